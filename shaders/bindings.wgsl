@@ -1,0 +1,92 @@
+// What the host hands to a noise kernel for one band of one field.
+
+// The most octaves that a field has, with its warp fields.
+const MOST_OCTAVES: u32 = 416u;
+// The words of positions that fill the largest uniform buffer that every adapter offers.
+const MARK_QUADS: u32 = 4096u;
+
+struct FieldUniform {
+    settings: FieldSettings,
+    octaves: array<Octave, MOST_OCTAVES>,
+}
+
+// A position along one axis.
+struct Mark {
+    cell: u32,
+    fraction: f32,
+}
+
+struct Band {
+    // Texels along x, y and z.
+    size: vec3<u32>,
+    // Written to `status` by the last invocation.
+    serial: u32,
+    // Where this field's values begin in `planes`. Its slopes follow, one plane an axis.
+    first_value: u32,
+    // Marks an octave. They are its rows, then its slices, then one for w.
+    marks: u32,
+    first_slice_mark: u32,
+}
+
+struct Status {
+    serial: u32,
+    clamped: atomic<u32>,
+}
+
+@group(0) @binding(0) var<uniform> field: FieldUniform;
+@group(0) @binding(1) var<uniform> band: Band;
+// Positions along y, z and w. A whole workgroup reads the same one, so they are uniform data.
+@group(0) @binding(2) var<uniform> marks: array<vec4<u32>, MARK_QUADS>;
+// The permutation and the tables derived from it.
+@group(0) @binding(3) var<storage> tables: array<u32>;
+// Positions along x by octave and column. A list of points has all its axes here.
+@group(0) @binding(4) var<storage> columns: array<Mark>;
+@group(0) @binding(5) var<storage, read_write> planes: array<f32>;
+@group(0) @binding(6) var<storage, read_write> status: Status;
+
+fn table_word(index: u32) -> u32 {
+    return tables[index];
+}
+
+fn field_settings() -> FieldSettings {
+    return field.settings;
+}
+
+fn octave_at(index: u32) -> Octave {
+    return field.octaves[index];
+}
+
+fn uniform_mark(octave: u32, index: u32) -> Mark {
+    let quad = marks[octave * band.marks + index];
+    return Mark(quad.x, bitcast<f32>(quad.y));
+}
+
+// Puts four marks together. Those beyond the noise's dimensions are never loaded.
+fn place_from(x: Mark, y: Mark, z: Mark, w: Mark) -> Place {
+    let used = vec4(DIMS) > vec4(0u, 1u, 2u, 3u);
+    return Place(
+        select(vec4(0), vec4<i32>(vec4(x.cell, y.cell, z.cell, w.cell)), used),
+        select(vec4(0.0), vec4(x.fraction, y.fraction, z.fraction, w.fraction), used),
+    );
+}
+
+// The place of a texel of the band in one octave.
+fn grid_place(texel: vec3<u32>, octave: u32) -> Place {
+    return place_from(
+        columns[octave * band.size.x + texel.x],
+        uniform_mark(octave, texel.y),
+        uniform_mark(octave, band.first_slice_mark + texel.z),
+        uniform_mark(octave, band.marks - 1u),
+    );
+}
+
+fn value_index(texel: vec3<u32>) -> u32 {
+    return band.first_value + (texel.z * band.size.y + texel.y) * band.size.x + texel.x;
+}
+
+// A band that the driver dropped can look like a success, so its last texel leaves a trace.
+fn sign_off(last_texel: vec3<u32>) {
+    if all(last_texel + 1u >= band.size) {
+        status.serial = band.serial;
+    }
+}

@@ -1,0 +1,99 @@
+// The sum of the octaves, and the shape that it is given.
+
+override FRACTAL: u32;
+const BILLOW: u32 = 1u;
+const RIDGED: u32 = 2u;
+const PINGPONG: u32 = 3u;
+const HYBRID: u32 = 4u;
+
+override SHAPE: u32;
+const RIDGE: u32 = 1u;
+const ABS: u32 = 2u;
+const TERRACE: u32 = 3u;
+const THRESHOLD: u32 = 4u;
+
+// The axes that a warp moves, and whether there is one.
+override WARP_AXES: u32;
+override WARPED: bool;
+
+// The codes of the basis and of the warp fields.
+override MEANING: u32;
+override CODES_AT: u32;
+override SQUARES_AT: u32;
+override WARP_MEANING: u32;
+override WARP_CODES_AT: u32;
+override WARP_SQUARES_AT: u32;
+
+// The numbers of a field that do not select code. The octaves of the warp fields come first, by
+// level and axis, and the main octaves follow.
+struct FieldSettings {
+    jitter_multipliers: vec3<u32>,
+    jitter: f32,
+    distance_gain: f32,
+    warp_depth: u32,
+    warp_octaves: u32,
+    first_main_octave: u32,
+    octaves: u32,
+    // value = clamp((sum - centre) * gain, -limit, limit)
+    centre: f32,
+    gain: f32,
+    limit: f32,
+    // The number of terraces, or the threshold.
+    shape_level: f32,
+    // -1 to invert, and 1 otherwise.
+    polarity: f32,
+}
+
+struct Sum {
+    total: Sample,
+    // How much of an octave the coarser ones let through, in a hybrid fractal.
+    carry: Sample,
+}
+
+fn empty_sum() -> Sum {
+    return Sum(Sample(0.0, vec3(0.0)), Sample(1.0, vec3(0.0)));
+}
+
+fn product(a: Sample, b: Sample) -> Sample {
+    return Sample(a.value * b.value, a.slope * b.value + a.value * b.slope);
+}
+
+// Folds one octave of the basis, and adds it to the sum.
+fn add_octave(sum: Sum, noise: Sample, weight: f32) -> Sum {
+    var folded = noise;
+    var carry = sum.carry;
+    if FRACTAL == BILLOW {
+        folded = Sample(2.0 * abs(noise.value) - 1.0, 2.0 * sign_of(noise.value) * noise.slope);
+    } else if FRACTAL == RIDGED {
+        let crest = max(1.0 - abs(noise.value), 0.0);
+        folded = Sample(2.0 * crest * crest - 1.0, -4.0 * crest * sign_of(noise.value) * noise.slope);
+    } else if FRACTAL == PINGPONG {
+        let rest = noise.value - round(noise.value);
+        folded = Sample(4.0 * abs(rest) - 1.0, 4.0 * sign_of(rest) * noise.slope);
+    } else if FRACTAL == HYBRID {
+        folded = product(noise, carry);
+        let through = noise.value + 0.75;
+        carry = product(carry, Sample(saturate(through), f32(through == saturate(through)) * noise.slope));
+    }
+    return Sum(Sample(sum.total.value + weight * folded.value, sum.total.slope + weight * folded.slope), carry);
+}
+
+// Normalises the sum, shapes it and inverts it, in that order.
+fn finish(sum: Sum) -> Sample {
+    let settings = field_settings();
+    var value = clamp((sum.total.value - settings.centre) * settings.gain, -settings.limit, settings.limit);
+    var slope = sum.total.slope * settings.gain;
+    if SHAPE == RIDGE {
+        slope *= -sign_of(value);
+        value = 1.0 - abs(value);
+    } else if SHAPE == ABS {
+        slope *= sign_of(value);
+        value = abs(value);
+    } else if SHAPE == TERRACE {
+        let top = settings.shape_level - 1.0;
+        value = (2.0 * clamp(floor((value + 1.0) * 0.5 * settings.shape_level), 0.0, top) - top) / top;
+    } else if SHAPE == THRESHOLD {
+        value = select(-1.0, 1.0, value >= settings.shape_level);
+    }
+    return Sample(value * settings.polarity, slope * settings.polarity);
+}

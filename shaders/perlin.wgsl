@@ -1,0 +1,174 @@
+// Perlin noise and value noise: something random at each corner of a cell, blended across it.
+//
+// A vec4 here holds four corners in the order (0,0), (1,0), (0,1), (1,1).
+
+override FADE: u32;
+const LINEAR: u32 = 0u;
+const CUBIC: u32 = 1u;
+
+// The weight of the far corner. The polynomials are centred on 1/2, where f32 rounds ten times
+// less than it does in 6t^5 - 15t^4 + 10t^3.
+fn fade(t: f32) -> f32 {
+    let u = t - 0.5;
+    if FADE == LINEAR {
+        return t;
+    }
+    if FADE == CUBIC {
+        return 0.5 + u * (1.5 - 2.0 * u * u);
+    }
+    let squared = u * u;
+    return 0.5 + u * (1.875 + squared * (6.0 * squared - 5.0));
+}
+
+fn fade_slope(t: f32) -> f32 {
+    let hump = t * (1.0 - t);
+    if FADE == LINEAR {
+        return 1.0;
+    }
+    return select(30.0 * hump * hump, 6.0 * hump, FADE == CUBIC);
+}
+
+// The codes of the four points codes[P[a] + b], over the near and far index of two axes.
+fn square(codes: Codes, a: vec2<u32>, b: vec2<u32>) -> vec4<u32> {
+    if codes.squares_at == 0u {
+        let sums = vec2(permute(a.x), permute(a.y)).xyxy + b.xxyy;
+        return vec4(
+            last_code(codes, sums.x), last_code(codes, sums.y),
+            last_code(codes, sums.z), last_code(codes, sums.w),
+        );
+    }
+    // One load brings all four, except in the last cell of a tile, whose far side is elsewhere.
+    var word = square_word(codes, a.x, b.x);
+    if TILED && (a.y != a.x + 1u || b.y != b.x + 1u) {
+        word = (word & 255u) | ((square_word(codes, a.y, b.x) & 255u) << 8u)
+            | ((square_word(codes, a.x, b.y) & 255u) << 16u) | (square_word(codes, a.y, b.y) << 24u);
+    }
+    return (vec4(word) >> vec4(0u, 8u, 16u, 24u)) & vec4(255u);
+}
+
+fn square_word(codes: Codes, a: u32, b: u32) -> u32 {
+    return table_word(codes.squares_at + (a & 255u) + ((b & 255u) << 8u));
+}
+
+// The four corners of a cell in x and y, after any blending along z and w: what each contributes at
+// the point, and how that changes along x, y and z. All of it is doubled, as the sign codes are.
+struct Face {
+    value: vec4<f32>,
+    along_x: vec4<f32>,
+    along_y: vec4<f32>,
+    along_z: vec4<f32>,
+}
+
+fn unit_vector(code: u32) -> vec4<f32> {
+    let at = VECTORS_AT + 4u * code;
+    return 2.0 * bitcast<vec4<f32>>(vec4(table_word(at), table_word(at + 1u), table_word(at + 2u), table_word(at + 3u)));
+}
+
+// Unpacks four codes. `offset` runs from the first of their corners to the point.
+fn unpack(meaning: u32, four: vec4<u32>, offset: vec4<f32>) -> Face {
+    let zero = vec4(0.0);
+    if meaning == LEVEL {
+        return Face(2.0 * levels(four), zero, zero, zero);
+    }
+    var parts = mat4x4(2.0 * levels(four), zero, zero, zero);
+    if meaning == SIGNS {
+        parts = mat4x4(
+            doubled_signs(four << vec4(24u)), doubled_signs(four << vec4(26u)),
+            doubled_signs(four << vec4(28u)), doubled_signs(four << vec4(30u)),
+        );
+    }
+    if meaning == VECTOR {
+        parts = transpose(mat4x4(unit_vector(four.x), unit_vector(four.y), unit_vector(four.z), unit_vector(four.w)));
+    }
+    var value = parts[0] * vec2(offset.x, offset.x - 1.0).xyxy;
+    if DIMS > 1u {
+        value += parts[1] * vec2(offset.y, offset.y - 1.0).xxyy;
+    }
+    if DIMS > 2u {
+        value += parts[2] * offset.z;
+    }
+    if DIMS > 3u {
+        value += parts[3] * offset.w;
+    }
+    return Face(value, parts[0], parts[1], parts[2]);
+}
+
+fn blend_faces(near: Face, far: Face, weight: f32) -> Face {
+    return Face(
+        near.value + weight * (far.value - near.value),
+        near.along_x + weight * (far.along_x - near.along_x),
+        near.along_y + weight * (far.along_y - near.along_y),
+        near.along_z + weight * (far.along_z - near.along_z),
+    );
+}
+
+// Blends the near and the far face of a cube along z.
+fn cube(meaning: u32, near_codes: vec4<u32>, far_codes: vec4<u32>, offset: vec4<f32>) -> Face {
+    let near = unpack(meaning, near_codes, offset);
+    let far = unpack(meaning, far_codes, vec4(offset.xy, offset.z - 1.0, offset.w));
+    var blended = blend_faces(near, far, fade(offset.z));
+    blended.along_z += fade_slope(offset.z) * (far.value - near.value);
+    return blended;
+}
+
+// P[X] at both ends of a cell. It is the same all the way down a column.
+fn column_hashes(place: Place, octave: Octave) -> vec2<u32> {
+    if DIMS < 3u {
+        return vec2(0u);
+    }
+    return vec2(permute(indices(place.cell, octave).x), permute(indices(wrap_once(place.cell + 1, octave), octave).x));
+}
+
+// The face of the cell at `place`, whose `column_hashes` are `column`.
+fn face(codes: Codes, place: Place, column: vec2<u32>, octave: Octave) -> Face {
+    let near = indices(place.cell, octave);
+    let far = indices(wrap_once(place.cell + 1, octave), octave);
+    let y = vec2(near.y, far.y);
+    let z = vec2(near.z, far.z);
+    let offset = place.fraction;
+    if DIMS == 1u {
+        return unpack(codes.meaning, vec2(last_code(codes, near.x), last_code(codes, far.x)).xyxy, offset);
+    }
+    if DIMS == 2u {
+        return unpack(codes.meaning, square(codes, vec2(near.x, far.x), y), offset);
+    }
+    if DIMS == 3u {
+        let left = square(codes, column.x + y, z);
+        let right = square(codes, column.y + y, z);
+        return cube(codes.meaning, vec4(left.xy, right.xy).xzyw, vec4(left.zw, right.zw).xzyw, offset);
+    }
+    let w = vec2(near.w, far.w);
+    let a = square(codes, permute(column.x + y.x) + z, w);
+    let b = square(codes, permute(column.y + y.x) + z, w);
+    let c = square(codes, permute(column.x + y.y) + z, w);
+    let d = square(codes, permute(column.y + y.y) + z, w);
+    return blend_faces(
+        cube(codes.meaning, vec4(a.x, b.x, c.x, d.x), vec4(a.y, b.y, c.y, d.y), offset),
+        cube(codes.meaning, vec4(a.z, b.z, c.z, d.z), vec4(a.w, b.w, c.w, d.w), vec4(offset.xyz, offset.w - 1.0)),
+        fade(offset.w),
+    );
+}
+
+// Blends four corners along x, which leaves the top and the bottom edge.
+fn edges(corners: vec4<f32>, weight: f32) -> vec2<f32> {
+    return corners.xz + weight * (corners.yw - corners.xz);
+}
+
+fn across(ends: vec2<f32>, weight: f32) -> f32 {
+    return ends.x + weight * (ends.y - ends.x);
+}
+
+// Perlin or value noise at `place`, as `codes` decide. Any period tiles.
+fn blended_noise(codes: Codes, place: Place, octave: Octave) -> Sample {
+    let corners = face(codes, place, column_hashes(place, octave), octave);
+    let x = fade(place.fraction.x);
+    let y = fade(place.fraction.y);
+    let values = edges(corners.value, x);
+    // The slope is the blended gradients, plus the change of the weights times what they blend.
+    let slope = vec3(
+        across(edges(corners.along_x, x) + fade_slope(place.fraction.x) * (corners.value.yw - corners.value.xz), y),
+        across(edges(corners.along_y, x), y) + fade_slope(place.fraction.y) * (values.y - values.x),
+        across(edges(corners.along_z, x), y),
+    );
+    return Sample(0.5 * across(values, y), 0.5 * slope);
+}

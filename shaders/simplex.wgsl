@@ -1,0 +1,83 @@
+// Simplex noise in 2 to 4 dimensions, in -1..1: a round bump with a gradient at each vertex of the
+// simplex around the point. Any period tiles in 3D; in 2D the period along y must be even.
+
+// A bump is (radius squared - distance squared) to the 4th power in 2D, and cubed beyond.
+override SIMPLEX_RADIUS_SQUARED: f32;
+override SIMPLEX_SCALE: f32;
+// Sub-lattice k adds k times this to X before it is hashed.
+override SUBLATTICE_STRIDE: u32;
+
+// Takes the vertices to whole numbers: staggered rows in 2D, a body-centred cubic lattice in 3D,
+// and a skew of 1/4 along the diagonal in 4D. All three repeat along the axes within 4 cells.
+fn skew(point: vec4<f32>) -> vec4<f32> {
+    if DIMS == 2u {
+        return vec4(point.x + 0.5 * point.y, point.y, 0.0, 0.0);
+    }
+    if DIMS == 3u {
+        return vec4(point.yzx + point.zxy, 0.0);
+    }
+    return point + dot(point, vec4(0.25));
+}
+
+fn unskew(vertex: vec4<f32>) -> vec4<f32> {
+    if DIMS == 2u {
+        return vec4(vertex.x - 0.5 * vertex.y, vertex.y, 0.0, 0.0);
+    }
+    if DIMS == 3u {
+        return vec4(dot(vertex.xyz, vec3(0.5)) - vertex.xyz, 0.0);
+    }
+    return vertex - dot(vertex, vec4(0.125));
+}
+
+// What the vertex at `vertex`, measured from the cell, contributes at `place`.
+fn bump(codes: Codes, place: Place, octave: Octave, vertex: vec4<f32>) -> vec4<f32> {
+    // A vertex is hashed by its cell. Its fraction tells it from the others in that cell.
+    let steps = floor(vertex);
+    var index = indices(wrap_once(place.cell + vec4<i32>(steps), octave), octave);
+    if DIMS > 2u {
+        index.x += SUBLATTICE_STRIDE * u32((vertex.x - steps.x) * select(8.0, 2.0, DIMS == 3u));
+    }
+    let code = code_at(codes, index);
+    var gradient = 0.5 * doubled_signs(vec4(code) << vec4(24u, 26u, 28u, 30u));
+    if codes.meaning == NIBBLES {
+        gradient = vec4(vec2<f32>(bitcast<vec2<i32>>(vec2(code) << vec2(24u, 28u)) >> vec2(28u)), 0.0, 0.0);
+    }
+
+    let offset = place.fraction - vertex;
+    let inside = max(SIMPLEX_RADIUS_SQUARED - dot(offset, offset), 0.0);
+    let lower_power = inside * inside * select(1.0, inside, DIMS == 2u);
+    let plane = dot(gradient, offset);
+    let slope = inside * gradient.xyz - select(6.0, 8.0, DIMS == 2u) * plane * offset.xyz;
+    return lower_power * vec4(slope, inside * plane);
+}
+
+fn basis(codes: Codes, place: Place, octave: Octave) -> Sample {
+    var repeat = vec4(0u);
+    if DIMS == 2u {
+        repeat.y = 1u;
+    } else if DIMS == 4u {
+        repeat = vec4(3u);
+    }
+    let from_repeat = vec4<f32>(indices(place.cell, octave) & repeat);
+    let skewed = skew(from_repeat + place.fraction);
+    let first = floor(skewed);
+
+    // The simplex runs from `first` along the axes, largest fraction first. An axis's turn is the
+    // number of axes before it, where an earlier axis wins a tie.
+    let f = skewed - first;
+    let beats_x = vec3<f32>(f.yzw > f.xxx);
+    let beats_y = vec2<f32>(f.zw > f.yy);
+    let beats_z = f32(f.w > f.z);
+    let turn = vec4(
+        beats_x.x + beats_x.y + beats_x.z,
+        1.0 - beats_x.x + beats_y.x + beats_y.y,
+        2.0 - beats_x.y - beats_y.x + beats_z,
+        3.0 - beats_x.z - beats_y.y - beats_z,
+    );
+
+    var sum = vec4(0.0);
+    for (var taken = 0u; taken <= DIMS; taken++) {
+        sum += bump(codes, place, octave, unskew(first + vec4<f32>(turn < vec4(f32(taken)))) - from_repeat);
+    }
+    return Sample(SIMPLEX_SCALE * sum.w, SIMPLEX_SCALE * sum.xyz);
+}

@@ -1,0 +1,225 @@
+//! The devices that can bake, and how a person picks one.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::cpu::SimdLevel;
+use crate::error::{Error, Result, quoted};
+use crate::gpu::{Backend, adapters};
+use crate::recipe::named;
+
+/// What to install for an adapter on a machine without a GPU.
+const NO_ADAPTER: &str = "no GPU adapter was found; install a driver (on Debian without a GPU: \
+                          mesa-vulkan-drivers and libvulkan1), or use --device cpu";
+
+named! {
+    /// What does the work on a device.
+    DeviceKind {
+        /// A GPU, through wgpu.
+        Hardware = "hardware",
+        /// An adapter that runs the shaders on the CPU, such as lavapipe.
+        Software = "software",
+        /// The SIMD engine.
+        Cpu = "cpu",
+        /// The f64 reference.
+        Reference = "reference",
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Handle {
+    Adapter(wgpu::Adapter),
+    Cpu(SimdLevel),
+    Reference,
+    /// A device that the caller opened.
+    Adopted,
+}
+
+/// A device that was found.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct DeviceInfo {
+    name: String,
+    kind: DeviceKind,
+    backend: Option<Backend>,
+    driver: String,
+    #[serde(skip)]
+    pub(super) handle: Handle,
+}
+
+impl DeviceInfo {
+    /// Its name, which two back ends may share.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What does the work.
+    pub fn kind(&self) -> DeviceKind {
+        self.kind
+    }
+
+    /// The graphics API, for an adapter.
+    pub fn backend(&self) -> Option<Backend> {
+        self.backend
+    }
+
+    /// The driver and its version, for an adapter.
+    pub fn driver(&self) -> &str {
+        &self.driver
+    }
+
+    pub(super) fn of_adapter(info: &wgpu::AdapterInfo, handle: Handle) -> Self {
+        let software = info.device_type == wgpu::DeviceType::Cpu;
+        Self {
+            name: info.name.clone(),
+            kind: if software { DeviceKind::Software } else { DeviceKind::Hardware },
+            backend: Backend::of(info),
+            driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+            handle,
+        }
+    }
+
+    fn cpu(level: SimdLevel) -> Self {
+        Self {
+            name: format!("cpu ({level})"),
+            kind: DeviceKind::Cpu,
+            backend: None,
+            driver: String::new(),
+            handle: Handle::Cpu(level),
+        }
+    }
+
+    fn reference() -> Self {
+        Self {
+            name: "reference".into(),
+            kind: DeviceKind::Reference,
+            backend: None,
+            driver: String::new(),
+            handle: Handle::Reference,
+        }
+    }
+}
+
+impl fmt::Display for DeviceInfo {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name: String = self.name.chars().filter(|letter| !letter.is_control()).collect();
+        formatter.pad(&match (self.backend, self.kind) {
+            (Some(backend), DeviceKind::Software) => format!("{name} [{backend}, software]"),
+            (Some(backend), _) => format!("{name} [{backend}]"),
+            (None, _) => name,
+        })
+    }
+}
+
+/// Every device: the adapters from best to worst, the CPU engine at each SIMD level that this
+/// machine has, and the reference. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the adapters.
+pub fn devices() -> Result<Vec<DeviceInfo>> {
+    let adapters = adapters()?
+        .into_iter()
+        .map(|adapter| DeviceInfo::of_adapter(&adapter.get_info(), Handle::Adapter(adapter)));
+    Ok(adapters
+        .chain(SimdLevel::available().into_iter().map(DeviceInfo::cpu))
+        .chain([DeviceInfo::reference()])
+        .collect())
+}
+
+/// A choice of device. It is also parsed from the text of `--device`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Device {
+    /// A hardware GPU, or else the CPU engine, which is faster than any software adapter.
+    #[default]
+    Auto,
+    /// Every adapter and every SIMD level. There must be an adapter.
+    All,
+    /// The best adapter, software ones included. It never falls back to the CPU engine.
+    Gpu,
+    /// The CPU engine at the best SIMD level. It loads no driver.
+    Cpu,
+    /// The CPU engine at one SIMD level.
+    Simd(SimdLevel),
+    /// The f64 reference.
+    Reference,
+    /// The adapters of one graphics API.
+    Backend(Backend),
+    /// A position in [`devices`].
+    Index(usize),
+    /// The devices whose name contains this, in either letter case.
+    Named(String),
+}
+
+impl Device {
+    /// The devices that match, best first. It is an error if there are none.
+    pub fn find(&self) -> Result<Vec<DeviceInfo>> {
+        let among = |wanted: &dyn Fn(usize, &DeviceInfo) -> bool| -> Result<Vec<DeviceInfo>> {
+            Ok(devices()?
+                .into_iter()
+                .enumerate()
+                .filter(|(index, info)| wanted(*index, info))
+                .map(|(_, info)| info)
+                .collect())
+        };
+        let levels = SimdLevel::available().into_iter();
+        let mut found: Vec<DeviceInfo> = match self {
+            Self::Cpu => levels.map(DeviceInfo::cpu).collect(),
+            Self::Simd(wanted) => {
+                levels.filter(|level| level == wanted).map(DeviceInfo::cpu).collect()
+            }
+            Self::Reference => vec![DeviceInfo::reference()],
+            Self::Auto => among(&|_, info| info.kind != DeviceKind::Software)?,
+            Self::All => Self::Gpu
+                .find()
+                .and_then(|_| among(&|_, info| info.kind != DeviceKind::Reference))?,
+            Self::Gpu => among(&|_, info| info.backend.is_some())?,
+            Self::Backend(backend) => among(&|_, info| info.backend == Some(*backend))?,
+            Self::Index(wanted) => among(&|index, _| index == *wanted)?,
+            Self::Named(part) => {
+                among(&|_, info| info.name.to_lowercase().contains(&part.to_lowercase()))?
+            }
+        };
+        if matches!(self, Self::Auto | Self::Gpu | Self::Cpu) {
+            found.truncate(1);
+        }
+        if found.is_empty() { Err(self.not_found()) } else { Ok(found) }
+    }
+
+    fn not_found(&self) -> Error {
+        let unknown = |what: String| {
+            Error::invalid(
+                "device",
+                format!(
+                    "no device {what}; use auto, gpu, cpu, reference, or one that 'noisebake devices' lists"
+                ),
+            )
+        };
+        match self {
+            Self::Index(index) => unknown(format!("has the index {index}")),
+            Self::Named(part) => unknown(format!("is named like {}", quoted(part))),
+            Self::Simd(level) => {
+                Error::Device(format!("this processor has no {level}; use --device cpu"))
+            }
+            Self::Backend(backend) => {
+                Error::Device(format!("no {backend} adapter was found; see 'noisebake devices'"))
+            }
+            _ => Error::Device(NO_ADAPTER.into()),
+        }
+    }
+}
+
+impl FromStr for Device {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let text = text.trim();
+        Ok(match text.to_lowercase().as_str() {
+            "" => return Err(Self::Named(String::new()).not_found()),
+            "auto" => Self::Auto,
+            "all" => Self::All,
+            "gpu" => Self::Gpu,
+            "cpu" => Self::Cpu,
+            "reference" => Self::Reference,
+            _ => (text.parse().map(Self::Backend).or_else(|_| text.parse().map(Self::Simd)).ok())
+                .or_else(|| text.parse().map(Self::Index).ok())
+                .unwrap_or_else(|| Self::Named(text.to_owned())),
+        })
+    }
+}

@@ -1,0 +1,274 @@
+//! Picks an engine and streams its bands to a sink, with progress and cancellation.
+
+mod device;
+mod levels;
+mod progress;
+mod reference_job;
+mod source;
+
+use std::sync::Mutex;
+
+use device::Handle;
+pub use device::{Device, DeviceInfo, DeviceKind, devices};
+pub use progress::Progress;
+pub(crate) use progress::{Meter, Observer};
+use rayon::ThreadPool;
+use reference_job::ReferenceJob;
+pub(crate) use source::Source;
+
+use crate::cpu::CpuJob;
+use crate::error::{Error, Result, require};
+use crate::gpu::{Gpu, GpuJob, Tuning, texture_layout};
+use crate::plan::{Input, Job, Layout, Plan, Region, filling};
+use crate::recipe::{Bits, Points, Recipe, limits};
+
+/// The most threads that a baker starts.
+const MOST_THREADS: usize = 1024;
+
+enum Engine {
+    Gpu(Box<Gpu>),
+    Cpu(fearless_simd::Level),
+    Reference,
+}
+
+/// How a [`Baker`] uses its device.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BakerOptions {
+    threads: Option<usize>,
+    tuning: Option<Tuning>,
+}
+
+impl BakerOptions {
+    /// Bounds the threads that compute and encode. The default is one for each core.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Overrides the kernel settings that the kind of adapter would choose.
+    #[must_use]
+    pub fn tuning(self, tuning: Tuning) -> Self {
+        Self { tuning: Some(tuning), ..self }
+    }
+
+    pub(crate) fn pool(self) -> Result<ThreadPool> {
+        let threads = self.threads.unwrap_or_else(|| {
+            std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS)
+        });
+        require(
+            (1..=MOST_THREADS).contains(&threads),
+            "threads",
+            format!("{threads} is out of range; use 1 to {MOST_THREADS}"),
+        )?;
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .thread_name(|index| format!("noisebake-{index}"));
+        pool.build()
+            .map_err(|error| Error::Device(format!("cannot start {threads} threads: {error}")))
+    }
+}
+
+/// Bakes recipes on one device. It keeps the device and its compiled shaders between bakes, and can
+/// be shared between threads.
+///
+/// ```
+/// use noisebake::{Baker, Device, Recipe};
+///
+/// let baker = Baker::new(Device::Cpu)?;
+/// let heights = baker.bake(&Recipe::builder().size([64, 32]).seed(7).build()?)?;
+/// assert_eq!(heights.len(), 64 * 32);
+/// # Ok::<(), noisebake::Error>(())
+/// ```
+pub struct Baker {
+    info: DeviceInfo,
+    engine: Engine,
+    pub(crate) pool: ThreadPool,
+    measured: Mutex<levels::Measured>,
+}
+
+impl std::fmt::Debug for Baker {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Baker").field("device", &self.info).finish_non_exhaustive()
+    }
+}
+
+impl Baker {
+    /// Opens the best device that matches.
+    pub fn new(device: Device) -> Result<Self> {
+        Self::with_options(device, BakerOptions::default())
+    }
+
+    /// Opens the best device that matches. If the GPU that [`Device::Auto`] found cannot be
+    /// opened, the CPU engine takes its place.
+    pub fn with_options(device: Device, options: BakerOptions) -> Result<Self> {
+        require(
+            device != Device::All,
+            "device",
+            "a bake runs on one device; use auto, gpu or cpu",
+        )?;
+        match Self::open(&device.find()?[0], options) {
+            Err(Error::Device(_)) if device == Device::Auto => {
+                Self::with_options(Device::Cpu, options)
+            }
+            opened => opened,
+        }
+    }
+
+    /// Opens a device from [`devices`] or [`Device::find`].
+    pub fn open(device: &DeviceInfo, options: BakerOptions) -> Result<Self> {
+        let engine = match &device.handle {
+            Handle::Adapter(adapter) => {
+                Some(Engine::Gpu(Box::new(Gpu::open(adapter, options.tuning)?)))
+            }
+            Handle::Cpu(level) => level.token().map(Engine::Cpu),
+            Handle::Reference => Some(Engine::Reference),
+            Handle::Adopted => None,
+        };
+        let engine = engine.ok_or_else(|| {
+            Error::invalid("device", "this device is an application's own; use Baker::from_wgpu")
+        })?;
+        Ok(Self { info: device.clone(), engine, pool: options.pool()?, measured: Mutex::default() })
+    }
+
+    /// Bakes on an application's own device, which needs no features and wgpu's default limits.
+    /// Its error handlers are left as they are.
+    pub fn from_wgpu(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
+        let gpu = Gpu::adopt(device.clone(), queue.clone(), None)?;
+        let info = DeviceInfo::of_adapter(&gpu.info, Handle::Adopted);
+        Ok(Self {
+            info,
+            engine: Engine::Gpu(Box::new(gpu)),
+            pool: BakerOptions::default().pool()?,
+            measured: Mutex::default(),
+        })
+    }
+
+    /// The device in use.
+    pub fn device(&self) -> &DeviceInfo {
+        &self.info
+    }
+
+    /// Bakes into memory: frames, then slices, rows, columns and channels.
+    pub fn bake(&self, recipe: &Recipe) -> Result<Vec<f32>> {
+        let mut values = zeroed(recipe.texels() * recipe.channels() as u64)?;
+        self.bake_into(recipe, &mut values)?;
+        Ok(values)
+    }
+
+    /// Like [`bake`](Self::bake), into a slice of exactly `texels() * channels()` values.
+    pub fn bake_into(&self, recipe: &Recipe, values: &mut [f32]) -> Result<()> {
+        recipe.check_length(values.len())?;
+        let meter = &mut Meter::silent();
+        let plan = self.plan(recipe, Input::Grid, Layout::new(recipe, Bits::F32), meter)?;
+        self.source(&plan, meter)?.fill(&Region::of(recipe), bytemuck::cast_slice_mut(values))
+    }
+
+    /// Bakes in bounded memory, and hands `rows` the little-endian bytes of some whole rows at a
+    /// time, in order. An error from it ends the bake.
+    pub fn bake_rows(
+        &self,
+        recipe: &Recipe,
+        bits: Bits,
+        mut rows: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let meter = &mut Meter::silent();
+        let plan = self.plan(recipe, Input::Grid, Layout::new(recipe, bits), meter)?;
+        self.source(&plan, meter)?.stream(&Region::of(recipe), &mut rows)
+    }
+
+    /// The recipe's channels at each point. At a texel they match a bake to within the tolerance.
+    pub fn sample(&self, recipe: &Recipe, points: &Points) -> Result<Vec<f32>> {
+        points.check_against(recipe)?;
+        let plan = self.plan(
+            recipe,
+            Input::Points(points.units),
+            Layout::new(recipe, Bits::F32),
+            &mut Meter::silent(),
+        )?;
+        let mut values = zeroed(points.len() as u64 * recipe.channels() as u64)?;
+        self.job(&plan)?
+            .sample(&points.coordinates, &mut filling(bytemuck::cast_slice_mut(&mut values)))?;
+        Ok(values)
+    }
+
+    /// Submits the work that fills `buffer`, with no read-back and no wait.
+    ///
+    /// The buffer must belong to the device given to [`from_wgpu`](Self::from_wgpu) and have the
+    /// `COPY_DST` usage. Texels lie as in [`bake`](Self::bake), each row padded to 4 bytes.
+    pub fn bake_to_buffer(&self, recipe: &Recipe, bits: Bits, buffer: &wgpu::Buffer) -> Result<()> {
+        let gpu = self.adopted()?;
+        gpu.fill_buffer(
+            &self.plan(recipe, Input::Grid, Layout::new(recipe, bits), &mut Meter::silent())?,
+            buffer,
+        )
+    }
+
+    /// Submits the work that fills mip level 0 of `texture`, with no read-back and no wait.
+    ///
+    /// The texture must belong to the device given to [`from_wgpu`](Self::from_wgpu), have the
+    /// `COPY_DST` usage and the recipe's size, and have an `R`, `Rg` or `Rgba` format that is
+    /// `Unorm` or `Float`. Slices and frames go to its depth or its layers.
+    pub fn bake_to_texture(&self, recipe: &Recipe, texture: &wgpu::Texture) -> Result<()> {
+        let gpu = self.adopted()?;
+        gpu.fill_texture(
+            &self.plan(
+                recipe,
+                Input::Grid,
+                texture_layout(recipe, texture)?,
+                &mut Meter::silent(),
+            )?,
+            texture,
+        )
+    }
+
+    pub(crate) fn gpu(&self) -> Option<&Gpu> {
+        if let Engine::Gpu(gpu) = &self.engine { Some(gpu) } else { None }
+    }
+
+    fn adopted(&self) -> Result<&Gpu> {
+        let gpu = self.gpu().filter(|_| matches!(self.info.handle, Handle::Adopted));
+        gpu.ok_or_else(|| {
+            Error::invalid(
+                "device",
+                "only a baker from Baker::from_wgpu can fill a buffer or a texture",
+            )
+        })
+    }
+
+    pub(crate) fn plan(
+        &self,
+        recipe: &Recipe,
+        input: Input,
+        layout: Layout,
+        meter: &mut Meter<'_>,
+    ) -> Result<Plan> {
+        Ok(Plan::new(recipe, &self.levels(recipe, meter)?, input, layout))
+    }
+
+    pub(crate) fn source<'a, 'm>(
+        &'a self,
+        plan: &'a Plan,
+        meter: &'a mut Meter<'m>,
+    ) -> Result<Source<'a, 'm>> {
+        Ok(Source::new(plan, self.job(plan)?, meter))
+    }
+
+    fn job<'a>(&'a self, plan: &'a Plan) -> Result<Box<dyn Job + 'a>> {
+        Ok(match &self.engine {
+            Engine::Gpu(gpu) => Box::new(GpuJob::new(gpu, plan)?),
+            Engine::Cpu(level) => Box::new(CpuJob::new(*level, &self.pool, plan)),
+            Engine::Reference => Box::new(ReferenceJob::new(&self.pool, plan)),
+        })
+    }
+}
+
+pub(crate) fn zeroed(count: u64) -> Result<Vec<f32>> {
+    let count = usize::try_from(count).ok().filter(|_| 4 * count <= limits::MEMORY_BYTES);
+    let values = count.and_then(|count| bytemuck::try_zeroed_vec(count).ok());
+    values.ok_or_else(|| {
+        Error::invalid(
+            "size",
+            "the result does not fit in memory (the limit is 16 GiB); stream it to a file",
+        )
+    })
+}

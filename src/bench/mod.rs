@@ -1,0 +1,190 @@
+//! Times workloads on a device, and checks what was timed.
+
+mod chart;
+pub(crate) mod textbook;
+mod workload;
+
+use std::time::{Duration, Instant};
+
+use textbook::Textbook;
+pub use workload::Workload;
+
+use crate::bake::{Baker, DeviceInfo, Meter, zeroed};
+use crate::error::{Result, require};
+use crate::gpu::GpuJob;
+use crate::plan::{Input, Layout, Region, filling};
+use crate::recipe::{Bits, Recipe, Size, named};
+use crate::verify::{Comparison, Verifier};
+
+/// About this many texels of a timed result are compared with the reference.
+const CHECKED_TEXELS: usize = 1 << 16;
+const MOST_RUNS: u32 = 1000;
+
+named! {
+    /// The code that was timed.
+    Implementation {
+        /// noisebake's own.
+        Noisebake = "noisebake",
+        /// The baseline shader: one texel an invocation, and a table of 512 entries.
+        Textbook = "textbook",
+    }
+}
+
+/// The speed of one workload on one device. Throughputs are in million texels a second.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// Where it ran.
+    pub device: DeviceInfo,
+    /// What was baked.
+    pub workload: Workload,
+    /// How large it was.
+    #[serde(serialize_with = "as_text")]
+    pub size: Size,
+    /// What baked it.
+    pub implementation: Implementation,
+    /// The timed runs, after one to warm up.
+    pub runs: u32,
+    /// Milliseconds to compile the shader and first use it. A driver's cache shortens them.
+    pub compile_ms: Option<f64>,
+    /// The median throughput of the kernel alone, where timestamps work.
+    pub kernel_throughput: Option<f64>,
+    /// The median throughput from the recipe to f32 values in the caller's memory.
+    pub throughput: f64,
+    /// That of the slowest run.
+    pub slowest: f64,
+    /// That of the fastest run.
+    pub fastest: f64,
+    /// An even spread of the last run's texels against the reference.
+    pub comparison: Comparison,
+}
+
+fn as_text<S: serde::Serializer>(size: &Size, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(size)
+}
+
+/// What to time.
+#[derive(Clone, Debug)]
+pub struct Benchmark {
+    workload: Workload,
+    recipe: Recipe,
+    runs: u32,
+}
+
+/// The runs of one implementation.
+struct Series {
+    implementation: Implementation,
+    compile: Duration,
+    totals: Vec<Duration>,
+    kernels: Vec<Duration>,
+}
+
+impl Benchmark {
+    /// A workload at a size (see [`Workload::recipe`]), timed five times.
+    pub fn new(workload: Workload, size: Option<Size>) -> Result<Self> {
+        Ok(Self { workload, recipe: workload.recipe(size)?, runs: 5 })
+    }
+
+    /// Sets the number of timed runs.
+    pub fn runs(self, runs: u32) -> Result<Self> {
+        require(
+            (1..=MOST_RUNS).contains(&runs),
+            "runs",
+            format!("{runs} is out of range; use 1 to {MOST_RUNS}"),
+        )?;
+        Ok(Self { runs, ..self })
+    }
+
+    /// Times noisebake on a device, and on an adapter the textbook shader as well.
+    pub fn run(&self, baker: &Baker) -> Result<Vec<Measurement>> {
+        let mut values = zeroed(self.recipe.texels())?;
+        let implementations =
+            if baker.gpu().is_some() { Implementation::ALL } else { &[Implementation::Noisebake] };
+        let measure = |&implementation: &Implementation| {
+            let series = self.time(baker, implementation, &mut values)?;
+            self.measurement(baker, series, &values)
+        };
+        implementations.iter().map(measure).collect()
+    }
+
+    fn time(
+        &self,
+        baker: &Baker,
+        implementation: Implementation,
+        values: &mut [f32],
+    ) -> Result<Series> {
+        // Some drivers put off compiling until the first dispatch, so one texel is baked too.
+        let sides =
+            if self.recipe.size().depth().is_some() { Size::from([1; 3]) } else { 1.into() };
+        let start = Instant::now();
+        bake(baker, implementation, &self.recipe.to_builder().size(sides).build()?, &mut [0.0])?;
+        let mut series = Series {
+            implementation,
+            compile: start.elapsed(),
+            totals: Vec::new(),
+            kernels: Vec::new(),
+        };
+
+        bake(baker, implementation, &self.recipe, values)?;
+        // What is checked afterwards must then have come from a timed run.
+        values.fill(f32::NAN);
+        for _ in 0..self.runs {
+            let start = Instant::now();
+            series.kernels.extend(bake(baker, implementation, &self.recipe, values)?);
+            series.totals.push(start.elapsed());
+        }
+        series.totals.sort();
+        series.kernels.sort();
+        Ok(series)
+    }
+
+    fn measurement(&self, baker: &Baker, series: Series, values: &[f32]) -> Result<Measurement> {
+        let mut verifier = Verifier::new(&self.recipe);
+        if series.implementation == Implementation::Textbook {
+            let tolerance = verifier.tolerance() * Textbook::looseness(&self.recipe.fields[0]);
+            verifier = verifier.with_tolerance(tolerance)?;
+        }
+        let throughput = |time: &Duration| values.len() as f64 / time.as_secs_f64().max(1e-9) / 1e6;
+        let Series { totals, kernels, .. } = &series;
+        Ok(Measurement {
+            device: baker.device().clone(),
+            workload: self.workload,
+            size: self.recipe.size(),
+            implementation: series.implementation,
+            runs: self.runs,
+            compile_ms: baker.gpu().map(|_| 1e3 * series.compile.as_secs_f64()),
+            kernel_throughput: kernels.get(kernels.len() / 2).map(throughput),
+            throughput: throughput(&totals[totals.len() / 2]),
+            slowest: throughput(&totals[totals.len() - 1]),
+            fastest: throughput(&totals[0]),
+            // An odd stride visits every column of a power-of-two width.
+            comparison: verifier.check_every((values.len() / CHECKED_TEXELS) | 1, values)?,
+        })
+    }
+}
+
+/// One whole bake, with its set-up. Returns the kernels' own time, where it is known.
+fn bake(
+    baker: &Baker,
+    implementation: Implementation,
+    recipe: &Recipe,
+    values: &mut [f32],
+) -> Result<Option<Duration>> {
+    let Some(gpu) = baker.gpu() else { return baker.bake_into(recipe, values).map(|()| None) };
+    let (region, sink) = (&Region::of(recipe), &mut filling(bytemuck::cast_slice_mut(values)));
+    let totals = match implementation {
+        Implementation::Textbook => {
+            gpu.stream(&mut Textbook::new(gpu, &recipe.fields[0])?, region, sink)?
+        }
+        Implementation::Noisebake => {
+            let plan = baker.plan(
+                recipe,
+                Input::Grid,
+                Layout::new(recipe, Bits::F32),
+                &mut Meter::silent(),
+            )?;
+            gpu.stream(&mut GpuJob::new(gpu, &plan)?, region, sink)?
+        }
+    };
+    Ok(totals.kernel)
+}

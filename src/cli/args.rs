@@ -1,0 +1,244 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use noisebake::{Device, Format, Language, Preset, Size, Tuning, Units, Workload};
+
+use super::settings::Settings;
+
+const EXAMPLES: &str = "\
+Bakes noise textures, heightmaps and volumes on any GPU or CPU, and shows that they are right.
+
+Examples:
+  noisebake bake -o noise.png
+  noisebake bake --preset terrain --seed 7 -o world.png
+  noisebake verify
+  noisebake bench --chart speed.svg
+
+'noisebake bake --help' lists what a recipe can say.";
+
+const BAKE_EXAMPLES: &str = "\
+Bake noise into a file
+
+Examples:
+  noisebake bake --size 2048 --warp 1 --tile xy --bits 16 -o seamless.png
+  noisebake bake --preset mountains --target unreal --size 1009 -o height.r16
+  noisebake bake --noise cellular --size 64x64x64 --mips -o cells.ktx2
+  noisebake bake --preset water -o water.gif
+  noisebake bake --size 513 --sampling vertex --grid 4x4 -o 'tile_x{x}_y{y}.png'
+  noisebake bake seamless.png --size 4096 -o larger.exr";
+
+const VERIFY_EXAMPLES: &str = "\
+Compare devices, or a baked file, with the f64 reference
+
+Examples:
+  noisebake verify
+  noisebake verify --warp 1 --device gpu --diff error.png
+  noisebake verify seamless.png
+
+With no recipe and no noise flag, it runs a suite that covers every kernel.";
+
+const SAMPLE_EXAMPLES: &str = "\
+Print the noise at points, one line each
+
+Examples:
+  echo 100,250 | noisebake sample --preset mountains
+  echo 3.14,42,7 | noisebake sample --units cells --dims 3 --octaves 1";
+
+const SHADER_EXAMPLES: &str = "\
+Export a recipe as a shader function of position
+
+Examples:
+  noisebake shader --lang hlsl --preset clouds --name clouds -o clouds.hlsl";
+
+#[derive(Parser)]
+#[command(name = "noisebake", version, about = EXAMPLES, max_term_width = 110, args_override_self = true)]
+#[command(
+    after_help = "Exit status: 0 done; 1 mismatch; 2 bad input; 3 the device or the file system failed."
+)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// Print no progress and no summary
+    #[arg(short, long, global = true)]
+    pub(crate) quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Bake noise into a file
+    #[command(help_template = with_examples(BAKE_EXAMPLES))]
+    Bake(Bake),
+    /// Compare devices, or a baked file, with the f64 reference
+    #[command(help_template = with_examples(VERIFY_EXAMPLES))]
+    Verify(Verify),
+    /// Time workloads on each device
+    Bench(Bench),
+    /// List the devices that can bake
+    Devices {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print the noise at points
+    #[command(help_template = with_examples(SAMPLE_EXAMPLES))]
+    Sample(Sample),
+    /// Export a recipe as a shader function
+    #[command(help_template = with_examples(SHADER_EXAMPLES))]
+    Shader(Shader),
+    /// Print a recipe with its defaults filled in
+    Recipe(Noise),
+    /// List the ready recipes
+    Presets,
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn with_examples(opening: &str) -> String {
+    // Braces are the template's own syntax, and an unknown tag is printed as it is.
+    format!("{opening}\n\n{{usage-heading}} {{usage}}\n\n{{all-args}}\n")
+}
+
+/// Reads one of a library enum's names.
+fn choice<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = noisebake::Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+fn shard(text: &str) -> Result<(u32, u32), &'static str> {
+    let numbers = text
+        .split_once('/')
+        .and_then(|(number, shards)| Some((number.parse().ok()?, shards.parse().ok()?)));
+    numbers.ok_or("write K/N, such as 2/8")
+}
+
+/// What to bake.
+#[derive(Args)]
+pub(crate) struct Noise {
+    /// A recipe, or a baked file that remembers one. Flags override it
+    pub(crate) recipe: Option<PathBuf>,
+    /// Start from a ready recipe
+    #[arg(long, value_name = "NAME", conflicts_with = "recipe", ignore_case = true, value_parser = choice::<Preset>(Preset::NAMES))]
+    pub(crate) preset: Option<Preset>,
+    #[command(flatten)]
+    pub(crate) settings: Settings,
+}
+
+/// Where the work runs.
+#[derive(Args)]
+#[command(next_help_heading = "Device")]
+pub(crate) struct Machine {
+    /// auto, gpu, cpu, reference, all, a back end (vulkan, metal, dx12, gl), a SIMD level, an index
+    /// from 'devices', or part of a name. The default is all for verify and bench, cpu for sample,
+    /// and auto for bake
+    #[arg(long, value_name = "DEVICE")]
+    pub(crate) device: Option<Device>,
+    /// The most threads that compute and encode (default: one for each core)
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub(crate) threads: Option<usize>,
+    /// Kernel settings for another kind of adapter than this one
+    #[arg(long, value_name = "KIND", ignore_case = true, value_parser = choice::<Tuning>(Tuning::NAMES))]
+    pub(crate) tuning: Option<Tuning>,
+}
+
+#[derive(Args)]
+pub(crate) struct Bake {
+    /// The file, or - for standard output. {x}, {y} and {z} stand for a tile and {frame} for a
+    /// frame; {frame:04} pads with zeros
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: PathBuf,
+    /// The format, if the extension does not name it
+    #[arg(long, ignore_case = true, value_parser = choice::<Format>(Format::NAMES))]
+    pub(crate) format: Option<Format>,
+    #[command(flatten)]
+    pub(crate) noise: Noise,
+    /// Bake this many tiles of one field, each of --size. They join exactly
+    #[arg(long, value_name = "COLUMNSxROWS", help_heading = "Many files")]
+    pub(crate) grid: Option<Size>,
+    /// Bake only share K of N of the tiles or frames, counted from 1
+    #[arg(long, value_name = "K/N", value_parser = shard, help_heading = "Many files")]
+    pub(crate) shard: Option<(u32, u32)>,
+    /// Skip the files that are there already with the same recipe
+    #[arg(long, help_heading = "Many files")]
+    pub(crate) resume: bool,
+    #[command(flatten)]
+    pub(crate) machine: Machine,
+}
+
+#[derive(Args)]
+pub(crate) struct Verify {
+    /// The error to allow, in place of the one that follows from the recipe
+    #[arg(long, value_name = "ERROR", allow_hyphen_values = true)]
+    pub(crate) tolerance: Option<f64>,
+    /// Draw the worst comparison's error as a heat map
+    #[arg(long, value_name = "MAP.png")]
+    pub(crate) diff: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) noise: Noise,
+    #[command(flatten)]
+    pub(crate) machine: Machine,
+}
+
+#[derive(Args)]
+pub(crate) struct Bench {
+    /// The workloads to time (default: all)
+    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = choice::<Workload>(Workload::NAMES))]
+    pub(crate) workload: Vec<Workload>,
+    /// Texels (default 2048). Without a depth, the volume takes as many in 64 slices
+    #[arg(long)]
+    pub(crate) size: Option<Size>,
+    /// Timed runs, after one to warm up
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    pub(crate) runs: u32,
+    /// Draw a bar chart
+    #[arg(long, value_name = "FILE.svg")]
+    pub(crate) chart: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) machine: Machine,
+}
+
+#[derive(Args)]
+pub(crate) struct Sample {
+    /// A CSV file with one point a line (default: standard input)
+    #[arg(long, value_name = "FILE")]
+    pub(crate) points: Option<PathBuf>,
+    /// What the coordinates count: texels of the bake, or lattice cells
+    #[arg(long, default_value = "texels", ignore_case = true, value_parser = choice::<Units>(Units::NAMES))]
+    pub(crate) units: Units,
+    #[command(flatten)]
+    pub(crate) noise: Noise,
+    #[command(flatten)]
+    pub(crate) machine: Machine,
+}
+
+#[derive(Args)]
+pub(crate) struct Shader {
+    /// The language
+    #[arg(long, default_value = "wgsl", ignore_case = true, value_parser = choice::<Language>(Language::NAMES))]
+    pub(crate) lang: Language,
+    /// The function's name
+    #[arg(long, default_value = "noisebake")]
+    pub(crate) name: String,
+    /// What its position counts: texels of the bake, or lattice cells
+    #[arg(long, default_value = "texels", ignore_case = true, value_parser = choice::<Units>(Units::NAMES))]
+    pub(crate) units: Units,
+    /// The file (default: standard output)
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) noise: Noise,
+}

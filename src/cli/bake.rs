@@ -1,0 +1,133 @@
+//! `noisebake bake`.
+
+use std::cell::Cell;
+use std::io::IsTerminal;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use noisebake::{
+    Baker, Device, DeviceKind, Error, FileSet, Format, Part, Progress, Recipe, SaveOptions, Saved,
+};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::args::Bake;
+use super::console::{Console, Failure, Outcome, Status, tell};
+
+pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
+    let start = Instant::now();
+    let format = format(arguments)?;
+    let recipe = arguments.noise.resolve(Some(format))?;
+    let mut set = FileSet::new(&recipe, &arguments.output, arguments.grid)?;
+    if let Some((number, shards)) = arguments.shard {
+        set = set.shard(number, shards)?;
+    }
+    // The first file stands for all here. A later one's folder is checked when its turn comes.
+    set.parts().take(1).try_for_each(|part| part?.check(format))?;
+    recipe.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+
+    let device = arguments.machine.device.clone().unwrap_or_default();
+    let baker = Baker::with_options(device.clone(), arguments.machine.options())?;
+    let saved = save_all(&baker, &set, arguments, format, console)?;
+    if let Some(warning) = total(&saved).and_then(|total| total.warning()) {
+        tell(format_args!("warning: {warning}"));
+    }
+
+    let files = match (set.parts().len(), saved.len()) {
+        (1, 1) => String::new(),
+        (all, baked) if all == baked => format!("{baked} files of "),
+        (all, baked) => format!("{baked} baked and {} there already, each ", all - baked),
+    };
+    let fallback = device == Device::Auto && baker.device().kind() == DeviceKind::Cpu;
+    console.summary(format_args!(
+        "{}: {files}{}, on {}{}, in {:.1?}",
+        arguments.output.display(),
+        describe(&recipe, format, saved.first()),
+        baker.device(),
+        if fallback { " as there is no hardware GPU" } else { "" },
+        start.elapsed(),
+    ));
+    Ok(Status::Done)
+}
+
+fn is_standard_output(arguments: &Bake) -> bool {
+    arguments.output.as_os_str() == "-"
+}
+
+fn format(arguments: &Bake) -> Outcome<Format> {
+    match (arguments.format, is_standard_output(arguments)) {
+        (None, true) => Err(Failure::bad_input(
+            "--format: standard output has no extension; add one such as --format png",
+        )),
+        (Some(format), true) if format != Format::Svg && std::io::stdout().is_terminal() => {
+            Err(Failure::bad_input(
+                "--output: standard output is a terminal; redirect it, or name a file",
+            ))
+        }
+        (Some(format), _) => Ok(format),
+        (None, false) => Ok(Format::of_path(&arguments.output)?),
+    }
+}
+
+fn save_all(
+    baker: &Baker,
+    set: &FileSet,
+    arguments: &Bake,
+    format: Format,
+    console: Console,
+) -> Outcome<Vec<Saved>> {
+    let interrupted = catch_signals().map_err(Error::from)?;
+    let (bar, files, done) = (console.bar(), set.parts().len() as f64, Cell::new(0.0));
+    let observer = |progress: Progress| {
+        bar.set((done.get() + progress.done as f64 / progress.total as f64) / files);
+        if interrupted.load(Ordering::Relaxed) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    };
+    let options = SaveOptions::default().format(format).progress(&observer);
+    let mut saved: Vec<Saved> = Vec::new();
+    for part in set.parts() {
+        let part: Part = part?;
+        if interrupted.load(Ordering::Relaxed) {
+            return Err(Error::Cancelled.into());
+        }
+        if is_standard_output(arguments) {
+            saved.push(baker.write(&part.recipe, &mut std::io::stdout().lock(), options)?);
+        } else if !(arguments.resume && part.is_baked(format)) {
+            saved.push(baker.save_with(&part.recipe, &part.path, options)?);
+        }
+        done.set(done.get() + 1.0);
+    }
+    Ok(saved)
+}
+
+/// Turns signals into a flag, so that the bake can end itself and remove its temporary file. A
+/// second Ctrl-C ends the process at once, for when it is stuck on a pipe.
+fn catch_signals() -> std::io::Result<Arc<AtomicBool>> {
+    let interrupted = Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupted))?;
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
+    }
+    // With a handler, a file size limit fails the write instead of killing the process.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    Ok(interrupted)
+}
+
+fn total(saved: &[Saved]) -> Option<Saved> {
+    saved.iter().copied().reduce(|mut total, next| {
+        total.texels += next.texels;
+        total.clamped += next.clamped;
+        total
+    })
+}
+
+fn describe(recipe: &Recipe, format: Format, saved: Option<&Saved>) -> String {
+    let frames = recipe.frames().map(|frames| format!(", {frames} frames")).unwrap_or_default();
+    let bits = saved.map(|saved| format!("{}-bit ", 8 * saved.bits.bytes())).unwrap_or_default();
+    format!("{}{frames}, {bits}{format}", recipe.size())
+}

@@ -1,0 +1,83 @@
+//! `noisebake bench`.
+
+use noisebake::{Baker, Benchmark, Device, DeviceKind, Implementation, Measurement, Workload};
+use serde_json::{Value, json};
+
+use super::args::Bench;
+use super::console::{Console, Outcome, Status, print, print_json, report_file, tell};
+
+const HEADING: &str = "  workload  size           code        compile     kernel  with read-back (slowest to fastest)  check";
+
+pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
+    let chart = report_file("chart", arguments.chart.as_deref(), "svg")?;
+    let workloads = if arguments.workload.is_empty() { Workload::ALL } else { &arguments.workload };
+    let benchmark =
+        |&workload: &Workload| Benchmark::new(workload, arguments.size)?.runs(arguments.runs);
+    let benchmarks: Vec<Benchmark> = workloads.iter().map(benchmark).collect::<Result<_, _>>()?;
+    arguments.machine.bound_shared_pool()?;
+    let devices = arguments.machine.device.as_ref().unwrap_or(&Device::All).find()?;
+
+    let show = |line: &str| if arguments.json { Ok(()) } else { print(line) };
+    show(&format!(
+        "Million texels a second: the median of {} runs after a warm-up.",
+        arguments.runs
+    ))?;
+    let (mut measurements, mut errors): (Vec<Measurement>, Vec<Value>) = (Vec::new(), Vec::new());
+    for device in &devices {
+        show(&format!("\n{device}\n{HEADING}"))?;
+        let baker = Baker::open(device, arguments.machine.options());
+        for benchmark in &benchmarks {
+            match baker.as_ref().map(|baker| benchmark.run(baker)) {
+                Ok(Ok(measured)) => {
+                    measured.iter().try_for_each(|one| show(&line(one, &measured)))?;
+                    measurements.extend(measured);
+                }
+                Ok(Err(error)) if error.is_bad_input() => return Err(error.into()),
+                Ok(Err(ref error)) | Err(&ref error) => {
+                    tell(format_args!("error: {error}"));
+                    errors.push(json!({ "device": device, "error": error.to_string() }));
+                    break;
+                }
+            }
+        }
+    }
+
+    if devices.iter().any(|device| device.kind() == DeviceKind::Software) {
+        console.summary("\nSoftware adapters run the shaders on the CPU. Their speed says nothing about a GPU's.");
+    }
+    if let Some(chart) = chart {
+        chart.write(Measurement::chart_svg(&measurements).as_bytes())?;
+    }
+    if arguments.json {
+        print_json(&json!({ "measurements": measurements, "errors": errors }))?;
+    }
+    let wrong = measurements.iter().any(|measured| !measured.comparison.passed());
+    Ok(if wrong {
+        Status::Mismatch
+    } else if errors.is_empty() {
+        Status::Done
+    } else {
+        Status::Failed
+    })
+}
+
+fn line(measured: &Measurement, together: &[Measurement]) -> String {
+    let baseline = together.iter().find(|other| {
+        other.implementation == Implementation::Textbook
+            && measured.implementation != other.implementation
+    });
+    format!(
+        "  {:<9} {:<14} {:<9} {:>9} {:>10} {:>15.1} {:<21} {}{}",
+        measured.workload,
+        measured.size,
+        measured.implementation,
+        measured.compile_ms.map_or("-".into(), |time| format!("{time:.0} ms")),
+        measured.kernel_throughput.map_or("-".into(), |throughput| format!("{throughput:.1}")),
+        measured.throughput,
+        format!("({:.1} to {:.1})", measured.slowest, measured.fastest),
+        if measured.comparison.passed() { "ok" } else { "WRONG" },
+        baseline
+            .map(|baseline| format!("  {:.1}x textbook", measured.throughput / baseline.throughput))
+            .unwrap_or_default(),
+    )
+}

@@ -1,0 +1,150 @@
+//! Printing, and how a run ends. Nothing here panics on a closed pipe.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use noisebake::Error;
+
+/// Work that ends sooner than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(300);
+const BAR_STEPS: f64 = 10_000.0;
+
+/// How a run ends, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Status {
+    Done,
+    /// The device or the file system failed.
+    Failed,
+    /// A wrong result outweighs a device that gave none.
+    Mismatch,
+    BadInput,
+    Interrupted,
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(match status {
+            Status::Done => 0,
+            Status::Mismatch => 1,
+            Status::BadInput => 2,
+            Status::Failed => 3,
+            // What a shell reports for Ctrl-C.
+            Status::Interrupted => 130,
+        })
+    }
+}
+
+pub(crate) struct Failure {
+    pub(crate) status: Status,
+    pub(crate) message: String,
+}
+
+pub(crate) type Outcome<T = Status> = Result<T, Failure>;
+
+impl Failure {
+    pub(crate) fn bad_input(message: impl Into<String>) -> Self {
+        Self { status: Status::BadInput, message: message.into() }
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Cancelled => Self {
+                status: Status::Interrupted,
+                message: "interrupted; the unfinished file was not written".into(),
+            },
+            error if error.is_bad_input() => Self::bad_input(error.to_string()),
+            error => Self { status: Status::Failed, message: error.to_string() },
+        }
+    }
+}
+
+/// Checks the place of a chart or a heat map before the work, and blames `flag` for it.
+pub(crate) fn report_file(
+    flag: &str,
+    path: Option<&Path>,
+    extension: &str,
+) -> Outcome<Option<noisebake::ReportFile>> {
+    let Some(path) = path else { return Ok(None) };
+    if path.extension().is_some_and(|given| !given.eq_ignore_ascii_case(extension)) {
+        return Err(Failure::bad_input(format!(
+            "--{flag}: this is drawn as {extension}; end the name with .{extension}"
+        )));
+    }
+    match noisebake::ReportFile::new(path) {
+        Err(Error::Invalid { reason, .. }) => {
+            Err(Failure::bad_input(format!("--{flag}: {reason}")))
+        }
+        checked => Ok(Some(checked?)),
+    }
+}
+
+/// Writes results to standard output.
+pub(crate) fn print_bytes(bytes: &[u8]) -> Outcome<()> {
+    let mut out = io::stdout().lock();
+    Ok(out.write_all(bytes).and_then(|()| out.flush()).map_err(Error::from)?)
+}
+
+pub(crate) fn print(line: impl Display) -> Outcome<()> {
+    print_bytes(format!("{line}\n").as_bytes())
+}
+
+pub(crate) fn print_json(value: &serde_json::Value) -> Outcome<()> {
+    print(format_args!("{value:#}"))
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody left to tell.
+pub(crate) fn tell(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Standard error, which `--quiet` leaves to warnings and errors.
+#[derive(Clone, Copy)]
+pub(crate) struct Console {
+    pub(crate) quiet: bool,
+}
+
+impl Console {
+    pub(crate) fn summary(self, line: impl Display) {
+        if !self.quiet {
+            tell(line);
+        }
+    }
+
+    pub(crate) fn bar(self) -> Bar {
+        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let target =
+            if self.quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
+        Bar {
+            bar: ProgressBar::with_draw_target(Some(BAR_STEPS as u64), target).with_style(style),
+            start: Instant::now(),
+        }
+    }
+}
+
+/// A progress bar, which shows only on a terminal and only for long work.
+pub(crate) struct Bar {
+    bar: ProgressBar,
+    start: Instant,
+}
+
+impl Bar {
+    /// `share` runs from 0 to 1.
+    pub(crate) fn set(&self, share: f64) {
+        if self.start.elapsed() > PATIENCE {
+            self.bar.set_position((share * BAR_STEPS) as u64);
+        }
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

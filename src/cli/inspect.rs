@@ -1,0 +1,82 @@
+//! The short commands, which print and bake no file.
+
+use std::fs::File;
+use std::io::IsTerminal;
+use std::path::Path;
+
+use clap::CommandFactory;
+use noisebake::{
+    Baker, Device, DeviceKind, Error, Language, Points, Preset, ReportFile, ShaderExport,
+};
+use serde_json::json;
+
+use super::args::{Arguments, Sample, Shader};
+use super::console::{Failure, Outcome, print, print_bytes, print_json};
+
+pub(crate) fn devices(as_json: bool) -> Outcome<()> {
+    let devices = noisebake::devices()?;
+    if as_json {
+        let mut list = json!(devices);
+        (0..devices.len()).for_each(|index| list[index]["index"] = json!(index));
+        return print_json(&list);
+    }
+    devices.iter().enumerate().try_for_each(|(index, device)| {
+        let note = match device.kind() {
+            DeviceKind::Cpu => "SIMD and threads",
+            DeviceKind::Reference => "scalar f64",
+            _ => device.driver(),
+        };
+        print(format!("{index:>2}  {device}  {}", note.replace(char::is_control, " ")).trim_end())
+    })
+}
+
+pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
+    let recipe = arguments.noise.resolve(None)?;
+    let baker = Baker::with_options(
+        arguments.machine.device.clone().unwrap_or(Device::Cpu),
+        arguments.machine.options(),
+    )?;
+    let points = match arguments.points.as_deref().filter(|path| *path != Path::new("-")) {
+        Some(path) => File::open(path)
+            .map_err(Error::from)
+            .and_then(|file| Points::read(arguments.units, file))
+            .map_err(|error| error.in_file(path)),
+        None => Points::read(arguments.units, std::io::stdin().lock())
+            .map_err(|error| error.in_file("standard input")),
+    };
+    let line =
+        |texel: &[f32]| texel.iter().map(f32::to_string).collect::<Vec<String>>().join(",") + "\n";
+    let values = baker.sample(&recipe, &points?)?;
+    values.chunks(4096 * recipe.channels()).try_for_each(|batch| {
+        print_bytes(batch.chunks(recipe.channels()).map(line).collect::<String>().as_bytes())
+    })
+}
+
+pub(crate) fn shader(arguments: &Shader) -> Outcome<()> {
+    let file = arguments
+        .output
+        .as_deref()
+        .filter(|path| *path != Path::new("-"))
+        .map(ReportFile::new)
+        .transpose()?;
+    if file.is_none() && arguments.lang == Language::SpirV && std::io::stdout().is_terminal() {
+        return Err(Failure::bad_input(
+            "--output: SPIR-V is binary, and standard output is a terminal; name a file",
+        ));
+    }
+    let export = ShaderExport::new(arguments.lang).name(&arguments.name).units(arguments.units);
+    let shader = export.export(&arguments.noise.resolve(None)?)?;
+    file.map_or_else(|| print_bytes(&shader), |file| Ok(file.write(&shader)?))
+}
+
+pub(crate) fn presets() -> Outcome<()> {
+    Preset::ALL
+        .iter()
+        .try_for_each(|preset| print(format_args!("{preset:<14}{}", preset.description())))
+}
+
+pub(crate) fn completions(shell: clap_complete::Shell) -> Outcome<()> {
+    let mut script: Vec<u8> = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "noisebake", &mut script);
+    print_bytes(&script)
+}

@@ -1,0 +1,103 @@
+//! The noise flags, made from the library's list of settings.
+
+use std::ffi::{OsStr, OsString};
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use noisebake::{BakedFile, Format, Key, Permutation, Recipe, RecipeBuilder, Result};
+
+use super::args::Noise;
+
+/// The noise flags that were given, as typed.
+pub(crate) struct Settings(Vec<(&'static Key, OsString)>);
+
+/// Offers a key's choices to help and completions, and leaves the reading to the library.
+#[derive(Clone)]
+struct AsTyped(&'static Key);
+
+impl TypedValueParser for AsTyped {
+    type Value = OsString;
+
+    fn parse_ref(
+        &self,
+        _: &Command,
+        _: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<OsString, clap::Error> {
+        Ok(value.to_owned())
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let choices = self.0.choices();
+        (!choices.is_empty()).then(|| {
+            Box::new(choices.iter().map(PossibleValue::new))
+                as Box<dyn Iterator<Item = PossibleValue>>
+        })
+    }
+}
+
+impl Args for Settings {
+    fn augment_args(command: Command) -> Command {
+        command.args(Key::all().iter().map(|key| {
+            let flag = Arg::new(key.name())
+                .long(key.name())
+                .help(key.help())
+                .help_heading(key.group())
+                .value_parser(AsTyped(key));
+            match key.placeholder() {
+                Some(placeholder) => flag.value_name(placeholder).allow_hyphen_values(true),
+                // `--invert=false` switches off what a recipe has switched on.
+                None => flag
+                    .value_name("false")
+                    .num_args(0..=1)
+                    .require_equals(true)
+                    .default_missing_value("true")
+                    .hide_possible_values(true),
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Settings {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(
+            Key::all()
+                .iter()
+                .filter_map(|key| Some((key, matches.get_one::<OsString>(key.name())?.clone())))
+                .collect(),
+        ))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|settings| *self = settings)
+    }
+}
+
+impl Settings {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl Noise {
+    /// The recipe file or the preset, with the flags on top. `format` is what it will be saved in.
+    pub(crate) fn resolve(&self, format: Option<Format>) -> Result<Recipe> {
+        let base = match (&self.recipe, self.preset) {
+            (Some(path), _) => match BakedFile::detect(path)?.zip(format) {
+                Some((baked, format)) => baked.rebake_as(format),
+                None => RecipeBuilder::open(path)?,
+            },
+            (None, Some(preset)) => preset.builder()?,
+            (None, None) => Recipe::builder(),
+        };
+        let set = |builder: RecipeBuilder, (key, value): &(&Key, OsString)| match key.name() {
+            "permutation" => Ok(builder.permutation(Permutation::open(value)?)),
+            name => builder.set(name, &value.to_string_lossy()),
+        };
+        self.settings.0.iter().try_fold(base, set)?.build()
+    }
+}

@@ -1,0 +1,188 @@
+//! `noisebake verify`.
+
+use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Verifier};
+use serde_json::{Value, json};
+
+use super::args::Verify;
+use super::console::{Console, Outcome, Status, print, print_json, report_file};
+
+/// What is run on each device.
+enum Checks {
+    Suite(Vec<Case>),
+    Recipe(Box<Verifier>),
+}
+
+/// One comparison, or why there is none.
+struct Finding {
+    case: Option<String>,
+    result: noisebake::Result<Comparison>,
+}
+
+impl Finding {
+    fn status(&self) -> Status {
+        match &self.result {
+            Ok(comparison) if comparison.passed() => Status::Done,
+            Ok(_) => Status::Mismatch,
+            Err(_) => Status::Failed,
+        }
+    }
+
+    /// The share of its tolerance that the comparison used.
+    fn severity(&self) -> f64 {
+        self.result.as_ref().map_or(0.0, |comparison| {
+            comparison.max_error / comparison.tolerance.max(f64::MIN_POSITIVE)
+        })
+    }
+
+    fn line(&self) -> String {
+        let text = match &self.result {
+            Ok(found) => {
+                let [x, y, z, w] = found.worst.texel;
+                let counted = |count: u64, what: &str| {
+                    if count > 0 {
+                        format!(", {count} of {} texels {what}", found.texels)
+                    } else {
+                        String::new()
+                    }
+                };
+                format!(
+                    "max error {:.2e}, rms {:.2e}, worst texel ({x}, {y}, {z}, {w}), tolerance {:.1e}{}{}",
+                    found.max_error,
+                    found.rms_error,
+                    found.tolerance,
+                    counted(found.mismatches, "wrong"),
+                    counted(found.at_jumps, "at a jump"),
+                )
+            }
+            Err(error) => error.to_string(),
+        };
+        self.case.as_ref().map_or(text.clone(), |case| format!("{case}: {text}"))
+    }
+
+    fn json(&self) -> Value {
+        let mut entry = match &self.result {
+            Ok(comparison) => json!(comparison),
+            Err(error) => json!({ "error": error.to_string() }),
+        };
+        entry["case"] = json!(self.case);
+        entry["passed"] = json!(self.status() == Status::Done);
+        entry
+    }
+}
+
+/// Prints as it goes, and keeps what the end needs.
+struct Report {
+    json: Option<Vec<Value>>,
+    status: Status,
+    worst: Option<Finding>,
+}
+
+impl Report {
+    /// Adds the findings on a device or a file, which is `name` in text and `source` in JSON.
+    fn add(&mut self, name: &str, mut source: Value, findings: Vec<Finding>) -> Outcome<()> {
+        let status = findings.iter().map(Finding::status).max().unwrap_or(Status::Failed);
+        self.status = self.status.max(status);
+        let nearest = findings.iter().max_by(|a, b| a.severity().total_cmp(&b.severity()));
+        if let Some(results) = &mut self.json {
+            source["passed"] = json!(status == Status::Done);
+            source["checks"] = findings.iter().map(Finding::json).collect();
+            results.push(source);
+        } else {
+            let verdict = [(Status::Done, "PASS"), (Status::Mismatch, "FAIL")]
+                .iter()
+                .find(|known| known.0 == status)
+                .map_or("ERROR", |known| known.1);
+            let failed: Vec<&Finding> =
+                findings.iter().filter(|finding| finding.status() != Status::Done).collect();
+            let tally = match (findings.len(), failed.len()) {
+                (1, _) => String::new(),
+                (all, 0) => format!(": all {all} cases pass. The nearest to its tolerance:"),
+                (all, failed) => format!(": {failed} of {all} cases fail:"),
+            };
+            print(format_args!("{verdict:<6}{name}{tally}"))?;
+            let shown = if failed.is_empty() { nearest.into_iter().collect() } else { failed };
+            shown.iter().try_for_each(|finding| print(format_args!("      {}", finding.line())))?;
+        }
+        self.worst = self
+            .worst
+            .take()
+            .into_iter()
+            .chain(findings)
+            .filter(|finding| finding.result.is_ok())
+            .max_by(|a, b| a.severity().total_cmp(&b.severity()));
+        Ok(())
+    }
+}
+
+pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
+    let Verify { noise, machine, tolerance, .. } = arguments;
+    let diff = report_file("diff", arguments.diff.as_deref(), "png")?;
+    let mut report =
+        Report { json: arguments.json.then(Vec::new), status: Status::Done, worst: None };
+    machine.bound_shared_pool()?;
+
+    // With flags or a device, a baked file is only the source of a recipe.
+    let baked =
+        noise.recipe.as_ref().filter(|_| noise.settings.is_empty() && machine.device.is_none());
+    if let Some((path, file)) = baked.zip(baked.map(BakedFile::detect).transpose()?.flatten()) {
+        let name = path.display().to_string();
+        report.add(
+            &name,
+            json!({ "file": name }),
+            vec![Finding { case: None, result: Ok(file.verify(*tolerance)?) }],
+        )?;
+    } else {
+        let checks = checks(arguments)?;
+        for device in machine.device.as_ref().unwrap_or(&Device::All).find()? {
+            report.add(
+                &device.to_string(),
+                json!({ "device": device }),
+                findings(arguments, &checks, &device, console),
+            )?;
+        }
+    }
+
+    if let Some((diff, Finding { result: Ok(comparison), .. })) = diff.zip(report.worst) {
+        diff.write(&comparison.heat_map_png()?)?;
+    }
+    if let Some(results) = report.json {
+        print_json(&json!({ "passed": report.status == Status::Done, "results": results }))?;
+    }
+    Ok(report.status)
+}
+
+fn checks(Verify { noise, tolerance, .. }: &Verify) -> noisebake::Result<Checks> {
+    if noise.recipe.is_none() && noise.preset.is_none() && noise.settings.is_empty() {
+        let adjusted = |case: Case| {
+            if let Some(tolerance) = *tolerance { case.with_tolerance(tolerance) } else { Ok(case) }
+        };
+        return Case::all()?.into_iter().map(adjusted).collect::<Result<_, _>>().map(Checks::Suite);
+    }
+    let verifier = Verifier::new(&noise.resolve(None)?);
+    let tolerance = tolerance.unwrap_or(verifier.tolerance());
+    Ok(Checks::Recipe(Box::new(verifier.with_tolerance(tolerance)?)))
+}
+
+/// A device that fails is a finding like any other, so the rest still get their turn.
+fn findings(
+    arguments: &Verify,
+    checks: &Checks,
+    device: &DeviceInfo,
+    console: Console,
+) -> Vec<Finding> {
+    let baker = match Baker::open(device, arguments.machine.options()) {
+        Ok(baker) => baker,
+        Err(error) => return vec![Finding { case: None, result: Err(error) }],
+    };
+    match checks {
+        Checks::Recipe(verifier) => vec![Finding { case: None, result: verifier.check(&baker) }],
+        Checks::Suite(cases) => {
+            let bar = console.bar();
+            let check = |(index, case): (usize, &Case)| {
+                bar.set(index as f64 / cases.len() as f64);
+                Finding { case: Some(case.name().to_owned()), result: case.check(&baker) }
+            };
+            cases.iter().enumerate().map(check).collect()
+        }
+    }
+}

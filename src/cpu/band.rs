@@ -1,0 +1,180 @@
+//! The work of one thread: a band of the grid, or a batch of points.
+
+use std::ops::Range;
+
+use fearless_simd::Simd;
+
+use super::field::{Evaluator, FieldTables, Site, summed_weight};
+use super::lanes::{RUN, Samples};
+use super::lattice::Marks;
+use super::store::Store;
+use super::walk::Row;
+use crate::plan::{FieldPlan, Mark, Plan, Region};
+
+/// Positions along x, by field, then by run and octave.
+#[derive(Default)]
+pub(super) struct Columns {
+    pub(super) range: Range<u32>,
+    marks: Vec<Vec<Marks>>,
+}
+
+impl Columns {
+    pub(super) fn new(plan: &Plan, region: &Region) -> Self {
+        let of_field = |field: &FieldPlan| {
+            let runs = region.strips(RUN as u32);
+            runs.flat_map(|run| {
+                field
+                    .octaves
+                    .iter()
+                    .map(move |octave| plan.marks(octave, 0, run.0[0].clone()).collect())
+            })
+            .collect()
+        };
+        Self { range: region.0[0].clone(), marks: plan.fields.iter().map(of_field).collect() }
+    }
+}
+
+/// What a thread is asked to evaluate.
+#[derive(Clone, Copy)]
+pub(super) enum Task<'a> {
+    Band(&'a Region, &'a Columns),
+    Points(&'a [[f64; 4]]),
+}
+
+struct Worker<'a, S> {
+    simd: S,
+    plan: &'a Plan,
+    evaluators: Vec<Evaluator<'a, S>>,
+    samples: Vec<Samples>,
+    store: Store<'a>,
+}
+
+/// Fills `bytes` with the task's texels, and returns how many were clamped.
+pub(super) fn run<S: Simd>(
+    simd: S,
+    plan: &Plan,
+    tables: &[FieldTables],
+    task: Task<'_>,
+    bytes: &mut [u8],
+) -> u64 {
+    let evaluators = plan
+        .fields
+        .iter()
+        .zip(tables)
+        .map(|(field, tables)| Evaluator::new(simd, field, tables, plan.needs_slopes()));
+    let samples = vec![Samples::default(); plan.fields.len()];
+    let mut worker =
+        Worker { simd, plan, evaluators: evaluators.collect(), samples, store: Store::new(plan) };
+    match task {
+        Task::Band(band, columns) => worker.band(band, columns, bytes),
+        Task::Points(points) => worker.points(points, bytes),
+    }
+    worker.store.clamped
+}
+
+impl<S: Simd> Worker<'_, S> {
+    /// Walks down each run of columns in turn, so that the walk's numbers stay in the L1 cache.
+    fn band(&mut self, band: &Region, columns: &Columns, bytes: &mut [u8]) {
+        let plan = self.plan;
+        let texel_bytes = plan.layout.texel_bytes();
+        let (width, height) = (band.len(0) as usize, band.len(1) as usize);
+        let rows: Vec<Vec<Row>> = plan.fields.iter().map(|field| self.rows(field, band)).collect();
+        for (z, slice) in band.0[2].clone().zip(bytes.chunks_mut(width * height * texel_bytes)) {
+            let layer = |field: &FieldPlan| {
+                field
+                    .octaves
+                    .iter()
+                    .map(|octave| [octave.lines[2].at(z), octave.lines[3].at(band.0[3].start)])
+                    .collect()
+            };
+            let layers: Vec<Vec<[Mark; 2]>> = plan.fields.iter().map(layer).collect();
+            for (run, x) in (0..width).step_by(RUN).enumerate() {
+                let texels = RUN.min(width - x);
+                self.evaluators.iter_mut().for_each(Evaluator::restart);
+                let site = |row: usize, field: usize| {
+                    let count = layers[field].len();
+                    Site::Row {
+                        columns: &columns.marks[field][run * count..],
+                        rows: &rows[field][row * count..],
+                        layer: &layers[field],
+                    }
+                };
+                self.runs(
+                    site,
+                    texels,
+                    slice
+                        .chunks_mut(width * texel_bytes)
+                        .map(|row| &mut row[x * texel_bytes..][..texels * texel_bytes]),
+                );
+            }
+        }
+    }
+
+    /// The band's rows, by row and then by octave.
+    fn rows(&self, field: &FieldPlan, band: &Region) -> Vec<Row> {
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                let mut rows: Vec<Row> =
+                    Vec::with_capacity(band.len(1) as usize * field.octaves.len());
+                for y in band.0[1].clone() {
+                    let y = self.plan.recipe.window.stored_at(1, y);
+                    for (index, octave) in field.octaves.iter().enumerate() {
+                        rows.push(Row::new(
+                            self.simd,
+                            octave.lines[1].at(y),
+                            field.field.fade,
+                            summed_weight(field, index),
+                        ));
+                    }
+                }
+                rows
+            },
+        )
+    }
+
+    fn points(&mut self, points: &[[f64; 4]], bytes: &mut [u8]) {
+        for (points, bytes) in
+            points.chunks(RUN).zip(bytes.chunks_mut(RUN * self.plan.layout.texel_bytes()))
+        {
+            let of_field = |field: &FieldPlan| {
+                let used =
+                    |axis: usize| points.iter().take(if axis < field.field.dims { RUN } else { 0 });
+                let octaves = field.octaves.iter();
+                octaves
+                    .map(|octave| {
+                        std::array::from_fn(|axis| {
+                            used(axis)
+                                .map(|point| octave.lines[axis].at_point(point[axis]))
+                                .collect()
+                        })
+                    })
+                    .collect()
+            };
+            let marks: Vec<Vec<[Marks; 4]>> = self.plan.fields.iter().map(of_field).collect();
+            self.runs(|_, field| Site::Points(&marks[field]), points.len(), std::iter::once(bytes));
+        }
+    }
+
+    /// Evaluates one run for each of `outputs`. `site` takes its number and a field's.
+    fn runs<'a>(
+        &mut self,
+        site: impl Fn(usize, usize) -> Site<'a>,
+        texels: usize,
+        outputs: impl Iterator<Item = &'a mut [u8]>,
+    ) {
+        self.simd.vectorize(
+            #[inline(always)]
+            || {
+                for (number, bytes) in outputs.enumerate() {
+                    for (field, (evaluator, samples)) in
+                        self.evaluators.iter_mut().zip(&mut self.samples).enumerate()
+                    {
+                        evaluator.evaluate(site(number, field), texels, samples);
+                    }
+                    self.store.write(self.simd, &self.samples, bytes);
+                }
+            },
+        );
+    }
+}

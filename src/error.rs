@@ -1,0 +1,123 @@
+//! The library's one error type.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Everything that can go wrong. Each message is one line that names the cause and the fix.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is out of range, or cannot be combined with the others.
+    #[error("--{setting}: {reason}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The name of the setting, as a flag or a recipe key.
+        setting: &'static str,
+        /// What is wrong and how to fix it.
+        reason: String,
+    },
+    /// A recipe, table, point list or baked file cannot be understood.
+    #[error("{}{reason}", position(.path.as_deref(), *.line))]
+    #[non_exhaustive]
+    Unreadable {
+        /// The file, when the input came from one.
+        path: Option<PathBuf>,
+        /// The line, counted from 1, when one line is at fault.
+        line: Option<usize>,
+        /// What is wrong and how to fix it.
+        reason: String,
+    },
+    /// No device was found, or one failed.
+    #[error("{0}")]
+    Device(String),
+    /// The file system or a stream failed.
+    #[error("cannot write {}: {source}", .path.display())]
+    #[non_exhaustive]
+    Io {
+        /// What was being written.
+        path: PathBuf,
+        /// The system's error.
+        source: io::Error,
+    },
+    /// The caller asked to stop.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    /// Whether the caller's input is at fault, rather than a device or the file system.
+    pub fn is_bad_input(&self) -> bool {
+        matches!(self, Self::Invalid { .. } | Self::Unreadable { .. })
+    }
+
+    /// Names the file that unreadable input came from, unless one is already named. A failure to
+    /// read it counts as unreadable input.
+    #[must_use]
+    pub fn in_file(mut self, file: impl AsRef<Path>) -> Self {
+        if let Self::Io { source, .. } = &self {
+            self = match source.kind() {
+                io::ErrorKind::UnexpectedEof => Self::cut_short(),
+                _ => Self::unreadable(format!("cannot be read: {source}")),
+            };
+        }
+        if let Self::Unreadable { path, .. } = &mut self {
+            path.get_or_insert_with(|| file.as_ref().to_owned());
+        }
+        self
+    }
+
+    pub(crate) fn invalid(setting: &'static str, reason: impl Into<String>) -> Self {
+        Self::Invalid { setting, reason: reason.into() }
+    }
+
+    pub(crate) fn unreadable(reason: impl ToString) -> Self {
+        Self::Unreadable { path: None, line: None, reason: reason.to_string() }
+    }
+
+    pub(crate) fn cut_short() -> Self {
+        Self::unreadable("the file is cut short; bake it again")
+    }
+
+    pub(crate) fn at_line(line: usize, reason: impl Into<String>) -> Self {
+        Self::Unreadable { path: None, line: Some(line), reason: reason.into() }
+    }
+
+    /// Names the file that could not be written.
+    pub(crate) fn writing(mut self, file: &Path) -> Self {
+        if let Self::Io { path, .. } = &mut self {
+            file.clone_into(path);
+        }
+        self
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(source: io::Error) -> Self {
+        Self::Io { path: PathBuf::from("the output"), source }
+    }
+}
+
+/// Refuses `setting` unless `holds`.
+pub(crate) fn require(holds: bool, setting: &'static str, reason: impl Into<String>) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::invalid(setting, reason)) }
+}
+
+/// Input quoted for a message: short, on one line, and free of control characters.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let shown: String = text.chars().take(LONGEST).flat_map(char::escape_debug).collect();
+    let cut = if text.chars().nth(LONGEST).is_some() { "..." } else { "" };
+    format!("'{shown}{cut}'")
+}
+
+fn position(path: Option<&Path>, line: Option<usize>) -> String {
+    match (path, line) {
+        (Some(path), Some(line)) => format!("{}, line {line}: ", path.display()),
+        (Some(path), None) => format!("{}: ", path.display()),
+        (None, Some(line)) => format!("line {line}: "),
+        (None, None) => String::new(),
+    }
+}

@@ -1,0 +1,196 @@
+//! Exports a recipe as a shader function, from the same WGSL that bakes it.
+
+mod source;
+
+use naga::back::{glsl, hlsl, msl, spv, wgsl};
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use source::Storage;
+
+use crate::bake::{Baker, Device, Meter};
+use crate::error::{Error, Result, quoted, require};
+use crate::plan::{Input, Layout};
+use crate::recipe::{Bits, Recipe, Units, named};
+
+/// The largest table that is written into a shader.
+const LARGEST_TABLE: usize = 4096;
+
+named! {
+    /// A shading language.
+    Language {
+        /// WGSL functions.
+        Wgsl = "wgsl",
+        /// GLSL functions, for version 330, ES 300 and later.
+        Glsl = "glsl",
+        /// HLSL functions, for shader model 5.1 and later.
+        Hlsl = "hlsl",
+        /// Metal functions.
+        Msl = "msl",
+        /// A whole SPIR-V compute shader. It reads positions at binding 0 and writes values at
+        /// binding 1, four floats each.
+        SpirV = "spirv",
+    }
+}
+
+/// Turns recipes into a self-contained function of position, with its tables inside.
+///
+/// The function takes a float or a vector with a component for each dimension of the noise, and
+/// returns one with a component for each channel. All other names in the text begin with its name.
+#[derive(Clone, Debug)]
+pub struct ShaderExport {
+    language: Language,
+    name: String,
+    units: Units,
+}
+
+impl ShaderExport {
+    /// A function named `noisebake`, whose position counts texels.
+    pub fn new(language: Language) -> Self {
+        Self { language, name: "noisebake".into(), units: Units::default() }
+    }
+
+    /// Names the function.
+    #[must_use]
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
+    /// Sets what the position counts.
+    #[must_use]
+    pub fn units(self, units: Units) -> Self {
+        Self { units, ..self }
+    }
+
+    /// The shader: UTF-8 text, or little-endian words for SPIR-V.
+    pub fn export(&self, recipe: &Recipe) -> Result<Vec<u8>> {
+        let name = self.name.as_str();
+        let is_word = |word: &str| {
+            word.starts_with(|first: char| first.is_ascii_alphabetic())
+                && word.chars().all(|letter| letter.is_ascii_alphanumeric())
+        };
+        let bad_name = || {
+            Error::invalid(
+                "name",
+                format!(
+                    "{} cannot name a function in every language; use one such as terrain_height",
+                    quoted(name)
+                ),
+            )
+        };
+        if name.len() > 64 || !name.split('_').all(is_word) {
+            return Err(bad_name());
+        }
+        let fits = recipe.fields.iter().all(|field| field.table.size() <= LARGEST_TABLE);
+        require(
+            fits,
+            "table-size",
+            format!(
+                "a shader holds a table of at most {LARGEST_TABLE} entries; add --table-size 256"
+            ),
+        )?;
+
+        let layout = Layout::new(recipe, Bits::F32);
+        let plan = Baker::new(Device::Cpu)?.plan(
+            recipe,
+            Input::Points(self.units),
+            layout,
+            &mut Meter::silent(),
+        )?;
+        let source = match self.language {
+            Language::SpirV => {
+                source::module(&plan, name, Storage::Private) + &source::entry_point(&plan, name)
+            }
+            _ => source::module(&plan, name, Storage::Constant) + &source::anchor(&plan, name),
+        };
+        // The rest of the source is the same for every name, and is tested.
+        let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
+        validate(&module)?;
+        naga::compact::compact(&mut module, naga::compact::KeepUnused::No);
+        if self.language == Language::SpirV {
+            let words = spv::write_vec(
+                &module,
+                &validate(&module)?,
+                &spv::Options { force_loop_bounding: false, ..Default::default() },
+                None,
+            );
+            return Ok(bytemuck::cast_slice(&words.map_err(untranslatable)?).to_vec());
+        }
+
+        // naga renames what is reserved in a language, and names its helpers alike in every shader.
+        let text = self.translate(module)?.replace("naga_", &format!("{name}_naga_"));
+        if !text.contains(&format!(" {name}(")) {
+            return Err(bad_name());
+        }
+        let recipe: String =
+            recipe.to_toml().lines().map(|line| format!("//   {line}\n")).collect();
+        Ok(format!("// {name}(position): noise at a position in {}. Made by noisebake from this recipe:\n{recipe}\n{text}", self.units).into_bytes())
+    }
+
+    /// The module's functions as text, without its entry point.
+    fn translate(&self, mut module: naga::Module) -> Result<String> {
+        if self.language != Language::Glsl {
+            module.entry_points.clear();
+        }
+        let info = validate(&module)?;
+        let mut text = String::new();
+        match self.language {
+            Language::Glsl => {
+                let options =
+                    glsl::Options { version: glsl::Version::Desktop(450), ..Default::default() };
+                let pipeline = glsl::PipelineOptions {
+                    shader_stage: naga::ShaderStage::Compute,
+                    entry_point: "main".into(),
+                    multiview: None,
+                };
+                let writer = glsl::Writer::new(
+                    &mut text,
+                    &module,
+                    &info,
+                    &options,
+                    &pipeline,
+                    Default::default(),
+                );
+                writer.and_then(|mut writer| writer.write()).map_err(untranslatable)?;
+                // This writer needs an entry point, which is cut off with the lines that declare it.
+                let lines = text.lines().take_while(|line| !line.starts_with("void main("));
+                text = lines
+                    .filter(|line| !line.starts_with('#') && !line.starts_with("layout("))
+                    .map(|line| format!("{line}\n"))
+                    .collect();
+            }
+            Language::Hlsl => {
+                let options = hlsl::Options { force_loop_bounding: false, ..Default::default() };
+                hlsl::Writer::new(&mut text, &options, &Default::default())
+                    .write(&module, &info, None)
+                    .map_err(untranslatable)?;
+            }
+            Language::Msl => {
+                let options = msl::Options {
+                    lang_version: (2, 0),
+                    force_loop_bounding: false,
+                    ..Default::default()
+                };
+                text = msl::write_string(&module, &info, &options, &Default::default())
+                    .map_err(untranslatable)?
+                    .0;
+            }
+            Language::Wgsl | Language::SpirV => {
+                text = wgsl::write_string(&module, &info, wgsl::WriterFlags::empty())
+                    .map_err(untranslatable)?
+            }
+        }
+        Ok(text)
+    }
+}
+
+fn validate(module: &naga::Module) -> Result<ModuleInfo> {
+    Validator::new(ValidationFlags::all(), Capabilities::empty())
+        .validate(module)
+        .map_err(untranslatable)
+}
+
+fn untranslatable(error: impl std::fmt::Display) -> Error {
+    Error::invalid(
+        "lang",
+        format!("naga cannot translate this recipe ({error}); try another language"),
+    )
+}

@@ -1,0 +1,26 @@
+//! The GPU engine: adapters, pipelines, dispatch and read-back through wgpu.
+
+mod adapters;
+mod context;
+mod job;
+mod marks;
+mod resident;
+mod shader;
+mod slot;
+mod stream;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod tuning;
+pub(crate) mod uniforms;
+
+pub use adapters::Backend;
+pub(crate) use adapters::adapters;
+pub(crate) use context::{Gpu, Pipeline};
+pub(crate) use job::GpuJob;
+pub(crate) use resident::texture_layout;
+pub(crate) use shader::{Kernel, Shader};
+pub(crate) use slot::Destination;
+pub(crate) use stream::Work;
+pub(crate) use tables::TableMap;
+pub use tuning::Tuning;

@@ -1,0 +1,211 @@
+//! Joins the WGSL files into the shader for one kind of work, and picks its `override` values.
+//!
+//! Each set of values is a full compile, so they select code only. Seeds and scales go in buffers.
+
+use super::tables::TableMap;
+use super::tuning::Tuning;
+use crate::plan::{FieldPlan, Input, Plan};
+use crate::recipe::constants::{SUBLATTICE_STRIDE, simplex_kernel};
+use crate::recipe::{Basis, Mapping, Shape};
+
+macro_rules! wgsl {
+    ($name:literal) => {
+        include_str!(concat!("../../shaders/", $name, ".wgsl"))
+    };
+}
+
+/// The header of the loops that [`Shader::source`] unrolls.
+const ROW_LOOP: &str = "for (var row = 0u; row < ROWS; row++) {";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binding {
+    Uniform,
+    Read,
+    Write,
+}
+
+/// The kernel that evaluates a field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kernel {
+    /// Several rows an invocation, for Perlin and value noise on a grid.
+    Walk { rows: u32 },
+    /// One texel an invocation, for anything on a grid.
+    General,
+    /// The same for a list of points.
+    Points,
+}
+
+impl Kernel {
+    pub(crate) fn new(plan: &Plan, field: &FieldPlan, tuning: Tuning) -> Self {
+        if plan.input != Input::Grid {
+            return Self::Points;
+        }
+        let walks = field.is_separable() && field.warp_depth() <= 1 && !plan.needs_slopes();
+        if walks { Self::Walk { rows: tuning.rows(field.warp_depth() > 0) } } else { Self::General }
+    }
+
+    pub(super) fn rows(self) -> u32 {
+        if let Self::Walk { rows } = self { rows } else { 1 }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Shader {
+    files: Vec<&'static str>,
+    /// Values that must be `const`, because they size an array or a workgroup.
+    constants: Vec<(&'static str, u32)>,
+    /// The bits of each f64 value.
+    overrides: Vec<(&'static str, u64)>,
+    pub(crate) bindings: &'static [Binding],
+}
+
+impl Shader {
+    /// The functions that evaluate a field, without a kernel around them.
+    pub(crate) fn field(plan: &FieldPlan, tables: &TableMap, kernel: Kernel) -> Self {
+        let field = &plan.field;
+        let shape: u32 = match field.shape {
+            Shape::None => 0,
+            Shape::Ridge => 1,
+            Shape::Abs => 2,
+            Shape::Terrace(_) => 3,
+            Shape::Threshold(_) => 4,
+        };
+        let shader = Self {
+            files: vec![wgsl!("lattice"), wgsl!("perlin"), wgsl!("fractal")],
+            ..Self::default()
+        }
+        .with("DIMS", field.dims as u32)
+        .with("TILED", field.is_tiled())
+        .with("TABLE_SIZE", field.table.size() as u32)
+        .with("VECTORS_AT", tables.vectors)
+        .with("FADE", field.fade as u32)
+        .with("FRACTAL", field.fractal as u32)
+        .with("SHAPE", shape)
+        .with("WARP_AXES", field.spatial_axes as u32)
+        .with("WARPED", field.warp.is_some())
+        .with("MEANING", plan.codes.meaning as u32)
+        .with("CODES_AT", tables.basis.codes)
+        .with("SQUARES_AT", tables.basis.squares)
+        .with("WARP_MEANING", plan.warp_codes.meaning as u32)
+        .with("WARP_CODES_AT", tables.warp.codes)
+        .with("WARP_SQUARES_AT", tables.warp.squares);
+        if let Kernel::Walk { .. } = kernel {
+            return shader;
+        }
+        let shader = shader.and(wgsl!("field"));
+        match field.basis {
+            Basis::Perlin(_) | Basis::Value => shader.and(wgsl!("basis_blended")),
+            Basis::White => shader.and(wgsl!("white")),
+            Basis::Simplex => shader
+                .and(wgsl!("simplex"))
+                .with("SIMPLEX_RADIUS_SQUARED", simplex_kernel(field.dims).radius_squared)
+                .with("SIMPLEX_SCALE", simplex_kernel(field.dims).scale)
+                .with("SUBLATTICE_STRIDE", SUBLATTICE_STRIDE),
+            Basis::Cellular(kind) => shader
+                .and(wgsl!("cellular"))
+                .with("FEATURE", kind.feature as u32)
+                .with("DISTANCE", kind.distance as u32),
+        }
+    }
+
+    /// The kernel that writes a field's values, and its slopes if the mapping reads them.
+    pub(crate) fn noise(plan: &Plan, field: &FieldPlan, kernel: Kernel, tuning: Tuning) -> Self {
+        use Binding::{Read, Uniform, Write};
+        let mut shader =
+            Self::field(field, &TableMap::packed(field), kernel).and(wgsl!("bindings"));
+        shader.bindings = &[Uniform, Uniform, Uniform, Read, Read, Write, Write];
+        shader.constants = vec![("WORKGROUP", tuning.workgroup()), ("ROWS", kernel.rows())];
+        match kernel {
+            Kernel::Walk { .. } => shader.and(wgsl!("walk")),
+            _ => shader
+                .and(wgsl!("general"))
+                .with("POINTS", kernel == Kernel::Points)
+                .with("SLOPES", plan.needs_slopes()),
+        }
+    }
+
+    /// The function that turns the fields' samples into channels, without a kernel around it.
+    pub(crate) fn map(plan: &Plan) -> Self {
+        let mapping: u32 = match plan.recipe.mapping {
+            Mapping::Values => 0,
+            Mapping::Ramp(_) => 1,
+            Mapping::Gradient(_) => 2,
+            Mapping::Normal(_) => 3,
+            Mapping::Curl(_) => 4,
+        };
+        Self::default()
+            .and(wgsl!("map"))
+            .with("MAPPING", mapping)
+            .with("FIELDS", plan.fields.len() as u32)
+    }
+
+    /// The kernel that maps, quantises and packs.
+    pub(crate) fn store(plan: &Plan, tuning: Tuning) -> Self {
+        use Binding::{Read, Uniform, Write};
+        Self {
+            constants: vec![("WORKGROUP", tuning.workgroup())],
+            bindings: &[Uniform, Uniform, Read, Write, Write],
+            ..Self::map(plan)
+        }
+        .and(wgsl!("store"))
+        .with("BITS", plan.layout.bits as u32)
+        .with("CHANNELS", plan.recipe.channels() as u32)
+        .with("STORED_CHANNELS", plan.layout.channels as u32)
+        .with("SLOPES", plan.needs_slopes())
+    }
+
+    /// The benchmark's baseline.
+    pub(crate) fn textbook(dims: usize, warped: bool) -> Self {
+        use Binding::{Read, Uniform, Write};
+        Self { bindings: &[Uniform, Read, Write, Write], ..Self::default() }
+            .and(wgsl!("textbook"))
+            .with("DIMS", dims as u32)
+            .with("WARPED", warped)
+    }
+
+    fn and(mut self, file: &'static str) -> Self {
+        self.files.push(file);
+        self
+    }
+
+    fn with(mut self, name: &'static str, value: impl Into<f64>) -> Self {
+        self.overrides.push((name, value.into().to_bits()));
+        self
+    }
+
+    pub(crate) fn overrides(&self) -> Vec<(&'static str, f64)> {
+        self.overrides.iter().map(|&(name, bits)| (name, f64::from_bits(bits))).collect()
+    }
+
+    /// The WGSL. Loops over rows are unrolled here, because an array that a driver leaves indexed
+    /// by a counter goes to scratch memory.
+    pub(crate) fn source(&self) -> String {
+        let rows =
+            self.constants.iter().find(|(name, _)| *name == "ROWS").map_or(1, |&(_, rows)| rows);
+        let mut source: String = self
+            .constants
+            .iter()
+            .map(|(name, value)| format!("const {name}: u32 = {value}u;\n"))
+            .collect();
+        for mut rest in self.files.iter().copied() {
+            while let Some((before, after)) = rest.split_once(ROW_LOOP) {
+                let (body, after) = after.split_at(block_length(after));
+                source += before;
+                source.extend((0..rows).map(|row| format!("{{ const row = {row}u;{body}\n")));
+                rest = after;
+            }
+            source += rest;
+        }
+        source
+    }
+}
+
+/// The length of `text` up to and including the brace that closes the block it begins in.
+fn block_length(text: &str) -> usize {
+    let mut depth: i32 = 1;
+    let end = text.bytes().position(|byte| {
+        depth += i32::from(byte == b'{') - i32::from(byte == b'}');
+        depth == 0
+    });
+    end.map_or(text.len(), |end| end + 1)
+}

@@ -1,0 +1,179 @@
+//! The buffers of one band in flight, and its way back to the host.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use wgpu::BufferUsages as Usage;
+
+use super::context::Gpu;
+use super::uniforms::Status;
+use crate::error::Result;
+
+/// Far beyond any watchdog, so only a hung driver reaches it.
+const PATIENCE: Duration = Duration::from_secs(120);
+const STATUS_BYTES: u64 = size_of::<Status>() as u64;
+const TIMESTAMP_BYTES: u64 = 16;
+
+/// Where a kernel writes a band.
+pub(crate) struct Destination {
+    pub(crate) output: wgpu::Buffer,
+    /// A [`Status`], to which the last invocation writes `serial`.
+    pub(crate) status: wgpu::Buffer,
+    pub(crate) serial: u32,
+}
+
+impl Destination {
+    pub(super) fn new(gpu: &Gpu, bytes: u64, usage: Usage) -> Self {
+        let status = gpu.buffer(STATUS_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST);
+        Self { output: gpu.buffer(bytes, Usage::STORAGE | usage), status, serial: 0 }
+    }
+}
+
+pub(super) struct Slot {
+    destination: Destination,
+    /// The copy of the output that the host maps, unless it maps the output itself.
+    staging: Option<wgpu::Buffer>,
+    /// The status, then the two timestamps.
+    report: wgpu::Buffer,
+    timestamps: Option<(wgpu::QuerySet, wgpu::Buffer)>,
+}
+
+/// A band that has been submitted.
+pub(super) struct Flight {
+    slot: Slot,
+    bytes: u64,
+    submission: Option<wgpu::SubmissionIndex>,
+    mapped: mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
+}
+
+/// What a finished band reports.
+pub(super) struct Report {
+    pub(super) clamped: u32,
+    /// The time between the timestamps, where they work.
+    pub(super) kernel: Option<Duration>,
+}
+
+impl Slot {
+    pub(super) fn new(gpu: &Gpu, bytes: u64) -> Self {
+        let readable = |bytes: u64| gpu.buffer(bytes, Usage::MAP_READ | Usage::COPY_DST);
+        let timestamps = gpu.timed().then(|| {
+            let descriptor =
+                wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
+            (
+                gpu.device.create_query_set(&descriptor),
+                gpu.buffer(TIMESTAMP_BYTES, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
+            )
+        });
+        Self {
+            destination: Destination::new(
+                gpu,
+                bytes,
+                if gpu.maps_output { Usage::MAP_READ } else { Usage::COPY_SRC },
+            ),
+            staging: (!gpu.maps_output).then(|| readable(bytes)),
+            report: readable(STATUS_BYTES + TIMESTAMP_BYTES),
+            timestamps,
+        }
+    }
+
+    pub(super) fn capacity(&self) -> u64 {
+        self.destination.output.size()
+    }
+
+    fn readable(&self) -> &wgpu::Buffer {
+        self.staging.as_ref().unwrap_or(&self.destination.output)
+    }
+
+    /// Submits the work that `record` puts into a pass, and asks for its first `bytes` back.
+    pub(super) fn submit(
+        mut self,
+        gpu: &Gpu,
+        bytes: u64,
+        record: impl FnOnce(&mut wgpu::ComputePass<'_>, &Destination),
+    ) -> Flight {
+        self.destination.serial = self.destination.serial.wrapping_add(1).max(1);
+        let Destination { output, status, .. } = &self.destination;
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        encoder.clear_buffer(status, 0, None);
+        let timestamp_writes =
+            self.timestamps.as_ref().map(|(query_set, _)| wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: Some(0),
+                end_of_pass_write_index: Some(1),
+            });
+        record(
+            &mut encoder
+                .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes }),
+            &self.destination,
+        );
+
+        let words = bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        if let Some(staging) = &self.staging {
+            encoder.copy_buffer_to_buffer(output, 0, staging, 0, words);
+        }
+        encoder.copy_buffer_to_buffer(status, 0, &self.report, 0, STATUS_BYTES);
+        if let Some((query_set, resolved)) = &self.timestamps {
+            encoder.resolve_query_set(query_set, 0..2, resolved, 0);
+            encoder.copy_buffer_to_buffer(resolved, 0, &self.report, STATUS_BYTES, TIMESTAMP_BYTES);
+        }
+        let submission = gpu.queue.submit([encoder.finish()]);
+
+        let (sender, mapped) = mpsc::channel();
+        for (buffer, end) in [(self.readable(), words), (&self.report, self.report.size())] {
+            let sender = sender.clone();
+            // Nobody listens if the bake has ended early.
+            buffer.map_async(wgpu::MapMode::Read, ..end, move |outcome| drop(sender.send(outcome)));
+        }
+        Flight { slot: self, bytes, submission, mapped }
+    }
+}
+
+impl Flight {
+    /// Waits for the band, and checks that it really ran.
+    pub(super) fn wait(&self, gpu: &Gpu) -> Result<Report> {
+        let submission_index = Some(
+            self.submission
+                .clone()
+                .ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
+        );
+        let waited =
+            gpu.device.poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) });
+        waited.map_err(|error| gpu.fault(format!("did not finish: {error}")))?;
+        // Another thread's poll may be the one that delivers the two answers.
+        if !(0..2).all(|_| matches!(self.mapped.recv_timeout(PATIENCE), Ok(Ok(())))) {
+            return Err(gpu.fault("gave no result, and was probably lost"));
+        }
+
+        let report =
+            self.slot.report.get_mapped_range(..).map_err(|error| gpu.fault(error.to_string()))?;
+        let (status, timestamps) = report.split_at(STATUS_BYTES as usize);
+        let status: Status = bytemuck::pod_read_unaligned(status);
+        if status.serial != self.slot.destination.serial {
+            return Err(gpu.fault("dropped a band without running it; its watchdog may have fired"));
+        }
+        let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
+        let nanoseconds =
+            end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
+        Ok(Report {
+            clamped: status.clamped,
+            kernel: (nanoseconds > 0.0).then(|| Duration::from_nanos(nanoseconds as u64)),
+        })
+    }
+
+    /// Lends the band's bytes, once [`wait`](Self::wait) has succeeded.
+    pub(super) fn read(&self, gpu: &Gpu, sink: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
+        let words = self.bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        let view = self
+            .slot
+            .readable()
+            .get_mapped_range(..words)
+            .map_err(|error| gpu.fault(error.to_string()))?;
+        sink(&view[..self.bytes as usize])
+    }
+
+    pub(super) fn into_slot(self) -> Slot {
+        self.slot.readable().unmap();
+        self.slot.report.unmap();
+        self.slot
+    }
+}

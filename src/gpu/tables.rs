@@ -1,0 +1,77 @@
+//! The words of the table buffer: the permutation, then the tables derived from it.
+
+use crate::plan::{Codes, FieldPlan};
+
+/// Where one basis's tables begin, in words.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct CodesAt {
+    pub(super) codes: u32,
+    /// Zero if there is no table of squares.
+    pub(super) squares: u32,
+}
+
+/// Where each table begins, in words.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TableMap {
+    pub(super) basis: CodesAt,
+    pub(super) warp: CodesAt,
+    pub(super) vectors: u32,
+}
+
+/// A square's word is indexed by two bytes.
+const SQUARES: u32 = 1 << 16;
+
+impl TableMap {
+    /// With tables of squares, where they apply: one load then brings a 2D cell's four corners.
+    pub(crate) fn packed(plan: &FieldPlan) -> Self {
+        Self::new(plan, plan.field.table.size() == 256 && plan.field.dims > 1)
+    }
+
+    /// Without them, which is small enough to be pasted into a shader.
+    pub(crate) fn compact(plan: &FieldPlan) -> Self {
+        Self::new(plan, false)
+    }
+
+    fn new(plan: &FieldPlan, squares: bool) -> Self {
+        let size = plan.field.table.size() as u32;
+        let vectors = size;
+        let mut end = vectors + 4 * plan.vectors.len() as u32;
+        let mut place = |squares: bool| {
+            let at = CodesAt { codes: end, squares: if squares { end + size } else { 0 } };
+            end += size + if squares { SQUARES } else { 0 };
+            at
+        };
+        let basis = place(squares && plan.is_separable());
+        let warp = if has_own_warp_codes(plan) { place(squares) } else { basis };
+        Self { basis, warp, vectors }
+    }
+
+    pub(crate) fn words(&self, plan: &FieldPlan) -> Vec<u32> {
+        let table = plan.field.table.entries();
+        let mut words: Vec<u32> = table.iter().map(|&entry| entry.into()).collect();
+        words.extend(plan.vectors.as_flattened().iter().map(|part| part.to_bits()));
+        let mut append = |codes: &Codes, at: CodesAt| {
+            words.extend(codes.bytes.iter().map(|&code| u32::from(code)));
+            if at.squares != 0 {
+                let code =
+                    |a: usize, b: usize| codes.bytes[(usize::from(table[a % 256]) + b) % 256];
+                let square = |a: usize, b: usize| {
+                    [code(a, b), code(a + 1, b), code(a, b + 1), code(a + 1, b + 1)]
+                };
+                words.extend(
+                    (0..SQUARES as usize)
+                        .map(|index| u32::from_le_bytes(square(index % 256, index / 256))),
+                );
+            }
+        };
+        append(&plan.codes, self.basis);
+        if has_own_warp_codes(plan) {
+            append(&plan.warp_codes, self.warp);
+        }
+        words
+    }
+}
+
+fn has_own_warp_codes(plan: &FieldPlan) -> bool {
+    plan.field.warp.is_some() && plan.field.warp_basis() != plan.field.basis
+}

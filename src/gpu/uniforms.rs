@@ -1,0 +1,150 @@
+//! The structs that the host shares with the shaders. A test compares their layouts with naga's.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
+use crate::recipe::constants::JITTER_MULTIPLIERS;
+use crate::recipe::{Basis, Shape, limits};
+
+/// The most octaves that a field has, with its warp fields.
+const MOST_OCTAVES: usize =
+    (limits::OCTAVES + 3 * limits::WARP_DEPTH * limits::WARP_OCTAVES) as usize;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Octave {
+    pub(crate) frequency: [f32; 4],
+    pub(crate) period: [u32; 4],
+    pub(crate) shift: [u32; 4],
+    pub(crate) weight: f32,
+    unused: [u32; 3],
+}
+
+impl Octave {
+    pub(crate) fn new(plan: &OctavePlan) -> Self {
+        Self {
+            frequency: plan.frequency,
+            period: plan.lines.map(|line| line.period),
+            shift: plan.lines.map(|line| line.shift),
+            weight: plan.weight,
+            unused: [0; 3],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct FieldSettings {
+    pub(crate) jitter_multipliers: [u32; 3],
+    pub(crate) jitter: f32,
+    pub(crate) distance_gain: f32,
+    pub(crate) warp_depth: u32,
+    pub(crate) warp_octaves: u32,
+    pub(crate) first_main_octave: u32,
+    pub(crate) octaves: u32,
+    pub(crate) centre: f32,
+    pub(crate) gain: f32,
+    pub(crate) limit: f32,
+    pub(crate) shape_level: f32,
+    pub(crate) polarity: f32,
+    unused: [u32; 2],
+}
+
+impl FieldSettings {
+    pub(crate) fn new(plan: &FieldPlan) -> Self {
+        let (jitter, distance_gain) = match plan.field.basis {
+            Basis::Cellular(kind) => (kind.jitter as f32, kind.gain() as f32),
+            _ => (0.0, 0.0),
+        };
+        Self {
+            jitter_multipliers: JITTER_MULTIPLIERS,
+            jitter,
+            distance_gain,
+            warp_depth: plan.warp_depth() as u32,
+            warp_octaves: plan.warp(0, 0).len() as u32,
+            first_main_octave: plan.main().start as u32,
+            octaves: plan.octaves.len() as u32,
+            centre: plan.levels.centre as f32,
+            gain: plan.levels.gain as f32,
+            limit: plan.levels.limit as f32,
+            shape_level: match plan.field.shape {
+                Shape::Terrace(steps) => steps as f32,
+                Shape::Threshold(level) => level as f32,
+                _ => 0.0,
+            },
+            polarity: if plan.field.invert { -1.0 } else { 1.0 },
+            unused: [0; 2],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct FieldUniform {
+    pub(super) settings: FieldSettings,
+    pub(super) octaves: [Octave; MOST_OCTAVES],
+}
+
+impl FieldUniform {
+    pub(super) fn new(plan: &FieldPlan) -> Self {
+        let octave = |index: usize| plan.octaves.get(index).map_or(Octave::zeroed(), Octave::new);
+        Self { settings: FieldSettings::new(plan), octaves: std::array::from_fn(octave) }
+    }
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Band {
+    pub(super) size: [u32; 3],
+    pub(super) serial: u32,
+    pub(super) first_value: u32,
+    pub(super) marks: u32,
+    pub(super) first_slice_mark: u32,
+    pub(super) unused: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Status {
+    pub(super) serial: u32,
+    pub(super) clamped: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Encoding {
+    pub(super) padding: [f32; 4],
+    pub(super) factors: [f32; 3],
+    pub(super) segments: u32,
+    pub(super) low: f32,
+    pub(super) scale: f32,
+    unused: [u32; 2],
+    pub(super) ramp: [Segment; limits::RAMP_STOPS],
+}
+
+impl Encoding {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let (low, scale) = plan.quantiser();
+        let segments = plan.ramp();
+        Self {
+            padding: plan.padding(),
+            factors: plan.factors(),
+            segments: segments.len() as u32,
+            low,
+            scale,
+            unused: [0; 2],
+            ramp: std::array::from_fn(|index| {
+                segments.get(index).copied().unwrap_or(Segment::zeroed())
+            }),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Packing {
+    pub(super) width: u32,
+    pub(super) rows: u32,
+    pub(super) pitch: u32,
+    pub(super) serial: u32,
+}

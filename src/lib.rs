@@ -1,0 +1,59 @@
+//! Bakes noise textures, heightmaps and volumes on any GPU or CPU, and shows that they are right.
+//!
+//! ```
+//! use noisebake::{Axes, Baker, Device, Recipe};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("noise.png");
+//! let recipe = Recipe::builder().size(512).warp(1.0).tile(Axes::XY).build()?;
+//! let baker = Baker::new(Device::Auto)?;
+//! baker.save(&recipe, path)?;
+//! let values: Vec<f32> = baker.bake(&recipe)?;
+//! # assert_eq!(values.len(), 512 * 512);
+//! # Ok::<(), noisebake::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | say what to bake | [`Recipe`], [`RecipeBuilder`], [`Preset`] |
+//! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |
+//! | bake a world of tiles, or numbered frames | [`FileSet`] |
+//! | evaluate the definition in f64 | [`Reference`] |
+//! | check a device or a file | [`Verifier`], [`Case`], [`BakedFile`] |
+//! | time a device | [`Benchmark`] |
+//! | evaluate a recipe in a game's own shader | [`ShaderExport`] |
+//!
+//! The library returns errors. It neither prints nor panics on any input. With
+//! `default-features = false` it builds without the command line's dependencies.
+
+#[cfg(target_endian = "big")]
+compile_error!("noisebake shares bytes with GPUs and files, which are little-endian");
+
+mod bake;
+mod bench;
+mod cpu;
+mod error;
+mod export;
+mod gpu;
+mod output;
+mod plan;
+mod recipe;
+mod reference;
+mod verify;
+
+pub use bake::{Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Progress, devices};
+pub use bench::{Benchmark, Implementation, Measurement, Workload};
+pub use cpu::SimdLevel;
+pub use error::{Error, Result};
+pub use export::{Language, ShaderExport};
+pub use gpu::{Backend, Tuning};
+pub use output::{BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Saved};
+pub use recipe::{
+    Axes, Bits, Channel, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients,
+    Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset, Ramp, Range, Recipe,
+    RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning, limits,
+};
+pub use reference::{Reference, UnitGradientNoise};
+pub use verify::{Case, Comparison, Verifier, WorstTexel};
+/// The version of wgpu whose types this crate's functions take.
+pub use wgpu;

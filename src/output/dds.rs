@@ -1,0 +1,76 @@
+//! DirectDraw Surface with the DX10 header, in 2D and 3D.
+
+use ddsfile::{AlphaMode, Caps2, D3D10ResourceDimension, DxgiFormat as Format, Header, Header10};
+
+use super::codec::{Codec, In, Out, expect_shape, failed, length, read_bare, take};
+use super::feed::Feed;
+use super::mips::write_levels;
+use super::sheet::Sheet;
+use crate::error::Result;
+use crate::plan::Sink;
+use crate::recipe::Bits;
+
+pub(super) struct Dds;
+
+fn header(sheet: &Sheet) -> Result<Vec<u8>> {
+    let by_channels = match sheet.layout.bits {
+        Bits::U8 => [Format::R8_UNorm, Format::R8G8_UNorm, Format::R8G8B8A8_UNorm],
+        Bits::U16 => [Format::R16_UNorm, Format::R16G16_UNorm, Format::R16G16B16A16_UNorm],
+        Bits::Half => [Format::R16_Float, Format::R16G16_Float, Format::R16G16B16A16_Float],
+        Bits::F32 => [Format::R32_Float, Format::R32G32_Float, Format::R32G32B32A32_Float],
+    };
+    let format = by_channels[sheet.layout.channels / 2];
+    // The crate marks a depth only above 1, so a single slice is written as the image that it is.
+    let depth = sheet.depth.filter(|&depth| depth > 1);
+    let dimension = if depth.is_some() {
+        D3D10ResourceDimension::Texture3D
+    } else {
+        D3D10ResourceDimension::Texture2D
+    };
+    let levels = Some(sheet.levels().len() as u32);
+    let header = Header::new_dxgi(
+        sheet.height,
+        sheet.width,
+        depth,
+        format,
+        levels,
+        None,
+        depth.map(|_| Caps2::VOLUME),
+    );
+    let mut bytes = b"DDS ".to_vec();
+    header.and_then(|header| header.write(&mut bytes)).map_err(failed)?;
+    Header10::new(format, false, dimension, 1, AlphaMode::Unknown)
+        .write(&mut bytes)
+        .map_err(failed)?;
+    Ok(bytes)
+}
+
+/// Where each level begins, and then where the last one ends.
+fn boundaries(sheet: &Sheet) -> Result<Vec<u64>> {
+    let mut boundaries: Vec<u64> = vec![header(sheet)?.len() as u64];
+    for (level, size) in sheet.levels().into_iter().enumerate() {
+        boundaries.push(boundaries[level] + sheet.level_bytes(size));
+    }
+    Ok(boundaries)
+}
+
+impl Codec for Dds {
+    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+        out.write_all(&header(feed.sheet)?)?;
+        write_levels(feed, boundaries(feed.sheet)?, out)
+    }
+
+    fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
+        Ok(boundaries(sheet)?.pop() <= Some(length(file)?))
+    }
+
+    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
+        let header = header(sheet)?;
+        expect_shape(take(file, header.len())? == header)?;
+        read_bare(file, header.len() as u64, sheet, sink)
+    }
+
+    fn level_offsets(&self, _: &mut In, sheet: &Sheet) -> Result<Vec<u64>> {
+        boundaries(sheet)
+    }
+}

@@ -1,0 +1,67 @@
+//! The texels of a sheet, baked as a format asks for them.
+
+use rayon::ThreadPool;
+
+use super::sheet::Sheet;
+use crate::bake::Source;
+use crate::error::Result;
+use crate::plan::{Region, Sink};
+
+pub(super) struct Feed<'a, 's, 'm> {
+    pub(super) sheet: &'a Sheet,
+    pub(super) source: &'a mut Source<'s, 'm>,
+    /// For encoding in parallel.
+    pub(super) pool: &'a ThreadPool,
+}
+
+impl Feed<'_, '_, '_> {
+    /// Streams all rows of the file in order, in whatever batches the engine makes.
+    pub(super) fn rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        let region = &self.sheet.region;
+        let Some(columns) = self.sheet.atlas_columns else {
+            return self.source.stream(region, sink);
+        };
+        (0..region.layers()).step_by(columns as usize).try_for_each(|first| {
+            let layers: Vec<Region> = (first..region.layers())
+                .take(columns as usize)
+                .map(|layer| region.layer(layer))
+                .collect();
+            self.source.side_by_side(&layers, columns as usize, sink)
+        })
+    }
+
+    /// Streams blocks of `rows` rows. The last block of each image may be shorter.
+    ///
+    /// An engine's bands depend on its speed. Blocks do not, so the same recipe gives the same bytes.
+    pub(super) fn blocks(&mut self, rows: usize, sink: &mut Sink<'_>) -> Result<()> {
+        let (row_bytes, height) = (self.sheet.row_bytes(), self.sheet.height as usize);
+        let mut gathered: Vec<u8> = Vec::new();
+        let mut row: usize = 0;
+        self.rows(&mut |mut band| {
+            while !band.is_empty() {
+                let block_rows = rows.min(height - row);
+                let block_bytes = block_rows * row_bytes;
+                let (part, rest) = band.split_at(band.len().min(block_bytes - gathered.len()));
+                band = rest;
+                if part.len() < block_bytes {
+                    gathered.extend_from_slice(part);
+                    if gathered.len() < block_bytes {
+                        break;
+                    }
+                }
+                sink(if gathered.is_empty() { part } else { &gathered })?;
+                gathered.clear();
+                row = (row + block_rows) % height;
+            }
+            Ok(())
+        })
+    }
+
+    /// The rows of a block that gives each thread a few pieces of `rows` rows to encode.
+    pub(super) fn rows_for_all_threads(&self, rows: usize) -> usize {
+        const MOST_BYTES: usize = 16 << 20;
+        let pieces =
+            (4 * self.pool.current_num_threads()).min(MOST_BYTES / (rows * self.sheet.row_bytes()));
+        rows * pieces.max(1)
+    }
+}

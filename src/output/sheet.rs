@@ -1,0 +1,221 @@
+//! How a recipe's texels are laid out in a file of some format, if that format can hold them.
+
+use super::format::{Abilities, Format, IN_MEMORY_TEXELS};
+use crate::error::{Error, Result, require};
+use crate::plan::{Layout, Region};
+use crate::recipe::{Bits, Compression, Mapping, Ramp, Recipe, Rows, Target};
+
+/// The widest row that is put together in memory, and so the widest atlas.
+const ROW_BYTES: u64 = 256 << 20;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Sheet {
+    pub(crate) format: Format,
+    /// What the file remembers.
+    pub(crate) remembered: Recipe,
+    /// What is baked: the same, with the row order and any palette that the format calls for.
+    pub(crate) recipe: Recipe,
+    pub(crate) layout: Layout,
+    pub(crate) region: Region,
+    /// Of the file's images, which for an atlas are not the recipe's.
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+    pub(crate) depth: Option<u32>,
+    pub(crate) frames: Option<u32>,
+    /// Layers side by side, in an atlas.
+    pub(super) atlas_columns: Option<u32>,
+}
+
+impl Sheet {
+    pub(crate) fn new(remembered: &Recipe, format: Format) -> Result<Self> {
+        let recipe = as_baked(remembered, format)?;
+        let abilities = format.abilities();
+        let channels = abilities.channels[recipe.channels() - 1];
+        let able = Format::those_that(|other| other.channels[recipe.channels() - 1] > 0);
+        require(
+            channels > 0,
+            "output",
+            format!(".{format} cannot hold {} channels; use {able}", recipe.channels()),
+        )?;
+
+        let size = recipe.size();
+        let mut sheet = Self {
+            format,
+            remembered: remembered.clone(),
+            layout: Layout { bits: bits(&recipe, format)?, channels },
+            region: Region::of(&recipe),
+            width: size.width(),
+            height: size.height(),
+            depth: size.depth(),
+            frames: recipe.frames(),
+            atlas_columns: None,
+            recipe,
+        };
+        if sheet.recipe.settings.atlas == Some(true) {
+            sheet.arrange_atlas()?;
+        }
+        if format == Format::Svg {
+            require(
+                sheet.recipe.fields[0].dims == 1,
+                "output",
+                ".svg draws the curve of 1D noise; add --dims 1, or use .png",
+            )?;
+            (sheet.region, sheet.height) = (sheet.region.with(1, 0..1), 1);
+        }
+        sheet.check(&abilities)?;
+        Ok(sheet)
+    }
+
+    fn arrange_atlas(&mut self) -> Result<()> {
+        let layers = self.region.layers();
+        // The squarest grid with no gap, unless that is a long strip.
+        let square = (layers - 1).isqrt() + 1;
+        let gapless = (square..=2 * square).find(|columns| layers.is_multiple_of(*columns));
+        let columns =
+            self.recipe.settings.atlas_columns.map_or(gapless.unwrap_or(square), u64::from);
+        let sides =
+            [u64::from(self.width) * columns, u64::from(self.height) * layers.div_ceil(columns)];
+        match sides.map(u32::try_from) {
+            [Ok(width), Ok(height)] if sides[0] * self.layout.texel_bytes() as u64 <= ROW_BYTES => {
+                (self.width, self.height, self.depth, self.frames) = (width, height, None, None);
+                self.atlas_columns = Some(columns as u32);
+                Ok(())
+            }
+            _ => Err(Error::invalid(
+                "atlas",
+                format!(
+                    "an atlas of {}x{} texels is too large; use .npy without it",
+                    sides[0], sides[1]
+                ),
+            )),
+        }
+    }
+
+    fn check(&self, abilities: &Abilities) -> Result<()> {
+        let format = self.format;
+        let refuse = |holds: bool,
+                      setting: &'static str,
+                      what: &str,
+                      can: &dyn Fn(&Abilities) -> bool,
+                      or: &str| {
+            require(
+                holds,
+                setting,
+                format!(".{format} cannot hold {what}; use {}{or}", Format::those_that(can)),
+            )
+        };
+        refuse(
+            abilities.volumes || self.depth.is_none(),
+            "output",
+            "a volume",
+            &|other| other.volumes,
+            ", or add --atlas",
+        )?;
+        let or = ", or add --atlas, or put {frame} in the name";
+        refuse(
+            abilities.animation || self.frames.is_none(),
+            "output",
+            "an animation",
+            &|other| other.animation,
+            or,
+        )?;
+        refuse(abilities.mips || !self.has_mips(), "mips", "mip levels", &|other| other.mips, "")?;
+
+        let texels = u64::from(self.width) * u64::from(self.height);
+        let fits = |other: &Abilities| {
+            self.width.max(self.height) <= other.longest_side
+                && (!other.in_memory || texels <= IN_MEMORY_TEXELS)
+        };
+        refuse(
+            fits(abilities),
+            "size",
+            &format!("{}x{} texels", self.width, self.height),
+            &fits,
+            "",
+        )
+    }
+
+    pub(crate) fn has_mips(&self) -> bool {
+        self.recipe.settings.mips == Some(true)
+    }
+
+    pub(super) fn compression(&self) -> Compression {
+        self.recipe.settings.compression.unwrap_or_default()
+    }
+
+    pub(crate) fn row_bytes(&self) -> usize {
+        self.width as usize * self.layout.texel_bytes()
+    }
+
+    /// The rows that fit in `bytes`, and at least one.
+    pub(super) fn rows_in(&self, bytes: usize) -> usize {
+        (bytes / self.row_bytes()).max(1)
+    }
+
+    /// The bytes of all texels, without any mips.
+    pub(crate) fn bytes(&self) -> u64 {
+        let rows: u64 = [Some(self.height), self.depth, self.frames]
+            .into_iter()
+            .flatten()
+            .map(u64::from)
+            .product();
+        rows * self.row_bytes() as u64
+    }
+
+    /// The recipe's texel that is stored `index` texels into the file, or `None` in a gap of an atlas.
+    pub(crate) fn texel(&self, index: u64) -> Option<[u32; 4]> {
+        let Some(columns) = self.atlas_columns.map(u64::from) else {
+            return Some(self.region.texel(index));
+        };
+        let (width, height) = (u64::from(self.region.len(0)), u64::from(self.region.len(1)));
+        let (x, y) = (index % u64::from(self.width), index / u64::from(self.width));
+        let layer = y / height * columns + x / width;
+        (layer < self.region.layers())
+            .then(|| self.region.texel((layer * height + y % height) * width + x % width))
+    }
+}
+
+fn as_baked(recipe: &Recipe, format: Format) -> Result<Recipe> {
+    let mut builder = recipe.to_builder();
+    // Unity reads a bare heightmap from the low-Z edge on. It loads images the right way up itself.
+    let for_unity = recipe.settings.target == Some(Target::Unity) && recipe.is_heightmap();
+    if for_unity && matches!(format, Format::R16 | Format::R8) && recipe.settings.rows.is_none() {
+        builder = builder.rows(Rows::Up);
+    }
+    // A GIF stores the value, and has the ramp as its palette.
+    if let (Format::Gif, Mapping::Ramp(ramp)) = (format, &recipe.mapping) {
+        require(
+            ramp.channels() == 3,
+            "ramp",
+            ".gif cannot hold partly transparent colours; use .png",
+        )?;
+        builder = builder
+            .ramp(Ramp::default())
+            .range([ramp.stops[0].value, ramp.stops[ramp.stops.len() - 1].value]);
+    }
+    builder.build()
+}
+
+fn bits(recipe: &Recipe, format: Format) -> Result<Bits> {
+    let offered = format.abilities().bits;
+    let asked = match (recipe.settings.bits, recipe.settings.target) {
+        (Some(Bits::U16), _) if format == Format::Exr => Bits::Half,
+        (Some(bits), _) => bits,
+        (None, Some(target)) if recipe.is_heightmap() => {
+            let wanted = if target == Target::Godot {
+                [Bits::F32, Bits::U16]
+            } else {
+                [Bits::U16, Bits::F32]
+            };
+            wanted.into_iter().find(|bits| offered.contains(bits)).unwrap_or(offered[0])
+        }
+        (None, _) => offered[0],
+    };
+    let able = Format::those_that(|other| other.bits.contains(&asked));
+    require(
+        offered.contains(&asked),
+        "bits",
+        format!(".{format} cannot hold --bits {asked}; use {able}"),
+    )?;
+    Ok(asked)
+}

@@ -1,0 +1,115 @@
+//! Splits positions into a cell and a fraction on the host, so that no kernel sees a large float.
+//!
+//! A position is kept as a fraction of the octave's period in 128-bit fixed point, where overflow
+//! is exactly the wrap of the lattice. It depends on `origin + index` alone, which is why chunks
+//! join, and it keeps over 60 bits below the cell at the largest origin.
+
+use num_bigint::BigInt;
+
+use crate::recipe::{Axis, Lane, Units, limits};
+
+/// The bits of a fraction that reach a kernel: all that an f32 holds just below 1.
+const FRACTION_BITS: u32 = 24;
+
+/// A position in an octave's lattice along one axis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct Mark {
+    /// In `0..period`.
+    pub(crate) cell: u32,
+    /// In 0..1, and never 1.
+    pub(crate) fraction: f32,
+}
+
+/// Maps a coordinate along one axis to its position in one octave.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line {
+    start: u128,
+    half_step: u128,
+    /// Twice the position of index 0, in texels.
+    half_origin: i64,
+    /// Cells a unit.
+    pub(crate) rate: f64,
+    /// Cells after which the lattice repeats. Every table size divides that of an untiled axis.
+    pub(crate) period: u32,
+    /// Added to a cell after the wrap. An untiled axis has it in `start` instead.
+    pub(crate) shift: u32,
+    /// The texels after which a tiled axis repeats, to the bit.
+    repeat: Option<i64>,
+}
+
+impl Line {
+    pub(crate) fn new(axis: &Axis, lane: &Lane, units: Units) -> Self {
+        let period = lane.period.unwrap_or(limits::TABLE_SIZE);
+        let (cells, span) = (f64::from(period), f64::from(axis.span));
+        // One cell of the field, and one texel, as ratios to the period.
+        let (cell, texel, shift): ([f64; 2], [f64; 2], u32) = match lane.period {
+            Some(_) => ([1.0, axis.extent], [1.0, span], lane.shift_cells),
+            None => ([lane.frequency, cells], [lane.frequency, cells * axis.scale], 0),
+        };
+        let (unit, half_origin) = match units {
+            Units::Texels => (texel, 2 * axis.origin + (2.0 * axis.phase) as i64),
+            Units::Cells => (cell, 0),
+        };
+        let start = turns(axis.offset, cell)
+            .wrapping_add(turns(lane.shift_fraction, [1.0, cells]))
+            .wrapping_add(turns(f64::from(lane.shift_cells - shift), [1.0, cells]));
+        let repeat =
+            (lane.period.is_some() && units == Units::Texels).then_some(i64::from(axis.span));
+        Self {
+            start,
+            half_step: turns(0.5, unit),
+            half_origin,
+            rate: cells * unit[0] / unit[1],
+            period,
+            shift,
+            repeat,
+        }
+    }
+
+    /// The position of texel `index`.
+    pub(crate) fn at(&self, index: u32) -> Mark {
+        self.mark(self.turn(index.into()))
+    }
+
+    /// The position at `coordinate`, which lies within [`limits::ORIGIN`] of zero.
+    pub(crate) fn at_point(&self, coordinate: f64) -> Mark {
+        let whole = coordinate.floor();
+        let within = (coordinate - whole) * self.rate / f64::from(self.period);
+        let within = (within - within.floor()) * 2f64.powi(64);
+        self.mark(self.turn(whole as i64).wrapping_add(u128::from(within as u64) << 64))
+    }
+
+    fn turn(&self, index: i64) -> u128 {
+        let halves = self.half_origin + 2 * index;
+        let halves = self.repeat.map_or(halves, |span| halves.rem_euclid(2 * span));
+        self.start.wrapping_add(self.half_step.wrapping_mul(i128::from(halves).cast_unsigned()))
+    }
+
+    /// Rounds to the nearest mark, so a position exactly on the lattice stays in its own cell.
+    fn mark(&self, turn: u128) -> Mark {
+        const DROPPED: u32 = 64 - FRACTION_BITS;
+        let fixed =
+            (((turn >> 64) * u128::from(self.period) + (1 << (DROPPED - 1))) >> DROPPED) as u64;
+        let cell = (fixed >> FRACTION_BITS) as u32;
+        let fraction =
+            (fixed as u32 & ((1 << FRACTION_BITS) - 1)) as f32 / (1u32 << FRACTION_BITS) as f32;
+        Mark { cell: if cell == self.period { 0 } else { cell }, fraction }
+    }
+}
+
+/// The fraction of `count * ratio[0] / ratio[1]` in units of 2^-128, exact to the last bit.
+fn turns(count: f64, ratio: [f64; 2]) -> u128 {
+    let [(a, a_power), (b, b_power), (c, c_power)] = [count, ratio[0], ratio[1]].map(dyadic);
+    let power = 128 + a_power + b_power - c_power;
+    let product = BigInt::from(a) * b;
+    let scaled = if power >= 0 { product << power } else { product >> -power };
+    u128::try_from((scaled / c) & BigInt::from(u128::MAX)).unwrap_or_default()
+}
+
+/// A finite number as `mantissa * 2^power`.
+fn dyadic(number: f64) -> (i64, i32) {
+    let exponent = (number.to_bits() >> 52 & 0x7ff) as i32;
+    let mantissa = (number.to_bits() & ((1 << 52) - 1)) as i64 | i64::from(exponent != 0) << 52;
+    (if number < 0.0 { -mantissa } else { mantissa }, exponent.max(1) - 1075)
+}

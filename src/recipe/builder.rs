@@ -1,0 +1,94 @@
+//! Gathers settings in layers: a preset, then a file, then flags.
+
+use super::Recipe;
+use super::kinds::Channel;
+use super::settings::{Key, Scope, Settings};
+use crate::error::{Error, Result};
+
+/// Settings on their way to a [`Recipe`]. Nothing is checked until [`build`](Self::build).
+///
+/// A setting that would have no effect, such as `jitter` on Perlin noise, is refused. One that was
+/// [inherited](Self::inherit) and lost its effect through a later setting is dropped instead.
+#[derive(Clone, Debug, Default)]
+pub struct RecipeBuilder {
+    inherited: Settings,
+    pub(super) own: Settings,
+    pub(super) channels: [Option<Settings>; 4],
+}
+
+impl RecipeBuilder {
+    /// Sets one setting from text, as its flag would: `set("size", "512x256")`.
+    pub fn set(mut self, name: &str, value: &str) -> Result<Self> {
+        let key = Key::find(name).map_err(Error::unreadable)?;
+        (key.read)(&mut self.own, value).map_err(|reason| Error::invalid(key.name(), reason))?;
+        Ok(self)
+    }
+
+    /// Gives one channel of a packed texture a noise of its own. What `noise` leaves unset, and any
+    /// earlier channel that is not given, is taken from this builder.
+    #[must_use]
+    pub fn channel(mut self, channel: Channel, noise: Self) -> Self {
+        self.channels[channel as usize] = Some(noise.inherit().inherited);
+        self
+    }
+
+    /// Makes everything set so far a base for what follows: a later `scale` then replaces an
+    /// earlier `cells` rather than contradicting it.
+    #[must_use]
+    pub fn inherit(self) -> Self {
+        Self { inherited: overlay(self.inherited, self.own), own: Settings::default(), ..self }
+    }
+
+    /// Checks the settings and fills in the defaults.
+    pub fn build(self) -> Result<Recipe> {
+        for key in Key::all().iter().filter(|key| key.scope == Scope::Recipe) {
+            if self.channels.iter().flatten().any(key.is_set) {
+                return Err(Error::invalid(key.name(), SHARED_BY_CHANNELS));
+            }
+        }
+        Recipe::resolve(checked(overlay(self.inherited, self.own))?, self.channels)
+    }
+
+    pub(super) fn on_top_of(inherited: Settings, channels: [Option<Settings>; 4]) -> Self {
+        Self { inherited, own: Settings::default(), channels }
+    }
+}
+
+pub(super) const SHARED_BY_CHANNELS: &str =
+    "all channels share this setting; move it to the top of the recipe";
+
+/// `above` laid over `below`, less what it supersedes there.
+pub(super) fn overlay(mut below: Settings, above: Settings) -> Settings {
+    if above.cells.is_some() || above.scale.is_some() || above.frequency.is_some() {
+        (below.cells, below.scale, below.frequency) = (None, None, None);
+    }
+    if above.target.is_some() && above.target != below.target {
+        (below.sampling, below.rows, below.bits, below.green, below.channel_name) =
+            (None, None, None, None, None);
+    }
+    if above.permutation.is_some() {
+        below.table_size = None;
+    }
+    let mut merged = above.clone().or(below.clone());
+    for key in Key::all() {
+        let lost_effect = key.need.is_some_and(|need| (need.met)(&below) && !(need.met)(&merged));
+        if lost_effect && !(key.is_set)(&above) {
+            (key.clear)(&mut merged);
+        }
+    }
+    merged
+}
+
+/// Refuses a setting that is out of range or has no effect.
+pub(super) fn checked(settings: Settings) -> Result<Settings> {
+    for key in Key::all().iter().filter(|key| (key.is_set)(&settings)) {
+        (key.check)(&settings).map_err(|reason| Error::invalid(key.name(), reason))?;
+        if let Some(need) = key.need.filter(|need| !(need.met)(&settings)) {
+            return Err(Error::invalid(
+                key.name(),
+                format!("it has no effect without {}", need.what),
+            ));
+        }
+    }
+    Ok(settings)
+}

@@ -1,0 +1,209 @@
+//! The recipe as a TOML file.
+
+use std::fmt::Write;
+
+use toml::Spanned;
+use toml::de::{DeString, DeTable, DeValue};
+
+use super::builder::{RecipeBuilder, SHARED_BY_CHANNELS};
+use super::kinds::Channel;
+use super::permutation::Permutation;
+use super::presets::Preset;
+use super::settings::{Key, Scope, Settings};
+use super::spelling::Spelling;
+use super::text::{decode, line_of};
+use super::{Recipe, limits};
+use crate::error::{Error, Result};
+
+/// The format version that is written, and the newest that is read.
+const VERSION: u32 = 1;
+
+type Entry<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
+
+/// Fetches the table that `permutation = "FILE"` names.
+pub(crate) type TableLoader<'a> = &'a dyn Fn(&str) -> Result<Permutation>;
+
+impl Recipe {
+    /// Reads a recipe, in UTF-8 or UTF-16. To change it first, use [`RecipeBuilder::from_toml`].
+    pub fn from_toml(text: impl AsRef<[u8]>) -> Result<Self> {
+        RecipeBuilder::from_toml(text)?.build()
+    }
+
+    /// Writes the recipe with its defaults filled in. It reads back as an equal recipe.
+    pub fn to_toml(&self) -> String {
+        let mut text = format!("version = {VERSION}\n");
+        write_settings(&mut text, &self.settings);
+        for (channel, settings) in Channel::ALL.iter().zip(&self.packed) {
+            if let Some(settings) = settings {
+                let _ = writeln!(text, "\n[channel.{channel}]");
+                write_settings(&mut text, settings);
+            }
+        }
+        text
+    }
+}
+
+fn write_settings(text: &mut String, settings: &Settings) {
+    for key in Key::all() {
+        if let Some(value) = (key.write)(settings) {
+            let _ = writeln!(text, "{} = {value}", key.name());
+        }
+    }
+}
+
+impl RecipeBuilder {
+    /// Starts from the text of a recipe, in UTF-8 or UTF-16. Later settings override it.
+    pub fn from_toml(text: impl AsRef<[u8]>) -> Result<Self> {
+        let no_files = |_: &str| {
+            Err(Error::unreadable(
+                "a table's file is read only from a recipe file; list its entries",
+            ))
+        };
+        Self::from_toml_with(text.as_ref(), &no_files)
+    }
+
+    pub(crate) fn from_toml_with(bytes: &[u8], load_table: TableLoader<'_>) -> Result<Self> {
+        let text = decode(bytes, limits::TEXT_BYTES)?;
+        let table = DeTable::parse(&text).map_err(|error| {
+            let line = line_of(&text, error.span().map_or(0, |span| span.start));
+            Error::at_line(
+                line,
+                format!("this is not a TOML recipe: {}", error.message().replace('\n', "; ")),
+            )
+        })?;
+        Reader { text: &text, load_table }.recipe(table.get_ref())
+    }
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    load_table: TableLoader<'a>,
+}
+
+impl Reader<'_> {
+    fn recipe(&self, table: &DeTable<'_>) -> Result<RecipeBuilder> {
+        let entries = self.entries(table)?;
+        let find = |name: &str| entries.iter().find(|entry| name_of(entry) == name);
+        // The version comes first, because it explains any unknown key.
+        if let Some(entry) = find("version") {
+            let version = self.value(entry, u32::read)?;
+            if !(1..=VERSION).contains(&version) {
+                let reason = format!(
+                    "this noisebake reads recipes of version {VERSION}, not {version}; upgrade it"
+                );
+                return Err(self.fault(entry, reason));
+            }
+        }
+        let preset = |name: &str| name.parse::<Preset>().map_err(|error| error.to_string());
+        let mut builder = match find("preset") {
+            Some(entry) => self.value(entry, preset)?.builder()?,
+            None => RecipeBuilder::default(),
+        };
+        for entry in &entries {
+            match name_of(entry).as_str() {
+                // `[file]` describes a baked file to its readers, and says nothing of the noise.
+                "version" | "preset" => {}
+                "file" if entry.1.get_ref().is_table() => {}
+                "layer" => {
+                    return Err(
+                        self.fault(entry, "layers are reserved for a later version of the format")
+                    );
+                }
+                "channel" => self.channels(entry, &mut builder.channels)?,
+                _ => self.setting(entry, &mut builder.own, Scope::Recipe)?,
+            }
+        }
+        if find("version").is_none() {
+            return Err(Error::unreadable(format!(
+                "this is not a recipe; a recipe begins with 'version = {VERSION}'"
+            )));
+        }
+        Ok(builder.inherit())
+    }
+
+    fn channels(&self, entry: &Entry<'_>, channels: &mut [Option<Settings>; 4]) -> Result<()> {
+        for entry in self.section(entry)? {
+            let channel: Channel = name_of(&entry)
+                .parse()
+                .map_err(|error: Error| self.fault(&entry, error.to_string()))?;
+            let settings = channels[channel as usize].insert(Settings::default());
+            self.section(&entry)?
+                .iter()
+                .try_for_each(|entry| self.setting(entry, settings, Scope::Channel))?;
+        }
+        Ok(())
+    }
+
+    fn setting(&self, entry: &Entry<'_>, settings: &mut Settings, scope: Scope) -> Result<()> {
+        let key = Key::find(entry.0.get_ref()).map_err(|reason| self.fault(entry, reason))?;
+        if scope == Scope::Channel && key.scope == Scope::Recipe {
+            return Err(self.fault(entry, format!("{}: {SHARED_BY_CHANNELS}", key.name())));
+        }
+        if let ("permutation", Some(path)) = (key.name(), entry.1.get_ref().as_str()) {
+            settings.permutation = Some(
+                (self.load_table)(path).map_err(|error| self.fault(entry, error.to_string()))?,
+            );
+            return Ok(());
+        }
+        self.value(entry, |text| (key.read)(settings, text).and_then(|()| (key.check)(settings)))
+    }
+
+    fn section<'a>(&self, entry: &Entry<'a>) -> Result<Vec<Entry<'a>>> {
+        let table = entry.1.get_ref().as_table();
+        self.entries(
+            table.ok_or_else(|| {
+                self.fault(entry, "write a channel as a table, such as [channel.r]")
+            })?,
+        )
+    }
+
+    /// The entries in the order of the file. Two spellings of one key are refused.
+    fn entries<'a>(&self, table: &'a DeTable<'a>) -> Result<Vec<Entry<'a>>> {
+        let mut entries: Vec<Entry<'a>> = table.iter().collect();
+        entries.sort_by_key(|(name, _)| name.span().start);
+        let mut seen = std::collections::HashSet::<String>::new();
+        match entries.iter().find(|entry| !seen.insert(name_of(entry))) {
+            Some(entry) => Err(self.fault(entry, "this key is given twice; keep one")),
+            None => Ok(entries),
+        }
+    }
+
+    fn value<T>(
+        &self,
+        entry: &Entry<'_>,
+        read: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Result<T> {
+        let text = as_flag(entry.1.get_ref())
+            .ok_or_else(|| "write a number, a string or a list of them".to_owned());
+        text.and_then(|text| read(&text))
+            .map_err(|reason| self.fault(entry, format!("{}: {reason}", name_of(entry))))
+    }
+
+    fn fault(&self, entry: &Entry<'_>, reason: impl Into<String>) -> Error {
+        Error::at_line(line_of(self.text, entry.0.span().start), reason)
+    }
+}
+
+fn name_of(entry: &Entry<'_>) -> String {
+    entry.0.get_ref().trim().to_ascii_lowercase().replace('_', "-")
+}
+
+/// A TOML value as it would be typed after a flag.
+fn as_flag(value: &DeValue<'_>) -> Option<String> {
+    match value {
+        DeValue::String(text) => Some(text.to_string()),
+        DeValue::Integer(digits) => Some(
+            i128::from_str_radix(digits.as_str(), digits.radix())
+                .map_or_else(|_| digits.as_str().to_owned(), |number| number.to_string()),
+        ),
+        DeValue::Float(digits) => Some(digits.as_str().to_owned()),
+        DeValue::Boolean(switch) => Some(switch.to_string()),
+        DeValue::Array(items) => {
+            let flat = |item: &Spanned<DeValue<'_>>| {
+                as_flag(item.get_ref()).filter(|_| !item.get_ref().is_array())
+            };
+            Some(items.iter().map(flat).collect::<Option<Vec<String>>>()?.join(","))
+        }
+        DeValue::Datetime(_) | DeValue::Table(_) => None,
+    }
+}

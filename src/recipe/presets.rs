@@ -1,0 +1,52 @@
+//! Ready recipes. Each is a recipe file in `presets/`, whose first line describes it.
+
+use super::builder::RecipeBuilder;
+use super::kinds::named;
+use crate::error::Result;
+
+named! {
+    /// A ready recipe to start from.
+    Preset {
+        /// Coloured land and sea.
+        Terrain = "terrain",
+        /// A heightmap of ridged peaks.
+        Mountains = "mountains",
+        /// A tiling sky.
+        Clouds = "clouds",
+        /// Veined stone.
+        Marble = "marble",
+        /// Flames.
+        Fire = "fire",
+        /// Looping, tiling caustics.
+        Water = "water",
+        /// A volume of rock and air.
+        Caves = "caves",
+        /// The tiling 128^3 RGBA volume that cloud renderers sample.
+        CloudVolume = "cloud-volume",
+    }
+}
+
+impl Preset {
+    /// One line on what it looks like.
+    pub fn description(self) -> &'static str {
+        self.text().lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+
+    /// Starts from this preset. Later settings override it.
+    pub fn builder(self) -> Result<RecipeBuilder> {
+        RecipeBuilder::from_toml(self.text())
+    }
+
+    fn text(self) -> &'static str {
+        match self {
+            Self::Terrain => include_str!("../../presets/terrain.toml"),
+            Self::Mountains => include_str!("../../presets/mountains.toml"),
+            Self::Clouds => include_str!("../../presets/clouds.toml"),
+            Self::Marble => include_str!("../../presets/marble.toml"),
+            Self::Fire => include_str!("../../presets/fire.toml"),
+            Self::Water => include_str!("../../presets/water.toml"),
+            Self::Caves => include_str!("../../presets/caves.toml"),
+            Self::CloudVolume => include_str!("../../presets/cloud-volume.toml"),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! What each setting accepts on its own, and which other settings it needs.
+
+use super::kinds::{Map, Noise};
+use super::limits;
+use super::permutation::is_table_size;
+use super::settings::Settings;
+use super::spelling::Spelling;
+use super::values::{PerAxis, Range, Shape, Size};
+
+/// A condition without which a setting would have no effect.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Need {
+    pub(super) met: fn(&Settings) -> bool,
+    /// Completes "it has no effect without".
+    pub(super) what: &'static str,
+}
+
+pub(super) const PERLIN: Need =
+    Need { met: |given| given.noise.unwrap_or_default() == Noise::Perlin, what: "--noise perlin" };
+pub(super) const BLENDED: Need = Need {
+    met: |given| matches!(given.noise.unwrap_or_default(), Noise::Perlin | Noise::Value),
+    what: "--noise perlin or --noise value",
+};
+pub(super) const CELLULAR: Need =
+    Need { met: |given| given.noise == Some(Noise::Cellular), what: "--noise cellular" };
+/// `--warp 0` counts, so that a script can sweep the strength from zero.
+pub(super) const WARPED: Need = Need { met: |given| given.warp.is_some(), what: "--warp" };
+pub(super) const VALUE: Need =
+    Need { met: |given| given.map.unwrap_or_default() == Map::Value, what: "--map value" };
+pub(super) const DERIVED: Need =
+    Need { met: |given| !(VALUE.met)(given), what: "--map gradient, normal or curl" };
+pub(super) const NORMAL: Need =
+    Need { met: |given| given.map == Some(Map::Normal), what: "--map normal" };
+pub(super) const ANIMATED: Need = Need { met: |given| given.frames.is_some(), what: "--frames" };
+pub(super) const UNCOLOURED: Need = Need {
+    met: |given| {
+        !(VALUE.met)(given) || given.ramp.as_ref().is_none_or(|ramp| ramp.stops.is_empty())
+    },
+    what: "--ramp none, because a ramp's stops set the range",
+};
+pub(super) const LAYERED: Need = Need {
+    met: |given| given.frames.is_some() || given.size.and_then(Size::depth).is_some(),
+    what: "--frames or a --size with a depth",
+};
+pub(super) const ATLAS: Need =
+    Need { met: |given| (LAYERED.met)(given) && given.atlas == Some(true), what: "--atlas" };
+
+pub(super) fn between<T: PartialOrd + Spelling>(
+    low: T,
+    high: T,
+) -> impl Fn(&T) -> Result<(), String> {
+    move |value| {
+        if low <= *value && *value <= high {
+            return Ok(());
+        }
+        Err(format!("{} is out of range; use {} to {}", value.write(), low.write(), high.write()))
+    }
+}
+
+pub(super) fn each_between<T: PartialOrd + Spelling>(
+    low: T,
+    high: T,
+) -> impl Fn(&PerAxis<T>) -> Result<(), String> {
+    let check = between(low, high);
+    move |list| match list.0.len() {
+        1..=4 => list.0.iter().try_for_each(&check),
+        count => Err(format!("{count} numbers are given; give one for each axis, at most 4")),
+    }
+}
+
+pub(super) fn size(size: &Size) -> Result<(), String> {
+    size.sides().iter().try_for_each(between(1, limits::SIDE))
+}
+
+pub(super) fn table_size(size: &u32) -> Result<(), String> {
+    if is_table_size(*size as usize) {
+        return Ok(());
+    }
+    Err(format!("{size} is not a power of two from 256 to {}", limits::TABLE_SIZE))
+}
+
+pub(super) fn shape(shape: &Shape) -> Result<(), String> {
+    match shape {
+        Shape::Terrace(levels) => between(2, 65536)(levels),
+        Shape::Threshold(level) => between(-1e6, 1e6)(level),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn range(range: &Range) -> Result<(), String> {
+    [range.low, range.high].iter().try_for_each(between(-1e9, 1e9))?;
+    // Engines quantise in f32, which must be able to tell the ends apart.
+    let narrowest = 1e-6 * range.low.abs().max(1.0);
+    if range.width() >= narrowest {
+        return Ok(());
+    }
+    Err("the second number must be above the first, as in -1,1; to reverse it, use --invert".into())
+}

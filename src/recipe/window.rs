@@ -1,0 +1,96 @@
+//! The grid of texels: which part of the endless field a bake covers.
+
+use super::kinds::{Rows, Sampling};
+use super::limits;
+use super::settings::Settings;
+use super::values::{AXIS_NAMES, Axes, Size};
+use crate::error::{Result, require};
+
+/// The time axis of an animation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Time {
+    pub(crate) frames: u32,
+    /// In cells.
+    pub(crate) duration: f64,
+    pub(crate) fps: u32,
+    /// The one frame to bake, if not all.
+    pub(crate) only: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Window {
+    pub(crate) size: Size,
+    pub(crate) sampling: Sampling,
+    pub(crate) origin: [i64; 4],
+    /// Includes the time axis of a loop.
+    pub(crate) tile: Axes,
+    pub(crate) time: Option<Time>,
+    pub(crate) rows: Rows,
+}
+
+impl Window {
+    /// Reads the window from `settings`, and writes the defaults that it took back into them.
+    pub(super) fn resolve(settings: &mut Settings, default_sampling: Sampling) -> Result<Self> {
+        let size = *settings.size.get_or_insert(1024.into());
+        let sampling = *settings.sampling.get_or_insert(default_sampling);
+        let origin = settings.origin.get_or_insert([0, 0].into()).clone();
+        let mut tile = *settings.tile.get_or_insert_default();
+        let time = settings.frames.map(|frames| Time {
+            frames,
+            duration: *settings.duration.get_or_insert(1.0),
+            fps: *settings.fps.get_or_insert(25),
+            only: settings.frame,
+        });
+        if let Some(Time { frames, only, .. }) = time {
+            let reason = format!("frames are counted from 0, so the last is {}", frames - 1);
+            require(only.is_none_or(|frame| frame < frames), "frame", reason)?;
+            if *settings.looping.get_or_insert(false) {
+                tile = tile | Axes::single(size.axes());
+            }
+        }
+        let origin: [i64; 4] = std::array::from_fn(|axis| origin.or_zero(axis));
+        let window =
+            Self { size, sampling, origin, tile, time, rows: settings.rows.unwrap_or_default() };
+
+        for axis in window.axes()..4 {
+            let name = AXIS_NAMES[axis];
+            let absent =
+                format!("the output has no {name} axis; give --size a depth, or add --frames");
+            require(!tile.has(axis), "tile", &absent)?;
+            require(origin[axis] == 0, "origin", absent + ", or pick a slice with --offset")?;
+        }
+        let texels: u128 = window.counts().iter().map(|&count| u128::from(count)).product();
+        let reason =
+            format!("{texels} texels are more than the limit of 2^38; bake tiles with --grid");
+        require(texels <= u128::from(limits::TEXELS), "size", reason)?;
+        Ok(window)
+    }
+
+    /// The axes of the output, with time.
+    pub(crate) fn axes(&self) -> usize {
+        self.size.axes() + usize::from(self.time.is_some())
+    }
+
+    /// Texels or frames along each axis, and 1 beyond the output's.
+    pub(crate) fn counts(&self) -> [u32; 4] {
+        let mut counts = self.size.sides();
+        counts.extend(self.time.map(|time| time.frames));
+        std::array::from_fn(|axis| counts.get(axis).copied().unwrap_or(1))
+    }
+
+    /// The texels after which a neighbouring window begins on `axis`.
+    pub(crate) fn span(&self, axis: usize) -> u32 {
+        let shares_edge = self.sampling == Sampling::Vertex && axis < self.size.axes();
+        (self.counts()[axis] - u32::from(shares_edge)).max(1)
+    }
+
+    /// The coordinates, in texels, of what is stored at `indices`.
+    pub(crate) fn point(&self, indices: [u32; 4]) -> [f64; 4] {
+        std::array::from_fn(|axis| self.stored_at(axis, indices[axis]).into())
+    }
+
+    /// The texel that is stored at `index` along `axis`.
+    pub(crate) fn stored_at(&self, axis: usize, index: u32) -> u32 {
+        if axis == 1 && self.rows == Rows::Up { self.size.height() - 1 - index } else { index }
+    }
+}

@@ -1,0 +1,38 @@
+//! The hash of a lattice point.
+
+use std::array::from_fn;
+
+use crate::recipe::{Lane, Permutation};
+
+/// The lattice of one octave, seen from the cell that holds a point.
+pub(super) struct Lattice<'a, const D: usize> {
+    pub(super) table: &'a Permutation,
+    pub(super) lanes: [Lane; D],
+    pub(super) cell: [i64; D],
+}
+
+impl<const D: usize> Lattice<'_, D> {
+    /// The table indices of the lattice point `steps` away from the cell: wrapped, then shifted.
+    pub(super) fn indices(&self, steps: [i64; D]) -> [i64; D] {
+        from_fn(|axis| {
+            let (cell, lane) = (self.cell[axis] + steps[axis], self.lanes[axis]);
+            lane.period.map_or(cell, |period| cell.rem_euclid(period.into()))
+                + i64::from(lane.shift_cells)
+        })
+    }
+
+    /// `P[...P[P[X] + Y]... + W]`.
+    pub(super) fn chain(&self, indices: [i64; D]) -> i64 {
+        indices.into_iter().fold(0, |hash, index| self.table.at(hash + index))
+    }
+
+    /// The hash of the point `steps` away. Only its low byte counts, whatever the table's size.
+    pub(super) fn hash(&self, steps: [i64; D]) -> u8 {
+        self.chain(self.indices(steps)) as u8
+    }
+}
+
+/// A hash as one of 256 levels, evenly spread over -1..1.
+pub(super) fn level(hash: u8) -> f64 {
+    (f64::from(hash) + 0.5) / 128.0 - 1.0
+}

@@ -1,0 +1,87 @@
+//! A value with its derivatives.
+
+use std::array::from_fn;
+use std::ops::{Add, Mul, Sub};
+
+/// A value, and its slope along each of `D` axes. Arithmetic carries the slopes along.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample<const D: usize> {
+    pub(super) value: f64,
+    pub(super) slope: [f64; D],
+}
+
+impl<const D: usize> Sample<D> {
+    pub(super) fn flat(value: f64) -> Self {
+        Self { value, slope: [0.0; D] }
+    }
+
+    /// The plane with this `gradient` that is zero at `-offset`.
+    pub(super) fn plane(gradient: [f64; D], offset: [f64; D]) -> Self {
+        Self { value: dot(gradient, offset), slope: gradient }
+    }
+
+    /// The chain rule: a function of this sample has `value` and `derivative` here.
+    pub(super) fn then(self, value: f64, derivative: f64) -> Self {
+        Self { value, slope: self.slope.map(|slope| slope * derivative) }
+    }
+
+    pub(super) fn abs(self) -> Self {
+        self * if self.value < 0.0 { -1.0 } else { 1.0 }
+    }
+
+    pub(super) fn clamp(self, low: f64, high: f64) -> Self {
+        if self.value < low || self.value > high {
+            Self::flat(self.value.clamp(low, high))
+        } else {
+            self
+        }
+    }
+}
+
+pub(super) fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+impl<const D: usize> Add for Sample<D> {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            value: self.value + other.value,
+            slope: from_fn(|axis| self.slope[axis] + other.slope[axis]),
+        }
+    }
+}
+
+impl<const D: usize> Sub for Sample<D> {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + other * -1.0
+    }
+}
+
+impl<const D: usize> Mul for Sample<D> {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        let slope = from_fn(|axis| self.slope[axis] * other.value + self.value * other.slope[axis]);
+        Self { value: self.value * other.value, slope }
+    }
+}
+
+impl<const D: usize> Add<f64> for Sample<D> {
+    type Output = Self;
+
+    fn add(self, constant: f64) -> Self {
+        Self { value: self.value + constant, ..self }
+    }
+}
+
+impl<const D: usize> Mul<f64> for Sample<D> {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        self.then(self.value * factor, factor)
+    }
+}

@@ -1,0 +1,55 @@
+//! From the fields' samples to a texel's channels, and from a channel to its bytes.
+
+use half::f16;
+
+use super::sample::{Sample, dot};
+use crate::recipe::{Bits, Mapping, Range};
+
+/// The channels of a texel. Those beyond the mapping's are meaningless.
+pub(super) fn channels(mapping: &Mapping, fields: &[Sample<3>]) -> [f64; 4] {
+    let factors = mapping.factors().unwrap_or_default();
+    let slope = |field: usize, axis: usize| fields[field].slope[axis] * factors[axis];
+    match mapping {
+        Mapping::Values => {
+            std::array::from_fn(|channel| fields.get(channel).map_or(0.0, |field| field.value))
+        }
+        Mapping::Ramp(ramp) => ramp.colour(fields[0].value),
+        Mapping::Gradient(_) => [slope(0, 0), slope(0, 1), slope(0, 2), 0.0],
+        Mapping::Normal(_) => {
+            let normal = [slope(0, 0), slope(0, 1), 1.0, 0.0];
+            normal.map(|part| part / dot(normal, normal).sqrt())
+        }
+        Mapping::Curl(_) if fields.len() == 1 => [slope(0, 1), -slope(0, 0), 0.0, 0.0],
+        Mapping::Curl(_) => {
+            [slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0), slope(1, 0) - slope(0, 1), 0.0]
+        }
+    }
+}
+
+/// Writes `value` little-endian, and returns whether it had to be clamped.
+///
+/// Integers map the range to `0..=top`, clamp, and round half up.
+pub(crate) fn encode(value: f64, bits: Bits, range: Range, bytes: &mut [u8]) -> bool {
+    let Some(top) = bits.top() else {
+        match bits {
+            Bits::Half => {
+                bytes.copy_from_slice(&f16::from_f64(value.clamp(-65504.0, 65504.0)).to_le_bytes())
+            }
+            _ => bytes.copy_from_slice(&(value as f32).to_le_bytes()),
+        }
+        return false;
+    };
+    let level = ((value - range.low) / range.width() * top + 0.5).floor();
+    bytes.copy_from_slice(&(level.clamp(0.0, top) as u16).to_le_bytes()[..bits.bytes()]);
+    level < 0.0 || level > top
+}
+
+/// The value that `bytes` stand for.
+pub(crate) fn decode(bytes: &[u8], bits: Bits, range: Range) -> f64 {
+    let word = bytes.iter().rfold(0, |word: u32, &byte| word << 8 | u32::from(byte));
+    match (bits.top(), bits) {
+        (Some(top), _) => range.low + f64::from(word) / top * range.width(),
+        (None, Bits::Half) => f16::from_bits(word as u16).to_f64(),
+        (None, _) => f64::from(f32::from_bits(word)),
+    }
+}

@@ -1,0 +1,89 @@
+//! Checks the texels that a baked file stores.
+
+use std::io::Read;
+
+use super::comparison::{Comparison, Tally, Verdict, WorstTexel};
+use super::judge::quantisation;
+use super::{Verifier, tolerance::BASE};
+use crate::error::Result;
+use crate::output::{BakedFile, Chain, Sheet};
+use crate::reference::decode;
+
+impl BakedFile {
+    /// Compares every stored texel with the reference, allowing for quantisation, and every mip
+    /// texel with the mean of the stored ones that it covers. `tolerance` replaces the recipe's own.
+    pub fn verify(&self, tolerance: Option<f64>) -> Result<Comparison> {
+        let sheet = &self.sheet;
+        let mut verifier = Verifier::new(&sheet.recipe);
+        if let Some(tolerance) = tolerance {
+            verifier = verifier.with_tolerance(tolerance)?;
+        }
+        let mut tally = verifier.tally();
+        let mut done: u64 = 0;
+        self.read(&mut |rows| {
+            let subject = |index: usize| {
+                sheet.texel(done + index as u64).map(|texel| verifier.subject(texel, None))
+            };
+            verifier.judge.judge(rows, sheet.layout, subject, &mut tally);
+            done += (rows.len() / sheet.layout.texel_bytes()) as u64;
+            Ok(())
+        })?;
+        if sheet.has_mips() {
+            self.verify_mips(&mut tally)?;
+        }
+        Ok(tally.finish())
+    }
+
+    /// Only mismatches are tallied. They are reported at the first texel, with their level as w.
+    fn verify_mips(&self, tally: &mut Tally) -> Result<()> {
+        let sheet = &self.sheet;
+        let (mut levels, mut chain) = (self.levels()?, Chain::new(sheet));
+        let mut largest: f64 = 0.0;
+        self.read(&mut |rows| {
+            rows.chunks(sheet.row_bytes()).map(|row| values(sheet, row)).try_for_each(|row| {
+                largest = row.iter().map(|&value| f64::from(value.abs())).fold(largest, f64::max);
+                // A mean is off by the quantisation of what it averages, and then by its own.
+                let allowance =
+                    quantisation(sheet.layout.bits, sheet.recipe.range(), largest) + BASE * largest;
+                chain.push(&row, &mut |level, means| {
+                    let mut stored: Vec<u8> = vec![0; means.len() * sheet.layout.bits.bytes()];
+                    levels[level].read_exact(&mut stored)?;
+                    let stored = values(sheet, &stored);
+                    for (mean, stored) in means
+                        .chunks(sheet.layout.channels)
+                        .zip(stored.chunks(sheet.layout.channels))
+                    {
+                        let scale = f64::from(sheet.mip_scale(mean));
+                        for channel in 0..sheet.recipe.channels() {
+                            let (expected, found) =
+                                (f64::from(mean[channel]) * scale, f64::from(stored[channel]));
+                            let spread = if scale == 1.0 { 1.0 } else { 3.0 * scale };
+                            let error = (found - expected).abs() - allowance * (1.0 + spread);
+                            if error.is_nan() || error > 0.0 {
+                                let worst = WorstTexel {
+                                    texel: [0, 0, 0, level as u32],
+                                    channel,
+                                    expected,
+                                    found,
+                                };
+                                tally.add(Verdict {
+                                    worst,
+                                    error: if error.is_nan() { f64::INFINITY } else { error },
+                                    at_jump: false,
+                                });
+                            }
+                        }
+                    }
+                    Ok(())
+                })
+            })
+        })
+    }
+}
+
+fn values(sheet: &Sheet, bytes: &[u8]) -> Vec<f32> {
+    bytes
+        .chunks(sheet.layout.bits.bytes())
+        .map(|bytes| decode(bytes, sheet.layout.bits, sheet.recipe.range()) as f32)
+        .collect()
+}

@@ -1,0 +1,131 @@
+//! Draws the error of a comparison, with a logarithmic scale.
+
+use crate::error::{Error, Result};
+use crate::recipe::Ramp;
+
+/// The longer side of the map, in pixels.
+const SIDE: u32 = 512;
+const MARGIN: u32 = 12;
+const BAR_HEIGHT: u32 = 14;
+/// Powers of ten from the darkest colour to the tolerance.
+const DECADES: u32 = 3;
+const COLOURS: &str = "0:#000004,0.25:#420a68,0.5:#932667,0.75:#dd513a,1:#fca50a";
+const BEYOND: [u8; 3] = [255; 3];
+const PAPER: [u8; 3] = [40; 3];
+const INK: [u8; 3] = [220; 3];
+/// Pixels a dot of the font.
+const DOT: u32 = 3;
+
+/// Glyphs of 3 by 5 dots. Each octal digit is a row, top first.
+fn glyph(letter: char) -> u32 {
+    const DIGITS: [u32; 10] =
+        [0o75557, 0o26227, 0o71747, 0o71317, 0o55711, 0o74717, 0o74757, 0o71122, 0o75757, 0o75717];
+    match letter {
+        '.' => 0o00002,
+        '-' => 0o00700,
+        'e' => 0o25743,
+        '>' => 0o42124,
+        _ => letter.to_digit(10).map_or(0, |digit| DIGITS[digit as usize]),
+    }
+}
+
+/// The largest error in each block of texels.
+#[derive(Clone, Debug)]
+pub(super) struct HeatMap {
+    /// Texels a block, along each side.
+    block: u32,
+    size: [u32; 2],
+    errors: Vec<f32>,
+}
+
+struct Canvas {
+    width: u32,
+    pixels: Vec<[u8; 3]>,
+}
+
+impl Canvas {
+    fn fill(&mut self, [left, top]: [u32; 2], [width, height]: [u32; 2], colour: [u8; 3]) {
+        for row in top..top + height {
+            self.pixels[(row * self.width + left) as usize..][..width as usize].fill(colour);
+        }
+    }
+
+    /// Writes `text` centred on `centre`, as far as the margins allow.
+    fn label(&mut self, centre: u32, top: u32, text: &str) {
+        let width = 4 * DOT * text.len() as u32;
+        let left = centre.saturating_sub(width / 2).clamp(MARGIN, self.width - width - DOT);
+        for (place, letter) in (0..).zip(text.chars()) {
+            for dot in (0..15).filter(|dot| glyph(letter) >> (14 - dot) & 1 == 1) {
+                self.fill(
+                    [left + DOT * (4 * place + dot % 3), top + DOT * (dot / 3)],
+                    [DOT; 2],
+                    INK,
+                );
+            }
+        }
+    }
+}
+
+impl HeatMap {
+    pub(super) fn new(texels: [u32; 2]) -> Self {
+        let block = texels[0].max(texels[1]).div_ceil(SIDE).max(1);
+        let size = texels.map(|side| side.div_ceil(block).max(1));
+        Self { block, size, errors: vec![0.0; (size[0] * size[1]) as usize] }
+    }
+
+    pub(super) fn add(&mut self, texel: [u32; 4], error: f64) {
+        let largest = &mut self.errors
+            [(texel[1] / self.block * self.size[0] + texel[0] / self.block) as usize];
+        *largest = largest.max(error as f32);
+    }
+
+    pub(super) fn png(&self, tolerance: f64) -> Result<Vec<u8>> {
+        let ramp: Ramp = COLOURS.parse()?;
+        let shade = |along: f64| -> [u8; 3] {
+            std::array::from_fn(|channel| (ramp.colour(along)[channel] * 255.0).round() as u8)
+        };
+        let zoom = SIDE / self.size[0].max(self.size[1]);
+        let zoom = [zoom, zoom.max(16u32.div_ceil(self.size[1]))];
+        let bar_top = self.size[1] * zoom[1] + 2 * MARGIN;
+        let (width, height) = (SIDE + 2 * MARGIN, bar_top + BAR_HEIGHT + 7 * DOT + MARGIN);
+        let mut canvas = Canvas { width, pixels: vec![PAPER; (width * height) as usize] };
+
+        for (index, &error) in (0..).zip(&self.errors) {
+            let along = 1.0 + (f64::from(error) / tolerance).log10() / f64::from(DECADES);
+            let colour = if error > tolerance as f32 { BEYOND } else { shade(along.max(0.0)) };
+            canvas.fill(
+                [MARGIN + index % self.size[0] * zoom[0], MARGIN + index / self.size[0] * zoom[1]],
+                zoom,
+                colour,
+            );
+        }
+        let bar = SIDE * 7 / 8;
+        for x in 0..SIDE {
+            canvas.fill(
+                [MARGIN + x, bar_top],
+                [1, BAR_HEIGHT],
+                if x < bar { shade(f64::from(x) / f64::from(bar)) } else { BEYOND },
+            );
+        }
+        let label_top = bar_top + BAR_HEIGHT + 2 * DOT;
+        for decade in 0..=DECADES {
+            let x = MARGIN + bar * decade / DECADES;
+            canvas.fill([x, bar_top + BAR_HEIGHT], [1, DOT], INK);
+            canvas.label(
+                x,
+                label_top,
+                &format!("{:.1e}", tolerance / 10f64.powi((DECADES - decade) as i32)),
+            );
+        }
+        canvas.label(SIDE, label_top, ">");
+
+        let mut bytes: Vec<u8> = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, width, height);
+        encoder.set_color(png::ColorType::Rgb);
+        let written = encoder
+            .write_header()
+            .and_then(|mut writer| writer.write_image_data(canvas.pixels.as_flattened()));
+        written.map_err(|error| Error::from(std::io::Error::other(error)))?;
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,162 @@
+//! The recipes that qualify a device. Between them they run every kernel and every branch of one.
+
+use super::{Comparison, Verifier};
+use crate::bake::Baker;
+use crate::error::Result;
+use crate::recipe::{
+    Bits, Distance, Fade, Feature, Fractal, Normalize, Points, Preset, Recipe, RecipeBuilder,
+    SplitMix64, Units,
+};
+
+/// Odd on purpose: no multiple of a workgroup, a walk, a vector or a word.
+const IMAGE: &str = "size=131x37";
+const POINTS: usize = 1001;
+
+/// Each line is a recipe, as settings on top of [`IMAGE`].
+const GRIDS: &str = "
+    octaves=6
+    octaves=1 seed=1 sampling=vertex
+    size=515x259 scale=173.3
+    scale=2.7 aligned-octaves=true
+    dims=1 warp=1
+    dims=3 offset=0,0,7.3
+    dims=4 offset=0,0,7.3,-2.6 tile=xy
+    size=33x19x11 origin=-40,-7,3
+    size=33x19x5 tile=xyz warp=1
+    size=17x9x5 frames=3 loop=true warp=0.5
+    tile=xy lacunarity=1.93 cells=6,7
+    warp=1
+    warp=1 tile=xy
+    warp=1 warp-depth=3 tile=x
+    origin=-999999999999000,1000000000000000 offset=1e13,-1e13 scale=31.7 warp=1
+    gradients=diagonals rows=up
+    gradients=unit warp=1 tile=xy
+    gradients=unit size=33x19x5 dims=4
+    table-size=65536 seed=9 origin=100000,0 warp=1 tile=y
+    table-size=1024 size=33x19x5 noise=value
+    noise=value dims=1
+    noise=value warp=1 tile=xy
+    noise=value dims=4 offset=0,0,0.3,0.6
+    noise=white
+    noise=white dims=1 table-size=256 scale=3 sampling=vertex
+    noise=white size=33x19x5 table-size=256 cells=7 octaves=2 tile=xyz warp=1
+    noise=white dims=4 offset=0,0,5,9 table-size=256
+    noise=simplex
+    noise=simplex tile=xy warp=1 cells=5,3
+    noise=simplex size=33x19x11 tile=xyz
+    noise=simplex dims=4 offset=0,0,7.3,-2.6
+    noise=simplex dims=3 table-size=4096 seed=3
+    noise=cellular tile=xy warp=1 cells=2 octaves=3 jitter=0.7
+    noise=cellular size=33x19x5 octaves=2 feature=f2-f1 distance=manhattan tile=xyz
+    noise=cellular size=33x19x5 octaves=2 table-size=512
+    shape=ridge invert=true
+    shape=abs noise=simplex
+    shape=terrace:7
+    shape=threshold:0.1 warp=1
+    map=gradient
+    map=gradient dims=1 fade=cubic
+    map=gradient size=33x19x5 dims=4 warp=0.5 fractal=hybrid octaves=3
+    map=gradient noise=value fade=linear fractal=pingpong warp=0.5 octaves=3
+    map=gradient noise=cellular feature=f2-f1 octaves=2
+    map=gradient noise=cellular distance=chebyshev octaves=2 size=33x19x5
+    map=normal warp=1 warp-depth=2 tile=xy strength=0.3 fractal=ridged octaves=4
+    map=normal noise=simplex green=down shape=ridge fractal=billow bits=8
+    map=curl gradients=unit
+    map=curl size=33x19x5 noise=simplex octaves=3
+    ramp=terrain normalize=contrast
+    ramp=#0000,#f80,#fff bits=8
+    bits=8 range=-0.2,0.2
+    bits=16
+    bits=half
+";
+
+/// Sampled at scattered points rather than on their grids.
+const SAMPLED: &str = "
+    warp=1 tile=xy
+    dims=4
+    noise=simplex dims=3 map=normal
+    noise=cellular octaves=2
+";
+
+/// One recipe of the built-in suite.
+pub struct Case {
+    name: String,
+    verifier: Verifier,
+    points: Option<Points>,
+}
+
+impl std::fmt::Debug for Case {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_tuple("Case").field(&self.name).finish()
+    }
+}
+
+impl Case {
+    /// The built-in suite. A device that passes it runs every kernel correctly.
+    pub fn all() -> Result<Vec<Self>> {
+        let mut lines: Vec<String> = GRIDS.trim().lines().map(str::to_owned).collect();
+        // The defaults are covered above, and the lists of kinds supply the rest.
+        lines.extend(Fade::NAMES[..2].iter().map(|fade| format!("fade={fade}")));
+        lines.extend(Fractal::NAMES[1..].iter().map(|fractal| format!("fractal={fractal}")));
+        lines
+            .extend(Normalize::NAMES[1..].iter().map(|normalize| format!("normalize={normalize}")));
+        for feature in Feature::ALL {
+            lines.extend(Distance::ALL.iter().map(|distance| {
+                format!("noise=cellular octaves=2 feature={feature} distance={distance}")
+            }));
+        }
+        let mut cases: Vec<Self> = lines
+            .iter()
+            .map(|line| Self::new(line.trim(), settings(line)?, None))
+            .collect::<Result<_>>()?;
+
+        let packed = Preset::CloudVolume.builder()?.size([17, 9, 5]).bits(Bits::U16);
+        cases.push(Self::new("preset=cloud-volume size=17x9x5 bits=16", packed, None)?);
+        for line in SAMPLED.trim().lines() {
+            let builder = settings(line)?;
+            let points = scattered(builder.clone().build()?.fields[0].dims)?;
+            cases.push(Self::new(&format!("{} (points)", line.trim()), builder, Some(points))?);
+        }
+        Ok(cases)
+    }
+
+    fn new(name: &str, builder: RecipeBuilder, points: Option<Points>) -> Result<Self> {
+        Ok(Self { name: name.to_owned(), verifier: Verifier::new(&builder.build()?), points })
+    }
+
+    /// Its settings.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its recipe.
+    pub fn recipe(&self) -> &Recipe {
+        &self.verifier.recipe
+    }
+
+    /// Replaces the tolerance that follows from the recipe.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        Ok(Self { verifier: self.verifier.with_tolerance(tolerance)?, ..self })
+    }
+
+    /// Runs it on a device.
+    pub fn check(&self, baker: &Baker) -> Result<Comparison> {
+        match &self.points {
+            Some(points) => self.verifier.check_points(baker, points),
+            None => self.verifier.check(baker),
+        }
+    }
+}
+
+fn settings(line: &str) -> Result<RecipeBuilder> {
+    let mut pairs =
+        [IMAGE].into_iter().chain(line.split_whitespace()).filter_map(|pair| pair.split_once('='));
+    pairs.try_fold(Recipe::builder(), |builder, (name, value)| builder.set(name, value))
+}
+
+fn scattered(dims: usize) -> Result<Points> {
+    let mut random = SplitMix64(1);
+    let mut point =
+        || [0, 1, 2, 3].map(|axis| if axis < dims { 2e4 * (random.uniform() - 0.5) } else { 0.0 });
+    Points::new(Units::Texels, &(0..POINTS).map(|_| point()).collect::<Vec<[f64; 4]>>())
+}

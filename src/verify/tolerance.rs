@@ -1,0 +1,135 @@
+//! How far an f32 device may stray from the reference. It follows from the recipe, never from
+//! what a device returned.
+
+use crate::recipe::{
+    Basis, Distance, Fade, Field, Fractal, Levels, Mapping, Normalize, Octave, Recipe, Shape, Stop,
+};
+
+/// The promise for fBM, and the least tolerance of all.
+pub(super) const BASE: f64 = 2e-6;
+/// The promise for the default recipe with `--warp 1`.
+const WARPED: f64 = 2e-5;
+/// The sum of weight times frequency over the default octaves: 6 / (2 - 2^-5).
+const DEFAULT_ROUGHNESS: f64 = 6.0 / 1.968_75;
+/// The steep slope of one octave of Perlin noise, per cell.
+const SLOPE: f64 = 2.0;
+/// How fast that slope changes, per cell.
+const CURVATURE: f64 = 8.0;
+/// The error of a displacement, per cell of warp. It is what makes the default meet `WARPED`.
+const DISPLACEMENT_ERROR: f64 = (WARPED - BASE) / (SLOPE * DEFAULT_ROUGHNESS);
+
+/// The errors of one field.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Errors {
+    /// Of the warped point, in cells.
+    pub(super) position: f64,
+    /// Of the sum, before it is normalised.
+    pub(super) sum: f64,
+    value: f64,
+    slope: f64,
+}
+
+/// The sum of weight times frequency to the `power`.
+fn moment(octaves: &[Octave], power: i32) -> f64 {
+    octaves.iter().map(|octave| octave.weight.abs() * octave.frequency().powi(power)).sum()
+}
+
+/// The error in a sum's slope, when its point is off by `position` cells.
+fn slope_error(octaves: &[Octave], position: f64) -> f64 {
+    CURVATURE * (BASE / SLOPE * moment(octaves, 1) + position * moment(octaves, 2))
+}
+
+impl Errors {
+    pub(super) fn of(field: &Field, levels: Levels) -> Self {
+        // Each level of warp adds its own error, and magnifies that of the level before. `stretch`
+        // bounds the Jacobian of the warp.
+        let strength = field.warp.map_or(0.0, |warp| warp.strength.abs());
+        let (mut position, mut stretch, mut stretch_error): (f64, f64, f64) = (0.0, 1.0, 0.0);
+        for fields in field.warp_octaves() {
+            let slope = SLOPE * fields.iter().map(|octaves| moment(octaves, 1)).fold(0.0, f64::max);
+            let error =
+                fields.iter().map(|octaves| slope_error(octaves, position)).fold(0.0, f64::max);
+            stretch_error = strength * (error * stretch + slope * stretch_error);
+            stretch = 1.0 + strength * slope * stretch;
+            position = strength * (DISPLACEMENT_ERROR + slope * position);
+        }
+
+        // Slope and curvature against Perlin noise's, and the steepest slope of the fold.
+        let (steep, curved) = match field.basis {
+            _ if field.is_patchy() => (0.0, 0.0),
+            Basis::Simplex => (2.5, 5.0),
+            Basis::Cellular(kind) if kind.distance == Distance::Euclidean => (2.0, 5.0),
+            Basis::Cellular(_) | Basis::Value => (2.0, 2.0),
+            Basis::Perlin(_) | Basis::White => (1.0, 1.0),
+        };
+        let fold = match field.fractal {
+            Fractal::Fbm => 1.0,
+            Fractal::Billow | Fractal::Hybrid => 2.0,
+            Fractal::Ridged | Fractal::PingPong => 4.0,
+        };
+        let octaves = field.main_octaves();
+        // An octave can be no more wrong than its whole range.
+        let of_octave = |octave: &Octave| {
+            (BASE + steep * SLOPE * position * octave.frequency()).min(2.0 * field.basis_bound())
+        };
+        let sum: f64 = fold
+            * octaves.iter().map(|octave| octave.weight.abs() * of_octave(octave)).sum::<f64>();
+        // With `minmax`, the device's own extremes move its levels as much again.
+        let gain = levels.gain * if field.normalize == Normalize::MinMax { 2.0 } else { 1.0 };
+        let slope = curved * slope_error(&octaves, position) * stretch
+            + steep * SLOPE * moment(&octaves, 1) * stretch_error;
+        // Their error then scales the slopes too.
+        let rescaled = if field.normalize == Normalize::MinMax {
+            sum * levels.gain * steep * SLOPE * moment(&octaves, 1) * stretch
+        } else {
+            0.0
+        };
+        Self {
+            position,
+            sum,
+            value: if field.shape.has_steps() { 0.0 } else { sum * gain },
+            slope: (slope + rescaled) * fold * levels.gain,
+        }
+    }
+}
+
+/// The tolerance on every channel, to two significant digits.
+pub(super) fn tolerance(recipe: &Recipe, errors: &[Errors]) -> f64 {
+    let worst = |pick: fn(&Errors) -> f64| errors.iter().map(pick).fold(0.0, f64::max);
+    let tolerance = match (&recipe.mapping, recipe.mapping.factors()) {
+        (_, Some(factors)) => {
+            worst(|errors| errors.slope)
+                * factors.iter().map(|factor| factor.abs()).fold(0.0, f64::max)
+        }
+        (Mapping::Ramp(ramp), _) => {
+            let rise = |pair: &[Stop]| {
+                let change = pair[0]
+                    .colour()
+                    .into_iter()
+                    .zip(pair[1].colour())
+                    .map(|(a, b)| (a - b).abs())
+                    .fold(0.0, f64::max);
+                change / (pair[1].value - pair[0].value)
+            };
+            worst(|errors| errors.value).max(BASE)
+                * ramp.stops.windows(2).map(rise).fold(0.0, f64::max)
+        }
+        _ => worst(|errors| errors.value),
+    };
+    format!("{:.1e}", tolerance.max(BASE)).parse().unwrap_or(BASE)
+}
+
+/// Whether the output can jump between neighbouring points.
+pub(super) fn has_jumps(recipe: &Recipe) -> bool {
+    let has_creases = |field: &Field| {
+        let smooth = field.fractal == Fractal::Fbm
+            && field.fade != Fade::Linear
+            && field.shape == Shape::None;
+        !smooth || matches!(field.basis, Basis::Cellular(_))
+    };
+    let derived = recipe.mapping.factors().is_some();
+    recipe
+        .fields
+        .iter()
+        .any(|field| field.is_patchy() || field.shape.has_steps() || derived && has_creases(field))
+}

@@ -23,9 +23,8 @@ struct Band {
     serial: u32,
     // Where this field's values begin in `planes`. Its slopes follow, one plane an axis.
     first_value: u32,
-    // Marks an octave. They are its rows, then its slices, then one for w.
-    marks: u32,
-    first_slice_mark: u32,
+    // Rows that one invocation walks.
+    walk_rows: u32,
 }
 
 struct Status {
@@ -34,7 +33,7 @@ struct Status {
 }
 
 @group(0) @binding(0) var<uniform> field: FieldUniform;
-@group(0) @binding(1) var<uniform> band: Band;
+@group(0) @binding(1) var<uniform> band_uniform: Band;
 // Positions along y, z and w. A whole workgroup reads the same one, so they are uniform data.
 @group(0) @binding(2) var<uniform> marks: array<vec4<u32>, MARK_QUADS>;
 // The permutation and the tables derived from it.
@@ -44,20 +43,30 @@ struct Status {
 @group(0) @binding(5) var<storage, read_write> planes: array<f32>;
 @group(0) @binding(6) var<storage, read_write> status: Status;
 
+// Copies that `begin` makes, because some drivers load a uniform anew at every use.
+var<private> band: Band;
+var<private> settings: FieldSettings;
+
+fn begin() {
+    band = band_uniform;
+    settings = field.settings;
+}
+
 fn table_word(index: u32) -> u32 {
     return tables[index];
 }
 
 fn field_settings() -> FieldSettings {
-    return field.settings;
+    return settings;
 }
 
 fn octave_at(index: u32) -> Octave {
     return field.octaves[index];
 }
 
-fn uniform_mark(octave: u32, index: u32) -> Mark {
-    let quad = marks[octave * band.marks + index];
+// A line of marks has one for each octave. The band's rows have a line each, then its slices, then w.
+fn uniform_mark(line: u32, octave: u32) -> Mark {
+    let quad = marks[line * settings.octaves + octave];
     return Mark(quad.x, bitcast<f32>(quad.y));
 }
 
@@ -74,9 +83,9 @@ fn place_from(x: Mark, y: Mark, z: Mark, w: Mark) -> Place {
 fn grid_place(texel: vec3<u32>, octave: u32) -> Place {
     return place_from(
         columns[octave * band.size.x + texel.x],
-        uniform_mark(octave, texel.y),
-        uniform_mark(octave, band.first_slice_mark + texel.z),
-        uniform_mark(octave, band.marks - 1u),
+        uniform_mark(texel.y, octave),
+        uniform_mark(band.size.y + texel.z, octave),
+        uniform_mark(band.size.y + band.size.z, octave),
     );
 }
 

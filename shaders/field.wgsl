@@ -9,8 +9,7 @@ struct Displacement {
     slopes: mat3x3<f32>,
 }
 
-fn displaced(point: Point, index: u32, octave: Octave, displacement: Displacement) -> Place {
-    let place = place_of(point, index);
+fn displaced(place: Place, octave: Octave, displacement: Displacement) -> Place {
     if !WARPED {
         return place;
     }
@@ -33,9 +32,40 @@ fn warp_field(point: Point, level: u32, axis: u32, displacement: Displacement) -
     let first = (level * WARP_AXES + axis) * count;
     for (var index = first; index < first + count; index++) {
         let octave = octave_at(index);
-        let place = displaced(point, index, octave, displacement);
+        let place = displaced(place_of(point, index), octave, displacement);
         let noise = blended_noise(Codes(WARP_MEANING, WARP_CODES_AT, WARP_SQUARES_AT), place, octave);
         sum = Sample(sum.value + octave.weight * noise.value, sum.slope + octave.weight * chained(noise, octave, displacement).slope);
+    }
+    return sum;
+}
+
+// The levels of warp from `first` on. Each reads its fields at the point that the one before has
+// moved to.
+fn warp_from(first: u32, point: Point, before: Displacement) -> Displacement {
+    var displacement = before;
+    for (var level = first; level < field_settings().warp_depth; level++) {
+        let x = warp_field(point, level, 0u, displacement);
+        var y = Sample(0.0, vec3(0.0));
+        var z = y;
+        if WARP_AXES > 1u {
+            y = warp_field(point, level, 1u, displacement);
+        }
+        if WARP_AXES > 2u {
+            z = warp_field(point, level, 2u, displacement);
+        }
+        displacement = Displacement(vec3(x.value, y.value, z.value), mat3x3(x.slope, y.slope, z.slope));
+    }
+    return displacement;
+}
+
+// Adds the main octaves from `first` on.
+fn sum_from(first: u32, point: Point, displacement: Displacement, before: Sum) -> Sum {
+    var sum = before;
+    for (var index = first; index < field_settings().octaves; index++) {
+        let octave = octave_at(index);
+        let place = displaced(place_of(point, index), octave, displacement);
+        let noise = basis(Codes(MEANING, CODES_AT, SQUARES_AT), place, octave);
+        sum = add_octave(sum, chained(noise, octave, displacement), octave.weight);
     }
     return sum;
 }
@@ -43,25 +73,7 @@ fn warp_field(point: Point, level: u32, axis: u32, displacement: Displacement) -
 fn field_at(point: Point) -> Sample {
     var displacement: Displacement;
     if WARPED {
-        // Each level reads its fields at the point that the level before has moved to.
-        for (var level = 0u; level < field_settings().warp_depth; level++) {
-            let x = warp_field(point, level, 0u, displacement);
-            var y = Sample(0.0, vec3(0.0));
-            var z = y;
-            if WARP_AXES > 1u {
-                y = warp_field(point, level, 1u, displacement);
-            }
-            if WARP_AXES > 2u {
-                z = warp_field(point, level, 2u, displacement);
-            }
-            displacement = Displacement(vec3(x.value, y.value, z.value), mat3x3(x.slope, y.slope, z.slope));
-        }
+        displacement = warp_from(0u, point, displacement);
     }
-    var sum = empty_sum();
-    for (var index = field_settings().first_main_octave; index < field_settings().octaves; index++) {
-        let octave = octave_at(index);
-        let noise = basis(Codes(MEANING, CODES_AT, SQUARES_AT), displaced(point, index, octave, displacement), octave);
-        sum = add_octave(sum, chained(noise, octave, displacement), octave.weight);
-    }
-    return finish(sum);
+    return finish(sum_from(field_settings().first_main_octave, point, displacement, empty_sum()));
 }

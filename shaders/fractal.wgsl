@@ -1,10 +1,15 @@
 // The sum of the octaves, and the shape that it is given.
 
 override FRACTAL: u32;
+const FBM: u32 = 0u;
 const BILLOW: u32 = 1u;
 const RIDGED: u32 = 2u;
 const PINGPONG: u32 = 3u;
 const HYBRID: u32 = 4u;
+
+// Whether the sum is normalised any further, and whether the result is negated.
+override LEVELLED: bool;
+override INVERTED: bool;
 
 override SHAPE: u32;
 const RIDGE: u32 = 1u;
@@ -40,8 +45,6 @@ struct FieldSettings {
     limit: f32,
     // The number of terraces, or the threshold.
     shape_level: f32,
-    // -1 to invert, and 1 otherwise.
-    polarity: f32,
 }
 
 struct Sum {
@@ -75,14 +78,21 @@ fn add_octave(sum: Sum, noise: Sample, weight: f32) -> Sum {
         let through = noise.value + 0.75;
         carry = product(carry, Sample(saturate(through), f32(through == saturate(through)) * noise.slope));
     }
-    return Sum(Sample(sum.total.value + weight * folded.value, sum.total.slope + weight * folded.slope), carry);
+    return Sum(Sample(fma(weight, folded.value, sum.total.value), sum.total.slope + weight * folded.slope), carry);
 }
 
 // Normalises the sum, shapes it and inverts it, in that order.
 fn finish(sum: Sum) -> Sample {
-    let settings = field_settings();
-    var value = clamp((sum.total.value - settings.centre) * settings.gain, -settings.limit, settings.limit);
-    var slope = sum.total.slope * settings.gain;
+    let given = field_settings();
+    var value = sum.total.value;
+    var slope = sum.total.slope;
+    if LEVELLED {
+        value = min((value - given.centre) * given.gain, given.limit);
+        slope *= given.gain;
+    }
+    // This stays outside the branch. After bare additions, llvmpipe moves the whole sum into its
+    // lane-by-lane store, and runs at half the speed.
+    value = max(value, -given.limit);
     if SHAPE == RIDGE {
         slope *= -sign_of(value);
         value = 1.0 - abs(value);
@@ -90,10 +100,11 @@ fn finish(sum: Sum) -> Sample {
         slope *= sign_of(value);
         value = abs(value);
     } else if SHAPE == TERRACE {
-        let top = settings.shape_level - 1.0;
-        value = (2.0 * clamp(floor((value + 1.0) * 0.5 * settings.shape_level), 0.0, top) - top) / top;
+        let top = given.shape_level - 1.0;
+        value = (2.0 * clamp(floor((value + 1.0) * 0.5 * given.shape_level), 0.0, top) - top) / top;
     } else if SHAPE == THRESHOLD {
-        value = select(-1.0, 1.0, value >= settings.shape_level);
+        value = select(-1.0, 1.0, value >= given.shape_level);
     }
-    return Sample(value * settings.polarity, slope * settings.polarity);
+    let polarity = select(1.0, -1.0, INVERTED);
+    return Sample(value * polarity, slope * polarity);
 }

@@ -17,6 +17,7 @@ fn place_of(texel: Point, octave: u32) -> Place {
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) texel: vec3<u32>) {
+    begin();
     if texel.x >= band.size.x {
         return;
     }

@@ -35,6 +35,8 @@ struct Octave {
     // Added to a cell after it has been wrapped.
     shift: vec4<u32>,
     weight: f32,
+    // This octave's cells from one stored row to the next.
+    row_step: f32,
 }
 
 // The host splits every position into a cell and a fraction in 0..1, so no float here is large.

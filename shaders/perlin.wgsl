@@ -14,10 +14,10 @@ fn fade(t: f32) -> f32 {
         return t;
     }
     if FADE == CUBIC {
-        return 0.5 + u * (1.5 - 2.0 * u * u);
+        return fma(u, fma(u * u, -2.0, 1.5), 0.5);
     }
     let squared = u * u;
-    return 0.5 + u * (1.875 + squared * (6.0 * squared - 5.0));
+    return fma(u, fma(squared, fma(squared, 6.0, -5.0), 1.875), 0.5);
 }
 
 fn fade_slope(t: f32) -> f32 {
@@ -151,11 +151,11 @@ fn face(codes: Codes, place: Place, column: vec2<u32>, octave: Octave) -> Face {
 
 // Blends four corners along x, which leaves the top and the bottom edge.
 fn edges(corners: vec4<f32>, weight: f32) -> vec2<f32> {
-    return corners.xz + weight * (corners.yw - corners.xz);
+    return fma(vec2(weight), corners.yw - corners.xz, corners.xz);
 }
 
 fn across(ends: vec2<f32>, weight: f32) -> f32 {
-    return ends.x + weight * (ends.y - ends.x);
+    return fma(weight, ends.y - ends.x, ends.x);
 }
 
 // Perlin or value noise at `place`, as `codes` decide. Any period tiles.

@@ -39,10 +39,15 @@ struct Status {
 }
 
 @group(0) @binding(0) var<uniform> encoding: Encoding;
-@group(0) @binding(1) var<uniform> packing: Packing;
+@group(0) @binding(1) var<uniform> packing_uniform: Packing;
 @group(0) @binding(2) var<storage> planes: array<f32>;
 @group(0) @binding(3) var<storage, read_write> words: array<u32>;
 @group(0) @binding(4) var<storage, read_write> status: Status;
+
+// Copies, because some drivers load a uniform anew at every use.
+var<private> packing: Packing;
+var<private> low: f32;
+var<private> scale: f32;
 
 // The index of a texel in the band.
 alias Point = u32;
@@ -87,13 +92,16 @@ fn stored(texel: Point, channel: u32) -> vec2<u32> {
     if BITS != U8 && BITS != U16 {
         return vec2(bitcast<u32>(values[channel]), 0u);
     }
-    let levels = floor((values - encoding.low) * encoding.scale + 0.5);
+    let levels = floor((values - low) * scale + 0.5);
     let kept = clamp(levels, vec4(0.0), vec4(select(65535.0, 255.0, BITS == U8)));
     return vec2(u32(kept[channel]), u32(channel == 0u && any(kept != levels)));
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
+    packing = packing_uniform;
+    low = encoding.low;
+    scale = encoding.scale;
     let per_word = select(select(1u, 2u, BITS == U16 || BITS == HALF), 4u, BITS == U8);
     let index = id.y * groups.x * WORKGROUP + id.x;
     let end = packing.rows * packing.pitch;

@@ -68,7 +68,8 @@ fn fbm(point: vec3<f32>, first: u32, count: u32) -> f32 {
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= parameters.size.x {
+    let size = parameters.size;
+    if id.x >= size.x {
         return;
     }
     var point = (parameters.corner + vec3<f32>(id)) / parameters.scale;
@@ -76,8 +77,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if WARPED {
         point += vec3(fbm(point, 0u, count), fbm(point, count, count), 0.0);
     }
-    values[(id.z * parameters.size.y + id.y) * parameters.size.x + id.x] = fbm(point, 2u * count, parameters.octaves);
-    if all(id + 1u == parameters.size) {
+    values[(id.z * size.y + id.y) * size.x + id.x] = fbm(point, 2u * count, parameters.octaves);
+    if all(id + 1u == size) {
         serial = parameters.serial;
     }
 }

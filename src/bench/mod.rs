@@ -77,6 +77,7 @@ struct Series {
     compile: Duration,
     totals: Vec<Duration>,
     kernels: Vec<Duration>,
+    values: Vec<f32>,
 }
 
 impl Benchmark {
@@ -97,55 +98,50 @@ impl Benchmark {
 
     /// Times noisebake on a device, and on an adapter the textbook shader as well.
     pub fn run(&self, baker: &Baker) -> Result<Vec<Measurement>> {
-        let mut values = zeroed(self.recipe.texels())?;
         let implementations =
             if baker.gpu().is_some() { Implementation::ALL } else { &[Implementation::Noisebake] };
-        let measure = |&implementation: &Implementation| {
-            let series = self.time(baker, implementation, &mut values)?;
-            self.measurement(baker, series, &values)
-        };
-        implementations.iter().map(measure).collect()
+        let mut all: Vec<Series> =
+            implementations.iter().map(|&code| self.warm_up(baker, code)).collect::<Result<_>>()?;
+        // They take turns, so that a busy machine slows both alike.
+        for _ in 0..self.runs {
+            for series in &mut all {
+                let start = Instant::now();
+                series.kernels.extend(bake(
+                    baker,
+                    series.implementation,
+                    &self.recipe,
+                    &mut series.values,
+                )?);
+                series.totals.push(start.elapsed());
+            }
+        }
+        all.into_iter().map(|series| self.measurement(baker, series)).collect()
     }
 
-    fn time(
-        &self,
-        baker: &Baker,
-        implementation: Implementation,
-        values: &mut [f32],
-    ) -> Result<Series> {
+    fn warm_up(&self, baker: &Baker, implementation: Implementation) -> Result<Series> {
+        let mut values = zeroed(self.recipe.texels())?;
         // Some drivers put off compiling until the first dispatch, so one texel is baked too.
         let sides =
             if self.recipe.size().depth().is_some() { Size::from([1; 3]) } else { 1.into() };
         let start = Instant::now();
         bake(baker, implementation, &self.recipe.to_builder().size(sides).build()?, &mut [0.0])?;
-        let mut series = Series {
-            implementation,
-            compile: start.elapsed(),
-            totals: Vec::new(),
-            kernels: Vec::new(),
-        };
-
-        bake(baker, implementation, &self.recipe, values)?;
+        let compile = start.elapsed();
+        bake(baker, implementation, &self.recipe, &mut values)?;
         // What is checked afterwards must then have come from a timed run.
         values.fill(f32::NAN);
-        for _ in 0..self.runs {
-            let start = Instant::now();
-            series.kernels.extend(bake(baker, implementation, &self.recipe, values)?);
-            series.totals.push(start.elapsed());
-        }
-        series.totals.sort();
-        series.kernels.sort();
-        Ok(series)
+        Ok(Series { implementation, compile, totals: Vec::new(), kernels: Vec::new(), values })
     }
 
-    fn measurement(&self, baker: &Baker, series: Series, values: &[f32]) -> Result<Measurement> {
+    fn measurement(&self, baker: &Baker, mut series: Series) -> Result<Measurement> {
+        series.totals.sort();
+        series.kernels.sort();
+        let Series { totals, kernels, values, .. } = &series;
         let mut verifier = Verifier::new(&self.recipe);
         if series.implementation == Implementation::Textbook {
             let tolerance = verifier.tolerance() * Textbook::looseness(&self.recipe.fields[0]);
             verifier = verifier.with_tolerance(tolerance)?;
         }
         let throughput = |time: &Duration| values.len() as f64 / time.as_secs_f64().max(1e-9) / 1e6;
-        let Series { totals, kernels, .. } = &series;
         Ok(Measurement {
             device: baker.device().clone(),
             workload: self.workload,

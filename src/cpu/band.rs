@@ -7,9 +7,13 @@ use fearless_simd::Simd;
 use super::field::{Evaluator, FieldTables, Site, summed_weight};
 use super::lanes::{RUN, Samples};
 use super::lattice::Marks;
+use super::level::prefetch;
 use super::store::Store;
 use super::walk::Row;
 use crate::plan::{FieldPlan, Mark, Plan, Region};
+
+/// How far below the row that is being written its successors are fetched.
+const PREFETCH_ROWS: usize = 4;
 
 /// Positions along x, by field, then by run and octave.
 #[derive(Default)]
@@ -75,7 +79,7 @@ pub(super) fn run<S: Simd>(
 impl<S: Simd> Worker<'_, S> {
     /// Walks down each run of columns in turn, so that the walk's numbers stay in the L1 cache.
     fn band(&mut self, band: &Region, columns: &Columns, bytes: &mut [u8]) {
-        let plan = self.plan;
+        let (plan, level) = (self.plan, self.simd.level());
         let texel_bytes = plan.layout.texel_bytes();
         let (width, height) = (band.len(0) as usize, band.len(1) as usize);
         let rows: Vec<Vec<Row>> = plan.fields.iter().map(|field| self.rows(field, band)).collect();
@@ -99,12 +103,14 @@ impl<S: Simd> Worker<'_, S> {
                         layer: &layers[field],
                     }
                 };
+                let outputs = slice
+                    .chunks_mut(width * texel_bytes)
+                    .map(|row| &mut row[x * texel_bytes..][..texels * texel_bytes]);
                 self.runs(
                     site,
                     texels,
-                    slice
-                        .chunks_mut(width * texel_bytes)
-                        .map(|row| &mut row[x * texel_bytes..][..texels * texel_bytes]),
+                    outputs
+                        .inspect(|run| prefetch(level, run, PREFETCH_ROWS * width * texel_bytes)),
                 );
             }
         }

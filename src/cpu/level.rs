@@ -58,3 +58,25 @@ macro_rules! with_simd {
     };
 }
 pub(super) use with_simd;
+
+/// Asks for the cache lines that lie `distance` bytes after `bytes`.
+///
+/// A walk writes a little of each row in turn, which no hardware prefetcher follows across pages.
+#[inline(always)]
+pub(super) fn prefetch(level: Level, bytes: &[u8], distance: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = level.as_sse2() {
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn lines(_sse2: Sse2, bytes: &[u8], distance: usize) {
+                use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+                for line in bytes.chunks(64) {
+                    _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().wrapping_add(distance).cast());
+                }
+            }
+        );
+        lines(sse2, bytes, distance);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (level, bytes, distance);
+}

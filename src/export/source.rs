@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fmt::Debug;
 
 use crate::gpu::uniforms::{FieldSettings, Octave};
-use crate::gpu::{Kernel, Shader, TableMap};
+use crate::gpu::{Shader, TableMap};
 use crate::plan::{FieldPlan, OctavePlan, Plan};
 
 /// How the large tables are declared.
@@ -104,7 +104,7 @@ fn field_source(plan: &FieldPlan, storage: Storage) -> String {
     let words: Vec<String> = map.words(plan).iter().map(|word| format!("{word}u")).collect();
     let octave = |Octave { frequency, period, shift, weight, .. }: Octave| {
         format!(
-            "Octave({}, {}, {}, {weight:?})",
+            "Octave({}, {}, {}, {weight:?}, 0.0)",
             vector("f32", &frequency),
             vector("i32", &period),
             vector("u32", &shift)
@@ -123,7 +123,7 @@ fn field_source(plan: &FieldPlan, storage: Storage) -> String {
     };
     let settings = FieldSettings::new(plan);
     let settings = format!(
-        "const SETTINGS = FieldSettings({}, {:?}, {:?}, {}u, {}u, {}u, {}u, {:?}, {:?}, {:?}, {:?}, {:?});\n",
+        "const SETTINGS = FieldSettings({}, {:?}, {:?}, {}u, {}u, {}u, {}u, {:?}, {:?}, {:?}, {:?});\n",
         vector("u32", &settings.jitter_multipliers),
         settings.jitter,
         settings.distance_gain,
@@ -135,9 +135,8 @@ fn field_source(plan: &FieldPlan, storage: Storage) -> String {
         settings.gain,
         settings.limit,
         settings.shape_level,
-        settings.polarity,
     );
-    specialised(&Shader::field(plan, &map, Kernel::Points))
+    specialised(&Shader::field(plan, &map))
         + include_str!("../../shaders/export.wgsl")
         + &settings
         + &array(storage, "TABLES", "u32", &words)

@@ -5,8 +5,9 @@ use std::ops::Range;
 use bytemuck::{bytes_of, cast_slice};
 
 use super::context::{Gpu, Pipeline, UNIFORM_BYTES};
+use super::kernel::Kernel;
 use super::marks;
-use super::shader::{Kernel, Shader};
+use super::shader::Shader;
 use super::slot::Destination;
 use super::stream::Work;
 use super::tables::TableMap;
@@ -138,14 +139,15 @@ impl Work for GpuJob<'_> {
     }
 
     fn budget(&self, bytes: u64) -> Budget {
-        // Each octave also needs a mark for w, and marks for the rows that pad its last walk.
-        let marks = |(kernel, field): (&FieldKernel, &FieldPlan)| {
-            marks::CAPACITY / field.octaves.len() as u32 - kernel.kernel.rows()
-        };
         Budget {
             texels: bytes / self.texel_bytes().max(self.plane_bytes()),
-            marks: self.fields.iter().zip(&self.plan.fields).map(marks).min().unwrap_or(2),
-            row_multiple: self.fields.iter().map(|field| field.kernel.rows()).max().unwrap_or(1),
+            marks: self.plan.fields.iter().map(marks::room).min().unwrap_or(2),
+            row_multiple: self
+                .fields
+                .iter()
+                .map(|field| field.kernel.share()[1])
+                .max()
+                .unwrap_or(1),
         }
     }
 
@@ -168,16 +170,15 @@ impl Work for GpuJob<'_> {
         let size: [u32; 3] = std::array::from_fn(|axis| band.len(axis));
         let planes = self.packer.as_ref().map_or(&destination.output, |packer| &packer.planes);
         for (index, (field, plan)) in (0u32..).zip(self.fields.iter().zip(&self.plan.fields)) {
-            let walk = field.kernel.rows();
-            let marks = marks::of_band(self.plan, plan, band, walk);
+            let walk = field.kernel.share()[1];
+            let marks = marks::of_band(self.plan, plan, band, field.kernel);
             let uniform = Band {
                 size,
                 // Only the band's last kernel signs it off.
                 serial: if self.packer.is_none() { destination.serial } else { 0 },
                 first_value: index * self.planes() * band.texels() as u32,
-                marks: (marks.len() / plan.octaves.len()) as u32,
-                first_slice_mark: size[1].next_multiple_of(walk),
-                unused: 0,
+                walk_rows: walk,
+                unused: [0; 2],
             };
             gpu.queue.write_buffer(&field.band, 0, bytes_of(&uniform));
             gpu.queue.write_buffer(&field.marks, 0, cast_slice(&marks));

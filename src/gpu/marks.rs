@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::context::UNIFORM_BYTES;
-use crate::plan::{FieldPlan, Mark, Plan, Region};
+use super::kernel::{Kernel, Walk};
+use crate::plan::{FieldPlan, Mark, Plan, Region, Stretch};
 
 /// The marks that fit in their uniform buffer.
-pub(super) const CAPACITY: u32 = (UNIFORM_BYTES / 16) as u32;
+const CAPACITY: u32 = (UNIFORM_BYTES / 16) as u32;
 
 /// Positions along x, by octave and column.
 pub(super) fn columns(plan: &Plan, field: &FieldPlan, columns: &Range<u32>) -> Vec<Mark> {
@@ -24,26 +25,58 @@ pub(super) fn points(field: &FieldPlan, points: &[[f64; 4]]) -> Vec<Mark> {
         .collect()
 }
 
-/// For each octave: the band's rows, padded to whole walks of `walk` rows, then its slices, then w.
-///
-/// Each is a cell, a fraction, and for a row the next row of its walk that lies in another cell.
-pub(super) fn of_band(plan: &Plan, field: &FieldPlan, band: &Region, walk: u32) -> Vec<[u32; 4]> {
-    let quad = |mark: Mark| [mark.cell, mark.fraction.to_bits(), 0, 0];
+/// The rows plus slices that a band of this field has room for. One line of marks is kept for w.
+pub(super) fn room(field: &FieldPlan) -> u32 {
+    CAPACITY / field.octaves.len() as u32 - 1
+}
+
+/// A line of marks, one for each octave, for each of the band's rows, then its slices, then w.
+pub(super) fn of_band(
+    plan: &Plan,
+    field: &FieldPlan,
+    band: &Region,
+    kernel: Kernel,
+) -> Vec<[u32; 4]> {
     let mut quads: Vec<[u32; 4]> = Vec::new();
-    for octave in &field.octaves {
-        let first = quads.len();
-        quads.extend(plan.marks(octave, 1, band.0[1].clone()).map(quad));
-        quads.resize(first + band.len(1).next_multiple_of(walk) as usize, quads[quads.len() - 1]);
-        for rows in quads[first..].chunks_mut(walk as usize) {
-            let mut end: u32 = 0;
-            for same_cell in rows.chunk_by_mut(|a, b| a[0] == b[0]) {
-                end += same_cell.len() as u32;
-                same_cell.iter_mut().for_each(|row| row[2] = end);
-            }
+    for axis in 1..4 {
+        for index in band.0[axis].clone().map(|index| plan.recipe.window.stored_at(axis, index)) {
+            let marks = field.octaves.iter().map(|octave| octave.lines[axis].at(index));
+            quads.extend(marks.map(|mark| [mark.cell, mark.fraction.to_bits(), 0, 0]));
         }
-        quads.extend(
-            (2..4).flat_map(|axis| plan.marks(octave, axis, band.0[axis].clone())).map(quad),
-        );
+    }
+    if let Kernel::Walk(walk) = kernel {
+        link_entries(plan, field, &band.0[1], walk, &mut quads);
     }
     quads
+}
+
+/// Replaces a walked octave's mark on each row where it enters a cell with what the walk needs
+/// there: the cell, the `start` and `lead` of the shader's `Stretch`, and the place of the next entry.
+fn link_entries(
+    plan: &Plan,
+    field: &FieldPlan,
+    rows: &Range<u32>,
+    walk: Walk,
+    quads: &mut [[u32; 4]],
+) {
+    let (walked, height) = (&field.octaves[..walk.walked as usize], rows.end - rows.start);
+    let mut current: Vec<Option<(Stretch, f32)>> = vec![None; walked.len()];
+    let mut last_entry: Option<usize> = None;
+    for row in 0..height {
+        if row % walk.rows == 0 {
+            current.fill(None);
+        }
+        for (slot, octave) in walked.iter().enumerate() {
+            let (stretch, along) =
+                octave.lines[1].stretch(plan.recipe.window.stored_at(1, rows.start + row));
+            let lead = (along as f32).copysign(octave.row_step) - row as f32;
+            if current[slot].replace((stretch, lead)) != Some((stretch, lead)) {
+                let entry = row as usize * field.octaves.len() + slot;
+                quads[entry] = [stretch.cell, stretch.start.to_bits(), lead.to_bits(), height << 8];
+                if let Some(last) = last_entry.replace(entry) {
+                    quads[last][3] = row << 8 | slot as u32;
+                }
+            }
+        }
+    }
 }

@@ -3,6 +3,7 @@
 mod adapters;
 mod context;
 mod job;
+mod kernel;
 mod marks;
 mod resident;
 mod shader;
@@ -19,7 +20,7 @@ pub(crate) use adapters::adapters;
 pub(crate) use context::{Gpu, Pipeline};
 pub(crate) use job::GpuJob;
 pub(crate) use resident::texture_layout;
-pub(crate) use shader::{Kernel, Shader};
+pub(crate) use shader::Shader;
 pub(crate) use slot::Destination;
 pub(crate) use stream::Work;
 pub(crate) use tables::TableMap;

@@ -2,11 +2,12 @@
 //!
 //! Each set of values is a full compile, so they select code only. Seeds and scales go in buffers.
 
+use super::kernel::Kernel;
 use super::tables::TableMap;
 use super::tuning::Tuning;
-use crate::plan::{FieldPlan, Input, Plan};
+use crate::plan::{FieldPlan, Plan};
 use crate::recipe::constants::{SUBLATTICE_STRIDE, simplex_kernel};
-use crate::recipe::{Basis, Mapping, Shape};
+use crate::recipe::{Basis, Levels, Mapping, Shape};
 
 macro_rules! wgsl {
     ($name:literal) => {
@@ -14,39 +15,14 @@ macro_rules! wgsl {
     };
 }
 
-/// The header of the loops that [`Shader::source`] unrolls.
-const ROW_LOOP: &str = "for (var row = 0u; row < ROWS; row++) {";
+/// The loops that [`Shader::source`] unrolls: each counter, and the constant that it runs up to.
+const UNROLLED: [(&str, &str); 3] = [("slot", "WALKED"), ("slot", "HELD"), ("column", "COLUMNS")];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Binding {
     Uniform,
     Read,
     Write,
-}
-
-/// The kernel that evaluates a field.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kernel {
-    /// Several rows an invocation, for Perlin and value noise on a grid.
-    Walk { rows: u32 },
-    /// One texel an invocation, for anything on a grid.
-    General,
-    /// The same for a list of points.
-    Points,
-}
-
-impl Kernel {
-    pub(crate) fn new(plan: &Plan, field: &FieldPlan, tuning: Tuning) -> Self {
-        if plan.input != Input::Grid {
-            return Self::Points;
-        }
-        let walks = field.is_separable() && field.warp_depth() <= 1 && !plan.needs_slopes();
-        if walks { Self::Walk { rows: tuning.rows(field.warp_depth() > 0) } } else { Self::General }
-    }
-
-    pub(super) fn rows(self) -> u32 {
-        if let Self::Walk { rows } = self { rows } else { 1 }
-    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -61,7 +37,7 @@ pub(crate) struct Shader {
 
 impl Shader {
     /// The functions that evaluate a field, without a kernel around them.
-    pub(crate) fn field(plan: &FieldPlan, tables: &TableMap, kernel: Kernel) -> Self {
+    pub(crate) fn field(plan: &FieldPlan, tables: &TableMap) -> Self {
         let field = &plan.field;
         let shape: u32 = match field.shape {
             Shape::None => 0,
@@ -80,6 +56,8 @@ impl Shader {
         .with("VECTORS_AT", tables.vectors)
         .with("FADE", field.fade as u32)
         .with("FRACTAL", field.fractal as u32)
+        .with("LEVELLED", plan.levels != Levels::IDENTITY)
+        .with("INVERTED", field.invert)
         .with("SHAPE", shape)
         .with("WARP_AXES", field.spatial_axes as u32)
         .with("WARPED", field.warp.is_some())
@@ -89,9 +67,6 @@ impl Shader {
         .with("WARP_MEANING", plan.warp_codes.meaning as u32)
         .with("WARP_CODES_AT", tables.warp.codes)
         .with("WARP_SQUARES_AT", tables.warp.squares);
-        if let Kernel::Walk { .. } = kernel {
-            return shader;
-        }
         let shader = shader.and(wgsl!("field"));
         match field.basis {
             Basis::Perlin(_) | Basis::Value => shader.and(wgsl!("basis_blended")),
@@ -109,14 +84,24 @@ impl Shader {
     }
 
     /// The kernel that writes a field's values, and its slopes if the mapping reads them.
-    pub(crate) fn noise(plan: &Plan, field: &FieldPlan, kernel: Kernel, tuning: Tuning) -> Self {
+    pub(super) fn noise(plan: &Plan, field: &FieldPlan, kernel: Kernel, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
-        let mut shader =
-            Self::field(field, &TableMap::packed(field), kernel).and(wgsl!("bindings"));
+        let mut shader = Self::field(field, &TableMap::packed(field)).and(wgsl!("bindings"));
         shader.bindings = &[Uniform, Uniform, Uniform, Read, Read, Write, Write];
-        shader.constants = vec![("WORKGROUP", tuning.workgroup()), ("ROWS", kernel.rows())];
+        shader.constants = vec![("WORKGROUP", tuning.workgroup() / kernel.share()[0])];
         match kernel {
-            Kernel::Walk { .. } => shader.and(wgsl!("walk")),
+            Kernel::Walk(walk) => {
+                shader.constants.extend([
+                    ("WALKED", walk.walked),
+                    ("HELD", walk.held),
+                    ("COLUMNS", walk.columns),
+                ]);
+                shader
+                    .and(wgsl!("walk"))
+                    .with("KEEPS_TRACKS", tuning.has_registers_to_spare())
+                    .with("NESTED", field.warp_depth() > 1)
+                    .with("LEFT_OVER", walk.left_over)
+            }
             _ => shader
                 .and(wgsl!("general"))
                 .with("POINTS", kernel == Kernel::Points)
@@ -177,27 +162,34 @@ impl Shader {
         self.overrides.iter().map(|&(name, bits)| (name, f64::from_bits(bits))).collect()
     }
 
-    /// The WGSL. Loops over rows are unrolled here, because an array that a driver leaves indexed
-    /// by a counter goes to scratch memory.
+    /// The WGSL. Some loops are unrolled here, because an array that a driver leaves indexed by a
+    /// counter goes to scratch memory.
     pub(crate) fn source(&self) -> String {
-        let rows =
-            self.constants.iter().find(|(name, _)| *name == "ROWS").map_or(1, |&(_, rows)| rows);
-        let mut source: String = self
-            .constants
-            .iter()
-            .map(|(name, value)| format!("const {name}: u32 = {value}u;\n"))
-            .collect();
-        for mut rest in self.files.iter().copied() {
-            while let Some((before, after)) = rest.split_once(ROW_LOOP) {
-                let (body, after) = after.split_at(block_length(after));
-                source += before;
-                source.extend((0..rows).map(|row| format!("{{ const row = {row}u;{body}\n")));
-                rest = after;
-            }
-            source += rest;
-        }
-        source
+        let constants =
+            self.constants.iter().map(|(name, value)| format!("const {name}: u32 = {value}u;\n"));
+        let source: String =
+            constants.chain(self.files.iter().map(|&file| file.to_owned())).collect();
+        UNROLLED.into_iter().fold(source, |source, (counter, limit)| {
+            let count = self.constants.iter().find(|(name, _)| *name == limit);
+            count.map_or_else(
+                || source.clone(),
+                |&(_, count)| unrolled(&source, counter, limit, count),
+            )
+        })
     }
+}
+
+/// Writes out each loop of `counter` up to `limit` as `count` blocks.
+fn unrolled(mut source: &str, counter: &str, limit: &str, count: u32) -> String {
+    let header = format!("for (var {counter} = 0u; {counter} < {limit}; {counter}++) {{");
+    let mut text = String::new();
+    while let Some((before, after)) = source.split_once(&header) {
+        let (body, after) = after.split_at(block_length(after));
+        text += before;
+        text.extend((0..count).map(|turn| format!("{{ const {counter} = {turn}u;{body}\n")));
+        source = after;
+    }
+    text + source
 }
 
 /// The length of `text` up to and including the brace that closes the block it begins in.

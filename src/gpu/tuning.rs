@@ -7,7 +7,7 @@ named! {
     Tuning {
         /// Few registers an invocation and large bands. The default on a GPU.
         Hardware = "hardware",
-        /// Long walks that spread the cost of each load, and bands that stay in the CPU's cache.
+        /// Long, wide walks that spread the cost of each load.
         /// The default on a software adapter.
         Software = "software",
     }
@@ -18,7 +18,7 @@ impl Tuning {
         if info.device_type == wgpu::DeviceType::Cpu { Self::Software } else { Self::Hardware }
     }
 
-    /// Invocations a workgroup, all along x. 64 fills a wave on every vendor's GPU.
+    /// Columns a workgroup. 64 invocations fill a wave on every vendor's GPU.
     pub(super) fn workgroup(self) -> u32 {
         match self {
             Self::Hardware => 64,
@@ -26,20 +26,35 @@ impl Tuning {
         }
     }
 
-    /// Rows that one invocation walks. A warp holds two or three more numbers for each.
-    pub(super) fn rows(self, warped: bool) -> u32 {
-        match (self, warped) {
-            (Self::Hardware, false) => 8,
-            (Self::Hardware, true) => 4,
-            (Self::Software, _) => 16,
+    /// Rows that one invocation walks. Each walk begins by entering a cell of every octave, but a
+    /// GPU needs many invocations more than it needs long walks.
+    pub(super) fn walk_rows(self) -> u32 {
+        match self {
+            Self::Hardware => 16,
+            Self::Software => 128,
         }
+    }
+
+    /// The most columns that one invocation walks. They share the work on y, which a CPU repeats in
+    /// every lane, and they fill whole cache lines.
+    pub(super) fn walk_columns(self) -> u32 {
+        match self {
+            Self::Hardware => 1,
+            Self::Software => 8,
+        }
+    }
+
+    /// Whether to keep a value rather than load it again. On a CPU, spare values go to the stack,
+    /// and a load is a loop over the lanes. On a GPU they would cost occupancy.
+    pub(super) fn has_registers_to_spare(self) -> bool {
+        self == Self::Software
     }
 
     /// The most bytes that a band has in any one buffer.
     pub(super) fn band_bytes(self) -> u64 {
         match self {
             Self::Hardware => 32 << 20,
-            Self::Software => 4 << 20,
+            Self::Software => 16 << 20,
         }
     }
 }

@@ -17,7 +17,8 @@ pub(crate) struct Octave {
     pub(crate) period: [u32; 4],
     pub(crate) shift: [u32; 4],
     pub(crate) weight: f32,
-    unused: [u32; 3],
+    pub(crate) row_step: f32,
+    unused: [u32; 2],
 }
 
 impl Octave {
@@ -27,7 +28,8 @@ impl Octave {
             period: plan.lines.map(|line| line.period),
             shift: plan.lines.map(|line| line.shift),
             weight: plan.weight,
-            unused: [0; 3],
+            row_step: plan.row_step,
+            unused: [0; 2],
         }
     }
 }
@@ -46,8 +48,7 @@ pub(crate) struct FieldSettings {
     pub(crate) gain: f32,
     pub(crate) limit: f32,
     pub(crate) shape_level: f32,
-    pub(crate) polarity: f32,
-    unused: [u32; 2],
+    unused: [u32; 3],
 }
 
 impl FieldSettings {
@@ -72,8 +73,7 @@ impl FieldSettings {
                 Shape::Threshold(level) => level as f32,
                 _ => 0.0,
             },
-            polarity: if plan.field.invert { -1.0 } else { 1.0 },
-            unused: [0; 2],
+            unused: [0; 3],
         }
     }
 }
@@ -98,9 +98,8 @@ pub(super) struct Band {
     pub(super) size: [u32; 3],
     pub(super) serial: u32,
     pub(super) first_value: u32,
-    pub(super) marks: u32,
-    pub(super) first_slice_mark: u32,
-    pub(super) unused: u32,
+    pub(super) walk_rows: u32,
+    pub(super) unused: [u32; 2],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -21,6 +21,17 @@ pub(crate) struct Mark {
     pub(crate) fraction: f32,
 }
 
+/// A stretch also ends at each multiple of this, so that an f32 counts its texels exactly.
+const LONGEST_STRETCH: i64 = 1 << 20;
+
+/// Consecutive texels within one cell. It is the same whichever of them it is found from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Stretch {
+    pub(crate) cell: u32,
+    /// The fraction of its first texel.
+    pub(crate) start: f32,
+}
+
 /// Maps a coordinate along one axis to its position in one octave.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Line {
@@ -72,6 +83,21 @@ impl Line {
         self.mark(self.turn(index.into()))
     }
 
+    /// The stretch that texel `index` lies in, and how many texels into it.
+    pub(crate) fn stretch(&self, index: u32) -> (Stretch, u32) {
+        let turn = self.turn(index.into());
+        let period = u128::from(self.period);
+        let (fraction, step) = (turn.wrapping_mul(period), self.half_step.wrapping_mul(2 * period));
+        let texel = self.halves(index.into()).div_euclid(2);
+        let since_border =
+            if self.rate < 0.75 { fraction.checked_div(step).unwrap_or(u128::MAX) } else { 0 };
+        let along = since_border.min(texel.rem_euclid(LONGEST_STRETCH) as u128);
+        // The top 32 bits of the 160-bit product of the turn and the period.
+        let cell = ((turn >> 64) * period + (((turn & u128::from(u64::MAX)) * period) >> 64)) >> 64;
+        let start = ((fraction - along * step) >> 64) as u64 as f32 / 2f32.powi(64);
+        (Stretch { cell: cell as u32, start }, along as u32)
+    }
+
     /// The position at `coordinate`, which lies within [`limits::ORIGIN`] of zero.
     pub(crate) fn at_point(&self, coordinate: f64) -> Mark {
         let whole = coordinate.floor();
@@ -80,10 +106,16 @@ impl Line {
         self.mark(self.turn(whole as i64).wrapping_add(u128::from(within as u64) << 64))
     }
 
-    fn turn(&self, index: i64) -> u128 {
+    /// Twice the position of texel `index`, in texels, within the first repeat of a tile.
+    fn halves(&self, index: i64) -> i64 {
         let halves = self.half_origin + 2 * index;
-        let halves = self.repeat.map_or(halves, |span| halves.rem_euclid(2 * span));
-        self.start.wrapping_add(self.half_step.wrapping_mul(i128::from(halves).cast_unsigned()))
+        self.repeat.map_or(halves, |span| halves.rem_euclid(2 * span))
+    }
+
+    fn turn(&self, index: i64) -> u128 {
+        self.start.wrapping_add(
+            self.half_step.wrapping_mul(i128::from(self.halves(index)).cast_unsigned()),
+        )
     }
 
     /// Rounds to the nearest mark, so a position exactly on the lattice stays in its own cell.

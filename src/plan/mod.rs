@@ -10,12 +10,12 @@ use std::ops::Range;
 
 pub(crate) use codes::{Code, Codes};
 pub(crate) use job::{Job, Sink, filling};
-pub(crate) use line::{Line, Mark};
+pub(crate) use line::{Line, Mark, Stretch};
 pub(crate) use ramp::Segment;
 pub(crate) use region::{Bands, Budget, Region};
 
 use crate::recipe::constants::unit_vectors;
-use crate::recipe::{Basis, Bits, Field, Gradients, Levels, Mapping, Octave, Recipe, Units};
+use crate::recipe::{Basis, Bits, Field, Gradients, Levels, Mapping, Octave, Recipe, Rows, Units};
 
 /// How texels lie in memory: channels interleaved, little-endian, with no gap between rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,7 +58,7 @@ impl Plan {
             .fields
             .iter()
             .zip(levels)
-            .map(|(field, &levels)| FieldPlan::new(field, levels, units));
+            .map(|(field, &levels)| FieldPlan::new(field, levels, units, recipe.window.rows));
         Self { recipe: recipe.clone(), input, layout, fields: fields.collect() }
     }
 
@@ -122,6 +122,8 @@ pub(crate) struct OctavePlan {
     pub(crate) weight: f32,
     /// This octave's cells per cell of displacement.
     pub(crate) frequency: [f32; 4],
+    /// This octave's cells from one stored row to the next.
+    pub(crate) row_step: f32,
     pub(crate) lines: [Line; 4],
 }
 
@@ -138,10 +140,12 @@ pub(crate) struct FieldPlan {
 }
 
 impl FieldPlan {
-    fn new(field: &Field, levels: Levels, units: Units) -> Self {
+    fn new(field: &Field, levels: Levels, units: Units, rows: Rows) -> Self {
+        let down = if rows == Rows::Up { -1.0 } else { 1.0 };
         let plan = |octave: &Octave, strength: f64| OctavePlan {
             weight: (octave.weight * strength) as f32,
             frequency: octave.lanes.map(|lane| lane.frequency as f32),
+            row_step: (down * octave.lanes[1].frequency / field.axes[1].scale) as f32,
             lines: std::array::from_fn(|axis| {
                 Line::new(&field.axes[axis], &octave.lanes[axis], units)
             }),

@@ -1,0 +1,77 @@
+//! Chooses the kernel for a field. The choice never depends on the window, or chunks would not join.
+
+use super::tuning::Tuning;
+use crate::plan::{Code, FieldPlan, Input, Plan};
+
+/// The most main octaves that are walked, and the most that are held. Each takes a few registers.
+const MOST_SLOTS: usize = 8;
+/// The most octaves in a first level of warp that is walked: three fields of the default four.
+const MOST_WARP_SLOTS: usize = 12;
+/// Entering a cell costs more than a look-up, so it pays only where a cell has a few rows.
+const COARSEST_LOOKED_UP: f32 = 0.4;
+
+/// How the separable kernel treats a field's octaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Walk {
+    /// Rows an invocation.
+    pub(super) rows: u32,
+    /// Columns an invocation.
+    pub(super) columns: u32,
+    /// The first octaves, which are walked.
+    pub(super) walked: u32,
+    /// The first main octaves after those, which are looked up from registers.
+    pub(super) held: u32,
+    /// Whether there are more.
+    pub(super) left_over: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kernel {
+    /// Several rows an invocation, for the values of Perlin and value noise on a grid.
+    Walk(Walk),
+    /// One texel an invocation, for anything on a grid.
+    General,
+    /// The same for a list of points.
+    Points,
+}
+
+impl Kernel {
+    pub(super) fn new(plan: &Plan, field: &FieldPlan, tuning: Tuning) -> Self {
+        if plan.input != Input::Grid {
+            return Self::Points;
+        }
+        let main = field.main().len();
+        let (walked, looked_up) = if field.warp_depth() > 0 {
+            (field.warp(1, 0).start, main)
+        } else {
+            let octaves = field.octaves.iter().take(MOST_SLOTS);
+            let coarse =
+                octaves.take_while(|octave| octave.row_step.abs() < COARSEST_LOOKED_UP).count();
+            (coarse, main - coarse)
+        };
+        if !field.is_separable() || plan.needs_slopes() || !(1..=MOST_WARP_SLOTS).contains(&walked)
+        {
+            return Self::General;
+        }
+        let held = if tuning.has_registers_to_spare() { looked_up.min(MOST_SLOTS) } else { 0 };
+        // Each column is a copy of the code, and so of the time to compile it. Only small kernels get many.
+        let is_small = looked_up == 0
+            && field.codes.meaning == Code::Signs
+            && field.field.dims < 4
+            && !field.field.is_tiled()
+            && field.field.table.size() == 256;
+        let columns = if is_small { tuning.walk_columns() } else { 1 };
+        Self::Walk(Walk {
+            rows: tuning.walk_rows(),
+            columns,
+            walked: walked as u32,
+            held: held as u32,
+            left_over: held < looked_up,
+        })
+    }
+
+    /// Columns and rows an invocation.
+    pub(super) fn share(self) -> [u32; 2] {
+        if let Self::Walk(walk) = self { [walk.columns, walk.rows] } else { [1, 1] }
+    }
+}

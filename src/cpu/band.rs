@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::field::{Evaluator, FieldTables, Site, summed_weight};
+use super::field::{Evaluator, Prepared};
 use super::lanes::{RUN, Samples};
-use super::lattice::Marks;
 use super::level::prefetch;
+use super::site::{Marks, Row, Site};
 use super::store::Store;
-use super::walk::Row;
 use crate::plan::{FieldPlan, Mark, Plan, Region};
 
 /// How far below the row that is being written its successors are fetched.
@@ -57,7 +56,7 @@ struct Worker<'a, S> {
 pub(super) fn run<S: Simd>(
     simd: S,
     plan: &Plan,
-    tables: &[FieldTables],
+    tables: &[Prepared],
     task: Task<'_>,
     bytes: &mut [u8],
 ) -> u64 {
@@ -82,7 +81,14 @@ impl<S: Simd> Worker<'_, S> {
         let (plan, level) = (self.plan, self.simd.level());
         let texel_bytes = plan.layout.texel_bytes();
         let (width, height) = (band.len(0) as usize, band.len(1) as usize);
-        let rows: Vec<Vec<Row>> = plan.fields.iter().map(|field| self.rows(field, band)).collect();
+        let indices = band.0[1].clone().map(|y| plan.recipe.window.stored_at(1, y));
+        let rows_of = |evaluator: &Evaluator<'_, S>| {
+            self.simd.vectorize(
+                #[inline(always)]
+                || evaluator.rows(indices.clone()),
+            )
+        };
+        let rows: Vec<Vec<Row>> = self.evaluators.iter().map(rows_of).collect();
         for (z, slice) in band.0[2].clone().zip(bytes.chunks_mut(width * height * texel_bytes)) {
             let layer = |field: &FieldPlan| {
                 field
@@ -94,7 +100,6 @@ impl<S: Simd> Worker<'_, S> {
             let layers: Vec<Vec<[Mark; 2]>> = plan.fields.iter().map(layer).collect();
             for (run, x) in (0..width).step_by(RUN).enumerate() {
                 let texels = RUN.min(width - x);
-                self.evaluators.iter_mut().for_each(Evaluator::restart);
                 let site = |row: usize, field: usize| {
                     let count = layers[field].len();
                     Site::Row {
@@ -114,29 +119,6 @@ impl<S: Simd> Worker<'_, S> {
                 );
             }
         }
-    }
-
-    /// The band's rows, by row and then by octave.
-    fn rows(&self, field: &FieldPlan, band: &Region) -> Vec<Row> {
-        self.simd.vectorize(
-            #[inline(always)]
-            || {
-                let mut rows: Vec<Row> =
-                    Vec::with_capacity(band.len(1) as usize * field.octaves.len());
-                for y in band.0[1].clone() {
-                    let y = self.plan.recipe.window.stored_at(1, y);
-                    for (index, octave) in field.octaves.iter().enumerate() {
-                        rows.push(Row::new(
-                            self.simd,
-                            octave.lines[1].at(y),
-                            field.field.fade,
-                            summed_weight(field, index),
-                        ));
-                    }
-                }
-                rows
-            },
-        )
     }
 
     fn points(&mut self, points: &[[f64; 4]], bytes: &mut [u8]) {
@@ -176,7 +158,7 @@ impl<S: Simd> Worker<'_, S> {
                     for (field, (evaluator, samples)) in
                         self.evaluators.iter_mut().zip(&mut self.samples).enumerate()
                     {
-                        evaluator.evaluate(site(number, field), texels, samples);
+                        evaluator.evaluate(&site(number, field), texels, samples);
                     }
                     self.store.write(self.simd, &self.samples, bytes);
                 }

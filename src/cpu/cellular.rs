@@ -3,8 +3,9 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Sample, Words, splat};
-use super::lattice::{Lattice, Place, byte, level};
+use super::lattice::{Lattice, byte, level};
 use super::octave::Kernel;
+use super::site::Place;
 use crate::recipe::constants::JITTER_MULTIPLIERS;
 use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
 
@@ -93,7 +94,10 @@ impl<S: Simd, const D: usize> Search<S, D> {
         self.second =
             FeaturePoint::pick(beaten.distance.simd_lt(self.second.distance), &beaten, self.second);
         self.second.distance = second_distance;
-        self.first = FeaturePoint::pick(is_first, &found, self.first);
+        self.first = FeaturePoint {
+            distance: self.first.distance.min(distance),
+            ..FeaturePoint::pick(is_first, &found, self.first)
+        };
     }
 
     /// Whether no feature point that is `outside` or further away could change the result.
@@ -114,18 +118,34 @@ impl<S: Simd, const D: usize> Search<S, D> {
     }
 }
 
-pub(super) struct Cells;
+/// With `PLAIN`, the kind is known to be Euclidean F1, and the rest is compiled away.
+pub(super) struct Cells<const PLAIN: bool>;
 
-impl Kernel for Cells {
+impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
+    /// The search has work enough to keep the processor busy, and hashes as it goes.
+    type Hashed<S: Simd, const D: usize> = Place<S, D>;
+
     #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
+    fn hash<S: Simd, const D: usize, const FULL: bool>(
+        _: &Lattice<'_, S, FULL>,
+        place: Place<S, D>,
+    ) -> Place<S, D> {
+        place
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         field: &Field,
         place: Place<S, D>,
     ) -> Sample<S> {
         let simd = lattice.simd;
-        let Basis::Cellular(kind) = field.basis else {
-            return Sample::flat(simd, splat(simd, f32::NAN));
+        let kind = match field.basis {
+            Basis::Cellular(kind) if PLAIN => {
+                Cellular { feature: Feature::F1, distance: Distance::Euclidean, ..kind }
+            }
+            Basis::Cellular(kind) => kind,
+            _ => return Sample::flat(simd, splat(simd, f32::NAN)),
         };
         let mut from_centre = place.fraction;
         let mut to_border = splat(simd, 0.5);

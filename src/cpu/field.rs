@@ -6,102 +6,77 @@ use fearless_simd::Simd;
 
 use super::fractal::{add_folded, finish};
 use super::lanes::{RUN, Run, Samples};
-use super::lattice::{Along, Marks, Tables};
-use super::octave::{Lookup, Stage, stage};
-use super::walk::{self, Cell, Enter, Row, enter_stage};
-use crate::plan::{FieldPlan, Mark};
-use crate::recipe::{Basis, Fractal};
+use super::lattice::{Tables, Wrap};
+use super::octave::{Octave, Probe, Series, Stage, stage};
+use super::site::{Row, Site};
+use super::walk::{self, Cell, FindSide, side_stage};
+use crate::plan::FieldPlan;
+use crate::recipe::{Basis, Fractal, Levels, Shape};
 
-/// The tables of a field's basis and of its warp fields.
-pub(super) struct FieldTables([Tables; 2]);
+/// With more cells a row than this, finding each side costs more than looking each texel up.
+const FINEST_WALKED: f32 = 1.0;
 
-impl FieldTables {
+/// What all threads share of a field.
+pub(super) struct Prepared {
+    tables: Tables,
+    warp_tables: Tables,
+    octaves: Vec<Octave>,
+}
+
+impl Prepared {
     pub(super) fn new(plan: &FieldPlan) -> Self {
-        Self([Tables::new(plan, &plan.codes), Tables::new(plan, &plan.warp_codes)])
-    }
-}
-
-/// Where the texels of a run lie, with one entry for each octave.
-#[derive(Clone, Copy)]
-pub(super) enum Site<'a> {
-    /// Part of a row of the grid. `layer` holds z and w.
-    Row {
-        columns: &'a [Marks],
-        rows: &'a [Row],
-        layer: &'a [[Mark; 2]],
-    },
-    Points(&'a [[Marks; 4]]),
-}
-
-impl<'a> Site<'a> {
-    #[inline(always)]
-    fn along(self, octave: usize) -> [Along<'a>; 4] {
-        match self {
-            Self::Row { columns, rows, layer } => {
-                let [z, w] = layer[octave];
-                [
-                    Along::Each(&columns[octave]),
-                    Along::All(rows[octave].mark),
-                    Along::All(z),
-                    Along::All(w),
-                ]
-            }
-            Self::Points(points) => points[octave].each_ref().map(Along::Each),
+        let is_folded =
+            |index: usize| plan.field.fractal != Fractal::Fbm && plan.main().contains(&index);
+        let octaves = plan.octaves.iter().enumerate().map(|(index, octave)| Octave {
+            wraps: octave.lines.each_ref().map(Wrap::new),
+            frequency: octave.frequency,
+            weight: if is_folded(index) { 1.0 } else { octave.weight },
+        });
+        Self {
+            tables: Tables::new(plan, &plan.codes),
+            warp_tables: Tables::new(plan, &plan.warp_codes),
+            octaves: octaves.collect(),
         }
     }
 }
 
 /// The stages for one basis.
 struct Stages<'a, S> {
-    tables: &'a Tables,
-    add: Stage<S>,
-    /// Present if an unwarped grid can be walked.
-    enter: Option<Enter<S>>,
-}
-
-/// Sums series of octaves, and remembers the cell that each walk is in.
-struct Octaves<'a, S> {
     simd: S,
-    plan: &'a FieldPlan,
+    series: Series<'a>,
+    add: Stage<S>,
+    find_side: FindSide<S>,
     slopes: bool,
-    cells: Vec<Cell>,
 }
 
-impl<S: Simd> Octaves<'_, S> {
-    /// The plain weighted sum of the octaves in `range`.
+/// Some octaves that are summed. On an unwarped grid, those before `looked_up` are walked.
+#[derive(Clone, Copy)]
+struct Group {
+    first: usize,
+    looked_up: usize,
+    end: usize,
+}
+
+impl<S: Simd> Stages<'_, S> {
     #[inline(always)]
-    fn sum(
-        &mut self,
-        stages: &Stages<'_, S>,
-        range: Range<usize>,
-        (site, texels): (Site<'_>, usize),
-        displacement: &[Samples],
-        sum: &mut Samples,
-    ) {
-        let plan = self.plan;
-        let lookup = |octave: usize| Lookup {
-            field: &plan.field,
-            tables: stages.tables,
-            octave: &plan.octaves[octave],
-            along: site.along(octave),
-            displacement,
-            texels,
-        };
-        if let (Some(enter), Site::Row { rows, .. }, []) = (stages.enter, site, displacement) {
-            for octave in range.clone() {
-                let (cell, row) = (&mut self.cells[octave], rows[octave].mark.cell);
-                if cell.along_y != Some(row) {
-                    let mut lookup = lookup(octave);
-                    lookup.along[1] = Along::All(Mark { cell: row, fraction: 0.0 });
-                    enter(self.simd, &lookup, cell);
-                    cell.along_y = Some(row);
-                }
+    fn sum(&self, group: Group, probe: &Probe<'_>, cells: &mut [Cell], sum: &mut Samples) {
+        let mut rest = group.first..group.end;
+        match probe.site {
+            Site::Row { rows, .. } if group.looked_up > group.first => {
+                walk::sum(
+                    self.simd,
+                    (self.find_side, &self.series),
+                    group.first..group.looked_up,
+                    (probe, rows),
+                    cells,
+                    &mut sum.value,
+                );
+                rest.start = group.looked_up;
             }
-            return walk::sum(self.simd, &self.cells[range.clone()], &rows[range], &mut sum.value);
+            _ => clear(sum, self.slopes),
         }
-        clear(sum, self.slopes);
-        for octave in range {
-            (stages.add)(self.simd, &lookup(octave), summed_weight(plan, octave), sum);
+        if !rest.is_empty() {
+            (self.add)(self.simd, &self.series, rest, probe, sum);
         }
     }
 }
@@ -114,18 +89,18 @@ fn clear(samples: &mut Samples, slopes: bool) {
     }
 }
 
-/// An octave that is folded gets its weight afterwards.
-#[inline(always)]
-pub(super) fn summed_weight(plan: &FieldPlan, octave: usize) -> f32 {
-    let is_folded = plan.field.fractal != Fractal::Fbm && octave >= plan.main().start;
-    if is_folded { 1.0 } else { plan.octaves[octave].weight }
-}
-
 /// Evaluates one field, run after run, on one thread.
 pub(super) struct Evaluator<'a, S> {
-    octaves: Octaves<'a, S>,
+    plan: &'a FieldPlan,
     main: Stages<'a, S>,
     warp: Stages<'a, S>,
+    /// One group, or one for each octave if they are folded.
+    main_groups: Vec<Group>,
+    /// By level and axis.
+    warp_groups: Vec<Vec<Group>>,
+    /// Whether anything happens to the sum.
+    needs_finish: bool,
+    cells: Vec<Cell>,
     /// Those of the last level of warp and of the one before, along each axis.
     displacements: Box<[[Samples; 3]; 2]>,
     /// One octave before it is folded, and the carry of a hybrid fractal.
@@ -133,68 +108,109 @@ pub(super) struct Evaluator<'a, S> {
 }
 
 impl<'a, S: Simd> Evaluator<'a, S> {
-    pub(super) fn new(simd: S, plan: &'a FieldPlan, tables: &'a FieldTables, slopes: bool) -> Self {
-        let dims = plan.field.dims;
-        let stages = |basis: Basis, tables: &'a Tables, separable: bool| Stages {
-            tables,
-            add: stage(basis, tables, dims, slopes || tables.is_wide()),
-            enter: (separable && !slopes).then(|| enter_stage(tables, dims)),
+    pub(super) fn new(simd: S, plan: &'a FieldPlan, prepared: &'a Prepared, slopes: bool) -> Self {
+        let field = &plan.field;
+        let stages = |basis: Basis, tables: &'a Tables| Stages {
+            simd,
+            series: Series { field, tables, octaves: &prepared.octaves },
+            add: stage(basis, tables, field.dims, slopes || tables.is_wide()),
+            find_side: side_stage(tables, field.dims),
+            slopes,
         };
-        let walked = if plan.warp_depth() > 0 { plan.warp(1, 0).start } else { plan.octaves.len() };
+        let group = |range: Range<usize>, walks: bool| {
+            let walked = plan.octaves[range.clone()]
+                .iter()
+                .take_while(|octave| walks && !slopes && octave.row_step.abs() <= FINEST_WALKED);
+            Group { first: range.start, looked_up: range.start + walked.count(), end: range.end }
+        };
+        let main = |range: Range<usize>| group(range, plan.is_separable() && field.warp.is_none());
+        let level = |level: usize| {
+            (0..field.spatial_axes).map(|axis| group(plan.warp(level, axis), level == 0)).collect()
+        };
         Self {
-            octaves: Octaves { simd, plan, slopes, cells: vec![Cell::default(); walked] },
-            main: stages(plan.field.basis, &tables.0[0], plan.is_separable()),
-            warp: stages(plan.field.warp_basis(), &tables.0[1], true),
+            plan,
+            main: stages(field.basis, &prepared.tables),
+            warp: stages(field.warp_basis(), &prepared.warp_tables),
+            main_groups: match field.fractal {
+                Fractal::Fbm => vec![main(plan.main())],
+                _ => plan.main().map(|octave| main(octave..octave + 1)).collect(),
+            },
+            warp_groups: (0..plan.warp_depth()).map(level).collect(),
+            needs_finish: plan.levels != Levels::IDENTITY
+                || field.shape != Shape::None
+                || field.invert,
+            cells: vec![
+                Cell::default();
+                if field.warp.is_some() {
+                    plan.warp(1, 0).start
+                } else {
+                    plan.octaves.len()
+                }
+            ],
             displacements: Box::default(),
             folding: Box::default(),
         }
     }
 
-    /// Forgets the walks, before a run in other columns or another slice.
-    pub(super) fn restart(&mut self) {
-        self.octaves.cells.iter_mut().for_each(|cell| cell.along_y = None);
+    /// Texel rows `indices`, one after another, by row and then by octave.
+    #[inline(always)]
+    pub(super) fn rows(&self, indices: impl ExactSizeIterator<Item = u32>) -> Vec<Row> {
+        let octaves = &self.plan.octaves;
+        let mut rows: Vec<Row> = Vec::with_capacity(indices.len() * octaves.len());
+        // Only the warp fields are walked, if there are any.
+        let walked = if self.warp_groups.is_empty() { &self.main } else { &self.warp };
+        for index in indices {
+            for (number, octave) in octaves.iter().enumerate() {
+                let before = rows.len().checked_sub(octaves.len()).map(|above| rows[above].mark);
+                rows.push(walk::row(
+                    walked.simd,
+                    &walked.series,
+                    number,
+                    &octave.lines[1],
+                    octave.lines[1].at(index),
+                    before,
+                ));
+            }
+        }
+        rows
     }
 
     #[inline(always)]
-    pub(super) fn evaluate(&mut self, site: Site<'_>, texels: usize, result: &mut Samples) {
-        let Octaves { simd, plan, slopes, .. } = self.octaves;
-        let run = (site, texels);
+    pub(super) fn evaluate(&mut self, site: &Site<'_>, texels: usize, result: &mut Samples) {
         // Each level reads its fields at the point that the level before has moved to.
         let [mut before, mut after] = self.displacements.each_mut();
         let mut moved_axes: usize = 0;
-        for level in 0..plan.warp_depth() {
-            for (axis, moved) in after.iter_mut().enumerate().take(plan.field.spatial_axes) {
-                self.octaves.sum(
-                    &self.warp,
-                    plan.warp(level, axis),
-                    run,
-                    &before[..moved_axes],
-                    moved,
-                );
+        for level in &self.warp_groups {
+            let probe = Probe { site, displacement: &before[..moved_axes], texels };
+            for (&group, moved) in level.iter().zip(after.iter_mut()) {
+                self.warp.sum(group, &probe, &mut self.cells, moved);
             }
             std::mem::swap(&mut before, &mut after);
-            moved_axes = plan.field.spatial_axes;
+            moved_axes = level.len();
         }
 
-        let displacement = &before[..moved_axes];
-        if plan.field.fractal == Fractal::Fbm {
-            self.octaves.sum(&self.main, plan.main(), run, displacement, result);
+        let (field, slopes) = (&self.plan.field, self.main.slopes);
+        let probe = Probe { site, displacement: &before[..moved_axes], texels };
+        if field.fractal == Fractal::Fbm {
+            self.main.sum(self.main_groups[0], &probe, &mut self.cells, result);
         } else {
             let [noise, carry] = &mut *self.folding;
             clear(result, slopes);
             clear(carry, slopes);
             carry.value = Run([1.0; RUN]);
-            for octave in plan.main() {
-                self.octaves.sum(&self.main, octave..octave + 1, run, displacement, noise);
+            for &group in &self.main_groups {
+                self.main.sum(group, &probe, &mut self.cells, noise);
                 add_folded(
-                    simd,
-                    plan.field.fractal,
+                    self.main.simd,
+                    field.fractal,
                     slopes,
-                    plan.octaves[octave].weight,
+                    self.plan.octaves[group.first].weight,
                     [noise, carry, result],
                 );
             }
         }
-        finish(&plan.field, &plan.levels, slopes, result);
+        if self.needs_finish {
+            finish(self.main.simd, field, &self.plan.levels, slopes, result);
+        }
     }
 }

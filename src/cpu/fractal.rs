@@ -92,27 +92,41 @@ fn multiply(product: &mut Samples, factor: &Samples, slopes: bool) {
 }
 
 /// Normalises the sum, shapes it and inverts it, in that order.
-#[inline(always)]
-pub(super) fn finish(field: &Field, levels: &Levels, slopes: bool, sum: &mut Samples) {
-    if *levels != Levels::IDENTITY {
-        let [centre, gain, limit] = [levels.centre as f32, levels.gain as f32, levels.limit as f32];
-        apply(sum, slopes, |sum| (((sum - centre) * gain).max(-limit).min(limit), gain));
-    }
-    match field.shape {
-        Shape::None => {}
-        Shape::Ridge => apply(sum, slopes, |v| (1.0 - v.abs(), -sign(v))),
-        Shape::Abs => apply(sum, slopes, |v| (v.abs(), sign(v))),
-        Shape::Terrace(steps) => {
-            let (steps, top) = (steps as f32, steps as f32 - 1.0);
-            apply(sum, slopes, |v| {
-                ((2.0 * ((v + 1.0) * 0.5 * steps).floor().max(0.0).min(top) - top) / top, 0.0)
-            });
-        }
-        Shape::Threshold(level) => {
-            apply(sum, slopes, |v| (if v >= level as f32 { 1.0 } else { -1.0 }, 0.0))
-        }
-    }
-    if field.invert {
-        apply(sum, slopes, |v| (-v, -1.0));
-    }
+pub(super) fn finish<S: Simd>(
+    simd: S,
+    field: &Field,
+    levels: &Levels,
+    slopes: bool,
+    sum: &mut Samples,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            if *levels != Levels::IDENTITY {
+                let [centre, gain, limit] =
+                    [levels.centre as f32, levels.gain as f32, levels.limit as f32];
+                apply(sum, slopes, |sum| (((sum - centre) * gain).max(-limit).min(limit), gain));
+            }
+            match field.shape {
+                Shape::None => {}
+                Shape::Ridge => apply(sum, slopes, |v| (1.0 - v.abs(), -sign(v))),
+                Shape::Abs => apply(sum, slopes, |v| (v.abs(), sign(v))),
+                Shape::Terrace(steps) => {
+                    let (steps, top) = (steps as f32, steps as f32 - 1.0);
+                    apply(sum, slopes, |v| {
+                        (
+                            (2.0 * ((v + 1.0) * 0.5 * steps).floor().max(0.0).min(top) - top) / top,
+                            0.0,
+                        )
+                    });
+                }
+                Shape::Threshold(level) => {
+                    apply(sum, slopes, |v| (if v >= level as f32 { 1.0 } else { -1.0 }, 0.0))
+                }
+            }
+            if field.invert {
+                apply(sum, slopes, |v| (-v, -1.0));
+            }
+        },
+    );
 }

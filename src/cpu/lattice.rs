@@ -1,12 +1,12 @@
 //! Positions in an octave's lattice, and the hashes of lattice points.
 //!
 //! Four points are hashed at once, one in each byte of a lane. A table of 256 bytes then fits in
-//! four AVX-512 registers, and a look-up for 64 points is two shuffles and a blend, with no gather.
+//! four AVX-512 registers, and a look-up for 64 points is two shuffles, with no gather.
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Floats, Ints, Run, Words, splat};
-use crate::plan::{Code, Codes, FieldPlan, Line, Mark, OctavePlan};
+use super::lanes::{Floats, Ints, Run, Words};
+use crate::plan::{Code, Codes, FieldPlan, Line};
 use crate::recipe::{Permutation, limits};
 
 /// The tables of one basis.
@@ -44,60 +44,9 @@ impl Tables {
     }
 }
 
-/// The positions of a run along one axis.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Marks {
-    cells: Run<i32>,
-    fractions: Run<f32>,
-}
-
-impl FromIterator<Mark> for Marks {
-    fn from_iter<I: IntoIterator<Item = Mark>>(marks: I) -> Self {
-        let mut run = Self::default();
-        for (index, mark) in marks.into_iter().enumerate() {
-            (run.cells[index], run.fractions[index]) = (mark.cell.cast_signed(), mark.fraction);
-        }
-        run
-    }
-}
-
-/// Where the texels of a run lie along one axis.
-#[derive(Clone, Copy)]
-pub(super) enum Along<'a> {
-    Each(&'a Marks),
-    All(Mark),
-}
-
-/// A vector of positions: cells, wrapped, and fractions in 0..1.
-#[derive(Clone, Copy)]
-pub(super) struct Place<S: Simd, const D: usize> {
-    pub(super) cell: [Ints<S>; D],
-    pub(super) fraction: [Floats<S>; D],
-}
-
-impl<S: Simd, const D: usize> Place<S, D> {
-    /// The run's vector number `index`.
-    #[inline(always)]
-    pub(super) fn load(simd: S, along: &[Along<'_>; 4], index: usize) -> Self {
-        let mut place =
-            Self { cell: [Ints::<S>::splat(simd, 0); D], fraction: [splat(simd, 0.0); D] };
-        for axis in 0..D {
-            (place.cell[axis], place.fraction[axis]) = match along[axis] {
-                Along::Each(marks) => {
-                    (marks.cells.load(simd, index), marks.fractions.load(simd, index))
-                }
-                Along::All(mark) => {
-                    (Ints::<S>::splat(simd, mark.cell.cast_signed()), splat(simd, mark.fraction))
-                }
-            };
-        }
-        place
-    }
-}
-
 /// How one axis of an octave repeats.
 #[derive(Clone, Copy)]
-struct Wrap {
+pub(super) struct Wrap {
     period: i32,
     inverse: f32,
     shift: i32,
@@ -106,8 +55,7 @@ struct Wrap {
 }
 
 impl Wrap {
-    #[inline(always)]
-    fn new(line: &Line) -> Self {
+    pub(super) fn new(line: &Line) -> Self {
         let tiled = line.period != limits::TABLE_SIZE || line.shift != 0;
         Self {
             period: line.period.cast_signed(),
@@ -139,16 +87,10 @@ impl<S: Simd> Indices<S> {
 pub(super) struct Lattice<'a, S: Simd, const FULL: bool> {
     pub(super) simd: S,
     pub(super) tables: &'a Tables,
-    wraps: [Wrap; 4],
+    pub(super) wraps: [Wrap; 4],
 }
 
-impl<'a, S: Simd, const FULL: bool> Lattice<'a, S, FULL> {
-    #[inline(always)]
-    pub(super) fn new(simd: S, tables: &'a Tables, octave: &OctavePlan) -> Self {
-        let [x, y, z, w] = &octave.lines;
-        Self { simd, tables, wraps: [Wrap::new(x), Wrap::new(y), Wrap::new(z), Wrap::new(w)] }
-    }
-
+impl<S: Simd, const FULL: bool> Lattice<'_, S, FULL> {
     /// Wraps any cell. A float finds the turns to within one.
     #[inline(always)]
     pub(super) fn wrap(&self, axis: usize, cell: Ints<S>) -> Ints<S> {
@@ -256,17 +198,16 @@ pub(super) fn spread<S: Simd>(simd: S, lanes: Ints<S>) -> Words<S> {
 /// `table[index]` for every byte, in the way that suits the width of the vector.
 #[inline(always)]
 fn look_up<S: Simd>(simd: S, table: [&Run<u8>; 2], index: S::u8s) -> S::u8s {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = simd.level().as_avx512() {
+        let found = look_up_in_registers(
+            avx512,
+            table,
+            fearless_simd::u8x64::from_slice(avx512, index.as_slice()),
+        );
+        return S::u8s::from_slice(simd, found.as_slice());
+    }
     match S::u8s::LEN {
-        64 => {
-            let within = index & 127;
-            let low = table[0]
-                .load::<S, S::u8s>(simd, 0)
-                .concat_swizzle_dyn(table[0].load::<S, S::u8s>(simd, 1), within);
-            let high = table[1]
-                .load::<S, S::u8s>(simd, 0)
-                .concat_swizzle_dyn(table[1].load::<S, S::u8s>(simd, 1), within);
-            index.simd_ge(128).select(high, low)
-        }
         32 => {
             // Shuffle each sixteenth of the table, then pick among them by the high four bits.
             let mut found: [S::u8s; 16] = [index; 16];
@@ -295,6 +236,25 @@ fn look_up<S: Simd>(simd: S, table: [&Run<u8>; 2], index: S::u8s) -> S::u8s {
         }
     }
 }
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    /// Each masked shuffle replaces the indices into its half of the table, and keeps the others.
+    #[inline(always)]
+    fn look_up_in_registers(
+        avx512: Avx512,
+        table: [&Run<u8>; 2],
+        index: fearless_simd::u8x64<fearless_simd::Avx512>,
+    ) -> fearless_simd::u8x64<fearless_simd::Avx512> {
+        use std::arch::x86_64::{_mm512_mask2_permutex2var_epi8 as shuffle, _mm512_movepi8_mask};
+        let quarter = |half: usize, part: usize| {
+            table[half].load::<_, fearless_simd::u8x64<_>>(avx512, part).into()
+        };
+        let high = _mm512_movepi8_mask(index.into());
+        let found = shuffle(quarter(1, 0), index.into(), high, quarter(1, 1));
+        shuffle(quarter(0, 0), found, !high, quarter(0, 1)).simd_into(avx512)
+    }
+);
 
 /// [`Lattice::codes`] for a table whose indices do not fit in a byte, one point at a time.
 #[inline(never)]

@@ -70,8 +70,10 @@ pub(super) fn prefetch(level: Level, bytes: &[u8], distance: usize) {
             #[inline(always)]
             fn lines(_sse2: Sse2, bytes: &[u8], distance: usize) {
                 use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-                for line in bytes.chunks(64) {
-                    _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().wrapping_add(distance).cast());
+                for line in 0..bytes.len().div_ceil(64) {
+                    _mm_prefetch::<_MM_HINT_T0>(
+                        bytes.as_ptr().wrapping_add(distance + 64 * line).cast(),
+                    );
                 }
             }
         );

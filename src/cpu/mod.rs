@@ -15,12 +15,13 @@ mod level;
 mod octave;
 mod perlin;
 mod simplex;
+mod site;
 mod store;
 mod walk;
 
 use band::{Columns, Task};
 use fearless_simd::Level;
-use field::FieldTables;
+use field::Prepared;
 pub use level::SimdLevel;
 use level::with_simd;
 use rayon::ThreadPool;
@@ -42,7 +43,7 @@ pub(crate) struct CpuJob<'a> {
     level: Level,
     pool: &'a ThreadPool,
     plan: &'a Plan,
-    tables: Vec<FieldTables>,
+    tables: Vec<Prepared>,
     columns: Columns,
 }
 
@@ -52,7 +53,7 @@ impl<'a> CpuJob<'a> {
             level,
             pool,
             plan,
-            tables: plan.fields.iter().map(FieldTables::new).collect(),
+            tables: plan.fields.iter().map(Prepared::new).collect(),
             columns: Columns::default(),
         }
     }

@@ -1,37 +1,68 @@
-//! The general stage: one octave of any basis, at any points.
+//! The general stage: octaves of any basis, at any points.
+
+use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
 use super::cellular::Cells;
-use super::lanes::{Floats, Ints, Sample, Samples, vectors};
-use super::lattice::{Along, Lattice, Place, Tables, byte, level};
+use super::lanes::{Floats, Ints, Sample, Samples, Words, vectors};
+use super::lattice::{Lattice, Tables, Wrap, byte, level};
 use super::perlin::{Blended, LEVELS, SIGNS, VECTORS, corners_of};
 use super::simplex::Simplex;
-use crate::plan::OctavePlan;
-use crate::recipe::{Basis, Field};
+use super::site::{Place, Site};
+use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
 
-/// One octave over one run.
-pub(super) struct Lookup<'a> {
+/// What a stage needs to know of an octave.
+#[derive(Clone, Copy)]
+pub(super) struct Octave {
+    pub(super) wraps: [Wrap; 4],
+    pub(super) frequency: [f32; 4],
+    /// The weight, or 1 for an octave that is folded and gets its weight afterwards.
+    pub(super) weight: f32,
+}
+
+/// The octaves of a field, as one basis sees them.
+pub(super) struct Series<'a> {
     pub(super) field: &'a Field,
     pub(super) tables: &'a Tables,
-    pub(super) octave: &'a OctavePlan,
-    pub(super) along: [Along<'a>; 4],
+    pub(super) octaves: &'a [Octave],
+}
+
+/// Where to evaluate.
+pub(super) struct Probe<'a> {
+    pub(super) site: &'a Site<'a>,
     /// How far the warp has moved each texel, in cells, along each warped axis.
     pub(super) displacement: &'a [Samples],
     pub(super) texels: usize,
 }
 
-/// The noise of one octave.
+/// The noise of one octave, in two halves.
+///
+/// Each half is one long chain of dependent instructions. The stage hashes one vector while it
+/// finishes the one before, so that the processor always has two chains to work on.
 pub(super) trait Kernel {
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
+    type Hashed<S: Simd, const D: usize>: Copy;
+
+    /// What the result is to be multiplied by.
+    #[inline(always)]
+    fn scale(_dims: usize) -> f32 {
+        1.0
+    }
+
+    fn hash<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        place: Place<S, D>,
+    ) -> Self::Hashed<S, D>;
+
+    fn finish<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         field: &Field,
-        place: Place<S, D>,
+        hashed: Self::Hashed<S, D>,
     ) -> Sample<S>;
 }
 
-/// Adds an octave, times a weight, to a sum.
-pub(super) type Stage<S> = fn(S, &Lookup<'_>, f32, &mut Samples);
+/// Adds some octaves, each times its weight, to a sum.
+pub(super) type Stage<S> = fn(S, &Series<'_>, Range<usize>, &Probe<'_>, &mut Samples);
 
 /// The stage for a basis. A `full` one also gives slopes and reads wide tables, at a cost.
 pub(super) fn stage<S: Simd>(basis: Basis, tables: &Tables, dims: usize, full: bool) -> Stage<S> {
@@ -47,7 +78,19 @@ pub(super) fn stage<S: Simd>(basis: Basis, tables: &Tables, dims: usize, full: b
     match (basis, corners_of(tables.meaning)) {
         (Basis::White, _) => in_dims!(White: 1 2 3 | 4),
         (Basis::Simplex, _) => in_dims!(Simplex: 2 3 | 4),
-        (Basis::Cellular(_), _) => in_dims!(Cells: 2 | 3),
+        (
+            Basis::Cellular(Cellular {
+                feature: Feature::F1, distance: Distance::Euclidean, ..
+            }),
+            _,
+        ) if !full => {
+            if dims == 2 {
+                add::<S, Cells<true>, 2, false>
+            } else {
+                add::<S, Cells<true>, 3, false>
+            }
+        }
+        (Basis::Cellular(_), _) => in_dims!(Cells<false>: 2 | 3),
         (_, SIGNS) => in_dims!(Blended<SIGNS>: 2 3 | 4),
         (_, LEVELS) => in_dims!(Blended<LEVELS>: 1 2 3 | 4),
         _ => in_dims!(Blended<VECTORS>: 1 2 3 | 4),
@@ -56,60 +99,98 @@ pub(super) fn stage<S: Simd>(basis: Basis, tables: &Tables, dims: usize, full: b
 
 fn add<S: Simd, K: Kernel, const D: usize, const FULL: bool>(
     simd: S,
-    lookup: &Lookup<'_>,
-    weight: f32,
+    series: &Series<'_>,
+    octaves: Range<usize>,
+    probe: &Probe<'_>,
     sum: &mut Samples,
 ) {
     simd.vectorize(
         #[inline(always)]
         || {
-            let &Lookup { field, tables, octave, along, displacement, texels } = lookup;
-            let lattice = Lattice::<S, FULL>::new(simd, tables, octave);
-            let frequency = octave.frequency;
-            for index in vectors::<S>(texels) {
-                let mut place = Place::<S, D>::load(simd, &along, index);
-                for axis in 0..D.min(3) {
-                    if let Some(moved) = displacement.get(axis) {
-                        let position = moved
-                            .value
-                            .load::<S, Floats<S>>(simd, index)
-                            .mul_add(frequency[axis], place.fraction[axis]);
-                        let whole = position.floor();
-                        place.fraction[axis] = position - whole;
-                        place.cell[axis] =
-                            lattice.wrap(axis, place.cell[axis] + whole.to_int::<Ints<S>>());
-                    }
-                }
-                let noise = K::evaluate(&lattice, field, place);
-                sum.value.store::<S, _>(
-                    index,
-                    noise.value.mul_add(weight, sum.value.load::<S, Floats<S>>(simd, index)),
+            let (&Series { field, tables, .. }, &Probe { site, displacement, texels }) =
+                (series, probe);
+            let count = vectors::<S>(texels).end;
+            for number in octaves {
+                let (octave, along) = (series.octaves[number], site.along(number));
+                let lattice = Lattice::<S, FULL> { simd, tables, wraps: octave.wraps };
+                let weight = octave.weight * K::scale(D);
+                let mut next = K::hash(
+                    &lattice,
+                    displaced::<S, D, FULL>(
+                        &lattice,
+                        Place::load(simd, &along, 0),
+                        &octave,
+                        displacement,
+                        0,
+                    ),
                 );
-                if FULL {
-                    add_slopes::<S, D>(simd, lookup, &noise, weight, sum, index);
+                for index in 0..count {
+                    let hashed = next;
+                    if index + 1 < count {
+                        next = K::hash(
+                            &lattice,
+                            displaced(
+                                &lattice,
+                                Place::load(simd, &along, index + 1),
+                                &octave,
+                                displacement,
+                                index + 1,
+                            ),
+                        );
+                    }
+                    let noise = K::finish(&lattice, field, hashed);
+                    sum.value.store::<S, _>(
+                        index,
+                        noise.value.mul_add(weight, sum.value.load::<S, Floats<S>>(simd, index)),
+                    );
+                    if FULL {
+                        add_slopes::<S, D>(noise.scaled(weight), &octave, displacement, sum, index);
+                    }
                 }
             }
         },
     );
 }
 
+#[inline(always)]
+fn displaced<S: Simd, const D: usize, const FULL: bool>(
+    lattice: &Lattice<'_, S, FULL>,
+    mut place: Place<S, D>,
+    octave: &Octave,
+    displacement: &[Samples],
+    index: usize,
+) -> Place<S, D> {
+    for axis in 0..D.min(3) {
+        if let Some(moved) = displacement.get(axis) {
+            let position = moved
+                .value
+                .load::<S, Floats<S>>(lattice.simd, index)
+                .mul_add(octave.frequency[axis], place.fraction[axis]);
+            let whole = position.floor();
+            place.fraction[axis] = position - whole;
+            place.cell[axis] = lattice.wrap(axis, place.cell[axis] + whole.to_int::<Ints<S>>());
+        }
+    }
+    place
+}
+
 /// The chain rule: turns slopes in the octave's lattice into slopes at the undisplaced point.
 #[inline(always)]
 fn add_slopes<S: Simd, const D: usize>(
-    simd: S,
-    lookup: &Lookup<'_>,
-    noise: &Sample<S>,
-    weight: f32,
+    noise: Sample<S>,
+    octave: &Octave,
+    displacement: &[Samples],
     sum: &mut Samples,
     index: usize,
 ) {
+    let simd = noise.value.token();
     let mut slope = noise.slope;
     for axis in 0..3 {
-        slope[axis] *= weight * lookup.octave.frequency[axis];
+        slope[axis] *= octave.frequency[axis];
     }
     for axis in 0..D.min(3) {
         let mut total = sum.slope[axis].load::<S, Floats<S>>(simd, index) + slope[axis];
-        for (moved, slope) in lookup.displacement.iter().zip(slope) {
+        for (moved, slope) in displacement.iter().zip(slope) {
             total = slope.mul_add(moved.slope[axis].load::<S, Floats<S>>(simd, index), total);
         }
         sum.slope[axis].store::<S, _>(index, total);
@@ -120,13 +201,22 @@ fn add_slopes<S: Simd, const D: usize>(
 struct White;
 
 impl Kernel for White {
+    type Hashed<S: Simd, const D: usize> = Words<S>;
+
     #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
+    fn hash<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        place: Place<S, D>,
+    ) -> Words<S> {
+        lattice.codes(&lattice.around(&place.cell, [[0; 4]; 4]))
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         _: &Field,
-        place: Place<S, D>,
+        codes: Words<S>,
     ) -> Sample<S> {
-        let indices = lattice.around(&place.cell, [[0; 4]; 4]);
-        Sample::flat(lattice.simd, level::<S>(byte::<S>(lattice.codes(&indices), 0)))
+        Sample::flat(lattice.simd, level::<S>(byte::<S>(codes, 0)))
     }
 }

@@ -3,8 +3,9 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Sample, Words, lerp, splat};
-use super::lattice::{Indices, Lattice, Place, byte, doubled_sign, level};
+use super::lattice::{Lattice, Tables, byte, doubled_sign, level};
 use super::octave::Kernel;
+use super::site::Place;
 use crate::plan::Code;
 use crate::recipe::{Fade, Field};
 
@@ -51,8 +52,7 @@ fn fade_slope<S: Simd>(simd: S, curve: Fade, t: Floats<S>) -> Floats<S> {
     }
 }
 
-/// What the corners (0,0), (1,0), (0,1) and (1,1) contribute at the point, after any blending along
-/// z and w.
+/// What four corners contribute at the point, in the order (0,0), (1,0), (0,1), (1,1).
 pub(super) type Face<S> = [Sample<S>; 4];
 
 /// Blends two samples along `axis`, by a weight that has this slope.
@@ -88,7 +88,7 @@ impl<S: Simd> Weight<S> {
 }
 
 #[inline(always)]
-fn blend_faces<S: Simd>(
+pub(super) fn blend_faces<S: Simd>(
     mut near: Face<S>,
     far: &Face<S>,
     axis: usize,
@@ -100,55 +100,16 @@ fn blend_faces<S: Simd>(
     near
 }
 
-/// The face of the cell at `place`. It is to be multiplied by [`scale_of`].
+/// Unpacks four corners, which span x and the axis `ACROSS`. `offset` runs from the first of them to
+/// the point. Corners that do not span y are a side of the cell, and leave y out of their values.
 #[inline(always)]
-pub(super) fn face<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
-    lattice: &Lattice<'_, S, FULL>,
-    curve: Fade,
-    place: &Place<S, D>,
-) -> Face<S> {
-    let simd = lattice.simd;
-    let mut indices = lattice.around(&place.cell, [[0, 1, 0, 1], [0, 0, 1, 1], [0; 4], [0; 4]]);
-    let mut offset = place.fraction;
-    if D < 3 {
-        return unpack::<S, D, C, FULL>(lattice, &indices, &offset);
-    }
-    let weight = Weight::new(simd, curve, offset[2]);
-    let far_z = lattice.indices(2, place.cell[2], lattice.steps([1; 4]));
-    let near = cube::<S, D, C, FULL>(lattice, indices, far_z, offset, &weight);
-    if D == 3 {
-        return near;
-    }
-    indices[3] = lattice.indices(3, place.cell[3], lattice.steps([1; 4]));
-    offset[3] -= 1.0;
-    let far = cube::<S, D, C, FULL>(lattice, indices, far_z, offset, &weight);
-    blend_faces(near, &far, 3, &Weight::new(simd, curve, place.fraction[3]))
-}
-
-/// Blends the near and the far face of a cube along z.
-#[inline(always)]
-fn cube<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
-    lattice: &Lattice<'_, S, FULL>,
-    mut indices: [Indices<S>; D],
-    far_z: Indices<S>,
-    mut offset: [Floats<S>; D],
-    weight: &Weight<S>,
-) -> Face<S> {
-    let near = unpack::<S, D, C, FULL>(lattice, &indices, &offset);
-    indices[2] = far_z;
-    offset[2] -= 1.0;
-    blend_faces(near, &unpack::<S, D, C, FULL>(lattice, &indices, &offset), 2, weight)
-}
-
-/// Hashes and unpacks four corners. `offset` runs from the first of them to the point.
-#[inline(always)]
-fn unpack<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
-    lattice: &Lattice<'_, S, FULL>,
-    indices: &[Indices<S>; D],
+pub(super) fn unpack<S: Simd, const D: usize, const C: Corners, const ACROSS: usize>(
+    tables: &Tables,
+    codes: Words<S>,
     offset: &[Floats<S>; D],
 ) -> Face<S> {
-    let codes = lattice.codes(indices);
-    let mut face = [Sample::flat(lattice.simd, splat(lattice.simd, 0.0)); 4];
+    let simd = codes.token();
+    let mut face = [Sample::flat(simd, splat(simd, 0.0)); 4];
     for corner in 0..4 {
         if C == LEVELS {
             face[corner].value = level::<S>(byte::<S>(codes, corner));
@@ -157,15 +118,15 @@ fn unpack<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
         for axis in 0..D {
             let gradient = match C {
                 SIGNS => doubled_sign::<S>(codes, corner, axis),
-                _ => vector(lattice, byte::<S>(codes, corner), axis),
+                _ => vector::<S>(tables, byte::<S>(codes, corner), axis),
             };
-            let to_point =
-                if axis < 2 && corner >> axis & 1 == 1 { offset[axis] - 1.0 } else { offset[axis] };
-            face[corner].value = if axis == 0 {
-                gradient * to_point
-            } else {
-                gradient.mul_add(to_point, face[corner].value)
-            };
+            let is_far = (axis == 0 && corner & 1 == 1) || (axis == ACROSS && corner > 1);
+            let to_point = if is_far { offset[axis] - 1.0 } else { offset[axis] };
+            if axis == 0 {
+                face[corner].value = gradient * to_point;
+            } else if axis != 1 || ACROSS == 1 {
+                face[corner].value = gradient.mul_add(to_point, face[corner].value);
+            }
             if axis < 3 {
                 face[corner].slope[axis] = gradient;
             }
@@ -175,13 +136,9 @@ fn unpack<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
 }
 
 #[inline(always)]
-fn vector<S: Simd, const FULL: bool>(
-    lattice: &Lattice<'_, S, FULL>,
-    hash: Words<S>,
-    axis: usize,
-) -> Floats<S> {
+fn vector<S: Simd>(tables: &Tables, hash: Words<S>, axis: usize) -> Floats<S> {
     let mut part = level::<S>(hash);
-    if let Some(vectors) = lattice.tables.vectors.first_chunk::<256>() {
+    if let Some(vectors) = tables.vectors.first_chunk::<256>() {
         for (part, &hash) in part.as_mut_slice().iter_mut().zip(hash.as_slice()) {
             *part = vectors[hash as usize & 255][axis];
         }
@@ -189,22 +146,84 @@ fn vector<S: Simd, const FULL: bool>(
     part
 }
 
+/// Blends the near and the far face of a cube along z.
+#[inline(always)]
+fn cube<S: Simd, const D: usize, const C: Corners>(
+    tables: &Tables,
+    curve: Fade,
+    [near, far]: [Words<S>; 2],
+    mut offset: [Floats<S>; D],
+) -> Face<S> {
+    let weight = Weight::new(near.token(), curve, offset[2]);
+    let near = unpack::<S, D, C, 1>(tables, near, &offset);
+    offset[2] -= 1.0;
+    blend_faces(near, &unpack::<S, D, C, 1>(tables, far, &offset), 2, &weight)
+}
+
 pub(super) struct Blended<const C: Corners>;
 
 impl<const C: Corners> Kernel for Blended<C> {
+    /// The codes of each face, by z and then by w, and the point within the cell.
+    type Hashed<S: Simd, const D: usize> = ([Words<S>; 4], [Floats<S>; D]);
+
     #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
+    fn scale(_: usize) -> f32 {
+        scale_of(C)
+    }
+
+    #[inline(always)]
+    fn hash<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        place: Place<S, D>,
+    ) -> Self::Hashed<S, D> {
+        let mut indices = lattice.around(&place.cell, [[0, 1, 0, 1], [0, 0, 1, 1], [0; 4], [0; 4]]);
+        let mut faces = [lattice.codes(&indices); 4];
+        for face in 1..1 << D.saturating_sub(2) {
+            for axis in 2..D {
+                indices[axis] = lattice.indices(
+                    axis,
+                    place.cell[axis],
+                    lattice.steps([(face >> (axis - 2)) as i8 & 1; 4]),
+                );
+            }
+            faces[face] = lattice.codes(&indices);
+        }
+        (faces, place.fraction)
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         field: &Field,
-        place: Place<S, D>,
+        ([a, b, c, d], point): Self::Hashed<S, D>,
     ) -> Sample<S> {
-        let corners = face::<S, D, C, FULL>(lattice, field.fade, &place);
-        let along_x = Weight::new(lattice.simd, field.fade, place.fraction[0]);
-        let mut noise = blend(&corners[0], &corners[1], 0, &along_x);
-        if D > 1 {
-            let along_y = Weight::new(lattice.simd, field.fade, place.fraction[1]);
-            noise = blend(&noise, &blend(&corners[2], &corners[3], 0, &along_x), 1, &along_y);
+        let (simd, tables, curve) = (lattice.simd, lattice.tables, field.fade);
+        let mut corners = if D < 3 {
+            unpack::<S, D, C, 1>(tables, a, &point)
+        } else {
+            cube::<S, D, C>(tables, curve, [a, b], point)
+        };
+        if D == 4 {
+            let mut offset = point;
+            offset[3] -= 1.0;
+            corners = blend_faces(
+                corners,
+                &cube::<S, D, C>(tables, curve, [c, d], offset),
+                3,
+                &Weight::new(simd, curve, point[3]),
+            );
         }
-        noise.scaled(scale_of(C))
+        let along_x = Weight::new(simd, curve, point[0]);
+        let top = blend(&corners[0], &corners[1], 0, &along_x);
+        if D == 1 {
+            top
+        } else {
+            blend(
+                &top,
+                &blend(&corners[2], &corners[3], 0, &along_x),
+                1,
+                &Weight::new(simd, curve, point[1]),
+            )
+        }
     }
 }

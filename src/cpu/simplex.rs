@@ -6,8 +6,9 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Ints, Sample, Words, splat};
-use super::lattice::{Lattice, Place, doubled_sign, spread};
+use super::lattice::{Lattice, doubled_sign, spread};
 use super::octave::Kernel;
+use super::site::Place;
 use crate::recipe::Field;
 use crate::recipe::constants::{SUBLATTICE_STRIDE, simplex_kernel};
 
@@ -16,13 +17,28 @@ const BYTES: u32 = 0x0101_0101;
 
 pub(super) struct Simplex;
 
+/// The simplex around a point.
+#[derive(Clone, Copy)]
+pub(super) struct Vertices<S: Simd, const D: usize> {
+    /// Of the first four vertices, and of the fifth.
+    codes: [Words<S>; 2],
+    to_first: [Floats<S>; D],
+    turns: [Words<S>; D],
+}
+
 impl Kernel for Simplex {
+    type Hashed<S: Simd, const D: usize> = Vertices<S, D>;
+
     #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
+    fn scale(dims: usize) -> f32 {
+        simplex_kernel(dims).scale as f32 * if dims == 2 { 1.0 } else { 0.5 }
+    }
+
+    #[inline(always)]
+    fn hash<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
-        _: &Field,
         place: Place<S, D>,
-    ) -> Sample<S> {
+    ) -> Vertices<S, D> {
         let simd = lattice.simd;
         // The vertices repeat every 2 rows in 2D, every cell in 3D and every 4 cells in 4D.
         let mut from_repeat = [Ints::<S>::splat(simd, 0); D];
@@ -42,20 +58,34 @@ impl Kernel for Simplex {
         }
         let turns = turns(simd, within);
 
-        let mut sum = Sample::flat(simd, splat(simd, 0.0));
-        let mut codes = vertex_codes(lattice, &place, &from_repeat, &first, &turns, 0);
+        let mut codes = [vertex_codes(lattice, &place, &from_repeat, &first, &turns, 0); 2];
+        if D == 4 {
+            codes[1] = vertex_codes(lattice, &place, &from_repeat, &first, &turns, 4);
+        }
         let mut to_first = unskew::<S, D>(first);
         for axis in 0..D {
             to_first[axis] =
                 place.fraction[axis] - (to_first[axis] - from_repeat[axis].to_float::<Floats<S>>());
         }
+        Vertices { codes, to_first, turns }
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        _: &Field,
+        Vertices { codes, to_first, turns }: Vertices<S, D>,
+    ) -> Sample<S> {
+        let mut sum = Sample::flat(lattice.simd, splat(lattice.simd, 0.0));
         for vertex in 0..D + 1 {
-            if vertex == 4 {
-                codes = vertex_codes(lattice, &place, &from_repeat, &first, &turns, 4);
-            }
-            add_bump(&mut sum, codes, vertex % 4, to_vertex(simd, to_first, &turns, vertex));
+            add_bump(
+                &mut sum,
+                codes[vertex / 4],
+                vertex % 4,
+                to_vertex(lattice.simd, to_first, &turns, vertex),
+            );
         }
-        sum.scaled(simplex_kernel(D).scale as f32 * if D == 2 { 1.0 } else { 0.5 })
+        sum
     }
 }
 
@@ -179,7 +209,8 @@ fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
     if D > 2 {
         let sublattice =
             if D == 3 { total & BYTES } else { (!total & 7 * BYTES) + BYTES & 7 * BYTES };
-        indices[0] = indices[0].plus(sublattice * SUBLATTICE_STRIDE);
+        indices[0] =
+            indices[0].plus((sublattice.bitcast::<S::u16s>() * SUBLATTICE_STRIDE as u16).bitcast());
     }
     lattice.codes(&indices)
 }

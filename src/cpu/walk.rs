@@ -1,52 +1,42 @@
 //! The separable stage: Perlin and value noise on a grid, row after row.
 //!
-//! At a fixed x, z and w, an octave within one cell is `a + b y + c fade(y) + d y fade(y)`. The four
-//! numbers are found once a cell, and a texel then costs four multiply-adds an octave.
+//! At a fixed x, z and w, each side of a cell contributes a level and a rise along y. Those are found
+//! once a side, and a texel then costs four multiply-adds an octave.
+
+use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, RUN, Run, splat, vectors};
-use super::lattice::{Lattice, Place, Tables};
-use super::octave::Lookup;
+use super::lattice::{Lattice, Tables};
+use super::octave::{Probe, Series};
 use super::perlin::{
-    Corners, LEVELS, SIGNS, VECTORS, Weight, blend, corners_of, face, fade, scale_of,
+    Corners, LEVELS, SIGNS, VECTORS, Weight, blend, blend_faces, corners_of, fade, scale_of, unpack,
 };
-use crate::plan::Mark;
-use crate::recipe::Fade;
+use super::site::{Place, Row, Step};
+use crate::plan::{Line, Mark};
 
-/// `a`, `b`, `c` and `d` for each column of a run, and the cell along y that they belong to.
+/// The level and the rise of one side, for each column of a run.
+type Side = [Run<f32>; 2];
+
+/// The two sides of the cell that a walk is in. When it advances, they swap roles.
 #[derive(Clone, Default)]
 pub(super) struct Cell {
-    terms: [Run<f32>; 4],
-    pub(super) along_y: Option<u32>,
+    sides: [Side; 2],
+    /// Which is at the lower y.
+    top: usize,
 }
 
-/// What multiplies the four numbers on one row, with the octave's weight.
-#[derive(Clone, Copy)]
-pub(super) struct Row {
-    pub(super) mark: Mark,
-    factors: [f32; 4],
-}
+/// Finds the side that lies a step of 0 or 1 along y from the probe's cell, in one octave.
+pub(super) type FindSide<S> = fn(S, &Series<'_>, usize, &Probe<'_>, i8, &mut Side);
 
-impl Row {
-    #[inline(always)]
-    pub(super) fn new<S: Simd>(simd: S, mark: Mark, curve: Fade, weight: f32) -> Self {
-        let y = mark.fraction;
-        let faded = weight * fade::<S>(curve, splat(simd, y))[0];
-        Self { mark, factors: [weight, weight * y, faded, faded * y] }
-    }
-}
-
-/// Finds the four numbers. The look-up's fraction along y must be zero.
-pub(super) type Enter<S> = fn(S, &Lookup<'_>, &mut Cell);
-
-pub(super) fn enter_stage<S: Simd>(tables: &Tables, dims: usize) -> Enter<S> {
+pub(super) fn side_stage<S: Simd>(tables: &Tables, dims: usize) -> FindSide<S> {
     macro_rules! in_dims {
         ($corners:ident: $($dims:literal)*) => {
             match (dims, tables.is_wide()) {
-                $(($dims, false) => enter::<S, $dims, $corners, false>, ($dims, true) => enter::<S, $dims, $corners, true>,)*
-                (_, false) => enter::<S, 4, $corners, false>,
-                (_, true) => enter::<S, 4, $corners, true>,
+                $(($dims, false) => find_side::<S, $dims, $corners, false>, ($dims, true) => find_side::<S, $dims, $corners, true>,)*
+                (_, false) => find_side::<S, 4, $corners, false>,
+                (_, true) => find_side::<S, 4, $corners, true>,
             }
         };
     }
@@ -57,42 +47,126 @@ pub(super) fn enter_stage<S: Simd>(tables: &Tables, dims: usize) -> Enter<S> {
     }
 }
 
-fn enter<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
+fn find_side<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
     simd: S,
-    lookup: &Lookup<'_>,
-    cell: &mut Cell,
+    series: &Series<'_>,
+    octave: usize,
+    probe: &Probe<'_>,
+    step: i8,
+    side: &mut Side,
 ) {
+    /// The four corners that are hashed together span x and z.
+    const ACROSS: usize = 2;
     simd.vectorize(
         #[inline(always)]
         || {
-            let (curve, along) = (lookup.field.fade, lookup.along);
-            let lattice = Lattice::<S, FULL>::new(simd, lookup.tables, lookup.octave);
-            for index in vectors::<S>(lookup.texels) {
+            let (curve, along, vectors) =
+                (series.field.fade, probe.site.along(octave), vectors::<S>(probe.texels));
+            let lattice = Lattice::<S, FULL> {
+                simd,
+                tables: series.tables,
+                wraps: series.octaves[octave].wraps,
+            };
+            // The codes wait in the place of the result, which keeps each loop's chain short.
+            for index in vectors.clone() {
                 let place = Place::<S, D>::load(simd, &along, index);
-                let corners = face::<S, D, C, FULL>(&lattice, curve, &place);
-                let along_x = Weight::new(simd, curve, place.fraction[0]);
-                let top = blend(&corners[0], &corners[1], 0, &along_x).scaled(scale_of(C));
-                let bottom = blend(&corners[2], &corners[3], 0, &along_x).scaled(scale_of(C));
-                cell.terms[0].store::<S, _>(index, top.value);
-                cell.terms[1].store::<S, _>(index, top.slope[1]);
-                cell.terms[2].store::<S, _>(index, bottom.value - top.value);
-                cell.terms[3].store::<S, _>(index, bottom.slope[1] - top.slope[1]);
+                for w in 0..if D == 4 { 2 } else { 1 } {
+                    let indices = lattice
+                        .around(&place.cell, [[0, 1, 0, 1], [step; 4], [0, 0, 1, 1], [w; 4]]);
+                    side[w as usize]
+                        .store::<S, Floats<S>>(index, lattice.codes(&indices).bitcast());
+                }
+            }
+            for index in vectors {
+                let mut offset = Place::<S, D>::load(simd, &along, index).fraction;
+                let along_x = Weight::new(simd, curve, offset[0]);
+                let mut ends = unpack::<S, D, C, ACROSS>(
+                    series.tables,
+                    side[0].load::<S, Floats<S>>(simd, index).bitcast(),
+                    &offset,
+                );
+                if D == 4 {
+                    let along_w = Weight::new(simd, curve, offset[3]);
+                    offset[3] -= 1.0;
+                    let far = unpack::<S, D, C, ACROSS>(
+                        series.tables,
+                        side[1].load::<S, Floats<S>>(simd, index).bitcast(),
+                        &offset,
+                    );
+                    ends = blend_faces(ends, &far, 3, &along_w);
+                }
+                let mut found = blend(&ends[0], &ends[1], 0, &along_x);
+                if D > 2 {
+                    found = blend(
+                        &found,
+                        &blend(&ends[2], &ends[3], 0, &along_x),
+                        2,
+                        &Weight::new(simd, curve, offset[2]),
+                    );
+                }
+                side[0].store::<S, _>(index, found.value);
+                side[1].store::<S, _>(index, found.slope[1]);
             }
         },
     );
 }
 
-/// Sums octaves along one row.
+/// The row at `mark`, which follows the row `before` unless it begins a walk.
 #[inline(always)]
-pub(super) fn sum<S: Simd>(simd: S, cells: &[Cell], rows: &[Row], total: &mut Run<f32>) {
+pub(super) fn row<S: Simd>(
+    simd: S,
+    series: &Series<'_>,
+    octave: usize,
+    line: &Line,
+    mark: Mark,
+    before: Option<Mark>,
+) -> Row {
+    let step = match before {
+        Some(before) if before.cell == mark.cell => Step::Stay,
+        Some(before)
+            if before.cell + 1 == mark.cell || (before.cell + 1, mark.cell) == (line.period, 0) =>
+        {
+            Step::Advance
+        }
+        _ => Step::Jump,
+    };
+    let (y, weight) = (
+        mark.fraction,
+        series.octaves[octave].weight * scale_of(corners_of(series.tables.meaning)),
+    );
+    let far = weight * fade::<S>(series.field.fade, splat(simd, y))[0];
+    Row { mark, step, factors: [weight - far, (weight - far) * y, far, far * (y - 1.0)] }
+}
+
+/// Moves the walks of some octaves to the probe's row, and sums them there.
+#[inline(always)]
+pub(super) fn sum<S: Simd>(
+    simd: S,
+    (find_side, series): (FindSide<S>, &Series<'_>),
+    octaves: Range<usize>,
+    (probe, rows): (&Probe<'_>, &[Row]),
+    cells: &mut [Cell],
+    total: &mut Run<f32>,
+) {
     /// Sums that stay in registers, enough to hide the latency of a multiply-add.
     const SUMS: usize = 8;
+    let (cells, rows) = (&mut cells[octaves.clone()], &rows[octaves.clone()]);
+    for (octave, (cell, row)) in (octaves.start..).zip(cells.iter_mut().zip(rows)) {
+        if row.step != Step::Stay {
+            cell.top ^= 1;
+            if row.step == Step::Jump {
+                find_side(simd, series, octave, probe, 0, &mut cell.sides[cell.top & 1]);
+            }
+            find_side(simd, series, octave, probe, 1, &mut cell.sides[!cell.top & 1]);
+        }
+    }
     for first in (0..vectors::<S>(RUN).end).step_by(SUMS) {
         let mut sums = [splat(simd, 0.0); SUMS];
         for (cell, row) in cells.iter().zip(rows) {
             for term in 0..4 {
+                let run = &cell.sides[(cell.top ^ (term / 2)) & 1][term % 2];
                 for (index, sum) in sums.iter_mut().enumerate() {
-                    *sum = cell.terms[term]
+                    *sum = run
                         .load::<S, Floats<S>>(simd, first + index)
                         .mul_add(row.factors[term], *sum);
                 }

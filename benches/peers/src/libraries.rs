@@ -4,7 +4,9 @@ use fastnoise_lite::{CellularDistanceFunction, FastNoiseLite, FractalType, Noise
 use fastnoise2::SafeNode;
 use fastnoise2::generator::DistanceFunction;
 use fastnoise2::generator::cellular::CellularDistanceReturnType;
-use fastnoise2::generator::prelude::{Generator, GeneratorWrapper, cellular_distance, perlin, simplex};
+use fastnoise2::generator::prelude::{
+    Generator, GeneratorWrapper, cellular_distance, perlin, simplex,
+};
 use noise::{MultiFractal, NoiseFn, Seedable};
 use quick_noise::{BatchNoise, Cellular, Fbm, Grid, Perlin, Simplex};
 use rayon::prelude::*;
@@ -14,21 +16,27 @@ use crate::task::{Band, Kind, Task};
 const WARP_OCTAVES: usize = 4;
 
 pub fn bake(library: &str, task: &Task, values: &mut [f32]) -> Result<(), String> {
-    let bake: fn(&Task, Band, &mut [f32]) = match library {
-        "quick-noise" => quick_noise,
-        "fastnoise2" => fastnoise2,
-        "fastnoise-lite" => fastnoise_lite,
-        "noise" => noise,
-        other => return Err(format!("unknown library {other}")),
+    // Built before the threads start, because building nodes is not safe across threads.
+    let node = (library == "fastnoise2").then(|| fastnoise2_node(task));
+    let bake: &(dyn Fn(&Task, Band, &mut [f32]) + Sync) = match (library, &node) {
+        (_, Some(node)) => &|task, band, values| fastnoise2(node, task, band, values),
+        ("quick-noise", _) => &quick_noise,
+        ("fastnoise-lite", _) => &fastnoise_lite,
+        ("noise", _) => &noise,
+        (other, _) => return Err(format!("unknown library {other}")),
     };
-    values.par_chunks_mut(task.band_texels()).enumerate().for_each(|(band, values)| bake(task, task.band(band, values.len()), values));
+    values
+        .par_chunks_mut(task.band_texels())
+        .enumerate()
+        .for_each(|(band, values)| bake(task, task.band(band, values.len()), values));
     Ok(())
 }
 
 /// The grid path drops every octave with a cell or more a texel, so those go through the batch path.
 pub fn quick_noise(task: &Task, band: Band, values: &mut [f32]) {
     let frequency = task.scale.recip();
-    let coarse = (0..task.octaves).take_while(|&octave| frequency * ((1 << octave) as f32) < 1.0).count();
+    let coarse =
+        (0..task.octaves).take_while(|&octave| frequency * ((1 << octave) as f32) < 1.0).count();
     let amplitude = 1.0 / (2.0 - 0.5f32.powi(task.octaves as i32 - 1));
     let ([x, y, z], [width, height, depth]) = (band.start.map(|start| start as f64), band.size);
     let image = Grid::<2>::new(width, height).sample_position(x, y);
@@ -38,7 +46,10 @@ pub fn quick_noise(task: &Task, band: Band, values: &mut [f32]) {
         ($builder:expr, $range:expr) => {
             if !$range.is_empty() {
                 let finer = (1 << $range.start) as f32;
-                let builder = $builder.octaves($range.len()).frequency(frequency * finer).amplitude(amplitude / finer);
+                let builder = $builder
+                    .octaves($range.len())
+                    .frequency(frequency * finer)
+                    .amplitude(amplitude / finer);
                 builder.normalization(false).initialize($range.start == 0).fill(values);
             }
         };
@@ -46,16 +57,36 @@ pub fn quick_noise(task: &Task, band: Band, values: &mut [f32]) {
     macro_rules! batch {
         ($kind:ty, $first:expr) => {
             if task.is_volume() {
-                octaves!(BatchNoise::<3, Fbm, $kind>::builder(volume.x_iter(), volume.y_iter(), volume.z_iter()), $first..task.octaves);
+                octaves!(
+                    BatchNoise::<3, Fbm, $kind>::builder(
+                        volume.x_iter(),
+                        volume.y_iter(),
+                        volume.z_iter()
+                    ),
+                    $first..task.octaves
+                );
             } else {
-                octaves!(BatchNoise::<2, Fbm, $kind>::builder(image.x_iter(), image.y_iter()), $first..task.octaves);
+                octaves!(
+                    BatchNoise::<2, Fbm, $kind>::builder(image.x_iter(), image.y_iter()),
+                    $first..task.octaves
+                );
             }
         };
     }
     match (task.kind, task.is_volume()) {
         _ if task.warped => {
-            let field = |seed: i64| image.builder::<Fbm, Perlin>().seed(seed).octaves(WARP_OCTAVES).frequency(frequency / 2.0).into_iter();
-            octaves!(image.warp_builder::<Fbm, Perlin>(task.scale, field(1), field(2)), 0..task.octaves);
+            let field = |seed: i64| {
+                image
+                    .builder::<Fbm, Perlin>()
+                    .seed(seed)
+                    .octaves(WARP_OCTAVES)
+                    .frequency(frequency / 2.0)
+                    .into_iter()
+            };
+            octaves!(
+                image.warp_builder::<Fbm, Perlin>(task.scale, field(1), field(2)),
+                0..task.octaves
+            );
         }
         (Kind::Perlin, false) => {
             octaves!(image.builder::<Fbm, Perlin>(), 0..coarse);
@@ -75,17 +106,39 @@ pub fn quick_noise(task: &Task, band: Band, values: &mut [f32]) {
 }
 
 /// Its warp is its own: one look-up an octave moves both axes, which is less work than two fields.
-fn fastnoise2(task: &Task, band: Band, values: &mut [f32]) {
-    fn fractal<G: Generator>(basis: GeneratorWrapper<G>, task: &Task) -> GeneratorWrapper<SafeNode> {
+fn fastnoise2_node(task: &Task) -> GeneratorWrapper<SafeNode> {
+    fn fractal<G: Generator>(
+        basis: GeneratorWrapper<G>,
+        task: &Task,
+    ) -> GeneratorWrapper<SafeNode> {
         let sum = basis.fbm(0.5, 0.0, task.octaves as i32, 2.0);
-        if task.warped { sum.domain_warp_gradient(1.0, 0.5).domain_warp_independant(0.5, 0.0, WARP_OCTAVES as i32, 2.0).build() } else { sum.build() }
+        if task.warped {
+            sum.domain_warp_gradient(1.0, 0.5)
+                .domain_warp_independant(0.5, 0.0, WARP_OCTAVES as i32, 2.0)
+                .build()
+        } else {
+            sum.build()
+        }
     }
-    let node = match task.kind {
+    match task.kind {
         Kind::Perlin => fractal(perlin(), task),
         Kind::Simplex => fractal(simplex(), task),
-        Kind::Cellular => fractal(cellular_distance(1.0, DistanceFunction::Euclidean, 0, 1, CellularDistanceReturnType::Index0), task),
-    };
-    let ([x, y, z], [width, height, depth]) = (band.start.map(|start| start as i32), band.size.map(|side| side as i32));
+        Kind::Cellular => fractal(
+            cellular_distance(
+                1.0,
+                DistanceFunction::Euclidean,
+                0,
+                1,
+                CellularDistanceReturnType::Index0,
+            ),
+            task,
+        ),
+    }
+}
+
+fn fastnoise2(node: &SafeNode, task: &Task, band: Band, values: &mut [f32]) {
+    let ([x, y, z], [width, height, depth]) =
+        (band.start.map(|start| start as i32), band.size.map(|side| side as i32));
     if task.is_volume() {
         node.gen_uniform_grid_3d(values, x, y, z, width, height, depth, task.scale.recip(), 0);
     } else {
@@ -94,14 +147,29 @@ fn fastnoise2(task: &Task, band: Band, values: &mut [f32]) {
 }
 
 /// Evaluates a library point by point. `fbm` makes a field from its seed, octaves and frequency.
-fn pointwise<F: Fn([f32; 3]) -> f32>(task: &Task, band: Band, values: &mut [f32], fbm: impl Fn(u32, usize, f32) -> F) {
+fn pointwise<F: Fn([f32; 3]) -> f32>(
+    task: &Task,
+    band: Band,
+    values: &mut [f32],
+    fbm: impl Fn(u32, usize, f32) -> F,
+) {
     let frequency = task.scale.recip();
-    let (main, warp) = (fbm(0, task.octaves, frequency), [1, 2].map(|field| fbm(100 * field, WARP_OCTAVES, frequency / 2.0)));
+    let (main, warp) = (
+        fbm(0, task.octaves, frequency),
+        [1, 2].map(|field| fbm(100 * field, WARP_OCTAVES, frequency / 2.0)),
+    );
     for (row, values) in values.chunks_mut(band.size[0]).enumerate() {
-        let (y, z) = ((band.start[1] + row % band.size[1]) as f32, (band.start[2] + row / band.size[1]) as f32);
+        let (y, z) = (
+            (band.start[1] + row % band.size[1]) as f32,
+            (band.start[2] + row / band.size[1]) as f32,
+        );
         for (x, value) in values.iter_mut().enumerate() {
             let point = [x as f32, y, z];
-            *value = main(if task.warped { [point[0] + task.scale * warp[0](point), y + task.scale * warp[1](point), z] } else { point });
+            *value = main(if task.warped {
+                [point[0] + task.scale * warp[0](point), y + task.scale * warp[1](point), z]
+            } else {
+                point
+            });
         }
     }
 }
@@ -118,14 +186,23 @@ fn fastnoise_lite(task: &Task, band: Band, values: &mut [f32]) {
         field.set_fractal_type(Some(FractalType::FBm));
         field.set_fractal_octaves(Some(octaves as i32));
         field.set_frequency(Some(frequency));
-        move |[x, y, z]| if task.is_volume() { field.get_noise_3d(x, y, z) } else { field.get_noise_2d(x, y) }
+        move |[x, y, z]| {
+            if task.is_volume() { field.get_noise_3d(x, y, z) } else { field.get_noise_2d(x, y) }
+        }
     });
 }
 
 fn noise(task: &Task, band: Band, values: &mut [f32]) {
-    fn of<B: Default + Seedable + NoiseFn<f64, 2> + NoiseFn<f64, 3>>(task: &Task, band: Band, values: &mut [f32]) {
+    fn of<B: Default + Seedable + NoiseFn<f64, 2> + NoiseFn<f64, 3>>(
+        task: &Task,
+        band: Band,
+        values: &mut [f32],
+    ) {
         pointwise(task, band, values, |seed, octaves, frequency| {
-            let field = noise::Fbm::<B>::new(seed).set_octaves(octaves).set_frequency(frequency.into()).set_lacunarity(2.0);
+            let field = noise::Fbm::<B>::new(seed)
+                .set_octaves(octaves)
+                .set_frequency(frequency.into())
+                .set_lacunarity(2.0);
             move |point| {
                 let [x, y, z] = point.map(f64::from);
                 (if task.is_volume() { field.get([x, y, z]) } else { field.get([x, y]) }) as f32

@@ -27,7 +27,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         let start = Instant::now();
         libraries::bake(library, &task, &mut values)?;
         let seconds = start.elapsed().as_secs_f64();
-        if values.iter().any(|value| !value.is_finite()) || values.iter().all(|&value| value == values[0]) {
+        if values.iter().any(|value| !value.is_finite())
+            || values.iter().all(|&value| value == values[0])
+        {
             return Err(format!("{library} did not fill the image with noise").into());
         }
         println!("{seconds}");
@@ -39,13 +41,16 @@ fn save_png(side: u32, path: &str) -> Result<(), Box<dyn Error>> {
     let task: Task = format!("perlin {side} {side} 1 256 6 plain 32").parse()?;
     let mut levels: Vec<u16> = vec![0; task.size.iter().product()];
     // Each band is quantised while it is still in the cache.
-    levels.par_chunks_mut(task.band_texels()).enumerate().for_each_init(Vec::new, |values, (band, levels)| {
-        values.resize(levels.len(), 0.0);
-        libraries::quick_noise(&task, task.band(band, levels.len()), values);
-        for (level, value) in levels.iter_mut().zip(values.iter()) {
-            *level = ((value + 1.0) * 32767.5 + 0.5) as u16;
-        }
-    });
+    levels.par_chunks_mut(task.band_texels()).enumerate().for_each_init(
+        Vec::new,
+        |values, (band, levels)| {
+            values.resize(levels.len(), 0.0);
+            libraries::quick_noise(&task, task.band(band, levels.len()), values);
+            for (level, value) in levels.iter_mut().zip(values.iter()) {
+                *level = ((value + 1.0) * 32767.5 + 0.5) as u16;
+            }
+        },
+    );
     let image = image::ImageBuffer::<image::Luma<u16>, Vec<u16>>::from_raw(side, side, levels);
     Ok(image.ok_or("the image has the wrong size")?.save(path)?)
 }

@@ -114,11 +114,19 @@ fn race(cpu: &Baker, peers: &mut Peers, task: Task) -> Outcome<Vec<String>> {
     ];
     let mut times: [Vec<f64>; 3] = Default::default();
     for _ in 0..RUNS {
-        // The peers' program does the same before each bake.
-        values.fill(f32::NAN);
-        times[0].push(seconds(|| Ok(cpu.bake_into(&recipe, &mut values)?))?);
+        // Each turn bakes twice and counts the second, so that nobody is timed while waking up. The
+        // peers' program also clears its buffer before a bake.
+        let mut own = || {
+            values.fill(f32::NAN);
+            seconds(|| Ok(cpu.bake_into(&recipe, &mut values)?))
+        };
+        times[0].push(own().and_then(|_| own())?);
         for (times, (library, layers)) in times[1..].iter_mut().zip(rivals) {
-            times.push(peers.time(library, task, layers)?);
+            times.push(
+                peers
+                    .time(library, task, layers)
+                    .and_then(|_| peers.time(library, task, layers))?,
+            );
         }
     }
     if !Verifier::new(&recipe).check_values(&values)?.passed() {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::field::{Evaluator, Prepared};
-use super::lanes::{RUN, Samples};
 use super::level::prefetch;
+use super::run::{RUN, Samples};
 use super::site::{Marks, Row, Site};
 use super::store::Store;
 use crate::plan::{FieldPlan, Mark, Plan, Region};

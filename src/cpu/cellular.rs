@@ -1,10 +1,11 @@
 //! Cellular noise: each cell holds one feature point, and the nearest two give the value.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-use super::lanes::{Floats, Sample, Words, splat};
+use super::lanes::{Floats, Lanes, Mask, Words, splat};
 use super::lattice::{Lattice, byte, level};
 use super::octave::Kernel;
+use super::run::Sample;
 use super::site::Place;
 use crate::recipe::constants::JITTER_MULTIPLIERS;
 use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
@@ -23,7 +24,7 @@ struct FeaturePoint<S: Simd, const D: usize> {
 
 impl<S: Simd, const D: usize> FeaturePoint<S, D> {
     #[inline(always)]
-    fn pick(mask: S::mask32s, chosen: &Self, mut other: Self) -> Self {
+    fn pick(mask: Mask<S>, chosen: &Self, mut other: Self) -> Self {
         other.distance = mask.select(chosen.distance, other.distance);
         other.hash = mask.select(chosen.hash, other.hash);
         for axis in 0..D {
@@ -36,13 +37,12 @@ impl<S: Simd, const D: usize> FeaturePoint<S, D> {
     #[inline(always)]
     fn sample(&self, simd: S, metric: Distance) -> Sample<S> {
         let euclidean = metric == Distance::Euclidean;
-        let mut sample =
-            Sample::flat(simd, if euclidean { self.distance.sqrt() } else { self.distance });
-        let mut undecided = S::mask32s::splat(simd, true);
+        let mut sample = Sample::flat(if euclidean { self.distance.sqrt() } else { self.distance });
+        let mut undecided = Mask::splat(simd, true);
         for axis in 0..D {
             let sign = self.offset[axis].simd_lt(0.0).select(splat(simd, -1.0), splat(simd, 1.0));
-            let longest = undecided & self.offset[axis].abs().simd_eq(self.distance);
-            undecided &= !longest;
+            let longest = undecided.and(self.offset[axis].abs().simd_eq(self.distance));
+            undecided = undecided.and(!longest);
             sample.slope[axis] = match metric {
                 Distance::Euclidean => self.offset[axis] / sample.value.max(1e-20),
                 Distance::Manhattan => sign,
@@ -122,19 +122,8 @@ impl<S: Simd, const D: usize> Search<S, D> {
 pub(super) struct Cells<const PLAIN: bool>;
 
 impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
-    /// The search has work enough to keep the processor busy, and hashes as it goes.
-    type Hashed<S: Simd, const D: usize> = Place<S, D>;
-
     #[inline(always)]
-    fn hash<S: Simd, const D: usize, const FULL: bool>(
-        _: &Lattice<'_, S, FULL>,
-        place: Place<S, D>,
-    ) -> Place<S, D> {
-        place
-    }
-
-    #[inline(always)]
-    fn finish<S: Simd, const D: usize, const FULL: bool>(
+    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         field: &Field,
         place: Place<S, D>,
@@ -145,7 +134,7 @@ impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
                 Cellular { feature: Feature::F1, distance: Distance::Euclidean, ..kind }
             }
             Basis::Cellular(kind) => kind,
-            _ => return Sample::flat(simd, splat(simd, f32::NAN)),
+            _ => return Sample::flat(splat(simd, f32::NAN)),
         };
         let mut from_centre = place.fraction;
         let mut to_border = splat(simd, 0.5);
@@ -164,7 +153,7 @@ impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
 
         let first = search.first.sample(simd, kind.distance);
         let mut distance = match kind.feature {
-            Feature::Value => return Sample::flat(simd, level::<S>(search.first.hash)),
+            Feature::Value => return Sample::flat(level(search.first.hash)),
             Feature::F1 => first,
             Feature::F2 | Feature::F2MinusF1 => search.second.sample(simd, kind.distance),
         };
@@ -203,7 +192,7 @@ fn neighbours<S: Simd, const D: usize, const FULL: bool>(
             let codes = lattice.codes(&indices);
             for x in 0..3 {
                 offset[0] = from_centre[0] - (x as f32 - 1.0);
-                search.consider(byte::<S>(codes, x), offset);
+                search.consider(byte(codes, x), offset);
             }
         }
     }
@@ -231,6 +220,6 @@ fn search_shell<S: Simd, const D: usize, const FULL: bool>(
             cell[axis] = lattice.wrap(axis, cell[axis] + steps[axis]);
             offset[axis] -= steps[axis] as f32;
         }
-        search.consider(byte::<S>(lattice.codes(&lattice.around(&cell, [[0; 4]; 4])), 0), offset);
+        search.consider(byte(lattice.codes(&lattice.around(&cell, [[0; 4]; 4])), 0), offset);
     }
 }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::fractal::{add_folded, finish};
-use super::lanes::{RUN, Run, Samples};
 use super::lattice::{Tables, Wrap};
 use super::octave::{Octave, Probe, Series, Stage, stage};
+use super::run::{RUN, Run, Samples};
 use super::site::{Row, Site};
 use super::walk::{self, Cell, FindSide, side_stage};
 use crate::plan::FieldPlan;

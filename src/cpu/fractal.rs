@@ -4,7 +4,7 @@
 
 use fearless_simd::Simd;
 
-use super::lanes::{RUN, Run, Samples};
+use super::run::{RUN, Run, Samples};
 use crate::recipe::{Field, Fractal, Levels, Shape};
 
 #[inline(always)]

@@ -6,6 +6,7 @@
 #![allow(clippy::needless_range_loop)]
 
 mod band;
+mod bytes;
 mod cellular;
 mod field;
 mod fractal;
@@ -14,6 +15,7 @@ mod lattice;
 mod level;
 mod octave;
 mod perlin;
+mod run;
 mod simplex;
 mod site;
 mod store;
@@ -32,8 +34,9 @@ use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};
 
 /// Rows of a band. Every walk starts afresh in a band, which costs about as much as five rows.
 const BAND_ROWS: u64 = 128;
-/// The least texels of a band, so that narrow images do not drown in set-up.
-const BAND_TEXELS: u64 = 1 << 15;
+/// Texels of a band of a narrow image, which would otherwise drown in set-up. A small image takes
+/// fewer, so that every thread has work.
+const BAND_TEXELS: [u64; 2] = [1 << 13, 1 << 18];
 /// The most bytes of the bands that all threads work on together.
 const BATCH_BYTES: u64 = 32 << 20;
 /// The most octaves of texels in one band, which keeps progress and cancellation prompt.
@@ -65,7 +68,9 @@ impl<'a> CpuJob<'a> {
         }
         let threads = self.pool.current_num_threads() as u64;
         let batch_texels = BATCH_BYTES / self.plan.layout.texel_bytes() as u64;
-        let texels = (BAND_ROWS * u64::from(region.len(0))).max(BAND_TEXELS);
+        let texels = (BAND_ROWS * u64::from(region.len(0)))
+            .max(BAND_TEXELS[1])
+            .min((region.texels() / (4 * threads)).max(BAND_TEXELS[0]));
         let texels = texels
             .min(batch_texels / threads)
             .min(BAND_LOOKUPS / self.plan.octaves() as u64)

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
 use super::cellular::Cells;
-use super::lanes::{Floats, Ints, Sample, Samples, Words, vectors};
+use super::lanes::Floats;
 use super::lattice::{Lattice, Tables, Wrap, byte, level};
 use super::perlin::{Blended, LEVELS, SIGNS, VECTORS, corners_of};
+use super::run::{Sample, Samples, vectors};
 use super::simplex::Simplex;
 use super::site::{Place, Site};
 use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
@@ -36,28 +37,18 @@ pub(super) struct Probe<'a> {
     pub(super) texels: usize,
 }
 
-/// The noise of one octave, in two halves.
-///
-/// Each half is one long chain of dependent instructions. The stage hashes one vector while it
-/// finishes the one before, so that the processor always has two chains to work on.
+/// The noise of one octave.
 pub(super) trait Kernel {
-    type Hashed<S: Simd, const D: usize>: Copy;
-
     /// What the result is to be multiplied by.
     #[inline(always)]
     fn scale(_dims: usize) -> f32 {
         1.0
     }
 
-    fn hash<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        place: Place<S, D>,
-    ) -> Self::Hashed<S, D>;
-
-    fn finish<S: Simd, const D: usize, const FULL: bool>(
+    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         field: &Field,
-        hashed: Self::Hashed<S, D>,
+        place: Place<S, D>,
     ) -> Sample<S>;
 }
 
@@ -109,36 +100,17 @@ fn add<S: Simd, K: Kernel, const D: usize, const FULL: bool>(
         || {
             let (&Series { field, tables, .. }, &Probe { site, displacement, texels }) =
                 (series, probe);
-            let count = vectors::<S>(texels).end;
             for number in octaves {
                 let (octave, along) = (series.octaves[number], site.along(number));
                 let lattice = Lattice::<S, FULL> { simd, tables, wraps: octave.wraps };
                 let weight = octave.weight * K::scale(D);
-                let mut next = K::hash(
-                    &lattice,
-                    displaced::<S, D, FULL>(
+                for index in vectors::<S>(texels) {
+                    let place = Place::<S, D>::load(simd, &along, index);
+                    let noise = K::evaluate(
                         &lattice,
-                        Place::load(simd, &along, 0),
-                        &octave,
-                        displacement,
-                        0,
-                    ),
-                );
-                for index in 0..count {
-                    let hashed = next;
-                    if index + 1 < count {
-                        next = K::hash(
-                            &lattice,
-                            displaced(
-                                &lattice,
-                                Place::load(simd, &along, index + 1),
-                                &octave,
-                                displacement,
-                                index + 1,
-                            ),
-                        );
-                    }
-                    let noise = K::finish(&lattice, field, hashed);
+                        field,
+                        displaced(&lattice, place, &octave, displacement, index),
+                    );
                     sum.value.store::<S, _>(
                         index,
                         noise.value.mul_add(weight, sum.value.load::<S, Floats<S>>(simd, index)),
@@ -168,7 +140,7 @@ fn displaced<S: Simd, const D: usize, const FULL: bool>(
                 .mul_add(octave.frequency[axis], place.fraction[axis]);
             let whole = position.floor();
             place.fraction[axis] = position - whole;
-            place.cell[axis] = lattice.wrap(axis, place.cell[axis] + whole.to_int::<Ints<S>>());
+            place.cell[axis] = lattice.wrap(axis, place.cell[axis] + whole.to_int());
         }
     }
     place
@@ -201,22 +173,12 @@ fn add_slopes<S: Simd, const D: usize>(
 struct White;
 
 impl Kernel for White {
-    type Hashed<S: Simd, const D: usize> = Words<S>;
-
     #[inline(always)]
-    fn hash<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        place: Place<S, D>,
-    ) -> Words<S> {
-        lattice.codes(&lattice.around(&place.cell, [[0; 4]; 4]))
-    }
-
-    #[inline(always)]
-    fn finish<S: Simd, const D: usize, const FULL: bool>(
+    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         _: &Field,
-        codes: Words<S>,
+        place: Place<S, D>,
     ) -> Sample<S> {
-        Sample::flat(lattice.simd, level::<S>(byte::<S>(codes, 0)))
+        Sample::flat(level(byte(lattice.codes(&lattice.around(&place.cell, [[0; 4]; 4])), 0)))
     }
 }

@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Floats, Sample, Words, lerp, splat};
+use super::lanes::{Floats, Lanes, MOST_LANES, Words, lerp, splat};
 use super::lattice::{Lattice, Tables, byte, doubled_sign, level};
 use super::octave::Kernel;
+use super::run::Sample;
 use super::site::Place;
 use crate::plan::Code;
 use crate::recipe::{Fade, Field};
@@ -64,9 +65,9 @@ pub(super) fn blend<S: Simd>(
     weight: &Weight<S>,
 ) -> Sample<S> {
     let mut blended = *near;
-    blended.value = lerp::<S>(near.value, far.value, weight.value);
+    blended.value = lerp(near.value, far.value, weight.value);
     for other in 0..3 {
-        blended.slope[other] = lerp::<S>(near.slope[other], far.slope[other], weight.value);
+        blended.slope[other] = lerp(near.slope[other], far.slope[other], weight.value);
     }
     if axis < 3 {
         blended.slope[axis] = weight.slope.mul_add(far.value - near.value, blended.slope[axis]);
@@ -83,7 +84,7 @@ pub(super) struct Weight<S: Simd> {
 impl<S: Simd> Weight<S> {
     #[inline(always)]
     pub(super) fn new(simd: S, curve: Fade, t: Floats<S>) -> Self {
-        Self { value: fade::<S>(curve, t), slope: fade_slope(simd, curve, t) }
+        Self { value: fade(curve, t), slope: fade_slope(simd, curve, t) }
     }
 }
 
@@ -108,17 +109,17 @@ pub(super) fn unpack<S: Simd, const D: usize, const C: Corners, const ACROSS: us
     codes: Words<S>,
     offset: &[Floats<S>; D],
 ) -> Face<S> {
-    let simd = codes.token();
-    let mut face = [Sample::flat(simd, splat(simd, 0.0)); 4];
+    let simd = offset[0].token();
+    let mut face = [Sample::flat(splat(simd, 0.0)); 4];
     for corner in 0..4 {
         if C == LEVELS {
-            face[corner].value = level::<S>(byte::<S>(codes, corner));
+            face[corner].value = level(byte(codes, corner));
             continue;
         }
         for axis in 0..D {
             let gradient = match C {
-                SIGNS => doubled_sign::<S>(codes, corner, axis),
-                _ => vector::<S>(tables, byte::<S>(codes, corner), axis),
+                SIGNS => doubled_sign(codes, corner, axis),
+                _ => vector(tables, byte(codes, corner), axis),
             };
             let is_far = (axis == 0 && corner & 1 == 1) || (axis == ACROSS && corner > 1);
             let to_point = if is_far { offset[axis] - 1.0 } else { offset[axis] };
@@ -137,13 +138,14 @@ pub(super) fn unpack<S: Simd, const D: usize, const C: Corners, const ACROSS: us
 
 #[inline(always)]
 fn vector<S: Simd>(tables: &Tables, hash: Words<S>, axis: usize) -> Floats<S> {
-    let mut part = level::<S>(hash);
-    if let Some(vectors) = tables.vectors.first_chunk::<256>() {
-        for (part, &hash) in part.as_mut_slice().iter_mut().zip(hash.as_slice()) {
-            *part = vectors[hash as usize & 255][axis];
-        }
+    let Some(vectors) = tables.vectors.first_chunk::<256>() else { return level(hash) };
+    let (mut hashes, mut parts): ([u32; MOST_LANES], [f32; MOST_LANES]) =
+        ([0; MOST_LANES], [0.0; MOST_LANES]);
+    hash.store(&mut hashes);
+    for lane in 0..Words::<S>::LEN {
+        parts[lane] = vectors[hashes[lane] as usize & 255][axis];
     }
-    part
+    Floats::load(hash.0[0].token(), &parts)
 }
 
 /// Blends the near and the far face of a cube along z.
@@ -154,7 +156,7 @@ fn cube<S: Simd, const D: usize, const C: Corners>(
     [near, far]: [Words<S>; 2],
     mut offset: [Floats<S>; D],
 ) -> Face<S> {
-    let weight = Weight::new(near.token(), curve, offset[2]);
+    let weight = Weight::new(offset[2].token(), curve, offset[2]);
     let near = unpack::<S, D, C, 1>(tables, near, &offset);
     offset[2] -= 1.0;
     blend_faces(near, &unpack::<S, D, C, 1>(tables, far, &offset), 2, &weight)
@@ -163,19 +165,18 @@ fn cube<S: Simd, const D: usize, const C: Corners>(
 pub(super) struct Blended<const C: Corners>;
 
 impl<const C: Corners> Kernel for Blended<C> {
-    /// The codes of each face, by z and then by w, and the point within the cell.
-    type Hashed<S: Simd, const D: usize> = ([Words<S>; 4], [Floats<S>; D]);
-
     #[inline(always)]
     fn scale(_: usize) -> f32 {
         scale_of(C)
     }
 
     #[inline(always)]
-    fn hash<S: Simd, const D: usize, const FULL: bool>(
+    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
+        field: &Field,
         place: Place<S, D>,
-    ) -> Self::Hashed<S, D> {
+    ) -> Sample<S> {
+        // The codes of each face, by z and then by w.
         let mut indices = lattice.around(&place.cell, [[0, 1, 0, 1], [0, 0, 1, 1], [0; 4], [0; 4]]);
         let mut faces = [lattice.codes(&indices); 4];
         for face in 1..1 << D.saturating_sub(2) {
@@ -188,15 +189,8 @@ impl<const C: Corners> Kernel for Blended<C> {
             }
             faces[face] = lattice.codes(&indices);
         }
-        (faces, place.fraction)
-    }
 
-    #[inline(always)]
-    fn finish<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        field: &Field,
-        ([a, b, c, d], point): Self::Hashed<S, D>,
-    ) -> Sample<S> {
+        let ([a, b, c, d], point) = (faces, place.fraction);
         let (simd, tables, curve) = (lattice.simd, lattice.tables, field.fade);
         let mut corners = if D < 3 {
             unpack::<S, D, C, 1>(tables, a, &point)

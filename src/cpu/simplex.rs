@@ -3,11 +3,13 @@
 //! The vertices' lattice coordinates are small whole numbers, so those of four vertices are worked
 //! out together, in the bytes that the hash takes.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-use super::lanes::{Floats, Ints, Sample, Words, splat};
-use super::lattice::{Lattice, doubled_sign, spread};
+use super::bytes::spread;
+use super::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
+use super::lattice::{Lattice, doubled_sign};
 use super::octave::Kernel;
+use super::run::Sample;
 use super::site::Place;
 use crate::recipe::Field;
 use crate::recipe::constants::{SUBLATTICE_STRIDE, simplex_kernel};
@@ -17,28 +19,18 @@ const BYTES: u32 = 0x0101_0101;
 
 pub(super) struct Simplex;
 
-/// The simplex around a point.
-#[derive(Clone, Copy)]
-pub(super) struct Vertices<S: Simd, const D: usize> {
-    /// Of the first four vertices, and of the fifth.
-    codes: [Words<S>; 2],
-    to_first: [Floats<S>; D],
-    turns: [Words<S>; D],
-}
-
 impl Kernel for Simplex {
-    type Hashed<S: Simd, const D: usize> = Vertices<S, D>;
-
     #[inline(always)]
     fn scale(dims: usize) -> f32 {
         simplex_kernel(dims).scale as f32 * if dims == 2 { 1.0 } else { 0.5 }
     }
 
     #[inline(always)]
-    fn hash<S: Simd, const D: usize, const FULL: bool>(
+    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
+        _: &Field,
         place: Place<S, D>,
-    ) -> Vertices<S, D> {
+    ) -> Sample<S> {
         let simd = lattice.simd;
         // The vertices repeat every 2 rows in 2D, every cell in 3D and every 4 cells in 4D.
         let mut from_repeat = [Ints::<S>::splat(simd, 0); D];
@@ -47,7 +39,7 @@ impl Kernel for Simplex {
             let repeat: i32 = [axis as i32, 0, 3][D - 2];
             if repeat > 0 {
                 from_repeat[axis] = lattice.shifted(axis, place.cell[axis]) & repeat;
-                point[axis] += from_repeat[axis].to_float::<Floats<S>>();
+                point[axis] += from_repeat[axis].to_float();
             }
         }
         let mut first = skew::<S, D>(point);
@@ -56,7 +48,7 @@ impl Kernel for Simplex {
             first[axis] = first[axis].floor();
             within[axis] -= first[axis];
         }
-        let turns = turns(simd, within);
+        let turns = turns(within);
 
         let mut codes = [vertex_codes(lattice, &place, &from_repeat, &first, &turns, 0); 2];
         if D == 4 {
@@ -64,26 +56,11 @@ impl Kernel for Simplex {
         }
         let mut to_first = unskew::<S, D>(first);
         for axis in 0..D {
-            to_first[axis] =
-                place.fraction[axis] - (to_first[axis] - from_repeat[axis].to_float::<Floats<S>>());
+            to_first[axis] = place.fraction[axis] - (to_first[axis] - from_repeat[axis].to_float());
         }
-        Vertices { codes, to_first, turns }
-    }
-
-    #[inline(always)]
-    fn finish<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        _: &Field,
-        Vertices { codes, to_first, turns }: Vertices<S, D>,
-    ) -> Sample<S> {
-        let mut sum = Sample::flat(lattice.simd, splat(lattice.simd, 0.0));
+        let mut sum = Sample::flat(splat(lattice.simd, 0.0));
         for vertex in 0..D + 1 {
-            add_bump(
-                &mut sum,
-                codes[vertex / 4],
-                vertex % 4,
-                to_vertex(lattice.simd, to_first, &turns, vertex),
-            );
+            add_bump(&mut sum, codes[vertex / 4], vertex % 4, to_vertex(to_first, &turns, vertex));
         }
         sum
     }
@@ -128,47 +105,55 @@ fn total<S: Simd, const D: usize>(parts: &[Floats<S>; D]) -> Floats<S> {
     total
 }
 
-/// The simplex runs along the axes, largest fraction first. An axis's turn is the number of axes
-/// before it, where an earlier axis wins a tie.
+/// For each axis, whether the vertices after the first and before the last have stepped along it.
+type Turns<S, const D: usize> = [[Mask<S>; 3]; D];
+
+/// The simplex runs along the axes, largest fraction first, and an earlier axis wins a tie. So vertex
+/// k has stepped along an axis that loses to fewer than k others.
 #[inline(always)]
-fn turns<S: Simd, const D: usize>(simd: S, within: [Floats<S>; D]) -> [Words<S>; D] {
-    let mut turns = [Words::<S>::splat(simd, 0); D];
+fn turns<S: Simd, const D: usize>(within: [Floats<S>; D]) -> Turns<S, D> {
+    let always = Mask::splat(within[0].token(), true);
+    let mut turns = [[always; 3]; D];
     for axis in 0..D {
-        for later in axis + 1..D {
-            let beaten = within[later].simd_gt(within[axis]);
-            turns[axis] = beaten.select(turns[axis] + 1, turns[axis]);
-            turns[later] = beaten.select(turns[later], turns[later] + 1);
+        for other in 0..D {
+            if other != axis {
+                let wins = if other < axis {
+                    within[other].simd_lt(within[axis])
+                } else {
+                    within[other].simd_le(within[axis])
+                };
+                let [none, one, two] = turns[axis];
+                turns[axis] = [none.and(wins), none.or(one.and(wins)), one.or(two.and(wins))];
+            }
         }
     }
     turns
 }
 
-/// From a vertex, which has stepped along the axes whose turn has come, to the point.
+/// From a vertex to the point: `to_first`, less the unskewed steps that the vertex has taken.
 #[inline(always)]
 fn to_vertex<S: Simd, const D: usize>(
-    simd: S,
     to_first: [Floats<S>; D],
-    turns: &[Words<S>; D],
+    turns: &Turns<S, D>,
     vertex: usize,
 ) -> [Floats<S>; D] {
+    let mut offset = to_first;
     if vertex == 0 {
-        return to_first;
+        return offset;
     }
-    let mut offset = [splat(simd, 1.0); D];
-    if vertex < D {
-        for axis in 0..D {
-            offset[axis] =
-                turns[axis].simd_lt(vertex as u32).select(offset[axis], splat(simd, 0.0));
-        }
-    }
-    // The steps' total is known, which spares `unskew` its sum.
-    let steps = offset;
     for axis in 0..D {
-        offset[axis] = match D {
-            2 => to_first[axis] - unskew::<S, D>(steps)[axis],
-            3 => to_first[axis] + (steps[axis] - 0.5 * vertex as f32),
-            _ => to_first[axis] - (steps[axis] - 0.125 * vertex as f32),
+        // What the offset gains if the vertex has not stepped along this axis, and if it has.
+        let taken = vertex as f32;
+        let (unstepped, stepped) = match (D, axis) {
+            (2, 0) => (0.5 * taken, 0.5 * (taken - 1.0) - 1.0),
+            (2, _) => (0.0, -1.0),
+            (3, _) => (-0.5 * taken, 1.0 - 0.5 * taken),
+            _ => (0.125 * taken, 0.125 * taken - 1.0),
         };
+        offset[axis] = to_first[axis] + stepped;
+        if vertex < D {
+            offset[axis] = turns[axis][vertex - 1].select(offset[axis], to_first[axis] + unstepped);
+        }
     }
     offset
 }
@@ -180,37 +165,40 @@ fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
     place: &Place<S, D>,
     from_repeat: &[Ints<S>; D],
     first: &[Floats<S>; D],
-    turns: &[Words<S>; D],
+    turns: &Turns<S, D>,
     from: usize,
 ) -> Words<S> {
     let simd = lattice.simd;
-    let mut skewed = *turns;
     let mut total = Words::<S>::splat(simd, 0);
+    let mut skewed = [total; D];
     for axis in 0..D {
-        // Byte k has stepped if k is above the axis's turn. No byte is large enough to carry.
-        let stepped = Words::<S>::splat(simd, BYTES << 8) << (turns[axis] << 3);
-        skewed[axis] = spread(simd, first[axis].to_int())
-            + if from == 0 { stepped } else { Words::<S>::splat(simd, BYTES) };
-        total += skewed[axis];
+        // Byte k is vertex `from + k`, and the last vertex has stepped along every axis.
+        skewed[axis] = spread(first[axis].to_int()) + BYTES.unbounded_shl(8 * (D - from) as u32);
+        for vertex in from + 1..D {
+            skewed[axis] =
+                turns[axis][vertex - 1].select(skewed[axis] + (1 << (8 * vertex)), skewed[axis]);
+        }
+        total = total + skewed[axis];
     }
     let mut indices = lattice.around(&place.cell, [[0; 4]; 4]);
     for axis in 0..D {
         // The floor of `unskew`, as a difference of two positive bytes.
-        let repeat = spread(simd, from_repeat[axis]);
+        let repeat = spread(from_repeat[axis]);
         let (plus, minus) = match D {
             2 if axis == 0 => (skewed[0], (skewed[1] + BYTES) >> 1 & 0x7f * BYTES),
             2 => (skewed[1], repeat),
             3 => (total >> 1 & 0x7f * BYTES, skewed[axis]),
             _ => (skewed[axis], ((total + 7 * BYTES) >> 3 & 0x1f * BYTES) + repeat),
         };
-        indices[axis] =
-            lattice.indices(axis, place.cell[axis], (plus.to_bytes() - minus.to_bytes()).bitcast());
+        indices[axis] = lattice.indices(axis, place.cell[axis], plus.sub_bytes(minus));
     }
     if D > 2 {
-        let sublattice =
-            if D == 3 { total & BYTES } else { (!total & 7 * BYTES) + BYTES & 7 * BYTES };
-        indices[0] =
-            indices[0].plus((sublattice.bitcast::<S::u16s>() * SUBLATTICE_STRIDE as u16).bitcast());
+        let sublattice = if D == 3 {
+            total & BYTES
+        } else {
+            Words::splat(simd, 0).sub_bytes(total) & (7 * BYTES)
+        };
+        indices[0] = indices[0].plus(sublattice * SUBLATTICE_STRIDE);
     }
     lattice.codes(&indices)
 }
@@ -225,12 +213,12 @@ fn add_bump<S: Simd, const D: usize>(
 ) {
     let kernel = simplex_kernel(D);
     let mut gradient = offset;
-    let mut inside = splat(codes.token(), kernel.radius_squared as f32);
+    let mut inside = splat(offset[0].token(), kernel.radius_squared as f32);
     let mut plane = inside;
     for axis in 0..D {
         gradient[axis] = match D {
             2 => ((codes << (24 - 8 * point + 4 * axis) as u32).cast_signed() >> 28).to_float(),
-            _ => doubled_sign::<S>(codes, point, axis),
+            _ => doubled_sign(codes, point, axis),
         };
         plane = if axis == 0 {
             gradient[0] * offset[0]

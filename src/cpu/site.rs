@@ -1,8 +1,9 @@
 //! Where the texels of a run lie, in each octave of a field.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-use super::lanes::{Floats, Ints, Run, splat};
+use super::lanes::{Floats, Ints, Lanes, splat};
+use super::run::Run;
 use crate::plan::Mark;
 
 /// The positions of a run along one axis.
@@ -56,7 +57,7 @@ pub(super) enum Site<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Along<'a> {
     Each(&'a Marks),
-    All(Mark),
+    All(&'a Mark),
 }
 
 impl<'a> Site<'a> {
@@ -64,10 +65,10 @@ impl<'a> Site<'a> {
     pub(super) fn along(&self, octave: usize) -> [Along<'a>; 4] {
         match *self {
             Self::Row { columns, rows, layer } => {
-                let [z, w] = layer[octave];
+                let [z, w] = &layer[octave];
                 [
                     Along::Each(&columns[octave]),
-                    Along::All(rows[octave].mark),
+                    Along::All(&rows[octave].mark),
                     Along::All(z),
                     Along::All(w),
                 ]

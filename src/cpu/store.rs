@@ -1,10 +1,11 @@
 //! From the fields' samples to the channels of a texel, and from those to bytes.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::lanes::{Floats, Ints, RUN, Run, Samples, vectors};
+use super::lanes::{Floats, Ints, Lanes};
+use super::run::{RUN, Run, Samples, vectors};
 use crate::plan::{Plan, Segment};
 use crate::recipe::{Bits, Mapping};
 
@@ -37,9 +38,7 @@ impl<'a> Store<'a> {
     pub(super) fn write<S: Simd>(&mut self, simd: S, fields: &[Samples], bytes: &mut [u8]) {
         // A whole run has a known length, so it is copied in registers rather than by a call.
         if let (true, Ok(whole)) = (self.is_plain, <&mut [u8; 4 * RUN]>::try_from(&mut *bytes)) {
-            for (index, bytes) in whole.chunks_exact_mut(S::u8s::LEN).enumerate() {
-                fields[0].value.load::<S, Floats<S>>(simd, index).to_bytes().store_slice(bytes);
-            }
+            *whole = bytemuck::cast(*fields[0].value);
             return;
         }
         self.map(fields);

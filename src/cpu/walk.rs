@@ -5,14 +5,15 @@
 
 use std::ops::Range;
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-use super::lanes::{Floats, RUN, Run, splat, vectors};
+use super::lanes::{Floats, splat};
 use super::lattice::{Lattice, Tables};
 use super::octave::{Probe, Series};
 use super::perlin::{
     Corners, LEVELS, SIGNS, VECTORS, Weight, blend, blend_faces, corners_of, fade, scale_of, unpack,
 };
+use super::run::{RUN, Run, vectors};
 use super::site::{Place, Row, Step};
 use crate::plan::{Line, Mark};
 
@@ -82,7 +83,7 @@ fn find_side<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
                 let along_x = Weight::new(simd, curve, offset[0]);
                 let mut ends = unpack::<S, D, C, ACROSS>(
                     series.tables,
-                    side[0].load::<S, Floats<S>>(simd, index).bitcast(),
+                    side[0].load::<S, Floats<S>>(simd, index).to_bits(),
                     &offset,
                 );
                 if D == 4 {
@@ -90,7 +91,7 @@ fn find_side<S: Simd, const D: usize, const C: Corners, const FULL: bool>(
                     offset[3] -= 1.0;
                     let far = unpack::<S, D, C, ACROSS>(
                         series.tables,
-                        side[1].load::<S, Floats<S>>(simd, index).bitcast(),
+                        side[1].load::<S, Floats<S>>(simd, index).to_bits(),
                         &offset,
                     );
                     ends = blend_faces(ends, &far, 3, &along_w);
@@ -134,7 +135,7 @@ pub(super) fn row<S: Simd>(
         mark.fraction,
         series.octaves[octave].weight * scale_of(corners_of(series.tables.meaning)),
     );
-    let far = weight * fade::<S>(series.field.fade, splat(simd, y))[0];
+    let far = weight * fade(series.field.fade, splat(simd, y)).0[0][0];
     Row { mark, step, factors: [weight - far, (weight - far) * y, far, far * (y - 1.0)] }
 }
 
@@ -149,7 +150,7 @@ pub(super) fn sum<S: Simd>(
     total: &mut Run<f32>,
 ) {
     /// Sums that stay in registers, enough to hide the latency of a multiply-add.
-    const SUMS: usize = 8;
+    const SUMS: usize = 4;
     let (cells, rows) = (&mut cells[octaves.clone()], &rows[octaves.clone()]);
     for (octave, (cell, row)) in (octaves.start..).zip(cells.iter_mut().zip(rows)) {
         if row.step != Step::Stay {

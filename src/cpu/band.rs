@@ -12,7 +12,7 @@ use super::store::Store;
 use crate::plan::{FieldPlan, Mark, Plan, Region};
 
 /// How far below the row that is being written its successors are fetched.
-const PREFETCH_ROWS: usize = 4;
+const PREFETCH_ROWS: usize = 6;
 
 /// Positions along x, by field, then by run and octave.
 #[derive(Default)]

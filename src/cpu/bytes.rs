@@ -3,10 +3,10 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Ints, Words, halves};
-use super::run::Run;
 
 /// 256 bytes, aligned for loading into registers.
-pub(super) type ByteTable = [Run<u8>; 2];
+#[repr(align(64))]
+pub(super) struct ByteTable(pub(super) [u8; 256]);
 
 /// Copies the low byte of each lane into its other three.
 #[inline(always)]
@@ -46,8 +46,7 @@ fn look_up_vector<S: Simd>(simd: S, table: &ByteTable, index: S::u8s) -> S::u8s 
         // Shuffle each sixteenth of the table, then pick among them by the high four bits.
         let mut found: [S::u8s; 16] = [index; 16];
         for (part, found) in found.iter_mut().enumerate() {
-            let block =
-                fearless_simd::u8x16::from_slice(simd, &table[part / 8][16 * (part % 8)..][..16]);
+            let block = fearless_simd::u8x16::from_slice(simd, &table.0[16 * part..][..16]);
             *found = S::u8s::block_splat(block).swizzle_dyn_within_blocks(index & 15);
         }
         for bit in 4..8 {
@@ -60,7 +59,7 @@ fn look_up_vector<S: Simd>(simd: S, table: &ByteTable, index: S::u8s) -> S::u8s 
     }
     let mut found = index;
     for byte in found.as_mut_slice() {
-        *byte = table[usize::from(*byte >> 7)][usize::from(*byte & 127)];
+        *byte = table.0[usize::from(*byte)];
     }
     found
 }
@@ -75,11 +74,11 @@ fearless_simd::kernel!(
         index: fearless_simd::u8x64<fearless_simd::Avx512>,
     ) -> fearless_simd::u8x64<fearless_simd::Avx512> {
         use std::arch::x86_64::{_mm512_mask2_permutex2var_epi8 as shuffle, _mm512_movepi8_mask};
-        let quarter = |half: usize, at: usize| {
-            fearless_simd::u8x64::from_slice(avx512, &table[half][at..][..64]).into()
+        let quarter = |part: usize| {
+            fearless_simd::u8x64::from_slice(avx512, &table.0[64 * part..][..64]).into()
         };
         let high = _mm512_movepi8_mask(index.into());
-        let found = shuffle(quarter(1, 0), index.into(), high, quarter(1, 64));
-        shuffle(quarter(0, 0), found, !high, quarter(0, 64)).simd_into(avx512)
+        let found = shuffle(quarter(2), index.into(), high, quarter(3));
+        shuffle(quarter(0), found, !high, quarter(1)).simd_into(avx512)
     }
 );

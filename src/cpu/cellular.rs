@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::lanes::{Floats, Lanes, Mask, Words, splat};
 use super::lattice::{Lattice, byte, level};
-use super::octave::Kernel;
+use super::octave::WholeKernel;
 use super::run::Sample;
 use super::site::Place;
 use crate::recipe::constants::JITTER_MULTIPLIERS;
@@ -121,7 +121,7 @@ impl<S: Simd, const D: usize> Search<S, D> {
 /// With `PLAIN`, the kind is known to be Euclidean F1, and the rest is compiled away.
 pub(super) struct Cells<const PLAIN: bool>;
 
-impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
+impl<const PLAIN: bool> WholeKernel for Cells<PLAIN> {
     #[inline(always)]
     fn evaluate<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,

@@ -7,7 +7,6 @@ use fearless_simd::prelude::*;
 
 use super::bytes::{ByteTable, look_up, spread};
 use super::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, halves};
-use super::run::Run;
 use crate::plan::{Code, Codes, FieldPlan, Line};
 use crate::recipe::{Permutation, limits};
 
@@ -24,9 +23,7 @@ pub(super) struct Tables {
 impl Tables {
     pub(super) fn new(plan: &FieldPlan, codes: &Codes) -> Self {
         let permutation = plan.field.table.clone();
-        let table = |byte: &dyn Fn(usize) -> u8| {
-            [0, 128].map(|half| Run(std::array::from_fn(|index| byte(half + index))))
-        };
+        let table = |byte: &dyn Fn(usize) -> u8| ByteTable(std::array::from_fn(byte));
         let narrow = [
             table(&|index| permutation.entries()[index] as u8),
             table(&|index| codes.bytes[index]),

@@ -69,9 +69,9 @@ pub(super) fn prefetch(level: Level, bytes: &[u8], distance: usize) {
         fearless_simd::kernel!(
             #[inline(always)]
             fn lines(_sse2: Sse2, bytes: &[u8], distance: usize) {
-                use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+                use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
                 for line in 0..bytes.len().div_ceil(64) {
-                    _mm_prefetch::<_MM_HINT_T1>(
+                    _mm_prefetch::<_MM_HINT_T0>(
                         bytes.as_ptr().wrapping_add(distance + 64 * line).cast(),
                     );
                 }

@@ -33,7 +33,7 @@ use crate::error::Result;
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};
 
 /// Rows of a band. Every walk starts afresh in a band, which costs about as much as five rows.
-const BAND_ROWS: u64 = 128;
+const BAND_ROWS: u64 = 256;
 /// Texels of a band of a narrow image, which would otherwise drown in set-up. A small image takes
 /// fewer, so that every thread has work.
 const BAND_TEXELS: [u64; 2] = [1 << 13, 1 << 18];

@@ -10,7 +10,7 @@ use super::lattice::{Lattice, Tables, Wrap, byte, level};
 use super::perlin::{Blended, LEVELS, SIGNS, VECTORS, corners_of};
 use super::run::{Sample, Samples, vectors};
 use super::simplex::Simplex;
-use super::site::{Place, Site};
+use super::site::{Along, Place, Site};
 use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
 
 /// What a stage needs to know of an octave.
@@ -37,9 +37,30 @@ pub(super) struct Probe<'a> {
     pub(super) texels: usize,
 }
 
-/// The noise of one octave.
+/// The noise of one octave, in two halves.
+///
+/// The stage begins one vector while it finishes the one before, which gives the processor a second
+/// chain of instructions to work on. What is carried between them must fit in the registers.
 pub(super) trait Kernel {
+    type Begun<S: Simd, const D: usize>: Copy;
+
     /// What the result is to be multiplied by.
+    fn scale(dims: usize) -> f32;
+
+    fn begin<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        place: Place<S, D>,
+    ) -> Self::Begun<S, D>;
+
+    fn finish<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        field: &Field,
+        begun: Self::Begun<S, D>,
+    ) -> Sample<S>;
+}
+
+/// A kernel that has too little work, or needs too many registers, to gain from being halved.
+pub(super) trait WholeKernel {
     #[inline(always)]
     fn scale(_dims: usize) -> f32 {
         1.0
@@ -50,6 +71,32 @@ pub(super) trait Kernel {
         field: &Field,
         place: Place<S, D>,
     ) -> Sample<S>;
+}
+
+impl<K: WholeKernel> Kernel for K {
+    type Begun<S: Simd, const D: usize> = Place<S, D>;
+
+    #[inline(always)]
+    fn scale(dims: usize) -> f32 {
+        <K as WholeKernel>::scale(dims)
+    }
+
+    #[inline(always)]
+    fn begin<S: Simd, const D: usize, const FULL: bool>(
+        _: &Lattice<'_, S, FULL>,
+        place: Place<S, D>,
+    ) -> Place<S, D> {
+        place
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        field: &Field,
+        place: Place<S, D>,
+    ) -> Sample<S> {
+        K::evaluate(lattice, field, place)
+    }
 }
 
 /// Adds some octaves, each times its weight, to a sum.
@@ -100,17 +147,24 @@ fn add<S: Simd, K: Kernel, const D: usize, const FULL: bool>(
         || {
             let (&Series { field, tables, .. }, &Probe { site, displacement, texels }) =
                 (series, probe);
+            let count = vectors::<S>(texels).end;
             for number in octaves {
                 let (octave, along) = (series.octaves[number], site.along(number));
                 let lattice = Lattice::<S, FULL> { simd, tables, wraps: octave.wraps };
                 let weight = octave.weight * K::scale(D);
-                for index in vectors::<S>(texels) {
-                    let place = Place::<S, D>::load(simd, &along, index);
-                    let noise = K::evaluate(
-                        &lattice,
-                        field,
-                        displaced(&lattice, place, &octave, displacement, index),
-                    );
+                let mut next = K::begin(
+                    &lattice,
+                    displaced::<S, D, FULL>(&lattice, &along, &octave, displacement, 0),
+                );
+                for index in 0..count {
+                    let begun = next;
+                    if index + 1 < count {
+                        next = K::begin(
+                            &lattice,
+                            displaced(&lattice, &along, &octave, displacement, index + 1),
+                        );
+                    }
+                    let noise = K::finish(&lattice, field, begun);
                     sum.value.store::<S, _>(
                         index,
                         noise.value.mul_add(weight, sum.value.load::<S, Floats<S>>(simd, index)),
@@ -127,11 +181,12 @@ fn add<S: Simd, K: Kernel, const D: usize, const FULL: bool>(
 #[inline(always)]
 fn displaced<S: Simd, const D: usize, const FULL: bool>(
     lattice: &Lattice<'_, S, FULL>,
-    mut place: Place<S, D>,
+    along: &[Along<'_>; 4],
     octave: &Octave,
     displacement: &[Samples],
     index: usize,
 ) -> Place<S, D> {
+    let mut place = Place::<S, D>::load(lattice.simd, along, index);
     for axis in 0..D.min(3) {
         if let Some(moved) = displacement.get(axis) {
             let position = moved
@@ -172,7 +227,7 @@ fn add_slopes<S: Simd, const D: usize>(
 /// White noise: the level of the cell.
 struct White;
 
-impl Kernel for White {
+impl WholeKernel for White {
     #[inline(always)]
     fn evaluate<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,

@@ -165,18 +165,19 @@ fn cube<S: Simd, const D: usize, const C: Corners>(
 pub(super) struct Blended<const C: Corners>;
 
 impl<const C: Corners> Kernel for Blended<C> {
+    /// The codes of each face, by z and then by w, and the point within the cell.
+    type Begun<S: Simd, const D: usize> = ([Words<S>; 4], [Floats<S>; D]);
+
     #[inline(always)]
     fn scale(_: usize) -> f32 {
         scale_of(C)
     }
 
     #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
+    fn begin<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
-        field: &Field,
         place: Place<S, D>,
-    ) -> Sample<S> {
-        // The codes of each face, by z and then by w.
+    ) -> Self::Begun<S, D> {
         let mut indices = lattice.around(&place.cell, [[0, 1, 0, 1], [0, 0, 1, 1], [0; 4], [0; 4]]);
         let mut faces = [lattice.codes(&indices); 4];
         for face in 1..1 << D.saturating_sub(2) {
@@ -189,8 +190,15 @@ impl<const C: Corners> Kernel for Blended<C> {
             }
             faces[face] = lattice.codes(&indices);
         }
+        (faces, place.fraction)
+    }
 
-        let ([a, b, c, d], point) = (faces, place.fraction);
+    #[inline(always)]
+    fn finish<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        field: &Field,
+        ([a, b, c, d], point): Self::Begun<S, D>,
+    ) -> Sample<S> {
         let (simd, tables, curve) = (lattice.simd, lattice.tables, field.fade);
         let mut corners = if D < 3 {
             unpack::<S, D, C, 1>(tables, a, &point)

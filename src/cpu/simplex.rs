@@ -8,7 +8,7 @@ use fearless_simd::Simd;
 use super::bytes::spread;
 use super::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
 use super::lattice::{Lattice, doubled_sign};
-use super::octave::Kernel;
+use super::octave::WholeKernel;
 use super::run::Sample;
 use super::site::Place;
 use crate::recipe::Field;
@@ -19,7 +19,7 @@ const BYTES: u32 = 0x0101_0101;
 
 pub(super) struct Simplex;
 
-impl Kernel for Simplex {
+impl WholeKernel for Simplex {
     #[inline(always)]
     fn scale(dims: usize) -> f32 {
         simplex_kernel(dims).scale as f32 * if dims == 2 { 1.0 } else { 0.5 }

@@ -185,10 +185,10 @@ fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
         // The floor of `unskew`, as a difference of two positive bytes.
         let repeat = spread(from_repeat[axis]);
         let (plus, minus) = match D {
-            2 if axis == 0 => (skewed[0], (skewed[1] + BYTES) >> 1 & 0x7f * BYTES),
+            2 if axis == 0 => (skewed[0], ((skewed[1] + BYTES) >> 1) & (0x7f * BYTES)),
             2 => (skewed[1], repeat),
-            3 => (total >> 1 & 0x7f * BYTES, skewed[axis]),
-            _ => (skewed[axis], ((total + 7 * BYTES) >> 3 & 0x1f * BYTES) + repeat),
+            3 => ((total >> 1) & (0x7f * BYTES), skewed[axis]),
+            _ => (skewed[axis], (((total + 7 * BYTES) >> 3) & (0x1f * BYTES)) + repeat),
         };
         indices[axis] = lattice.indices(axis, place.cell[axis], plus.sub_bytes(minus));
     }

@@ -2,6 +2,7 @@
 
 use super::tuning::Tuning;
 use crate::plan::{Code, FieldPlan, Input, Plan};
+use crate::recipe::{Fractal, Shape};
 
 /// The most main octaves that are walked, and the most that are held. Each takes a few registers.
 const MOST_SLOTS: usize = 8;
@@ -55,11 +56,15 @@ impl Kernel {
         }
         let held = if tuning.has_registers_to_spare() { looked_up.min(MOST_SLOTS) } else { 0 };
         // Each column is a copy of the code, and so of the time to compile it. Only small kernels get many.
-        let is_small = looked_up == 0
-            && field.codes.meaning == Code::Signs
-            && field.field.dims < 4
-            && !field.field.is_tiled()
-            && field.field.table.size() == 256;
+        let noise = &field.field;
+        let is_plain = field.codes.meaning == Code::Signs
+            && noise.fractal == Fractal::Fbm
+            && noise.shape == Shape::None;
+        let is_small = is_plain
+            && looked_up == 0
+            && noise.dims < 4
+            && !noise.is_tiled()
+            && noise.table.size() == 256;
         let columns = if is_small { tuning.walk_columns() } else { 1 };
         Self::Walk(Walk {
             rows: tuning.walk_rows(),

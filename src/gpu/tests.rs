@@ -1,1 +1,153 @@
+//! Tests that need the engine's insides. All but the last run without a GPU.
 
+use std::collections::HashSet;
+use std::mem::offset_of;
+
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+use super::kernel::Kernel;
+use super::uniforms::{Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Status};
+use super::{Destination, Gpu, Shader, Tuning, Work, adapters};
+use crate::bench::textbook::{Parameters, TextbookOctave};
+use crate::plan::{Budget, Input, Layout, Mark, Plan, Region, Segment};
+use crate::recipe::{Bits, Levels, Recipe, Units};
+use crate::verify::Case;
+
+fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
+    let levels: Vec<_> = recipe
+        .fields
+        .iter()
+        .map(|field| Levels::fixed(field).unwrap_or(Levels::stretch(0.0, 1.0)))
+        .collect();
+    Plan::new(recipe, &levels, input, Layout::new(recipe, bits))
+}
+
+fn noise_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
+    plan.fields
+        .iter()
+        .map(|field| Shader::noise(plan, field, Kernel::new(plan, field, tuning), tuning))
+        .collect()
+}
+
+fn parse(shader: &Shader) -> naga::Module {
+    let source = shader.source();
+    naga::front::wgsl::parse_str(&source)
+        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
+}
+
+#[test]
+fn every_shader_variant_is_valid_and_translates_for_every_back_end() {
+    let mut shaders = HashSet::from([
+        Shader::textbook(2, false),
+        Shader::textbook(2, true),
+        Shader::textbook(3, false),
+    ]);
+    for case in Case::all().unwrap() {
+        for &tuning in Tuning::ALL {
+            shaders.extend(noise_shaders(&plan(case.recipe(), Input::Grid, Bits::F32), tuning));
+            shaders.extend(
+                Bits::ALL
+                    .iter()
+                    .map(|&bits| Shader::store(&plan(case.recipe(), Input::Grid, bits), tuning)),
+            );
+        }
+        shaders.extend(noise_shaders(
+            &plan(case.recipe(), Input::Points(Units::Cells), Bits::F32),
+            Tuning::Hardware,
+        ));
+    }
+    assert!(shaders.len() > 200);
+    for shader in shaders {
+        use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
+        let module = parse(&shader);
+        let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
+            .validate(&module)
+            .unwrap();
+        let constants =
+            shader.overrides().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        let (module, info) = process_overrides(
+            &module,
+            &info,
+            Some((naga::ShaderStage::Compute, "main")),
+            &constants,
+        )
+        .unwrap();
+        spv::write_vec(&module, &info, &Default::default(), None).unwrap();
+        msl::write_string(
+            &module,
+            &info,
+            &msl::Options { lang_version: (2, 0), ..Default::default() },
+            &Default::default(),
+        )
+        .unwrap();
+        hlsl::Writer::new(&mut String::new(), &Default::default(), &Default::default())
+            .write(&module, &info, None)
+            .unwrap();
+    }
+}
+
+macro_rules! assert_layout {
+    ($shader:expr, $name:literal, $host:ty: $($member:ident),+) => {
+        let module = parse($shader);
+        let (_, found) = module.types.iter().find(|(_, found)| found.name.as_deref() == Some($name)).expect($name);
+        let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{} is no struct", $name) };
+        let members: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset as usize)).collect();
+        assert_eq!(members, [$((stringify!($member), offset_of!($host, $member))),+]);
+        assert_eq!(*span as usize, size_of::<$host>(), $name);
+    };
+}
+
+#[test]
+fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
+    let plan = plan(&Recipe::builder().build().unwrap(), Input::Grid, Bits::U8);
+    let noise = &noise_shaders(&plan, Tuning::Hardware)[0];
+    let (store, textbook) = (&Shader::store(&plan, Tuning::Hardware), &Shader::textbook(2, false));
+    assert_layout!(noise, "Octave", Octave: frequency, period, shift, weight, row_step);
+    assert_layout!(noise, "FieldSettings", FieldSettings: jitter_multipliers, jitter, distance_gain, warp_depth,
+        warp_octaves, first_main_octave, octaves, centre, gain, limit, shape_level);
+    assert_layout!(noise, "FieldUniform", FieldUniform: settings, octaves);
+    assert_layout!(noise, "Band", Band: size, serial, first_value, walk_rows);
+    assert_layout!(noise, "Mark", Mark: cell, fraction);
+    assert_layout!(noise, "Status", Status: serial, clamped);
+    assert_layout!(store, "Segment", Segment: rise, start, inverse_width);
+    assert_layout!(store, "Encoding", Encoding: padding, factors, segments, low, scale, ramp);
+    assert_layout!(store, "Packing", Packing: width, rows, pitch, serial);
+    assert_layout!(textbook, "Octave", TextbookOctave: shift, weight);
+    assert_layout!(textbook, "Parameters", Parameters: size, serial, corner, scale, warp_octaves, octaves, series);
+}
+
+/// What a watchdog leaves of a band: the submission ends, and no kernel has run.
+struct Dropped;
+
+impl Work for Dropped {
+    fn texel_bytes(&self) -> u64 {
+        4
+    }
+
+    fn cost(&self) -> u64 {
+        1
+    }
+
+    fn budget(&self, bytes: u64) -> Budget {
+        Budget::texels(bytes / 4)
+    }
+
+    fn record(&mut self, _: &mut wgpu::ComputePass<'_>, _: &Region, _: &Destination) {}
+}
+
+/// The `devices` tests say what to install if there is no adapter for this to run on.
+#[test]
+fn a_band_that_never_ran_and_a_lost_device_are_errors_on_every_adapter() {
+    for adapter in adapters().unwrap() {
+        let gpu = Gpu::open(&adapter, None).unwrap();
+        let fault = || {
+            let mut sink = |_: &[u8]| panic!("a band that never ran reached the sink");
+            gpu.stream(&mut Dropped, &Region([0..8, 0..8, 0..1, 0..1]), &mut sink)
+                .unwrap_err()
+                .to_string()
+        };
+        assert!(fault().contains("dropped a band"), "{}", fault());
+        gpu.device.destroy();
+        assert!(fault().contains("lost"), "{}", fault());
+    }
+}

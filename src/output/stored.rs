@@ -131,6 +131,10 @@ impl BakedFile {
     }
 
     /// The recipe that it was baked from.
+    #[expect(
+        clippy::misnamed_getters,
+        reason = "the sheet's own recipe has the format's adjustments"
+    )]
     pub fn recipe(&self) -> &Recipe {
         &self.sheet.remembered
     }

@@ -65,8 +65,8 @@ impl<const D: usize> Mul for Sample<D> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        let slope = from_fn(|axis| self.slope[axis] * other.value + self.value * other.slope[axis]);
-        Self { value: self.value * other.value, slope }
+        // The product rule: each factor varies while the other is held.
+        Self { value: self.value * other.value, ..Add::add(self * other.value, other * self.value) }
     }
 }
 

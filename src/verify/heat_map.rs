@@ -84,20 +84,18 @@ impl HeatMap {
         let shade = |along: f64| -> [u8; 3] {
             std::array::from_fn(|channel| (ramp.colour(along)[channel] * 255.0).round() as u8)
         };
-        let zoom = SIDE / self.size[0].max(self.size[1]);
-        let zoom = [zoom, zoom.max(16u32.div_ceil(self.size[1]))];
-        let bar_top = self.size[1] * zoom[1] + 2 * MARGIN;
+        // A very flat or very narrow map is stretched so that it can be seen.
+        let shown = self.size.map(|side| (side * SIDE / self.size[0].max(self.size[1])).max(16));
+        let bar_top = shown[1] + 2 * MARGIN;
         let (width, height) = (SIDE + 2 * MARGIN, bar_top + BAR_HEIGHT + 7 * DOT + MARGIN);
         let mut canvas = Canvas { width, pixels: vec![PAPER; (width * height) as usize] };
 
-        for (index, &error) in (0..).zip(&self.errors) {
+        for (x, y) in (0..shown[1]).flat_map(|y| (0..shown[0]).map(move |x| (x, y))) {
+            let error = self.errors[(y * self.size[1] / shown[1] * self.size[0]
+                + x * self.size[0] / shown[0]) as usize];
             let along = 1.0 + (f64::from(error) / tolerance).log10() / f64::from(DECADES);
             let colour = if error > tolerance as f32 { BEYOND } else { shade(along.max(0.0)) };
-            canvas.fill(
-                [MARGIN + index % self.size[0] * zoom[0], MARGIN + index / self.size[0] * zoom[1]],
-                zoom,
-                colour,
-            );
+            canvas.fill([MARGIN + x, MARGIN + y], [1, 1], colour);
         }
         let bar = SIDE * 7 / 8;
         for x in 0..SIDE {

@@ -1,0 +1,103 @@
+"""Reads each format with programs that other people wrote, and compares what they see with the bake.
+
+It needs noisebake on the PATH, OpenImageIO's oiiotool, pngcheck, NumPy and Pillow.
+"""
+
+import os
+import subprocess
+import tempfile
+import xml.etree.ElementTree as ElementTree
+
+import numpy as np
+from PIL import Image, ImageSequence
+
+
+def run(*words: str) -> str:
+    return subprocess.run(words, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def bake(flags: str, name: str) -> str:
+    run("noisebake", "bake", "--quiet", "--device", "cpu", *flags.split(), "-o", name)
+    return name
+
+
+def values(flags: str) -> np.ndarray:
+    """The bake as NumPy loads it."""
+    return np.load(bake(flags, "expected.npy"))
+
+
+def stored(flags: str) -> np.ndarray:
+    """The bake as an integer format holds it, from 0 to 1."""
+    return np.clip(values(flags) if "--ramp" in flags else (values(flags) + 1) / 2, 0, 1)
+
+
+def with_oiio(name: str) -> np.ndarray:
+    dump = run("oiiotool", "--no-autopremult", "--dumpdata", name)
+    texels = [line.split(":")[1] for line in dump.splitlines() if line.strip().startswith("Pixel")]
+    # An integer is followed by its value from 0 to 1, in brackets.
+    return np.array([texel.split("(")[-1].strip(" )").split() for texel in texels], dtype=float)
+
+
+def expect(what: str, found: np.ndarray, expected: np.ndarray, step: float) -> None:
+    error = np.abs(found.reshape(expected.shape) - expected).max()
+    if not error <= step / 2 + 1e-6:
+        raise SystemExit(f"{what}: off by {error}, where a step is {step}")
+    print(f"ok  {what}")
+
+
+def images() -> None:
+    steps = {"8": 1 / 255, "16": 1 / 65535, "half": 2**-11, "32": 0.0}
+    formats = {"png": "8 16", "tiff": "8 16 32", "exr": "half 32", "webp": "8", "tga": "8"}
+    for flags in ["--size 1x1", "--size 3x2 --map normal", "--size 301x70", "--size 65x33 --ramp terrain"]:
+        for extension, depths in formats.items():
+            for bits in depths.split():
+                for compression in ["fast", "small"] if extension in ("png", "exr") else ["fast"]:
+                    name = bake(f"{flags} --bits {bits} --compression {compression}", f"a.{extension}")
+                    expected = values(flags) if bits in ("half", "32") else stored(flags)
+                    # WebP has no grey, so its readers give three equal channels.
+                    found = with_oiio(name)[:, : 1 if expected.ndim == 2 else 3]
+                    expect(f"OpenImageIO: {name} {flags} {bits} {compression}", found, expected, steps[bits])
+                    if extension == "png":
+                        run("pngcheck", "-q", name)
+    # JPEG is lossy.
+    expect("OpenImageIO: a.jpg", with_oiio(bake("--size 301x70", "a.jpg")), stored("--size 301x70"), 16 / 255)
+
+
+def packed() -> None:
+    flags = "--preset cloud-volume --size 16x8x4 --atlas"
+    expect("OpenImageIO: four channels in a.exr", with_oiio(bake(flags, "a.exr")), values(flags), 0)
+    expect("OpenImageIO: four channels in a.tiff", with_oiio(bake(flags, "a.tiff")), stored(flags), 1 / 65535)
+    for extension in ["png", "webp", "tga", "dds"]:
+        found = np.asarray(Image.open(bake(flags, f"a.{extension}"))) / 255
+        expect(f"Pillow: four channels in a.{extension}", found, stored(flags), 1 / 255)
+
+
+def animations() -> None:
+    flags = "--size 700x400 --frames 3"
+    for extension in ["png", "gif"]:
+        frames = ImageSequence.Iterator(Image.open(bake(flags, f"a.{extension}")))
+        found = np.array([np.asarray(frame.convert("L")) for frame in frames]) / 255
+        expect(f"Pillow: frames of a.{extension}", found, stored(flags), 1 / 255)
+    run("pngcheck", "-q", "a.png")
+
+
+def bare() -> None:
+    flags = "--size 5x3x7 --frames 2 --map gradient --strength 0.2"
+    if values(flags).shape != (2, 7, 3, 5, 3) or values(flags).dtype != np.float32:
+        raise SystemExit("the array has the wrong shape or type")
+    expect("NumPy: a.f32", np.fromfile(bake(flags, "a.f32"), "<f4"), values(flags), 0)
+    expect("NumPy: a.r16", np.fromfile(bake(flags, "a.r16"), "<u2") / 65535, stored(flags), 1 / 65535)
+    expect("NumPy: a.r8", np.fromfile(bake(flags, "a.r8"), "u1") / 255, stored(flags), 1 / 255)
+
+
+def curve() -> None:
+    flags = "--size 200x1 --dims 1"
+    line = ElementTree.parse(bake(flags, "a.svg")).find("{http://www.w3.org/2000/svg}polyline")
+    heights = np.array([point.split(",")[1] for point in line.attrib["points"].split()], dtype=float)
+    expect("ElementTree: a.svg", 1 - heights / 150, values(flags), 1e-5)
+
+
+with tempfile.TemporaryDirectory() as folder:
+    os.chdir(folder)
+    for check in (images, packed, animations, bare, curve):
+        check()

@@ -1,0 +1,38 @@
+//! What both test programs use.
+
+pub(crate) mod random;
+
+use noisebake::{Recipe, RecipeBuilder};
+
+/// Settings written as `name=value`, with spaces between them.
+pub(crate) fn builder(settings: &str) -> RecipeBuilder {
+    settings.split_whitespace().fold(Recipe::builder(), |builder, pair| {
+        let (name, value) = pair.split_once('=').unwrap();
+        builder.set(name, value).unwrap()
+    })
+}
+
+pub(crate) fn recipe(settings: &str) -> Recipe {
+    builder(settings).build().unwrap_or_else(|error| panic!("{settings}: {error}"))
+}
+
+/// The bits of values, for comparisons that must be exact.
+pub(crate) fn bits(values: &[f32]) -> Vec<u32> {
+    values.iter().map(|value| value.to_bits()).collect()
+}
+
+/// The texels of a 2D or 3D bake that lie in a box.
+pub(crate) fn crop(
+    values: &[f32],
+    recipe: &Recipe,
+    start: [usize; 3],
+    size: [usize; 3],
+) -> Vec<f32> {
+    let (width, height, channels) =
+        (recipe.size().width() as usize, recipe.size().height() as usize, recipe.channels());
+    let rows = (0..size[2])
+        .flat_map(|z| (0..size[1]).map(move |y| (start[2] + z) * height + start[1] + y));
+    rows.flat_map(|row| &values[(row * width + start[0]) * channels..][..size[0] * channels])
+        .copied()
+        .collect()
+}

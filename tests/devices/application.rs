@@ -1,0 +1,378 @@
+//! noisebake inside a wgpu application: on its device, in its buffers and textures, and in its shaders.
+
+use std::sync::{LazyLock, Mutex};
+
+use noisebake::wgpu::util::DeviceExt;
+use noisebake::wgpu::{self, BufferUsages as Usage};
+use noisebake::{
+    Baker, Benchmark, Bits, Error, Language, Preset, Recipe, Reference, ShaderExport, Units,
+    Verifier, Workload,
+};
+
+use crate::common::recipe;
+
+crate::tests![
+    buffers_and_textures_get_what_is_baked,
+    unsuitable_buffers_and_textures_are_refused,
+    exported_wgsl_matches_the_reference,
+    a_lost_device_is_an_error_that_leaves_the_old_file,
+    the_benchmark_times_correct_noise_with_both_shaders,
+];
+
+struct Application {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    baker: Baker,
+}
+
+/// Runs `test` with a device of its own on the same adapter as `like`, with default limits.
+fn with_application(like: &Baker, test: impl FnOnce(&Application)) {
+    static ADAPTERS: LazyLock<Mutex<Vec<wgpu::Adapter>>> = LazyLock::new(|| {
+        let descriptor = wgpu::InstanceDescriptor {
+            flags: wgpu::InstanceFlags::empty(),
+            ..wgpu::InstanceDescriptor::new_without_display_handle()
+        };
+        Mutex::new(pollster::block_on(
+            wgpu::Instance::new(descriptor).enumerate_adapters(wgpu::Backends::all()),
+        ))
+    });
+    // One at a time, as GL's context demands.
+    let adapters = ADAPTERS.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+    let is_same = |adapter: &&wgpu::Adapter| {
+        let info = adapter.get_info();
+        info.name == like.device().name()
+            && info.backend.to_str() == like.device().backend().unwrap().name()
+    };
+    let adapter = adapters.iter().find(is_same).unwrap();
+    let limits = wgpu::Limits {
+        max_uniform_buffer_binding_size: 64 << 10,
+        ..wgpu::Limits::downlevel_defaults()
+    };
+    let (device, queue) =
+        pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
+            required_limits: limits,
+            ..Default::default()
+        }))
+        .unwrap();
+    test(&Application { baker: Baker::from_wgpu(&device, &queue).unwrap(), device, queue });
+}
+
+impl Application {
+    fn buffer(&self, size: usize, usage: Usage) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: size as u64,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    fn texture(&self, recipe: &Recipe, format: wgpu::TextureFormat) -> wgpu::Texture {
+        let size = recipe.size();
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: wgpu::Extent3d {
+                width: size.width(),
+                height: size.height(),
+                depth_or_array_layers: size.depth().unwrap_or(1),
+            },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: if size.depth().is_some() {
+                wgpu::TextureDimension::D3
+            } else {
+                wgpu::TextureDimension::D2
+            },
+            format,
+            usage: wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::COPY_SRC,
+            view_formats: &[],
+            texture_binding_view_dimension: None,
+        })
+    }
+
+    /// The bytes that `record` copies into a readable buffer.
+    fn read(
+        &self,
+        size: usize,
+        record: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
+    ) -> Vec<u8> {
+        let readable = self.buffer(size, Usage::MAP_READ | Usage::COPY_DST);
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        record(&mut encoder, &readable);
+        self.queue.submit([encoder.finish()]);
+        readable.map_async(wgpu::MapMode::Read, .., Result::unwrap);
+        self.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        readable.get_mapped_range(..).unwrap().to_vec()
+    }
+
+    fn read_buffer(&self, buffer: &wgpu::Buffer) -> Vec<u8> {
+        self.read(buffer.size() as usize, |encoder, readable| {
+            encoder.copy_buffer_to_buffer(buffer, 0, readable, 0, None)
+        })
+    }
+
+    fn streamed(&self, recipe: &Recipe, bits: Bits) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.baker
+            .bake_rows(recipe, bits, |rows| Ok(std::io::Write::write_all(&mut bytes, rows)?))
+            .unwrap();
+        bytes
+    }
+}
+
+fn without_padding(padded: &[u8], pitch: usize, row_bytes: usize) -> Vec<u8> {
+    padded.chunks(pitch).flat_map(|row| &row[..row_bytes]).copied().collect()
+}
+
+fn buffers_and_textures_get_what_is_baked(like: &Baker) {
+    use wgpu::TextureFormat::{R8Unorm, R16Float, R32Float, Rgba8Unorm};
+    with_application(like, |application| {
+        for (settings, bits) in [
+            ("size=63x900", Bits::F32),
+            ("size=63x5x3", Bits::U8),
+            ("size=140001x2 octaves=1", Bits::U16),
+        ] {
+            let recipe = recipe(settings);
+            let (row_bytes, expected) = (
+                recipe.size().width() as usize * bits.bytes(),
+                application.streamed(&recipe, bits),
+            );
+            let pitch = row_bytes.next_multiple_of(4);
+            let buffer = application
+                .buffer(expected.len() / row_bytes * pitch, Usage::COPY_DST | Usage::COPY_SRC);
+            application.baker.bake_to_buffer(&recipe, bits, &buffer).unwrap();
+            assert!(
+                without_padding(&application.read_buffer(&buffer), pitch, row_bytes) == expected,
+                "{settings}"
+            );
+        }
+
+        let textures = [
+            ("size=63x900", R32Float, Bits::F32),
+            ("size=63x5x3", R8Unorm, Bits::U8),
+            ("size=65x3", R16Float, Bits::Half),
+            ("size=65x3 map=normal", Rgba8Unorm, Bits::U8),
+        ];
+        for (settings, format, bits) in textures {
+            let recipe = recipe(settings);
+            let texture = application.texture(&recipe, format);
+            application.baker.bake_to_texture(&recipe, &texture).unwrap();
+            let mut expected = application.streamed(&recipe, bits);
+            if format == Rgba8Unorm {
+                expected =
+                    expected.chunks(3).flat_map(|rgb| [rgb[0], rgb[1], rgb[2], 255]).collect();
+            }
+            let rows = (texture.height() * texture.depth_or_array_layers()) as usize;
+            let padded = application.read(rows * 512, |encoder, buffer| {
+                let layout = wgpu::TexelCopyBufferLayout {
+                    offset: 0,
+                    bytes_per_row: Some(512),
+                    rows_per_image: Some(texture.height()),
+                };
+                encoder.copy_texture_to_buffer(
+                    texture.as_image_copy(),
+                    wgpu::TexelCopyBufferInfo { buffer, layout },
+                    texture.size(),
+                );
+            });
+            assert!(without_padding(&padded, 512, expected.len() / rows) == expected, "{settings}");
+        }
+    });
+}
+
+fn unsuitable_buffers_and_textures_are_refused(like: &Baker) {
+    with_application(like, |application| {
+        let (image, baker) = (recipe("size=8"), &application.baker);
+        let refusals = [
+            (
+                baker.bake_to_buffer(&image, Bits::F32, &application.buffer(252, Usage::COPY_DST)),
+                "needs 256",
+            ),
+            (
+                baker.bake_to_buffer(&image, Bits::F32, &application.buffer(256, Usage::STORAGE)),
+                "COPY_DST",
+            ),
+            (
+                like.bake_to_buffer(&image, Bits::F32, &application.buffer(256, Usage::COPY_DST)),
+                "from_wgpu",
+            ),
+            (
+                baker.bake_to_texture(
+                    &image,
+                    &application.texture(&recipe("size=9"), wgpu::TextureFormat::R8Unorm),
+                ),
+                "measures",
+            ),
+            (
+                baker.bake_to_texture(
+                    &image,
+                    &application.texture(&image, wgpu::TextureFormat::R8Uint),
+                ),
+                "R8Uint",
+            ),
+            (
+                baker.bake_to_texture(
+                    &recipe("size=8 map=normal"),
+                    &application.texture(&image, wgpu::TextureFormat::R8Unorm),
+                ),
+                "channels",
+            ),
+        ];
+        for (outcome, cause) in refusals {
+            let message = outcome.unwrap_err().to_string();
+            assert!(message.contains(cause), "{message}");
+        }
+    });
+}
+
+/// Evaluates the exported function, as a game's own shader would.
+fn run_exported(
+    application: &Application,
+    recipe: &Recipe,
+    dims: usize,
+    positions: &[[f32; 4]],
+) -> Vec<[f32; 4]> {
+    let exported =
+        String::from_utf8(ShaderExport::new(Language::Wgsl).name("ground").export(recipe).unwrap())
+            .unwrap();
+    let source = format!(
+        "{exported}
+        @group(0) @binding(0) var<storage, read_write> points: array<vec4f>;
+        // The export must leave common names free.
+        struct Sample {{ fade: f32 }}
+        fn fade() {{}}
+        @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {{
+            points[id.x] = vec4(ground(points[id.x].{}){});
+        }}",
+        &"xyzw"[..dims],
+        ", 0.0".repeat(4 - recipe.channels()),
+    );
+    let device = &application.device;
+    let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label: None,
+        layout: None,
+        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: None,
+            source: wgpu::ShaderSource::Wgsl(source.into()),
+        }),
+        entry_point: None,
+        compilation_options: Default::default(),
+        cache: None,
+    });
+    let points = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        label: None,
+        contents: bytemuck::cast_slice(positions),
+        usage: Usage::STORAGE | Usage::COPY_SRC,
+    });
+    let entries = [wgpu::BindGroupEntry { binding: 0, resource: points.as_entire_binding() }];
+    let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
+        label: None,
+        layout: &pipeline.get_bind_group_layout(0),
+        entries: &entries,
+    });
+    bytemuck::pod_collect_to_vec(&application.read(size_of_val(positions), |encoder, readable| {
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        pass.dispatch_workgroups(positions.len() as u32, 1, 1);
+        drop(pass);
+        encoder.copy_buffer_to_buffer(&points, 0, readable, 0, None);
+    }))
+}
+
+fn exported_wgsl_matches_the_reference(like: &Baker) {
+    let packed = Preset::CloudVolume.builder().unwrap().octaves(1).build().unwrap();
+    let recipes = [
+        (recipe("origin=900000000000000,-77 scale=173.3 seed=5"), 2),
+        (recipe("dims=1 noise=value ramp=fire"), 1),
+        (recipe("size=64x64x64 noise=simplex tile=xyz fractal=ridged"), 3),
+        (recipe("warp=1 map=normal octaves=3"), 2),
+        (packed, 3),
+    ];
+    with_application(like, |application| {
+        for (recipe, dims) in &recipes {
+            let side = recipe.size().width() as f32;
+            let point = |index: u32| {
+                [0.754_877, 0.569_84, 0.618_034, 0.0]
+                    .map(|step| (index as f32 * step).fract() * side)
+            };
+            let positions: Vec<[f32; 4]> = (0..200)
+                .map(|index| {
+                    std::array::from_fn(|axis| if axis < *dims { point(index)[axis] } else { 0.0 })
+                })
+                .collect();
+            // The docs promise twice the tolerance within the baked window.
+            let (reference, tolerance) =
+                (Reference::new(recipe), 2.0 * Verifier::new(recipe).tolerance());
+            for (position, found) in
+                positions.iter().zip(run_exported(application, recipe, *dims, &positions))
+            {
+                let expected = reference.channels(Units::Texels, position.map(f64::from));
+                let right = expected
+                    .iter()
+                    .zip(found)
+                    .all(|(expected, found)| (expected - f64::from(found)).abs() <= tolerance);
+                assert!(
+                    right,
+                    "{found:?} is not {expected:?} at {position:?}\n{}",
+                    recipe.to_toml()
+                );
+            }
+        }
+
+        // Far from the origin, the error grows by at most 5e-7 a cell.
+        let plain = recipe("scale=173.3");
+        for cells in [100.0, 10_000.0] {
+            let positions: Vec<[f32; 4]> = (0..200)
+                .map(|index| {
+                    [173.3 * cells - 3.7 * index as f32, -173.3 * cells + index as f32, 0.0, 0.0]
+                })
+                .collect();
+            for (position, found) in
+                positions.iter().zip(run_exported(application, &plain, 2, &positions))
+            {
+                let error = Reference::new(&plain).value(Units::Texels, position.map(f64::from))
+                    - f64::from(found[0]);
+                assert!(error.abs() <= 5e-7 * f64::from(cells), "{error} at {cells} cells");
+            }
+        }
+    });
+}
+
+fn a_lost_device_is_an_error_that_leaves_the_old_file(like: &Baker) {
+    with_application(like, |application| {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("noise.png");
+        std::fs::write(&path, "old").unwrap();
+        let destroy = |_| {
+            application.device.destroy();
+            std::ops::ControlFlow::Continue(())
+        };
+        // Many bands, so the device goes while one is in flight.
+        let outcome = application.baker.save_with(
+            &recipe("size=16x9000"),
+            &path,
+            noisebake::SaveOptions::default().progress(&destroy),
+        );
+        assert!(matches!(outcome, Err(Error::Device(_))), "{outcome:?}");
+        assert!(matches!(
+            application.baker.bake(&recipe("size=8 noise=value")),
+            Err(Error::Device(_))
+        ));
+        assert_eq!(std::fs::read(&path).unwrap(), b"old");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    });
+}
+
+fn the_benchmark_times_correct_noise_with_both_shaders(baker: &Baker) {
+    for &workload in Workload::ALL {
+        let measured = Benchmark::new(workload, Some([300, 40].into()))
+            .unwrap()
+            .runs(1)
+            .unwrap()
+            .run(baker)
+            .unwrap();
+        assert_eq!(measured.len(), 2);
+        assert!(measured.iter().all(|measured| measured.comparison.passed() && measured.comparison.texels > 10_000), "{workload}");
+    }
+}

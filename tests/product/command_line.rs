@@ -1,0 +1,242 @@
+//! The real binary, as a person or a script uses it.
+
+use crate::program::{Ended, Folder};
+
+/// Leaves the process with no adapter at all.
+fn without_adapters(folder: &Folder, arguments: &str) -> Ended {
+    let absent_backend = if cfg!(target_os = "macos") { "dx12" } else { "metal" };
+    folder.command(arguments).env("WGPU_BACKEND", absent_backend).output().unwrap().into()
+}
+
+#[test]
+fn a_bake_needs_no_flag_and_no_adapter() {
+    let folder = Folder::new();
+    let ended = without_adapters(&folder, "bake -o noise.png");
+    assert_eq!((ended.status, ended.stdout.len(), ended.stderr.lines().count()), (Some(0), 0, 1));
+    assert!(
+        ended.stderr.starts_with("noise.png: 1024x1024, 8-bit png, on cpu")
+            && ended.stderr.contains("no hardware GPU"),
+        "{}",
+        ended.stderr
+    );
+    assert_eq!(folder.names(), ["noise.png"]);
+    assert_eq!(folder.succeed("bake -q --size 8 --device reference -o noise.png").stderr, "");
+}
+
+#[test]
+fn no_adapter_is_a_failure_where_one_was_asked_for() {
+    for arguments in ["verify", "verify --size 8", "bench", "bake --device gpu -o a.png"] {
+        without_adapters(&Folder::new(), arguments)
+            .assert_failed(3, &["no GPU adapter", "mesa-vulkan-drivers"]);
+    }
+}
+
+#[test]
+fn a_typo_in_wgpus_variables_is_bad_input() {
+    for variable in ["WGPU_BACKEND", "WGPU_ADAPTER_NAME"] {
+        Ended::from(Folder::new().command("devices").env(variable, "vulcan").output().unwrap())
+            .assert_failed(2, &[variable, "vulcan"]);
+    }
+}
+
+#[test]
+fn bad_input_gets_one_line_that_names_the_flag_and_writes_nothing() {
+    let refusals = [
+        ("bake --size 0 -o a.png", "--size"),
+        ("bake --size 5x -o a.png", "--size"),
+        ("bake --size 99999999 -o a.png", "--size"),
+        ("bake --size 20000 -o a.webp", "--size"),
+        ("bake --octaves 0 -o a.png", "--octaves"),
+        ("bake --octaves -1 -o a.png", "--octaves"),
+        ("bake --gain NaN -o a.png", "--gain"),
+        ("bake --frames 100001 -o a.png", "--frames"),
+        ("bake --warp 1 --warp-depth 9 -o a.png", "--warp-depth"),
+        ("bake --seed 18446744073709551616 -o a.png", "--seed"),
+        ("bake --noise perlim -o a.png", "--noise"),
+        ("bake --ocatves 3 -o a.png", "--octaves"),
+        ("bake --device nonesuch -o a.png", "--device"),
+        ("bake --device 99 -o a.png", "--device"),
+        ("bake --device all -o a.png", "--device"),
+        ("bake --device cpu --threads 0 -o a.png", "--threads"),
+        ("bake --bits 32 -o a.png", ".exr"),
+        ("bake --size 8x8x8 -o a.png", "--atlas"),
+        ("bake --grid 2x2 -o a.png", "{x}"),
+        ("bake --grid 2x2 --normalize minmax -o {x}{y}.png", "contrast"),
+        ("bake --grid 2x2 --shard 0/4 -o {x}{y}.png", "--shard"),
+        ("bake --permutation absent.txt -o a.png", "absent.txt"),
+        ("bake absent.toml -o a.png", "absent.toml"),
+        ("bake -o a.bmp", "--output"),
+        ("bake -o absent/a.png", "absent"),
+        ("bake -o -", "--format"),
+        ("bake", "--output"),
+        ("verify --size 8 --tolerance -1", "--tolerance"),
+        ("verify --diff absent/a.png", "--diff"),
+        ("bench --workload fast", "--workload"),
+        ("bench --chart a.png", "--chart"),
+        ("bench --runs 0", "--runs"),
+        ("shader --name a();b", "--name"),
+        ("shader --lang hlsl --name float", "--name"),
+        ("shader --noise white", "--table-size"),
+    ];
+    let folder = Folder::new();
+    for (arguments, named) in refusals {
+        folder.run(arguments).assert_failed(2, &["error: ", named]);
+    }
+    assert_eq!(folder.names(), [""; 0]);
+}
+
+#[test]
+fn standard_output_gets_the_bytes_of_the_file() {
+    let folder = Folder::new();
+    for format in ["f32", "png", "exr", "tiff", "ktx2 --mips"] {
+        let flags =
+            format!("bake --device cpu --size 33x9 --origin -512,64 --gain -0.5 --format {format}");
+        folder.succeed(&format!("{flags} -o file.bin"));
+        assert_eq!(folder.succeed(&format!("{flags} -o -")).stdout, folder.read("file.bin"));
+        folder.succeed("verify file.bin");
+    }
+}
+
+#[test]
+fn flags_override_a_recipe_and_recipe_prints_the_result() {
+    let folder = Folder::new();
+    folder.write("table.txt", format!("{:?}", (0..256).rev().collect::<Vec<_>>()));
+    folder.write(
+        "a.toml",
+        "version = 1\npreset = 'marble'\ninvert = true\npermutation = 'table.txt'\n",
+    );
+    let printed = folder.succeed("recipe a.toml --scale 9 --invert=false").text();
+    assert!(
+        ["scale = 9.0\n", "invert = false\n", "shape = \"abs\"\n", " 255, 254,"]
+            .iter()
+            .all(|line| printed.contains(line))
+            && !printed.contains("cells")
+    );
+    folder.write("b.toml", &printed);
+    assert_eq!(folder.succeed("recipe b.toml").text(), printed);
+}
+
+#[test]
+fn a_baked_file_rebakes_to_the_same_bytes_and_to_other_formats() {
+    let folder = Folder::new();
+    folder.succeed(
+        "bake --device cpu --size 40 --warp 1 --bits 16 --seed 18446744073709551615 -o old.png",
+    );
+    folder.succeed("bake --device cpu old.png -o again.png");
+    assert_eq!(folder.read("old.png"), folder.read("again.png"));
+    folder.succeed("bake --device cpu old.png --size 64 -o new.exr");
+    folder
+        .succeed("bake --device cpu --size 64 --warp 1 --seed 18446744073709551615 -o direct.exr");
+    assert_eq!(folder.read("new.exr"), folder.read("direct.exr"));
+    assert!(folder.succeed("verify new.exr").text().starts_with("PASS  new.exr"));
+}
+
+#[test]
+fn heavy_clamping_is_reported_even_when_quiet() {
+    let folder = Folder::new();
+    for output in ["a.png", "a.ktx2 --mips"] {
+        assert!(
+            folder
+                .succeed(&format!("bake -q --device cpu --size 64 --range 0,1 -o {output}"))
+                .stderr
+                .contains("clamped")
+        );
+    }
+    assert_eq!(
+        folder.succeed("bake -q --device cpu --size 64 --shape threshold:0 -o a.png").stderr,
+        ""
+    );
+}
+
+#[test]
+fn verify_reports_in_text_json_and_a_picture() {
+    let folder = Folder::new();
+    let text = folder.succeed("verify --size 40x30 --device cpu").text();
+    assert!(
+        ["PASS  cpu", "max error", "rms", "worst texel", "tolerance 2.0e-6"]
+            .iter()
+            .all(|part| text.contains(part)),
+        "{text}"
+    );
+    let failed =
+        folder.run("verify --size 40x30 --device cpu --tolerance 1e-9 --json --diff map.png");
+    let check = &failed.json()["results"][0]["checks"][0];
+    assert_eq!(
+        (failed.status, &failed.json()["passed"], &check["texels"]),
+        (Some(1), &false.into(), &1200.into())
+    );
+    assert!(check["mismatches"].as_u64().unwrap() > 600);
+    assert_eq!(
+        png::Decoder::new(std::io::Cursor::new(folder.read("map.png")))
+            .read_info()
+            .unwrap()
+            .info()
+            .width,
+        536
+    );
+    assert!(
+        folder.succeed("verify --device cpu --json").json()["results"][0]["checks"]
+            .as_array()
+            .unwrap()
+            .len()
+            > 70
+    );
+}
+
+#[test]
+fn bench_and_devices_report_in_json() {
+    let folder = Folder::new();
+    let report =
+        folder.succeed("bench --device cpu --size 64 --runs 3 --json --chart chart.svg").json();
+    let workloads: Vec<_> = report["measurements"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|measured| measured["workload"].as_str().unwrap())
+        .collect();
+    assert_eq!(workloads, ["single", "fbm", "warp", "volume"]);
+    assert_eq!(String::from_utf8(folder.read("chart.svg")).unwrap().matches("<rect x=").count(), 4);
+    let devices = folder.succeed("devices --json").json();
+    let last = devices.as_array().unwrap().last().unwrap();
+    assert!(
+        folder
+            .succeed(&format!("bake --size 4 --device {} -o a.png", last["index"]))
+            .stderr
+            .contains("on reference")
+    );
+}
+
+#[test]
+fn sample_prints_what_was_baked() {
+    let folder = Folder::new();
+    let printed = folder.run_with_input("sample --size 9x5 --map gradient", "x,y\n3,2\n").text();
+    let values: Vec<f32> = printed.trim().split(',').map(|value| value.parse().unwrap()).collect();
+    assert_eq!(values, crate::bake("size=9x5 map=gradient")[2 * 21..][..2]);
+    assert!(
+        folder
+            .run_with_input(
+                "sample --units cells --dims 3 --octaves 1 --device reference",
+                "3.14 42 7"
+            )
+            .text()
+            .starts_with("0.1369199")
+    );
+    folder.run_with_input("sample", "1,2,3").assert_failed(2, &["--dims 3"]);
+    folder.run_with_input("sample", "1,2\n3,x").assert_failed(2, &["standard input, line 2"]);
+}
+
+#[test]
+fn help_opens_with_examples_and_completions_know_the_flags() {
+    let folder = Folder::new();
+    let help = folder.succeed("bake --help").text();
+    assert!(
+        help.find("Examples:").unwrap() < help.find("Usage:").unwrap()
+            && help.contains("'tile_x{x}_y{y}.png'")
+    );
+    assert!(noisebake::Key::all().iter().all(|key| help.contains(&format!("--{}", key.name()))
+        && help.contains(&format!("{}:", key.group()))));
+    assert!(
+        folder.succeed("completions bash").text().contains("perlin value white simplex cellular")
+    );
+    assert_eq!(folder.succeed("presets").text().lines().count(), noisebake::Preset::ALL.len());
+}

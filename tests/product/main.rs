@@ -1,0 +1,27 @@
+//! The tests that need no particular device: the definition, recipes, files and the real binary.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod command_line;
+mod compatibility;
+mod definition;
+mod faults;
+mod formats;
+mod inputs;
+mod manual;
+mod pitfalls;
+mod program;
+mod readers;
+mod verification;
+mod worlds;
+
+use std::sync::LazyLock;
+
+use noisebake::{Baker, Device};
+
+static CPU: LazyLock<Baker> = LazyLock::new(|| Baker::new(Device::Cpu).unwrap());
+
+fn bake(settings: &str) -> Vec<f32> {
+    CPU.bake(&common::recipe(settings)).unwrap()
+}

@@ -52,8 +52,22 @@ fn begin() {
     settings = field.settings;
 }
 
-fn table_word(index: u32) -> u32 {
+fn permutation_entry(index: u32) -> u32 {
     return tables[index];
+}
+
+fn code_entry(at: u32) -> u32 {
+    return tables[at];
+}
+
+fn square_entry(at: u32) -> u32 {
+    return tables[at];
+}
+
+// The unit vectors follow the permutation.
+fn vector_entry(index: u32) -> vec4<f32> {
+    let at = TABLE_SIZE + 4u * index;
+    return bitcast<vec4<f32>>(vec4(tables[at], tables[at + 1u], tables[at + 2u], tables[at + 3u]));
 }
 
 fn field_settings() -> FieldSettings {

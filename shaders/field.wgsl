@@ -1,6 +1,6 @@
 // One field at one point: the warp, then the octaves. It serves every kind of noise.
 //
-// Whoever includes it supplies `Point`, `place_of`, `octave_at`, `table_word` and `field_settings`.
+// Whoever includes it supplies `Point`, `place_of`, `octave_at` and `field_settings`.
 
 // How far the warp has moved a point, in cells.
 struct Displacement {

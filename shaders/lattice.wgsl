@@ -2,28 +2,30 @@
 //
 // A hash ends in a table of codes, which the host derives from the permutation: one byte from which
 // a corner is unpacked without another load.
+//
+// Whoever includes it supplies `permutation_entry`, `code_entry`, `square_entry` and `vector_entry`.
 
 // Dimensions of the noise, 1 to 4. Components beyond them are zero and are compiled away.
 override DIMS: u32;
 // Whether any axis wraps before the table does.
 override TILED: bool;
-// Entries of the permutation, which begins the tables.
+// Entries of the permutation.
 override TABLE_SIZE: u32;
-// Where the 256 unit vectors lie in the tables, if they are in use.
-override VECTORS_AT: u32;
+// Whether there are tables of whole 2x2 squares of codes.
+override HAS_SQUARES: bool;
+// Whether Perlin noise has unit gradients.
+override HAS_VECTORS: bool;
 
-// What a code means.
+// What a code means. Otherwise it is the slope of 1D noise, as a level, or picks a unit vector.
 const SIGNS: u32 = 0u; // a gradient of -1, 0 and 1, two bits an axis
 const LEVEL: u32 = 1u; // a level in -1..1
-const SLOPE: u32 = 2u; // a level that is the slope of 1D noise
-const VECTOR: u32 = 3u; // the index of a unit vector
 const NIBBLES: u32 = 4u; // a 2D gradient of two signed nibbles
 
 struct Codes {
     meaning: u32,
     // Where one code for each entry of the permutation lies in the tables.
     at: u32,
-    // Where the codes of whole 2x2 squares lie, or 0 if there is no such table.
+    // Where the codes of whole 2x2 squares lie.
     squares_at: u32,
 }
 
@@ -85,11 +87,11 @@ fn indices(cell: vec4<i32>, octave: Octave) -> vec4<u32> {
 }
 
 fn permute(index: u32) -> u32 {
-    return table_word(index & (TABLE_SIZE - 1u));
+    return permutation_entry(index & (TABLE_SIZE - 1u));
 }
 
 fn last_code(codes: Codes, index: u32) -> u32 {
-    return table_word(codes.at + (index & (TABLE_SIZE - 1u)));
+    return code_entry(codes.at + (index & (TABLE_SIZE - 1u)));
 }
 
 // The code of one lattice point: codes[P[...P[P[X] + Y]...] + W].

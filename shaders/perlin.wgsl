@@ -30,7 +30,7 @@ fn fade_slope(t: f32) -> f32 {
 
 // The codes of the four points codes[P[a] + b], over the near and far index of two axes.
 fn square(codes: Codes, a: vec2<u32>, b: vec2<u32>) -> vec4<u32> {
-    if codes.squares_at == 0u {
+    if !HAS_SQUARES {
         let sums = vec2(permute(a.x), permute(a.y)).xyxy + b.xxyy;
         return vec4(
             last_code(codes, sums.x), last_code(codes, sums.y),
@@ -47,7 +47,7 @@ fn square(codes: Codes, a: vec2<u32>, b: vec2<u32>) -> vec4<u32> {
 }
 
 fn square_word(codes: Codes, a: u32, b: u32) -> u32 {
-    return table_word(codes.squares_at + (a & 255u) + ((b & 255u) << 8u));
+    return square_entry(codes.squares_at + (a & 255u) + ((b & 255u) << 8u));
 }
 
 // The four corners of a cell in x and y, after any blending along z and w: what each contributes at
@@ -57,11 +57,6 @@ struct Face {
     along_x: vec4<f32>,
     along_y: vec4<f32>,
     along_z: vec4<f32>,
-}
-
-fn unit_vector(code: u32) -> vec4<f32> {
-    let at = VECTORS_AT + 4u * code;
-    return 2.0 * bitcast<vec4<f32>>(vec4(table_word(at), table_word(at + 1u), table_word(at + 2u), table_word(at + 3u)));
 }
 
 // Unpacks four codes. `offset` runs from the first of their corners to the point.
@@ -77,8 +72,9 @@ fn unpack(meaning: u32, four: vec4<u32>, offset: vec4<f32>) -> Face {
             doubled_signs(four << vec4(28u)), doubled_signs(four << vec4(30u)),
         );
     }
-    if meaning == VECTOR {
-        parts = transpose(mat4x4(unit_vector(four.x), unit_vector(four.y), unit_vector(four.z), unit_vector(four.w)));
+    if HAS_VECTORS {
+        let vectors = mat4x4(vector_entry(four.x), vector_entry(four.y), vector_entry(four.z), vector_entry(four.w));
+        parts = 2.0 * transpose(vectors);
     }
     var value = parts[0] * vec2(offset.x, offset.x - 1.0).xyxy;
     if DIMS > 1u {

@@ -1,5 +1,6 @@
 //! Exports a recipe as a shader function, from the same WGSL that bakes it.
 
+mod prune;
 mod source;
 
 use naga::back::{glsl, hlsl, msl, spv, wgsl};
@@ -13,6 +14,10 @@ use crate::recipe::{Bits, Recipe, Units, named};
 
 /// The largest table that is written into a shader.
 const LARGEST_TABLE: usize = 4096;
+
+/// How the names begin that naga makes up for its own functions and types.
+const NAGAS_HELPERS: [&str; 6] =
+    ["naga_", "Construct", "ret_", "ZeroValue", "type_", "DefaultConstructible"];
 
 named! {
     /// A shading language.
@@ -104,7 +109,7 @@ impl ShaderExport {
         // The rest of the source is the same for every name, and is tested.
         let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
         validate(&module)?;
-        naga::compact::compact(&mut module, naga::compact::KeepUnused::No);
+        prune::prune(&mut module);
         if self.language == Language::SpirV {
             let words = spv::write_vec(
                 &module,
@@ -116,7 +121,8 @@ impl ShaderExport {
         }
 
         // naga renames what is reserved in a language, and names its helpers alike in every shader.
-        let text = self.translate(module)?.replace("naga_", &format!("{name}_naga_"));
+        let is_helper = |word: &str| NAGAS_HELPERS.iter().any(|start| word.starts_with(start));
+        let text = source::prefix_names(&self.translate(module)?, &format!("{name}_"), is_helper);
         if !text.contains(&format!(" {name}(")) {
             return Err(bad_name());
         }
@@ -134,8 +140,9 @@ impl ShaderExport {
         let mut text = String::new();
         match self.language {
             Language::Glsl => {
+                // The oldest version with compute shaders. Its functions need nothing that 330 lacks.
                 let options =
-                    glsl::Options { version: glsl::Version::Desktop(450), ..Default::default() };
+                    glsl::Options { version: glsl::Version::new_gles(310), ..Default::default() };
                 let pipeline = glsl::PipelineOptions {
                     shader_stage: naga::ShaderStage::Compute,
                     entry_point: "main".into(),

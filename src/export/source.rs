@@ -37,7 +37,6 @@ pub(super) fn module(plan: &Plan, name: &str, storage: Storage) -> String {
         })
         .collect();
     let count = segments.len();
-    let segments = if count == 0 { vec!["Segment()".to_owned()] } else { segments };
     let mapping = format!(
         "{}{}alias Point = vec4<f32>;
 fn field_sample(point: Point, field: u32) -> vec4<f32> {{\n{samples}    return vec4(0.0);\n}}
@@ -45,7 +44,12 @@ fn map_factors() -> vec3<f32> {{ return {}; }}
 fn ramp_segments() -> u32 {{ return {count}u; }}
 fn ramp_segment(index: u32) -> Segment {{ return RAMP_SEGMENTS[index]; }}\n",
         specialised(&Shader::map(plan)),
-        array(Storage::Constant, "RAMP_SEGMENTS", "Segment", &segments),
+        array(
+            Storage::Constant,
+            "RAMP_SEGMENTS",
+            "Segment",
+            &or_placeholder(segments, "Segment(vec4(0.0), 0.0, 0.0)")
+        ),
         vector("f32", &plan.factors()),
     );
     let (dims, channels) = (dims(plan), plan.recipe.channels());
@@ -99,9 +103,21 @@ fn array(storage: Storage, name: &str, element: &str, items: &[String]) -> Strin
     format!("{keyword} {name} = array<{element}, {}>({});\n", items.len(), items.join(", "))
 }
 
+/// WGSL has no empty array.
+fn or_placeholder(items: Vec<String>, placeholder: &str) -> Vec<String> {
+    if items.is_empty() { vec![placeholder.to_owned()] } else { items }
+}
+
 fn field_source(plan: &FieldPlan, storage: Storage) -> String {
     let map = TableMap::compact(plan);
-    let words: Vec<String> = map.words(plan).iter().map(|word| format!("{word}u")).collect();
+    let (table, words) = (plan.field.table.entries(), map.words(plan));
+    let first_code = table.len() + 4 * plan.vectors.len();
+    let packed = |entries: &[u32], bits: usize| -> Vec<String> {
+        let word = |entries: &[u32]| entries.iter().rfold(0, |word, entry| word << bits | entry);
+        let words: Vec<u32> = entries.chunks(32 / bits).map(word).collect();
+        words.chunks(4).map(|four| vector("u32", four)).collect()
+    };
+    let vectors: Vec<String> = plan.vectors.iter().map(|parts| vector("f32", parts)).collect();
     let octave = |Octave { frequency, period, shift, weight, .. }: Octave| {
         format!(
             "Octave({}, {}, {}, {weight:?}, 0.0)",
@@ -139,7 +155,15 @@ fn field_source(plan: &FieldPlan, storage: Storage) -> String {
     specialised(&Shader::field(plan, &map))
         + include_str!("../../shaders/export.wgsl")
         + &settings
-        + &array(storage, "TABLES", "u32", &words)
+        + &format!("const FIRST_CODE = {first_code}u;\n")
+        + &array(
+            storage,
+            "PERMUTATION",
+            "vec4<u32>",
+            &packed(&words[..table.len()], if table.len() == 256 { 8 } else { 16 }),
+        )
+        + &array(storage, "CODES", "vec4<u32>", &packed(&words[first_code..], 8))
+        + &array(storage, "VECTORS", "vec4<f32>", &or_placeholder(vectors, "vec4(0.0)"))
         + &array(
             storage,
             "OCTAVES",
@@ -169,15 +193,23 @@ fn specialised(shader: &Shader) -> String {
 /// Puts `prefix` before every name that `source` declares, wherever it is used. This lets several
 /// fields share a module, and keeps them clear of the names in a game's shader.
 fn prefixed(source: &str, prefix: &str) -> String {
-    let is_boundary = |letter: char| !letter.is_ascii_alphanumeric() && letter != '_';
     let keywords = ["fn ", "struct ", "const ", "alias ", "var<private> "];
     let declarations = source
         .lines()
         .filter_map(|line| keywords.iter().find_map(|keyword| line.strip_prefix(keyword)));
     let declared: HashSet<&str> =
         declarations.filter_map(|rest| rest.split(is_boundary).next()).collect();
+    prefix_names(source, prefix, |name| declared.contains(name))
+}
+
+fn is_boundary(letter: char) -> bool {
+    !letter.is_ascii_alphanumeric() && letter != '_'
+}
+
+/// Puts `prefix` before each of the names in `source` that `is_chosen`.
+pub(super) fn prefix_names(source: &str, prefix: &str, is_chosen: impl Fn(&str) -> bool) -> String {
     let renamed = |token: &str| {
-        if declared.contains(token.trim_end_matches(is_boundary)) {
+        if is_chosen(token.trim_end_matches(is_boundary)) {
             format!("{prefix}{token}")
         } else {
             token.to_owned()

@@ -4,10 +4,11 @@ use super::tuning::Tuning;
 use crate::plan::{Code, FieldPlan, Input, Plan};
 use crate::recipe::{Fractal, Shape};
 
-/// The most main octaves that are walked, and the most that are held. Each takes a few registers.
-const MOST_SLOTS: usize = 8;
-/// The most octaves in a first level of warp that is walked: three fields of the default four.
-const MOST_WARP_SLOTS: usize = 12;
+/// The most octaves that are walked or held where registers are to spare. It covers the three fields
+/// of a volume's default warp, and bounds the time to compile.
+const MOST_SLOTS: usize = 12;
+/// The most that keep a GPU's kernel within 64 registers, for 2D noise and beyond.
+const MOST_SLOTS_IN_REGISTERS: [usize; 2] = [8, 6];
 /// Entering a cell costs more than a look-up, so it pays only where a cell has a few rows.
 const COARSEST_LOOKED_UP: f32 = 0.4;
 
@@ -42,25 +43,31 @@ impl Kernel {
             return Self::Points;
         }
         let main = field.main().len();
+        let spare = tuning.has_registers_to_spare();
+        let slots = if spare {
+            MOST_SLOTS
+        } else {
+            MOST_SLOTS_IN_REGISTERS[usize::from(field.field.dims > 2)]
+        };
         let (walked, looked_up) = if field.warp_depth() > 0 {
             (field.warp(1, 0).start, main)
         } else {
-            let octaves = field.octaves.iter().take(MOST_SLOTS);
+            let octaves = field.octaves.iter().take(slots);
             let coarse =
                 octaves.take_while(|octave| octave.row_step.abs() < COARSEST_LOOKED_UP).count();
             (coarse, main - coarse)
         };
-        if !field.is_separable() || plan.needs_slopes() || !(1..=MOST_WARP_SLOTS).contains(&walked)
-        {
+        if !field.is_separable() || plan.needs_slopes() || !(1..=slots).contains(&walked) {
             return Self::General;
         }
-        let held = if tuning.has_registers_to_spare() { looked_up.min(MOST_SLOTS) } else { 0 };
+        let held = if spare { looked_up.min(slots) } else { 0 };
         // Each column is a copy of the code, and so of the time to compile it. Only small kernels get many.
         let noise = &field.field;
         let is_plain = field.codes.meaning == Code::Signs
             && noise.fractal == Fractal::Fbm
             && noise.shape == Shape::None;
         let is_small = is_plain
+            && walked <= 8
             && looked_up == 0
             && noise.dims < 4
             && !noise.is_tiled()

@@ -1,4 +1,4 @@
-//! The words of the table buffer: the permutation, then the tables derived from it.
+//! The words of the table buffer: the permutation, any unit vectors, then the tables of codes.
 
 use crate::plan::{Codes, FieldPlan};
 
@@ -15,7 +15,8 @@ pub(crate) struct CodesAt {
 pub(crate) struct TableMap {
     pub(super) basis: CodesAt,
     pub(super) warp: CodesAt,
-    pub(super) vectors: u32,
+    /// Whether the bases that blend corners have tables of squares.
+    pub(super) has_squares: bool,
 }
 
 /// A square's word is indexed by two bytes.
@@ -34,8 +35,7 @@ impl TableMap {
 
     fn new(plan: &FieldPlan, squares: bool) -> Self {
         let size = plan.field.table.size() as u32;
-        let vectors = size;
-        let mut end = vectors + 4 * plan.vectors.len() as u32;
+        let mut end = size + 4 * plan.vectors.len() as u32;
         let mut place = |squares: bool| {
             let at = CodesAt { codes: end, squares: if squares { end + size } else { 0 } };
             end += size + if squares { SQUARES } else { 0 };
@@ -43,7 +43,7 @@ impl TableMap {
         };
         let basis = place(squares && plan.is_separable());
         let warp = if has_own_warp_codes(plan) { place(squares) } else { basis };
-        Self { basis, warp, vectors }
+        Self { basis, warp, has_squares: squares }
     }
 
     pub(crate) fn words(&self, plan: &FieldPlan) -> Vec<u32> {

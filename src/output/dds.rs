@@ -1,6 +1,9 @@
 //! DirectDraw Surface with the DX10 header, in 2D and 3D.
 
-use ddsfile::{AlphaMode, Caps2, D3D10ResourceDimension, DxgiFormat as Format, Header, Header10};
+use ddsfile::{
+    AlphaMode, Caps2, D3D10ResourceDimension, DxgiFormat as Format, Header, Header10,
+    PixelFormatFlags,
+};
 
 use super::codec::{Codec, In, Out, expect_shape, failed, length, read_bare, take};
 use super::feed::Feed;
@@ -37,8 +40,12 @@ fn header(sheet: &Sheet) -> Result<Vec<u8>> {
         None,
         depth.map(|_| Caps2::VOLUME),
     );
+    let mut header = header.map_err(failed)?;
+    // The crate also flags the old RGB masks, which some readers then trust over the DX10 header.
+    header.spf.flags = PixelFormatFlags::FOURCC;
+    header.spf.rgb_bit_count = None;
     let mut bytes = b"DDS ".to_vec();
-    header.and_then(|header| header.write(&mut bytes)).map_err(failed)?;
+    header.write(&mut bytes).map_err(failed)?;
     Header10::new(format, false, dimension, 1, AlphaMode::Unknown)
         .write(&mut bytes)
         .map_err(failed)?;

@@ -21,23 +21,16 @@ const LONGEST: u32 = 14;
 
 /// Appends deflate blocks that end on a byte boundary.
 pub(super) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>) -> Result<()> {
+    if compression == Compression::Small {
+        return zlib(data, 8, Strategy::Default, out);
+    }
     let counts = sampled_counts(data);
     // A Huffman code spends at least a bit a byte and 130 bytes on its table, which is too much for
     // flat or tiny pieces.
-    let suits_huffman = data.len() > 1 << 14 && 5 * counts[0] < 4 * counts.iter().sum::<u32>();
-    let start = out.len();
-    if suits_huffman {
-        huffman(data, &counts, out);
-    } else {
-        zlib(data, 1, Strategy::Rle, out)?;
+    if data.len() < 1 << 14 || 5 * counts[0] > 4 * counts.iter().sum::<u32>() {
+        return zlib(data, 1, Strategy::Rle, out);
     }
-    if compression == Compression::Small {
-        let mut searched: Vec<u8> = Vec::new();
-        zlib(data, 6, Strategy::Filtered, &mut searched)?;
-        if searched.len() < out.len() - start {
-            out.splice(start.., searched);
-        }
-    }
+    huffman(data, &counts, out);
     Ok(())
 }
 

@@ -6,6 +6,7 @@ mod deflate;
 mod destination;
 mod exr;
 mod feed;
+mod filter;
 mod format;
 mod gif;
 mod ktx2;

@@ -9,6 +9,7 @@ use zlib_rs::crc32::crc32;
 use super::codec::{Codec, In, Out, RECIPE_KEY, array, damaged, ends_with, expect_shape, take};
 use super::deflate;
 use super::feed::Feed;
+use super::filter::{Filter, swap_pairs};
 use super::sheet::Sheet;
 use crate::error::Result;
 use crate::plan::{Layout, Sink};
@@ -18,7 +19,6 @@ use crate::recipe::{Bits, Compression};
 const PIECE_BYTES: usize = 256 << 10;
 const SIGNATURE: &[u8; 8] = b"\x89PNG\r\n\x1a\n";
 const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-const PAETH: u8 = 4;
 
 pub(super) struct Png;
 
@@ -59,48 +59,6 @@ fn depth_and_colour(layout: Layout) -> [u8; 2] {
     [8 * layout.bits.bytes() as u8, [0, 4, 2, 6][layout.channels - 1]]
 }
 
-/// Filters rows with the Paeth predictor, and makes them big-endian.
-#[inline(always)]
-fn filter<'a>(rows: &'a [u8], mut above: &'a [u8], layout: Layout) -> Vec<u8> {
-    let (row_bytes, step) = (above.len(), layout.texel_bytes());
-    let mut filtered: Vec<u8> = vec![PAETH; rows.len() + rows.len() / row_bytes];
-    for (row, line) in rows.chunks(row_bytes).zip(filtered.chunks_mut(row_bytes + 1)) {
-        let line = &mut line[1..];
-        for at in 0..step {
-            line[at] = row[at].wrapping_sub(above[at]);
-        }
-        let neighbours = row.iter().zip(&above[step..]).zip(above);
-        for ((residual, &byte), ((&left, &up), &corner)) in
-            line[step..].iter_mut().zip(&row[step..]).zip(neighbours)
-        {
-            *residual = byte.wrapping_sub(paeth(left, up, corner));
-        }
-        if layout.bits == Bits::U16 {
-            swap_pairs(line);
-        }
-        above = row;
-    }
-    filtered
-}
-
-/// Of the three neighbours, the nearest to `left + up - corner`.
-#[inline(always)]
-fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let (from_left, from_up) = (up.abs_diff(corner), left.abs_diff(corner));
-    let same_side = (up >= corner) == (left >= corner);
-    let from_corner =
-        if same_side { from_left.saturating_add(from_up) } else { from_left.abs_diff(from_up) };
-    let (nearer, distance) = if from_left <= from_up { (left, from_left) } else { (up, from_up) };
-    if distance <= from_corner { nearer } else { corner }
-}
-
-#[inline(always)]
-fn swap_pairs(bytes: &mut [u8]) {
-    for pair in bytes.as_chunks_mut::<2>().0 {
-        *pair = u16::from_le_bytes(*pair).to_be_bytes();
-    }
-}
-
 /// Some rows as a finished chunk, with the checksum and length of their filtered bytes.
 struct Piece {
     chunk: Vec<u8>,
@@ -115,9 +73,18 @@ impl Piece {
         (layout, compression): (Layout, Compression),
         sequence: Option<u32>,
     ) -> Result<Self> {
-        let filtered = fearless_simd::dispatch!(fearless_simd::Level::new(), _simd => filter(rows, above, layout));
-        let chunk = data_chunk(sequence, |chunk| deflate::compress(&filtered, compression, chunk))?;
-        Ok(Self { chunk, adler: adler32(1, &filtered), length: filtered.len() as u64 })
+        let with = |filter: Filter, compression: Compression| -> Result<Self> {
+            let filtered = filter.apply(rows, above, layout);
+            let chunk =
+                data_chunk(sequence, |chunk| deflate::compress(&filtered, compression, chunk))?;
+            Ok(Self { chunk, adler: adler32(1, &filtered), length: filtered.len() as u64 })
+        };
+        // Paeth leaves the least entropy, and Up leaves the most repeats for a search to find.
+        let quick = with(Filter::Paeth, Compression::Fast)?;
+        let searched = (compression == Compression::Small)
+            .then(|| with(Filter::Up, compression))
+            .transpose()?;
+        Ok(searched.filter(|searched| searched.chunk.len() < quick.chunk.len()).unwrap_or(quick))
     }
 }
 

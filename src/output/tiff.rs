@@ -55,8 +55,8 @@ fn write_as<K: TiffKind>(feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Resu
             if sheet.layout.channels == 1 { 1u16 } else { 2 },
         )?;
         if sheet.layout.channels == 4 {
-            // Of no stated meaning, so that no reader multiplies the other channels by it.
-            directory.write_tag(Tag::ExtraSamples, 0u16)?;
+            // 2 is an alpha by which the other channels have not been multiplied.
+            directory.write_tag(Tag::ExtraSamples, 2u16)?;
         }
         // Each is 1 for "none".
         directory.write_tag(Tag::Compression, 1u16)?;

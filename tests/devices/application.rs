@@ -348,9 +348,9 @@ fn a_lost_device_is_an_error_that_leaves_the_old_file(like: &Baker) {
             application.device.destroy();
             std::ops::ControlFlow::Continue(())
         };
-        // Many bands, so the device goes while one is in flight.
+        // The device goes after the first slice of the atlas, with the new file begun.
         let outcome = application.baker.save_with(
-            &recipe("size=16x9000"),
+            &recipe("size=16x9x8 atlas=true"),
             &path,
             noisebake::SaveOptions::default().progress(&destroy),
         );

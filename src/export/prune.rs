@@ -1,0 +1,76 @@
+//! Removes the code that a recipe does not run.
+//!
+//! A driver would do so too, but only after inlining all of it, tables included, which has taken
+//! Mesa's GLSL compiler gigabytes.
+
+use std::collections::HashSet;
+
+use naga::compact::{KeepUnused, compact};
+use naga::{Block, Expression, Handle, Literal, Module, Statement};
+
+/// Drops each branch that a constant rules out, and then whatever the entry point no longer uses.
+pub(super) fn prune(module: &mut Module) {
+    for (_, function) in module.functions.iter_mut() {
+        let decided = |condition: Handle<Expression>| {
+            let value = match &function.expressions[condition] {
+                Expression::Constant(constant) => {
+                    &module.global_expressions[module.constants[*constant].init]
+                }
+                other => other,
+            };
+            if let Expression::Literal(Literal::Bool(holds)) = value { Some(*holds) } else { None }
+        };
+        let mut evaluated: HashSet<Handle<Expression>> = HashSet::new();
+        function.body = pruned(&function.body, &decided, &mut evaluated);
+        // A name would keep its expression alive.
+        function.named_expressions.retain(|expression, _| evaluated.contains(expression));
+    }
+    compact(module, KeepUnused::No);
+}
+
+fn pruned(
+    block: &Block,
+    decided: &impl Fn(Handle<Expression>) -> Option<bool>,
+    evaluated: &mut HashSet<Handle<Expression>>,
+) -> Block {
+    let mut kept = Block::new();
+    for (statement, &span) in block.span_iter() {
+        let mut inner = |block: &Block| pruned(block, decided, evaluated);
+        match statement {
+            Statement::If { condition, accept, reject } => match decided(*condition) {
+                Some(holds) => kept.extend_block(inner(if holds { accept } else { reject })),
+                None => kept.push(
+                    Statement::If {
+                        condition: *condition,
+                        accept: inner(accept),
+                        reject: inner(reject),
+                    },
+                    span,
+                ),
+            },
+            Statement::Loop { body, continuing, break_if } => {
+                kept.push(
+                    Statement::Loop {
+                        body: inner(body),
+                        continuing: inner(continuing),
+                        break_if: *break_if,
+                    },
+                    span,
+                );
+            }
+            Statement::Block(body) => kept.push(Statement::Block(inner(body)), span),
+            other => {
+                match other {
+                    Statement::Emit(range) => evaluated.extend(range.clone()),
+                    Statement::Call { result, .. } => evaluated.extend(result),
+                    _ => {}
+                }
+                kept.push(other.clone(), span);
+            }
+        }
+        if kept.last().is_some_and(Statement::is_terminator) {
+            break;
+        }
+    }
+    kept
+}

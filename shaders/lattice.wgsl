@@ -58,8 +58,9 @@ fn wrap_once(cell: vec4<i32>, octave: Octave) -> vec4<i32> {
     if !TILED {
         return cell;
     }
-    let raised = select(cell, cell + octave.period, cell < vec4(0));
-    return select(raised, raised - octave.period, raised >= octave.period);
+    // A sign, shifted across its word, is a mask. GLSL before 450 cannot select between integers.
+    let lowered = cell + (octave.period & (cell >> vec4(31u))) - octave.period;
+    return lowered + (octave.period & (lowered >> vec4(31u)));
 }
 
 // Wraps any cell. A float finds the turns to within one, far faster than an integer division.

@@ -26,6 +26,10 @@
 //! The library returns errors. It neither prints nor panics on any input. With
 //! `default-features = false` it builds without the command line's dependencies.
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 #[cfg(target_endian = "big")]
 compile_error!("noisebake shares bytes with GPUs and files, which are little-endian");
 

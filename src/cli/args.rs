@@ -155,7 +155,7 @@ pub(crate) struct Bake {
     /// frame; {frame:04} pads with zeros
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: PathBuf,
-    /// The format, if the extension does not name it
+    /// The format, whatever the extension says
     #[arg(long, ignore_case = true, value_parser = choice::<Format>(Format::NAMES))]
     pub(crate) format: Option<Format>,
     #[command(flatten)]

@@ -24,7 +24,11 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
         set = set.shard(number, shards)?;
     }
     // The first file stands for all here. A later one's folder is checked when its turn comes.
-    set.parts().take(1).try_for_each(|part| part?.check(format))?;
+    for part in set.parts().take(1) {
+        let part: Part = part?;
+        format.check(&part.recipe)?;
+        part.prepare_folder()?;
+    }
     recipe.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 
     let device = arguments.machine.device.clone().unwrap_or_default();
@@ -97,6 +101,7 @@ fn save_all(
         if is_standard_output(arguments) {
             saved.push(baker.write(&part.recipe, &mut std::io::stdout().lock(), options)?);
         } else if !(arguments.resume && part.is_baked(format)) {
+            part.prepare_folder()?;
             saved.push(baker.save_with(&part.recipe, &part.path, options)?);
         }
         done.set(done.get() + 1.0);
@@ -127,7 +132,23 @@ fn total(saved: &[Saved]) -> Option<Saved> {
 }
 
 fn describe(recipe: &Recipe, format: Format, saved: Option<&Saved>) -> String {
-    let frames = recipe.frames().map(|frames| format!(", {frames} frames")).unwrap_or_default();
-    let bits = saved.map(|saved| format!("{}-bit ", 8 * saved.bits.bytes())).unwrap_or_default();
-    format!("{}{frames}, {bits}{format}", recipe.size())
+    let mut parts: Vec<String> = vec![recipe.size().to_string()];
+    parts.extend(
+        recipe.frames().filter(|&frames| frames > 1).map(|frames| format!("{frames} frames")),
+    );
+    parts.extend(
+        saved
+            .filter(|saved| saved.size != recipe.size())
+            .map(|saved| format!("stored as {}", saved.size)),
+    );
+    parts.extend(
+        saved
+            .filter(|saved| saved.channels > 1)
+            .map(|saved| format!("{} channels", saved.channels)),
+    );
+    parts
+        .push(saved.map_or(format.to_string(), |saved| {
+            format!("{}-bit {format}", 8 * saved.bits.bytes())
+        }));
+    parts.join(", ")
 }

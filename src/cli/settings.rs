@@ -4,9 +4,10 @@ use std::ffi::{OsStr, OsString};
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use noisebake::{BakedFile, Format, Key, Permutation, Recipe, RecipeBuilder, Result};
+use noisebake::{BakedFile, Format, Key, Permutation, Preset, Recipe, RecipeBuilder};
 
 use super::args::Noise;
+use super::console::{Failure, Outcome};
 
 /// The noise flags that were given, as typed.
 pub(crate) struct Settings(Vec<(&'static Key, OsString)>);
@@ -45,7 +46,12 @@ impl Args for Settings {
                 .help_heading(key.group())
                 .value_parser(AsTyped(key));
             match key.placeholder() {
-                Some(placeholder) => flag.value_name(placeholder).allow_hyphen_values(true),
+                // Only numbers and ramps can begin with a minus. After any other flag it begins the next.
+                Some(placeholder) => {
+                    let is_name = !key.choices().is_empty()
+                        || matches!(key.name(), "tile" | "shape" | "permutation");
+                    flag.value_name(placeholder).allow_hyphen_values(!is_name)
+                }
                 // `--invert=false` switches off what a recipe has switched on.
                 None => flag
                     .value_name("false")
@@ -85,7 +91,14 @@ impl Settings {
 
 impl Noise {
     /// The recipe file or the preset, with the flags on top. `format` is what it will be saved in.
-    pub(crate) fn resolve(&self, format: Option<Format>) -> Result<Recipe> {
+    pub(crate) fn resolve(&self, format: Option<Format>) -> Outcome<Recipe> {
+        if let Some(path) = self.recipe.as_ref().filter(|path| !path.exists())
+            && let Ok(preset) = path.to_string_lossy().parse::<Preset>()
+        {
+            return Err(Failure::bad_input(format!(
+                "{preset} is not a file; for the preset, write --preset {preset}"
+            )));
+        }
         let base = match (&self.recipe, self.preset) {
             (Some(path), _) => match BakedFile::detect(path)?.zip(format) {
                 Some((baked, format)) => baked.rebake_as(format),
@@ -98,6 +111,6 @@ impl Noise {
             "permutation" => Ok(builder.permutation(Permutation::open(value)?)),
             name => builder.set(name, &value.to_string_lossy()),
         };
-        self.settings.0.iter().try_fold(base, set)?.build()
+        Ok(self.settings.0.iter().try_fold(base, set)?.build()?)
     }
 }

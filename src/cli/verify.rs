@@ -151,12 +151,14 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     Ok(report.status)
 }
 
-fn checks(Verify { noise, tolerance, .. }: &Verify) -> noisebake::Result<Checks> {
+fn checks(Verify { noise, tolerance, .. }: &Verify) -> Outcome<Checks> {
     if noise.recipe.is_none() && noise.preset.is_none() && noise.settings.is_empty() {
         let adjusted = |case: Case| {
             if let Some(tolerance) = *tolerance { case.with_tolerance(tolerance) } else { Ok(case) }
         };
-        return Case::all()?.into_iter().map(adjusted).collect::<Result<_, _>>().map(Checks::Suite);
+        return Ok(Checks::Suite(
+            Case::all()?.into_iter().map(adjusted).collect::<Result<_, _>>()?,
+        ));
     }
     let verifier = Verifier::new(&noise.resolve(None)?);
     let tolerance = tolerance.unwrap_or(verifier.tolerance());

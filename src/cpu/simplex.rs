@@ -48,6 +48,10 @@ impl WholeKernel for Simplex {
             first[axis] = first[axis].floor();
             within[axis] -= first[axis];
         }
+        if D == 2 {
+            // The skew leaves y alone, so these are known without the rounding.
+            (first[1], within[1]) = (from_repeat[1].to_float(), place.fraction[1]);
+        }
         let turns = turns(within);
 
         let mut codes = [vertex_codes(lattice, &place, &from_repeat, &first, &turns, 0); 2];
@@ -57,6 +61,10 @@ impl WholeKernel for Simplex {
         let mut to_first = unskew::<S, D>(first);
         for axis in 0..D {
             to_first[axis] = place.fraction[axis] - (to_first[axis] - from_repeat[axis].to_float());
+        }
+        if D == 2 {
+            // Shorter, and in 2D alone precise enough.
+            to_first = unskew(within);
         }
         let mut sum = Sample::flat(splat(lattice.simd, 0.0));
         for vertex in 0..D + 1 {
@@ -173,7 +181,9 @@ fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
     let mut skewed = [total; D];
     for axis in 0..D {
         // Byte k is vertex `from + k`, and the last vertex has stepped along every axis.
-        skewed[axis] = spread(first[axis].to_int()) + BYTES.unbounded_shl(8 * (D - from) as u32);
+        let base =
+            if D == 2 && axis == 1 { Words::splat(simd, 0) } else { spread(first[axis].to_int()) };
+        skewed[axis] = base + BYTES.unbounded_shl(8 * (D - from) as u32);
         for vertex in from + 1..D {
             skewed[axis] =
                 turns[axis][vertex - 1].select(skewed[axis] + (1 << (8 * vertex)), skewed[axis]);
@@ -185,8 +195,11 @@ fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
         // The floor of `unskew`, as a difference of two positive bytes.
         let repeat = spread(from_repeat[axis]);
         let (plus, minus) = match D {
-            2 if axis == 0 => (skewed[0], ((skewed[1] + BYTES) >> 1) & (0x7f * BYTES)),
-            2 => (skewed[1], repeat),
+            // In 2D, y is counted from the cell. Rows 1 and 2 from the repeat begin one cell back.
+            2 if axis == 0 => {
+                (skewed[0], from_repeat[1].simd_lt(1).select(skewed[1], Words::splat(simd, BYTES)))
+            }
+            2 => (skewed[1], Words::splat(simd, 0)),
             3 => ((total >> 1) & (0x7f * BYTES), skewed[axis]),
             _ => (skewed[axis], (((total + 7 * BYTES) >> 3) & (0x1f * BYTES)) + repeat),
         };

@@ -100,12 +100,17 @@ impl ShaderExport {
             layout,
             &mut Meter::silent(),
         )?;
-        let source = match self.language {
-            Language::SpirV => {
-                source::module(&plan, name, Storage::Private) + &source::entry_point(&plan, name)
-            }
-            _ => source::module(&plan, name, Storage::Constant) + &source::anchor(&plan, name),
+        let storage = if matches!(self.language, Language::Wgsl | Language::SpirV) {
+            Storage::Private
+        } else {
+            Storage::Constant
         };
+        let main = if self.language == Language::SpirV {
+            source::entry_point(&plan, name)
+        } else {
+            source::anchor(&plan, name)
+        };
+        let source = source::module(&plan, name, storage) + &main;
         // The rest of the source is the same for every name, and is tested.
         let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
         validate(&module)?;
@@ -169,6 +174,7 @@ impl ShaderExport {
                 hlsl::Writer::new(&mut text, &options, &Default::default())
                     .write(&module, &info, None)
                     .map_err(untranslatable)?;
+                text = text.split_inclusive('\n').map(with_initialiser_lists).collect();
             }
             Language::Msl => {
                 let options = msl::Options {
@@ -187,6 +193,26 @@ impl ShaderExport {
         }
         Ok(text)
     }
+}
+
+/// naga builds an HLSL constant by calling functions. Braces make it plain data, which glslang needs.
+fn with_initialiser_lists(line: &str) -> String {
+    if !line.starts_with("static const ") {
+        return line.to_owned();
+    }
+    let mut closers: Vec<char> = Vec::new();
+    let rewrite = |piece: &str| match (piece.split_once("Construct"), piece.strip_suffix(')')) {
+        (Some((before, _)), _) => {
+            closers.push('}');
+            format!("{before}{{")
+        }
+        (None, Some(before)) => format!("{before}{}", closers.pop().unwrap_or(')')),
+        (None, None) => {
+            closers.extend(piece.ends_with('(').then_some(')'));
+            piece.to_owned()
+        }
+    };
+    line.split_inclusive(['(', ')']).map(rewrite).collect()
 }
 
 fn validate(module: &naga::Module) -> Result<ModuleInfo> {

@@ -11,7 +11,7 @@ use crate::plan::{FieldPlan, OctavePlan, Plan};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Storage {
     Constant,
-    /// naga's SPIR-V copies a constant array at every place that indexes it.
+    /// For SPIR-V and for WGSL, which becomes it: naga copies a constant array wherever it is indexed.
     Private,
 }
 

@@ -14,7 +14,7 @@ use super::sidecar;
 use crate::bake::{Baker, Meter, Observer, Progress};
 use crate::error::Result;
 use crate::plan::{Input, Layout};
-use crate::recipe::{Bits, Mapping, Recipe, Warning};
+use crate::recipe::{Bits, Mapping, Recipe, Size, Warning};
 
 /// How a bake is saved.
 #[derive(Clone, Copy, Default)]
@@ -52,6 +52,10 @@ pub struct Saved {
     pub texels: u64,
     /// Those of them that lay outside the range of an integer format.
     pub clamped: u64,
+    /// The size of what the file holds, which for an atlas is not the recipe's.
+    pub size: Size,
+    /// The channels that were stored.
+    pub channels: usize,
     /// How each channel was stored.
     pub bits: Bits,
 }
@@ -156,6 +160,15 @@ impl Baker {
 
 impl Saved {
     fn of(sheet: &Sheet) -> Self {
-        Self { texels: sheet.region.texels(), clamped: 0, bits: sheet.layout.bits }
+        let size = sheet.depth.map_or([sheet.width, sheet.height].into(), |depth| {
+            [sheet.width, sheet.height, depth].into()
+        });
+        Self {
+            texels: sheet.region.texels(),
+            clamped: 0,
+            size,
+            channels: sheet.layout.channels,
+            bits: sheet.layout.bits,
+        }
     }
 }

@@ -30,12 +30,12 @@ pub struct FileSet {
 
 /// One file of a [`FileSet`].
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Part {
     /// The recipe of this tile or frame alone.
     pub recipe: Recipe,
     /// Where it goes.
     pub path: PathBuf,
+    has_own_folder: bool,
 }
 
 impl Part {
@@ -45,9 +45,13 @@ impl Part {
             .is_ok_and(|file| file.format() == format && *file.recipe() == self.recipe)
     }
 
-    /// Refuses a missing folder, or a recipe that the format cannot hold.
-    pub fn check(&self, format: Format) -> Result<()> {
-        destination::check(&self.path).and_then(|()| format.check(&self.recipe))
+    /// Creates the file's folder if its name counts tiles or frames, as in `tiles/{x}/{y}.png`. Any
+    /// other missing folder is refused.
+    pub fn prepare_folder(&self) -> Result<()> {
+        if let Some(folder) = self.path.parent().filter(|_| self.has_own_folder) {
+            std::fs::create_dir_all(folder).map_err(|error| Error::from(error).writing(folder))?;
+        }
+        destination::check(&self.path)
     }
 }
 
@@ -146,7 +150,11 @@ impl FileSet {
             .fold(pattern.to_string(), |name, (key, number)| filled(&name, key, number));
         // A name with no placeholder is kept as it is, because it may not be Unicode.
         let path = if name == pattern { self.pattern.clone() } else { name.into() };
-        Ok(Part { recipe: builder.build()?, path })
+        Ok(Part {
+            recipe: builder.build()?,
+            has_own_folder: path.parent() != self.pattern.parent(),
+            path,
+        })
     }
 }
 

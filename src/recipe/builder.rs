@@ -17,9 +17,17 @@ pub struct RecipeBuilder {
 }
 
 impl RecipeBuilder {
-    /// Sets one setting from text, as its flag would: `set("size", "512x256")`.
+    /// Sets one setting from text, as its flag would: `set("size", "512x256")`. The texts `none` for
+    /// `frames` and `target`, and `all` for `frame`, undo what was inherited.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self> {
         let key = Key::find(name).map_err(Error::unreadable)?;
+        if matches!((key.name(), value.trim()), ("frames" | "target", "none") | ("frame", "all")) {
+            let before = self.inherited.clone();
+            (key.clear)(&mut self.inherited);
+            (key.clear)(&mut self.own);
+            self.inherited = drop_idle(self.inherited, &before, &Settings::default());
+            return Ok(self);
+        }
         (key.read)(&mut self.own, value).map_err(|reason| Error::invalid(key.name(), reason))?;
         Ok(self)
     }
@@ -66,17 +74,25 @@ pub(super) fn overlay(mut below: Settings, above: Settings) -> Settings {
         (below.sampling, below.rows, below.bits, below.green, below.channel_name) =
             (None, None, None, None, None);
     }
+    // A range that suits heights would spoil a normal map.
+    if above.map.is_some_and(|map| map != below.map.unwrap_or_default()) {
+        below.range = None;
+    }
     if above.permutation.is_some() {
         below.table_size = None;
     }
-    let mut merged = above.clone().or(below.clone());
+    drop_idle(above.clone().or(below.clone()), &below, &above)
+}
+
+/// Drops what had an effect `before` and has none in `settings`, unless it is to be `kept`.
+fn drop_idle(mut settings: Settings, before: &Settings, kept: &Settings) -> Settings {
     for key in Key::all() {
-        let lost_effect = key.need.is_some_and(|need| (need.met)(&below) && !(need.met)(&merged));
-        if lost_effect && !(key.is_set)(&above) {
-            (key.clear)(&mut merged);
+        let lost_effect = key.need.is_some_and(|need| (need.met)(before) && !(need.met)(&settings));
+        if lost_effect && !(key.is_set)(kept) {
+            (key.clear)(&mut settings);
         }
     }
-    merged
+    settings
 }
 
 /// Refuses a setting that is out of range or has no effect.
@@ -84,10 +100,7 @@ pub(super) fn checked(settings: Settings) -> Result<Settings> {
     for key in Key::all().iter().filter(|key| (key.is_set)(&settings)) {
         (key.check)(&settings).map_err(|reason| Error::invalid(key.name(), reason))?;
         if let Some(need) = key.need.filter(|need| !(need.met)(&settings)) {
-            return Err(Error::invalid(
-                key.name(),
-                format!("it has no effect without {}", need.what),
-            ));
+            return Err(Error::invalid(key.name(), format!("it has no effect {}", need.unless)));
         }
     }
     Ok(settings)

@@ -41,7 +41,7 @@ impl Mapping {
 
         let field = fields[0].clone();
         let reason = "white noise, cell values, terraces and thresholds are flat between jumps, \
-                      so they have no slope; use --map value";
+                      so they have no slope; use --shape none or another --noise";
         require(!field.is_patchy() && !field.shape.has_steps(), "map", reason)?;
         let strength = *settings.strength.get_or_insert(1.0);
         // A surface or a flow lives in the image, so stretched cells are measured in cells along x.

@@ -11,39 +11,47 @@ use super::values::{PerAxis, Range, Shape, Size};
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Need {
     pub(super) met: fn(&Settings) -> bool,
-    /// Completes "it has no effect without".
-    pub(super) what: &'static str,
+    /// Completes "it has no effect".
+    pub(super) unless: &'static str,
 }
 
-pub(super) const PERLIN: Need =
-    Need { met: |given| given.noise.unwrap_or_default() == Noise::Perlin, what: "--noise perlin" };
+pub(super) const PERLIN: Need = Need {
+    met: |given| given.noise.unwrap_or_default() == Noise::Perlin,
+    unless: "without --noise perlin",
+};
 pub(super) const BLENDED: Need = Need {
     met: |given| matches!(given.noise.unwrap_or_default(), Noise::Perlin | Noise::Value),
-    what: "--noise perlin or --noise value",
+    unless: "without --noise perlin or --noise value",
 };
 pub(super) const CELLULAR: Need =
-    Need { met: |given| given.noise == Some(Noise::Cellular), what: "--noise cellular" };
+    Need { met: |given| given.noise == Some(Noise::Cellular), unless: "without --noise cellular" };
 /// `--warp 0` counts, so that a script can sweep the strength from zero.
-pub(super) const WARPED: Need = Need { met: |given| given.warp.is_some(), what: "--warp" };
-pub(super) const VALUE: Need =
-    Need { met: |given| given.map.unwrap_or_default() == Map::Value, what: "--map value" };
+pub(super) const WARPED: Need =
+    Need { met: |given| given.warp.is_some(), unless: "without --warp" };
+pub(super) const VALUE: Need = Need {
+    met: |given| given.map.unwrap_or_default() == Map::Value,
+    unless: "without --map value",
+};
 pub(super) const DERIVED: Need =
-    Need { met: |given| !(VALUE.met)(given), what: "--map gradient, normal or curl" };
+    Need { met: |given| !(VALUE.met)(given), unless: "without --map gradient, normal or curl" };
 pub(super) const NORMAL: Need =
-    Need { met: |given| given.map == Some(Map::Normal), what: "--map normal" };
-pub(super) const ANIMATED: Need = Need { met: |given| given.frames.is_some(), what: "--frames" };
+    Need { met: |given| given.map == Some(Map::Normal), unless: "without --map normal" };
+pub(super) const ANIMATED: Need =
+    Need { met: |given| given.frames.is_some(), unless: "without --frames" };
 pub(super) const UNCOLOURED: Need = Need {
     met: |given| {
         !(VALUE.met)(given) || given.ramp.as_ref().is_none_or(|ramp| ramp.stops.is_empty())
     },
-    what: "--ramp none, because a ramp's stops set the range",
+    unless: "with a --ramp, whose stops set the range",
 };
 pub(super) const LAYERED: Need = Need {
     met: |given| given.frames.is_some() || given.size.and_then(Size::depth).is_some(),
-    what: "--frames or a --size with a depth",
+    unless: "without --frames or a --size with a depth",
 };
-pub(super) const ATLAS: Need =
-    Need { met: |given| (LAYERED.met)(given) && given.atlas == Some(true), what: "--atlas" };
+pub(super) const ATLAS: Need = Need {
+    met: |given| (LAYERED.met)(given) && given.atlas == Some(true),
+    unless: "without --atlas",
+};
 
 pub(super) fn between<T: PartialOrd + Spelling>(
     low: T,

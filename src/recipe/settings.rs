@@ -238,7 +238,8 @@ settings! {
     "Animation", Recipe {
         /// Animate: time runs along z for an image, and along w for a volume
         frames("frames" "N"): u32, check between(1, limits::FRAMES);
-        /// Cells that time covers. More changes faster (default 1)
+        /// Cells that time covers. More changes faster (default 1). A loop rounds it to whole cells
+        /// in each octave
         duration("duration" "CELLS"): f64, check between(1e-6, 1e9), needs rules::ANIMATED;
         /// Make the last frame lead into the first
         looping("loop" ""): bool, needs rules::ANIMATED;
@@ -252,7 +253,8 @@ settings! {
         target("target" "ENGINE"): Target;
         /// Bits a channel: integers of 8 or 16, or floats (half, 32). The default suits the format
         bits("bits" "BITS"): Bits;
-        /// The values that integer formats store as black and white (default -1,1)
+        /// The values that integer formats store as black and white (default -1,1). Floats are
+        /// stored as they are
         range("range" "LOW,HIGH"): Range as into, check rules::range, needs rules::UNCOLOURED;
         /// Store rows from the top down (the default) or from the bottom up
         rows("rows" "ORDER"): Rows;

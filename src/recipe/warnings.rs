@@ -5,7 +5,7 @@ use std::fmt;
 use super::field::{Axis, Basis, Field};
 use super::kinds::Target;
 use super::octaves::Lane;
-use super::{Recipe, Size};
+use super::{Mapping, Recipe, Size};
 
 /// The landscape sizes that Unreal recommends.
 const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
@@ -27,6 +27,8 @@ pub enum Warning {
     },
     /// The engine does not take a heightmap of this size.
     HeightmapSize(Target),
+    /// An engine was named, and a ramp makes the output a colour texture rather than a heightmap.
+    Coloured,
     /// More than 1% of the texels lay outside the range of an integer format.
     Clamped {
         /// Their share, from 0 to 1.
@@ -42,8 +44,8 @@ impl fmt::Display for Warning {
                  use a larger --scale, such as 64",
             ),
             Self::FinerThanTexels => formatter.write_str(
-                "the first octave is finer than a texel, so the image is static; \
-                 use a larger --scale or fewer --cells",
+                "the first octave is finer than a texel, so the image is mere speckle; \
+                 use a larger --scale, fewer --cells or a lower --frequency",
             ),
             Self::Repeats { cells, period } => write!(
                 formatter,
@@ -57,6 +59,7 @@ impl fmt::Display for Warning {
             Self::HeightmapSize(_) => formatter.write_str(
                 "Unity's terrain needs a square of 2^n + 1 texels, from 33 to 4097; use --size 1025, for one",
             ),
+            Self::Coloured => formatter.write_str("the ramp makes this a colour texture; for a heightmap, add --ramp none"),
             Self::Clamped { share } => write!(
                 formatter,
                 "{:.1}% of the texels lay outside the range and were clamped; \
@@ -76,7 +79,13 @@ impl Recipe {
             .settings
             .target
             .filter(|&target| self.is_heightmap() && !takes(target, self.size()));
-        of_fields.into_iter().flatten().chain(target.map(Warning::HeightmapSize)).collect()
+        let coloured = self.settings.target.is_some() && matches!(self.mapping, Mapping::Ramp(_));
+        of_fields
+            .into_iter()
+            .flatten()
+            .chain(target.map(Warning::HeightmapSize))
+            .chain(coloured.then_some(Warning::Coloured))
+            .collect()
     }
 }
 

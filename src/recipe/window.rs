@@ -42,7 +42,10 @@ impl Window {
             only: settings.frame,
         });
         if let Some(Time { frames, only, .. }) = time {
-            let reason = format!("frames are counted from 0, so the last is {}", frames - 1);
+            let reason = format!(
+                "frames are counted from 0, so the last is {}; pick another, or --frame all",
+                frames - 1
+            );
             require(only.is_none_or(|frame| frame < frames), "frame", reason)?;
             if *settings.looping.get_or_insert(false) {
                 tile = tile | Axes::single(size.axes());
@@ -54,9 +57,10 @@ impl Window {
 
         for axis in window.axes()..4 {
             let name = AXIS_NAMES[axis];
-            let absent =
-                format!("the output has no {name} axis; give --size a depth, or add --frames");
-            require(!tile.has(axis), "tile", &absent)?;
+            let absent = format!(
+                "the output has no {name} axis; give --size a depth (as in 64x64x64) or add --frames"
+            );
+            require(!tile.has(axis), "tile", format!("it is {tile}, but {absent}"))?;
             require(origin[axis] == 0, "origin", absent + ", or pick a slice with --offset")?;
         }
         let texels: u128 = window.counts().iter().map(|&count| u128::from(count)).product();

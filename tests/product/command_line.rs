@@ -65,6 +65,8 @@ fn bad_input_gets_one_line_that_names_the_flag_and_writes_nothing() {
         ("bake --grid 2x2 --shard 0/4 -o {x}{y}.png", "--shard"),
         ("bake --permutation absent.txt -o a.png", "absent.txt"),
         ("bake absent.toml -o a.png", "absent.toml"),
+        ("bake terrain -o a.png", "--preset terrain"),
+        ("bake --tile -o a.png", "--tile"),
         ("bake -o a.bmp", "--output"),
         ("bake -o absent/a.png", "absent"),
         ("bake -o -", "--format"),

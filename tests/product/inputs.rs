@@ -105,6 +105,18 @@ fn later_settings_supersede_what_they_contradict() {
 }
 
 #[test]
+fn what_was_inherited_can_be_undone() {
+    let frame = || recipe("frames=8 loop=true frame=3 range=-2,2").to_builder();
+    assert_eq!(
+        frame().set("frame", "all").unwrap().build().unwrap(),
+        recipe("frames=8 loop=true range=-2,2")
+    );
+    assert_eq!(frame().set("frames", "none").unwrap().build().unwrap(), recipe("range=-2,2"));
+    // A range that was chosen for heights must not shrink the normals.
+    assert_eq!(frame().set("map", "normal").unwrap().build().unwrap().range(), [-1.0, 1.0].into());
+}
+
+#[test]
 fn a_combination_that_cannot_work_is_refused_with_the_reason() {
     let refusals = [
         ("noise=simplex dims=1", "2 to 4 dimensions"),

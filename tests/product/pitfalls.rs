@@ -28,6 +28,7 @@ fn a_recipe_that_cannot_be_meant_gets_a_warning() {
     assert_eq!(warnings("size=64 scale=0.5 octaves=1"), [Warning::Flat, Warning::FinerThanTexels]);
     assert_eq!(warnings("size=64 scale=0.7"), [Warning::FinerThanTexels]);
     assert_eq!(warnings("size=1024 scale=2"), [Warning::Repeats { cells: 512.0, period: 256 }]);
+    assert_eq!(warnings("target=unity ramp=terrain"), [Warning::Coloured]);
     for fine in [
         "",
         "scale=2 tile=xy",

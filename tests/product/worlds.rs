@@ -68,3 +68,10 @@ fn numbered_frames_are_the_frames_of_the_animation() {
     );
     folder.succeed("verify f002.f32");
 }
+
+#[test]
+fn folders_that_count_tiles_are_created() {
+    let folder = Folder::new();
+    folder.succeed("bake --device cpu --size 4 --grid 2x2 -o tiles/{x}/{y}.png");
+    folder.succeed("verify tiles/1/0.png");
+}

@@ -1,6 +1,7 @@
 //! The work of one thread: a band of the grid, or a batch of points.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use fearless_simd::Simd;
 
@@ -19,6 +20,8 @@ const PREFETCH_ROWS: usize = 6;
 pub(super) struct Columns {
     pub(super) range: Range<u32>,
     marks: Vec<Vec<Marks>>,
+    /// The rows of the first band, by field. The other slices of a small volume have the same.
+    rows: OnceLock<(Range<u32>, Vec<Vec<Row>>)>,
 }
 
 impl Columns {
@@ -33,7 +36,11 @@ impl Columns {
             })
             .collect()
         };
-        Self { range: region.0[0].clone(), marks: plan.fields.iter().map(of_field).collect() }
+        Self {
+            range: region.0[0].clone(),
+            marks: plan.fields.iter().map(of_field).collect(),
+            rows: OnceLock::new(),
+        }
     }
 }
 
@@ -88,7 +95,10 @@ impl<S: Simd> Worker<'_, S> {
                 || evaluator.rows(indices.clone()),
             )
         };
-        let rows: Vec<Vec<Row>> = self.evaluators.iter().map(rows_of).collect();
+        let own_rows = || self.evaluators.iter().map(rows_of).collect::<Vec<Vec<Row>>>();
+        let (shared_range, shared_rows) =
+            columns.rows.get_or_init(|| (band.0[1].clone(), own_rows()));
+        let rows = if *shared_range == band.0[1] { shared_rows } else { &own_rows() };
         for (z, slice) in band.0[2].clone().zip(bytes.chunks_mut(width * height * texel_bytes)) {
             let layer = |field: &FieldPlan| {
                 field

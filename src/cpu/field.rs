@@ -6,6 +6,7 @@ use fearless_simd::Simd;
 
 use super::fractal::{add_folded, finish};
 use super::lattice::{Tables, Wrap};
+use super::nearby::{self, Neighbourhood};
 use super::octave::{Octave, Probe, Series, Stage, stage};
 use super::run::{RUN, Run, Samples};
 use super::site::{Row, Site};
@@ -55,12 +56,20 @@ struct Group {
     first: usize,
     looked_up: usize,
     end: usize,
+    /// Whether they are main octaves, which may have neighbourhoods.
+    may_be_near: bool,
+}
+
+/// What the stages remember from one run to the next, by octave.
+struct Kept {
+    cells: Vec<Cell>,
+    near: Vec<Neighbourhood>,
 }
 
 impl<S: Simd> Stages<'_, S> {
     #[inline(always)]
-    fn sum(&self, group: Group, probe: &Probe<'_>, cells: &mut [Cell], sum: &mut Samples) {
-        let mut rest = group.first..group.end;
+    fn sum(&self, group: Group, probe: &Probe<'_>, kept: &mut Kept, sum: &mut Samples) {
+        let (mut rest, nearby_end) = (group.first..group.end, kept.near.len());
         match probe.site {
             Site::Row { rows, .. } if group.looked_up > group.first => {
                 walk::sum(
@@ -68,12 +77,26 @@ impl<S: Simd> Stages<'_, S> {
                     (self.find_side, &self.series),
                     group.first..group.looked_up,
                     (probe, rows),
-                    cells,
+                    &mut kept.cells,
                     &mut sum.value,
                 );
                 rest.start = group.looked_up;
             }
             _ => clear(sum, self.slopes),
+        }
+        if let Some(near) = kept
+            .near
+            .get_mut(rest.start..rest.end.min(nearby_end))
+            .filter(|near| group.may_be_near && !near.is_empty())
+        {
+            rest.start = nearby::add(
+                self.simd,
+                &self.series,
+                rest.start..rest.start + near.len(),
+                probe,
+                near,
+                &mut sum.value,
+            );
         }
         if !rest.is_empty() {
             (self.add)(self.simd, &self.series, rest, probe, sum);
@@ -100,7 +123,7 @@ pub(super) struct Evaluator<'a, S> {
     warp_groups: Vec<Vec<Group>>,
     /// Whether anything happens to the sum.
     needs_finish: bool,
-    cells: Vec<Cell>,
+    kept: Kept,
     /// Those of the last level of warp and of the one before, along each axis.
     displacements: Box<[[Samples; 3]; 2]>,
     /// One octave before it is folded, and the carry of a hybrid fractal.
@@ -121,12 +144,18 @@ impl<'a, S: Simd> Evaluator<'a, S> {
             let walked = plan.octaves[range.clone()]
                 .iter()
                 .take_while(|octave| walks && !slopes && octave.row_step.abs() <= FINEST_WALKED);
-            Group { first: range.start, looked_up: range.start + walked.count(), end: range.end }
+            Group {
+                first: range.start,
+                looked_up: range.start + walked.count(),
+                end: range.end,
+                may_be_near: range.start >= plan.main().start,
+            }
         };
         let main = |range: Range<usize>| group(range, plan.is_separable() && field.warp.is_none());
         let level = |level: usize| {
             (0..field.spatial_axes).map(|axis| group(plan.warp(level, axis), level == 0)).collect()
         };
+        let nearby = nearby::eligible::<S>(plan, slopes);
         Self {
             plan,
             main: stages(field.basis, &prepared.tables),
@@ -139,14 +168,20 @@ impl<'a, S: Simd> Evaluator<'a, S> {
             needs_finish: plan.levels != Levels::IDENTITY
                 || field.shape != Shape::None
                 || field.invert,
-            cells: vec![
-                Cell::default();
-                if field.warp.is_some() {
-                    plan.warp(1, 0).start
-                } else {
-                    plan.octaves.len()
-                }
-            ],
+            kept: Kept {
+                cells: vec![
+                    Cell::default();
+                    if field.warp.is_some() {
+                        plan.warp(1, 0).start
+                    } else {
+                        plan.octaves.len()
+                    }
+                ],
+                near: vec![
+                    Neighbourhood::default();
+                    if nearby > 0 { plan.main().start + nearby } else { 0 }
+                ],
+            },
             displacements: Box::default(),
             folding: Box::default(),
         }
@@ -183,7 +218,7 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         for level in &self.warp_groups {
             let probe = Probe { site, displacement: &before[..moved_axes], texels };
             for (&group, moved) in level.iter().zip(after.iter_mut()) {
-                self.warp.sum(group, &probe, &mut self.cells, moved);
+                self.warp.sum(group, &probe, &mut self.kept, moved);
             }
             std::mem::swap(&mut before, &mut after);
             moved_axes = level.len();
@@ -192,14 +227,14 @@ impl<'a, S: Simd> Evaluator<'a, S> {
         let (field, slopes) = (&self.plan.field, self.main.slopes);
         let probe = Probe { site, displacement: &before[..moved_axes], texels };
         if field.fractal == Fractal::Fbm {
-            self.main.sum(self.main_groups[0], &probe, &mut self.cells, result);
+            self.main.sum(self.main_groups[0], &probe, &mut self.kept, result);
         } else {
             let [noise, carry] = &mut *self.folding;
             clear(result, slopes);
             clear(carry, slopes);
             carry.value = Run([1.0; RUN]);
             for &group in &self.main_groups {
-                self.main.sum(group, &probe, &mut self.cells, noise);
+                self.main.sum(group, &probe, &mut self.kept, noise);
                 add_folded(
                     self.main.simd,
                     field.fractal,

@@ -125,6 +125,11 @@ impl<S: Simd> Floats<S> {
     );
 
     #[inline(always)]
+    pub(super) fn least(self) -> f32 {
+        self.0[0].min(self.0[1]).reduce_min()
+    }
+
+    #[inline(always)]
     pub(super) fn token(self) -> S {
         self.0[0].token()
     }

@@ -5,8 +5,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::bytes::{ByteTable, look_up, spread};
 use super::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, halves};
+use super::shuffle::{ByteTable, look_up, spread};
 use crate::plan::{Code, Codes, FieldPlan, Line};
 use crate::recipe::{Permutation, limits};
 

@@ -6,16 +6,17 @@
 #![allow(clippy::needless_range_loop)]
 
 mod band;
-mod bytes;
 mod cellular;
 mod field;
 mod fractal;
 mod lanes;
 mod lattice;
 mod level;
+mod nearby;
 mod octave;
 mod perlin;
 mod run;
+mod shuffle;
 mod simplex;
 mod site;
 mod store;
@@ -35,10 +36,10 @@ use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};
 /// Rows of a band. Every walk starts afresh in a band, which costs about as much as five rows.
 const BAND_ROWS: u64 = 256;
 /// Texels of a band of a narrow image, which would otherwise drown in set-up. A small image takes
-/// fewer, so that every thread has work.
+/// fewer, so that no thread is left to finish alone.
 const BAND_TEXELS: [u64; 2] = [1 << 13, 1 << 18];
 /// The most bytes of the bands that all threads work on together.
-const BATCH_BYTES: u64 = 32 << 20;
+const BATCH_BYTES: u64 = 16 << 20;
 /// The most octaves of texels in one band, which keeps progress and cancellation prompt.
 const BAND_LOOKUPS: u64 = 1 << 25;
 
@@ -70,7 +71,7 @@ impl<'a> CpuJob<'a> {
         let batch_texels = BATCH_BYTES / self.plan.layout.texel_bytes() as u64;
         let texels = (BAND_ROWS * u64::from(region.len(0)))
             .max(BAND_TEXELS[1])
-            .min((region.texels() / (4 * threads)).max(BAND_TEXELS[0]));
+            .min((region.texels() / (16 * threads)).max(BAND_TEXELS[0]));
         let texels = texels
             .min(batch_texels / threads)
             .min(BAND_LOOKUPS / self.plan.octaves() as u64)

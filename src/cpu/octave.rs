@@ -44,6 +44,8 @@ pub(super) struct Probe<'a> {
 pub(super) trait Kernel {
     type Begun<S: Simd, const D: usize>: Copy;
 
+    const IS_HALVED: bool = true;
+
     /// What the result is to be multiplied by.
     fn scale(dims: usize) -> f32;
 
@@ -75,6 +77,8 @@ pub(super) trait WholeKernel {
 
 impl<K: WholeKernel> Kernel for K {
     type Begun<S: Simd, const D: usize> = Place<S, D>;
+
+    const IS_HALVED: bool = false;
 
     #[inline(always)]
     fn scale(dims: usize) -> f32 {
@@ -157,13 +161,15 @@ fn add<S: Simd, K: Kernel, const D: usize, const FULL: bool>(
                     displaced::<S, D, FULL>(&lattice, &along, &octave, displacement, 0),
                 );
                 for index in 0..count {
-                    let begun = next;
-                    if index + 1 < count {
+                    // Only a halved kernel runs a vector ahead.
+                    let (earlier, ahead) = (next, index + usize::from(K::IS_HALVED));
+                    if !K::IS_HALVED || ahead < count {
                         next = K::begin(
                             &lattice,
-                            displaced(&lattice, &along, &octave, displacement, index + 1),
+                            displaced(&lattice, &along, &octave, displacement, ahead),
                         );
                     }
+                    let begun = if K::IS_HALVED { earlier } else { next };
                     let noise = K::finish(&lattice, field, begun);
                     sum.value.store::<S, _>(
                         index,

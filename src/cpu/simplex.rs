@@ -5,11 +5,11 @@
 
 use fearless_simd::Simd;
 
-use super::bytes::spread;
 use super::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
 use super::lattice::{Lattice, doubled_sign};
 use super::octave::WholeKernel;
 use super::run::Sample;
+use super::shuffle::spread;
 use super::site::Place;
 use crate::recipe::Field;
 use crate::recipe::constants::{SUBLATTICE_STRIDE, simplex_kernel};

@@ -13,6 +13,18 @@ pub(super) struct Marks {
     fractions: Run<f32>,
 }
 
+impl Marks {
+    /// The first and the last of `texels` marks.
+    #[inline(always)]
+    pub(super) fn ends(&self, texels: usize) -> [Mark; 2] {
+        let mark = |index: usize| Mark {
+            cell: self.cells[index].cast_unsigned(),
+            fraction: self.fractions[index],
+        };
+        [mark(0), mark(texels - 1)]
+    }
+}
+
 impl FromIterator<Mark> for Marks {
     fn from_iter<I: IntoIterator<Item = Mark>>(marks: I) -> Self {
         let mut run = Self::default();

@@ -1,8 +1,8 @@
-//! Work on the four bytes of each lane, in the way that suits each instruction set.
+//! Shuffles, in the way that suits each instruction set.
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Ints, Words, halves};
+use super::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, halves};
 
 /// 256 bytes, aligned for loading into registers.
 #[repr(align(64))]
@@ -80,5 +80,40 @@ fearless_simd::kernel!(
         let high = _mm512_movepi8_mask(index.into());
         let found = shuffle(quarter(2), index.into(), high, quarter(3));
         shuffle(quarter(0), found, !high, quarter(1)).simd_into(avx512)
+    }
+);
+
+/// For each lane, the lane of `table` that its index names, modulo the number of lanes.
+#[inline(always)]
+pub(super) fn shuffle_floats<S: Simd>(table: Floats<S>, indices: Ints<S>) -> Floats<S> {
+    let simd = table.token();
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = simd.level().as_avx512() {
+        let table = [
+            fearless_simd::f32x16::from_slice(avx512, table.0[0].as_slice()),
+            fearless_simd::f32x16::from_slice(avx512, table.0[1].as_slice()),
+        ];
+        return Floats(halves!(indices = indices => {
+            let found = shuffle_two_registers(avx512, table, fearless_simd::i32x16::from_slice(avx512, indices.as_slice()));
+            S::f32s::from_slice(simd, found.as_slice())
+        }));
+    }
+    let (mut entries, mut lanes): ([f32; MOST_LANES], [i32; MOST_LANES]) =
+        ([0.0; MOST_LANES], [0; MOST_LANES]);
+    table.store(&mut entries);
+    indices.store(&mut lanes);
+    Floats::load(simd, &lanes.map(|lane| entries[lane as usize % Floats::<S>::LEN]))
+}
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn shuffle_two_registers(
+        avx512: Avx512,
+        table: [fearless_simd::f32x16<fearless_simd::Avx512>; 2],
+        indices: fearless_simd::i32x16<fearless_simd::Avx512>,
+    ) -> fearless_simd::f32x16<fearless_simd::Avx512> {
+        std::arch::x86_64::_mm512_permutex2var_ps(table[0].into(), indices.into(), table[1].into())
+            .simd_into(avx512)
     }
 );

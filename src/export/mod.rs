@@ -1,6 +1,5 @@
 //! Exports a recipe as a shader function, from the same WGSL that bakes it.
 
-mod prune;
 mod source;
 
 use naga::back::{glsl, hlsl, msl, spv, wgsl};
@@ -9,6 +8,7 @@ use source::Storage;
 
 use crate::bake::{Baker, Device, Meter};
 use crate::error::{Error, Result, quoted, require};
+use crate::gpu::prune;
 use crate::plan::{Input, Layout};
 use crate::recipe::{Bits, Recipe, Units, named};
 
@@ -114,7 +114,7 @@ impl ShaderExport {
         // The rest of the source is the same for every name, and is tested.
         let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
         validate(&module)?;
-        prune::prune(&mut module);
+        prune(&mut module);
         if self.language == Language::SpirV {
             let words = spv::write_vec(
                 &module,

@@ -139,12 +139,15 @@ impl Gpu {
         if let Some(pipeline) = lock(&self.pipelines).get(shader) {
             return Ok(pipeline.clone());
         }
-        let pipeline = self.guarded(|| Ok(self.compile(shader)))?;
+        let module = shader
+            .module()
+            .map_err(|error| self.fault(format!("was given a faulty shader: {error}")))?;
+        let pipeline = self.guarded(|| Ok(self.compile(module, shader.bindings)))?;
         lock(&self.pipelines).insert(shader.clone(), pipeline.clone());
         Ok(pipeline)
     }
 
-    fn compile(&self, shader: &Shader) -> Pipeline {
+    fn compile(&self, module: naga::Module, bindings: &[Binding]) -> Pipeline {
         let entry = |(binding, kind): (u32, &Binding)| wgpu::BindGroupLayoutEntry {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
@@ -161,8 +164,7 @@ impl Gpu {
             count: None,
         };
         let (device, label) = (&self.device, Some("noisebake"));
-        let entries: Vec<wgpu::BindGroupLayoutEntry> =
-            (0..).zip(shader.bindings).map(entry).collect();
+        let entries: Vec<wgpu::BindGroupLayoutEntry> = (0..).zip(bindings).map(entry).collect();
         let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
             label,
             entries: &entries,
@@ -172,16 +174,13 @@ impl Gpu {
             bind_group_layouts: &[Some(&layout)],
             immediate_size: 0,
         });
-        let source = wgpu::ShaderSource::Wgsl(shader.source().into());
+        let source = wgpu::ShaderSource::Naga(std::borrow::Cow::Owned(module));
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label,
             layout: Some(&pipeline_layout),
             module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
             entry_point: Some("main"),
-            compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &shader.overrides(),
-                ..Default::default()
-            },
+            compilation_options: Default::default(),
             cache: None,
         });
         Pipeline { pipeline, layout }

@@ -2,7 +2,11 @@
 //!
 //! Each set of values is a full compile, so they select code only. Seeds and scales go in buffers.
 
+use naga::back::pipeline_constants::process_overrides;
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
 use super::kernel::Kernel;
+use super::prune::prune;
 use super::tables::TableMap;
 use super::tuning::Tuning;
 use crate::plan::{FieldPlan, Plan};
@@ -161,6 +165,19 @@ impl Shader {
 
     pub(crate) fn overrides(&self) -> Vec<(&'static str, f64)> {
         self.overrides.iter().map(|&(name, bits)| (name, f64::from_bits(bits))).collect()
+    }
+
+    /// The module for a driver, with its overrides applied and the code that they rule out removed.
+    pub(super) fn module(&self) -> Result<naga::Module, Box<dyn std::error::Error>> {
+        let module = naga::front::wgsl::parse_str(&self.source())?;
+        let info =
+            Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module)?;
+        let values =
+            self.overrides().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        let entry_point = Some((naga::ShaderStage::Compute, "main"));
+        let mut module = process_overrides(&module, &info, entry_point, &values)?.0.into_owned();
+        prune(&mut module);
+        Ok(module)
     }
 
     /// The WGSL. Some loops are unrolled here, because an array that a driver leaves indexed by a

@@ -58,20 +58,11 @@ fn every_shader_variant_is_valid_and_translates_for_every_back_end() {
     }
     assert!(shaders.len() > 200);
     for shader in shaders {
-        use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
-        let module = parse(&shader);
+        use naga::back::{hlsl, msl, spv};
+        let module = shader.module().unwrap();
         let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
             .validate(&module)
             .unwrap();
-        let constants =
-            shader.overrides().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
-        let (module, info) = process_overrides(
-            &module,
-            &info,
-            Some((naga::ShaderStage::Compute, "main")),
-            &constants,
-        )
-        .unwrap();
         spv::write_vec(&module, &info, &Default::default(), None).unwrap();
         msl::write_string(
             &module,

@@ -101,7 +101,7 @@ struct Table {
 impl Table {
     fn read(&mut self, line: &str) -> Result<Option<[f64; 4]>, String> {
         let cells = cells(line);
-        if cells.is_empty() || line.starts_with('#') {
+        if cells.first().is_none_or(|first| is_comment(first)) {
             return Ok(None);
         }
         if !self.started && self.is_header(&cells) {
@@ -143,6 +143,13 @@ impl Table {
         self.headers += 1;
         true
     }
+}
+
+/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, begin like comments but stand for a point.
+fn is_comment(first_cell: &str) -> bool {
+    let is_error =
+        first_cell == "#N/A" || (first_cell.ends_with(['!', '?']) && !first_cell.contains(' '));
+    first_cell.starts_with('#') && !is_error
 }
 
 /// Splits a line at the strongest separator in it, and drops quotes and empty cells at its end.

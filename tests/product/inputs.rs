@@ -195,6 +195,8 @@ fn a_point_list_reads_the_same_however_it_was_saved() {
         ("1,2\n3\n", "line 2: it has 1 columns"),
         ("1,2\n3,four\n", "line 2: 'four'"),
         ("1,two\n3,4\n", "line 1: 'two'"),
+        ("1,2\n#DIV/0!,4\n", "line 2: '#DIV/0!'"),
+        ("1,2\n#N/A,4\n", "line 2: '#N/A'"),
         ("nan,1\n", "line 1: 'nan'"),
         ("1,234;5\n", "decimal or thousands"),
         ("1e30,1\n", "out of range"),

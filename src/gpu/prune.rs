@@ -1,7 +1,7 @@
 //! Removes the code that a recipe does not run.
 //!
-//! A driver would do so too, but only after inlining all of it, tables included, which has taken
-//! Mesa's GLSL compiler gigabytes.
+//! A driver would do so too, but only after inlining all of it, which has cost Mesa's compilers
+//! seconds and hundreds of megabytes.
 
 use std::collections::HashSet;
 
@@ -9,8 +9,9 @@ use naga::compact::{KeepUnused, compact};
 use naga::{Block, Expression, Handle, Literal, Module, Statement};
 
 /// Drops each branch that a constant rules out, and then whatever the entry point no longer uses.
-pub(super) fn prune(module: &mut Module) {
-    for (_, function) in module.functions.iter_mut() {
+pub(crate) fn prune(module: &mut Module) {
+    let entry_points = module.entry_points.iter_mut().map(|entry| &mut entry.function);
+    for function in module.functions.iter_mut().map(|(_, function)| function).chain(entry_points) {
         let decided = |condition: Handle<Expression>| {
             let value = match &function.expressions[condition] {
                 Expression::Constant(constant) => {

@@ -58,6 +58,6 @@ pub use recipe::{
     RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning, limits,
 };
 pub use reference::{Reference, UnitGradientNoise};
-pub use verify::{Case, Comparison, Verifier, WorstTexel};
+pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};
 /// The version of wgpu whose types this crate's functions take.
 pub use wgpu;

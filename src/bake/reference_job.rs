@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Input, Job, Plan, Region, Sink};
 use crate::recipe::{Levels, Units};
-use crate::reference::{Nudge, Reference, encode};
+use crate::reference::{Reference, Rounding, encode};
 
 /// Octaves of texels in a band: about a tenth of a second.
 const BAND_LOOKUPS: u64 = 1 << 20;
@@ -37,7 +37,7 @@ impl<'a> ReferenceJob<'a> {
         let padding = self.plan.padding().map(f64::from);
         let clamped = AtomicU64::new(0);
         let store = |(index, bytes): (usize, &mut [u8])| {
-            let mut texel = self.reference.texel(units, point(index), Nudge::default());
+            let mut texel = self.reference.texel(units, point(index), &mut Rounding::exact());
             texel[recipe.channels()..].copy_from_slice(&padding[recipe.channels()..]);
             let channels = bytes.chunks_mut(layout.bits.bytes()).zip(texel);
             if channels.fold(false, |any, (bytes, value)| {

@@ -57,7 +57,8 @@ Examples:
 #[derive(Parser)]
 #[command(name = "noisebake", version, about = EXAMPLES, max_term_width = 110, args_override_self = true)]
 #[command(
-    after_help = "Exit status: 0 done; 1 mismatch; 2 bad input; 3 the device or the file system failed."
+    after_help = "Exit status: 0 done; 1 mismatch; 2 bad input; 3 the device or the file system failed; \
+                  4 inconclusive."
 )]
 pub(crate) struct Arguments {
     #[command(subcommand)]
@@ -175,7 +176,7 @@ pub(crate) struct Bake {
 
 #[derive(Args)]
 pub(crate) struct Verify {
-    /// The error to allow, in place of the one that follows from the recipe
+    /// The error to allow at every texel, in place of each one's own bound
     #[arg(long, value_name = "ERROR", allow_hyphen_values = true)]
     pub(crate) tolerance: Option<f64>,
     /// Draw the worst comparison's error as a heat map

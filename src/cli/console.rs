@@ -17,6 +17,8 @@ const BAR_STEPS: f64 = 10_000.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Done,
+    /// A comparison found nothing wrong, and could not have.
+    Inconclusive,
     /// The device or the file system failed.
     Failed,
     /// A wrong result outweighs a device that gave none.
@@ -32,6 +34,7 @@ impl From<Status> for ExitCode {
             Status::Mismatch => 1,
             Status::BadInput => 2,
             Status::Failed => 3,
+            Status::Inconclusive => 4,
             // What a shell reports for Ctrl-C.
             Status::Interrupted => 130,
         })

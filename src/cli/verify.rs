@@ -1,10 +1,10 @@
 //! `noisebake verify`.
 
-use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Verifier};
+use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Verdict, Verifier};
 use serde_json::{Value, json};
 
 use super::args::Verify;
-use super::console::{Console, Outcome, Status, print, print_json, report_file};
+use super::console::{Console, Outcome, Status, print, print_json, report_file, tell};
 
 /// What is run on each device.
 enum Checks {
@@ -22,15 +22,16 @@ impl Finding {
     fn status(&self) -> Status {
         match &self.result {
             Ok(comparison) if comparison.passed() => Status::Done,
+            Ok(comparison) if comparison.verdict == Verdict::Inconclusive => Status::Inconclusive,
             Ok(_) => Status::Mismatch,
             Err(_) => Status::Failed,
         }
     }
 
-    /// The share of its tolerance that the comparison used.
+    /// The share of its bound that the worst texel used.
     fn severity(&self) -> f64 {
         self.result.as_ref().map_or(0.0, |comparison| {
-            comparison.max_error / comparison.tolerance.max(f64::MIN_POSITIVE)
+            comparison.max_error / comparison.bound.max(f64::MIN_POSITIVE)
         })
     }
 
@@ -46,12 +47,16 @@ impl Finding {
                     }
                 };
                 format!(
-                    "max error {:.2e}, rms {:.2e}, worst texel ({x}, {y}, {z}, {w}), tolerance {:.1e}{}{}",
+                    "max error {:.2e}, rms {:.2e}, worst texel ({x}, {y}, {z}, {w}), tolerance {:.1e} there{}{}{}",
                     found.max_error,
                     found.rms_error,
-                    found.tolerance,
+                    found.bound,
                     counted(found.mismatches, "wrong"),
                     counted(found.at_jumps, "at a jump"),
+                    found
+                        .doubt
+                        .map(|doubt| format!("\n      {}", doubt.explanation()))
+                        .unwrap_or_default(),
                 )
             }
             Err(error) => error.to_string(),
@@ -64,6 +69,9 @@ impl Finding {
             Ok(comparison) => json!(comparison),
             Err(error) => json!({ "error": error.to_string() }),
         };
+        if let Ok(Comparison { doubt: Some(doubt), .. }) = self.result {
+            entry["reason"] = json!(doubt.explanation());
+        }
         entry["case"] = json!(self.case);
         entry["passed"] = json!(self.status() == Status::Done);
         entry
@@ -88,10 +96,12 @@ impl Report {
             source["checks"] = findings.iter().map(Finding::json).collect();
             results.push(source);
         } else {
-            let verdict = [(Status::Done, "PASS"), (Status::Mismatch, "FAIL")]
-                .iter()
-                .find(|known| known.0 == status)
-                .map_or("ERROR", |known| known.1);
+            let verdict = match status {
+                Status::Done => "PASS",
+                Status::Inconclusive => "INCONCLUSIVE",
+                Status::Mismatch => "FAIL",
+                Status::Failed | Status::BadInput | Status::Interrupted => "ERROR",
+            };
             let failed: Vec<&Finding> =
                 findings.iter().filter(|finding| finding.status() != Status::Done).collect();
             let tally = match (findings.len(), failed.len()) {
@@ -99,7 +109,7 @@ impl Report {
                 (all, 0) => format!(": all {all} cases pass. The nearest to its tolerance:"),
                 (all, failed) => format!(": {failed} of {all} cases fail:"),
             };
-            print(format_args!("{verdict:<6}{name}{tally}"))?;
+            print(format_args!("{verdict:<5} {name}{tally}"))?;
             let shown = if failed.is_empty() { nearest.into_iter().collect() } else { failed };
             shown.iter().try_for_each(|finding| print(format_args!("      {}", finding.line())))?;
         }
@@ -122,21 +132,28 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     machine.bound_shared_pool()?;
 
     // With flags or a device, a baked file is only the source of a recipe.
-    let baked =
-        noise.recipe.as_ref().filter(|_| noise.settings.is_empty() && machine.device.is_none());
-    if let Some((path, file)) = baked.zip(baked.map(BakedFile::detect).transpose()?.flatten()) {
-        let name = path.display().to_string();
+    let baked = noise.recipe.as_ref().map(BakedFile::detect).transpose()?.flatten();
+    let baked = baked.zip(noise.recipe.as_ref().map(|path| path.display().to_string()));
+    if let (Some((file, name)), true, None) = (&baked, noise.settings.is_empty(), &machine.device) {
         report.add(
-            &name,
-            json!({ "file": name }),
+            &format!("{name}, as stored"),
+            json!({ "file": name, "checked": "file" }),
             vec![Finding { case: None, result: Ok(file.verify(*tolerance)?) }],
         )?;
     } else {
         let checks = checks(arguments)?;
+        let what =
+            baked.as_ref().map(|(_, name)| format!(", on a new bake of the recipe in {name}"));
+        if let Some((_, name)) = &baked {
+            tell(format_args!(
+                "warning: the texels of {name} are not read, only its recipe; to check them, \
+                 leave out --device and the noise flags"
+            ));
+        }
         for device in machine.device.as_ref().unwrap_or(&Device::All).find()? {
             report.add(
-                &device.to_string(),
-                json!({ "device": device }),
+                &format!("{device}{}", what.as_deref().unwrap_or_default()),
+                json!({ "device": device, "checked": "device" }),
                 findings(arguments, &checks, &device, console),
             )?;
         }
@@ -161,8 +178,9 @@ fn checks(Verify { noise, tolerance, .. }: &Verify) -> Outcome<Checks> {
         ));
     }
     let verifier = Verifier::new(&noise.resolve(None)?);
-    let tolerance = tolerance.unwrap_or(verifier.tolerance());
-    Ok(Checks::Recipe(Box::new(verifier.with_tolerance(tolerance)?)))
+    Ok(Checks::Recipe(Box::new(
+        tolerance.iter().copied().try_fold(verifier, Verifier::with_tolerance)?,
+    )))
 }
 
 /// A device that fails is a finding like any other, so the rest still get their turn.

@@ -1,6 +1,7 @@
 //! The one source of randomness: SplitMix64, by Steele, Lea and Flood.
 
 /// A seeded stream of random numbers. Stored recipes depend on every bit of it.
+#[derive(Clone, Debug)]
 pub(crate) struct SplitMix64(pub(crate) u64);
 
 impl SplitMix64 {

@@ -1,5 +1,6 @@
 //! The sum of the octaves, and the shape that it is given.
 
+use super::rounding::Rounding;
 use super::sample::Sample;
 use crate::recipe::{Field, Fractal, Levels, Shape};
 
@@ -32,10 +33,16 @@ pub(super) fn sum<const D: usize>(
 }
 
 /// Normalises the sum, shapes it and inverts it, in that order.
-pub(super) fn finish<const D: usize>(field: &Field, levels: Levels, sum: Sample<D>) -> Sample<D> {
+pub(super) fn finish<const D: usize>(
+    field: &Field,
+    levels: Levels,
+    sum: Sample<D>,
+    rounding: &mut Rounding,
+) -> Sample<D> {
     let value = (sum.value - levels.centre) * levels.gain;
     // The limit only trims rounding at the very ends, so it leaves the slope alone.
     let level = sum.then(value.clamp(-levels.limit, levels.limit), levels.gain);
+    let level = rounding.round(level, 0.5);
     let shaped = match field.shape {
         Shape::None => level,
         Shape::Ridge => Sample::flat(1.0) - level.abs(),

@@ -2,11 +2,18 @@
 
 use rayon::prelude::*;
 
-use super::field::{Evaluator, Nudge, Probe};
+use super::field::{Evaluator, Probe};
+use super::rounding::{Extremes, Rounding};
 use crate::recipe::{Axis, Basis, Field, Fractal, Levels, Shape, SplitMix64, Units, Window};
 
 /// Points from which `contrast` estimates the spread of a field. Stored recipes depend on it.
 const CONTRAST_SAMPLES: usize = 16_000;
+
+/// `minmax` finds the extremes of this many parts of the window. Rounding could make any of them
+/// the extreme of the whole.
+const PARTS: u64 = 32;
+/// The pairs of trials that show how far it could.
+const PAIRS: u64 = 8;
 
 fn raw(field: &Field) -> Evaluator {
     Evaluator::new(&Field { shape: Shape::None, invert: false, ..field.clone() }, Levels::IDENTITY)
@@ -23,7 +30,7 @@ pub(crate) fn contrast(field: &Field) -> Levels {
     let points: Vec<[f64; 4]> =
         (0..CONTRAST_SAMPLES).map(|_| [(); 4].map(|()| 256.0 * random.uniform())).collect();
     let value = |point: [f64; 4]| {
-        evaluator.at(&Probe { units: Units::Cells, point, nudge: Nudge::default() }).value
+        evaluator.at(&Probe { units: Units::Cells, point }, &mut Rounding::exact()).value
     };
     let mut values: Vec<f64> = points.into_par_iter().map(value).collect();
 
@@ -38,20 +45,37 @@ pub(crate) fn contrast(field: &Field) -> Levels {
     Levels::stretch(values[tail], values[values.len() - 1 - tail])
 }
 
-/// Stretches the field's values in the window, over all frames, to exactly -1..1.
-pub(super) fn minmax(field: &Field, window: &Window) -> Levels {
+/// The field's extremes in the window, over all frames.
+pub(super) fn extremes(field: &Field, window: &Window) -> Extremes {
     let evaluator = raw(field);
     let counts = window.counts().map(u64::from);
-    let value = |mut index: u64| {
+    let value = |mut index: u64, rounding: &mut Rounding| {
         let point = counts.map(|count| {
             let along = index % count;
             index /= count;
             along as f64
         });
-        evaluator.at(&Probe { units: Units::Texels, point, nudge: Nudge::default() }).value
+        evaluator.at(&Probe { units: Units::Texels, point }, rounding).value
     };
-    let extremes =
-        (0..counts.iter().product()).into_par_iter().map(value).map(|value| (value, value));
-    let (low, high) = extremes.reduce(|| (f64::MAX, f64::MIN), |a, b| (a.0.min(b.0), a.1.max(b.1)));
-    Levels::stretch_exactly(low, high)
+    let texels: u64 = counts.iter().product();
+    let parts = PARTS.min(texels);
+    let extremes_of = |part: u64| {
+        let (mut low, mut high) = ((f64::MAX, 0), (f64::MIN, 0));
+        for index in part * texels / parts..(part + 1) * texels / parts {
+            let found = (value(index, &mut Rounding::exact()), index);
+            (low, high) =
+                (if found < low { found } else { low }, if found > high { found } else { high });
+        }
+        [low.1, high.1]
+    };
+    let candidates: Vec<u64> = (0..parts).into_par_iter().flat_map_iter(extremes_of).collect();
+    let extremes = |mut rounding: Rounding| {
+        let values = candidates.iter().map(|&index| value(index, &mut rounding));
+        values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
+    };
+    let (low, high) = extremes(Rounding::exact());
+    let trials = (0..PAIRS).flat_map(Rounding::opposite_pair).map(extremes);
+    let error =
+        trials.map(|trial| (trial.0 - low).abs().max((trial.1 - high).abs())).fold(0.0, f64::max);
+    Extremes { low, high, error }
 }

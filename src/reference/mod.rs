@@ -1,7 +1,8 @@
 //! The definition of the noise, in plain scalar f64.
 //!
-//! It is written to be read, and to judge the engines: it shares no kernel, table or position
-//! arithmetic with them.
+//! It is written to be read, and to judge the engines. It shares no kernel, derived table or position
+//! arithmetic with them. It does share the permutation, the constants, the lists of octaves and the
+//! levels, so those are tested against outside values and against a program written from the manual.
 
 mod cellular;
 mod field;
@@ -10,14 +11,15 @@ mod lattice;
 mod levels;
 mod perlin;
 mod position;
+mod rounding;
 mod sample;
 mod simplex;
 mod store;
 
-pub(crate) use field::Nudge;
 use field::{Evaluator, Probe};
 pub(crate) use levels::contrast;
 pub use perlin::UnitGradientNoise;
+pub(crate) use rounding::Rounding;
 use sample::Sample;
 pub(crate) use store::{decode, encode};
 
@@ -44,13 +46,14 @@ pub struct Reference {
 impl Reference {
     /// Prepares a recipe. With [`Normalize::MinMax`], this evaluates every texel of it.
     pub fn new(recipe: &Recipe) -> Self {
-        let levels = |field: &Field| {
-            Levels::fixed(field).unwrap_or_else(|| match field.normalize {
-                Normalize::MinMax => levels::minmax(field, &recipe.window),
-                _ => contrast(field),
-            })
+        let measure = |field: &Field| match (Levels::fixed(field), field.normalize) {
+            (Some(levels), _) => Evaluator::new(field, levels),
+            (None, Normalize::MinMax) => {
+                Evaluator::between(field, levels::extremes(field, &recipe.window))
+            }
+            (None, _) => Evaluator::new(field, contrast(field)),
         };
-        Self::with_levels(recipe, &recipe.fields.iter().map(levels).collect::<Vec<Levels>>())
+        Self::of_fields(recipe, recipe.fields.iter().map(measure))
     }
 
     /// The first channel at `point`. Coordinates that are left out are zero. The result is NaN if
@@ -65,12 +68,16 @@ impl Reference {
             return vec![f64::NAN; self.channels];
         }
         let point = std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
-        self.texel(units, point, Nudge::default())[..self.channels].to_vec()
+        self.texel(units, point, &mut Rounding::exact())[..self.channels].to_vec()
     }
 
     pub(crate) fn with_levels(recipe: &Recipe, levels: &[Levels]) -> Self {
         let fields =
             recipe.fields.iter().zip(levels).map(|(field, &levels)| Evaluator::new(field, levels));
+        Self::of_fields(recipe, fields)
+    }
+
+    fn of_fields(recipe: &Recipe, fields: impl Iterator<Item = Evaluator>) -> Self {
         Self {
             fields: fields.collect(),
             mapping: recipe.mapping.clone(),
@@ -78,16 +85,20 @@ impl Reference {
         }
     }
 
+    pub(crate) fn gives_normals(&self) -> bool {
+        matches!(self.mapping, Mapping::Normal(_))
+    }
+
     pub(crate) fn levels(&self) -> Vec<Levels> {
         self.fields.iter().map(|field| field.levels).collect()
     }
 
     /// The recipe's channels. Further ones are meaningless.
-    pub(crate) fn texel(&self, units: Units, point: [f64; 4], nudge: Nudge) -> [f64; 4] {
-        let probe = Probe { units, point, nudge };
+    pub(crate) fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {
+        let probe = Probe { units, point };
         let mut samples: [Sample<3>; 4] = [Sample::flat(0.0); 4];
         for (sample, field) in samples.iter_mut().zip(&self.fields) {
-            *sample = field.at(&probe);
+            *sample = field.at(&probe, rounding);
         }
         store::channels(&self.mapping, &samples[..self.fields.len()])
     }

@@ -25,6 +25,11 @@ impl<const D: usize> Sample<D> {
         Self { value, slope: self.slope.map(|slope| slope * derivative) }
     }
 
+    /// The largest magnitude of a derivative.
+    pub(super) fn steepest(&self) -> f64 {
+        self.slope.iter().map(|part| part.abs()).fold(0.0, f64::max)
+    }
+
     pub(super) fn abs(self) -> Self {
         self * if self.value < 0.0 { -1.0 } else { 1.0 }
     }

@@ -2,8 +2,47 @@
 
 use super::heat_map::HeatMap;
 use crate::error::Result;
+use crate::recipe::named;
 
-/// The texel that is furthest from the reference.
+named! {
+    /// What a comparison shows.
+    Verdict {
+        /// Every texel is within its bound, and a wrong picture would not have been.
+        Pass = "pass",
+        /// Every texel is within its bound, but that proves nothing. See [`Doubt`].
+        Inconclusive = "inconclusive",
+        /// A texel is beyond its bound.
+        Fail = "fail",
+    }
+}
+
+named! {
+    /// Why a comparison is inconclusive.
+    Doubt {
+        /// The recipe magnifies rounding until it hides the picture.
+        Chaotic = "chaotic",
+        /// The values are hardly larger than the least bound.
+        Faint = "faint",
+    }
+}
+
+impl Doubt {
+    /// One line that gives the reason and the fix.
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Self::Chaotic => {
+                "this recipe magnifies f32's rounding so much that a wrong picture would be within \
+                 the bounds too; use a weaker or shallower --warp, or fewer --octaves"
+            }
+            Self::Faint => {
+                "the values are so near zero that a wrong picture would be within the bounds too; \
+                 verify a recipe with larger values"
+            }
+        }
+    }
+}
+
+/// The wrong texel that is furthest from the reference, or the right one if none is wrong.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct WorstTexel {
@@ -21,88 +60,40 @@ pub struct WorstTexel {
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
+    /// What it shows.
+    pub verdict: Verdict,
+    /// Why it is inconclusive, if it is.
+    pub doubt: Option<Doubt>,
     /// The texels that were compared.
     pub texels: u64,
-    /// Those that are beyond the tolerance, or not a number.
+    /// Those that are beyond their bound, or not a number.
     pub mismatches: u64,
-    /// Those that differ only because they lie within the tolerance of a jump.
+    /// Those that differ only because they lie within rounding of a jump.
     pub at_jumps: u64,
     /// The largest error. It is infinite if a value is not a number.
     pub max_error: f64,
     /// The root of the mean squared error.
     pub rms_error: f64,
-    /// The error that is allowed.
+    /// The most that any texel may be off, away from a jump. Each is held to a bound of its own,
+    /// which is usually far less.
     pub tolerance: f64,
-    /// Where the largest error is.
+    /// The bound of the worst texel.
+    pub bound: f64,
+    /// The worst texel.
     pub worst: WorstTexel,
     #[serde(skip)]
     pub(super) heat_map: HeatMap,
 }
 
 impl Comparison {
-    /// Whether every texel is right.
+    /// Whether the verdict is [`Verdict::Pass`].
     pub fn passed(&self) -> bool {
-        self.mismatches == 0
+        self.verdict == Verdict::Pass
     }
 
-    /// A PNG heat map of the error, with its scale. Each pixel shows the worst of the texels, slices
-    /// and frames behind it, and white is beyond the tolerance.
+    /// A PNG heat map of the error, on a scale that ends at the worst texel's bound. Each pixel
+    /// shows the worst of the texels, slices and frames behind it, and white is a mismatch.
     pub fn heat_map_png(&self) -> Result<Vec<u8>> {
-        self.heat_map.png(self.tolerance)
-    }
-}
-
-/// What was found at one texel.
-#[derive(Clone, Copy)]
-pub(super) struct Verdict {
-    pub(super) worst: WorstTexel,
-    pub(super) error: f64,
-    pub(super) at_jump: bool,
-}
-
-/// A comparison in the making.
-pub(super) struct Tally {
-    comparison: Comparison,
-    squares: f64,
-}
-
-impl Tally {
-    pub(super) fn new(size: [u32; 2], tolerance: f64) -> Self {
-        let heat_map = HeatMap::new(size);
-        let worst = WorstTexel::default();
-        let comparison = Comparison {
-            texels: 0,
-            mismatches: 0,
-            at_jumps: 0,
-            max_error: 0.0,
-            rms_error: 0.0,
-            tolerance,
-            worst,
-            heat_map,
-        };
-        Self { comparison, squares: 0.0 }
-    }
-
-    pub(super) fn add(&mut self, Verdict { worst, error, at_jump }: Verdict) {
-        let comparison = &mut self.comparison;
-        if error > comparison.max_error || comparison.texels == 0 {
-            (comparison.max_error, comparison.worst) = (error, worst);
-        }
-        comparison.texels += 1;
-        comparison.mismatches += u64::from(error > comparison.tolerance);
-        comparison.at_jumps += u64::from(at_jump);
-        comparison.heat_map.add(worst.texel, error);
-        self.squares += error * error;
-    }
-
-    pub(super) fn mismatches(&self) -> u64 {
-        self.comparison.mismatches
-    }
-
-    pub(super) fn finish(self) -> Comparison {
-        Comparison {
-            rms_error: (self.squares / self.comparison.texels.max(1) as f64).sqrt(),
-            ..self.comparison
-        }
+        self.heat_map.png(self.bound)
     }
 }

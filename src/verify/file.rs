@@ -2,8 +2,9 @@
 
 use std::io::Read;
 
-use super::comparison::{Comparison, Tally, Verdict, WorstTexel};
+use super::comparison::{Comparison, WorstTexel};
 use super::judge::quantisation;
+use super::tally::{Finding, Standing, Tally};
 use super::{Verifier, tolerance::BASE};
 use crate::error::Result;
 use crate::output::{BakedFile, Chain, Sheet};
@@ -31,7 +32,7 @@ impl BakedFile {
         if sheet.has_mips() {
             self.verify_mips(&mut tally)?;
         }
-        Ok(tally.finish())
+        Ok(verifier.judge.conclude(tally))
     }
 
     /// Only mismatches are tallied. They are reported at the first texel, with their level as w.
@@ -66,10 +67,11 @@ impl BakedFile {
                                     expected,
                                     found,
                                 };
-                                tally.add(Verdict {
+                                tally.add(&Finding {
                                     worst,
                                     error: if error.is_nan() { f64::INFINITY } else { error },
-                                    at_jump: false,
+                                    standing: Standing::Wrong,
+                                    ..Finding::default()
                                 });
                             }
                         }

@@ -7,7 +7,7 @@ use crate::recipe::Ramp;
 const SIDE: u32 = 512;
 const MARGIN: u32 = 12;
 const BAR_HEIGHT: u32 = 14;
-/// Powers of ten from the darkest colour to the tolerance.
+/// Powers of ten from the darkest colour to the brightest.
 const DECADES: u32 = 3;
 const COLOURS: &str = "0:#000004,0.25:#420a68,0.5:#932667,0.75:#dd513a,1:#fca50a";
 const BEYOND: [u8; 3] = [255; 3];
@@ -29,7 +29,7 @@ fn glyph(letter: char) -> u32 {
     }
 }
 
-/// The largest error in each block of texels.
+/// The largest error in each block of texels, or infinity for a mismatch.
 #[derive(Clone, Debug)]
 pub(super) struct HeatMap {
     /// Texels a block, along each side.
@@ -79,7 +79,7 @@ impl HeatMap {
         *largest = largest.max(error as f32);
     }
 
-    pub(super) fn png(&self, tolerance: f64) -> Result<Vec<u8>> {
+    pub(super) fn png(&self, brightest: f64) -> Result<Vec<u8>> {
         let ramp: Ramp = COLOURS.parse()?;
         let shade = |along: f64| -> [u8; 3] {
             std::array::from_fn(|channel| (ramp.colour(along)[channel] * 255.0).round() as u8)
@@ -93,8 +93,8 @@ impl HeatMap {
         for (x, y) in (0..shown[1]).flat_map(|y| (0..shown[0]).map(move |x| (x, y))) {
             let error = self.errors[(y * self.size[1] / shown[1] * self.size[0]
                 + x * self.size[0] / shown[0]) as usize];
-            let along = 1.0 + (f64::from(error) / tolerance).log10() / f64::from(DECADES);
-            let colour = if error > tolerance as f32 { BEYOND } else { shade(along.max(0.0)) };
+            let along = 1.0 + (f64::from(error) / brightest).log10() / f64::from(DECADES);
+            let colour = if error.is_infinite() { BEYOND } else { shade(along.max(0.0)) };
             canvas.fill([MARGIN + x, MARGIN + y], [1, 1], colour);
         }
         let bar = SIDE * 7 / 8;
@@ -112,7 +112,7 @@ impl HeatMap {
             canvas.label(
                 x,
                 label_top,
-                &format!("{:.1e}", tolerance / 10f64.powi((DECADES - decade) as i32)),
+                &format!("{:.1e}", brightest / 10f64.powi((DECADES - decade) as i32)),
             );
         }
         canvas.label(SIDE, label_top, ">");

@@ -2,20 +2,22 @@
 
 use rayon::prelude::*;
 
-use super::comparison::{Tally, Verdict, WorstTexel};
-use super::jumps::nudges;
-use super::tolerance::{Errors, has_jumps, tolerance};
+use super::bound::{PAIRS, Trials};
+use super::comparison::{Comparison, WorstTexel};
+use super::tally::{Finding, Standing, Tally};
+use super::tolerance::{BASE, Tolerance};
 use crate::plan::Layout;
 use crate::recipe::{Bits, Range, Recipe, Units};
-use crate::reference::{Nudge, Reference, decode};
+use crate::reference::{Reference, Rounding, decode};
 
-/// After this many mismatches the verdict is clear, and no more time is spent looking for jumps.
-const ENOUGH_MISMATCHES: u64 = 1000;
-/// Texels that are judged together.
-const BATCH: usize = 1 << 14;
+/// After this many mismatches the verdict is clear, and a texel gets only a few trials.
+const ENOUGH_MISMATCHES: u64 = 100;
+const HASTY_PAIRS: u64 = 2;
+/// Texels that are judged together: few at first, so that garbage is soon known for what it is.
+const BATCH: [u64; 2] = [1 << 8, 1 << 14];
 
 /// A texel to be judged.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Subject {
     /// For the report.
     pub(super) texel: [u32; 4],
@@ -27,9 +29,7 @@ pub(super) struct Subject {
 
 pub(super) struct Judge {
     pub(super) reference: Reference,
-    pub(super) tolerance: f64,
-    /// Empty unless the output can jump.
-    nudges: Vec<Nudge>,
+    pub(super) tolerance: Tolerance,
     channels: usize,
     range: Range,
 }
@@ -50,16 +50,9 @@ pub(super) fn quantisation(bits: Bits, range: Range, value: f64) -> f64 {
 impl Judge {
     pub(super) fn new(recipe: &Recipe) -> Self {
         let reference = Reference::new(recipe);
-        let errors: Vec<Errors> = recipe
-            .fields
-            .iter()
-            .zip(reference.levels())
-            .map(|(field, levels)| Errors::of(field, levels))
-            .collect();
         Self {
+            tolerance: Tolerance::of(recipe, &reference.levels()),
             reference,
-            tolerance: tolerance(recipe, &errors),
-            nudges: if has_jumps(recipe) { nudges(recipe, &errors) } else { Vec::new() },
             channels: recipe.channels(),
             range: recipe.range(),
         }
@@ -68,69 +61,105 @@ impl Judge {
     /// Judges consecutive texels. `subject` takes a texel's number among them, and skips it with `None`.
     pub(super) fn judge(
         &self,
-        bytes: &[u8],
+        mut bytes: &[u8],
         layout: Layout,
         subject: impl Fn(usize) -> Option<Subject> + Sync,
         tally: &mut Tally,
     ) {
-        for (batch, bytes) in bytes.chunks(BATCH * layout.texel_bytes()).enumerate() {
-            let nudges: &[Nudge] =
-                if tally.mismatches() < ENOUGH_MISMATCHES { &self.nudges } else { &[] };
+        let mut done: usize = 0;
+        while !bytes.is_empty() {
+            let count = tally.texels().clamp(BATCH[0], BATCH[1]) as usize;
+            let (batch, rest) = bytes.split_at(bytes.len().min(count * layout.texel_bytes()));
+            let pairs = if tally.mismatches() < ENOUGH_MISMATCHES { PAIRS } else { HASTY_PAIRS };
             let judge = |(index, bytes): (usize, &[u8])| {
-                Some(self.verdict(subject(batch * BATCH + index)?, bytes, layout.bits, nudges))
+                Some(self.finding(subject(done + index)?, bytes, layout.bits, pairs))
             };
-            let verdicts: Vec<Option<Verdict>> =
-                bytes.par_chunks(layout.texel_bytes()).enumerate().map(judge).collect();
-            verdicts.into_iter().flatten().for_each(|verdict| tally.add(verdict));
+            let findings: Vec<Option<Finding>> =
+                batch.par_chunks(layout.texel_bytes()).enumerate().map(judge).collect();
+            findings.iter().flatten().for_each(|finding| tally.add(finding));
+            (bytes, done) = (rest, done + count);
         }
     }
 
-    fn verdict(&self, subject: Subject, bytes: &[u8], bits: Bits, nudges: &[Nudge]) -> Verdict {
-        let evaluate = |nudge: Nudge| self.reference.texel(subject.units, subject.point, nudge);
-        let expected = subject.expected.unwrap_or_else(|| evaluate(Nudge::default()));
-        let storable = |value: f64| match (bits.top(), bits) {
+    /// Ends a comparison, with the whole bound of its worst texel.
+    pub(super) fn conclude(&self, tally: Tally) -> Comparison {
+        let (subject, channel) = tally.worst();
+        let mut trials = self.trials(&subject);
+        (0..PAIRS).for_each(|_| trials.add_pair());
+        tally.finish(&self.tolerance, self.tolerance.at_texel(trials.bound(channel)))
+    }
+
+    fn expected(&self, subject: &Subject) -> [f64; 4] {
+        let evaluate =
+            || self.reference.texel(subject.units, subject.point, &mut Rounding::exact());
+        subject.expected.unwrap_or_else(evaluate)
+    }
+
+    fn trials(&self, subject: &Subject) -> Trials<'_> {
+        Trials::new(&self.reference, subject.units, subject.point, self.expected(subject))
+    }
+
+    /// What `bits` would make of a value, short of quantising it.
+    fn storable(&self, value: f64, bits: Bits) -> f64 {
+        match (bits.top(), bits) {
             (Some(_), _) => value.clamp(self.range.low, self.range.high),
             (None, Bits::Half) => value.clamp(-65504.0, 65504.0),
             (None, _) => value,
-        };
-        // The worst channel's distance from the values between `low` and `high`.
-        let against = |low: [f64; 4], high: [f64; 4]| {
-            let of_channel = |channel: usize| {
-                let found =
-                    decode(&bytes[channel * bits.bytes()..][..bits.bytes()], bits, self.range);
-                let distance =
-                    (storable(low[channel]) - found).max(found - storable(high[channel]));
-                let is_number = found.is_finite() && expected[channel].is_finite();
-                let error = if is_number {
+        }
+    }
+
+    /// Judges one texel. It gets no more trials than it needs, and at most `pairs` pairs.
+    fn finding(&self, subject: Subject, bytes: &[u8], bits: Bits, pairs: u64) -> Finding {
+        let expected = self.expected(&subject);
+        let subject = Subject { expected: Some(expected), ..subject };
+        let mut trials = self.trials(&subject);
+        let mut finding = Finding { subject, ..Finding::default() };
+        for (channel, bytes) in bytes.chunks(bits.bytes()).enumerate().take(self.channels) {
+            let found = decode(bytes, bits, self.range);
+            let error_against = |value: f64| {
+                let distance = (self.storable(value, bits) - found).abs();
+                if distance.is_finite() {
                     (distance - quantisation(bits, self.range, found)).max(0.0)
                 } else {
                     f64::INFINITY
-                };
-                Verdict {
-                    worst: WorstTexel {
-                        texel: subject.texel,
-                        channel,
-                        expected: expected[channel],
-                        found,
-                    },
-                    error,
-                    at_jump: false,
                 }
             };
-            (1..self.channels).map(of_channel).fold(of_channel(0), |worst, next| {
-                if next.error > worst.error { next } else { worst }
-            })
-        };
-        let direct = against(expected, expected);
-        if direct.error <= self.tolerance || nudges.is_empty() {
-            return direct;
+            let error = error_against(expected[channel]);
+            let allowed = |trials: &Trials<'_>| self.tolerance.at_texel(trials.bound(channel));
+            while error > allowed(&trials)
+                && trials.pairs() < pairs
+                && self.tolerance.may_excuse(error)
+            {
+                trials.add_pair();
+            }
+            let allowed = allowed(&trials);
+            let is_across_jump = || {
+                let nearest = trials.across_jump(channel, found);
+                self.tolerance.may_excuse(error) && nearest.is_some_and(|value| error_against(value) <= allowed)
+            };
+            let standing = if error <= allowed.min(self.tolerance.widest()) {
+                Standing::Right
+            } else if error <= allowed || is_across_jump() {
+                Standing::AtJump
+            } else {
+                Standing::Wrong
+            };
+
+            finding.signal[channel] = self.storable(expected[channel], bits);
+            let excused = if error > self.tolerance.at_texel(BASE) { error } else { 0.0 };
+            finding.excused += excused;
+            finding.total_error += if self.tolerance.is_chosen() { excused } else { error };
+            let error = if standing == Standing::AtJump { 0.0 } else { error };
+            if channel == 0 || (standing, error) > (finding.standing, finding.error) {
+                (finding.standing, finding.error) = (standing, error);
+                finding.worst = WorstTexel {
+                    texel: subject.texel,
+                    channel,
+                    expected: expected[channel],
+                    found,
+                };
+            }
         }
-        let (mut low, mut high) = (expected, expected);
-        for nudged in nudges.iter().map(|&nudge| evaluate(nudge)) {
-            low = std::array::from_fn(|channel| low[channel].min(nudged[channel]));
-            high = std::array::from_fn(|channel| high[channel].max(nudged[channel]));
-        }
-        let excused = against(low, high);
-        if excused.error <= self.tolerance { Verdict { at_jump: true, ..excused } } else { direct }
+        finding
     }
 }

@@ -1,26 +1,27 @@
 //! Compares what a device or a file holds with the reference.
 
+mod bound;
 mod comparison;
 mod file;
 mod heat_map;
 mod judge;
-mod jumps;
 mod suite;
+mod tally;
 mod tolerance;
 
 use std::sync::OnceLock;
 
-use comparison::Tally;
-pub use comparison::{Comparison, WorstTexel};
+pub use comparison::{Comparison, Doubt, Verdict, WorstTexel};
 use judge::{Judge, Subject};
 use rayon::prelude::*;
 pub use suite::Case;
+use tally::Tally;
 
 use crate::bake::Baker;
 use crate::error::{Result, require};
 use crate::plan::{Layout, Region};
 use crate::recipe::{Bits, Points, Recipe, Units};
-use crate::reference::Nudge;
+use crate::reference::Rounding;
 
 /// Up to this many texels, the reference is evaluated once for all the devices that are checked.
 const REMEMBERED_TEXELS: u64 = 1 << 21;
@@ -63,20 +64,21 @@ impl Verifier {
         }
     }
 
-    /// Replaces the tolerance.
+    /// Holds every texel to this tolerance, in place of its own bound.
     pub fn with_tolerance(mut self, tolerance: f64) -> Result<Self> {
         require(
             tolerance.is_finite() && tolerance >= 0.0,
             "tolerance",
             format!("{tolerance} is not a distance; use one such as 1e-5"),
         )?;
-        self.judge.tolerance = tolerance;
+        self.judge.tolerance = self.judge.tolerance.replaced_by(tolerance);
         Ok(self)
     }
 
-    /// The error that is allowed.
+    /// The most that any texel may be off, away from a jump. Each is held to a bound of its own,
+    /// which is usually far less.
     pub fn tolerance(&self) -> f64 {
-        self.judge.tolerance
+        self.judge.tolerance.widest()
     }
 
     /// Bakes on a device and compares every texel, in bounded memory. The bake is quantised if the
@@ -97,7 +99,7 @@ impl Verifier {
             done += rows.len() / layout.texel_bytes();
             Ok(())
         })?;
-        Ok(tally.finish())
+        Ok(self.judge.conclude(tally))
     }
 
     /// Compares values from anywhere, laid out as [`Baker::bake`] returns them.
@@ -116,14 +118,14 @@ impl Verifier {
                 expected: None,
             })
         };
-        let mut tally = Tally::new([points.len() as u32, 1], self.tolerance());
+        let mut tally = Tally::new([points.len() as u32, 1]);
         self.judge.judge(
             bytemuck::cast_slice(&values),
             Layout::new(&self.recipe, Bits::F32),
             subject,
             &mut tally,
         );
-        Ok(tally.finish())
+        Ok(self.judge.conclude(tally))
     }
 
     /// Compares one texel in every `stride`.
@@ -141,11 +143,11 @@ impl Verifier {
             subject,
             &mut tally,
         );
-        Ok(tally.finish())
+        Ok(self.judge.conclude(tally))
     }
 
     fn tally(&self) -> Tally {
-        Tally::new([self.region.len(0), self.region.len(1)], self.tolerance())
+        Tally::new([self.region.len(0), self.region.len(1)])
     }
 
     fn subject(&self, texel: [u32; 4], expected: Option<[f64; 4]>) -> Subject {
@@ -158,7 +160,7 @@ impl Verifier {
                 self.judge.reference.texel(
                     Units::Texels,
                     self.recipe.window.point(self.region.texel(index)),
-                    Nudge::default(),
+                    &mut Rounding::exact(),
                 )
             };
             // Evaluated outside the lock, which a thread of the pool could otherwise run into twice.

@@ -1,5 +1,7 @@
-//! How far an f32 device may stray from the reference. It follows from the recipe, never from
-//! what a device returned.
+//! The most that any texel of a recipe may be off, from a worst-case analysis.
+//!
+//! It states the promises, but it multiplies worst cases, so for a rough recipe it is far too wide
+//! to judge by. It only caps each texel's own bound.
 
 use crate::recipe::{
     Basis, Distance, Fade, Field, Fractal, Levels, Mapping, Normalize, Octave, Recipe, Shape, Stop,
@@ -18,13 +20,54 @@ const CURVATURE: f64 = 8.0;
 /// The error of a displacement, per cell of warp. It is what makes the default meet `WARPED`.
 const DISPLACEMENT_ERROR: f64 = (WARPED - BASE) / (SLOPE * DEFAULT_ROUGHNESS);
 
+/// What limits the bounds of a recipe's texels.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tolerance {
+    widest: f64,
+    /// Whether the caller chose `widest`, which then replaces every texel's bound.
+    is_chosen: bool,
+    has_jumps: bool,
+}
+
+impl Tolerance {
+    pub(super) fn of(recipe: &Recipe, levels: &[Levels]) -> Self {
+        let fields = recipe.fields.iter().zip(levels);
+        let errors: Vec<Errors> =
+            fields.map(|(field, &levels)| Errors::of(field, levels)).collect();
+        Self { widest: worst_case(recipe, &errors), is_chosen: false, has_jumps: has_jumps(recipe) }
+    }
+
+    pub(super) fn replaced_by(self, widest: f64) -> Self {
+        Self { widest, is_chosen: true, ..self }
+    }
+
+    pub(super) fn widest(&self) -> f64 {
+        self.widest
+    }
+
+    pub(super) fn is_chosen(&self) -> bool {
+        self.is_chosen
+    }
+
+    /// What is allowed at a texel whose trials gave `bound`. The worst case leaves jumps out, and
+    /// many small ones spread the trials as rounding does, so it cannot cap a recipe that has any.
+    pub(super) fn at_texel(&self, bound: f64) -> f64 {
+        match (self.is_chosen, self.has_jumps) {
+            (true, _) => self.widest,
+            (false, true) => bound,
+            (false, false) => bound.min(self.widest),
+        }
+    }
+
+    /// Whether trials could show that this error is right.
+    pub(super) fn may_excuse(&self, error: f64) -> bool {
+        error.is_finite() && (self.has_jumps || error <= self.widest)
+    }
+}
+
 /// The errors of one field.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Errors {
-    /// Of the warped point, in cells.
-    pub(super) position: f64,
-    /// Of the sum, before it is normalised.
-    pub(super) sum: f64,
+struct Errors {
     value: f64,
     slope: f64,
 }
@@ -40,7 +83,7 @@ fn slope_error(octaves: &[Octave], position: f64) -> f64 {
 }
 
 impl Errors {
-    pub(super) fn of(field: &Field, levels: Levels) -> Self {
+    fn of(field: &Field, levels: Levels) -> Self {
         // Each level of warp adds its own error, and magnifies that of the level before. `stretch`
         // bounds the Jacobian of the warp.
         let strength = field.warp.map_or(0.0, |warp| warp.strength.abs());
@@ -85,8 +128,6 @@ impl Errors {
             0.0
         };
         Self {
-            position,
-            sum,
             value: if field.shape.has_steps() { 0.0 } else { sum * gain },
             slope: (slope + rescaled) * fold * levels.gain,
         }
@@ -94,7 +135,7 @@ impl Errors {
 }
 
 /// The tolerance on every channel, to two significant digits.
-pub(super) fn tolerance(recipe: &Recipe, errors: &[Errors]) -> f64 {
+fn worst_case(recipe: &Recipe, errors: &[Errors]) -> f64 {
     let worst = |pick: fn(&Errors) -> f64| errors.iter().map(pick).fold(0.0, f64::max);
     let tolerance = match (&recipe.mapping, recipe.mapping.factors()) {
         (_, Some(factors)) => {
@@ -120,7 +161,7 @@ pub(super) fn tolerance(recipe: &Recipe, errors: &[Errors]) -> f64 {
 }
 
 /// Whether the output can jump between neighbouring points.
-pub(super) fn has_jumps(recipe: &Recipe) -> bool {
+fn has_jumps(recipe: &Recipe) -> bool {
     let has_creases = |field: &Field| {
         let smooth = field.fractal == Fractal::Fbm
             && field.fade != Fade::Linear

@@ -73,6 +73,13 @@ pub(crate) fn noise() -> BoxedStrategy<String> {
     ])
 }
 
+/// Sometimes a warp that is anything from rough to chaotic.
+pub(crate) fn rough() -> BoxedStrategy<String> {
+    sometimes((0.0..3.0, 1..=8u32).prop_map(|(power, depth): (f64, u32)| {
+        format!("warp={} warp-depth={depth}", 10f64.powf(power))
+    }))
+}
+
 /// What can be done with the sum.
 pub(crate) fn finish() -> BoxedStrategy<String> {
     joined(vec![

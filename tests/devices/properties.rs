@@ -1,14 +1,14 @@
 //! What holds for any recipe.
 
-use noisebake::{Baker, DeviceKind};
+use noisebake::{Baker, DeviceKind, Verdict, Verifier};
 use proptest::prelude::*;
 
-use crate::common::random::{check, finish, noise, recipes, size, valid};
+use crate::common::random::{check, finish, noise, recipes, rough, size, valid};
 use crate::common::{bits, crop, recipe};
-use crate::promises::assert_right;
 
 crate::tests![
     random_recipes_match_the_reference,
+    no_warp_is_so_rough_that_a_right_device_fails,
     random_chunks_join,
     random_tiles_repeat,
     random_bounds_hold
@@ -20,7 +20,25 @@ fn cases(baker: &Baker) -> u32 {
 }
 
 fn random_recipes_match_the_reference(baker: &Baker) {
-    check(2 * cases(baker), recipes(), |(_, recipe)| assert_right(baker, &recipe));
+    let (all, passed) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
+    check(2 * cases(baker), recipes(), |(_, recipe)| {
+        let comparison = Verifier::new(&recipe).check(baker).unwrap();
+        assert_ne!(comparison.verdict, Verdict::Fail, "{:?}", comparison.worst);
+        assert_eq!(comparison.texels, recipe.texels());
+        all.set(all.get() + 1);
+        passed.set(passed.get() + usize::from(comparison.passed()));
+    });
+    // A few are chaotic: the normals of nine rough octaves under a nested warp, for one.
+    assert!(passed.get() >= all.get() * 19 / 20, "{passed:?} of {all:?} are conclusive");
+}
+
+fn no_warp_is_so_rough_that_a_right_device_fails(baker: &Baker) {
+    let window = proptest::sample::select(&["size=24x16", "size=9x7x3 normalize=minmax"]);
+    let parts = vec![noise(), rough(), finish(), window.prop_map(str::to_owned).boxed()];
+    check(cases(baker), valid(parts), |settings| {
+        let comparison = Verifier::new(&recipe(&settings)).check(baker).unwrap();
+        assert_ne!(comparison.verdict, Verdict::Fail, "{:?}", comparison.worst);
+    });
 }
 
 fn random_chunks_join(baker: &Baker) {
@@ -65,7 +83,14 @@ fn random_bounds_hold(baker: &Baker) {
         cases(baker),
         valid(vec![noise(), size(), Just("normalize=bound".to_owned()).boxed()]),
         |settings| {
-            assert!(baker.bake(&recipe(&settings)).unwrap().iter().all(|value| value.abs() <= 1.0));
+            // `bound` clamps, which would hide a bound that is too low. So its factor is found from
+            // a texel well inside, and applied to the same bake without the clamp.
+            let plain = baker.bake(&recipe(&format!("{settings} normalize=amplitude"))).unwrap();
+            let bounded = baker.bake(&recipe(&settings)).unwrap();
+            let inside =
+                plain.iter().zip(&bounded).find(|pair| (1e-2..0.99).contains(&pair.1.abs()));
+            let factor = inside.map_or(1.0, |(plain, bounded)| bounded / plain);
+            assert!(plain.iter().all(|value| (value * factor).abs() <= 1.0 + 1e-5));
         },
     );
 }

@@ -269,8 +269,9 @@ fn any_extreme_value_of_any_setting_is_refused_or_bakes_numbers() {
                     "{base} {}={value}",
                     key.name()
                 );
-                assert!(
-                    noisebake::Verifier::new(&recipe).check(&crate::CPU).unwrap().passed(),
+                assert_eq!(
+                    noisebake::Verifier::new(&recipe).check(&crate::CPU).unwrap().mismatches,
+                    0,
                     "{base} {}={value}",
                     key.name()
                 );

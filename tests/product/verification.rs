@@ -1,7 +1,9 @@
 //! The comparison must be able to fail.
 
-use noisebake::{BakedFile, Verifier};
+use noisebake::{BakedFile, Doubt, Verdict, Verifier};
+use proptest::prelude::*;
 
+use crate::common::random::{check, finish, noise, rough, valid};
 use crate::common::recipe;
 use crate::program::Folder;
 use crate::{CPU, bake};
@@ -10,6 +12,75 @@ fn mismatches(settings: &str, spoil: impl Fn(&mut [f32])) -> u64 {
     let mut values = bake(settings);
     spoil(&mut values);
     Verifier::new(&recipe(settings)).check_values(&values).unwrap().mismatches
+}
+
+#[test]
+fn zeros_another_seed_a_shift_and_a_slight_scale_never_pass() {
+    let window = Just("size=24x16".to_owned()).boxed();
+    let judged = std::cell::Cell::new(0);
+    check(60, valid(vec![noise(), rough(), finish(), window]), |settings| {
+        let (verifier, right) = (Verifier::new(&recipe(&settings)), bake(&settings));
+        assert_ne!(verifier.check_values(&right).unwrap().verdict, Verdict::Fail);
+        let forgeries = [
+            ("zeros", vec![0.0; right.len()]),
+            ("another seed", bake(&format!("{settings} seed=77"))),
+            ("a shift", bake(&format!("{settings} origin=1,0"))),
+            ("a scale", right.iter().map(|value| 0.99 * value).collect()),
+        ];
+        // A window that lies in one flat patch is the same after a shift.
+        for (name, forged) in forgeries.iter().filter(|(_, forged)| *forged != right) {
+            assert!(!verifier.check_values(forged).unwrap().passed(), "{name}");
+            judged.set(judged.get() + 1);
+        }
+    });
+    assert!(judged.get() > 200);
+}
+
+#[test]
+fn a_rough_recipe_passes_and_one_wrong_texel_in_it_fails() {
+    for settings in [
+        "size=64 warp=4 warp-depth=2 map=normal",
+        "size=64 warp=4 warp-depth=3",
+        "size=64 warp=4 warp-depth=2 shape=threshold:0",
+        "size=64 warp=2 fractal=ridged map=normal normalize=minmax",
+    ] {
+        let verifier = Verifier::new(&recipe(settings));
+        assert_eq!(verifier.check(&CPU).unwrap().verdict, Verdict::Pass, "{settings}");
+        assert_eq!(mismatches(settings, |values| values[777] += 0.05), 1, "{settings}");
+    }
+}
+
+#[test]
+fn bounds_that_prove_nothing_are_inconclusive() {
+    let chaotic = Verifier::new(&recipe("size=32 warp=50 warp-depth=8")).check(&CPU).unwrap();
+    assert_eq!((chaotic.verdict, chaotic.doubt), (Verdict::Inconclusive, Some(Doubt::Chaotic)));
+    let faint = Verifier::new(&recipe("size=8 map=gradient strength=1e-7"));
+    assert_eq!(faint.check_values(&[0.0; 128]).unwrap().doubt, Some(Doubt::Faint));
+    assert!(faint.check(&CPU).unwrap().passed());
+
+    let ended = Folder::new().run("verify --size 32 --warp 50 --warp-depth 8 --device cpu");
+    assert_eq!(ended.status, Some(4));
+    assert!(ended.text().starts_with("INCONCLUSIVE cpu") && ended.text().contains("--warp"));
+}
+
+#[test]
+fn a_file_of_zeros_fails_however_rough_its_recipe() {
+    let folder = Folder::new();
+    for flags in ["--warp-depth 2 --map normal", "--warp-depth 6 --shape threshold:0"] {
+        folder.succeed(&format!("bake --device cpu --size 64 --warp 4 {flags} -o a.f32"));
+        folder.write("a.f32", vec![0; folder.read("a.f32").len()]);
+        assert_eq!(folder.run("verify a.f32").status, Some(1), "{flags}");
+    }
+}
+
+#[test]
+fn verify_says_whether_it_read_a_files_texels() {
+    let folder = Folder::new();
+    folder.succeed("bake --device cpu --size 8 -o a.f32");
+    assert!(folder.succeed("verify a.f32").text().starts_with("PASS  a.f32, as stored"));
+    let ended = folder.succeed("verify a.f32 --device cpu");
+    assert!(ended.text().contains("on a new bake of the recipe in a.f32"));
+    assert!(ended.stderr.contains("the texels of a.f32 are not read"));
 }
 
 #[test]
@@ -38,6 +109,7 @@ fn the_other_side_of_a_jump_is_excused_only_at_the_jump() {
     assert_eq!(Verifier::new(&recipe(&settings)).tolerance(), 2e-6);
     assert_eq!(mismatches(&settings, |values| values[100] = 1.0), 0);
     assert_eq!(mismatches(&settings, |values| values[100] = -1.0), 0);
+    assert_eq!(mismatches(&settings, |values| values[100] = 1.5), 1);
     assert_eq!(mismatches(&settings, |values| values[101] *= -1.0), 1);
     for settings in [
         "size=64 noise=cellular feature=value warp=1",

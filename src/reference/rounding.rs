@@ -1,0 +1,84 @@
+//! Errors of the size that f32 makes, added on purpose to see how far they move a result.
+//!
+//! This is Monte Carlo arithmetic (Parker, 1997). It needs no error analysis of what is evaluated,
+//! only a call wherever an engine rounds.
+
+use super::sample::Sample;
+use crate::recipe::{Levels, SplitMix64};
+
+/// The relative error of a few f32 operations in a row: four roundings of 2^-24.
+const FEW_ROUNDINGS: f64 = 1.0 / (1 << 22) as f64;
+
+/// The least and the greatest value, for `minmax`. A device measures its own.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Extremes {
+    pub(super) low: f64,
+    pub(super) high: f64,
+    /// How far rounding can move each.
+    pub(super) error: f64,
+}
+
+impl Extremes {
+    pub(super) fn levels(self, rounding: &mut Rounding) -> Levels {
+        let [low, high] = [self.low, self.high].map(|end| end + rounding.error(self.error));
+        Levels::stretch_exactly(low.min(high), low.max(high))
+    }
+}
+
+/// One way in which an evaluation could be rounded.
+#[derive(Clone, Debug)]
+pub(crate) struct Rounding {
+    /// The factor on every error, from -1 to 1.
+    scale: f64,
+    random: SplitMix64,
+}
+
+impl Rounding {
+    /// The definition itself.
+    pub(crate) const fn exact() -> Self {
+        Self { scale: 0.0, random: SplitMix64(0) }
+    }
+
+    /// Two trials whose errors are equal and opposite.
+    pub(crate) fn opposite_pair(number: u64) -> [Self; 2] {
+        // Real errors are mostly well below the worst, and can land where large ones step over.
+        let scale = [1.0, 0.25, 1.0, 0.0625][number as usize % 4];
+        [scale, -scale].map(|scale| Self { scale, random: SplitMix64(number) })
+    }
+
+    pub(super) fn is_exact(&self) -> bool {
+        self.scale == 0.0
+    }
+
+    /// An error of at most `size`. A pair stays opposite only if both ask equally often.
+    pub(super) fn error(&mut self, size: f64) -> f64 {
+        if self.is_exact() { 0.0 } else { self.scale * size * (2.0 * self.random.uniform() - 1.0) }
+    }
+
+    /// The error of a short calculation whose terms reach `magnitude`.
+    pub(super) fn error_of(&mut self, magnitude: f64) -> f64 {
+        self.error(FEW_ROUNDINGS * magnitude.abs())
+    }
+
+    /// Adds errors of at most these sizes to a sample's value and to each of its derivatives.
+    pub(super) fn disturb<const D: usize>(
+        &mut self,
+        sample: Sample<D>,
+        value: f64,
+        slope: f64,
+    ) -> Sample<D> {
+        if self.is_exact() {
+            return sample;
+        }
+        Sample {
+            value: sample.value + self.error(value),
+            slope: sample.slope.map(|part| part + self.error(slope)),
+        }
+    }
+
+    /// Rounds the result of a short calculation whose terms reach at least `magnitude`.
+    pub(super) fn round<const D: usize>(&mut self, sample: Sample<D>, magnitude: f64) -> Sample<D> {
+        let value = sample.value.abs().max(magnitude);
+        self.disturb(sample, FEW_ROUNDINGS * value, FEW_ROUNDINGS * sample.steepest())
+    }
+}

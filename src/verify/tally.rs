@@ -1,0 +1,144 @@
+//! Adds up what was found at each texel, and draws the verdict.
+
+use super::comparison::{Comparison, Doubt, Verdict, WorstTexel};
+use super::heat_map::HeatMap;
+use super::judge::Subject;
+use super::tolerance::Tolerance;
+
+/// A pass needs the mean error below this share of the mean magnitude. Zeros have all of it, and
+/// values that are 1% too small have twice this share.
+const SHARE_OF_MAGNITUDE: f64 = 1.0 / 200.0;
+/// It also needs the errors that the bounds excused below this share of the mean distance from
+/// the mean. Another picture has all of it, however large a constant lies under both.
+const SHARE_OF_VARIATION: f64 = 1.0 / 20.0;
+
+/// How a texel stands to its bound, from best to worst.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Standing {
+    #[default]
+    Right,
+    /// On the other side of a jump that lies within rounding.
+    AtJump,
+    Wrong,
+}
+
+/// What was found at one texel.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Finding {
+    pub(super) subject: Subject,
+    /// This and the next two are of the worst channel.
+    pub(super) standing: Standing,
+    pub(super) error: f64,
+    pub(super) worst: WorstTexel,
+    /// What each channel should hold.
+    pub(super) signal: [f64; 4],
+    /// The errors of all channels, jumps included.
+    pub(super) total_error: f64,
+    /// Those of them that are beyond the least bound.
+    pub(super) excused: f64,
+}
+
+/// A comparison in the making.
+pub(super) struct Tally {
+    texels: u64,
+    mismatches: u64,
+    at_jumps: u64,
+    max_error: f64,
+    squares: f64,
+    /// The wrong texel with the largest error, or failing that the right one.
+    worst: Finding,
+    heat_map: HeatMap,
+    total_error: f64,
+    excused: f64,
+    magnitude: f64,
+    /// The mean of each channel so far, and the sum of the distances from it.
+    means: [f64; 4],
+    variation: f64,
+}
+
+impl Tally {
+    pub(super) fn new(size: [u32; 2]) -> Self {
+        Self {
+            texels: 0,
+            mismatches: 0,
+            at_jumps: 0,
+            max_error: 0.0,
+            squares: 0.0,
+            worst: Finding::default(),
+            heat_map: HeatMap::new(size),
+            total_error: 0.0,
+            excused: 0.0,
+            magnitude: 0.0,
+            means: [0.0; 4],
+            variation: 0.0,
+        }
+    }
+
+    pub(super) fn add(&mut self, finding: &Finding) {
+        let badness = |finding: &Finding| (finding.standing == Standing::Wrong, finding.error);
+        if self.texels == 0 || badness(finding) > badness(&self.worst) {
+            self.worst = *finding;
+        }
+        let is_wrong = finding.standing == Standing::Wrong;
+        self.texels += 1;
+        self.mismatches += u64::from(is_wrong);
+        self.at_jumps += u64::from(finding.standing == Standing::AtJump);
+        self.max_error = self.max_error.max(finding.error);
+        self.squares += finding.error * finding.error;
+        self.heat_map
+            .add(finding.worst.texel, if is_wrong { f64::INFINITY } else { finding.error });
+
+        self.total_error += finding.total_error;
+        self.excused += finding.excused;
+        for (mean, signal) in self.means.iter_mut().zip(finding.signal) {
+            self.magnitude += signal.abs();
+            self.variation += (signal - *mean).abs();
+            *mean += (signal - *mean) / self.texels as f64;
+        }
+    }
+
+    pub(super) fn texels(&self) -> u64 {
+        self.texels
+    }
+
+    pub(super) fn mismatches(&self) -> u64 {
+        self.mismatches
+    }
+
+    /// The worst texel so far, and its worst channel.
+    pub(super) fn worst(&self) -> (Subject, usize) {
+        (self.worst.subject, self.worst.worst.channel)
+    }
+
+    /// Why texels that are all within their bounds may still be wrong.
+    fn doubt(&self) -> Option<Doubt> {
+        let most = SHARE_OF_MAGNITUDE * self.magnitude;
+        if self.excused > most.min(SHARE_OF_VARIATION * self.variation) {
+            Some(Doubt::Chaotic)
+        } else {
+            (self.total_error > most).then_some(Doubt::Faint)
+        }
+    }
+
+    /// `bound` is that of the worst texel.
+    pub(super) fn finish(self, tolerance: &Tolerance, bound: f64) -> Comparison {
+        let doubt = self.doubt().filter(|_| self.mismatches == 0);
+        Comparison {
+            verdict: match (self.mismatches, doubt) {
+                (1.., _) => Verdict::Fail,
+                (0, Some(_)) => Verdict::Inconclusive,
+                (0, None) => Verdict::Pass,
+            },
+            doubt,
+            texels: self.texels,
+            mismatches: self.mismatches,
+            at_jumps: self.at_jumps,
+            max_error: self.max_error,
+            rms_error: (self.squares / self.texels.max(1) as f64).sqrt(),
+            tolerance: tolerance.widest(),
+            bound,
+            worst: self.worst.worst,
+            heat_map: self.heat_map,
+        }
+    }
+}

@@ -67,14 +67,15 @@ fn distance_to(point: FeaturePoint) -> Sample {
         let distance = sqrt(point.distance);
         return Sample(distance, point.offset / max(distance, 1e-20));
     }
-    let signs = select(vec3(1.0), vec3(-1.0), point.offset < vec3(0.0));
+    // An export has no `select` with a vector of conditions, which HLSL 2021 refuses as naga spells it.
+    let signs = 1.0 - 2.0 * vec3<f32>(point.offset < vec3(0.0));
     if DISTANCE == MANHATTAN {
         return Sample(point.distance, signs);
     }
     let parts = abs(point.offset);
     let x_longest = parts.x >= max(parts.y, parts.z);
     let longest = vec3(x_longest, !x_longest && parts.y >= parts.z, !x_longest && parts.y < parts.z);
-    return Sample(point.distance, select(vec3(0.0), signs, longest));
+    return Sample(point.distance, signs * vec3<f32>(longest));
 }
 
 fn basis(codes: Codes, place: Place, octave: Octave) -> Sample {

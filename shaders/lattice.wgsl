@@ -58,9 +58,14 @@ fn wrap_once(cell: vec4<i32>, octave: Octave) -> vec4<i32> {
     if !TILED {
         return cell;
     }
-    // A sign, shifted across its word, is a mask. GLSL before 450 cannot select between integers.
-    let lowered = cell + (octave.period & (cell >> vec4(31u))) - octave.period;
-    return lowered + (octave.period & (lowered >> vec4(31u)));
+    let lowered = cell + (octave.period & negative_mask(cell)) - octave.period;
+    return lowered + (octave.period & negative_mask(lowered));
+}
+
+// All ones where a number is negative. GLSL before 450 cannot select between integers, and Godot
+// cannot shift signed ones as naga spells it.
+fn negative_mask(numbers: vec4<i32>) -> vec4<i32> {
+    return -vec4<i32>(vec4<u32>(numbers) >> vec4(31u));
 }
 
 // Wraps any cell. A float finds the turns to within one, far faster than an integer division.

@@ -40,7 +40,7 @@ fn bump(codes: Codes, place: Place, octave: Octave, vertex: vec4<f32>) -> vec4<f
     let code = code_at(codes, index);
     var gradient = 0.5 * doubled_signs(vec4(code) << vec4(24u, 26u, 28u, 30u));
     if codes.meaning == NIBBLES {
-        gradient = vec4(vec2<f32>(bitcast<vec2<i32>>(vec2(code) << vec2(24u, 28u)) >> vec2(28u)), 0.0, 0.0);
+        gradient = vec4(vec2<f32>(vec2(code >> 4u, code & 15u) ^ vec2(8u)) - 8.0, 0.0, 0.0);
     }
 
     let offset = place.fraction - vertex;

@@ -1,5 +1,6 @@
 //! Exports a recipe as a shader function, from the same WGSL that bakes it.
 
+mod dialect;
 mod source;
 
 use naga::back::{glsl, hlsl, msl, spv, wgsl};
@@ -26,13 +27,15 @@ named! {
         Wgsl = "wgsl",
         /// GLSL functions, for version 330, ES 300 and later.
         Glsl = "glsl",
-        /// HLSL functions, for shader model 5.1 and later.
+        /// HLSL functions, for shader model 5 and later.
         Hlsl = "hlsl",
         /// Metal functions.
         Msl = "msl",
         /// A whole SPIR-V compute shader. It reads positions at binding 0 and writes values at
         /// binding 1, four floats each.
         SpirV = "spirv",
+        /// Functions in the shading language of Godot 4, for a `.gdshaderinc` file.
+        Godot = "godot",
     }
 }
 
@@ -127,7 +130,9 @@ impl ShaderExport {
 
         // naga renames what is reserved in a language, and names its helpers alike in every shader.
         let is_helper = |word: &str| NAGAS_HELPERS.iter().any(|start| word.starts_with(start));
-        let text = source::prefix_names(&self.translate(module)?, &format!("{name}_"), is_helper);
+        let text = dialect::renamed(&self.translate(module)?, |word| {
+            is_helper(word).then(|| format!("{name}_{word}"))
+        });
         if !text.contains(&format!(" {name}(")) {
             return Err(bad_name());
         }
@@ -138,13 +143,13 @@ impl ShaderExport {
 
     /// The module's functions as text, without its entry point.
     fn translate(&self, mut module: naga::Module) -> Result<String> {
-        if self.language != Language::Glsl {
+        if !matches!(self.language, Language::Glsl | Language::Godot) {
             module.entry_points.clear();
         }
         let info = validate(&module)?;
         let mut text = String::new();
         match self.language {
-            Language::Glsl => {
+            Language::Glsl | Language::Godot => {
                 // The oldest version with compute shaders. Its functions need nothing that 330 lacks.
                 let options =
                     glsl::Options { version: glsl::Version::new_gles(310), ..Default::default() };
@@ -162,19 +167,18 @@ impl ShaderExport {
                     Default::default(),
                 );
                 writer.and_then(|mut writer| writer.write()).map_err(untranslatable)?;
-                // This writer needs an entry point, which is cut off with the lines that declare it.
-                let lines = text.lines().take_while(|line| !line.starts_with("void main("));
-                text = lines
-                    .filter(|line| !line.starts_with('#') && !line.starts_with("layout("))
-                    .map(|line| format!("{line}\n"))
-                    .collect();
+                text = if self.language == Language::Godot {
+                    dialect::godot(&text)
+                } else {
+                    dialect::glsl(&text)
+                };
             }
             Language::Hlsl => {
                 let options = hlsl::Options { force_loop_bounding: false, ..Default::default() };
                 hlsl::Writer::new(&mut text, &options, &Default::default())
                     .write(&module, &info, None)
                     .map_err(untranslatable)?;
-                text = text.split_inclusive('\n').map(with_initialiser_lists).collect();
+                text = dialect::hlsl(&text);
             }
             Language::Msl => {
                 let options = msl::Options {
@@ -193,26 +197,6 @@ impl ShaderExport {
         }
         Ok(text)
     }
-}
-
-/// naga builds an HLSL constant by calling functions. Braces make it plain data, which glslang needs.
-fn with_initialiser_lists(line: &str) -> String {
-    if !line.starts_with("static const ") {
-        return line.to_owned();
-    }
-    let mut closers: Vec<char> = Vec::new();
-    let rewrite = |piece: &str| match (piece.split_once("Construct"), piece.strip_suffix(')')) {
-        (Some((before, _)), _) => {
-            closers.push('}');
-            format!("{before}{{")
-        }
-        (None, Some(before)) => format!("{before}{}", closers.pop().unwrap_or(')')),
-        (None, None) => {
-            closers.extend(piece.ends_with('(').then_some(')'));
-            piece.to_owned()
-        }
-    };
-    line.split_inclusive(['(', ')']).map(rewrite).collect()
 }
 
 fn validate(module: &naga::Module) -> Result<ModuleInfo> {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fmt::Debug;
 
+use super::dialect::{is_boundary, renamed};
 use crate::gpu::uniforms::{FieldSettings, Octave};
 use crate::gpu::{Shader, TableMap};
 use crate::plan::{FieldPlan, OctavePlan, Plan};
@@ -199,21 +200,5 @@ fn prefixed(source: &str, prefix: &str) -> String {
         .filter_map(|line| keywords.iter().find_map(|keyword| line.strip_prefix(keyword)));
     let declared: HashSet<&str> =
         declarations.filter_map(|rest| rest.split(is_boundary).next()).collect();
-    prefix_names(source, prefix, |name| declared.contains(name))
-}
-
-fn is_boundary(letter: char) -> bool {
-    !letter.is_ascii_alphanumeric() && letter != '_'
-}
-
-/// Puts `prefix` before each of the names in `source` that `is_chosen`.
-pub(super) fn prefix_names(source: &str, prefix: &str, is_chosen: impl Fn(&str) -> bool) -> String {
-    let renamed = |token: &str| {
-        if is_chosen(token.trim_end_matches(is_boundary)) {
-            format!("{prefix}{token}")
-        } else {
-            token.to_owned()
-        }
-    };
-    source.split_inclusive(is_boundary).map(renamed).collect()
+    renamed(source, |name| declared.contains(name).then(|| format!("{prefix}{name}")))
 }

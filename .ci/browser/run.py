@@ -1,0 +1,143 @@
+"""Runs exported shaders in Chromium, and compares their values with the reference.
+
+WGSL runs on WebGPU, GLSL on WebGL 2, and Godot's language in Godot's own build for the web. The one argument is the
+folder that holds that build. It needs noisebake and chromium on the PATH.
+"""
+
+import json
+import os
+import queue
+import shutil
+import signal
+import struct
+import subprocess
+import sys
+import tempfile
+import threading
+import zipfile
+from dataclasses import dataclass
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+HERE = Path(__file__).parent
+POINTS = 64
+# Point i lies at START + i * STEP texels, which an f32 holds exactly.
+START = (0.25, 200.5, 3.0, 1.5)
+STEP = (3.75, -2.875, 0.625, 0.125)
+PATIENCE_SECONDS = 300
+CHROMIUM_FLAGS = (
+    "--headless --no-first-run --disable-quic --disable-background-networking --disable-component-update "
+    "--disable-sync --enable-unsafe-webgpu --enable-unsafe-swiftshader --use-webgpu-adapter=swiftshader "
+    "--use-angle=swiftshader"
+)
+
+
+@dataclass
+class Export:
+    dims: int
+    tolerance: float
+    flags: str
+
+    def run(self, command: str, text: str = "") -> str:
+        words = ["noisebake", *command.split(), *self.flags.split()]
+        return subprocess.run(words, input=text, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+    def expected(self) -> list[list[float]]:
+        points = [[START[axis] + index * STEP[axis] for axis in range(self.dims)] for index in range(POINTS)]
+        lines = self.run("sample --device reference", "\n".join(",".join(map(str, point)) for point in points))
+        return [[float(value) for value in line.split(",")] for line in lines.split()]
+
+    def shaders(self, channels: int) -> dict[str, str]:
+        """By language, a shader that gives the bits of each channel at each point."""
+
+        def call(index: str) -> str:
+            position = f"(vec4{START} + {index} * vec4{STEP}).{'xyzw'[: self.dims]}"
+            return f"vec4(ground({position}){', 0.0' * (4 - channels)})"
+
+        def as_pixel(place: str, colour: str) -> str:
+            return (
+                f"vec4 value = {call(f'floor({place}.y)')};"
+                f"uvec4 bytes = uvec4(floatBitsToUint(value[int({place}.x)])) >> uvec4(0u, 8u, 16u, 24u);"
+                f"{colour} = vec4(bytes & uvec4(255u)) / 255.0;"
+            )
+
+        code = {name: self.run(f"shader --name ground --lang {name}") for name in ("wgsl", "glsl", "godot")}
+        return {
+            "wgsl": f"""{code["wgsl"]}
+                @group(0) @binding(0) var<storage, read_write> values: array<vec4f>;
+                @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {{
+                    values[id.x] = {call("f32(id.x)")};
+                }}""",
+            "glsl": f"""#version 300 es
+                {code["glsl"]}
+                out vec4 colour;
+                void main() {{ {as_pixel("gl_FragCoord", "colour")} }}""",
+            "gdshaderinc": code["godot"],
+            "gdshader": f"""shader_type canvas_item;
+                render_mode blend_disabled, unshaded;
+                #include "ground.gdshaderinc"
+                void fragment() {{ {as_pixel("FRAGCOORD", "COLOR")} }}""",
+        }
+
+
+def lay_out(site: Path, godot: Path, shaders: list[dict[str, str]]) -> None:
+    for source in (HERE / "page.js", godot / "index.js", *godot.glob("index*.worklet.js"), godot / "index.wasm"):
+        shutil.copy(source, site)
+    scripts = '<script src="index.js"></script><script src="page.js"></script>'
+    (site / "index.html").write_text(f'<canvas id="godot"></canvas>{scripts}')
+    (site / "work.json").write_text(json.dumps({"points": POINTS, "shaders": shaders}))
+    with zipfile.ZipFile(site / "project.zip", "w") as project:
+        for source in (HERE / "godot").iterdir():
+            project.write(source, source.name)
+        for number, shader in enumerate(shaders):
+            for extension in ("gdshader", "gdshaderinc"):
+                project.writestr(f"{number}/ground.{extension}", shader[extension])
+
+
+def visit(site: Path) -> dict[str, list[str]]:
+    """Opens the page, and returns what it posts: by language, each shader's output in hexadecimal, and a log."""
+    posts: queue.Queue[bytes] = queue.Queue()
+
+    class Handler(SimpleHTTPRequestHandler):
+        def do_POST(self) -> None:
+            posts.put(self.rfile.read(int(self.headers["Content-Length"])))
+            self.send_error(410)
+
+        def log_message(self, *_: object) -> None:
+            pass
+
+    os.chdir(site)
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    words = ["chromium", *CHROMIUM_FLAGS.split(), f"--user-data-dir={site / 'profile'}"]
+    # Chromium refuses to start its sandbox as root.
+    words += ["--no-sandbox"] * (os.geteuid() == 0) + [f"http://localhost:{server.server_port}/"]
+    with subprocess.Popen(words, stderr=subprocess.DEVNULL, start_new_session=True) as browser:
+        try:
+            report: dict[str, list[str]] = json.loads(posts.get(timeout=PATIENCE_SECONDS))
+        finally:
+            os.killpg(browser.pid, signal.SIGKILL)
+    return report
+
+
+def main() -> None:
+    rows = [line.split(maxsplit=2) for line in (HERE.parent / "exports.txt").read_text().splitlines()[1:]]
+    exports = [Export(int(dims), float(tolerance), flags) for dims, tolerance, flags in rows]
+    expected = [export.expected() for export in exports]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as site:
+        shaders = [export.shaders(len(values[0])) for export, values in zip(exports, expected, strict=True)]
+        lay_out(Path(site), Path(sys.argv[1]), shaders)
+        report = visit(Path(site))
+    print(*report["log"], sep="\n")
+    failures = 0
+    for language in ("wgsl", "glsl", "godot"):
+        for export, values, output in zip(exports, expected, report[language], strict=True):
+            found = struct.iter_unpack("<4f", bytes.fromhex(output))
+            errors = [abs(a - b) for row in zip(values, found, strict=True) for a, b in zip(*row, strict=False)]
+            is_right = all(error <= export.tolerance for error in errors)
+            failures += not is_right
+            print(f"{'ok' if is_right else 'WRONG'}  {language} within {max(errors):.1e}: {export.flags}")
+    sys.exit(failures > 0)
+
+
+main()

@@ -11,13 +11,19 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// A setting is out of range, or cannot be combined with the others.
-    #[error("--{setting}: {reason}")]
+    #[error("{}", invalid_message(.setting, .reason, position(.path.as_deref(), *.line), .table.as_deref()))]
     #[non_exhaustive]
     Invalid {
         /// The name of the setting, as a flag or a recipe key.
         setting: &'static str,
         /// What is wrong and how to fix it.
         reason: String,
+        /// The recipe file, when the setting came from one.
+        path: Option<PathBuf>,
+        /// The setting's line in the recipe's text, counted from 1, or that of its table.
+        line: Option<usize>,
+        /// The table that it belongs to, such as `[channel.r]`, unless that is the top.
+        table: Option<String>,
     },
     /// A recipe, table, point list or baked file cannot be understood.
     #[error("{}{reason}", position(.path.as_deref(), *.line))]
@@ -57,20 +63,26 @@ impl Error {
     /// read it counts as unreadable input.
     #[must_use]
     pub fn in_file(mut self, file: impl AsRef<Path>) -> Self {
-        if let Self::Io { source, .. } = &self {
-            self = match source.kind() {
-                io::ErrorKind::UnexpectedEof => Self::cut_short(),
-                _ => Self::unreadable(format!("cannot be read: {source}")),
-            };
+        if let Self::Io { source, .. } = self {
+            self = Self::reading(source);
         }
-        if let Self::Unreadable { path, .. } = &mut self {
+        if let Self::Unreadable { path, .. } | Self::Invalid { path, line: Some(_), .. } = &mut self
+        {
             path.get_or_insert_with(|| file.as_ref().to_owned());
         }
         self
     }
 
     pub(crate) fn invalid(setting: &'static str, reason: impl Into<String>) -> Self {
-        Self::Invalid { setting, reason: reason.into() }
+        Self::Invalid { setting, reason: reason.into(), path: None, line: None, table: None }
+    }
+
+    /// A failure to read. `?` on the system's error would report a failure to write.
+    pub(crate) fn reading(source: io::Error) -> Self {
+        match source.kind() {
+            io::ErrorKind::UnexpectedEof => Self::cut_short(),
+            _ => Self::unreadable(format!("cannot be read: {source}")),
+        }
     }
 
     pub(crate) fn unreadable(reason: impl ToString) -> Self {
@@ -111,6 +123,13 @@ pub(crate) fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(LONGEST).flat_map(char::escape_debug).collect();
     let cut = if text.chars().nth(LONGEST).is_some() { "..." } else { "" };
     format!("'{shown}{cut}'")
+}
+
+/// A setting is named as a key where it has a position in a recipe, and otherwise as a flag.
+fn invalid_message(setting: &str, reason: &str, position: String, table: Option<&str>) -> String {
+    let start = if position.is_empty() { "--" } else { &position };
+    let end = table.map(|table| format!(" (in {table})")).unwrap_or_default();
+    format!("{start}{setting}: {reason}{end}")
 }
 
 fn position(path: Option<&Path>, line: Option<usize>) -> String {

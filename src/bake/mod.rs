@@ -1,6 +1,7 @@
 //! Picks an engine and streams its bands to a sink, with progress and cancellation.
 
 mod device;
+mod fallback;
 mod levels;
 mod progress;
 mod reference_job;
@@ -10,6 +11,7 @@ use std::sync::Mutex;
 
 use device::Handle;
 pub use device::{Device, DeviceInfo, DeviceKind, devices};
+use fallback::Fallback;
 pub use progress::Progress;
 pub(crate) use progress::{Meter, Observer};
 use rayon::ThreadPool;
@@ -82,13 +84,15 @@ impl BakerOptions {
 pub struct Baker {
     info: DeviceInfo,
     engine: Engine,
+    /// What takes over from a GPU that [`Device::Auto`] chose.
+    fallback: Option<Fallback>,
     pub(crate) pool: ThreadPool,
     measured: Mutex<levels::Measured>,
 }
 
 impl std::fmt::Debug for Baker {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Baker").field("device", &self.info).finish_non_exhaustive()
+        formatter.debug_struct("Baker").field("device", self.device()).finish_non_exhaustive()
     }
 }
 
@@ -99,18 +103,19 @@ impl Baker {
     }
 
     /// Opens the best device that matches. If the GPU that [`Device::Auto`] found cannot be
-    /// opened, the CPU engine takes its place.
+    /// opened, or later fails a bake before its first band, the CPU engine takes its place for
+    /// good. [`fallback_reason`](Self::fallback_reason) then says why.
     pub fn with_options(device: Device, options: BakerOptions) -> Result<Self> {
         require(
             device != Device::All,
             "device",
             "a bake runs on one device; use auto, gpu or cpu",
         )?;
-        match Self::open(&device.find()?[0], options) {
-            Err(Error::Device(_)) if device == Device::Auto => {
-                Self::with_options(Device::Cpu, options)
-            }
-            opened => opened,
+        let found = &device.find()?[0];
+        if device == Device::Auto && found.backend().is_some() {
+            Self::open_with_fallback(found, options)
+        } else {
+            Self::open(found, options)
         }
     }
 
@@ -127,7 +132,13 @@ impl Baker {
         let engine = engine.ok_or_else(|| {
             Error::invalid("device", "this device is an application's own; use Baker::from_wgpu")
         })?;
-        Ok(Self { info: device.clone(), engine, pool: options.pool()?, measured: Mutex::default() })
+        Ok(Self {
+            info: device.clone(),
+            engine,
+            fallback: None,
+            pool: options.pool()?,
+            measured: Mutex::default(),
+        })
     }
 
     /// Bakes on an application's own device, which needs no features and wgpu's default limits.
@@ -138,6 +149,7 @@ impl Baker {
         Ok(Self {
             info,
             engine: Engine::Gpu(Box::new(gpu)),
+            fallback: None,
             pool: BakerOptions::default().pool()?,
             measured: Mutex::default(),
         })
@@ -145,7 +157,7 @@ impl Baker {
 
     /// The device in use.
     pub fn device(&self) -> &DeviceInfo {
-        &self.info
+        self.taken_over().map_or(&self.info, |fallback| &fallback.info)
     }
 
     /// Bakes into memory: frames, then slices, rows, columns and channels.
@@ -222,7 +234,11 @@ impl Baker {
     }
 
     pub(crate) fn gpu(&self) -> Option<&Gpu> {
-        if let Engine::Gpu(gpu) = &self.engine { Some(gpu) } else { None }
+        if let (Engine::Gpu(gpu), None) = (&self.engine, self.taken_over()) {
+            Some(gpu)
+        } else {
+            None
+        }
     }
 
     fn adopted(&self) -> Result<&Gpu> {
@@ -254,6 +270,13 @@ impl Baker {
     }
 
     fn job<'a>(&'a self, plan: &'a Plan) -> Result<Box<dyn Job + 'a>> {
+        match &self.fallback {
+            Some(fallback) => fallback.job(|| self.own_job(plan), &self.pool, plan),
+            None => self.own_job(plan),
+        }
+    }
+
+    fn own_job<'a>(&'a self, plan: &'a Plan) -> Result<Box<dyn Job + 'a>> {
         Ok(match &self.engine {
             Engine::Gpu(gpu) => Box::new(GpuJob::new(gpu, plan)?),
             Engine::Cpu(level) => Box::new(CpuJob::new(*level, &self.pool, plan)),

@@ -11,7 +11,7 @@ pub use workload::Workload;
 
 use crate::bake::{Baker, DeviceInfo, Meter, zeroed};
 use crate::error::{Result, require};
-use crate::gpu::GpuJob;
+use crate::gpu::{GpuJob, Timing};
 use crate::plan::{Input, Layout, Region, filling};
 use crate::recipe::{Bits, Recipe, Size, named};
 use crate::verify::{Comparison, Verifier};
@@ -170,7 +170,7 @@ fn bake(
     let (region, sink) = (&Region::of(recipe), &mut filling(bytemuck::cast_slice_mut(values)));
     let totals = match implementation {
         Implementation::Textbook => {
-            gpu.stream(&mut Textbook::new(gpu, &recipe.fields[0])?, region, sink)?
+            gpu.stream(&mut Textbook::new(gpu, &recipe.fields[0])?, region, Timing::Timed, sink)?
         }
         Implementation::Noisebake => {
             let plan = baker.plan(
@@ -179,7 +179,7 @@ fn bake(
                 Layout::new(recipe, Bits::F32),
                 &mut Meter::silent(),
             )?;
-            gpu.stream(&mut GpuJob::new(gpu, &plan)?, region, sink)?
+            gpu.stream(&mut GpuJob::new(gpu, &plan)?, region, Timing::Timed, sink)?
         }
     };
     Ok(totals.kernel)

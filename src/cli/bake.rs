@@ -1,6 +1,7 @@
 //! `noisebake bake`.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::io::IsTerminal;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use noisebake::{
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::Bake;
-use super::console::{Console, Failure, Outcome, Status, tell};
+use super::console::{Console, Failure, Outcome, Status, warn};
 
 pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     let start = Instant::now();
@@ -29,13 +30,17 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
         format.check(&part.recipe)?;
         part.prepare_folder()?;
     }
-    recipe.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+    set.warnings(format).iter().for_each(|warning| warn(warning.explain(&recipe)));
 
     let device = arguments.machine.device.clone().unwrap_or_default();
     let baker = Baker::with_options(device.clone(), arguments.machine.options())?;
-    let saved = save_all(&baker, &set, arguments, format, console)?;
+    let saved = save_all(&baker, &set, arguments, format, console);
+    if let Some(reason) = baker.fallback_reason() {
+        warn(format_args!("{reason}; baking on the CPU instead"));
+    }
+    let saved = saved?;
     if let Some(warning) = total(&saved).and_then(|total| total.warning()) {
-        tell(format_args!("warning: {warning}"));
+        warn(warning.explain(&recipe));
     }
 
     let files = match (set.parts().len(), saved.len()) {
@@ -43,7 +48,9 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
         (all, baked) if all == baked => format!("{baked} files of "),
         (all, baked) => format!("{baked} baked and {} there already, each ", all - baked),
     };
-    let fallback = device == Device::Auto && baker.device().kind() == DeviceKind::Cpu;
+    let fallback = device == Device::Auto
+        && baker.device().kind() == DeviceKind::Cpu
+        && baker.fallback_reason().is_none();
     console.summary(format_args!(
         "{}: {files}{}, on {}{}, in {:.1?}",
         arguments.output.display(),
@@ -93,6 +100,7 @@ fn save_all(
     };
     let options = SaveOptions::default().format(format).progress(&observer);
     let mut saved: Vec<Saved> = Vec::new();
+    let mut devices: BTreeSet<String> = BTreeSet::new();
     for part in set.parts() {
         let part: Part = part?;
         if interrupted.load(Ordering::Relaxed) {
@@ -100,11 +108,21 @@ fn save_all(
         }
         if is_standard_output(arguments) {
             saved.push(baker.write(&part.recipe, &mut std::io::stdout().lock(), options)?);
-        } else if !(arguments.resume && part.is_baked(format)) {
-            part.prepare_folder()?;
-            saved.push(baker.save_with(&part.recipe, &part.path, options)?);
+        } else if let Some(old) = arguments.resume.then(|| part.baked(format)).flatten() {
+            devices.extend(old.device().map(str::to_owned));
+        } else {
+            saved.push(part.save(baker, options)?);
+            devices.insert(baker.device().to_string());
         }
         done.set(done.get() + 1.0);
+    }
+    drop(bar);
+    if devices.len() > 1 {
+        warn(format_args!(
+            "these files come from different devices, so their last bits may not join: {}; \
+             bake them again with one --device and without --resume",
+            Vec::from_iter(devices).join(" and ")
+        ));
     }
     Ok(saved)
 }

@@ -44,25 +44,32 @@ impl From<Status> for ExitCode {
 pub(crate) struct Failure {
     pub(crate) status: Status,
     pub(crate) message: String,
+    is_closed_pipe: bool,
 }
 
 pub(crate) type Outcome<T = Status> = Result<T, Failure>;
 
 impl Failure {
+    pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: message.into(), is_closed_pipe: false }
+    }
+
     pub(crate) fn bad_input(message: impl Into<String>) -> Self {
-        Self { status: Status::BadInput, message: message.into() }
+        Self::new(Status::BadInput, message)
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
-            Error::Cancelled => Self {
-                status: Status::Interrupted,
-                message: "interrupted; the unfinished file was not written".into(),
-            },
+            Error::Cancelled => {
+                Self::new(Status::Interrupted, "interrupted; the unfinished file was not written")
+            }
             error if error.is_bad_input() => Self::bad_input(error.to_string()),
-            error => Self { status: Status::Failed, message: error.to_string() },
+            error => Self {
+                is_closed_pipe: matches!(&error, Error::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe),
+                ..Self::new(Status::Failed, error.to_string())
+            },
         }
     }
 }
@@ -87,6 +94,14 @@ pub(crate) fn report_file(
     }
 }
 
+/// Ends quietly and well if the reader has seen enough of a text, as `head` does.
+pub(crate) fn unless_pipe_closed(outcome: Outcome<()>) -> Outcome {
+    match outcome {
+        Err(failure) if !failure.is_closed_pipe => Err(failure),
+        _ => Ok(Status::Done),
+    }
+}
+
 /// Writes results to standard output.
 pub(crate) fn print_bytes(bytes: &[u8]) -> Outcome<()> {
     let mut out = io::stdout().lock();
@@ -104,6 +119,10 @@ pub(crate) fn print_json(value: &serde_json::Value) -> Outcome<()> {
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.
 pub(crate) fn tell(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
+}
+
+pub(crate) fn warn(line: impl Display) {
+    tell(format_args!("warning: {line}"));
 }
 
 /// Standard error, which `--quiet` leaves to warnings and errors.

@@ -11,7 +11,7 @@ use noisebake::{
 use serde_json::json;
 
 use super::args::{Arguments, Sample, Shader};
-use super::console::{Failure, Outcome, print, print_bytes, print_json};
+use super::console::{Failure, Outcome, print, print_bytes, print_json, warn};
 
 pub(crate) fn devices(as_json: bool) -> Outcome<()> {
     let devices = noisebake::devices()?;
@@ -46,7 +46,12 @@ pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
     };
     let line =
         |texel: &[f32]| texel.iter().map(f32::to_string).collect::<Vec<String>>().join(",") + "\n";
-    let values = baker.sample(&recipe, &points?)?;
+    let points = points?;
+    points.warning(&recipe).iter().for_each(warn);
+    let values = baker.sample(&recipe, &points)?;
+    if let Some(reason) = baker.fallback_reason() {
+        warn(format_args!("{reason}; sampling on the CPU instead"));
+    }
     values.chunks(4096 * recipe.channels()).try_for_each(|batch| {
         print_bytes(batch.chunks(recipe.channels()).map(line).collect::<String>().as_bytes())
     })

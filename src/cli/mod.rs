@@ -4,23 +4,24 @@ mod args;
 mod bake;
 mod bench;
 mod console;
+mod headless;
 mod inspect;
 mod settings;
 mod verify;
 
 use args::{Arguments, Command, Machine};
 use clap::Parser;
-use clap::error::ErrorKind;
+use clap::error::{ContextKind, ErrorKind};
 pub(crate) use console::Status;
-use console::{Console, Failure, Outcome, print_bytes, tell};
-use noisebake::{Baker, BakerOptions, Device};
+use console::{Console, Failure, Outcome, print_bytes, tell, unless_pipe_closed};
+use noisebake::{Baker, BakerOptions, Device, Key};
 
 pub(crate) fn run() -> Status {
     let outcome = match Arguments::try_parse() {
         Ok(arguments) => dispatch(&arguments),
         Err(error) => explain(&error),
     };
-    outcome.unwrap_or_else(|Failure { status, message }| {
+    outcome.unwrap_or_else(|Failure { status, message, .. }| {
         tell(format_args!("error: {}", message.replace(char::is_control, " ")));
         status
     })
@@ -28,18 +29,20 @@ pub(crate) fn run() -> Status {
 
 fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {
     let console = Console { quiet: *quiet };
-    match command {
+    if command.loads_drivers() {
+        headless::restart_quietly();
+    }
+    unless_pipe_closed(match command {
         Command::Bake(arguments) => return bake::run(arguments, console),
         Command::Verify(arguments) => return verify::run(arguments, console),
         Command::Bench(arguments) => return bench::run(arguments, console),
-        Command::Devices { json } => inspect::devices(*json)?,
-        Command::Sample(arguments) => inspect::sample(arguments)?,
-        Command::Shader(arguments) => inspect::shader(arguments)?,
-        Command::Recipe(noise) => print_bytes(noise.resolve(None)?.to_toml().as_bytes())?,
-        Command::Presets => inspect::presets()?,
-        Command::Completions { shell } => inspect::completions(*shell)?,
-    }
-    Ok(Status::Done)
+        Command::Devices { json } => inspect::devices(*json),
+        Command::Sample(arguments) => inspect::sample(arguments),
+        Command::Shader(arguments) => inspect::shader(arguments),
+        Command::Recipe(noise) => print_bytes(noise.resolve(None)?.to_toml().as_bytes()),
+        Command::Presets => inspect::presets(),
+        Command::Completions { shell } => inspect::completions(*shell),
+    })
 }
 
 /// Prints help, or puts clap's complaint on one line like every other.
@@ -50,8 +53,14 @@ fn explain(error: &clap::Error) -> Outcome {
             | ErrorKind::DisplayVersion
             | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
     ) {
-        error.print().map_err(noisebake::Error::from)?;
+        unless_pipe_closed(error.print().map_err(|error| noisebake::Error::from(error).into()))?;
         return Ok(if error.use_stderr() { Status::BadInput } else { Status::Done });
+    }
+    let culprit = error.get(ContextKind::InvalidValue).or(error.get(ContextKind::InvalidArg));
+    if let Some((word, advice)) =
+        culprit.and_then(|word| Some((word, Key::advice_for(&word.to_string())?)))
+    {
+        return Err(Failure::bad_input(format!("'{word}' is not known; {advice}")));
     }
     let text = error.to_string();
     let paragraphs = text
@@ -77,9 +86,8 @@ impl Machine {
             // Opening the CPU engine checks the number, and loads no driver.
             Baker::with_options(Device::Cpu, self.options())?;
             let built = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-            built.map_err(|error| Failure {
-                status: Status::Failed,
-                message: format!("cannot start {threads} threads: {error}"),
+            built.map_err(|error| {
+                Failure::new(Status::Failed, format!("cannot start {threads} threads: {error}"))
             })?;
         }
         Ok(())

@@ -4,7 +4,7 @@ use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Verdict,
 use serde_json::{Value, json};
 
 use super::args::Verify;
-use super::console::{Console, Outcome, Status, print, print_json, report_file, tell};
+use super::console::{Console, Outcome, Status, print, print_json, report_file, warn};
 
 /// What is run on each device.
 enum Checks {
@@ -145,8 +145,8 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
         let what =
             baked.as_ref().map(|(_, name)| format!(", on a new bake of the recipe in {name}"));
         if let Some((_, name)) = &baked {
-            tell(format_args!(
-                "warning: the texels of {name} are not read, only its recipe; to check them, \
+            warn(format_args!(
+                "the texels of {name} are not read, only its recipe; to check them, \
                  leave out --device and the noise flags"
             ));
         }

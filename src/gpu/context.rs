@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use wgpu::BufferUsages as Usage;
 
@@ -106,8 +107,7 @@ impl Gpu {
         self.check_alive()?;
         let scopes =
             [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
-        // `Device::poll` panics if the device is lost during the wait.
-        let outcome = catch_unwind(AssertUnwindSafe(work));
+        let outcome = work();
         let errors: Vec<wgpu::Error> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         self.check_alive()?;
@@ -116,7 +116,20 @@ impl Gpu {
                 Err(self.fault("is out of memory; close other programs or use --device cpu"))
             }
             Some(error) => Err(self.fault(format!("refused the work: {error}"))),
-            None => outcome.unwrap_or_else(|_| Err(self.fault("failed, and was probably lost"))),
+            None => outcome,
+        }
+    }
+
+    /// Waits for a submission. wgpu panics if the device is lost during the wait, and that is the
+    /// one panic that is caught.
+    pub(super) fn wait(&self, submission: wgpu::SubmissionIndex, patience: Duration) -> Result<()> {
+        let wait =
+            wgpu::PollType::Wait { submission_index: Some(submission), timeout: Some(patience) };
+        match catch_unwind(AssertUnwindSafe(|| self.device.poll(wait))) {
+            Ok(waited) => {
+                waited.map(drop).map_err(|error| self.fault(format!("did not finish: {error}")))
+            }
+            Err(_) => Err(self.fault("failed, and was probably lost")),
         }
     }
 
@@ -126,7 +139,7 @@ impl Gpu {
             .map_or(Ok(()), |reason| Err(self.fault(format!("was lost ({})", reason.trim()))))
     }
 
-    pub(super) fn timed(&self) -> bool {
+    pub(super) fn has_timestamps(&self) -> bool {
         self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 

@@ -8,7 +8,7 @@ use super::context::{Gpu, Pipeline, UNIFORM_BYTES};
 use super::kernel::Kernel;
 use super::marks;
 use super::shader::Shader;
-use super::slot::Destination;
+use super::slot::{Destination, Timing};
 use super::stream::Work;
 use super::tables::TableMap;
 use super::uniforms::{Band, Encoding, FieldUniform, Packing};
@@ -228,7 +228,7 @@ impl Work for GpuJob<'_> {
 
 impl Job for GpuJob<'_> {
     fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<u64> {
-        Ok(self.gpu.stream(self, region, sink)?.clamped)
+        Ok(self.gpu.stream(self, region, Timing::Untimed, sink)?.clamped)
     }
 
     fn sample(&mut self, points: &[[f64; 4]], sink: &mut Sink<'_>) -> Result<()> {
@@ -241,7 +241,12 @@ impl Job for GpuJob<'_> {
                 }
                 Ok(())
             })?;
-            gpu.stream(self, &Region([0..batch.len() as u32, 0..1, 0..1, 0..1]), sink)?;
+            gpu.stream(
+                self,
+                &Region([0..batch.len() as u32, 0..1, 0..1, 0..1]),
+                Timing::Untimed,
+                sink,
+            )?;
         }
         Ok(())
     }

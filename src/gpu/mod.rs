@@ -12,7 +12,7 @@ mod slot;
 mod stream;
 mod tables;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod tuning;
 pub(crate) mod uniforms;
 
@@ -23,7 +23,7 @@ pub(crate) use job::GpuJob;
 pub(crate) use prune::prune;
 pub(crate) use resident::texture_layout;
 pub(crate) use shader::Shader;
-pub(crate) use slot::Destination;
+pub(crate) use slot::{Destination, Timing};
 pub(crate) use stream::Work;
 pub(crate) use tables::TableMap;
 pub use tuning::Tuning;

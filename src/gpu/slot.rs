@@ -14,6 +14,14 @@ const PATIENCE: Duration = Duration::from_secs(120);
 const STATUS_BYTES: u64 = size_of::<Status>() as u64;
 const TIMESTAMP_BYTES: u64 = 16;
 
+/// Whether the kernels' own time is measured. Metal allows a process only 32 sets of timestamp
+/// queries, so only a benchmark makes any, and it keeps none.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Timing {
+    Untimed,
+    Timed,
+}
+
 /// Where a kernel writes a band.
 pub(crate) struct Destination {
     pub(crate) output: wgpu::Buffer,
@@ -35,7 +43,6 @@ pub(super) struct Slot {
     staging: Option<wgpu::Buffer>,
     /// The status, then the two timestamps.
     report: wgpu::Buffer,
-    timestamps: Option<(wgpu::QuerySet, wgpu::Buffer)>,
 }
 
 /// A band that has been submitted.
@@ -56,14 +63,6 @@ pub(super) struct Report {
 impl Slot {
     pub(super) fn new(gpu: &Gpu, bytes: u64) -> Self {
         let readable = |bytes: u64| gpu.buffer(bytes, Usage::MAP_READ | Usage::COPY_DST);
-        let timestamps = gpu.timed().then(|| {
-            let descriptor =
-                wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
-            (
-                gpu.device.create_query_set(&descriptor),
-                gpu.buffer(TIMESTAMP_BYTES, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
-            )
-        });
         Self {
             destination: Destination::new(
                 gpu,
@@ -72,7 +71,6 @@ impl Slot {
             ),
             staging: (!gpu.maps_output).then(|| readable(bytes)),
             report: readable(STATUS_BYTES + TIMESTAMP_BYTES),
-            timestamps,
         }
     }
 
@@ -89,14 +87,23 @@ impl Slot {
         mut self,
         gpu: &Gpu,
         bytes: u64,
+        timing: Timing,
         record: impl FnOnce(&mut wgpu::ComputePass<'_>, &Destination),
     ) -> Flight {
         self.destination.serial = self.destination.serial.wrapping_add(1).max(1);
         let Destination { output, status, .. } = &self.destination;
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         encoder.clear_buffer(status, 0, None);
+        let timestamps = (timing == Timing::Timed && gpu.has_timestamps()).then(|| {
+            let descriptor =
+                wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
+            (
+                gpu.device.create_query_set(&descriptor),
+                gpu.buffer(TIMESTAMP_BYTES, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
+            )
+        });
         let timestamp_writes =
-            self.timestamps.as_ref().map(|(query_set, _)| wgpu::ComputePassTimestampWrites {
+            timestamps.as_ref().map(|(query_set, _)| wgpu::ComputePassTimestampWrites {
                 query_set,
                 beginning_of_pass_write_index: Some(0),
                 end_of_pass_write_index: Some(1),
@@ -112,9 +119,11 @@ impl Slot {
             encoder.copy_buffer_to_buffer(output, 0, staging, 0, words);
         }
         encoder.copy_buffer_to_buffer(status, 0, &self.report, 0, STATUS_BYTES);
-        if let Some((query_set, resolved)) = &self.timestamps {
+        if let Some((query_set, resolved)) = &timestamps {
             encoder.resolve_query_set(query_set, 0..2, resolved, 0);
             encoder.copy_buffer_to_buffer(resolved, 0, &self.report, STATUS_BYTES, TIMESTAMP_BYTES);
+        } else {
+            encoder.clear_buffer(&self.report, STATUS_BYTES, None);
         }
         let submission = gpu.queue.submit([encoder.finish()]);
 
@@ -131,14 +140,11 @@ impl Slot {
 impl Flight {
     /// Waits for the band, and checks that it really ran.
     pub(super) fn wait(&self, gpu: &Gpu) -> Result<Report> {
-        let submission_index = Some(
-            self.submission
-                .clone()
-                .ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
-        );
-        let waited =
-            gpu.device.poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) });
-        waited.map_err(|error| gpu.fault(format!("did not finish: {error}")))?;
+        let submission = self.submission.clone();
+        gpu.wait(
+            submission.ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
+            PATIENCE,
+        )?;
         // Another thread's poll may be the one that delivers the two answers.
         if !(0..2).all(|_| matches!(self.mapped.recv_timeout(PATIENCE), Ok(Ok(())))) {
             return Err(gpu.fault("gave no result, and was probably lost"));

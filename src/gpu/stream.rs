@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::adapters::lock;
 use super::context::Gpu;
-use super::slot::{Destination, Flight, Slot};
+use super::slot::{Destination, Flight, Slot, Timing};
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Region, Sink};
 
@@ -55,6 +55,7 @@ impl Gpu {
         &self,
         work: &mut dyn Work,
         region: &Region,
+        timing: Timing,
         sink: &mut Sink<'_>,
     ) -> Result<Totals> {
         let most = work.budget(self.tuning.band_bytes());
@@ -74,7 +75,7 @@ impl Gpu {
                         lock(&self.spare_slots).pop().filter(|slot| slot.capacity() >= capacity);
                     let slot = spare.unwrap_or_else(|| Slot::new(self, capacity));
                     let bytes = band.texels() * work.texel_bytes();
-                    Ok(slot.submit(self, bytes, |pass, destination| {
+                    Ok(slot.submit(self, bytes, timing, |pass, destination| {
                         work.record(pass, &band, destination)
                     }))
                 })?);
@@ -86,7 +87,7 @@ impl Gpu {
             // The band took at least the wait, and at most the time since the one before it.
             if waiting.elapsed() > 2 * BAND_TIME {
                 budget.texels /= 2;
-            } else if report.kernel.unwrap_or(last_landing.elapsed()) < BAND_TIME / 2 {
+            } else if last_landing.elapsed() < BAND_TIME / 2 {
                 budget.texels = (2 * budget.texels).clamp(1, most.texels.max(1));
             }
             last_landing = Instant::now();

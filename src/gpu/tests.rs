@@ -7,7 +7,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::kernel::Kernel;
 use super::uniforms::{Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Status};
-use super::{Destination, Gpu, Shader, Tuning, Work, adapters};
+use super::{Destination, Gpu, Shader, Timing, Tuning, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
 use crate::plan::{Budget, Input, Layout, Mark, Plan, Region, Segment};
 use crate::recipe::{Bits, Levels, Recipe, Units};
@@ -35,8 +35,7 @@ fn parse(shader: &Shader) -> naga::Module {
         .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
 }
 
-#[test]
-fn every_shader_variant_is_valid_and_translates_for_every_back_end() {
+fn every_shader() -> HashSet<Shader> {
     let mut shaders = HashSet::from([
         Shader::textbook(2, false),
         Shader::textbook(2, true),
@@ -57,7 +56,13 @@ fn every_shader_variant_is_valid_and_translates_for_every_back_end() {
         ));
     }
     assert!(shaders.len() > 200);
-    for shader in shaders {
+    shaders
+}
+
+/// With `NOISEBAKE_HLSL_FOLDER`, it leaves the HLSL there for `.ci/platforms` to compile.
+#[test]
+fn every_shader_variant_is_valid_and_translates_for_every_back_end() {
+    for (number, shader) in every_shader().into_iter().enumerate() {
         use naga::back::{hlsl, msl, spv};
         let module = shader.module().unwrap();
         let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
@@ -71,9 +76,17 @@ fn every_shader_variant_is_valid_and_translates_for_every_back_end() {
             &Default::default(),
         )
         .unwrap();
-        hlsl::Writer::new(&mut String::new(), &Default::default(), &Default::default())
+        // As wgpu's Direct3D back end sets it up, with the number of workgroups in a constant buffer.
+        let special_constants_binding = Some(hlsl::BindTarget { space: 1, ..Default::default() });
+        let options = hlsl::Options { special_constants_binding, ..Default::default() };
+        let mut text = String::new();
+        hlsl::Writer::new(&mut text, &options, &Default::default())
             .write(&module, &info, None)
             .unwrap();
+        if let Some(folder) = std::env::var_os("NOISEBAKE_HLSL_FOLDER") {
+            std::fs::write(std::path::Path::new(&folder).join(format!("{number}.hlsl")), text)
+                .unwrap();
+        }
     }
 }
 
@@ -126,14 +139,29 @@ impl Work for Dropped {
     fn record(&mut self, _: &mut wgpu::ComputePass<'_>, _: &Region, _: &Destination) {}
 }
 
-/// The `devices` tests say what to install if there is no adapter for this to run on.
+/// The adapters, of which CI must have some. Elsewhere, the `devices` tests say what to install.
+pub(crate) fn some_adapters() -> Vec<wgpu::Adapter> {
+    let adapters = adapters().unwrap();
+    assert!(!adapters.is_empty() || std::env::var("CI").as_deref() != Ok("true"), "no adapter");
+    adapters
+}
+
+#[test]
+fn a_panic_of_our_own_is_not_taken_for_a_lost_device() {
+    for adapter in some_adapters() {
+        let gpu = Gpu::open(&adapter, None).unwrap();
+        let work = std::panic::AssertUnwindSafe(|| gpu.guarded::<()>(|| panic!("a bug")));
+        assert!(std::panic::catch_unwind(work).is_err());
+    }
+}
+
 #[test]
 fn a_band_that_never_ran_and_a_lost_device_are_errors_on_every_adapter() {
-    for adapter in adapters().unwrap() {
+    for adapter in some_adapters() {
         let gpu = Gpu::open(&adapter, None).unwrap();
         let fault = || {
             let mut sink = |_: &[u8]| panic!("a band that never ran reached the sink");
-            gpu.stream(&mut Dropped, &Region([0..8, 0..8, 0..1, 0..1]), &mut sink)
+            gpu.stream(&mut Dropped, &Region([0..8, 0..8, 0..1, 0..1]), Timing::Untimed, &mut sink)
                 .unwrap_err()
                 .to_string()
         };

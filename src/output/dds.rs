@@ -15,14 +15,25 @@ use crate::recipe::Bits;
 
 pub(super) struct Dds;
 
-fn header(sheet: &Sheet) -> Result<Vec<u8>> {
+fn format(sheet: &Sheet) -> Format {
+    if sheet.is_colour() && sheet.layout.bits == Bits::U8 {
+        Format::R8G8B8A8_UNorm_sRGB
+    } else {
+        linear_format(sheet)
+    }
+}
+
+fn linear_format(sheet: &Sheet) -> Format {
     let by_channels = match sheet.layout.bits {
         Bits::U8 => [Format::R8_UNorm, Format::R8G8_UNorm, Format::R8G8B8A8_UNorm],
         Bits::U16 => [Format::R16_UNorm, Format::R16G16_UNorm, Format::R16G16B16A16_UNorm],
         Bits::Half => [Format::R16_Float, Format::R16G16_Float, Format::R16G16B16A16_Float],
         Bits::F32 => [Format::R32_Float, Format::R32G32_Float, Format::R32G32B32A32_Float],
     };
-    let format = by_channels[sheet.layout.channels / 2];
+    by_channels[sheet.layout.channels / 2]
+}
+
+fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
     // The crate marks a depth only above 1, so a single slice is written as the image that it is.
     let depth = sheet.depth.filter(|&depth| depth > 1);
     let dimension = if depth.is_some() {
@@ -54,7 +65,7 @@ fn header(sheet: &Sheet) -> Result<Vec<u8>> {
 
 /// Where each level begins, and then where the last one ends.
 fn boundaries(sheet: &Sheet) -> Result<Vec<u64>> {
-    let mut boundaries: Vec<u64> = vec![header(sheet)?.len() as u64];
+    let mut boundaries: Vec<u64> = vec![header(sheet, format(sheet))?.len() as u64];
     for (level, size) in sheet.levels().into_iter().enumerate() {
         boundaries.push(boundaries[level] + sheet.level_bytes(size));
     }
@@ -63,7 +74,7 @@ fn boundaries(sheet: &Sheet) -> Result<Vec<u64>> {
 
 impl Codec for Dds {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
-        out.write_all(&header(feed.sheet)?)?;
+        out.write_all(&header(feed.sheet, format(feed.sheet))?)?;
         write_levels(feed, boundaries(feed.sheet)?, out)
     }
 
@@ -72,9 +83,10 @@ impl Codec for Dds {
     }
 
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        let header = header(sheet)?;
-        expect_shape(take(file, header.len())? == header)?;
-        read_bare(file, header.len() as u64, sheet, sink)
+        // Colours that are not marked as sRGB are the same texels.
+        let headers = [header(sheet, format(sheet))?, header(sheet, linear_format(sheet))?];
+        expect_shape(headers.contains(&take(file, headers[0].len())?))?;
+        read_bare(file, headers[0].len() as u64, sheet, sink)
     }
 
     fn level_offsets(&self, _: &mut In, sheet: &Sheet) -> Result<Vec<u64>> {

@@ -89,7 +89,7 @@ impl Codec for Exr {
         )
         .with_encoding(compression, BlockDescription::ScanLines, LineOrder::Increasing);
         header.own_attributes.layer_name = None;
-        let recipe = Text::from_slice_unchecked(sheet.remembered.to_toml().as_bytes());
+        let recipe = Text::from_slice_unchecked(sheet.recipe_text().as_bytes());
         header.own_attributes.other.insert(RECIPE_KEY.into(), AttributeValue::Text(recipe));
 
         let chunk_rows = compression.scan_lines_per_block();

@@ -38,7 +38,7 @@ impl Codec for Gif {
         let (width, height) = (sheet.width as u16, sheet.height as u16);
         let mut encoder = Encoder::new(out, width, height, &palette(sheet)).map_err(write_error)?;
         encoder
-            .write_raw_extension(AnyExtension(COMMENT), &[sheet.remembered.to_toml().as_bytes()])
+            .write_raw_extension(AnyExtension(COMMENT), &[sheet.recipe_text().as_bytes()])
             .map_err(write_error)?;
         if sheet.frames.is_some() {
             encoder.set_repeat(Repeat::Infinite).map_err(write_error)?;

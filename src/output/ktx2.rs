@@ -2,8 +2,8 @@
 
 use std::io::{Seek, SeekFrom};
 
-use ktx2::dfd::{Basic, Block};
-use ktx2::{Format, Header, Index, KeyValueDataIterator, LevelIndex};
+use ktx2::dfd::{Basic, Block, ChannelTypeQualifiers};
+use ktx2::{Format, Header, Index, KeyValueDataIterator, LevelIndex, TransferFunction};
 
 use super::codec::{
     Codec, In, Out, RECIPE_KEY, array, damaged, expect_shape, failed, length, read_bare, take,
@@ -13,11 +13,31 @@ use super::mips::write_levels;
 use super::sheet::Sheet;
 use crate::error::Result;
 use crate::plan::{Layout, Sink};
-use crate::recipe::Bits;
+use crate::recipe::{Bits, Rows};
 
 pub(super) struct Ktx2;
 
-fn format(layout: Layout) -> Format {
+fn format(sheet: &Sheet) -> Format {
+    if sheet.is_colour() && sheet.layout.bits == Bits::U8 {
+        Format::R8G8B8A8_SRGB
+    } else {
+        linear_format(sheet.layout)
+    }
+}
+
+/// The format descriptor's block, and the bytes of a sample. Only 8 bits have a format for sRGB,
+/// so deeper colours say it here alone.
+fn descriptor_block(sheet: &Sheet) -> Result<(Vec<u8>, u32)> {
+    let transfer = sheet.is_colour().then_some(TransferFunction::SRGB);
+    let (mut basic, type_size) =
+        Basic::from_format_with(format(sheet), false, transfer, None, None).map_err(failed)?;
+    if let (Some(_), [_, _, _, alpha]) = (transfer, &mut basic.sample_information[..]) {
+        alpha.channel_type_qualifiers |= ChannelTypeQualifiers::LINEAR;
+    }
+    Ok((Block::Basic(basic).to_vec(), type_size))
+}
+
+fn linear_format(layout: Layout) -> Format {
     let by_channels = match layout.bits {
         Bits::U8 => [Format::R8_UNORM, Format::R8G8_UNORM, Format::R8G8B8A8_UNORM],
         Bits::U16 => [Format::R16_UNORM, Format::R16G16_UNORM, Format::R16G16B16A16_UNORM],
@@ -44,19 +64,21 @@ impl Codec for Ktx2 {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let levels = sheet.levels();
-        let (basic, type_size) = Basic::from_format(format(sheet.layout)).map_err(failed)?;
-        let block = Block::Basic(basic).to_vec();
+        let (block, type_size) = descriptor_block(sheet)?;
         let descriptor = [&(4 + block.len() as u32).to_le_bytes(), &block[..]].concat();
-        // Keys are sorted by code point.
+        // Without this key, rows run down. Keys are sorted by code point.
+        let orientation = (sheet.recipe.window.rows == Rows::Up)
+            .then(|| key_value("KTXorientation", if sheet.depth.is_some() { "rui" } else { "ru" }));
         let keys = [
+            orientation.unwrap_or_default(),
             key_value("KTXwriter", RECIPE_KEY),
-            key_value(RECIPE_KEY, &sheet.remembered.to_toml()),
+            key_value(RECIPE_KEY, &sheet.recipe_text()),
         ]
         .concat();
         let descriptor_at = Header::LENGTH + levels.len() * LevelIndex::LENGTH;
         let keys_at = descriptor_at + descriptor.len();
         let header = Header {
-            format: Some(format(sheet.layout)),
+            format: Some(format(sheet)),
             type_size,
             pixel_width: sheet.width,
             pixel_height: sheet.height,
@@ -119,9 +141,10 @@ impl Codec for Ktx2 {
         let header = read_header(file)?;
         let levels = sheet.levels();
         let size = [header.pixel_width, header.pixel_height, header.pixel_depth.max(1)];
+        // Colours that are not marked as sRGB are the same texels.
         expect_shape(
             size == levels[0]
-                && header.format == Some(format(sheet.layout))
+                && [format(sheet), linear_format(sheet.layout)].map(Some).contains(&header.format)
                 && header.level_count as usize == levels.len(),
         )?;
         levels.iter().map(|_| Ok(LevelIndex::from_bytes(&array(file)?).byte_offset)).collect()

@@ -11,6 +11,7 @@ mod format;
 mod gif;
 mod ktx2;
 mod mips;
+mod pattern;
 mod picture;
 mod png;
 mod raw;

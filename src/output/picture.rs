@@ -56,7 +56,7 @@ impl Codec for Jpeg {
         encode(feed, JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY))?;
         let (start, rest) = jpeg.split_at(JPEG_COMMENTS_AT);
         out.write_all(start)?;
-        for part in feed.sheet.remembered.to_toml().as_bytes().chunks(usize::from(u16::MAX) - 2) {
+        for part in feed.sheet.recipe_text().as_bytes().chunks(usize::from(u16::MAX) - 2) {
             out.write_all(&[&JPEG_COMMENT, &(part.len() as u16 + 2).to_be_bytes(), part].concat())?;
         }
         Ok(out.write_all(rest)?)
@@ -100,7 +100,7 @@ impl Codec for WebP {
             &(sheet.height - 1).to_le_bytes()[..3],
         ]
         .concat();
-        let recipe = riff_chunk(WEBP_RECIPE, sheet.remembered.to_toml().as_bytes());
+        let recipe = riff_chunk(WEBP_RECIPE, sheet.recipe_text().as_bytes());
         let body =
             [b"WEBP", &riff_chunk(b"VP8X", &extended)[..], &simple[RIFF_HEADER_BYTES..], &recipe]
                 .concat();

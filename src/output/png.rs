@@ -176,7 +176,7 @@ impl Codec for Png {
         let mut ready: Vec<Vec<u8>> = vec![
             SIGNATURE.to_vec(),
             chunk(b"IHDR", &[size.as_flattened(), &depth_and_colour(sheet.layout), &[0; 3]])?,
-            chunk(b"iTXt", &[&recipe_prefix(), sheet.remembered.to_toml().as_bytes()])?,
+            chunk(b"iTXt", &[&recipe_prefix(), sheet.recipe_text().as_bytes()])?,
         ];
         if let Some(frames) = sheet.frames {
             ready.push(chunk(b"acTL", &[&frames.to_be_bytes(), &[0; 4]])?);

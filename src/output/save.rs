@@ -21,6 +21,7 @@ use crate::recipe::{Bits, Mapping, Recipe, Size, Warning};
 pub struct SaveOptions<'a> {
     format: Option<Format>,
     observer: Option<&'a Observer<'a>>,
+    names_device: bool,
 }
 
 impl std::fmt::Debug for SaveOptions<'_> {
@@ -41,6 +42,10 @@ impl<'a> SaveOptions<'a> {
     #[must_use]
     pub fn progress(self, observer: &'a dyn Fn(Progress) -> ControlFlow<()>) -> Self {
         Self { observer: Some(observer), ..self }
+    }
+
+    pub(super) fn naming_device(self) -> Self {
+        Self { names_device: true, ..self }
     }
 }
 
@@ -95,7 +100,8 @@ impl Baker {
         let path = path.as_ref();
         destination::check(path)?;
         let format = options.format.map_or_else(|| Format::of_path(path), Ok)?;
-        let sheet = Sheet::new(recipe, format)?;
+        let device = options.names_device.then(|| self.device().to_string());
+        let sheet = Sheet { device, ..Sheet::new(recipe, format)? };
         let save = || {
             if destination::is_special(path) {
                 return self.write(

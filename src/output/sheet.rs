@@ -3,7 +3,7 @@
 use super::format::{Abilities, Format, IN_MEMORY_TEXELS};
 use crate::error::{Error, Result, require};
 use crate::plan::{Layout, Region};
-use crate::recipe::{Bits, Compression, Mapping, Ramp, Recipe, Rows, Target};
+use crate::recipe::{Bits, Compression, Mapping, Ramp, Recipe, Rows, Target, Warning};
 
 /// The widest row that is put together in memory, and so the widest atlas.
 const ROW_BYTES: u64 = 256 << 20;
@@ -13,6 +13,8 @@ pub(crate) struct Sheet {
     pub(crate) format: Format,
     /// What the file remembers.
     pub(crate) remembered: Recipe,
+    /// The device that baked it, if it remembers that too.
+    pub(crate) device: Option<String>,
     /// What is baked: the same, with the row order and any palette that the format calls for.
     pub(crate) recipe: Recipe,
     pub(crate) layout: Layout,
@@ -42,6 +44,7 @@ impl Sheet {
         let mut sheet = Self {
             format,
             remembered: remembered.clone(),
+            device: None,
             layout: Layout { bits: bits(&recipe, format)?, channels },
             region: Region::of(&recipe),
             width: size.width(),
@@ -133,6 +136,38 @@ impl Sheet {
             &fits,
             "",
         )
+    }
+
+    pub(super) fn warnings(&self) -> impl Iterator<Item = Warning> {
+        let layers = self.region.layers();
+        let gaps = self
+            .atlas_columns
+            .map(u64::from)
+            .filter(|&columns| !layers.is_multiple_of(columns))
+            .map(|columns| {
+                let factors = (1..=layers.isqrt()).filter(|&factor| layers.is_multiple_of(factor));
+                let gapless = factors.flat_map(|factor| [layers / factor, factor]);
+                Warning::AtlasGaps {
+                    gaps: layers.next_multiple_of(columns) - layers,
+                    columns: gapless
+                        .min_by_key(|gapless| gapless.abs_diff(columns))
+                        .unwrap_or(layers),
+                }
+            });
+        let for_godot =
+            self.recipe.settings.target == Some(Target::Godot) && self.recipe.is_heightmap();
+        gaps.into_iter()
+            .chain((for_godot && self.format == Format::Png).then_some(Warning::PngForGodot))
+    }
+
+    /// The recipe as the file holds it.
+    pub(super) fn recipe_text(&self) -> String {
+        self.remembered.to_embedded(self.device.as_deref())
+    }
+
+    /// Whether the texels are a ramp's colours, which are sRGB as everyone writes them.
+    pub(super) fn is_colour(&self) -> bool {
+        matches!(self.recipe.mapping, Mapping::Ramp(_))
     }
 
     pub(crate) fn has_mips(&self) -> bool {

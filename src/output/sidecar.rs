@@ -21,8 +21,7 @@ pub(super) fn text(sheet: &Sheet) -> String {
         ("frames", sheet.frames),
         ("channels", Some(sheet.layout.channels as u32)),
     ];
-    let mut text =
-        format!("{}\n[file]\nformat = \"{}\"\n", sheet.remembered.to_toml(), sheet.format);
+    let mut text = format!("{}\n[file]\nformat = \"{}\"\n", sheet.recipe_text(), sheet.format);
     text.extend(
         counts.into_iter().filter_map(|(name, count)| Some(format!("{name} = {}\n", count?))),
     );

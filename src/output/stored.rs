@@ -15,7 +15,7 @@ use crate::recipe::{Permutation, Points, Recipe, RecipeBuilder, Units, limits};
 /// Reads one byte past `limit` at most, which is enough for the decoder to refuse it.
 fn read_up_to(input: impl Read, limit: usize) -> Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
-    input.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    input.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(Error::reading)?;
     Ok(bytes)
 }
 
@@ -46,7 +46,7 @@ impl RecipeBuilder {
         }
         let table = |name: &str| Permutation::open(path.parent().unwrap_or(path).join(name));
         read_text(path)
-            .and_then(|text| Self::from_toml_with(&text, &table))
+            .and_then(|text| Self::from_toml_with(&text, Some(path), &table))
             .map_err(|error| error.in_file(path))
     }
 }
@@ -89,20 +89,21 @@ impl BakedFile {
         });
         file.rewind()?;
 
-        let (format, recipe) = match (signed, named) {
+        let (format, (recipe, device)) = match (signed, named) {
             (Some(format), _) => {
                 let missing =
                     || Error::unreadable("it holds no recipe; only files that noisebake baked do");
                 (
                     format,
-                    Recipe::from_toml(
+                    Recipe::from_embedded(
                         format.abilities().codec.recipe(&mut file)?.ok_or_else(missing)?,
                     )?,
                 )
             }
             _ if beside.is_file() && path.extension() != beside.extension() => {
                 let text = read_text(&beside)?;
-                let recipe = Recipe::from_toml(&text).map_err(|error| error.in_file(&beside))?;
+                let recipe =
+                    Recipe::from_embedded(&text).map_err(|error| error.in_file(&beside))?;
                 let format = sidecar::format_in(&String::from_utf8_lossy(&text)).or(named);
                 (
                     format.ok_or_else(|| {
@@ -122,7 +123,7 @@ impl BakedFile {
             }
             (None, None) => return Ok(None),
         };
-        let sheet = Sheet::new(&recipe, format)?;
+        let sheet = Sheet { device, ..Sheet::new(&recipe, format)? };
         file.rewind()?;
         if !format.abilities().codec.is_whole(&mut file, &sheet)? {
             return Err(Error::cut_short());
@@ -139,6 +140,11 @@ impl BakedFile {
         &self.sheet.remembered
     }
 
+    /// The device that baked it, if it is one of a [`FileSet`](crate::FileSet) of many.
+    pub fn device(&self) -> Option<&str> {
+        self.sheet.device.as_deref()
+    }
+
     /// Its format.
     pub fn format(&self) -> Format {
         self.sheet.format
@@ -149,7 +155,7 @@ impl BakedFile {
     pub fn rebake_as(&self, format: Format) -> RecipeBuilder {
         let mut recipe = self.recipe().clone();
         if format != self.format() {
-            let (abilities, settings) = (format.abilities(), &mut recipe.settings);
+            let (abilities, settings) = (format.abilities(), &mut recipe.given.top);
             settings.bits = settings.bits.filter(|bits| abilities.bits.contains(bits));
             settings.mips = settings.mips.filter(|_| abilities.mips);
             // An atlas was the old format's way around layers, unless it could have held them.

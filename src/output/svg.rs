@@ -11,7 +11,7 @@ use crate::recipe::limits;
 
 const WIDTH: f64 = 1000.0;
 const HEIGHT: f64 = 300.0;
-/// A recipe has no `<` or `&` in it, so it stands between these as it is.
+/// The recipe stands between these, with `&` and `<` escaped.
 const RECIPE_OPENS: &str = "<metadata id=\"noisebake\">\n";
 const RECIPE_CLOSES: &str = "</metadata>";
 const END: &str = "\"/>\n</svg>\n";
@@ -28,7 +28,9 @@ impl Codec for Svg {
             out,
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}">"#
         )?;
-        writeln!(out, "{RECIPE_OPENS}{}{RECIPE_CLOSES}", sheet.remembered.to_toml())?;
+        let recipe =
+            sheet.recipe_text().replace('&', "&amp;").replace('<', "&lt;").replace("]]>", "]]&gt;");
+        writeln!(out, "{RECIPE_OPENS}{recipe}{RECIPE_CLOSES}")?;
         writeln!(out, r##"<rect width="100%" height="100%" fill="#fff"/>"##)?;
         writeln!(out, r##"<path d="M0 {:.2}H{WIDTH}" stroke="#ccc"/>"##, y(0.0))?;
         write!(
@@ -57,7 +59,9 @@ impl Codec for Svg {
         let start = String::from_utf8_lossy(&start);
         let recipe =
             start.split_once(RECIPE_OPENS).and_then(|(_, rest)| rest.split_once(RECIPE_CLOSES));
-        Ok(recipe.map(|(recipe, _)| recipe.into()))
+        Ok(recipe.map(|(recipe, _)| {
+            recipe.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&").into()
+        }))
     }
 
     fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {

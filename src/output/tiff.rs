@@ -1,7 +1,9 @@
 //! TIFF, as uncompressed strips.
 
 use tiff::decoder::Decoder;
-use tiff::encoder::{Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
+use tiff::encoder::{
+    DirectoryEncoder, Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard,
+};
 use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
@@ -22,6 +24,12 @@ fn write_error(error: TiffError) -> Error {
     if let TiffError::IoError(error) = error { error.into() } else { failed(error) }
 }
 
+/// TIFF wants each tag's value and the directory at an even offset, which the crate leaves to us.
+fn align<W: Out, K: TiffKind>(directory: &mut DirectoryEncoder<'_, W, K>) -> TiffResult<()> {
+    let offset = directory.write_data::<&[u8]>(&[])?;
+    directory.write_data(&[0u8][..offset as usize % 2]).map(drop)
+}
+
 fn write_as<K: TiffKind>(feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
     let sheet = feed.sheet;
     let mut encoder = TiffEncoder::<_, K>::new_generic(out).map_err(write_error)?;
@@ -37,6 +45,7 @@ fn write_as<K: TiffKind>(feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Resu
 
     let each_channel = |value: u16| vec![value; sheet.layout.channels];
     let describe = || -> TiffResult<()> {
+        align(&mut directory)?;
         directory.write_tag(Tag::ImageWidth, sheet.width)?;
         directory.write_tag(Tag::ImageLength, sheet.height)?;
         directory.write_tag(
@@ -63,7 +72,8 @@ fn write_as<K: TiffKind>(feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Resu
         directory.write_tag(Tag::ResolutionUnit, 1u16)?;
         directory.write_tag(Tag::XResolution, Rational { n: 1, d: 1 })?;
         directory.write_tag(Tag::YResolution, Rational { n: 1, d: 1 })?;
-        directory.write_tag(Tag::ImageDescription, sheet.remembered.to_toml().as_str())?;
+        directory.write_tag(Tag::ImageDescription, sheet.recipe_text().as_str())?;
+        align(&mut directory)?;
         directory.write_tag(Tag::RowsPerStrip, strip_rows as u32)?;
         directory.write_tag(Tag::StripOffsets, K::convert_slice(&offsets))?;
         directory.write_tag(Tag::StripByteCounts, K::convert_slice(&lengths))?;

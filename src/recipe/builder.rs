@@ -1,9 +1,11 @@
 //! Gathers settings in layers: a preset, then a file, then flags.
 
 use super::Recipe;
+use super::given::Given;
 use super::kinds::Channel;
+use super::places::{Places, Table};
 use super::settings::{Key, Scope, Settings};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 
 /// Settings on their way to a [`Recipe`]. Nothing is checked until [`build`](Self::build).
 ///
@@ -14,6 +16,8 @@ pub struct RecipeBuilder {
     inherited: Settings,
     pub(super) own: Settings,
     pub(super) channels: [Option<Settings>; 4],
+    /// Where what is inherited, and each channel, stood in a recipe file.
+    pub(super) places: Places,
 }
 
 impl RecipeBuilder {
@@ -36,6 +40,7 @@ impl RecipeBuilder {
     /// earlier channel that is not given, is taken from this builder.
     #[must_use]
     pub fn channel(mut self, channel: Channel, noise: Self) -> Self {
+        self.places.lines.retain(|place| place.table != Table::Channel(channel));
         self.channels[channel as usize] = Some(noise.inherit().inherited);
         self
     }
@@ -43,7 +48,12 @@ impl RecipeBuilder {
     /// Makes everything set so far a base for what follows: a later `scale` then replaces an
     /// earlier `cells` rather than contradicting it.
     #[must_use]
-    pub fn inherit(self) -> Self {
+    pub fn inherit(mut self) -> Self {
+        for key in Key::all().iter().filter(|key| (key.is_set)(&self.own)) {
+            self.places
+                .lines
+                .retain(|place| (&place.table, place.setting) != (&Table::Top, Some(key.name())));
+        }
         Self { inherited: overlay(self.inherited, self.own), own: Settings::default(), ..self }
     }
 
@@ -54,11 +64,12 @@ impl RecipeBuilder {
                 return Err(Error::invalid(key.name(), SHARED_BY_CHANNELS));
             }
         }
-        Recipe::resolve(checked(overlay(self.inherited, self.own))?, self.channels)
+        let Self { inherited: top, channels, places, .. } = self.inherit();
+        Given { top, channels }.resolve().map_err(|error| places.locate(error))
     }
 
-    pub(super) fn on_top_of(inherited: Settings, channels: [Option<Settings>; 4]) -> Self {
-        Self { inherited, own: Settings::default(), channels }
+    pub(super) fn on_top_of(Given { top, channels }: Given) -> Self {
+        Self { inherited: top, channels, ..Self::default() }
     }
 }
 
@@ -95,12 +106,19 @@ fn drop_idle(mut settings: Settings, before: &Settings, kept: &Settings) -> Sett
     settings
 }
 
-/// Refuses a setting that is out of range or has no effect.
-pub(super) fn checked(settings: Settings) -> Result<Settings> {
-    for key in Key::all().iter().filter(|key| (key.is_set)(&settings)) {
+/// Refuses a setting that is out of range or has no effect. One that only says "off" is dropped.
+pub(super) fn checked(mut settings: Settings) -> Result<Settings> {
+    for key in Key::all() {
         (key.check)(&settings).map_err(|reason| Error::invalid(key.name(), reason))?;
-        if let Some(need) = key.need.filter(|need| !(need.met)(&settings)) {
-            return Err(Error::invalid(key.name(), format!("it has no effect {}", need.unless)));
+        if let Some(need) =
+            key.need.filter(|need| (key.is_set)(&settings) && !(need.met)(&settings))
+        {
+            require(
+                (key.is_off)(&settings),
+                key.name(),
+                format!("it has no effect {}", need.unless),
+            )?;
+            (key.clear)(&mut settings);
         }
     }
     Ok(settings)

@@ -161,8 +161,9 @@ impl Field {
     }
 }
 
-/// White noise is wanted as static: one level a texel, with no repeat in sight.
+/// White noise is wanted as static: one level a texel and a frame, with no repeat in sight.
 fn default_to_static(settings: &mut Settings) {
+    settings.duration = settings.duration.or(settings.frames.map(f64::from));
     settings.octaves.get_or_insert(1);
     if settings.cells.is_none() && settings.frequency.is_none() {
         settings.scale.get_or_insert(1.0.into());
@@ -239,7 +240,10 @@ fn scales(settings: &mut Settings, window: &Window) -> Result<Vec<(f64, f64)>> {
 
 fn axes(settings: &mut Settings, window: &Window) -> Result<[Axis; 4]> {
     let mut scales = scales(settings, window)?;
-    scales.extend(window.time.map(|time| (f64::from(time.frames) / time.duration, time.duration)));
+    scales.extend(window.time.map(|time| {
+        let duration = *settings.duration.get_or_insert(1.0);
+        (f64::from(time.frames) / duration, duration)
+    }));
     let offset = settings.offset.get_or_insert([0.0, 0.0].into());
     Ok(std::array::from_fn(|axis| {
         let (scale, extent) = scales.get(axis).copied().unwrap_or((1.0, 1.0));

@@ -1,6 +1,7 @@
 //! The recipe as a TOML file.
 
 use std::fmt::Write;
+use std::path::Path;
 
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
@@ -8,6 +9,7 @@ use toml::de::{DeString, DeTable, DeValue};
 use super::builder::{RecipeBuilder, SHARED_BY_CHANNELS};
 use super::kinds::Channel;
 use super::permutation::Permutation;
+use super::places::{Place, Table};
 use super::presets::Preset;
 use super::settings::{Key, Scope, Settings};
 use super::spelling::Spelling;
@@ -33,13 +35,55 @@ impl Recipe {
     pub fn to_toml(&self) -> String {
         let mut text = format!("version = {VERSION}\n");
         write_settings(&mut text, &self.settings);
-        for (channel, settings) in Channel::ALL.iter().zip(&self.packed) {
+        for (channel, settings) in Channel::ALL.iter().zip(&self.given.channels) {
             if let Some(settings) = settings {
                 let _ = writeln!(text, "\n[channel.{channel}]");
                 write_settings(&mut text, settings);
             }
         }
         text
+    }
+
+    /// The text that a baked file holds. `[file.baked]` adds what the settings do not show.
+    pub(crate) fn to_embedded(&self, device: Option<&str>) -> String {
+        let mut notes = String::new();
+        let given = self.given_as_defaults();
+        if !given.is_empty() {
+            let _ = writeln!(notes, "given = {given:?}");
+        }
+        if let Some(device) = device {
+            let _ = writeln!(
+                notes,
+                "device = {:?}",
+                device.replace(|letter: char| !letter.is_ascii_graphic(), " ")
+            );
+        }
+        self.to_toml() + if notes.is_empty() { "" } else { "\n[file.baked]\n" } + &notes
+    }
+
+    /// Reads what [`to_embedded`](Self::to_embedded) wrote: the recipe, and any device.
+    pub(crate) fn from_embedded(text: impl AsRef<[u8]>) -> Result<(Self, Option<String>)> {
+        let (builder, notes) = read(text.as_ref(), &no_table_files)?;
+        let Notes { given, device } = notes.unwrap_or_default();
+        Ok((builder.build()?.with_defaults_restored(&given), device))
+    }
+}
+
+/// What `[file.baked]` says.
+#[derive(Default)]
+struct Notes {
+    /// The settings that were given although they equal their defaults.
+    given: Vec<String>,
+    device: Option<String>,
+}
+
+impl Notes {
+    fn of(file: &DeValue<'_>) -> Self {
+        let note = |name: &str| {
+            file.get("baked").and_then(|baked| as_flag(baked.get_ref().get(name)?.get_ref()))
+        };
+        let given = note("given").unwrap_or_default().split(',').map(str::to_owned).collect();
+        Self { given, device: note("device") }
     }
 }
 
@@ -54,34 +98,50 @@ fn write_settings(text: &mut String, settings: &Settings) {
 impl RecipeBuilder {
     /// Starts from the text of a recipe, in UTF-8 or UTF-16. Later settings override it.
     pub fn from_toml(text: impl AsRef<[u8]>) -> Result<Self> {
-        let no_files = |_: &str| {
-            Err(Error::unreadable(
-                "a table's file is read only from a recipe file; list its entries",
-            ))
-        };
-        Self::from_toml_with(text.as_ref(), &no_files)
+        Self::from_toml_with(text.as_ref(), None, &no_table_files)
     }
 
-    pub(crate) fn from_toml_with(bytes: &[u8], load_table: TableLoader<'_>) -> Result<Self> {
-        let text = decode(bytes, limits::TEXT_BYTES)?;
-        let table = DeTable::parse(&text).map_err(|error| {
-            let line = line_of(&text, error.span().map_or(0, |span| span.start));
-            Error::at_line(
-                line,
-                format!("this is not a TOML recipe: {}", error.message().replace('\n', "; ")),
-            )
-        })?;
-        Reader { text: &text, load_table }.recipe(table.get_ref())
+    pub(crate) fn from_toml_with(
+        bytes: &[u8],
+        file: Option<&Path>,
+        load_table: TableLoader<'_>,
+    ) -> Result<Self> {
+        let (mut builder, notes) = read(bytes, load_table)?;
+        builder.places.file = file.map(Path::to_owned);
+        // A sidecar stands for its baked file, unless it has been edited into something incomplete.
+        let restored = notes.and_then(|notes| {
+            Some(builder.clone().build().ok()?.with_defaults_restored(&notes.given))
+        });
+        Ok(restored.map_or(builder, |recipe| recipe.to_builder()))
     }
+}
+
+fn no_table_files(_: &str) -> Result<Permutation> {
+    Err(Error::unreadable("a table's file is read only from a recipe file; list its entries"))
+}
+
+/// The settings of a recipe's text, and its notes if it has a `[file]` table.
+fn read(bytes: &[u8], load_table: TableLoader<'_>) -> Result<(RecipeBuilder, Option<Notes>)> {
+    let text = decode(bytes, limits::TEXT_BYTES)?;
+    let table = DeTable::parse(&text).map_err(|error| {
+        let line = line_of(&text, error.span().map_or(0, |span| span.start));
+        Error::at_line(
+            line,
+            format!("this is not a TOML recipe: {}", error.message().replace('\n', "; ")),
+        )
+    })?;
+    let builder = Reader { text: &text, load_table, places: Vec::new() }.recipe(table.get_ref())?;
+    Ok((builder, table.get_ref().get("file").map(|file| Notes::of(file.get_ref()))))
 }
 
 struct Reader<'a> {
     text: &'a str,
     load_table: TableLoader<'a>,
+    places: Vec<Place>,
 }
 
 impl Reader<'_> {
-    fn recipe(&self, table: &DeTable<'_>) -> Result<RecipeBuilder> {
+    fn recipe(mut self, table: &DeTable<'_>) -> Result<RecipeBuilder> {
         let entries = self.entries(table)?;
         let find = |name: &str| entries.iter().find(|entry| name_of(entry) == name);
         // The version comes first, because it explains any unknown key.
@@ -110,7 +170,7 @@ impl Reader<'_> {
                     );
                 }
                 "channel" => self.channels(entry, &mut builder.channels)?,
-                _ => self.setting(entry, &mut builder.own, Scope::Recipe)?,
+                _ => self.setting(entry, &mut builder.own, Table::Top)?,
             }
         }
         if find("version").is_none() {
@@ -118,25 +178,30 @@ impl Reader<'_> {
                 "this is not a recipe; a recipe begins with 'version = {VERSION}'"
             )));
         }
-        Ok(builder.inherit())
+        let mut builder = builder.inherit();
+        builder.places.lines = self.places;
+        Ok(builder)
     }
 
-    fn channels(&self, entry: &Entry<'_>, channels: &mut [Option<Settings>; 4]) -> Result<()> {
+    fn channels(&mut self, entry: &Entry<'_>, channels: &mut [Option<Settings>; 4]) -> Result<()> {
         for entry in self.section(entry)? {
             let channel: Channel = name_of(&entry)
                 .parse()
                 .map_err(|error: Error| self.fault(&entry, error.to_string()))?;
             let settings = channels[channel as usize].insert(Settings::default());
-            self.section(&entry)?
-                .iter()
-                .try_for_each(|entry| self.setting(entry, settings, Scope::Channel))?;
+            let table = Table::Channel(channel);
+            self.places.push(Place { table, setting: None, line: self.line(&entry) });
+            for entry in self.section(&entry)? {
+                self.setting(&entry, settings, table).map_err(|error| table.blame(error))?;
+            }
         }
         Ok(())
     }
 
-    fn setting(&self, entry: &Entry<'_>, settings: &mut Settings, scope: Scope) -> Result<()> {
+    fn setting(&mut self, entry: &Entry<'_>, settings: &mut Settings, table: Table) -> Result<()> {
         let key = Key::find(entry.0.get_ref()).map_err(|reason| self.fault(entry, reason))?;
-        if scope == Scope::Channel && key.scope == Scope::Recipe {
+        self.places.push(Place { table, setting: Some(key.name()), line: self.line(entry) });
+        if table != Table::Top && key.scope == Scope::Recipe {
             return Err(self.fault(entry, format!("{}: {SHARED_BY_CHANNELS}", key.name())));
         }
         if let ("permutation", Some(path)) = (key.name(), entry.1.get_ref().as_str()) {
@@ -180,7 +245,11 @@ impl Reader<'_> {
     }
 
     fn fault(&self, entry: &Entry<'_>, reason: impl Into<String>) -> Error {
-        Error::at_line(line_of(self.text, entry.0.span().start), reason)
+        Error::at_line(self.line(entry), reason)
+    }
+
+    fn line(&self, entry: &Entry<'_>) -> usize {
+        line_of(self.text, entry.0.span().start)
     }
 }
 

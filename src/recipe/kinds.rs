@@ -45,10 +45,11 @@ pub(crate) use named;
 
 /// Where `text` stands among `names`, or a message that lists them.
 pub(crate) fn position_of(text: &str, names: &[&str]) -> Result<usize, String> {
-    names
-        .iter()
-        .position(|name| name.eq_ignore_ascii_case(text.trim()))
-        .ok_or_else(|| format!("{} is not known; use one of {}", quoted(text), names.join(", ")))
+    names.iter().position(|name| name.eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
+        let advice =
+            super::synonyms::advice(text).unwrap_or(format!("use one of {}", names.join(", ")));
+        format!("{} is not known; {advice}", quoted(text))
+    })
 }
 
 named! {

@@ -4,12 +4,15 @@ mod builder;
 pub(crate) mod constants;
 mod field;
 mod file;
+mod given;
 mod kinds;
 mod levels;
 pub mod limits;
+mod lints;
 mod mapping;
 mod octaves;
 mod permutation;
+mod places;
 mod points;
 mod presets;
 mod ramp;
@@ -17,6 +20,7 @@ mod random;
 mod rules;
 mod settings;
 mod spelling;
+mod synonyms;
 mod text;
 mod values;
 mod warnings;
@@ -55,15 +59,23 @@ use crate::error::{Result, require};
 /// assert_eq!(Recipe::from_toml(recipe.to_toml())?, recipe);
 /// # Ok::<(), noisebake::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Recipe {
-    /// What was given, with the defaults filled in.
+    pub(crate) given: given::Given,
+    /// What was given at the top, with the defaults filled in.
     pub(crate) settings: Settings,
-    /// What was given for each channel of a packed texture.
-    packed: [Option<Settings>; 4],
     pub(crate) window: Window,
     pub(crate) fields: Vec<Field>,
     pub(crate) mapping: Mapping,
+}
+
+/// Recipes are equal if they come to the same, whether a default was given or left out.
+impl PartialEq for Recipe {
+    fn eq(&self, other: &Self) -> bool {
+        self.settings == other.settings
+            && self.given.channels == other.given.channels
+            && self.fields == other.fields
+    }
 }
 
 impl Recipe {
@@ -72,9 +84,9 @@ impl Recipe {
         RecipeBuilder::default()
     }
 
-    /// Starts from this recipe.
+    /// Starts from what was given for this recipe. Its defaults follow any later change.
     pub fn to_builder(&self) -> RecipeBuilder {
-        RecipeBuilder::on_top_of(self.settings.clone(), self.packed.clone())
+        RecipeBuilder::on_top_of(self.given.clone())
     }
 
     /// The size of the image or volume.
@@ -115,35 +127,5 @@ impl Recipe {
     /// Whether this is a single plane of plain heights, as an engine's terrain reads.
     pub(crate) fn is_heightmap(&self) -> bool {
         self.mapping == Mapping::Values && self.channels() == 1 && self.window.axes() == 2
-    }
-
-    fn resolve(mut settings: Settings, packed: [Option<Settings>; 4]) -> Result<Self> {
-        let channels = packed.iter().rposition(Option::is_some).map(|last| &packed[..=last]);
-        let uncoloured = (rules::UNCOLOURED.met)(&settings);
-        let heights = uncoloured
-            && (rules::VALUE.met)(&settings)
-            && !(rules::LAYERED.met)(&settings)
-            && channels.is_none_or(|channels| channels.len() == 1);
-        let sampling =
-            if heights && settings.target.is_some() { Sampling::Vertex } else { Sampling::Center };
-
-        let window = Window::resolve(&mut settings, sampling)?;
-        let mut fields = vec![Field::resolve(&mut settings, &window)?];
-        if let Some(channels) = channels {
-            let field = |own: &Option<Settings>| {
-                let merged = builder::overlay(settings.clone(), own.clone().unwrap_or_default());
-                Field::resolve(&mut builder::checked(merged)?, &window)
-            };
-            fields = channels.iter().map(field).collect::<Result<_>>()?;
-        }
-        let mapping = Mapping::resolve(&mut settings, &mut fields, channels.is_some())?;
-        if uncoloured {
-            settings.range.get_or_insert(Range::SIGNED);
-        }
-        let edge_repeats = window.sampling == Sampling::Vertex
-            && (0..window.size.axes()).any(|axis| window.tile.has(axis));
-        let reason = "a tile with --sampling vertex repeats its edge row, which mips cannot keep; use --sampling center";
-        require(settings.mips != Some(true) || !edge_repeats, "mips", reason)?;
-        Ok(Self { settings, packed, window, fields, mapping })
     }
 }

@@ -36,9 +36,9 @@ impl Permutation {
     }
 
     /// Reads a table as it stands in source code: decimal or `0x` numbers between commas or
-    /// spaces, with or without braces, a declaration and comments.
+    /// spaces, with or without braces, a declaration, casts and comments.
     pub fn parse(text: impl AsRef<[u8]>) -> Result<Self> {
-        let text = without_comments(&decode(text.as_ref(), limits::TEXT_BYTES)?);
+        let text = without_casts(&without_comments(&decode(text.as_ref(), limits::TEXT_BYTES)?));
         let list = innermost_list(&text);
         let first_line = text[..list.start].matches('\n').count() + 1;
         let mut entries: Vec<u32> = Vec::new();
@@ -154,6 +154,37 @@ fn without_comments(text: &str) -> String {
         rest = later;
     }
     kept
+}
+
+/// Drops the casts of `(byte) 151`, `uint8(151)`, `151 as u8` and `151.toByte()`, and keeps the lines.
+fn without_casts(text: &str) -> String {
+    let is_name = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
+    let mut kept = String::new();
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once('(') {
+        let length =
+            after.find(|letter: char| !is_name(letter) && letter != ' ').unwrap_or(after.len());
+        let Some(later) = after[length..].strip_prefix(')') else {
+            kept.extend([before, "("]);
+            rest = after;
+            continue;
+        };
+        let inside = after[..length].trim();
+        let without_name = before.trim_end_matches(is_name);
+        if inside.starts_with(|first: char| first.is_ascii_digit()) {
+            kept.extend([without_name, " ", inside]);
+        } else {
+            kept += without_name.strip_suffix('.').unwrap_or(before);
+        }
+        kept.push(' ');
+        rest = later;
+    }
+    kept += rest;
+    let mut parts = kept.split(" as ");
+    let first = parts.next().unwrap_or_default();
+    parts
+        .map(|part| part.trim_start_matches(is_name))
+        .fold(first.to_owned(), |text, part| text + part)
 }
 
 /// The longest stretch between brackets, which skips a declaration such as `int p[512] =`.

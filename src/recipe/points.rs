@@ -4,7 +4,7 @@ use super::kinds::Units;
 use super::spelling::number;
 use super::text::decode;
 use super::values::AXIS_NAMES;
-use super::{Recipe, limits};
+use super::{Recipe, Warning, limits};
 use crate::error::{Error, Result, quoted};
 
 /// Points of 1 to 4 coordinates. Coordinates that are left out are zero.
@@ -12,6 +12,9 @@ use crate::error::{Error, Result, quoted};
 pub struct Points {
     pub(crate) units: Units,
     pub(crate) coordinates: Vec<[f64; 4]>,
+    /// Whether the list had four numbers a line or more and no header, so that it does not say how
+    /// many of them are coordinates.
+    is_wide: bool,
 }
 
 impl Points {
@@ -22,14 +25,17 @@ impl Points {
         };
         Ok(Self {
             units,
+            is_wide: false,
             coordinates: points.iter().enumerate().map(checked).collect::<Result<_>>()?,
         })
     }
 
     /// Reads one point a line, with commas, semicolons, tabs or spaces between the numbers.
     ///
-    /// Blank lines and `#` comments are skipped. A header that names columns `x`, `y`, `z` or `w`
-    /// picks those columns; any other header is skipped.
+    /// Blank lines and comments behind `#` or `//` are skipped. A header that names columns `x`,
+    /// `y`, `z` or `w` picks those columns, also behind `//`; any other header is skipped. Without
+    /// one, labels may follow the coordinates, and of four numbers or more a recipe reads as many
+    /// as it has axes.
     pub fn parse(units: Units, text: impl AsRef<[u8]>) -> Result<Self> {
         let text = decode(text.as_ref(), limits::POINT_LIST_BYTES)?;
         let mut table = Table::default();
@@ -43,7 +49,7 @@ impl Points {
         if coordinates.is_empty() && table.headers > 1 {
             return Err(Error::unreadable("it holds no points; write one a line, such as 12.5,40"));
         }
-        Ok(Self { units, coordinates })
+        Ok(Self { units, coordinates, is_wide: table.is_wide })
     }
 
     /// The number of points.
@@ -56,14 +62,19 @@ impl Points {
         self.coordinates.is_empty()
     }
 
+    /// A warning, if `recipe` leaves numbers of a list without a header unread.
+    pub fn warning(&self, recipe: &Recipe) -> Option<Warning> {
+        (self.is_wide && axes(recipe) < 4).then(|| Warning::FurtherColumns { read: axes(recipe) })
+    }
+
     /// Refuses a coordinate that neither the noise nor the output has an axis for.
     pub(crate) fn check_against(&self, recipe: &Recipe) -> Result<()> {
-        let axes =
-            recipe.fields.iter().map(|field| field.dims).fold(recipe.window.axes(), usize::max);
-        let used = (axes..4).rfind(|&axis| self.coordinates.iter().any(|point| point[axis] != 0.0));
-        used.map_or(Ok(()), |axis| {
+        let is_used = |&axis: &usize| {
+            !self.is_wide && self.coordinates.iter().any(|point| point[axis] != 0.0)
+        };
+        (axes(recipe)..4).rfind(is_used).map_or(Ok(()), |axis| {
             let reason = format!(
-                "the points have a {} coordinate; add --dims {}",
+                "the points have a {} coordinate; add --dims {}, or a header that does not name it",
                 AXIS_NAMES[axis],
                 axis + 1
             );
@@ -72,12 +83,13 @@ impl Points {
     }
 }
 
+fn axes(recipe: &Recipe) -> usize {
+    recipe.fields.iter().map(|field| field.dims).fold(recipe.window.axes(), usize::max)
+}
+
 fn widened(point: &[f64]) -> Result<[f64; 4], String> {
     if !(1..=4).contains(&point.len()) {
-        return Err(format!(
-            "it has {} coordinates; give 1 to 4, or a header that names x and y",
-            point.len()
-        ));
+        return Err(format!("it has {} coordinates; give 1 to 4", point.len()));
     }
     match point.iter().find(|part| part.is_nan() || part.abs() > limits::ORIGIN as f64) {
         Some(part) => {
@@ -90,16 +102,23 @@ fn widened(point: &[f64]) -> Result<[f64; 4], String> {
 /// What the lines so far have shown of a point list's layout.
 #[derive(Default)]
 struct Table {
-    /// The column of each axis, if a header names them.
+    /// The column of each axis, once a header or the first point has shown them.
     columns: Option<[Option<usize>; 4]>,
     /// The number of cells in a row, once a point or a header has fixed it.
     width: Option<usize>,
     headers: usize,
     started: bool,
+    is_wide: bool,
 }
 
 impl Table {
     fn read(&mut self, line: &str) -> Result<Option<[f64; 4]>, String> {
+        if let Some(comment) = line.strip_prefix("//") {
+            if !self.started {
+                self.name_columns(&cells(comment));
+            }
+            return Ok(None);
+        }
         let cells = cells(line);
         if cells.first().is_none_or(|first| is_comment(first)) {
             return Ok(None);
@@ -115,34 +134,45 @@ impl Table {
                 cells.len()
             ));
         }
-        let point: Result<Vec<f64>, String> = match self.columns {
-            Some(columns) => columns
-                .iter()
-                .map(|column| column.map_or(Ok(0.0), |at| coordinate(cells[at])))
-                .collect(),
-            None => cells.into_iter().map(coordinate).collect(),
-        };
+        let columns = *self.columns.get_or_insert_with(|| {
+            // A word in second place is more likely a slip than the label of a 1D point.
+            let numbers =
+                cells.iter().skip(2).position(|cell| !is_numeric(cell) && !cell.starts_with('#'));
+            let numbers = numbers.map_or(width, |label| label + 2);
+            self.is_wide = numbers >= 4;
+            std::array::from_fn(|axis| (axis < numbers).then_some(axis))
+        });
+        let point: Result<Vec<f64>, String> = columns
+            .iter()
+            .map(|column| column.map_or(Ok(0.0), |at| coordinate(cells[at])))
+            .collect();
         widened(&point?).map(Some)
     }
 
     /// A line before the first point that has no number in it is a title or a header.
     fn is_header(&mut self, cells: &[&str]) -> bool {
-        let numeric = |cell: &&str| {
-            cell.parse::<f64>().is_ok()
-                || cell.starts_with(|first: char| first.is_ascii_digit() || first == '-')
-        };
-        if cells.iter().any(numeric) {
+        if cells.iter().any(|cell| is_numeric(cell)) {
             return false;
         }
+        self.name_columns(cells);
+        self.headers += 1;
+        true
+    }
+
+    /// Takes the columns from a header, if it names x.
+    fn name_columns(&mut self, cells: &[&str]) {
         let column =
             |name: char| cells.iter().position(|cell| cell.eq_ignore_ascii_case(&name.to_string()));
         let columns = AXIS_NAMES.map(column);
         if columns[0].is_some() {
             (self.columns, self.width) = (Some(columns), Some(cells.len()));
         }
-        self.headers += 1;
-        true
     }
+}
+
+fn is_numeric(cell: &str) -> bool {
+    cell.parse::<f64>().is_ok()
+        || cell.starts_with(|first: char| first.is_ascii_digit() || first == '-')
 }
 
 /// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, begin like comments but stand for a point.

@@ -34,7 +34,10 @@ impl Preset {
 
     /// Starts from this preset. Later settings override it.
     pub fn builder(self) -> Result<RecipeBuilder> {
-        RecipeBuilder::from_toml(self.text())
+        // Its lines would mean nothing in an error, because nobody has the file.
+        let mut builder = RecipeBuilder::from_toml(self.text())?;
+        builder.places = Default::default();
+        Ok(builder)
     }
 
     fn text(self) -> &'static str {

@@ -111,6 +111,10 @@ impl Spelling for Ramp {
         }
     }
 
+    fn is_off(&self) -> bool {
+        self.stops.is_empty()
+    }
+
     fn write(&self) -> String {
         let spell = |stop: &Stop| {
             let hex: String =

@@ -10,6 +10,7 @@ use super::permutation::Permutation;
 use super::ramp::Ramp;
 use super::rules::{self, Need, between, each_between};
 use super::spelling::Spelling;
+use super::synonyms;
 use super::values::{Axes, PerAxis, Range, Shape, Size};
 
 /// The description of one setting, for a program that offers them all.
@@ -22,11 +23,15 @@ pub struct Key {
     choices: &'static [&'static str],
     pub(super) scope: Scope,
     pub(super) need: Option<Need>,
+    /// Whether its default depends on other settings.
+    pub(super) varies: bool,
     pub(super) read: fn(&mut Settings, &str) -> Result<(), String>,
     pub(super) write: fn(&Settings) -> Option<String>,
     pub(super) check: fn(&Settings) -> Result<(), String>,
     pub(super) is_set: fn(&Settings) -> bool,
+    pub(super) is_off: fn(&Settings) -> bool,
     pub(super) clear: fn(&mut Settings),
+    pub(super) copy: fn(&Settings, &mut Settings),
 }
 
 /// Whether the channels of a packed texture can differ in a setting.
@@ -67,6 +72,11 @@ impl Key {
         self.choices
     }
 
+    /// What to write here for another tool's word, such as "persistence" or "worley".
+    pub fn advice_for(word: &str) -> Option<String> {
+        synonyms::advice(word)
+    }
+
     /// Finds a key in either letter case, with `_` for `-`, or names the nearest one.
     pub(super) fn find(name: &str) -> Result<&'static Self, String> {
         let wanted = name.trim().to_ascii_lowercase().replace('_', "-");
@@ -76,7 +86,8 @@ impl Key {
             let likeness = |known: &str| strsim::jaro_winkler(known, &start);
             let nearest =
                 names.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
-            format!("unknown key {}; the nearest is '{nearest}'", crate::error::quoted(name))
+            let advice = synonyms::advice(name).unwrap_or(format!("the nearest is '{nearest}'"));
+            format!("unknown key {}; {advice}", crate::error::quoted(name))
         })
     }
 }
@@ -101,7 +112,7 @@ macro_rules! settings {
     ($($group:literal, $scope:ident {$(
         $(#[doc = $help:literal])+
         $field:ident($name:literal $placeholder:literal): $type:ty $(as $into:ident)?
-            $(, check $check:expr)? $(, needs $need:expr)?;
+            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)?;
     )+})+) => {
         /// What was given for each setting.
         #[derive(Clone, Debug, Default, PartialEq)]
@@ -135,11 +146,14 @@ macro_rules! settings {
             choices: <$type>::CHOICES,
             scope: Scope::$scope,
             need: optional!($($need)?),
+            varies: !stringify!($($varies)?).is_empty(),
             read: |settings, text| <$type>::read(text).map(|value| settings.$field = Some(value)),
             write: |settings| settings.$field.as_ref().map(Spelling::write),
             check: |_settings| { $(_settings.$field.as_ref().map_or(Ok(()), $check)?;)? Ok(()) },
             is_set: |settings| settings.$field.is_some(),
+            is_off: |settings| settings.$field.as_ref().is_some_and(Spelling::is_off),
             clear: |settings| settings.$field = None,
+            copy: |from, to| to.$field.clone_from(&from.$field),
         },)+)+];
     };
 }
@@ -150,7 +164,7 @@ settings! {
         size("size" "SIZE"): Size as into, check rules::size;
         /// Sample each texel at its center (textures, the default), or at its vertex, so that
         /// neighbouring heightmaps share their edge row
-        sampling("sampling" "WHERE"): Sampling;
+        sampling("sampling" "WHERE"): Sampling, default varies;
         /// The first texel's place in the endless field, in texels. Chunks at neighbouring origins
         /// join exactly
         origin("origin" "X,Y,Z"): PerAxis<i64> as into, check each_between(-limits::ORIGIN, limits::ORIGIN);
@@ -166,9 +180,9 @@ settings! {
         seed("seed" "N"): u64;
         /// Size of the features, as lattice cells across the image (default 4). One number counts
         /// along x and keeps cells square; or give one per axis
-        cells("cells" "N"): PerAxis<f64> as into, check each_between(1e-6, 1e9);
+        cells("cells" "N"): PerAxis<f64> as into, check each_between(1e-6, 1e9), default varies;
         /// Size of the features, as texels per cell. Use it for chunks of differing sizes
-        scale("scale" "TEXELS"): PerAxis<f64> as into, check each_between(1e-6, 1e15);
+        scale("scale" "TEXELS"): PerAxis<f64> as into, check each_between(1e-6, 1e15), default varies;
         /// Size of the features, as cells per texel
         frequency("frequency" "F"): PerAxis<f64> as into, check each_between(1e-15, 1e6);
         /// Dimensions of the noise, 1 to 4. With more than the output has, the output is a slice
@@ -187,13 +201,13 @@ settings! {
         /// From a regular grid of cells (0) to fully irregular ones (1, the default)
         jitter("jitter" "AMOUNT"): f64, check between(0.0, 1.0), needs rules::CELLULAR;
         /// Cells after which the noise repeats: a power of two from 256 (the default) to 65536
-        table_size("table-size" "N"): u32, check rules::table_size;
+        table_size("table-size" "N"): u32, check rules::table_size, default varies;
         /// Your own permutation table, as pasted from code. A seed other than 0 shuffles it
         permutation("permutation" "FILE"): Permutation;
     }
     "Octaves", Channel {
         /// Layers of ever finer detail (default 6)
-        octaves("octaves" "N"): u32, check between(1, limits::OCTAVES);
+        octaves("octaves" "N"): u32, check between(1, limits::OCTAVES), default varies;
         /// How much finer each octave is than the one before (default 2)
         lacunarity("lacunarity" "FACTOR"): f64, check between(0.01, 100.0);
         /// How much weight each octave keeps. More is rougher (default 0.5)
@@ -230,7 +244,7 @@ settings! {
         /// Multiplies the derivatives: more gives steeper normals (default 1)
         strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED;
         /// Where a normal map's green points: up (OpenGL, the default) or down (DirectX)
-        green("green" "WAY"): Green, needs rules::NORMAL;
+        green("green" "WAY"): Green, needs rules::NORMAL, default varies;
         /// Colour the value: terrain, fire, clouds, diverging, or stops such as
         /// '-1:#004,0:#fc6,1:#fff'
         ramp("ramp" "RAMP"): Ramp, needs rules::VALUE;
@@ -238,9 +252,9 @@ settings! {
     "Animation", Recipe {
         /// Animate: time runs along z for an image, and along w for a volume
         frames("frames" "N"): u32, check between(1, limits::FRAMES);
-        /// Cells that time covers. More changes faster (default 1). A loop rounds it to whole cells
-        /// in each octave
-        duration("duration" "CELLS"): f64, check between(1e-6, 1e9), needs rules::ANIMATED;
+        /// Cells that time covers. More changes faster (default 1; one a frame for white noise). A
+        /// loop rounds it to whole cells in each octave
+        duration("duration" "CELLS"): f64, check between(1e-6, 1e9), needs rules::ANIMATED, default varies;
         /// Make the last frame lead into the first
         looping("loop" ""): bool, needs rules::ANIMATED;
         /// Frames a second in APNG and GIF (default 25)

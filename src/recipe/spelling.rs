@@ -6,6 +6,7 @@ use super::kinds::{
     Bits, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients, Green, Map, Noise,
     Normalize, Rows, Sampling, Target, position_of,
 };
+use super::synonyms;
 use super::values::{AXIS_NAMES, Axes, PerAxis, Range, Shape, Size};
 use crate::error::{Error, quoted};
 
@@ -19,6 +20,11 @@ pub(super) trait Spelling: Sized {
 
     /// Writes a TOML value that reads back as the same value.
     fn write(&self) -> String;
+
+    /// Whether it asks for nothing, and so does no harm where its setting has no effect.
+    fn is_off(&self) -> bool {
+        false
+    }
 }
 
 /// Reads a finite number.
@@ -89,6 +95,10 @@ impl Spelling for bool {
 
     fn read(text: &str) -> Result<Self, String> {
         Ok(position_of(text, Self::CHOICES)? == 1)
+    }
+
+    fn is_off(&self) -> bool {
+        !self
     }
 
     fn write(&self) -> String {
@@ -216,8 +226,10 @@ impl Spelling for Shape {
             ("terrace", levels) if !levels.is_empty() => u32::read(levels).map(Self::Terrace),
             ("threshold", level) if !level.is_empty() => number(level).map(Self::Threshold),
             _ => Err(format!(
-                "{} is not a shape; use none, ridge, abs, terrace:N or threshold:T",
-                quoted(text)
+                "{} is not a shape; {}",
+                quoted(text),
+                synonyms::advice(text)
+                    .unwrap_or("use none, ridge, abs, terrace:N or threshold:T".into())
             )),
         }
     }

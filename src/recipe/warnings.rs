@@ -1,14 +1,14 @@
-//! Recipes that are valid but probably not what was meant.
+//! What a person is told about a bake that is valid but probably not what was meant.
 
 use std::fmt;
 
-use super::field::{Axis, Basis, Field};
-use super::kinds::Target;
-use super::octaves::Lane;
-use super::{Mapping, Recipe, Size};
+use super::kinds::{Normalize, Target};
+use super::values::{Axes, Size};
+use super::{Recipe, limits};
+use crate::error::quoted;
 
 /// The landscape sizes that Unreal recommends.
-const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
+pub(super) const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
 
 /// Something that a person should hear about. Its text names the fix.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,7 +18,7 @@ pub enum Warning {
     Flat,
     /// The first octave has more than one cell a texel.
     FinerThanTexels,
-    /// The output is wider than the table's period, so it repeats.
+    /// The image, the tile or the world is wider than the table's period, so it repeats.
     Repeats {
         /// Cells across the output.
         cells: f64,
@@ -34,6 +34,96 @@ pub enum Warning {
         /// Their share, from 0 to 1.
         share: f64,
     },
+    /// A loop covers so few cells that it hardly moves.
+    #[non_exhaustive]
+    ShortLoop {
+        /// The cells of its first octave.
+        cells: u32,
+    },
+    /// Tiling rounded the cells so that the features are squashed.
+    #[non_exhaustive]
+    Squashed {
+        /// The ratio of their longest side to their shortest.
+        factor: f64,
+    },
+    /// A tile has one lattice point along some axes, so nothing changes along them.
+    #[non_exhaustive]
+    EmptyTile {
+        /// Those axes.
+        axes: Axes,
+    },
+    /// Octaves that are finer than a texel turn the derivatives to speckle.
+    #[non_exhaustive]
+    Speckled {
+        /// How many octaves are not.
+        octaves: u32,
+    },
+    /// Every channel has its own value for a setting at the top of the recipe.
+    #[non_exhaustive]
+    Overridden {
+        /// Its name.
+        setting: &'static str,
+    },
+    /// All channels hold the same picture.
+    SameChannels,
+    /// The tiles of a world do not add up to a landscape that Unreal takes.
+    #[non_exhaustive]
+    LandscapeSize {
+        /// The size of the whole.
+        total: Size,
+        /// The nearest size of a tile with which they would, if there is one.
+        tile: Option<Size>,
+    },
+    /// Tiles for Unreal share their edge rows, which only Unreal 4 expects.
+    SharedEdges,
+    /// Godot cuts a PNG heightmap to 8 bits.
+    PngForGodot,
+    /// An atlas has places without a slice or a frame.
+    #[non_exhaustive]
+    AtlasGaps {
+        /// How many.
+        gaps: u64,
+        /// The nearest number of columns that leaves none.
+        columns: u64,
+    },
+    /// A file name has braces around something that is not counted.
+    #[non_exhaustive]
+    UnknownPlaceholder {
+        /// The braces and what is between them.
+        text: String,
+    },
+    /// A point list has columns that the noise has no axes for.
+    #[non_exhaustive]
+    FurtherColumns {
+        /// How many columns are read.
+        read: usize,
+    },
+}
+
+impl Warning {
+    /// Its text, with the advice that fits the recipe which it is about.
+    pub fn explain(&self, recipe: &Recipe) -> String {
+        let range = recipe.range();
+        let bound_would_do = range.low <= -1.0
+            && range.high >= 1.0
+            && recipe
+                .fields
+                .iter()
+                .all(|field| !matches!(field.normalize, Normalize::Bound | Normalize::MinMax));
+        match self {
+            Self::Clamped { .. } if recipe.mapping.factors().is_some() => {
+                format!("{self}, or lower --strength")
+            }
+            Self::Clamped { .. } if bound_would_do => format!("{self}, or use --normalize bound"),
+            Self::Repeats { period, .. }
+                if *period < limits::TABLE_SIZE as usize
+                    && recipe.settings.permutation.is_none() =>
+            {
+                format!("{self}, or raise --table-size")
+            }
+            _ => self.to_string(),
+        }
+    }
 }
 
 impl fmt::Display for Warning {
@@ -50,79 +140,74 @@ impl fmt::Display for Warning {
             Self::Repeats { cells, period } => write!(
                 formatter,
                 "the output is {cells:.0} cells across, and the noise repeats every {period}; \
-                 raise --table-size or --scale"
+                 use fewer --cells or a larger --scale"
             ),
             Self::HeightmapSize(Target::Unreal) => write!(
                 formatter,
                 "Unreal resamples or pads a landscape of this size; use a --size from {UNREAL_SIDES:?}"
             ),
-            Self::HeightmapSize(_) => formatter.write_str(
+            Self::HeightmapSize(Target::Unity | Target::Godot) => formatter.write_str(
                 "Unity's terrain needs a square of 2^n + 1 texels, from 33 to 4097; use --size 1025, for one",
             ),
             Self::Coloured => formatter.write_str("the ramp makes this a colour texture; for a heightmap, add --ramp none"),
             Self::Clamped { share } => write!(
                 formatter,
                 "{:.1}% of the texels lay outside the range and were clamped; \
-                 widen --range, use --normalize bound, or store floats",
+                 widen --range, or store floats",
                 share * 100.0
             ),
+            Self::ShortLoop { cells } => write!(
+                formatter,
+                "the loop covers {}; use --duration 3 or more",
+                if *cells == 1 { "one cell, so it hardly moves" } else { "two cells, so it only swings to and fro" }
+            ),
+            Self::Squashed { factor } => write!(
+                formatter,
+                "a tile holds whole cells, which squashes these features by {factor:.1}; \
+                 use more --cells, or an even number along each axis"
+            ),
+            Self::EmptyTile { axes } => write!(
+                formatter,
+                "the tile has one lattice point along {axes}, so nothing changes there; use more --cells"
+            ),
+            Self::Speckled { octaves } => write!(
+                formatter,
+                "octaves that are finer than a texel turn this map to speckle; \
+                 use --octaves {octaves}, or a larger --size"
+            ),
+            Self::Overridden { setting } => write!(
+                formatter,
+                "--{setting} has no effect, because every channel overrides it; change it in the channels"
+            ),
+            Self::SameChannels => formatter.write_str(
+                "all channels are the same picture; give each its own seed or another setting",
+            ),
+            Self::LandscapeSize { total, tile } => {
+                write!(formatter, "Unreal resamples or pads a landscape of {total} texels in all; ")?;
+                match tile {
+                    Some(tile) => write!(formatter, "use --size {tile} with this --grid"),
+                    None => formatter.write_str("use another --grid"),
+                }
+            }
+            Self::SharedEdges => formatter.write_str(
+                "these tiles share their edge rows, as Unreal 4's World Composition expects; \
+                 for Unreal 5, leave out --sampling vertex",
+            ),
+            Self::PngForGodot => formatter.write_str("Godot cuts a PNG heightmap to 8 bits, which shows as steps; bake an .exr"),
+            Self::AtlasGaps { gaps, columns } => write!(
+                formatter,
+                "{gaps} of the atlas's places stay empty, and an engine would show them too; \
+                 use --atlas-columns {columns}, or a number of frames or slices that fills it"
+            ),
+            Self::UnknownPlaceholder { text } => write!(
+                formatter,
+                "{} stays in the name as it is; use {{x}}, {{y}}, {{z}} or {{frame}}, or pad one as in {{frame:04}}",
+                quoted(text)
+            ),
+            Self::FurtherColumns { read } => write!(
+                formatter,
+                "only the first {read} columns are read as coordinates; to choose them, add a header such as x,y"
+            ),
         }
-    }
-}
-
-impl Recipe {
-    /// What is probably not meant in this recipe.
-    pub fn warnings(&self) -> Vec<Warning> {
-        let of_fields =
-            [is_flat, is_too_fine, repeats].map(|check| self.fields.iter().find_map(check));
-        let target = self
-            .settings
-            .target
-            .filter(|&target| self.is_heightmap() && !takes(target, self.size()));
-        let coloured = self.settings.target.is_some() && matches!(self.mapping, Mapping::Ramp(_));
-        of_fields
-            .into_iter()
-            .flatten()
-            .chain(target.map(Warning::HeightmapSize))
-            .chain(coloured.then_some(Warning::Coloured))
-            .collect()
-    }
-}
-
-fn is_flat(field: &Field) -> Option<Warning> {
-    let on_lattice = |(lane, axis): (&Lane, &Axis)| {
-        let step = lane.frequency / axis.scale;
-        let first = axis.offset * lane.frequency + axis.phase * step + lane.shift_fraction;
-        step.fract() == 0.0 && first.fract() == 0.0
-    };
-    let zero_on_lattice = matches!(field.basis, Basis::Perlin(_)) && field.warp.is_none();
-    let flat = field
-        .main_octaves()
-        .iter()
-        .all(|octave| octave.lanes.iter().zip(&field.axes).all(on_lattice));
-    (zero_on_lattice && flat).then_some(Warning::Flat)
-}
-
-fn is_too_fine(field: &Field) -> Option<Warning> {
-    let too_fine =
-        field.axes[..field.spatial_axes].iter().any(|axis| axis.scale < 1.0 && axis.span > 1);
-    (too_fine && field.basis != Basis::White).then_some(Warning::FinerThanTexels)
-}
-
-fn repeats(field: &Field) -> Option<Warning> {
-    let untiled = field.axes[..field.dims].iter().filter(|axis| !axis.tiled);
-    let cells = untiled.map(|axis| axis.extent).fold(0.0, f64::max);
-    let period = field.table.size();
-    (cells > period as f64).then_some(Warning::Repeats { cells, period })
-}
-
-fn takes(target: Target, size: Size) -> bool {
-    let side = size.width();
-    match target {
-        Target::Unity => {
-            side == size.height() && (33..=4097).contains(&side) && (side - 1).is_power_of_two()
-        }
-        Target::Unreal => size.sides().iter().all(|side| UNREAL_SIDES.contains(side)),
-        Target::Godot => true,
     }
 }

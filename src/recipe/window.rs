@@ -10,8 +10,6 @@ use crate::error::{Result, require};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Time {
     pub(crate) frames: u32,
-    /// In cells.
-    pub(crate) duration: f64,
     pub(crate) fps: u32,
     /// The one frame to bake, if not all.
     pub(crate) only: Option<u32>,
@@ -37,7 +35,6 @@ impl Window {
         let mut tile = *settings.tile.get_or_insert_default();
         let time = settings.frames.map(|frames| Time {
             frames,
-            duration: *settings.duration.get_or_insert(1.0),
             fps: *settings.fps.get_or_insert(25),
             only: settings.frame,
         });

@@ -67,13 +67,17 @@ impl<'a> Trials<'a> {
 
     /// The error that rounding explains without a jump.
     pub(super) fn bound(&self, channel: usize) -> f64 {
-        self.spread[self.together_with(channel)].iter().map(|spread| MARGIN * spread).fold(BASE, f64::max)
+        self.spread[self.together_with(channel)]
+            .iter()
+            .map(|spread| MARGIN * spread)
+            .fold(BASE, f64::max)
     }
 
     /// If a trial moved beyond the bound, as at a jump or a kink: of the values that the trials came
     /// to or passed over, the nearest to `found`.
     pub(super) fn across_jump(&self, channel: usize, found: f64) -> Option<f64> {
-        let moves = |channel: usize| self.reach[channel].map(|end| (end - self.expected[channel]).abs());
+        let moves =
+            |channel: usize| self.reach[channel].map(|end| (end - self.expected[channel]).abs());
         let jump = self.together_with(channel).flat_map(moves).fold(0.0, f64::max);
         // A normal that tips over passes through every direction on its way.
         let slack = jump * if self.reference.gives_normals() { 1.0 } else { JUMP_SLACK };

@@ -135,7 +135,8 @@ impl Judge {
             let allowed = allowed(&trials);
             let is_across_jump = || {
                 let nearest = trials.across_jump(channel, found);
-                self.tolerance.may_excuse(error) && nearest.is_some_and(|value| error_against(value) <= allowed)
+                self.tolerance.may_excuse(error)
+                    && nearest.is_some_and(|value| error_against(value) <= allowed)
             };
             let standing = if error <= allowed.min(self.tolerance.widest()) {
                 Standing::Right

@@ -24,6 +24,33 @@ fn a_bake_needs_no_flag_and_no_adapter() {
 }
 
 #[test]
+fn a_headless_bake_prints_no_error() {
+    let mut command = Folder::new().command("bake --size 8 --format r8 -o -");
+    command.current_dir(".").env_remove("NODEVICE_SELECT").env_remove("XDG_RUNTIME_DIR");
+    let ended = Ended::from(command.output().unwrap());
+    assert_eq!((ended.stdout.len(), ended.stderr.lines().count()), (64, 1), "{}", ended.stderr);
+}
+
+#[test]
+fn an_error_in_a_recipe_file_names_the_file_unless_a_flag_is_at_fault() {
+    let folder = Folder::new();
+    folder.write("a.toml", "version = 1\noffset = [0, 0, 1]\n[channel.g]\njitter = 0.5\n");
+    folder.run("recipe a.toml").assert_failed(2, &["a.toml, line 2: offset"]);
+    folder
+        .run("recipe a.toml --dims 3")
+        .assert_failed(2, &["a.toml, line 4: jitter", "[channel.g]"]);
+    folder.run("recipe a.toml --offset 0,0,2").assert_failed(2, &["error: --offset"]);
+}
+
+#[test]
+fn a_failure_to_read_does_not_speak_of_writing() {
+    let folder = Folder::new();
+    let unreadable = std::fs::File::create(folder.path("a.csv")).unwrap();
+    let error = noisebake::Points::read(noisebake::Units::Texels, unreadable).unwrap_err();
+    assert!(error.is_bad_input() && error.to_string().starts_with("cannot be read"), "{error}");
+}
+
+#[test]
 fn no_adapter_is_a_failure_where_one_was_asked_for() {
     for arguments in ["verify", "verify --size 8", "bench", "bake --device gpu -o a.png"] {
         without_adapters(&Folder::new(), arguments)
@@ -54,6 +81,13 @@ fn bad_input_gets_one_line_that_names_the_flag_and_writes_nothing() {
         ("bake --seed 18446744073709551616 -o a.png", "--seed"),
         ("bake --noise perlim -o a.png", "--noise"),
         ("bake --ocatves 3 -o a.png", "--octaves"),
+        ("bake --persistence 0.4 -o a.png", "use --gain"),
+        ("bake --seamless -o a.png", "use --tile xy"),
+        ("bake --noise worley -o a.png", "use --noise cellular"),
+        ("bake --preset voronoi -o a.png", "use --noise cellular"),
+        ("bake --fractal turbulence -o a.png", "use --fractal billow"),
+        ("bake --size 4 --grid 12x12 -o {x}{y}.png", "two files would be named"),
+        ("bake --size 4 --grid 2x1 -o {x}/../a.png", "two files would be named a.png"),
         ("bake --device nonesuch -o a.png", "--device"),
         ("bake --device 99 -o a.png", "--device"),
         ("bake --device all -o a.png", "--device"),
@@ -223,6 +257,9 @@ fn sample_prints_what_was_baked() {
             .text()
             .starts_with("0.1369199")
     );
+    let wide = folder.run_with_input("sample", "3,2,255,0,0");
+    assert_eq!(wide.stdout, folder.run_with_input("sample", "3,2").stdout);
+    assert!(wide.stderr.contains("only the first 2 columns"));
     folder.run_with_input("sample", "1,2,3").assert_failed(2, &["--dims 3"]);
     folder.run_with_input("sample", "1,2\n3,x").assert_failed(2, &["standard input, line 2"]);
 }

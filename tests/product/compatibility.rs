@@ -1,5 +1,8 @@
 //! What users have stored must open in every later release and give the same noise.
 //!
+//! The values under `tests/data/version-1` are what noisebake 0.1 gave. They show that nothing has
+//! changed since, and not that it was right: `definition.rs` and `.ci/definition.py` do that.
+//!
 //! The files under `tests/data/version-1` are never regenerated. If one fails, the code is wrong.
 
 use std::path::{Path, PathBuf};
@@ -27,6 +30,7 @@ fn stored_recipes_give_their_stored_values() {
             .map(|value| value.parse().unwrap())
             .collect();
         let recipe = RecipeBuilder::open(&path).unwrap().build().unwrap();
+        assert!(expected.iter().any(|&value| value != expected[0]), "{}", path.display());
         let verifier = Verifier::new(&recipe).with_tolerance(1e-6).unwrap();
         assert!(verifier.check_values(&expected).unwrap().passed(), "{}", path.display());
         assert!(Verifier::new(&recipe).check(&CPU).unwrap().passed(), "{}", path.display());

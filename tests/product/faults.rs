@@ -83,15 +83,47 @@ fn a_damaged_file_never_passes_for_another_bake_and_never_panics() {
     for format in Format::ALL {
         let (name, recipe) = (format!("a.{format}"), recipe("size=9x5 dims=1"));
         CPU.save(&recipe, folder.path(&name)).unwrap();
-        let whole = folder.read(&name);
+        let (whole, mut failures) = (folder.read(&name), 0);
         for at in 0..whole.len() {
             folder.write(&name, [&whole[..at], &[!whole[at]], &whole[at + 1..]].concat());
-            match BakedFile::open(folder.path(&name))
-                .and_then(|file| file.verify(None).map(|_| file))
-            {
-                Ok(file) => assert_eq!(*file.recipe(), recipe),
+            let opened = BakedFile::open(folder.path(&name));
+            match opened.and_then(|file| Ok((file.verify(None)?.passed(), file))) {
+                Ok((passed, file)) => {
+                    assert_eq!(*file.recipe(), recipe);
+                    // Another decoder must find the old picture in whatever still passes.
+                    let picture = |bytes: &[u8]| {
+                        let format = image::ImageFormat::from_extension(format.name())?;
+                        Some(image::load_from_memory_with_format(bytes, format).ok()?.into_luma8())
+                    };
+                    assert!(
+                        !passed || picture(&folder.read(&name)) == picture(&whole),
+                        "{name} at {at}"
+                    );
+                    failures += usize::from(!passed);
+                }
                 Err(error) => assert!(error.is_bad_input(), "{name} at {at}: {error}"),
             }
+        }
+        // Without a checksum, only the comparison can notice a damaged texel.
+        let has_checksum_or_no_texels = matches!(format, Format::Png | Format::Jpeg | Format::Svg);
+        assert!(has_checksum_or_no_texels || failures > 0, "{name}");
+    }
+}
+
+#[test]
+fn no_damage_to_the_top_byte_of_any_stored_value_passes() {
+    let folder = Folder::new();
+    // These formats end with their texels, uncompressed.
+    for (format, bytes) in
+        [("r8", 1), ("r16", 2), ("f32", 4), ("npy", 4), ("ktx2", 1), ("dds", 1), ("tga", 1)]
+    {
+        let name = format!("a.{format}");
+        CPU.save(&recipe("size=9x5"), folder.path(&name)).unwrap();
+        let whole = folder.read(&name);
+        for at in (0..45).map(|texel| whole.len() - 1 - texel * bytes) {
+            folder.write(&name, [&whole[..at], &[whole[at] ^ 0x40], &whole[at + 1..]].concat());
+            let comparison = BakedFile::open(folder.path(&name)).unwrap().verify(None).unwrap();
+            assert_eq!(comparison.mismatches, 1, "{name} at {at}");
         }
     }
 }
@@ -117,14 +149,21 @@ mod on_unix {
     }
 
     #[test]
-    fn a_closed_pipe_is_status_3() {
-        for arguments in
-            ["bake --device cpu --size 2048 --format f32 -o -", "presets", "completions zsh"]
-        {
+    fn a_closed_pipe_fails_a_bake_and_quietly_ends_a_text() {
+        let into_closed_pipe = |arguments: &str| {
             let (reader, writer) = std::io::pipe().unwrap();
             drop(reader);
             Ended::from(Folder::new().command(arguments).stdout(writer).output().unwrap())
-                .assert_failed(3, &["cannot write"]);
+        };
+        for arguments in
+            ["bake --device cpu --size 2048 --format f32 -o -", "verify --size 8 --device cpu"]
+        {
+            into_closed_pipe(arguments).assert_failed(3, &["cannot write"]);
+        }
+        for arguments in ["--help", "bake --help", "shader", "recipe", "presets", "completions zsh"]
+        {
+            let ended = into_closed_pipe(arguments);
+            assert_eq!((ended.status, ended.stderr.as_str()), (Some(0), ""), "{arguments}");
         }
     }
 

@@ -201,11 +201,11 @@ fn a_target_sets_what_its_engine_expects() {
     assert_eq!(written(&CPU, "size=33 target=unreal", Format::Png)[24..26], [16, 0]);
     assert_eq!(
         written(&CPU, "size=33 target=unreal map=normal", Format::R8),
-        written(&CPU, "size=33 map=normal green=down", Format::R8)
+        written(&CPU, "size=33 map=normal green=down sampling=vertex", Format::R8)
     );
     assert_eq!(
         written(&CPU, "size=33 target=godot map=normal", Format::R8),
-        written(&CPU, "size=33 map=normal green=up", Format::R8)
+        written(&CPU, "size=33 map=normal green=up sampling=vertex", Format::R8)
     );
     // One channel named R, of type 2: f32.
     assert!(

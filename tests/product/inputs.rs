@@ -76,7 +76,23 @@ fn a_fault_in_a_recipe_gets_its_line_and_its_fix() {
         ("version = 1\nsize = = 3", "line 2: this is not a TOML recipe"),
         ("blend = 1\nversion = 2", "line 2: this noisebake reads recipes of version 1, not 2"),
         ("", "begins with 'version = 1'"),
-        ("version = 1\njitter = 0.5", "--jitter: it has no effect without --noise cellular"),
+        ("version = 1\njitter = 0.5", "line 2: jitter: it has no effect without --noise cellular"),
+        (
+            "version = 1\n[channel.g]\n\njitter = 0.5",
+            "line 4: jitter: it has no effect without --noise cellular (in [channel.g])",
+        ),
+        (
+            "version = 1\n[channel.g]\ngain = 9",
+            "line 3: gain: 9.0 is out of range; use -4.0 to 4.0 (in [channel.g])",
+        ),
+        (
+            "version = 1\ndims = 1\n[channel.b]\nnoise = 'simplex'",
+            "line 3: dims: simplex noise has 2 to 4",
+        ),
+        (
+            "version = 1\npersistence = 0.4",
+            "line 2: unknown key 'persistence'; for persistence, use --gain",
+        ),
     ];
     for (text, expected) in faults {
         assert!(refusal(text).contains(expected), "{}", refusal(text));
@@ -161,6 +177,17 @@ fn a_table_reads_the_same_however_it_was_pasted() {
             "static const uint8_t p2[512] = {{ // 256, twice\n{plain},\n/* again: 2 */ {plain},\n}};\n"
         ),
         format!("const P: [u8; 256] = [{}];\n", list(|entry| format!("0x{entry:02X}u8"), ",")),
+        format!(
+            "byte[] p = new byte[] {{{}}};\n",
+            list(
+                |entry| if *entry > 127 { format!("(byte) {entry}") } else { entry.to_string() },
+                ", "
+            )
+        ),
+        format!("{{{}}}", list(|entry| format!("(unsigned char){entry}"), ",\n")),
+        format!("p := []byte{{{}}}", list(|entry| format!("uint8({entry})"), ", ")),
+        format!("[{}]", list(|entry| format!("{entry} as u8"), ", ")),
+        format!("val p = byteArrayOf({})", list(|entry| format!("{entry}.toByte()"), ", ")),
         format!("perm = np.array([{plain}, 5], dtype=np.uint8)  # 257\n"),
     ];
     for bytes in texts.iter().flat_map(|text| savings(text)) {
@@ -186,6 +213,8 @@ fn a_point_list_reads_the_same_however_it_was_saved() {
         "\"1.5\"\t\"-2\"\n\"3\"\t\"4.025e1\"\n",
         "  1.5  -2\n# a comment\n3 40.25\n",
         "name,y,x\nfoot,-2,1.5\nhand,40.25,3\n",
+        "//Y,X,Intensity,R,G,B\n-2,1.5,9,0,0,0\n// a comment\n40.25,3,9,0,0,0\n",
+        "1.5,-2,oak,3\n3,40.25,elm,4\n",
         "Spawn points\neast,south\n1.5,-2\n3,40.25\n",
     ];
     for bytes in texts.into_iter().flat_map(savings) {
@@ -200,7 +229,7 @@ fn a_point_list_reads_the_same_however_it_was_saved() {
         ("nan,1\n", "line 1: 'nan'"),
         ("1,234;5\n", "decimal or thousands"),
         ("1e30,1\n", "out of range"),
-        ("1,2,3,4,5\n", "5 coordinates"),
+        ("1,2,#N/A\n", "line 1: '#N/A'"),
     ];
     for (text, reason) in faults {
         assert!(

@@ -5,7 +5,9 @@ mod common;
 
 mod command_line;
 mod compatibility;
+mod defaults;
 mod definition;
+mod engines;
 mod faults;
 mod formats;
 mod inputs;
@@ -14,6 +16,7 @@ mod pitfalls;
 mod program;
 mod readers;
 mod verification;
+mod warnings;
 mod worlds;
 
 use std::sync::LazyLock;

@@ -31,7 +31,7 @@ fn a_recipe_that_cannot_be_meant_gets_a_warning() {
     assert_eq!(warnings("target=unity ramp=terrain"), [Warning::Coloured]);
     for fine in [
         "",
-        "scale=2 tile=xy",
+        "scale=2 tile=xy table-size=512",
         "scale=2 table-size=512",
         "noise=white",
         "size=64 scale=1 octaves=1",

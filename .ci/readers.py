@@ -6,10 +6,13 @@ It needs noisebake on the PATH, OpenImageIO's oiiotool, pngcheck, NumPy and Pill
 import os
 import subprocess
 import tempfile
-import xml.etree.ElementTree as ElementTree
+from xml.etree import ElementTree
 
 import numpy as np
+from numpy.typing import NDArray
 from PIL import Image, ImageSequence
+
+Array = NDArray[np.float64]
 
 
 def run(*words: str) -> str:
@@ -21,24 +24,24 @@ def bake(flags: str, name: str) -> str:
     return name
 
 
-def values(flags: str) -> np.ndarray:
+def values(flags: str) -> Array:
     """The bake as NumPy loads it."""
-    return np.load(bake(flags, "expected.npy"))
+    return np.asarray(np.load(bake(flags, "expected.npy")))
 
 
-def stored(flags: str) -> np.ndarray:
+def stored(flags: str) -> Array:
     """The bake as an integer format holds it, from 0 to 1."""
     return np.clip(values(flags) if "--ramp" in flags else (values(flags) + 1) / 2, 0, 1)
 
 
-def with_oiio(name: str) -> np.ndarray:
+def with_oiio(name: str) -> Array:
     dump = run("oiiotool", "--no-autopremult", "--dumpdata", name)
     texels = [line.split(":")[1] for line in dump.splitlines() if line.strip().startswith("Pixel")]
     # An integer is followed by its value from 0 to 1, in brackets.
-    return np.array([texel.split("(")[-1].strip(" )").split() for texel in texels], dtype=float)
+    return np.array([texel.split("(")[-1].strip(" )").split() for texel in texels], dtype=np.float64)
 
 
-def expect(what: str, found: np.ndarray, expected: np.ndarray, step: float) -> None:
+def expect(what: str, found: Array, expected: Array, step: float) -> None:
     error = np.abs(found.reshape(expected.shape) - expected).max()
     if not error <= step / 2 + 1e-6:
         raise SystemExit(f"{what}: off by {error}, where a step is {step}")
@@ -92,8 +95,8 @@ def bare() -> None:
 
 def curve() -> None:
     flags = "--size 200x1 --dims 1"
-    line = ElementTree.parse(bake(flags, "a.svg")).find("{http://www.w3.org/2000/svg}polyline")
-    heights = np.array([point.split(",")[1] for point in line.attrib["points"].split()], dtype=float)
+    (line,) = ElementTree.parse(bake(flags, "a.svg")).findall("{http://www.w3.org/2000/svg}polyline")
+    heights = np.array([point.split(",")[1] for point in line.attrib["points"].split()], dtype=np.float64)
     expect("ElementTree: a.svg", 1 - heights / 150, values(flags), 1e-5)
 
 

@@ -9,7 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use noisebake::{
-    Baker, Device, DeviceKind, Error, FileSet, Format, Part, Progress, Recipe, SaveOptions, Saved,
+    BakedFile, Baker, Device, DeviceKind, Error, FileSet, Format, Part, Progress, Recipe,
+    SaveOptions, Saved,
 };
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -100,6 +101,7 @@ fn save_all(
     };
     let options = SaveOptions::default().format(format).progress(&observer);
     let mut saved: Vec<Saved> = Vec::new();
+    let mut replaced: usize = 0;
     let mut devices: BTreeSet<String> = BTreeSet::new();
     for part in set.parts() {
         let part: Part = part?;
@@ -111,12 +113,16 @@ fn save_all(
         } else if let Some(old) = arguments.resume.then(|| part.baked(format)).flatten() {
             devices.extend(old.device().map(str::to_owned));
         } else {
+            replaced += usize::from(arguments.resume && BakedFile::open(&part.path).is_ok());
             saved.push(part.save(baker, options)?);
             devices.insert(baker.device().to_string());
         }
         done.set(done.get() + 1.0);
     }
     drop(bar);
+    if replaced > 0 {
+        warn(format_args!("{replaced} of the files held another recipe, and were baked again"));
+    }
     if devices.len() > 1 {
         warn(format_args!(
             "these files come from different devices, so their last bits may not join: {}; \

@@ -71,7 +71,7 @@ impl Given {
         // A repeating texture would show its doubled edge row, and with `cells` it covers the same
         // period either way.
         let is_repeating_texture = !is_heightmap
-            && top.tile.is_some_and(|tile| tile != Axes::NONE)
+            && top.tile.is_some_and(|tile| tile == Axes::XY)
             && (top.mips == Some(true) || top.scale.is_none() && top.frequency.is_none());
         if top.target.is_some() && !(rules::LAYERED.met)(top) && !is_repeating_texture {
             Sampling::Vertex

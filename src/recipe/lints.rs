@@ -13,6 +13,8 @@ const MOST_SQUASH: f64 = 1.3;
 /// The share of a derivative's variance that may come from octaves finer than a texel.
 const MOST_SPECKLE: f64 = 0.1;
 
+type FieldCheck<'a> = dyn Fn(&Field) -> Option<Warning> + 'a;
+
 impl Recipe {
     /// What is probably not meant in this recipe. [`FileSet::warnings`](crate::FileSet::warnings)
     /// adds what depends on the files.
@@ -22,13 +24,13 @@ impl Recipe {
 
     /// The same for a world of this many tiles along each axis.
     pub(crate) fn warnings_for_tiles(&self, tiles: [u32; 3]) -> Vec<Warning> {
-        let of_fields: [&dyn Fn(&Field) -> Option<Warning>; 7] = [
+        let of_fields: [&FieldCheck<'_>; 7] = [
             &is_flat,
             &is_too_fine,
             &|field| repeats(field, tiles),
             &is_squashed,
             &has_empty_tile,
-            &|field| self.loops_on_the_spot(field),
+            &|field| self.hardly_moves(field),
             &|field| self.mapping.factors().and_then(|_| is_speckled(field)),
         ];
         let target = self.settings.target;
@@ -44,9 +46,13 @@ impl Recipe {
             .collect()
     }
 
-    /// A lattice with one or two slices in time has nothing else to blend between.
-    fn loops_on_the_spot(&self, field: &Field) -> Option<Warning> {
+    /// A lattice with one or two slices in time has nothing else to show.
+    fn hardly_moves(&self, field: &Field) -> Option<Warning> {
         let frames = self.window.time?.frames;
+        if field.basis == Basis::White && frames > 1 && field.axes[self.size().axes()].extent <= 1.0
+        {
+            return Some(Warning::StillFrames { frames });
+        }
         let cells = field.main_octaves()[0].lanes[self.size().axes()].period?;
         let has_slices = matches!(field.basis, Basis::Perlin(_) | Basis::Value | Basis::White);
         (has_slices && cells <= 2 && cells < frames).then_some(Warning::ShortLoop { cells })

@@ -170,7 +170,8 @@ fn without_casts(text: &str) -> String {
             continue;
         };
         let inside = after[..length].trim();
-        let without_name = before.trim_end_matches(is_name);
+        let without_name =
+            before.trim_end_matches(|letter| is_name(letter) || "<:>".contains(letter));
         if inside.starts_with(|first: char| first.is_ascii_digit()) {
             kept.extend([without_name, " ", inside]);
         } else {

@@ -114,8 +114,13 @@ struct Table {
 impl Table {
     fn read(&mut self, line: &str) -> Result<Option<[f64; 4]>, String> {
         if let Some(comment) = line.strip_prefix("//") {
-            if !self.started {
-                self.name_columns(&cells(comment));
+            // Point-cloud tools write their header so. Unlike a remark, it begins with axes.
+            let cells = cells(comment);
+            let is_axis = |cell: &&str| {
+                AXIS_NAMES.iter().any(|name| cell.eq_ignore_ascii_case(&name.to_string()))
+            };
+            if !self.started && cells.iter().take(2).all(is_axis) {
+                self.name_columns(&cells);
             }
             return Ok(None);
         }

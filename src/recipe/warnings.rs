@@ -40,6 +40,12 @@ pub enum Warning {
         /// The cells of its first octave.
         cells: u32,
     },
+    /// White noise stays in one cell of time, so all frames are the same.
+    #[non_exhaustive]
+    StillFrames {
+        /// How many there are.
+        frames: u32,
+    },
     /// Tiling rounded the cells so that the features are squashed.
     #[non_exhaustive]
     Squashed {
@@ -160,6 +166,11 @@ impl fmt::Display for Warning {
                 formatter,
                 "the loop covers {}; use --duration 3 or more",
                 if *cells == 1 { "one cell, so it hardly moves" } else { "two cells, so it only swings to and fro" }
+            ),
+            Self::StillFrames { frames } => write!(
+                formatter,
+                "white noise changes only from one cell of time to the next, so these frames are \
+                 all the same; use --duration {frames}"
             ),
             Self::Squashed { factor } => write!(
                 formatter,

@@ -155,8 +155,11 @@ impl Evaluator {
         let lanes = from_fn(|axis| octave.lanes[axis]);
         let position: [Position; D] = from_fn(|axis| {
             let moved = displacement[axis].value * lanes[axis].frequency;
-            Position::new(&field.axes[axis], &lanes[axis], probe.units, probe.point[axis])
-                .plus(moved + rounding.error_of(1.0 + moved.abs()))
+            let start =
+                Position::new(&field.axes[axis], &lanes[axis], probe.units, probe.point[axis]);
+            // The host finds a position on the lattice exactly, and white noise only takes its cell.
+            let is_exact = basis == Basis::White && moved == 0.0 && start.fraction < 1e-12;
+            start.plus(moved + rounding.error_of(if is_exact { 0.0 } else { 1.0 + moved.abs() }))
         });
         let lattice =
             Lattice { table: &field.table, lanes, cell: position.map(|along| along.cell) };

@@ -41,6 +41,12 @@ fn a_repeating_texture_for_an_engine_has_no_doubled_edge() {
 }
 
 #[test]
+fn a_strip_that_repeats_along_one_axis_still_lies_on_its_vertices() {
+    let strip = "size=33 tile=x map=normal";
+    assert_eq!(bake(&format!("{strip} target=unity")), bake(&format!("{strip} sampling=vertex")));
+}
+
+#[test]
 fn ktx2_gives_its_orientation() {
     for (settings, expected) in
         [("size=4", None), ("size=4 rows=up", Some("ru\0")), ("size=4x4x4 rows=up", Some("rui\0"))]

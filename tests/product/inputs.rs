@@ -185,6 +185,7 @@ fn a_table_reads_the_same_however_it_was_pasted() {
             )
         ),
         format!("{{{}}}", list(|entry| format!("(unsigned char){entry}"), ",\n")),
+        format!("{{{}}}", list(|entry| format!("static_cast<std::uint8_t>({entry})"), ", ")),
         format!("p := []byte{{{}}}", list(|entry| format!("uint8({entry})"), ", ")),
         format!("[{}]", list(|entry| format!("{entry} as u8"), ", ")),
         format!("val p = byteArrayOf({})", list(|entry| format!("{entry}.toByte()"), ", ")),
@@ -214,6 +215,7 @@ fn a_point_list_reads_the_same_however_it_was_saved() {
         "  1.5  -2\n# a comment\n3 40.25\n",
         "name,y,x\nfoot,-2,1.5\nhand,40.25,3\n",
         "//Y,X,Intensity,R,G,B\n-2,1.5,9,0,0,0\n// a comment\n40.25,3,9,0,0,0\n",
+        "// exported at x = 5\n1.5,-2\n3,40.25\n",
         "1.5,-2,oak,3\n3,40.25,elm,4\n",
         "Spawn points\neast,south\n1.5,-2\n3,40.25\n",
     ];

@@ -121,6 +121,12 @@ fn the_other_side_of_a_jump_is_excused_only_at_the_jump() {
 }
 
 #[test]
+fn white_noise_on_its_lattice_is_at_no_jump() {
+    let settings = "size=64 noise=white sampling=vertex";
+    assert_eq!(mismatches(settings, |values| values[777] = values[776]), 1);
+}
+
+#[test]
 fn a_rougher_recipe_gets_a_wider_tolerance() {
     let tolerance = |settings: &str| Verifier::new(&recipe(settings)).tolerance();
     let rising = ["", "warp=0.5", "warp=1", "warp=1 gain=0.7", "warp=1 gain=0.7 warp-depth=2"]

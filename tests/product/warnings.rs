@@ -12,6 +12,7 @@ fn each_warning_names_a_fix_that_ends_it() {
     let cases = [
         ("--size 16 --frames 24 --loop --noise value --octaves 1", "--duration 3", "--duration 3"),
         ("--size 16 --frames 24 --loop --duration 2", "--duration 3", "--duration 3"),
+        ("--size 16 --frames 24 --noise white --duration 1", "--duration 24", "--duration 24"),
         ("--size 128 --cells 64 --grid 5x1 -o {x}.r8", "--table-size", "--table-size 512"),
         ("--size 600x2 --scale 2 --tile x", "--table-size", "--table-size 512"),
         ("--size 512x128 --tile xy --noise simplex", "more --cells", "--cells 8"),

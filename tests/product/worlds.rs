@@ -51,7 +51,8 @@ fn resume_bakes_only_what_is_missing_cut_short_or_of_another_recipe() {
         folder.succeed(&format!("{world} --resume")).stderr.contains("3 baked and 3 there already")
     );
     assert_eq!(folder.read("t_1_1.png"), whole);
-    assert!(folder.succeed(&format!("{world} --resume --seed 1")).stderr.contains("6 files"));
+    let said = folder.succeed(&format!("{world} --resume --seed 1")).stderr;
+    assert!(said.contains("6 files") && said.contains("6 of the files held another recipe"));
 }
 
 #[test]

@@ -1,5 +1,5 @@
 // The basis for Perlin and value noise.
 
-fn basis(codes: Codes, place: Place, octave: Octave) -> Sample {
-    return blended_noise(codes, place, octave);
+fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
+    return blended_noise(codes, position, octave);
 }

@@ -3,15 +3,15 @@
 // The most octaves that a field has, with its warp fields.
 const MOST_OCTAVES: u32 = 416u;
 // The words of positions that fill the largest uniform buffer that every adapter offers.
-const MARK_QUADS: u32 = 4096u;
+const COORD_QUADS: u32 = 4096u;
 
 struct FieldUniform {
     settings: FieldSettings,
     octaves: array<Octave, MOST_OCTAVES>,
 }
 
-// A position along one axis.
-struct Mark {
+// A lattice coordinate: a position along one axis of one octave.
+struct Coord {
     cell: u32,
     fraction: f32,
 }
@@ -21,7 +21,7 @@ struct Band {
     size: vec3<u32>,
     // Written to `status` by the last invocation.
     serial: u32,
-    // Where this field's values begin in `planes`. Its slopes follow, one plane an axis.
+    // Where this field's values begin in `planes`. Its derivatives follow, one plane an axis.
     first_value: u32,
     // Rows that one invocation walks.
     walk_rows: u32,
@@ -35,11 +35,11 @@ struct Status {
 @group(0) @binding(0) var<uniform> field: FieldUniform;
 @group(0) @binding(1) var<uniform> band_uniform: Band;
 // Positions along y, z and w. A whole workgroup reads the same one, so they are uniform data.
-@group(0) @binding(2) var<uniform> marks: array<vec4<u32>, MARK_QUADS>;
+@group(0) @binding(2) var<uniform> coords: array<vec4<u32>, COORD_QUADS>;
 // The permutation and the tables derived from it.
 @group(0) @binding(3) var<storage> tables: array<u32>;
 // Positions along x by octave and column. A list of points has all its axes here.
-@group(0) @binding(4) var<storage> columns: array<Mark>;
+@group(0) @binding(4) var<storage> columns: array<Coord>;
 @group(0) @binding(5) var<storage, read_write> planes: array<f32>;
 @group(0) @binding(6) var<storage, read_write> status: Status;
 
@@ -78,28 +78,29 @@ fn octave_at(index: u32) -> Octave {
     return field.octaves[index];
 }
 
-// A line of marks has one for each octave. The band's rows have a line each, then its slices, then w.
-fn uniform_mark(line: u32, octave: u32) -> Mark {
-    let quad = marks[line * settings.octaves + octave];
-    return Mark(quad.x, bitcast<f32>(quad.y));
+// The table of coordinates has one entry for each octave in each of its rows. It has a row for each y
+// of the band, then for each z, and then one for w.
+fn uniform_coord(row: u32, octave: u32) -> Coord {
+    let quad = coords[row * settings.octaves + octave];
+    return Coord(quad.x, bitcast<f32>(quad.y));
 }
 
-// Puts four marks together. Those beyond the noise's dimensions are never loaded.
-fn place_from(x: Mark, y: Mark, z: Mark, w: Mark) -> Place {
+// Puts four coordinates together. Those beyond the noise's dimensions are never loaded.
+fn position_from(x: Coord, y: Coord, z: Coord, w: Coord) -> Position {
     let used = vec4(DIMS) > vec4(0u, 1u, 2u, 3u);
-    return Place(
+    return Position(
         select(vec4(0), vec4<i32>(vec4(x.cell, y.cell, z.cell, w.cell)), used),
         select(vec4(0.0), vec4(x.fraction, y.fraction, z.fraction, w.fraction), used),
     );
 }
 
-// The place of a texel of the band in one octave.
-fn grid_place(texel: vec3<u32>, octave: u32) -> Place {
-    return place_from(
+// The position of a texel of the band in one octave.
+fn grid_position(texel: vec3<u32>, octave: u32) -> Position {
+    return position_from(
         columns[octave * band.size.x + texel.x],
-        uniform_mark(texel.y, octave),
-        uniform_mark(band.size.y + texel.z, octave),
-        uniform_mark(band.size.y + band.size.z, octave),
+        uniform_coord(texel.y, octave),
+        uniform_coord(band.size.y + texel.z, octave),
+        uniform_coord(band.size.y + band.size.z, octave),
     );
 }
 
@@ -107,7 +108,7 @@ fn value_index(texel: vec3<u32>) -> u32 {
     return band.first_value + (texel.z * band.size.y + texel.y) * band.size.x + texel.x;
 }
 
-// A band that the driver dropped can look like a success, so its last texel leaves a trace.
+// A dispatch that a watchdog killed can look like a success, so the last texel of a band leaves a trace.
 fn sign_off(last_texel: vec3<u32>) {
     if all(last_texel + 1u >= band.size) {
         status.serial = band.serial;

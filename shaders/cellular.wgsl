@@ -1,5 +1,7 @@
 // Cellular noise in 2 or 3 dimensions: each cell holds one feature point, and the nearest two give
 // the value, from -1 upwards. Any period tiles. The search is exact at any jitter.
+//
+// Steven Worley, "A Cellular Texture Basis Function", SIGGRAPH 1996.
 
 override FEATURE: u32;
 const NEAREST: u32 = 0u;
@@ -9,6 +11,11 @@ const CELL_VALUE: u32 = 3u;
 override DISTANCE: u32;
 const EUCLIDEAN: u32 = 0u;
 const MANHATTAN: u32 = 1u;
+
+// A hash times these, as a signed fraction of 2^32, spreads the points evenly over a cell.
+override JITTER_X: u32;
+override JITTER_Y: u32;
+override JITTER_Z: u32;
 
 struct FeaturePoint {
     // Squared, if it is Euclidean.
@@ -23,11 +30,11 @@ struct Nearest {
     second: FeaturePoint,
 }
 
-fn feature_point(codes: Codes, place: Place, octave: Octave, steps: vec3<i32>) -> FeaturePoint {
-    let hash = code_at(codes, indices(wrap(place.cell + vec4(steps, 0), octave), octave));
-    // A hash times these, as a signed fraction of 2^32, spreads the points evenly over a cell.
-    let stray = vec3<f32>(bitcast<vec3<i32>>(hash * field_settings().jitter_multipliers));
-    var offset = place.fraction.xyz - (vec3<f32>(steps) + 0.5) - stray * (field_settings().jitter / 4294967296.0);
+fn feature_point(codes: Codes, position: Position, octave: Octave, steps: vec3<i32>) -> FeaturePoint {
+    let hash = code_at(codes, indices(wrap(position.cell + vec4(steps, 0), octave), octave));
+    let stray = vec3<f32>(bitcast<vec3<i32>>(hash * vec3(JITTER_X, JITTER_Y, JITTER_Z)));
+    let jitter = field_settings().basis.x;
+    var offset = position.fraction.xyz - (vec3<f32>(steps) + 0.5) - stray * (jitter / 4294967296.0);
     if DIMS == 2u {
         offset.z = 0.0;
     }
@@ -42,14 +49,14 @@ fn feature_point(codes: Codes, place: Place, octave: Octave, steps: vec3<i32>) -
 }
 
 // The nearest two feature points of the cells at most `reach` steps away on every axis.
-fn nearest_two(codes: Codes, place: Place, octave: Octave, reach: i32) -> Nearest {
+fn nearest_two(codes: Codes, position: Position, octave: Octave, reach: i32) -> Nearest {
     let none = FeaturePoint(1e9, 0u, vec3(0.0));
     var nearest = Nearest(none, none);
     let depth = select(0, reach, DIMS == 3u);
     for (var z = -depth; z <= depth; z++) {
         for (var y = -reach; y <= reach; y++) {
             for (var x = -reach; x <= reach; x++) {
-                let found = feature_point(codes, place, octave, vec3(x, y, z));
+                let found = feature_point(codes, position, octave, vec3(x, y, z));
                 if found.distance < nearest.first.distance {
                     nearest = Nearest(found, nearest.first);
                 } else if found.distance < nearest.second.distance {
@@ -62,30 +69,30 @@ fn nearest_two(codes: Codes, place: Place, octave: Octave, reach: i32) -> Neares
 }
 
 // The distance to a feature point, and how it changes as the sampled point moves.
-fn distance_to(point: FeaturePoint) -> Sample {
+fn distance_to(point: FeaturePoint) -> Dual {
     if DISTANCE == EUCLIDEAN {
         let distance = sqrt(point.distance);
-        return Sample(distance, point.offset / max(distance, 1e-20));
+        return Dual(distance, point.offset / max(distance, 1e-20));
     }
     // An export has no `select` with a vector of conditions, which HLSL 2021 refuses as naga spells it.
     let signs = 1.0 - 2.0 * vec3<f32>(point.offset < vec3(0.0));
     if DISTANCE == MANHATTAN {
-        return Sample(point.distance, signs);
+        return Dual(point.distance, signs);
     }
     let parts = abs(point.offset);
     let x_longest = parts.x >= max(parts.y, parts.z);
     let longest = vec3(x_longest, !x_longest && parts.y >= parts.z, !x_longest && parts.y < parts.z);
-    return Sample(point.distance, signs * vec3<f32>(longest));
+    return Dual(point.distance, signs * vec3<f32>(longest));
 }
 
-fn basis(codes: Codes, place: Place, octave: Octave) -> Sample {
-    let off_centre = abs(place.fraction.xyz - 0.5);
+fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
+    let off_centre = abs(position.fraction.xyz - 0.5);
     let to_border = 0.5 - max(max(off_centre.x, off_centre.y), select(0.0, off_centre.z, DIMS == 3u));
     var nearest: Nearest;
     // Widen the search until nothing outside it can be nearer. It seldom needs a second round, and
     // no second nearest point lies further than 3 cells.
     for (var reach = 1; reach <= 3; reach++) {
-        nearest = nearest_two(codes, place, octave, reach);
+        nearest = nearest_two(codes, position, octave, reach);
         let outside = f32(reach) + to_border;
         let needed = select(nearest.second.distance, nearest.first.distance, FEATURE == NEAREST || FEATURE == CELL_VALUE);
         if needed <= outside * select(1.0, outside, DISTANCE == EUCLIDEAN) {
@@ -93,14 +100,14 @@ fn basis(codes: Codes, place: Place, octave: Octave) -> Sample {
         }
     }
     if FEATURE == CELL_VALUE {
-        return Sample(levels(vec4(nearest.first.hash)).x, vec3(0.0));
+        return Dual(hash_values(vec4(nearest.first.hash)).x, vec3(0.0));
     }
     var distance = distance_to(nearest.first);
     if FEATURE != NEAREST {
         let second = distance_to(nearest.second);
         let less = select(1.0, 0.0, FEATURE == SECOND_NEAREST);
-        distance = Sample(second.value - less * distance.value, second.slope - less * distance.slope);
+        distance = Dual(second.value - less * distance.value, second.derivative - less * distance.derivative);
     }
-    let gain = field_settings().distance_gain;
-    return Sample(distance.value * gain - 1.0, distance.slope * gain);
+    let gain = field_settings().basis.y;
+    return Dual(distance.value * gain - 1.0, distance.derivative * gain);
 }

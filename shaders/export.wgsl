@@ -1,11 +1,11 @@
 // What takes the place of the host's buffers in an exported shader. The host declares PERMUTATION,
-// CODES, FIRST_CODE, VECTORS, OCTAVES, LINES and SETTINGS as constants.
+// CODES, FIRST_CODE, VECTORS, OCTAVES, MAPS and SETTINGS as constants.
 //
 // The tables are packed, because some drivers copy a constant array wherever it is indexed.
 
 // Where position zero lies in one octave, and the cells that one unit of position covers.
-struct Line {
-    start: Place,
+struct AxisMap {
+    start: Position,
     rate: vec4<f32>,
 }
 
@@ -46,11 +46,12 @@ fn octave_at(index: u32) -> Octave {
     return OCTAVES[index];
 }
 
-fn place_of(point: Point, index: u32) -> Place {
-    return moved(LINES[index].start, point * LINES[index].rate, octave_at(index));
+fn position_of(point: Point, index: u32) -> Position {
+    return moved(MAPS[index].start, point * MAPS[index].rate, octave_at(index));
 }
 
-fn sample_at(point: Point) -> vec4<f32> {
-    let noise = field_at(point);
-    return vec4(noise.slope, noise.value);
+// The derivatives, then the value.
+fn noise(point: Point) -> vec4<f32> {
+    let dual = field_at(point);
+    return vec4(dual.derivative, dual.value);
 }

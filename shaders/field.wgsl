@@ -1,59 +1,59 @@
 // One field at one point: the warp, then the octaves. It serves every kind of noise.
 //
-// Whoever includes it supplies `Point`, `place_of`, `octave_at` and `field_settings`.
+// Whoever includes it supplies `Point`, `position_of`, `octave_at` and `field_settings`.
 
 // How far the warp has moved a point, in cells.
 struct Displacement {
     cells: vec3<f32>,
-    // Column j is the slope of the displacement along axis j.
-    slopes: mat3x3<f32>,
+    // Column j is the derivative of the displacement along axis j.
+    derivatives: mat3x3<f32>,
 }
 
-fn displaced(place: Place, octave: Octave, displacement: Displacement) -> Place {
+fn displaced(position: Position, octave: Octave, displacement: Displacement) -> Position {
     if !WARPED {
-        return place;
+        return position;
     }
-    return moved(place, vec4(displacement.cells * octave.frequency.xyz, 0.0), octave);
+    return moved(position, vec4(displacement.cells * octave.frequency.xyz, 0.0), octave);
 }
 
-// The chain rule: turns slopes in an octave's lattice into slopes at the undisplaced point.
-fn chained(noise: Sample, octave: Octave, displacement: Displacement) -> Sample {
-    var slope = noise.slope * octave.frequency.xyz;
+// The chain rule: turns derivatives in an octave's lattice into derivatives at the undisplaced point.
+fn chained(noise: Dual, octave: Octave, displacement: Displacement) -> Dual {
+    var derivative = noise.derivative * octave.frequency.xyz;
     if WARPED {
-        slope += displacement.slopes * slope;
+        derivative += displacement.derivatives * derivative;
     }
-    return Sample(noise.value, slope);
+    return Dual(noise.value, derivative);
 }
 
-// The field that moves `axis` at `level`. Its weights include the strength of the warp.
-fn warp_field(point: Point, level: u32, axis: u32, displacement: Displacement) -> Sample {
-    var sum = Sample(0.0, vec3(0.0));
+// The field that moves `axis` at `tier`. Its weights include the strength of the warp.
+fn warp_field(point: Point, tier: u32, axis: u32, displacement: Displacement) -> Dual {
+    var sum = Dual(0.0, vec3(0.0));
     let count = field_settings().warp_octaves;
-    let first = (level * WARP_AXES + axis) * count;
+    let first = (tier * WARP_AXES + axis) * count;
     for (var index = first; index < first + count; index++) {
         let octave = octave_at(index);
-        let place = displaced(place_of(point, index), octave, displacement);
-        let noise = blended_noise(Codes(WARP_MEANING, WARP_CODES_AT, WARP_SQUARES_AT), place, octave);
-        sum = Sample(sum.value + octave.weight * noise.value, sum.slope + octave.weight * chained(noise, octave, displacement).slope);
+        let position = displaced(position_of(point, index), octave, displacement);
+        let noise = blended_noise(warp_codes(), position, octave);
+        sum = Dual(sum.value + octave.weight * noise.value, sum.derivative + octave.weight * chained(noise, octave, displacement).derivative);
     }
     return sum;
 }
 
-// The levels of warp from `first` on. Each reads its fields at the point that the one before has
+// The tiers of warp from `first` on. Each reads its fields at the point that the one before has
 // moved to.
 fn warp_from(first: u32, point: Point, before: Displacement) -> Displacement {
     var displacement = before;
-    for (var level = first; level < field_settings().warp_depth; level++) {
-        let x = warp_field(point, level, 0u, displacement);
-        var y = Sample(0.0, vec3(0.0));
+    for (var tier = first; tier < field_settings().warp_depth; tier++) {
+        let x = warp_field(point, tier, 0u, displacement);
+        var y = Dual(0.0, vec3(0.0));
         var z = y;
         if WARP_AXES > 1u {
-            y = warp_field(point, level, 1u, displacement);
+            y = warp_field(point, tier, 1u, displacement);
         }
         if WARP_AXES > 2u {
-            z = warp_field(point, level, 2u, displacement);
+            z = warp_field(point, tier, 2u, displacement);
         }
-        displacement = Displacement(vec3(x.value, y.value, z.value), mat3x3(x.slope, y.slope, z.slope));
+        displacement = Displacement(vec3(x.value, y.value, z.value), mat3x3(x.derivative, y.derivative, z.derivative));
     }
     return displacement;
 }
@@ -63,14 +63,14 @@ fn sum_from(first: u32, point: Point, displacement: Displacement, before: Sum) -
     var sum = before;
     for (var index = first; index < field_settings().octaves; index++) {
         let octave = octave_at(index);
-        let place = displaced(place_of(point, index), octave, displacement);
-        let noise = basis(Codes(MEANING, CODES_AT, SQUARES_AT), place, octave);
+        let position = displaced(position_of(point, index), octave, displacement);
+        let noise = basis(basis_codes(), position, octave);
         sum = add_octave(sum, chained(noise, octave, displacement), octave.weight);
     }
     return sum;
 }
 
-fn field_at(point: Point) -> Sample {
+fn field_at(point: Point) -> Dual {
     var displacement: Displacement;
     if WARPED {
         displacement = warp_from(0u, point, displacement);

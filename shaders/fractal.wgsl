@@ -8,7 +8,7 @@ const PINGPONG: u32 = 3u;
 const HYBRID: u32 = 4u;
 
 // Whether the sum is normalised any further, and whether the result is negated.
-override LEVELLED: bool;
+override NORMALIZED: bool;
 override INVERTED: bool;
 
 override SHAPE: u32;
@@ -30,11 +30,10 @@ override WARP_CODES_AT: u32;
 override WARP_SQUARES_AT: u32;
 
 // The numbers of a field that do not select code. The octaves of the warp fields come first, by
-// level and axis, and the main octaves follow.
+// tier and axis, and the main octaves follow.
 struct FieldSettings {
-    jitter_multipliers: vec3<u32>,
-    jitter: f32,
-    distance_gain: f32,
+    // What these mean is up to the basis.
+    basis: vec4<f32>,
     warp_depth: u32,
     warp_octaves: u32,
     first_main_octave: u32,
@@ -44,67 +43,75 @@ struct FieldSettings {
     gain: f32,
     limit: f32,
     // The number of terraces, or the threshold.
-    shape_level: f32,
+    shape_number: f32,
+}
+
+fn basis_codes() -> Codes {
+    return Codes(MEANING, CODES_AT, SQUARES_AT);
+}
+
+fn warp_codes() -> Codes {
+    return Codes(WARP_MEANING, WARP_CODES_AT, WARP_SQUARES_AT);
 }
 
 struct Sum {
-    total: Sample,
+    total: Dual,
     // How much of an octave the coarser ones let through, in a hybrid fractal.
-    carry: Sample,
+    carry: Dual,
 }
 
 fn empty_sum() -> Sum {
-    return Sum(Sample(0.0, vec3(0.0)), Sample(1.0, vec3(0.0)));
+    return Sum(Dual(0.0, vec3(0.0)), Dual(1.0, vec3(0.0)));
 }
 
-fn product(a: Sample, b: Sample) -> Sample {
-    return Sample(a.value * b.value, a.slope * b.value + a.value * b.slope);
+fn product(a: Dual, b: Dual) -> Dual {
+    return Dual(a.value * b.value, a.derivative * b.value + a.value * b.derivative);
 }
 
 // Folds one octave of the basis, and adds it to the sum.
-fn add_octave(sum: Sum, noise: Sample, weight: f32) -> Sum {
+fn add_octave(sum: Sum, noise: Dual, weight: f32) -> Sum {
     var folded = noise;
     var carry = sum.carry;
     if FRACTAL == BILLOW {
-        folded = Sample(2.0 * abs(noise.value) - 1.0, 2.0 * sign_of(noise.value) * noise.slope);
+        folded = Dual(2.0 * abs(noise.value) - 1.0, 2.0 * sign_of(noise.value) * noise.derivative);
     } else if FRACTAL == RIDGED {
         let crest = max(1.0 - abs(noise.value), 0.0);
-        folded = Sample(2.0 * crest * crest - 1.0, -4.0 * crest * sign_of(noise.value) * noise.slope);
+        folded = Dual(2.0 * crest * crest - 1.0, -4.0 * crest * sign_of(noise.value) * noise.derivative);
     } else if FRACTAL == PINGPONG {
         let rest = noise.value - round(noise.value);
-        folded = Sample(4.0 * abs(rest) - 1.0, 4.0 * sign_of(rest) * noise.slope);
+        folded = Dual(4.0 * abs(rest) - 1.0, 4.0 * sign_of(rest) * noise.derivative);
     } else if FRACTAL == HYBRID {
         folded = product(noise, carry);
         let through = noise.value + 0.75;
-        carry = product(carry, Sample(saturate(through), f32(through == saturate(through)) * noise.slope));
+        carry = product(carry, Dual(saturate(through), f32(through == saturate(through)) * noise.derivative));
     }
-    return Sum(Sample(fma(weight, folded.value, sum.total.value), sum.total.slope + weight * folded.slope), carry);
+    return Sum(Dual(fma(weight, folded.value, sum.total.value), sum.total.derivative + weight * folded.derivative), carry);
 }
 
 // Normalises the sum, shapes it and inverts it, in that order.
-fn finish(sum: Sum) -> Sample {
+fn finish(sum: Sum) -> Dual {
     let given = field_settings();
     var value = sum.total.value;
-    var slope = sum.total.slope;
-    if LEVELLED {
+    var derivative = sum.total.derivative;
+    if NORMALIZED {
         value = min((value - given.centre) * given.gain, given.limit);
-        slope *= given.gain;
+        derivative *= given.gain;
     }
     // This stays outside the branch. After bare additions, llvmpipe moves the whole sum into its
     // lane-by-lane store, and runs at half the speed.
     value = max(value, -given.limit);
     if SHAPE == RIDGE {
-        slope *= -sign_of(value);
+        derivative *= -sign_of(value);
         value = 1.0 - abs(value);
     } else if SHAPE == ABS {
-        slope *= sign_of(value);
+        derivative *= sign_of(value);
         value = abs(value);
     } else if SHAPE == TERRACE {
-        let top = given.shape_level - 1.0;
-        value = (2.0 * clamp(floor((value + 1.0) * 0.5 * given.shape_level), 0.0, top) - top) / top;
+        let top = given.shape_number - 1.0;
+        value = (2.0 * clamp(floor((value + 1.0) * 0.5 * given.shape_number), 0.0, top) - top) / top;
     } else if SHAPE == THRESHOLD {
-        value = select(-1.0, 1.0, value >= given.shape_level);
+        value = select(-1.0, 1.0, value >= given.shape_number);
     }
     let polarity = select(1.0, -1.0, INVERTED);
-    return Sample(value * polarity, slope * polarity);
+    return Dual(value * polarity, derivative * polarity);
 }

@@ -16,9 +16,9 @@ override HAS_SQUARES: bool;
 // Whether Perlin noise has unit gradients.
 override HAS_VECTORS: bool;
 
-// What a code means. Otherwise it is the slope of 1D noise, as a level, or picks a unit vector.
+// What a code means. Otherwise it is the gradient of 1D noise, or picks a unit vector.
 const SIGNS: u32 = 0u; // a gradient of -1, 0 and 1, two bits an axis
-const LEVEL: u32 = 1u; // a level in -1..1
+const VALUE: u32 = 1u; // a value in -1..1
 const NIBBLES: u32 = 4u; // a 2D gradient of two signed nibbles
 
 struct Codes {
@@ -42,15 +42,15 @@ struct Octave {
 }
 
 // The host splits every position into a cell and a fraction in 0..1, so no float here is large.
-struct Place {
+struct Position {
     cell: vec4<i32>,
     fraction: vec4<f32>,
 }
 
 // A value, and its derivatives along x, y and z. They cost nothing where nothing reads them.
-struct Sample {
+struct Dual {
     value: f32,
-    slope: vec3<f32>,
+    derivative: vec3<f32>,
 }
 
 // Wraps a cell that lies less than one period outside 0..period.
@@ -77,11 +77,11 @@ fn wrap(cell: vec4<i32>, octave: Octave) -> vec4<i32> {
     return wrap_once(cell - turns * octave.period, octave);
 }
 
-// Moves a place by `cells` of the octave.
-fn moved(place: Place, cells: vec4<f32>, octave: Octave) -> Place {
-    let position = place.fraction + cells;
-    let whole = floor(position);
-    return Place(wrap(place.cell + vec4<i32>(whole), octave), position - whole);
+// Moves a position by `cells` of the octave.
+fn moved(position: Position, cells: vec4<f32>, octave: Octave) -> Position {
+    let shifted = position.fraction + cells;
+    let whole = floor(shifted);
+    return Position(wrap(position.cell + vec4<i32>(whole), octave), shifted - whole);
 }
 
 // The table indices of a wrapped cell.
@@ -115,8 +115,8 @@ fn code_at(codes: Codes, index: vec4<u32>) -> u32 {
     return last_code(codes, sum);
 }
 
-// Four hashes as levels, evenly spread over -1..1.
-fn levels(hashes: vec4<u32>) -> vec4<f32> {
+// Four hashes as values, evenly spread over -1..1.
+fn hash_values(hashes: vec4<u32>) -> vec4<f32> {
     return vec4<f32>(hashes) * (1.0 / 128.0) - 255.0 / 256.0;
 }
 

@@ -1,7 +1,6 @@
-// From the samples of the fields to the channels of a texel.
+// From values or derivatives to the channels of a texel.
 //
-// Whoever includes it supplies `Point`, `field_sample`, `map_factors`, `ramp_segments` and
-// `ramp_segment`. A sample is the slopes along x, y and z, then the value.
+// Whoever includes it supplies `map_factors`, `ramp_segments` and `ramp_segment`.
 
 override MAPPING: u32;
 const VALUES: u32 = 0u;
@@ -9,7 +8,8 @@ const RAMP: u32 = 1u;
 const GRADIENT: u32 = 2u;
 const NORMAL: u32 = 3u;
 
-override FIELDS: u32;
+// The scalar fields whose derivatives are read: three for the curl of a volume, and otherwise one.
+override POTENTIALS: u32;
 
 // The part of a ramp between two stops. The first segment rises from nothing to the first colour.
 struct Segment {
@@ -27,36 +27,26 @@ fn colour(value: f32) -> vec4<f32> {
     return sum;
 }
 
-fn field_value(point: Point, field: u32) -> f32 {
-    if field >= FIELDS {
-        return 0.0;
-    }
-    return field_sample(point, field).w;
-}
-
-fn field_slope(point: Point, field: u32) -> vec3<f32> {
-    return field_sample(point, field).xyz * map_factors();
-}
-
-// The channels of a texel. Those beyond the mapping's are meaningless.
-fn channels(point: Point) -> vec4<f32> {
+// The channels of a texel. Those beyond the mapping's are meaningless. `first` holds the values, or
+// each argument the derivatives of one potential.
+fn channels(first: vec4<f32>, second: vec4<f32>, third: vec4<f32>) -> vec4<f32> {
     if MAPPING == VALUES {
-        return vec4(field_value(point, 0u), field_value(point, 1u), field_value(point, 2u), field_value(point, 3u));
+        return first;
     }
     if MAPPING == RAMP {
-        return colour(field_value(point, 0u));
+        return colour(first.x);
     }
-    let a = field_slope(point, 0u);
+    let a = first.xyz * map_factors();
     if MAPPING == GRADIENT {
         return vec4(a, 0.0);
     }
     if MAPPING == NORMAL {
         return vec4(normalize(vec3(a.xy, 1.0)), 0.0);
     }
-    if FIELDS == 1u {
+    if POTENTIALS == 1u {
         return vec4(a.y, -a.x, 0.0, 0.0);
     }
-    let b = field_slope(point, 1u);
-    let c = field_slope(point, 2u);
+    let b = second.xyz * map_factors();
+    let c = third.xyz * map_factors();
     return vec4(c.y - b.z, a.z - c.x, b.x - a.y, 0.0);
 }

@@ -1,4 +1,5 @@
 // Perlin noise and value noise: something random at each corner of a cell, blended across it.
+// Ken Perlin, "Improving Noise", SIGGRAPH 2002.
 //
 // A vec4 here holds four corners in the order (0,0), (1,0), (0,1), (1,1).
 
@@ -20,7 +21,7 @@ fn fade(t: f32) -> f32 {
     return fma(u, fma(squared, fma(squared, 6.0, -5.0), 1.875), 0.5);
 }
 
-fn fade_slope(t: f32) -> f32 {
+fn fade_derivative(t: f32) -> f32 {
     let hump = t * (1.0 - t);
     if FADE == LINEAR {
         return 1.0;
@@ -62,10 +63,10 @@ struct Face {
 // Unpacks four codes. `offset` runs from the first of their corners to the point.
 fn unpack(meaning: u32, four: vec4<u32>, offset: vec4<f32>) -> Face {
     let zero = vec4(0.0);
-    if meaning == LEVEL {
-        return Face(2.0 * levels(four), zero, zero, zero);
+    if meaning == VALUE {
+        return Face(2.0 * hash_values(four), zero, zero, zero);
     }
-    var parts = mat4x4(2.0 * levels(four), zero, zero, zero);
+    var parts = mat4x4(2.0 * hash_values(four), zero, zero, zero);
     if meaning == SIGNS {
         parts = mat4x4(
             doubled_signs(four << vec4(24u)), doubled_signs(four << vec4(26u)),
@@ -103,25 +104,25 @@ fn cube(meaning: u32, near_codes: vec4<u32>, far_codes: vec4<u32>, offset: vec4<
     let near = unpack(meaning, near_codes, offset);
     let far = unpack(meaning, far_codes, vec4(offset.xy, offset.z - 1.0, offset.w));
     var blended = blend_faces(near, far, fade(offset.z));
-    blended.along_z += fade_slope(offset.z) * (far.value - near.value);
+    blended.along_z += fade_derivative(offset.z) * (far.value - near.value);
     return blended;
 }
 
 // P[X] at both ends of a cell. It is the same all the way down a column.
-fn column_hashes(place: Place, octave: Octave) -> vec2<u32> {
+fn column_hashes(position: Position, octave: Octave) -> vec2<u32> {
     if DIMS < 3u {
         return vec2(0u);
     }
-    return vec2(permute(indices(place.cell, octave).x), permute(indices(wrap_once(place.cell + 1, octave), octave).x));
+    return vec2(permute(indices(position.cell, octave).x), permute(indices(wrap_once(position.cell + 1, octave), octave).x));
 }
 
-// The face of the cell at `place`, whose `column_hashes` are `column`.
-fn face(codes: Codes, place: Place, column: vec2<u32>, octave: Octave) -> Face {
-    let near = indices(place.cell, octave);
-    let far = indices(wrap_once(place.cell + 1, octave), octave);
+// The face of the cell at `position`, whose `column_hashes` are `column`.
+fn face(codes: Codes, position: Position, column: vec2<u32>, octave: Octave) -> Face {
+    let near = indices(position.cell, octave);
+    let far = indices(wrap_once(position.cell + 1, octave), octave);
     let y = vec2(near.y, far.y);
     let z = vec2(near.z, far.z);
-    let offset = place.fraction;
+    let offset = position.fraction;
     if DIMS == 1u {
         return unpack(codes.meaning, vec2(last_code(codes, near.x), last_code(codes, far.x)).xyxy, offset);
     }
@@ -154,17 +155,17 @@ fn across(ends: vec2<f32>, weight: f32) -> f32 {
     return fma(weight, ends.y - ends.x, ends.x);
 }
 
-// Perlin or value noise at `place`, as `codes` decide. Any period tiles.
-fn blended_noise(codes: Codes, place: Place, octave: Octave) -> Sample {
-    let corners = face(codes, place, column_hashes(place, octave), octave);
-    let x = fade(place.fraction.x);
-    let y = fade(place.fraction.y);
+// Perlin or value noise at `position`, as `codes` decide. Any period tiles.
+fn blended_noise(codes: Codes, position: Position, octave: Octave) -> Dual {
+    let corners = face(codes, position, column_hashes(position, octave), octave);
+    let x = fade(position.fraction.x);
+    let y = fade(position.fraction.y);
     let values = edges(corners.value, x);
-    // The slope is the blended gradients, plus the change of the weights times what they blend.
-    let slope = vec3(
-        across(edges(corners.along_x, x) + fade_slope(place.fraction.x) * (corners.value.yw - corners.value.xz), y),
-        across(edges(corners.along_y, x), y) + fade_slope(place.fraction.y) * (values.y - values.x),
+    // The derivative is the blended gradients, plus the change of the weights times what they blend.
+    let derivative = vec3(
+        across(edges(corners.along_x, x) + fade_derivative(position.fraction.x) * (corners.value.yw - corners.value.xz), y),
+        across(edges(corners.along_y, x), y) + fade_derivative(position.fraction.y) * (values.y - values.x),
         across(edges(corners.along_z, x), y),
     );
-    return Sample(0.5 * across(values, y), 0.5 * slope);
+    return Dual(0.5 * across(values, y), 0.5 * derivative);
 }

@@ -1,5 +1,8 @@
 // Simplex noise in 2 to 4 dimensions, in -1..1: a round bump with a gradient at each vertex of the
 // simplex around the point. Any period tiles in 3D; in 2D the period along y must be even.
+//
+// The 2D and 3D lattices are those of Stefan Gustavson and Ian McEwan, "Tiling Simplex Noise and Flow
+// Noise in Two and Three Dimensions", Journal of Computer Graphics Techniques, 2022.
 
 // A bump is (radius squared - distance squared) to the 4th power in 2D, and cubed beyond.
 override SIMPLEX_RADIUS_SQUARED: f32;
@@ -29,11 +32,11 @@ fn unskew(vertex: vec4<f32>) -> vec4<f32> {
     return vertex - dot(vertex, vec4(0.125));
 }
 
-// What the vertex at `vertex`, measured from the cell, contributes at `place`.
-fn bump(codes: Codes, place: Place, octave: Octave, vertex: vec4<f32>) -> vec4<f32> {
+// What the vertex at `vertex`, measured from the cell, contributes at `position`.
+fn bump(codes: Codes, position: Position, octave: Octave, vertex: vec4<f32>) -> vec4<f32> {
     // A vertex is hashed by its cell. Its fraction tells it from the others in that cell.
     let steps = floor(vertex);
-    var index = indices(wrap_once(place.cell + vec4<i32>(steps), octave), octave);
+    var index = indices(wrap_once(position.cell + vec4<i32>(steps), octave), octave);
     if DIMS > 2u {
         index.x += SUBLATTICE_STRIDE * u32((vertex.x - steps.x) * select(8.0, 2.0, DIMS == 3u));
     }
@@ -43,23 +46,23 @@ fn bump(codes: Codes, place: Place, octave: Octave, vertex: vec4<f32>) -> vec4<f
         gradient = vec4(vec2<f32>(vec2(code >> 4u, code & 15u) ^ vec2(8u)) - 8.0, 0.0, 0.0);
     }
 
-    let offset = place.fraction - vertex;
+    let offset = position.fraction - vertex;
     let inside = max(SIMPLEX_RADIUS_SQUARED - dot(offset, offset), 0.0);
     let lower_power = inside * inside * select(1.0, inside, DIMS == 2u);
     let plane = dot(gradient, offset);
-    let slope = inside * gradient.xyz - select(6.0, 8.0, DIMS == 2u) * plane * offset.xyz;
-    return lower_power * vec4(slope, inside * plane);
+    let derivative = inside * gradient.xyz - select(6.0, 8.0, DIMS == 2u) * plane * offset.xyz;
+    return lower_power * vec4(derivative, inside * plane);
 }
 
-fn basis(codes: Codes, place: Place, octave: Octave) -> Sample {
+fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
     var repeat = vec4(0u);
     if DIMS == 2u {
         repeat.y = 1u;
     } else if DIMS == 4u {
         repeat = vec4(3u);
     }
-    let from_repeat = vec4<f32>(indices(place.cell, octave) & repeat);
-    let skewed = skew(from_repeat + place.fraction);
+    let from_repeat = vec4<f32>(indices(position.cell, octave) & repeat);
+    let skewed = skew(from_repeat + position.fraction);
     let first = floor(skewed);
 
     // The simplex runs from `first` along the axes, largest fraction first. An axis's turn is the
@@ -77,7 +80,7 @@ fn basis(codes: Codes, place: Place, octave: Octave) -> Sample {
 
     var sum = vec4(0.0);
     for (var taken = 0u; taken <= DIMS; taken++) {
-        sum += bump(codes, place, octave, unskew(first + vec4<f32>(turn < vec4(f32(taken)))) - from_repeat);
+        sum += bump(codes, position, octave, unskew(first + vec4<f32>(turn < vec4(f32(taken)))) - from_repeat);
     }
-    return Sample(SIMPLEX_SCALE * sum.w, SIMPLEX_SCALE * sum.xyz);
+    return Dual(SIMPLEX_SCALE * sum.w, SIMPLEX_SCALE * sum.xyz);
 }

@@ -9,8 +9,8 @@ const HALF: u32 = 2u;
 // The channels that the recipe gives, and those that are stored.
 override CHANNELS: u32;
 override STORED_CHANNELS: u32;
-// Whether each field's values are followed by three planes of slopes.
-override SLOPES: bool;
+// Whether each field's values are followed by three planes of derivatives.
+override DERIVATIVES: bool;
 
 const MOST_SEGMENTS: u32 = 32u;
 
@@ -49,16 +49,19 @@ var<private> packing: Packing;
 var<private> low: f32;
 var<private> scale: f32;
 
-// The index of a texel in the band.
-alias Point = u32;
-
-fn field_sample(texel: Point, field: u32) -> vec4<f32> {
+// What `channels` takes as its argument number `argument`, at the texel with this index in the band.
+fn input(texel: u32, argument: u32) -> vec4<f32> {
     let plane = packing.width * packing.rows;
-    if !SLOPES {
-        return vec4(0.0, 0.0, 0.0, planes[field * plane + texel]);
+    var loaded = vec4(0.0);
+    if !DERIVATIVES && argument == 0u {
+        for (var field = 0u; field < POTENTIALS; field++) {
+            loaded[field] = planes[field * plane + texel];
+        }
+    } else if DERIVATIVES && argument < POTENTIALS {
+        let at = 4u * argument * plane + texel;
+        loaded = vec4(planes[at + plane], planes[at + 2u * plane], planes[at + 3u * plane], 0.0);
     }
-    let at = 4u * field * plane + texel;
-    return vec4(planes[at + plane], planes[at + 2u * plane], planes[at + 3u * plane], planes[at]);
+    return loaded;
 }
 
 fn map_factors() -> vec3<f32> {
@@ -83,18 +86,18 @@ fn half_bits(value: f32) -> u32 {
 }
 
 // The stored bits of one channel, and 1 if it is the first channel of a texel that is clamped.
-fn stored(texel: Point, channel: u32) -> vec2<u32> {
+fn stored(texel: u32, channel: u32) -> vec2<u32> {
     let given = vec4(CHANNELS) > vec4(0u, 1u, 2u, 3u);
-    let values = select(encoding.padding, channels(texel), given);
+    let values = select(encoding.padding, channels(input(texel, 0u), input(texel, 1u), input(texel, 2u)), given);
     if BITS == HALF {
         return vec2(half_bits(values[channel]), 0u);
     }
     if BITS != U8 && BITS != U16 {
         return vec2(bitcast<u32>(values[channel]), 0u);
     }
-    let levels = floor((values - low) * scale + 0.5);
-    let kept = clamp(levels, vec4(0.0), vec4(select(65535.0, 255.0, BITS == U8)));
-    return vec2(u32(kept[channel]), u32(channel == 0u && any(kept != levels)));
+    let integers = floor((values - low) * scale + 0.5);
+    let kept = clamp(integers, vec4(0.0), vec4(select(65535.0, 255.0, BITS == U8)));
+    return vec2(u32(kept[channel]), u32(channel == 0u && any(kept != integers)));
 }
 
 @compute @workgroup_size(WORKGROUP)

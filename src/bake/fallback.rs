@@ -126,7 +126,7 @@ mod tests {
             let baker = open();
             break_gpu(&baker);
             assert_eq!(baker.bake(&recipe).unwrap(), on_cpu);
-            assert!(baker.fallback_reason().unwrap().contains("lost"));
+            assert!(baker.fallback_reason().unwrap().contains(gpu.name()));
             assert_eq!(baker.device().kind(), DeviceKind::Cpu);
 
             for bands_before in [0, 1] {

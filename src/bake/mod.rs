@@ -2,7 +2,7 @@
 
 mod device;
 mod fallback;
-mod levels;
+mod normalization;
 mod progress;
 mod reference_job;
 mod source;
@@ -87,7 +87,7 @@ pub struct Baker {
     /// What takes over from a GPU that [`Device::Auto`] chose.
     fallback: Option<Fallback>,
     pub(crate) pool: ThreadPool,
-    measured: Mutex<levels::Measured>,
+    measured: Mutex<normalization::Measured>,
 }
 
 impl std::fmt::Debug for Baker {
@@ -258,7 +258,7 @@ impl Baker {
         layout: Layout,
         meter: &mut Meter<'_>,
     ) -> Result<Plan> {
-        Ok(Plan::new(recipe, &self.levels(recipe, meter)?, input, layout))
+        Ok(Plan::new(recipe, &self.normalization(recipe, meter)?, input, layout))
     }
 
     pub(crate) fn source<'a, 'm>(

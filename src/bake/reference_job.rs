@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Input, Job, Plan, Region, Sink};
-use crate::recipe::{Levels, Units};
+use crate::recipe::{Normalization, Units};
 use crate::reference::{Reference, Rounding, encode};
 
 /// Octaves of texels in a band: about a tenth of a second.
@@ -21,8 +21,9 @@ pub(super) struct ReferenceJob<'a> {
 
 impl<'a> ReferenceJob<'a> {
     pub(super) fn new(pool: &'a ThreadPool, plan: &'a Plan) -> Self {
-        let levels: Vec<Levels> = plan.fields.iter().map(|field| field.levels).collect();
-        Self { pool, plan, reference: Reference::with_levels(&plan.recipe, &levels) }
+        let normalization: Vec<Normalization> =
+            plan.fields.iter().map(|field| field.normalization).collect();
+        Self { pool, plan, reference: Reference::with_normalization(&plan.recipe, &normalization) }
     }
 
     /// Evaluates `count` points for the sink, and returns how many were clamped.

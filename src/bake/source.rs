@@ -23,8 +23,8 @@ impl<'a, 'm> Source<'a, 'm> {
     /// Streams a region of any width.
     pub(crate) fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<()> {
         if region.len(0) > self.plan.widest() {
-            return (0..region.layers())
-                .try_for_each(|layer| self.side_by_side(&[region.layer(layer)], 1, sink));
+            return (0..region.images())
+                .try_for_each(|image| self.side_by_side(&[region.image(image)], 1, sink));
         }
         let texel_bytes = self.plan.layout.texel_bytes();
         self.clamped += self.job.stream(region, &mut |band| {
@@ -47,26 +47,26 @@ impl<'a, 'm> Source<'a, 'm> {
     /// without a region holds zero bytes.
     pub(crate) fn side_by_side(
         &mut self,
-        layers: &[Region],
+        images: &[Region],
         places: usize,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        let Some(first) = layers.first() else { return Ok(()) };
+        let Some(first) = images.first() else { return Ok(()) };
         let texel_bytes = self.plan.layout.texel_bytes();
-        let layer_bytes = first.len(0) as usize * texel_bytes;
-        let row_bytes = places * layer_bytes;
+        let image_bytes = first.len(0) as usize * texel_bytes;
+        let row_bytes = places * image_bytes;
         let (mut mosaic, mut piece): (Vec<u8>, Vec<u8>) = (Vec::new(), Vec::new());
         let mut bands = Bands::new(first);
         while let Some(band) =
             bands.next(Budget::texels((MOSAIC_BYTES / (places * texel_bytes)) as u64))
         {
             mosaic.resize(band.len(1) as usize * row_bytes, 0);
-            for (place, layer) in layers.iter().enumerate() {
-                for strip in layer.with(1, band.0[1].clone()).strips(self.plan.widest()) {
+            for (place, image) in images.iter().enumerate() {
+                for strip in image.with(1, band.0[1].clone()).strips(self.plan.widest()) {
                     piece.resize(strip.texels() as usize * texel_bytes, 0);
                     self.fill(&strip, &mut piece)?;
-                    let start = place * layer_bytes
-                        + (strip.0[0].start - layer.0[0].start) as usize * texel_bytes;
+                    let start = place * image_bytes
+                        + (strip.0[0].start - image.0[0].start) as usize * texel_bytes;
                     for (row, part) in mosaic
                         .chunks_mut(row_bytes)
                         .zip(piece.chunks(strip.len(0) as usize * texel_bytes))

@@ -51,10 +51,10 @@ impl<'a> Textbook<'a> {
         };
         let octaves =
             field.warp_octaves().into_iter().flatten().flatten().chain(field.main_octaves());
-        for (slot, Octave { weight, lanes }) in parameters.series.iter_mut().zip(octaves) {
+        for (slot, Octave { weight, axes }) in parameters.series.iter_mut().zip(octaves) {
             let [x, y, z, _] =
-                lanes.map(|lane| (f64::from(lane.shift_cells) + lane.shift_fraction) as f32);
-            (slot.shift, slot.weight) = ([x, y, z, lanes[0].frequency as f32], weight as f32);
+                axes.map(|along| (f64::from(along.shift_cells) + along.shift_fraction) as f32);
+            (slot.shift, slot.weight) = ([x, y, z, axes[0].frequency as f32], weight as f32);
         }
         let doubled: Vec<u32> =
             field.table.entries().repeat(2).into_iter().map(u32::from).collect();
@@ -88,7 +88,7 @@ impl Work for Textbook<'_> {
     }
 
     fn budget(&self, bytes: u64) -> Budget {
-        Budget { marks: 1 << 15, ..Budget::texels(bytes / 4) }
+        Budget { coords: 1 << 15, ..Budget::texels(bytes / 4) }
     }
 
     fn record(

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
-use noisebake::{BakedFile, Format, Key, Permutation, Preset, Recipe, RecipeBuilder};
+use noisebake::{BakedFile, Format, Key, Preset, Recipe, RecipeBuilder};
 
 use super::args::Noise;
 use super::console::{Failure, Outcome};
@@ -46,11 +46,8 @@ impl Args for Settings {
                 .help_heading(key.group())
                 .value_parser(AsTyped(key));
             match key.placeholder() {
-                // Only numbers and ramps can begin with a minus. After any other flag it begins the next.
                 Some(placeholder) => {
-                    let is_name = !key.choices().is_empty()
-                        || matches!(key.name(), "tile" | "shape" | "permutation");
-                    flag.value_name(placeholder).allow_hyphen_values(!is_name)
+                    flag.value_name(placeholder).allow_hyphen_values(key.may_begin_with_minus())
                 }
                 // `--invert=false` switches off what a recipe has switched on.
                 None => flag
@@ -107,10 +104,8 @@ impl Noise {
             (None, Some(preset)) => preset.builder()?,
             (None, None) => Recipe::builder(),
         };
-        let set = |builder: RecipeBuilder, (key, value): &(&Key, OsString)| match key.name() {
-            "permutation" => Ok(builder.permutation(Permutation::open(value)?)),
-            name => builder.set(name, &value.to_string_lossy()),
-        };
+        let set =
+            |builder: RecipeBuilder, (key, value): &(&Key, OsString)| builder.set_flag(key, value);
         Ok(self.settings.0.iter().try_fold(base, set)?.build()?)
     }
 }

@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 
 use fearless_simd::Simd;
 
-use super::field::{Evaluator, Prepared};
-use super::level::prefetch;
-use super::run::{RUN, Samples};
-use super::site::{Marks, Row, Site};
+use super::field::{Evaluator, SharedField};
+use super::simd::level::prefetch;
+use super::simd::run::{DualRun, RUN};
+use super::site::{CoordRun, Row, Site};
 use super::store::Store;
-use crate::plan::{FieldPlan, Mark, Plan, Region};
+use crate::plan::{Coord, FieldPlan, Plan, Region};
 
 /// How far below the row that is being written its successors are fetched.
 const PREFETCH_ROWS: usize = 6;
@@ -19,7 +19,7 @@ const PREFETCH_ROWS: usize = 6;
 #[derive(Default)]
 pub(super) struct Columns {
     pub(super) range: Range<u32>,
-    marks: Vec<Vec<Marks>>,
+    coords: Vec<Vec<CoordRun>>,
     /// The rows of the first band, by field. The other slices of a small volume have the same.
     rows: OnceLock<(Range<u32>, Vec<Vec<Row>>)>,
 }
@@ -32,13 +32,13 @@ impl Columns {
                 field
                     .octaves
                     .iter()
-                    .map(move |octave| plan.marks(octave, 0, run.0[0].clone()).collect())
+                    .map(move |octave| plan.coords(octave, 0, run.0[0].clone()).collect())
             })
             .collect()
         };
         Self {
             range: region.0[0].clone(),
-            marks: plan.fields.iter().map(of_field).collect(),
+            coords: plan.fields.iter().map(of_field).collect(),
             rows: OnceLock::new(),
         }
     }
@@ -55,7 +55,7 @@ struct Worker<'a, S> {
     simd: S,
     plan: &'a Plan,
     evaluators: Vec<Evaluator<'a, S>>,
-    samples: Vec<Samples>,
+    duals: Vec<DualRun>,
     store: Store<'a>,
 }
 
@@ -63,18 +63,18 @@ struct Worker<'a, S> {
 pub(super) fn run<S: Simd>(
     simd: S,
     plan: &Plan,
-    tables: &[Prepared],
+    shared: &[SharedField],
     task: Task<'_>,
     bytes: &mut [u8],
 ) -> u64 {
     let evaluators = plan
         .fields
         .iter()
-        .zip(tables)
-        .map(|(field, tables)| Evaluator::new(simd, field, tables, plan.needs_slopes()));
-    let samples = vec![Samples::default(); plan.fields.len()];
+        .zip(shared)
+        .map(|(field, shared)| Evaluator::new(simd, field, shared, plan.needs_derivatives()));
+    let duals = vec![DualRun::default(); plan.fields.len()];
     let mut worker =
-        Worker { simd, plan, evaluators: evaluators.collect(), samples, store: Store::new(plan) };
+        Worker { simd, plan, evaluators: evaluators.collect(), duals, store: Store::new(plan) };
     match task {
         Task::Band(band, columns) => worker.band(band, columns, bytes),
         Task::Points(points) => worker.points(points, bytes),
@@ -100,22 +100,22 @@ impl<S: Simd> Worker<'_, S> {
             columns.rows.get_or_init(|| (band.0[1].clone(), own_rows()));
         let rows = if *shared_range == band.0[1] { shared_rows } else { &own_rows() };
         for (z, slice) in band.0[2].clone().zip(bytes.chunks_mut(width * height * texel_bytes)) {
-            let layer = |field: &FieldPlan| {
+            let zw = |field: &FieldPlan| {
                 field
                     .octaves
                     .iter()
-                    .map(|octave| [octave.lines[2].at(z), octave.lines[3].at(band.0[3].start)])
+                    .map(|octave| [octave.maps[2].at(z), octave.maps[3].at(band.0[3].start)])
                     .collect()
             };
-            let layers: Vec<Vec<[Mark; 2]>> = plan.fields.iter().map(layer).collect();
+            let slices_zw: Vec<Vec<[Coord; 2]>> = plan.fields.iter().map(zw).collect();
             for (run, x) in (0..width).step_by(RUN).enumerate() {
                 let texels = RUN.min(width - x);
                 let site = |row: usize, field: usize| {
-                    let count = layers[field].len();
+                    let count = slices_zw[field].len();
                     Site::Row {
-                        columns: &columns.marks[field][run * count..],
+                        columns: &columns.coords[field][run * count..],
                         rows: &rows[field][row * count..],
-                        layer: &layers[field],
+                        zw: &slices_zw[field],
                     }
                 };
                 let outputs = slice
@@ -143,14 +143,18 @@ impl<S: Simd> Worker<'_, S> {
                     .map(|octave| {
                         std::array::from_fn(|axis| {
                             used(axis)
-                                .map(|point| octave.lines[axis].at_point(point[axis]))
+                                .map(|point| octave.maps[axis].at_point(point[axis]))
                                 .collect()
                         })
                     })
                     .collect()
             };
-            let marks: Vec<Vec<[Marks; 4]>> = self.plan.fields.iter().map(of_field).collect();
-            self.runs(|_, field| Site::Points(&marks[field]), points.len(), std::iter::once(bytes));
+            let coords: Vec<Vec<[CoordRun; 4]>> = self.plan.fields.iter().map(of_field).collect();
+            self.runs(
+                |_, field| Site::Points(&coords[field]),
+                points.len(),
+                std::iter::once(bytes),
+            );
         }
     }
 
@@ -165,12 +169,12 @@ impl<S: Simd> Worker<'_, S> {
             #[inline(always)]
             || {
                 for (number, bytes) in outputs.enumerate() {
-                    for (field, (evaluator, samples)) in
-                        self.evaluators.iter_mut().zip(&mut self.samples).enumerate()
+                    for (field, (evaluator, duals)) in
+                        self.evaluators.iter_mut().zip(&mut self.duals).enumerate()
                     {
-                        evaluator.evaluate(&site(number, field), texels, samples);
+                        evaluator.evaluate(&site(number, field), texels, duals);
                     }
-                    self.store.write(self.simd, &self.samples, bytes);
+                    self.store.write(self.simd, &self.duals, bytes);
                 }
             },
         );

@@ -4,8 +4,8 @@
 
 use fearless_simd::Simd;
 
-use super::run::{RUN, Run, Samples};
-use crate::recipe::{Field, Fractal, Levels, Shape};
+use super::simd::run::{DualRun, RUN, Run};
+use crate::recipe::{Field, Fractal, Normalization, Shape};
 
 #[inline(always)]
 fn sign(value: f32) -> f32 {
@@ -14,59 +14,80 @@ fn sign(value: f32) -> f32 {
 
 /// Applies a function that returns its value and its derivative.
 #[inline(always)]
-fn apply(samples: &mut Samples, slopes: bool, function: impl Fn(f32) -> (f32, f32)) {
-    if slopes {
-        for slope in &mut samples.slope {
+fn apply(duals: &mut DualRun, derivatives: bool, function: impl Fn(f32) -> (f32, f32)) {
+    if derivatives {
+        for derivative in &mut duals.derivative {
             for texel in 0..RUN {
-                slope[texel] *= function(samples.value[texel]).1;
+                derivative[texel] *= function(duals.value[texel]).1;
             }
         }
     }
-    for value in samples.value.iter_mut() {
+    for value in duals.value.iter_mut() {
         *value = function(*value).0;
     }
 }
 
-/// Folds one octave, which is used up, and adds it to the sum. `carry` is how much of an octave the
-/// coarser ones let through in a hybrid fractal.
-pub(super) fn add_folded<S: Simd>(
-    simd: S,
-    fractal: Fractal,
-    slopes: bool,
-    weight: f32,
-    [noise, carry, sum]: [&mut Samples; 3],
-) {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            match fractal {
-                Fractal::Fbm => {}
-                Fractal::Billow => apply(noise, slopes, |n| (2.0 * n.abs() - 1.0, 2.0 * sign(n))),
-                Fractal::Ridged => apply(noise, slopes, |n| {
-                    let crest = (1.0 - n.abs()).max(0.0);
-                    (2.0 * crest * crest - 1.0, -4.0 * crest * sign(n))
-                }),
-                Fractal::PingPong => apply(noise, slopes, |n| {
-                    let rest = n - n.round_ties_even();
-                    (4.0 * rest.abs() - 1.0, 4.0 * sign(rest))
-                }),
-                Fractal::Hybrid => {
-                    let mut through = *noise;
-                    apply(&mut through, slopes, |n| {
-                        ((n + 0.75).clamp(0.0, 1.0), f32::from((-0.75..=0.25).contains(&n)))
-                    });
-                    multiply(noise, carry, slopes);
-                    multiply(carry, &through, slopes);
+/// What a fractal other than fBM works on between its octaves.
+#[derive(Default)]
+pub(super) struct Folding {
+    /// The next octave, which folding uses up.
+    pub(super) octave: DualRun,
+    /// How much of an octave the coarser ones let through, in a hybrid fractal.
+    carry: DualRun,
+    has_derivatives: bool,
+}
+
+impl Folding {
+    #[inline(always)]
+    pub(super) fn begin(&mut self, has_derivatives: bool) {
+        self.has_derivatives = has_derivatives;
+        self.carry.clear(has_derivatives);
+        self.carry.value = Run([1.0; RUN]);
+    }
+
+    /// Folds the octave, and adds it to the sum.
+    pub(super) fn add_to<S: Simd>(
+        &mut self,
+        simd: S,
+        fractal: Fractal,
+        weight: f32,
+        sum: &mut DualRun,
+    ) {
+        let (noise, carry, derivatives) = (&mut self.octave, &mut self.carry, self.has_derivatives);
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                match fractal {
+                    Fractal::Fbm => {}
+                    Fractal::Billow => {
+                        apply(noise, derivatives, |n| (2.0 * n.abs() - 1.0, 2.0 * sign(n)))
+                    }
+                    Fractal::Ridged => apply(noise, derivatives, |n| {
+                        let crest = (1.0 - n.abs()).max(0.0);
+                        (2.0 * crest * crest - 1.0, -4.0 * crest * sign(n))
+                    }),
+                    Fractal::PingPong => apply(noise, derivatives, |n| {
+                        let rest = n - n.round_ties_even();
+                        (4.0 * rest.abs() - 1.0, 4.0 * sign(rest))
+                    }),
+                    Fractal::Hybrid => {
+                        let mut through = *noise;
+                        apply(&mut through, derivatives, |n| {
+                            ((n + 0.75).clamp(0.0, 1.0), f32::from((-0.75..=0.25).contains(&n)))
+                        });
+                        multiply(noise, carry, derivatives);
+                        multiply(carry, &through, derivatives);
+                    }
                 }
-            }
-            add(&mut sum.value, &noise.value, weight);
-            if slopes {
-                for (sum, slope) in sum.slope.iter_mut().zip(&noise.slope) {
-                    add(sum, slope, weight);
+                add(&mut sum.value, &noise.value, weight);
+                if derivatives {
+                    for (sum, derivative) in sum.derivative.iter_mut().zip(&noise.derivative) {
+                        add(sum, derivative, weight);
+                    }
                 }
-            }
-        },
-    );
+            },
+        );
+    }
 }
 
 #[inline(always)]
@@ -77,12 +98,12 @@ fn add(sum: &mut Run<f32>, term: &Run<f32>, weight: f32) {
 }
 
 #[inline(always)]
-fn multiply(product: &mut Samples, factor: &Samples, slopes: bool) {
-    if slopes {
-        for (slope, other) in product.slope.iter_mut().zip(&factor.slope) {
+fn multiply(product: &mut DualRun, factor: &DualRun, derivatives: bool) {
+    if derivatives {
+        for (derivative, other) in product.derivative.iter_mut().zip(&factor.derivative) {
             for texel in 0..RUN {
-                slope[texel] =
-                    slope[texel] * factor.value[texel] + product.value[texel] * other[texel];
+                derivative[texel] =
+                    derivative[texel] * factor.value[texel] + product.value[texel] * other[texel];
             }
         }
     }
@@ -95,37 +116,42 @@ fn multiply(product: &mut Samples, factor: &Samples, slopes: bool) {
 pub(super) fn finish<S: Simd>(
     simd: S,
     field: &Field,
-    levels: &Levels,
-    slopes: bool,
-    sum: &mut Samples,
+    normalization: &Normalization,
+    derivatives: bool,
+    sum: &mut DualRun,
 ) {
     simd.vectorize(
         #[inline(always)]
         || {
-            if *levels != Levels::IDENTITY {
-                let [centre, gain, limit] =
-                    [levels.centre as f32, levels.gain as f32, levels.limit as f32];
-                apply(sum, slopes, |sum| (((sum - centre) * gain).max(-limit).min(limit), gain));
+            if *normalization != Normalization::IDENTITY {
+                let [centre, gain, limit] = [
+                    normalization.centre as f32,
+                    normalization.gain as f32,
+                    normalization.limit as f32,
+                ];
+                apply(sum, derivatives, |sum| {
+                    (((sum - centre) * gain).max(-limit).min(limit), gain)
+                });
             }
             match field.shape {
                 Shape::None => {}
-                Shape::Ridge => apply(sum, slopes, |v| (1.0 - v.abs(), -sign(v))),
-                Shape::Abs => apply(sum, slopes, |v| (v.abs(), sign(v))),
+                Shape::Ridge => apply(sum, derivatives, |v| (1.0 - v.abs(), -sign(v))),
+                Shape::Abs => apply(sum, derivatives, |v| (v.abs(), sign(v))),
                 Shape::Terrace(steps) => {
                     let (steps, top) = (steps as f32, steps as f32 - 1.0);
-                    apply(sum, slopes, |v| {
+                    apply(sum, derivatives, |v| {
                         (
                             (2.0 * ((v + 1.0) * 0.5 * steps).floor().max(0.0).min(top) - top) / top,
                             0.0,
                         )
                     });
                 }
-                Shape::Threshold(level) => {
-                    apply(sum, slopes, |v| (if v >= level as f32 { 1.0 } else { -1.0 }, 0.0))
-                }
+                Shape::Threshold(threshold) => apply(sum, derivatives, |v| {
+                    (if v >= threshold as f32 { 1.0 } else { -1.0 }, 0.0)
+                }),
             }
             if field.invert {
-                apply(sum, slopes, |v| (-v, -1.0));
+                apply(sum, derivatives, |v| (-v, -1.0));
             }
         },
     );

@@ -5,9 +5,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, halves};
-use super::shuffle::{ByteTable, look_up, spread};
-use crate::plan::{Code, Codes, FieldPlan, Line};
+use super::simd::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, halves};
+use super::simd::shuffle::{ByteTable, look_up, spread};
+use crate::plan::{AxisMap, Code, Codes, FieldPlan};
 use crate::recipe::{Permutation, limits};
 
 /// The tables of one basis.
@@ -54,7 +54,7 @@ pub(super) struct Wrap {
 }
 
 impl Wrap {
-    pub(super) fn new(line: &Line) -> Self {
+    pub(super) fn new(line: &AxisMap) -> Self {
         let tiled = line.period != limits::TABLE_SIZE || line.shift != 0;
         Self {
             period: line.period.cast_signed(),
@@ -207,9 +207,9 @@ pub(super) fn byte<S: Simd>(codes: Words<S>, point: usize) -> Words<S> {
     codes >> (8 * point as u32) & 255
 }
 
-/// A hash as one of 256 levels, evenly spread over -1..1.
+/// A hash as one of 256 values, evenly spread over -1..1.
 #[inline(always)]
-pub(super) fn level<S: Simd>(hash: Words<S>) -> Floats<S> {
+pub(super) fn hash_value<S: Simd>(hash: Words<S>) -> Floats<S> {
     hash.cast_signed().to_float().mul_add(1.0 / 128.0, -255.0 / 256.0)
 }
 

@@ -6,29 +6,24 @@
 #![allow(clippy::needless_range_loop)]
 
 mod band;
-mod cellular;
+mod basis;
 mod field;
 mod fractal;
-mod lanes;
 mod lattice;
-mod level;
 mod nearby;
 mod octave;
-mod perlin;
-mod run;
-mod shuffle;
-mod simplex;
+mod simd;
 mod site;
 mod store;
 mod walk;
 
 use band::{Columns, Task};
 use fearless_simd::Level;
-use field::Prepared;
-pub use level::SimdLevel;
-use level::with_simd;
+use field::SharedField;
 use rayon::ThreadPool;
 use rayon::prelude::*;
+pub use simd::level::SimdLevel;
+use simd::level::with_simd;
 
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};
@@ -47,7 +42,7 @@ pub(crate) struct CpuJob<'a> {
     level: Level,
     pool: &'a ThreadPool,
     plan: &'a Plan,
-    tables: Vec<Prepared>,
+    fields: Vec<SharedField>,
     columns: Columns,
 }
 
@@ -57,7 +52,7 @@ impl<'a> CpuJob<'a> {
             level,
             pool,
             plan,
-            tables: plan.fields.iter().map(Prepared::new).collect(),
+            fields: plan.fields.iter().map(SharedField::new).collect(),
             columns: Columns::default(),
         }
     }
@@ -79,7 +74,7 @@ impl<'a> CpuJob<'a> {
         let bands_a_batch =
             (threads * ((1 << 19) / texels).max(1)).min(batch_texels / texels).max(1) as usize;
         // Each row of a band has a few numbers for each octave, which a narrow image must not hoard.
-        let budget = Budget { marks: 1024, ..Budget::texels(texels) };
+        let budget = Budget { coords: 1024, ..Budget::texels(texels) };
         let mut bands = Bands::new(region);
         std::iter::from_fn(move || {
             let batch: Vec<Region> =
@@ -93,7 +88,7 @@ impl<'a> CpuJob<'a> {
     }
 
     fn run(&self, task: Task<'_>, bytes: &mut [u8]) -> u64 {
-        with_simd!(self.level, simd => band::run(simd, self.plan, &self.tables, task, bytes))
+        with_simd!(self.level, simd => band::run(simd, self.plan, &self.fields, task, bytes))
     }
 
     /// Bakes consecutive bands in parallel. Call it on the pool.

@@ -8,13 +8,13 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::lanes::{Floats, Ints, Lanes, MOST_LANES, lerp, splat};
+use super::basis::perlin::{SIGNS, blend_square, planes, scale_of};
 use super::lattice::{Lattice, doubled_sign};
 use super::octave::{Probe, Series};
-use super::perlin::{SIGNS, fade, scale_of};
-use super::run::{RUN, Run, vectors};
-use super::shuffle::shuffle_floats;
-use super::site::{Along, Place};
+use super::simd::lanes::{Floats, Lanes, MOST_LANES, splat};
+use super::simd::run::{RUN, Run, vectors};
+use super::simd::shuffle::shuffle_floats;
+use super::site::{Along, Position};
 use crate::plan::{Code, FieldPlan};
 
 /// Widens the box that a run lands in by more than rounding can move it, in cells.
@@ -24,113 +24,133 @@ const FURTHEST: f32 = 1024.0;
 
 /// The gradients of a box of cells in one octave. It is kept for as long as runs land in it.
 #[derive(Clone, Default)]
-pub(super) struct Neighbourhood {
+struct Neighbourhood {
     /// By axis, then by corner, with a lane for each cell, row by row.
     gradients: [Run<f32>; 2],
     first: [i32; 2],
     size: [i32; 2],
 }
 
-/// The leading main octaves of a field that may take the short cut.
-pub(super) fn eligible<S: Simd>(plan: &FieldPlan, slopes: bool) -> usize {
-    let field = &plan.field;
-    let is_plain = field.dims == 2
-        && plan.codes.meaning == Code::Signs
-        && field.table.size() == 256
-        && !field.is_tiled();
-    let applies = is_plain && field.warp.is_some() && !slopes && Floats::<S>::LEN == MOST_LANES;
-    plan.octaves[plan.main()]
-        .iter()
-        .take_while(|octave| applies && octave.lines[0].rate * (RUN as f64) < MOST_LANES as f64)
-        .count()
+/// A neighbourhood for each of the leading main octaves that may take the short cut.
+#[derive(Default)]
+pub(super) struct Nearby {
+    first_octave: usize,
+    neighbourhoods: Vec<Neighbourhood>,
 }
 
-/// Adds octaves until one spreads over too many cells, and returns that one's number.
-pub(super) fn add<S: Simd>(
-    simd: S,
-    series: &Series<'_>,
-    octaves: Range<usize>,
-    probe: &Probe<'_>,
-    kept: &mut [Neighbourhood],
-    sum: &mut Run<f32>,
-) -> usize {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            let moves = [&probe.displacement[0].value, &probe.displacement[1].value];
-            let extremes =
-                [extremes(simd, moves[0], probe.texels), extremes(simd, moves[1], probe.texels)];
-            for (number, near) in octaves.clone().zip(kept) {
-                let (octave, along) = (&series.octaves[number], probe.site.along(number));
-                let (Along::Each(columns), Along::All(row)) = (along[0], along[1]) else {
-                    return number;
-                };
-                let ends = [columns.ends(probe.texels), [*row; 2]];
-                let (mut first, mut size): ([i32; 2], [i32; 2]) = ([0; 2], [0; 2]);
-                for axis in 0..2 {
-                    let ([start, end], [least, most]) = (ends[axis], extremes[axis]);
-                    let (low, high) = (
-                        start.fraction + least * octave.frequency[axis],
-                        end.fraction + most * octave.frequency[axis],
-                    );
-                    if low.abs().max(high.abs()) > FURTHEST {
+impl Nearby {
+    /// For the values of a field whose points are displaced.
+    pub(super) fn new<S: Simd>(plan: &FieldPlan) -> Self {
+        let field = &plan.field;
+        let applies = field.dims == 2
+            && plan.codes.meaning == Code::Signs
+            && field.table.size() == 256
+            && !field.is_tiled()
+            && Floats::<S>::LEN == MOST_LANES;
+        let coarse = plan.octaves[plan.main()]
+            .iter()
+            .take_while(|octave| applies && octave.maps[0].rate * (RUN as f64) < MOST_LANES as f64);
+        Self {
+            first_octave: plan.main().start,
+            neighbourhoods: coarse.map(|_| Neighbourhood::default()).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn applies_to(&self, octave: usize) -> bool {
+        (self.first_octave..self.first_octave + self.neighbourhoods.len()).contains(&octave)
+    }
+
+    /// Adds octaves until one spreads over too many cells, and returns that one's number.
+    pub(super) fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        series: &Series<'_>,
+        octaves: Range<usize>,
+        probe: &Probe<'_>,
+        sum: &mut Run<f32>,
+    ) -> usize {
+        let kept = &mut self.neighbourhoods[octaves.start - self.first_octave..];
+        let octaves = octaves.start..octaves.end.min(octaves.start + kept.len());
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let moves = [&probe.displacement[0].value, &probe.displacement[1].value];
+                let extremes = [
+                    extremes(simd, moves[0], probe.texels),
+                    extremes(simd, moves[1], probe.texels),
+                ];
+                for (number, near) in octaves.clone().zip(kept) {
+                    let (octave, along) = (&series.octaves[number], probe.site.along(number));
+                    let (Along::Each(columns), Along::All(row)) = (along[0], along[1]) else {
+                        return number;
+                    };
+                    let ends = [columns.ends(probe.texels), [*row; 2]];
+                    let (mut first, mut size): ([i32; 2], [i32; 2]) = ([0; 2], [0; 2]);
+                    for axis in 0..2 {
+                        let ([start, end], [least, most]) = (ends[axis], extremes[axis]);
+                        let (low, high) = (
+                            start.fraction + least * octave.frequency[axis],
+                            end.fraction + most * octave.frequency[axis],
+                        );
+                        if low.abs().max(high.abs()) > FURTHEST {
+                            return number;
+                        }
+                        let (low, high) =
+                            ((low - MARGIN).floor() as i32, (high + MARGIN).floor() as i32);
+                        first[axis] = start.cell.cast_signed() + low;
+                        // An untiled axis wraps at 2^16 cells.
+                        size[axis] =
+                            i32::from(end.cell.wrapping_sub(start.cell) as u16) + high - low + 1;
+                    }
+                    if size[0] * size[1] > MOST_LANES as i32 {
                         return number;
                     }
-                    let (low, high) =
-                        ((low - MARGIN).floor() as i32, (high + MARGIN).floor() as i32);
-                    first[axis] = start.cell.cast_signed() + low;
-                    // An untiled axis wraps at 2^16 cells.
-                    size[axis] =
-                        i32::from(end.cell.wrapping_sub(start.cell) as u16) + high - low + 1;
-                }
-                if size[0] * size[1] > MOST_LANES as i32 {
-                    return number;
-                }
-                if !near.covers(first, size) {
-                    near.unpack(
-                        &Lattice { simd, tables: series.tables, wraps: octave.wraps },
-                        first,
-                        size[0],
-                    );
-                }
+                    if !near.covers(first, size) {
+                        near.unpack(
+                            &Lattice { simd, tables: series.tables, wraps: octave.wraps },
+                            first,
+                            size[0],
+                        );
+                    }
 
-                let to_lane = -(near.first[0] + near.size[0] * near.first[1]);
-                let (weight, frequency, curve) =
-                    (octave.weight * scale_of(SIGNS), octave.frequency, series.field.fade);
-                let (width, row_lane) =
-                    (near.size[0] as f32, to_lane + near.size[0] * row.cell.cast_signed());
-                for index in vectors::<S>(probe.texels) {
-                    let place = Place::<S, 2>::load(simd, &along, index);
-                    let x = moves[0]
-                        .load::<S, Floats<S>>(simd, index)
-                        .mul_add(frequency[0], place.fraction[0]);
-                    let y = moves[1]
-                        .load::<S, Floats<S>>(simd, index)
-                        .mul_add(frequency[1], place.fraction[1]);
-                    // The shuffle reads the low five bits of a lane's number, so the wrap is harmless.
-                    let lane =
-                        y.floor().mul_add(width, x.floor()).to_int() + place.cell[0] + row_lane;
-                    let (x, y) = (x - x.floor(), y - y.floor());
-                    let top = lerp(
-                        near.corner(0, lane, [x, y]),
-                        near.corner(1, lane, [x - 1.0, y]),
-                        fade(curve, x),
-                    );
-                    let bottom = lerp(
-                        near.corner(2, lane, [x, y - 1.0]),
-                        near.corner(3, lane, [x - 1.0, y - 1.0]),
-                        fade(curve, x),
-                    );
-                    sum.store::<S, _>(
-                        index,
-                        lerp(top, bottom, fade(curve, y))
-                            .mul_add(weight, sum.load::<S, Floats<S>>(simd, index)),
-                    );
+                    let to_lane = -(near.first[0] + near.size[0] * near.first[1]);
+                    let (weight, frequency, curve) =
+                        (octave.weight * scale_of(SIGNS), octave.frequency, series.field.fade);
+                    let (width, row_lane) =
+                        (near.size[0] as f32, to_lane + near.size[0] * row.cell.cast_signed());
+                    for index in vectors::<S>(probe.texels) {
+                        let position = Position::<S, 2>::load(simd, &along, index);
+                        let x = moves[0]
+                            .load::<S, Floats<S>>(simd, index)
+                            .mul_add(frequency[0], position.fraction[0]);
+                        let y = moves[1]
+                            .load::<S, Floats<S>>(simd, index)
+                            .mul_add(frequency[1], position.fraction[1]);
+                        // The shuffle reads the low five bits of a lane's number, so the wrap is harmless.
+                        let lane = y.floor().mul_add(width, x.floor()).to_int()
+                            + position.cell[0]
+                            + row_lane;
+                        let point = [x - x.floor(), y - y.floor()];
+                        let corners = planes::<S, 2, 1>(
+                            #[inline(always)]
+                            |corner, axis| {
+                                shuffle_floats(near.gradients[axis].load(simd, corner), lane)
+                            },
+                            &point,
+                        );
+                        sum.store::<S, _>(
+                            index,
+                            blend_square(&corners, curve, &point)
+                                .value
+                                .mul_add(weight, sum.load::<S, Floats<S>>(simd, index)),
+                        );
+                    }
                 }
-            }
-            octaves.end
-        },
-    )
+                octaves.end
+            },
+        )
+    }
 }
 
 /// The least and the most of a run's vectors.
@@ -176,12 +196,5 @@ impl Neighbourhood {
                 self.gradients[axis].store::<S, _>(corner, doubled_sign(codes, corner, axis));
             }
         }
-    }
-
-    /// What one corner of each lane's cell contributes at `offset` from it.
-    #[inline(always)]
-    fn corner<S: Simd>(&self, corner: usize, lane: Ints<S>, [x, y]: [Floats<S>; 2]) -> Floats<S> {
-        let along_x = shuffle_floats(self.gradients[0].load(x.token(), corner), lane);
-        shuffle_floats(self.gradients[1].load(x.token(), corner), lane).mul_add(y, along_x * x)
     }
 }

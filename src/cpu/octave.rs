@@ -4,20 +4,19 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::cellular::Cells;
-use super::lanes::Floats;
-use super::lattice::{Lattice, Tables, Wrap, byte, level};
-use super::perlin::{Blended, LEVELS, SIGNS, VECTORS, corners_of};
-use super::run::{Sample, Samples, vectors};
-use super::simplex::Simplex;
-use super::site::{Along, Place, Site};
-use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
+use super::lattice::{Lattice, Tables, Wrap};
+use super::simd::lanes::Floats;
+use super::simd::run::{Dual, DualRun, vectors};
+use super::site::{Along, Position, Site};
+use crate::recipe::Field;
 
 /// What a stage needs to know of an octave.
 #[derive(Clone, Copy)]
 pub(super) struct Octave {
     pub(super) wraps: [Wrap; 4],
     pub(super) frequency: [f32; 4],
+    /// This octave's cells from one stored row to the next.
+    pub(super) row_step: f32,
     /// The weight, or 1 for an octave that is folded and gets its weight afterwards.
     pub(super) weight: f32,
 }
@@ -33,7 +32,7 @@ pub(super) struct Series<'a> {
 pub(super) struct Probe<'a> {
     pub(super) site: &'a Site<'a>,
     /// How far the warp has moved each texel, in cells, along each warped axis.
-    pub(super) displacement: &'a [Samples],
+    pub(super) displacement: &'a [DualRun],
     pub(super) texels: usize,
 }
 
@@ -51,14 +50,14 @@ pub(super) trait Kernel {
 
     fn begin<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
-        place: Place<S, D>,
+        position: Position<S, D>,
     ) -> Self::Begun<S, D>;
 
     fn finish<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         field: &Field,
         begun: Self::Begun<S, D>,
-    ) -> Sample<S>;
+    ) -> Dual<S>;
 }
 
 /// A kernel that has too little work, or needs too many registers, to gain from being halved.
@@ -71,12 +70,12 @@ pub(super) trait WholeKernel {
     fn evaluate<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         field: &Field,
-        place: Place<S, D>,
-    ) -> Sample<S>;
+        position: Position<S, D>,
+    ) -> Dual<S>;
 }
 
 impl<K: WholeKernel> Kernel for K {
-    type Begun<S: Simd, const D: usize> = Place<S, D>;
+    type Begun<S: Simd, const D: usize> = Position<S, D>;
 
     const IS_HALVED: bool = false;
 
@@ -88,63 +87,30 @@ impl<K: WholeKernel> Kernel for K {
     #[inline(always)]
     fn begin<S: Simd, const D: usize, const FULL: bool>(
         _: &Lattice<'_, S, FULL>,
-        place: Place<S, D>,
-    ) -> Place<S, D> {
-        place
+        position: Position<S, D>,
+    ) -> Position<S, D> {
+        position
     }
 
     #[inline(always)]
     fn finish<S: Simd, const D: usize, const FULL: bool>(
         lattice: &Lattice<'_, S, FULL>,
         field: &Field,
-        place: Place<S, D>,
-    ) -> Sample<S> {
-        K::evaluate(lattice, field, place)
+        position: Position<S, D>,
+    ) -> Dual<S> {
+        K::evaluate(lattice, field, position)
     }
 }
 
 /// Adds some octaves, each times its weight, to a sum.
-pub(super) type Stage<S> = fn(S, &Series<'_>, Range<usize>, &Probe<'_>, &mut Samples);
+pub(super) type Stage<S> = fn(S, &Series<'_>, Range<usize>, &Probe<'_>, &mut DualRun);
 
-/// The stage for a basis. A `full` one also gives slopes and reads wide tables, at a cost.
-pub(super) fn stage<S: Simd>(basis: Basis, tables: &Tables, dims: usize, full: bool) -> Stage<S> {
-    macro_rules! in_dims {
-        ($kernel:ty: $($dims:literal)* | $most:literal) => {
-            match (dims, full) {
-                $(($dims, false) => add::<S, $kernel, $dims, false>, ($dims, true) => add::<S, $kernel, $dims, true>,)*
-                (_, false) => add::<S, $kernel, $most, false>,
-                (_, true) => add::<S, $kernel, $most, true>,
-            }
-        };
-    }
-    match (basis, corners_of(tables.meaning)) {
-        (Basis::White, _) => in_dims!(White: 1 2 3 | 4),
-        (Basis::Simplex, _) => in_dims!(Simplex: 2 3 | 4),
-        (
-            Basis::Cellular(Cellular {
-                feature: Feature::F1, distance: Distance::Euclidean, ..
-            }),
-            _,
-        ) if !full => {
-            if dims == 2 {
-                add::<S, Cells<true>, 2, false>
-            } else {
-                add::<S, Cells<true>, 3, false>
-            }
-        }
-        (Basis::Cellular(_), _) => in_dims!(Cells<false>: 2 | 3),
-        (_, SIGNS) => in_dims!(Blended<SIGNS>: 2 3 | 4),
-        (_, LEVELS) => in_dims!(Blended<LEVELS>: 1 2 3 | 4),
-        _ => in_dims!(Blended<VECTORS>: 1 2 3 | 4),
-    }
-}
-
-fn add<S: Simd, K: Kernel, const D: usize, const FULL: bool>(
+pub(super) fn add<S: Simd, K: Kernel, const D: usize, const FULL: bool>(
     simd: S,
     series: &Series<'_>,
     octaves: Range<usize>,
     probe: &Probe<'_>,
-    sum: &mut Samples,
+    sum: &mut DualRun,
 ) {
     simd.vectorize(
         #[inline(always)]
@@ -176,7 +142,13 @@ fn add<S: Simd, K: Kernel, const D: usize, const FULL: bool>(
                         noise.value.mul_add(weight, sum.value.load::<S, Floats<S>>(simd, index)),
                     );
                     if FULL {
-                        add_slopes::<S, D>(noise.scaled(weight), &octave, displacement, sum, index);
+                        add_derivatives::<S, D>(
+                            noise.scaled(weight),
+                            &octave,
+                            displacement,
+                            sum,
+                            index,
+                        );
                     }
                 }
             }
@@ -189,57 +161,44 @@ fn displaced<S: Simd, const D: usize, const FULL: bool>(
     lattice: &Lattice<'_, S, FULL>,
     along: &[Along<'_>; 4],
     octave: &Octave,
-    displacement: &[Samples],
+    displacement: &[DualRun],
     index: usize,
-) -> Place<S, D> {
-    let mut place = Place::<S, D>::load(lattice.simd, along, index);
+) -> Position<S, D> {
+    let mut position = Position::<S, D>::load(lattice.simd, along, index);
     for axis in 0..D.min(3) {
         if let Some(moved) = displacement.get(axis) {
-            let position = moved
+            let shifted = moved
                 .value
                 .load::<S, Floats<S>>(lattice.simd, index)
-                .mul_add(octave.frequency[axis], place.fraction[axis]);
-            let whole = position.floor();
-            place.fraction[axis] = position - whole;
-            place.cell[axis] = lattice.wrap(axis, place.cell[axis] + whole.to_int());
+                .mul_add(octave.frequency[axis], position.fraction[axis]);
+            let whole = shifted.floor();
+            position.fraction[axis] = shifted - whole;
+            position.cell[axis] = lattice.wrap(axis, position.cell[axis] + whole.to_int());
         }
     }
-    place
+    position
 }
 
-/// The chain rule: turns slopes in the octave's lattice into slopes at the undisplaced point.
+/// The chain rule: turns derivatives in the octave's lattice into derivatives at the undisplaced point.
 #[inline(always)]
-fn add_slopes<S: Simd, const D: usize>(
-    noise: Sample<S>,
+fn add_derivatives<S: Simd, const D: usize>(
+    noise: Dual<S>,
     octave: &Octave,
-    displacement: &[Samples],
-    sum: &mut Samples,
+    displacement: &[DualRun],
+    sum: &mut DualRun,
     index: usize,
 ) {
     let simd = noise.value.token();
-    let mut slope = noise.slope;
+    let mut derivative = noise.derivative;
     for axis in 0..3 {
-        slope[axis] *= octave.frequency[axis];
+        derivative[axis] *= octave.frequency[axis];
     }
     for axis in 0..D.min(3) {
-        let mut total = sum.slope[axis].load::<S, Floats<S>>(simd, index) + slope[axis];
-        for (moved, slope) in displacement.iter().zip(slope) {
-            total = slope.mul_add(moved.slope[axis].load::<S, Floats<S>>(simd, index), total);
+        let mut total = sum.derivative[axis].load::<S, Floats<S>>(simd, index) + derivative[axis];
+        for (moved, derivative) in displacement.iter().zip(derivative) {
+            total =
+                derivative.mul_add(moved.derivative[axis].load::<S, Floats<S>>(simd, index), total);
         }
-        sum.slope[axis].store::<S, _>(index, total);
-    }
-}
-
-/// White noise: the level of the cell.
-struct White;
-
-impl WholeKernel for White {
-    #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        _: &Field,
-        place: Place<S, D>,
-    ) -> Sample<S> {
-        Sample::flat(level(byte(lattice.codes(&lattice.around(&place.cell, [[0; 4]; 4])), 0)))
+        sum.derivative[axis].store::<S, _>(index, total);
     }
 }

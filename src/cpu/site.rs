@@ -2,34 +2,34 @@
 
 use fearless_simd::Simd;
 
-use super::lanes::{Floats, Ints, Lanes, splat};
-use super::run::Run;
-use crate::plan::Mark;
+use super::simd::lanes::{Floats, Ints, Lanes, splat};
+use super::simd::run::Run;
+use crate::plan::Coord;
 
 /// The positions of a run along one axis.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Marks {
+pub(super) struct CoordRun {
     cells: Run<i32>,
     fractions: Run<f32>,
 }
 
-impl Marks {
-    /// The first and the last of `texels` marks.
+impl CoordRun {
+    /// The first and the last of `texels` coordinates.
     #[inline(always)]
-    pub(super) fn ends(&self, texels: usize) -> [Mark; 2] {
-        let mark = |index: usize| Mark {
+    pub(super) fn ends(&self, texels: usize) -> [Coord; 2] {
+        let coord = |index: usize| Coord {
             cell: self.cells[index].cast_unsigned(),
             fraction: self.fractions[index],
         };
-        [mark(0), mark(texels - 1)]
+        [coord(0), coord(texels - 1)]
     }
 }
 
-impl FromIterator<Mark> for Marks {
-    fn from_iter<I: IntoIterator<Item = Mark>>(marks: I) -> Self {
+impl FromIterator<Coord> for CoordRun {
+    fn from_iter<I: IntoIterator<Item = Coord>>(coords: I) -> Self {
         let mut run = Self::default();
-        for (index, mark) in marks.into_iter().enumerate() {
-            (run.cells[index], run.fractions[index]) = (mark.cell.cast_signed(), mark.fraction);
+        for (index, coord) in coords.into_iter().enumerate() {
+            (run.cells[index], run.fractions[index]) = (coord.cell.cast_signed(), coord.fraction);
         }
         run
     }
@@ -47,7 +47,7 @@ pub(super) enum Step {
 /// One row of the grid in one octave.
 #[derive(Clone, Copy)]
 pub(super) struct Row {
-    pub(super) mark: Mark,
+    pub(super) coord: Coord,
     pub(super) step: Step,
     /// What a walk multiplies its four numbers by, with the octave's weight.
     pub(super) factors: [f32; 4],
@@ -56,31 +56,31 @@ pub(super) struct Row {
 /// One entry of each slice for each octave.
 #[derive(Clone, Copy)]
 pub(super) enum Site<'a> {
-    /// Part of a row of the grid. `layer` holds z and w.
+    /// Part of a row of the grid.
     Row {
-        columns: &'a [Marks],
+        columns: &'a [CoordRun],
         rows: &'a [Row],
-        layer: &'a [[Mark; 2]],
+        zw: &'a [[Coord; 2]],
     },
-    Points(&'a [[Marks; 4]]),
+    Points(&'a [[CoordRun; 4]]),
 }
 
 /// Where the texels of a run lie along one axis.
 #[derive(Clone, Copy)]
 pub(super) enum Along<'a> {
-    Each(&'a Marks),
-    All(&'a Mark),
+    Each(&'a CoordRun),
+    All(&'a Coord),
 }
 
 impl<'a> Site<'a> {
     #[inline(always)]
     pub(super) fn along(&self, octave: usize) -> [Along<'a>; 4] {
         match *self {
-            Self::Row { columns, rows, layer } => {
-                let [z, w] = &layer[octave];
+            Self::Row { columns, rows, zw } => {
+                let [z, w] = &zw[octave];
                 [
                     Along::Each(&columns[octave]),
-                    Along::All(&rows[octave].mark),
+                    Along::All(&rows[octave].coord),
                     Along::All(z),
                     Along::All(w),
                 ]
@@ -95,27 +95,27 @@ impl<'a> Site<'a> {
 
 /// A vector of positions: cells, wrapped, and fractions in 0..1.
 #[derive(Clone, Copy)]
-pub(super) struct Place<S: Simd, const D: usize> {
+pub(super) struct Position<S: Simd, const D: usize> {
     pub(super) cell: [Ints<S>; D],
     pub(super) fraction: [Floats<S>; D],
 }
 
-impl<S: Simd, const D: usize> Place<S, D> {
+impl<S: Simd, const D: usize> Position<S, D> {
     /// The run's vector number `index`.
     #[inline(always)]
     pub(super) fn load(simd: S, along: &[Along<'_>; 4], index: usize) -> Self {
-        let mut place =
+        let mut position =
             Self { cell: [Ints::<S>::splat(simd, 0); D], fraction: [splat(simd, 0.0); D] };
         for axis in 0..D {
-            (place.cell[axis], place.fraction[axis]) = match along[axis] {
-                Along::Each(marks) => {
-                    (marks.cells.load(simd, index), marks.fractions.load(simd, index))
+            (position.cell[axis], position.fraction[axis]) = match along[axis] {
+                Along::Each(coords) => {
+                    (coords.cells.load(simd, index), coords.fractions.load(simd, index))
                 }
-                Along::All(mark) => {
-                    (Ints::<S>::splat(simd, mark.cell.cast_signed()), splat(simd, mark.fraction))
+                Along::All(coord) => {
+                    (Ints::<S>::splat(simd, coord.cell.cast_signed()), splat(simd, coord.fraction))
                 }
             };
         }
-        place
+        position
     }
 }

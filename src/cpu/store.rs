@@ -1,11 +1,11 @@
-//! From the fields' samples to the channels of a texel, and from those to bytes.
+//! From the fields' duals to the channels of a texel, and from those to bytes.
 
 use fearless_simd::Simd;
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::lanes::{Floats, Ints, Lanes};
-use super::run::{RUN, Run, Samples, vectors};
+use super::simd::lanes::{Floats, Ints, Lanes};
+use super::simd::run::{DualRun, RUN, Run, vectors};
 use crate::plan::{Plan, Segment};
 use crate::recipe::{Bits, Mapping};
 
@@ -35,7 +35,7 @@ impl<'a> Store<'a> {
 
     /// Writes as many texels as `bytes` has room for.
     #[inline(always)]
-    pub(super) fn write<S: Simd>(&mut self, simd: S, fields: &[Samples], bytes: &mut [u8]) {
+    pub(super) fn write<S: Simd>(&mut self, simd: S, fields: &[DualRun], bytes: &mut [u8]) {
         // A whole run has a known length, so it is copied in registers rather than by a call.
         if let (true, Ok(whole)) = (self.is_plain, <&mut [u8; 4 * RUN]>::try_from(&mut *bytes)) {
             *whole = bytemuck::cast(*fields[0].value);
@@ -54,13 +54,13 @@ impl<'a> Store<'a> {
                     &self.quantise(simd, values, 65535.0, &mut outside),
                     lane,
                     bytes,
-                    |level| (level as u16).to_le_bytes(),
+                    |integer| (integer as u16).to_le_bytes(),
                 ),
                 Bits::U8 => interleave(
                     &self.quantise(simd, values, 255.0, &mut outside),
                     lane,
                     bytes,
-                    |level| [level as u8],
+                    |integer| [integer as u8],
                 ),
             }
         }
@@ -69,10 +69,10 @@ impl<'a> Store<'a> {
 
     /// Fills the recipe's channels, and leaves the padding in the others.
     #[inline(always)]
-    fn map(&mut self, fields: &[Samples]) {
+    fn map(&mut self, fields: &[DualRun]) {
         let factors = self.plan.factors();
-        let slope = |field: usize, axis: usize, texel: usize| {
-            fields[field].slope[axis][texel] * factors[axis]
+        let derivative = |field: usize, axis: usize, texel: usize| {
+            fields[field].derivative[axis][texel] * factors[axis]
         };
         for (channel, values) in self.channels[..self.plan.recipe.channels()].iter_mut().enumerate()
         {
@@ -88,18 +88,18 @@ impl<'a> Store<'a> {
                         }
                     }
                 }
-                Mapping::Gradient(_) => fill(values, |texel| slope(0, channel, texel)),
+                Mapping::Gradient(_) => fill(values, |texel| derivative(0, channel, texel)),
                 Mapping::Normal(_) => fill(values, |texel| {
-                    let (x, y) = (slope(0, 0, texel), slope(0, 1, texel));
-                    (if channel == 2 { 1.0 } else { slope(0, channel, texel) })
+                    let (x, y) = (derivative(0, 0, texel), derivative(0, 1, texel));
+                    (if channel == 2 { 1.0 } else { derivative(0, channel, texel) })
                         / (x * x + y * y + 1.0).sqrt()
                 }),
                 Mapping::Curl(_) if fields.len() == 1 => {
-                    fill(values, |texel| slope(0, 1 - channel, texel) * [1.0, -1.0][channel])
+                    fill(values, |texel| derivative(0, 1 - channel, texel) * [1.0, -1.0][channel])
                 }
-                Mapping::Curl(_) => {
-                    fill(values, |texel| slope(last, next, texel) - slope(next, last, texel))
-                }
+                Mapping::Curl(_) => fill(values, |texel| {
+                    derivative(last, next, texel) - derivative(next, last, texel)
+                }),
             }
         }
     }
@@ -114,18 +114,18 @@ impl<'a> Store<'a> {
         outside: &mut Run<i32>,
     ) -> Run<i32> {
         let (low, scale) = self.quantiser;
-        let mut levels = Run::<i32>::default();
+        let mut integers = Run::<i32>::default();
         for index in vectors::<S>(RUN) {
-            let level =
+            let integer =
                 (values.load::<S, Floats<S>>(simd, index) - low).mul_add(scale, 0.5).floor();
-            let kept = level.max(0.0).min(top);
-            levels.store::<S, Ints<S>>(index, kept.to_int());
+            let kept = integer.max(0.0).min(top);
+            integers.store::<S, Ints<S>>(index, kept.to_int());
             outside.store::<S, Ints<S>>(
                 index,
-                kept.simd_eq(level).select(outside.load(simd, index), Ints::<S>::splat(simd, 1)),
+                kept.simd_eq(integer).select(outside.load(simd, index), Ints::<S>::splat(simd, 1)),
             );
         }
-        levels
+        integers
     }
 }
 

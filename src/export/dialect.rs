@@ -59,6 +59,6 @@ pub(super) fn renamed(text: &str, new_name: impl Fn(&str) -> Option<String>) -> 
     text.split_inclusive(is_boundary).map(rename).collect()
 }
 
-pub(super) fn is_boundary(letter: char) -> bool {
+fn is_boundary(letter: char) -> bool {
     !letter.is_ascii_alphanumeric() && letter != '_'
 }

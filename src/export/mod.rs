@@ -1,11 +1,12 @@
 //! Exports a recipe as a shader function, from the same WGSL that bakes it.
 
 mod dialect;
+mod piece;
 mod source;
 
 use naga::back::{glsl, hlsl, msl, spv, wgsl};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use source::Storage;
+use piece::Storage;
 
 use crate::bake::{Baker, Device, Meter};
 use crate::error::{Error, Result, quoted, require};
@@ -113,7 +114,7 @@ impl ShaderExport {
         } else {
             source::anchor(&plan, name)
         };
-        let source = source::module(&plan, name, storage) + &main;
+        let source = source::module(&plan, name, storage).map_err(untranslatable)? + &main;
         // The rest of the source is the same for every name, and is tested.
         let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
         validate(&module)?;

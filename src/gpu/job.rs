@@ -4,17 +4,16 @@ use std::ops::Range;
 
 use bytemuck::{bytes_of, cast_slice};
 
-use super::context::{Gpu, Pipeline, UNIFORM_BYTES};
+use super::coords;
+use super::device::context::{Gpu, Pipeline, UNIFORM_BYTES};
+use super::device::slot::{Destination, Timing};
+use super::device::stream::Work;
 use super::kernel::Kernel;
-use super::marks;
 use super::shader::Shader;
-use super::slot::{Destination, Timing};
-use super::stream::Work;
 use super::tables::TableMap;
 use super::uniforms::{Band, Encoding, FieldUniform, Packing};
 use crate::error::Result;
 use crate::plan::{Budget, FieldPlan, Input, Job, Plan, Region, Sink};
-use crate::recipe::Basis;
 
 /// Workgroups along x in the packing kernel, whose words may need a second dimension.
 const PACKING_GROUPS: u32 = 1 << 15;
@@ -24,7 +23,7 @@ struct FieldKernel {
     pipeline: Pipeline,
     settings: wgpu::Buffer,
     band: wgpu::Buffer,
-    marks: wgpu::Buffer,
+    coords: wgpu::Buffer,
     tables: wgpu::Buffer,
     columns: wgpu::Buffer,
 }
@@ -33,7 +32,7 @@ struct Packer {
     pipeline: Pipeline,
     encoding: wgpu::Buffer,
     packing: wgpu::Buffer,
-    /// The fields' values and slopes, between the kernels.
+    /// The fields' values and derivatives, between the kernels.
     planes: wgpu::Buffer,
 }
 
@@ -74,9 +73,9 @@ impl<'a> GpuJob<'a> {
         (band.len(0) * self.texel_bytes() as u32).next_multiple_of(self.row_alignment)
     }
 
-    /// Planes for each field: its values, and perhaps three slopes.
+    /// Planes for each field: its values, and perhaps three derivatives.
     fn planes(&self) -> u32 {
-        if self.plan.needs_slopes() { 4 } else { 1 }
+        if self.plan.needs_derivatives() { 4 } else { 1 }
     }
 
     fn plane_bytes(&self) -> u64 {
@@ -87,7 +86,7 @@ impl<'a> GpuJob<'a> {
         if self.plan.input == Input::Grid && self.columns != *columns {
             self.columns = columns.clone();
             for (kernel, field) in self.fields.iter_mut().zip(&self.plan.fields) {
-                kernel.columns = self.gpu.storage(&marks::columns(self.plan, field, columns));
+                kernel.columns = self.gpu.storage(&coords::columns(self.plan, field, columns));
             }
         }
     }
@@ -103,7 +102,7 @@ impl FieldKernel {
                 pipeline,
                 settings: gpu.uniform(&FieldUniform::new(field)),
                 band: gpu.uniform(&Band::default()),
-                marks: gpu.buffer(
+                coords: gpu.buffer(
                     UNIFORM_BYTES,
                     wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
                 ),
@@ -132,8 +131,8 @@ impl Work for GpuJob<'_> {
 
     fn cost(&self) -> u64 {
         let cost = |plan: &FieldPlan| {
-            let cells: u64 = if let Basis::Cellular(_) = plan.field.basis { 6 } else { 1 };
-            (cells * plan.octaves.len() as u64) << plan.field.dims.saturating_sub(2)
+            (plan.field.traits().cost * plan.octaves.len() as u64)
+                << plan.field.dims.saturating_sub(2)
         };
         self.plan.fields.iter().map(cost).sum()
     }
@@ -141,7 +140,7 @@ impl Work for GpuJob<'_> {
     fn budget(&self, bytes: u64) -> Budget {
         Budget {
             texels: bytes / self.texel_bytes().max(self.plane_bytes()),
-            marks: self.plan.fields.iter().map(marks::room).min().unwrap_or(2),
+            coords: self.plan.fields.iter().map(coords::room).min().unwrap_or(2),
             row_multiple: self
                 .fields
                 .iter()
@@ -171,7 +170,7 @@ impl Work for GpuJob<'_> {
         let planes = self.packer.as_ref().map_or(&destination.output, |packer| &packer.planes);
         for (index, (field, plan)) in (0u32..).zip(self.fields.iter().zip(&self.plan.fields)) {
             let walk = field.kernel.share()[1];
-            let marks = marks::of_band(self.plan, plan, band, field.kernel);
+            let coords = coords::of_band(self.plan, plan, band, field.kernel);
             let uniform = Band {
                 size,
                 // Only the band's last kernel signs it off.
@@ -181,11 +180,11 @@ impl Work for GpuJob<'_> {
                 unused: [0; 2],
             };
             gpu.queue.write_buffer(&field.band, 0, bytes_of(&uniform));
-            gpu.queue.write_buffer(&field.marks, 0, cast_slice(&marks));
+            gpu.queue.write_buffer(&field.coords, 0, cast_slice(&coords));
             let buffers = [
                 &field.settings,
                 &field.band,
-                &field.marks,
+                &field.coords,
                 &field.tables,
                 &field.columns,
                 planes,
@@ -237,7 +236,7 @@ impl Job for GpuJob<'_> {
         for batch in points.chunks(self.plan.widest() as usize / 4) {
             gpu.guarded(|| {
                 for (kernel, field) in self.fields.iter_mut().zip(&self.plan.fields) {
-                    kernel.columns = gpu.storage(&marks::points(field, batch));
+                    kernel.columns = gpu.storage(&coords::points(field, batch));
                 }
                 Ok(())
             })?;

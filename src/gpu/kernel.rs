@@ -1,4 +1,5 @@
-//! Chooses the kernel for a field. The choice never depends on the window, or chunks would not join.
+//! Chooses the kernel for a field. It depends on the texels a cell, but never on the origin or the
+//! part that is baked, or chunks would not join.
 
 use super::tuning::Tuning;
 use crate::plan::{Code, FieldPlan, Input, Plan};
@@ -50,14 +51,17 @@ impl Kernel {
             MOST_SLOTS_IN_REGISTERS[usize::from(field.field.dims > 2)]
         };
         let (walked, looked_up) = if field.warp_depth() > 0 {
-            (field.warp(1, 0).start, main)
+            (field.first_tier().len(), main)
         } else {
             let octaves = field.octaves.iter().take(slots);
             let coarse =
                 octaves.take_while(|octave| octave.row_step.abs() < COARSEST_LOOKED_UP).count();
             (coarse, main - coarse)
         };
-        if !field.is_separable() || plan.needs_slopes() || !(1..=slots).contains(&walked) {
+        if !field.field.traits().is_separable
+            || plan.needs_derivatives()
+            || !(1..=slots).contains(&walked)
+        {
             return Self::General;
         }
         let held = if spare { looked_up.min(slots) } else { 0 };

@@ -1,29 +1,26 @@
 //! The GPU engine: adapters, pipelines, dispatch and read-back through wgpu.
 
-mod adapters;
-mod context;
+mod coords;
+mod device;
 mod job;
 mod kernel;
-mod marks;
 mod prune;
 mod resident;
 mod shader;
-mod slot;
-mod stream;
 mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
 mod tuning;
 pub(crate) mod uniforms;
 
-pub use adapters::Backend;
-pub(crate) use adapters::adapters;
-pub(crate) use context::{Gpu, Pipeline};
+pub use device::adapters::Backend;
+pub(crate) use device::adapters::adapters;
+pub(crate) use device::context::{Gpu, Pipeline};
+pub(crate) use device::slot::{Destination, Timing};
+pub(crate) use device::stream::Work;
 pub(crate) use job::GpuJob;
 pub(crate) use prune::prune;
 pub(crate) use resident::texture_layout;
-pub(crate) use shader::Shader;
-pub(crate) use slot::{Destination, Timing};
-pub(crate) use stream::Work;
+pub(crate) use shader::{Composed, Shader};
 pub(crate) use tables::TableMap;
 pub use tuning::Tuning;

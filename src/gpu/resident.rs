@@ -2,10 +2,10 @@
 
 use wgpu::TextureFormat as Format;
 
-use super::context::Gpu;
+use super::device::context::Gpu;
+use super::device::slot::Destination;
+use super::device::stream::Work;
 use super::job::GpuJob;
-use super::slot::Destination;
-use super::stream::Work;
 use crate::error::{Error, Result, require};
 use crate::plan::{Bands, Budget, Layout, Plan, Region};
 use crate::recipe::{Bits, Recipe};
@@ -32,7 +32,7 @@ pub(crate) fn texture_layout(recipe: &Recipe, texture: &wgpu::Texture) -> Result
     require(channels >= recipe.channels(), "map", reason)?;
 
     let region = Region::of(recipe);
-    let needed: [u64; 3] = [region.len(0).into(), region.len(1).into(), region.layers()];
+    let needed: [u64; 3] = [region.len(0).into(), region.len(1).into(), region.images()];
     let found = [texture.width(), texture.height(), texture.depth_or_array_layers()].map(u64::from);
     require(
         needed == found,

@@ -10,8 +10,8 @@ use super::prune::prune;
 use super::tables::TableMap;
 use super::tuning::Tuning;
 use crate::plan::{FieldPlan, Plan};
-use crate::recipe::constants::{SUBLATTICE_STRIDE, simplex_kernel};
-use crate::recipe::{Basis, Levels, Mapping, Shape};
+use crate::recipe::noise::constants::{JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, simplex_kernel};
+use crate::recipe::{Basis, Mapping, Normalization, Shape};
 
 macro_rules! wgsl {
     ($name:literal) => {
@@ -19,8 +19,8 @@ macro_rules! wgsl {
     };
 }
 
-/// The loops that [`Shader::source`] unrolls: each counter, and the constant that it runs up to.
-const UNROLLED: [(&str, &str); 3] = [("slot", "WALKED"), ("slot", "HELD"), ("column", "COLUMNS")];
+/// What goes wrong in composing a shader is a bug, so it only needs to be printable.
+pub(crate) type Composed<T> = Result<T, Box<dyn std::error::Error>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Binding {
@@ -31,8 +31,11 @@ pub(crate) enum Binding {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Shader {
+    /// Minijinja templates of WGSL, most of which are plain.
     files: Vec<&'static str>,
-    /// Values that must be `const`, because they size an array or a workgroup.
+    /// WGSL that was written for this shader alone.
+    generated: String,
+    /// Values that must be `const`, because they size an array or a workgroup. The templates see them too.
     constants: Vec<(&'static str, u32)>,
     /// The bits of each f64 value.
     overrides: Vec<(&'static str, u64)>,
@@ -57,11 +60,11 @@ impl Shader {
         .with("DIMS", field.dims as u32)
         .with("TILED", field.is_tiled())
         .with("TABLE_SIZE", field.table.size() as u32)
-        .with("HAS_SQUARES", tables.has_squares)
+        .with("HAS_SQUARES", tables.has_squares())
         .with("HAS_VECTORS", !plan.vectors.is_empty())
         .with("FADE", field.fade as u32)
         .with("FRACTAL", field.fractal as u32)
-        .with("LEVELLED", plan.levels != Levels::IDENTITY)
+        .with("NORMALIZED", plan.normalization != Normalization::IDENTITY)
         .with("INVERTED", field.invert)
         .with("SHAPE", shape)
         .with("WARP_AXES", field.spatial_axes as u32)
@@ -83,12 +86,15 @@ impl Shader {
                 .with("SUBLATTICE_STRIDE", SUBLATTICE_STRIDE),
             Basis::Cellular(kind) => shader
                 .and(wgsl!("cellular"))
+                .with("JITTER_X", JITTER_MULTIPLIERS[0])
+                .with("JITTER_Y", JITTER_MULTIPLIERS[1])
+                .with("JITTER_Z", JITTER_MULTIPLIERS[2])
                 .with("FEATURE", kind.feature as u32)
                 .with("DISTANCE", kind.distance as u32),
         }
     }
 
-    /// The kernel that writes a field's values, and its slopes if the mapping reads them.
+    /// The kernel that writes a field's values, and its derivatives if the mapping reads them.
     pub(super) fn noise(plan: &Plan, field: &FieldPlan, kernel: Kernel, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
         let mut shader = Self::field(field, &TableMap::packed(field)).and(wgsl!("bindings"));
@@ -110,11 +116,11 @@ impl Shader {
             _ => shader
                 .and(wgsl!("general"))
                 .with("POINTS", kernel == Kernel::Points)
-                .with("SLOPES", plan.needs_slopes()),
+                .with("DERIVATIVES", plan.needs_derivatives()),
         }
     }
 
-    /// The function that turns the fields' samples into channels, without a kernel around it.
+    /// The function that turns the fields' duals into channels, without a kernel around it.
     pub(crate) fn map(plan: &Plan) -> Self {
         let mapping: u32 = match plan.recipe.mapping {
             Mapping::Values => 0,
@@ -126,7 +132,7 @@ impl Shader {
         Self::default()
             .and(wgsl!("map"))
             .with("MAPPING", mapping)
-            .with("FIELDS", plan.fields.len() as u32)
+            .with("POTENTIALS", plan.fields.len() as u32)
     }
 
     /// The kernel that maps, quantises and packs.
@@ -141,7 +147,7 @@ impl Shader {
         .with("BITS", plan.layout.bits as u32)
         .with("CHANNELS", plan.recipe.channels() as u32)
         .with("STORED_CHANNELS", plan.layout.channels as u32)
-        .with("SLOPES", plan.needs_slopes())
+        .with("DERIVATIVES", plan.needs_derivatives())
     }
 
     /// The benchmark's baseline.
@@ -163,59 +169,38 @@ impl Shader {
         self
     }
 
-    pub(crate) fn overrides(&self) -> Vec<(&'static str, f64)> {
-        self.overrides.iter().map(|&(name, bits)| (name, f64::from_bits(bits))).collect()
+    pub(crate) fn and_generated(mut self, wgsl: &str) -> Self {
+        self.generated += wgsl;
+        self
     }
 
     /// The module for a driver, with its overrides applied and the code that they rule out removed.
-    pub(super) fn module(&self) -> Result<naga::Module, Box<dyn std::error::Error>> {
-        let module = naga::front::wgsl::parse_str(&self.source())?;
+    pub(crate) fn module(&self) -> Composed<naga::Module> {
+        let module = naga::front::wgsl::parse_str(&self.source()?)?;
         let info =
             Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module)?;
-        let values =
-            self.overrides().into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        let values = self
+            .overrides
+            .iter()
+            .map(|&(name, bits)| (name.to_owned(), f64::from_bits(bits)))
+            .collect();
         let entry_point = Some((naga::ShaderStage::Compute, "main"));
         let mut module = process_overrides(&module, &info, entry_point, &values)?.0.into_owned();
         prune(&mut module);
         Ok(module)
     }
 
-    /// The WGSL. Some loops are unrolled here, because an array that a driver leaves indexed by a
-    /// counter goes to scratch memory.
-    pub(crate) fn source(&self) -> String {
-        let constants =
-            self.constants.iter().map(|(name, value)| format!("const {name}: u32 = {value}u;\n"));
-        let source: String =
-            constants.chain(self.files.iter().map(|&file| file.to_owned())).collect();
-        UNROLLED.into_iter().fold(source, |source, (counter, limit)| {
-            let count = self.constants.iter().find(|(name, _)| *name == limit);
-            count.map_or_else(
-                || source.clone(),
-                |&(_, count)| unrolled(&source, counter, limit, count),
-            )
-        })
+    pub(crate) fn source(&self) -> Composed<String> {
+        let mut source = String::new();
+        let mut templates = minijinja::Environment::new();
+        templates.set_undefined_behavior(minijinja::UndefinedBehavior::Strict);
+        for &(name, value) in &self.constants {
+            source += &format!("const {name}: u32 = {value}u;\n");
+            templates.add_global(name, value);
+        }
+        for file in &self.files {
+            source += &(templates.render_str(file, ())? + "\n");
+        }
+        Ok(source + &self.generated)
     }
-}
-
-/// Writes out each loop of `counter` up to `limit` as `count` blocks.
-fn unrolled(mut source: &str, counter: &str, limit: &str, count: u32) -> String {
-    let header = format!("for (var {counter} = 0u; {counter} < {limit}; {counter}++) {{");
-    let mut text = String::new();
-    while let Some((before, after)) = source.split_once(&header) {
-        let (body, after) = after.split_at(block_length(after));
-        text += before;
-        text.extend((0..count).map(|turn| format!("{{ const {counter} = {turn}u;{body}\n")));
-        source = after;
-    }
-    text + source
-}
-
-/// The length of `text` up to and including the brace that closes the block it begins in.
-fn block_length(text: &str) -> usize {
-    let mut depth: i32 = 1;
-    let end = text.bytes().position(|byte| {
-        depth += i32::from(byte == b'{') - i32::from(byte == b'}');
-        depth == 0
-    });
-    end.map_or(text.len(), |end| end + 1)
 }

@@ -15,8 +15,6 @@ pub(crate) struct CodesAt {
 pub(crate) struct TableMap {
     pub(super) basis: CodesAt,
     pub(super) warp: CodesAt,
-    /// Whether the bases that blend corners have tables of squares.
-    pub(super) has_squares: bool,
 }
 
 /// A square's word is indexed by two bytes.
@@ -41,9 +39,19 @@ impl TableMap {
             end += size + if squares { SQUARES } else { 0 };
             at
         };
-        let basis = place(squares && plan.is_separable());
+        let basis = place(squares && plan.field.traits().is_separable);
         let warp = if has_own_warp_codes(plan) { place(squares) } else { basis };
-        Self { basis, warp, has_squares: squares }
+        Self { basis, warp }
+    }
+
+    /// Whether the bases that blend corners have tables of squares.
+    pub(super) fn has_squares(&self) -> bool {
+        self.basis.squares != 0 || self.warp.squares != 0
+    }
+
+    /// Where the codes begin, after the permutation and any unit vectors.
+    pub(crate) fn first_code(&self) -> usize {
+        self.basis.codes as usize
     }
 
     pub(crate) fn words(&self, plan: &FieldPlan) -> Vec<u32> {

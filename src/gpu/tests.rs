@@ -9,17 +9,17 @@ use super::kernel::Kernel;
 use super::uniforms::{Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Status};
 use super::{Destination, Gpu, Shader, Timing, Tuning, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
-use crate::plan::{Budget, Input, Layout, Mark, Plan, Region, Segment};
-use crate::recipe::{Bits, Levels, Recipe, Units};
+use crate::plan::{Budget, Coord, Input, Layout, Plan, Region, Segment};
+use crate::recipe::{Bits, Normalization, Recipe, Units};
 use crate::verify::Case;
 
 fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
-    let levels: Vec<_> = recipe
+    let normalization: Vec<_> = recipe
         .fields
         .iter()
-        .map(|field| Levels::fixed(field).unwrap_or(Levels::stretch(0.0, 1.0)))
+        .map(|field| Normalization::fixed(field).unwrap_or(Normalization::stretch(0.0, 1.0)))
         .collect();
-    Plan::new(recipe, &levels, input, Layout::new(recipe, bits))
+    Plan::new(recipe, &normalization, input, Layout::new(recipe, bits))
 }
 
 fn noise_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
@@ -30,7 +30,7 @@ fn noise_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
 }
 
 fn parse(shader: &Shader) -> naga::Module {
-    let source = shader.source();
+    let source = shader.source().unwrap();
     naga::front::wgsl::parse_str(&source)
         .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
 }
@@ -107,11 +107,11 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     let noise = &noise_shaders(&plan, Tuning::Hardware)[0];
     let (store, textbook) = (&Shader::store(&plan, Tuning::Hardware), &Shader::textbook(2, false));
     assert_layout!(noise, "Octave", Octave: frequency, period, shift, weight, row_step);
-    assert_layout!(noise, "FieldSettings", FieldSettings: jitter_multipliers, jitter, distance_gain, warp_depth,
-        warp_octaves, first_main_octave, octaves, centre, gain, limit, shape_level);
+    assert_layout!(noise, "FieldSettings", FieldSettings: basis, warp_depth,
+        warp_octaves, first_main_octave, octaves, centre, gain, limit, shape_number);
     assert_layout!(noise, "FieldUniform", FieldUniform: settings, octaves);
     assert_layout!(noise, "Band", Band: size, serial, first_value, walk_rows);
-    assert_layout!(noise, "Mark", Mark: cell, fraction);
+    assert_layout!(noise, "Coord", Coord: cell, fraction);
     assert_layout!(noise, "Status", Status: serial, clamped);
     assert_layout!(store, "Segment", Segment: rise, start, inverse_width);
     assert_layout!(store, "Encoding", Encoding: padding, factors, segments, low, scale, ramp);

@@ -3,8 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
-use crate::recipe::constants::JITTER_MULTIPLIERS;
-use crate::recipe::{Basis, Shape, limits};
+use crate::recipe::{Shape, limits};
 
 /// The most octaves that a field has, with its warp fields.
 const MOST_OCTAVES: usize =
@@ -25,8 +24,8 @@ impl Octave {
     pub(crate) fn new(plan: &OctavePlan) -> Self {
         Self {
             frequency: plan.frequency,
-            period: plan.lines.map(|line| line.period),
-            shift: plan.lines.map(|line| line.shift),
+            period: plan.maps.map(|line| line.period),
+            shift: plan.maps.map(|line| line.shift),
             weight: plan.weight,
             row_step: plan.row_step,
             unused: [0; 2],
@@ -37,9 +36,7 @@ impl Octave {
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct FieldSettings {
-    pub(crate) jitter_multipliers: [u32; 3],
-    pub(crate) jitter: f32,
-    pub(crate) distance_gain: f32,
+    pub(crate) basis: [f32; 4],
     pub(crate) warp_depth: u32,
     pub(crate) warp_octaves: u32,
     pub(crate) first_main_octave: u32,
@@ -47,33 +44,25 @@ pub(crate) struct FieldSettings {
     pub(crate) centre: f32,
     pub(crate) gain: f32,
     pub(crate) limit: f32,
-    pub(crate) shape_level: f32,
-    unused: [u32; 3],
+    pub(crate) shape_number: f32,
 }
 
 impl FieldSettings {
     pub(crate) fn new(plan: &FieldPlan) -> Self {
-        let (jitter, distance_gain) = match plan.field.basis {
-            Basis::Cellular(kind) => (kind.jitter as f32, kind.gain() as f32),
-            _ => (0.0, 0.0),
-        };
         Self {
-            jitter_multipliers: JITTER_MULTIPLIERS,
-            jitter,
-            distance_gain,
+            basis: plan.field.traits().numbers.map(|number| number as f32),
             warp_depth: plan.warp_depth() as u32,
             warp_octaves: plan.warp(0, 0).len() as u32,
             first_main_octave: plan.main().start as u32,
             octaves: plan.octaves.len() as u32,
-            centre: plan.levels.centre as f32,
-            gain: plan.levels.gain as f32,
-            limit: plan.levels.limit as f32,
-            shape_level: match plan.field.shape {
+            centre: plan.normalization.centre as f32,
+            gain: plan.normalization.gain as f32,
+            limit: plan.normalization.limit as f32,
+            shape_number: match plan.field.shape {
                 Shape::Terrace(steps) => steps as f32,
-                Shape::Threshold(level) => level as f32,
-                _ => 0.0,
+                Shape::Threshold(threshold) => threshold as f32,
+                Shape::None | Shape::Ridge | Shape::Abs => 0.0,
             },
-            unused: [0; 3],
         }
     }
 }

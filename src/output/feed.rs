@@ -7,33 +7,33 @@ use crate::bake::Source;
 use crate::error::Result;
 use crate::plan::{Region, Sink};
 
-pub(super) struct Feed<'a, 's, 'm> {
-    pub(super) sheet: &'a Sheet,
-    pub(super) source: &'a mut Source<'s, 'm>,
+pub(crate) struct Feed<'a, 's, 'm> {
+    pub(crate) sheet: &'a Sheet,
+    pub(crate) source: &'a mut Source<'s, 'm>,
     /// For encoding in parallel.
-    pub(super) pool: &'a ThreadPool,
+    pub(crate) pool: &'a ThreadPool,
 }
 
 impl Feed<'_, '_, '_> {
     /// Streams all rows of the file in order, in whatever batches the engine makes.
-    pub(super) fn rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+    pub(crate) fn rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         let region = &self.sheet.region;
         let Some(columns) = self.sheet.atlas_columns else {
             return self.source.stream(region, sink);
         };
-        (0..region.layers()).step_by(columns as usize).try_for_each(|first| {
-            let layers: Vec<Region> = (first..region.layers())
+        (0..region.images()).step_by(columns as usize).try_for_each(|first| {
+            let images: Vec<Region> = (first..region.images())
                 .take(columns as usize)
-                .map(|layer| region.layer(layer))
+                .map(|image| region.image(image))
                 .collect();
-            self.source.side_by_side(&layers, columns as usize, sink)
+            self.source.side_by_side(&images, columns as usize, sink)
         })
     }
 
     /// Streams blocks of `rows` rows. The last block of each image may be shorter.
     ///
     /// An engine's bands depend on its speed. Blocks do not, so the same recipe gives the same bytes.
-    pub(super) fn blocks(&mut self, rows: usize, sink: &mut Sink<'_>) -> Result<()> {
+    pub(crate) fn blocks(&mut self, rows: usize, sink: &mut Sink<'_>) -> Result<()> {
         let (row_bytes, height) = (self.sheet.row_bytes(), self.sheet.height as usize);
         let mut gathered: Vec<u8> = Vec::new();
         let mut row: usize = 0;
@@ -58,7 +58,7 @@ impl Feed<'_, '_, '_> {
     }
 
     /// The rows of a block that gives each thread a few pieces of `rows` rows to encode.
-    pub(super) fn rows_for_all_threads(&self, rows: usize) -> usize {
+    pub(crate) fn rows_for_all_threads(&self, rows: usize) -> usize {
         const MOST_BYTES: usize = 16 << 20;
         let pieces =
             (4 * self.pool.current_num_threads()).min(MOST_BYTES / (rows * self.sheet.row_bytes()));

@@ -2,8 +2,6 @@
 
 use std::path::Path;
 
-use super::codec::Codec;
-use super::{dds, exr, gif, ktx2, picture, png, raw, svg, tiff};
 use crate::error::{Error, Result};
 use crate::recipe::{Bits, limits, named};
 
@@ -43,26 +41,25 @@ named! {
 
 /// What a format can hold.
 #[derive(Clone, Copy)]
-pub(super) struct Abilities {
+pub(crate) struct Abilities {
     /// The first is the default.
-    pub(super) bits: &'static [Bits],
+    pub(crate) bits: &'static [Bits],
     /// The channels that are stored for 1, 2, 3 and 4 of a recipe's, or 0 where they cannot be.
-    pub(super) channels: [usize; 4],
-    pub(super) volumes: bool,
-    pub(super) animation: bool,
-    pub(super) mips: bool,
-    pub(super) longest_side: u32,
+    pub(crate) channels: [usize; 4],
+    pub(crate) volumes: bool,
+    pub(crate) animation: bool,
+    pub(crate) mips: bool,
+    pub(crate) longest_side: u32,
     /// Whether an image is encoded in memory, which limits its texels.
-    pub(super) in_memory: bool,
+    pub(crate) in_memory: bool,
     /// Whether the writer goes back in the file.
-    pub(super) seeks: bool,
+    pub(crate) seeks: bool,
     /// Whether the recipe goes into a file beside it, for want of room.
-    pub(super) sidecar: bool,
-    pub(super) codec: &'static dyn Codec,
+    pub(crate) sidecar: bool,
 }
 
 /// The texels of an image that is encoded in memory: 8192 x 8192.
-pub(super) const IN_MEMORY_TEXELS: u64 = 1 << 26;
+pub(crate) const IN_MEMORY_TEXELS: u64 = 1 << 26;
 
 impl Format {
     /// The format that a path's extension names.
@@ -88,7 +85,7 @@ impl Format {
     }
 
     /// The format whose signature a file begins with.
-    pub(super) fn of_signature(start: &[u8]) -> Option<Self> {
+    pub(crate) fn of_signature(start: &[u8]) -> Option<Self> {
         Some(match start {
             [0x89, b'P', b'N', b'G', ..] => Self::Png,
             [0x76, 0x2f, 0x31, 0x01, ..] => Self::Exr,
@@ -102,7 +99,7 @@ impl Format {
         })
     }
 
-    pub(super) fn abilities(self) -> Abilities {
+    pub(crate) fn abilities(self) -> Abilities {
         use Bits::{F32, Half, U8, U16};
         let bare = Abilities {
             bits: &[F32],
@@ -114,7 +111,6 @@ impl Format {
             in_memory: false,
             seeks: false,
             sidecar: true,
-            codec: &raw::Raw,
         };
         let image = Abilities {
             bits: &[U8],
@@ -134,34 +130,26 @@ impl Format {
         };
         let picture = Abilities { longest_side: 16383, in_memory: true, ..image };
         match self {
-            Self::Png => Abilities { bits: &[U8, U16], animation: true, codec: &png::Png, ..image },
-            Self::Exr => Abilities { bits: &[F32, Half], seeks: true, codec: &exr::Exr, ..image },
-            Self::Tiff => {
-                Abilities { bits: &[U16, U8, F32], seeks: true, codec: &tiff::Tiff, ..image }
-            }
-            Self::Ktx2 => Abilities { codec: &ktx2::Ktx2, ..texture },
-            Self::Dds => Abilities { sidecar: true, codec: &dds::Dds, ..texture },
+            Self::Png => Abilities { bits: &[U8, U16], animation: true, ..image },
+            Self::Exr => Abilities { bits: &[F32, Half], seeks: true, ..image },
+            Self::Tiff => Abilities { bits: &[U16, U8, F32], seeks: true, ..image },
+            Self::Ktx2 => texture,
+            Self::Dds => Abilities { sidecar: true, ..texture },
             Self::Npy | Self::F32 => bare,
             Self::R16 => Abilities { bits: &[U16], ..bare },
             Self::R8 => Abilities { bits: &[U8], ..bare },
-            Self::Gif => {
-                Abilities { channels: [1, 0, 0, 0], animation: true, codec: &gif::Gif, ..picture }
+            Self::Gif => Abilities { channels: [1, 0, 0, 0], animation: true, ..picture },
+            Self::Jpeg => Abilities { channels: [1, 3, 3, 0], ..picture },
+            Self::WebP => picture,
+            Self::Tga => Abilities { sidecar: true, ..picture },
+            Self::Svg => {
+                Abilities { bits: &[F32], channels: [1, 0, 0, 0], longest_side: 1 << 20, ..image }
             }
-            Self::Jpeg => Abilities { channels: [1, 3, 3, 0], codec: &picture::Jpeg, ..picture },
-            Self::WebP => Abilities { codec: &picture::WebP, ..picture },
-            Self::Tga => Abilities { sidecar: true, codec: &picture::Tga, ..picture },
-            Self::Svg => Abilities {
-                bits: &[F32],
-                channels: [1, 0, 0, 0],
-                longest_side: 1 << 20,
-                codec: &svg::Svg,
-                ..image
-            },
         }
     }
 
     /// The formats with some ability, for a message.
-    pub(super) fn those_that(can: impl Fn(&Abilities) -> bool) -> String {
+    pub(crate) fn those_that(can: impl Fn(&Abilities) -> bool) -> String {
         let able =
             Self::ALL.iter().filter(|format| **format != Self::Svg && can(&format.abilities()));
         able.map(|format| format!(".{format}")).collect::<Vec<String>>().join(", ")

@@ -3,24 +3,16 @@
 //! Each texel of a level is the mean of exactly the area that it covers in the level above, also
 //! where a side is odd. No texel reaches over an edge, so a texture that tiles still does.
 
-use std::io::SeekFrom;
-
-use super::codec::Out;
-use super::feed::Feed;
 use super::sheet::Sheet;
 use crate::error::Result;
-use crate::recipe::{Bits, Mapping, Range};
-use crate::reference::encode;
-
-/// The bytes of a level that are gathered before they are written.
-const GATHERED_BYTES: usize = 1 << 18;
+use crate::recipe::Mapping;
 
 /// Takes a level's number and its next row.
 pub(crate) type LevelSink<'a> = dyn FnMut(usize, &[f32]) -> Result<()> + 'a;
 
 impl Sheet {
     /// The width, height and depth of each level, largest first.
-    pub(super) fn levels(&self) -> Vec<[u32; 3]> {
+    pub(crate) fn levels(&self) -> Vec<[u32; 3]> {
         let halved = |size: &[u32; 3]| {
             (self.has_mips() && *size != [1; 3]).then(|| size.map(|side| (side / 2).max(1)))
         };
@@ -28,7 +20,7 @@ impl Sheet {
             .collect()
     }
 
-    pub(super) fn level_bytes(&self, size: [u32; 3]) -> u64 {
+    pub(crate) fn level_bytes(&self, size: [u32; 3]) -> u64 {
         size.into_iter().map(u64::from).product::<u64>() * self.layout.texel_bytes() as u64
     }
 
@@ -137,71 +129,4 @@ fn descend(
         slice.clear();
     }
     Ok(())
-}
-
-/// Writes the texels of every level at its offset. With mips, the feed gives f32.
-pub(super) fn write_levels(
-    feed: &mut Feed<'_, '_, '_>,
-    mut offsets: Vec<u64>,
-    out: &mut dyn Out,
-) -> Result<()> {
-    let sheet = feed.sheet;
-    if !sheet.has_mips() {
-        return feed.rows(&mut |rows| Ok(out.write_all(rows)?));
-    }
-    let (bits, range, channels) = (sheet.layout.bits, sheet.recipe.range(), sheet.layout.channels);
-    let mut gathered: Vec<Vec<u8>> = vec![Vec::new(); offsets.len()];
-    let mut flush = |level: usize, bytes: &mut Vec<u8>| -> Result<()> {
-        out.seek(SeekFrom::Start(offsets[level]))?;
-        out.write_all(bytes)?;
-        offsets[level] += std::mem::take(bytes).len() as u64;
-        Ok(())
-    };
-    let mut store = |level: usize, row: &[f32]| {
-        let bytes = &mut gathered[level];
-        let start = bytes.len();
-        bytes.resize(start + row.len() * bits.bytes(), 0);
-        for (texel, bytes) in
-            row.chunks(channels).zip(bytes[start..].chunks_mut(sheet.layout.texel_bytes()))
-        {
-            let scale = sheet.mip_scale(texel);
-            for (channel, bytes) in bytes.chunks_mut(bits.bytes()).enumerate() {
-                encode(
-                    (texel[channel] * if channel < 3 { scale } else { 1.0 }).into(),
-                    bits,
-                    range,
-                    bytes,
-                );
-            }
-        }
-        if bytes.len() >= GATHERED_BYTES { flush(level, bytes) } else { Ok(()) }
-    };
-
-    let mut chain = Chain::new(sheet);
-    let mut clamped: u64 = 0;
-    feed.rows(&mut |rows| {
-        rows.chunks(sheet.width as usize * channels * size_of::<f32>()).try_for_each(|row| {
-            let mut row: Vec<f32> = bytemuck::pod_collect_to_vec(row);
-            clamped += row
-                .chunks_mut(channels)
-                .map(|texel| u64::from(fit(texel, sheet.recipe.channels(), bits, range)))
-                .sum::<u64>();
-            chain.push(&row, &mut store)
-        })
-    })?;
-    feed.source.clamped += clamped;
-    gathered.iter_mut().enumerate().try_for_each(|(level, bytes)| flush(level, bytes))
-}
-
-/// Brings a float texel into an integer format's range, so that the means are of what is stored.
-/// Returns whether one of its `given` channels had to be clamped.
-fn fit(texel: &mut [f32], given: usize, bits: Bits, range: Range) -> bool {
-    let Some(top) = bits.top() else { return false };
-    let (low, high, half_step) =
-        (range.low() as f32, range.high() as f32, (range.width() / top / 2.0) as f32);
-    let clamped =
-        texel[..given].iter().any(|&value| value < low - half_step || value >= high + half_step);
-    texel.iter_mut().for_each(|value| *value = value.clamp(low, high));
-    texel[given..].fill(high);
-    clamped
 }

@@ -1,32 +1,16 @@
 //! Files: one module for each format behind one trait, and the ways in and out of them.
 
-mod codec;
-mod dds;
-mod deflate;
-mod destination;
-mod exr;
+mod codecs;
 mod feed;
-mod filter;
+mod files;
 mod format;
-mod gif;
-mod ktx2;
 mod mips;
-mod pattern;
-mod picture;
-mod png;
-mod raw;
-mod save;
-mod set;
 mod sheet;
-mod sidecar;
-mod stored;
-mod svg;
-mod tiff;
 
-pub use destination::ReportFile;
+pub use files::destination::ReportFile;
+pub use files::save::{SaveOptions, Saved};
+pub use files::set::{FileSet, Part};
+pub use files::stored::BakedFile;
 pub use format::Format;
 pub(crate) use mips::Chain;
-pub use save::{SaveOptions, Saved};
-pub use set::{FileSet, Part};
 pub(crate) use sheet::Sheet;
-pub use stored::BakedFile;

@@ -24,8 +24,8 @@ pub(crate) struct Sheet {
     pub(crate) height: u32,
     pub(crate) depth: Option<u32>,
     pub(crate) frames: Option<u32>,
-    /// Layers side by side, in an atlas.
-    pub(super) atlas_columns: Option<u32>,
+    /// Slices or frames side by side, in an atlas.
+    pub(crate) atlas_columns: Option<u32>,
 }
 
 impl Sheet {
@@ -70,14 +70,14 @@ impl Sheet {
     }
 
     fn arrange_atlas(&mut self) -> Result<()> {
-        let layers = self.region.layers();
+        let images = self.region.images();
         // The squarest grid with no gap, unless that is a long strip.
-        let square = (layers - 1).isqrt() + 1;
-        let gapless = (square..=2 * square).find(|columns| layers.is_multiple_of(*columns));
+        let square = (images - 1).isqrt() + 1;
+        let gapless = (square..=2 * square).find(|columns| images.is_multiple_of(*columns));
         let columns =
             self.recipe.settings.atlas_columns.map_or(gapless.unwrap_or(square), u64::from);
         let sides =
-            [u64::from(self.width) * columns, u64::from(self.height) * layers.div_ceil(columns)];
+            [u64::from(self.width) * columns, u64::from(self.height) * images.div_ceil(columns)];
         match sides.map(u32::try_from) {
             [Ok(width), Ok(height)] if sides[0] * self.layout.texel_bytes() as u64 <= ROW_BYTES => {
                 (self.width, self.height, self.depth, self.frames) = (width, height, None, None);
@@ -138,20 +138,20 @@ impl Sheet {
         )
     }
 
-    pub(super) fn warnings(&self) -> impl Iterator<Item = Warning> {
-        let layers = self.region.layers();
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
+        let images = self.region.images();
         let gaps = self
             .atlas_columns
             .map(u64::from)
-            .filter(|&columns| !layers.is_multiple_of(columns))
+            .filter(|&columns| !images.is_multiple_of(columns))
             .map(|columns| {
-                let factors = (1..=layers.isqrt()).filter(|&factor| layers.is_multiple_of(factor));
-                let gapless = factors.flat_map(|factor| [layers / factor, factor]);
+                let factors = (1..=images.isqrt()).filter(|&factor| images.is_multiple_of(factor));
+                let gapless = factors.flat_map(|factor| [images / factor, factor]);
                 Warning::AtlasGaps {
-                    gaps: layers.next_multiple_of(columns) - layers,
+                    gaps: images.next_multiple_of(columns) - images,
                     columns: gapless
                         .min_by_key(|gapless| gapless.abs_diff(columns))
-                        .unwrap_or(layers),
+                        .unwrap_or(images),
                 }
             });
         let for_godot =
@@ -161,12 +161,12 @@ impl Sheet {
     }
 
     /// The recipe as the file holds it.
-    pub(super) fn recipe_text(&self) -> String {
+    pub(crate) fn recipe_text(&self) -> String {
         self.remembered.to_embedded(self.device.as_deref())
     }
 
     /// Whether the texels are a ramp's colours, which are sRGB as everyone writes them.
-    pub(super) fn is_colour(&self) -> bool {
+    pub(crate) fn is_colour(&self) -> bool {
         matches!(self.recipe.mapping, Mapping::Ramp(_))
     }
 
@@ -174,7 +174,7 @@ impl Sheet {
         self.recipe.settings.mips == Some(true)
     }
 
-    pub(super) fn compression(&self) -> Compression {
+    pub(crate) fn compression(&self) -> Compression {
         self.recipe.settings.compression.unwrap_or_default()
     }
 
@@ -183,7 +183,7 @@ impl Sheet {
     }
 
     /// The rows that fit in `bytes`, and at least one.
-    pub(super) fn rows_in(&self, bytes: usize) -> usize {
+    pub(crate) fn rows_in(&self, bytes: usize) -> usize {
         (bytes / self.row_bytes()).max(1)
     }
 
@@ -204,9 +204,9 @@ impl Sheet {
         };
         let (width, height) = (u64::from(self.region.len(0)), u64::from(self.region.len(1)));
         let (x, y) = (index % u64::from(self.width), index / u64::from(self.width));
-        let layer = y / height * columns + x / width;
-        (layer < self.region.layers())
-            .then(|| self.region.texel((layer * height + y % height) * width + x % width))
+        let image = y / height * columns + x / width;
+        (image < self.region.images())
+            .then(|| self.region.texel((image * height + y % height) * width + x % width))
     }
 }
 

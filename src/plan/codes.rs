@@ -3,8 +3,8 @@
 //! A hash ends in a look-up, and a gradient begins with one. The engines merge them: the last table
 //! of the chain holds a *code*, one byte from which a corner is unpacked without another load.
 
-use crate::recipe::constants::{diagonal, edge, simplex_gradient};
-use crate::recipe::{Basis, Field, Gradients};
+use crate::recipe::noise::constants::{diagonal, edge, simplex_gradient};
+use crate::recipe::{Basis, Contents, Field};
 
 /// What a code means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,9 +12,9 @@ pub(crate) enum Code {
     /// A gradient of -1, 0 and 1: two bits an axis, x highest. The bits are "negative" and "not
     /// zero", which at the top of a word are the f32 for twice the component.
     Signs,
-    /// A hash that is read as a level in -1..1.
-    Level,
-    /// A hash whose level is the slope of 1D noise.
+    /// A hash that is read as a value in -1..1.
+    Value,
+    /// A hash whose value is the gradient of 1D noise.
     Slope,
     /// A hash that picks a unit vector.
     Vector,
@@ -37,27 +37,14 @@ impl Codes {
             meaning,
             bytes: table.entries().iter().map(|&hash| code(hash.into())).collect(),
         };
-        match (basis, dims) {
-            (Basis::Perlin(Gradients::Unit), _) => of(Code::Vector, &|hash| hash as u8),
-            (Basis::Perlin(Gradients::Diagonals), _) => {
-                of(Code::Signs, &|hash| signs(diagonal(hash as u8)))
-            }
-            (Basis::Perlin(Gradients::Edges), 1) => of(Code::Slope, &|hash| hash as u8),
-            (Basis::Perlin(Gradients::Edges), 2) => {
-                of(Code::Signs, &|hash| signs(edge(2, table.at(hash) as u8)))
-            }
-            (Basis::Perlin(Gradients::Edges), _) => {
-                of(Code::Signs, &|hash| signs(edge(dims, hash as u8)))
-            }
-            (Basis::Simplex, 2) => {
-                of(Code::Nibbles, &|hash| nibbles(simplex_gradient(2, hash as u8)))
-            }
-            (Basis::Simplex, _) => {
-                of(Code::Signs, &|hash| signs(simplex_gradient(dims, hash as u8)))
-            }
-            (Basis::Value | Basis::White | Basis::Cellular(_), _) => {
-                of(Code::Level, &|hash| hash as u8)
-            }
+        match basis.traits(dims, field.fade).contents {
+            Contents::Value => of(Code::Value, &|hash| hash as u8),
+            Contents::Slope => of(Code::Slope, &|hash| hash as u8),
+            Contents::UnitVector => of(Code::Vector, &|hash| hash as u8),
+            Contents::Diagonal => of(Code::Signs, &|hash| signs(diagonal(hash as u8))),
+            Contents::Edge => of(Code::Signs, &|hash| signs(edge(dims, hash as u8))),
+            Contents::EdgeInPlane => of(Code::Signs, &|hash| signs(edge(2, table.at(hash) as u8))),
+            Contents::Spoke => of(Code::Nibbles, &|hash| nibbles(simplex_gradient(2, hash as u8))),
         }
     }
 }

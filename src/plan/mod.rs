@@ -1,21 +1,23 @@
 //! A recipe resolved into the numbers that the GPU and CPU engines work with.
 
+mod axis_map;
 mod codes;
 mod job;
-mod line;
 mod ramp;
 mod region;
 
 use std::ops::Range;
 
+pub(crate) use axis_map::{AxisMap, CellRun, Coord};
 pub(crate) use codes::{Code, Codes};
 pub(crate) use job::{Job, Sink, filling};
-pub(crate) use line::{Line, Mark, Stretch};
 pub(crate) use ramp::Segment;
 pub(crate) use region::{Bands, Budget, Region};
 
-use crate::recipe::constants::unit_vectors;
-use crate::recipe::{Basis, Bits, Field, Gradients, Levels, Mapping, Octave, Recipe, Rows, Units};
+use crate::recipe::noise::constants::unit_vectors;
+use crate::recipe::{
+    Basis, Bits, Field, Gradients, Mapping, Normalization, Octave, Recipe, Rows, Units,
+};
 
 /// How texels lie in memory: channels interleaved, little-endian, with no gap between rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,18 +54,21 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(recipe: &Recipe, levels: &[Levels], input: Input, layout: Layout) -> Self {
+    pub(crate) fn new(
+        recipe: &Recipe,
+        normalization: &[Normalization],
+        input: Input,
+        layout: Layout,
+    ) -> Self {
         let units = if let Input::Points(units) = input { units } else { Units::Texels };
-        let fields = recipe
-            .fields
-            .iter()
-            .zip(levels)
-            .map(|(field, &levels)| FieldPlan::new(field, levels, units, recipe.window.rows));
+        let fields = recipe.fields.iter().zip(normalization).map(|(field, &normalization)| {
+            FieldPlan::new(field, normalization, units, recipe.window.rows)
+        });
         Self { recipe: recipe.clone(), input, layout, fields: fields.collect() }
     }
 
     /// Whether the mapping reads derivatives.
-    pub(crate) fn needs_slopes(&self) -> bool {
+    pub(crate) fn needs_derivatives(&self) -> bool {
         self.recipe.mapping.factors().is_some()
     }
 
@@ -90,13 +95,13 @@ impl Plan {
     }
 
     /// The positions in `octave` of the texels stored at `indices` along `axis`.
-    pub(crate) fn marks<'a>(
+    pub(crate) fn coords<'a>(
         &'a self,
         octave: &'a OctavePlan,
         axis: usize,
         indices: Range<u32>,
-    ) -> impl Iterator<Item = Mark> + 'a {
-        indices.map(move |index| octave.lines[axis].at(self.recipe.window.stored_at(axis, index)))
+    ) -> impl Iterator<Item = Coord> + 'a {
+        indices.map(move |index| octave.maps[axis].at(self.recipe.window.stored_at(axis, index)))
     }
 
     /// An integer is `floor((value - low) * scale + 0.5)`: returns `low` and `scale`.
@@ -124,14 +129,14 @@ pub(crate) struct OctavePlan {
     pub(crate) frequency: [f32; 4],
     /// This octave's cells from one stored row to the next.
     pub(crate) row_step: f32,
-    pub(crate) lines: [Line; 4],
+    pub(crate) maps: [AxisMap; 4],
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct FieldPlan {
     pub(crate) field: Field,
-    pub(crate) levels: Levels,
-    /// The warp fields' octaves by level and axis, then the main ones.
+    pub(crate) normalization: Normalization,
+    /// The warp fields' octaves by tier and axis, then the main ones.
     pub(crate) octaves: Vec<OctavePlan>,
     pub(crate) codes: Codes,
     pub(crate) warp_codes: Codes,
@@ -140,14 +145,14 @@ pub(crate) struct FieldPlan {
 }
 
 impl FieldPlan {
-    fn new(field: &Field, levels: Levels, units: Units, rows: Rows) -> Self {
+    fn new(field: &Field, normalization: Normalization, units: Units, rows: Rows) -> Self {
         let down = if rows == Rows::Up { -1.0 } else { 1.0 };
         let plan = |octave: &Octave, strength: f64| OctavePlan {
             weight: (octave.weight * strength) as f32,
-            frequency: octave.lanes.map(|lane| lane.frequency as f32),
-            row_step: (down * octave.lanes[1].frequency / field.axes[1].scale) as f32,
-            lines: std::array::from_fn(|axis| {
-                Line::new(&field.axes[axis], &octave.lanes[axis], units)
+            frequency: octave.axes.map(|along| along.frequency as f32),
+            row_step: (down * octave.axes[1].frequency / field.axes[1].scale) as f32,
+            maps: std::array::from_fn(|axis| {
+                AxisMap::new(&field.axes[axis], &octave.axes[axis], units)
             }),
         };
         let strength = field.warp.map_or(0.0, |warp| warp.strength);
@@ -167,7 +172,7 @@ impl FieldPlan {
         };
         Self {
             field: field.clone(),
-            levels,
+            normalization,
             octaves,
             codes: Codes::new(field, field.basis),
             warp_codes: Codes::new(field, field.warp_basis()),
@@ -180,10 +185,10 @@ impl FieldPlan {
         self.octaves.len() - self.field.octaves as usize..self.octaves.len()
     }
 
-    /// Where the octaves of the field that moves `axis` at `level` stand in `octaves`.
-    pub(crate) fn warp(&self, level: usize, axis: usize) -> Range<usize> {
+    /// Where the octaves of the field that moves `axis` at `tier` stand in `octaves`.
+    pub(crate) fn warp(&self, tier: usize, axis: usize) -> Range<usize> {
         let count = self.field.warp.map_or(0, |warp| warp.octaves as usize);
-        let first = (level * self.field.spatial_axes + axis) * count;
+        let first = (tier * self.field.spatial_axes + axis) * count;
         first..first + count
     }
 
@@ -191,8 +196,8 @@ impl FieldPlan {
         self.field.warp.map_or(0, |warp| warp.depth as usize)
     }
 
-    /// Whether the basis blends the corners of a cell, so that a grid can be walked row by row.
-    pub(crate) fn is_separable(&self) -> bool {
-        matches!(self.field.basis, Basis::Perlin(_) | Basis::Value)
+    /// Where the octaves of all fields of the first tier of warp stand in `octaves`.
+    pub(crate) fn first_tier(&self) -> Range<usize> {
+        0..self.warp(1, 0).start
     }
 }

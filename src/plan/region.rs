@@ -48,7 +48,7 @@ impl Region {
     }
 
     /// One 2D image of the region, counted through slices and then frames.
-    pub(crate) fn layer(&self, index: u64) -> Self {
+    pub(crate) fn image(&self, index: u64) -> Self {
         let [_, _, z, w] = self.texel(index * u64::from(self.len(0)) * u64::from(self.len(1)));
         self.with(2, z..z + 1).with(3, w..w + 1)
     }
@@ -61,7 +61,7 @@ impl Region {
             .map(move |x| self.with(0, x..self.0[0].end.min(x + width)))
     }
 
-    pub(crate) fn layers(&self) -> u64 {
+    pub(crate) fn images(&self) -> u64 {
         u64::from(self.len(2)) * u64::from(self.len(3))
     }
 }
@@ -71,14 +71,14 @@ impl Region {
 pub(crate) struct Budget {
     pub(crate) texels: u64,
     /// Rows of one slice, plus slices.
-    pub(crate) marks: u32,
+    pub(crate) coords: u32,
     /// A band that is part of a slice has a multiple of this many rows, if it has as many.
     pub(crate) row_multiple: u32,
 }
 
 impl Budget {
     pub(crate) fn texels(texels: u64) -> Self {
-        Self { texels, marks: u32::MAX, row_multiple: 1 }
+        Self { texels, coords: u32::MAX, row_multiple: 1 }
     }
 }
 
@@ -102,9 +102,9 @@ impl Bands {
         let (width, height) = (u64::from(region.len(0)), region.len(1));
         let [_, y, z, w] = region.texel(self.rows_done * width);
         let affordable = (budget.texels / width).max(1);
-        let rows = affordable.min(u64::from(budget.marks - 1)) as u32;
+        let rows = affordable.min(u64::from(budget.coords - 1)) as u32;
         let band = if y == region.0[1].start && rows >= height {
-            let slices = (affordable / u64::from(height)).min(u64::from(budget.marks - height));
+            let slices = (affordable / u64::from(height)).min(u64::from(budget.coords - height));
             region.with(2, z..region.0[2].end.min(z + slices.min(region.len(2).into()) as u32))
         } else {
             let rows =
@@ -114,5 +114,26 @@ impl Bands {
         let band = band.with(3, w..w + 1);
         self.rows_done += band.rows();
         Some(band)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bands_cover_a_region_in_the_order_of_storage_whatever_the_budget() {
+        let region = Region([3..8, 2..9, 1..5, 4..6]);
+        for (texels, coords, row_multiple) in
+            [(1, 9, 1), (17, 9, 2), (80, 8, 4), (9999, 3, 1), (9999, 99, 16)]
+        {
+            let mut bands = Bands::new(&region);
+            let bands = std::iter::from_fn(|| bands.next(Budget { texels, coords, row_multiple }));
+            let covered = bands.flat_map(|band| {
+                assert!(band.texels() <= texels.max(5) && band.len(1) + band.len(2) <= coords);
+                (0..band.texels()).map(move |index| band.texel(index))
+            });
+            assert!(covered.eq((0..region.texels()).map(|index| region.texel(index))));
+        }
     }
 }

@@ -10,7 +10,7 @@ pub const FRAMES: u32 = 100_000;
 pub const OCTAVES: u32 = 32;
 /// Octaves of one warp field.
 pub const WARP_OCTAVES: u32 = 16;
-/// Levels of nested warp.
+/// Tiers of nested warp.
 pub const WARP_DEPTH: u32 = 8;
 /// Distance of the origin from zero, in texels. Half texels are still exact in an f64 here.
 pub const ORIGIN: i64 = 2_000_000_000_000_000;

@@ -1,12 +1,10 @@
 //! Finds what is valid in a recipe but probably not meant.
 
-use super::field::{Axis, Basis, Field};
-use super::kinds::Target;
-use super::octaves::{Lane, Octave};
-use super::settings::{Key, Scope};
-use super::values::Axes;
-use super::warnings::{UNREAL_SIDES, Warning};
-use super::{Mapping, Recipe, Size};
+use super::settings::key::Scope;
+use super::warnings::UNREAL_SIDES;
+use crate::recipe::{
+    Axes, Axis, Basis, Field, Key, Mapping, Octave, OctaveAxis, Recipe, Size, Target, Warning,
+};
 
 /// Tiling may stretch the features along one axis by this much more than along another.
 const MOST_SQUASH: f64 = 1.3;
@@ -53,7 +51,7 @@ impl Recipe {
         {
             return Some(Warning::StillFrames { frames });
         }
-        let cells = field.main_octaves()[0].lanes[self.size().axes()].period?;
+        let cells = field.main_octaves()[0].axes[self.size().axes()].period?;
         let has_slices = matches!(field.basis, Basis::Perlin(_) | Basis::Value | Basis::White);
         (has_slices && cells <= 2 && cells < frames).then_some(Warning::ShortLoop { cells })
     }
@@ -76,16 +74,16 @@ impl Recipe {
 }
 
 fn is_flat(field: &Field) -> Option<Warning> {
-    let on_lattice = |(lane, axis): (&Lane, &Axis)| {
-        let step = lane.frequency / axis.scale;
-        let first = axis.offset * lane.frequency + axis.phase * step + lane.shift_fraction;
+    let on_lattice = |(along, axis): (&OctaveAxis, &Axis)| {
+        let step = along.frequency / axis.scale;
+        let first = axis.offset * along.frequency + axis.phase * step + along.shift_fraction;
         step.fract() == 0.0 && first.fract() == 0.0
     };
     let zero_on_lattice = matches!(field.basis, Basis::Perlin(_)) && field.warp.is_none();
     let flat = field
         .main_octaves()
         .iter()
-        .all(|octave| octave.lanes.iter().zip(&field.axes).all(on_lattice));
+        .all(|octave| octave.axes.iter().zip(&field.axes).all(on_lattice));
     (zero_on_lattice && flat).then_some(Warning::Flat)
 }
 
@@ -109,18 +107,18 @@ fn repeats(field: &Field, tiles: [u32; 3]) -> Option<Warning> {
 
 fn is_squashed(field: &Field) -> Option<Warning> {
     let first = field.main_octaves()[0];
-    let frequencies = axes_in_view(field).map(|axis| first.lanes[axis].frequency);
+    let frequencies = axes_in_view(field).map(|axis| first.axes[axis].frequency);
     let factor = frequencies.clone().reduce(f64::max)? / frequencies.reduce(f64::min)?;
     (factor > MOST_SQUASH).then_some(Warning::Squashed { factor })
 }
 
 fn has_empty_tile(field: &Field) -> Option<Warning> {
     let octaves = field.main_octaves();
-    let has_one_level = |&axis: &usize| {
+    let has_one_point = |&axis: &usize| {
         matches!(field.basis, Basis::Value | Basis::White)
-            && octaves.iter().all(|octave| octave.lanes[axis].period == Some(1))
+            && octaves.iter().all(|octave| octave.axes[axis].period == Some(1))
     };
-    let axes = axes_in_view(field).filter(has_one_level).map(Axes::single).reduce(|a, b| a | b)?;
+    let axes = axes_in_view(field).filter(has_one_point).map(Axes::single).reduce(|a, b| a | b)?;
     Some(Warning::EmptyTile { axes })
 }
 
@@ -128,7 +126,7 @@ fn has_empty_tile(field: &Field) -> Option<Warning> {
 fn is_speckled(field: &Field) -> Option<Warning> {
     let octaves = field.main_octaves();
     let is_seen = |octave: &&Octave| {
-        axes_in_view(field).all(|axis| octave.lanes[axis].frequency <= field.axes[axis].scale)
+        axes_in_view(field).all(|axis| octave.axes[axis].frequency <= field.axes[axis].scale)
     };
     let variance = |octave: &Octave| (octave.weight * octave.frequency()).powi(2);
     let seen: f64 = octaves.iter().filter(is_seen).map(variance).sum();

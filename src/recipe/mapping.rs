@@ -1,10 +1,7 @@
 //! How the fields of a recipe become the channels of a texel.
 
-use super::field::Field;
-use super::kinds::{Green, Map, Target};
-use super::ramp::Ramp;
-use super::settings::Settings;
 use crate::error::{Result, require};
+use crate::recipe::{Field, Green, Map, Ramp, Settings, Target};
 
 /// The field numbers of the second and third potential of a 3D curl, past those of the warp.
 const POTENTIALS: [u32; 2] = [64, 65];
@@ -42,7 +39,7 @@ impl Mapping {
         let field = fields[0].clone();
         let reason = "white noise, cell values, terraces and thresholds are flat between jumps, \
                       so they have no slope; use --shape none or another --noise";
-        require(!field.is_patchy() && !field.shape.has_steps(), "map", reason)?;
+        require(!field.traits().is_patchy && !field.shape.has_steps(), "map", reason)?;
         let strength = *settings.strength.get_or_insert(1.0);
         // A surface or a flow lives in the image, so stretched cells are measured in cells along x.
         let mut factors: [f64; 3] =

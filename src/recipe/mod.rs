@@ -1,50 +1,37 @@
 //! What to bake: typed, validated and serialisable, with no I/O and no wgpu.
 
-mod builder;
-pub(crate) mod constants;
-mod field;
-mod file;
-mod given;
-mod kinds;
-mod levels;
 pub mod limits;
 mod lints;
 mod mapping;
-mod octaves;
-mod permutation;
-mod places;
-mod points;
+pub(crate) mod noise;
+mod parse;
 mod presets;
 mod ramp;
-mod random;
-mod rules;
 mod settings;
-mod spelling;
-mod synonyms;
-mod text;
-mod values;
 mod warnings;
 mod window;
 
-pub use builder::RecipeBuilder;
-pub(crate) use field::{Axis, Basis, Cellular, Field};
-pub use kinds::{
-    Bits, Channel, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients, Green,
-    Map, Noise, Normalize, Rows, Sampling, Target, Units,
-};
-pub(crate) use kinds::{named, position_of};
-pub(crate) use levels::Levels;
 pub(crate) use mapping::Mapping;
-pub(crate) use octaves::{Lane, Octave};
-pub use permutation::Permutation;
-pub use points::Points;
+pub use noise::basis::Noise;
+pub(crate) use noise::basis::{Basis, Cellular, Contents};
+pub(crate) use noise::field::{Axis, Field};
+pub(crate) use noise::normalization::Normalization;
+pub(crate) use noise::octaves::{Octave, OctaveAxis};
+pub use noise::permutation::Permutation;
+pub(crate) use noise::random::SplitMix64;
+pub use parse::points::Points;
 pub use presets::Preset;
 pub use ramp::Ramp;
 pub(crate) use ramp::Stop;
-pub(crate) use random::SplitMix64;
-pub use settings::Key;
-pub(crate) use settings::Settings;
-pub use values::{Axes, PerAxis, Range, Shape, Size};
+pub use settings::builder::RecipeBuilder;
+pub use settings::key::Key;
+pub use settings::kinds::{
+    Bits, Channel, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients, Green,
+    Map, Normalize, Rows, Sampling, Target, Units,
+};
+pub(crate) use settings::kinds::{named, position_of};
+pub(crate) use settings::list::Settings;
+pub use settings::values::{Axes, PerAxis, Range, Shape, Size};
 pub use warnings::Warning;
 pub(crate) use window::{Time, Window};
 
@@ -61,7 +48,7 @@ use crate::error::{Result, require};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Recipe {
-    pub(crate) given: given::Given,
+    pub(crate) given: settings::given::Given,
     /// What was given at the top, with the defaults filled in.
     pub(crate) settings: Settings,
     pub(crate) window: Window,

@@ -1,8 +1,7 @@
 //! Ready recipes. Each is a recipe file in `presets/`, whose first line describes it.
 
-use super::builder::RecipeBuilder;
-use super::kinds::named;
 use crate::error::Result;
+use crate::recipe::{RecipeBuilder, named};
 
 named! {
     /// A ready recipe to start from.

@@ -2,9 +2,9 @@
 
 use std::str::FromStr;
 
-use super::limits;
-use super::spelling::{Spelling, number};
+use super::parse::spelling::{Spelling, number};
 use crate::error::{Error, quoted};
+use crate::recipe::limits;
 
 const NAMED: [(&str, &str); 4] = [
     (

@@ -2,10 +2,8 @@
 
 use std::fmt;
 
-use super::kinds::{Normalize, Target};
-use super::values::{Axes, Size};
-use super::{Recipe, limits};
 use crate::error::quoted;
+use crate::recipe::{Axes, Normalize, Recipe, Size, Target, limits};
 
 /// The landscape sizes that Unreal recommends.
 pub(super) const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];

@@ -1,10 +1,8 @@
 //! The grid of texels: which part of the endless field a bake covers.
 
-use super::kinds::{Rows, Sampling};
-use super::limits;
-use super::settings::Settings;
-use super::values::{AXIS_NAMES, Axes, Size};
+use super::settings::values::AXIS_NAMES;
 use crate::error::{Result, require};
+use crate::recipe::{Axes, Rows, Sampling, Settings, Size, limits};
 
 /// The time axis of an animation.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,23 +1,26 @@
 //! The sum of the octaves, and the shape that it is given.
+//!
+//! The ridged and hybrid fractals follow F. Kenton Musgrave in "Texturing & Modeling: A Procedural
+//! Approach", simplified so that they need no further numbers.
 
+use super::dual::Dual;
 use super::rounding::Rounding;
-use super::sample::Sample;
-use crate::recipe::{Field, Fractal, Levels, Shape};
+use crate::recipe::{Field, Fractal, Normalization, Shape};
 
 /// Sums octaves, given as their weights and the basis's values.
 pub(super) fn sum<const D: usize>(
     fractal: Fractal,
-    octaves: impl Iterator<Item = (f64, Sample<D>)>,
-) -> Sample<D> {
-    let mut sum = Sample::flat(0.0);
+    octaves: impl Iterator<Item = (f64, Dual<D>)>,
+) -> Dual<D> {
+    let mut sum = Dual::flat(0.0);
     // How much of an octave the coarser ones let through, in a hybrid fractal.
-    let mut carry = Sample::flat(1.0);
+    let mut carry = Dual::flat(1.0);
     for (weight, noise) in octaves {
         let folded = match fractal {
             Fractal::Fbm => noise,
             Fractal::Billow => noise.abs() * 2.0 + -1.0,
             Fractal::Ridged => {
-                let crest = (Sample::flat(1.0) - noise.abs()).clamp(0.0, 1.0);
+                let crest = (Dual::flat(1.0) - noise.abs()).clamp(0.0, 1.0);
                 crest * crest * 2.0 + -1.0
             }
             Fractal::PingPong => (noise + -noise.value.round()).abs() * 4.0 + -1.0,
@@ -35,25 +38,26 @@ pub(super) fn sum<const D: usize>(
 /// Normalises the sum, shapes it and inverts it, in that order.
 pub(super) fn finish<const D: usize>(
     field: &Field,
-    levels: Levels,
-    sum: Sample<D>,
+    normalization: Normalization,
+    sum: Dual<D>,
     rounding: &mut Rounding,
-) -> Sample<D> {
-    let value = (sum.value - levels.centre) * levels.gain;
-    // The limit only trims rounding at the very ends, so it leaves the slope alone.
-    let level = sum.then(value.clamp(-levels.limit, levels.limit), levels.gain);
-    let level = rounding.round(level, 0.5);
+) -> Dual<D> {
+    let value = (sum.value - normalization.centre) * normalization.gain;
+    // The limit only trims rounding at the very ends, so it leaves the derivative alone.
+    let normalized =
+        sum.then(value.clamp(-normalization.limit, normalization.limit), normalization.gain);
+    let normalized = rounding.round(normalized, 0.5);
     let shaped = match field.shape {
-        Shape::None => level,
-        Shape::Ridge => Sample::flat(1.0) - level.abs(),
-        Shape::Abs => level.abs(),
+        Shape::None => normalized,
+        Shape::Ridge => Dual::flat(1.0) - normalized.abs(),
+        Shape::Abs => normalized.abs(),
         Shape::Terrace(steps) => {
             let steps = f64::from(steps);
-            let step = ((level.value + 1.0) / 2.0 * steps).floor().clamp(0.0, steps - 1.0);
-            Sample::flat(2.0 * step / (steps - 1.0) - 1.0)
+            let step = ((normalized.value + 1.0) / 2.0 * steps).floor().clamp(0.0, steps - 1.0);
+            Dual::flat(2.0 * step / (steps - 1.0) - 1.0)
         }
         Shape::Threshold(threshold) => {
-            Sample::flat(if level.value >= threshold { 1.0 } else { -1.0 })
+            Dual::flat(if normalized.value >= threshold { 1.0 } else { -1.0 })
         }
     };
     if field.invert { shaped * -1.0 } else { shaped }

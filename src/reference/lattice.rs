@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
-use crate::recipe::{Lane, Permutation};
+use crate::recipe::{OctaveAxis, Permutation};
 
 /// The lattice of one octave, seen from the cell that holds a point.
 pub(super) struct Lattice<'a, const D: usize> {
     pub(super) table: &'a Permutation,
-    pub(super) lanes: [Lane; D],
+    pub(super) axes: [OctaveAxis; D],
     pub(super) cell: [i64; D],
 }
 
@@ -15,9 +15,9 @@ impl<const D: usize> Lattice<'_, D> {
     /// The table indices of the lattice point `steps` away from the cell: wrapped, then shifted.
     pub(super) fn indices(&self, steps: [i64; D]) -> [i64; D] {
         from_fn(|axis| {
-            let (cell, lane) = (self.cell[axis] + steps[axis], self.lanes[axis]);
-            lane.period.map_or(cell, |period| cell.rem_euclid(period.into()))
-                + i64::from(lane.shift_cells)
+            let (cell, along) = (self.cell[axis] + steps[axis], self.axes[axis]);
+            along.period.map_or(cell, |period| cell.rem_euclid(period.into()))
+                + i64::from(along.shift_cells)
         })
     }
 
@@ -32,7 +32,7 @@ impl<const D: usize> Lattice<'_, D> {
     }
 }
 
-/// A hash as one of 256 levels, evenly spread over -1..1.
-pub(super) fn level(hash: u8) -> f64 {
+/// A hash as one of 256 values, evenly spread over -1..1.
+pub(super) fn hash_value(hash: u8) -> f64 {
     (f64::from(hash) + 0.5) / 128.0 - 1.0
 }

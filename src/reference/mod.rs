@@ -2,28 +2,26 @@
 //!
 //! It is written to be read, and to judge the engines. It shares no kernel, derived table or position
 //! arithmetic with them. It does share the permutation, the constants, the lists of octaves and the
-//! levels, so those are tested against outside values and against a program written from the manual.
+//! normalization, so those are tested against outside values and against a program written from the manual.
 
-mod cellular;
+mod basis;
+mod dual;
 mod field;
 mod fractal;
 mod lattice;
-mod levels;
-mod perlin;
+mod normalization;
 mod position;
 mod rounding;
-mod sample;
-mod simplex;
 mod store;
 
+pub use basis::perlin::UnitGradientNoise;
+use dual::Dual;
 use field::{Evaluator, Probe};
-pub(crate) use levels::contrast;
-pub use perlin::UnitGradientNoise;
+pub(crate) use normalization::contrast;
 pub(crate) use rounding::Rounding;
-use sample::Sample;
 pub(crate) use store::{decode, encode};
 
-use crate::recipe::{Field, Levels, Mapping, Normalize, Recipe, Units, limits};
+use crate::recipe::{Field, Mapping, Normalization, Normalize, Recipe, Units, limits};
 
 /// Evaluates a recipe point by point in f64. It is the yardstick for every device, and far slower
 /// than any of them.
@@ -46,10 +44,10 @@ pub struct Reference {
 impl Reference {
     /// Prepares a recipe. With [`Normalize::MinMax`], this evaluates every texel of it.
     pub fn new(recipe: &Recipe) -> Self {
-        let measure = |field: &Field| match (Levels::fixed(field), field.normalize) {
-            (Some(levels), _) => Evaluator::new(field, levels),
+        let measure = |field: &Field| match (Normalization::fixed(field), field.normalize) {
+            (Some(normalization), _) => Evaluator::new(field, normalization),
             (None, Normalize::MinMax) => {
-                Evaluator::between(field, levels::extremes(field, &recipe.window))
+                Evaluator::between(field, normalization::extremes(field, &recipe.window))
             }
             (None, _) => Evaluator::new(field, contrast(field)),
         };
@@ -71,9 +69,12 @@ impl Reference {
         self.texel(units, point, &mut Rounding::exact())[..self.channels].to_vec()
     }
 
-    pub(crate) fn with_levels(recipe: &Recipe, levels: &[Levels]) -> Self {
-        let fields =
-            recipe.fields.iter().zip(levels).map(|(field, &levels)| Evaluator::new(field, levels));
+    pub(crate) fn with_normalization(recipe: &Recipe, normalization: &[Normalization]) -> Self {
+        let fields = recipe
+            .fields
+            .iter()
+            .zip(normalization)
+            .map(|(field, &normalization)| Evaluator::new(field, normalization));
         Self::of_fields(recipe, fields)
     }
 
@@ -89,17 +90,17 @@ impl Reference {
         matches!(self.mapping, Mapping::Normal(_))
     }
 
-    pub(crate) fn levels(&self) -> Vec<Levels> {
-        self.fields.iter().map(|field| field.levels).collect()
+    pub(crate) fn normalization(&self) -> Vec<Normalization> {
+        self.fields.iter().map(|field| field.normalization).collect()
     }
 
     /// The recipe's channels. Further ones are meaningless.
     pub(crate) fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {
         let probe = Probe { units, point };
-        let mut samples: [Sample<3>; 4] = [Sample::flat(0.0); 4];
-        for (sample, field) in samples.iter_mut().zip(&self.fields) {
-            *sample = field.at(&probe, rounding);
+        let mut duals: [Dual<3>; 4] = [Dual::flat(0.0); 4];
+        for (dual, field) in duals.iter_mut().zip(&self.fields) {
+            *dual = field.at(&probe, rounding);
         }
-        store::channels(&self.mapping, &samples[..self.fields.len()])
+        store::channels(&self.mapping, &duals[..self.fields.len()])
     }
 }

@@ -3,7 +3,7 @@
 //! One f64 cannot hold both a cell near 1e15 and a fraction. So each product and quotient is kept
 //! with its rounding error, and every term is split into cells and a fraction before it is added.
 
-use crate::recipe::{Axis, Lane, Units, limits};
+use crate::recipe::{Axis, OctaveAxis, Units, limits};
 
 /// A position along one axis: a whole cell, and a fraction in 0..1.
 #[derive(Clone, Copy, Debug)]
@@ -16,14 +16,14 @@ pub(super) struct Position {
 
 impl Position {
     /// `q = p * frequency + fract(shift)` at `coordinate`, where `p` is its place in the field.
-    pub(super) fn new(axis: &Axis, lane: &Lane, units: Units, coordinate: f64) -> Self {
-        let period = f64::from(lane.period.unwrap_or(limits::TABLE_SIZE));
+    pub(super) fn new(axis: &Axis, along: &OctaveAxis, units: Units, coordinate: f64) -> Self {
+        let period = f64::from(along.period.unwrap_or(limits::TABLE_SIZE));
         // On a tiled axis the frequency is exactly period / extent, which an f64 would round.
-        let (cells, per_cells, per_texels) = match lane.period {
+        let (cells, per_cells, per_texels) = match along.period {
             Some(_) => (period, axis.extent, f64::from(axis.span)),
-            None => (lane.frequency, 1.0, axis.scale),
+            None => (along.frequency, 1.0, axis.scale),
         };
-        let start = Self { cell: 0, fraction: lane.shift_fraction, period }.plus_ratio(
+        let start = Self { cell: 0, fraction: along.shift_fraction, period }.plus_ratio(
             axis.offset,
             cells,
             per_cells,

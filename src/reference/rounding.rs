@@ -3,8 +3,8 @@
 //! This is Monte Carlo arithmetic (Parker, 1997). It needs no error analysis of what is evaluated,
 //! only a call wherever an engine rounds.
 
-use super::sample::Sample;
-use crate::recipe::{Levels, SplitMix64};
+use super::dual::Dual;
+use crate::recipe::{Normalization, SplitMix64};
 
 /// The relative error of a few f32 operations in a row: four roundings of 2^-24.
 const FEW_ROUNDINGS: f64 = 1.0 / (1 << 22) as f64;
@@ -19,9 +19,9 @@ pub(super) struct Extremes {
 }
 
 impl Extremes {
-    pub(super) fn levels(self, rounding: &mut Rounding) -> Levels {
+    pub(super) fn normalization(self, rounding: &mut Rounding) -> Normalization {
         let [low, high] = [self.low, self.high].map(|end| end + rounding.error(self.error));
-        Levels::stretch_exactly(low.min(high), low.max(high))
+        Normalization::stretch_exactly(low.min(high), low.max(high))
     }
 }
 
@@ -60,25 +60,25 @@ impl Rounding {
         self.error(FEW_ROUNDINGS * magnitude.abs())
     }
 
-    /// Adds errors of at most these sizes to a sample's value and to each of its derivatives.
+    /// Adds errors of at most these sizes to a dual's value and to each of its derivatives.
     pub(super) fn disturb<const D: usize>(
         &mut self,
-        sample: Sample<D>,
+        dual: Dual<D>,
         value: f64,
-        slope: f64,
-    ) -> Sample<D> {
+        derivative: f64,
+    ) -> Dual<D> {
         if self.is_exact() {
-            return sample;
+            return dual;
         }
-        Sample {
-            value: sample.value + self.error(value),
-            slope: sample.slope.map(|part| part + self.error(slope)),
+        Dual {
+            value: dual.value + self.error(value),
+            derivative: dual.derivative.map(|part| part + self.error(derivative)),
         }
     }
 
     /// Rounds the result of a short calculation whose terms reach at least `magnitude`.
-    pub(super) fn round<const D: usize>(&mut self, sample: Sample<D>, magnitude: f64) -> Sample<D> {
-        let value = sample.value.abs().max(magnitude);
-        self.disturb(sample, FEW_ROUNDINGS * value, FEW_ROUNDINGS * sample.steepest())
+    pub(super) fn round<const D: usize>(&mut self, dual: Dual<D>, magnitude: f64) -> Dual<D> {
+        let value = dual.value.abs().max(magnitude);
+        self.disturb(dual, FEW_ROUNDINGS * value, FEW_ROUNDINGS * dual.steepest())
     }
 }

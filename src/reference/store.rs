@@ -1,28 +1,31 @@
-//! From the fields' samples to a texel's channels, and from a channel to its bytes.
+//! From the fields' duals to a texel's channels, and from a channel to its bytes.
 
 use half::f16;
 
-use super::sample::{Sample, dot};
+use super::dual::{Dual, dot};
 use crate::recipe::{Bits, Mapping, Range};
 
 /// The channels of a texel. Those beyond the mapping's are meaningless.
-pub(super) fn channels(mapping: &Mapping, fields: &[Sample<3>]) -> [f64; 4] {
+pub(super) fn channels(mapping: &Mapping, fields: &[Dual<3>]) -> [f64; 4] {
     let factors = mapping.factors().unwrap_or_default();
-    let slope = |field: usize, axis: usize| fields[field].slope[axis] * factors[axis];
+    let derivative = |field: usize, axis: usize| fields[field].derivative[axis] * factors[axis];
     match mapping {
         Mapping::Values => {
             std::array::from_fn(|channel| fields.get(channel).map_or(0.0, |field| field.value))
         }
         Mapping::Ramp(ramp) => ramp.colour(fields[0].value),
-        Mapping::Gradient(_) => [slope(0, 0), slope(0, 1), slope(0, 2), 0.0],
+        Mapping::Gradient(_) => [derivative(0, 0), derivative(0, 1), derivative(0, 2), 0.0],
         Mapping::Normal(_) => {
-            let normal = [slope(0, 0), slope(0, 1), 1.0, 0.0];
+            let normal = [derivative(0, 0), derivative(0, 1), 1.0, 0.0];
             normal.map(|part| part / dot(normal, normal).sqrt())
         }
-        Mapping::Curl(_) if fields.len() == 1 => [slope(0, 1), -slope(0, 0), 0.0, 0.0],
-        Mapping::Curl(_) => {
-            [slope(2, 1) - slope(1, 2), slope(0, 2) - slope(2, 0), slope(1, 0) - slope(0, 1), 0.0]
-        }
+        Mapping::Curl(_) if fields.len() == 1 => [derivative(0, 1), -derivative(0, 0), 0.0, 0.0],
+        Mapping::Curl(_) => [
+            derivative(2, 1) - derivative(1, 2),
+            derivative(0, 2) - derivative(2, 0),
+            derivative(1, 0) - derivative(0, 1),
+            0.0,
+        ],
     }
 }
 

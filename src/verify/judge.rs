@@ -51,7 +51,7 @@ impl Judge {
     pub(super) fn new(recipe: &Recipe) -> Self {
         let reference = Reference::new(recipe);
         Self {
-            tolerance: Tolerance::of(recipe, &reference.levels()),
+            tolerance: Tolerance::of(recipe, &reference.normalization()),
             reference,
             channels: recipe.channels(),
             range: recipe.range(),

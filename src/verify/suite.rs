@@ -4,8 +4,8 @@ use super::{Comparison, Verifier};
 use crate::bake::Baker;
 use crate::error::Result;
 use crate::recipe::{
-    Bits, Distance, Fade, Feature, Fractal, Normalize, Points, Preset, Recipe, RecipeBuilder,
-    SplitMix64, Units,
+    Bits, Distance, Fade, Feature, Fractal, Noise, Normalize, Points, Preset, Recipe,
+    RecipeBuilder, SplitMix64, Units,
 };
 
 /// Odd on purpose: no multiple of a workgroup, a walk, a vector or a word.
@@ -100,6 +100,11 @@ impl Case {
         lines.extend(Fractal::NAMES[1..].iter().map(|fractal| format!("fractal={fractal}")));
         lines
             .extend(Normalize::NAMES[1..].iter().map(|normalize| format!("normalize={normalize}")));
+        for noise in Noise::ALL {
+            lines.extend(
+                noise.dims().map(|dims| format!("noise={noise} dims={dims} octaves=2 size=67x9")),
+            );
+        }
         for feature in Feature::ALL {
             lines.extend(Distance::ALL.iter().map(|distance| {
                 format!("noise=cellular octaves=2 feature={feature} distance={distance}")

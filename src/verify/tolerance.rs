@@ -4,7 +4,7 @@
 //! to judge by. It only caps each texel's own bound.
 
 use crate::recipe::{
-    Basis, Distance, Fade, Field, Fractal, Levels, Mapping, Normalize, Octave, Recipe, Shape, Stop,
+    Fade, Field, Fractal, Mapping, Normalization, Normalize, Octave, Recipe, Shape, Stop,
 };
 
 /// The promise for fBM, and the least tolerance of all.
@@ -30,10 +30,10 @@ pub(super) struct Tolerance {
 }
 
 impl Tolerance {
-    pub(super) fn of(recipe: &Recipe, levels: &[Levels]) -> Self {
-        let fields = recipe.fields.iter().zip(levels);
+    pub(super) fn of(recipe: &Recipe, normalization: &[Normalization]) -> Self {
+        let fields = recipe.fields.iter().zip(normalization);
         let errors: Vec<Errors> =
-            fields.map(|(field, &levels)| Errors::of(field, levels)).collect();
+            fields.map(|(field, &normalization)| Errors::of(field, normalization)).collect();
         Self { widest: worst_case(recipe, &errors), is_chosen: false, has_jumps: has_jumps(recipe) }
     }
 
@@ -83,8 +83,8 @@ fn slope_error(octaves: &[Octave], position: f64) -> f64 {
 }
 
 impl Errors {
-    fn of(field: &Field, levels: Levels) -> Self {
-        // Each level of warp adds its own error, and magnifies that of the level before. `stretch`
+    fn of(field: &Field, normalization: Normalization) -> Self {
+        // Each tier of warp adds its own error, and magnifies that of the tier before. `stretch`
         // bounds the Jacobian of the warp.
         let strength = field.warp.map_or(0.0, |warp| warp.strength.abs());
         let (mut position, mut stretch, mut stretch_error): (f64, f64, f64) = (0.0, 1.0, 0.0);
@@ -98,13 +98,8 @@ impl Errors {
         }
 
         // Slope and curvature against Perlin noise's, and the steepest slope of the fold.
-        let (steep, curved) = match field.basis {
-            _ if field.is_patchy() => (0.0, 0.0),
-            Basis::Simplex => (2.5, 5.0),
-            Basis::Cellular(kind) if kind.distance == Distance::Euclidean => (2.0, 5.0),
-            Basis::Cellular(_) | Basis::Value => (2.0, 2.0),
-            Basis::Perlin(_) | Basis::White => (1.0, 1.0),
-        };
+        let traits = field.traits();
+        let [steep, curved] = if traits.is_patchy { [0.0; 2] } else { traits.roughness };
         let fold = match field.fractal {
             Fractal::Fbm => 1.0,
             Fractal::Billow | Fractal::Hybrid => 2.0,
@@ -113,23 +108,24 @@ impl Errors {
         let octaves = field.main_octaves();
         // An octave can be no more wrong than its whole range.
         let of_octave = |octave: &Octave| {
-            (BASE + steep * SLOPE * position * octave.frequency()).min(2.0 * field.basis_bound())
+            (BASE + steep * SLOPE * position * octave.frequency()).min(2.0 * traits.bound)
         };
         let sum: f64 = fold
             * octaves.iter().map(|octave| octave.weight.abs() * of_octave(octave)).sum::<f64>();
-        // With `minmax`, the device's own extremes move its levels as much again.
-        let gain = levels.gain * if field.normalize == Normalize::MinMax { 2.0 } else { 1.0 };
+        // With `minmax`, the device's own extremes move its normalization as much again.
+        let gain =
+            normalization.gain * if field.normalize == Normalize::MinMax { 2.0 } else { 1.0 };
         let slope = curved * slope_error(&octaves, position) * stretch
             + steep * SLOPE * moment(&octaves, 1) * stretch_error;
         // Their error then scales the slopes too.
         let rescaled = if field.normalize == Normalize::MinMax {
-            sum * levels.gain * steep * SLOPE * moment(&octaves, 1) * stretch
+            sum * normalization.gain * steep * SLOPE * moment(&octaves, 1) * stretch
         } else {
             0.0
         };
         Self {
             value: if field.shape.has_steps() { 0.0 } else { sum * gain },
-            slope: (slope + rescaled) * fold * levels.gain,
+            slope: (slope + rescaled) * fold * normalization.gain,
         }
     }
 }
@@ -166,11 +162,10 @@ fn has_jumps(recipe: &Recipe) -> bool {
         let smooth = field.fractal == Fractal::Fbm
             && field.fade != Fade::Linear
             && field.shape == Shape::None;
-        !smooth || matches!(field.basis, Basis::Cellular(_))
+        !smooth || field.traits().has_creases
     };
     let derived = recipe.mapping.factors().is_some();
-    recipe
-        .fields
-        .iter()
-        .any(|field| field.is_patchy() || field.shape.has_steps() || derived && has_creases(field))
+    recipe.fields.iter().any(|field| {
+        field.traits().is_patchy || field.shape.has_steps() || derived && has_creases(field)
+    })
 }

@@ -1,0 +1,225 @@
+//! Cellular noise: each cell holds one feature point, and the nearest two give the value.
+
+use fearless_simd::Simd;
+
+use crate::cpu::lattice::{Lattice, byte, hash_value};
+use crate::cpu::octave::WholeKernel;
+use crate::cpu::simd::lanes::{Floats, Lanes, Mask, Words, splat};
+use crate::cpu::simd::run::Dual;
+use crate::cpu::site::Position;
+use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
+use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
+
+/// No second nearest feature point lies further than this many cells.
+const FURTHEST: i32 = 3;
+
+#[derive(Clone, Copy)]
+struct FeaturePoint<S: Simd, const D: usize> {
+    /// Squared, if it is Euclidean.
+    distance: Floats<S>,
+    hash: Words<S>,
+    /// From the feature point to the sampled point.
+    offset: [Floats<S>; D],
+}
+
+impl<S: Simd, const D: usize> FeaturePoint<S, D> {
+    #[inline(always)]
+    fn pick(mask: Mask<S>, chosen: &Self, mut other: Self) -> Self {
+        other.distance = mask.select(chosen.distance, other.distance);
+        other.hash = mask.select(chosen.hash, other.hash);
+        for axis in 0..D {
+            other.offset[axis] = mask.select(chosen.offset[axis], other.offset[axis]);
+        }
+        other
+    }
+
+    /// The distance, and how it changes as the sampled point moves.
+    #[inline(always)]
+    fn sample(&self, simd: S, metric: Distance) -> Dual<S> {
+        let euclidean = metric == Distance::Euclidean;
+        let mut dual = Dual::flat(if euclidean { self.distance.sqrt() } else { self.distance });
+        let mut undecided = Mask::splat(simd, true);
+        for axis in 0..D {
+            let sign = self.offset[axis].simd_lt(0.0).select(splat(simd, -1.0), splat(simd, 1.0));
+            let longest = undecided.and(self.offset[axis].abs().simd_eq(self.distance));
+            undecided = undecided.and(!longest);
+            dual.derivative[axis] = match metric {
+                Distance::Euclidean => self.offset[axis] / dual.value.max(1e-20),
+                Distance::Manhattan => sign,
+                Distance::Chebyshev => longest.select(sign, splat(simd, 0.0)),
+            };
+        }
+        dual
+    }
+}
+
+/// The nearest two feature points so far.
+struct Search<S: Simd, const D: usize> {
+    kind: Cellular,
+    first: FeaturePoint<S, D>,
+    second: FeaturePoint<S, D>,
+}
+
+impl<S: Simd, const D: usize> Search<S, D> {
+    #[inline(always)]
+    fn new(simd: S, kind: Cellular) -> Self {
+        let none = FeaturePoint {
+            distance: splat(simd, f32::MAX),
+            hash: Words::<S>::splat(simd, 0),
+            offset: [splat(simd, 0.0); D],
+        };
+        Self { kind, first: none, second: none }
+    }
+
+    /// Considers the feature point of a cell, given the offset from that cell's centre.
+    #[inline(always)]
+    fn consider(&mut self, hash: Words<S>, mut offset: [Floats<S>; D]) {
+        let reach = -(self.kind.jitter / 2f64.powi(32)) as f32;
+        for axis in 0..D {
+            let stray: Floats<S> = (hash * JITTER_MULTIPLIERS[axis]).cast_signed().to_float();
+            offset[axis] = stray.mul_add(reach, offset[axis]);
+        }
+        let [x, y, z] = [offset[0], offset[1], offset[D - 1]];
+        let distance = match (self.kind.distance, D) {
+            (Distance::Euclidean, 2) => y.mul_add(y, x * x),
+            (Distance::Euclidean, _) => z.mul_add(z, y.mul_add(y, x * x)),
+            (Distance::Manhattan, 2) => x.abs() + y.abs(),
+            (Distance::Manhattan, _) => x.abs() + y.abs() + z.abs(),
+            (Distance::Chebyshev, _) => x.abs().max(y.abs()).max(z.abs()),
+        };
+        let found = FeaturePoint { distance, hash, offset };
+        let is_first = distance.simd_lt(self.first.distance);
+        let beaten = FeaturePoint::pick(is_first, &self.first, found);
+        let second_distance = self.second.distance.min(self.first.distance.max(distance));
+        self.second =
+            FeaturePoint::pick(beaten.distance.simd_lt(self.second.distance), &beaten, self.second);
+        self.second.distance = second_distance;
+        self.first = FeaturePoint {
+            distance: self.first.distance.min(distance),
+            ..FeaturePoint::pick(is_first, &found, self.first)
+        };
+    }
+
+    /// Whether no feature point that is `outside` or further away could change the result.
+    #[inline(always)]
+    fn is_settled(&self, outside: Floats<S>) -> bool {
+        let needed = if matches!(self.kind.feature, Feature::F1 | Feature::Value) {
+            self.first.distance
+        } else {
+            self.second.distance
+        };
+        needed
+            .simd_le(if self.kind.distance == Distance::Euclidean {
+                outside * outside
+            } else {
+                outside
+            })
+            .all_true()
+    }
+}
+
+/// With `PLAIN`, the kind is known to be Euclidean F1, and the rest is compiled away.
+pub(crate) struct Cells<const PLAIN: bool>;
+
+impl<const PLAIN: bool> WholeKernel for Cells<PLAIN> {
+    #[inline(always)]
+    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        field: &Field,
+        position: Position<S, D>,
+    ) -> Dual<S> {
+        let simd = lattice.simd;
+        let kind = match field.basis {
+            Basis::Cellular(kind) if PLAIN => {
+                Cellular { feature: Feature::F1, distance: Distance::Euclidean, ..kind }
+            }
+            Basis::Cellular(kind) => kind,
+            _ => return Dual::flat(splat(simd, f32::NAN)),
+        };
+        let mut from_centre = position.fraction;
+        let mut to_border = splat(simd, 0.5);
+        for part in &mut from_centre {
+            *part -= 0.5;
+            to_border = to_border.min(-part.abs() + 0.5);
+        }
+
+        // Widen the search until nothing outside it can be nearer. It seldom needs a second round.
+        let mut search = neighbours(lattice, kind, &position, from_centre);
+        let mut reach: i32 = 1;
+        while reach < FURTHEST && !search.is_settled(to_border + reach as f32) {
+            reach += 1;
+            search_shell(lattice, &mut search, &position, from_centre, reach);
+        }
+
+        let first = search.first.sample(simd, kind.distance);
+        let mut distance = match kind.feature {
+            Feature::Value => return Dual::flat(hash_value(search.first.hash)),
+            Feature::F1 => first,
+            Feature::F2 | Feature::F2MinusF1 => search.second.sample(simd, kind.distance),
+        };
+        if kind.feature == Feature::F2MinusF1 {
+            distance.value -= first.value;
+            for axis in 0..D {
+                distance.derivative[axis] -= first.derivative[axis];
+            }
+        }
+        distance = distance.scaled(kind.gain() as f32);
+        distance.value -= 1.0;
+        distance
+    }
+}
+
+/// Searches the cell and those that touch it, hashing a row of three at a time.
+#[inline(always)]
+fn neighbours<S: Simd, const D: usize, const FULL: bool>(
+    lattice: &Lattice<'_, S, FULL>,
+    kind: Cellular,
+    position: &Position<S, D>,
+    from_centre: [Floats<S>; D],
+) -> Search<S, D> {
+    let mut search = Search::new(lattice.simd, kind);
+    let mut indices = lattice.around(&position.cell, [[-1, 0, 1, 0], [0; 4], [0; 4], [0; 4]]);
+    let mut offset = from_centre;
+    let depth = i8::from(D == 3);
+    for z in -depth..depth + 1 {
+        if D == 3 {
+            indices[2] = lattice.indices(2, position.cell[2], lattice.steps([z; 4]));
+            offset[2] = from_centre[2] - f32::from(z);
+        }
+        for y in -1..2 {
+            indices[1] = lattice.indices(1, position.cell[1], lattice.steps([y; 4]));
+            offset[1] = from_centre[1] - f32::from(y);
+            let codes = lattice.codes(&indices);
+            for x in 0..3 {
+                offset[0] = from_centre[0] - (x as f32 - 1.0);
+                search.consider(byte(codes, x), offset);
+            }
+        }
+    }
+    search
+}
+
+/// Searches the cells that are exactly `reach` steps away on their furthest axis.
+#[inline(always)]
+fn search_shell<S: Simd, const D: usize, const FULL: bool>(
+    lattice: &Lattice<'_, S, FULL>,
+    search: &mut Search<S, D>,
+    position: &Position<S, D>,
+    from_centre: [Floats<S>; D],
+    reach: i32,
+) {
+    let side = 2 * reach + 1;
+    for number in 0..side.pow(D as u32) {
+        let steps: [i32; 3] =
+            [number % side - reach, number / side % side - reach, number / (side * side) - reach];
+        if steps[..D].iter().all(|step| step.abs() < reach) {
+            continue;
+        }
+        let (mut cell, mut offset) = (position.cell, from_centre);
+        for axis in 0..D {
+            cell[axis] = lattice.wrap(axis, cell[axis] + steps[axis]);
+            offset[axis] -= steps[axis] as f32;
+        }
+        search.consider(byte(lattice.codes(&lattice.around(&cell, [[0; 4]; 4])), 0), offset);
+    }
+}

@@ -1,0 +1,256 @@
+//! Simplex noise: a round bump with a gradient at each vertex of the simplex around the point.
+//!
+//! The vertices' lattice coordinates are small whole numbers, so those of four vertices are worked
+//! out together, in the bytes that the hash takes.
+
+use fearless_simd::Simd;
+
+use crate::cpu::lattice::{Lattice, doubled_sign};
+use crate::cpu::octave::WholeKernel;
+use crate::cpu::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
+use crate::cpu::simd::run::Dual;
+use crate::cpu::simd::shuffle::spread;
+use crate::cpu::site::Position;
+use crate::recipe::Field;
+use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_kernel};
+
+/// One in each byte.
+const BYTES: u32 = 0x0101_0101;
+
+pub(crate) struct Simplex;
+
+impl WholeKernel for Simplex {
+    #[inline(always)]
+    fn scale(dims: usize) -> f32 {
+        simplex_kernel(dims).scale as f32 * if dims == 2 { 1.0 } else { 0.5 }
+    }
+
+    #[inline(always)]
+    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
+        lattice: &Lattice<'_, S, FULL>,
+        _: &Field,
+        position: Position<S, D>,
+    ) -> Dual<S> {
+        let simd = lattice.simd;
+        // The vertices repeat every 2 rows in 2D, every cell in 3D and every 4 cells in 4D.
+        let mut from_repeat = [Ints::<S>::splat(simd, 0); D];
+        let mut point = position.fraction;
+        for axis in 0..D {
+            let repeat: i32 = [axis as i32, 0, 3][D - 2];
+            if repeat > 0 {
+                from_repeat[axis] = lattice.shifted(axis, position.cell[axis]) & repeat;
+                point[axis] += from_repeat[axis].to_float();
+            }
+        }
+        let mut first = skew::<S, D>(point);
+        let mut within = first;
+        for axis in 0..D {
+            first[axis] = first[axis].floor();
+            within[axis] -= first[axis];
+        }
+        if D == 2 {
+            // The skew leaves y alone, so these are known without the rounding.
+            (first[1], within[1]) = (from_repeat[1].to_float(), position.fraction[1]);
+        }
+        let turns = turns(within);
+
+        let mut codes = [vertex_codes(lattice, &position, &from_repeat, &first, &turns, 0); 2];
+        if D == 4 {
+            codes[1] = vertex_codes(lattice, &position, &from_repeat, &first, &turns, 4);
+        }
+        let mut to_first = unskew::<S, D>(first);
+        for axis in 0..D {
+            to_first[axis] =
+                position.fraction[axis] - (to_first[axis] - from_repeat[axis].to_float());
+        }
+        if D == 2 {
+            // Shorter, and in 2D alone precise enough.
+            to_first = unskew(within);
+        }
+        let mut sum = Dual::flat(splat(lattice.simd, 0.0));
+        for vertex in 0..D + 1 {
+            add_bump(&mut sum, codes[vertex / 4], vertex % 4, to_vertex(to_first, &turns, vertex));
+        }
+        sum
+    }
+}
+
+/// Takes the vertices to whole numbers: staggered rows in 2D, a body-centred cubic lattice in 3D,
+/// and a skew of 1/4 along the diagonal in 4D.
+#[inline(always)]
+fn skew<S: Simd, const D: usize>(point: [Floats<S>; D]) -> [Floats<S>; D] {
+    let mut skewed = point;
+    for axis in 0..D {
+        skewed[axis] = match D {
+            2 if axis == 0 => point[1].mul_add(0.5, point[0]),
+            2 => point[1],
+            3 => point[(axis + 1) % 3] + point[(axis + 2) % 3],
+            _ => total::<S, D>(&point).mul_add(0.25, point[axis]),
+        };
+    }
+    skewed
+}
+
+#[inline(always)]
+fn unskew<S: Simd, const D: usize>(vertex: [Floats<S>; D]) -> [Floats<S>; D] {
+    let mut position = vertex;
+    for axis in 0..D {
+        position[axis] = match D {
+            2 if axis == 0 => vertex[1].mul_add(-0.5, vertex[0]),
+            2 => vertex[1],
+            3 => total::<S, D>(&vertex).mul_sub(0.5, vertex[axis]),
+            _ => total::<S, D>(&vertex).mul_add(-0.125, vertex[axis]),
+        };
+    }
+    position
+}
+
+#[inline(always)]
+fn total<S: Simd, const D: usize>(parts: &[Floats<S>; D]) -> Floats<S> {
+    let mut total = parts[0];
+    for &part in &parts[1..] {
+        total += part;
+    }
+    total
+}
+
+/// For each axis, whether the vertices after the first and before the last have stepped along it.
+type Turns<S, const D: usize> = [[Mask<S>; 3]; D];
+
+/// The simplex runs along the axes, largest fraction first, and an earlier axis wins a tie. So vertex
+/// k has stepped along an axis that loses to fewer than k others.
+#[inline(always)]
+fn turns<S: Simd, const D: usize>(within: [Floats<S>; D]) -> Turns<S, D> {
+    let always = Mask::splat(within[0].token(), true);
+    let mut turns = [[always; 3]; D];
+    for axis in 0..D {
+        for other in 0..D {
+            if other != axis {
+                let wins = if other < axis {
+                    within[other].simd_lt(within[axis])
+                } else {
+                    within[other].simd_le(within[axis])
+                };
+                let [none, one, two] = turns[axis];
+                turns[axis] = [none.and(wins), none.or(one.and(wins)), one.or(two.and(wins))];
+            }
+        }
+    }
+    turns
+}
+
+/// From a vertex to the point: `to_first`, less the unskewed steps that the vertex has taken.
+#[inline(always)]
+fn to_vertex<S: Simd, const D: usize>(
+    to_first: [Floats<S>; D],
+    turns: &Turns<S, D>,
+    vertex: usize,
+) -> [Floats<S>; D] {
+    let mut offset = to_first;
+    if vertex == 0 {
+        return offset;
+    }
+    for axis in 0..D {
+        // What the offset gains if the vertex has not stepped along this axis, and if it has.
+        let taken = vertex as f32;
+        let (unstepped, stepped) = match (D, axis) {
+            (2, 0) => (0.5 * taken, 0.5 * (taken - 1.0) - 1.0),
+            (2, _) => (0.0, -1.0),
+            (3, _) => (-0.5 * taken, 1.0 - 0.5 * taken),
+            _ => (0.125 * taken, 0.125 * taken - 1.0),
+        };
+        offset[axis] = to_first[axis] + stepped;
+        if vertex < D {
+            offset[axis] = turns[axis][vertex - 1].select(offset[axis], to_first[axis] + unstepped);
+        }
+    }
+    offset
+}
+
+/// The codes of the four vertices from number `from` on.
+#[inline(always)]
+fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
+    lattice: &Lattice<'_, S, FULL>,
+    position: &Position<S, D>,
+    from_repeat: &[Ints<S>; D],
+    first: &[Floats<S>; D],
+    turns: &Turns<S, D>,
+    from: usize,
+) -> Words<S> {
+    let simd = lattice.simd;
+    let mut total = Words::<S>::splat(simd, 0);
+    let mut skewed = [total; D];
+    for axis in 0..D {
+        // Byte k is vertex `from + k`, and the last vertex has stepped along every axis.
+        let base =
+            if D == 2 && axis == 1 { Words::splat(simd, 0) } else { spread(first[axis].to_int()) };
+        skewed[axis] = base + BYTES.unbounded_shl(8 * (D - from) as u32);
+        for vertex in from + 1..D {
+            skewed[axis] =
+                turns[axis][vertex - 1].select(skewed[axis] + (1 << (8 * vertex)), skewed[axis]);
+        }
+        total = total + skewed[axis];
+    }
+    let mut indices = lattice.around(&position.cell, [[0; 4]; 4]);
+    for axis in 0..D {
+        // The floor of `unskew`, as a difference of two positive bytes.
+        let repeat = spread(from_repeat[axis]);
+        let (plus, minus) = match D {
+            // In 2D, y is counted from the cell. Rows 1 and 2 from the repeat begin one cell back.
+            2 if axis == 0 => {
+                (skewed[0], from_repeat[1].simd_lt(1).select(skewed[1], Words::splat(simd, BYTES)))
+            }
+            2 => (skewed[1], Words::splat(simd, 0)),
+            3 => ((total >> 1) & (0x7f * BYTES), skewed[axis]),
+            _ => (skewed[axis], (((total + 7 * BYTES) >> 3) & (0x1f * BYTES)) + repeat),
+        };
+        indices[axis] = lattice.indices(axis, position.cell[axis], plus.sub_bytes(minus));
+    }
+    if D > 2 {
+        let sublattice = if D == 3 {
+            total & BYTES
+        } else {
+            Words::splat(simd, 0).sub_bytes(total) & (7 * BYTES)
+        };
+        indices[0] = indices[0].plus(sublattice * SUBLATTICE_STRIDE);
+    }
+    lattice.codes(&indices)
+}
+
+/// Adds what the vertex whose code is byte `point` contributes. Beyond 2D it is doubled.
+#[inline(always)]
+fn add_bump<S: Simd, const D: usize>(
+    sum: &mut Dual<S>,
+    codes: Words<S>,
+    point: usize,
+    offset: [Floats<S>; D],
+) {
+    let kernel = simplex_kernel(D);
+    let mut gradient = offset;
+    let mut inside = splat(offset[0].token(), kernel.radius_squared as f32);
+    let mut plane = inside;
+    for axis in 0..D {
+        gradient[axis] = match D {
+            2 => ((codes << (24 - 8 * point + 4 * axis) as u32).cast_signed() >> 28).to_float(),
+            _ => doubled_sign(codes, point, axis),
+        };
+        plane = if axis == 0 {
+            gradient[0] * offset[0]
+        } else {
+            gradient[axis].mul_add(offset[axis], plane)
+        };
+        inside = (-offset[axis]).mul_add(offset[axis], inside);
+    }
+    let inside = inside.max(0.0);
+    let squared = inside * inside;
+    sum.value = if D == 2 {
+        (squared * squared).mul_add(plane, sum.value)
+    } else {
+        squared.mul_add(inside * plane, sum.value)
+    };
+    let lower_power = if D == 2 { squared * inside } else { squared };
+    for axis in 0..D.min(3) {
+        let derivative = inside * gradient[axis] - plane * offset[axis] * (2 * kernel.power) as f32;
+        sum.derivative[axis] = lower_power.mul_add(derivative, sum.derivative[axis]);
+    }
+}

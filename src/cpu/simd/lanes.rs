@@ -1,0 +1,225 @@
+//! The lane types that every kernel is written over.
+//!
+//! Each is two of `fearless_simd`'s native vectors, worked on in step. Noise is one long chain of
+//! dependent instructions, and with a single vector the processor would mostly wait on it.
+//!
+//! Whatever a kernel calls must be `#[inline(always)]`, or it is compiled without the kernel's
+//! instruction set.
+
+use std::ops::{Add, AddAssign, BitAnd, Div, Mul, MulAssign, Neg, Not, Shl, Shr, Sub, SubAssign};
+
+use fearless_simd::prelude::*;
+
+/// The lanes of the widest lane type.
+pub(crate) const MOST_LANES: usize = 32;
+
+/// A lane type, or a number that stands for itself in every lane.
+pub(crate) trait Operand<V>: Copy {
+    fn like(self, lanes: V) -> V;
+}
+
+/// What the lane types have in common.
+pub(crate) trait Lanes<S: Simd>: Copy {
+    type Element: Copy;
+    const LEN: usize = 2 * <S::f32s as SimdBase<S>>::LEN;
+
+    fn splat(simd: S, value: Self::Element) -> Self;
+    /// From the first `LEN` elements.
+    fn load(simd: S, elements: &[Self::Element]) -> Self;
+    fn store(self, elements: &mut [Self::Element]);
+    /// `chosen` where the mask is set, and `other` elsewhere.
+    fn select(mask: Mask<S>, chosen: Self, other: Self) -> Self;
+}
+
+/// Evaluates `$body` on each half of the named lane values.
+macro_rules! halves {
+    ($($name:ident = $lanes:expr),+ => $body:expr) => {{
+        $(let $name = $lanes.0;)+
+        [{ $(let $name = $name[0];)+ $body }, { $(let $name = $name[1];)+ $body }]
+    }};
+}
+pub(crate) use halves;
+
+macro_rules! operators {
+    ($name:ident, $right:ty: $($operator:ident $method:ident),+) => {$(
+        impl<S: Simd> $operator<$right> for $name<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: $right) -> Self {
+                Self(halves!(a = self, b = other.like(self) => a.$method(b)))
+            }
+        }
+    )+};
+}
+
+macro_rules! methods {
+    ($($method:ident($($argument:ident),*) -> $result:ident),+) => {$(
+        #[inline(always)]
+        pub(crate) fn $method(self $(, $argument: impl Operand<Self>)*) -> $result<S> {
+            $result(halves!(lanes = self $(, $argument = $argument.like(self))* => lanes.$method($($argument),*)))
+        }
+    )+};
+}
+
+macro_rules! lane_type {
+    ($name:ident, $vector:ident, $element:ty: $($operator:ident $method:ident),+) => {
+        #[derive(Clone, Copy)]
+        pub(crate) struct $name<S: Simd>(pub(crate) [S::$vector; 2]);
+
+        impl<S: Simd> Lanes<S> for $name<S> {
+            type Element = $element;
+
+            #[inline(always)]
+            fn splat(simd: S, value: $element) -> Self {
+                Self([S::$vector::splat(simd, value); 2])
+            }
+
+            #[inline(always)]
+            fn load(simd: S, elements: &[$element]) -> Self {
+                let (first, second) = elements[..Self::LEN].split_at(Self::LEN / 2);
+                Self([S::$vector::from_slice(simd, first), S::$vector::from_slice(simd, second)])
+            }
+
+            #[inline(always)]
+            fn store(self, elements: &mut [$element]) {
+                let (first, second) = elements[..Self::LEN].split_at_mut(Self::LEN / 2);
+                self.0[0].store_slice(first);
+                self.0[1].store_slice(second);
+            }
+
+            #[inline(always)]
+            fn select(mask: Mask<S>, chosen: Self, other: Self) -> Self {
+                Self(halves!(mask = mask, chosen = chosen, other = other => mask.select(chosen, other)))
+            }
+        }
+
+        impl<S: Simd> Operand<$name<S>> for $name<S> {
+            #[inline(always)]
+            fn like(self, _: Self) -> Self {
+                self
+            }
+        }
+
+        impl<S: Simd> Operand<$name<S>> for $element {
+            #[inline(always)]
+            fn like(self, lanes: $name<S>) -> $name<S> {
+                $name::splat(lanes.0[0].token(), self)
+            }
+        }
+
+        operators!($name, $name<S>: $($operator $method),+);
+        operators!($name, $element: $($operator $method),+);
+    };
+}
+
+lane_type!(Floats, f32s, f32: Add add, Sub sub, Mul mul, Div div);
+lane_type!(Ints, i32s, i32: Add add, Sub sub, Mul mul, BitAnd bitand);
+lane_type!(Words, u32s, u32: Add add, Mul mul, BitAnd bitand);
+
+impl<S: Simd> Floats<S> {
+    methods!(
+        floor() -> Floats, abs() -> Floats, sqrt() -> Floats, min(other) -> Floats, max(other) -> Floats,
+        mul_add(factor, term) -> Floats, mul_sub(factor, term) -> Floats, to_bits() -> Words,
+        simd_lt(other) -> Mask, simd_le(other) -> Mask, simd_eq(other) -> Mask, to_int() -> Ints
+    );
+
+    #[inline(always)]
+    pub(crate) fn least(self) -> f32 {
+        self.0[0].min(self.0[1]).reduce_min()
+    }
+
+    #[inline(always)]
+    pub(crate) fn token(self) -> S {
+        self.0[0].token()
+    }
+}
+
+impl<S: Simd> Ints<S> {
+    methods!(to_float() -> Floats, cast_unsigned() -> Words, min(other) -> Ints, simd_lt(other) -> Mask);
+}
+
+impl<S: Simd> Words<S> {
+    methods!(cast_signed() -> Ints, bitcast() -> Floats);
+
+    /// Adds each of a lane's four bytes on its own.
+    #[inline(always)]
+    pub(crate) fn add_bytes(self, other: Self) -> Self {
+        Self(halves!(a = self, b = other => (a.to_bytes() + b.to_bytes()).bitcast()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn sub_bytes(self, other: Self) -> Self {
+        Self(halves!(a = self, b = other => (a.to_bytes() - b.to_bytes()).bitcast()))
+    }
+}
+
+macro_rules! by_method {
+    ($($name:ident: $operator:ident $method:ident($($argument:ident: $type:ty)?)),+) => {$(
+        impl<S: Simd> $operator$(<$type>)? for $name<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self $(, $argument: $type)?) -> Self {
+                Self(halves!(lanes = self => lanes.$method($($argument)?)))
+            }
+        }
+    )+};
+}
+by_method!(Floats: Neg neg(), Ints: Neg neg(), Mask: Not not(), Words: Shl shl(bits: u32), Words: Shr shr(bits: u32), Ints: Shr shr(bits: u32));
+
+macro_rules! assigning {
+    ($($assigning:ident $assign:ident $operator:ident $method:ident),+) => {$(
+        impl<S: Simd, R> $assigning<R> for Floats<S>
+        where
+            Self: $operator<R, Output = Self>,
+        {
+            #[inline(always)]
+            fn $assign(&mut self, other: R) {
+                *self = self.$method(other);
+            }
+        }
+    )+};
+}
+assigning!(AddAssign add_assign Add add, SubAssign sub_assign Sub sub, MulAssign mul_assign Mul mul);
+
+/// Which lanes a comparison holds in.
+#[derive(Clone, Copy)]
+pub(crate) struct Mask<S: Simd>([S::mask32s; 2]);
+
+impl<S: Simd> Mask<S> {
+    #[inline(always)]
+    pub(crate) fn splat(simd: S, holds: bool) -> Self {
+        Self([S::mask32s::splat(simd, holds); 2])
+    }
+
+    #[inline(always)]
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self(halves!(a = self, b = other => a | b))
+    }
+
+    #[inline(always)]
+    pub(crate) fn select<V: Lanes<S>>(self, chosen: V, other: V) -> V {
+        V::select(self, chosen, other)
+    }
+
+    #[inline(always)]
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self(halves!(a = self, b = other => a & b))
+    }
+
+    #[inline(always)]
+    pub(crate) fn all_true(self) -> bool {
+        (self.0[0] & self.0[1]).all_true()
+    }
+}
+
+#[inline(always)]
+pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
+    Floats::splat(simd, value)
+}
+
+#[inline(always)]
+pub(crate) fn lerp<S: Simd>(near: Floats<S>, far: Floats<S>, weight: Floats<S>) -> Floats<S> {
+    weight.mul_add(far - near, near)
+}

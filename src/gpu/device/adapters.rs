@@ -1,0 +1,105 @@
+//! Finds the wgpu adapters.
+
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use crate::error::{Error, Result, quoted};
+use crate::recipe::named;
+
+named! {
+    /// A graphics API.
+    Backend {
+        /// Vulkan.
+        Vulkan = "vulkan",
+        /// Metal.
+        Metal = "metal",
+        /// Direct3D 12.
+        Dx12 = "dx12",
+        /// OpenGL or OpenGL ES.
+        Gl = "gl",
+    }
+}
+
+impl Backend {
+    pub(crate) fn of(info: &wgpu::AdapterInfo) -> Option<Self> {
+        Self::ALL.iter().copied().find(|backend| backend.wgpu() == info.backend)
+    }
+
+    fn wgpu(self) -> wgpu::Backend {
+        match self {
+            Self::Vulkan => wgpu::Backend::Vulkan,
+            Self::Metal => wgpu::Backend::Metal,
+            Self::Dx12 => wgpu::Backend::Dx12,
+            Self::Gl => wgpu::Backend::Gl,
+        }
+    }
+}
+
+/// Locks a mutex whose data stays sound if a holder panics.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Held while a device is created, because some loaders crash when threads do so at once. It is
+/// also held for all work on GL, whose one context panics when a thread waits long for it.
+pub(crate) static DRIVER: Mutex<()> = Mutex::new(());
+
+/// The adapters that can run compute shaders, best first, as `WGPU_BACKEND` and `WGPU_ADAPTER_NAME`
+/// allow. wgpu's own readers of these panic on a name that matches nothing.
+pub(crate) fn adapters() -> Result<Vec<wgpu::Adapter>> {
+    static FOUND: OnceLock<Vec<wgpu::Adapter>> = OnceLock::new();
+    let backends = backends()?;
+    let found = FOUND.get_or_init(|| enumerate(backends));
+    let Some(name) = variable("WGPU_ADAPTER_NAME") else { return Ok(found.clone()) };
+    let named = |adapter: &&wgpu::Adapter| adapter.get_info().name.to_lowercase().contains(&name);
+    let matching: Vec<wgpu::Adapter> = found.iter().filter(named).cloned().collect();
+    if matching.is_empty() {
+        let reason =
+            format!("WGPU_ADAPTER_NAME is {}, which names no adapter; unset it", quoted(&name));
+        return Err(Error::invalid("device", reason));
+    }
+    Ok(matching)
+}
+
+fn variable(name: &str) -> Option<String> {
+    let value = std::env::var_os(name)?.to_string_lossy().trim().to_lowercase();
+    (!value.is_empty()).then_some(value)
+}
+
+fn backends() -> Result<wgpu::Backends> {
+    let Some(list) = variable("WGPU_BACKEND") else { return Ok(wgpu::Backends::all()) };
+    let backend = |name: &str| match name.trim() {
+        "vk" => Ok(Backend::Vulkan),
+        "mtl" => Ok(Backend::Metal),
+        "d3d12" => Ok(Backend::Dx12),
+        "opengl" | "gles" => Ok(Backend::Gl),
+        name => name
+            .parse()
+            .map_err(|error: Error| Error::invalid("device", format!("WGPU_BACKEND: {error}"))),
+    };
+    list.split(',').map(|name| Ok(wgpu::Backends::from(backend(name)?.wgpu()))).collect()
+}
+
+fn enumerate(backends: wgpu::Backends) -> Vec<wgpu::Adapter> {
+    let _driver = lock(&DRIVER);
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
+        backends,
+        flags: wgpu::InstanceFlags::empty().with_env(),
+        ..wgpu::InstanceDescriptor::new_without_display_handle()
+    });
+    let mut adapters = pollster::block_on(instance.enumerate_adapters(backends));
+    adapters.retain(|adapter| {
+        adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+    });
+    adapters.sort_by_cached_key(|adapter| {
+        let info = adapter.get_info();
+        let kind = match info.device_type {
+            wgpu::DeviceType::DiscreteGpu => 0,
+            wgpu::DeviceType::IntegratedGpu => 1,
+            wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+            wgpu::DeviceType::Cpu => 3,
+        };
+        // SwiftShader is the slowest of the software adapters.
+        (kind, info.name.contains("SwiftShader"), info.backend == wgpu::Backend::Gl)
+    });
+    adapters
+}

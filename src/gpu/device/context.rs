@@ -1,0 +1,258 @@
+//! An open device: its pipelines, its buffers, and the guard that turns its faults into errors.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use wgpu::BufferUsages as Usage;
+
+use super::adapters::{DRIVER, lock};
+use super::slot::Slot;
+use crate::error::{Error, Result};
+use crate::gpu::shader::{Binding, Shader};
+use crate::gpu::tuning::Tuning;
+
+/// The uniform buffer that holds a band's positions. WebGPU guarantees this much.
+pub(crate) const UNIFORM_BYTES: u64 = 64 << 10;
+
+/// A compiled shader.
+#[derive(Clone)]
+pub(crate) struct Pipeline {
+    pipeline: wgpu::ComputePipeline,
+    layout: wgpu::BindGroupLayout,
+}
+
+pub(crate) struct Gpu {
+    pub(crate) device: wgpu::Device,
+    pub(crate) queue: wgpu::Queue,
+    pub(crate) info: wgpu::AdapterInfo,
+    pub(crate) tuning: Tuning,
+    /// Whether the host maps the kernel's own buffer, rather than a staging copy of it.
+    pub(crate) maps_output: bool,
+    /// Why the device was lost. It stays empty on a device that the caller owns.
+    lost: Arc<Mutex<Option<String>>>,
+    pipelines: Mutex<HashMap<Shader, Pipeline>>,
+    /// Read-back buffers kept from earlier bakes.
+    pub(crate) spare_slots: Mutex<Vec<Slot>>,
+}
+
+impl Gpu {
+    pub(crate) fn open(adapter: &wgpu::Adapter, tuning: Option<Tuning>) -> Result<Self> {
+        let info = adapter.get_info();
+        let tuning = tuning.unwrap_or(Tuning::of(&info));
+        // Mapping saves a copy where the GPU works in the CPU's memory, and is slow across a bus.
+        let shares_memory = match info.device_type {
+            wgpu::DeviceType::IntegratedGpu => true,
+            kind => kind == wgpu::DeviceType::Cpu && tuning == Tuning::Software,
+        };
+        let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
+        wanted.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory);
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("noisebake"),
+            required_features: wanted & adapter.features(),
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let opened = {
+            let _driver = lock(&DRIVER);
+            pollster::block_on(adapter.request_device(&descriptor))
+        };
+        let (device, queue) =
+            opened.map_err(|error| fault(&info, format!("cannot be opened: {error}")))?;
+
+        let mut gpu = Self::adopt(device, queue, Some(tuning))?;
+        gpu.maps_output =
+            descriptor.required_features.contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
+        let lost = Arc::clone(&gpu.lost);
+        gpu.device.set_device_lost_callback(move |reason, message| {
+            *lock(&lost) = Some(format!("{reason:?} {message}"))
+        });
+        Ok(gpu)
+    }
+
+    /// Works on a device that someone else may own, and so leaves its handlers alone.
+    pub(crate) fn adopt(
+        device: wgpu::Device,
+        queue: wgpu::Queue,
+        tuning: Option<Tuning>,
+    ) -> Result<Self> {
+        let info = device.adapter_info();
+        let limits = device.limits();
+        if limits.max_uniform_buffer_binding_size < UNIFORM_BYTES
+            || limits.max_storage_buffers_per_shader_stage < 4
+        {
+            return Err(fault(
+                &info,
+                "needs 64 KiB uniform buffers and 4 storage buffers, as in wgpu's default limits",
+            ));
+        }
+        Ok(Self {
+            device,
+            queue,
+            tuning: tuning.unwrap_or(Tuning::of(&info)),
+            info,
+            maps_output: false,
+            lost: Arc::default(),
+            pipelines: Mutex::default(),
+            spare_slots: Mutex::default(),
+        })
+    }
+
+    /// Runs wgpu calls, and returns their faults rather than letting them panic. Not re-entrant.
+    pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let _driver = (self.info.backend == wgpu::Backend::Gl).then(|| lock(&DRIVER));
+        self.check_alive()?;
+        let scopes =
+            [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
+        let outcome = work();
+        let errors: Vec<wgpu::Error> =
+            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        self.check_alive()?;
+        match errors.first() {
+            Some(wgpu::Error::OutOfMemory { .. }) => {
+                Err(self.fault("is out of memory; close other programs or use --device cpu"))
+            }
+            Some(error) => Err(self.fault(format!("refused the work: {error}"))),
+            None => outcome,
+        }
+    }
+
+    /// Waits for a submission. wgpu panics if the device is lost during the wait, and that is the
+    /// one panic that is caught.
+    pub(crate) fn wait(&self, submission: wgpu::SubmissionIndex, patience: Duration) -> Result<()> {
+        let wait =
+            wgpu::PollType::Wait { submission_index: Some(submission), timeout: Some(patience) };
+        match catch_unwind(AssertUnwindSafe(|| self.device.poll(wait))) {
+            Ok(waited) => {
+                waited.map(drop).map_err(|error| self.fault(format!("did not finish: {error}")))
+            }
+            Err(_) => Err(self.fault("failed, and was probably lost")),
+        }
+    }
+
+    fn check_alive(&self) -> Result<()> {
+        lock(&self.lost)
+            .as_ref()
+            .map_or(Ok(()), |reason| Err(self.fault(format!("was lost ({})", reason.trim()))))
+    }
+
+    pub(crate) fn has_timestamps(&self) -> bool {
+        self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
+    }
+
+    pub(crate) fn fault(&self, what: impl AsRef<str>) -> Error {
+        fault(&self.info, what)
+    }
+
+    /// Compiles a shader, or returns it from an earlier bake.
+    pub(crate) fn pipeline(&self, shader: &Shader) -> Result<Pipeline> {
+        if let Some(pipeline) = lock(&self.pipelines).get(shader) {
+            return Ok(pipeline.clone());
+        }
+        let module = shader
+            .module()
+            .map_err(|error| self.fault(format!("was given a faulty shader: {error}")))?;
+        let pipeline = self.guarded(|| Ok(self.compile(module, shader.bindings)))?;
+        lock(&self.pipelines).insert(shader.clone(), pipeline.clone());
+        Ok(pipeline)
+    }
+
+    fn compile(&self, module: naga::Module, bindings: &[Binding]) -> Pipeline {
+        let entry = |(binding, kind): (u32, &Binding)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer {
+                ty: match kind {
+                    Binding::Uniform => wgpu::BufferBindingType::Uniform,
+                    Binding::Read | Binding::Write => {
+                        wgpu::BufferBindingType::Storage { read_only: *kind == Binding::Read }
+                    }
+                },
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        };
+        let (device, label) = (&self.device, Some("noisebake"));
+        let entries: Vec<wgpu::BindGroupLayoutEntry> = (0..).zip(bindings).map(entry).collect();
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries,
+        });
+        let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        });
+        let source = wgpu::ShaderSource::Naga(std::borrow::Cow::Owned(module));
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&pipeline_layout),
+            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+            entry_point: Some("main"),
+            compilation_options: Default::default(),
+            cache: None,
+        });
+        Pipeline { pipeline, layout }
+    }
+
+    pub(crate) fn buffer(&self, bytes: u64, usage: Usage) -> wgpu::Buffer {
+        let size = bytes.max(4).next_multiple_of(4);
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("noisebake"),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    /// A uniform buffer that holds `data`.
+    pub(crate) fn uniform<T: bytemuck::Pod>(&self, data: &T) -> wgpu::Buffer {
+        self.filled(bytemuck::bytes_of(data), Usage::UNIFORM)
+    }
+
+    /// A storage buffer that holds `data`.
+    pub(crate) fn storage<T: bytemuck::Pod>(&self, data: &[T]) -> wgpu::Buffer {
+        self.filled(bytemuck::cast_slice(data), Usage::STORAGE)
+    }
+
+    fn filled(&self, bytes: &[u8], usage: Usage) -> wgpu::Buffer {
+        let buffer = self.buffer(bytes.len() as u64, usage | Usage::COPY_DST);
+        self.queue.write_buffer(&buffer, 0, bytes);
+        buffer
+    }
+
+    /// Records a dispatch, with `buffers` at bindings 0, 1 and so on.
+    pub(crate) fn dispatch(
+        &self,
+        pass: &mut wgpu::ComputePass<'_>,
+        pipeline: &Pipeline,
+        buffers: &[&wgpu::Buffer],
+        groups: [u32; 3],
+    ) {
+        let entries: Vec<wgpu::BindGroupEntry<'_>> = (0..)
+            .zip(buffers)
+            .map(|(binding, buffer)| wgpu::BindGroupEntry {
+                binding,
+                resource: buffer.as_entire_binding(),
+            })
+            .collect();
+        let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &pipeline.layout,
+            entries: &entries,
+        });
+        pass.set_pipeline(&pipeline.pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        pass.dispatch_workgroups(groups[0], groups[1], groups[2]);
+    }
+}
+
+/// Drivers' messages span lines, and ours are one line each.
+fn fault(info: &wgpu::AdapterInfo, what: impl AsRef<str>) -> Error {
+    let message = format!("the device {} ({}) {}", info.name, info.backend, what.as_ref());
+    Error::Device(message.split_whitespace().collect::<Vec<&str>>().join(" "))
+}

@@ -1,0 +1,6 @@
+//! wgpu itself: adapters, an open device, and bands on their way through it.
+
+pub(crate) mod adapters;
+pub(crate) mod context;
+pub(crate) mod slot;
+pub(crate) mod stream;

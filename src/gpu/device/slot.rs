@@ -1,0 +1,185 @@
+//! The buffers of one band in flight, and its way back to the host.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use wgpu::BufferUsages as Usage;
+
+use super::context::Gpu;
+use crate::error::Result;
+use crate::gpu::uniforms::Status;
+
+/// Far beyond any watchdog, so only a hung driver reaches it.
+const PATIENCE: Duration = Duration::from_secs(120);
+const STATUS_BYTES: u64 = size_of::<Status>() as u64;
+const TIMESTAMP_BYTES: u64 = 16;
+
+/// Whether the kernels' own time is measured. Metal allows a process only 32 sets of timestamp
+/// queries, so only a benchmark makes any, and it keeps none.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Timing {
+    Untimed,
+    Timed,
+}
+
+/// Where a kernel writes a band.
+pub(crate) struct Destination {
+    pub(crate) output: wgpu::Buffer,
+    /// A [`Status`], to which the last invocation writes `serial`.
+    pub(crate) status: wgpu::Buffer,
+    pub(crate) serial: u32,
+}
+
+impl Destination {
+    pub(crate) fn new(gpu: &Gpu, bytes: u64, usage: Usage) -> Self {
+        let status = gpu.buffer(STATUS_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST);
+        Self { output: gpu.buffer(bytes, Usage::STORAGE | usage), status, serial: 0 }
+    }
+}
+
+pub(crate) struct Slot {
+    destination: Destination,
+    /// The copy of the output that the host maps, unless it maps the output itself.
+    staging: Option<wgpu::Buffer>,
+    /// The status, then the two timestamps.
+    report: wgpu::Buffer,
+}
+
+/// A band that has been submitted.
+pub(crate) struct Flight {
+    slot: Slot,
+    bytes: u64,
+    submission: Option<wgpu::SubmissionIndex>,
+    mapped: mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
+}
+
+/// What a finished band reports.
+pub(crate) struct Report {
+    pub(crate) clamped: u32,
+    /// The time between the timestamps, where they work.
+    pub(crate) kernel: Option<Duration>,
+}
+
+impl Slot {
+    pub(crate) fn new(gpu: &Gpu, bytes: u64) -> Self {
+        let readable = |bytes: u64| gpu.buffer(bytes, Usage::MAP_READ | Usage::COPY_DST);
+        Self {
+            destination: Destination::new(
+                gpu,
+                bytes,
+                if gpu.maps_output { Usage::MAP_READ } else { Usage::COPY_SRC },
+            ),
+            staging: (!gpu.maps_output).then(|| readable(bytes)),
+            report: readable(STATUS_BYTES + TIMESTAMP_BYTES),
+        }
+    }
+
+    pub(crate) fn capacity(&self) -> u64 {
+        self.destination.output.size()
+    }
+
+    fn readable(&self) -> &wgpu::Buffer {
+        self.staging.as_ref().unwrap_or(&self.destination.output)
+    }
+
+    /// Submits the work that `record` puts into a pass, and asks for its first `bytes` back.
+    pub(crate) fn submit(
+        mut self,
+        gpu: &Gpu,
+        bytes: u64,
+        timing: Timing,
+        record: impl FnOnce(&mut wgpu::ComputePass<'_>, &Destination),
+    ) -> Flight {
+        self.destination.serial = self.destination.serial.wrapping_add(1).max(1);
+        let Destination { output, status, .. } = &self.destination;
+        let mut encoder = gpu.device.create_command_encoder(&Default::default());
+        encoder.clear_buffer(status, 0, None);
+        let timestamps = (timing == Timing::Timed && gpu.has_timestamps()).then(|| {
+            let descriptor =
+                wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
+            (
+                gpu.device.create_query_set(&descriptor),
+                gpu.buffer(TIMESTAMP_BYTES, Usage::QUERY_RESOLVE | Usage::COPY_SRC),
+            )
+        });
+        let timestamp_writes =
+            timestamps.as_ref().map(|(query_set, _)| wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: Some(0),
+                end_of_pass_write_index: Some(1),
+            });
+        record(
+            &mut encoder
+                .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes }),
+            &self.destination,
+        );
+
+        let words = bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        if let Some(staging) = &self.staging {
+            encoder.copy_buffer_to_buffer(output, 0, staging, 0, words);
+        }
+        encoder.copy_buffer_to_buffer(status, 0, &self.report, 0, STATUS_BYTES);
+        if let Some((query_set, resolved)) = &timestamps {
+            encoder.resolve_query_set(query_set, 0..2, resolved, 0);
+            encoder.copy_buffer_to_buffer(resolved, 0, &self.report, STATUS_BYTES, TIMESTAMP_BYTES);
+        } else {
+            encoder.clear_buffer(&self.report, STATUS_BYTES, None);
+        }
+        let submission = gpu.queue.submit([encoder.finish()]);
+
+        let (sender, mapped) = mpsc::channel();
+        for (buffer, end) in [(self.readable(), words), (&self.report, self.report.size())] {
+            let sender = sender.clone();
+            // Nobody listens if the bake has ended early.
+            buffer.map_async(wgpu::MapMode::Read, ..end, move |outcome| drop(sender.send(outcome)));
+        }
+        Flight { slot: self, bytes, submission, mapped }
+    }
+}
+
+impl Flight {
+    /// Waits for the band, and checks that it really ran.
+    pub(crate) fn wait(&self, gpu: &Gpu) -> Result<Report> {
+        let submission = self.submission.clone();
+        gpu.wait(
+            submission.ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
+            PATIENCE,
+        )?;
+        // Another thread's poll may be the one that delivers the two answers.
+        if !(0..2).all(|_| matches!(self.mapped.recv_timeout(PATIENCE), Ok(Ok(())))) {
+            return Err(gpu.fault("gave no result, and was probably lost"));
+        }
+
+        let report =
+            self.slot.report.get_mapped_range(..).map_err(|error| gpu.fault(error.to_string()))?;
+        let (status, timestamps) = report.split_at(STATUS_BYTES as usize);
+        let status: Status = bytemuck::pod_read_unaligned(status);
+        if status.serial != self.slot.destination.serial {
+            return Err(gpu.fault("dropped a band without running it; its watchdog may have fired"));
+        }
+        let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
+        let nanoseconds =
+            end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
+        Ok(Report {
+            clamped: status.clamped,
+            kernel: (nanoseconds > 0.0).then(|| Duration::from_nanos(nanoseconds as u64)),
+        })
+    }
+
+    /// Lends the band's bytes, once [`wait`](Self::wait) has succeeded.
+    pub(crate) fn read(&self, gpu: &Gpu, sink: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
+        let words = self.bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        let view = self
+            .slot
+            .readable()
+            .get_mapped_range(..words)
+            .map_err(|error| gpu.fault(error.to_string()))?;
+        sink(&view[..self.bytes as usize])
+    }
+
+    pub(crate) fn into_slot(self) -> Slot {
+        self.slot.readable().unmap();
+        self.slot.report.unmap();
+        self.slot
+    }
+}

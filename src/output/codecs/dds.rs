@@ -1,0 +1,95 @@
+//! DirectDraw Surface with the DX10 header, in 2D and 3D.
+
+use ddsfile::{
+    AlphaMode, Caps2, D3D10ResourceDimension, DxgiFormat as Format, Header, Header10,
+    PixelFormatFlags,
+};
+
+use super::codec::{Codec, In, Out, expect_shape, failed, length, read_bare, take};
+use super::texture::write_levels;
+use crate::error::Result;
+use crate::output::feed::Feed;
+use crate::output::sheet::Sheet;
+use crate::plan::Sink;
+use crate::recipe::Bits;
+
+pub(crate) struct Dds;
+
+fn format(sheet: &Sheet) -> Format {
+    if sheet.is_colour() && sheet.layout.bits == Bits::U8 {
+        Format::R8G8B8A8_UNorm_sRGB
+    } else {
+        linear_format(sheet)
+    }
+}
+
+fn linear_format(sheet: &Sheet) -> Format {
+    let by_channels = match sheet.layout.bits {
+        Bits::U8 => [Format::R8_UNorm, Format::R8G8_UNorm, Format::R8G8B8A8_UNorm],
+        Bits::U16 => [Format::R16_UNorm, Format::R16G16_UNorm, Format::R16G16B16A16_UNorm],
+        Bits::Half => [Format::R16_Float, Format::R16G16_Float, Format::R16G16B16A16_Float],
+        Bits::F32 => [Format::R32_Float, Format::R32G32_Float, Format::R32G32B32A32_Float],
+    };
+    by_channels[sheet.layout.channels / 2]
+}
+
+fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
+    // The crate marks a depth only above 1, so a single slice is written as the image that it is.
+    let depth = sheet.depth.filter(|&depth| depth > 1);
+    let dimension = if depth.is_some() {
+        D3D10ResourceDimension::Texture3D
+    } else {
+        D3D10ResourceDimension::Texture2D
+    };
+    let levels = Some(sheet.levels().len() as u32);
+    let header = Header::new_dxgi(
+        sheet.height,
+        sheet.width,
+        depth,
+        format,
+        levels,
+        None,
+        depth.map(|_| Caps2::VOLUME),
+    );
+    let mut header = header.map_err(failed)?;
+    // The crate also flags the old RGB masks, which some readers then trust over the DX10 header.
+    header.spf.flags = PixelFormatFlags::FOURCC;
+    header.spf.rgb_bit_count = None;
+    let mut bytes = b"DDS ".to_vec();
+    header.write(&mut bytes).map_err(failed)?;
+    Header10::new(format, false, dimension, 1, AlphaMode::Unknown)
+        .write(&mut bytes)
+        .map_err(failed)?;
+    Ok(bytes)
+}
+
+/// Where each level begins, and then where the last one ends.
+fn boundaries(sheet: &Sheet) -> Result<Vec<u64>> {
+    let mut boundaries: Vec<u64> = vec![header(sheet, format(sheet))?.len() as u64];
+    for (level, size) in sheet.levels().into_iter().enumerate() {
+        boundaries.push(boundaries[level] + sheet.level_bytes(size));
+    }
+    Ok(boundaries)
+}
+
+impl Codec for Dds {
+    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+        out.write_all(&header(feed.sheet, format(feed.sheet))?)?;
+        write_levels(feed, boundaries(feed.sheet)?, out)
+    }
+
+    fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
+        Ok(boundaries(sheet)?.pop() <= Some(length(file)?))
+    }
+
+    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
+        // Colours that are not marked as sRGB are the same texels.
+        let headers = [header(sheet, format(sheet))?, header(sheet, linear_format(sheet))?];
+        expect_shape(headers.contains(&take(file, headers[0].len())?))?;
+        read_bare(file, headers[0].len() as u64, sheet, sink)
+    }
+
+    fn level_offsets(&self, _: &mut In, sheet: &Sheet) -> Result<Vec<u64>> {
+        boundaries(sheet)
+    }
+}

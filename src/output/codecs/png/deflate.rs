@@ -1,0 +1,197 @@
+//! Compresses pieces of one deflate stream independently, so that threads can share the work.
+//!
+//! Filtered noise has almost no repeats, and all the gain is in the entropy code. So the fast path
+//! skips the search for matches, and fits one Huffman code to each piece.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
+
+use crate::error::Result;
+use crate::output::codecs::codec::failed;
+use crate::recipe::Compression;
+
+/// Ends a stream of pieces: an empty last block.
+pub(crate) const END: [u8; 2] = [0x03, 0x00];
+/// The 256 bytes and the end of a block.
+const SYMBOLS: usize = 257;
+/// The longest code. Four of them and seven waiting bits fit in a u64.
+const LONGEST: u32 = 14;
+
+/// Appends deflate blocks that end on a byte boundary.
+pub(crate) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>) -> Result<()> {
+    if compression == Compression::Small {
+        return zlib(data, 8, Strategy::Default, out);
+    }
+    let counts = sampled_counts(data);
+    // A Huffman code spends at least a bit a byte and 130 bytes on its table, which is too much for
+    // flat or tiny pieces.
+    if data.len() < 1 << 14 || 5 * counts[0] > 4 * counts.iter().sum::<u32>() {
+        return zlib(data, 1, Strategy::Rle, out);
+    }
+    huffman(data, &counts, out);
+    Ok(())
+}
+
+fn zlib(data: &[u8], level: i32, strategy: Strategy, out: &mut Vec<u8>) -> Result<()> {
+    let mut deflate = Deflate::new_with_config(DeflateConfig {
+        level,
+        strategy,
+        window_bits: -15,
+        ..Default::default()
+    });
+    let start = out.len();
+    out.resize(start + zlib_rs::compress_bound(data.len()) + 16, 0);
+    deflate
+        .compress(data, &mut out[start..], DeflateFlush::SyncFlush)
+        .map_err(|error| failed(error.as_str()))?;
+    out.truncate(start + deflate.total_out() as usize);
+    Ok(())
+}
+
+/// How often each symbol occurs in an eighth of the data. None counts as absent.
+fn sampled_counts(data: &[u8]) -> [u32; SYMBOLS] {
+    let mut counts: [u32; SYMBOLS] = [0; SYMBOLS];
+    for sample in data.chunks(60).step_by(8) {
+        sample.iter().for_each(|&byte| counts[usize::from(byte)] += 4);
+    }
+    counts.map(|count| count.max(1))
+}
+
+/// The lengths of a Huffman code. Rare symbols are made commoner until none is too long.
+fn code_lengths(counts: &[u32; SYMBOLS]) -> [u32; SYMBOLS] {
+    let mut least = (counts.iter().sum::<u32>() >> LONGEST).max(1);
+    loop {
+        let mut trees: BinaryHeap<Reverse<(u32, usize)>> =
+            (0..).zip(counts).map(|(symbol, &count)| Reverse((count.max(least), symbol))).collect();
+        let mut parents: [usize; 2 * SYMBOLS - 1] = [0; 2 * SYMBOLS - 1];
+        let mut node = SYMBOLS;
+        while let (Some(Reverse(a)), Some(Reverse(b))) = (trees.pop(), trees.pop()) {
+            (parents[a.1], parents[b.1]) = (node, node);
+            trees.push(Reverse((a.0 + b.0, node)));
+            node += 1;
+        }
+        let mut depths: [u32; 2 * SYMBOLS - 1] = [0; 2 * SYMBOLS - 1];
+        for node in (0..2 * SYMBOLS - 2).rev() {
+            depths[node] = depths[parents[node]] + 1;
+        }
+        if depths.iter().all(|&depth| depth <= LONGEST) {
+            return std::array::from_fn(|symbol| depths[symbol]);
+        }
+        least *= 2;
+    }
+}
+
+/// The canonical code of RFC 1951 for these lengths, with each code's first bit lowest.
+fn codes(lengths: &[u32; SYMBOLS]) -> [u32; SYMBOLS] {
+    let mut codes: [u32; SYMBOLS] = [0; SYMBOLS];
+    let mut next: u32 = 0;
+    for length in 1..=LONGEST {
+        next <<= 1;
+        for symbol in (0..SYMBOLS).filter(|&symbol| lengths[symbol] == length) {
+            codes[symbol] = next.reverse_bits() >> (32 - length);
+            next += 1;
+        }
+    }
+    codes
+}
+
+struct BitWriter<'a> {
+    bytes: &'a mut [u8],
+    written: usize,
+    waiting: u64,
+    count: u32,
+}
+
+impl BitWriter<'_> {
+    /// Adds up to 56 bits. It stores a whole word and keeps the odd bits, so it never branches.
+    #[inline(always)]
+    fn put(&mut self, bits: u64, count: u32) {
+        self.waiting |= bits << self.count;
+        self.count += count;
+        self.bytes[self.written..][..8].copy_from_slice(&self.waiting.to_le_bytes());
+        self.written += self.count as usize / 8;
+        self.waiting >>= self.count & !7;
+        self.count &= 7;
+    }
+}
+
+/// One dynamic block of literals, then an empty stored block to reach a byte boundary.
+fn huffman(data: &[u8], counts: &[u32; SYMBOLS], out: &mut Vec<u8>) {
+    let lengths = code_lengths(counts);
+    let codes = codes(&lengths);
+    let start = out.len();
+    out.resize(start + data.len() * LONGEST as usize / 8 + 256, 0);
+    let mut writer = BitWriter { bytes: &mut out[start..], written: 0, waiting: 0, count: 0 };
+
+    // Not the last block; dynamic; 257 literal codes, 2 distance codes and 19 code-length codes.
+    writer.put(0b100 | 1 << 8 | 15 << 13, 17);
+    // The three repeat codes come first and go unused. The lengths 0 to 15 take four bits each.
+    (0..19).for_each(|place| writer.put(if place < 3 { 0 } else { 4 }, 3));
+    lengths
+        .iter()
+        .chain(&[1, 1])
+        .for_each(|length| writer.put((length.reverse_bits() >> 28).into(), 4));
+
+    let (quads, rest) = data.as_chunks::<4>();
+    fearless_simd::dispatch!(fearless_simd::Level::new(), _simd => put_quads(quads, &codes, &lengths, &mut writer));
+    for symbol in rest.iter().map(|&byte| usize::from(byte)).chain([SYMBOLS - 1]) {
+        writer.put(codes[symbol].into(), lengths[symbol]);
+    }
+    writer.put(0, 3);
+    writer.put(0, (8 - writer.count) % 8);
+    writer.put(0xffff_0000, 32);
+    let written = writer.written;
+    out.truncate(start + written);
+}
+
+/// The hot loop. It is dispatched so that it gets the shifts of BMI2 where they exist.
+#[inline(always)]
+fn put_quads(
+    quads: &[[u8; 4]],
+    codes: &[u32; SYMBOLS],
+    lengths: &[u32; SYMBOLS],
+    writer: &mut BitWriter<'_>,
+) {
+    let mut local = BitWriter { bytes: &mut *writer.bytes, ..*writer };
+    for quad in quads {
+        let (mut bits, mut count): (u64, u32) = (0, 0);
+        for &byte in quad {
+            bits |= u64::from(codes[usize::from(byte)]) << count;
+            count += lengths[usize::from(byte)];
+        }
+        local.put(bits, count);
+    }
+    (writer.written, writer.waiting, writer.count) = (local.written, local.waiting, local.count);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_most_skewed_counts_still_give_a_complete_code_within_the_limit() {
+        let lengths =
+            code_lengths(&std::array::from_fn(|symbol| 1 << 24usize.saturating_sub(symbol)));
+        assert_eq!(lengths.iter().max(), Some(&LONGEST));
+        // Kraft's sum is 1 for a code that wastes nothing, and a decoder takes no other.
+        assert_eq!(lengths.iter().map(|length| 1 << (LONGEST - length)).sum::<u32>(), 1 << LONGEST);
+    }
+
+    #[test]
+    fn pieces_inflate_as_one_stream_also_with_bytes_that_the_sample_missed() {
+        let data: Vec<u8> = (0..40_003u32)
+            .map(|at| if at % 480 == 100 { (at / 480) as u8 } else { (at % 3) as u8 })
+            .collect();
+        let mut stream: Vec<u8> = Vec::new();
+        for piece in data.chunks(20_001) {
+            huffman(piece, &sampled_counts(piece), &mut stream);
+        }
+        stream.extend(END);
+        let mut inflated: Vec<u8> = vec![0; data.len()];
+        let config = zlib_rs::InflateConfig { window_bits: -15 };
+        let (written, status) = zlib_rs::decompress_slice(&mut inflated, &stream, config);
+        assert_eq!((&*written, status), (&data[..], zlib_rs::ReturnCode::Ok));
+    }
+}

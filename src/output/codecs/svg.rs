@@ -1,0 +1,74 @@
+//! The curve of 1D noise as an SVG drawing.
+
+use std::io::Read;
+
+use super::codec::{Codec, In, Out, ends_with};
+use crate::error::{Error, Result};
+use crate::output::feed::Feed;
+use crate::output::sheet::Sheet;
+use crate::plan::Sink;
+use crate::recipe::limits;
+
+const WIDTH: f64 = 1000.0;
+const HEIGHT: f64 = 300.0;
+/// The recipe stands between these, with `&` and `<` escaped.
+const RECIPE_OPENS: &str = "<metadata id=\"noisebake\">\n";
+const RECIPE_CLOSES: &str = "</metadata>";
+const END: &str = "\"/>\n</svg>\n";
+
+pub(crate) struct Svg;
+
+impl Codec for Svg {
+    /// The range spans the height, with a line at zero.
+    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+        let sheet = feed.sheet;
+        let range = sheet.recipe.range();
+        let y = |value: f64| HEIGHT * (range.high() - value) / range.width();
+        writeln!(
+            out,
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" viewBox="0 0 {WIDTH} {HEIGHT}">"#
+        )?;
+        let recipe =
+            sheet.recipe_text().replace('&', "&amp;").replace('<', "&lt;").replace("]]>", "]]&gt;");
+        writeln!(out, "{RECIPE_OPENS}{recipe}{RECIPE_CLOSES}")?;
+        writeln!(out, r##"<rect width="100%" height="100%" fill="#fff"/>"##)?;
+        writeln!(out, r##"<path d="M0 {:.2}H{WIDTH}" stroke="#ccc"/>"##, y(0.0))?;
+        write!(
+            out,
+            r##"<polyline fill="none" stroke="#1f5fa8" stroke-width="2" stroke-linejoin="round" points=""##
+        )?;
+        feed.rows(&mut |row| {
+            for (index, value) in
+                (0u32..).zip(row.as_chunks().0.iter().copied().map(f32::from_le_bytes))
+            {
+                write!(
+                    out,
+                    "{:.3},{:.3} ",
+                    WIDTH * f64::from(index) / f64::from((sheet.width - 1).max(1)),
+                    y(value.into())
+                )?;
+            }
+            Ok(())
+        })?;
+        Ok(out.write_all(END.as_bytes())?)
+    }
+
+    fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
+        let mut start: Vec<u8> = Vec::new();
+        file.take(limits::TEXT_BYTES as u64).read_to_end(&mut start)?;
+        let start = String::from_utf8_lossy(&start);
+        let recipe =
+            start.split_once(RECIPE_OPENS).and_then(|(_, rest)| rest.split_once(RECIPE_CLOSES));
+        Ok(recipe.map(|(recipe, _)| {
+            recipe.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&").into()
+        }))
+    }
+
+    fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {
+        ends_with(file, END.as_bytes())
+    }
+
+    fn read(&self, _: &mut In, _: &Sheet, _: &mut Sink<'_>) -> Result<()> {
+        Err(Error::unreadable("an SVG is a drawing, with no texels to verify; bake a .npy"))
+    }
+}

@@ -1,0 +1,107 @@
+//! File names that count tiles and frames.
+
+use std::collections::HashSet;
+use std::path::{Component, Path, PathBuf};
+
+/// What a file name can count, in the order in which the files follow each other.
+pub(crate) const PLACEHOLDERS: [&str; 4] = ["x", "y", "z", "frame"];
+pub(crate) const FRAME: usize = 3;
+
+#[derive(Clone, Debug)]
+enum Piece {
+    Text(String),
+    /// One of [`PLACEHOLDERS`], padded with zeros to a width.
+    Counter {
+        place: usize,
+        width: usize,
+    },
+    /// Braces around anything else, which stay as they are.
+    Unknown(String),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern {
+    pub(crate) given: PathBuf,
+    pieces: Vec<Piece>,
+}
+
+/// Reads `{key}`, and `{key:0N}` for a width N from 1 to 9.
+fn counter(inside: &str) -> Option<Piece> {
+    let (key, width) = inside.split_once(":0").unwrap_or((inside, "1"));
+    let place = PLACEHOLDERS.iter().position(|&known| known == key)?;
+    let &[digit @ b'1'..=b'9'] = width.as_bytes() else { return None };
+    Some(Piece::Counter { place, width: usize::from(digit - b'0') })
+}
+
+impl Pattern {
+    pub(crate) fn new(given: &Path) -> Self {
+        let mut pieces: Vec<Piece> = Vec::new();
+        for part in given.to_string_lossy().split_inclusive('}') {
+            let (text, braced) = part
+                .split_at(part.rfind('{').filter(|_| part.ends_with('}')).unwrap_or(part.len()));
+            pieces.push(Piece::Text(text.to_owned()));
+            if !braced.is_empty() {
+                pieces.push(
+                    counter(&braced[1..braced.len() - 1])
+                        .unwrap_or_else(|| Piece::Unknown(braced.to_owned())),
+                );
+            }
+        }
+        Self { given: given.to_owned(), pieces }
+    }
+
+    pub(crate) fn counts(&self, wanted: usize) -> bool {
+        self.pieces
+            .iter()
+            .any(|piece| matches!(piece, Piece::Counter { place, .. } if *place == wanted))
+    }
+
+    pub(crate) fn unknown(&self) -> impl Iterator<Item = &String> {
+        self.pieces
+            .iter()
+            .filter_map(|piece| if let Piece::Unknown(text) = piece { Some(text) } else { None })
+    }
+
+    /// The name of the file with these numbers.
+    pub(crate) fn path(&self, numbers: [u32; 4]) -> PathBuf {
+        // A name that counts nothing is kept as it is, because it may not be Unicode.
+        if !(0..4).any(|place| self.counts(place)) {
+            return self.given.clone();
+        }
+        let spell = |piece: &Piece| match piece {
+            Piece::Text(text) | Piece::Unknown(text) => text.clone(),
+            Piece::Counter { place, width } => format!("{:0width$}", numbers[*place]),
+        };
+        self.pieces.iter().map(spell).collect::<String>().into()
+    }
+
+    /// A name that two of these files would share.
+    pub(crate) fn collision(&self, files: impl Iterator<Item = [u32; 4]>) -> Option<PathBuf> {
+        // Numbers can run together only if nothing but digits lies between them.
+        let joins = |three: &[Piece]| {
+            matches!(three, [Piece::Counter { .. }, Piece::Text(text), Piece::Counter { .. }]
+                if text.bytes().all(|byte| byte.is_ascii_digit()))
+        };
+        let goes_up = self.given.components().any(|part| part == Component::ParentDir);
+        if !goes_up && !self.pieces.windows(3).any(joins) {
+            return None;
+        }
+        let mut seen: HashSet<PathBuf> = HashSet::new();
+        files
+            .map(|numbers| without_detours(&self.path(numbers)))
+            .find(|path| !seen.insert(path.clone()))
+    }
+}
+
+/// `a/b/../c` as `a/c`.
+fn without_detours(path: &Path) -> PathBuf {
+    let mut direct = PathBuf::new();
+    for part in path.components() {
+        if part != Component::ParentDir || direct.file_name().is_none() {
+            direct.push(part);
+        } else {
+            direct.pop();
+        }
+    }
+    direct
+}

@@ -1,0 +1,273 @@
+//! The recipe as a TOML file.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use toml::Spanned;
+use toml::de::{DeString, DeTable, DeValue};
+
+use super::places::{Place, Table};
+use super::spelling::Spelling;
+use super::text::{decode, line_of};
+use crate::error::{Error, Result};
+use crate::recipe::settings::builder::SHARED_BY_CHANNELS;
+use crate::recipe::settings::key::Scope;
+use crate::recipe::{Channel, Key, Preset, Recipe, RecipeBuilder, Settings, limits};
+
+/// The format version that is written, and the newest that is read.
+const VERSION: u32 = 1;
+
+type Entry<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
+
+/// Gives a setting the contents of the file that a recipe names for it.
+pub(crate) type FileLoader<'a> = &'a dyn Fn(&Key, &str, &mut Settings) -> Result<()>;
+
+impl Recipe {
+    /// Reads a recipe, in UTF-8 or UTF-16. To change it first, use [`RecipeBuilder::from_toml`].
+    pub fn from_toml(text: impl AsRef<[u8]>) -> Result<Self> {
+        RecipeBuilder::from_toml(text)?.build()
+    }
+
+    /// Writes the recipe with its defaults filled in. It reads back as an equal recipe.
+    pub fn to_toml(&self) -> String {
+        let mut text = format!("version = {VERSION}\n");
+        write_settings(&mut text, &self.settings);
+        for (channel, settings) in Channel::ALL.iter().zip(&self.given.channels) {
+            if let Some(settings) = settings {
+                let _ = writeln!(text, "\n[channel.{channel}]");
+                write_settings(&mut text, settings);
+            }
+        }
+        text
+    }
+
+    /// The text that a baked file holds. `[file.baked]` adds what the settings do not show.
+    pub(crate) fn to_embedded(&self, device: Option<&str>) -> String {
+        let mut notes = String::new();
+        let given = self.given_as_defaults();
+        if !given.is_empty() {
+            let _ = writeln!(notes, "given = {given:?}");
+        }
+        if let Some(device) = device {
+            let _ = writeln!(
+                notes,
+                "device = {:?}",
+                device.replace(|letter: char| !letter.is_ascii_graphic(), " ")
+            );
+        }
+        self.to_toml() + if notes.is_empty() { "" } else { "\n[file.baked]\n" } + &notes
+    }
+
+    /// Reads what [`to_embedded`](Self::to_embedded) wrote: the recipe, and any device.
+    pub(crate) fn from_embedded(text: impl AsRef<[u8]>) -> Result<(Self, Option<String>)> {
+        let (builder, notes) = read(text.as_ref(), &no_files)?;
+        let Notes { given, device } = notes.unwrap_or_default();
+        Ok((builder.build()?.with_defaults_restored(&given), device))
+    }
+}
+
+/// What `[file.baked]` says.
+#[derive(Default)]
+struct Notes {
+    /// The settings that were given although they equal their defaults.
+    given: Vec<String>,
+    device: Option<String>,
+}
+
+impl Notes {
+    fn of(file: &DeValue<'_>) -> Self {
+        let note = |name: &str| {
+            file.get("baked").and_then(|baked| as_flag(baked.get_ref().get(name)?.get_ref()))
+        };
+        let given = note("given").unwrap_or_default().split(',').map(str::to_owned).collect();
+        Self { given, device: note("device") }
+    }
+}
+
+fn write_settings(text: &mut String, settings: &Settings) {
+    for key in Key::all() {
+        if let Some(value) = (key.write)(settings) {
+            let _ = writeln!(text, "{} = {value}", key.name());
+        }
+    }
+}
+
+impl RecipeBuilder {
+    /// Starts from the text of a recipe, in UTF-8 or UTF-16. Later settings override it.
+    pub fn from_toml(text: impl AsRef<[u8]>) -> Result<Self> {
+        Self::from_toml_with(text.as_ref(), None, &no_files)
+    }
+
+    pub(crate) fn from_toml_with(
+        bytes: &[u8],
+        file: Option<&Path>,
+        load_file: FileLoader<'_>,
+    ) -> Result<Self> {
+        let (mut builder, notes) = read(bytes, load_file)?;
+        builder.places.file = file.map(Path::to_owned);
+        // A sidecar stands for its baked file, unless it has been edited into something incomplete.
+        let restored = notes.and_then(|notes| {
+            Some(builder.clone().build().ok()?.with_defaults_restored(&notes.given))
+        });
+        Ok(restored.map_or(builder, |recipe| recipe.to_builder()))
+    }
+}
+
+fn no_files(_: &Key, _: &str, _: &mut Settings) -> Result<()> {
+    Err(Error::unreadable("a table's file is read only from a recipe file; list its entries"))
+}
+
+/// The settings of a recipe's text, and its notes if it has a `[file]` table.
+fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Option<Notes>)> {
+    let text = decode(bytes, limits::TEXT_BYTES)?;
+    let table = DeTable::parse(&text).map_err(|error| {
+        let line = line_of(&text, error.span().map_or(0, |span| span.start));
+        Error::at_line(
+            line,
+            format!("this is not a TOML recipe: {}", error.message().replace('\n', "; ")),
+        )
+    })?;
+    let builder = Reader { text: &text, load_file, places: Vec::new() }.recipe(table.get_ref())?;
+    Ok((builder, table.get_ref().get("file").map(|file| Notes::of(file.get_ref()))))
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    load_file: FileLoader<'a>,
+    places: Vec<Place>,
+}
+
+impl Reader<'_> {
+    fn recipe(mut self, table: &DeTable<'_>) -> Result<RecipeBuilder> {
+        let entries = self.entries(table)?;
+        let find = |name: &str| entries.iter().find(|entry| name_of(entry) == name);
+        // The version comes first, because it explains any unknown key.
+        if let Some(entry) = find("version") {
+            let version = self.value(entry, u32::read)?;
+            if !(1..=VERSION).contains(&version) {
+                let reason = format!(
+                    "this noisebake reads recipes of version {VERSION}, not {version}; upgrade it"
+                );
+                return Err(self.fault(entry, reason));
+            }
+        }
+        let preset = |name: &str| name.parse::<Preset>().map_err(|error| error.to_string());
+        let mut builder = match find("preset") {
+            Some(entry) => self.value(entry, preset)?.builder()?,
+            None => RecipeBuilder::default(),
+        };
+        for entry in &entries {
+            match name_of(entry).as_str() {
+                // `[file]` describes a baked file to its readers, and says nothing of the noise.
+                "version" | "preset" => {}
+                "file" if entry.1.get_ref().is_table() => {}
+                "layer" => {
+                    return Err(
+                        self.fault(entry, "layers are reserved for a later version of the format")
+                    );
+                }
+                "channel" => self.channels(entry, &mut builder.channels)?,
+                _ => self.setting(entry, &mut builder.own, Table::Top)?,
+            }
+        }
+        if find("version").is_none() {
+            return Err(Error::unreadable(format!(
+                "this is not a recipe; a recipe begins with 'version = {VERSION}'"
+            )));
+        }
+        let mut builder = builder.inherit();
+        builder.places.lines = self.places;
+        Ok(builder)
+    }
+
+    fn channels(&mut self, entry: &Entry<'_>, channels: &mut [Option<Settings>; 4]) -> Result<()> {
+        for entry in self.section(entry)? {
+            let channel: Channel = name_of(&entry)
+                .parse()
+                .map_err(|error: Error| self.fault(&entry, error.to_string()))?;
+            let settings = channels[channel as usize].insert(Settings::default());
+            let table = Table::Channel(channel);
+            self.places.push(Place { table, setting: None, line: self.line(&entry) });
+            for entry in self.section(&entry)? {
+                self.setting(&entry, settings, table).map_err(|error| table.blame(error))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn setting(&mut self, entry: &Entry<'_>, settings: &mut Settings, table: Table) -> Result<()> {
+        let key = Key::find(entry.0.get_ref()).map_err(|reason| self.fault(entry, reason))?;
+        self.places.push(Place { table, setting: Some(key.name()), line: self.line(entry) });
+        if table != Table::Top && key.scope == Scope::Recipe {
+            return Err(self.fault(entry, format!("{}: {SHARED_BY_CHANNELS}", key.name())));
+        }
+        if let Some(path) = entry.1.get_ref().as_str().filter(|_| key.names_file) {
+            return (self.load_file)(key, path, settings)
+                .map_err(|error| self.fault(entry, error.to_string()));
+        }
+        self.value(entry, |text| (key.read)(settings, text).and_then(|()| (key.check)(settings)))
+    }
+
+    fn section<'a>(&self, entry: &Entry<'a>) -> Result<Vec<Entry<'a>>> {
+        let table = entry.1.get_ref().as_table();
+        self.entries(
+            table.ok_or_else(|| {
+                self.fault(entry, "write a channel as a table, such as [channel.r]")
+            })?,
+        )
+    }
+
+    /// The entries in the order of the file. Two spellings of one key are refused.
+    fn entries<'a>(&self, table: &'a DeTable<'a>) -> Result<Vec<Entry<'a>>> {
+        let mut entries: Vec<Entry<'a>> = table.iter().collect();
+        entries.sort_by_key(|(name, _)| name.span().start);
+        let mut seen = std::collections::HashSet::<String>::new();
+        match entries.iter().find(|entry| !seen.insert(name_of(entry))) {
+            Some(entry) => Err(self.fault(entry, "this key is given twice; keep one")),
+            None => Ok(entries),
+        }
+    }
+
+    fn value<T>(
+        &self,
+        entry: &Entry<'_>,
+        read: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Result<T> {
+        let text = as_flag(entry.1.get_ref())
+            .ok_or_else(|| "write a number, a string or a list of them".to_owned());
+        text.and_then(|text| read(&text))
+            .map_err(|reason| self.fault(entry, format!("{}: {reason}", name_of(entry))))
+    }
+
+    fn fault(&self, entry: &Entry<'_>, reason: impl Into<String>) -> Error {
+        Error::at_line(self.line(entry), reason)
+    }
+
+    fn line(&self, entry: &Entry<'_>) -> usize {
+        line_of(self.text, entry.0.span().start)
+    }
+}
+
+fn name_of(entry: &Entry<'_>) -> String {
+    entry.0.get_ref().trim().to_ascii_lowercase().replace('_', "-")
+}
+
+/// A TOML value as it would be typed after a flag.
+fn as_flag(value: &DeValue<'_>) -> Option<String> {
+    match value {
+        DeValue::String(text) => Some(text.to_string()),
+        DeValue::Integer(digits) => Some(
+            i128::from_str_radix(digits.as_str(), digits.radix())
+                .map_or_else(|_| digits.as_str().to_owned(), |number| number.to_string()),
+        ),
+        DeValue::Float(digits) => Some(digits.as_str().to_owned()),
+        DeValue::Boolean(switch) => Some(switch.to_string()),
+        DeValue::Array(items) => {
+            let flat = |item: &Spanned<DeValue<'_>>| {
+                as_flag(item.get_ref()).filter(|_| !item.get_ref().is_array())
+            };
+            Some(items.iter().map(flat).collect::<Option<Vec<String>>>()?.join(","))
+        }
+        DeValue::Datetime(_) | DeValue::Table(_) => None,
+    }
+}

@@ -1,0 +1,9 @@
+//! Reads what people type: recipes, flags, tables and point lists.
+
+pub(crate) mod file;
+pub(crate) mod places;
+pub(crate) mod points;
+pub(crate) mod spelling;
+pub(crate) mod synonyms;
+pub(crate) mod table;
+pub(crate) mod text;

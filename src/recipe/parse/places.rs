@@ -1,0 +1,73 @@
+//! Where each setting stood in a recipe file, for the errors that show only once all are known.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::error::Error;
+use crate::recipe::Channel;
+
+/// A table of a recipe file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Table {
+    Top,
+    Channel(Channel),
+}
+
+impl Table {
+    /// Names this table in an error about one of its settings.
+    pub(crate) fn blame(self, mut error: Error) -> Error {
+        match &mut error {
+            Error::Invalid { table, .. } => *table = self.header(),
+            Error::Unreadable { reason, .. } if self != Self::Top => {
+                *reason += &format!(" (in {self})")
+            }
+            _ => {}
+        }
+        error
+    }
+
+    fn header(self) -> Option<String> {
+        (self != Self::Top).then(|| self.to_string())
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Top => Ok(()),
+            Self::Channel(channel) => write!(formatter, "[channel.{channel}]"),
+        }
+    }
+}
+
+/// A line of a recipe file.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub(crate) table: Table,
+    /// The setting on it, or `None` for the table's header.
+    pub(crate) setting: Option<&'static str>,
+    pub(crate) line: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Places {
+    pub(crate) file: Option<PathBuf>,
+    pub(crate) lines: Vec<Place>,
+}
+
+impl Places {
+    /// Adds the file and the line to an error about a setting that came from there.
+    pub(crate) fn locate(&self, mut error: Error) -> Error {
+        if let Error::Invalid { setting, table, path, line, .. } = &mut error {
+            let find = |setting: Option<&str>| {
+                self.lines
+                    .iter()
+                    .find(|place| place.table.header() == *table && place.setting == setting)
+            };
+            if let Some(place) = find(Some(setting)).or_else(|| find(None)) {
+                (*path, *line) = (self.file.clone(), Some(place.line));
+            }
+        }
+        error
+    }
+}

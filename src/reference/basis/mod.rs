@@ -1,0 +1,27 @@
+//! The noise of one octave, of each kind.
+
+mod cellular;
+pub(super) mod perlin;
+mod simplex;
+
+use super::dual::Dual;
+use super::lattice::{Lattice, hash_value};
+use crate::recipe::{Basis, Fade};
+
+/// The noise at `point` within the lattice's cell. `vectors` holds the unit gradients, if they are
+/// in use.
+pub(super) fn noise<const D: usize>(
+    basis: Basis,
+    lattice: &Lattice<'_, D>,
+    point: [f64; D],
+    fade: Fade,
+    vectors: &[f64],
+) -> Dual<D> {
+    match basis {
+        Basis::Perlin(gradients) => perlin::perlin(lattice, point, fade, gradients, vectors),
+        Basis::Value => perlin::value(lattice, point, fade),
+        Basis::White => Dual::flat(hash_value(lattice.hash([0; D]))),
+        Basis::Simplex => simplex::simplex(lattice, point),
+        Basis::Cellular(kind) => cellular::cellular(lattice, point, kind),
+    }
+}

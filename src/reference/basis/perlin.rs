@@ -1,0 +1,111 @@
+//! Perlin noise and value noise: something random at each corner of a cell, blended across it.
+//!
+//! Ken Perlin, "Improving Noise", SIGGRAPH 2002.
+
+use std::array::from_fn;
+
+use crate::recipe::noise::constants::{diagonal, edge, unit_vectors};
+use crate::recipe::{Fade, Gradients, OctaveAxis, Permutation};
+use crate::reference::dual::Dual;
+use crate::reference::lattice::{Lattice, hash_value};
+
+/// Gradient noise at `point` within the cell. Each corner contributes a plane through itself, so
+/// the noise is zero on the lattice. `vectors` holds the unit gradients, if they are in use.
+pub(crate) fn perlin<const D: usize>(
+    lattice: &Lattice<'_, D>,
+    point: [f64; D],
+    fade: Fade,
+    gradients: Gradients,
+    vectors: &[f64],
+) -> Dual<D> {
+    let whole = |gradient: [i8; 4]| from_fn(|axis| f64::from(gradient[axis]));
+    let gradient = |corner: [i64; D]| -> [f64; D] {
+        let hash = lattice.chain(lattice.indices(corner));
+        match (gradients, D) {
+            (Gradients::Unit, _) => from_fn(|axis| vectors[usize::from(hash as u8) * D + axis]),
+            (Gradients::Diagonals, _) => whole(diagonal(hash as u8)),
+            (Gradients::Edges, 1) => [hash_value(hash as u8); D],
+            // 2D noise is the plane z = 0 of 3D noise, which costs one more look-up.
+            (Gradients::Edges, 2) => whole(edge(D, lattice.table.at(hash) as u8)),
+            (Gradients::Edges, _) => whole(edge(D, hash as u8)),
+        }
+    };
+    blend(point, fade, |corner| {
+        Dual::plane(gradient(corner), from_fn(|axis| point[axis] - corner[axis] as f64))
+    })
+}
+
+/// Value noise at `point` within the cell: each corner contributes a value in -1..1.
+pub(crate) fn value<const D: usize>(
+    lattice: &Lattice<'_, D>,
+    point: [f64; D],
+    fade: Fade,
+) -> Dual<D> {
+    blend(point, fade, |corner| Dual::flat(hash_value(lattice.hash(corner))))
+}
+
+/// Blends what the 2^D corners contribute: first along x, then along y, and so on.
+fn blend<const D: usize>(
+    point: [f64; D],
+    fade: Fade,
+    contribution: impl Fn([i64; D]) -> Dual<D>,
+) -> Dual<D> {
+    fn along<const D: usize>(
+        weights: &[Dual<D>],
+        mut corner: [i64; D],
+        contribution: &impl Fn([i64; D]) -> Dual<D>,
+    ) -> Dual<D> {
+        let Some((&weight, earlier)) = weights.split_last() else { return contribution(corner) };
+        let near = along(earlier, corner, contribution);
+        corner[earlier.len()] = 1;
+        let far = along(earlier, corner, contribution);
+        near + weight * (far - near)
+    }
+    let weights: [Dual<D>; D] = from_fn(|axis| {
+        let (value, derivative) = faded(fade, point[axis]);
+        Dual { value, derivative: from_fn(|other| if other == axis { derivative } else { 0.0 }) }
+    });
+    along(&weights, [0; D], &contribution)
+}
+
+/// The weight of the far corner at `t` in 0..1, and its derivative.
+fn faded(fade: Fade, t: f64) -> (f64, f64) {
+    match fade {
+        Fade::Linear => (t, 1.0),
+        Fade::Cubic => (t * t * (3.0 - 2.0 * t), 6.0 * t * (1.0 - t)),
+        Fade::Quintic => {
+            (t * t * t * (t * (t * 6.0 - 15.0) + 10.0), 30.0 * t * t * (1.0 - t) * (1.0 - t))
+        }
+    }
+}
+
+/// One octave of Perlin noise with unit gradients, in any number of dimensions `D`.
+///
+/// The value lies within `sqrt(D) / 2` of zero, and costs `2^D` corners. Up to 4 dimensions it is
+/// what a one-octave recipe with [`Gradients::Unit`] gives.
+#[derive(Clone, Debug)]
+pub struct UnitGradientNoise<const D: usize> {
+    table: Permutation,
+    vectors: Vec<f64>,
+}
+
+impl<const D: usize> UnitGradientNoise<D> {
+    /// The noise for a seed.
+    pub fn new(seed: u64) -> Self {
+        Self { table: Permutation::seeded(seed, 256), vectors: unit_vectors(seed, D) }
+    }
+
+    /// The value at `point`, in lattice cells.
+    pub fn at(&self, point: [f64; D]) -> f64 {
+        let cell = point.map(|part| part.floor().rem_euclid(256.0) as i64);
+        let lattice = Lattice { table: &self.table, axes: [OctaveAxis::default(); D], cell };
+        perlin(
+            &lattice,
+            point.map(|part| part - part.floor()),
+            Fade::Quintic,
+            Gradients::Unit,
+            &self.vectors,
+        )
+        .value
+    }
+}

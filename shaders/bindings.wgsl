@@ -5,6 +5,9 @@ const MOST_OCTAVES: u32 = 416u;
 // The words of positions that fill the largest uniform buffer that every adapter offers.
 const COORD_QUADS: u32 = 4096u;
 
+// Stands for the plane of a part that nothing reads, or of an axis that nothing moves.
+const NO_PLANE: u32 = 0xffffffffu;
+
 struct FieldUniform {
     settings: FieldSettings,
     octaves: array<Octave, MOST_OCTAVES>,
@@ -21,8 +24,10 @@ struct Band {
     size: vec3<u32>,
     // Written to `status` by the last invocation.
     serial: u32,
-    // Where this field's values begin in `planes`. Its derivatives follow, one plane an axis.
-    first_value: u32,
+    // The planes for the value and for the derivatives along x, y and z.
+    parts: vec4<u32>,
+    // The planes that say how far a formula moves each texel along x, y and z.
+    displacement: vec3<u32>,
     // Rows that one invocation walks.
     walk_rows: u32,
 }
@@ -104,8 +109,9 @@ fn grid_position(texel: vec3<u32>, octave: u32) -> Position {
     );
 }
 
-fn value_index(texel: vec3<u32>) -> u32 {
-    return band.first_value + (texel.z * band.size.y + texel.y) * band.size.x + texel.x;
+// A plane holds one number for each texel of the band.
+fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
+    return plane * band.size.x * band.size.y * band.size.z + (texel.z * band.size.y + texel.y) * band.size.x + texel.x;
 }
 
 // A dispatch that a watchdog killed can look like a success, so the last texel of a band leaves a trace.

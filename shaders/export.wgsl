@@ -50,8 +50,8 @@ fn position_of(point: Point, index: u32) -> Position {
     return moved(MAPS[index].start, point * MAPS[index].rate, octave_at(index));
 }
 
-// The derivatives, then the value.
-fn noise(point: Point) -> vec4<f32> {
-    let dual = field_at(point);
-    return vec4(dual.derivative, dual.value);
+// The value, then the derivatives, at a point that a formula has moved by `cells`.
+fn noise(point: Point, cells: vec3<f32>) -> vec4<f32> {
+    let dual = field_at(point, cells);
+    return vec4(dual.value, dual.derivative);
 }

@@ -2,7 +2,10 @@
 //
 // Whoever includes it supplies `Point`, `position_of`, `octave_at` and `field_settings`.
 
-// How far the warp has moved a point, in cells.
+// Whether a formula's warp moves the point before the field's own does.
+override DISPLACED: bool;
+
+// How far the warps have moved a point, in cells.
 struct Displacement {
     cells: vec3<f32>,
     // Column j is the derivative of the displacement along axis j.
@@ -10,7 +13,7 @@ struct Displacement {
 }
 
 fn displaced(position: Position, octave: Octave, displacement: Displacement) -> Position {
-    if !WARPED {
+    if !WARPED && !DISPLACED {
         return position;
     }
     return moved(position, vec4(displacement.cells * octave.frequency.xyz, 0.0), octave);
@@ -54,6 +57,9 @@ fn warp_from(first: u32, point: Point, before: Displacement) -> Displacement {
             z = warp_field(point, tier, 2u, displacement);
         }
         displacement = Displacement(vec3(x.value, y.value, z.value), mat3x3(x.derivative, y.derivative, z.derivative));
+        if DISPLACED {
+            displacement.cells += before.cells;
+        }
     }
     return displacement;
 }
@@ -70,8 +76,12 @@ fn sum_from(first: u32, point: Point, displacement: Displacement, before: Sum) -
     return sum;
 }
 
-fn field_at(point: Point) -> Dual {
+// The derivatives are those at the point that a formula has moved by `cells`.
+fn field_at(point: Point, cells: vec3<f32>) -> Dual {
     var displacement: Displacement;
+    if DISPLACED {
+        displacement.cells = cells;
+    }
     if WARPED {
         displacement = warp_from(0u, point, displacement);
     }

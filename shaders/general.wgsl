@@ -2,7 +2,7 @@
 
 // Whether the band is a list of points rather than a grid.
 override POINTS: bool;
-// Whether the derivatives are stored.
+// Whether any derivative is stored.
 override DERIVATIVES: bool;
 
 alias Point = vec3<u32>;
@@ -15,20 +15,37 @@ fn position_of(texel: Point, octave: u32) -> Position {
     return position_from(columns[x], columns[x + band.size.x], columns[x + 2u * band.size.x], columns[x + 3u * band.size.x]);
 }
 
+fn load(plane: u32, texel: Point) -> f32 {
+    if plane == NO_PLANE {
+        return 0.0;
+    }
+    return planes[index_in(plane, texel)];
+}
+
+fn store(plane: u32, texel: Point, value: f32) {
+    if plane != NO_PLANE {
+        planes[index_in(plane, texel)] = value;
+    }
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) texel: vec3<u32>) {
     begin();
     if texel.x >= band.size.x {
         return;
     }
-    let noise = field_at(texel);
-    let index = value_index(texel);
-    planes[index] = noise.value;
+    var cells = vec3(0.0);
+    if DISPLACED {
+        cells = vec3(load(band.displacement.x, texel), load(band.displacement.y, texel), load(band.displacement.z, texel));
+    }
+    let noise = field_at(texel, cells);
     if DERIVATIVES {
-        let plane = band.size.x * band.size.y * band.size.z;
-        planes[index + plane] = noise.derivative.x;
-        planes[index + 2u * plane] = noise.derivative.y;
-        planes[index + 3u * plane] = noise.derivative.z;
+        store(band.parts.x, texel, noise.value);
+        store(band.parts.y, texel, noise.derivative.x);
+        store(band.parts.z, texel, noise.derivative.y);
+        store(band.parts.w, texel, noise.derivative.z);
+    } else {
+        planes[index_in(band.parts.x, texel)] = noise.value;
     }
     sign_off(texel);
 }

@@ -8,8 +8,12 @@ const RAMP: u32 = 1u;
 const GRADIENT: u32 = 2u;
 const NORMAL: u32 = 3u;
 
-// The scalar fields whose derivatives are read: three for the curl of a volume, and otherwise one.
-override POTENTIALS: u32;
+// The values or derivatives that are read. The curl of a volume has nine, of three potentials.
+override OUTPUTS: u32;
+
+// A derivative is held within the first, and a normal's slope within the second, whose square fits an f32.
+const LARGEST: f32 = 9.9999994e29;
+const STEEPEST: f32 = 1e18;
 
 // The part of a ramp between two stops. The first segment rises from nothing to the first colour.
 struct Segment {
@@ -27,6 +31,10 @@ fn colour(value: f32) -> vec4<f32> {
     return sum;
 }
 
+fn scaled(derivatives: vec4<f32>) -> vec3<f32> {
+    return clamp(derivatives.xyz * map_factors(), vec3(-LARGEST), vec3(LARGEST));
+}
+
 // The channels of a texel. Those beyond the mapping's are meaningless. `first` holds the values, or
 // each argument the derivatives of one potential.
 fn channels(first: vec4<f32>, second: vec4<f32>, third: vec4<f32>) -> vec4<f32> {
@@ -36,17 +44,17 @@ fn channels(first: vec4<f32>, second: vec4<f32>, third: vec4<f32>) -> vec4<f32> 
     if MAPPING == RAMP {
         return colour(first.x);
     }
-    let a = first.xyz * map_factors();
+    let a = scaled(first);
     if MAPPING == GRADIENT {
         return vec4(a, 0.0);
     }
     if MAPPING == NORMAL {
-        return vec4(normalize(vec3(a.xy, 1.0)), 0.0);
+        return vec4(normalize(vec3(clamp(a.xy, vec2(-STEEPEST), vec2(STEEPEST)), 1.0)), 0.0);
     }
-    if POTENTIALS == 1u {
+    if OUTPUTS == 2u {
         return vec4(a.y, -a.x, 0.0, 0.0);
     }
-    let b = second.xyz * map_factors();
-    let c = third.xyz * map_factors();
+    let b = scaled(second);
+    let c = scaled(third);
     return vec4(c.y - b.z, a.z - c.x, b.x - a.y, 0.0);
 }

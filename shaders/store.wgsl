@@ -9,7 +9,7 @@ const HALF: u32 = 2u;
 // The channels that the recipe gives, and those that are stored.
 override CHANNELS: u32;
 override STORED_CHANNELS: u32;
-// Whether each field's values are followed by three planes of derivatives.
+// Whether the planes hold derivatives rather than values.
 override DERIVATIVES: bool;
 
 const MOST_SEGMENTS: u32 = 32u;
@@ -52,14 +52,10 @@ var<private> scale: f32;
 // What `channels` takes as its argument number `argument`, at the texel with this index in the band.
 fn input(texel: u32, argument: u32) -> vec4<f32> {
     let plane = packing.width * packing.rows;
+    let count = select(4u, 3u, DERIVATIVES);
     var loaded = vec4(0.0);
-    if !DERIVATIVES && argument == 0u {
-        for (var field = 0u; field < POTENTIALS; field++) {
-            loaded[field] = planes[field * plane + texel];
-        }
-    } else if DERIVATIVES && argument < POTENTIALS {
-        let at = 4u * argument * plane + texel;
-        loaded = vec4(planes[at + plane], planes[at + 2u * plane], planes[at + 3u * plane], 0.0);
+    for (var part = 0u; part < count && argument * count + part < OUTPUTS; part++) {
+        loaded[part] = planes[(argument * count + part) * plane + texel];
     }
     return loaded;
 }

@@ -162,7 +162,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
                     sum = sum_from(first_held + HELD, here, displacement, sum);
                 }
                 if here.x == top.x + column {
-                    planes[value_index(here)] = finish(sum).value;
+                    planes[index_in(band.parts.x, here)] = finish(sum).value;
                 }
             } {% endfor %}
             texel.y++;

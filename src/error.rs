@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Everything that can go wrong. Each message is one line that names the cause and the fix.
+/// Everything that can go wrong. Each message is one line that names the cause and the fix. For a
+/// mistake in a formula, two more lines show its place.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -129,7 +130,8 @@ pub(crate) fn quoted(text: &str) -> String {
 fn invalid_message(setting: &str, reason: &str, position: String, table: Option<&str>) -> String {
     let start = if position.is_empty() { "--" } else { &position };
     let end = table.map(|table| format!(" (in {table})")).unwrap_or_default();
-    format!("{start}{setting}: {reason}{end}")
+    let (first_line, excerpt) = reason.split_at(reason.find('\n').unwrap_or(reason.len()));
+    format!("{start}{setting}: {first_line}{end}{excerpt}")
 }
 
 fn position(path: Option<&Path>, line: Option<usize>) -> String {

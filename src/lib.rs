@@ -16,6 +16,7 @@
 //! | to | use |
 //! |---|---|
 //! | say what to bake | [`Recipe`], [`RecipeBuilder`], [`Preset`] |
+//! | combine noises | [`RecipeBuilder::layer`], [`RecipeBuilder::formula`] |
 //! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |
 //! | bake a world of tiles, or numbered frames | [`FileSet`] |
 //! | evaluate the definition in f64 | [`Reference`] |
@@ -39,6 +40,7 @@ mod cpu;
 mod error;
 mod export;
 mod gpu;
+mod lints;
 mod output;
 mod plan;
 mod recipe;
@@ -53,9 +55,10 @@ pub use export::{Language, ShaderExport};
 pub use gpu::{Backend, Tuning};
 pub use output::{BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Saved};
 pub use recipe::{
-    Axes, Bits, Channel, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients,
-    Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset, Ramp, Range, Recipe,
-    RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning, limits,
+    Axes, Bits, Channel, ChannelName, Compression, Crop, Distance, Fade, Feature, Formula, Fractal,
+    Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset, Ramp,
+    Range, Recipe, RecipeBuilder, Rows, Sampling, Shape, Size, Slopes, Target, Units, Warning,
+    limits,
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};

@@ -258,7 +258,7 @@ impl Baker {
         layout: Layout,
         meter: &mut Meter<'_>,
     ) -> Result<Plan> {
-        Ok(Plan::new(recipe, &self.normalization(recipe, meter)?, input, layout))
+        Ok(Plan::new(recipe, &self.normalizations(recipe, meter)?, input, layout))
     }
 
     pub(crate) fn source<'a, 'm>(

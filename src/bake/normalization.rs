@@ -1,68 +1,75 @@
-//! Works out the normalization of a recipe's fields, measuring where it has to.
+//! Works out the normalizations of a recipe's fields and formulas, measuring where it has to.
 
 use super::{Baker, Meter};
 use crate::error::Result;
 use crate::plan::{Input, Layout, Plan, Region};
-use crate::recipe::{Bits, Field, Mapping, Normalization, Normalize, Recipe, Shape, Time, Window};
-use crate::reference::contrast;
+use crate::recipe::{
+    Bits, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe, Window,
+};
+use crate::reference::{contrast, contrast_of_output};
 
-/// The normalization that were measured last, which the frames of an animation then share.
-pub(super) type Measured = Option<(Window, Vec<Field>, Vec<Normalization>)>;
+/// What was measured last, which the frames of an animation and the crops of an image then share.
+pub(super) type Measured = Option<(Window, Graph, Normalizations)>;
 
 impl Baker {
-    pub(crate) fn normalization(
+    pub(crate) fn normalizations(
         &self,
         recipe: &Recipe,
         meter: &mut Meter<'_>,
-    ) -> Result<Vec<Normalization>> {
-        if let Some(normalization) = recipe.fields.iter().map(Normalization::fixed).collect() {
-            return Ok(normalization);
-        }
-        let window = Window {
-            time: recipe.window.time.map(|time| Time { only: None, ..time }),
-            ..recipe.window.clone()
-        };
-        let remembered = self.measured.lock().ok().and_then(|measured| measured.clone());
-        if let Some((_, _, normalization)) =
-            remembered.filter(|(known, fields, _)| *known == window && *fields == recipe.fields)
+    ) -> Result<Normalizations> {
+        let (graph, window) = (&recipe.graph, recipe.window.whole());
+        let mut known = Normalizations::unmeasured(graph);
+        if graph.stretches.is_empty()
+            && !graph.fields.iter().any(|field| field.normalize.is_measured())
         {
-            return Ok(normalization);
+            return Ok(known);
         }
-        let measure = |field: &Field| match Normalization::fixed(field) {
-            Some(normalization) => Ok(normalization),
-            None if field.normalize == Normalize::MinMax => {
-                self.minmax(recipe, &window, field, meter)
-            }
-            None => Ok(self.pool.install(|| contrast(field))),
+        if let Ok(measured) = self.measured.lock()
+            && let Some((last_window, last_graph, last)) = &*measured
+            && (last_window, last_graph) == (&window, graph)
+        {
+            return Ok(last.clone());
+        }
+        let bare = |graph: Graph| Recipe {
+            graph,
+            window: window.clone(),
+            mapping: Mapping::Values,
+            ..recipe.clone()
         };
-        let normalization: Vec<Normalization> =
-            recipe.fields.iter().map(measure).collect::<Result<_>>()?;
-        if let Ok(mut measured) = self.measured.lock() {
-            *measured = Some((window, recipe.fields.clone(), normalization.clone()));
+        for (field, normalization) in graph.fields.iter().zip(&mut known.fields) {
+            if field.normalize == Normalize::MinMax {
+                let sum = bare(Graph::of_field(field.unshaped()));
+                *normalization =
+                    self.minmax(&sum, &Normalizations::unmeasured(&sum.graph), meter)?;
+            } else if field.normalize == Normalize::Contrast {
+                *normalization = self.pool.install(|| contrast(field));
+            }
         }
-        Ok(normalization)
+        for (index, stretch) in graph.stretches.iter().enumerate() {
+            let source = graph.source_of_stretch(index);
+            known.stretches[index] = if stretch.normalize == Normalize::MinMax {
+                self.minmax(&bare(source), &known, meter)?
+            } else {
+                self.pool.install(|| contrast_of_output(&source, &known, &window))
+            };
+        }
+        if let Ok(mut measured) = self.measured.lock() {
+            *measured = Some((window, graph.clone(), known.clone()));
+        }
+        Ok(known)
     }
 
-    /// Bakes the bare sum once, only to find its extremes.
+    /// Bakes a recipe of one value, only to find its extremes.
     fn minmax(
         &self,
-        recipe: &Recipe,
-        window: &Window,
-        field: &Field,
+        bare: &Recipe,
+        known: &Normalizations,
         meter: &mut Meter<'_>,
     ) -> Result<Normalization> {
-        let mut bare = recipe.clone();
-        (bare.window, bare.mapping) = (window.clone(), Mapping::Values);
-        bare.fields = vec![Field { shape: Shape::None, invert: false, ..field.clone() }];
-        let plan = Plan::new(
-            &bare,
-            &[Normalization::IDENTITY],
-            Input::Grid,
-            Layout::new(&bare, Bits::F32),
-        );
+        let plan = Plan::new(bare, known, Input::Grid, Layout::new(bare, Bits::F32));
         meter.expect(bare.texels());
         let (mut low, mut high) = (f32::MAX, f32::MIN);
-        self.source(&plan, meter)?.stream(&Region::of(&bare), &mut |band| {
+        self.source(&plan, meter)?.stream(&Region::of(bare), &mut |band| {
             for value in band.as_chunks().0.iter().copied().map(f32::from_le_bytes) {
                 (low, high) = (low.min(value), high.max(value));
             }

@@ -6,11 +6,10 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::plan::{Bands, Budget, Input, Job, Plan, Region, Sink};
-use crate::recipe::{Normalization, Units};
+use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};
 use crate::reference::{Reference, Rounding, encode};
 
-/// Octaves of texels in a band: about a tenth of a second.
+/// The cost of a band, in look-ups: about a tenth of a second.
 const BAND_LOOKUPS: u64 = 1 << 20;
 
 pub(super) struct ReferenceJob<'a> {
@@ -21,9 +20,11 @@ pub(super) struct ReferenceJob<'a> {
 
 impl<'a> ReferenceJob<'a> {
     pub(super) fn new(pool: &'a ThreadPool, plan: &'a Plan) -> Self {
-        let normalization: Vec<Normalization> =
-            plan.fields.iter().map(|field| field.normalization).collect();
-        Self { pool, plan, reference: Reference::with_normalization(&plan.recipe, &normalization) }
+        Self {
+            pool,
+            plan,
+            reference: Reference::with_normalizations(&plan.recipe, &plan.normalizations),
+        }
     }
 
     /// Evaluates `count` points for the sink, and returns how many were clamped.
@@ -34,7 +35,7 @@ impl<'a> ReferenceJob<'a> {
         sink: &mut Sink<'_>,
     ) -> Result<u64> {
         let Plan { recipe, layout, input, .. } = self.plan;
-        let units = if let Input::Points(units) = *input { units } else { Units::Texels };
+        let units = input.units();
         let padding = self.plan.padding().map(f64::from);
         let clamped = AtomicU64::new(0);
         let store = |(index, bytes): (usize, &mut [u8])| {
@@ -58,8 +59,7 @@ impl Job for ReferenceJob<'_> {
     fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<u64> {
         let mut bands = Bands::new(region);
         let mut clamped: u64 = 0;
-        while let Some(band) = bands.next(Budget::texels(BAND_LOOKUPS / self.plan.octaves() as u64))
-        {
+        while let Some(band) = bands.next(Budget::texels(BAND_LOOKUPS / self.plan.cost())) {
             let point = |index: usize| self.plan.recipe.window.point(band.texel(index as u64));
             clamped += self.evaluate(band.texels() as usize, point, sink)?;
         }

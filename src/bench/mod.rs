@@ -13,7 +13,7 @@ use crate::bake::{Baker, DeviceInfo, Meter, zeroed};
 use crate::error::{Result, require};
 use crate::gpu::{GpuJob, Timing};
 use crate::plan::{Input, Layout, Region, filling};
-use crate::recipe::{Bits, Recipe, Size, named};
+use crate::recipe::{Bits, Crop, Recipe, Size, Time, named};
 use crate::verify::{Comparison, Verifier};
 
 /// About this many texels of a timed result are compared with the reference.
@@ -86,6 +86,11 @@ impl Benchmark {
         Ok(Self { workload, recipe: workload.recipe(size)?, runs: 5 })
     }
 
+    /// Any recipe, timed five times. Its values must fit in memory.
+    pub fn of(recipe: &Recipe) -> Self {
+        Self { workload: Workload::Given, recipe: recipe.clone(), runs: 5 }
+    }
+
     /// Sets the number of timed runs.
     pub fn runs(self, runs: u32) -> Result<Self> {
         require(
@@ -96,10 +101,13 @@ impl Benchmark {
         Ok(Self { runs, ..self })
     }
 
-    /// Times noisebake on a device, and on an adapter the textbook shader as well.
+    /// Times noisebake on a device, and on an adapter the textbook shader as well, if the workload has one.
     pub fn run(&self, baker: &Baker) -> Result<Vec<Measurement>> {
-        let implementations =
-            if baker.gpu().is_some() { Implementation::ALL } else { &[Implementation::Noisebake] };
+        let implementations = if baker.gpu().is_some() && self.workload.has_textbook() {
+            Implementation::ALL
+        } else {
+            &[Implementation::Noisebake]
+        };
         let mut all: Vec<Series> =
             implementations.iter().map(|&code| self.warm_up(baker, code)).collect::<Result<_>>()?;
         // They take turns, so that a busy machine slows both alike.
@@ -119,12 +127,16 @@ impl Benchmark {
     }
 
     fn warm_up(&self, baker: &Baker, implementation: Implementation) -> Result<Series> {
-        let mut values = zeroed(self.recipe.texels())?;
+        let mut values = zeroed(self.recipe.texels() * self.recipe.channels() as u64)?;
         // Some drivers put off compiling until the first dispatch, so one texel is baked too.
-        let sides =
-            if self.recipe.size().depth().is_some() { Size::from([1; 3]) } else { 1.into() };
+        let (mut corner, window) = (self.recipe.clone(), &self.recipe.window);
+        let size = if window.size.depth().is_some() { Size::from([1; 3]) } else { 1.into() };
+        corner.window.crop = Some(Crop { corner: [0; 3], size });
+        corner.window.time = window.time.map(|time| Time { only: Some(0), ..time });
+        // What is measured first is remembered, and is no part of compiling.
+        baker.normalizations(&corner, &mut Meter::silent())?;
         let start = Instant::now();
-        bake(baker, implementation, &self.recipe.to_builder().size(sides).build()?, &mut [0.0])?;
+        bake(baker, implementation, &corner, &mut values[..corner.channels()])?;
         let compile = start.elapsed();
         bake(baker, implementation, &self.recipe, &mut values)?;
         // What is checked afterwards must then have come from a timed run.
@@ -138,10 +150,12 @@ impl Benchmark {
         let Series { totals, kernels, values, .. } = &series;
         let mut verifier = Verifier::new(&self.recipe);
         if series.implementation == Implementation::Textbook {
-            let tolerance = verifier.tolerance() * Textbook::looseness(&self.recipe.fields[0]);
+            let tolerance =
+                verifier.tolerance() * Textbook::looseness(&self.recipe.graph.fields[0]);
             verifier = verifier.with_tolerance(tolerance)?;
         }
-        let throughput = |time: &Duration| values.len() as f64 / time.as_secs_f64().max(1e-9) / 1e6;
+        let texels = self.recipe.texels() as usize;
+        let throughput = |time: &Duration| texels as f64 / time.as_secs_f64().max(1e-9) / 1e6;
         Ok(Measurement {
             device: baker.device().clone(),
             workload: self.workload,
@@ -154,7 +168,7 @@ impl Benchmark {
             slowest: throughput(&totals[totals.len() - 1]),
             fastest: throughput(&totals[0]),
             // An odd stride visits every column of a power-of-two width.
-            comparison: verifier.check_every((values.len() / CHECKED_TEXELS) | 1, values)?,
+            comparison: verifier.check_every((texels / CHECKED_TEXELS) | 1, values)?,
         })
     }
 }
@@ -167,10 +181,16 @@ fn bake(
     values: &mut [f32],
 ) -> Result<Option<Duration>> {
     let Some(gpu) = baker.gpu() else { return baker.bake_into(recipe, values).map(|()| None) };
-    let (region, sink) = (&Region::of(recipe), &mut filling(bytemuck::cast_slice_mut(values)));
+    let region = &Region::of(recipe);
     let totals = match implementation {
         Implementation::Textbook => {
-            gpu.stream(&mut Textbook::new(gpu, &recipe.fields[0])?, region, Timing::Timed, sink)?
+            let textbook = &mut Textbook::new(gpu, &recipe.graph.fields[0])?;
+            gpu.stream(
+                textbook,
+                region,
+                Timing::Timed,
+                &mut filling(bytemuck::cast_slice_mut(values)),
+            )?
         }
         Implementation::Noisebake => {
             let plan = baker.plan(
@@ -179,6 +199,11 @@ fn bake(
                 Layout::new(recipe, Bits::F32),
                 &mut Meter::silent(),
             )?;
+            // Rows that have to be put together from strips are timed only as a whole.
+            if region.len(0) > plan.widest() {
+                return baker.bake_into(recipe, values).map(|()| None);
+            }
+            let sink = &mut filling(bytemuck::cast_slice_mut(values));
             gpu.stream(&mut GpuJob::new(gpu, &plan)?, region, Timing::Timed, sink)?
         }
     };

@@ -7,7 +7,7 @@ use crate::recipe::{Recipe, Size, named};
 const SCALE: f64 = 256.0;
 
 named! {
-    /// A recipe to time. All are Perlin noise at 256 texels a cell.
+    /// A recipe to time. All that are listed are Perlin noise at 256 texels a cell.
     Workload {
         /// One octave.
         Single = "single",
@@ -17,6 +17,9 @@ named! {
         Warp = "warp",
         /// Six octaves in 3D.
         Volume = "volume",
+    } unlisted {
+        /// The recipe that was given to [`Benchmark::of`](crate::Benchmark::of).
+        Given = "recipe",
     }
 }
 
@@ -29,7 +32,7 @@ impl Workload {
         let builder = Recipe::builder().scale(SCALE).size([width, height]);
         let recipe = match self {
             Self::Single => builder.octaves(1),
-            Self::Fbm => builder,
+            Self::Fbm | Self::Given => builder,
             Self::Warp => builder.warp(1.0),
             Self::Volume if size.depth().is_some() => builder.size(size),
             Self::Volume => builder.size([width.div_ceil(8), height.div_ceil(8), 64]),
@@ -41,5 +44,13 @@ impl Workload {
             "a benchmark is at most 65536 texels wide",
         )?;
         Ok(recipe)
+    }
+
+    /// Whether the textbook shader can bake it.
+    pub(super) fn has_textbook(self) -> bool {
+        match self {
+            Self::Single | Self::Fbm | Self::Warp | Self::Volume => true,
+            Self::Given => false,
+        }
     }
 }

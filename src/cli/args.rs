@@ -27,6 +27,8 @@ Examples:
   noisebake bake --size 2048 --warp 1 --tile xy --bits 16 -o seamless.png
   noisebake bake --preset mountains --target unreal --size 1009 -o height.r16
   noisebake bake --noise cellular --size 64x64x64 --mips -o cells.ktx2
+  noisebake bake --formula 'noise - length(x - 0.5, y - 0.5)' -o falloff.png
+  noisebake bake --preset island --set peaks.octaves=5 --map normal --relief 0.1 -o normal.png
   noisebake bake --preset water -o water.gif
   noisebake bake --size 513 --sampling vertex --grid 4x4 -o 'tile_x{x}_y{y}.png'
   noisebake bake seamless.png --size 4096 -o larger.exr";
@@ -76,7 +78,7 @@ pub(crate) enum Command {
     /// Compare devices, or a baked file, with the f64 reference
     #[command(help_template = with_examples(VERIFY_EXAMPLES))]
     Verify(Verify),
-    /// Time workloads on each device
+    /// Time the workloads, or a recipe, on each device
     Bench(Bench),
     /// List the devices that can bake
     Devices {
@@ -193,12 +195,9 @@ pub(crate) struct Verify {
 
 #[derive(Args)]
 pub(crate) struct Bench {
-    /// The workloads to time (default: all)
+    /// The workloads to time (default: all). They take a --size (default 2048) and no other noise flag
     #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = choice::<Workload>(Workload::NAMES))]
     pub(crate) workload: Vec<Workload>,
-    /// Texels (default 2048). Without a depth, the volume takes as many in 64 slices
-    #[arg(long)]
-    pub(crate) size: Option<Size>,
     /// Timed runs, after one to warm up
     #[arg(long, value_name = "N", default_value_t = 5)]
     pub(crate) runs: u32,
@@ -208,6 +207,8 @@ pub(crate) struct Bench {
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) noise: Noise,
     #[command(flatten)]
     pub(crate) machine: Machine,
 }

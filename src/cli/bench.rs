@@ -4,16 +4,13 @@ use noisebake::{Baker, Benchmark, Device, DeviceKind, Implementation, Measuremen
 use serde_json::{Value, json};
 
 use super::args::Bench;
-use super::console::{Console, Outcome, Status, print, print_json, report_file, tell};
+use super::console::{Console, Failure, Outcome, Status, print, print_json, report_file, tell};
 
 const HEADING: &str = "  workload  size           code        compile     kernel  with read-back (slowest to fastest)  check";
 
 pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
     let chart = report_file("chart", arguments.chart.as_deref(), "svg")?;
-    let workloads = if arguments.workload.is_empty() { Workload::ALL } else { &arguments.workload };
-    let benchmark =
-        |&workload: &Workload| Benchmark::new(workload, arguments.size)?.runs(arguments.runs);
-    let benchmarks: Vec<Benchmark> = workloads.iter().map(benchmark).collect::<Result<_, _>>()?;
+    let benchmarks = benchmarks(arguments)?;
     arguments.machine.bound_shared_pool()?;
     let devices = arguments.machine.device.as_ref().unwrap_or(&Device::All).find()?;
 
@@ -51,14 +48,24 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
     if arguments.json {
         print_json(&json!({ "measurements": measurements, "errors": errors }))?;
     }
-    let wrong = measurements.iter().any(|measured| !measured.comparison.passed());
-    Ok(if wrong {
-        Status::Mismatch
-    } else if errors.is_empty() {
-        Status::Done
-    } else {
-        Status::Failed
-    })
+    let statuses = measurements.iter().map(|measured| Status::from(measured.comparison.verdict));
+    Ok(statuses.fold(if errors.is_empty() { Status::Done } else { Status::Failed }, Status::max))
+}
+
+/// The workloads, unless the flags describe a recipe in more than its size.
+fn benchmarks(Bench { workload, noise, runs, .. }: &Bench) -> Outcome<Vec<Benchmark>> {
+    if noise.recipe.is_some() || noise.preset.is_some() || noise.settings.has_more_than("size") {
+        if !workload.is_empty() {
+            return Err(Failure::bad_input(
+                "--workload: a workload takes only --size; to time a recipe, leave this out",
+            ));
+        }
+        return Ok(vec![Benchmark::of(&noise.resolve(None)?).runs(*runs)?]);
+    }
+    let size = if noise.settings.is_empty() { None } else { Some(noise.resolve(None)?.size()) };
+    let workloads = if workload.is_empty() { Workload::ALL } else { workload };
+    let benchmark = |&workload: &Workload| Benchmark::new(workload, size)?.runs(*runs);
+    Ok(workloads.iter().map(benchmark).collect::<Result<_, _>>()?)
 }
 
 fn line(measured: &Measurement, together: &[Measurement]) -> String {
@@ -75,7 +82,11 @@ fn line(measured: &Measurement, together: &[Measurement]) -> String {
         measured.kernel_throughput.map_or("-".into(), |throughput| format!("{throughput:.1}")),
         measured.throughput,
         format!("({:.1} to {:.1})", measured.slowest, measured.fastest),
-        if measured.comparison.passed() { "ok" } else { "WRONG" },
+        match Status::from(measured.comparison.verdict) {
+            Status::Done => "ok",
+            Status::Inconclusive => "inconclusive",
+            _ => "WRONG",
+        },
         baseline
             .map(|baseline| format!("  {:.1}x textbook", measured.throughput / baseline.throughput))
             .unwrap_or_default(),

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use noisebake::Error;
+use noisebake::{Error, Verdict};
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -27,6 +27,16 @@ pub(crate) enum Status {
     Interrupted,
 }
 
+impl From<Verdict> for Status {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Pass => Self::Done,
+            Verdict::Inconclusive => Self::Inconclusive,
+            _ => Self::Mismatch,
+        }
+    }
+}
+
 impl From<Status> for ExitCode {
     fn from(status: Status) -> Self {
         Self::from(match status {
@@ -43,7 +53,8 @@ impl From<Status> for ExitCode {
 
 pub(crate) struct Failure {
     pub(crate) status: Status,
-    pub(crate) message: String,
+    /// One line. A mistake in a formula has two more, which show its place.
+    pub(crate) lines: Vec<String>,
     is_closed_pipe: bool,
 }
 
@@ -51,7 +62,7 @@ pub(crate) type Outcome<T = Status> = Result<T, Failure>;
 
 impl Failure {
     pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
-        Self { status, message: message.into(), is_closed_pipe: false }
+        Self { status, lines: vec![message.into()], is_closed_pipe: false }
     }
 
     pub(crate) fn bad_input(message: impl Into<String>) -> Self {
@@ -64,6 +75,13 @@ impl From<Error> for Failure {
         match error {
             Error::Cancelled => {
                 Self::new(Status::Interrupted, "interrupted; the unfinished file was not written")
+            }
+            Error::Invalid { setting: "formula", ref reason, .. } => {
+                // A file's name may hold line breaks too, so the reason says how many are meant.
+                let message = error.to_string();
+                let lines = message.rsplitn(reason.lines().count(), '\n').map(str::to_owned);
+                let lines = Vec::from_iter(lines).into_iter().rev().collect();
+                Self { lines, ..Self::bad_input("") }
             }
             error if error.is_bad_input() => Self::bad_input(error.to_string()),
             error => Self {

@@ -21,8 +21,10 @@ pub(crate) fn run() -> Status {
         Ok(arguments) => dispatch(&arguments),
         Err(error) => explain(&error),
     };
-    outcome.unwrap_or_else(|Failure { status, message, .. }| {
-        tell(format_args!("error: {}", message.replace(char::is_control, " ")));
+    outcome.unwrap_or_else(|Failure { status, lines, .. }| {
+        let lines: Vec<String> =
+            lines.iter().map(|line| line.replace(char::is_control, " ")).collect();
+        tell(format_args!("error: {}", lines.join("\n")));
         status
     })
 }

@@ -3,14 +3,25 @@
 use std::ffi::{OsStr, OsString};
 
 use clap::builder::{PossibleValue, TypedValueParser};
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use noisebake::{BakedFile, Format, Key, Preset, Recipe, RecipeBuilder};
 
 use super::args::Noise;
 use super::console::{Failure, Outcome};
 
 /// The noise flags that were given, as typed.
-pub(crate) struct Settings(Vec<(&'static Key, OsString)>);
+pub(crate) struct Settings {
+    flags: Vec<(&'static Key, OsString)>,
+    /// The values of `--set`, each as a name and a value.
+    overrides: Vec<(String, String)>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(name, _)| name.contains('.'));
+    parts
+        .map(|(name, value)| (name.into(), value.into()))
+        .ok_or("write LAYER.KEY=VALUE, such as peaks.octaves=5")
+}
 
 /// Offers a key's choices to help and completions, and leaves the reading to the library.
 #[derive(Clone)]
@@ -39,7 +50,14 @@ impl TypedValueParser for AsTyped {
 
 impl Args for Settings {
     fn augment_args(command: Command) -> Command {
-        command.args(Key::all().iter().map(|key| {
+        let set = Arg::new("set")
+            .long("set")
+            .value_name("LAYER.KEY=VALUE")
+            .help("Change one setting of a layer or of a channel, as in peaks.octaves=5. It adds a layer that the formula uses")
+            .help_heading("Layers and formulas")
+            .action(ArgAction::Append)
+            .value_parser(assignment);
+        let command = command.args(Key::all().iter().map(|key| {
             let flag = Arg::new(key.name())
                 .long(key.name())
                 .help(key.help())
@@ -57,7 +75,8 @@ impl Args for Settings {
                     .default_missing_value("true")
                     .hide_possible_values(true),
             }
-        }))
+        }));
+        command.arg(set)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -67,12 +86,12 @@ impl Args for Settings {
 
 impl FromArgMatches for Settings {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(
-            Key::all()
-                .iter()
-                .filter_map(|key| Some((key, matches.get_one::<OsString>(key.name())?.clone())))
-                .collect(),
-        ))
+        let flag =
+            |key: &'static Key| Some((key, matches.get_one::<OsString>(key.name())?.clone()));
+        Ok(Self {
+            flags: Key::all().iter().filter_map(flag).collect(),
+            overrides: matches.get_many("set").into_iter().flatten().cloned().collect(),
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -82,7 +101,11 @@ impl FromArgMatches for Settings {
 
 impl Settings {
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.flags.is_empty() && self.overrides.is_empty()
+    }
+
+    pub(crate) fn has_more_than(&self, flag: &str) -> bool {
+        self.flags.iter().any(|(key, _)| key.name() != flag) || !self.overrides.is_empty()
     }
 }
 
@@ -106,6 +129,11 @@ impl Noise {
         };
         let set =
             |builder: RecipeBuilder, (key, value): &(&Key, OsString)| builder.set_flag(key, value);
-        Ok(self.settings.0.iter().try_fold(base, set)?.build()?)
+        let Settings { flags, overrides } = &self.settings;
+        let flagged = flags.iter().try_fold(base, set)?;
+        Ok(overrides
+            .iter()
+            .try_fold(flagged, |builder, (name, value)| builder.set_flag_in(name, value))?
+            .build()?)
     }
 }

@@ -1,6 +1,6 @@
 //! `noisebake verify`.
 
-use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Verdict, Verifier};
+use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Verifier};
 use serde_json::{Value, json};
 
 use super::args::Verify;
@@ -21,9 +21,7 @@ struct Finding {
 impl Finding {
     fn status(&self) -> Status {
         match &self.result {
-            Ok(comparison) if comparison.passed() => Status::Done,
-            Ok(comparison) if comparison.verdict == Verdict::Inconclusive => Status::Inconclusive,
-            Ok(_) => Status::Mismatch,
+            Ok(comparison) => comparison.verdict.into(),
             Err(_) => Status::Failed,
         }
     }

@@ -15,11 +15,11 @@ mod octave;
 mod simd;
 mod site;
 mod store;
+mod tape;
 mod walk;
 
-use band::{Columns, Task};
+use band::{Columns, Shared, Task};
 use fearless_simd::Level;
-use field::SharedField;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 pub use simd::level::SimdLevel;
@@ -35,26 +35,22 @@ const BAND_ROWS: u64 = 256;
 const BAND_TEXELS: [u64; 2] = [1 << 13, 1 << 18];
 /// The most bytes of the bands that all threads work on together.
 const BATCH_BYTES: u64 = 16 << 20;
-/// The most octaves of texels in one band, which keeps progress and cancellation prompt.
-const BAND_LOOKUPS: u64 = 1 << 25;
+/// The greatest cost of one band, in look-ups, which keeps progress and cancellation prompt.
+const BAND_LOOKUPS: u64 = 1 << 28;
+/// The most rows times octaves of one band. Each has a few numbers, which a narrow image must not hoard.
+const BAND_COORDS: usize = 1 << 19;
 
 pub(crate) struct CpuJob<'a> {
     level: Level,
     pool: &'a ThreadPool,
     plan: &'a Plan,
-    fields: Vec<SharedField>,
+    shared: Shared<'a>,
     columns: Columns,
 }
 
 impl<'a> CpuJob<'a> {
     pub(crate) fn new(level: Level, pool: &'a ThreadPool, plan: &'a Plan) -> Self {
-        Self {
-            level,
-            pool,
-            plan,
-            fields: plan.fields.iter().map(SharedField::new).collect(),
-            columns: Columns::default(),
-        }
+        Self { level, pool, plan, shared: Shared::new(plan), columns: Columns::default() }
     }
 
     /// Gets ready for a region, and cuts it into batches with a few bands for each thread.
@@ -69,12 +65,12 @@ impl<'a> CpuJob<'a> {
             .min((region.texels() / (16 * threads)).max(BAND_TEXELS[0]));
         let texels = texels
             .min(batch_texels / threads)
-            .min(BAND_LOOKUPS / self.plan.octaves() as u64)
+            .min(BAND_LOOKUPS / self.plan.cost())
             .max(region.len(0).into());
         let bands_a_batch =
             (threads * ((1 << 19) / texels).max(1)).min(batch_texels / texels).max(1) as usize;
-        // Each row of a band has a few numbers for each octave, which a narrow image must not hoard.
-        let budget = Budget { coords: 1024, ..Budget::texels(texels) };
+        let coords = (BAND_COORDS / self.plan.octaves()).clamp(2, 1024) as u32;
+        let budget = Budget { coords, ..Budget::texels(texels) };
         let mut bands = Bands::new(region);
         std::iter::from_fn(move || {
             let batch: Vec<Region> =
@@ -88,7 +84,7 @@ impl<'a> CpuJob<'a> {
     }
 
     fn run(&self, task: Task<'_>, bytes: &mut [u8]) -> u64 {
-        with_simd!(self.level, simd => band::run(simd, self.plan, &self.fields, task, bytes))
+        with_simd!(self.level, simd => band::run(simd, &self.shared, task, bytes))
     }
 
     /// Bakes consecutive bands in parallel. Call it on the pool.

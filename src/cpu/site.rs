@@ -61,6 +61,8 @@ pub(super) enum Site<'a> {
         columns: &'a [CoordRun],
         rows: &'a [Row],
         zw: &'a [[Coord; 2]],
+        /// Whether the walks have been through the row before.
+        follows_on: bool,
     },
     Points(&'a [[CoordRun; 4]]),
 }
@@ -76,7 +78,7 @@ impl<'a> Site<'a> {
     #[inline(always)]
     pub(super) fn along(&self, octave: usize) -> [Along<'a>; 4] {
         match *self {
-            Self::Row { columns, rows, zw } => {
+            Self::Row { columns, rows, zw, .. } => {
                 let [z, w] = &zw[octave];
                 [
                     Along::Each(&columns[octave]),

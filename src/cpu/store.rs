@@ -1,13 +1,14 @@
-//! From the fields' duals to the channels of a texel, and from those to bytes.
+//! From a tape's outputs to the channels of a texel, and from those to bytes.
 
 use fearless_simd::Simd;
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
 use super::simd::lanes::{Floats, Ints, Lanes};
-use super::simd::run::{DualRun, RUN, Run, vectors};
+use super::simd::run::{RUN, Run, vectors};
+use super::tape::Registers;
 use crate::plan::{Plan, Segment};
-use crate::recipe::{Bits, Mapping};
+use crate::recipe::{Bits, LARGEST, Mapping, STEEPEST};
 
 /// Turns runs into bytes, on one thread.
 pub(super) struct Store<'a> {
@@ -35,13 +36,13 @@ impl<'a> Store<'a> {
 
     /// Writes as many texels as `bytes` has room for.
     #[inline(always)]
-    pub(super) fn write<S: Simd>(&mut self, simd: S, fields: &[DualRun], bytes: &mut [u8]) {
+    pub(super) fn write<S: Simd>(&mut self, simd: S, results: &Registers<'_>, bytes: &mut [u8]) {
         // A whole run has a known length, so it is copied in registers rather than by a call.
         if let (true, Ok(whole)) = (self.is_plain, <&mut [u8; 4 * RUN]>::try_from(&mut *bytes)) {
-            *whole = bytemuck::cast(*fields[0].value);
+            *whole = bytemuck::cast(results.output(0).0);
             return;
         }
-        self.map(fields);
+        self.map(results);
         let stored = self.plan.layout.channels;
         let texels = bytes.len() / self.plan.layout.texel_bytes();
         let mut outside = Run::<i32>::default();
@@ -69,37 +70,57 @@ impl<'a> Store<'a> {
 
     /// Fills the recipe's channels, and leaves the padding in the others.
     #[inline(always)]
-    fn map(&mut self, fields: &[DualRun]) {
+    fn map(&mut self, results: &Registers<'_>) {
         let factors = self.plan.factors();
-        let derivative = |field: usize, axis: usize, texel: usize| {
-            fields[field].derivative[axis][texel] * factors[axis]
+        let derivative = |potential: usize, axis: usize| {
+            let (run, factor) = (results.output(3 * potential + axis), factors[axis]);
+            #[inline(always)]
+            move |texel: usize| (run[texel] * factor).clamp(-LARGEST as f32, LARGEST as f32)
         };
         for (channel, values) in self.channels[..self.plan.recipe.channels()].iter_mut().enumerate()
         {
             let (next, last) = ((channel + 1) % 3, (channel + 2) % 3);
             match self.plan.recipe.mapping {
-                Mapping::Values => *values = fields[channel].value,
+                Mapping::Values => *values = *results.output(channel),
                 Mapping::Ramp(_) => {
                     values.fill(self.ramp[0].rise[channel]);
                     for segment in &self.ramp[1..] {
-                        for (sum, value) in values.iter_mut().zip(fields[0].value.iter()) {
+                        for (sum, value) in values.iter_mut().zip(results.output(0).iter()) {
                             *sum += segment.rise[channel]
                                 * ((value - segment.start) * segment.inverse_width).clamp(0.0, 1.0);
                         }
                     }
                 }
-                Mapping::Gradient(_) => fill(values, |texel| derivative(0, channel, texel)),
-                Mapping::Normal(_) => fill(values, |texel| {
-                    let (x, y) = (derivative(0, 0, texel), derivative(0, 1, texel));
-                    (if channel == 2 { 1.0 } else { derivative(0, channel, texel) })
-                        / (x * x + y * y + 1.0).sqrt()
-                }),
-                Mapping::Curl(_) if fields.len() == 1 => {
-                    fill(values, |texel| derivative(0, 1 - channel, texel) * [1.0, -1.0][channel])
+                Mapping::Gradient(_) => fill(values, derivative(0, channel)),
+                Mapping::Normal(_) => {
+                    let (x, y) = (derivative(0, 0), derivative(0, 1));
+                    fill(
+                        values,
+                        #[inline(always)]
+                        |texel| {
+                            let steepest = STEEPEST as f32;
+                            let (x, y) = (
+                                x(texel).clamp(-steepest, steepest),
+                                y(texel).clamp(-steepest, steepest),
+                            );
+                            (if channel == 0 {
+                                x
+                            } else if channel == 1 {
+                                y
+                            } else {
+                                1.0
+                            }) / (x * x + y * y + 1.0).sqrt()
+                        },
+                    )
                 }
-                Mapping::Curl(_) => fill(values, |texel| {
-                    derivative(last, next, texel) - derivative(next, last, texel)
-                }),
+                Mapping::Curl(_) if self.plan.tape.outputs.len() == 2 => {
+                    let (across, sign) = (derivative(0, 1 - channel), [1.0, -1.0][channel]);
+                    fill(values, |texel| across(texel) * sign)
+                }
+                Mapping::Curl(_) => {
+                    let (a, b) = (derivative(last, next), derivative(next, last));
+                    fill(values, |texel| a(texel) - b(texel))
+                }
             }
         }
     }

@@ -181,6 +181,7 @@ impl<S: Simd> Walk<S> {
         octaves: Range<usize>,
         probe: &Probe<'_>,
         rows: &[Row],
+        follows_on: bool,
         total: &mut Run<f32>,
     ) {
         /// Sums that stay in registers, enough to hide the latency of a multiply-add.
@@ -188,9 +189,10 @@ impl<S: Simd> Walk<S> {
         let (simd, find_side) = (self.simd, self.find_side);
         let (cells, rows) = (&mut self.cells[octaves.clone()], &rows[octaves.clone()]);
         for (octave, (cell, row)) in (octaves.start..).zip(cells.iter_mut().zip(rows)) {
-            if row.step != Step::Stay {
+            let step = if follows_on { row.step } else { Step::Jump };
+            if step != Step::Stay {
                 cell.top ^= 1;
-                if row.step == Step::Jump {
+                if step == Step::Jump {
                     find_side(simd, series, octave, probe, 0, &mut cell.sides[cell.top & 1]);
                 }
                 find_side(simd, series, octave, probe, 1, &mut cell.sides[!cell.top & 1]);

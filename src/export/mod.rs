@@ -88,7 +88,7 @@ impl ShaderExport {
         if name.len() > 64 || !name.split('_').all(is_word) {
             return Err(bad_name());
         }
-        let fits = recipe.fields.iter().all(|field| field.table.size() <= LARGEST_TABLE);
+        let fits = recipe.graph.fields.iter().all(|field| field.table.size() <= LARGEST_TABLE);
         require(
             fits,
             "table-size",

@@ -67,7 +67,12 @@ pub(super) fn mapping(plan: &Plan, prefix: &str) -> Composed<String> {
 }
 
 /// The function `noise` of `export.wgsl`, for one field.
-pub(super) fn field(plan: &FieldPlan, storage: Storage, prefix: &str) -> Composed<String> {
+pub(super) fn field(
+    plan: &FieldPlan,
+    is_displaced: bool,
+    storage: Storage,
+    prefix: &str,
+) -> Composed<String> {
     let map = TableMap::compact(plan);
     let (entries, words) = (plan.field.table.size(), map.words(plan));
     let packed = |entries: &[u32], bits: usize| -> Vec<String> {
@@ -86,8 +91,9 @@ pub(super) fn field(plan: &FieldPlan, storage: Storage, prefix: &str) -> Compose
         array(storage, "OCTAVES", "Octave", plan.octaves.iter().map(octave).collect()),
         array(storage, "MAPS", "AxisMap", plan.octaves.iter().map(axis_map).collect()),
     ];
-    let shader = Shader::field(plan, &map).and_generated(include_str!("../../shaders/export.wgsl"));
-    piece(shader.and_generated(&constants.concat()), "noise(vec4f())", prefix)
+    let shader = Shader::field(plan, &map, is_displaced)
+        .and_generated(include_str!("../../shaders/export.wgsl"));
+    piece(shader.and_generated(&constants.concat()), "noise(vec4f(), vec3f())", prefix)
 }
 
 fn settings(settings: &FieldSettings) -> String {

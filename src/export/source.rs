@@ -1,34 +1,109 @@
-//! Writes the WGSL of an export: its pieces, and the function that joins them.
+//! Writes the WGSL of an export: its pieces, and the function that runs the tape on them.
 
-use super::piece::{self, Storage};
-use crate::gpu::Composed;
-use crate::plan::Plan;
+use std::collections::{BTreeMap, HashSet};
 
-/// The module, whose function `name` takes a position and returns the channels.
-pub(super) fn module(plan: &Plan, name: &str, storage: Storage) -> Composed<String> {
-    let mut source = piece::mapping(plan, &format!("{name}_"))?;
-    let mut calls: Vec<String> = Vec::new();
-    for (index, field) in plan.fields.iter().enumerate() {
-        source += &piece::field(field, storage, &format!("{name}_n{index}_"))?;
-        calls.push(format!("{name}_n{index}_noise(point)"));
+use super::piece::{self, Storage, vector};
+use crate::gpu::code::{self, define, name};
+use crate::gpu::{Composed, Shader};
+use crate::plan::{Coordinate, Leaf, Op, Operand, Plan, Step};
+use crate::recipe::Units;
+
+/// The module, whose function `function` takes a position and returns the channels.
+pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<String> {
+    let (tape, prefix) = (&plan.tape, format!("{function}_"));
+    let mut source = piece::mapping(plan, &prefix)?;
+    for (number, field) in plan.fields.iter().enumerate() {
+        let is_displaced =
+            tape.leaves.iter().any(|leaf| leaf.field == number && !leaf.displacement.is_empty());
+        source += &piece::field(field, is_displaced, storage, &format!("{prefix}n{number}_"))?;
     }
-    calls.resize(4, "vec4f()".into());
-    let inputs = if plan.needs_derivatives() {
-        calls[..3].join(", ")
-    } else {
-        format!("vec4({}.w), vec4f(), vec4f()", calls.join(".w, "))
+
+    let mut body = String::new();
+    let mut seen: HashSet<Operand> = HashSet::new();
+    for &operand in tape.steps.iter().flat_map(|&step| tape.operands(step)).chain(&tape.outputs) {
+        match operand {
+            Operand::Parameter(number) if seen.insert(operand) => {
+                body += &define(operand, &format!("{:?}f", tape.parameters[number] as f32))
+            }
+            Operand::Coordinate(number) if seen.insert(operand) => {
+                body += &define(operand, &coordinate(plan, tape.coordinates[number]))
+            }
+            _ => {}
+        }
+    }
+    // A call of each operation that is used, which keeps its function.
+    let mut calls: BTreeMap<Op, String> = BTreeMap::new();
+    for &step in &tape.steps {
+        match step {
+            Step::Noise(leaf) => body += &noise(plan, leaf, &prefix),
+            Step::Operation(number) => {
+                body += &code::operation(tape, number, &prefix);
+                let (op, operands) = &tape.operations[number];
+                calls.insert(
+                    *op,
+                    format!("{}({})", code::function(*op), vec!["1.0"; operands.len()].join(", ")),
+                );
+            }
+        }
+    }
+    if !calls.is_empty() {
+        source += &piece::piece(
+            Shader::ops(),
+            &Vec::from_iter(calls.into_values()).join(" + "),
+            &prefix,
+        )?;
+    }
+
+    // `channels` takes the values, or the derivatives of each potential, in fours.
+    let per_input = if plan.needs_derivatives() { 3 } else { 4 };
+    let input = |number: usize| {
+        let outputs = tape.outputs.chunks(per_input).nth(number).unwrap_or_default();
+        let parts = outputs.iter().copied().map(name).chain(std::iter::repeat("0.0".into()));
+        format!("vec4f({})", parts.take(4).collect::<Vec<String>>().join(", "))
     };
     let (dims, channels) = (dims(plan), plan.recipe.channels());
     Ok(format!(
-        "{source}fn {name}(position: {}) -> {} {{
+        "{source}fn {function}(position: {}) -> {} {{
             let point = vec4(position{});
-            return {name}_channels({inputs}).{};
+            {body}return {prefix}channels({}).{};
         }}\n",
         float_type(dims),
         float_type(channels),
         ", 0.0".repeat(4 - dims),
+        [0, 1, 2].map(input).join(", "),
         &"xyzw"[..channels],
     ))
+}
+
+/// The texels that one unit of position covers along an axis.
+fn texels_per_unit(plan: &Plan, axis: usize) -> f64 {
+    match plan.input.units() {
+        Units::Texels => 1.0,
+        Units::Cells => plan.recipe.graph.ruler[axis].scale,
+    }
+}
+
+fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
+    let axis = coordinate.axis;
+    let rate = texels_per_unit(plan, axis) / f64::from(plan.recipe.graph.ruler[axis].span);
+    format!("point[{axis}] * {:?}f + {:?}f", rate as f32, plan.coordinate(coordinate, 0.0))
+}
+
+/// The statements that evaluate a leaf and name its parts.
+fn noise(plan: &Plan, leaf: usize, prefix: &str) -> String {
+    let Leaf { field, shift, displacement, is_read } = &plan.tape.leaves[leaf];
+    let shift = [0, 1, 2].map(|axis| (shift[axis] / texels_per_unit(plan, axis)) as f32);
+    let point = if shift == [0.0; 3] {
+        "point".into()
+    } else {
+        format!("point + vec4({}, 0.0)", vector("f32", &shift))
+    };
+    let moved = [0, 1, 2].map(|axis| displacement.get(axis).copied().map_or("0.0".into(), name));
+    let parts = (0..4)
+        .filter(|&part| is_read[part])
+        .map(|part| define(Operand::Noise { leaf, part }, &format!("leaf{leaf}[{part}]")));
+    format!("let leaf{leaf} = {prefix}n{field}_noise({point}, vec3f({}));\n", moved.join(", "))
+        + &parts.collect::<String>()
 }
 
 /// A compute shader that calls the function on a buffer of positions, four floats each.
@@ -53,7 +128,8 @@ pub(super) fn anchor(plan: &Plan, name: &str) -> String {
 }
 
 fn dims(plan: &Plan) -> usize {
-    plan.fields.iter().map(|field| field.field.dims).max().unwrap_or(1)
+    let graph = &plan.recipe.graph;
+    if graph.has_formulas { plan.recipe.axes() } else { graph.dims() }
 }
 
 fn float_type(components: usize) -> String {

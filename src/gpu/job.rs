@@ -1,46 +1,78 @@
-//! A plan on the GPU: one noise kernel for each field, then the kernel that packs them.
+//! A plan on the GPU: the passes of its tape, then the kernel that packs their outputs.
 
 use std::ops::Range;
 
 use bytemuck::{bytes_of, cast_slice};
+use wgpu::BufferUsages as Usage;
 
 use super::coords;
 use super::device::context::{Gpu, Pipeline, UNIFORM_BYTES};
 use super::device::slot::{Destination, Timing};
 use super::device::stream::Work;
 use super::kernel::Kernel;
+use super::passes::{MOST_OPERATIONS, Pass, Passes};
 use super::shader::Shader;
 use super::tables::TableMap;
-use super::uniforms::{Band, Encoding, FieldUniform, Packing};
+use super::uniforms::{Band, Encoding, FieldUniform, Packing, Stage};
 use crate::error::Result;
-use crate::plan::{Budget, FieldPlan, Input, Job, Plan, Region, Sink};
+use crate::plan::{Budget, Coord, Input, Job, Plan, Region, Sink};
 
 /// Workgroups along x in the packing kernel, whose words may need a second dimension.
 const PACKING_GROUPS: u32 = 1 << 15;
+/// The most rows or slices of a band, which is what a dispatch is sure to have room for.
+const MOST_GROUPS: u32 = 65_535;
 
-struct FieldKernel {
+/// What all leaves of one field share.
+struct FieldBuffers {
+    settings: wgpu::Buffer,
+    tables: wgpu::Buffer,
+}
+
+struct NoiseKernel {
+    leaf: usize,
     kernel: Kernel,
     pipeline: Pipeline,
-    settings: wgpu::Buffer,
+    /// The planes are filled in, and the rest changes with each band.
+    planes: Band,
     band: wgpu::Buffer,
     coords: wgpu::Buffer,
-    tables: wgpu::Buffer,
     columns: wgpu::Buffer,
+}
+
+struct ArithmeticKernel {
+    pipeline: Pipeline,
+    stage: wgpu::Buffer,
+    parameters: wgpu::Buffer,
+}
+
+enum Dispatch {
+    Noise(NoiseKernel),
+    Arithmetic(ArithmeticKernel),
 }
 
 struct Packer {
     pipeline: Pipeline,
     encoding: wgpu::Buffer,
     packing: wgpu::Buffer,
-    /// The fields' values and derivatives, between the kernels.
+    /// The tape's outputs, a plane each.
+    outputs: wgpu::Buffer,
+}
+
+/// What only a tape with operations needs.
+struct Scratch {
+    plane_count: usize,
     planes: wgpu::Buffer,
+    coordinates: wgpu::Buffer,
+    coordinate_stride: u32,
 }
 
 pub(crate) struct GpuJob<'a> {
     pub(super) gpu: &'a Gpu,
     pub(super) plan: &'a Plan,
-    fields: Vec<FieldKernel>,
-    /// Absent when one field's values are the output as they are.
+    fields: Vec<FieldBuffers>,
+    dispatches: Vec<Dispatch>,
+    scratch: Option<Scratch>,
+    /// Absent when the tape's only output is stored as it is.
     packer: Option<Packer>,
     /// Rows of the output begin at multiples of this many bytes.
     row_alignment: u32,
@@ -58,14 +90,33 @@ impl<'a> GpuJob<'a> {
         plan: &'a Plan,
         row_alignment: u32,
     ) -> Result<Self> {
-        let fields = plan
-            .fields
-            .iter()
-            .map(|field| FieldKernel::new(gpu, plan, field))
-            .collect::<Result<_>>()?;
+        let passes = Passes::new(plan);
+        let dispatches =
+            passes.list.iter().map(|pass| Dispatch::new(gpu, plan, pass)).collect::<Result<_>>()?;
         let packer =
             (!plan.is_plain() || row_alignment > 4).then(|| Packer::new(gpu, plan)).transpose()?;
-        Ok(Self { gpu, plan, fields, packer, row_alignment, columns: 0..0 })
+        gpu.guarded(|| {
+            let fields = plan.fields.iter().map(|field| FieldBuffers {
+                settings: gpu.uniform(&FieldUniform::new(field)),
+                tables: gpu.storage(&TableMap::packed(field).words(field)),
+            });
+            let scratch = passes.planes.map(|plane_count| Scratch {
+                plane_count,
+                planes: gpu.storage(&[0u32]),
+                coordinates: gpu.storage(&[0u32]),
+                coordinate_stride: 0,
+            });
+            Ok(Self {
+                gpu,
+                plan,
+                fields: fields.collect(),
+                dispatches,
+                scratch,
+                packer,
+                row_alignment,
+                columns: 0..0,
+            })
+        })
     }
 
     /// The bytes from one row of a band to the next.
@@ -73,41 +124,102 @@ impl<'a> GpuJob<'a> {
         (band.len(0) * self.texel_bytes() as u32).next_multiple_of(self.row_alignment)
     }
 
-    /// Planes for each field: its values, and perhaps three derivatives.
-    fn planes(&self) -> u32 {
-        if self.plan.needs_derivatives() { 4 } else { 1 }
+    fn noises(&self) -> impl Iterator<Item = &NoiseKernel> {
+        self.dispatches.iter().filter_map(|dispatch| match dispatch {
+            Dispatch::Noise(noise) => Some(noise),
+            Dispatch::Arithmetic(_) => None,
+        })
     }
 
-    fn plane_bytes(&self) -> u64 {
-        4 * u64::from(self.planes()) * self.fields.len() as u64
-    }
-
-    fn upload_columns(&mut self, columns: &Range<u32>) {
-        if self.plan.input == Input::Grid && self.columns != *columns {
-            self.columns = columns.clone();
-            for (kernel, field) in self.fields.iter_mut().zip(&self.plan.fields) {
-                kernel.columns = self.gpu.storage(&coords::columns(self.plan, field, columns));
+    /// Gives each noise the positions that `of_leaf` lists.
+    fn upload_columns(&mut self, of_leaf: impl Fn(usize) -> Vec<Coord>) {
+        for dispatch in &mut self.dispatches {
+            if let Dispatch::Noise(noise) = dispatch {
+                noise.columns = self.gpu.storage(&of_leaf(noise.leaf));
             }
         }
     }
+
+    fn upload_coordinates(&mut self, (values, stride): (Vec<f32>, u32)) {
+        if let Some(scratch) = self.scratch.as_mut().filter(|_| !values.is_empty()) {
+            (scratch.coordinates, scratch.coordinate_stride) = (self.gpu.storage(&values), stride);
+        }
+    }
+
+    /// Uploads what depends on the band, and makes room for it.
+    fn prepare(&mut self, band: &Region) {
+        let (gpu, plan) = (self.gpu, self.plan);
+        if plan.input == Input::Grid {
+            if std::mem::replace(&mut self.columns, band.0[0].clone()) != band.0[0] {
+                self.upload_columns(|leaf| coords::columns(plan, leaf, &band.0[0]));
+            }
+            self.upload_coordinates(coords::coordinates_of_band(plan, band));
+        }
+        let outputs =
+            self.packer.as_mut().map(|packer| (&mut packer.outputs, plan.tape.outputs.len()));
+        let planes =
+            self.scratch.as_mut().map(|scratch| (&mut scratch.planes, scratch.plane_count));
+        for (buffer, planes) in outputs.into_iter().chain(planes) {
+            let bytes = 4 * planes as u64 * band.texels();
+            if buffer.size() < bytes {
+                *buffer = gpu.buffer(bytes, Usage::STORAGE);
+            }
+        }
+    }
+
+    fn pack(
+        &self,
+        packer: &Packer,
+        pass: &mut wgpu::ComputePass<'_>,
+        band: &Region,
+        destination: &Destination,
+    ) {
+        let (gpu, rows, pitch) = (self.gpu, band.rows() as u32, self.pitch(band));
+        let packing = Packing {
+            width: band.len(0),
+            rows,
+            pitch: pitch / self.plan.layout.bits.bytes() as u32,
+            serial: destination.serial,
+        };
+        gpu.queue.write_buffer(&packer.packing, 0, bytes_of(&packing));
+        let groups = (rows * pitch).div_ceil(4 * gpu.tuning.workgroup());
+        let buffers = [
+            &packer.encoding,
+            &packer.packing,
+            &packer.outputs,
+            &destination.output,
+            &destination.status,
+        ];
+        gpu.dispatch(
+            pass,
+            &packer.pipeline,
+            &buffers,
+            [groups.min(PACKING_GROUPS), groups.div_ceil(PACKING_GROUPS), 1],
+        );
+    }
 }
 
-impl FieldKernel {
-    fn new(gpu: &Gpu, plan: &Plan, field: &FieldPlan) -> Result<Self> {
-        let kernel = Kernel::new(plan, field, gpu.tuning);
-        let pipeline = gpu.pipeline(&Shader::noise(plan, field, kernel, gpu.tuning))?;
+impl Dispatch {
+    fn new(gpu: &Gpu, plan: &Plan, pass: &Pass) -> Result<Self> {
+        let pipeline = gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning))?;
         gpu.guarded(|| {
-            Ok(Self {
-                kernel,
-                pipeline,
-                settings: gpu.uniform(&FieldUniform::new(field)),
-                band: gpu.uniform(&Band::default()),
-                coords: gpu.buffer(
-                    UNIFORM_BYTES,
-                    wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
-                ),
-                tables: gpu.storage(&TableMap::packed(field).words(field)),
-                columns: gpu.storage(&[0u64]),
+            Ok(match pass {
+                &Pass::Noise { leaf, parts, displacement } => Self::Noise(NoiseKernel {
+                    leaf,
+                    kernel: Kernel::new(plan, leaf, gpu.tuning),
+                    pipeline,
+                    planes: Band { parts, displacement, ..Band::default() },
+                    band: gpu.uniform(&Band::default()),
+                    coords: gpu.buffer(UNIFORM_BYTES, Usage::UNIFORM | Usage::COPY_DST),
+                    columns: gpu.storage(&[0u64]),
+                }),
+                Pass::Arithmetic { parameters, .. } => {
+                    let mut padded = [0f32; 4 * MOST_OPERATIONS];
+                    padded[..parameters.len()].copy_from_slice(parameters);
+                    let (stage, parameters) =
+                        (gpu.uniform(&Stage::default()), gpu.uniform(&padded));
+                    Self::Arithmetic(ArithmeticKernel { pipeline, stage, parameters })
+                }
             })
         })
     }
@@ -119,7 +231,7 @@ impl Packer {
         gpu.guarded(|| {
             let (encoding, packing) =
                 (gpu.uniform(&Encoding::new(plan)), gpu.uniform(&Packing::default()));
-            Ok(Self { pipeline, encoding, packing, planes: gpu.storage(&[0u32]) })
+            Ok(Self { pipeline, encoding, packing, outputs: gpu.storage(&[0u32]) })
         })
     }
 }
@@ -130,23 +242,22 @@ impl Work for GpuJob<'_> {
     }
 
     fn cost(&self) -> u64 {
-        let cost = |plan: &FieldPlan| {
-            (plan.field.traits().cost * plan.octaves.len() as u64)
-                << plan.field.dims.saturating_sub(2)
-        };
-        self.plan.fields.iter().map(cost).sum()
+        self.plan.cost()
     }
 
     fn budget(&self, bytes: u64) -> Budget {
+        let planes = self
+            .scratch
+            .as_ref()
+            .map_or(0, |scratch| scratch.plane_count)
+            .max(self.plan.tape.outputs.len());
         Budget {
-            texels: bytes / self.texel_bytes().max(self.plane_bytes()),
-            coords: self.plan.fields.iter().map(coords::room).min().unwrap_or(2),
-            row_multiple: self
-                .fields
-                .iter()
-                .map(|field| field.kernel.share()[1])
-                .max()
-                .unwrap_or(1),
+            texels: bytes / self.texel_bytes().max(4 * planes as u64),
+            coords: self
+                .noises()
+                .map(|noise| coords::room(self.plan.field_of(noise.leaf)))
+                .fold(MOST_GROUPS, u32::min),
+            row_multiple: self.noises().map(|noise| noise.kernel.share()[1]).fold(1, u32::max),
         }
     }
 
@@ -156,71 +267,69 @@ impl Work for GpuJob<'_> {
         band: &Region,
         destination: &Destination,
     ) {
-        let gpu = self.gpu;
-        self.upload_columns(&band.0[0]);
-        let plane_bytes = band.texels() * self.plane_bytes();
-        if let Some(packer) =
-            self.packer.as_mut().filter(|packer| packer.planes.size() < plane_bytes)
-        {
-            packer.planes = gpu.buffer(plane_bytes, wgpu::BufferUsages::STORAGE);
-        }
-
-        let workgroup = gpu.tuning.workgroup();
+        self.prepare(band);
+        let (gpu, status) = (self.gpu, &destination.status);
         let size: [u32; 3] = std::array::from_fn(|axis| band.len(axis));
-        let planes = self.packer.as_ref().map_or(&destination.output, |packer| &packer.planes);
-        for (index, (field, plan)) in (0u32..).zip(self.fields.iter().zip(&self.plan.fields)) {
-            let walk = field.kernel.share()[1];
-            let coords = coords::of_band(self.plan, plan, band, field.kernel);
-            let uniform = Band {
-                size,
-                // Only the band's last kernel signs it off.
-                serial: if self.packer.is_none() { destination.serial } else { 0 },
-                first_value: index * self.planes() * band.texels() as u32,
-                walk_rows: walk,
-                unused: [0; 2],
-            };
-            gpu.queue.write_buffer(&field.band, 0, bytes_of(&uniform));
-            gpu.queue.write_buffer(&field.coords, 0, cast_slice(&coords));
-            let buffers = [
-                &field.settings,
-                &field.band,
-                &field.coords,
-                &field.tables,
-                &field.columns,
-                planes,
-                &destination.status,
-            ];
-            gpu.dispatch(
-                pass,
-                &field.pipeline,
-                &buffers,
-                [size[0].div_ceil(workgroup), size[1].div_ceil(walk), size[2]],
-            );
+        let across = size[0].div_ceil(gpu.tuning.workgroup());
+        let outputs = self.packer.as_ref().map_or(&destination.output, |packer| &packer.outputs);
+        for (number, dispatch) in (1..).zip(&self.dispatches) {
+            // Only the band's last kernel signs it off.
+            let is_last = number == self.dispatches.len() && self.packer.is_none();
+            let serial = if is_last { destination.serial } else { 0 };
+            match (dispatch, &self.scratch) {
+                (Dispatch::Noise(noise), scratch) => {
+                    let (walk_rows, field) = (
+                        noise.kernel.share()[1],
+                        &self.fields[self.plan.tape.leaves[noise.leaf].field],
+                    );
+                    let coords = coords::of_band(self.plan, noise.leaf, band, noise.kernel);
+                    gpu.queue.write_buffer(
+                        &noise.band,
+                        0,
+                        bytes_of(&Band { size, serial, walk_rows, ..noise.planes }),
+                    );
+                    gpu.queue.write_buffer(&noise.coords, 0, cast_slice(&coords));
+                    let planes = scratch.as_ref().map_or(outputs, |scratch| &scratch.planes);
+                    let buffers = [
+                        &field.settings,
+                        &noise.band,
+                        &noise.coords,
+                        &field.tables,
+                        &noise.columns,
+                        planes,
+                        status,
+                    ];
+                    gpu.dispatch(
+                        pass,
+                        &noise.pipeline,
+                        &buffers,
+                        [across, size[1].div_ceil(walk_rows), size[2]],
+                    );
+                }
+                (Dispatch::Arithmetic(kernel), Some(scratch)) => {
+                    let stage = Stage {
+                        size,
+                        serial,
+                        coordinate_stride: scratch.coordinate_stride,
+                        unused: [0; 3],
+                    };
+                    gpu.queue.write_buffer(&kernel.stage, 0, bytes_of(&stage));
+                    let buffers = [
+                        &kernel.stage,
+                        &kernel.parameters,
+                        &scratch.coordinates,
+                        &scratch.planes,
+                        outputs,
+                        status,
+                    ];
+                    gpu.dispatch(pass, &kernel.pipeline, &buffers, [across, size[1], size[2]]);
+                }
+                // Passes have planes wherever they have arithmetic.
+                (Dispatch::Arithmetic(_), None) => {}
+            }
         }
-
         if let Some(packer) = &self.packer {
-            let (rows, pitch) = (band.rows() as u32, self.pitch(band));
-            let packing = Packing {
-                width: size[0],
-                rows,
-                pitch: pitch / self.plan.layout.bits.bytes() as u32,
-                serial: destination.serial,
-            };
-            gpu.queue.write_buffer(&packer.packing, 0, bytes_of(&packing));
-            let groups = (rows * pitch).div_ceil(4 * workgroup);
-            let buffers = [
-                &packer.encoding,
-                &packer.packing,
-                planes,
-                &destination.output,
-                &destination.status,
-            ];
-            gpu.dispatch(
-                pass,
-                &packer.pipeline,
-                &buffers,
-                [groups.min(PACKING_GROUPS), groups.div_ceil(PACKING_GROUPS), 1],
-            );
+            self.pack(packer, pass, band, destination);
         }
     }
 }
@@ -231,13 +340,12 @@ impl Job for GpuJob<'_> {
     }
 
     fn sample(&mut self, points: &[[f64; 4]], sink: &mut Sink<'_>) -> Result<()> {
-        let gpu = self.gpu;
+        let (gpu, plan) = (self.gpu, self.plan);
         // A point has a position on up to four axes, where a column has one.
-        for batch in points.chunks(self.plan.widest() as usize / 4) {
+        for batch in points.chunks(plan.widest() as usize / 4) {
             gpu.guarded(|| {
-                for (kernel, field) in self.fields.iter_mut().zip(&self.plan.fields) {
-                    kernel.columns = gpu.storage(&coords::points(field, batch));
-                }
+                self.upload_columns(|leaf| coords::points(plan, leaf, batch));
+                self.upload_coordinates(coords::coordinates_of_points(plan, batch));
                 Ok(())
             })?;
             gpu.stream(

@@ -1,8 +1,8 @@
-//! Chooses the kernel for a field. It depends on the texels a cell, but never on the origin or the
+//! Chooses the kernel for a leaf. It depends on the texels a cell, but never on the origin or the
 //! part that is baked, or chunks would not join.
 
 use super::tuning::Tuning;
-use crate::plan::{Code, FieldPlan, Input, Plan};
+use crate::plan::{Code, Input, Plan};
 use crate::recipe::{Fractal, Shape};
 
 /// The most octaves that are walked or held where registers are to spare. It covers the three fields
@@ -39,7 +39,8 @@ pub(super) enum Kernel {
 }
 
 impl Kernel {
-    pub(super) fn new(plan: &Plan, field: &FieldPlan, tuning: Tuning) -> Self {
+    pub(super) fn new(plan: &Plan, leaf: usize, tuning: Tuning) -> Self {
+        let (field, leaf) = (plan.field_of(leaf), &plan.tape.leaves[leaf]);
         if plan.input != Input::Grid {
             return Self::Points;
         }
@@ -59,7 +60,8 @@ impl Kernel {
             (coarse, main - coarse)
         };
         if !field.field.traits().is_separable
-            || plan.needs_derivatives()
+            || leaf.has_derivatives()
+            || !leaf.displacement.is_empty()
             || !(1..=slots).contains(&walked)
         {
             return Self::General;

@@ -1,9 +1,11 @@
 //! The GPU engine: adapters, pipelines, dispatch and read-back through wgpu.
 
+pub(crate) mod code;
 mod coords;
 mod device;
 mod job;
 mod kernel;
+mod passes;
 mod prune;
 mod resident;
 mod shader;

@@ -51,6 +51,7 @@ impl Gpu {
     /// Fills the start of `buffer`. Each row is padded to a multiple of 4 bytes, as copies are.
     pub(crate) fn fill_buffer(&self, plan: &Plan, buffer: &wgpu::Buffer) -> Result<()> {
         let region = Region::of(&plan.recipe);
+        let left = region.0[0].start;
         let texel = plan.layout.texel_bytes() as u64;
         let pitch =
             (u64::from(region.len(0)) * texel).next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
@@ -70,7 +71,7 @@ impl Gpu {
             plan,
             wgpu::COPY_BUFFER_ALIGNMENT as u32,
             |encoder, source, band, first_row, band_pitch| {
-                let start = first_row * pitch + u64::from(band.0[0].start) * texel;
+                let start = first_row * pitch + u64::from(band.0[0].start - left) * texel;
                 let band_pitch = u64::from(band_pitch);
                 if band_pitch == pitch {
                     return encoder.copy_buffer_to_buffer(
@@ -96,6 +97,7 @@ impl Gpu {
 
     /// Fills mip level 0 of a texture that [`texture_layout`] has accepted.
     pub(crate) fn fill_texture(&self, plan: &Plan, texture: &wgpu::Texture) -> Result<()> {
+        let [left, top, ..] = Region::of(&plan.recipe).texel(0);
         self.fill(
             plan,
             wgpu::COPY_BYTES_PER_ROW_ALIGNMENT,
@@ -106,8 +108,8 @@ impl Gpu {
                     rows_per_image: Some(band.len(1)),
                 };
                 let origin = wgpu::Origin3d {
-                    x: band.0[0].start,
-                    y: band.0[1].start,
+                    x: band.0[0].start - left,
+                    y: band.0[1].start - top,
                     z: (first_row / u64::from(texture.height())) as u32,
                 };
                 encoder.copy_buffer_to_texture(

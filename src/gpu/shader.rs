@@ -6,6 +6,7 @@ use naga::back::pipeline_constants::process_overrides;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::kernel::Kernel;
+use super::passes::Pass;
 use super::prune::prune;
 use super::tables::TableMap;
 use super::tuning::Tuning;
@@ -44,7 +45,7 @@ pub(crate) struct Shader {
 
 impl Shader {
     /// The functions that evaluate a field, without a kernel around them.
-    pub(crate) fn field(plan: &FieldPlan, tables: &TableMap) -> Self {
+    pub(crate) fn field(plan: &FieldPlan, tables: &TableMap, is_displaced: bool) -> Self {
         let field = &plan.field;
         let shape: u32 = match field.shape {
             Shape::None => 0,
@@ -69,6 +70,7 @@ impl Shader {
         .with("SHAPE", shape)
         .with("WARP_AXES", field.spatial_axes as u32)
         .with("WARPED", field.warp.is_some())
+        .with("DISPLACED", is_displaced)
         .with("MEANING", plan.codes.meaning as u32)
         .with("CODES_AT", tables.basis.codes)
         .with("SQUARES_AT", tables.basis.squares)
@@ -94,10 +96,31 @@ impl Shader {
         }
     }
 
-    /// The kernel that writes a field's values, and its derivatives if the mapping reads them.
-    pub(super) fn noise(plan: &Plan, field: &FieldPlan, kernel: Kernel, tuning: Tuning) -> Self {
+    /// The functions for a tape's operations, without a kernel around them.
+    pub(crate) fn ops() -> Self {
+        Self::default().and(wgsl!("ops"))
+    }
+
+    pub(super) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
-        let mut shader = Self::field(field, &TableMap::packed(field)).and(wgsl!("bindings"));
+        match pass {
+            Pass::Noise { leaf, .. } => Self::noise(plan, *leaf, tuning),
+            Pass::Arithmetic { code, .. } => Self {
+                constants: vec![("WORKGROUP", tuning.workgroup())],
+                bindings: &[Uniform, Uniform, Read, Write, Write, Write],
+                ..Self::ops().and(wgsl!("arithmetic")).and_generated(code)
+            },
+        }
+    }
+
+    /// The kernel that writes a leaf's values, and any derivatives that are read.
+    fn noise(plan: &Plan, leaf: usize, tuning: Tuning) -> Self {
+        use Binding::{Read, Uniform, Write};
+        let (kernel, field, leaf) =
+            (Kernel::new(plan, leaf, tuning), plan.field_of(leaf), &plan.tape.leaves[leaf]);
+        let mut shader =
+            Self::field(field, &TableMap::packed(field), !leaf.displacement.is_empty())
+                .and(wgsl!("bindings"));
         shader.bindings = &[Uniform, Uniform, Uniform, Read, Read, Write, Write];
         shader.constants = vec![("WORKGROUP", tuning.workgroup() / kernel.share()[0])];
         match kernel {
@@ -113,14 +136,14 @@ impl Shader {
                     .with("NESTED", field.warp_depth() > 1)
                     .with("LEFT_OVER", walk.left_over)
             }
-            _ => shader
+            Kernel::General | Kernel::Points => shader
                 .and(wgsl!("general"))
                 .with("POINTS", kernel == Kernel::Points)
-                .with("DERIVATIVES", plan.needs_derivatives()),
+                .with("DERIVATIVES", leaf.has_derivatives()),
         }
     }
 
-    /// The function that turns the fields' duals into channels, without a kernel around it.
+    /// The function that turns the tape's outputs into channels, without a kernel around it.
     pub(crate) fn map(plan: &Plan) -> Self {
         let mapping: u32 = match plan.recipe.mapping {
             Mapping::Values => 0,
@@ -132,7 +155,7 @@ impl Shader {
         Self::default()
             .and(wgsl!("map"))
             .with("MAPPING", mapping)
-            .with("POTENTIALS", plan.fields.len() as u32)
+            .with("OUTPUTS", plan.tape.outputs.len() as u32)
     }
 
     /// The kernel that maps, quantises and packs.

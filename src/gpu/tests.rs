@@ -5,28 +5,41 @@ use std::mem::offset_of;
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::kernel::Kernel;
-use super::uniforms::{Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Status};
+use super::passes::Passes;
+use super::uniforms::{
+    Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Stage, Status,
+};
 use super::{Destination, Gpu, Shader, Timing, Tuning, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
 use crate::plan::{Budget, Coord, Input, Layout, Plan, Region, Segment};
-use crate::recipe::{Bits, Normalization, Recipe, Units};
+use crate::recipe::{Bits, Normalization, Normalizations, Preset, Recipe, Units};
 use crate::verify::Case;
 
 fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
-    let normalization: Vec<_> = recipe
-        .fields
-        .iter()
-        .map(|field| Normalization::fixed(field).unwrap_or(Normalization::stretch(0.0, 1.0)))
-        .collect();
-    Plan::new(recipe, &normalization, input, Layout::new(recipe, bits))
+    let fields = recipe.graph.fields.iter();
+    let fields =
+        fields.map(|field| Normalization::fixed(field).unwrap_or(Normalization::stretch(0.0, 1.0)));
+    let normalizations =
+        Normalizations { fields: fields.collect(), ..Normalizations::unmeasured(&recipe.graph) };
+    Plan::new(recipe, &normalizations, input, Layout::new(recipe, bits))
 }
 
 fn noise_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
-    plan.fields
-        .iter()
-        .map(|field| Shader::noise(plan, field, Kernel::new(plan, field, tuning), tuning))
-        .collect()
+    Passes::new(plan).list.iter().map(|pass| Shader::of_pass(plan, pass, tuning)).collect()
+}
+
+#[test]
+fn changing_the_numbers_of_a_formula_changes_no_shader() {
+    let template = "curve(warp(noise, A, B * x), -1, A, 0, B, 1, C)^A + terrace(B * y, 3, C / 100) / A
+        + mix(smin(hills, B, C), C * dx(hills), smoothstep(A, A + 1, land)) + A * B + warp(hills, B, C)";
+    let shaders = |[a, b, c]: [&str; 3]| {
+        let formula = template.replace('A', a).replace('B', b).replace('C', c);
+        let recipe = Preset::Island.builder().unwrap().formula(formula).build().unwrap();
+        noise_shaders(&plan(&recipe, Input::Grid, Bits::F32), Tuning::Hardware)
+    };
+    for numbers in [["0", "0", "0"], ["1", "1", "1"], ["2", "(-1)", "0.5"]] {
+        assert!(shaders(numbers) == shaders(["0.3", "7", "12.5"]), "{numbers:?}");
+    }
 }
 
 fn parse(shader: &Shader) -> naga::Module {
@@ -110,7 +123,10 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     assert_layout!(noise, "FieldSettings", FieldSettings: basis, warp_depth,
         warp_octaves, first_main_octave, octaves, centre, gain, limit, shape_number);
     assert_layout!(noise, "FieldUniform", FieldUniform: settings, octaves);
-    assert_layout!(noise, "Band", Band: size, serial, first_value, walk_rows);
+    assert_layout!(noise, "Band", Band: size, serial, parts, displacement, walk_rows);
+    let formula =
+        self::plan(&Recipe::builder().formula("x").build().unwrap(), Input::Grid, Bits::F32);
+    assert_layout!(&noise_shaders(&formula, Tuning::Hardware)[0], "Stage", Stage: size, serial, coordinate_stride);
     assert_layout!(noise, "Coord", Coord: cell, fraction);
     assert_layout!(noise, "Status", Status: serial, clamped);
     assert_layout!(store, "Segment", Segment: rise, start, inverse_width);

@@ -86,9 +86,18 @@ impl FieldUniform {
 pub(super) struct Band {
     pub(super) size: [u32; 3],
     pub(super) serial: u32,
-    pub(super) first_value: u32,
+    pub(super) parts: [u32; 4],
+    pub(super) displacement: [u32; 3],
     pub(super) walk_rows: u32,
-    pub(super) unused: [u32; 2],
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Stage {
+    pub(super) size: [u32; 3],
+    pub(super) serial: u32,
+    pub(super) coordinate_stride: u32,
+    pub(super) unused: [u32; 3],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -59,11 +59,12 @@ impl Sheet {
         }
         if format == Format::Svg {
             require(
-                sheet.recipe.fields[0].dims == 1,
+                sheet.recipe.graph.dims() <= 1,
                 "output",
                 ".svg draws the curve of 1D noise; add --dims 1, or use .png",
             )?;
-            (sheet.region, sheet.height) = (sheet.region.with(1, 0..1), 1);
+            let top = sheet.region.0[1].start;
+            (sheet.region, sheet.height) = (sheet.region.with(1, top..top + 1), 1);
         }
         sheet.check(&abilities)?;
         Ok(sheet)

@@ -47,6 +47,9 @@ pub(crate) struct AxisMap {
     pub(crate) shift: u32,
     /// The texels after which a tiled axis repeats, to the bit.
     repeat: Option<i64>,
+    /// One texel, as a ratio to the period, and what a coordinate counts.
+    texel: [f64; 2],
+    units: Units,
 }
 
 impl AxisMap {
@@ -60,7 +63,7 @@ impl AxisMap {
         };
         let (unit, half_origin) = match units {
             Units::Texels => (texel, 2 * axis.origin + (2.0 * axis.phase) as i64),
-            Units::Cells => (cell, 0),
+            Units::Cells => ([cell[0], cell[1] * axis.ruler_cells], 0),
         };
         let start = turns(axis.offset, cell)
             .wrapping_add(turns(along.shift_fraction, [1.0, cells]))
@@ -75,6 +78,19 @@ impl AxisMap {
             period,
             shift,
             repeat,
+            texel,
+            units,
+        }
+    }
+
+    /// The same map, some texels further. Whole ones are another origin, and give that one's bits.
+    pub(crate) fn shifted(self, texels: f64) -> Self {
+        let whole = if self.units == Units::Texels { texels.round() } else { 0.0 };
+        let rest = if texels == whole { 0 } else { turns(texels - whole, self.texel) };
+        Self {
+            start: self.start.wrapping_add(rest),
+            half_origin: self.half_origin + 2 * whole as i64,
+            ..self
         }
     }
 
@@ -159,6 +175,7 @@ mod tests {
             span: 12,
             extent: 12.0 / scale,
             tiled: period.is_some(),
+            ruler_cells: 1.0,
         };
         AxisMap::new(
             &axis,

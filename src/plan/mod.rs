@@ -5,6 +5,7 @@ mod codes;
 mod job;
 mod ramp;
 mod region;
+mod tape;
 
 use std::ops::Range;
 
@@ -13,10 +14,13 @@ pub(crate) use codes::{Code, Codes};
 pub(crate) use job::{Job, Sink, filling};
 pub(crate) use ramp::Segment;
 pub(crate) use region::{Bands, Budget, Region};
+pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Slots, Step, Tape};
 
+use crate::recipe::formula::definition::held;
 use crate::recipe::noise::constants::unit_vectors;
 use crate::recipe::{
-    Basis, Bits, Field, Gradients, Mapping, Normalization, Octave, Recipe, Rows, Units,
+    Basis, Bits, Field, Gradients, Mapping, Normalization, Normalizations, Octave, Recipe, Rows,
+    Units, limits,
 };
 
 /// How texels lie in memory: channels interleaved, little-endian, with no gap between rows.
@@ -44,27 +48,62 @@ pub(crate) enum Input {
     Points(Units),
 }
 
+impl Input {
+    pub(crate) fn units(self) -> Units {
+        match self {
+            Self::Grid => Units::Texels,
+            Self::Points(units) => units,
+        }
+    }
+}
+
 /// Everything that an engine needs for one recipe.
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
     pub(crate) recipe: Recipe,
     pub(crate) input: Input,
     pub(crate) layout: Layout,
+    pub(crate) normalizations: Normalizations,
     pub(crate) fields: Vec<FieldPlan>,
+    pub(crate) tape: Tape,
+    /// Where texels lie in the lattice: by leaf of the tape, then by octave and axis.
+    pub(crate) maps: Vec<Vec<[AxisMap; 4]>>,
 }
 
 impl Plan {
     pub(crate) fn new(
         recipe: &Recipe,
-        normalization: &[Normalization],
+        normalizations: &Normalizations,
         input: Input,
         layout: Layout,
     ) -> Self {
-        let units = if let Input::Points(units) = input { units } else { Units::Texels };
-        let fields = recipe.fields.iter().zip(normalization).map(|(field, &normalization)| {
-            FieldPlan::new(field, normalization, units, recipe.window.rows)
-        });
-        Self { recipe: recipe.clone(), input, layout, fields: fields.collect() }
+        let fields: Vec<FieldPlan> = (recipe.graph.fields.iter().zip(&normalizations.fields))
+            .map(|(field, &normalization)| {
+                FieldPlan::new(field, normalization, input.units(), recipe.window.rows)
+            })
+            .collect();
+        let tape = Tape::new(&recipe.graph, normalizations);
+        let shifted = |leaf: &Leaf| {
+            let ([x, y, z], octaves) = (leaf.shift, &fields[leaf.field].octaves);
+            let of_octave = |octave: &OctavePlan| {
+                std::array::from_fn(|axis| octave.maps[axis].shifted([x, y, z, 0.0][axis]))
+            };
+            octaves.iter().map(of_octave).collect()
+        };
+        let maps = tape.leaves.iter().map(shifted).collect();
+        Self {
+            recipe: recipe.clone(),
+            input,
+            layout,
+            normalizations: normalizations.clone(),
+            fields,
+            tape,
+            maps,
+        }
+    }
+
+    pub(crate) fn field_of(&self, leaf: usize) -> &FieldPlan {
+        &self.fields[self.tape.leaves[leaf].field]
     }
 
     /// Whether the mapping reads derivatives.
@@ -74,34 +113,54 @@ impl Plan {
 
     /// The factor on the derivative along each axis.
     pub(crate) fn factors(&self) -> [f32; 3] {
-        self.recipe.mapping.factors().unwrap_or_default().map(|factor| factor as f32)
+        self.recipe
+            .mapping
+            .factors()
+            .unwrap_or_default()
+            .map(|factor| factor.clamp(-limits::VALUE, limits::VALUE) as f32)
     }
 
-    /// Whether one field's values are the output as they are.
+    /// Whether the tape's only output is stored as it is.
     pub(crate) fn is_plain(&self) -> bool {
         self.recipe.mapping == Mapping::Values
             && self.layout == Layout { bits: Bits::F32, channels: 1 }
     }
 
-    /// The octaves evaluated for one texel, over all fields.
+    /// The octaves of all leaves, with an eighth of one for each operation.
     pub(crate) fn octaves(&self) -> usize {
-        self.fields.iter().map(|field| field.octaves.len()).sum()
+        let operations =
+            self.tape.steps.len().saturating_sub(self.maps.len()) + self.tape.coordinates.len();
+        (self.maps.iter().map(Vec::len).sum::<usize>() + operations / 8).max(1)
+    }
+
+    /// The cost of a texel, in look-ups of an octave of 2D Perlin noise.
+    pub(crate) fn cost(&self) -> u64 {
+        let beyond_one = |leaf: usize| {
+            let FieldPlan { field, octaves, .. } = self.field_of(leaf);
+            ((field.traits().cost << field.dims.saturating_sub(2)) - 1) * octaves.len() as u64
+        };
+        self.octaves() as u64 + (0..self.maps.len()).map(beyond_one).sum::<u64>()
     }
 
     /// The widest region that an engine takes, which bounds its tables of positions along x.
     pub(crate) fn widest(&self) -> u32 {
         const POSITIONS: usize = 1 << 21;
-        (POSITIONS / self.octaves()).min(1 << 17) as u32 & !255
+        (POSITIONS / self.octaves()).clamp(1 << 8, 1 << 17) as u32 & !255
     }
 
-    /// The positions in `octave` of the texels stored at `indices` along `axis`.
-    pub(crate) fn coords<'a>(
-        &'a self,
-        octave: &'a OctavePlan,
-        axis: usize,
-        indices: Range<u32>,
-    ) -> impl Iterator<Item = Coord> + 'a {
-        indices.map(move |index| octave.maps[axis].at(self.recipe.window.stored_at(axis, index)))
+    /// The positions in one octave of the texels stored at `indices` along x.
+    pub(crate) fn columns(maps: &[AxisMap; 4], indices: Range<u32>) -> impl Iterator<Item = Coord> {
+        indices.map(|index| maps[0].at(index))
+    }
+
+    /// A formula's coordinate at a point that lies `along` its axis.
+    pub(crate) fn coordinate(&self, Coordinate { axis, shift }: Coordinate, along: f64) -> f32 {
+        held(self.recipe.graph.ruler[axis].coordinate(self.input.units(), along, shift)) as f32
+    }
+
+    /// The same at the texel that is stored at `index`.
+    pub(crate) fn coordinate_of_texel(&self, coordinate: Coordinate, index: u32) -> f32 {
+        self.coordinate(coordinate, self.recipe.window.stored_at(coordinate.axis, index).into())
     }
 
     /// An integer is `floor((value - low) * scale + 0.5)`: returns `low` and `scale`.
@@ -129,6 +188,7 @@ pub(crate) struct OctavePlan {
     pub(crate) frequency: [f32; 4],
     /// This octave's cells from one stored row to the next.
     pub(crate) row_step: f32,
+    /// Before any shift. A leaf has its own in [`Plan::maps`].
     pub(crate) maps: [AxisMap; 4],
 }
 

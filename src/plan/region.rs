@@ -11,7 +11,15 @@ pub(crate) struct Region(pub(crate) [Range<u32>; 4]);
 impl Region {
     /// Everything that the recipe bakes.
     pub(crate) fn of(recipe: &Recipe) -> Self {
-        let whole = Self(recipe.window.counts().map(|count| 0..count));
+        let window = &recipe.window;
+        let mut whole = Self(window.counts().map(|count| 0..count));
+        if let Some(crop) = window.crop {
+            for (axis, count) in crop.size.sides().into_iter().enumerate() {
+                let ends =
+                    [0, count - 1].map(|along| window.stored_at(axis, crop.corner[axis] + along));
+                whole.0[axis] = ends[0].min(ends[1])..ends[0].max(ends[1]) + 1;
+            }
+        }
         match recipe.window.time.and_then(|time| time.only) {
             Some(frame) => whole.with(recipe.size().axes(), frame..frame + 1),
             None => whole,

@@ -24,6 +24,26 @@ pub const PERIOD: u32 = 1 << 28;
 pub const TABLE_SIZE: u32 = 1 << 16;
 /// Stops of a colour ramp.
 pub const RAMP_STOPS: usize = 32;
+/// Layers of a recipe.
+pub const LAYERS: usize = 256;
+/// Characters of a layer's name.
+pub const NAME: usize = 64;
+/// Brackets inside each other in one formula, and warps inside each other through all layers.
+pub const NESTING: usize = 64;
+/// Noises that are evaluated for one texel. One counts again for each warp that it is read through.
+pub const NOISES: usize = 4096;
+/// The octaves of all those noises.
+pub const ALL_OCTAVES: usize = 1 << 17;
+/// The arguments of all operators and functions, counted in the same way.
+pub const OPERANDS: usize = 1 << 17;
+/// Points of a `curve`.
+pub const CURVE_POINTS: usize = 256;
+/// Bytes of all formulas of a recipe.
+pub const FORMULA_BYTES: usize = 512 << 10;
+/// The magnitude of any result in a formula. Larger ones are held at it.
+pub const VALUE: f64 = 1e30;
+/// How far one `warp` moves along an axis, in spans of the window. Further moves are held at it.
+pub const DISPLACEMENT: f64 = 16_777_216.0;
 /// Bytes of a recipe or a permutation table.
 pub const TEXT_BYTES: usize = 4 << 20;
 /// Bytes of a point list.

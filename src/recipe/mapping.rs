@@ -1,14 +1,20 @@
-//! How the fields of a recipe become the channels of a texel.
+//! How the outputs of a recipe's graph become the channels of a texel.
 
+use super::graph::Builder;
+use super::graph::layers::Source;
+use super::parse::places::Table;
 use crate::error::{Result, require};
-use crate::recipe::{Field, Green, Map, Ramp, Settings, Target};
+use crate::recipe::{Channel, Green, Map, Ramp, Settings, Target, Window};
 
-/// The field numbers of the second and third potential of a 3D curl, past those of the warp.
-const POTENTIALS: [u32; 2] = [64, 65];
+/// The field numbers of the potentials of a 3D curl. The later ones lie past those of the warp.
+const POTENTIALS: [u32; 3] = [0, 64, 65];
+
+/// The slope at which a normal's is held, so that its square fits an f32.
+pub(crate) const STEEPEST: f64 = 1e18;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Mapping {
-    /// Each field's value is one channel.
+    /// Each output is one channel.
     Values,
     Ramp(Ramp),
     /// This and the next two hold the factor on the derivative along each axis.
@@ -19,54 +25,61 @@ pub(crate) enum Mapping {
 }
 
 impl Mapping {
-    /// Reads the mapping from `settings`, and adds any further fields that it needs.
+    /// Reads the mapping from `settings`, and gives the graph the outputs that it needs: those of
+    /// the `packed` channels, or of the top if there are none.
     pub(super) fn resolve(
         settings: &mut Settings,
-        fields: &mut Vec<Field>,
-        packed: bool,
+        window: &Window,
+        top: &Source,
+        packed: &[Source],
+        graph: &mut Builder<'_>,
     ) -> Result<Self> {
         let map = *settings.map.get_or_insert_default();
         let ramp = settings.ramp.clone().filter(|ramp| !ramp.stops.is_empty());
-        if packed {
+        if !packed.is_empty() {
             let reason = "each channel of a packed texture holds a value; leave this out";
             require(map == Map::Value, "map", reason)?;
             require(ramp.is_none(), "ramp", reason)?;
-        }
-        if map == Map::Value {
-            return Ok(ramp.map_or(Self::Values, Self::Ramp));
+            for (source, &channel) in packed.iter().zip(Channel::ALL) {
+                graph.output_value(source, &Table::Channel(channel))?;
+            }
+            return Ok(Self::Values);
         }
 
-        let field = fields[0].clone();
-        let reason = "white noise, cell values, terraces and thresholds are flat between jumps, \
-                      so they have no slope; use --shape none or another --noise";
-        require(!field.traits().is_patchy && !field.shape.has_steps(), "map", reason)?;
-        let strength = *settings.strength.get_or_insert(1.0);
+        let ruler = &top.field.axes;
+        let axes =
+            if top.expression.is_some() { window.size.axes() } else { top.field.spatial_axes };
         // A surface or a flow lives in the image, so stretched cells are measured in cells along x.
-        let mut factors: [f64; 3] =
-            std::array::from_fn(|axis| strength * field.axes[0].scale / field.axes[axis].scale);
-        factors[field.spatial_axes..].fill(0.0);
-        match map {
+        let factors = |strength: f64| -> [f64; 3] {
+            std::array::from_fn(|axis| {
+                if axis < axes { strength * ruler[0].scale / ruler[axis].scale } else { 0.0 }
+            })
+        };
+        let (mapping, potentials, axes) = match map {
+            Map::Value => {
+                graph.output_value(top, &Table::Top)?;
+                return Ok(ramp.map_or(Self::Values, Self::Ramp));
+            }
+            Map::Gradient => (Self::Gradient([strength(settings, ruler[0].extent)?; 3]), 1, axes),
             Map::Normal => {
-                require(
-                    field.spatial_axes < 3,
-                    "map",
-                    "a volume has no surface; use --map gradient",
-                )?;
+                require(axes < 3, "map", "a volume has no surface; use --map gradient")?;
+                let [x, y, _] = factors(strength(settings, ruler[0].extent)?);
                 let usual =
                     if settings.target == Some(Target::Unreal) { Green::Down } else { Green::Up };
                 let down_rows =
                     if *settings.green.get_or_insert(usual) == Green::Up { 1.0 } else { -1.0 };
-                Ok(Self::Normal([-factors[0], down_rows * factors[1], 0.0]))
+                (Self::Normal([-x, down_rows * y, 0.0]), 1, 2)
             }
             Map::Curl => {
-                require(field.spatial_axes > 1, "map", "1D noise has no curl; use --map gradient")?;
-                if field.spatial_axes == 3 {
-                    fields.extend(POTENTIALS.map(|number| Field { number, ..field.clone() }));
-                }
-                Ok(Self::Curl(factors))
+                require(axes > 1, "map", "1D noise has no curl; use --map gradient")?;
+                let factors = factors(strength(settings, ruler[0].extent)?);
+                (Self::Curl(factors), if axes == 3 { 3 } else { 1 }, axes)
             }
-            _ => Ok(Self::Gradient([strength; 3])),
+        };
+        for &potential in &POTENTIALS[..potentials] {
+            graph.output_derivatives(potential, axes, settings.slopes)?;
         }
+        Ok(mapping)
     }
 
     /// The factor on each derivative, if the mapping reads derivatives.
@@ -77,12 +90,20 @@ impl Mapping {
         }
     }
 
-    pub(super) fn channels(&self, fields: &[Field]) -> usize {
+    /// For a graph with this many outputs.
+    pub(super) fn channels(&self, outputs: usize) -> usize {
         match self {
-            Self::Values => fields.len(),
+            Self::Values | Self::Gradient(_) => outputs,
             Self::Ramp(ramp) => ramp.channels(),
             Self::Normal(_) => 3,
-            Self::Gradient(_) | Self::Curl(_) => fields[0].spatial_axes,
+            Self::Curl(_) => outputs.min(3),
         }
     }
+}
+
+/// The factor on derivatives per cell, in an image that is this many `cells` wide.
+fn strength(settings: &mut Settings, cells: f64) -> Result<f64> {
+    let Some(relief) = settings.relief else { return Ok(*settings.strength.get_or_insert(1.0)) };
+    let reason = "--relief and --strength say the same thing; give one";
+    require(settings.strength.is_none(), "relief", reason).map(|()| relief * cells)
 }

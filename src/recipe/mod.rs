@@ -1,7 +1,8 @@
 //! What to bake: typed, validated and serialisable, with no I/O and no wgpu.
 
+pub(crate) mod formula;
+mod graph;
 pub mod limits;
-mod lints;
 mod mapping;
 pub(crate) mod noise;
 mod parse;
@@ -11,11 +12,16 @@ mod settings;
 mod warnings;
 mod window;
 
-pub(crate) use mapping::Mapping;
+pub use formula::Formula;
+pub(crate) use formula::definition::LARGEST;
+pub(crate) use formula::dual::{Dual, dot};
+pub(crate) use formula::function::Function;
+pub(crate) use graph::{Graph, Node, NodeId};
+pub(crate) use mapping::{Mapping, STEEPEST};
 pub use noise::basis::Noise;
 pub(crate) use noise::basis::{Basis, Cellular, Contents};
 pub(crate) use noise::field::{Axis, Field};
-pub(crate) use noise::normalization::Normalization;
+pub(crate) use noise::normalization::{Normalization, Normalizations};
 pub(crate) use noise::octaves::{Octave, OctaveAxis};
 pub use noise::permutation::Permutation;
 pub(crate) use noise::random::SplitMix64;
@@ -25,13 +31,15 @@ pub use ramp::Ramp;
 pub(crate) use ramp::Stop;
 pub use settings::builder::RecipeBuilder;
 pub use settings::key::Key;
+pub(crate) use settings::key::Scope;
 pub use settings::kinds::{
     Bits, Channel, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients, Green,
-    Map, Normalize, Rows, Sampling, Target, Units,
+    Map, Normalize, Rows, Sampling, Slopes, Target, Units,
 };
 pub(crate) use settings::kinds::{named, position_of};
 pub(crate) use settings::list::Settings;
-pub use settings::values::{Axes, PerAxis, Range, Shape, Size};
+pub use settings::values::{Axes, Crop, PerAxis, Range, Shape, Size};
+pub(crate) use warnings::UNREAL_SIDES;
 pub use warnings::Warning;
 pub(crate) use window::{Time, Window};
 
@@ -52,7 +60,7 @@ pub struct Recipe {
     /// What was given at the top, with the defaults filled in.
     pub(crate) settings: Settings,
     pub(crate) window: Window,
-    pub(crate) fields: Vec<Field>,
+    pub(crate) graph: Graph,
     pub(crate) mapping: Mapping,
 }
 
@@ -61,7 +69,8 @@ impl PartialEq for Recipe {
     fn eq(&self, other: &Self) -> bool {
         self.settings == other.settings
             && self.given.channels == other.given.channels
-            && self.fields == other.fields
+            && self.given.layers == other.given.layers
+            && self.graph == other.graph
     }
 }
 
@@ -76,9 +85,9 @@ impl Recipe {
         RecipeBuilder::on_top_of(self.given.clone())
     }
 
-    /// The size of the image or volume.
+    /// The size of the image or volume, or that of its crop.
     pub fn size(&self) -> Size {
-        self.window.size
+        self.window.crop.map_or(self.window.size, |crop| crop.size)
     }
 
     /// The number of frames that a bake holds, for an animation.
@@ -88,7 +97,7 @@ impl Recipe {
 
     /// The number of values in a texel.
     pub fn channels(&self) -> usize {
-        self.mapping.channels(&self.fields)
+        self.mapping.channels(self.graph.outputs.len())
     }
 
     /// The number of texels in a bake, over all slices and frames.
@@ -109,6 +118,11 @@ impl Recipe {
             "size",
             format!("the recipe gives {needed} values, and the slice holds {values}"),
         )
+    }
+
+    /// The coordinates of a point that the output or any noise has an axis for.
+    pub(crate) fn axes(&self) -> usize {
+        self.graph.dims().max(self.window.axes())
     }
 
     /// Whether this is a single plane of plain heights, as an engine's terrain reads.

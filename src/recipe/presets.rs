@@ -22,6 +22,8 @@ named! {
         Caves = "caves",
         /// The tiling 128^3 RGBA volume that cloud renderers sample.
         CloudVolume = "cloud-volume",
+        /// A heightmap of an island, made of layers.
+        Island = "island",
     }
 }
 
@@ -49,6 +51,7 @@ impl Preset {
             Self::Water => include_str!("../../presets/water.toml"),
             Self::Caves => include_str!("../../presets/caves.toml"),
             Self::CloudVolume => include_str!("../../presets/cloud-volume.toml"),
+            Self::Island => include_str!("../../presets/island.toml"),
         }
     }
 }

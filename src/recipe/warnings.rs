@@ -3,10 +3,10 @@
 use std::fmt;
 
 use crate::error::quoted;
-use crate::recipe::{Axes, Normalize, Recipe, Size, Target, limits};
+use crate::recipe::{Axes, Size, Target};
 
 /// The landscape sizes that Unreal recommends.
-pub(super) const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
+pub(crate) const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
 
 /// Something that a person should hear about. Its text names the fix.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,6 +68,18 @@ pub enum Warning {
         /// Its name.
         setting: &'static str,
     },
+    /// A setting at the top belongs to the recipe's own noise, which no formula reads.
+    #[non_exhaustive]
+    NoiseUnused {
+        /// Its name.
+        setting: &'static str,
+    },
+    /// A formula's own coordinates leave a seam in a tile, or a jump in a loop.
+    #[non_exhaustive]
+    Seam {
+        /// The coordinate: x, y, z or t.
+        coordinate: char,
+    },
     /// All channels hold the same picture.
     SameChannels,
     /// The tiles of a world do not add up to a landscape that Unreal takes.
@@ -102,32 +114,6 @@ pub enum Warning {
         /// How many columns are read.
         read: usize,
     },
-}
-
-impl Warning {
-    /// Its text, with the advice that fits the recipe which it is about.
-    pub fn explain(&self, recipe: &Recipe) -> String {
-        let range = recipe.range();
-        let bound_would_do = range.low <= -1.0
-            && range.high >= 1.0
-            && recipe
-                .fields
-                .iter()
-                .all(|field| !matches!(field.normalize, Normalize::Bound | Normalize::MinMax));
-        match self {
-            Self::Clamped { .. } if recipe.mapping.factors().is_some() => {
-                format!("{self}, or lower --strength")
-            }
-            Self::Clamped { .. } if bound_would_do => format!("{self}, or use --normalize bound"),
-            Self::Repeats { period, .. }
-                if *period < limits::TABLE_SIZE as usize
-                    && recipe.settings.permutation.is_none() =>
-            {
-                format!("{self}, or raise --table-size")
-            }
-            _ => self.to_string(),
-        }
-    }
 }
 
 impl fmt::Display for Warning {
@@ -187,6 +173,19 @@ impl fmt::Display for Warning {
             Self::Overridden { setting } => write!(
                 formatter,
                 "--{setting} has no effect, because every channel overrides it; change it in the channels"
+            ),
+            Self::NoiseUnused { setting } => write!(
+                formatter,
+                "--{setting} has no effect, because no formula uses 'noise'; \
+                 to change a layer, write --set LAYER.{setting}=VALUE"
+            ),
+            Self::Seam { coordinate: 't' } => formatter.write_str(
+                "the formula's t makes the loop jump at its end; use it as in sin(2 * pi * t), \
+                 or to warp tiled noise by whole tiles",
+            ),
+            Self::Seam { coordinate } => write!(
+                formatter,
+                "the formula's {coordinate} leaves a seam in the tile; use it as in sin(2 * pi * {coordinate})"
             ),
             Self::SameChannels => formatter.write_str(
                 "all channels are the same picture; give each its own seed or another setting",

@@ -2,7 +2,7 @@
 
 use super::settings::values::AXIS_NAMES;
 use crate::error::{Result, require};
-use crate::recipe::{Axes, Rows, Sampling, Settings, Size, limits};
+use crate::recipe::{Axes, Crop, Rows, Sampling, Settings, Size, limits};
 
 /// The time axis of an animation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,7 +15,9 @@ pub(crate) struct Time {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Window {
+    /// That of the whole, whatever the crop.
     pub(crate) size: Size,
+    pub(crate) crop: Option<Crop>,
     pub(crate) sampling: Sampling,
     pub(crate) origin: [i64; 4],
     /// Includes the time axis of a loop.
@@ -47,8 +49,8 @@ impl Window {
             }
         }
         let origin: [i64; 4] = std::array::from_fn(|axis| origin.or_zero(axis));
-        let window =
-            Self { size, sampling, origin, tile, time, rows: settings.rows.unwrap_or_default() };
+        let (crop, rows) = (settings.crop, settings.rows.unwrap_or_default());
+        let window = Self { size, crop, sampling, origin, tile, time, rows };
 
         for axis in window.axes()..4 {
             let name = AXIS_NAMES[axis];
@@ -58,16 +60,48 @@ impl Window {
             require(!tile.has(axis), "tile", format!("it is {tile}, but {absent}"))?;
             require(origin[axis] == 0, "origin", absent + ", or pick a slice with --offset")?;
         }
-        let texels: u128 = window.counts().iter().map(|&count| u128::from(count)).product();
-        let reason =
-            format!("{texels} texels are more than the limit of 2^38; bake tiles with --grid");
-        require(texels <= u128::from(limits::TEXELS), "size", reason)?;
+        if let Some(crop) = crop {
+            let form = if size.axes() == 2 { "X,Y,WxH" } else { "X,Y,Z,WxHxD" };
+            require(
+                crop.size.axes() == size.axes(),
+                "crop",
+                format!("for a size of {size}, write {form}"),
+            )?;
+            let fits =
+                |((first, count), side): ((u32, u32), u32)| count <= side.saturating_sub(first);
+            let reason =
+                format!("{crop} reaches beyond the size of {size}; move it, or use --crop none");
+            require(
+                crop.corner.into_iter().zip(crop.size.sides()).zip(size.sides()).all(fits),
+                "crop",
+                reason,
+            )?;
+        }
+        window.check_texels(crop.map_or(size, |crop| crop.size), "bake tiles with --grid")?;
         Ok(window)
+    }
+
+    /// Refuses too many texels in all frames of this `size`.
+    pub(super) fn check_texels(&self, size: Size, advice: &str) -> Result<()> {
+        let counts = size.sides().into_iter().chain(self.time.map(|time| time.frames));
+        let texels: u128 = counts.map(u128::from).product();
+        let reason = format!("{texels} texels are more than the limit of 2^38; {advice}");
+        require(texels <= u128::from(limits::TEXELS), "size", reason)
     }
 
     /// The axes of the output, with time.
     pub(crate) fn axes(&self) -> usize {
         self.size.axes() + usize::from(self.time.is_some())
+    }
+
+    /// The axes along which a formula can move. A still image is a slice, and so has a z.
+    pub(crate) fn axes_of_space(&self) -> usize {
+        if self.time.is_some() { self.size.axes() } else { 3 }
+    }
+
+    /// The whole that a crop or a single frame is a part of.
+    pub(crate) fn whole(&self) -> Self {
+        Self { crop: None, time: self.time.map(|time| Time { only: None, ..time }), ..self.clone() }
     }
 
     /// Texels or frames along each axis, and 1 beyond the output's.

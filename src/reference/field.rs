@@ -3,13 +3,13 @@
 use std::array::from_fn;
 
 use super::basis;
-use super::dual::Dual;
 use super::fractal;
 use super::lattice::Lattice;
 use super::position::Position;
-use super::rounding::{Extremes, Rounding};
+use super::rounding::{FEW_ROUNDINGS, Normalizer, Rounding};
+use crate::recipe::Dual;
 use crate::recipe::noise::constants::unit_vectors;
-use crate::recipe::{Basis, Field, Fractal, Gradients, Normalization, Octave, Units};
+use crate::recipe::{Basis, Field, Fractal, Gradients, Octave, Units};
 
 /// The most that f32 changes one octave's value, and its derivatives.
 const OCTAVE_ERROR: [f64; 2] = [6e-7, 4e-6];
@@ -23,6 +23,15 @@ const LOST_ERROR: [f64; 2] = [4.0, 16.0];
 pub(super) struct Probe {
     pub(super) units: Units,
     pub(super) point: [f64; 4],
+    /// How much further, in texels, and how much further again, in a formula's coordinates.
+    pub(super) shift: [f64; 4],
+    pub(super) moved: [f64; 3],
+}
+
+impl Probe {
+    pub(super) fn at(units: Units, point: [f64; 4]) -> Self {
+        Self { units, point, shift: [0.0; 4], moved: [0.0; 3] }
+    }
 }
 
 /// How far the warp has moved a point, in cells.
@@ -40,31 +49,22 @@ pub(super) struct Evaluator {
     main: Vec<Octave>,
     warp: Vec<Vec<Vec<Octave>>>,
     vectors: Vec<f64>,
-    pub(super) normalization: Normalization,
-    /// What the normalization came from, for `minmax`.
-    extremes: Option<Extremes>,
+    pub(super) normalizer: Normalizer,
 }
 
 impl Evaluator {
-    pub(super) fn new(field: &Field, normalization: Normalization) -> Self {
+    pub(super) fn new(field: &Field, normalizer: Normalizer) -> Self {
         let unit = field.basis == Basis::Perlin(Gradients::Unit);
         Self {
             field: field.clone(),
             main: field.main_octaves(),
             warp: field.warp_octaves(),
             vectors: if unit { unit_vectors(field.seed, field.dims) } else { Vec::new() },
-            normalization,
-            extremes: None,
+            normalizer,
         }
     }
 
-    /// A field that is stretched to its extremes.
-    pub(super) fn between(field: &Field, extremes: Extremes) -> Self {
-        let normalization = extremes.normalization(&mut Rounding::exact());
-        Self { extremes: Some(extremes), ..Self::new(field, normalization) }
-    }
-
-    /// The value, and its derivatives along x, y and z per cell.
+    /// The value, and its derivatives along x, y and z per cell of the ruler.
     pub(super) fn at(&self, probe: &Probe, rounding: &mut Rounding) -> Dual<3> {
         match self.field.dims {
             1 => self.evaluate::<1>(probe, rounding),
@@ -76,7 +76,9 @@ impl Evaluator {
 
     fn evaluate<const D: usize>(&self, probe: &Probe, rounding: &mut Rounding) -> Dual<3> {
         // r = p + displacement. Each tier reads its fields at the r of the tier before.
-        let mut displacement = Displacement::<D> { along: [Dual::flat(0.0); D], drift: 0.0 };
+        let along = from_fn(|axis| Dual::flat(self.moved(probe, axis)));
+        let drift = FEW_ROUNDINGS * along.iter().map(|moved| moved.value.abs()).fold(0.0, f64::max);
+        let mut displacement = Displacement::<D> { along, drift };
         let mut exact = displacement;
         for fields in &self.warp {
             displacement = self.warp_once(fields, probe, &displacement, rounding);
@@ -84,15 +86,22 @@ impl Evaluator {
                 exact = self.warp_once(fields, probe, &exact, &mut Rounding::exact());
                 let drifts = displacement.along.iter().zip(exact.along);
                 displacement.drift =
-                    drifts.map(|(a, b)| (a.value - b.value).abs()).fold(0.0, f64::max);
+                    drifts.map(|(a, b)| (a.value - b.value).abs()).fold(drift, f64::max);
             }
         }
         let field = &self.field;
         let sum = self.sum(field.basis, field.fractal, &self.main, probe, &displacement, rounding);
-        let normalization =
-            self.extremes.map_or(self.normalization, |extremes| extremes.normalization(rounding));
-        let Dual { value, derivative } = fractal::finish(field, normalization, sum, rounding);
-        Dual { value, derivative: from_fn(|axis| derivative.get(axis).copied().unwrap_or(0.0)) }
+        let Dual { value, derivative } =
+            fractal::finish(field, self.normalizer.apply(sum, rounding));
+        let along = |axis: usize| {
+            derivative.get(axis).map_or(0.0, |own| own / field.axes[axis].ruler_cells)
+        };
+        Dual { value, derivative: from_fn(along) }
+    }
+
+    /// How far a formula's warps have moved the point, in cells.
+    fn moved(&self, probe: &Probe, axis: usize) -> f64 {
+        probe.moved.get(axis).map_or(0.0, |moved| moved * self.field.axes[axis].extent)
     }
 
     fn warp_once<const D: usize>(
@@ -105,8 +114,9 @@ impl Evaluator {
         let basis = self.field.warp_basis();
         let strength = self.field.warp.map_or(0.0, |warp| warp.strength);
         let mut after = *before;
-        for (along, octaves) in after.along.iter_mut().zip(fields) {
-            *along = self.sum(basis, Fractal::Fbm, octaves, probe, before, rounding) * strength;
+        for (axis, octaves) in fields.iter().enumerate() {
+            let sum = self.sum(basis, Fractal::Fbm, octaves, probe, before, rounding);
+            after.along[axis] = sum * strength + self.moved(probe, axis);
         }
         after
     }
@@ -154,8 +164,13 @@ impl Evaluator {
         let axes = from_fn(|axis| octave.axes[axis]);
         let position: [Position; D] = from_fn(|axis| {
             let moved = displacement[axis].value * axes[axis].frequency;
-            let start =
-                Position::new(&field.axes[axis], &axes[axis], probe.units, probe.point[axis]);
+            let start = Position::new(
+                &field.axes[axis],
+                &axes[axis],
+                probe.units,
+                probe.point[axis],
+                probe.shift[axis],
+            );
             // The host finds a position on the lattice exactly, and white noise only takes its cell.
             let is_exact = basis == Basis::White && moved == 0.0 && start.fraction < 1e-12;
             start.plus(moved + rounding.error_of(if is_exact { 0.0 } else { 1.0 + moved.abs() }))

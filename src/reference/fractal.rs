@@ -3,9 +3,8 @@
 //! The ridged and hybrid fractals follow F. Kenton Musgrave in "Texturing & Modeling: A Procedural
 //! Approach", simplified so that they need no further numbers.
 
-use super::dual::Dual;
-use super::rounding::Rounding;
-use crate::recipe::{Field, Fractal, Normalization, Shape};
+use crate::recipe::Dual;
+use crate::recipe::{Field, Fractal, Shape};
 
 /// Sums octaves, given as their weights and the basis's values.
 pub(super) fn sum<const D: usize>(
@@ -35,18 +34,8 @@ pub(super) fn sum<const D: usize>(
     sum
 }
 
-/// Normalises the sum, shapes it and inverts it, in that order.
-pub(super) fn finish<const D: usize>(
-    field: &Field,
-    normalization: Normalization,
-    sum: Dual<D>,
-    rounding: &mut Rounding,
-) -> Dual<D> {
-    let value = (sum.value - normalization.centre) * normalization.gain;
-    // The limit only trims rounding at the very ends, so it leaves the derivative alone.
-    let normalized =
-        sum.then(value.clamp(-normalization.limit, normalization.limit), normalization.gain);
-    let normalized = rounding.round(normalized, 0.5);
+/// Shapes the normalised sum, and then inverts it.
+pub(super) fn finish<const D: usize>(field: &Field, normalized: Dual<D>) -> Dual<D> {
     let shaped = match field.shape {
         Shape::None => normalized,
         Shape::Ridge => Dual::flat(1.0) - normalized.abs(),

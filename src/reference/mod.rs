@@ -1,13 +1,13 @@
 //! The definition of the noise, in plain scalar f64.
 //!
 //! It is written to be read, and to judge the engines. It shares no kernel, derived table or position
-//! arithmetic with them. It does share the permutation, the constants, the lists of octaves and the
-//! normalization, so those are tested against outside values and against a program written from the manual.
+//! arithmetic with them. It does share the permutation, the constants, the lists of octaves, the
+//! normalization and the graph, so those are tested against outside values and against a program written from the manual.
 
 mod basis;
-mod dual;
 mod field;
 mod fractal;
+mod graph;
 mod lattice;
 mod normalization;
 mod position;
@@ -15,13 +15,13 @@ mod rounding;
 mod store;
 
 pub use basis::perlin::UnitGradientNoise;
-use dual::Dual;
-use field::{Evaluator, Probe};
-pub(crate) use normalization::contrast;
+use field::Probe;
+use graph::GraphEvaluator;
+pub(crate) use normalization::{contrast, contrast_of_output};
 pub(crate) use rounding::Rounding;
 pub(crate) use store::{decode, encode};
 
-use crate::recipe::{Field, Mapping, Normalization, Normalize, Recipe, Units, limits};
+use crate::recipe::{Mapping, Normalization, Normalizations, Recipe, Units, limits};
 
 /// Evaluates a recipe point by point in f64. It is the yardstick for every device, and far slower
 /// than any of them.
@@ -36,22 +36,15 @@ use crate::recipe::{Field, Mapping, Normalization, Normalize, Recipe, Units, lim
 /// ```
 #[derive(Clone, Debug)]
 pub struct Reference {
-    fields: Vec<Evaluator>,
+    graph: GraphEvaluator,
     mapping: Mapping,
     channels: usize,
 }
 
 impl Reference {
-    /// Prepares a recipe. With [`Normalize::MinMax`], this evaluates every texel of it.
+    /// Prepares a recipe. With [`MinMax`](crate::Normalize::MinMax), this evaluates every texel of it.
     pub fn new(recipe: &Recipe) -> Self {
-        let measure = |field: &Field| match (Normalization::fixed(field), field.normalize) {
-            (Some(normalization), _) => Evaluator::new(field, normalization),
-            (None, Normalize::MinMax) => {
-                Evaluator::between(field, normalization::extremes(field, &recipe.window))
-            }
-            (None, _) => Evaluator::new(field, contrast(field)),
-        };
-        Self::of_fields(recipe, recipe.fields.iter().map(measure))
+        Self::of_graph(recipe, GraphEvaluator::measured(&recipe.graph, &recipe.window))
     }
 
     /// The first channel at `point`. Coordinates that are left out are zero. The result is NaN if
@@ -69,38 +62,26 @@ impl Reference {
         self.texel(units, point, &mut Rounding::exact())[..self.channels].to_vec()
     }
 
-    pub(crate) fn with_normalization(recipe: &Recipe, normalization: &[Normalization]) -> Self {
-        let fields = recipe
-            .fields
-            .iter()
-            .zip(normalization)
-            .map(|(field, &normalization)| Evaluator::new(field, normalization));
-        Self::of_fields(recipe, fields)
+    pub(crate) fn with_normalizations(recipe: &Recipe, normalizations: &Normalizations) -> Self {
+        Self::of_graph(recipe, GraphEvaluator::with(&recipe.graph, normalizations))
     }
 
-    fn of_fields(recipe: &Recipe, fields: impl Iterator<Item = Evaluator>) -> Self {
-        Self {
-            fields: fields.collect(),
-            mapping: recipe.mapping.clone(),
-            channels: recipe.channels(),
-        }
+    fn of_graph(recipe: &Recipe, graph: GraphEvaluator) -> Self {
+        Self { graph, mapping: recipe.mapping.clone(), channels: recipe.channels() }
     }
 
     pub(crate) fn gives_normals(&self) -> bool {
         matches!(self.mapping, Mapping::Normal(_))
     }
 
-    pub(crate) fn normalization(&self) -> Vec<Normalization> {
-        self.fields.iter().map(|field| field.normalization).collect()
+    /// That of each field.
+    pub(crate) fn normalizations(&self) -> Vec<Normalization> {
+        let fields = self.graph.fields.iter();
+        fields.map(|field| field.normalizer.normalization(&mut Rounding::exact())).collect()
     }
 
     /// The recipe's channels. Further ones are meaningless.
     pub(crate) fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {
-        let probe = Probe { units, point };
-        let mut duals: [Dual<3>; 4] = [Dual::flat(0.0); 4];
-        for (dual, field) in duals.iter_mut().zip(&self.fields) {
-            *dual = field.at(&probe, rounding);
-        }
-        store::channels(&self.mapping, &duals[..self.fields.len()])
+        store::channels(&self.mapping, &self.graph.outputs(&Probe::at(units, point), rounding))
     }
 }

@@ -3,11 +3,17 @@
 use rayon::prelude::*;
 
 use super::field::{Evaluator, Probe};
-use super::rounding::{Extremes, Rounding};
-use crate::recipe::{Axis, Field, Fractal, Normalization, Shape, SplitMix64, Units, Window};
+use super::graph::GraphEvaluator;
+use super::rounding::{Extremes, Normalizer, Rounding};
+use crate::recipe::{
+    Axis, Field, Fractal, Graph, Normalization, Normalizations, Normalize, SplitMix64, Units,
+    Window,
+};
 
-/// Points from which `contrast` estimates the spread of a field. Stored recipes depend on it.
+/// Points from which `contrast` estimates a spread, and the cells that they are scattered over along
+/// each axis. Stored recipes depend on both.
 const CONTRAST_SAMPLES: usize = 16_000;
+const CONTRAST_CELLS: f64 = 256.0;
 
 /// `minmax` finds the extremes of this many parts of the window. Rounding could make any of them
 /// the extreme of the whole.
@@ -15,11 +21,74 @@ const PARTS: u64 = 32;
 /// The pairs of trials that show how far it could.
 const PAIRS: u64 = 8;
 
-fn raw(field: &Field) -> Evaluator {
-    Evaluator::new(
-        &Field { shape: Shape::None, invert: false, ..field.clone() },
-        Normalization::IDENTITY,
-    )
+impl GraphEvaluator {
+    pub(super) fn with(graph: &Graph, normalizations: &Normalizations) -> Self {
+        let fields = graph.fields.iter().zip(&normalizations.fields);
+        Self::new(
+            graph.clone(),
+            fields.map(|(field, &known)| Evaluator::new(field, Normalizer::Known(known))).collect(),
+            normalizations.stretches.iter().copied().map(Normalizer::Known).collect(),
+        )
+    }
+
+    /// Measures the fields, and then each stretch with the help of those before it.
+    pub(super) fn measured(graph: &Graph, window: &Window) -> Self {
+        let field = |field: &Field| {
+            let normalizer = match (Normalization::fixed(field), field.normalize) {
+                (Some(fixed), _) => Normalizer::Known(fixed),
+                (None, Normalize::MinMax) => {
+                    let bare = bare(field);
+                    extremes(window, |probe, rounding| bare.at(probe, rounding).value)
+                }
+                (None, _) => Normalizer::Known(contrast(field)),
+            };
+            Evaluator::new(field, normalizer)
+        };
+        let fields: Vec<Evaluator> = graph.fields.iter().map(field).collect();
+        let mut stretches: Vec<Normalizer> = Vec::new();
+        for (index, stretch) in graph.stretches.iter().enumerate() {
+            let source =
+                Self::new(graph.source_of_stretch(index), fields.clone(), stretches.clone());
+            stretches.push(if stretch.normalize == Normalize::MinMax {
+                extremes(window, |probe, rounding| source.outputs(probe, rounding)[0])
+            } else {
+                Normalizer::Known(source.contrast(window))
+            });
+        }
+        Self::new(graph.clone(), fields, stretches)
+    }
+
+    /// Like [`contrast`], for the first output. If it reads coordinates, the samples cover the window
+    /// as it would lie at the origin 0, and otherwise many cells of its coarsest noise.
+    fn contrast(&self, window: &Window) -> Normalization {
+        let (graph, time) = (&self.graph, window.size.axes());
+        let (fields, reads_coordinate) = graph.sources_of(&graph.outputs);
+        let texels: [f64; 4] = std::array::from_fn(|axis| {
+            let in_window = if axis < time {
+                reads_coordinate[..time].contains(&true)
+            } else {
+                reads_coordinate[axis]
+            };
+            let coarsest = fields
+                .iter()
+                .map(|&field| graph.fields[field].axes[axis].scale)
+                .fold(0.0, f64::max);
+            match (axis < window.axes(), in_window) {
+                (false, _) => 0.0,
+                (true, true) => f64::from(window.span(axis)),
+                (true, false) => CONTRAST_CELLS * coarsest,
+            }
+        });
+        let to_zero = Probe::at(Units::Texels, window.origin.map(|origin| -origin as f64));
+        spread(sampled(|shares| {
+            let shift = std::array::from_fn(|axis| shares[axis] * texels[axis]);
+            self.outputs(&Probe { shift, ..to_zero }, &mut Rounding::exact())[0]
+        }))
+    }
+}
+
+fn bare(field: &Field) -> Evaluator {
+    Evaluator::new(&field.unshaped(), Normalizer::Known(Normalization::IDENTITY))
 }
 
 /// Stretches the middle 99.9% of the field's values over -1..1.
@@ -27,30 +96,45 @@ fn raw(field: &Field) -> Evaluator {
 /// The samples are fixed points all over the field. They ignore the window, the tiling and the warp,
 /// which move values about without changing their spread, so every chunk gets the same normalization.
 pub(crate) fn contrast(field: &Field) -> Normalization {
-    let axes = field.axes.map(|axis| Axis { offset: 0.0, tiled: false, ..axis });
-    let evaluator = raw(&Field { axes, warp: None, ..field.clone() });
-    let mut random = SplitMix64(0);
-    let points: Vec<[f64; 4]> =
-        (0..CONTRAST_SAMPLES).map(|_| [(); 4].map(|()| 256.0 * random.uniform())).collect();
-    let value = |point: [f64; 4]| {
-        evaluator.at(&Probe { units: Units::Cells, point }, &mut Rounding::exact()).value
-    };
-    let mut values: Vec<f64> = points.into_par_iter().map(value).collect();
-
+    let axes = field.axes.map(|axis| Axis { offset: 0.0, tiled: false, ruler_cells: 1.0, ..axis });
+    let evaluator = bare(&Field { axes, warp: None, ..field.clone() });
+    let mut values = sampled(|shares| {
+        let probe = Probe::at(Units::Cells, shares.map(|share| CONTRAST_CELLS * share));
+        evaluator.at(&probe, &mut Rounding::exact()).value
+    });
     // Where the noise is symmetric, zero stays zero.
-    let symmetric = field.fractal == Fractal::Fbm && field.traits().is_symmetric;
-    if symmetric {
+    if field.fractal == Fractal::Fbm && field.traits().is_symmetric {
         values.extend_from_within(..);
         values[CONTRAST_SAMPLES..].iter_mut().for_each(|value| *value = -*value);
     }
+    spread(values)
+}
+
+/// The same for the only output of a graph.
+pub(crate) fn contrast_of_output(
+    graph: &Graph,
+    known: &Normalizations,
+    window: &Window,
+) -> Normalization {
+    GraphEvaluator::with(graph, known).contrast(window)
+}
+
+/// The values at fixed random points of the unit cube.
+fn sampled(value: impl Fn([f64; 4]) -> f64 + Sync + Send) -> Vec<f64> {
+    let mut random = SplitMix64(0);
+    let points: Vec<[f64; 4]> =
+        (0..CONTRAST_SAMPLES).map(|_| [(); 4].map(|()| random.uniform())).collect();
+    points.into_par_iter().map(value).collect()
+}
+
+fn spread(mut values: Vec<f64>) -> Normalization {
     values.sort_unstable_by(f64::total_cmp);
     let tail = values.len() / 2000;
     Normalization::stretch(values[tail], values[values.len() - 1 - tail])
 }
 
-/// The field's extremes in the window, over all frames.
-pub(super) fn extremes(field: &Field, window: &Window) -> Extremes {
-    let evaluator = raw(field);
+/// The extremes of a value in the whole window, over all frames.
+fn extremes(window: &Window, value: impl Fn(&Probe, &mut Rounding) -> f64 + Sync) -> Normalizer {
     let counts = window.counts().map(u64::from);
     let value = |mut index: u64, rounding: &mut Rounding| {
         let point = counts.map(|count| {
@@ -58,7 +142,7 @@ pub(super) fn extremes(field: &Field, window: &Window) -> Extremes {
             index /= count;
             along as f64
         });
-        evaluator.at(&Probe { units: Units::Texels, point }, rounding).value
+        value(&Probe::at(Units::Texels, point), rounding)
     };
     let texels: u64 = counts.iter().product();
     let parts = PARTS.min(texels);
@@ -80,5 +164,5 @@ pub(super) fn extremes(field: &Field, window: &Window) -> Extremes {
     let trials = (0..PAIRS).flat_map(Rounding::opposite_pair).map(extremes);
     let error =
         trials.map(|trial| (trial.0 - low).abs().max((trial.1 - high).abs())).fold(0.0, f64::max);
-    Extremes { low, high, error }
+    Normalizer::Between(Extremes { low, high, error })
 }

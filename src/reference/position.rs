@@ -16,7 +16,14 @@ pub(super) struct Position {
 
 impl Position {
     /// `q = p * frequency + fract(shift)` at `coordinate`, where `p` is its place in the field.
-    pub(super) fn new(axis: &Axis, along: &OctaveAxis, units: Units, coordinate: f64) -> Self {
+    /// It lies `shift` texels further.
+    pub(super) fn new(
+        axis: &Axis,
+        along: &OctaveAxis,
+        units: Units,
+        coordinate: f64,
+        shift: f64,
+    ) -> Self {
         let period = f64::from(along.period.unwrap_or(limits::TABLE_SIZE));
         // On a tiled axis the frequency is exactly period / extent, which an f64 would round.
         let (cells, per_cells, per_texels) = match along.period {
@@ -29,11 +36,12 @@ impl Position {
             per_cells,
         );
         match units {
-            Units::Cells => start.plus_ratio(coordinate, cells, per_cells),
+            Units::Cells => start.plus_ratio(coordinate, cells, per_cells * axis.ruler_cells),
             Units::Texels => start
                 .plus_ratio(axis.origin as f64 + axis.phase + coordinate.trunc(), cells, per_texels)
                 .plus_ratio(coordinate.fract(), cells, per_texels),
         }
+        .plus_ratio(shift, cells, per_texels)
     }
 
     /// Moves by `cells`.

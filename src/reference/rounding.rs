@@ -3,11 +3,11 @@
 //! This is Monte Carlo arithmetic (Parker, 1997). It needs no error analysis of what is evaluated,
 //! only a call wherever an engine rounds.
 
-use super::dual::Dual;
+use crate::recipe::Dual;
 use crate::recipe::{Normalization, SplitMix64};
 
 /// The relative error of a few f32 operations in a row: four roundings of 2^-24.
-const FEW_ROUNDINGS: f64 = 1.0 / (1 << 22) as f64;
+pub(super) const FEW_ROUNDINGS: f64 = 1.0 / (1 << 22) as f64;
 
 /// The least and the greatest value, for `minmax`. A device measures its own.
 #[derive(Clone, Copy, Debug)]
@@ -18,10 +18,28 @@ pub(super) struct Extremes {
     pub(super) error: f64,
 }
 
-impl Extremes {
+/// Normalises a field's sum or a formula's result.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Normalizer {
+    Known(Normalization),
+    Between(Extremes),
+}
+
+impl Normalizer {
     pub(super) fn normalization(self, rounding: &mut Rounding) -> Normalization {
-        let [low, high] = [self.low, self.high].map(|end| end + rounding.error(self.error));
-        Normalization::stretch_exactly(low.min(high), low.max(high))
+        match self {
+            Self::Known(normalization) => normalization,
+            Self::Between(Extremes { low, high, error }) => {
+                let [low, high] = [low, high].map(|end| end + rounding.error(error));
+                Normalization::stretch_exactly(low.min(high), low.max(high))
+            }
+        }
+    }
+
+    pub(super) fn apply<const D: usize>(self, dual: Dual<D>, rounding: &mut Rounding) -> Dual<D> {
+        let Normalization { centre, gain, limit } = self.normalization(rounding);
+        // The limit only trims rounding at the very ends, so it leaves the derivative alone.
+        rounding.round(dual.then(((dual.value - centre) * gain).clamp(-limit, limit), gain), 0.5)
     }
 }
 

@@ -1,25 +1,27 @@
-//! From the fields' duals to a texel's channels, and from a channel to its bytes.
+//! From a graph's outputs to a texel's channels, and from a channel to its bytes.
 
 use half::f16;
 
-use super::dual::{Dual, dot};
-use crate::recipe::{Bits, Mapping, Range};
+use crate::recipe::dot;
+use crate::recipe::{Bits, LARGEST, Mapping, Range, STEEPEST};
 
 /// The channels of a texel. Those beyond the mapping's are meaningless.
-pub(super) fn channels(mapping: &Mapping, fields: &[Dual<3>]) -> [f64; 4] {
+pub(super) fn channels(mapping: &Mapping, outputs: &[f64]) -> [f64; 4] {
     let factors = mapping.factors().unwrap_or_default();
-    let derivative = |field: usize, axis: usize| fields[field].derivative[axis] * factors[axis];
+    let output = |index: usize| outputs.get(index).copied().unwrap_or(0.0);
+    let derivative = |potential: usize, axis: usize| {
+        (output(3 * potential + axis) * factors[axis]).clamp(-LARGEST, LARGEST)
+    };
     match mapping {
-        Mapping::Values => {
-            std::array::from_fn(|channel| fields.get(channel).map_or(0.0, |field| field.value))
-        }
-        Mapping::Ramp(ramp) => ramp.colour(fields[0].value),
+        Mapping::Values => std::array::from_fn(output),
+        Mapping::Ramp(ramp) => ramp.colour(outputs[0]),
         Mapping::Gradient(_) => [derivative(0, 0), derivative(0, 1), derivative(0, 2), 0.0],
         Mapping::Normal(_) => {
-            let normal = [derivative(0, 0), derivative(0, 1), 1.0, 0.0];
+            let [x, y] = [0, 1].map(|axis| derivative(0, axis).clamp(-STEEPEST, STEEPEST));
+            let normal = [x, y, 1.0, 0.0];
             normal.map(|part| part / dot(normal, normal).sqrt())
         }
-        Mapping::Curl(_) if fields.len() == 1 => [derivative(0, 1), -derivative(0, 0), 0.0, 0.0],
+        Mapping::Curl(_) if outputs.len() == 2 => [derivative(0, 1), -derivative(0, 0), 0.0, 0.0],
         Mapping::Curl(_) => [
             derivative(2, 1) - derivative(1, 2),
             derivative(0, 2) - derivative(2, 0),

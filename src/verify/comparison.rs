@@ -32,7 +32,7 @@ impl Doubt {
         match self {
             Self::Chaotic => {
                 "this recipe magnifies f32's rounding so much that a wrong picture would be within \
-                 the bounds too; use a weaker or shallower --warp, or fewer --octaves"
+                 the bounds too; use a weaker or shallower --warp, fewer --octaves, or a gentler formula"
             }
             Self::Faint => {
                 "the values are so near zero that a wrong picture would be within the bounds too; \
@@ -75,7 +75,7 @@ pub struct Comparison {
     /// The root of the mean squared error.
     pub rms_error: f64,
     /// The most that any texel may be off, away from a jump. Each is held to a bound of its own,
-    /// which is usually far less.
+    /// which is usually far less. It is infinite for a formula, and `null` in JSON then.
     pub tolerance: f64,
     /// The bound of the worst texel.
     pub bound: f64,

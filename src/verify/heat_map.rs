@@ -1,6 +1,7 @@
 //! Draws the error of a comparison, with a logarithmic scale.
 
 use crate::error::{Error, Result};
+use crate::plan::Region;
 use crate::recipe::Ramp;
 
 /// The longer side of the map, in pixels.
@@ -34,6 +35,8 @@ fn glyph(letter: char) -> u32 {
 pub(super) struct HeatMap {
     /// Texels a block, along each side.
     block: u32,
+    /// The first texel, and the blocks along x and y.
+    corner: [u32; 2],
     size: [u32; 2],
     errors: Vec<f32>,
 }
@@ -67,15 +70,17 @@ impl Canvas {
 }
 
 impl HeatMap {
-    pub(super) fn new(texels: [u32; 2]) -> Self {
+    pub(super) fn new(region: &Region) -> Self {
+        let (corner, texels) =
+            ([0, 1].map(|axis| region.0[axis].start), [0, 1].map(|axis| region.len(axis)));
         let block = texels[0].max(texels[1]).div_ceil(SIDE).max(1);
         let size = texels.map(|side| side.div_ceil(block).max(1));
-        Self { block, size, errors: vec![0.0; (size[0] * size[1]) as usize] }
+        Self { block, corner, size, errors: vec![0.0; (size[0] * size[1]) as usize] }
     }
 
     pub(super) fn add(&mut self, texel: [u32; 4], error: f64) {
-        let largest = &mut self.errors
-            [(texel[1] / self.block * self.size[0] + texel[0] / self.block) as usize];
+        let [x, y] = [0, 1].map(|axis| texel[axis].saturating_sub(self.corner[axis]) / self.block);
+        let largest = &mut self.errors[(y * self.size[0] + x) as usize];
         *largest = largest.max(error as f32);
     }
 

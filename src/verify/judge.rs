@@ -51,7 +51,7 @@ impl Judge {
     pub(super) fn new(recipe: &Recipe) -> Self {
         let reference = Reference::new(recipe);
         Self {
-            tolerance: Tolerance::of(recipe, &reference.normalization()),
+            tolerance: Tolerance::of(recipe, &reference.normalizations()),
             reference,
             channels: recipe.channels(),
             range: recipe.range(),

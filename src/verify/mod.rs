@@ -76,7 +76,7 @@ impl Verifier {
     }
 
     /// The most that any texel may be off, away from a jump. Each is held to a bound of its own,
-    /// which is usually far less.
+    /// which is usually far less. It is infinite for a formula, which has only those.
     pub fn tolerance(&self) -> f64 {
         self.judge.tolerance.widest()
     }
@@ -118,7 +118,7 @@ impl Verifier {
                 expected: None,
             })
         };
-        let mut tally = Tally::new([points.len() as u32, 1]);
+        let mut tally = Tally::new(&Region([0..points.len() as u32, 0..1, 0..1, 0..1]));
         self.judge.judge(
             bytemuck::cast_slice(&values),
             Layout::new(&self.recipe, Bits::F32),
@@ -147,7 +147,7 @@ impl Verifier {
     }
 
     fn tally(&self) -> Tally {
-        Tally::new([self.region.len(0), self.region.len(1)])
+        Tally::new(&self.region)
     }
 
     fn subject(&self, texel: [u32; 4], expected: Option<[f64; 4]>) -> Subject {

@@ -68,6 +68,20 @@ const GRIDS: &str = "
     bits=8 range=-0.2,0.2
     bits=16
     bits=half
+    crop=40,9,61x20 rows=up warp=1
+    map=normal slopes=texel relief=0.1 rows=up
+    map=gradient noise=white scale=5 table-size=256
+    formula=(noise+x)*y-noise/(2+x)+abs(noise)^1.5+noise^3+(2+noise)^-2+(1+x)^y+sqrt(x+2)
+    formula=exp(3*noise)+log(x+y+0.5)+sin(9*x)*cos(40*noise)+atan2(y-0.5,x-0.5) map=gradient
+    formula=min(noise,x,y)+max(noise,0)*length(x,y,noise)+clamp(noise,-0.1,0.2) map=curl
+    formula=floor(8*noise)+fract(5*x)+mod(9*noise,-0.7)+step(y,noise) bits=half
+    formula=mix(a,b,smoothstep(0.1,-0.1,noise))+remap(a,-1,1,0,x) a.cells=9 b.fractal=ridged map=normal
+    formula=smin(a,noise,0.3)+smax(a,y,0.2)+terrace(a,7,0.6)+curve(a,-0.3,0,0,0.1,0.3,1) a.noise=simplex map=gradient
+    formula=warp(a*x+warp(noise,0.3,-2),b/9,noise/7) a.warp=1 b.noise=value normalize=minmax
+    formula=warp(a,noise/9,0,x) a.dims=3 a.warp=0.5 tile=xy map=normal
+    formula=warp(noise,0,t,z/5)+z*slope(a)/20+dz(a)/20 a.octaves=2 size=17x9x5 frames=3
+    formula=c/4+dx(floor(9*a))/500 c.formula=a*x c.normalize=contrast c.shape=ridge a.octaves=3
+    r.formula=0.25 g.formula=y b.seed=3 formula=noise*2 bits=8
 ";
 
 /// Sampled at scattered points rather than on their grids.
@@ -76,6 +90,7 @@ const SAMPLED: &str = "
     dims=4
     noise=simplex dims=3 map=normal
     noise=cellular octaves=2
+    formula=warp(noise,a/9,0.5)+sin(x+y) a.cells=3
 ";
 
 /// One recipe of the built-in suite.
@@ -119,7 +134,7 @@ impl Case {
         cases.push(Self::new("preset=cloud-volume size=17x9x5 bits=16", packed, None)?);
         for line in SAMPLED.trim().lines() {
             let builder = settings(line)?;
-            let points = scattered(builder.clone().build()?.fields[0].dims)?;
+            let points = scattered(builder.clone().build()?.axes())?;
             cases.push(Self::new(&format!("{} (points)", line.trim()), builder, Some(points))?);
         }
         Ok(cases)

@@ -4,6 +4,7 @@ use super::comparison::{Comparison, Doubt, Verdict, WorstTexel};
 use super::heat_map::HeatMap;
 use super::judge::Subject;
 use super::tolerance::Tolerance;
+use crate::plan::Region;
 
 /// A pass needs the mean error below this share of the mean magnitude. Zeros have all of it, and
 /// values that are 1% too small have twice this share.
@@ -57,7 +58,7 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn new(size: [u32; 2]) -> Self {
+    pub(super) fn new(region: &Region) -> Self {
         Self {
             texels: 0,
             mismatches: 0,
@@ -65,7 +66,7 @@ impl Tally {
             max_error: 0.0,
             squares: 0.0,
             worst: Finding::default(),
-            heat_map: HeatMap::new(size),
+            heat_map: HeatMap::new(region),
             total_error: 0.0,
             excused: 0.0,
             magnitude: 0.0,

@@ -31,7 +31,11 @@ pub(super) struct Tolerance {
 
 impl Tolerance {
     pub(super) fn of(recipe: &Recipe, normalization: &[Normalization]) -> Self {
-        let fields = recipe.fields.iter().zip(normalization);
+        // No worst case is known for a formula, which can divide by a noise.
+        if !recipe.graph.is_plain() {
+            return Self { widest: f64::INFINITY, is_chosen: false, has_jumps: true };
+        }
+        let fields = recipe.graph.fields.iter().zip(normalization);
         let errors: Vec<Errors> =
             fields.map(|(field, &normalization)| Errors::of(field, normalization)).collect();
         Self { widest: worst_case(recipe, &errors), is_chosen: false, has_jumps: has_jumps(recipe) }
@@ -165,7 +169,5 @@ fn has_jumps(recipe: &Recipe) -> bool {
         !smooth || field.traits().has_creases
     };
     let derived = recipe.mapping.factors().is_some();
-    recipe.fields.iter().any(|field| {
-        field.traits().is_patchy || field.shape.has_steps() || derived && has_creases(field)
-    })
+    recipe.graph.fields.iter().any(|field| field.is_stepped() || derived && has_creases(field))
 }

@@ -1,5 +1,6 @@
 //! What both test programs use.
 
+pub(crate) mod graphs;
 pub(crate) mod random;
 
 use noisebake::{Recipe, RecipeBuilder};

@@ -22,15 +22,17 @@ pub(crate) fn check<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value
     outcome.unwrap();
 }
 
-fn one_of(name: &'static str, names: &'static [&'static str]) -> BoxedStrategy<String> {
+pub(crate) fn one_of(name: &'static str, names: &'static [&'static str]) -> BoxedStrategy<String> {
     select(names).prop_map(move |value| format!("{name}={value}")).boxed()
 }
 
-fn sometimes(settings: impl Strategy<Value = String> + 'static) -> BoxedStrategy<String> {
+pub(crate) fn sometimes(
+    settings: impl Strategy<Value = String> + 'static,
+) -> BoxedStrategy<String> {
     prop_oneof![2 => Just(String::new()), 1 => settings].boxed()
 }
 
-fn joined(parts: Vec<BoxedStrategy<String>>) -> BoxedStrategy<String> {
+pub(crate) fn joined(parts: Vec<BoxedStrategy<String>>) -> BoxedStrategy<String> {
     parts.prop_map(|parts| parts.join(" ")).boxed()
 }
 

@@ -130,6 +130,7 @@ fn buffers_and_textures_get_what_is_baked(like: &Baker) {
         for (settings, bits) in [
             ("size=63x900", Bits::F32),
             ("size=63x5x3", Bits::U8),
+            ("size=99x9 crop=30,2,61x5 formula=noise*x", Bits::F32),
             ("size=140001x2 octaves=1", Bits::U16),
         ] {
             let recipe = recipe(settings);
@@ -151,6 +152,7 @@ fn buffers_and_textures_get_what_is_baked(like: &Baker) {
             ("size=63x900", R32Float, Bits::F32),
             ("size=63x5x3", R8Unorm, Bits::U8),
             ("size=65x3", R16Float, Bits::Half),
+            ("size=99x9x4 crop=30,2,1,61x5x2", R32Float, Bits::F32),
             ("size=65x3 map=normal", Rgba8Unorm, Bits::U8),
         ];
         for (settings, format, bits) in textures {
@@ -288,6 +290,13 @@ fn exported_wgsl_matches_the_reference(like: &Baker) {
         (recipe("size=64x64x64 noise=simplex tile=xyz fractal=ridged"), 3),
         (recipe("warp=1 map=normal octaves=3"), 2),
         (packed, 3),
+        (Preset::Island.builder().unwrap().build().unwrap(), 2),
+        (
+            recipe(
+                "frames=4 octaves=2 formula=warp(noise*x,a/9,t)+warp(a,0.25,1)^2+dy(a)/9 a.octaves=2",
+            ),
+            3,
+        ),
     ];
     with_application(like, |application| {
         for (recipe, dims) in &recipes {
@@ -298,12 +307,17 @@ fn exported_wgsl_matches_the_reference(like: &Baker) {
             };
             let positions: Vec<[f32; 4]> = (0..200)
                 .map(|index| {
-                    std::array::from_fn(|axis| if axis < *dims { point(index)[axis] } else { 0.0 })
+                    let frames = recipe.frames().map_or(1.0, |frames| frames as f32 / side);
+                    let point =
+                        [1.0, 1.0, frames, 1.0].into_iter().zip(point(index)).map(|(a, b)| a * b);
+                    let point: Vec<f32> = point.take(*dims).collect();
+                    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
                 })
                 .collect();
-            // The docs promise twice the tolerance within the baked window.
-            let (reference, tolerance) =
-                (Reference::new(recipe), 2.0 * Verifier::new(recipe).tolerance());
+            // The docs promise twice the tolerance within the baked window. A formula has none of its own.
+            let promised =
+                Some(Verifier::new(recipe).tolerance()).filter(|tolerance| tolerance.is_finite());
+            let (reference, tolerance) = (Reference::new(recipe), 2.0 * promised.unwrap_or(2e-5));
             for (position, found) in
                 positions.iter().zip(run_exported(application, recipe, *dims, &positions))
             {

@@ -3,6 +3,7 @@
 mod application;
 #[path = "../common/mod.rs"]
 mod common;
+mod graphs;
 mod promises;
 mod properties;
 
@@ -62,7 +63,12 @@ fn main() -> std::process::ExitCode {
     let mut all = Vec::new();
     for device in devices.iter().filter(|device| device.kind() != DeviceKind::Reference) {
         let (label, options) = (label(device), BakerOptions::default());
-        all.extend(trials(&label, device, options, &[promises::TESTS, properties::TESTS].concat()));
+        all.extend(trials(
+            &label,
+            device,
+            options,
+            &[promises::TESTS, properties::TESTS, graphs::TESTS].concat(),
+        ));
         if device.backend().is_some() {
             all.extend(trials(&label, device, options, application::TESTS));
             let other = if device.kind() == DeviceKind::Software {

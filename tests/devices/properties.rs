@@ -15,7 +15,7 @@ crate::tests![
 ];
 
 /// On an adapter, nearly every recipe is a shader to compile.
-fn cases(baker: &Baker) -> u32 {
+pub(crate) fn cases(baker: &Baker) -> u32 {
     if baker.device().kind() == DeviceKind::Cpu { 100 } else { 6 }
 }
 

@@ -1,9 +1,10 @@
 //! What users have stored must open in every later release and give the same noise.
 //!
-//! The values under `tests/data/version-1` are what noisebake 0.1 gave. They show that nothing has
-//! changed since, and not that it was right: `definition.rs` and `.ci/definition.py` do that.
+//! The values under `tests/data` are what noisebake itself gave when each folder was added. They show
+//! that nothing has changed since, and not that it was right: `definition.rs`, `formulas.rs` and
+//! `.ci/definition.py` do that.
 //!
-//! The files under `tests/data/version-1` are never regenerated. If one fails, the code is wrong.
+//! Those files are never regenerated. If one fails, the code is wrong.
 
 use std::path::{Path, PathBuf};
 
@@ -12,7 +13,7 @@ use noisebake::{BakedFile, Format, Noise, Preset, RecipeBuilder, Reference, Unit
 use crate::CPU;
 
 fn stored(folder: &str) -> Vec<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/version-1").join(folder);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(folder);
     folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect()
 }
 
@@ -20,7 +21,7 @@ fn stored(folder: &str) -> Vec<PathBuf> {
 #[test]
 fn stored_recipes_give_their_stored_values() {
     let mut texts = String::new();
-    for path in stored("recipes") {
+    for path in ["version-1/recipes", "version-1-layers/recipes"].into_iter().flat_map(stored) {
         let text = std::fs::read_to_string(&path).unwrap();
         let expected: Vec<f32> = text
             .split_once("# values:")
@@ -34,10 +35,8 @@ fn stored_recipes_give_their_stored_values() {
         let verifier = Verifier::new(&recipe).with_tolerance(1e-6).unwrap();
         assert!(verifier.check_values(&expected).unwrap().passed(), "{}", path.display());
         assert!(Verifier::new(&recipe).check(&CPU).unwrap().passed(), "{}", path.display());
-        assert!(
-            (Reference::new(&recipe).value(Units::Texels, [0.0]) - f64::from(expected[0])).abs()
-                < 1e-6
-        );
+        let first = Reference::new(&recipe).value(Units::Texels, [0.0]);
+        assert!(text.contains("crop") || (first - f64::from(expected[0])).abs() < 1e-6);
         texts += &text;
     }
     // A recipe may name a preset, so presets are part of the format.
@@ -46,9 +45,26 @@ fn stored_recipes_give_their_stored_values() {
 }
 
 #[test]
+fn stored_files_with_layers_open_whole_and_verify() {
+    let island = Preset::Island.builder().unwrap().size(33).crop(([9, 8], [12, 7]));
+    let island = island
+        .set("land.formula", "0.3 - length(x - 0.5, y - 0.5) # \"caf\u{e9}\"\n + shore / 4")
+        .unwrap();
+    let files = stored("version-1-layers/baked");
+    assert_eq!(files.len(), 5);
+    for path in files.into_iter().filter(|path| path.extension().unwrap() != "toml") {
+        let file = BakedFile::open(&path).unwrap();
+        assert_eq!(*file.recipe(), island.clone().build().unwrap());
+        assert!(file.verify(None).unwrap().passed(), "{}", path.display());
+    }
+}
+
+#[test]
 fn stored_files_open_with_their_recipes_and_verify() {
     let mut formats = Vec::new();
-    for path in stored("baked").into_iter().filter(|path| path.extension().unwrap() != "toml") {
+    for path in
+        stored("version-1/baked").into_iter().filter(|path| path.extension().unwrap() != "toml")
+    {
         let file = BakedFile::open(&path).unwrap();
         let settings = if file.format() == Format::Svg { "dims=1" } else { "warp=1 tile=xy" };
         assert_eq!(

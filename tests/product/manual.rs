@@ -6,6 +6,7 @@ fn the_manual_mentions_every_setting_and_format() {
     for key in noisebake::Key::all() {
         assert!(settings.contains(&format!("`--{}", key.name())), "{}", key.name());
     }
+    assert!(settings.contains("`--set"));
     for format in noisebake::Format::ALL {
         assert!(
             include_str!("../../docs/formats.md").contains(&format!("`.{format}`")),

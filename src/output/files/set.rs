@@ -10,7 +10,7 @@ use crate::bake::Baker;
 use crate::error::{Error, Result, require};
 use crate::output::format::Format;
 use crate::output::sheet::Sheet;
-use crate::recipe::{Normalize, PerAxis, Recipe, Sampling, Size, Target, Warning};
+use crate::recipe::{PerAxis, Recipe, Sampling, Size, Target, Warning};
 
 /// The quads along a section of an Unreal landscape, from the least that it recommends.
 const UNREAL_SECTIONS: [u64; 3] = [63, 127, 255];
@@ -247,7 +247,10 @@ fn check_tiles_join(recipe: &Recipe, axis: usize) -> Result<()> {
             "--tile would make all tiles along that axis the same; they join without it",
         );
     }
-    if recipe.fields.iter().any(|field| field.normalize == Normalize::MinMax) {
+    if recipe.window.crop.is_some() {
+        return refuse("--crop would leave gaps between the tiles; use --crop none");
+    }
+    if recipe.graph.has_minmax() {
         return refuse(
             "--normalize minmax would stretch each tile differently; use --normalize contrast",
         );

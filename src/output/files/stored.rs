@@ -55,6 +55,17 @@ impl RecipeBuilder {
         }
     }
 
+    /// The same for `--set`, whose `name` has that of a layer or a channel in front.
+    pub fn set_flag_in(self, name: &str, value: &str) -> Result<Self> {
+        self.with_override(name, |key, settings| {
+            if key.names_file {
+                load(key, Path::new(value), settings).map_err(|error| error.to_string())
+            } else {
+                (key.read)(settings, value)
+            }
+        })
+    }
+
     /// Starts from a recipe file, or from the recipe that a baked file remembers.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();

@@ -6,7 +6,7 @@ use crate::recipe::settings::rules;
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
     Basis, Fade, Fractal, Gradients, Noise, Normalize, PerAxis, Permutation, Sampling, Settings,
-    Shape, Window,
+    Shape, Units, Window,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +31,19 @@ pub(crate) struct Axis {
     /// The span in cells.
     pub(crate) extent: f64,
     pub(crate) tiled: bool,
+    /// One cell, in the cells that derivatives and points count. Only a formula makes it other than 1.
+    pub(crate) ruler_cells: f64,
+}
+
+impl Axis {
+    /// The coordinate that a formula reads at `point`, before any warp: 0 to 1 across the window.
+    pub(crate) fn coordinate(&self, units: Units, point: f64, shift_texels: f64) -> f64 {
+        let texels = match units {
+            Units::Texels => self.origin as f64 + point + self.phase,
+            Units::Cells => point * self.scale,
+        };
+        (texels + shift_texels) / f64::from(self.span)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -102,6 +115,22 @@ impl Field {
 
     pub(crate) fn traits(&self) -> Traits {
         self.basis.traits(self.dims, self.fade)
+    }
+
+    /// Whether it is flat between jumps.
+    pub(crate) fn is_stepped(&self) -> bool {
+        self.traits().is_patchy || self.shape.has_steps()
+    }
+
+    /// The octaves of the main field and of all warp fields.
+    pub(crate) fn all_octaves(&self) -> usize {
+        let per_axis = self.warp.map_or(0, |warp| warp.depth * warp.octaves);
+        self.octaves as usize + per_axis as usize * self.spatial_axes
+    }
+
+    /// The bare sum, whose spread `contrast` and `minmax` measure.
+    pub(crate) fn unshaped(&self) -> Self {
+        Self { normalize: Normalize::Amplitude, shape: Shape::None, invert: false, ..self.clone() }
     }
 
     /// The largest magnitude of the amplitude-normalised sum.
@@ -210,6 +239,7 @@ fn axes(settings: &mut Settings, window: &Window) -> Result<[Axis; 4]> {
             span: window.span(axis),
             extent,
             tiled: window.tile.has(axis),
+            ruler_cells: 1.0,
         }
     }))
 }

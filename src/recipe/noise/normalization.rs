@@ -1,6 +1,6 @@
 //! The linear map that normalises the sum of the octaves.
 
-use crate::recipe::{Field, Normalize};
+use crate::recipe::{Field, Graph, Normalize};
 
 /// `value = clamp((sum - centre) * gain, -limit, limit)`, where `sum` is amplitude-normalised.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,9 +10,35 @@ pub(crate) struct Normalization {
     pub(crate) limit: f64,
 }
 
+/// The normalization of each field of a graph, and of each of its stretches.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Normalizations {
+    pub(crate) fields: Vec<Normalization>,
+    pub(crate) stretches: Vec<Normalization>,
+}
+
+impl Normalizations {
+    /// Those that need no measuring, and the identity for the others.
+    pub(crate) fn unmeasured(graph: &Graph) -> Self {
+        let fixed = |field: &Field| Normalization::fixed(field).unwrap_or(Normalization::IDENTITY);
+        Self {
+            fields: graph.fields.iter().map(fixed).collect(),
+            stretches: vec![Normalization::IDENTITY; graph.stretches.len()],
+        }
+    }
+}
+
+impl Normalize {
+    /// Whether it depends on values that have to be evaluated first.
+    pub(crate) fn is_measured(self) -> bool {
+        matches!(self, Self::Contrast | Self::MinMax)
+    }
+}
+
 impl Normalization {
     /// The limit is finite because WGSL has no infinity.
-    pub(crate) const IDENTITY: Self = Self { centre: 0.0, gain: 1.0, limit: 1e30 };
+    pub(crate) const IDENTITY: Self =
+        Self { centre: 0.0, gain: 1.0, limit: crate::recipe::limits::VALUE };
 
     /// The normalization that follows from the field alone. `contrast` and `minmax` must be measured.
     pub(crate) fn fixed(field: &Field) -> Option<Self> {

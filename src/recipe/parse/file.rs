@@ -1,5 +1,6 @@
 //! The recipe as a TOML file.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -10,9 +11,10 @@ use super::places::{Place, Table};
 use super::spelling::Spelling;
 use super::text::{decode, line_of};
 use crate::error::{Error, Result};
-use crate::recipe::settings::builder::SHARED_BY_CHANNELS;
+use crate::recipe::graph::layers::check_name;
+use crate::recipe::settings::builder::overlay_layer;
 use crate::recipe::settings::key::Scope;
-use crate::recipe::{Channel, Key, Preset, Recipe, RecipeBuilder, Settings, limits};
+use crate::recipe::{Channel, Formula, Key, Preset, Recipe, RecipeBuilder, Settings, limits};
 
 /// The format version that is written, and the newest that is read.
 const VERSION: u32 = 1;
@@ -32,11 +34,9 @@ impl Recipe {
     pub fn to_toml(&self) -> String {
         let mut text = format!("version = {VERSION}\n");
         write_settings(&mut text, &self.settings);
-        for (channel, settings) in Channel::ALL.iter().zip(&self.given.channels) {
-            if let Some(settings) = settings {
-                let _ = writeln!(text, "\n[channel.{channel}]");
-                write_settings(&mut text, settings);
-            }
+        for (table, settings) in self.given.parts() {
+            let _ = writeln!(text, "\n{table}");
+            write_settings(&mut text, settings);
         }
         text
     }
@@ -127,19 +127,22 @@ fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Optio
             format!("this is not a TOML recipe: {}", error.message().replace('\n', "; ")),
         )
     })?;
-    let builder = Reader { text: &text, load_file, places: Vec::new() }.recipe(table.get_ref())?;
+    let line_ends = text.match_indices('\n').map(|(end, _)| end).collect();
+    let builder =
+        Reader { text: &text, line_ends, load_file, places: Vec::new() }.recipe(table.get_ref())?;
     Ok((builder, table.get_ref().get("file").map(|file| Notes::of(file.get_ref()))))
 }
 
 struct Reader<'a> {
     text: &'a str,
+    line_ends: Vec<usize>,
     load_file: FileLoader<'a>,
     places: Vec<Place>,
 }
 
 impl Reader<'_> {
     fn recipe(mut self, table: &DeTable<'_>) -> Result<RecipeBuilder> {
-        let entries = self.entries(table)?;
+        let entries = self.entries(table, name_of)?;
         let find = |name: &str| entries.iter().find(|entry| name_of(entry) == name);
         // The version comes first, because it explains any unknown key.
         if let Some(entry) = find("version") {
@@ -161,13 +164,9 @@ impl Reader<'_> {
                 // `[file]` describes a baked file to its readers, and says nothing of the noise.
                 "version" | "preset" => {}
                 "file" if entry.1.get_ref().is_table() => {}
-                "layer" => {
-                    return Err(
-                        self.fault(entry, "layers are reserved for a later version of the format")
-                    );
-                }
+                "layer" => self.layers(entry, &mut builder.layers)?,
                 "channel" => self.channels(entry, &mut builder.channels)?,
-                _ => self.setting(entry, &mut builder.own, Table::Top)?,
+                _ => self.setting(entry, &mut builder.own, &Table::Top)?,
             }
         }
         if find("version").is_none() {
@@ -181,25 +180,80 @@ impl Reader<'_> {
     }
 
     fn channels(&mut self, entry: &Entry<'_>, channels: &mut [Option<Settings>; 4]) -> Result<()> {
-        for entry in self.section(entry)? {
+        for entry in self.entries(self.table(entry, "a channel", "[channel.r]")?, name_of)? {
             let channel: Channel = name_of(&entry)
                 .parse()
                 .map_err(|error: Error| self.fault(&entry, error.to_string()))?;
-            let settings = channels[channel as usize].insert(Settings::default());
-            let table = Table::Channel(channel);
-            self.places.push(Place { table, setting: None, line: self.line(&entry) });
-            for entry in self.section(&entry)? {
-                self.setting(&entry, settings, table).map_err(|error| table.blame(error))?;
-            }
+            let entries = self.table(&entry, "a channel", "[channel.r]")?;
+            channels[channel as usize] =
+                Some(self.part(&entry, entries, &Table::Channel(channel))?);
         }
         Ok(())
     }
 
-    fn setting(&mut self, entry: &Entry<'_>, settings: &mut Settings, table: Table) -> Result<()> {
+    /// Lays each layer over any of the same name that a preset has.
+    fn layers(&mut self, entry: &Entry<'_>, layers: &mut BTreeMap<String, Settings>) -> Result<()> {
+        let name_of = |entry: &Entry<'_>| entry.0.get_ref().to_ascii_lowercase();
+        let entries = self.entries(self.table(entry, "a layer", "[layer.hills]")?, name_of)?;
+        if let Some(entry) = entries.get(limits::LAYERS) {
+            let limit = limits::LAYERS;
+            return Err(self.fault(
+                entry,
+                format!("this is one more than the limit of {limit} layers; use fewer"),
+            ));
+        }
+        for entry in entries {
+            let name = name_of(&entry);
+            check_name(&name).map_err(|reason| self.fault(&entry, reason))?;
+            let table = Table::Layer(name.clone());
+            let settings = match entry.1.get_ref().as_table() {
+                Some(entries) => self.part(&entry, entries, &table)?,
+                // `name = "..."` is short for a layer with nothing but that formula.
+                None => {
+                    self.note(&entry, &table, Some("formula"));
+                    let formula = self.value(&entry, Formula::read)?;
+                    Settings { formula: Some(formula), ..Settings::default() }
+                }
+            };
+            let below = layers.remove(&name).unwrap_or_default();
+            layers.insert(name, overlay_layer(below, settings));
+        }
+        Ok(())
+    }
+
+    /// The settings of one channel or layer.
+    fn part(
+        &mut self,
+        header: &Entry<'_>,
+        entries: &DeTable<'_>,
+        table: &Table,
+    ) -> Result<Settings> {
+        let mut settings = Settings::default();
+        self.note(header, table, None);
+        for entry in self.entries(entries, name_of)? {
+            self.setting(&entry, &mut settings, table).map_err(|error| table.blame(error))?;
+        }
+        Ok(settings)
+    }
+
+    /// Remembers where an entry stands.
+    fn note(&mut self, entry: &Entry<'_>, table: &Table, setting: Option<&'static str>) {
+        let value = self
+            .text
+            .get(entry.1.span())
+            .filter(|_| entry.1.get_ref().is_str())
+            .unwrap_or_default();
+        // TOML drops a line break that follows the opening quotes.
+        let first = self.line(entry) + usize::from(value.get(3..4) == Some("\n"));
+        let last = self.line(entry) + value.matches('\n').count();
+        self.places.push(Place { table: table.clone(), setting, lines: first..=last });
+    }
+
+    fn setting(&mut self, entry: &Entry<'_>, settings: &mut Settings, table: &Table) -> Result<()> {
         let key = Key::find(entry.0.get_ref()).map_err(|reason| self.fault(entry, reason))?;
-        self.places.push(Place { table, setting: Some(key.name()), line: self.line(entry) });
-        if table != Table::Top && key.scope == Scope::Recipe {
-            return Err(self.fault(entry, format!("{}: {SHARED_BY_CHANNELS}", key.name())));
+        self.note(entry, table, Some(key.name()));
+        if *table != Table::Top && key.scope == Scope::Recipe {
+            return Err(self.fault(entry, format!("{}: {}", key.name(), table.shared_setting())));
         }
         if let Some(path) = entry.1.get_ref().as_str().filter(|_| key.names_file) {
             return (self.load_file)(key, path, settings)
@@ -208,17 +262,18 @@ impl Reader<'_> {
         self.value(entry, |text| (key.read)(settings, text).and_then(|()| (key.check)(settings)))
     }
 
-    fn section<'a>(&self, entry: &Entry<'a>) -> Result<Vec<Entry<'a>>> {
+    fn table<'a>(&self, entry: &Entry<'a>, what: &str, example: &str) -> Result<&'a DeTable<'a>> {
         let table = entry.1.get_ref().as_table();
-        self.entries(
-            table.ok_or_else(|| {
-                self.fault(entry, "write a channel as a table, such as [channel.r]")
-            })?,
-        )
+        table
+            .ok_or_else(|| self.fault(entry, format!("write {what} as a table, such as {example}")))
     }
 
-    /// The entries in the order of the file. Two spellings of one key are refused.
-    fn entries<'a>(&self, table: &'a DeTable<'a>) -> Result<Vec<Entry<'a>>> {
+    /// The entries in the order of the file. Two spellings of one name are refused.
+    fn entries<'a>(
+        &self,
+        table: &'a DeTable<'a>,
+        name_of: fn(&Entry<'_>) -> String,
+    ) -> Result<Vec<Entry<'a>>> {
         let mut entries: Vec<Entry<'a>> = table.iter().collect();
         entries.sort_by_key(|(name, _)| name.span().start);
         let mut seen = std::collections::HashSet::<String>::new();
@@ -244,7 +299,7 @@ impl Reader<'_> {
     }
 
     fn line(&self, entry: &Entry<'_>) -> usize {
-        line_of(self.text, entry.0.span().start)
+        1 + self.line_ends.partition_point(|&end| end < entry.0.span().start)
     }
 }
 

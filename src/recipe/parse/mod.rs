@@ -1,6 +1,8 @@
-//! Reads what people type: recipes, flags, tables and point lists.
+//! Reads what people type: recipes, flags, formulas, tables and point lists.
 
 pub(crate) mod file;
+pub(crate) mod formula;
+pub(crate) mod hints;
 pub(crate) mod places;
 pub(crate) mod points;
 pub(crate) mod spelling;

@@ -1,24 +1,26 @@
 //! Where each setting stood in a recipe file, for the errors that show only once all are known.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use crate::error::Error;
 use crate::recipe::Channel;
 
 /// A table of a recipe file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Table {
     Top,
     Channel(Channel),
+    Layer(String),
 }
 
 impl Table {
     /// Names this table in an error about one of its settings.
-    pub(crate) fn blame(self, mut error: Error) -> Error {
+    pub(crate) fn blame(&self, mut error: Error) -> Error {
         match &mut error {
             Error::Invalid { table, .. } => *table = self.header(),
-            Error::Unreadable { reason, .. } if self != Self::Top => {
+            Error::Unreadable { reason, .. } if *self != Self::Top => {
                 *reason += &format!(" (in {self})")
             }
             _ => {}
@@ -26,8 +28,14 @@ impl Table {
         error
     }
 
-    fn header(self) -> Option<String> {
-        (self != Self::Top).then(|| self.to_string())
+    /// Why this table cannot have a setting of the whole recipe.
+    pub(crate) fn shared_setting(&self) -> String {
+        let parts = if let Self::Layer(_) = self { "layers" } else { "channels" };
+        format!("all {parts} share this setting; move it to the top of the recipe")
+    }
+
+    fn header(&self) -> Option<String> {
+        (*self != Self::Top).then(|| self.to_string())
     }
 }
 
@@ -36,6 +44,7 @@ impl fmt::Display for Table {
         match self {
             Self::Top => Ok(()),
             Self::Channel(channel) => write!(formatter, "[channel.{channel}]"),
+            Self::Layer(name) => write!(formatter, "[layer.{}]", name.escape_debug()),
         }
     }
 }
@@ -46,7 +55,8 @@ pub(crate) struct Place {
     pub(crate) table: Table,
     /// The setting on it, or `None` for the table's header.
     pub(crate) setting: Option<&'static str>,
-    pub(crate) line: usize,
+    /// The lines that its value's text stands on.
+    pub(crate) lines: RangeInclusive<usize>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -56,7 +66,8 @@ pub(crate) struct Places {
 }
 
 impl Places {
-    /// Adds the file and the line to an error about a setting that came from there.
+    /// Adds the file and the line to an error about a setting that came from there. If the error has
+    /// a line already, that is one of the value's own.
     pub(crate) fn locate(&self, mut error: Error) -> Error {
         if let Error::Invalid { setting, table, path, line, .. } = &mut error {
             let find = |setting: Option<&str>| {
@@ -64,8 +75,10 @@ impl Places {
                     .iter()
                     .find(|place| place.table.header() == *table && place.setting == setting)
             };
+            let further = line.take().map_or(0, |own| own - 1);
             if let Some(place) = find(Some(setting)).or_else(|| find(None)) {
-                (*path, *line) = (self.file.clone(), Some(place.line));
+                *line = Some((place.lines.start() + further).min(*place.lines.end()));
+                path.clone_from(&self.file);
             }
         }
         error

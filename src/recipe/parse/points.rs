@@ -63,7 +63,7 @@ impl Points {
 
     /// A warning, if `recipe` leaves numbers of a list without a header unread.
     pub fn warning(&self, recipe: &Recipe) -> Option<Warning> {
-        (self.is_wide && axes(recipe) < 4).then(|| Warning::FurtherColumns { read: axes(recipe) })
+        (self.is_wide && recipe.axes() < 4).then(|| Warning::FurtherColumns { read: recipe.axes() })
     }
 
     /// Refuses a coordinate that neither the noise nor the output has an axis for.
@@ -71,7 +71,7 @@ impl Points {
         let is_used = |&axis: &usize| {
             !self.is_wide && self.coordinates.iter().any(|point| point[axis] != 0.0)
         };
-        (axes(recipe)..4).rfind(is_used).map_or(Ok(()), |axis| {
+        (recipe.axes()..4).rfind(is_used).map_or(Ok(()), |axis| {
             let reason = format!(
                 "the points have a {} coordinate; add --dims {}, or a header that does not name it",
                 AXIS_NAMES[axis],
@@ -80,10 +80,6 @@ impl Points {
             Err(Error::invalid("dims", reason))
         })
     }
-}
-
-fn axes(recipe: &Recipe) -> usize {
-    recipe.fields.iter().map(|field| field.dims).fold(recipe.window.axes(), usize::max)
 }
 
 fn widened(point: &[f64]) -> Result<[f64; 4], String> {

@@ -6,9 +6,13 @@ use super::synonyms;
 use crate::error::{Error, quoted};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
-    Axes, Bits, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients, Green, Map,
-    Noise, Normalize, PerAxis, Range, Rows, Sampling, Shape, Size, Target, position_of,
+    Axes, Bits, ChannelName, Compression, Crop, Distance, Fade, Feature, Fractal, Gradients, Green,
+    Map, Noise, Normalize, PerAxis, Range, Rows, Sampling, Shape, Size, Slopes, Target,
+    position_of,
 };
+
+/// What parts the sides of a size.
+const SIDES: [char; 4] = ['x', 'X', '×', ','];
 
 /// Reads a value from the bytes of a file.
 pub(crate) type FileParser<T> = fn(&[u8]) -> Result<T, Error>;
@@ -143,6 +147,7 @@ spelled_by_name!(
     Normalize,
     Rows,
     Sampling,
+    Slopes,
     Target
 );
 
@@ -176,8 +181,7 @@ impl Spelling for Range {
 
 impl Spelling for Size {
     fn read(text: &str) -> Result<Self, String> {
-        let sides: Result<Vec<u32>, String> =
-            text.split(['x', 'X', '×', ',']).map(u32::read).collect();
+        let sides: Result<Vec<u32>, String> = text.split(SIDES).map(u32::read).collect();
         match sides.as_deref() {
             Ok(&[side]) => Ok(side.into()),
             Ok(&[width, height]) => Ok([width, height].into()),
@@ -198,6 +202,24 @@ impl FromStr for Size {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         Self::read(text).map_err(Error::unreadable)
+    }
+}
+
+impl Spelling for Crop {
+    fn read(text: &str) -> Result<Self, String> {
+        let numbers: Result<Vec<u32>, String> = text.split(SIDES).map(u32::read).collect();
+        match numbers.as_deref() {
+            Ok(&[x, y, width, height]) => Ok(([x, y], [width, height]).into()),
+            Ok(&[x, y, z, width, height, depth]) => Ok(([x, y, z], [width, height, depth]).into()),
+            _ => Err(format!(
+                "{} is not a crop; write X,Y,WxH such as 512,0,256x256, or X,Y,Z,WxHxD in a volume",
+                quoted(text)
+            )),
+        }
+    }
+
+    fn write(&self) -> String {
+        string(self)
     }
 }
 

@@ -1,7 +1,10 @@
 //! Gathers settings from several sources: a preset, then a file, then flags.
 
+use std::collections::BTreeMap;
+
 use super::given::Given;
 use super::key::Scope;
+use super::overrides::Override;
 use crate::error::{Error, Result, require};
 use crate::recipe::parse::places::{Places, Table};
 use crate::recipe::{Channel, Key, Recipe, Settings};
@@ -15,14 +18,24 @@ pub struct RecipeBuilder {
     inherited: Settings,
     pub(crate) own: Settings,
     pub(crate) channels: [Option<Settings>; 4],
-    /// Where what is inherited, and each channel, stood in a recipe file.
+    /// By their names in lower case.
+    pub(crate) layers: BTreeMap<String, Settings>,
+    /// Settings for single layers and channels, in the order in which they came.
+    pub(super) overrides: Vec<Override>,
+    /// Where what is inherited, and each channel and layer, stood in a recipe file.
     pub(crate) places: Places,
 }
 
 impl RecipeBuilder {
     /// Sets one setting from text, as its flag would: `set("size", "512x256")`. The texts `none` for
-    /// `frames` and `target`, and `all` for `frame`, undo what was inherited.
+    /// `frames`, `target` and `crop`, and `all` for `frame`, undo what was inherited.
+    ///
+    /// With the name of a layer or a channel in front, as in `set("peaks.octaves", "5")`, it
+    /// changes that one setting there. It adds the layer if a formula uses it.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self> {
+        if name.contains('.') {
+            return self.with_override(name, |key, settings| (key.read)(settings, value));
+        }
         let key = Key::find(name).map_err(Error::unreadable)?;
         if key.undo == Some(value.trim()) {
             let before = self.inherited.clone();
@@ -40,8 +53,42 @@ impl RecipeBuilder {
     #[must_use]
     pub fn channel(mut self, channel: Channel, noise: Self) -> Self {
         self.places.lines.retain(|place| place.table != Table::Channel(channel));
-        self.channels[channel as usize] = Some(noise.inherit().inherited);
+        self.overrides.retain(|earlier| !earlier.may_change(&Table::Channel(channel)));
+        self.channels[channel as usize] = Some(self.adopt(noise));
         self
+    }
+
+    /// Adds or replaces a layer, which formulas can use by its name. It is a noise with the
+    /// defaults for whatever `layer` leaves unset, or a formula if `layer` has one.
+    ///
+    /// ```
+    /// use noisebake::{Fractal, Recipe};
+    ///
+    /// let recipe = Recipe::builder()
+    ///     .layer("peaks", Recipe::builder().fractal(Fractal::Ridged))
+    ///     .layer("inland", Recipe::builder().formula("smoothstep(0, 0.2, noise)"))
+    ///     .formula("noise + inland * (peaks + 1) / 2")
+    ///     .build()?;
+    /// # Ok::<(), noisebake::Error>(())
+    /// ```
+    #[must_use]
+    pub fn layer(mut self, name: &str, layer: Self) -> Self {
+        let name = name.to_ascii_lowercase();
+        let table = Table::Layer(name.clone());
+        self.places.lines.retain(|place| place.table != table);
+        self.overrides.retain(|earlier| !earlier.may_change(&table));
+        let settings = self.adopt(layer);
+        self.layers.insert(name, settings);
+        self
+    }
+
+    /// The settings of a builder for a channel or a layer. All layers belong to the whole recipe, so
+    /// its own join those here.
+    fn adopt(&mut self, part: Self) -> Settings {
+        let part = part.inherit();
+        self.layers.extend(part.layers);
+        self.overrides.extend(part.overrides);
+        part.inherited
     }
 
     /// Makes everything set so far a base for what follows: a later `scale` then replaces an
@@ -58,22 +105,22 @@ impl RecipeBuilder {
 
     /// Checks the settings and fills in the defaults.
     pub fn build(self) -> Result<Recipe> {
-        for key in Key::all().iter().filter(|key| key.scope == Scope::Recipe) {
-            if self.channels.iter().flatten().any(key.is_set) {
-                return Err(Error::invalid(key.name(), SHARED_BY_CHANNELS));
+        let Self { inherited: top, channels, layers, overrides, mut places, .. } = self.inherit();
+        let mut given = Given { top, channels, layers };
+        given.apply(overrides, &mut places)?;
+        for (table, settings) in given.parts() {
+            let is_shared = |key: &&Key| key.scope == Scope::Recipe && (key.is_set)(settings);
+            if let Some(key) = Key::all().iter().find(is_shared) {
+                return Err(table.blame(Error::invalid(key.name(), table.shared_setting())));
             }
         }
-        let Self { inherited: top, channels, places, .. } = self.inherit();
-        Given { top, channels }.resolve().map_err(|error| places.locate(error))
+        given.resolve().map_err(|error| places.locate(error))
     }
 
-    pub(crate) fn on_top_of(Given { top, channels }: Given) -> Self {
-        Self { inherited: top, channels, ..Self::default() }
+    pub(crate) fn on_top_of(Given { top, channels, layers }: Given) -> Self {
+        Self { inherited: top, channels, layers, ..Self::default() }
     }
 }
-
-pub(crate) const SHARED_BY_CHANNELS: &str =
-    "all channels share this setting; move it to the top of the recipe";
 
 /// `above` laid over `below`, less what it supersedes there.
 pub(crate) fn overlay(mut below: Settings, above: Settings) -> Settings {
@@ -88,10 +135,22 @@ pub(crate) fn overlay(mut below: Settings, above: Settings) -> Settings {
     if above.map.is_some_and(|map| map != below.map.unwrap_or_default()) {
         below.range = None;
     }
+    if above.strength.is_some() || above.relief.is_some() {
+        (below.strength, below.relief) = (None, None);
+    }
     if above.permutation.is_some() {
         below.table_size = None;
     }
     drop_idle(above.clone().or(below.clone()), &below, &above)
+}
+
+/// The same for a layer, where a formula takes the place of a noise.
+pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
+    if above.formula.is_some() && below.formula.is_none() {
+        Key::all().iter().filter(|key| key.is_of_noise()).for_each(|key| (key.clear)(&mut below));
+        below.normalize = below.normalize.filter(|normalize| normalize.is_measured());
+    }
+    overlay(below, above)
 }
 
 /// Drops what had an effect `before` and has none in `settings`, unless it is to be `kept`.

@@ -3,12 +3,16 @@
 //! The two are kept apart, because some defaults depend on other settings. If one were taken for
 //! given, it would outlive its reason: white noise's single octave would spoil a later Perlin noise.
 
+use std::collections::BTreeMap;
+
 use super::builder::{checked, overlay};
 use super::rules;
 use crate::error::{Result, require};
+use crate::recipe::graph::Builder;
+use crate::recipe::graph::layers::{Layers, Source};
 use crate::recipe::parse::places::Table;
 use crate::recipe::{
-    Axes, Channel, Field, Key, Mapping, Range, Recipe, Sampling, Settings, Window,
+    Axes, Channel, Formula, Key, Mapping, Range, Recipe, Sampling, Settings, Window, limits,
 };
 
 /// The settings of a recipe as they were given, with no default among them.
@@ -17,27 +21,39 @@ pub(crate) struct Given {
     pub(crate) top: Settings,
     /// For each channel of a packed texture.
     pub(crate) channels: [Option<Settings>; 4],
+    /// By their names in lower case.
+    pub(crate) layers: BTreeMap<String, Settings>,
 }
 
 impl Given {
     /// Checks the settings and fills in the defaults.
     pub(crate) fn resolve(self) -> Result<Recipe> {
+        let bytes: usize = self.formulas().map(|formula| formula.text().len()).sum();
+        let reason = "the formulas are longer than the limit of 512 KiB in all; shorten them";
+        require(bytes <= limits::FORMULA_BYTES, "formula", reason)?;
         let mut settings = checked(self.top.clone())?;
         let window = Window::resolve(&mut settings, self.default_sampling())?;
-        let own = Field::resolve(&mut settings, &window)?;
-        let packed = self.packed_fields(&self.top, &window)?;
-        // A default that suits the top but not a channel stays out, or the text would impose it.
+        let own = Source::resolve(&mut settings, &window, &Layers::names(&self.layers)?)?;
+        let layers = Layers::resolve(&self.layers, &self.top, &window)?;
+        let packed = self.packed(&self.top, &window)?;
+        // A default that suits the top but not a channel or a layer stays out, or the text would
+        // impose it.
         for key in Key::all().iter().filter(|key| key.varies && !(key.is_set)(&self.top)) {
             let mut top = self.top.clone();
             (key.copy)(&settings, &mut top);
-            if self.packed_fields(&top, &window).ok().as_ref() != Some(&packed) {
+            let suits_layers = top.duration == self.top.duration
+                || Layers::resolve(&self.layers, &top, &window).is_ok_and(|other| other == layers);
+            if !suits_layers || self.packed(&top, &window).ok().as_ref() != Some(&packed) {
                 (key.clear)(&mut settings);
             }
         }
 
-        let is_packed = !packed.is_empty();
-        let mut fields = if is_packed { packed } else { vec![own] };
-        let mapping = Mapping::resolve(&mut settings, &mut fields, is_packed)?;
+        let mut builder = Builder::new(&window, &layers, &own);
+        let mapping = Mapping::resolve(&mut settings, &window, &own, &packed, &mut builder)?;
+        let graph = builder.finish()?;
+        if graph.has_minmax() {
+            window.check_texels(window.size, "minmax measures them all, so use contrast")?;
+        }
         if (rules::UNCOLOURED.met)(&settings) {
             settings.range.get_or_insert(Range::SIGNED);
         }
@@ -45,18 +61,40 @@ impl Given {
             && (0..window.size.axes()).any(|axis| window.tile.has(axis));
         let reason = "a tile with --sampling vertex repeats its edge row, which mips cannot keep; use --sampling center";
         require(settings.mips != Some(true) || !edge_repeats, "mips", reason)?;
-        Ok(Recipe { given: self, settings, window, fields, mapping })
+        let recipe = Recipe { given: self, settings, window, graph, mapping };
+        // A baked file adds a few notes to the text, and must still open.
+        let fits = recipe.given.layers.is_empty() && bytes == 0
+            || recipe.to_toml().len() + 4096 <= limits::TEXT_BYTES;
+        let reason =
+            "the recipe would be larger than the limit of 4 MiB; use seeds in place of tables";
+        require(fits, "permutation", reason).map(|()| recipe)
     }
 
-    /// The field of each channel up to the last one that is given, if they inherit from `top`.
-    pub(crate) fn packed_fields(&self, top: &Settings, window: &Window) -> Result<Vec<Field>> {
+    /// What each channel holds, up to the last one that is given, if they inherit from `top`.
+    pub(crate) fn packed(&self, top: &Settings, window: &Window) -> Result<Vec<Source>> {
         let count = self.channels.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
-        let field = |(own, &channel): (&Option<Settings>, &Channel)| {
+        let source = |(own, &channel): (&Option<Settings>, &Channel)| {
+            let names = Layers::names(&self.layers)?;
             let merged = checked(overlay(top.clone(), own.clone().unwrap_or_default()));
-            let field = merged.and_then(|mut merged| Field::resolve(&mut merged, window));
-            field.map_err(|error| Table::Channel(channel).blame(error))
+            let source = merged.and_then(|mut merged| Source::resolve(&mut merged, window, &names));
+            source.map_err(|error| Table::Channel(channel).blame(error))
         };
-        self.channels[..count].iter().zip(Channel::ALL).map(field).collect()
+        self.channels[..count].iter().zip(Channel::ALL).map(source).collect()
+    }
+
+    /// The channels that are given, and then the layers.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = (Table, &Settings)> {
+        let channels = Channel::ALL.iter().zip(&self.channels);
+        channels
+            .filter_map(|(&channel, settings)| Some((Table::Channel(channel), settings.as_ref()?)))
+            .chain(
+                self.layers.iter().map(|(name, settings)| (Table::Layer(name.clone()), settings)),
+            )
+    }
+
+    pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let all = self.parts().map(|(_, settings)| settings).chain([&self.top]);
+        all.filter_map(|settings| settings.formula.as_ref())
     }
 
     /// An engine's terrain has a texel at each vertex, and all its maps must lie on the same ones.

@@ -3,6 +3,7 @@
 use super::list::KEYS;
 use super::rules::Need;
 use crate::recipe::Settings;
+use crate::recipe::parse::hints::nearest;
 use crate::recipe::parse::synonyms;
 
 /// The description of one setting, for a program that offers them all.
@@ -32,14 +33,20 @@ pub struct Key {
     pub(crate) copy: fn(&Settings, &mut Settings),
 }
 
-/// Whether the channels of a packed texture can differ in a setting.
+/// What a setting belongs to. Channels and layers can have their own of all but the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
     Recipe,
-    Channel,
+    Noise,
+    /// The formula, and what happens to its result or to a noise's sum.
+    Result,
 }
 
 impl Key {
+    pub(crate) fn is_of_noise(&self) -> bool {
+        self.scope == Scope::Noise
+    }
+
     /// Every setting, grouped.
     pub fn all() -> &'static [Self] {
         KEYS
@@ -84,11 +91,9 @@ impl Key {
     pub(crate) fn find(name: &str) -> Result<&'static Self, String> {
         let wanted = name.trim().to_ascii_lowercase().replace('_', "-");
         KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {
-            let start: String = wanted.chars().take(40).collect();
-            let names = KEYS.iter().map(Self::name).chain(["version", "preset", "channel"]);
-            let likeness = |known: &str| strsim::jaro_winkler(known, &start);
+            let tables = ["version", "preset", "channel", "layer"];
             let nearest =
-                names.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
+                nearest(&wanted, KEYS.iter().map(Self::name).chain(tables)).unwrap_or_default();
             let advice = synonyms::advice(name).unwrap_or(format!("the nearest is '{nearest}'"));
             format!("unknown key {}; {advice}", crate::error::quoted(name))
         })

@@ -3,13 +3,18 @@
 use crate::error::quoted;
 
 /// Declares an enum whose variants have names, read in either letter case.
+/// An `unlisted` variant can be reported, but not chosen.
 macro_rules! named {
-    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)+ }) => {
+    (
+        $(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)+ }
+        $(unlisted { $(#[$other_doc:meta])* $other:ident = $other_text:literal, })?
+    ) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
         #[non_exhaustive]
         pub enum $name {
             $($(#[$doc])* #[serde(rename = $text)] $variant,)+
+            $($(#[$other_doc])* #[serde(rename = $other_text)] $other,)?
         }
 
         impl $name {
@@ -20,7 +25,10 @@ macro_rules! named {
 
             /// The name on the command line and in files.
             pub fn name(self) -> &'static str {
-                Self::NAMES[self as usize]
+                match self {
+                    $(Self::$variant => $text,)+
+                    $(Self::$other => $other_text,)?
+                }
             }
         }
 
@@ -91,7 +99,7 @@ named! {
         F2 = "f2",
         /// Their difference: cracks.
         F2MinusF1 = "f2-f1",
-        /// A random level for each feature point: flat patches.
+        /// A random value for each feature point: flat patches.
         Value = "value",
     }
 }
@@ -159,6 +167,16 @@ named! {
         Normal = "normal",
         /// A flow without sources or sinks.
         Curl = "curl",
+    }
+}
+
+named! {
+    /// How the derivatives of a map are found.
+    Slopes {
+        /// Exactly, at the texel's own point.
+        Analytic = "analytic",
+        /// As central differences between the neighbouring texels of the endless field.
+        Texel = "texel",
     }
 }
 

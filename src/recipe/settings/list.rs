@@ -4,9 +4,9 @@ use super::key::Scope;
 use super::rules::{self, between, each_between};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
-    Axes, Bits, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients, Green, Key,
-    Map, Noise, Normalize, PerAxis, Permutation, Ramp, Range, RecipeBuilder, Rows, Sampling, Shape,
-    Size, Target, limits,
+    Axes, Bits, ChannelName, Compression, Crop, Distance, Fade, Feature, Formula, Fractal,
+    Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Ramp, Range, RecipeBuilder,
+    Rows, Sampling, Shape, Size, Slopes, Target, limits,
 };
 
 /// A builder method takes a compound value from anything that converts, and a plain one as it is,
@@ -94,8 +94,15 @@ settings! {
         origin("origin" "X,Y,Z"): PerAxis<i64> as into, check each_between(-limits::ORIGIN, limits::ORIGIN);
         /// Repeat without a seam along these axes, such as xy
         tile("tile" "AXES"): Axes;
+        /// Bake only this part, with the bits that the whole has there: X,Y,WxH, or X,Y,Z,WxHxD
+        crop("crop" "X,Y,WxH"): Crop as into, check rules::crop, undone by "none";
     }
-    "Noise", Channel {
+    "Layers and formulas", Result {
+        /// What to bake, as a formula of 'noise' (the default), layers, x, y, z and t, such as
+        /// 'noise - length(x - 0.5, y - 0.5)'
+        formula("formula" "FORMULA"): Formula as into;
+    }
+    "Noise", Noise {
         /// The kind of noise: smooth (perlin, the default; simplex), blocky (value), static (white)
         /// or made of cells (cellular)
         noise("noise" "KIND"): Noise;
@@ -129,7 +136,7 @@ settings! {
         /// Your own permutation table, as pasted from code. A seed other than 0 shuffles it
         permutation("permutation" "FILE"): Permutation;
     }
-    "Octaves", Channel {
+    "Octaves", Noise {
         /// Copies of the noise with ever finer detail (default 6)
         octaves("octaves" "N"): u32, check between(1, limits::OCTAVES), default varies;
         /// How much finer each octave is than the one before (default 2)
@@ -142,17 +149,17 @@ settings! {
         /// Line all octaves up at the origin, as the textbook sum does
         aligned_octaves("aligned-octaves" ""): bool;
     }
-    "Warp", Channel {
+    "Warp", Noise {
         /// Swirl the picture by moving each point up to this many cells (default 0)
         warp("warp" "CELLS"): f64, check between(-1000.0, 1000.0);
         /// Detail of the swirls (default 4)
         warp_octaves("warp-octaves" "N"): u32, check between(1, limits::WARP_OCTAVES), needs rules::WARPED;
         /// Swirls per cell (default 0.5)
         warp_frequency("warp-frequency" "F"): f64, check between(1e-6, 1000.0), needs rules::WARPED;
-        /// Swirl the swirls: levels of nested warp (default 1)
+        /// Swirl the swirls: tiers of nested warp (default 1)
         warp_depth("warp-depth" "N"): u32, check between(1, limits::WARP_DEPTH), needs rules::WARPED;
     }
-    "Levels", Channel {
+    "Levels", Result {
         /// Scale the sum by its weights (amplitude, the default), never beyond -1..1 (bound), to
         /// fill -1..1 while chunks still join (contrast), or to span it exactly (minmax)
         normalize("normalize" "HOW"): Normalize;
@@ -167,6 +174,11 @@ settings! {
         map("map" "WHAT"): Map;
         /// Multiplies the derivatives: more gives steeper normals (default 1)
         strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED;
+        /// In place of --strength: a value of 1 is this many image widths high
+        relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::DERIVED;
+        /// Exact derivatives (analytic, the default where there are any), or differences between
+        /// neighbouring texels (texel), which match the baked heightmap
+        slopes("slopes" "HOW"): Slopes, needs rules::DERIVED;
         /// Where a normal map's green points: up (OpenGL, the default) or down (DirectX)
         green("green" "WAY"): Green, needs rules::NORMAL, default varies;
         /// Colour the value: terrain, fire, clouds, diverging, or stops such as

@@ -5,5 +5,6 @@ pub(crate) mod given;
 pub(crate) mod key;
 pub(crate) mod kinds;
 pub(crate) mod list;
+mod overrides;
 pub(crate) mod rules;
 pub(crate) mod values;

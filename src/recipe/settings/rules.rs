@@ -2,7 +2,7 @@
 
 use crate::recipe::noise::permutation::is_table_size;
 use crate::recipe::parse::spelling::Spelling;
-use crate::recipe::{Map, Noise, PerAxis, Range, Settings, Shape, Size, limits};
+use crate::recipe::{Crop, Map, Noise, PerAxis, Range, Settings, Shape, Size, limits};
 
 /// A condition without which a setting would have no effect.
 #[derive(Clone, Copy, Debug)]
@@ -75,6 +75,10 @@ pub(crate) fn each_between<T: PartialOrd + Spelling>(
 
 pub(crate) fn size(size: &Size) -> Result<(), String> {
     size.sides().iter().try_for_each(between(1, limits::SIDE))
+}
+
+pub(crate) fn crop(crop: &Crop) -> Result<(), String> {
+    size(&crop.size)
 }
 
 pub(crate) fn table_size(size: &u32) -> Result<(), String> {

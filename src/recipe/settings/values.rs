@@ -1,4 +1,4 @@
-//! The compound values of a recipe: sizes, per-axis lists, axis sets, ranges and shapes.
+//! The compound values of a recipe: sizes, crops, per-axis lists, axis sets, ranges and shapes.
 
 use std::fmt;
 
@@ -61,6 +61,33 @@ impl fmt::Display for Size {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sides: Vec<String> = self.sides().iter().map(u32::to_string).collect();
         formatter.pad(&sides.join("x"))
+    }
+}
+
+/// A part of an image or a volume: its first texel, and its size. Made from `([x, y], [width,
+/// height])` or `([x, y, z], [width, height, depth])`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Crop {
+    pub(crate) corner: [u32; 3],
+    pub(crate) size: Size,
+}
+
+impl From<([u32; 2], [u32; 2])> for Crop {
+    fn from(([x, y], size): ([u32; 2], [u32; 2])) -> Self {
+        Self { corner: [x, y, 0], size: size.into() }
+    }
+}
+
+impl From<([u32; 3], [u32; 3])> for Crop {
+    fn from((corner, size): ([u32; 3], [u32; 3])) -> Self {
+        Self { corner, size: size.into() }
+    }
+}
+
+impl fmt::Display for Crop {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let corner = self.corner[..self.size.axes()].iter().map(|first| format!("{first},"));
+        formatter.pad(&format!("{}{}", corner.collect::<String>(), self.size))
     }
 }
 
@@ -176,14 +203,14 @@ pub enum Shape {
     Ridge,
     /// `|v|`.
     Abs,
-    /// This many flat levels, from -1 to 1.
+    /// This many flat steps, from -1 to 1.
     Terrace(u32),
     /// 1 where `v` reaches this value, and -1 elsewhere.
     Threshold(f64),
 }
 
 impl Shape {
-    /// Whether the value jumps between flat levels.
+    /// Whether the value jumps between flat steps.
     pub(crate) fn has_steps(self) -> bool {
         matches!(self, Self::Terrace(_) | Self::Threshold(_))
     }

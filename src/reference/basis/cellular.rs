@@ -4,9 +4,9 @@
 
 use std::array::from_fn;
 
+use crate::recipe::Dual;
 use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
 use crate::recipe::{Cellular, Distance, Feature};
-use crate::reference::dual::Dual;
 use crate::reference::lattice::{Lattice, hash_value};
 
 #[derive(Clone, Copy)]

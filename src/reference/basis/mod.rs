@@ -4,8 +4,8 @@ mod cellular;
 pub(super) mod perlin;
 mod simplex;
 
-use super::dual::Dual;
 use super::lattice::{Lattice, hash_value};
+use crate::recipe::Dual;
 use crate::recipe::{Basis, Fade};
 
 /// The noise at `point` within the lattice's cell. `vectors` holds the unit gradients, if they are

@@ -4,9 +4,9 @@
 
 use std::array::from_fn;
 
+use crate::recipe::Dual;
 use crate::recipe::noise::constants::{diagonal, edge, unit_vectors};
 use crate::recipe::{Fade, Gradients, OctaveAxis, Permutation};
-use crate::reference::dual::Dual;
 use crate::reference::lattice::{Lattice, hash_value};
 
 /// Gradient noise at `point` within the cell. Each corner contributes a plane through itself, so

@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_gradient, simplex_kernel};
-use crate::reference::dual::{Dual, dot};
+use crate::recipe::{Dual, dot};
 use crate::reference::lattice::Lattice;
 
 /// Simplex noise at `point` within the cell, in 2 to 4 dimensions. It lies in -1..1.

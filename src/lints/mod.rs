@@ -1,9 +1,11 @@
 //! Finds what is valid in a recipe but probably not meant.
 
-use super::settings::key::Scope;
-use super::warnings::UNREAL_SIDES;
+mod advice;
+mod seam;
+
 use crate::recipe::{
-    Axes, Axis, Basis, Field, Key, Mapping, Octave, OctaveAxis, Recipe, Size, Target, Warning,
+    Axes, Axis, Basis, Field, Key, Mapping, Node, NodeId, Octave, OctaveAxis, Recipe, Scope, Size,
+    Target, UNREAL_SIDES, Warning,
 };
 
 /// Tiling may stretch the features along one axis by this much more than along another.
@@ -11,7 +13,8 @@ const MOST_SQUASH: f64 = 1.3;
 /// The share of a derivative's variance that may come from octaves finer than a texel.
 const MOST_SPECKLE: f64 = 0.1;
 
-type FieldCheck<'a> = dyn Fn(&Field) -> Option<Warning> + 'a;
+/// Takes a field and its number.
+type FieldCheck<'a> = dyn Fn(&Field, usize) -> Option<Warning> + 'a;
 
 impl Recipe {
     /// What is probably not meant in this recipe. [`FileSet::warnings`](crate::FileSet::warnings)
@@ -22,26 +25,46 @@ impl Recipe {
 
     /// The same for a world of this many tiles along each axis.
     pub(crate) fn warnings_for_tiles(&self, tiles: [u32; 3]) -> Vec<Warning> {
-        let of_fields: [&FieldCheck<'_>; 7] = [
-            &is_flat,
-            &is_too_fine,
-            &|field| repeats(field, tiles),
-            &is_squashed,
-            &has_empty_tile,
-            &|field| self.hardly_moves(field),
-            &|field| self.mapping.factors().and_then(|_| is_speckled(field)),
-        ];
         let target = self.settings.target;
         let misfit = target.filter(|&target| self.is_heightmap() && !takes(target, self.size()));
         let coloured = target.is_some() && matches!(self.mapping, Mapping::Ramp(_));
-        let all_same =
-            self.fields.len() > 1 && self.fields.iter().all(|field| *field == self.fields[0]);
-        (of_fields.iter().filter_map(|check| self.fields.iter().find_map(check)))
+        let packed = self.given.packed(&self.given.top, &self.window).unwrap_or_default();
+        let all_same = packed.len() > 1 && packed.iter().all(|source| *source == packed[0]);
+        (self.warnings_of_fields(tiles).into_iter().map(|(warning, _)| warning))
             .chain(misfit.map(Warning::HeightmapSize))
             .chain(coloured.then_some(Warning::Coloured))
-            .chain(self.overridden().map(|setting| Warning::Overridden { setting }))
+            .chain(Key::all().iter().filter_map(|key| self.is_idle(key)))
+            .chain(self.seams())
             .chain(all_same.then_some(Warning::SameChannels))
             .collect()
+    }
+
+    /// Each kind once, with the number of the first field that it is about.
+    fn warnings_of_fields(&self, tiles: [u32; 3]) -> Vec<(Warning, usize)> {
+        let graph = &self.graph;
+        let derived: Vec<NodeId> = (graph.nodes.iter())
+            .filter_map(|node| {
+                if let Node::Derivative { source, .. } = *node { Some(source) } else { None }
+            })
+            .collect();
+        let (derived, _) = graph.sources_of(&derived);
+        let checks: [&FieldCheck<'_>; 7] = [
+            &|field, _| is_flat(field),
+            &|field, _| is_too_fine(field),
+            &|field, _| repeats(field, tiles),
+            &|field, _| is_squashed(field),
+            &|field, _| has_empty_tile(field),
+            &|field, _| self.hardly_moves(field),
+            &|field, number| is_speckled(field).filter(|_| derived.contains(&number)),
+        ];
+        let first = |check: &FieldCheck<'_>| {
+            graph
+                .fields
+                .iter()
+                .zip(0..)
+                .find_map(|(field, number)| Some((check(field, number)?, number)))
+        };
+        checks.into_iter().filter_map(first).collect()
     }
 
     /// A lattice with one or two slices in time has nothing else to show.
@@ -56,20 +79,38 @@ impl Recipe {
         (has_slices && cells <= 2 && cells < frames).then_some(Warning::ShortLoop { cells })
     }
 
-    /// The settings at the top that would change a noise, and reach no channel.
-    fn overridden(&self) -> impl Iterator<Item = &'static str> {
-        let (given, window) = (&self.given, &self.window);
+    /// A setting at the top that would change a noise, and reaches none that is baked.
+    fn is_idle(&self, key: &Key) -> Option<Warning> {
+        let (given, window, graph) = (&self.given, &self.window, &self.graph);
         let is_packed = given.channels.iter().any(Option::is_some);
-        let is_overridden = move |key: &&Key| {
-            let mut without = given.top.clone();
-            (key.clear)(&mut without);
-            let alone =
-                [&given.top, &without].map(|top| Field::resolve(&mut top.clone(), window).ok());
-            alone[0] != alone[1]
-                && given.packed_fields(&without, window).is_ok_and(|fields| fields == self.fields)
+        if key.scope == Scope::Recipe
+            || !(key.is_set)(&given.top)
+            || !is_packed && graph.reads_own_noise
+        {
+            return None;
+        }
+        let mut without = given.clone();
+        (key.clear)(&mut without.top);
+        let alone =
+            [given, &without].map(|given| Field::resolve(&mut given.top.clone(), window).ok());
+        if alone[0] == alone[1] {
+            return None;
+        }
+        if key.is_of_noise() && !graph.reads_own_noise {
+            // The seed moves all layers, and the cells are the unit of a map's derivatives.
+            let is_unit = self.mapping.factors().is_some()
+                && alone[0].as_ref().map(|own| own.axes.map(|axis| axis.scale))
+                    != alone[1].as_ref().map(|own| own.axes.map(|axis| axis.scale));
+            let has_effect =
+                is_unit || without.top.seed != given.top.seed && !graph.fields.is_empty();
+            return (!has_effect).then_some(Warning::NoiseUnused { setting: key.name() });
+        }
+        let is_same = |other: Recipe| {
+            (&other.graph.fields, &other.graph.nodes, &other.graph.stretches)
+                == (&graph.fields, &graph.nodes, &graph.stretches)
         };
-        let keys = Key::all().iter().filter(move |key| is_packed && key.scope == Scope::Channel);
-        keys.filter(|key| (key.is_set)(&given.top)).filter(is_overridden).map(Key::name)
+        (is_packed && without.resolve().is_ok_and(is_same))
+            .then_some(Warning::Overridden { setting: key.name() })
     }
 }
 

@@ -5,36 +5,36 @@ use std::ops::{Add, Mul, Sub};
 
 /// A value, and its derivative along each of `D` axes. Arithmetic carries the derivatives along.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Dual<const D: usize> {
-    pub(super) value: f64,
-    pub(super) derivative: [f64; D],
+pub(crate) struct Dual<const D: usize> {
+    pub(crate) value: f64,
+    pub(crate) derivative: [f64; D],
 }
 
 impl<const D: usize> Dual<D> {
-    pub(super) fn flat(value: f64) -> Self {
+    pub(crate) fn flat(value: f64) -> Self {
         Self { value, derivative: [0.0; D] }
     }
 
     /// The plane with this `gradient` that is zero at `-offset`.
-    pub(super) fn plane(gradient: [f64; D], offset: [f64; D]) -> Self {
+    pub(crate) fn plane(gradient: [f64; D], offset: [f64; D]) -> Self {
         Self { value: dot(gradient, offset), derivative: gradient }
     }
 
     /// The chain rule: a function of this dual has `value` here, and the derivative `factor`.
-    pub(super) fn then(self, value: f64, factor: f64) -> Self {
+    pub(crate) fn then(self, value: f64, factor: f64) -> Self {
         Self { value, derivative: self.derivative.map(|derivative| derivative * factor) }
     }
 
     /// The largest magnitude of a derivative.
-    pub(super) fn steepest(&self) -> f64 {
+    pub(crate) fn steepest(&self) -> f64 {
         self.derivative.iter().map(|part| part.abs()).fold(0.0, f64::max)
     }
 
-    pub(super) fn abs(self) -> Self {
+    pub(crate) fn abs(self) -> Self {
         self * if self.value < 0.0 { -1.0 } else { 1.0 }
     }
 
-    pub(super) fn clamp(self, low: f64, high: f64) -> Self {
+    pub(crate) fn clamp(self, low: f64, high: f64) -> Self {
         if self.value < low || self.value > high {
             Self::flat(self.value.clamp(low, high))
         } else {
@@ -43,7 +43,7 @@ impl<const D: usize> Dual<D> {
     }
 }
 
-pub(super) fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+pub(crate) fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 

@@ -1,0 +1,54 @@
+// The kernel that runs a formula's operations between its noises. One invocation has one texel.
+//
+// The host writes `operations`, which reads and writes through the functions here.
+
+// The most parameters that one kernel reads, in fours.
+const PARAMETER_QUADS: u32 = 256u;
+
+struct Stage {
+    // Texels along x, y and z.
+    size: vec3<u32>,
+    // Written to `status` by the last invocation.
+    serial: u32,
+    // The entries that each coordinate has in `coordinates`.
+    coordinate_stride: u32,
+}
+
+struct Status {
+    serial: u32,
+    clamped: atomic<u32>,
+}
+
+@group(0) @binding(0) var<uniform> stage_uniform: Stage;
+@group(0) @binding(1) var<uniform> parameters: array<vec4<f32>, PARAMETER_QUADS>;
+@group(0) @binding(2) var<storage> coordinates: array<f32>;
+// What the kernels hand to each other, and the outputs of the whole tape.
+@group(0) @binding(3) var<storage, read_write> planes: array<f32>;
+@group(0) @binding(4) var<storage, read_write> outputs: array<f32>;
+@group(0) @binding(5) var<storage, read_write> status: Status;
+
+// A copy, because some drivers load a uniform anew at every use.
+var<private> stage: Stage;
+
+fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
+    return ((plane * stage.size.z + texel.z) * stage.size.y + texel.y) * stage.size.x + texel.x;
+}
+
+// Coordinate `number`, this far along its axis in the band.
+fn coordinate(number: u32, along: u32) -> f32 {
+    return coordinates[number * stage.coordinate_stride + along];
+}
+
+// A workgroup lies in one row, so its own id tells a driver that y and z are the same throughout.
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+    stage = stage_uniform;
+    let texel = vec3(id.x, group.yz);
+    if texel.x >= stage.size.x {
+        return;
+    }
+    operations(texel);
+    if all(texel + 1u >= stage.size) {
+        status.serial = stage.serial;
+    }
+}

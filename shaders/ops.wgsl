@@ -1,0 +1,160 @@
+// The operations of a formula. Given finite numbers, each gives a finite one.
+//
+// WGSL lets the built-in sin be off by 5e-4 and atan2 by 4096 units in the last place, so these are
+// Taylor series, on ranges so short that they are as exact as an f32.
+
+// The largest f32 that is within 1e30.
+const LIMIT: f32 = 9.9999994e29;
+// The least normal f32. Some devices flush what is below it, so it counts as zero everywhere.
+const TINY: f32 = 1.17549436e-38;
+const HALF_TURN: f32 = 3.141592653589793;
+
+fn held(number: f32) -> f32 {
+    return min(max(number, -LIMIT), LIMIT);
+}
+
+fn op_add(a: f32, b: f32) -> f32 {
+    return held(a + b);
+}
+
+fn op_subtract(a: f32, b: f32) -> f32 {
+    return held(a - b);
+}
+
+fn op_multiply(a: f32, b: f32) -> f32 {
+    return held(a * b);
+}
+
+fn op_multiply_add(a: f32, b: f32, c: f32) -> f32 {
+    return held(a * b + c);
+}
+
+fn op_mix(a: f32, b: f32, weight: f32) -> f32 {
+    return held(b * weight + held(a * (1.0 - weight)));
+}
+
+fn op_divide(a: f32, b: f32) -> f32 {
+    let is_zero = abs(b) < TINY;
+    return select(held(a / select(b, 1.0, is_zero)), 0.0, is_zero);
+}
+
+fn op_min(a: f32, b: f32) -> f32 {
+    return min(a, b);
+}
+
+fn op_max(a: f32, b: f32) -> f32 {
+    return max(a, b);
+}
+
+fn op_abs(a: f32) -> f32 {
+    return abs(a);
+}
+
+fn op_floor(a: f32) -> f32 {
+    return floor(a);
+}
+
+fn op_mod(a: f32, b: f32) -> f32 {
+    let side = select(1.0, -1.0, b < 0.0);
+    let period = abs(b);
+    var rest = abs(a) - floor(op_divide(abs(a), period)) * period;
+    // The quotient may be rounded across a whole number, which leaves the rest a period out.
+    rest = select(rest, rest + period, rest < 0.0);
+    rest = min(max(select(rest - period, rest, rest < period), 0.0), period);
+    return side * select(rest, period - rest, side * a < 0.0 && rest >= TINY);
+}
+
+fn op_sqrt(a: f32) -> f32 {
+    return sqrt(max(a, 0.0));
+}
+
+// A power of two keeps the squares of very large and very small numbers within an f32.
+fn op_hypot(a: f32, b: f32) -> f32 {
+    let larger = max(abs(a), abs(b));
+    let scale = select(select(0x1p-80f, 1.0, larger < 1e15), 0x1p80f, larger < 1e-15);
+    return min(length(vec2(held(a * scale), held(b * scale))) / scale, LIMIT);
+}
+
+fn op_exp(exponent: f32) -> f32 {
+    // The logarithm of TINY, rounded up.
+    let least = -87.3365;
+    let within = min(max(exponent, least), 70.0);
+    let twos = floor(within * 1.4426950408889634 + 0.5);
+    // The leading bits of ln 2, whose multiples are exact, and then the rest of it.
+    let x = held(within - twos * 0.693359375) + twos * 2.1219444005469057e-4;
+    let higher = 1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0 + x * (1.0 / 5040.0)));
+    let series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * higher)));
+    return select(min(series * bitcast<f32>(u32(twos + 127.0) << 23u), LIMIT), 0.0, exponent < least);
+}
+
+// Splits a number into a power of two and a factor within sqrt(2) of 1, and takes 2 artanh of that.
+fn op_log(number: f32) -> f32 {
+    let least_factor = 0x3f3504f3u;
+    let bits = bitcast<u32>(max(number, TINY)) + (0x3f800000u - least_factor);
+    let factor = bitcast<f32>((bits & 0x7fffffu) + least_factor);
+    let x = (factor - 1.0) / (factor + 1.0);
+    let xx = x * x;
+    let series = 1.0 + xx * (1.0 / 3.0 + xx * (0.2 + xx * (1.0 / 7.0 + xx * (1.0 / 9.0))));
+    return select(held(f32(bits >> 23u) - 127.0) * 0.6931471805599453 + 2.0 * x * series, 0.0, number < TINY);
+}
+
+// An angle as a share of a turn, from -0.5 to 0.5.
+fn turns_of(angle: f32) -> f32 {
+    let turns = held(angle * (0.5 / HALF_TURN));
+    return max(turns - floor(turns + 0.5), -0.5);
+}
+
+// For up to a quarter of a turn.
+fn sin_of_turns(turns: f32) -> f32 {
+    let x = turns * (2.0 * HALF_TURN);
+    let xx = -x * x;
+    let higher = 1.0 / 362880.0 + xx * (1.0 / 39916800.0 + xx * (1.0 / 6227020800.0));
+    return clamp(x * (1.0 + xx * (1.0 / 6.0 + xx * (1.0 / 120.0 + xx * (1.0 / 5040.0 + xx * higher)))), -1.0, 1.0);
+}
+
+fn op_sin(angle: f32) -> f32 {
+    let turns = turns_of(angle);
+    return sin_of_turns(max(min(turns, 0.5 - turns), -0.5 - turns));
+}
+
+fn op_cos(angle: f32) -> f32 {
+    return sin_of_turns(0.25 - abs(turns_of(angle)));
+}
+
+// Folds the plane into a sixteenth of a turn, and unfolds the angle there.
+fn op_angle(y: f32, x: f32) -> f32 {
+    let tangent = op_divide(min(abs(x), abs(y)), max(abs(x), abs(y)));
+    let is_flat = tangent < 0.41421356;
+    let small = select((tangent - 1.0) / (tangent + 1.0), tangent, is_flat);
+    let ss = -small * small;
+    let higher = 1.0 / 9.0 + ss * (1.0 / 11.0 + ss * (1.0 / 13.0 + ss * (1.0 / 15.0)));
+    var angle = small * (1.0 + ss * (1.0 / 3.0 + ss * (0.2 + ss * (1.0 / 7.0 + ss * higher))));
+    angle = select(angle + 0.25 * HALF_TURN, angle, is_flat);
+    angle = select(angle, 0.5 * HALF_TURN - angle, abs(x) < abs(y));
+    angle = select(angle, HALF_TURN - angle, x < 0.0);
+    return select(angle, -angle, y < 0.0);
+}
+
+// Whole exponents up to 64 are multiplied out.
+fn op_pow(base: f32, exponent: f32, sign_if_negative: f32) -> f32 {
+    var power = 1.0;
+    if exponent == floor(exponent) && abs(exponent) <= 64.0 {
+        var square = select(abs(base), op_divide(1.0, abs(base)), exponent < 0.0);
+        for (var factors = u32(abs(exponent)); factors != 0u; factors >>= 1u) {
+            power = select(power, min(power * square, LIMIT), (factors & 1u) == 1u);
+            square = min(square * square, LIMIT);
+        }
+    } else {
+        power = select(op_exp(exponent * op_log(abs(base))), 0.0, abs(base) < TINY);
+    }
+    return select(power, power * sign_if_negative, base < 0.0);
+}
+
+fn op_select(a: f32, b: f32, if_less: f32, otherwise: f32) -> f32 {
+    return select(otherwise, if_less, a < b);
+}
+
+fn op_smoothstep(start: f32, end: f32, v: f32) -> f32 {
+    let along = select(saturate(op_divide(v - start, end - start)), select(1.0, 0.0, v < start), abs(end - start) < TINY);
+    return along * along * (3.0 - 2.0 * along);
+}

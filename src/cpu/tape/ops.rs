@@ -1,0 +1,217 @@
+//! The tape's operations, on runs. `shaders/ops.wgsl` has the same arithmetic.
+//!
+//! The series are Taylor's, on ranges so short that they are as exact as an f32.
+
+use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2, TAU};
+
+use fearless_simd::Simd;
+
+use crate::cpu::simd::lanes::{Floats, Mask, splat};
+use crate::cpu::simd::run::{Run, vectors};
+use crate::plan::Op;
+use crate::recipe::LARGEST;
+
+const LIMIT: f32 = LARGEST as f32;
+/// The largest whole exponent that is multiplied out.
+const MOST_FACTORS: f32 = 64.0;
+
+/// Applies an operation to the first `texels` of its operands. `constant` is the value of the
+/// second, if that is the same everywhere.
+pub(super) fn apply<S: Simd>(
+    simd: S,
+    op: Op,
+    operands: [&Run<f32>; 4],
+    constant: Option<f32>,
+    texels: usize,
+    result: &mut Run<f32>,
+) {
+    macro_rules! each {
+        (|$($name:ident),+| $value:expr) => {{
+            let [$($name,)+ ..] = operands;
+            for index in vectors::<S>(texels) {
+                $(let $name: Floats<S> = $name.load(simd, index);)+
+                result.store::<S, Floats<S>>(index, $value);
+            }
+        }};
+    }
+    simd.vectorize(
+        #[inline(always)]
+        || match op {
+            Op::Add => each!(|a, b| held(a + b)),
+            Op::Subtract => each!(|a, b| held(a - b)),
+            // Adding zero drops the sign of a zero, which would tell what a skipped operand held.
+            Op::Multiply => each!(|a, b| held(a.mul_add(b, 0.0))),
+            Op::MultiplyAdd => each!(|a, b, c| held(a.mul_add(b, c) + 0.0)),
+            Op::Mix => {
+                each!(|a, b, weight| held(b.mul_add(weight, held(a * (-weight + 1.0))) + 0.0))
+            }
+            Op::Divide => each!(|a, b| divide(a, b)),
+            Op::Min => each!(|a, b| a.min(b)),
+            Op::Max => each!(|a, b| a.max(b)),
+            Op::Abs => each!(|a| a.abs()),
+            Op::Floor => each!(|a| a.floor()),
+            Op::Mod => each!(|a, b| modulo(a, b)),
+            Op::Sqrt => each!(|a| a.max(0.0).sqrt()),
+            Op::Hypot => each!(|a, b| hypot(a, b)),
+            Op::Exp => each!(|a| exp(a)),
+            Op::Log => each!(|a| log(a)),
+            Op::Sin => each!(|a| sin(a)),
+            Op::Cos => each!(|a| sin_of_turns(-turns(a).abs() + 0.25)),
+            Op::Atan2 => each!(|y, x| atan2(y, x)),
+            Op::Pow => match constant
+                .filter(|whole| whole.fract() == 0.0 && whole.abs() <= MOST_FACTORS)
+            {
+                Some(whole) => each!(|a, _b, sign| signed(whole_power(a.abs(), whole), a, sign)),
+                None => each!(|a, b, sign| signed(power(a.abs(), b), a, sign)),
+            },
+            Op::Select => each!(|a, b, c, d| a.simd_lt(b).select(c, d)),
+            Op::Smoothstep => each!(|from, to, v| smoothstep(from, to, v)),
+        },
+    );
+}
+
+#[inline(always)]
+fn held<S: Simd>(number: Floats<S>) -> Floats<S> {
+    number.max(-LIMIT).min(LIMIT)
+}
+
+#[inline(always)]
+fn is_zero<S: Simd>(number: Floats<S>) -> Mask<S> {
+    number.abs().simd_lt(f32::MIN_POSITIVE)
+}
+
+#[inline(always)]
+fn zero_where<S: Simd>(mask: Mask<S>, number: Floats<S>) -> Floats<S> {
+    mask.select(splat(number.token(), 0.0), number)
+}
+
+#[inline(always)]
+fn divide<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
+    zero_where(is_zero(b), held(a / b))
+}
+
+#[inline(always)]
+fn modulo<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
+    let (is_negative, period) = (b.simd_lt(0.0), b.abs());
+    let rest = divide(a.abs(), period).floor().mul_add(-period, a.abs());
+    // The quotient may be rounded across a whole number, which leaves the rest a period out.
+    let rest = rest.simd_lt(0.0).select(rest + period, rest);
+    let rest = rest.simd_lt(period).select(rest, rest - period).max(0.0).min(period);
+    let is_mirrored = is_negative.select(-a, a).simd_lt(0.0).and(!is_zero(rest));
+    let rest = is_mirrored.select(period - rest, rest);
+    is_negative.select(-rest, rest)
+}
+
+/// A power of two keeps the squares of very large and very small numbers within an f32.
+#[inline(always)]
+fn hypot<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
+    const UP: f32 = (1u128 << 80) as f32;
+    let (larger, simd) = (a.abs().max(b.abs()), a.token());
+    let (is_small, is_moderate) = (larger.simd_lt(1e-15), larger.simd_lt(1e15));
+    let (up, one, down) = (splat(simd, UP), splat(simd, 1.0), splat(simd, 1.0 / UP));
+    let scale = is_small.select(up, is_moderate.select(one, down));
+    let (a, b) = (a * scale, b * scale);
+    (a.mul_add(a, b * b).sqrt() * is_small.select(down, is_moderate.select(one, up))).min(LIMIT)
+}
+
+/// The polynomial whose coefficients are the reciprocals of `divisors`, lowest first.
+#[inline(always)]
+fn series<S: Simd, const N: usize>(x: Floats<S>, divisors: [f32; N]) -> Floats<S> {
+    let mut sum = splat(x.token(), 1.0 / divisors[N - 1]);
+    for index in (0..N - 1).rev() {
+        sum = sum.mul_add(x, 1.0 / divisors[index]);
+    }
+    sum
+}
+
+#[inline(always)]
+fn exp<S: Simd>(exponent: Floats<S>) -> Floats<S> {
+    /// The logarithm of the least normal f32, rounded up.
+    const LEAST: f32 = -87.3365;
+    /// The leading bits of ln 2, whose multiples are exact, and the rest of it.
+    const COARSE: f32 = 355.0 / 512.0;
+    const FINE: f32 = (std::f64::consts::LN_2 - COARSE as f64) as f32;
+    let x = exponent.max(LEAST).min(70.0);
+    let twos = x.mul_add(LOG2_E, 0.5).floor();
+    let rest = twos.mul_add(-FINE, twos.mul_add(-COARSE, x));
+    let scale = ((twos.to_int() + 127).cast_unsigned() << 23).bitcast();
+    let power = series(rest, [1.0, 1.0, 2.0, 6.0, 24.0, 120.0, 720.0, 5040.0]) * scale;
+    zero_where(exponent.simd_lt(LEAST), power.min(LIMIT))
+}
+
+/// Splits a number into a power of two and a factor within sqrt(2) of 1, and takes 2 artanh of that.
+#[inline(always)]
+fn log<S: Simd>(number: Floats<S>) -> Floats<S> {
+    const LEAST_FACTOR: u32 = FRAC_1_SQRT_2.to_bits();
+    let bits = number.max(f32::MIN_POSITIVE).to_bits() + (1f32.to_bits() - LEAST_FACTOR);
+    let twos = (bits >> 23).cast_signed().to_float() - 127.0;
+    let factor = ((bits & 0x7f_ffff) + LEAST_FACTOR).bitcast();
+    let x = (factor - 1.0) / (factor + 1.0);
+    let logarithm = twos.mul_add(LN_2, (x + x) * series(x * x, [1.0, 3.0, 5.0, 7.0, 9.0]));
+    zero_where(number.simd_lt(f32::MIN_POSITIVE), logarithm)
+}
+
+/// An angle as a share of a turn, from -0.5 to 0.5.
+#[inline(always)]
+fn turns<S: Simd>(radians: Floats<S>) -> Floats<S> {
+    let turns = radians * (1.0 / TAU);
+    (turns - (turns + 0.5).floor()).max(-0.5)
+}
+
+#[inline(always)]
+fn sin<S: Simd>(radians: Floats<S>) -> Floats<S> {
+    let turns = turns(radians);
+    sin_of_turns(turns.min(-turns + 0.5).max(-turns - 0.5))
+}
+
+/// For up to a quarter of a turn.
+#[inline(always)]
+fn sin_of_turns<S: Simd>(turns: Floats<S>) -> Floats<S> {
+    let x = turns * TAU;
+    let divisors = [1.0, 6.0, 120.0, 5040.0, 362_880.0, 39_916_800.0, 6_227_020_800.0];
+    (x * series(-x * x, divisors)).max(-1.0).min(1.0)
+}
+
+/// Folds the plane into a sixteenth of a turn, and unfolds the angle there.
+#[inline(always)]
+fn atan2<S: Simd>(y: Floats<S>, x: Floats<S>) -> Floats<S> {
+    let tangent = divide(x.abs().min(y.abs()), x.abs().max(y.abs()));
+    let is_flat = tangent.simd_lt(SQRT_2 - 1.0);
+    let small = is_flat.select(tangent, (tangent - 1.0) / (tangent + 1.0));
+    let angle = small * series(-small * small, [1.0, 3.0, 5.0, 7.0, 9.0, 11.0, 13.0, 15.0]);
+    let angle = is_flat.select(angle, angle + FRAC_PI_4);
+    let angle = x.abs().simd_lt(y.abs()).select(-angle + FRAC_PI_2, angle);
+    let angle = x.simd_lt(0.0).select(-angle + PI, angle);
+    y.simd_lt(0.0).select(-angle, angle)
+}
+
+#[inline(always)]
+fn signed<S: Simd>(power: Floats<S>, base: Floats<S>, sign: Floats<S>) -> Floats<S> {
+    base.simd_lt(0.0).select(power * sign, power)
+}
+
+#[inline(always)]
+fn power<S: Simd>(base: Floats<S>, exponent: Floats<S>) -> Floats<S> {
+    zero_where(is_zero(base).and(!is_zero(exponent)), exp(exponent * log(base)))
+}
+
+#[inline(always)]
+fn whole_power<S: Simd>(base: Floats<S>, exponent: f32) -> Floats<S> {
+    let mut product = splat(base.token(), 1.0);
+    let mut square = if exponent < 0.0 { divide(product, base) } else { base };
+    let mut factors = exponent.abs() as u32;
+    while factors != 0 {
+        if factors & 1 == 1 {
+            product = (product * square).min(LIMIT);
+        }
+        (square, factors) = ((square * square).min(LIMIT), factors >> 1);
+    }
+    product
+}
+
+#[inline(always)]
+fn smoothstep<S: Simd>(from: Floats<S>, to: Floats<S>, v: Floats<S>) -> Floats<S> {
+    let step = zero_where(v.simd_lt(from), splat(v.token(), 1.0));
+    let along = is_zero(to - from).select(step, (v - from) / (to - from)).max(0.0).min(1.0);
+    along * along * along.mul_add(-2.0, 3.0)
+}

@@ -1,0 +1,182 @@
+//! Cuts a tape into dispatches, and finds room for what they hand to each other.
+//!
+//! A noise keeps the kernel that it would have alone, and so its speed and its bits. The operations
+//! between noises are fused. A *plane* holds one number for each texel of a band.
+
+use std::collections::{HashMap, HashSet};
+
+use super::code::{define, name, operation};
+use crate::plan::{Input, Operand, Plan, Slots, Step, Tape};
+
+/// The most operations in one kernel. Drivers take more than linear time to compile it.
+pub(super) const MOST_OPERATIONS: usize = 256;
+
+pub(super) enum Pass {
+    Noise {
+        leaf: usize,
+        /// The planes that it writes its value and its derivatives to, and reads its displacement from.
+        parts: [u32; 4],
+        displacement: [u32; 3],
+    },
+    Arithmetic {
+        /// The function `operations` of `arithmetic.wgsl`.
+        code: String,
+        parameters: Vec<f32>,
+    },
+}
+
+pub(super) struct Passes {
+    pub(super) list: Vec<Pass>,
+    /// The planes besides the outputs. `None` if the outputs are bare noises, which then write to them.
+    pub(super) planes: Option<usize>,
+}
+
+/// A pass before it has planes: its steps, and the outputs that it writes.
+#[derive(Default)]
+struct Draft {
+    steps: Vec<Step>,
+    outputs: Vec<Operand>,
+}
+
+impl Draft {
+    /// What it reads from elsewhere, in order.
+    fn inputs(&self, tape: &Tape) -> Vec<Operand> {
+        let mut seen: HashSet<Operand> = self.results().collect();
+        let read = self.steps.iter().flat_map(|&step| tape.operands(step)).chain(&self.outputs);
+        read.copied().filter(|&operand| seen.insert(operand)).collect()
+    }
+
+    fn results(&self) -> impl Iterator<Item = Operand> {
+        self.steps.iter().flat_map(|&step| match step {
+            Step::Noise(leaf) => (0..4).map(|part| Operand::Noise { leaf, part }).collect(),
+            Step::Operation(number) => vec![Operand::Result(number)],
+        })
+    }
+}
+
+/// Noises go as early and operations as late as they can, which makes the fewest passes.
+fn drafts(tape: &Tape) -> Vec<Draft> {
+    // A noise's round is the number of noises that have to run before it, one after another.
+    let (mut waits, mut rounds) = (HashMap::<Step, usize>::new(), Vec::<Vec<Step>>::new());
+    for &step in &tape.steps {
+        let before = tape.operands(step).iter().filter_map(|operand| waits.get(&operand.step()?));
+        let round = before.copied().max().unwrap_or(0);
+        waits.insert(step, round + usize::from(matches!(step, Step::Noise(_))));
+        if let Step::Noise(_) = step {
+            rounds.resize(rounds.len().max(round + 1), Vec::new());
+            rounds[round].push(step);
+        }
+    }
+    let (mut drafts, mut done) = (Vec::<Draft>::new(), HashSet::<Step>::new());
+    let draft = |steps: &[Step]| Draft { steps: steps.to_vec(), outputs: Vec::new() };
+    for noises in rounds {
+        let displacements: Vec<Operand> =
+            noises.iter().flat_map(|&noise| tape.operands(noise)).copied().collect();
+        drafts.extend(
+            tape.depth_first(&displacements, &mut done, |_| false)
+                .chunks(MOST_OPERATIONS)
+                .map(draft),
+        );
+        drafts.extend(noises.chunks(1).map(draft));
+        done.extend(noises);
+    }
+    let rest = tape.depth_first(&tape.outputs, &mut done, |_| false);
+    let (earlier, last) =
+        rest.split_at(rest.len().saturating_sub(MOST_OPERATIONS - tape.outputs.len()));
+    drafts.extend(earlier.chunks(MOST_OPERATIONS).map(draft));
+    drafts.push(Draft { outputs: tape.outputs.clone(), ..draft(last) });
+    drafts
+}
+
+impl Passes {
+    pub(super) fn new(plan: &Plan) -> Self {
+        let tape = &plan.tape;
+        let mut drafts = drafts(tape);
+        let mut planes: HashMap<Operand, usize> = tape.outputs.iter().copied().zip(0..).collect();
+        let is_bare = planes.len() == tape.outputs.len()
+            && planes.keys().all(|output| matches!(output, Operand::Noise { .. }))
+            && tape.steps.iter().all(|&step| tape.operands(step).is_empty());
+        if is_bare {
+            drafts.pop();
+            let list = drafts.iter().map(|draft| pass(plan, draft, &planes)).collect();
+            return Self { list, planes: None };
+        }
+
+        let inputs: Vec<Vec<Operand>> = drafts.iter().map(|draft| draft.inputs(tape)).collect();
+        let readers = inputs
+            .iter()
+            .enumerate()
+            .flat_map(|(pass, read)| read.iter().map(move |&input| (input, pass)));
+        let last_reader: HashMap<Operand, usize> = readers.collect();
+        let (mut slots, mut list) = (Slots::default(), Vec::<Pass>::new());
+        planes.clear();
+        for (number, (draft, inputs)) in drafts.iter().zip(&inputs).enumerate() {
+            planes.extend(
+                draft
+                    .results()
+                    .filter(|result| last_reader.contains_key(result))
+                    .map(|result| (result, slots.take())),
+            );
+            list.push(pass(plan, draft, &planes));
+            let spent = inputs.iter().filter(|input| last_reader[input] == number);
+            spent.filter_map(|input| planes.remove(input)).for_each(|plane| slots.give_back(plane));
+        }
+        Self { list, planes: Some(slots.count) }
+    }
+}
+
+/// Stands for the plane of a part that nothing reads, or of an axis that nothing moves.
+pub(super) const NO_PLANE: u32 = u32::MAX;
+
+fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> Pass {
+    let tape = &plan.tape;
+    if let [Step::Noise(leaf)] = draft.steps[..] {
+        let plane = |operand: Option<&Operand>| {
+            operand.and_then(|operand| planes.get(operand)).map_or(NO_PLANE, |&plane| plane as u32)
+        };
+        return Pass::Noise {
+            leaf,
+            parts: std::array::from_fn(|part| plane(Some(&Operand::Noise { leaf, part }))),
+            displacement: std::array::from_fn(|axis| {
+                plane(tape.leaves[leaf].displacement.get(axis))
+            }),
+        };
+    }
+    let (mut code, mut parameters) =
+        (String::from("fn operations(texel: vec3<u32>) {\n"), Vec::<f32>::new());
+    for input in draft.inputs(tape) {
+        let value = match input {
+            Operand::Literal(_) => continue,
+            Operand::Parameter(number) => {
+                parameters.push(tape.parameters[number] as f32);
+                format!(
+                    "parameters[{}][{}]",
+                    (parameters.len() - 1) / 4,
+                    (parameters.len() - 1) % 4
+                )
+            }
+            Operand::Coordinate(number) => {
+                // A list of points is one row, and a band lies in one frame of a volume.
+                let axis =
+                    if plan.input == Input::Grid { tape.coordinates[number].axis } else { 0 };
+                format!("coordinate({number}u, {})", ["texel.x", "texel.y", "texel.z", "0u"][axis])
+            }
+            Operand::Noise { .. } | Operand::Result(_) => {
+                format!("planes[index_in({}u, texel)]", planes[&input])
+            }
+        };
+        code += &define(input, &value);
+    }
+    for result in draft.results() {
+        if let Operand::Result(number) = result {
+            code += &operation(tape, number, "");
+        }
+        if let Some(plane) = planes.get(&result) {
+            code += &format!("planes[index_in({plane}u, texel)] = {};\n", name(result));
+        }
+    }
+    for (plane, &output) in draft.outputs.iter().enumerate() {
+        code += &format!("outputs[index_in({plane}u, texel)] = {};\n", name(output));
+    }
+    Pass::Arithmetic { code: code + "}\n", parameters }
+}

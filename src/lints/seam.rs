@@ -1,0 +1,51 @@
+//! Finds out whether a formula's own coordinates break a tile or a loop, by evaluating it there.
+
+use crate::recipe::{Normalizations, Recipe, SplitMix64, Units, Warning};
+use crate::reference::{Reference, Rounding};
+
+/// Points along a seam that are tried.
+const POINTS: usize = 48;
+/// How far to either side of it, in texels.
+const BESIDE: f64 = 1e-4;
+/// A difference shows if it is this share of the largest value.
+const VISIBLE: f64 = 1e-3;
+
+impl Recipe {
+    pub(super) fn seams(&self) -> impl Iterator<Item = Warning> {
+        let window = &self.window;
+        let suspects = (0..window.axes())
+            .filter(|&axis| window.tile.has(axis) && self.graph.reads_coordinate(axis));
+        suspects.filter(|&axis| self.has_seam(axis)).map(|axis| Warning::Seam {
+            coordinate: if axis == window.size.axes() { 't' } else { ['x', 'y', 'z'][axis] },
+        })
+    }
+
+    /// There is none if the start of the window either continues its end, or repeats beyond it.
+    fn has_seam(&self, axis: usize) -> bool {
+        // Measuring would take as long as a bake, and a stretch neither makes nor mends a seam.
+        let reference =
+            Reference::with_normalizations(self, &Normalizations::unmeasured(&self.graph));
+        let ruler = &self.graph.ruler;
+        let (start, span) = (-ruler[axis].phase, f64::from(ruler[axis].span));
+        let mut random = SplitMix64(0);
+        let (mut largest, mut jump): (f64, f64) = (0.0, 0.0);
+        for _ in 0..POINTS {
+            let mut point =
+                self.window.counts().map(|count| random.uniform() * f64::from(count - 1));
+            let [inside, first, last, beyond] =
+                [point[axis], start + BESIDE, start + span - BESIDE, start + span + BESIDE].map(
+                    |along| {
+                        point[axis] = along;
+                        reference.texel(Units::Texels, point, &mut Rounding::exact())
+                    },
+                );
+            for channel in 0..self.channels() {
+                let differences =
+                    [last, beyond].map(|other| (other[channel] - first[channel]).abs());
+                jump = jump.max(differences[0].min(differences[1]));
+                largest = largest.max(inside[channel].abs()).max(first[channel].abs());
+            }
+        }
+        jump > VISIBLE * largest
+    }
+}

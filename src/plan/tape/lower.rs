@@ -1,0 +1,191 @@
+//! Lowers a graph's nodes, once for each place that warps evaluate them at.
+
+use std::array::from_fn;
+use std::collections::HashMap;
+
+use super::assembler::{Assembler, Jet, ONE, ZERO};
+use super::{Coordinate, Leaf, Op, Operand, Tape};
+use crate::recipe::{Graph, Node, NodeId, Normalizations, limits};
+
+/// How far the warps around a node have moved its point.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Place {
+    /// In texels.
+    steps: [i32; 3],
+    /// In coordinates: the part that is the same at every texel, and the rest.
+    constant: [Option<Operand>; 3],
+    varying: [Option<Operand>; 3],
+}
+
+/// What a parameter is, so that it is stored only once.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Origin {
+    Node { id: NodeId, part: usize },
+    RulerExtent { axis: usize },
+}
+
+struct Lowering<'a> {
+    graph: &'a Graph,
+    normalizations: &'a Normalizations,
+    assembler: Assembler,
+    /// Whether any derivative is read. Under a warp, one along x needs those along the other axes too.
+    is_derived: bool,
+    lowered: HashMap<(NodeId, Place), Jet>,
+    parameters: HashMap<Origin, Operand>,
+    coordinates: HashMap<(usize, i32, Option<Operand>), Operand>,
+}
+
+pub(super) fn lower(graph: &Graph, normalizations: &Normalizations) -> Tape {
+    let is_derived = graph.nodes.iter().any(|node| matches!(node, Node::Derivative { .. }));
+    let mut lowering = Lowering {
+        graph,
+        normalizations,
+        assembler: Assembler::default(),
+        is_derived,
+        lowered: HashMap::new(),
+        parameters: HashMap::new(),
+        coordinates: HashMap::new(),
+    };
+    let outputs = lowering.at(&graph.outputs, Place::default());
+    Tape { outputs: outputs.iter().map(|output| output.value).collect(), ..lowering.assembler.tape }
+}
+
+impl Lowering<'_> {
+    /// It recurses only into warps, whose nesting is limited.
+    fn at(&mut self, roots: &[NodeId], place: Place) -> Vec<Jet> {
+        for id in self.graph.schedule(roots) {
+            if !self.lowered.contains_key(&(id, place)) {
+                let jet = self.node(id, place);
+                self.lowered.insert((id, place), jet);
+            }
+        }
+        roots.iter().map(|&root| self.lowered[&(root, place)]).collect()
+    }
+
+    fn node(&mut self, id: NodeId, place: Place) -> Jet {
+        let inputs: Vec<Jet> =
+            self.graph.inputs(id).into_iter().map(|input| self.lowered[&(input, place)]).collect();
+        match *self.graph.node(id) {
+            Node::Number(number) => self.parameter(Origin::Node { id, part: 0 }, number).into(),
+            Node::Coordinate(axis) => self.coordinate(axis, place),
+            Node::Noise(field) => self.noise(id, field, place),
+            Node::Call(function, _) => self.assembler.call(function, &inputs),
+            Node::Stretch(stretch) => self.stretch(id, stretch, inputs[0]),
+            Node::Derivative { axis, .. } => inputs[0].derivative[axis].unwrap_or(ZERO).into(),
+            Node::Warp { source, by, steps } => {
+                let by = by.map(|input| input.map(|input| self.lowered[&(input, place)]));
+                self.warp(
+                    source,
+                    by,
+                    Place { steps: from_fn(|axis| place.steps[axis] + steps[axis]), ..place },
+                )
+            }
+        }
+    }
+
+    fn parameter(&mut self, origin: Origin, number: f64) -> Operand {
+        *self.parameters.entry(origin).or_insert_with(|| self.assembler.parameter(number))
+    }
+
+    fn ruler_extent(&mut self, axis: usize) -> Operand {
+        self.parameter(Origin::RulerExtent { axis }, self.graph.ruler[axis].extent)
+    }
+
+    /// The constant part of a place, in texels.
+    fn shift(&self, place: Place) -> [f64; 3] {
+        from_fn(|axis| {
+            let moved = place.constant[axis].and_then(|moved| self.assembler.tape.constant(moved));
+            f64::from(place.steps[axis])
+                + moved.unwrap_or(0.0) * f64::from(self.graph.ruler[axis].span)
+        })
+    }
+
+    fn coordinate(&mut self, axis: usize, place: Place) -> Jet {
+        // Nothing moves along w.
+        let (along, place) = if axis < 3 { (axis, place) } else { (0, Place::default()) };
+        let shift = self.shift(place)[along];
+        let key = (axis, place.steps[along], place.constant[along]);
+        let start = *self.coordinates.entry(key).or_insert_with(|| {
+            self.assembler.tape.coordinates.push(Coordinate { axis, shift });
+            Operand::Coordinate(self.assembler.tape.coordinates.len() - 1)
+        });
+        let value = place.varying[along]
+            .map_or(start, |moved| self.assembler.write(Op::Add, &[start, moved]));
+        let derivative = from_fn(|other| {
+            let extent = (other == axis && self.is_derived).then(|| self.ruler_extent(axis))?;
+            Some(self.assembler.write(Op::Divide, &[ONE, extent]))
+        });
+        Jet { value, derivative }
+    }
+
+    fn noise(&mut self, id: NodeId, number: usize, place: Place) -> Jet {
+        let field = &self.graph.fields[number];
+        let axes = field.dims.min(3);
+        let last_moved = place.varying[..axes].iter().rposition(Option::is_some);
+        let in_cells = |axis: usize| {
+            let extent = self.parameter(Origin::Node { id, part: axis }, field.axes[axis].extent);
+            self.assembler.add_product(None, extent, place.varying[axis]).unwrap_or(ZERO)
+        };
+        let moved_axes = last_moved.map_or(0, |last| field.spatial_axes.max(last + 1));
+        let displacement = (0..moved_axes).map(in_cells).collect();
+        let (leaf, shift) = (self.assembler.tape.leaves.len(), self.shift(place));
+        self.assembler.tape.leaves.push(Leaf {
+            field: number,
+            shift,
+            displacement,
+            is_read: [false; 4],
+        });
+
+        let derivative = from_fn(|axis| {
+            let has_one = self.is_derived && axis < axes && !field.is_stepped();
+            let per_own_cell = has_one.then_some(Operand::Noise { leaf, part: 1 + axis });
+            if !self.graph.has_formulas {
+                return per_own_cell;
+            }
+            let cells = self.parameter(
+                Origin::Node { id, part: 3 + axis },
+                field.axes[axis].ruler_cells.recip(),
+            );
+            self.assembler.add_product(None, cells, per_own_cell)
+        });
+        Jet { value: Operand::Noise { leaf, part: 0 }, derivative }
+    }
+
+    /// The limit only trims rounding at the very ends, so it leaves the derivatives alone.
+    fn stretch(&mut self, id: NodeId, stretch: usize, source: Jet) -> Jet {
+        let normalization = self.normalizations.stretches[stretch];
+        let numbers =
+            [normalization.centre, normalization.gain, -normalization.limit, normalization.limit];
+        let [centre, gain, low, high] =
+            from_fn(|part| Jet::from(self.parameter(Origin::Node { id, part }, numbers[part])));
+        let centred = self.assembler.apply(Op::Subtract, [source, centre]);
+        let scaled = self.assembler.apply(Op::Multiply, [centred, gain]);
+        Jet { value: self.assembler.clamp(scaled.value.into(), low, high).value, ..scaled }
+    }
+
+    fn warp(&mut self, source: NodeId, by: [Option<Jet>; 3], mut place: Place) -> Jet {
+        let reach = limits::DISPLACEMENT as f32;
+        let by = by.map(|moved| {
+            moved.map(|moved| self.assembler.clamp(moved, (-reach).into(), reach.into()))
+        });
+        for (axis, moved) in
+            by.iter().enumerate().filter_map(|(axis, moved)| Some((axis, moved.as_ref()?.value)))
+        {
+            let is_constant = self.assembler.tape.constant(moved).is_some();
+            let sum =
+                if is_constant { &mut place.constant[axis] } else { &mut place.varying[axis] };
+            *sum = self.assembler.add_product(*sum, ONE, Some(moved));
+        }
+        // The chain rule: the source's derivatives are those at the moved point.
+        let mut outside = self.at(&[source], place)[0];
+        for (moved_axis, inside) in outside.derivative.into_iter().enumerate() {
+            let (Some(moved), Some(inside)) = (by[moved_axis], inside) else { continue };
+            let extent = self.ruler_extent(moved_axis);
+            let per_coordinate = self.assembler.write(Op::Multiply, &[extent, inside]);
+            for (sum, term) in outside.derivative.iter_mut().zip(moved.derivative) {
+                *sum = self.assembler.add_product(*sum, per_coordinate, term);
+            }
+        }
+        outside
+    }
+}

@@ -1,0 +1,122 @@
+//! Formulas: their text, the list of their functions, and what each function means.
+
+pub(crate) mod curve;
+pub(crate) mod definition;
+pub(crate) mod dual;
+pub(crate) mod function;
+
+use std::fmt::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::error::Error;
+use crate::recipe::parse::spelling::Spelling;
+use crate::recipe::parse::text::line_of;
+
+/// Characters that a message shows before and after the place of a mistake.
+const CONTEXT: usize = 48;
+
+/// The text of a formula, such as `"noise - length(x - 0.5, y - 0.5)"`. Made from a string or a
+/// number, and checked when the recipe is built.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Formula(Arc<str>);
+
+impl Formula {
+    pub(crate) fn text(&self) -> &str {
+        &self.0
+    }
+
+    /// Whether `name`, in lower case, stands in it outside the comments.
+    pub(crate) fn mentions(&self, name: &str) -> bool {
+        let code = self.0.split(['\n', '\r']).filter_map(|line| line.split('#').next());
+        code.flat_map(|line| line.split(|letter| !is_in_name(letter)))
+            .any(|word| word.eq_ignore_ascii_case(name))
+    }
+
+    /// An error that shows the line, with carets under `span`. Its `line` counts the formula's own
+    /// lines, until [`Places::locate`](crate::recipe::parse::places::Places::locate) sees it.
+    pub(crate) fn mistake(&self, span: &Range<usize>, reason: impl AsRef<str>) -> Error {
+        // Anything but plain ASCII could move the carets, or command a terminal.
+        let shown = |letter: char| match letter {
+            '!'..='~' => letter,
+            _ if letter.is_whitespace() => ' ',
+            _ => '?',
+        };
+        let (before, after) = self.0.split_at(span.start);
+        let before = before.rsplit(['\n', '\r']).next().unwrap_or_default().trim_start();
+        let after = after.split(['\n', '\r']).next().unwrap_or_default();
+        let cut = before.chars().count().saturating_sub(CONTEXT);
+        let mut line: String = if cut > 0 { "...".into() } else { String::new() };
+        line.extend(before.chars().skip(cut).map(shown));
+        let indent = " ".repeat(line.len());
+        let carets = "^".repeat(self.0[span.clone()].chars().count().clamp(1, CONTEXT));
+        line.extend(after.chars().take(CONTEXT).map(shown));
+        line.extend(after.chars().nth(CONTEXT).map(|_| "..."));
+        Error::Invalid {
+            setting: "formula",
+            reason: format!("{}\n    {}\n    {indent}{carets}", reason.as_ref(), line.trim_end()),
+            path: None,
+            line: Some(line_of(&self.0, span.start)),
+            table: None,
+        }
+    }
+}
+
+pub(crate) fn is_in_name(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '_'
+}
+
+impl From<&str> for Formula {
+    fn from(text: &str) -> Self {
+        Self(text.into())
+    }
+}
+
+impl From<String> for Formula {
+    fn from(text: String) -> Self {
+        Self(text.into())
+    }
+}
+
+impl From<&String> for Formula {
+    fn from(text: &String) -> Self {
+        text.as_str().into()
+    }
+}
+
+impl From<f64> for Formula {
+    fn from(number: f64) -> Self {
+        format!("{number:?}").into()
+    }
+}
+
+impl Spelling for Formula {
+    fn read(text: &str) -> Result<Self, String> {
+        Ok(text.into())
+    }
+
+    /// The text is embedded in files that allow only ASCII, and in the comments of shaders, where a
+    /// backslash or its trigraph at the end of a line would take in the next one.
+    fn write(&self) -> String {
+        let mut escaped = String::new();
+        for letter in self.0.chars() {
+            let is_plain = match letter {
+                '"' | '\\' => false,
+                '?' => !escaped.ends_with('?'),
+                _ => matches!(letter, '\n' | ' '..='~'),
+            };
+            let _ = match (is_plain, u32::from(letter)) {
+                (true, _) => escaped.write_char(letter),
+                (false, _) if letter == '"' => escaped.write_str("\\\""),
+                (false, _) if letter == '\t' => escaped.write_str("\\t"),
+                (false, code @ ..=0xffff) => write!(escaped, "\\u{code:04X}"),
+                (false, code) => write!(escaped, "\\U{code:08X}"),
+            };
+        }
+        if escaped.contains('\n') {
+            format!("\"\"\"\n{escaped}\"\"\"")
+        } else {
+            format!("\"{escaped}\"")
+        }
+    }
+}

@@ -1,0 +1,361 @@
+//! Joins formulas, layers and noises into a graph, and folds what is constant.
+
+use super::layers::{Expression, Layer, Layers, Source};
+use super::{Graph, Node, NodeId, Stretch};
+use crate::error::{Error, Result, require};
+use crate::recipe::formula::definition::held;
+use crate::recipe::formula::dual::Dual;
+use crate::recipe::formula::function::{Callee, Function};
+use crate::recipe::parse::formula::Meaning;
+use crate::recipe::parse::places::Table;
+use crate::recipe::{Field, Shape, Slopes, Window, limits};
+
+/// What holds of a node, because it holds of the node itself or of one that it reads.
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    varies_in_space: bool,
+    /// It jumps from one place to the next, which analytic derivatives do not see.
+    has_steps: bool,
+    has_derivatives: bool,
+    /// The most warps that lie inside each other in it.
+    warp_depth: usize,
+}
+
+/// A mistake in a call: the argument at fault, unless it is the call as a whole, and the message.
+type Mistake = (Option<usize>, String);
+
+pub(crate) struct Builder<'a> {
+    graph: Graph,
+    /// By node.
+    facts: Vec<Facts>,
+    window: &'a Window,
+    layers: &'a Layers<'a>,
+    top: &'a Source,
+    /// The field number that noises get, and the nodes that the layers and the top's noise have with it.
+    potential: u32,
+    layer_nodes: Vec<Option<NodeId>>,
+    top_noise: Option<NodeId>,
+}
+
+impl<'a> Builder<'a> {
+    pub(crate) fn new(window: &'a Window, layers: &'a Layers<'a>, top: &'a Source) -> Self {
+        Self {
+            graph: Graph {
+                nodes: Vec::new(),
+                fields: Vec::new(),
+                layer_names: Vec::new(),
+                stretches: Vec::new(),
+                outputs: Vec::new(),
+                ruler: top.field.axes,
+                has_formulas: false,
+                reads_own_noise: false,
+            },
+            facts: Vec::new(),
+            window,
+            layers,
+            top,
+            potential: 0,
+            layer_nodes: vec![None; layers.names.len()],
+            top_noise: None,
+        }
+    }
+
+    /// Adds the value of a source as an output.
+    pub(crate) fn output_value(&mut self, source: &Source, table: &Table) -> Result<()> {
+        let value = self.source(source, table)?;
+        self.graph.outputs.push(value);
+        Ok(())
+    }
+
+    /// Adds the top's derivatives along its first `axes` as outputs. Its noises get the field number
+    /// `potential`, so that each potential of a curl is another picture.
+    pub(crate) fn output_derivatives(
+        &mut self,
+        potential: u32,
+        axes: usize,
+        slopes: Option<Slopes>,
+    ) -> Result<()> {
+        (self.potential, self.top_noise) = (potential, None);
+        self.layer_nodes.fill(None);
+        let value = self.source(self.top, &Table::Top)?;
+        if slopes == Some(Slopes::Analytic) {
+            let facts = self.facts[value.0];
+            let reason = "a formula that has derivatives in it has no analytic ones; use texel";
+            require(!facts.has_derivatives, "slopes", reason)?;
+            let reason = "white noise, cell values, terraces and thresholds are flat between jumps, \
+                          so they have no analytic slope; use texel";
+            require(!facts.has_steps || self.graph.has_formulas, "slopes", reason)?;
+        }
+        for axis in 0..axes {
+            let derivative = self.derivative(value, axis, slopes);
+            self.graph.outputs.push(derivative);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(self) -> Result<Graph> {
+        let mut graph = self.graph;
+        if graph.has_formulas {
+            for field in &mut graph.fields {
+                for (axis, ruler) in field.axes.iter_mut().zip(&graph.ruler) {
+                    axis.ruler_cells = axis.scale / ruler.scale;
+                }
+            }
+        }
+        graph.check_size().map(|()| graph)
+    }
+
+    fn source(&mut self, source: &Source, table: &Table) -> Result<NodeId> {
+        let Some(expression) = &source.expression else { return Ok(self.own_noise(&source.field)) };
+        self.graph.has_formulas = true;
+        let layers = self.layers;
+        for layer in layers.in_order(expression.layers().map(|(layer, _)| layer))? {
+            if self.layer_nodes[layer].is_none() {
+                self.layer_nodes[layer] = Some(match &layers.layers[layer] {
+                    Layer::Noise(field) => self.noise(field, Some(layers.names[layer])),
+                    Layer::Formula(inner) => self
+                        .expression(inner, &self.top.field)
+                        .map_err(|error| layers.table(layer).blame(error))?,
+                });
+            }
+        }
+        self.expression(expression, &source.field).map_err(|error| table.blame(error))
+    }
+
+    fn own_noise(&mut self, field: &Field) -> NodeId {
+        self.graph.reads_own_noise = true;
+        if !self.graph.has_formulas || *field != self.top.field {
+            return self.noise(field, None);
+        }
+        let node = self.top_noise.unwrap_or_else(|| self.noise(field, None));
+        *self.top_noise.insert(node)
+    }
+
+    fn noise(&mut self, field: &Field, layer: Option<&str>) -> NodeId {
+        self.graph.layer_names.push(layer.map(str::to_owned));
+        self.graph.fields.push(Field { number: self.potential, ..field.clone() });
+        self.add(Node::Noise(self.graph.fields.len() - 1))
+    }
+
+    /// Runs the terms as a stack machine whose values are nodes.
+    fn expression(&mut self, expression: &Expression, own: &Field) -> Result<NodeId> {
+        let mut own_node: Option<NodeId> = None;
+        // The results so far, and the term that gave each.
+        let (mut nodes, mut terms) = (Vec::<NodeId>::new(), Vec::new());
+        for term in &expression.terms {
+            let node = match term.meaning {
+                Meaning::Number(number) => self.number(number),
+                Meaning::Coordinate(axis) if axis < self.window.axes_of_space() => {
+                    self.add(Node::Coordinate(axis))
+                }
+                Meaning::Time if self.window.time.is_some() => {
+                    self.add(Node::Coordinate(self.window.size.axes()))
+                }
+                Meaning::Coordinate(_) | Meaning::Time => self.number(0.0),
+                Meaning::OwnNoise => *own_node.get_or_insert_with(|| self.own_noise(own)),
+                // Layers are added before the formulas that read them.
+                Meaning::Layer(layer) => {
+                    self.layer_nodes[layer].unwrap_or_else(|| self.number(0.0))
+                }
+                Meaning::Call(callee, count) => {
+                    let first = nodes.len() - count;
+                    let (arguments, sources) = (nodes.split_off(first), terms.split_off(first));
+                    self.checked_call(callee, &arguments).map_err(|(argument, reason)| {
+                        let term = argument.map_or(term, |argument| sources[argument]);
+                        expression.formula.mistake(&term.span, reason)
+                    })?
+                }
+            };
+            nodes.push(node);
+            terms.push(term);
+        }
+        let result = nodes.pop().ok_or_else(|| Error::invalid("formula", "it is empty"))?;
+        Ok(self.finished(result, expression))
+    }
+
+    /// Stretches a formula's result, shapes it and inverts it, as happens to a noise's sum.
+    fn finished(&mut self, mut value: NodeId, expression: &Expression) -> NodeId {
+        if let Some(normalize) = expression.stretch {
+            self.graph.stretches.push(Stretch { source: value, normalize });
+            value = self.add(Node::Stretch(self.graph.stretches.len() - 1));
+        }
+        let value = match expression.shape {
+            Shape::None => value,
+            Shape::Abs => self.call(Function::Abs, &[value]),
+            Shape::Ridge => {
+                let (one, magnitude) = (self.number(1.0), self.call(Function::Abs, &[value]));
+                self.call(Function::Subtract, &[one, magnitude])
+            }
+            Shape::Terrace(steps) => {
+                let top = f64::from(steps - 1);
+                let along = self.with_numbers(Function::Remap, value, &[-1.0, 1.0, 0.0, top + 1.0]);
+                let step = self.call(Function::Floor, &[along]);
+                let step = self.with_numbers(Function::Clamp, step, &[0.0, top]);
+                self.with_numbers(Function::Remap, step, &[0.0, top, -1.0, 1.0])
+            }
+            Shape::Threshold(threshold) => {
+                let edge = self.number(threshold);
+                let reached = self.call(Function::Step, &[edge, value]);
+                self.with_numbers(Function::Remap, reached, &[0.0, 1.0, -1.0, 1.0])
+            }
+        };
+        if expression.invert { self.call(Function::Negate, &[value]) } else { value }
+    }
+
+    fn checked_call(&mut self, callee: Callee, arguments: &[NodeId]) -> Result<NodeId, Mistake> {
+        let (source, ruler) = (arguments[0], self.graph.ruler);
+        let node = match callee {
+            Callee::Function(function) => {
+                if function == Function::Curve {
+                    self.check_curve(arguments)?;
+                }
+                self.call(function, arguments)
+            }
+            Callee::Warp => {
+                let moves = &arguments[1..arguments.len().min(1 + self.window.axes_of_space())];
+                let by = std::array::from_fn(|axis| moves.get(axis).copied());
+                self.warp(source, by, [0; 3])
+            }
+            Callee::Derivative(axis) if axis >= self.window.axes_of_space() => self.number(0.0),
+            Callee::Derivative(axis) => {
+                let per_cell = self.derivative(source, axis, None);
+                self.with_numbers(Function::Multiply, per_cell, &[ruler[axis].extent])
+            }
+            Callee::Slope => {
+                let axes = self.window.size.axes();
+                let per_width = |axis: usize| {
+                    let cells = f64::from(ruler[0].span) / ruler[axis].scale;
+                    let per_cell = self.derivative(source, axis, None);
+                    self.with_numbers(Function::Multiply, per_cell, &[cells])
+                };
+                let gradient: Vec<NodeId> = (0..axes).map(per_width).collect();
+                self.call(Function::Length, &gradient)
+            }
+        };
+        if self.facts[node.0].warp_depth > limits::NESTING {
+            let limit = limits::NESTING;
+            return Err((
+                None,
+                format!("warps are nested deeper than the limit of {limit} here; use fewer"),
+            ));
+        }
+        Ok(node)
+    }
+
+    fn check_curve(&self, arguments: &[NodeId]) -> Result<(), Mistake> {
+        if arguments.len().is_multiple_of(2) {
+            return Err((
+                Some(arguments.len() - 1),
+                "this point of the curve has no y; add one".into(),
+            ));
+        }
+        if arguments.len() / 2 > limits::CURVE_POINTS {
+            return Err((
+                None,
+                format!("a curve has at most {} points; use fewer", limits::CURVE_POINTS),
+            ));
+        }
+        let mut last_x = f64::NEG_INFINITY;
+        for (index, &argument) in arguments.iter().enumerate().skip(1) {
+            let reason = "the points of a curve must be constants; write a number";
+            let number = self.graph.number(argument).ok_or((Some(index), reason.into()))?;
+            if index % 2 == 1 && std::mem::replace(&mut last_x, number) >= number {
+                let reason =
+                    "each point of a curve needs a larger x than the one before; sort them";
+                return Err((Some(index), reason.into()));
+            }
+        }
+        Ok(())
+    }
+
+    /// Per cell of the ruler. By default it is analytic wherever that would show all of the slope.
+    fn derivative(&mut self, source: NodeId, axis: usize, slopes: Option<Slopes>) -> NodeId {
+        let facts = self.facts[source.0];
+        let usual =
+            if facts.has_steps || facts.has_derivatives { Slopes::Texel } else { Slopes::Analytic };
+        match slopes.unwrap_or(usual) {
+            _ if !facts.varies_in_space => self.number(0.0),
+            Slopes::Analytic => self.add(Node::Derivative { source, axis }),
+            Slopes::Texel => {
+                let neighbours = [1, -1].map(|step| {
+                    let steps = std::array::from_fn(|along| if along == axis { step } else { 0 });
+                    self.warp(source, [None; 3], steps)
+                });
+                let difference = self.call(Function::Subtract, &neighbours);
+                self.with_numbers(
+                    Function::Multiply,
+                    difference,
+                    &[self.graph.ruler[axis].scale / 2.0],
+                )
+            }
+        }
+    }
+
+    fn warp(&mut self, source: NodeId, by: [Option<NodeId>; 3], steps: [i32; 3]) -> NodeId {
+        if self.facts[source.0].varies_in_space {
+            self.add(Node::Warp { source, by, steps })
+        } else {
+            source
+        }
+    }
+
+    fn with_numbers(&mut self, function: Function, first: NodeId, numbers: &[f64]) -> NodeId {
+        let rest = numbers.iter().map(|&number| self.number(number));
+        let arguments: Vec<NodeId> = std::iter::once(first).chain(rest).collect();
+        self.call(function, &arguments)
+    }
+
+    fn call(&mut self, mut function: Function, arguments: &[NodeId]) -> NodeId {
+        if function == Function::Pow && self.graph.number(arguments[1]).is_some() {
+            function = Function::PowOfConstant;
+        }
+        let constants =
+            arguments.iter().map(|&argument| self.graph.number(argument).map(Dual::<0>::flat));
+        match constants.collect::<Option<Vec<Dual<0>>>>() {
+            Some(constants) => self.number(function.apply(&constants).value),
+            None => self.add(Node::Call(function, arguments.to_vec())),
+        }
+    }
+
+    fn number(&mut self, number: f64) -> NodeId {
+        self.add(Node::Number(held(number)))
+    }
+
+    fn add(&mut self, node: Node) -> NodeId {
+        let id = NodeId(self.graph.nodes.len());
+        self.graph.nodes.push(node);
+        let mut facts = Facts::default();
+        let mut include = |other: Facts| {
+            facts.varies_in_space |= other.varies_in_space;
+            facts.has_steps |= other.has_steps;
+            facts.has_derivatives |= other.has_derivatives;
+            facts.warp_depth = facts.warp_depth.max(other.warp_depth);
+        };
+        self.graph.inputs(id).iter().for_each(|input| include(self.facts[input.0]));
+        match self.graph.node(id) {
+            Node::Number(_) | Node::Stretch(_) => {}
+            Node::Coordinate(axis) => facts.varies_in_space = *axis < self.window.axes_of_space(),
+            Node::Noise(field) => {
+                (facts.varies_in_space, facts.has_steps) =
+                    (true, self.graph.fields[*field].is_stepped());
+            }
+            Node::Call(function, arguments) => {
+                facts.has_steps |= facts.varies_in_space && self.jumps(*function, arguments);
+            }
+            Node::Derivative { .. } => facts.has_derivatives = true,
+            Node::Warp { source, .. } => {
+                let inner = self.facts[source.0];
+                include(Facts { warp_depth: inner.warp_depth + 1, ..inner });
+            }
+        }
+        self.facts.push(facts);
+        id
+    }
+
+    fn jumps(&self, function: Function, arguments: &[NodeId]) -> bool {
+        let number = |index: usize| arguments.get(index).and_then(|&id| self.graph.number(id));
+        matches!(function, Function::Floor | Function::Fract | Function::Mod | Function::Step)
+            || function == Function::Terrace && number(2).is_some_and(|sharpness| sharpness >= 1.0)
+            || function == Function::Smoothstep && number(0).is_some() && number(0) == number(1)
+    }
+}

@@ -1,0 +1,202 @@
+//! What a recipe's top, channels and layers each come to, checked but not yet joined.
+
+use std::collections::BTreeMap;
+
+use crate::error::{Error, Result, quoted, require};
+use crate::recipe::formula::is_in_name;
+use crate::recipe::parse::formula::{BUILT_IN, Meaning, Term, number_length, parse};
+use crate::recipe::parse::places::Table;
+use crate::recipe::settings::builder::checked;
+use crate::recipe::{Field, Formula, Key, Normalize, Settings, Shape, Window, limits};
+
+/// A formula that has been read, and what happens to its result.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Expression {
+    pub(super) formula: Formula,
+    pub(super) terms: Vec<Term>,
+    pub(super) stretch: Option<Normalize>,
+    pub(super) shape: Shape,
+    pub(super) invert: bool,
+}
+
+impl Expression {
+    fn new(formula: &Formula, settings: &Settings, names: &[&str]) -> Result<Self> {
+        Ok(Self {
+            formula: formula.clone(),
+            terms: parse(formula, names)?,
+            stretch: settings.normalize.filter(|normalize| normalize.is_measured()),
+            shape: settings.shape.unwrap_or_default(),
+            invert: settings.invert.unwrap_or(false),
+        })
+    }
+
+    /// The layers that it names, each with its term.
+    pub(super) fn layers(&self) -> impl Iterator<Item = (usize, &Term)> {
+        self.terms.iter().filter_map(|term| match term.meaning {
+            Meaning::Layer(layer) => Some((layer, term)),
+            _ => None,
+        })
+    }
+}
+
+/// What is baked into one channel, or into the whole of a recipe without channels.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Source {
+    /// What `noise` stands for.
+    pub(crate) field: Field,
+    /// `None` if that is all.
+    pub(crate) expression: Option<Expression>,
+}
+
+impl Source {
+    /// Reads it from `settings`, and writes the defaults that it took back into them.
+    pub(crate) fn resolve(
+        settings: &mut Settings,
+        window: &Window,
+        names: &[&str],
+    ) -> Result<Self> {
+        let mut field = Field::resolve(settings, window)?;
+        let expression =
+            settings.formula.as_ref().map(|text| Expression::new(text, settings, names));
+        let expression = expression.transpose()?.filter(|expression| {
+            !matches!(expression.terms[..], [Term { meaning: Meaning::OwnNoise, .. }])
+        });
+        if let Some(expression) = &expression {
+            field.normalize =
+                if expression.stretch.is_some() { Normalize::Amplitude } else { field.normalize };
+            (field.shape, field.invert) = (Shape::None, false);
+        }
+        Ok(Self { field, expression })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Layer {
+    Noise(Box<Field>),
+    Formula(Expression),
+}
+
+/// All layers of a recipe, used or not, in the order of their names.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Layers<'a> {
+    pub(crate) names: Vec<&'a str>,
+    pub(super) layers: Vec<Layer>,
+}
+
+impl<'a> Layers<'a> {
+    /// The layers' names, if there are not too many and each is one that a formula can use.
+    pub(crate) fn names(given: &'a BTreeMap<String, Settings>) -> Result<Vec<&'a str>> {
+        let reason =
+            format!("{} layers are more than the limit of {}", given.len(), limits::LAYERS);
+        require(given.len() <= limits::LAYERS, "set", reason + "; use fewer")?;
+        let check = |name: &'a String| {
+            check_name(name).map(|()| name.as_str()).map_err(|reason| Error::invalid("set", reason))
+        };
+        given.keys().map(check).collect()
+    }
+
+    pub(crate) fn resolve(
+        given: &'a BTreeMap<String, Settings>,
+        top: &Settings,
+        window: &Window,
+    ) -> Result<Self> {
+        let names = Self::names(given)?;
+        let layer = |(name, own): (&String, &Settings)| {
+            match &own.formula {
+                Some(formula) => formula_layer(formula, own, &names),
+                None => noise_layer(name, own, top, window),
+            }
+            .map_err(|error| Table::Layer(name.clone()).blame(error))
+        };
+        let layers = Self { layers: given.iter().map(layer).collect::<Result<_>>()?, names };
+        layers.in_order(0..given.len()).map(|_| layers)
+    }
+
+    /// The layers that `roots` need, each after those that it reads. A cycle is refused.
+    pub(super) fn in_order(&self, roots: impl Iterator<Item = usize>) -> Result<Vec<usize>> {
+        let (mut order, mut is_done): (Vec<usize>, Vec<bool>) =
+            (Vec::new(), vec![false; self.names.len()]);
+        for root in roots {
+            self.visit(root, &mut Vec::new(), &mut is_done, &mut order)?;
+        }
+        Ok(order)
+    }
+
+    fn visit(
+        &self,
+        layer: usize,
+        path: &mut Vec<usize>,
+        is_done: &mut [bool],
+        order: &mut Vec<usize>,
+    ) -> Result<()> {
+        if is_done[layer] {
+            return Ok(());
+        }
+        if let Layer::Formula(expression) = &self.layers[layer] {
+            path.push(layer);
+            for (read, term) in expression.layers() {
+                if let Some(start) = path.iter().position(|&earlier| earlier == read) {
+                    let cycle = path[start..].iter().chain([&read]).map(|&layer| self.names[layer]);
+                    let reason = format!(
+                        "a layer cannot depend on itself, as in {}; take one of these steps out",
+                        cycle.collect::<Vec<&str>>().join(" -> ")
+                    );
+                    return Err(self
+                        .table(layer)
+                        .blame(expression.formula.mistake(&term.span, reason)));
+                }
+                self.visit(read, path, is_done, order)?;
+            }
+            path.pop();
+        }
+        is_done[layer] = true;
+        order.push(layer);
+        Ok(())
+    }
+
+    pub(super) fn table(&self, layer: usize) -> Table {
+        Table::Layer(self.names[layer].to_owned())
+    }
+}
+
+/// Checks the name of a layer, in lower case.
+pub(crate) fn check_name(name: &str) -> Result<(), String> {
+    let fault = if !(1..=limits::NAME).contains(&name.len()) || !name.chars().all(is_in_name) {
+        format!("use up to {} letters, digits and _", limits::NAME)
+    } else if number_length(name) == name.len() {
+        "a formula would read it as a number, so begin it with a letter".into()
+    } else if BUILT_IN.iter().any(|(known, _)| *known == name) {
+        "formulas have that name already, so choose another".into()
+    } else {
+        return Ok(());
+    };
+    Err(format!("{} cannot name a layer; {fault}", quoted(name)))
+}
+
+fn formula_layer(formula: &Formula, own: &Settings, names: &[&str]) -> Result<Layer> {
+    if let Some(key) = Key::all().iter().find(|key| key.is_of_noise() && (key.is_set)(own)) {
+        let reason = "a layer is a noise or a formula, and this one has both; \
+                      move the noise into a layer of its own, and name that in the formula";
+        return Err(Error::invalid(key.name(), reason));
+    }
+    let reason = "a formula has no known bound; use contrast or minmax";
+    require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
+    Expression::new(formula, &checked(own.clone())?, names).map(Layer::Formula)
+}
+
+fn noise_layer(name: &str, own: &Settings, top: &Settings, window: &Window) -> Result<Layer> {
+    let seed = own.seed.unwrap_or_else(|| fnv1a(name)).wrapping_add(top.seed.unwrap_or(0));
+    let mut settings = Settings {
+        seed: Some(seed),
+        frames: top.frames,
+        duration: top.duration,
+        ..checked(own.clone())?
+    };
+    Ok(Layer::Noise(Box::new(Field::resolve(&mut settings, window)?)))
+}
+
+/// The 64-bit hash of Fowler, Noll and Vo. Stored recipes depend on it.
+fn fnv1a(name: &str) -> u64 {
+    let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    name.bytes().fold(0xcbf2_9ce4_8422_2325, step)
+}

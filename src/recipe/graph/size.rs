@@ -1,0 +1,39 @@
+//! Refuses a graph that would be too large once each warp has its own copy of its source.
+
+use super::{Graph, Node};
+use crate::error::{Error, Result};
+use crate::recipe::limits;
+
+impl Graph {
+    /// It stops counting at the first limit, so it is quick however fast the copies multiply.
+    pub(super) fn check_size(&self) -> Result<()> {
+        let (mut noises, mut octaves, mut operands): (usize, usize, usize) = (0, 0, 0);
+        let mut open = vec![self.outputs.clone()];
+        while let Some(roots) = open.pop() {
+            for id in self.schedule(&roots) {
+                operands += self.inputs(id).len();
+                if let Node::Warp { source, .. } = *self.node(id) {
+                    operands += 1;
+                    open.push(vec![source]);
+                } else if let Node::Noise(field) = *self.node(id) {
+                    noises += 1;
+                    octaves += self.fields[field].all_octaves();
+                }
+            }
+            for (count, limit, what) in [
+                (noises, limits::NOISES, "noises"),
+                (octaves, limits::ALL_OCTAVES, "octaves"),
+                (operands, limits::OPERANDS, "operands"),
+            ] {
+                if count > limit {
+                    let reason = format!(
+                        "it comes to more than the limit of {limit} {what}, because each warp and \
+                         each texel difference evaluates all that is in it again; use fewer"
+                    );
+                    return Err(Error::invalid("formula", reason));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,254 @@
+//! Reads a formula by recursive descent, into a flat list that nothing has to recurse over.
+//!
+//! ```text
+//! sum     = product { ("+" | "-") product }
+//! product = signed { ("*" | "/") signed }
+//! signed  = { "+" | "-" } atom [ "^" signed ]
+//! atom    = number | name | name "(" sum { "," sum } ")" | "(" sum ")"
+//! ```
+
+use std::ops::Range;
+
+use super::hints;
+use crate::error::{Error, Result, quoted};
+use crate::recipe::formula::function::{CALLEES, Callee, Function, counts_in, name_in};
+use crate::recipe::formula::is_in_name;
+use crate::recipe::{Formula, limits};
+
+/// The names that mean something in every formula.
+pub(crate) const BUILT_IN: [(&str, Meaning); 6] = [
+    ("x", Meaning::Coordinate(0)),
+    ("y", Meaning::Coordinate(1)),
+    ("z", Meaning::Coordinate(2)),
+    ("t", Meaning::Time),
+    ("pi", Meaning::Number(std::f64::consts::PI)),
+    ("noise", Meaning::OwnNoise),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    Number(f64),
+    /// Along this axis of space.
+    Coordinate(usize),
+    Time,
+    OwnNoise,
+    /// The layer with this number.
+    Layer(usize),
+    /// A call of this many arguments, which are the last results before it.
+    Call(Callee, usize),
+}
+
+/// One step of a formula in postfix order.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Term {
+    pub(crate) meaning: Meaning,
+    /// The bytes of its number, name or operator.
+    pub(crate) span: Range<usize>,
+}
+
+/// The terms of a formula that may use `layers`, whose names are in lower case and in order.
+pub(crate) fn parse(formula: &Formula, layers: &[&str]) -> Result<Vec<Term>> {
+    let mut parser =
+        Parser { formula, layers, token: 0..0, last: 0..0, depth: 0, terms: Vec::new() };
+    parser.advance();
+    parser.sum()?;
+    match parser.peek() {
+        "" => Ok(parser.terms),
+        ")" => Err(parser.mistake("this ')' closes nothing; remove it, or add a '(' before")),
+        _ => Err(parser.no_operator()),
+    }
+}
+
+/// The length of the number that `text` begins with, or 0.
+pub(crate) fn number_length(text: &str) -> usize {
+    let digits =
+        |from: usize| from + text.bytes().skip(from).take_while(u8::is_ascii_digit).count();
+    let is_at =
+        |at: usize, any: &[u8]| text.as_bytes().get(at).is_some_and(|byte| any.contains(byte));
+    let whole = digits(0);
+    let mantissa = if is_at(whole, b".") { digits(whole + 1) } else { whole };
+    if whole == 0 && mantissa <= 1 {
+        return 0;
+    }
+    let exponent = mantissa + 1 + usize::from(is_at(mantissa + 1, b"+-"));
+    if is_at(mantissa, b"eE") && digits(exponent) > exponent { digits(exponent) } else { mantissa }
+}
+
+struct Parser<'a> {
+    formula: &'a Formula,
+    layers: &'a [&'a str],
+    /// The next token, which is empty at the end, and the one before it.
+    token: Range<usize>,
+    last: Range<usize>,
+    depth: usize,
+    terms: Vec<Term>,
+}
+
+impl<'a> Parser<'a> {
+    fn text(&self, span: &Range<usize>) -> &'a str {
+        &self.formula.text()[span.clone()]
+    }
+
+    fn peek(&self) -> &'a str {
+        match self.text(&self.token) {
+            "\u{2212}" => "-",
+            token => token,
+        }
+    }
+
+    /// Moves past the next token, and returns its span.
+    fn advance(&mut self) -> Range<usize> {
+        let text = self.formula.text();
+        let mut rest = text[self.token.end..].trim_start();
+        while rest.starts_with('#') {
+            rest = rest.trim_start_matches(|letter| !matches!(letter, '\n' | '\r')).trim_start();
+        }
+        let word = rest.find(|letter| !is_in_name(letter)).unwrap_or(rest.len());
+        let length =
+            word.max(number_length(rest)).max(rest.chars().next().map_or(0, char::len_utf8));
+        // The end is reported just after the last token, rather than after a comment.
+        let start = if rest.is_empty() { self.token.end } else { text.len() - rest.len() };
+        self.last = std::mem::replace(&mut self.token, start..start + length);
+        self.last.clone()
+    }
+
+    fn push(&mut self, function: Function, arguments: usize, span: Range<usize>) {
+        self.terms
+            .push(Term { meaning: Meaning::Call(Callee::Function(function), arguments), span });
+    }
+
+    fn nested(&mut self, inner: fn(&mut Self) -> Result<()>) -> Result<()> {
+        if self.depth == limits::NESTING {
+            let reason = format!(
+                "this is nested deeper than the limit of {}; move a part of it into a layer",
+                limits::NESTING
+            );
+            return Err(self.formula.mistake(&self.last, reason));
+        }
+        self.depth += 1;
+        inner(self)?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    /// Operands between operators that bind equally, and to the left.
+    fn chain(
+        &mut self,
+        operators: [(&str, Function); 2],
+        operand: fn(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        operand(self)?;
+        while let Some(&(_, function)) = operators.iter().find(|(sign, _)| *sign == self.peek()) {
+            let span = self.advance();
+            operand(self)?;
+            self.push(function, 2, span);
+        }
+        Ok(())
+    }
+
+    fn sum(&mut self) -> Result<()> {
+        self.chain([("+", Function::Add), ("-", Function::Subtract)], Self::product)
+    }
+
+    fn product(&mut self) -> Result<()> {
+        self.chain([("*", Function::Multiply), ("/", Function::Divide)], Self::signed)
+    }
+
+    fn signed(&mut self) -> Result<()> {
+        let (first, mut is_negated) = (self.token.clone(), false);
+        while matches!(self.peek(), "+" | "-") {
+            is_negated ^= self.peek() == "-";
+            self.advance();
+        }
+        self.atom()?;
+        if self.peek() == "^" {
+            let span = self.advance();
+            self.nested(Self::signed)?;
+            self.push(Function::Pow, 2, span);
+        }
+        if is_negated {
+            self.push(Function::Negate, 1, first);
+        }
+        Ok(())
+    }
+
+    fn atom(&mut self) -> Result<()> {
+        let word = self.peek();
+        if word == "(" {
+            let open = self.advance();
+            self.nested(Self::sum)?;
+            return self.close(&open);
+        }
+        let is_number = !word.is_empty() && number_length(word) == word.len();
+        if !is_number && !word.starts_with(is_in_name) {
+            return Err(self.mistake(hints::no_operand(self.text(&self.last), word)));
+        }
+        let span = self.advance();
+        let meaning = if is_number {
+            let number = word.parse::<f64>().ok().filter(|number| *number <= limits::VALUE);
+            let reason = "this number is beyond the limit of 1e30; use a smaller one";
+            Meaning::Number(number.ok_or_else(|| self.formula.mistake(&span, reason))?)
+        } else if self.peek() == "(" {
+            self.call(&span)?
+        } else {
+            self.named(word).ok_or_else(|| {
+                self.formula.mistake(&span, hints::unknown_name(word, self.layers))
+            })?
+        };
+        self.terms.push(Term { meaning, span });
+        Ok(())
+    }
+
+    fn named(&self, word: &str) -> Option<Meaning> {
+        let name = word.to_ascii_lowercase();
+        let built_in =
+            BUILT_IN.iter().find(|(known, _)| *known == name).map(|&(_, meaning)| meaning);
+        built_in.or_else(|| self.layers.binary_search(&name.as_str()).ok().map(Meaning::Layer))
+    }
+
+    /// Reads the brackets after the name at `span`.
+    fn call(&mut self, span: &Range<usize>) -> Result<Meaning> {
+        let word = self.text(span);
+        let found = CALLEES.iter().find(|(_, usage)| name_in(usage).eq_ignore_ascii_case(word));
+        let &(callee, usage) = found.ok_or_else(|| {
+            self.formula.mistake(span, hints::unknown_function(word, self.named(word)))
+        })?;
+        let (open, mut count) = (self.advance(), 0);
+        let mut has_more = self.peek() != ")";
+        while has_more {
+            self.nested(Self::sum)?;
+            count += 1;
+            // A comma may also follow the last argument.
+            has_more = self.peek() == "," && {
+                self.advance();
+                self.peek() != ")"
+            };
+        }
+        self.close(&open)?;
+        if !counts_in(usage).contains(&count) {
+            return Err(self.formula.mistake(span, hints::wrong_count(usage, count)));
+        }
+        Ok(Meaning::Call(callee, count))
+    }
+
+    fn close(&mut self, open: &Range<usize>) -> Result<()> {
+        match self.peek() {
+            ")" => {
+                self.advance();
+                Ok(())
+            }
+            "" => Err(self.formula.mistake(open, "this '(' is never closed; add a ')'")),
+            _ => Err(self.no_operator()),
+        }
+    }
+
+    fn no_operator(&self) -> Error {
+        self.mistake(hints::foreign_sign(self.peek()).unwrap_or_else(|| {
+            format!("an operator is missing before {}; add one, such as *", quoted(self.peek()))
+        }))
+    }
+
+    fn mistake(&self, reason: impl AsRef<str>) -> Error {
+        self.formula.mistake(&self.token, reason)
+    }
+}

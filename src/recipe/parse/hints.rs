@@ -1,0 +1,117 @@
+//! The words of the messages about mistakes in a formula. Each names the fix.
+
+use super::formula::{BUILT_IN, Meaning, number_length};
+use crate::error::quoted;
+use crate::recipe::Noise;
+use crate::recipe::formula::function::{CALLEES, counts_in, name_in};
+use crate::recipe::formula::is_in_name;
+
+/// Functions and constants of other languages, and what to write for them.
+const FOREIGN: [(&[&str], &str); 16] = [
+    (&["lerp", "blend"], "mix(a, b, weight)"),
+    (&["saturate", "clamp01"], "clamp(v, 0, 1)"),
+    (&["frac"], "fract(v)"),
+    (&["fmod"], "mod(v, period)"),
+    (&["ceil"], "-floor(-v)"),
+    (&["round"], "floor(v + 0.5)"),
+    (&["sign"], "2 * step(0, v) - 1"),
+    (&["tan"], "sin(v) / cos(v)"),
+    (&["atan"], "atan2(y, x)"),
+    (&["ln"], "log(v)"),
+    (&["hypot", "distance", "dist"], "length(a, b)"),
+    (&["if", "select", "where"], "mix(a, b, step(edge, v))"),
+    (&["fit", "map"], "remap(v, a, b, c, d)"),
+    (&["tau"], "2 * pi"),
+    (&["time", "frame"], "t"),
+    (&["u", "v", "uv"], "x and y"),
+];
+
+/// The name that is most like `word`.
+pub(crate) fn nearest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let start: String = word.chars().take(40).collect();
+    let likeness = |name: &str| strsim::jaro_winkler(name, &start.to_ascii_lowercase());
+    names.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}
+
+fn foreign(word: &str) -> Option<String> {
+    let word = word.to_ascii_lowercase();
+    let (_, ours) = FOREIGN.iter().find(|(theirs, _)| theirs.contains(&word.as_str()))?;
+    Some(format!("write {ours}"))
+}
+
+pub(super) fn unknown_name(word: &str, layers: &[&str]) -> String {
+    if let Some((_, usage)) =
+        CALLEES.iter().find(|(_, usage)| name_in(usage).eq_ignore_ascii_case(word))
+    {
+        return format!("{} is a function; write {usage}", quoted(word));
+    }
+    let names = || layers.iter().copied().chain(BUILT_IN.map(|(name, _)| name));
+    let (number, rest) = word.split_at(number_length(word));
+    let is_product = number.len() < 20 && names().any(|name| name.eq_ignore_ascii_case(rest));
+    let advice = foreign(word).or(is_product.then(|| format!("write {number} * {rest}")));
+    let advice = advice.unwrap_or_else(|| {
+        let (near, new) = (nearest(word, names()).unwrap_or_default(), &word[..word.len().min(40)]);
+        format!("the nearest is '{near}', and [layer.{new}] or --set {new}.cells=4 would add it")
+    });
+    format!("unknown name {}; {advice}", quoted(word))
+}
+
+/// `meaning` is what the word would mean without brackets.
+pub(super) fn unknown_function(word: &str, meaning: Option<Meaning>) -> String {
+    let advice = match meaning {
+        Some(Meaning::Layer(_) | Meaning::OwnNoise) => {
+            format!("write {word} alone, or warp({word}, dx, dy) to move it")
+        }
+        Some(_) => format!("to multiply, write {word} * (...)"),
+        None if word.parse::<Noise>().is_ok() || word.eq_ignore_ascii_case("fbm") => {
+            "write noise, or the name of a layer with the settings that you want".into()
+        }
+        None => foreign(word).unwrap_or_else(|| {
+            let names = CALLEES.iter().map(|(_, usage)| name_in(usage));
+            format!("the nearest is '{}'", nearest(word, names).unwrap_or_default())
+        }),
+    };
+    format!("{} is not a function; {advice}", quoted(word))
+}
+
+pub(super) fn wrong_count(usage: &str, given: usize) -> String {
+    let wanted = match counts_in(usage).into_inner() {
+        (1, 1) => "1 argument".into(),
+        (least, most) if least == most => format!("{least} arguments"),
+        (least, most) if least + 1 == most => format!("{least} or {most} arguments"),
+        (least, _) => format!("{least} arguments or more"),
+    };
+    format!("{} takes {wanted}, not {given}; write {usage}", name_in(usage))
+}
+
+/// For a token that is no number, name or bracket, where one must follow the token `before`.
+pub(super) fn no_operand(before: &str, token: &str) -> String {
+    match (before, token) {
+        ("", "") => "the formula is empty; write one such as noise * 2".into(),
+        ("*", "*") => "a power is written with ^, as in x^2".into(),
+        ("/", "/" | "*") => "a comment begins with #".into(),
+        (_, "") => format!("the formula ends after {}; add a number or a name", quoted(before)),
+        (_, "*" | "/" | "^" | "," | ")") => {
+            format!("a number or a name is missing before {}; add one", quoted(token))
+        }
+        _ => foreign_sign(token).unwrap_or_default(),
+    }
+}
+
+/// For a token that has no place between two operands, and is no operand itself.
+pub(super) fn foreign_sign(token: &str) -> Option<String> {
+    let advice = match token {
+        _ if token == "(" || token.starts_with(is_in_name) || number_length(token) > 0 => {
+            return None;
+        }
+        "%" => "write mod(v, period)",
+        "<" | ">" | "?" | "!" => "to compare, write step(edge, v), which is 1 from the edge on",
+        "=" | ";" => "to name a part of a formula, make it a layer",
+        "," => "it parts a function's arguments, and a decimal point is written as in 0.5",
+        "\u{d7}" | "\u{b7}" => "write *",
+        "\u{3c0}" => "write pi",
+        "[" | "]" | "{" | "}" => "use round brackets",
+        _ => "use numbers, names, functions, brackets and + - * / ^",
+    };
+    Some(format!("{} cannot stand here; {advice}", quoted(token)))
+}

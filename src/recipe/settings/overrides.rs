@@ -1,0 +1,123 @@
+//! `--set LAYER.KEY=VALUE`: one setting of a layer or of a channel.
+//!
+//! They are applied when the recipe is built, because only then is it known whether `a` names a
+//! layer or the fourth channel, and whether any formula uses a layer that is new.
+
+use super::builder::{overlay, overlay_layer};
+use super::given::Given;
+use crate::error::{Error, Result, quoted};
+use crate::recipe::graph::layers::check_name;
+use crate::recipe::parse::hints::nearest;
+use crate::recipe::parse::places::{Places, Table};
+use crate::recipe::{Channel, Formula, Key, RecipeBuilder, Settings};
+
+#[derive(Clone, Debug)]
+enum Owner {
+    Table(Table),
+    /// The layer of this channel's name if the recipe has or uses one, and otherwise the channel.
+    Either(Channel),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Override {
+    owner: Owner,
+    key: &'static Key,
+    /// With only that key set.
+    settings: Settings,
+}
+
+impl Override {
+    /// `path` is `NAME.KEY`, `layer.NAME.KEY` or `channel.NAME.KEY`, and `read` sets that key.
+    fn new(
+        path: &str,
+        read: impl FnOnce(&Key, &mut Settings) -> Result<(), String>,
+    ) -> Result<Self> {
+        let refuse = |reason: String| Error::invalid("set", reason);
+        let lower = path.trim().to_ascii_lowercase();
+        let (name, key) = lower.rsplit_once('.').unwrap_or(("", &lower));
+        let layer = |name: &str| check_name(name).map(|()| Owner::Table(Table::Layer(name.into())));
+        let owner = match name.split_once('.') {
+            Some(("channel", channel)) => Owner::Table(Table::Channel(
+                channel.parse().map_err(|error: Error| refuse(error.to_string()))?,
+            )),
+            Some(("layer", name)) => layer(name).map_err(refuse)?,
+            _ => name.parse().map(Owner::Either).or_else(|_| layer(name)).map_err(refuse)?,
+        };
+        let (key, mut settings) = (Key::find(key).map_err(refuse)?, Settings::default());
+        read(key, &mut settings)
+            .and_then(|()| (key.check)(&settings))
+            .map_err(|reason| refuse(format!("{name}.{}: {reason}", key.name())))?;
+        Ok(Self { owner, key, settings })
+    }
+
+    pub(super) fn may_change(&self, table: &Table) -> bool {
+        match (&self.owner, table) {
+            (Owner::Table(own), _) => own == table,
+            (Owner::Either(own), Table::Channel(channel)) => own == channel,
+            (Owner::Either(own), Table::Layer(name)) => own.name() == name,
+            (Owner::Either(_), Table::Top) => false,
+        }
+    }
+}
+
+impl RecipeBuilder {
+    pub(crate) fn with_override(
+        mut self,
+        path: &str,
+        read: impl FnOnce(&Key, &mut Settings) -> Result<(), String>,
+    ) -> Result<Self> {
+        self.overrides.push(Override::new(path, read)?);
+        Ok(self)
+    }
+}
+
+impl Given {
+    /// Applies overrides in order. What they change no longer has a place in a file.
+    pub(super) fn apply(&mut self, overrides: Vec<Override>, places: &mut Places) -> Result<()> {
+        let coming = overrides.iter().filter_map(|change| change.settings.formula.as_ref());
+        let formulas: Vec<Formula> = self.formulas().chain(coming).cloned().collect();
+        let known: Vec<String> = self.layers.keys().cloned().collect();
+        let is_layer = |name: &str| {
+            known.iter().any(|known| known == name)
+                || formulas.iter().any(|formula| formula.mentions(name))
+        };
+        for Override { owner, key, settings } in overrides {
+            let table = match owner {
+                Owner::Table(table) => table,
+                Owner::Either(channel) if is_layer(channel.name()) => {
+                    Table::Layer(channel.name().into())
+                }
+                Owner::Either(channel) => Table::Channel(channel),
+            };
+            // Without its header too, or an error about the new value would be blamed on the file.
+            places.lines.retain(|place| {
+                place.table != table || place.setting.is_some_and(|other| other != key.name())
+            });
+            match table {
+                Table::Top => {}
+                Table::Channel(channel) => {
+                    let own = &mut self.channels[channel as usize];
+                    *own = Some(overlay(own.take().unwrap_or_default(), settings));
+                }
+                Table::Layer(name) if is_layer(&name) => {
+                    // Only what was there before is superseded. Overrides that clash are a mistake.
+                    let overlay = if known.contains(&name) { overlay_layer } else { overlay };
+                    let own = self.layers.entry(name).or_default();
+                    *own = overlay(std::mem::take(own), settings);
+                }
+                Table::Layer(name) => {
+                    let advice = nearest(&name, known.iter().map(String::as_str))
+                        .map_or("use it in --formula".into(), |near| {
+                            format!("the nearest is '{near}'")
+                        });
+                    let reason = format!(
+                        "there is no layer {}, and no formula uses one; {advice}",
+                        quoted(&name)
+                    );
+                    return Err(Error::invalid("set", reason));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,164 @@
+//! A graph at one point. It is evaluated node by node, so it also checks the engines' tape.
+
+use std::collections::HashMap;
+
+use super::field::{Evaluator, Probe};
+use super::rounding::{Normalizer, Rounding};
+use crate::recipe::formula::definition::sign_of_power;
+use crate::recipe::{Dual, Function, Graph, Node, NodeId, limits};
+
+/// How far the warps around a node have moved its point.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    /// In texels.
+    steps: [f64; 3],
+    /// In coordinates: by constants, which the engines add exactly, and by the rest.
+    constant: [f64; 3],
+    varying: [f64; 3],
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct GraphEvaluator {
+    pub(super) graph: Graph,
+    pub(super) fields: Vec<Evaluator>,
+    pub(super) stretches: Vec<Normalizer>,
+    /// What has to be evaluated for the outputs, and for the source of each warp that they reach.
+    outermost: Vec<NodeId>,
+    inner: HashMap<NodeId, Vec<NodeId>>,
+}
+
+impl GraphEvaluator {
+    pub(super) fn new(graph: Graph, fields: Vec<Evaluator>, stretches: Vec<Normalizer>) -> Self {
+        let outermost = graph.schedule(&graph.outputs);
+        let (mut inner, mut open) = (HashMap::<NodeId, Vec<NodeId>>::new(), outermost.clone());
+        while let Some(id) = open.pop() {
+            if let Node::Warp { source, .. } = *graph.node(id)
+                && !inner.contains_key(&source)
+            {
+                open.extend(&*inner.entry(source).or_insert(graph.schedule(&[source])));
+            }
+        }
+        Self { graph, fields, stretches, outermost, inner }
+    }
+
+    /// The value of each output.
+    pub(super) fn outputs(&self, probe: &Probe, rounding: &mut Rounding) -> Vec<f64> {
+        let duals = self.evaluate(&self.outermost, probe, Place::default(), rounding);
+        let output = |id: &NodeId| {
+            let value = duals[self.outermost.partition_point(|earlier| earlier < id)].value;
+            if let Node::Number(_) | Node::Coordinate(_) = self.graph.node(*id) {
+                value + rounding.error_of(value)
+            } else {
+                value
+            }
+        };
+        self.graph.outputs.iter().map(output).collect()
+    }
+
+    /// The nodes of a schedule, with their derivatives at the moved point, per cell of the ruler.
+    fn evaluate(
+        &self,
+        schedule: &[NodeId],
+        probe: &Probe,
+        place: Place,
+        rounding: &mut Rounding,
+    ) -> Vec<Dual<3>> {
+        let ruler = &self.graph.ruler;
+        let mut shift = probe.shift;
+        for axis in 0..3 {
+            shift[axis] += place.steps[axis] + place.constant[axis] * f64::from(ruler[axis].span);
+        }
+        let mut duals: Vec<Dual<3>> = Vec::with_capacity(schedule.len());
+        for &id in schedule {
+            let known = |id: NodeId| duals[schedule.partition_point(|&earlier| earlier < id)];
+            duals.push(match self.graph.node(id) {
+                Node::Number(number) => Dual::flat(*number),
+                &Node::Coordinate(axis) => {
+                    let start = ruler[axis].coordinate(probe.units, probe.point[axis], shift[axis]);
+                    let moved = place
+                        .varying
+                        .get(axis)
+                        .map_or(0.0, |moved| moved + rounding.error_of(*moved));
+                    let along =
+                        |other: usize| if other == axis { ruler[axis].extent.recip() } else { 0.0 };
+                    Dual { value: start + moved, derivative: std::array::from_fn(along) }.held()
+                }
+                &Node::Noise(field) => self.fields[field]
+                    .at(&Probe { shift, moved: place.varying, ..*probe }, rounding),
+                Node::Call(function, arguments) => call(
+                    *function,
+                    arguments.iter().map(|&argument| known(argument)).collect(),
+                    rounding,
+                ),
+                &Node::Stretch(stretch) => {
+                    let source = rounding.round(known(self.graph.stretches[stretch].source), 0.0);
+                    self.stretches[stretch].apply(source, rounding).held()
+                }
+                &Node::Derivative { source, axis } => Dual::flat(known(source).derivative[axis]),
+                Node::Warp { source, by, steps } => {
+                    let steps =
+                        std::array::from_fn(|axis| place.steps[axis] + f64::from(steps[axis]));
+                    let by = by.map(|input| input.map(|input| (input, known(input))));
+                    self.warp(*source, by, probe, Place { steps, ..place }, rounding)
+                }
+            });
+        }
+        duals
+    }
+
+    fn warp(
+        &self,
+        source: NodeId,
+        by: [Option<(NodeId, Dual<3>)>; 3],
+        probe: &Probe,
+        mut place: Place,
+        rounding: &mut Rounding,
+    ) -> Dual<3> {
+        let mut moves = [Dual::<3>::flat(0.0); 3];
+        for (axis, (id, moved)) in
+            by.into_iter().enumerate().filter_map(|(axis, by)| Some((axis, by?)))
+        {
+            moves[axis] = moved.clamp(-limits::DISPLACEMENT, limits::DISPLACEMENT);
+            if self.graph.number(id).is_some() {
+                place.constant[axis] += moves[axis].value;
+            } else {
+                moves[axis] = rounding.round(moves[axis], place.varying[axis].abs());
+                place.varying[axis] += moves[axis].value;
+            }
+        }
+        // A node comes after all that it reads, so the source is the last of its schedule.
+        let inside = self
+            .evaluate(&self.inner[&source], probe, place, rounding)
+            .pop()
+            .unwrap_or(Dual::flat(0.0));
+        let inside = rounding.round(inside, 0.0);
+        let through = |axis: usize| {
+            moves[axis].then(0.0, inside.derivative[axis] * self.graph.ruler[axis].extent)
+        };
+        (0..3).map(through).fold(inside, |sum, term| sum + term).held()
+    }
+}
+
+/// A function, with the errors of a trial. An engine's result is the exact one for arguments that
+/// are off by a few roundings, and is then rounded itself.
+fn call(function: Function, mut arguments: Vec<Dual<3>>, rounding: &mut Rounding) -> Dual<3> {
+    if rounding.is_exact() {
+        return function.apply(&arguments);
+    }
+    let largest = |first: usize, step: usize, count: usize| {
+        let chosen = arguments.iter().skip(first).step_by(step).take(count);
+        chosen.map(|argument| argument.value.abs()).fold(0.0, f64::max)
+    };
+    // How many arguments are rounded, and the size of the terms that they and the result are added to.
+    let (rounded, around_arguments, around_result) = match function {
+        Function::Curve => (1, largest(1, 2, usize::MAX), largest(2, 2, usize::MAX)),
+        Function::Smoothstep => (3, largest(0, 1, 2), 0.0),
+        Function::PowOfConstant if sign_of_power(arguments[1].value) != 0.0 => (1, 0.0, 0.0),
+        _ => (arguments.len(), 0.0, 0.0),
+    };
+    for argument in &mut arguments[..rounded] {
+        *argument = rounding.round(*argument, around_arguments).held();
+    }
+    let result = function.apply_rounding(&arguments, &mut |step| rounding.round(step, 0.0));
+    rounding.round(result, around_result)
+}

@@ -1,0 +1,193 @@
+//! What holds for any layers and formulas.
+
+use std::cell::Cell;
+
+use noisebake::{Baker, Map, Points, Preset, Recipe, Units, Verdict, Verifier};
+use proptest::prelude::*;
+
+use crate::common::graphs::{self, SMOOTH, WILD, formula};
+use crate::common::random::{check, valid};
+use crate::common::{bits, builder, crop, recipe};
+use crate::properties::cases;
+
+crate::tests![
+    the_island_and_its_normal_map_verify,
+    a_layer_is_a_plain_bake_to_the_bit,
+    random_graphs_match_the_reference_and_wrong_output_does_not_pass,
+    random_crops_have_the_bits_of_the_whole,
+    chunks_of_random_graphs_join,
+    no_formula_gives_nan_or_infinity,
+    texel_slopes_are_the_differences_of_the_baked_heights,
+    a_formula_too_long_for_one_kernel_is_right,
+    points_of_a_graph_match_the_reference_in_either_unit,
+    cancellation_within_a_function_does_not_fail_a_right_device,
+];
+
+fn the_island_and_its_normal_map_verify(baker: &Baker) {
+    let island = Preset::Island.builder().unwrap().size(129);
+    for builder in [island.clone(), island.map(Map::Normal).relief(0.1)] {
+        let comparison = Verifier::new(&builder.build().unwrap()).check(baker).unwrap();
+        assert!(comparison.passed(), "{comparison:?}");
+    }
+}
+
+fn a_layer_is_a_plain_bake_to_the_bit(baker: &Baker) {
+    let window = "size=70x40 origin=-999999999999000,5 tile=y";
+    for own in ["cells=3 warp=0.5", "fractal=ridged shape=abs normalize=contrast"] {
+        let layer: String = own.split(' ').map(|setting| format!(" hills.{setting}")).collect();
+        let layered =
+            recipe(&format!("{window} octaves=2 seed=5 formula=max(hills,-9) hills.seed=2{layer}"));
+        let plain = recipe(&format!("{window} seed=7 {own}"));
+        assert!(
+            bits(&baker.bake(&layered).unwrap()) == bits(&baker.bake(&plain).unwrap()),
+            "{own}"
+        );
+    }
+}
+
+fn random_graphs_match_the_reference_and_wrong_output_does_not_pass(baker: &Baker) {
+    for (graphs, is_smooth) in [(graphs::smooth(), true), (graphs::any(), false)] {
+        let (all, passed, caught) = (Cell::new(0), Cell::new(0), Cell::new(0));
+        check(cases(baker) / 2, valid(vec![graphs, graphs::window()]), |settings| {
+            let recipe = recipe(&settings);
+            let comparison = Verifier::new(&recipe).check(baker).unwrap();
+            assert_ne!(comparison.verdict, Verdict::Fail, "{:?}", comparison.worst);
+
+            // A wrong texel gets every trial, so a few have to do.
+            let corner = if recipe.size().depth().is_some() { "1,1,1,2x1x1" } else { "1,1,2x1" };
+            let corner = recipe.to_builder().set("crop", corner).unwrap().build().unwrap();
+            let mut values = baker.bake(&corner).unwrap();
+            values.iter_mut().for_each(|value| *value += 0.02 * value.abs().max(0.01));
+            let wrong = Verifier::new(&corner).check_values(&values).unwrap().verdict;
+            assert_ne!(wrong, Verdict::Pass);
+            for (count, holds) in
+                [(&all, true), (&passed, comparison.passed()), (&caught, wrong == Verdict::Fail)]
+            {
+                count.set(count.get() + u32::from(holds));
+            }
+        });
+        // Poles and chaotic warps leave some comparisons inconclusive.
+        let least = all.get() * if is_smooth { 19 } else { 15 } / 20;
+        assert!(passed.get().min(caught.get()) >= least, "{passed:?} and {caught:?} of {all:?}");
+    }
+}
+
+fn random_crops_have_the_bits_of_the_whole(baker: &Baker) {
+    let window =
+        proptest::sample::select(&["", "tile=xy", "normalize=minmax", "map=normal", "rows=up"]);
+    let settings =
+        valid(vec![graphs::any(), window.prop_map(|more| format!("size=300x24 {more}")).boxed()]);
+    check(
+        cases(baker) / 2,
+        (settings, 0..290usize, 0..20usize, 1..5usize),
+        |(settings, x, y, height)| {
+            let (whole, width) = (recipe(&settings), (300 - x) * 3 / 4);
+            let part = recipe(&format!("{settings} crop={x},{y},{width}x{height}"));
+            let top = if settings.contains("rows=up") { 24 - y - height } else { y };
+            let expected =
+                crop(&baker.bake(&whole).unwrap(), &whole, [x, top, 0], [width, height, 1]);
+            assert!(bits(&baker.bake(&part).unwrap()) == bits(&expected));
+        },
+    );
+}
+
+fn chunks_of_random_graphs_join(baker: &Baker) {
+    let window = proptest::sample::select(&[
+        "size=40x9",
+        "size=40x9 map=normal",
+        "size=40x9 f.normalize=contrast",
+    ]);
+    let settings = valid(vec![graphs::any(), window.prop_map(str::to_owned).boxed()]);
+    check(
+        cases(baker) / 4,
+        (settings, prop_oneof![Just(0.0), -1e15..1e15]),
+        |(settings, far): (_, f64)| {
+            let overlap = |origin: [i64; 2], start: [usize; 3]| {
+                let chunk = builder(&settings).origin(origin).build().unwrap();
+                bits(&crop(&baker.bake(&chunk).unwrap(), &chunk, start, [27, 5, 1]))
+            };
+            assert!(overlap([far as i64, -3], [13, 4, 0]) == overlap([far as i64 + 13, 1], [0; 3]));
+        },
+    );
+}
+
+fn no_formula_gives_nan_or_infinity(baker: &Baker) {
+    let extremes = &[
+        "noise",
+        "x",
+        "(x-x)",
+        "(1e30*noise)",
+        "(1e-37*noise)",
+        "1e30",
+        "(-1e30)",
+        "1e-38",
+        "(1e-20*x)",
+    ];
+    let map = proptest::sample::select(&["value", "gradient strength=1e6", "normal relief=1e6"]);
+    check(
+        2 * cases(baker),
+        (formula(extremes, [SMOOTH, WILD].concat(), 3), map),
+        |(formula, map)| {
+            let values = baker
+                .bake(&recipe(&format!(
+                    "size=9x5 sampling=vertex octaves=1 formula={formula} map={map}"
+                )))
+                .unwrap();
+            assert!(values.iter().all(|&value| f64::from(value).abs() <= 1e30), "{values:?}");
+        },
+    );
+}
+
+fn texel_slopes_are_the_differences_of_the_baked_heights(baker: &Baker) {
+    let ground = "size=32x16 cells=4 formula=floor(9*noise)/9+x*hills hills.cells=7";
+    let slopes = baker.bake(&recipe(&format!("{ground} map=gradient"))).unwrap();
+    let heights = |origin: &str| baker.bake(&recipe(&format!("{ground} origin={origin}"))).unwrap();
+    for (axis, [after, before]) in
+        [["1,0", "-1,0"], ["0,1", "0,-1"]].map(|pair| pair.map(heights)).iter().enumerate()
+    {
+        // A cell has 8 texels, and the neighbours are 2 apart.
+        assert!(
+            (0..32 * 16)
+                .all(|texel| slopes[2 * texel + axis] == (after[texel] - before[texel]) * 4.0)
+        );
+    }
+}
+
+fn a_formula_too_long_for_one_kernel_is_right(baker: &Baker) {
+    let terms: Vec<String> = (1..120).map(|term| format!("abs(noise - {term} * x / 99)")).collect();
+    let formula =
+        format!("warp(noise, ({}) / 999, 0) + ({}) / 99", terms.join(" + "), terms.join(" - "));
+    let recipe = Recipe::builder().size(20).formula(formula).build().unwrap();
+    assert!(Verifier::new(&recipe).check(baker).unwrap().passed());
+}
+
+fn cancellation_within_a_function_does_not_fail_a_right_device(baker: &Baker) {
+    for formula in [
+        "terrace(100,2+noise,0)",
+        "remap(x,noise^-3,y,0,1)",
+        "mod(noise^9,100)",
+        "1e30*step(0,noise)",
+    ] {
+        for map in ["value", "gradient"] {
+            let recipe = recipe(&format!("size=13x9 octaves=1 formula={formula} map={map}"));
+            assert_ne!(
+                Verifier::new(&recipe).check(baker).unwrap().verdict,
+                Verdict::Fail,
+                "{formula} {map}"
+            );
+        }
+    }
+}
+
+fn points_of_a_graph_match_the_reference_in_either_unit(baker: &Baker) {
+    let recipe = recipe(
+        "size=64x32 origin=9,9 formula=warp(hills,noise/9,0.3)*sin(x+y) hills.cells=7.3 hills.offset=2,1",
+    );
+    let list: Vec<[f64; 2]> =
+        (0..300).map(|index| [0.37 * f64::from(index), 50.0 - f64::from(index)]).collect();
+    for &units in Units::ALL {
+        let comparison =
+            Verifier::new(&recipe).check_points(baker, &Points::new(units, &list).unwrap());
+        assert!(comparison.unwrap().passed(), "{units}");
+    }
+}

@@ -128,6 +128,10 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// A setting is named as a key where it has a position in a recipe, and otherwise as a flag.
 fn invalid_message(setting: &str, reason: &str, position: String, table: Option<&str>) -> String {
+    let part = table.and_then(|table| table.trim_end_matches(']').split_once('.'));
+    if let (true, Some((_, name))) = (position.is_empty(), part) {
+        return format!("--set {name}.{setting}: {reason}");
+    }
     let start = if position.is_empty() { "--" } else { &position };
     let end = table.map(|table| format!(" (in {table})")).unwrap_or_default();
     let (first_line, excerpt) = reason.split_at(reason.find('\n').unwrap_or(reason.len()));

@@ -20,7 +20,7 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let parts = text.split_once('=').filter(|(name, _)| name.contains('.'));
     parts
         .map(|(name, value)| (name.into(), value.into()))
-        .ok_or("write LAYER.KEY=VALUE, such as peaks.octaves=5")
+        .ok_or("write LAYER.KEY=VALUE, such as peaks.octaves=5 or sea.formula=0.3")
 }
 
 /// Offers a key's choices to help and completions, and leaves the reading to the library.

@@ -1,6 +1,6 @@
 //! Fits the text of a warning to the recipe that it is about.
 
-use crate::recipe::{Normalize, Recipe, Warning, limits};
+use crate::recipe::{Key, Normalize, Recipe, Warning, limits};
 
 impl Warning {
     /// Its text, with the advice that fits the recipe which it is about.
@@ -31,9 +31,7 @@ impl Warning {
         let mut found = recipe.warnings_of_fields([1; 3]).into_iter();
         let field = found.find(|(warning, _)| warning == self).map(|(_, field)| field);
         match field.and_then(|field| recipe.graph.layer_names[field].as_ref()) {
-            Some(name) => format!(
-                "in the layer {name}, {advice} (a layer takes these as --set {name}.KEY=VALUE)"
-            ),
+            Some(name) => format!("in the layer {name}, {}", Key::as_flags_of(name, &advice)),
             None => advice,
         }
     }

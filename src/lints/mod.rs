@@ -1,11 +1,12 @@
 //! Finds what is valid in a recipe but probably not meant.
 
 mod advice;
+mod idle;
 mod seam;
 
 use crate::recipe::{
-    Axes, Axis, Basis, Field, Key, Mapping, Node, NodeId, Octave, OctaveAxis, Recipe, Scope, Size,
-    Target, UNREAL_SIDES, Warning,
+    Axes, Axis, Basis, Field, Mapping, Node, NodeId, Octave, OctaveAxis, Recipe, Size, Target,
+    UNREAL_SIDES, Warning,
 };
 
 /// Tiling may stretch the features along one axis by this much more than along another.
@@ -28,14 +29,11 @@ impl Recipe {
         let target = self.settings.target;
         let misfit = target.filter(|&target| self.is_heightmap() && !takes(target, self.size()));
         let coloured = target.is_some() && matches!(self.mapping, Mapping::Ramp(_));
-        let packed = self.given.packed(&self.given.top, &self.window).unwrap_or_default();
-        let all_same = packed.len() > 1 && packed.iter().all(|source| *source == packed[0]);
         (self.warnings_of_fields(tiles).into_iter().map(|(warning, _)| warning))
             .chain(misfit.map(Warning::HeightmapSize))
             .chain(coloured.then_some(Warning::Coloured))
-            .chain(Key::all().iter().filter_map(|key| self.is_idle(key)))
+            .chain(self.idle_settings())
             .chain(self.seams())
-            .chain(all_same.then_some(Warning::SameChannels))
             .collect()
     }
 
@@ -69,48 +67,17 @@ impl Recipe {
 
     /// A lattice with one or two slices in time has nothing else to show.
     fn hardly_moves(&self, field: &Field) -> Option<Warning> {
-        let frames = self.window.time?.frames;
-        if field.basis == Basis::White && frames > 1 && field.axes[self.size().axes()].extent <= 1.0
-        {
+        let (frames, time) = (self.window.time?.frames, self.size().axes());
+        // A noise with no axis for time is meant to be still, and a formula's `t` may move any.
+        if field.dims <= time || self.graph.reads_coordinate(time) {
+            return None;
+        }
+        if field.basis == Basis::White && frames > 1 && field.axes[time].extent <= 1.0 {
             return Some(Warning::StillFrames { frames });
         }
-        let cells = field.main_octaves()[0].axes[self.size().axes()].period?;
+        let cells = field.main_octaves()[0].axes[time].period?;
         let has_slices = matches!(field.basis, Basis::Perlin(_) | Basis::Value | Basis::White);
         (has_slices && cells <= 2 && cells < frames).then_some(Warning::ShortLoop { cells })
-    }
-
-    /// A setting at the top that would change a noise, and reaches none that is baked.
-    fn is_idle(&self, key: &Key) -> Option<Warning> {
-        let (given, window, graph) = (&self.given, &self.window, &self.graph);
-        let is_packed = given.channels.iter().any(Option::is_some);
-        if key.scope == Scope::Recipe
-            || !(key.is_set)(&given.top)
-            || !is_packed && graph.reads_own_noise
-        {
-            return None;
-        }
-        let mut without = given.clone();
-        (key.clear)(&mut without.top);
-        let alone =
-            [given, &without].map(|given| Field::resolve(&mut given.top.clone(), window).ok());
-        if alone[0] == alone[1] {
-            return None;
-        }
-        if key.is_of_noise() && !graph.reads_own_noise {
-            // The seed moves all layers, and the cells are the unit of a map's derivatives.
-            let is_unit = self.mapping.factors().is_some()
-                && alone[0].as_ref().map(|own| own.axes.map(|axis| axis.scale))
-                    != alone[1].as_ref().map(|own| own.axes.map(|axis| axis.scale));
-            let has_effect =
-                is_unit || without.top.seed != given.top.seed && !graph.fields.is_empty();
-            return (!has_effect).then_some(Warning::NoiseUnused { setting: key.name() });
-        }
-        let is_same = |other: Recipe| {
-            (&other.graph.fields, &other.graph.nodes, &other.graph.stretches)
-                == (&graph.fields, &graph.nodes, &graph.stretches)
-        };
-        (is_packed && without.resolve().is_ok_and(is_same))
-            .then_some(Warning::Overridden { setting: key.name() })
     }
 }
 

@@ -1,7 +1,7 @@
 //! What to bake: typed, validated and serialisable, with no I/O and no wgpu.
 
 pub(crate) mod formula;
-mod graph;
+pub(crate) mod graph;
 pub mod limits;
 mod mapping;
 pub(crate) mod noise;

@@ -68,7 +68,9 @@ pub enum Warning {
         /// Its name.
         setting: &'static str,
     },
-    /// A setting at the top belongs to the recipe's own noise, which no formula reads.
+    /// There are layers, and no formula to combine them.
+    LayersUnused,
+    /// A setting belongs to the recipe's or a channel's own noise, which its formula does not read.
     #[non_exhaustive]
     NoiseUnused {
         /// Its name.
@@ -176,8 +178,11 @@ impl fmt::Display for Warning {
             ),
             Self::NoiseUnused { setting } => write!(
                 formatter,
-                "--{setting} has no effect, because no formula uses 'noise'; \
+                "--{setting} has no effect, because the formula does not use 'noise'; \
                  to change a layer, write --set LAYER.{setting}=VALUE"
+            ),
+            Self::LayersUnused => formatter.write_str(
+                "no layer is used, so this is plain noise; add --formula, or a formula above the first [table]",
             ),
             Self::Seam { coordinate: 't' } => formatter.write_str(
                 "the formula's t makes the loop jump at its end; use it as in sin(2 * pi * t), \

@@ -14,6 +14,8 @@ use crate::recipe::{
 /// each axis. Stored recipes depend on both.
 const CONTRAST_SAMPLES: usize = 16_000;
 const CONTRAST_CELLS: f64 = 256.0;
+/// One in this many lies beyond each end of -1..1.
+const TAIL: usize = 2000;
 
 /// `minmax` finds the extremes of this many parts of the window. Rounding could make any of them
 /// the extreme of the whole.
@@ -80,10 +82,13 @@ impl GraphEvaluator {
             }
         });
         let to_zero = Probe::at(Units::Texels, window.origin.map(|origin| -origin as f64));
-        spread(sampled(|shares| {
+        let values = sampled(|shares| {
             let shift = std::array::from_fn(|axis| shares[axis] * texels[axis]);
             self.outputs(&Probe { shift, ..to_zero }, &mut Rounding::exact())[0]
-        }))
+        });
+        // A sparse mask is flat in all but its tails, and the samples may miss it altogether.
+        let stretches = [TAIL, usize::MAX].map(|tail| spread(values.clone(), tail));
+        stretches.into_iter().find(|stretch| stretch.gain != 0.0).unwrap_or(Normalization::IDENTITY)
     }
 }
 
@@ -107,7 +112,7 @@ pub(crate) fn contrast(field: &Field) -> Normalization {
         values.extend_from_within(..);
         values[CONTRAST_SAMPLES..].iter_mut().for_each(|value| *value = -*value);
     }
-    spread(values)
+    spread(values, TAIL)
 }
 
 /// The same for the only output of a graph.
@@ -127,9 +132,10 @@ fn sampled(value: impl Fn([f64; 4]) -> f64 + Sync + Send) -> Vec<f64> {
     points.into_par_iter().map(value).collect()
 }
 
-fn spread(mut values: Vec<f64>) -> Normalization {
+/// Leaves out one value in `one_in` at each end.
+fn spread(mut values: Vec<f64>, one_in: usize) -> Normalization {
     values.sort_unstable_by(f64::total_cmp);
-    let tail = values.len() / 2000;
+    let tail = values.len() / one_in;
     Normalization::stretch(values[tail], values[values.len() - 1 - tail])
 }
 

@@ -173,6 +173,8 @@ fn beside_a_formula_the_stretch_and_the_shape_act_on_its_result() {
             "{shape}"
         );
     }
+    let sparse = bake("size=256 cells=32 formula=step(0.45,noise) normalize=contrast");
+    assert!(sparse.contains(&1.0) && sparse.iter().any(|&value| value < 1.0));
     let stretched =
         bake("size=256 cells=24 formula=7+noise*hills hills.cells=31 normalize=contrast");
     let outside = stretched.iter().filter(|value| value.abs() > 1.0).count();

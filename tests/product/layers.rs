@@ -111,6 +111,28 @@ fn a_setting_of_a_noise_that_no_formula_uses_is_warned_of() {
 }
 
 #[test]
+fn whatever_else_reaches_nothing_is_warned_of() {
+    let told = |settings: &str| {
+        recipe(settings).warnings().iter().map(Warning::to_string).collect::<String>()
+    };
+    assert!(told("formula=x r.formula=y g.formula=noise").contains("--formula has no effect"));
+    assert!(told("g.formula=x g.cells=9").contains("--cells has no effect"));
+    assert!(told("formula=x r.invert=false g.seed=1").contains("all channels are the same"));
+    assert_eq!(
+        Recipe::from_toml("version = 1\n[layer.hills]").unwrap().warnings(),
+        [Warning::LayersUnused]
+    );
+}
+
+#[test]
+fn a_layer_without_an_axis_for_time_is_still_and_can_be_scrolled() {
+    let scrolled = recipe("size=8 tile=xy frames=8 loop=true formula=warp(wall,0,t) wall.dims=2");
+    let frames = CPU.bake(&scrolled).unwrap();
+    assert!(frames[8..64].iter().zip(&frames[64..]).all(|(a, b)| (a - b).abs() < 1e-5));
+    assert_eq!(scrolled.warnings(), []);
+}
+
+#[test]
 fn a_warning_about_a_layer_names_it() {
     let explained = |formula: &str| {
         let recipe = recipe(&format!("size=64 octaves=1 formula={formula} grit.octaves=9"));
@@ -119,6 +141,7 @@ fn a_warning_about_a_layer_names_it() {
     assert!(
         explained("dx(warp(grit,y,0))").starts_with("in the layer grit, octaves that are finer")
     );
+    assert!(explained("dx(grit)").contains("use --set grit.octaves=5, or a larger --size"));
     assert_eq!(explained("dx(noise)+grit"), "");
 }
 

@@ -21,6 +21,10 @@ fn a_mistake_has_a_caret_under_its_place_and_names_the_fix() {
         ("2x", "^^", "write 2 * x"),
         ("2 x", "  ^", "an operator is missing"),
         ("x ** 2", "   ^", "x^2"),
+        ("0.5f * x", "   ^", "remove the f"),
+        ("h = x", "  ^", "make it a layer"),
+        ("simplex", "^^^^^^^", "--set simplex.noise=simplex"),
+        ("ddx(x)", "^^^", "write dx(f)"),
         ("x % 2", "  ^", "mod("),
         ("x < 2", "  ^", "step("),
         ("x +", "   ^", "add a number or a name"),
@@ -82,6 +86,9 @@ fn a_faulty_layer_is_refused_even_if_it_is_unused() {
         ("[layer.a]\nsize = 3", "line 3: size: all layers share"),
         ("[layer.a]\njitter = 0.5", "line 3: jitter: it has no effect"),
         ("[layer.a]\n[layer.A]", "line 3: this key is given twice"),
+        ("[layer]\na = 1\nformula = 'a'", "line 4: under [layer], this would be a layer"),
+        ("formula = \"x +\ny\"", "line 2: formula: it has no closing quote"),
+        ("[layer.a]\npreset = 'fire'", "belongs at the top"),
         ("[layer.x]", "line 2: 'x' cannot name a layer"),
         ("[layer.1e5]", "as a number"),
         ("[layer.sea-level]", "letters, digits and _"),
@@ -91,6 +98,10 @@ fn a_faulty_layer_is_refused_even_if_it_is_unused() {
     }
     for (settings, words) in [
         ("formula=a a.cells=3 a.formula=x", "a noise or a formula"),
+        (
+            "formula=a a.jitter=0.5",
+            "--set a.jitter: it has no effect without --set a.noise=cellular",
+        ),
         ("formula=a a.frames=3", "all layers share"),
         ("map=normal relief=1 strength=1", "give one"),
         ("map=normal slopes=analytic formula=dx(noise)", "use texel"),

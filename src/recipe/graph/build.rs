@@ -1,5 +1,6 @@
 //! Joins formulas, layers and noises into a graph, and folds what is constant.
 
+use super::facts::Facts;
 use super::layers::{Expression, Layer, Layers, Source};
 use super::{Graph, Node, NodeId, Stretch};
 use crate::error::{Error, Result, require};
@@ -9,17 +10,6 @@ use crate::recipe::formula::function::{Callee, Function};
 use crate::recipe::parse::formula::Meaning;
 use crate::recipe::parse::places::Table;
 use crate::recipe::{Field, Shape, Slopes, Window, limits};
-
-/// What holds of a node, because it holds of the node itself or of one that it reads.
-#[derive(Clone, Copy, Default)]
-struct Facts {
-    varies_in_space: bool,
-    /// It jumps from one place to the next, which analytic derivatives do not see.
-    has_steps: bool,
-    has_derivatives: bool,
-    /// The most warps that lie inside each other in it.
-    warp_depth: usize,
-}
 
 /// A mistake in a call: the argument at fault, unless it is the call as a whole, and the message.
 type Mistake = (Option<usize>, String);
@@ -324,38 +314,7 @@ impl<'a> Builder<'a> {
     fn add(&mut self, node: Node) -> NodeId {
         let id = NodeId(self.graph.nodes.len());
         self.graph.nodes.push(node);
-        let mut facts = Facts::default();
-        let mut include = |other: Facts| {
-            facts.varies_in_space |= other.varies_in_space;
-            facts.has_steps |= other.has_steps;
-            facts.has_derivatives |= other.has_derivatives;
-            facts.warp_depth = facts.warp_depth.max(other.warp_depth);
-        };
-        self.graph.inputs(id).iter().for_each(|input| include(self.facts[input.0]));
-        match self.graph.node(id) {
-            Node::Number(_) | Node::Stretch(_) => {}
-            Node::Coordinate(axis) => facts.varies_in_space = *axis < self.window.axes_of_space(),
-            Node::Noise(field) => {
-                (facts.varies_in_space, facts.has_steps) =
-                    (true, self.graph.fields[*field].is_stepped());
-            }
-            Node::Call(function, arguments) => {
-                facts.has_steps |= facts.varies_in_space && self.jumps(*function, arguments);
-            }
-            Node::Derivative { .. } => facts.has_derivatives = true,
-            Node::Warp { source, .. } => {
-                let inner = self.facts[source.0];
-                include(Facts { warp_depth: inner.warp_depth + 1, ..inner });
-            }
-        }
-        self.facts.push(facts);
+        self.facts.push(Facts::of(&self.graph, id, &self.facts, self.window));
         id
-    }
-
-    fn jumps(&self, function: Function, arguments: &[NodeId]) -> bool {
-        let number = |index: usize| arguments.get(index).and_then(|&id| self.graph.number(id));
-        matches!(function, Function::Floor | Function::Fract | Function::Mod | Function::Step)
-            || function == Function::Terrace && number(2).is_some_and(|sharpness| sharpness >= 1.0)
-            || function == Function::Smoothstep && number(0).is_some() && number(0) == number(1)
     }
 }

@@ -66,7 +66,23 @@ impl Source {
                 if expression.stretch.is_some() { Normalize::Amplitude } else { field.normalize };
             (field.shape, field.invert) = (Shape::None, false);
         }
-        Ok(Self { field, expression })
+        // Under a formula, a noise may be still.
+        let moves = window.time.is_none() || field.dims >= window.axes() || expression.is_some();
+        let reason =
+            format!("--frames needs a time axis; use --dims {} or leave it out", window.axes());
+        require(moves, "dims", reason).map(|()| Self { field, expression })
+    }
+
+    pub(crate) fn reads_own_noise(&self) -> bool {
+        let reads = |expression: &Expression| {
+            expression.terms.iter().any(|term| term.meaning == Meaning::OwnNoise)
+        };
+        self.expression.as_ref().is_none_or(reads)
+    }
+
+    pub(crate) fn gives_the_same_as(&self, other: &Self) -> bool {
+        self.expression == other.expression
+            && (self.field == other.field || !self.reads_own_noise())
     }
 }
 
@@ -176,7 +192,7 @@ pub(crate) fn check_name(name: &str) -> Result<(), String> {
 fn formula_layer(formula: &Formula, own: &Settings, names: &[&str]) -> Result<Layer> {
     if let Some(key) = Key::all().iter().find(|key| key.is_of_noise() && (key.is_set)(own)) {
         let reason = "a layer is a noise or a formula, and this one has both; \
-                      move the noise into a layer of its own, and name that in the formula";
+                      give each a layer of its own, or move the formula above the first [table]";
         return Err(Error::invalid(key.name(), reason));
     }
     let reason = "a formula has no known bound; use contrast or minmax";

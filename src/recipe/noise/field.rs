@@ -99,7 +99,7 @@ impl Field {
             shape: *settings.shape.get_or_insert_default(),
             invert: *settings.invert.get_or_insert(false),
         };
-        field.check_dimensions(window)?;
+        field.check_dimensions()?;
         field.check_octaves()?;
         Ok(field)
     }
@@ -142,12 +142,9 @@ impl Field {
         }
     }
 
-    fn check_dimensions(&self, window: &Window) -> Result<()> {
+    fn check_dimensions(&self) -> Result<()> {
         let dims = self.dims;
         self.basis.check(dims, self.is_tiled())?;
-        let reason =
-            format!("--frames needs a time axis; use --dims {} or leave it out", window.axes());
-        require(window.time.is_none() || dims >= window.axes(), "dims", reason)?;
         match (dims..4).find(|&axis| self.axes[axis].offset != 0.0) {
             Some(axis) => Err(Error::invalid(
                 "offset",

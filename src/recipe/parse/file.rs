@@ -122,14 +122,16 @@ fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Optio
     let text = decode(bytes, limits::TEXT_BYTES)?;
     let table = DeTable::parse(&text).map_err(|error| {
         let line = line_of(&text, error.span().map_or(0, |span| span.start));
-        Error::at_line(
-            line,
-            format!("this is not a TOML recipe: {}", error.message().replace('\n', "; ")),
-        )
+        let is_open = |line: &str| line.starts_with("formula") && line.matches('"').count() == 1;
+        match text.lines().take(line).position(is_open) {
+            Some(open) => Error::at_line(open + 1, "formula: it has no closing quote; between \"\"\" and \"\"\", it may have several lines"),
+            None => Error::at_line(line, format!("this is not a TOML recipe: {}", error.message().replace('\n', "; "))),
+        }
     })?;
     let line_ends = text.match_indices('\n').map(|(end, _)| end).collect();
     let builder =
-        Reader { text: &text, line_ends, load_file, places: Vec::new() }.recipe(table.get_ref())?;
+        Reader { text: &text, line_ends, load_file, places: Vec::new(), short_layers: Vec::new() }
+            .recipe(table.get_ref())?;
     Ok((builder, table.get_ref().get("file").map(|file| Notes::of(file.get_ref()))))
 }
 
@@ -138,6 +140,8 @@ struct Reader<'a> {
     line_ends: Vec<usize>,
     load_file: FileLoader<'a>,
     places: Vec<Place>,
+    /// The names and lines of the layers that are written as `name = "formula"`.
+    short_layers: Vec<(String, usize)>,
 }
 
 impl Reader<'_> {
@@ -167,6 +171,20 @@ impl Reader<'_> {
                 "layer" => self.layers(entry, &mut builder.layers)?,
                 "channel" => self.channels(entry, &mut builder.channels)?,
                 _ => self.setting(entry, &mut builder.own, &Table::Top)?,
+            }
+        }
+        // A setting that has slipped below `[layer]` would pass for a layer that nothing uses.
+        let parts = builder.layers.values().chain(builder.channels.iter().flatten());
+        let formulas =
+            Vec::from_iter(parts.chain([&builder.own]).filter_map(|part| part.formula.as_ref()));
+        for (name, line) in &self.short_layers {
+            if Key::find(name).is_ok() && !formulas.iter().any(|formula| formula.mentions(name)) {
+                return Err(Error::at_line(
+                    *line,
+                    format!(
+                        "under [layer], this would be a layer named '{name}'; move it above the first [table]"
+                    ),
+                ));
             }
         }
         if find("version").is_none() {
@@ -211,6 +229,7 @@ impl Reader<'_> {
                 // `name = "..."` is short for a layer with nothing but that formula.
                 None => {
                     self.note(&entry, &table, Some("formula"));
+                    self.short_layers.push((name.clone(), self.line(&entry)));
                     let formula = self.value(&entry, Formula::read)?;
                     Settings { formula: Some(formula), ..Settings::default() }
                 }
@@ -278,7 +297,8 @@ impl Reader<'_> {
         entries.sort_by_key(|(name, _)| name.span().start);
         let mut seen = std::collections::HashSet::<String>::new();
         match entries.iter().find(|entry| !seen.insert(name_of(entry))) {
-            Some(entry) => Err(self.fault(entry, "this key is given twice; keep one")),
+            Some(entry) => Err(self
+                .fault(entry, "this key is given twice, as letter case does not count; keep one")),
             None => Ok(entries),
         }
     }

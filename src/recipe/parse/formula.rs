@@ -188,6 +188,11 @@ impl<'a> Parser<'a> {
             let number = word.parse::<f64>().ok().filter(|number| *number <= limits::VALUE);
             let reason = "this number is beyond the limit of 1e30; use a smaller one";
             Meaning::Number(number.ok_or_else(|| self.formula.mistake(&span, reason))?)
+        } else if matches!(self.peek(), "=" | ".")
+            || self.peek().starts_with(|next: char| next.is_alphabetic() && !next.is_ascii())
+        {
+            // What follows explains more than that this name is unknown would.
+            return Err(self.no_operator());
         } else if self.peek() == "(" {
             self.call(&span)?
         } else {
@@ -243,6 +248,12 @@ impl<'a> Parser<'a> {
     }
 
     fn no_operator(&self) -> Error {
+        if self.peek() == "f"
+            && self.last.end == self.token.start
+            && self.text(&self.last).contains('.')
+        {
+            return self.mistake("a number needs no suffix; remove the f");
+        }
         self.mistake(hints::foreign_sign(self.peek()).unwrap_or_else(|| {
             format!("an operator is missing before {}; add one, such as *", quoted(self.peek()))
         }))

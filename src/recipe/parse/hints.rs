@@ -7,7 +7,11 @@ use crate::recipe::formula::function::{CALLEES, counts_in, name_in};
 use crate::recipe::formula::is_in_name;
 
 /// Functions and constants of other languages, and what to write for them.
-const FOREIGN: [(&[&str], &str); 16] = [
+const FOREIGN: [(&[&str], &str); 20] = [
+    (&["ddx", "dfdx"], "dx(f)"),
+    (&["ddy", "dfdy"], "dy(f)"),
+    (&["vec2", "vec3", "float2", "float3"], "the numbers one by one, as in length(x, y)"),
+    (&["e"], "exp(1)"),
     (&["lerp", "blend"], "mix(a, b, weight)"),
     (&["saturate", "clamp01"], "clamp(v, 0, 1)"),
     (&["frac"], "fract(v)"),
@@ -49,6 +53,12 @@ pub(super) fn unknown_name(word: &str, layers: &[&str]) -> String {
     let (number, rest) = word.split_at(number_length(word));
     let is_product = number.len() < 20 && names().any(|name| name.eq_ignore_ascii_case(rest));
     let advice = foreign(word).or(is_product.then(|| format!("write {number} * {rest}")));
+    let kind = word
+        .parse::<Noise>()
+        .ok()
+        .or(word.eq_ignore_ascii_case("worley").then_some(Noise::Cellular));
+    let advice =
+        advice.or(kind.map(|kind| format!("add that layer with --set {word}.noise={kind}")));
     let advice = advice.unwrap_or_else(|| {
         let (near, new) = (nearest(word, names()).unwrap_or_default(), &word[..word.len().min(40)]);
         format!("the nearest is '{near}', and [layer.{new}] or --set {new}.cells=4 would add it")
@@ -106,7 +116,9 @@ pub(super) fn foreign_sign(token: &str) -> Option<String> {
         }
         "%" => "write mod(v, period)",
         "<" | ">" | "?" | "!" => "to compare, write step(edge, v), which is 1 from the edge on",
-        "=" | ";" => "to name a part of a formula, make it a layer",
+        ";" => "a formula is a single expression, so remove it",
+        "." => "write a function or a layer by its name alone",
+        "=" => "to name a part of a formula, make it a layer",
         "," => "it parts a function's arguments, and a decimal point is written as in 0.5",
         "\u{d7}" | "\u{b7}" => "write *",
         "\u{3c0}" => "write pi",

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use crate::error::Error;
-use crate::recipe::Channel;
+use crate::recipe::{Channel, Key};
 
 /// A table of a recipe file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,7 +19,12 @@ impl Table {
     /// Names this table in an error about one of its settings.
     pub(crate) fn blame(&self, mut error: Error) -> Error {
         match &mut error {
-            Error::Invalid { table, .. } => *table = self.header(),
+            Error::Invalid { table, setting, reason, .. } => {
+                *table = self.header();
+                if let (Self::Layer(name), false) = (self, *setting == "formula") {
+                    *reason = Key::as_flags_of(name, reason);
+                }
+            }
             Error::Unreadable { reason, .. } if *self != Self::Top => {
                 *reason += &format!(" (in {self})")
             }
@@ -31,7 +36,9 @@ impl Table {
     /// Why this table cannot have a setting of the whole recipe.
     pub(crate) fn shared_setting(&self) -> String {
         let parts = if let Self::Layer(_) = self { "layers" } else { "channels" };
-        format!("all {parts} share this setting; move it to the top of the recipe")
+        format!(
+            "all {parts} share this setting; move it to the top of the recipe, or use its own flag"
+        )
     }
 
     fn header(&self) -> Option<String> {

@@ -87,11 +87,35 @@ impl Key {
         synonyms::advice(word)
     }
 
+    /// Advice that names flags, for a layer: `--octaves 5` becomes `--set peaks.octaves=5`.
+    pub(crate) fn as_flags_of(layer: &str, advice: &str) -> String {
+        let mut pieces = advice.split("--");
+        let start = pieces.next().unwrap_or_default().to_owned();
+        pieces.fold(start, |text, piece| {
+            let (name, rest) = piece.split_at(piece.find([' ', ',', ';']).unwrap_or(piece.len()));
+            let Some(key) = KEYS.iter().find(|key| key.name == name && key.scope != Scope::Recipe)
+            else {
+                return format!("{text}--{piece}");
+            };
+            let value = rest.strip_prefix(' ').filter(|value| {
+                value.starts_with(|first: char| first.is_ascii_digit())
+                    || key.choices.iter().any(|choice| value.starts_with(choice))
+            });
+            format!(
+                "{text}--set {layer}.{name}{}",
+                value.map_or(rest.to_owned(), |value| format!("={value}"))
+            )
+        })
+    }
+
     /// Finds a key in either letter case, with `_` for `-`, or names the nearest one.
     pub(crate) fn find(name: &str) -> Result<&'static Self, String> {
         let wanted = name.trim().to_ascii_lowercase().replace('_', "-");
         KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {
             let tables = ["version", "preset", "channel", "layer"];
+            if tables.contains(&wanted.as_str()) {
+                return format!("'{wanted}' is no setting; it belongs at the top of a recipe file");
+            }
             let nearest =
                 nearest(&wanted, KEYS.iter().map(Self::name).chain(tables)).unwrap_or_default();
             let advice = synonyms::advice(name).unwrap_or(format!("the nearest is '{nearest}'"));

@@ -1,0 +1,60 @@
+//! Finds what was given and reaches nothing that is baked.
+
+use crate::recipe::graph::layers::Source;
+use crate::recipe::{Field, Key, Recipe, Scope, Settings, Warning};
+
+impl Recipe {
+    pub(super) fn idle_settings(&self) -> Vec<Warning> {
+        let given = &self.given;
+        let packed = given.packed(&given.top, &self.window).unwrap_or_default();
+        let mut warnings: Vec<Warning> =
+            Key::all().iter().filter_map(|key| self.idle_at_top(key, &packed)).collect();
+        let unused =
+            given.channels.iter().zip(&packed).filter(|(_, source)| !source.reads_own_noise());
+        for own in unused.filter_map(|(own, _)| own.as_ref()) {
+            let keys = Key::all().iter().filter(|key| key.is_of_noise() && (key.is_set)(own));
+            for warning in keys.map(|key| Warning::NoiseUnused { setting: key.name() }) {
+                warnings.extend((!warnings.contains(&warning)).then_some(warning));
+            }
+        }
+        let has_no_formula = given.top.formula.is_none() && !self.graph.has_formulas;
+        warnings
+            .extend((has_no_formula && !given.layers.is_empty()).then_some(Warning::LayersUnused));
+        let all_same =
+            packed.len() > 1 && packed.iter().all(|source| source.gives_the_same_as(&packed[0]));
+        warnings.extend(all_same.then_some(Warning::SameChannels));
+        warnings
+    }
+
+    fn idle_at_top(&self, key: &Key, packed: &[Source]) -> Option<Warning> {
+        let (given, graph, setting) = (&self.given, &self.graph, key.name());
+        if key.scope == Scope::Recipe
+            || !(key.is_set)(&given.top)
+            || packed.is_empty() && graph.reads_own_noise
+        {
+            return None;
+        }
+        let mut without = given.clone();
+        (key.clear)(&mut without.top);
+        let alone = |top: &Settings| Field::resolve(&mut top.clone(), &self.window).ok();
+        let (own, other) = (alone(&given.top)?, alone(&without.top)?);
+        if own == other && without.top.formula == given.top.formula {
+            return None;
+        }
+        if key.is_of_noise() && !graph.reads_own_noise {
+            // The seed moves all layers, and the cells are the unit of a map's derivatives.
+            let scales = |field: &Field| field.axes.map(|axis| axis.scale);
+            let has_effect = self.mapping.factors().is_some() && scales(&own) != scales(&other)
+                || own.seed != other.seed && !graph.fields.is_empty();
+            return (!has_effect).then_some(Warning::NoiseUnused { setting });
+        }
+        let is_same = |other: Recipe| {
+            let other = other.graph;
+            other.fields == graph.fields
+                && other.nodes == graph.nodes
+                && other.stretches == graph.stretches
+        };
+        (!packed.is_empty() && without.resolve().is_ok_and(is_same))
+            .then_some(Warning::Overridden { setting })
+    }
+}

@@ -1,0 +1,57 @@
+//! What is known of a node from those that it reads. It decides how derivatives are taken.
+
+use super::{Graph, Node, NodeId};
+use crate::recipe::{Function, Window};
+
+/// Each holds of a node if it holds of the node itself or of one that it reads.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Facts {
+    pub(super) varies_in_space: bool,
+    /// It jumps from one place to the next, which analytic derivatives do not see.
+    pub(super) has_steps: bool,
+    pub(super) has_derivatives: bool,
+    /// The most warps that lie inside each other in it.
+    pub(super) warp_depth: usize,
+}
+
+impl Facts {
+    /// `earlier` holds those of all nodes before it.
+    pub(super) fn of(graph: &Graph, id: NodeId, earlier: &[Self], window: &Window) -> Self {
+        let read =
+            graph.inputs(id).iter().map(|input| earlier[input.0]).fold(Self::default(), Self::or);
+        match *graph.node(id) {
+            Node::Number(_) | Node::Stretch(_) => read,
+            Node::Coordinate(axis) => {
+                Self { varies_in_space: axis < window.axes_of_space(), ..read }
+            }
+            Node::Noise(field) => {
+                Self { varies_in_space: true, has_steps: graph.fields[field].is_stepped(), ..read }
+            }
+            Node::Call(function, ref arguments) => Self {
+                has_steps: read.has_steps
+                    || read.varies_in_space && jumps(graph, function, arguments),
+                ..read
+            },
+            Node::Derivative { .. } => Self { has_derivatives: true, ..read },
+            Node::Warp { source, .. } => {
+                read.or(Self { warp_depth: earlier[source.0].warp_depth + 1, ..earlier[source.0] })
+            }
+        }
+    }
+
+    fn or(self, other: Self) -> Self {
+        Self {
+            varies_in_space: self.varies_in_space || other.varies_in_space,
+            has_steps: self.has_steps || other.has_steps,
+            has_derivatives: self.has_derivatives || other.has_derivatives,
+            warp_depth: self.warp_depth.max(other.warp_depth),
+        }
+    }
+}
+
+fn jumps(graph: &Graph, function: Function, arguments: &[NodeId]) -> bool {
+    let number = |index: usize| arguments.get(index).and_then(|&id| graph.number(id));
+    matches!(function, Function::Floor | Function::Fract | Function::Mod | Function::Step)
+        || function == Function::Terrace && number(2).is_some_and(|sharpness| sharpness >= 1.0)
+        || function == Function::Smoothstep && number(0).is_some() && number(0) == number(1)
+}

@@ -1,4 +1,4 @@
-// The kernel that runs a formula's operations between its noises. One invocation has one texel.
+// The kernel that runs a formula's operations between its noises. One invocation has ROWS texels of a column.
 //
 // The host writes `operations`, which reads and writes through the functions here.
 
@@ -39,16 +39,17 @@ fn coordinate(number: u32, along: u32) -> f32 {
     return coordinates[number * stage.coordinate_stride + along];
 }
 
-// A workgroup lies in one row, so its own id tells a driver that y and z are the same throughout.
+// A workgroup is one row high, so its own id tells a driver that y and z are the same throughout.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
     stage = stage_uniform;
-    let texel = vec3(id.x, group.yz);
-    if texel.x >= stage.size.x {
+    let top = vec3(id.x, group.y * ROWS, group.z);
+    if top.x >= stage.size.x {
         return;
     }
-    operations(texel);
-    if all(texel + 1u >= stage.size) {
+    let end = min(top.y + ROWS, stage.size.y);
+    operations(top, end);
+    if all(vec3(top.x + 1u, end, top.z + 1u) >= stage.size) {
         status.serial = stage.serial;
     }
 }

@@ -1,17 +1,14 @@
 //! The work of one thread: a band of the grid, or a batch of points.
 
-use std::ops::Range;
-use std::sync::OnceLock;
-
 use fearless_simd::Simd;
 
-use super::field::SharedField;
+use super::field::{Evaluator, SharedField};
 use super::simd::level::prefetch;
-use super::simd::run::{RUN, Run};
-use super::site::{CoordRun, Row, Site};
+use super::simd::run::{DualRun, RUN};
+use super::site::{Columns, Row, Sites};
 use super::store::Store;
-use super::tape::{Machine, Program, Sites};
-use crate::plan::{AxisMap, Coord, Coordinate, Plan, Region};
+use super::tape::{BLOCK, Machine, Program};
+use crate::plan::{AxisMap, Coord, Plan, Region};
 
 /// How far below the row that is being written its successors are fetched.
 const PREFETCH_ROWS: usize = 6;
@@ -19,55 +16,21 @@ const PREFETCH_ROWS: usize = 6;
 /// What all threads share of a plan.
 pub(super) struct Shared<'a> {
     plan: &'a Plan,
-    program: Program,
+    /// The leaf and the part that each output is, if the tape is only bare noises.
+    bare_outputs: Vec<(usize, usize)>,
+    /// `None` in that case.
+    program: Option<Program>,
     fields: Vec<SharedField>,
 }
 
 impl<'a> Shared<'a> {
     pub(super) fn new(plan: &'a Plan) -> Self {
+        let bare_outputs = plan.tape.bare_outputs();
         Self {
             plan,
-            program: Program::new(&plan.tape),
+            program: bare_outputs.is_none().then(|| Program::new(&plan.tape)),
+            bare_outputs: bare_outputs.unwrap_or_default(),
             fields: plan.fields.iter().map(SharedField::new).collect(),
-        }
-    }
-}
-
-/// Positions along x.
-#[derive(Default)]
-pub(super) struct Columns {
-    pub(super) range: Range<u32>,
-    /// By leaf, then by run and octave.
-    coords: Vec<Vec<CoordRun>>,
-    /// By coordinate of the tape, then by run. Those along other axes have none.
-    coordinates: Vec<Vec<Run<f32>>>,
-    /// The rows of the first band, by leaf. The other slices of a small volume have the same.
-    rows: OnceLock<(Range<u32>, Vec<Vec<Row>>)>,
-}
-
-impl Columns {
-    pub(super) fn new(plan: &Plan, region: &Region) -> Self {
-        let runs = || region.strips(RUN as u32).map(|run| run.0[0].clone());
-        let of_leaf = |octaves: &Vec<[AxisMap; 4]>| {
-            runs()
-                .flat_map(|run| {
-                    octaves.iter().map(move |maps| Plan::columns(maps, run.clone()).collect())
-                })
-                .collect()
-        };
-        let of_coordinate = |&coordinate: &Coordinate| {
-            let values = |run: Range<u32>| {
-                Run(std::array::from_fn(|texel| {
-                    plan.coordinate_of_texel(coordinate, run.start + texel as u32)
-                }))
-            };
-            runs().filter(|_| coordinate.axis == 0).map(values).collect()
-        };
-        Self {
-            range: region.0[0].clone(),
-            coords: plan.maps.iter().map(of_leaf).collect(),
-            coordinates: plan.tape.coordinates.iter().map(of_coordinate).collect(),
-            rows: OnceLock::new(),
         }
     }
 }
@@ -79,87 +42,39 @@ pub(super) enum Task<'a> {
     Points(&'a [[f64; 4]]),
 }
 
-/// One run, on its way down the rows of a band or through a list of points.
-enum Cursor<'a> {
-    Grid {
-        plan: &'a Plan,
-        columns: &'a Columns,
-        /// By leaf, then by any row and by octave.
-        rows: &'a [Vec<Row>],
-        zw: &'a [Vec<[Coord; 2]>],
-        /// The run's number along x, its row in the band, and the texel at the top of the band.
-        run: usize,
-        row: usize,
-        top: [u32; 4],
-    },
-    Points {
-        plan: &'a Plan,
-        points: &'a [[f64; 4]],
-        /// Those of the leaf that was asked for last, by octave.
-        coords: &'a mut Vec<[CoordRun; 4]>,
-    },
-}
-
-impl Sites for Cursor<'_> {
-    #[inline(always)]
-    fn of_leaf(&mut self, leaf: usize, follows_on: bool) -> Site<'_> {
-        match self {
-            Self::Grid { columns, rows, zw, run, row, .. } => Site::Row {
-                columns: &columns.coords[leaf][*run * zw[leaf].len()..],
-                rows: &rows[leaf][*row * zw[leaf].len()..],
-                zw: &zw[leaf],
-                follows_on,
-            },
-            Self::Points { plan, points, coords } => {
-                split(plan, leaf, points, coords);
-                Site::Points(coords)
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn coordinate(&self, number: usize, coordinate: Coordinate, values: &mut Run<f32>) {
-        let axis = coordinate.axis;
-        match self {
-            Self::Grid { columns, run, .. } if axis == 0 => {
-                *values = columns.coordinates[number][*run]
-            }
-            Self::Grid { plan, row, top, .. } => values.fill(plan.coordinate_of_texel(
-                coordinate,
-                top[axis] + if axis == 1 { *row as u32 } else { 0 },
-            )),
-            Self::Points { plan, points, .. } => {
-                for (value, point) in values.iter_mut().zip(*points) {
-                    *value = plan.coordinate(coordinate, point[axis]);
-                }
-            }
-        }
-    }
-}
-
-/// Splits points into their positions in each octave of a leaf.
-fn split(plan: &Plan, leaf: usize, points: &[[f64; 4]], coords: &mut Vec<[CoordRun; 4]>) {
-    let used = |axis: usize| if axis < plan.field_of(leaf).field.dims { points } else { &[] };
-    coords.clear();
-    coords.extend(plan.maps[leaf].iter().map(|maps| {
-        std::array::from_fn(|axis| {
-            used(axis).iter().map(|point| maps[axis].at_point(point[axis])).collect()
-        })
-    }));
-}
-
 struct Worker<'a, S> {
     simd: S,
     plan: &'a Plan,
-    machine: Machine<'a, S>,
+    /// By leaf.
+    evaluators: Vec<Evaluator<'a, S>>,
+    /// By leaf for bare noises. A machine needs only one.
+    noises: Vec<DualRun>,
+    bare_outputs: &'a [(usize, usize)],
+    machine: Option<Machine<'a>>,
     store: Store<'a>,
 }
 
 /// Fills `bytes` with the task's texels, and returns how many were clamped.
 pub(super) fn run<S: Simd>(simd: S, shared: &Shared<'_>, task: Task<'_>, bytes: &mut [u8]) -> u64 {
     let plan = shared.plan;
-    let machine = Machine::new(simd, plan, &shared.program, &shared.fields);
-    let mut worker = Worker { simd, plan, machine, store: Store::new(plan) };
+    let leaves = &plan.tape.leaves;
+    let evaluators = leaves.iter().map(|leaf| {
+        Evaluator::new(simd, &plan.fields[leaf.field], &shared.fields[leaf.field], leaf)
+    });
+    let rows = match task {
+        Task::Band(band, _) => BLOCK.min(band.len(1) as usize),
+        Task::Points(_) => 1,
+    };
+    let machine = shared.program.as_ref().map(|program| Machine::new(program, leaves.len(), rows));
+    let mut worker = Worker {
+        simd,
+        plan,
+        evaluators: evaluators.collect(),
+        noises: vec![DualRun::default(); if machine.is_some() { 1 } else { leaves.len() }],
+        bare_outputs: &shared.bare_outputs,
+        machine,
+        store: Store::new(plan),
+    };
     match task {
         Task::Band(band, columns) => worker.band(band, columns, bytes),
         Task::Points(points) => worker.points(points, bytes),
@@ -176,7 +91,7 @@ impl<S: Simd> Worker<'_, S> {
         let rows_of = |leaf: usize| {
             self.simd.vectorize(
                 #[inline(always)]
-                || self.machine.evaluators[leaf].rows(&plan.maps[leaf], indices.clone()),
+                || self.evaluators[leaf].rows(&plan.maps[leaf], indices.clone()),
             )
         };
         let own_rows = || (0..plan.maps.len()).map(rows_of).collect::<Vec<Vec<Row>>>();
@@ -190,9 +105,9 @@ impl<S: Simd> Worker<'_, S> {
             };
             let zw: Vec<Vec<[Coord; 2]>> = plan.maps.iter().map(of_leaf).collect();
             for (run, x) in (0..width).step_by(RUN).enumerate() {
-                let cursor = Cursor::Grid { plan, columns, rows, zw: &zw, run, row: 0, top };
+                let sites = Sites::Grid { plan, columns, rows, zw: &zw, run, first_row: 0, top };
                 self.runs(
-                    cursor,
+                    sites,
                     RUN.min(width - x),
                     &mut slice[x * texel_bytes..],
                     width * texel_bytes,
@@ -207,24 +122,49 @@ impl<S: Simd> Worker<'_, S> {
             points.chunks(RUN).zip(bytes.chunks_mut(RUN * plan.layout.texel_bytes()))
         {
             let pitch = bytes.len();
-            self.runs(Cursor::Points { plan, points, coords }, points.len(), bytes, pitch);
+            self.runs(Sites::Points { plan, points, coords }, points.len(), bytes, pitch);
         }
     }
 
     /// Evaluates a run into the start of each row of `bytes`, which are `pitch` apart.
-    fn runs(&mut self, mut cursor: Cursor<'_>, texels: usize, bytes: &mut [u8], pitch: usize) {
-        let run_bytes = texels * self.plan.layout.texel_bytes();
-        self.simd.vectorize(
+    fn runs(&mut self, mut sites: Sites<'_>, texels: usize, bytes: &mut [u8], pitch: usize) {
+        let Self { simd, plan, evaluators, noises, bare_outputs, machine, store } = self;
+        let (simd, run_bytes) = (*simd, texels * plan.layout.texel_bytes());
+        // One noise takes only tens of nanoseconds a run, so even the interpreter's few stores would show.
+        let Some(machine) = machine else {
+            return simd.vectorize(
+                #[inline(always)]
+                || {
+                    for (row, bytes) in bytes.chunks_mut(pitch).enumerate() {
+                        prefetch(simd.level(), &bytes[..run_bytes], PREFETCH_ROWS * pitch);
+                        for (leaf, (evaluator, noise)) in
+                            evaluators.iter_mut().zip(&mut *noises).enumerate()
+                        {
+                            evaluator.evaluate(&sites.of_leaf(leaf, row, true), texels, noise);
+                        }
+                        let output = |output: usize| {
+                            noises[bare_outputs[output].0].part(bare_outputs[output].1)
+                        };
+                        store.write(simd, output, &mut bytes[..run_bytes]);
+                    }
+                },
+            );
+        };
+        simd.vectorize(
             #[inline(always)]
             || {
-                for row_bytes in bytes.chunks_mut(pitch) {
-                    let bytes = &mut row_bytes[..run_bytes];
-                    prefetch(self.simd.level(), bytes, PREFETCH_ROWS * pitch);
-                    self.machine.run(&mut cursor, texels);
-                    self.store.write(self.simd, &self.machine.registers, bytes);
-                    if let Cursor::Grid { row, .. } = &mut cursor {
-                        *row += 1;
+                for block in bytes.chunks_mut(BLOCK * pitch) {
+                    let rows = block.len().div_ceil(pitch);
+                    machine.run(simd, evaluators, &mut noises[0], &mut sites, [texels, rows]);
+                    for (row, bytes) in block.chunks_mut(pitch).enumerate() {
+                        prefetch(simd.level(), &bytes[..run_bytes], BLOCK * pitch);
+                        store.write(
+                            simd,
+                            |output| machine.output(output, row),
+                            &mut bytes[..run_bytes],
+                        );
                     }
+                    sites.skip_rows(rows);
                 }
             },
         );

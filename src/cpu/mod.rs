@@ -18,12 +18,13 @@ mod store;
 mod tape;
 mod walk;
 
-use band::{Columns, Shared, Task};
+use band::{Shared, Task};
 use fearless_simd::Level;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 pub use simd::level::SimdLevel;
 use simd::level::with_simd;
+use site::Columns;
 
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};

@@ -1,10 +1,13 @@
 //! Where the texels of a run lie, in each octave of a field.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use fearless_simd::Simd;
 
 use super::simd::lanes::{Floats, Ints, Lanes, splat};
-use super::simd::run::Run;
-use crate::plan::Coord;
+use super::simd::run::{RUN, Run};
+use crate::plan::{AxisMap, Coord, Coordinate, Plan, Region};
 
 /// The positions of a run along one axis.
 #[derive(Clone, Copy, Default)]
@@ -65,6 +68,121 @@ pub(super) enum Site<'a> {
         follows_on: bool,
     },
     Points(&'a [[CoordRun; 4]]),
+}
+
+/// Positions along x.
+#[derive(Default)]
+pub(super) struct Columns {
+    pub(super) range: Range<u32>,
+    /// By leaf, then by run and octave.
+    coords: Vec<Vec<CoordRun>>,
+    /// By coordinate of the tape, then by run. Those along other axes have none.
+    coordinates: Vec<Vec<Run<f32>>>,
+    /// The rows of the first band, by leaf. The other slices of a small volume have the same.
+    pub(super) rows: OnceLock<(Range<u32>, Vec<Vec<Row>>)>,
+}
+
+impl Columns {
+    pub(super) fn new(plan: &Plan, region: &Region) -> Self {
+        let runs = || region.strips(RUN as u32).map(|run| run.0[0].clone());
+        let of_leaf = |octaves: &Vec<[AxisMap; 4]>| {
+            runs()
+                .flat_map(|run| {
+                    octaves.iter().map(move |maps| Plan::columns(maps, run.clone()).collect())
+                })
+                .collect()
+        };
+        let of_coordinate = |&coordinate: &Coordinate| {
+            let values = |run: Range<u32>| {
+                Run(std::array::from_fn(|texel| {
+                    plan.coordinate_of_texel(coordinate, run.start + texel as u32)
+                }))
+            };
+            runs().filter(|_| coordinate.axis == 0).map(values).collect()
+        };
+        Self {
+            range: region.0[0].clone(),
+            coords: plan.maps.iter().map(of_leaf).collect(),
+            coordinates: plan.tape.coordinates.iter().map(of_coordinate).collect(),
+            rows: OnceLock::new(),
+        }
+    }
+}
+
+/// Where a run of columns lies from some row of a band on, or a run of points, for every leaf.
+pub(super) enum Sites<'a> {
+    Grid {
+        plan: &'a Plan,
+        columns: &'a Columns,
+        /// By leaf, then by any row and by octave.
+        rows: &'a [Vec<Row>],
+        zw: &'a [Vec<[Coord; 2]>],
+        /// The run's number along x, its first row in the band, and the texel at the top of the band.
+        run: usize,
+        first_row: usize,
+        top: [u32; 4],
+    },
+    Points {
+        plan: &'a Plan,
+        points: &'a [[f64; 4]],
+        /// Those of the leaf that was asked for last, by octave.
+        coords: &'a mut Vec<[CoordRun; 4]>,
+    },
+}
+
+impl Sites<'_> {
+    #[inline(always)]
+    pub(super) fn skip_rows(&mut self, rows: usize) {
+        if let Self::Grid { first_row, .. } = self {
+            *first_row += rows;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn of_leaf(&mut self, leaf: usize, row: usize, follows_on: bool) -> Site<'_> {
+        match self {
+            Self::Grid { columns, rows, zw, run, first_row, .. } => Site::Row {
+                columns: &columns.coords[leaf][*run * zw[leaf].len()..],
+                rows: &rows[leaf][(*first_row + row) * zw[leaf].len()..],
+                zw: &zw[leaf],
+                follows_on,
+            },
+            Self::Points { plan, points, coords } => {
+                split(plan, leaf, points, coords);
+                Site::Points(coords)
+            }
+        }
+    }
+
+    /// The values of the tape's coordinate `number` in a row.
+    #[inline(always)]
+    pub(super) fn coordinate(&self, number: usize, row: usize, values: &mut Run<f32>) {
+        let (Self::Grid { plan, .. } | Self::Points { plan, .. }) = self;
+        let coordinate = plan.tape.coordinates[number];
+        match (self, coordinate.axis) {
+            (Self::Grid { columns, run, .. }, 0) => *values = columns.coordinates[number][*run],
+            (Self::Grid { first_row, top, .. }, axis) => {
+                let index = top[axis] + if axis == 1 { (first_row + row) as u32 } else { 0 };
+                values.fill(plan.coordinate_of_texel(coordinate, index));
+            }
+            (Self::Points { points, .. }, axis) => {
+                for (value, point) in values.iter_mut().zip(*points) {
+                    *value = plan.coordinate(coordinate, point[axis]);
+                }
+            }
+        }
+    }
+}
+
+/// Splits points into their positions in each octave of a leaf.
+fn split(plan: &Plan, leaf: usize, points: &[[f64; 4]], coords: &mut Vec<[CoordRun; 4]>) {
+    let used = |axis: usize| if axis < plan.field_of(leaf).field.dims { points } else { &[] };
+    coords.clear();
+    coords.extend(plan.maps[leaf].iter().map(|maps| {
+        std::array::from_fn(|axis| {
+            used(axis).iter().map(|point| maps[axis].at_point(point[axis])).collect()
+        })
+    }));
 }
 
 /// Where the texels of a run lie along one axis.

@@ -6,7 +6,6 @@ use half::slice::HalfFloatSliceExt;
 
 use super::simd::lanes::{Floats, Ints, Lanes};
 use super::simd::run::{RUN, Run, vectors};
-use super::tape::Registers;
 use crate::plan::{Plan, Segment};
 use crate::recipe::{Bits, LARGEST, Mapping, STEEPEST};
 
@@ -36,13 +35,18 @@ impl<'a> Store<'a> {
 
     /// Writes as many texels as `bytes` has room for.
     #[inline(always)]
-    pub(super) fn write<S: Simd>(&mut self, simd: S, results: &Registers<'_>, bytes: &mut [u8]) {
+    pub(super) fn write<'r, S: Simd>(
+        &mut self,
+        simd: S,
+        output: impl Fn(usize) -> &'r Run<f32>,
+        bytes: &mut [u8],
+    ) {
         // A whole run has a known length, so it is copied in registers rather than by a call.
         if let (true, Ok(whole)) = (self.is_plain, <&mut [u8; 4 * RUN]>::try_from(&mut *bytes)) {
-            *whole = bytemuck::cast(results.output(0).0);
+            *whole = bytemuck::cast(output(0).0);
             return;
         }
-        self.map(results);
+        self.map(output);
         let stored = self.plan.layout.channels;
         let texels = bytes.len() / self.plan.layout.texel_bytes();
         let mut outside = Run::<i32>::default();
@@ -70,10 +74,10 @@ impl<'a> Store<'a> {
 
     /// Fills the recipe's channels, and leaves the padding in the others.
     #[inline(always)]
-    fn map(&mut self, results: &Registers<'_>) {
+    fn map<'r>(&mut self, output: impl Fn(usize) -> &'r Run<f32>) {
         let factors = self.plan.factors();
         let derivative = |potential: usize, axis: usize| {
-            let (run, factor) = (results.output(3 * potential + axis), factors[axis]);
+            let (run, factor) = (output(3 * potential + axis), factors[axis]);
             #[inline(always)]
             move |texel: usize| (run[texel] * factor).clamp(-LARGEST as f32, LARGEST as f32)
         };
@@ -81,11 +85,11 @@ impl<'a> Store<'a> {
         {
             let (next, last) = ((channel + 1) % 3, (channel + 2) % 3);
             match self.plan.recipe.mapping {
-                Mapping::Values => *values = *results.output(channel),
+                Mapping::Values => *values = *output(channel),
                 Mapping::Ramp(_) => {
                     values.fill(self.ramp[0].rise[channel]);
                     for segment in &self.ramp[1..] {
-                        for (sum, value) in values.iter_mut().zip(results.output(0).iter()) {
+                        for (sum, value) in values.iter_mut().zip(output(0).iter()) {
                             *sum += segment.rise[channel]
                                 * ((value - segment.start) * segment.inverse_width).clamp(0.0, 1.0);
                         }

@@ -322,7 +322,12 @@ impl Work for GpuJob<'_> {
                         outputs,
                         status,
                     ];
-                    gpu.dispatch(pass, &kernel.pipeline, &buffers, [across, size[1], size[2]]);
+                    gpu.dispatch(
+                        pass,
+                        &kernel.pipeline,
+                        &buffers,
+                        [across, size[1].div_ceil(gpu.tuning.arithmetic_rows()), size[2]],
+                    );
                 }
                 // Passes have planes wherever they have arithmetic.
                 (Dispatch::Arithmetic(_), None) => {}

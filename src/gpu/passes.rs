@@ -93,10 +93,7 @@ impl Passes {
         let tape = &plan.tape;
         let mut drafts = drafts(tape);
         let mut planes: HashMap<Operand, usize> = tape.outputs.iter().copied().zip(0..).collect();
-        let is_bare = planes.len() == tape.outputs.len()
-            && planes.keys().all(|output| matches!(output, Operand::Noise { .. }))
-            && tape.steps.iter().all(|&step| tape.operands(step).is_empty());
-        if is_bare {
+        if tape.bare_outputs().is_some() {
             drafts.pop();
             let list = drafts.iter().map(|draft| pass(plan, draft, &planes)).collect();
             return Self { list, planes: None };
@@ -142,30 +139,30 @@ fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> Pass {
             }),
         };
     }
-    let (mut code, mut parameters) =
-        (String::from("fn operations(texel: vec3<u32>) {\n"), Vec::<f32>::new());
+    // What is the same down a column is loaded before the loop over its rows.
+    let (mut before, mut code, mut parameters) = (String::new(), String::new(), Vec::<f32>::new());
     for input in draft.inputs(tape) {
-        let value = match input {
-            Operand::Literal(_) => continue,
+        match input {
+            Operand::Literal(_) => {}
             Operand::Parameter(number) => {
+                before += &define(
+                    input,
+                    &format!("parameters[{}][{}]", parameters.len() / 4, parameters.len() % 4),
+                );
                 parameters.push(tape.parameters[number] as f32);
-                format!(
-                    "parameters[{}][{}]",
-                    (parameters.len() - 1) / 4,
-                    (parameters.len() - 1) % 4
-                )
             }
             Operand::Coordinate(number) => {
                 // A list of points is one row, and a band lies in one frame of a volume.
                 let axis =
                     if plan.input == Input::Grid { tape.coordinates[number].axis } else { 0 };
-                format!("coordinate({number}u, {})", ["texel.x", "texel.y", "texel.z", "0u"][axis])
+                let value =
+                    format!("coordinate({number}u, {})", ["top.x", "row", "top.z", "0u"][axis]);
+                *(if axis == 1 { &mut code } else { &mut before }) += &define(input, &value);
             }
             Operand::Noise { .. } | Operand::Result(_) => {
-                format!("planes[index_in({}u, texel)]", planes[&input])
+                code += &define(input, &format!("planes[index_in({}u, texel)]", planes[&input]))
             }
-        };
-        code += &define(input, &value);
+        }
     }
     for result in draft.results() {
         if let Operand::Result(number) = result {
@@ -178,5 +175,13 @@ fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> Pass {
     for (plane, &output) in draft.outputs.iter().enumerate() {
         code += &format!("outputs[index_in({plane}u, texel)] = {};\n", name(output));
     }
-    Pass::Arithmetic { code: code + "}\n", parameters }
+    let code = format!(
+        "fn operations(top: vec3<u32>, end: u32) {{
+            {before}for (var row = top.y; row < end; row++) {{
+                let texel = vec3(top.x, row, top.z);
+                {code}
+            }}
+        }}\n"
+    );
+    Pass::Arithmetic { code, parameters }
 }

@@ -106,7 +106,10 @@ impl Shader {
         match pass {
             Pass::Noise { leaf, .. } => Self::noise(plan, *leaf, tuning),
             Pass::Arithmetic { code, .. } => Self {
-                constants: vec![("WORKGROUP", tuning.workgroup())],
+                constants: vec![
+                    ("WORKGROUP", tuning.workgroup()),
+                    ("ROWS", tuning.arithmetic_rows()),
+                ],
                 bindings: &[Uniform, Uniform, Read, Write, Write, Write],
                 ..Self::ops().and(wgsl!("arithmetic")).and_generated(code)
             },

@@ -35,6 +35,14 @@ impl Tuning {
         }
     }
 
+    /// Rows for which one invocation runs a formula's operations. They share the loads of its numbers.
+    pub(super) fn arithmetic_rows(self) -> u32 {
+        match self {
+            Self::Hardware => 1,
+            Self::Software => 32,
+        }
+    }
+
     /// The most columns that one invocation walks. They share the work on y, which a CPU repeats in
     /// every lane, and they fill whole cache lines.
     pub(super) fn walk_columns(self) -> u32 {

@@ -64,6 +64,12 @@ pub(crate) struct DualRun {
 }
 
 impl DualRun {
+    /// The values for part 0, and then the derivatives.
+    #[inline(always)]
+    pub(crate) fn part(&self, part: usize) -> &Run<f32> {
+        if part == 0 { &self.value } else { &self.derivative[part - 1] }
+    }
+
     #[inline(always)]
     pub(crate) fn clear(&mut self, has_derivatives: bool) {
         self.value = Run::default();

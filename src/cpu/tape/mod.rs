@@ -1,137 +1,129 @@
-//! Runs a tape over runs of texels.
+//! Runs a tape over blocks: a run of columns, a few rows high.
+//!
+//! Each step does a whole block, which spreads the cost of interpreting it and keeps a noise's walk
+//! in the L1 cache for several rows.
 
 mod ops;
 mod program;
 
 use fearless_simd::Simd;
 pub(super) use program::Program;
-use program::{Instruction, Location, Work};
+use program::{Instruction, Work};
 
-use super::field::{Evaluator, SharedField};
+use super::field::Evaluator;
 use super::simd::run::{DualRun, Run};
-use super::site::Site;
-use crate::plan::{Coordinate, Plan};
+use super::site::Sites;
 
-/// Where a run of texels lies.
-pub(super) trait Sites {
-    /// `follows_on` says that the leaf was evaluated for the run before, too.
-    fn of_leaf(&mut self, leaf: usize, follows_on: bool) -> Site<'_>;
+/// The most rows of a block.
+pub(super) const BLOCK: usize = 8;
 
-    fn coordinate(&self, number: usize, coordinate: Coordinate, values: &mut Run<f32>);
+/// A run for each row of a block, or one for them all if it holds a constant. Either count is a power of two.
+type Register = Box<[Run<f32>]>;
+
+#[inline(always)]
+fn row_of(register: &[Run<f32>], row: usize) -> &Run<f32> {
+    &register[row & (register.len() - 1)]
 }
 
-/// The results of one run.
-pub(super) struct Registers<'a> {
+/// Evaluates a tape, block after block, on one thread.
+pub(super) struct Machine<'a> {
     program: &'a Program,
-    /// Each is boxed, so that a result can take its register's place without being copied.
-    #[expect(clippy::vec_box)]
-    results: Vec<Box<Run<f32>>>,
-    /// By leaf.
-    noises: Vec<DualRun>,
+    registers: Vec<Register>,
+    /// Where an operation writes, before this takes its register's place.
+    spare: Register,
+    /// The blocks so far, and for each leaf the number of the block after the last that needed it.
+    blocks: usize,
+    next_blocks: Vec<usize>,
 }
 
-impl Registers<'_> {
-    #[inline(always)]
-    fn at(&self, location: Location) -> &Run<f32> {
-        match location {
-            Location::Register(register) => &self.results[register],
-            Location::Noise { leaf, part: 0 } => &self.noises[leaf].value,
-            Location::Noise { leaf, part } => &self.noises[leaf].derivative[part - 1],
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn output(&self, output: usize) -> &Run<f32> {
-        self.at(self.program.outputs[output])
-    }
-}
-
-/// Evaluates a tape, run after run, on one thread.
-pub(super) struct Machine<'a, S> {
-    simd: S,
-    plan: &'a Plan,
-    /// By leaf.
-    pub(super) evaluators: Vec<Evaluator<'a, S>>,
-    pub(super) registers: Registers<'a>,
-    spare: Box<Run<f32>>,
-    /// The runs so far, and for each leaf the number of the run after the last that it was needed in.
-    runs: usize,
-    next_runs: Vec<usize>,
-}
-
-impl<'a, S: Simd> Machine<'a, S> {
-    pub(super) fn new(
-        simd: S,
-        plan: &'a Plan,
-        program: &'a Program,
-        shared: &'a [SharedField],
-    ) -> Self {
-        let leaves = &plan.tape.leaves;
-        let evaluators = leaves
-            .iter()
-            .map(|leaf| Evaluator::new(simd, &plan.fields[leaf.field], &shared[leaf.field], leaf));
-        let mut results: Vec<Box<Run<f32>>> = vec![Box::default(); program.registers];
-        for &(register, constant) in &program.constants {
-            results[register].fill(constant);
-        }
+impl<'a> Machine<'a> {
+    /// For blocks of at most this many `rows`.
+    pub(super) fn new(program: &'a Program, leaves: usize, rows: usize) -> Self {
+        let filled = |value: f32, rows: usize| {
+            Register::from(vec![Run([value; _]); rows.next_power_of_two()])
+        };
+        let constants = program.constants.iter().map(|&constant| filled(constant, 1));
+        let others = (program.constants.len()..program.registers).map(|_| filled(0.0, rows));
         Self {
-            simd,
-            plan,
-            evaluators: evaluators.collect(),
-            registers: Registers {
-                program,
-                results,
-                noises: vec![DualRun::default(); leaves.len()],
-            },
-            spare: Box::default(),
-            runs: 0,
-            next_runs: vec![0; leaves.len()],
+            program,
+            registers: constants.chain(others).collect(),
+            spare: filled(0.0, rows),
+            blocks: 0,
+            next_blocks: vec![0; leaves],
         }
     }
 
     #[inline(always)]
-    pub(super) fn run(&mut self, sites: &mut impl Sites, texels: usize) {
-        let (registers, tape) = (&mut self.registers, &self.plan.tape);
-        let program = registers.program;
-        for &(register, number) in &program.coordinates {
-            sites.coordinate(number, tape.coordinates[number], &mut registers.results[register]);
+    pub(super) fn output(&self, output: usize, row: usize) -> &Run<f32> {
+        row_of(&self.registers[self.program.outputs[output]], row)
+    }
+
+    /// Evaluates the first `rows` of `sites`, each `texels` long. `noise` is room to work in.
+    #[inline(always)]
+    pub(super) fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        evaluators: &mut [Evaluator<'_, S>],
+        noise: &mut DualRun,
+        sites: &mut Sites<'_>,
+        [texels, rows]: [usize; 2],
+    ) {
+        let registers = &mut self.registers[..];
+        for &(register, number) in &self.program.coordinates {
+            for (row, values) in registers[register][..rows].iter_mut().enumerate() {
+                sites.coordinate(number, row, values);
+            }
         }
         let mut ruled_out: u128 = 0;
-        for Instruction { work, needs } in &program.instructions {
+        for Instruction { work, needs } in &self.program.instructions {
             if !needs.iter().any(|need| need & ruled_out == 0) {
                 continue;
             }
             match work {
-                &Work::Noise { leaf, ref displacement } => {
-                    let evaluator = &mut self.evaluators[leaf];
-                    for (axis, &moved) in displacement.iter().enumerate() {
-                        evaluator.displace(axis, registers.at(moved));
-                    }
+                &Work::Noise { leaf, ref displacement, ref parts } => {
+                    let evaluator = &mut evaluators[leaf];
                     let follows_on =
-                        std::mem::replace(&mut self.next_runs[leaf], self.runs + 1) == self.runs;
-                    evaluator.evaluate(
-                        &sites.of_leaf(leaf, follows_on),
-                        texels,
-                        &mut registers.noises[leaf],
-                    );
+                        std::mem::replace(&mut self.next_blocks[leaf], self.blocks + 1)
+                            == self.blocks;
+                    for row in 0..rows {
+                        for (axis, &moved) in displacement.iter().enumerate() {
+                            evaluator.displace(axis, row_of(&registers[moved], row));
+                        }
+                        evaluator.evaluate(
+                            &sites.of_leaf(leaf, row, follows_on || row > 0),
+                            texels,
+                            noise,
+                        );
+                        for &(part, register) in parts {
+                            registers[register][row] = *noise.part(part);
+                        }
+                    }
                 }
                 Work::Operation { op, operands, result, exponent, tests } => {
-                    let [a, b, c, d] = *operands;
-                    let operands =
-                        [registers.at(a), registers.at(b), registers.at(c), registers.at(d)];
-                    ops::apply(self.simd, *op, operands, *exponent, texels, &mut self.spare);
+                    let results = &mut self.spare[..rows];
+                    ops::apply(
+                        simd,
+                        *op,
+                        operands.map(|operand| &*registers[operand]),
+                        *exponent,
+                        texels,
+                        results,
+                    );
                     for &(weight, condition) in tests {
-                        // The first texel settles most runs, and the rest are then compared without a branch.
-                        let all_equal = self.spare[0] == weight
-                            && self.spare[..texels]
-                                .iter()
-                                .fold(true, |all, &value| all & (value == weight));
+                        // The first texel settles most blocks, and a run is then compared without a branch.
+                        let mut all_equal = results[0][0] == weight;
+                        for run in results.iter() {
+                            all_equal = all_equal
+                                && run[..texels]
+                                    .iter()
+                                    .fold(true, |all, &value| all & (value == weight));
+                        }
                         ruled_out |= if all_equal { condition } else { 0 };
                     }
-                    std::mem::swap(&mut self.spare, &mut registers.results[*result]);
+                    std::mem::swap(&mut self.spare, &mut registers[*result]);
                 }
             }
         }
-        self.runs += 1;
+        self.blocks += 1;
     }
 }

@@ -6,6 +6,7 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQ
 
 use fearless_simd::Simd;
 
+use super::row_of;
 use crate::cpu::simd::lanes::{Floats, Mask, splat};
 use crate::cpu::simd::run::{Run, vectors};
 use crate::plan::Op;
@@ -15,22 +16,25 @@ const LIMIT: f32 = LARGEST as f32;
 /// The largest whole exponent that is multiplied out.
 const MOST_FACTORS: f32 = 64.0;
 
-/// Applies an operation to the first `texels` of its operands. `constant` is the value of the
+/// Applies an operation to the first `texels` of each row. `constant` is the value of the
 /// second, if that is the same everywhere.
 pub(super) fn apply<S: Simd>(
     simd: S,
     op: Op,
-    operands: [&Run<f32>; 4],
+    operands: [&[Run<f32>]; 4],
     constant: Option<f32>,
     texels: usize,
-    result: &mut Run<f32>,
+    results: &mut [Run<f32>],
 ) {
     macro_rules! each {
         (|$($name:ident),+| $value:expr) => {{
             let [$($name,)+ ..] = operands;
-            for index in vectors::<S>(texels) {
-                $(let $name: Floats<S> = $name.load(simd, index);)+
-                result.store::<S, Floats<S>>(index, $value);
+            for (row, result) in results.iter_mut().enumerate() {
+                $(let $name = row_of($name, row);)+
+                for index in vectors::<S>(texels) {
+                    $(let $name: Floats<S> = $name.load(simd, index);)+
+                    result.store::<S, Floats<S>>(index, $value);
+                }
             }
         }};
     }

@@ -1,6 +1,6 @@
 //! Puts a tape's steps in order for the CPU, gives them registers, and finds out when each can be skipped.
 //!
-//! Where a mask is 0 throughout a run, what it multiplies does not matter, and neither does one side
+//! Where a mask is 0 throughout a block, what it multiplies does not matter, and neither does one side
 //! of a `mix` whose weight is 0 or 1. The skipped register keeps an older, finite value, and the
 //! operations that read it give the same bits for any.
 
@@ -11,25 +11,22 @@ use crate::plan::{Op, Operand, Slots, Step, Tape};
 /// Beyond this many ways to be needed, a step is given a single, wider one.
 const MOST_NEEDS: usize = 16;
 
-#[derive(Clone, Copy)]
-pub(super) enum Location {
-    Register(usize),
-    Noise { leaf: usize, part: usize },
-}
-
+/// It names what it reads and writes by the numbers of registers.
 pub(super) enum Work {
     Noise {
         leaf: usize,
-        displacement: Vec<Location>,
+        displacement: Vec<usize>,
+        /// Each part that is read, and its register.
+        parts: Vec<(usize, usize)>,
     },
     Operation {
         op: Op,
         /// The last is repeated to fill the four.
-        operands: [Location; 4],
+        operands: [usize; 4],
         result: usize,
         /// That of a power, if it is a constant.
         exponent: Option<f32>,
-        /// If the result is this weight throughout the run, that rules out this condition.
+        /// If the result is this weight throughout the block, that rules out this condition.
         tests: Vec<(f32, u128)>,
     },
 }
@@ -44,14 +41,15 @@ pub(super) struct Instruction {
 pub(crate) struct Program {
     pub(super) instructions: Vec<Instruction>,
     pub(super) registers: usize,
-    /// Registers that hold a constant, and those that hold one of the tape's coordinates.
-    pub(super) constants: Vec<(usize, f32)>,
+    /// What the first registers hold.
+    pub(super) constants: Vec<f32>,
+    /// The registers that hold one of the tape's coordinates, each with its number.
     pub(super) coordinates: Vec<(usize, usize)>,
-    pub(super) outputs: Vec<Location>,
+    pub(super) outputs: Vec<usize>,
 }
 
 /// The steps that read an operation which picks or clamps, with no noise between. They may well be
-/// 0 or 1 over a whole run.
+/// 0 or 1 over a whole block.
 fn masks(tape: &Tape) -> HashSet<Step> {
     descendants(tape, |step| match step {
         Step::Noise(_) => Some(false),
@@ -114,7 +112,7 @@ fn weight_over(op: Op, operands: &[Operand], index: usize) -> Option<(Operand, u
 #[derive(Default)]
 struct Demand {
     needs: HashMap<Step, Vec<u128>>,
-    /// Condition `n` is that operand `n` is not its weight throughout the run.
+    /// Condition `n` is that operand `n` is not its weight throughout the block.
     conditions: Vec<(Operand, u8)>,
 }
 
@@ -176,32 +174,33 @@ impl Program {
         for &step in &steps {
             last_reader.extend(tape.operands(step).iter().map(|&operand| (operand, step)));
         }
-        last_reader.retain(|operand, _| {
-            matches!(operand, Operand::Result(_)) && !tape.outputs.contains(operand)
-        });
+        last_reader
+            .retain(|operand, _| operand.step().is_some() && !tape.outputs.contains(operand));
 
         let mut program = Self::default();
         let (mut slots, mut registers) = (Slots::default(), HashMap::<Operand, usize>::new());
         // What is known before the first step keeps its register for good.
-        for &operand in steps.iter().flat_map(|&step| tape.operands(step)).chain(&tape.outputs) {
-            if operand.step().is_none() && !registers.contains_key(&operand) {
-                let register = *registers.entry(operand).or_insert(slots.take());
-                program
-                    .constants
-                    .extend(tape.constant(operand).map(|constant| (register, constant as f32)));
+        let mut known: Vec<Operand> = steps
+            .iter()
+            .flat_map(|&step| tape.operands(step))
+            .chain(&tape.outputs)
+            .copied()
+            .collect();
+        known.retain(|operand| operand.step().is_none());
+        known.sort_by_key(|&operand| tape.constant(operand).is_none());
+        for operand in known {
+            registers.entry(operand).or_insert_with(|| {
+                let register = slots.take();
+                program.constants.extend(tape.constant(operand).map(|constant| constant as f32));
                 if let Operand::Coordinate(number) = operand {
                     program.coordinates.push((register, number));
                 }
-            }
+                register
+            });
         }
-        let locate = |registers: &HashMap<Operand, usize>, operand: Operand| match operand {
-            Operand::Noise { leaf, part } => Location::Noise { leaf, part },
-            _ => Location::Register(registers[&operand]),
-        };
         for step in steps {
             let operands = tape.operands(step);
-            let locations: Vec<Location> =
-                operands.iter().map(|&operand| locate(&registers, operand)).collect();
+            let locations: Vec<usize> = operands.iter().map(|operand| registers[operand]).collect();
             for operand in operands.iter().filter(|operand| last_reader.get(operand) == Some(&step))
             {
                 registers
@@ -210,7 +209,16 @@ impl Program {
                     .for_each(|register| slots.give_back(register));
             }
             let work = match step {
-                Step::Noise(leaf) => Work::Noise { leaf, displacement: locations },
+                Step::Noise(leaf) => {
+                    let read = (0..4).filter(|&part| tape.leaves[leaf].is_read[part]);
+                    let parts = read.map(|part| {
+                        (
+                            part,
+                            *registers.entry(Operand::Noise { leaf, part }).or_insert(slots.take()),
+                        )
+                    });
+                    Work::Noise { leaf, displacement: locations, parts: parts.collect() }
+                }
                 Step::Operation(operation) => Work::Operation {
                     op: tape.operations[operation].0,
                     operands: std::array::from_fn(|index| {
@@ -228,7 +236,7 @@ impl Program {
                 .instructions
                 .push(Instruction { work, needs: demand.needs.remove(&step).unwrap_or_default() });
         }
-        let outputs = tape.outputs.iter().map(|&output| locate(&registers, output)).collect();
+        let outputs = tape.outputs.iter().map(|output| registers[output]).collect();
         Self { outputs, registers: slots.count, ..program }
     }
 }

@@ -135,6 +135,17 @@ impl Tape {
         }
     }
 
+    /// The leaf and the part that each output is, if they are all different parts of noises that nothing displaces.
+    pub(crate) fn bare_outputs(&self) -> Option<Vec<(usize, usize)>> {
+        let bare = |(index, &output): (usize, &Operand)| match output {
+            Operand::Noise { leaf, part } if !self.outputs[..index].contains(&output) => {
+                self.leaves[leaf].displacement.is_empty().then_some((leaf, part))
+            }
+            _ => None,
+        };
+        self.outputs.iter().enumerate().map(bare).collect()
+    }
+
     /// Its value, if it is the same at every texel.
     pub(crate) fn constant(&self, operand: Operand) -> Option<f64> {
         match operand {

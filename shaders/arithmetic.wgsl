@@ -1,4 +1,4 @@
-// The kernel that runs a formula's operations between its noises. One invocation has ROWS texels of a column.
+// The kernel that runs a formula's operations between its noises. One invocation has COLUMNS by ROWS texels.
 //
 // The host writes `operations`, which reads and writes through the functions here.
 
@@ -34,6 +34,11 @@ fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
     return ((plane * stage.size.z + texel.z) * stage.size.y + texel.y) * stage.size.x + texel.x;
 }
 
+// A column beyond the edge repeats the last one, which spares a branch.
+fn column_of(top: vec3<u32>, column: u32) -> u32 {
+    return min(top.x + column, stage.size.x - 1u);
+}
+
 // Coordinate `number`, this far along its axis in the band.
 fn coordinate(number: u32, along: u32) -> f32 {
     return coordinates[number * stage.coordinate_stride + along];
@@ -43,13 +48,13 @@ fn coordinate(number: u32, along: u32) -> f32 {
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
     stage = stage_uniform;
-    let top = vec3(id.x, group.y * ROWS, group.z);
+    let top = vec3(id.x * COLUMNS, group.y * ROWS, group.z);
     if top.x >= stage.size.x {
         return;
     }
     let end = min(top.y + ROWS, stage.size.y);
     operations(top, end);
-    if all(vec3(top.x + 1u, end, top.z + 1u) >= stage.size) {
+    if all(vec3(top.x + COLUMNS, end, top.z + 1u) >= stage.size) {
         status.serial = stage.serial;
     }
 }

@@ -155,6 +155,7 @@ fn op_select(a: f32, b: f32, if_less: f32, otherwise: f32) -> f32 {
 }
 
 fn op_smoothstep(start: f32, end: f32, v: f32) -> f32 {
-    let along = select(saturate(op_divide(v - start, end - start)), select(1.0, 0.0, v < start), abs(end - start) < TINY);
+    let is_step = abs(end - start) < TINY;
+    let along = select(saturate((v - start) * (1.0 / select(end - start, 1.0, is_step))), select(1.0, 0.0, v < start), is_step);
     return along * along * (3.0 - 2.0 * along);
 }

@@ -41,6 +41,8 @@ struct NoiseKernel {
 
 struct ArithmeticKernel {
     pipeline: Pipeline,
+    /// Rows an invocation.
+    rows: u32,
     stage: wgpu::Buffer,
     parameters: wgpu::Buffer,
 }
@@ -102,7 +104,7 @@ impl<'a> GpuJob<'a> {
             });
             let scratch = passes.planes.map(|plane_count| Scratch {
                 plane_count,
-                planes: gpu.storage(&[0u32]),
+                planes: gpu.take_planes(),
                 coordinates: gpu.storage(&[0u32]),
                 coordinate_stride: 0,
             });
@@ -199,6 +201,12 @@ impl<'a> GpuJob<'a> {
     }
 }
 
+impl Drop for GpuJob<'_> {
+    fn drop(&mut self) {
+        self.scratch.iter().for_each(|scratch| self.gpu.keep_planes(&scratch.planes));
+    }
+}
+
 impl Dispatch {
     fn new(gpu: &Gpu, plan: &Plan, pass: &Pass) -> Result<Self> {
         let pipeline = gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning))?;
@@ -213,12 +221,13 @@ impl Dispatch {
                     coords: gpu.buffer(UNIFORM_BYTES, Usage::UNIFORM | Usage::COPY_DST),
                     columns: gpu.storage(&[0u64]),
                 }),
-                Pass::Arithmetic { parameters, .. } => {
+                Pass::Arithmetic { parameters, operations, .. } => {
+                    let [_, rows] = gpu.tuning.arithmetic_share(*operations);
                     let mut padded = [0f32; 4 * MOST_OPERATIONS];
                     padded[..parameters.len()].copy_from_slice(parameters);
                     let (stage, parameters) =
                         (gpu.uniform(&Stage::default()), gpu.uniform(&padded));
-                    Self::Arithmetic(ArithmeticKernel { pipeline, stage, parameters })
+                    Self::Arithmetic(ArithmeticKernel { pipeline, rows, stage, parameters })
                 }
             })
         })
@@ -326,7 +335,7 @@ impl Work for GpuJob<'_> {
                         pass,
                         &kernel.pipeline,
                         &buffers,
-                        [across, size[1].div_ceil(gpu.tuning.arithmetic_rows()), size[2]],
+                        [across, size[1].div_ceil(kernel.rows), size[2]],
                     );
                 }
                 // Passes have planes wherever they have arithmetic.

@@ -22,6 +22,7 @@ pub(super) enum Pass {
         /// The function `operations` of `arithmetic.wgsl`.
         code: String,
         parameters: Vec<f32>,
+        operations: usize,
     },
 }
 
@@ -139,49 +140,64 @@ fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> Pass {
             }),
         };
     }
-    // What is the same down a column is loaded before the loop over its rows.
-    let (mut before, mut code, mut parameters) = (String::new(), String::new(), Vec::<f32>::new());
+    let (code, parameters) = arithmetic(plan, draft, planes);
+    Pass::Arithmetic { code, parameters, operations: draft.steps.len() }
+}
+
+/// The template of `operations`, and its parameters. Each load stands as far outside its loops as it can.
+fn arithmetic(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> (String, Vec<f32>) {
+    const EACH_COLUMN: &str = "{% for column in range(COLUMNS) %}";
+    let (tape, mut parameters) = (&plan.tape, Vec::<f32>::new());
+    let [mut once, mut each_row, mut each_texel] = [(); 3].map(|()| String::new());
     for input in draft.inputs(tape) {
         match input {
             Operand::Literal(_) => {}
             Operand::Parameter(number) => {
-                before += &define(
+                once += &define(
                     input,
                     &format!("parameters[{}][{}]", parameters.len() / 4, parameters.len() % 4),
                 );
                 parameters.push(tape.parameters[number] as f32);
             }
-            Operand::Coordinate(number) => {
-                // A list of points is one row, and a band lies in one frame of a volume.
-                let axis =
-                    if plan.input == Input::Grid { tape.coordinates[number].axis } else { 0 };
-                let value =
-                    format!("coordinate({number}u, {})", ["top.x", "row", "top.z", "0u"][axis]);
-                *(if axis == 1 { &mut code } else { &mut before }) += &define(input, &value);
-            }
+            // A list of points is one row, and a band lies in one frame of a volume.
+            Operand::Coordinate(number) => match tape.coordinates[number].axis {
+                axis if axis == 0 || plan.input != Input::Grid => {
+                    let kept = format!("x{number}_{{{{ column }}}}");
+                    once += &format!(
+                        "{EACH_COLUMN} let {kept} = coordinate({number}u, column_of(top, {{{{ column }}}}u)); {{% endfor %}}\n"
+                    );
+                    each_texel += &define(input, &kept);
+                }
+                1 => each_row += &define(input, &format!("coordinate({number}u, row)")),
+                2 => once += &define(input, &format!("coordinate({number}u, top.z)")),
+                _ => once += &define(input, &format!("coordinate({number}u, 0u)")),
+            },
             Operand::Noise { .. } | Operand::Result(_) => {
-                code += &define(input, &format!("planes[index_in({}u, texel)]", planes[&input]))
+                each_texel +=
+                    &define(input, &format!("planes[index_in({}u, texel)]", planes[&input]))
             }
         }
     }
     for result in draft.results() {
         if let Operand::Result(number) = result {
-            code += &operation(tape, number, "");
+            each_texel += &operation(tape, number, "");
         }
         if let Some(plane) = planes.get(&result) {
-            code += &format!("planes[index_in({plane}u, texel)] = {};\n", name(result));
+            each_texel += &format!("planes[index_in({plane}u, texel)] = {};\n", name(result));
         }
     }
     for (plane, &output) in draft.outputs.iter().enumerate() {
-        code += &format!("outputs[index_in({plane}u, texel)] = {};\n", name(output));
+        each_texel += &format!("outputs[index_in({plane}u, texel)] = {};\n", name(output));
     }
     let code = format!(
         "fn operations(top: vec3<u32>, end: u32) {{
-            {before}for (var row = top.y; row < end; row++) {{
-                let texel = vec3(top.x, row, top.z);
-                {code}
+            {once}for (var row = top.y; row < end; row++) {{
+                {each_row}{EACH_COLUMN} {{
+                    let texel = vec3(column_of(top, {{{{ column }}}}u), row, top.z);
+                    {each_texel}
+                }} {{% endfor %}}
             }}
         }}\n"
     );
-    Pass::Arithmetic { code, parameters }
+    (code, parameters)
 }

@@ -34,7 +34,7 @@ pub(crate) enum Binding {
 pub(crate) struct Shader {
     /// Minijinja templates of WGSL, most of which are plain.
     files: Vec<&'static str>,
-    /// WGSL that was written for this shader alone.
+    /// A template that was written for this shader alone.
     generated: String,
     /// Values that must be `const`, because they size an array or a workgroup. The templates see them too.
     constants: Vec<(&'static str, u32)>,
@@ -105,14 +105,18 @@ impl Shader {
         use Binding::{Read, Uniform, Write};
         match pass {
             Pass::Noise { leaf, .. } => Self::noise(plan, *leaf, tuning),
-            Pass::Arithmetic { code, .. } => Self {
-                constants: vec![
-                    ("WORKGROUP", tuning.workgroup()),
-                    ("ROWS", tuning.arithmetic_rows()),
-                ],
-                bindings: &[Uniform, Uniform, Read, Write, Write, Write],
-                ..Self::ops().and(wgsl!("arithmetic")).and_generated(code)
-            },
+            Pass::Arithmetic { code, operations, .. } => {
+                let [columns, rows] = tuning.arithmetic_share(*operations);
+                Self {
+                    constants: vec![
+                        ("WORKGROUP", tuning.workgroup() / columns),
+                        ("COLUMNS", columns),
+                        ("ROWS", rows),
+                    ],
+                    bindings: &[Uniform, Uniform, Read, Write, Write, Write],
+                    ..Self::ops().and(wgsl!("arithmetic")).and_generated(code)
+                }
+            }
         }
     }
 
@@ -227,6 +231,6 @@ impl Shader {
         for file in &self.files {
             source += &(templates.render_str(file, ())? + "\n");
         }
-        Ok(source + &self.generated)
+        Ok(source + &templates.render_str(&self.generated, ())?)
     }
 }

@@ -35,11 +35,14 @@ impl Tuning {
         }
     }
 
-    /// Rows for which one invocation runs a formula's operations. They share the loads of its numbers.
-    pub(super) fn arithmetic_rows(self) -> u32 {
+    /// The columns and rows for which one invocation runs this many of a formula's operations. They
+    /// share its loads of numbers and coordinates. Each column is a copy of the code.
+    pub(super) fn arithmetic_share(self, operations: usize) -> [u32; 2] {
         match self {
-            Self::Hardware => 1,
-            Self::Software => 32,
+            Self::Hardware => [1, 1],
+            Self::Software => {
+                [if operations <= 32 { self.walk_columns() } else { 1 }, self.walk_rows()]
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -32,9 +33,13 @@ pub(crate) struct Gpu {
     pub(crate) maps_output: bool,
     /// Why the device was lost. It stays empty on a device that the caller owns.
     lost: Arc<Mutex<Option<String>>>,
+    /// Whether it has ever refused work.
+    has_refused: AtomicBool,
     pipelines: Mutex<HashMap<Shader, Pipeline>>,
     /// Read-back buffers kept from earlier bakes.
     pub(crate) spare_slots: Mutex<Vec<Slot>>,
+    /// The same for the planes between kernels. A new buffer has to be paged in and cleared.
+    spare_planes: Mutex<Vec<wgpu::Buffer>>,
 }
 
 impl Gpu {
@@ -95,8 +100,10 @@ impl Gpu {
             info,
             maps_output: false,
             lost: Arc::default(),
+            has_refused: AtomicBool::new(false),
             pipelines: Mutex::default(),
             spare_slots: Mutex::default(),
+            spare_planes: Mutex::default(),
         })
     }
 
@@ -111,6 +118,7 @@ impl Gpu {
         let errors: Vec<wgpu::Error> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         self.check_alive()?;
+        self.has_refused.fetch_or(!errors.is_empty(), Ordering::Relaxed);
         match errors.first() {
             Some(wgpu::Error::OutOfMemory { .. }) => {
                 Err(self.fault("is out of memory; close other programs or use --device cpu"))
@@ -207,6 +215,19 @@ impl Gpu {
             usage,
             mapped_at_creation: false,
         })
+    }
+
+    /// A storage buffer of any size and contents.
+    pub(crate) fn take_planes(&self) -> wgpu::Buffer {
+        lock(&self.spare_planes).pop().unwrap_or_else(|| self.buffer(0, Usage::STORAGE))
+    }
+
+    /// Keeps a buffer for [`take_planes`](Self::take_planes). The queue orders its later uses.
+    pub(crate) fn keep_planes(&self, planes: &wgpu::Buffer) {
+        // One that the device had no memory for must not fail every later bake.
+        if !self.has_refused.load(Ordering::Relaxed) {
+            lock(&self.spare_planes).push(planes.clone());
+        }
     }
 
     /// A uniform buffer that holds `data`.

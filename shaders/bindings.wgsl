@@ -24,9 +24,9 @@ struct Band {
     size: vec3<u32>,
     // Written to `status` by the last invocation.
     serial: u32,
-    // The planes for the value and for the derivatives along x, y and z.
+    // Where the planes begin for the value and for the derivatives along x, y and z.
     parts: vec4<u32>,
-    // The planes that say how far a formula moves each texel along x, y and z.
+    // The same for those that say how far a formula moves each texel along x, y and z.
     displacement: vec3<u32>,
     // Rows that one invocation walks.
     walk_rows: u32,
@@ -111,7 +111,7 @@ fn grid_position(texel: vec3<u32>, octave: u32) -> Position {
 
 // A plane holds one number for each texel of the band.
 fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
-    return plane * band.size.x * band.size.y * band.size.z + (texel.z * band.size.y + texel.y) * band.size.x + texel.x;
+    return plane + (texel.z * band.size.y + texel.y) * band.size.x + texel.x;
 }
 
 // A dispatch that a watchdog killed can look like a success, so the last texel of a band leaves a trace.

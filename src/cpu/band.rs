@@ -28,7 +28,7 @@ impl<'a> Shared<'a> {
         let bare_outputs = plan.tape.bare_outputs();
         Self {
             plan,
-            program: bare_outputs.is_none().then(|| Program::new(&plan.tape)),
+            program: bare_outputs.is_none().then(|| Program::new(plan)),
             bare_outputs: bare_outputs.unwrap_or_default(),
             fields: plan.fields.iter().map(SharedField::new).collect(),
         }

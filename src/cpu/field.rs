@@ -183,11 +183,12 @@ impl<'a, S: Simd> Evaluator<'a, S> {
             displacement: if before.is_empty() { &self.moved } else { before },
             texels,
         };
+        self.main.nearby.measure(simd, &probe);
         if field.fractal == Fractal::Fbm {
             self.main.sum(plan.main(), &probe, result);
         } else {
             result.clear(has_derivatives);
-            self.folding.begin(has_derivatives);
+            self.folding.begin(field.fractal, has_derivatives);
             for octave in plan.main() {
                 self.main.sum(octave..octave + 1, &probe, &mut self.folding.octave);
                 self.folding.add_to(simd, field.fractal, plan.octaves[octave].weight, result);

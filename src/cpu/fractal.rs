@@ -39,10 +39,12 @@ pub(super) struct Folding {
 
 impl Folding {
     #[inline(always)]
-    pub(super) fn begin(&mut self, has_derivatives: bool) {
+    pub(super) fn begin(&mut self, fractal: Fractal, has_derivatives: bool) {
         self.has_derivatives = has_derivatives;
-        self.carry.clear(has_derivatives);
-        self.carry.value = Run([1.0; RUN]);
+        if fractal == Fractal::Hybrid {
+            self.carry.clear(has_derivatives);
+            self.carry.value = Run([1.0; RUN]);
+        }
     }
 
     /// Folds the octave, and adds it to the sum.

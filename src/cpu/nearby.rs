@@ -36,6 +36,8 @@ struct Neighbourhood {
 pub(super) struct Nearby {
     first_octave: usize,
     neighbourhoods: Vec<Neighbourhood>,
+    /// The least and the most that the run is displaced along x and y.
+    extremes: [[f32; 2]; 2],
 }
 
 impl Nearby {
@@ -53,12 +55,23 @@ impl Nearby {
         Self {
             first_octave: plan.main().start,
             neighbourhoods: coarse.map(|_| Neighbourhood::default()).collect(),
+            extremes: Default::default(),
         }
     }
 
     #[inline(always)]
     pub(super) fn applies_to(&self, octave: usize) -> bool {
         (self.first_octave..self.first_octave + self.neighbourhoods.len()).contains(&octave)
+    }
+
+    /// Gets ready for all octaves of a run.
+    #[inline(always)]
+    pub(super) fn measure<S: Simd>(&mut self, simd: S, probe: &Probe<'_>) {
+        if !self.neighbourhoods.is_empty() {
+            for axis in 0..2 {
+                self.extremes[axis] = extremes(simd, &probe.displacement[axis].value, probe.texels);
+            }
+        }
     }
 
     /// Adds octaves until one spreads over too many cells, and returns that one's number.
@@ -70,16 +83,13 @@ impl Nearby {
         probe: &Probe<'_>,
         sum: &mut Run<f32>,
     ) -> usize {
+        let extremes = self.extremes;
         let kept = &mut self.neighbourhoods[octaves.start - self.first_octave..];
         let octaves = octaves.start..octaves.end.min(octaves.start + kept.len());
         simd.vectorize(
             #[inline(always)]
             || {
                 let moves = [&probe.displacement[0].value, &probe.displacement[1].value];
-                let extremes = [
-                    extremes(simd, moves[0], probe.texels),
-                    extremes(simd, moves[1], probe.texels),
-                ];
                 for (number, near) in octaves.clone().zip(kept) {
                     let (octave, along) = (&series.octaves[number], probe.site.along(number));
                     let (Along::Each(columns), Along::All(row)) = (along[0], along[1]) else {

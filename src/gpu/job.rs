@@ -10,7 +10,7 @@ use super::device::context::{Gpu, Pipeline, UNIFORM_BYTES};
 use super::device::slot::{Destination, Timing};
 use super::device::stream::Work;
 use super::kernel::Kernel;
-use super::passes::{MOST_OPERATIONS, Pass, Passes};
+use super::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
 use super::shader::Shader;
 use super::tables::TableMap;
 use super::uniforms::{Band, Encoding, FieldUniform, Packing, Stage};
@@ -32,8 +32,9 @@ struct NoiseKernel {
     leaf: usize,
     kernel: Kernel,
     pipeline: Pipeline,
-    /// The planes are filled in, and the rest changes with each band.
-    planes: Band,
+    /// The numbers of the planes that it writes, and of those that it reads.
+    parts: [u32; 4],
+    displacement: [u32; 3],
     band: wgpu::Buffer,
     coords: wgpu::Buffer,
     columns: wgpu::Buffer,
@@ -216,7 +217,8 @@ impl Dispatch {
                     leaf,
                     kernel: Kernel::new(plan, leaf, gpu.tuning),
                     pipeline,
-                    planes: Band { parts, displacement, ..Band::default() },
+                    parts,
+                    displacement,
                     band: gpu.uniform(&Band::default()),
                     coords: gpu.buffer(UNIFORM_BYTES, Usage::UNIFORM | Usage::COPY_DST),
                     columns: gpu.storage(&[0u64]),
@@ -292,11 +294,13 @@ impl Work for GpuJob<'_> {
                         &self.fields[self.plan.tape.leaves[noise.leaf].field],
                     );
                     let coords = coords::of_band(self.plan, noise.leaf, band, noise.kernel);
-                    gpu.queue.write_buffer(
-                        &noise.band,
-                        0,
-                        bytes_of(&Band { size, serial, walk_rows, ..noise.planes }),
-                    );
+                    let start = |plane: u32| {
+                        if plane == NO_PLANE { plane } else { plane * band.texels() as u32 }
+                    };
+                    let (parts, displacement) =
+                        (noise.parts.map(start), noise.displacement.map(start));
+                    let uniform = Band { size, serial, parts, displacement, walk_rows };
+                    gpu.queue.write_buffer(&noise.band, 0, bytes_of(&uniform));
                     gpu.queue.write_buffer(&noise.coords, 0, cast_slice(&coords));
                     let planes = scratch.as_ref().map_or(outputs, |scratch| &scratch.planes);
                     let buffers = [

@@ -112,6 +112,13 @@ fn chunks_of_random_graphs_join(baker: &Baker) {
 }
 
 fn no_formula_gives_nan_or_infinity(baker: &Baker) {
+    let squares: String =
+        (1..40).map(|layer| format!(" l{layer}.formula=l{0}*l{0}", layer - 1)).collect();
+    let squared = baker
+        .bake(&recipe(&format!("size=9 l0.formula=1.001+0*sin(x) formula=l39*l39{squares}")))
+        .unwrap();
+    assert!(squared.iter().all(|&value| (9e29..=1e30).contains(&f64::from(value))), "{squared:?}");
+
     let extremes = &[
         "noise",
         "x",

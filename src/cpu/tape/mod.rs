@@ -3,6 +3,7 @@
 //! Each step does a whole block, which spreads the cost of interpreting it and keeps a noise's walk
 //! in the L1 cache for several rows.
 
+mod bounds;
 mod ops;
 mod program;
 
@@ -11,6 +12,7 @@ pub(super) use program::Program;
 use program::{Instruction, Work};
 
 use super::field::Evaluator;
+use super::simd::lanes::{Floats, Lanes};
 use super::simd::run::{DualRun, Run};
 use super::site::Sites;
 
@@ -69,6 +71,8 @@ impl<'a> Machine<'a> {
         [texels, rows]: [usize; 2],
     ) {
         let registers = &mut self.registers[..];
+        // The lanes past the last texel count too, so that no lane ever works on a skipped value.
+        let lanes = texels.next_multiple_of(Floats::<S>::LEN);
         for &(register, number) in &self.program.coordinates {
             for (row, values) in registers[register][..rows].iter_mut().enumerate() {
                 sites.coordinate(number, row, values);
@@ -99,13 +103,12 @@ impl<'a> Machine<'a> {
                         }
                     }
                 }
-                Work::Operation { op, operands, result, exponent, tests } => {
+                Work::Operation { kernel, operands, result, tests } => {
                     let results = &mut self.spare[..rows];
                     ops::apply(
                         simd,
-                        *op,
+                        *kernel,
                         operands.map(|operand| &*registers[operand]),
-                        *exponent,
                         texels,
                         results,
                     );
@@ -114,7 +117,7 @@ impl<'a> Machine<'a> {
                         let mut all_equal = results[0][0] == weight;
                         for run in results.iter() {
                             all_equal = all_equal
-                                && run[..texels]
+                                && run[..lanes]
                                     .iter()
                                     .fold(true, |all, &value| all & (value == weight));
                         }

@@ -16,13 +16,20 @@ const LIMIT: f32 = LARGEST as f32;
 /// The largest whole exponent that is multiplied out.
 const MOST_FACTORS: f32 = 64.0;
 
-/// Applies an operation to the first `texels` of each row. `constant` is the value of the
-/// second, if that is the same everywhere.
+/// An operation, and what is known of its operands.
+#[derive(Clone, Copy)]
+pub(super) struct Kernel {
+    pub(super) op: Op,
+    /// The second operand, if it is the same everywhere.
+    pub(super) constant: Option<f32>,
+    pub(super) may_overflow: bool,
+}
+
+/// Applies an operation to the first `texels` of each row.
 pub(super) fn apply<S: Simd>(
     simd: S,
-    op: Op,
+    Kernel { op, constant, may_overflow }: Kernel,
     operands: [&[Run<f32>]; 4],
-    constant: Option<f32>,
     texels: usize,
     results: &mut [Run<f32>],
 ) {
@@ -41,6 +48,13 @@ pub(super) fn apply<S: Simd>(
     simd.vectorize(
         #[inline(always)]
         || match op {
+            Op::Add if !may_overflow => each!(|a, b| a + b),
+            Op::Subtract if !may_overflow => each!(|a, b| a - b),
+            Op::Multiply if !may_overflow => each!(|a, b| a.mul_add(b, 0.0)),
+            Op::MultiplyAdd if !may_overflow => each!(|a, b, c| a.mul_add(b, c) + 0.0),
+            Op::Mix if !may_overflow => {
+                each!(|a, b, weight| b.mul_add(weight, a.mul_add(-weight + 1.0, 0.0)))
+            }
             Op::Add => each!(|a, b| held(a + b)),
             Op::Subtract => each!(|a, b| held(a - b)),
             // Adding zero drops the sign of a zero, which would tell what a skipped operand held.

@@ -6,7 +6,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::plan::{Op, Operand, Slots, Step, Tape};
+use super::bounds::without_needless_holds;
+use super::ops::Kernel;
+use crate::plan::{Op, Operand, Plan, Slots, Step, Tape};
 
 /// Beyond this many ways to be needed, a step is given a single, wider one.
 const MOST_NEEDS: usize = 16;
@@ -20,12 +22,10 @@ pub(super) enum Work {
         parts: Vec<(usize, usize)>,
     },
     Operation {
-        op: Op,
+        kernel: Kernel,
         /// The last is repeated to fill the four.
         operands: [usize; 4],
         result: usize,
-        /// That of a power, if it is a constant.
-        exponent: Option<f32>,
         /// If the result is this weight throughout the block, that rules out this condition.
         tests: Vec<(f32, u128)>,
     },
@@ -167,7 +167,8 @@ impl Demand {
 }
 
 impl Program {
-    pub(crate) fn new(tape: &Tape) -> Self {
+    pub(crate) fn new(plan: &Plan) -> Self {
+        let (tape, may_overflow) = &without_needless_holds(plan);
         let masks = masks(tape);
         let (steps, mut demand) = (in_order(tape, &masks), Demand::new(tape, &masks));
         let mut last_reader: HashMap<Operand, Step> = HashMap::new();
@@ -220,15 +221,18 @@ impl Program {
                     Work::Noise { leaf, displacement: locations, parts: parts.collect() }
                 }
                 Step::Operation(operation) => Work::Operation {
-                    op: tape.operations[operation].0,
+                    kernel: Kernel {
+                        op: tape.operations[operation].0,
+                        constant: operands
+                            .get(1)
+                            .and_then(|&second| tape.constant(second))
+                            .map(|second| second as f32),
+                        may_overflow: may_overflow[operation],
+                    },
                     operands: std::array::from_fn(|index| {
                         locations[index.min(locations.len() - 1)]
                     }),
                     result: *registers.entry(Operand::Result(operation)).or_insert(slots.take()),
-                    exponent: operands
-                        .get(1)
-                        .and_then(|&exponent| tape.constant(exponent))
-                        .map(|exponent| exponent as f32),
                     tests: demand.tests(Operand::Result(operation)),
                 },
             };
@@ -244,15 +248,18 @@ impl Program {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plan::{Input, Layout, Plan};
+    use crate::plan::{Input, Layout};
     use crate::recipe::{Bits, Map, Normalizations, Preset, RecipeBuilder};
 
     fn program(builder: RecipeBuilder) -> Program {
         let recipe = builder.build().unwrap();
         let normalizations = Normalizations::unmeasured(&recipe.graph);
-        Program::new(
-            &Plan::new(&recipe, &normalizations, Input::Grid, Layout::new(&recipe, Bits::F32)).tape,
-        )
+        Program::new(&Plan::new(
+            &recipe,
+            &normalizations,
+            Input::Grid,
+            Layout::new(&recipe, Bits::F32),
+        ))
     }
 
     #[test]

@@ -94,7 +94,9 @@ impl Assembler {
             let cubic = lower
                 .into_iter()
                 .rfold(highest, |sum, next| self.apply(Op::MultiplyAdd, [sum, along, next]));
-            result = self.apply(Op::Select, [v, start, result, cubic]);
+            // A mix, so that the CPU skips the pieces that a block does not reach.
+            let is_reached = self.call(Function::Step, &[start, v]);
+            result = self.apply(Op::Mix, [result, cubic, is_reached]);
         }
         self.apply(Op::Select, [v, numbers[numbers.len() - 2], result, numbers[numbers.len() - 1]])
     }

@@ -156,7 +156,8 @@ impl Tape {
     }
 
     /// The steps that `roots` need and that are not yet `done`, each after those that it reads.
-    /// Of a step's operands, those for which `is_urgent` holds are seen to first.
+    /// Of a step's operands, those for which `is_urgent` holds are seen to first, from the last
+    /// one back, which is where a mix has its weight.
     pub(crate) fn depth_first(
         &self,
         roots: &[Operand],
@@ -172,11 +173,12 @@ impl Tape {
                 order.push(step);
             } else if done.insert(step) {
                 open.push((step, true));
-                for urgency in [false, true] {
-                    let operands = self.operands(step).iter().rev();
-                    let operands = operands.filter(|&&operand| is_urgent(operand) == urgency);
-                    open.extend(operands.filter_map(|operand| Some((operand.step()?, false))));
-                }
+                let operands = self.operands(step).iter().copied();
+                let calm = operands.clone().rev().filter(|&operand| !is_urgent(operand));
+                let urgent = operands.filter(|&operand| is_urgent(operand));
+                open.extend(
+                    calm.chain(urgent).filter_map(|operand| Some((operand.step()?, false))),
+                );
             }
         }
         order

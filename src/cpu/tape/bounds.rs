@@ -1,0 +1,83 @@
+//! Finds the operations whose results cannot come near the limit, and so need not be held within it.
+//!
+//! That halves the arithmetic of most formulas. It depends on a recipe's numbers, which is free on
+//! the CPU, but never on its origin, or chunks would not join.
+
+use std::collections::HashSet;
+
+use crate::plan::{Op, Operand, Plan, Step, Tape};
+use crate::recipe::LARGEST;
+
+const SAFE: f64 = LARGEST / 2.0;
+/// More than any operation's error can add to its bound. Repeated squaring would magnify even one bit.
+const ROUNDING: f64 = 1.001;
+/// The most that a coordinate can be, at the furthest origin under the most warps.
+const COORDINATE: f64 = 1e25;
+
+/// The plan's tape, with a multiplication and an addition fused wherever neither has to be held,
+/// and for each operation whether its result has to be.
+pub(super) fn without_needless_holds(plan: &Plan) -> (Tape, Vec<bool>) {
+    let mut tape = plan.tape.clone();
+    let mut bounds: Vec<f64> = vec![LARGEST; tape.operations.len()];
+    for &step in &plan.tape.steps {
+        let Step::Operation(number) = step else { continue };
+        let (op, operands) = &plan.tape.operations[number];
+        let of_operand = |index: usize| {
+            operands.get(index).map_or(0.0, |&operand| magnitude(plan, &bounds, operand))
+        };
+        let [a, b, c, d] = std::array::from_fn(of_operand).map(|operand| operand * ROUNDING);
+        bounds[number] = match (op, operands.get(1).and_then(|&second| plan.tape.constant(second)))
+        {
+            (Op::Divide, Some(divisor)) => a / divisor.abs(),
+            (Op::Pow, Some(exponent)) if exponent >= 0.0 => a.powf(exponent),
+            _ => bound(*op, [a, b, c, d]),
+        }
+        .min(LARGEST);
+
+        let product = |index: usize| match operands[index] {
+            Operand::Result(earlier) if plan.tape.operations[earlier].0 == Op::Multiply => {
+                Some([&plan.tape.operations[earlier].1[..], &[operands[1 - index]]].concat())
+            }
+            _ => None,
+        };
+        if *op == Op::Add
+            && bounds[number] < SAFE
+            && let Some(fused) = product(1).or_else(|| product(0))
+        {
+            tape.operations[number] = (Op::MultiplyAdd, fused);
+        }
+    }
+    tape.steps = tape.depth_first(&tape.outputs, &mut HashSet::new(), |_| false);
+    (tape, bounds.into_iter().map(|bound| bound >= SAFE).collect())
+}
+
+fn magnitude(plan: &Plan, bounds: &[f64], operand: Operand) -> f64 {
+    match operand {
+        Operand::Literal(_) | Operand::Parameter(_) => {
+            plan.tape.constant(operand).map_or(LARGEST, f64::abs)
+        }
+        Operand::Coordinate(_) => COORDINATE,
+        Operand::Noise { leaf, part: 0 } => {
+            let field = plan.field_of(leaf);
+            1.0 + (field.field.bound() + field.normalization.centre.abs())
+                * field.normalization.gain
+        }
+        Operand::Noise { .. } => LARGEST,
+        Operand::Result(number) => bounds[number],
+    }
+}
+
+/// The greatest magnitude of a result, from those of its operands.
+fn bound(op: Op, [a, b, c, d]: [f64; 4]) -> f64 {
+    match op {
+        Op::Add | Op::Subtract | Op::Hypot => a + b,
+        Op::Multiply | Op::MultiplyAdd => a * b + c,
+        Op::Mix => a * (1.0 + c) + b * c,
+        Op::Min | Op::Max | Op::Mod | Op::Abs => a.max(b),
+        Op::Floor | Op::Sqrt => a + 1.0,
+        Op::Select => c.max(d),
+        Op::Sin | Op::Cos | Op::Smoothstep => 1.0,
+        Op::Atan2 | Op::Log => 88.0,
+        Op::Divide | Op::Exp | Op::Pow => LARGEST,
+    }
+}

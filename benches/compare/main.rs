@@ -1,7 +1,8 @@
 //! Prints the tables of docs/performance.md: `cargo bench --bench compare`.
 //!
-//! Name sections after `--` to run only those: shaders, peers, process, scaling.
+//! Name sections after `--` to run only those: shaders, peers, graphs, process, scaling.
 
+mod graphs;
 mod peers;
 
 use std::error::Error;
@@ -23,6 +24,7 @@ fn main() -> Outcome {
     let wanted = |section: &str| chosen.is_empty() || chosen.iter().any(|name| name == section);
     // Built before anything is timed.
     let mut peers = Peers::start()?;
+    let release = wanted("graphs").then(graphs::build_release).transpose()?;
     let cpu = Baker::new(Device::Cpu)?;
     println!(
         "{} on {} threads. Medians, in million texels a second.",
@@ -34,6 +36,9 @@ fn main() -> Outcome {
     }
     if wanted("peers") {
         against_peers(&cpu, &mut peers)?;
+    }
+    if let Some(release) = release {
+        graphs::run(&cpu, &mut peers, &release)?;
     }
     if wanted("process") {
         whole_process(&peers)?;

@@ -53,14 +53,18 @@ impl Peers {
         let Task { noise, size, scale, warped } = task;
         let (width, height, depth) = (size.width(), size.height(), size.depth().unwrap_or(1));
         let warp = if warped { "warped" } else { "plain" };
-        let requests = self.child.stdin.as_mut().ok_or("no pipe")?;
-        writeln!(
-            requests,
-            "{library} {noise} {width} {height} {depth} {scale} {OCTAVES} {warp} {layers}"
-        )?;
+        let request =
+            format!("{library} {noise} {width} {height} {depth} {scale} {OCTAVES} {warp} {layers}");
+        Ok(self.ask(&request)?.0)
+    }
+
+    /// Seconds for one bake, and the share of its texels that are above zero.
+    pub(crate) fn ask(&mut self, request: &str) -> Outcome<(f64, f64)> {
+        writeln!(self.child.stdin.as_mut().ok_or("no pipe")?, "{request}")?;
         let mut answer = String::new();
         self.answers.read_line(&mut answer)?;
-        Ok(answer.trim().parse()?)
+        let (seconds, share) = answer.trim().split_once(' ').ok_or("the peers gave no answer")?;
+        Ok((seconds.parse()?, share.parse()?))
     }
 
     /// The share of work at a time with which a library is fastest.

@@ -9,27 +9,36 @@ use fastnoise2::generator::prelude::{
 };
 use noise::{MultiFractal, NoiseFn, Seedable};
 use quick_noise::{BatchNoise, Cellular, Fbm, Grid, Perlin, Simplex};
-use rayon::prelude::*;
 
+use crate::graphs;
 use crate::task::{Band, Kind, Task};
 
 const WARP_OCTAVES: usize = 4;
 
-pub fn bake(library: &str, task: &Task, values: &mut [f32]) -> Result<(), String> {
-    // Built before the threads start, because building nodes is not safe across threads.
-    let node = (library == "fastnoise2").then(|| fastnoise2_node(task));
-    let bake: &(dyn Fn(&Task, Band, &mut [f32]) + Sync) = match (library, &node) {
-        (_, Some(node)) => &|task, band, values| fastnoise2(node, task, band, values),
-        ("quick-noise", _) => &quick_noise,
-        ("fastnoise-lite", _) => &fastnoise_lite,
-        ("noise", _) => &noise,
-        (other, _) => return Err(format!("unknown library {other}")),
+pub type Bake = Box<dyn Fn(&Task, Band, &mut [f32]) + Sync>;
+
+/// What bakes a band. It is built before the threads start, because building nodes is not safe across threads.
+pub fn prepare(name: &str, task: &Task) -> Result<Bake, String> {
+    let of_node = |node: GeneratorWrapper<SafeNode>| -> Bake {
+        Box::new(move |task, band, values| fastnoise2(&node, task, band, values))
     };
-    values
-        .par_chunks_mut(task.band_texels())
-        .enumerate()
-        .for_each(|(band, values)| bake(task, task.band(band, values.len()), values));
-    Ok(())
+    Ok(match name {
+        "quick-noise" => Box::new(quick_noise),
+        "fastnoise2" => of_node(fastnoise2_node(task)),
+        "fastnoise-lite" => Box::new(fastnoise_lite),
+        "noise" => Box::new(noise),
+        "island" => of_node(graphs::island()),
+        "planet" => {
+            let planet = graphs::planet();
+            Box::new(move |task, band, values| {
+                for (index, value) in values.iter_mut().enumerate() {
+                    let texel = [index % band.size[0], band.start[1] + index / band.size[0]];
+                    *value = planet(texel.map(|along| along as f64 / f64::from(task.scale))) as f32;
+                }
+            })
+        }
+        other => return Err(format!("unknown library {other}")),
+    })
 }
 
 /// The grid path drops every octave with a cell or more a texel, so those go through the batch path.

@@ -1,8 +1,10 @@
-//! Times other noise libraries on request. `benches/compare.rs` asks, and prints the table.
+//! Times other noise libraries on request. `benches/compare` asks, and prints the table.
 //!
-//! With no argument it answers each line of standard input, a library and a [`Task`], with the
-//! seconds that one bake took. `png SIDE FILE` bakes a 16-bit PNG as a quick-noise user would.
+//! With no argument it answers each line of standard input, a library or a graph and a [`Task`], with
+//! the seconds that one bake took and the share of its texels above zero.
+//! `png SIDE FILE` bakes a 16-bit PNG as a quick-noise user would.
 
+mod graphs;
 mod libraries;
 mod task;
 
@@ -24,15 +26,18 @@ fn main() -> Result<(), Box<dyn Error>> {
         let task: Task = task.parse()?;
         values.clear();
         values.resize(task.size.iter().product(), f32::NAN);
+        let bake = libraries::prepare(library, &task)?;
         let start = Instant::now();
-        libraries::bake(library, &task, &mut values)?;
+        (values.par_chunks_mut(task.band_texels()).enumerate())
+            .for_each(|(band, values)| bake(&task, task.band(band, values.len()), values));
         let seconds = start.elapsed().as_secs_f64();
         if values.iter().any(|value| !value.is_finite())
             || values.iter().all(|&value| value == values[0])
         {
             return Err(format!("{library} did not fill the image with noise").into());
         }
-        println!("{seconds}");
+        let above_zero = values.iter().filter(|&&value| value > 0.0).count();
+        println!("{seconds} {}", above_zero as f64 / values.len() as f64);
     }
     Ok(())
 }

@@ -2,6 +2,9 @@
 //
 // WGSL lets the built-in sin be off by 5e-4 and atan2 by 4096 units in the last place, so these are
 // Taylor series, on ranges so short that they are as exact as an f32.
+//
+// None has a branch or a loop. With a few dozen of those in a row, SwiftShader takes minutes and
+// gigabytes to compile a kernel.
 
 // The largest f32 that is within 1e30.
 const LIMIT: f32 = 9.9999994e29;
@@ -61,7 +64,7 @@ fn op_mod(a: f32, b: f32) -> f32 {
     // The quotient may be rounded across a whole number, which leaves the rest a period out.
     rest = select(rest, rest + period, rest < 0.0);
     rest = min(max(select(rest - period, rest, rest < period), 0.0), period);
-    return side * select(rest, period - rest, side * a < 0.0 && rest >= TINY);
+    return side * select(rest, select(period - rest, rest, rest < TINY), side * a < 0.0);
 }
 
 fn op_sqrt(a: f32) -> f32 {
@@ -137,16 +140,15 @@ fn op_angle(y: f32, x: f32) -> f32 {
 
 // Whole exponents up to 64 are multiplied out.
 fn op_pow(base: f32, exponent: f32, sign_if_negative: f32) -> f32 {
-    var power = 1.0;
-    if exponent == floor(exponent) && abs(exponent) <= 64.0 {
-        var square = select(abs(base), op_divide(1.0, abs(base)), exponent < 0.0);
-        for (var factors = u32(abs(exponent)); factors != 0u; factors >>= 1u) {
-            power = select(power, min(power * square, LIMIT), (factors & 1u) == 1u);
-            square = min(square * square, LIMIT);
-        }
-    } else {
-        power = select(op_exp(exponent * op_log(abs(base))), 0.0, abs(base) < TINY);
-    }
+    var product = 1.0;
+    var square = select(abs(base), op_divide(1.0, abs(base)), exponent < 0.0);
+    let factors = u32(min(abs(exponent), 64.0));
+    {% for bit in range(7) %}
+        product = select(product, min(product * square, LIMIT), (factors & (1u << {{ bit }}u)) != 0u);
+        square = min(square * square, LIMIT);
+    {% endfor %}
+    let general = select(op_exp(exponent * op_log(abs(base))), 0.0, abs(base) < TINY);
+    let power = select(general, product, f32(factors) == abs(exponent));
     return select(power, power * sign_if_negative, base < 0.0);
 }
 

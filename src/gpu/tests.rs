@@ -29,6 +29,18 @@ fn noise_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
 }
 
 #[test]
+fn no_operation_has_a_branch_or_a_loop() {
+    use naga::Statement::{If, Loop, Switch};
+    for (_, function) in parse(&Shader::ops()).functions.iter() {
+        let branches = function
+            .body
+            .iter()
+            .any(|step| matches!(step, If { .. } | Loop { .. } | Switch { .. }));
+        assert!(!branches, "{:?}", function.name);
+    }
+}
+
+#[test]
 fn changing_the_numbers_of_a_formula_changes_no_shader() {
     let template = "curve(warp(noise, A, B * x), -1, A, 0, B, 1, C)^A + terrace(B * y, 3, C / 100) / A
         + mix(smin(hills, B, C), C * dx(hills), smoothstep(A, A + 1, land)) + A * B + warp(hills, B, C)";

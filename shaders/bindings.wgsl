@@ -5,7 +5,10 @@ const MOST_OCTAVES: u32 = 416u;
 // The words of positions that fill the largest uniform buffer that every adapter offers.
 const COORD_QUADS: u32 = 4096u;
 
-// Stands for the plane of a part that nothing reads, or of an axis that nothing moves.
+// A bit for each part that is stored: the value, and the derivatives along x, y and z.
+override PARTS: u32;
+
+// Stands for the plane of an axis that nothing moves.
 const NO_PLANE: u32 = 0xffffffffu;
 
 struct FieldUniform {
@@ -112,6 +115,14 @@ fn grid_position(texel: vec3<u32>, octave: u32) -> Position {
 // A plane holds one number for each texel of the band.
 fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
     return plane + (texel.z * band.size.y + texel.y) * band.size.x + texel.x;
+}
+
+fn store(texel: vec3<u32>, noise: Dual) {
+    {% for number in ["value", "derivative.x", "derivative.y", "derivative.z"] %}
+    if (PARTS & {{ 2 ** loop.index0 }}u) != 0u {
+        planes[index_in(band.parts[{{ loop.index0 }}], texel)] = noise.{{ number }};
+    }
+    {% endfor %}
 }
 
 // A dispatch that a watchdog killed can look like a success, so the last texel of a band leaves a trace.

@@ -30,11 +30,11 @@ struct Nearest {
     second: FeaturePoint,
 }
 
-fn feature_point(codes: Codes, position: Position, octave: Octave, steps: vec3<i32>) -> FeaturePoint {
-    let hash = code_at(codes, indices(wrap(position.cell + vec4(steps, 0), octave), octave));
+// That of the cell with this hash, as seen from a point that lies `off_centre` of it.
+fn feature_point(hash: u32, off_centre: vec3<f32>) -> FeaturePoint {
     let stray = vec3<f32>(bitcast<vec3<i32>>(hash * vec3(JITTER_X, JITTER_Y, JITTER_Z)));
     let jitter = field_settings().basis.x;
-    var offset = position.fraction.xyz - (vec3<f32>(steps) + 0.5) - stray * (jitter / 4294967296.0);
+    var offset = off_centre - stray * (jitter / 4294967296.0);
     if DIMS == 2u {
         offset.z = 0.0;
     }
@@ -48,24 +48,45 @@ fn feature_point(codes: Codes, position: Position, octave: Octave, steps: vec3<i
     return FeaturePoint(distance, hash, offset);
 }
 
+fn nothing_found() -> Nearest {
+    let none = FeaturePoint(1e9, 0u, vec3(0.0));
+    return Nearest(none, none);
+}
+
+fn nearer(before: Nearest, found: FeaturePoint) -> Nearest {
+    var nearest = before;
+    if found.distance < before.first.distance {
+        nearest = Nearest(found, before.first);
+    } else if found.distance < before.second.distance {
+        nearest.second = found;
+    }
+    // The same again without a branch, which is all that is left where only distances are read.
+    nearest.first.distance = min(before.first.distance, found.distance);
+    nearest.second.distance = min(before.second.distance, max(before.first.distance, found.distance));
+    return nearest;
+}
+
 // The nearest two feature points of the cells at most `reach` steps away on every axis.
 fn nearest_two(codes: Codes, position: Position, octave: Octave, reach: i32) -> Nearest {
-    let none = FeaturePoint(1e9, 0u, vec3(0.0));
-    var nearest = Nearest(none, none);
+    var nearest = nothing_found();
     let depth = select(0, reach, DIMS == 3u);
     for (var z = -depth; z <= depth; z++) {
         for (var y = -reach; y <= reach; y++) {
             for (var x = -reach; x <= reach; x++) {
-                let found = feature_point(codes, position, octave, vec3(x, y, z));
-                if found.distance < nearest.first.distance {
-                    nearest = Nearest(found, nearest.first);
-                } else if found.distance < nearest.second.distance {
-                    nearest.second = found;
-                }
+                let hash = code_at(codes, indices(wrap(position.cell + vec4(x, y, z, 0), octave), octave));
+                nearest = nearer(nearest, feature_point(hash, position.fraction.xyz - (vec3<f32>(vec3(x, y, z)) + 0.5)));
             }
         }
     }
     return nearest;
+}
+
+// Whether no feature point beyond `reach` steps could change the result.
+fn is_settled(nearest: Nearest, off_centre: vec3<f32>, reach: i32) -> bool {
+    let parts = abs(off_centre);
+    let outside = f32(reach) + 0.5 - max(max(parts.x, parts.y), select(0.0, parts.z, DIMS == 3u));
+    let needed = select(nearest.second.distance, nearest.first.distance, FEATURE == NEAREST || FEATURE == CELL_VALUE);
+    return needed <= outside * select(1.0, outside, DISTANCE == EUCLIDEAN);
 }
 
 // The distance to a feature point, and how it changes as the sampled point moves.
@@ -85,20 +106,7 @@ fn distance_to(point: FeaturePoint) -> Dual {
     return Dual(point.distance, signs * vec3<f32>(longest));
 }
 
-fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
-    let off_centre = abs(position.fraction.xyz - 0.5);
-    let to_border = 0.5 - max(max(off_centre.x, off_centre.y), select(0.0, off_centre.z, DIMS == 3u));
-    var nearest: Nearest;
-    // Widen the search until nothing outside it can be nearer. It seldom needs a second round, and
-    // no second nearest point lies further than 3 cells.
-    for (var reach = 1; reach <= 3; reach++) {
-        nearest = nearest_two(codes, position, octave, reach);
-        let outside = f32(reach) + to_border;
-        let needed = select(nearest.second.distance, nearest.first.distance, FEATURE == NEAREST || FEATURE == CELL_VALUE);
-        if needed <= outside * select(1.0, outside, DISTANCE == EUCLIDEAN) {
-            break;
-        }
-    }
+fn cell_value(nearest: Nearest) -> Dual {
     if FEATURE == CELL_VALUE {
         return Dual(hash_values(vec4(nearest.first.hash)).x, vec3(0.0));
     }
@@ -110,4 +118,17 @@ fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
     }
     let gain = field_settings().basis.y;
     return Dual(distance.value * gain - 1.0, distance.derivative * gain);
+}
+
+fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
+    var nearest: Nearest;
+    // Widen the search until nothing outside it can be nearer. It seldom needs a second round, and
+    // no second nearest point lies further than 3 cells.
+    for (var reach = 1; reach <= 3; reach++) {
+        nearest = nearest_two(codes, position, octave, reach);
+        if is_settled(nearest, position.fraction.xyz - 0.5, reach) {
+            break;
+        }
+    }
+    return cell_value(nearest);
 }

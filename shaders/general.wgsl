@@ -2,8 +2,6 @@
 
 // Whether the band is a list of points rather than a grid.
 override POINTS: bool;
-// Whether any derivative is stored.
-override DERIVATIVES: bool;
 
 alias Point = vec3<u32>;
 
@@ -22,12 +20,6 @@ fn load(plane: u32, texel: Point) -> f32 {
     return planes[index_in(plane, texel)];
 }
 
-fn store(plane: u32, texel: Point, value: f32) {
-    if plane != NO_PLANE {
-        planes[index_in(plane, texel)] = value;
-    }
-}
-
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) texel: vec3<u32>) {
     begin();
@@ -38,14 +30,6 @@ fn main(@builtin(global_invocation_id) texel: vec3<u32>) {
     if DISPLACED {
         cells = vec3(load(band.displacement.x, texel), load(band.displacement.y, texel), load(band.displacement.z, texel));
     }
-    let noise = field_at(texel, cells);
-    if DERIVATIVES {
-        store(band.parts.x, texel, noise.value);
-        store(band.parts.y, texel, noise.derivative.x);
-        store(band.parts.z, texel, noise.derivative.y);
-        store(band.parts.w, texel, noise.derivative.z);
-    } else {
-        planes[index_in(band.parts.x, texel)] = noise.value;
-    }
+    store(texel, field_at(texel, cells));
     sign_off(texel);
 }

@@ -32,6 +32,11 @@ fn unskew(vertex: vec4<f32>) -> vec4<f32> {
     return vertex - dot(vertex, vec4(0.125));
 }
 
+// The low four bits of each word, as a signed number.
+fn signed_nibbles(words: vec4<u32>) -> vec4<f32> {
+    return vec4<f32>((words & vec4(15u)) ^ vec4(8u)) - 8.0;
+}
+
 // What the vertex at `vertex`, measured from the cell, contributes at `position`.
 fn bump(codes: Codes, position: Position, octave: Octave, vertex: vec4<f32>) -> vec4<f32> {
     // A vertex is hashed by its cell. Its fraction tells it from the others in that cell.
@@ -43,7 +48,7 @@ fn bump(codes: Codes, position: Position, octave: Octave, vertex: vec4<f32>) -> 
     let code = code_at(codes, index);
     var gradient = 0.5 * doubled_signs(vec4(code) << vec4(24u, 26u, 28u, 30u));
     if codes.meaning == NIBBLES {
-        gradient = vec4(vec2<f32>(vec2(code >> 4u, code & 15u) ^ vec2(8u)) - 8.0, 0.0, 0.0);
+        gradient = signed_nibbles(vec4(code >> 4u, code, 0u, 0u));
     }
 
     let offset = position.fraction - vertex;

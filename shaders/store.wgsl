@@ -1,14 +1,15 @@
-// Maps, quantises and packs a band, so that only the bytes that are kept leave the device. One
-// invocation writes one word.
+// Maps, quantises and packs a band, so that only the bytes that are kept leave the device.
+//
+// Four texels fill whole words in every format. An invocation packs TURNS such groups, and the
+// template writes out the loops over their texels and channels.
 
 override BITS: u32;
 const U8: u32 = 0u;
 const U16: u32 = 1u;
 const HALF: u32 = 2u;
 
-// The channels that the recipe gives, and those that are stored.
+// The channels that the recipe gives. The host declares the STORED_CHANNELS, and their CHANNEL_BITS.
 override CHANNELS: u32;
-override STORED_CHANNELS: u32;
 // Whether the planes hold derivatives rather than values.
 override DERIVATIVES: bool;
 
@@ -25,10 +26,11 @@ struct Encoding {
     ramp: array<Segment, MOST_SEGMENTS>,
 }
 
+// Where rows have no padding, the host passes them all as one.
 struct Packing {
     width: u32,
     rows: u32,
-    // Channels from the start of one row to the start of the next.
+    // Words from the start of one row to the start of the next.
     pitch: u32,
     serial: u32,
 }
@@ -48,20 +50,24 @@ struct Status {
 var<private> packing: Packing;
 var<private> low: f32;
 var<private> scale: f32;
+var<private> padding: vec4<f32>;
+var<private> factors: vec3<f32>;
 
 // What `channels` takes as its argument number `argument`, at the texel with this index in the band.
 fn input(texel: u32, argument: u32) -> vec4<f32> {
     let plane = packing.width * packing.rows;
     let count = select(4u, 3u, DERIVATIVES);
     var loaded = vec4(0.0);
-    for (var part = 0u; part < count && argument * count + part < OUTPUTS; part++) {
-        loaded[part] = planes[(argument * count + part) * plane + texel];
+    {% for part in range(4) %}
+    if {{ part }}u < count && argument * count + {{ part }}u < OUTPUTS {
+        loaded[{{ part }}] = planes[(argument * count + {{ part }}u) * plane + texel];
     }
+    {% endfor %}
     return loaded;
 }
 
 fn map_factors() -> vec3<f32> {
-    return encoding.factors;
+    return factors;
 }
 
 fn ramp_segments() -> u32 {
@@ -81,53 +87,71 @@ fn half_bits(value: f32) -> u32 {
     return select(normal, subnormal, bits < (113u << 23u)) | ((bitcast<u32>(value) >> 16u) & 0x8000u);
 }
 
-// The stored bits of one channel, and 1 if it is the first channel of a texel that is clamped.
-fn stored(texel: u32, channel: u32) -> vec2<u32> {
+struct Stored {
+    channels: vec4<u32>,
+    is_clamped: bool,
+}
+
+fn stored(texel: u32) -> Stored {
     let given = vec4(CHANNELS) > vec4(0u, 1u, 2u, 3u);
-    let values = select(encoding.padding, channels(input(texel, 0u), input(texel, 1u), input(texel, 2u)), given);
+    let values = select(padding, channels(input(texel, 0u), input(texel, 1u), input(texel, 2u)), given);
     if BITS == HALF {
-        return vec2(half_bits(values[channel]), 0u);
+        return Stored(vec4(half_bits(values.x), half_bits(values.y), half_bits(values.z), half_bits(values.w)), false);
     }
     if BITS != U8 && BITS != U16 {
-        return vec2(bitcast<u32>(values[channel]), 0u);
+        return Stored(bitcast<vec4<u32>>(values), false);
     }
     let integers = floor((values - low) * scale + 0.5);
     let kept = clamp(integers, vec4(0.0), vec4(select(65535.0, 255.0, BITS == U8)));
-    return vec2(u32(kept[channel]), u32(channel == 0u && any(kept != integers)));
+    return Stored(vec4<u32>(kept), any(kept != integers));
+}
+
+// Packs the four texels of a row from `first` on, and returns how many of them are clamped.
+fn pack(row: u32, first: u32) -> u32 {
+    const WORDS = STORED_CHANNELS * CHANNEL_BITS / 8u;
+    var packed: array<u32, WORDS>;
+    var clamped = 0u;
+    {% for texel in range(4) %} {
+        // A texel beyond the edge is stored as zero.
+        let is_inside = first + {{ texel }}u < packing.width;
+        let texel = stored(row * packing.width + min(first + {{ texel }}u, packing.width - 1u));
+        clamped += u32(is_inside && texel.is_clamped);
+        {% for channel in range(STORED_CHANNELS) %} {% set bit = (texel * STORED_CHANNELS + channel) * CHANNEL_BITS %}
+        packed[{{ bit // 32 }}] |= select(0u, texel.channels[{{ channel }}], is_inside) << {{ bit % 32 }}u;
+        {% endfor %}
+    } {% endfor %}
+    let along = first / 4u * WORDS;
+    {% for word in range(STORED_CHANNELS * CHANNEL_BITS // 8) %}
+    if along + {{ word }}u < packing.pitch {
+        words[row * packing.pitch + along + {{ word }}u] = packed[{{ word }}];
+    }
+    {% endfor %}
+    return clamped;
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
+fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) workgroups: vec3<u32>) {
     packing = packing_uniform;
     low = encoding.low;
     scale = encoding.scale;
-    let per_word = select(select(1u, 2u, BITS == U16 || BITS == HALF), 4u, BITS == U8);
-    let index = id.y * groups.x * WORKGROUP + id.x;
-    let end = packing.rows * packing.pitch;
-    if index * per_word >= end {
+    padding = encoding.padding;
+    factors = encoding.factors;
+    let groups_a_row = (packing.width + 3u) / 4u;
+    let groups = groups_a_row * packing.rows;
+    let first = (id.y * workgroups.x * WORKGROUP + id.x) * TURNS;
+    if first >= groups {
         return;
     }
-    var word = 0u;
+    var place = vec2(first % groups_a_row, first / groups_a_row);
     var clamped = 0u;
-    var row = index * per_word / packing.pitch;
-    var along = index * per_word - row * packing.pitch;
-    for (var part = 0u; part < per_word; part++) {
-        if row < packing.rows && along < packing.width * STORED_CHANNELS {
-            let channel = stored(row * packing.width + along / STORED_CHANNELS, along % STORED_CHANNELS);
-            word |= channel.x << (part * (32u / per_word));
-            clamped += channel.y;
-        }
-        along++;
-        if along == packing.pitch {
-            along = 0u;
-            row++;
-        }
+    for (var group = first; group < min(first + TURNS, groups); group++) {
+        clamped += pack(place.y, 4u * place.x);
+        place = select(vec2(place.x + 1u, place.y), vec2(0u, place.y + 1u), place.x + 1u == groups_a_row);
     }
-    words[index] = word;
     if clamped > 0u {
         atomicAdd(&status.clamped, clamped);
     }
-    if (index + 1u) * per_word >= end {
+    if first + TURNS >= groups {
         status.serial = packing.serial;
     }
 }

@@ -1,7 +1,7 @@
-// The separable kernel for Perlin and value noise: one invocation walks down columns of texels.
+// The separable kernel: one invocation walks down columns of texels.
 //
-// At a fixed x, z and w, an octave within one cell is a + b y + fade(y) (c + d y). The four numbers
-// are found when the walk enters the cell, and a texel then costs a few multiply-adds and no load.
+// What an octave needs of a cell is found when the walk enters it, and a texel then costs no load.
+// Each kind of noise supplies `enter` and `within`.
 // The host lists the rows at which each octave enters a cell, so every branch here is uniform.
 //
 // The host declares three counts. This file is a template that writes out the loops over them, because
@@ -16,6 +16,24 @@ override KEEPS_TRACKS: bool;
 override NESTED: bool;
 // Whether any main octave is neither walked nor held.
 override LEFT_OVER: bool;
+
+// Whether `within` can leave a texel unsettled. A walk then has at most 32 rows.
+override UNSETTLED: bool;
+
+// What a column keeps of the cell that it is in. What a kind of noise leaves unused is compiled away.
+struct Cell {
+    terms: vec4<f32>,
+    slopes: vec4<f32>,
+    codes: vec3<u32>,
+}
+
+struct Found {
+    // With derivatives per cell of the field.
+    noise: Dual,
+    // What it has yet to be multiplied by.
+    weight: f32,
+    is_settled: bool,
+}
 
 // What stays the same down a column, in one octave.
 struct Track {
@@ -33,8 +51,18 @@ struct CellRun {
 
 alias Point = vec3<u32>;
 
+fn fraction_at(row: u32, cell_run: CellRun, octave: Octave) -> f32 {
+    return fma(f32(i32(row)) + cell_run.lead, octave.row_step, cell_run.start);
+}
+
 fn position_of(texel: Point, octave: u32) -> Position {
-    return grid_position(texel, octave);
+    var position = grid_position(texel, octave);
+    // Only an unsettled texel looks a walked octave up, whose rows hold a `CellRun` for a fraction.
+    if UNSETTLED && octave < WALKED {
+        let cell_run = bitcast<vec2<f32>>(coords[texel.y * settings.octaves + octave].yz);
+        position.fraction.y = fraction_at(texel.y, CellRun(cell_run.x, cell_run.y), octave_at(octave));
+    }
+    return position;
 }
 
 // A column beyond the edge repeats the last one, and is not stored.
@@ -47,31 +75,34 @@ fn track_of(top: Point, index: u32, octave: Octave) -> Track {
     return Track(octave, position, column_hashes(position, octave));
 }
 
-// Whether the weight goes into the four numbers. An octave that is folded gets it afterwards.
-fn weighs_early() -> bool {
-    return WARPED || FRACTAL == FBM;
+// The codes of the four corners of a wrapped 2D cell.
+fn codes_around(cell: vec4<i32>, octave: Octave) -> vec4<u32> {
+    let near = indices(cell, octave);
+    let far = indices(wrap_once(cell + 1, octave), octave);
+    return square(basis_codes(), vec2(near.x, far.x), vec2(near.y, far.y));
 }
 
-// The numbers a, c, b and d in the cell `cell_y` of a track.
-fn enter(track: Track, cell_y: u32) -> vec4<f32> {
+fn enter_at(track: Track, cell_y: u32) -> Cell {
     var position = track.position;
     position.cell.y = i32(cell_y);
     position.fraction.y = 0.0;
-    var codes = basis_codes();
-    if WARPED {
-        codes = warp_codes();
-    }
-    let corners = face(codes, position, track.hashes, track.octave);
-    let height = edges(corners.value, fade(position.fraction.x));
-    let rise = edges(corners.along_y, fade(position.fraction.x));
-    return vec4(height.x, height.y - height.x, rise.x, rise.y - rise.x) * (0.5 * select(1.0, track.octave.weight, weighs_early()));
+    return enter(track, position);
+}
+
+fn either(old: Cell, entered: Cell, is_entered: bool) -> Cell {
+    return Cell(
+        select(old.terms, entered.terms, is_entered),
+        select(old.slopes, entered.slopes, is_entered),
+        select(old.codes, entered.codes, is_entered),
+    );
 }
 
 fn look_up(track: Track, coord: Coord, displacement: Displacement) -> Dual {
     var position = track.position;
     position.cell.y = i32(coord.cell);
     position.fraction.y = coord.fraction;
-    return blended_noise(basis_codes(), displaced(position, track.octave, displacement), track.octave);
+    let noise = basis(basis_codes(), displaced(position, track.octave, displacement), track.octave);
+    return chained(noise, track.octave, displacement);
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -98,7 +129,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
     } {% endfor %}
 
     var cell_runs: array<CellRun, WALKED>;
-    var terms: array<array<vec4<f32>, COLUMNS>, WALKED>;
+    var cells: array<array<Cell, COLUMNS>, WALKED>;
+    // A bit for each row.
+    var unsettled = 0u;
     var texel = top;
     // The row and the octave of the next entry into a cell. At the top, every octave has one.
     var next = vec2(top.y, 0u);
@@ -118,9 +151,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
                 } else {
                     track = track_of(in_column(top, column), next.y, octave_at(next.y));
                 }
-                let entered = enter(track, entry.x);
+                let entered = enter_at(track, entry.x);
                 {% for turn in range(WALKED) %} { const slot = {{ turn }}u;
-                    terms[slot][column] = select(terms[slot][column], entered, slot == next.y);
+                    cells[slot][column] = either(cells[slot][column], entered, slot == next.y);
                 } {% endfor %}
             } {% endfor %}
             {% for turn in range(WALKED) %} { const slot = {{ turn }}u;
@@ -141,13 +174,15 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
                 var sum = empty_sum();
                 {% for turn in range(WALKED) %} { const slot = {{ turn }}u;
                     let octave = tracks[slot][0].octave;
-                    let y = fma(f32(i32(texel.y)) + cell_runs[slot].lead, octave.row_step, cell_runs[slot].start);
-                    let ends = fma(terms[slot][column].zw, vec2(y), terms[slot][column].xy);
-                    let value = fma(fade(y), ends.y, ends.x);
+                    let y = fraction_at(texel.y, cell_runs[slot], octave);
+                    let found = within(cells[slot][column], octave, y);
                     if WARPED {
-                        displacement.cells[slot * WARP_AXES / WALKED] += value;
+                        displacement.cells[slot * WARP_AXES / WALKED] += found.noise.value;
                     } else {
-                        sum = add_octave(sum, Dual(value, vec3(0.0)), select(octave.weight, 1.0, weighs_early()));
+                        sum = add_octave(sum, found.noise, found.weight);
+                    }
+                    if UNSETTLED {
+                        unsettled |= u32(!found.is_settled) << (texel.y - top.y);
                     }
                 } {% endfor %}
                 if NESTED {
@@ -162,7 +197,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
                     sum = sum_from(first_held + HELD, here, displacement, sum);
                 }
                 if here.x == top.x + column {
-                    planes[index_in(band.parts.x, here)] = finish(sum).value;
+                    store(here, finish(sum));
                 }
             } {% endfor %}
             texel.y++;
@@ -172,6 +207,13 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
         }
         continuing {
             break if texel.y >= end;
+        }
+    }
+    // A branch in the loop above would cost a software adapter dearly, even when it is not taken.
+    if UNSETTLED {
+        for (; unsettled != 0u; unsettled &= unsettled - 1u) {
+            let here = top + vec3(0u, firstTrailingBit(unsettled), 0u);
+            store(here, field_at(here, vec3(0.0)));
         }
     }
     sign_off(vec3(in_column(top, COLUMNS - 1u).x, end - 1u, top.z));

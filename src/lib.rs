@@ -18,10 +18,11 @@
 //! | say what to bake | [`Recipe`], [`RecipeBuilder`], [`Preset`] |
 //! | combine noises | [`RecipeBuilder::layer`], [`RecipeBuilder::formula`] |
 //! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |
+//! | stream chunks and points on a game's own threads | [`Sampler`] |
 //! | bake a world of tiles, or numbered frames | [`FileSet`] |
 //! | evaluate the definition in f64 | [`Reference`] |
 //! | check a device or a file | [`Verifier`], [`Case`], [`BakedFile`] |
-//! | time a device | [`Benchmark`] |
+//! | time a device, and compare runs | [`Benchmark`], [`Standings`] |
 //! | evaluate a recipe in a game's own shader | [`ShaderExport`] |
 //!
 //! The library returns errors. It neither prints nor panics on any input. With
@@ -47,8 +48,8 @@ mod recipe;
 mod reference;
 mod verify;
 
-pub use bake::{Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Progress, devices};
-pub use bench::{Benchmark, Implementation, Measurement, Workload};
+pub use bake::{Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Progress, Sampler, devices};
+pub use bench::{Benchmark, Implementation, Measurement, SavedMeasurement, Standings, Workload};
 pub use cpu::SimdLevel;
 pub use error::{Error, Result};
 pub use export::{Language, ShaderExport};

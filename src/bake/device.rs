@@ -102,11 +102,18 @@ impl DeviceInfo {
 impl fmt::Display for DeviceInfo {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name: String = self.name.chars().filter(|letter| !letter.is_control()).collect();
-        formatter.pad(&match (self.backend, self.kind) {
-            (Some(backend), DeviceKind::Software) => format!("{name} [{backend}, software]"),
-            (Some(backend), _) => format!("{name} [{backend}]"),
-            (None, _) => name,
-        })
+        formatter.pad(&device_label(&name, self.backend.map(Backend::name), self.kind.name()))
+    }
+}
+
+/// What a device is called, from the names of its back end and its kind.
+pub(crate) fn device_label(name: &str, backend: Option<&str>, kind: &str) -> String {
+    match backend {
+        Some(backend) if kind == DeviceKind::Software.name() => {
+            format!("{name} [{backend}, software]")
+        }
+        Some(backend) => format!("{name} [{backend}]"),
+        None => name.to_owned(),
     }
 }
 
@@ -182,7 +189,7 @@ impl Device {
         if found.is_empty() { Err(self.not_found()) } else { Ok(found) }
     }
 
-    fn not_found(&self) -> Error {
+    pub(super) fn not_found(&self) -> Error {
         let unknown = |what: String| {
             Error::invalid(
                 "device",

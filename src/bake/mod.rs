@@ -5,17 +5,20 @@ mod fallback;
 mod normalization;
 mod progress;
 mod reference_job;
+mod sampler;
 mod source;
 
 use std::sync::Mutex;
 
 use device::Handle;
+pub(crate) use device::device_label;
 pub use device::{Device, DeviceInfo, DeviceKind, devices};
 use fallback::Fallback;
 pub use progress::Progress;
 pub(crate) use progress::{Meter, Observer};
 use rayon::ThreadPool;
 use reference_job::ReferenceJob;
+pub use sampler::Sampler;
 pub(crate) use source::Source;
 
 use crate::cpu::CpuJob;

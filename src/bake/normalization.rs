@@ -19,9 +19,7 @@ impl Baker {
     ) -> Result<Normalizations> {
         let (graph, window) = (&recipe.graph, recipe.window.whole());
         let mut known = Normalizations::unmeasured(graph);
-        if graph.stretches.is_empty()
-            && !graph.fields.iter().any(|field| field.normalize.is_measured())
-        {
+        if !graph.is_measured() {
             return Ok(known);
         }
         if let Ok(measured) = self.measured.lock()

@@ -1,86 +1,84 @@
-//! Draws measurements as an SVG bar chart.
+//! Draws standings as an SVG bar chart.
 
 use std::fmt::Write;
 
-use super::{Implementation, Measurement, Workload};
+use super::Measurement;
+use super::standings::{Entry, Group, Standings};
 
-const LABEL_WIDTH: usize = 470;
+/// Enough for a letter of the labels, in the widest usual sans-serif font.
+const LETTER_WIDTH: usize = 7;
 const BAR_WIDTH: f64 = 380.0;
 const LINE: usize = 22;
 
 /// Text from a driver stays text, whatever is in it.
 fn escaped(text: &str) -> String {
-    let printable: String = text
-        .chars()
-        .filter(|&letter| !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}'))
-        .collect();
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 impl Measurement {
     /// An SVG chart of throughput with read-back. Each workload has its own scale.
     pub fn chart_svg(measurements: &[Self]) -> String {
-        let mut body = String::new();
-        let mut y = LINE;
-        for &workload in Workload::ALL {
-            let group: Vec<&Self> =
-                measurements.iter().filter(|measured| measured.workload == workload).collect();
-            let Some(fastest) = group.iter().map(|measured| measured.throughput).reduce(f64::max)
-            else {
-                continue;
-            };
-            y += LINE * 3 / 2;
-            let _ = writeln!(
-                body,
-                r#"<text x="10" y="{y}" font-weight="bold">{workload}, {}</text>"#,
-                group[0].size
-            );
-            for measured in group {
-                y += LINE;
-                let length = (BAR_WIDTH * measured.throughput / fastest).max(1.0);
-                let colour = if measured.implementation == Implementation::Textbook {
-                    "#a9b0b8"
-                } else {
-                    "#1f5fa8"
-                };
-                let verdict = if measured.comparison.passed() { "" } else { " (wrong)" };
-                let label = escaped(&format!("{}, {}", measured.device, measured.implementation));
-                let _ = writeln!(
-                    body,
-                    r#"<text x="{}" y="{y}" text-anchor="end">{label}</text>"#,
-                    LABEL_WIDTH - 8
-                );
-                let _ = writeln!(
-                    body,
-                    r#"<rect x="{LABEL_WIDTH}" y="{}" width="{length:.1}" height="16" fill="{colour}"/>"#,
-                    y - 12
-                );
-                let _ = writeln!(
-                    body,
-                    r#"<text x="{:.1}" y="{y}">{:.1}{verdict}</text>"#,
-                    LABEL_WIDTH as f64 + length + 6.0,
-                    measured.throughput
-                );
-            }
-        }
-        let (width, height) = (LABEL_WIDTH + BAR_WIDTH as usize + 110, y + LINE);
-        format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12">
-<rect width="100%" height="100%" fill="#fff"/>
-<text x="10" y="{LINE}" font-size="15">Million texels a second, with read-back (median)</text>
-{body}</svg>
-"##
-        )
+        let mut standings = Standings::default();
+        // One whose speeds were overwritten with nonsense has no bar.
+        measurements.iter().for_each(|measured| _ = standings.add("", &measured.into()));
+        standings.chart_svg()
     }
 }
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn markup_in_a_drivers_name_stays_text() {
-        assert_eq!(
-            super::escaped("</text><a b=\"c\">&\u{1b}"),
-            "&lt;/text&gt;&lt;a b=&quot;c&quot;&gt;&amp;"
-        );
+impl Standings {
+    /// An SVG chart. A bar is a median, and its whisker runs from the slowest run to the fastest.
+    /// Each group has its own scale.
+    pub fn chart_svg(&self) -> String {
+        let labels = self
+            .groups
+            .iter()
+            .flat_map(|group| &group.entries)
+            .map(|entry| entry.label.chars().count());
+        let left = 20 + LETTER_WIDTH * labels.max().unwrap_or(0).max(16);
+        let (mut body, mut y) = (String::new(), LINE);
+        for Group { title, entries, .. } in &self.groups {
+            y += LINE * 3 / 2;
+            let _ = writeln!(
+                body,
+                r#"<text x="10" y="{y}" font-weight="bold">{}</text>"#,
+                escaped(title)
+            );
+            let most = entries.iter().map(|entry| entry.speeds[2]).fold(0.0, f64::max);
+            for Entry { label, is_baseline, speeds, fault } in entries {
+                y += LINE;
+                let [slowest, median, fastest] =
+                    speeds.map(|speed| (BAR_WIDTH * speed / most).max(1.0));
+                let colour = if fault.is_some() {
+                    "#c0392b"
+                } else if *is_baseline {
+                    "#a9b0b8"
+                } else {
+                    "#4a8fdc"
+                };
+                let fault = fault.map(|fault| format!(" ({fault})")).unwrap_or_default();
+                let [slowest, fastest] = [slowest, fastest].map(|length| left as f64 + length);
+                let _ = writeln!(
+                    body,
+                    r##"<text x="{}" y="{y}" text-anchor="end">{}</text>
+<rect x="{left}" y="{}" width="{median:.1}" height="16" fill="{colour}"/>
+<path d="M{slowest:.1} {}H{fastest:.1}" stroke="#222"/>
+<text x="{:.1}" y="{y}">{:.1}{fault}</text>"##,
+                    left - 8,
+                    escaped(label),
+                    y - 12,
+                    y - 4,
+                    fastest + 6.0,
+                    speeds[1],
+                );
+            }
+        }
+        let (width, height) = (left + BAR_WIDTH as usize + 160, y + LINE);
+        format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12">
+<rect width="100%" height="100%" fill="#fff"/>
+<text x="10" y="{LINE}" font-size="15">Million texels a second, with read-back (median, and slowest to fastest)</text>
+{body}</svg>
+"##
+        )
     }
 }

@@ -1,11 +1,13 @@
 //! Times workloads on a device, and checks what was timed.
 
 mod chart;
+mod standings;
 pub(crate) mod textbook;
 mod workload;
 
 use std::time::{Duration, Instant};
 
+pub use standings::{SavedMeasurement, Standings};
 use textbook::Textbook;
 pub use workload::Workload;
 
@@ -41,6 +43,9 @@ pub struct Measurement {
     /// How large it was.
     #[serde(serialize_with = "as_text")]
     pub size: Size,
+    /// The recipe as TOML, if it is no named workload.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub recipe: Option<String>,
     /// What baked it.
     pub implementation: Implementation,
     /// The timed runs, after one to warm up.
@@ -160,6 +165,7 @@ impl Benchmark {
             device: baker.device().clone(),
             workload: self.workload,
             size: self.recipe.size(),
+            recipe: (self.workload == Workload::Given).then(|| self.recipe.to_toml()),
             implementation: series.implementation,
             runs: self.runs,
             compile_ms: baker.gpu().map(|_| 1e3 * series.compile.as_secs_f64()),

@@ -116,6 +116,16 @@ where
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }
 
+/// What one name stands for.
+type Workloads = Vec<Workload>;
+
+/// Reads the name of a workload, or `all`.
+fn workloads() -> impl TypedValueParser<Value = Workloads> {
+    let every = || Workload::ALL.iter().chain(Workload::FURTHER).copied();
+    let names = PossibleValuesParser::new(every().map(Workload::name).chain(["all"]));
+    names.map(move |name| name.parse().map_or_else(|_| every().collect(), |one| vec![one]))
+}
+
 fn shard(text: &str) -> Result<(u32, u32), &'static str> {
     let numbers = text
         .split_once('/')
@@ -195,9 +205,13 @@ pub(crate) struct Verify {
 
 #[derive(Args)]
 pub(crate) struct Bench {
-    /// The workloads to time (default: all). They take a --size (default 2048) and no other noise flag
-    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = choice::<Workload>(Workload::NAMES))]
-    pub(crate) workload: Vec<Workload>,
+    /// The workloads to time, or all (default: the first four). They take a --size (default 2048) and
+    /// no other noise flag
+    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = workloads())]
+    pub(crate) workload: Vec<Workloads>,
+    /// Time nothing, and put runs that were saved with --json in one table and one --chart
+    #[arg(long, value_name = "FILE.json", num_args = 1.., conflicts_with_all = ["workload", "runs", "json", "device", "threads", "tuning"])]
+    pub(crate) compare: Vec<PathBuf>,
     /// Timed runs, after one to warm up
     #[arg(long, value_name = "N", default_value_t = 5)]
     pub(crate) runs: u32,

@@ -4,12 +4,24 @@ use noisebake::{Baker, Benchmark, Device, DeviceKind, Implementation, Measuremen
 use serde_json::{Value, json};
 
 use super::args::Bench;
+use super::compare::standings;
 use super::console::{Console, Failure, Outcome, Status, print, print_json, report_file, tell};
 
-const HEADING: &str = "  workload  size           code        compile     kernel  with read-back (slowest to fastest)  check";
+const HEADING: &str = "  workload    size           code        compile     kernel  with read-back (slowest to fastest)  check";
 
 pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
     let chart = report_file("chart", arguments.chart.as_deref(), "svg")?;
+    if !arguments.compare.is_empty() {
+        let noise = &arguments.noise;
+        if noise.recipe.is_some() || noise.preset.is_some() || !noise.settings.is_empty() {
+            return Err(Failure::bad_input(
+                "--compare: it times nothing, and so takes no recipe and no noise flag",
+            ));
+        }
+        let standings = standings(&arguments.compare)?;
+        chart.map(|chart| chart.write(standings.chart_svg().as_bytes())).transpose()?;
+        return print(standings).map(|()| Status::Done);
+    }
     let benchmarks = benchmarks(arguments)?;
     arguments.machine.bound_shared_pool()?;
     let devices = arguments.machine.device.as_ref().unwrap_or(&Device::All).find()?;
@@ -63,7 +75,7 @@ fn benchmarks(Bench { workload, noise, runs, .. }: &Bench) -> Outcome<Vec<Benchm
         return Ok(vec![Benchmark::of(&noise.resolve(None)?).runs(*runs)?]);
     }
     let size = if noise.settings.is_empty() { None } else { Some(noise.resolve(None)?.size()) };
-    let workloads = if workload.is_empty() { Workload::ALL } else { workload };
+    let workloads = if workload.is_empty() { Workload::ALL } else { &workload.concat() };
     let benchmark = |&workload: &Workload| Benchmark::new(workload, size)?.runs(*runs);
     Ok(workloads.iter().map(benchmark).collect::<Result<_, _>>()?)
 }
@@ -74,7 +86,7 @@ fn line(measured: &Measurement, together: &[Measurement]) -> String {
             && measured.implementation != other.implementation
     });
     format!(
-        "  {:<9} {:<14} {:<9} {:>9} {:>10} {:>15.1} {:<21} {}{}",
+        "  {:<11} {:<14} {:<9} {:>9} {:>10} {:>15.1} {:<21} {}{}",
         measured.workload,
         measured.size,
         measured.implementation,

@@ -3,6 +3,7 @@
 mod args;
 mod bake;
 mod bench;
+mod compare;
 mod console;
 mod headless;
 mod inspect;

@@ -1,201 +1,259 @@
-//! One field over one run: the warp, then the octaves.
+//! One field over one block: the warp, then the octaves.
 
 use std::ops::Range;
 
-use fearless_simd::Simd;
+use super::fractal::{Folding, add, finish};
+use super::look_up::{Room, Target};
+use super::nearby::{Bounds, Nearby};
+use super::series::{Octave, PreparedField, Series};
+use super::simd::level::vectorized;
+use super::simd::run::{DualPlane, Extent, Run};
+use super::single::add_lanes;
+use super::site::{Probe, Site};
+use super::walk::{Section, Walk};
+use crate::plan::{FieldPlan, Leaf, Plan};
+use crate::recipe::{Fractal, Shape};
 
-use super::basis::stage;
-use super::fractal::{Folding, finish};
-use super::lattice::{Tables, Wrap};
-use super::nearby::Nearby;
-use super::octave::{Octave, Probe, Series, Stage};
-use super::simd::run::{DualRun, Run};
-use super::site::{Row, Site};
-use super::walk::Walk;
-use crate::plan::{AxisMap, FieldPlan, Leaf};
-use crate::recipe::{Basis, Fractal, Normalization, Shape};
-
-/// What all threads share of a field.
-pub(super) struct SharedField {
-    tables: Tables,
-    warp_tables: Tables,
-    octaves: Vec<Octave>,
-}
-
-impl SharedField {
-    pub(super) fn new(plan: &FieldPlan) -> Self {
-        let is_folded =
-            |index: usize| plan.field.fractal != Fractal::Fbm && plan.main().contains(&index);
-        let octaves = plan.octaves.iter().enumerate().map(|(index, octave)| Octave {
-            wraps: octave.maps.each_ref().map(Wrap::new),
-            frequency: octave.frequency,
-            row_step: octave.row_step,
-            weight: if is_folded(index) { 1.0 } else { octave.weight },
-        });
-        Self {
-            tables: Tables::new(plan, &plan.codes),
-            warp_tables: Tables::new(plan, &plan.warp_codes),
-            octaves: octaves.collect(),
-        }
-    }
-}
-
-/// Sums octaves of one basis, each by the quickest stage that applies to it.
-struct Summer<'a, S> {
-    simd: S,
-    series: Series<'a>,
-    walk: Walk<S>,
+/// Sums octaves, each by the quickest stage that applies to it.
+struct Stages {
+    room: Room,
     nearby: Nearby,
-    look_up: Stage<S>,
-    has_derivatives: bool,
+    /// By the octaves of all leaves.
+    sections: Vec<Section>,
+    /// Where the block lies, if the short cut through nearby cells applies.
+    bounds: Option<Bounds>,
+    /// One point's octaves from this one on are in the first row of `spare`, one a lane.
+    fanned: Option<usize>,
+    spare: DualPlane,
 }
 
-impl<S: Simd> Summer<'_, S> {
+impl Stages {
+    /// Gets ready for some `octaves` of a series.
     #[inline(always)]
-    fn sum(&mut self, mut octaves: Range<usize>, probe: &Probe<'_>, sum: &mut DualRun) {
-        let walked = self.walk.share_of(&self.series, &octaves);
+    fn begin(
+        &mut self,
+        field: &PreparedField,
+        series: &Series,
+        octaves: Range<usize>,
+        probe: &Probe<'_>,
+    ) {
+        (self.bounds, self.fanned) = (None, None);
         match probe.site {
-            &Site::Row { rows, follows_on, .. } if !walked.is_empty() => {
-                octaves.start = walked.end;
-                self.walk.sum(&self.series, walked, probe, rows, follows_on, &mut sum.value);
+            _ if probe.derivatives > 0 => {}
+            Site::Grid(_)
+                if series.dims == 2 && series.has_corners() && !probe.displacement.is_empty() =>
+            {
+                self.bounds = Some(Bounds::new(series, field.texel, probe));
             }
-            Site::Row { .. } | Site::Points(_) => sum.clear(self.has_derivatives),
+            Site::Points { points, lines, .. }
+                if points.count == 1
+                    && lines
+                        .iter()
+                        .zip(&points.coordinates)
+                        .all(|(lines, plane)| lines.reaches(plane[0][0])) =>
+            {
+                self.room.fan_out(
+                    series,
+                    octaves.clone(),
+                    &points.coordinates,
+                    lines,
+                    probe.displacement,
+                );
+                self.spare.value[0] = Run::default();
+                let unweighted = Octave { weight: 1.0, ..field.octaves[octaves.start] };
+                self.room.add(
+                    series,
+                    &unweighted,
+                    &mut Target::values(&mut self.spare, octaves.len()),
+                );
+                self.fanned = Some(octaves.start);
+            }
+            Site::Grid(_) | Site::Points { .. } => {}
         }
-        if self.nearby.applies_to(octaves.start) {
-            octaves.start =
-                self.nearby.add(self.simd, &self.series, octaves.clone(), probe, &mut sum.value);
+    }
+
+    /// Replaces `sum` with that of some of those octaves.
+    fn sum(
+        &mut self,
+        field: &PreparedField,
+        series: &Series,
+        mut octaves: Range<usize>,
+        probe: &Probe<'_>,
+        sum: &mut DualPlane,
+    ) {
+        let mut coarse: usize = 0;
+        if let Site::Grid(grid) = &probe.site {
+            let sections = &mut self.sections[grid.first_octave..][octaves.clone()];
+            coarse = sections.iter().take_while(|section| section.is_walked()).count();
+            if coarse > 0 {
+                Section::sum(
+                    &mut sections[..coarse],
+                    series,
+                    (octaves.start, &field.octaves),
+                    grid,
+                    probe,
+                    sum,
+                );
+            }
         }
-        if !octaves.is_empty() {
-            (self.look_up)(self.simd, &self.series, octaves, probe, sum);
+        if coarse == 0 {
+            sum.clear(series.level, probe.extent, 0..probe.derivatives + 1);
         }
+        octaves.start += coarse;
+        if let Some(first) = self.fanned {
+            let noise = &self.spare.value[0][octaves.start - first..];
+            sum.value[0][0] = vectorized!(series.level, simd => add_lanes(simd, 0.0, noise, &field.octaves[octaves]));
+            return;
+        }
+        for number in octaves {
+            self.add(series, number, &field.octaves[number], probe, sum);
+        }
+    }
+
+    fn add(
+        &mut self,
+        series: &Series,
+        number: usize,
+        octave: &Octave,
+        probe: &Probe<'_>,
+        sum: &mut DualPlane,
+    ) {
+        let (room, Probe { extent, displacement, derivatives, .. }) = (&mut self.room, *probe);
+        if let Site::Grid(grid) = &probe.site {
+            grid.ahead.advance(series.level);
+            let is_added = match &self.bounds {
+                Some(bounds) => self.nearby.add(
+                    room,
+                    series,
+                    (number, octave),
+                    (grid, bounds, probe),
+                    &mut sum.value,
+                ),
+                None => {
+                    displacement.is_empty()
+                        && Walk::new(series, number, octave, grid, extent).add(
+                            probe,
+                            room,
+                            &mut self.spare,
+                            sum,
+                        )
+                }
+            };
+            if is_added {
+                return;
+            }
+        }
+        room.place(series, number, octave, probe);
+        room.add(series, octave, &mut Target { sum, extent, derivatives, displacement });
     }
 }
 
-/// Evaluates one leaf of the tape, run after run, on one thread.
-pub(super) struct Evaluator<'a, S> {
-    plan: &'a FieldPlan,
-    main: Summer<'a, S>,
-    warp: Summer<'a, S>,
-    /// Whether anything happens to the sum.
-    needs_finish: bool,
-    /// How far a formula moves each texel along the first axes. The derivatives stay zero.
-    moved: Vec<DualRun>,
+/// Evaluates the leaves of a plan, block after block, on one thread.
+pub(super) struct Evaluator {
+    stages: Stages,
+    /// How far a formula moves each texel along the first axes.
+    pub(super) moved: Vec<DualPlane>,
     /// The whole displacement after the last tier of warp and after the one before, along each axis.
-    displacements: [Vec<DualRun>; 2],
-    folding: Box<Folding>,
+    displacements: [Vec<DualPlane>; 2],
+    folding: Option<Folding>,
 }
 
-impl<'a, S: Simd> Evaluator<'a, S> {
-    pub(super) fn new(simd: S, plan: &'a FieldPlan, shared: &'a SharedField, leaf: &Leaf) -> Self {
-        let (field, moved_axes, has_derivatives) =
-            (&plan.field, leaf.displacement.len(), leaf.has_derivatives());
-        let can_walk = !has_derivatives && moved_axes == 0;
-        let summer = |basis: Basis, tables: &'a Tables, walkable: usize, nearby: Nearby| {
-            let series = Series { field, tables, octaves: &shared.octaves };
-            Summer {
-                simd,
-                walk: Walk::new(simd, &series, if can_walk { walkable } else { 0 }),
-                series,
-                nearby,
-                look_up: stage(basis, tables, field.dims, has_derivatives || tables.is_wide()),
-                has_derivatives,
-            }
+impl Evaluator {
+    pub(super) fn new(plan: &Plan, sections: Vec<Section>) -> Self {
+        let most = |count: &dyn Fn(&FieldPlan, &Leaf) -> usize| {
+            plan.tape
+                .leaves
+                .iter()
+                .map(|leaf| count(&plan.fields[leaf.field], leaf))
+                .max()
+                .unwrap_or(0)
         };
-        let is_warped = field.warp.is_some();
-        let walkable =
-            if is_warped || !field.traits().is_separable { 0 } else { plan.octaves.len() };
-        let nearby = if (is_warped || moved_axes > 0) && !has_derivatives {
-            Nearby::new::<S>(plan)
-        } else {
-            Nearby::default()
+        let duals = |count: usize, derivatives: usize| {
+            (0..count).map(|_| DualPlane::new(derivatives)).collect()
         };
+        let tier = |tier: usize| {
+            let has_tier = |field: &FieldPlan| usize::from(field.warp_depth() > tier);
+            duals(
+                most(&|field, leaf| has_tier(field) * warped_axes(field, leaf)),
+                most(&|field, leaf| has_tier(field) * leaf.derivatives()),
+            )
+        };
+        let is_folded = plan.fields.iter().any(|field| field.field.fractal != Fractal::Fbm);
         Self {
-            plan,
-            main: summer(field.basis, &shared.tables, walkable, nearby),
-            warp: summer(
-                field.warp_basis(),
-                &shared.warp_tables,
-                plan.first_tier().end,
-                Nearby::default(),
-            ),
-            needs_finish: plan.normalization != Normalization::IDENTITY
-                || field.shape != Shape::None
-                || field.invert,
-            moved: vec![DualRun::default(); moved_axes],
-            displacements: [(); 2].map(|()| {
-                vec![
-                    DualRun::default();
-                    if is_warped { moved_axes.max(field.spatial_axes) } else { 0 }
-                ]
-            }),
-            folding: Box::default(),
+            stages: Stages {
+                room: Room::new(most(&|field, _| field.field.dims)),
+                nearby: Nearby::new(plan.fields.iter().any(|field| !field.vectors.is_empty())),
+                sections,
+                bounds: None,
+                fanned: None,
+                spare: DualPlane::new(0),
+            },
+            moved: duals(most(&|_, leaf| leaf.displacement.len()), 0),
+            displacements: [tier(0), tier(1)],
+            folding: is_folded.then(|| Folding::new(most(&|_, leaf| leaf.derivatives()))),
         }
     }
 
-    /// Texel rows `indices`, one after another, by row and then by octave.
-    #[inline(always)]
-    pub(super) fn rows(
-        &self,
-        octaves: &[[AxisMap; 4]],
-        indices: impl ExactSizeIterator<Item = u32>,
-    ) -> Vec<Row> {
-        let mut rows: Vec<Row> = Vec::with_capacity(indices.len() * octaves.len());
-        // Only the warp fields are walked, if there are any.
-        let Summer { walk, series, .. } =
-            if self.plan.warp_depth() > 0 { &self.warp } else { &self.main };
-        for index in indices {
-            for (number, maps) in octaves.iter().enumerate() {
-                let before = rows.len().checked_sub(octaves.len()).map(|above| rows[above].coord);
-                rows.push(walk.row(series, number, &maps[1], index, before));
-            }
-        }
-        rows
-    }
-
-    /// Moves the next run's texels along an axis, in cells.
-    #[inline(always)]
-    pub(super) fn displace(&mut self, axis: usize, cells: &Run<f32>) {
-        self.moved[axis].value = *cells;
-    }
-
-    #[inline(always)]
-    pub(super) fn evaluate(&mut self, site: &Site<'_>, texels: usize, result: &mut DualRun) {
-        let (plan, field) = (self.plan, &self.plan.field);
+    pub(super) fn evaluate(
+        &mut self,
+        plan: &FieldPlan,
+        prepared: &PreparedField,
+        leaf: &Leaf,
+        site: Site<'_>,
+        extent: Extent,
+        result: &mut DualPlane,
+    ) {
+        let (field, stages, derivatives) = (&plan.field, &mut self.stages, leaf.derivatives());
+        let (moved, level) = (&self.moved[..leaf.displacement.len()], prepared.main.level);
         // Each tier reads its fields at the point that the tier before has moved to.
-        let [mut before, mut after] = self.displacements.each_mut();
+        let [mut after, mut before] = self.displacements.each_mut();
+        let axes = warped_axes(plan, leaf);
         for tier in 0..plan.warp_depth() {
-            let probe =
-                Probe { site, displacement: if tier == 0 { &self.moved } else { before }, texels };
-            for axis in 0..field.spatial_axes {
-                self.warp.sum(plan.warp(tier, axis), &probe, &mut after[axis]);
-            }
-            for (axis, (total, moved)) in after.iter_mut().zip(&self.moved).enumerate() {
-                for (total, moved) in total.value.iter_mut().zip(moved.value.iter()) {
-                    *total = moved + if axis < field.spatial_axes { *total } else { 0.0 };
+            let displacement = if tier == 0 { moved } else { &before[..axes] };
+            let probe = Probe { site, extent, displacement, derivatives, wants_value: true };
+            for (axis, total) in after[..axes].iter_mut().enumerate() {
+                if axis < field.spatial_axes {
+                    stages.begin(prepared, prepared.warp(), plan.warp(tier, axis), &probe);
+                    stages.sum(prepared, prepared.warp(), plan.warp(tier, axis), &probe, total);
+                } else {
+                    total.clear(level, extent, 0..derivatives + 1);
+                }
+                if let Some(moved) = moved.get(axis) {
+                    vectorized!(level, simd => add(simd, &mut total.value, &moved.value, extent));
                 }
             }
             std::mem::swap(&mut before, &mut after);
         }
 
-        let (simd, has_derivatives) = (self.main.simd, self.main.has_derivatives);
-        let probe = Probe {
-            site,
-            displacement: if before.is_empty() { &self.moved } else { before },
-            texels,
-        };
-        self.main.nearby.measure(simd, &probe);
-        if field.fractal == Fractal::Fbm {
-            self.main.sum(plan.main(), &probe, result);
-        } else {
-            result.clear(has_derivatives);
-            self.folding.begin(field.fractal, has_derivatives);
-            for octave in plan.main() {
-                self.main.sum(octave..octave + 1, &probe, &mut self.folding.octave);
-                self.folding.add_to(simd, field.fractal, plan.octaves[octave].weight, result);
+        let displacement = if plan.warp_depth() == 0 { moved } else { &before[..axes] };
+        let wants_value =
+            leaf.is_read[0] || field.fractal != Fractal::Fbm || field.shape != Shape::None;
+        let probe = Probe { site, extent, displacement, derivatives, wants_value };
+        stages.begin(prepared, &prepared.main, plan.main(), &probe);
+        match self.folding.as_mut().filter(|_| field.fractal != Fractal::Fbm) {
+            None => stages.sum(prepared, &prepared.main, plan.main(), &probe, result),
+            Some(folding) => {
+                folding.begin(level, field.fractal, extent, derivatives);
+                result.clear(level, extent, 0..derivatives + 1);
+                for octave in plan.main() {
+                    stages.sum(
+                        prepared,
+                        &prepared.main,
+                        octave..octave + 1,
+                        &probe,
+                        &mut folding.octave,
+                    );
+                    folding.add_to(level, plan.octaves[octave].weight, result);
+                }
             }
         }
-        if self.needs_finish {
-            finish(simd, field, &plan.normalization, has_derivatives, result);
+        if plan.needs_finish() {
+            vectorized!(level, simd => finish(simd, field, &plan.normalization, extent, derivatives, result));
         }
     }
+}
+
+/// The axes along which a leaf with a warp of its own is displaced.
+fn warped_axes(plan: &FieldPlan, leaf: &Leaf) -> usize {
+    leaf.displacement.len().max(plan.field.spatial_axes)
 }

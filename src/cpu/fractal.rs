@@ -1,160 +1,155 @@
 //! The sum of the octaves, and the shape that it is given.
-//!
-//! These are plain loops over a run, which the compiler vectorises for each instruction set.
 
-use fearless_simd::Simd;
+use fearless_simd::{Level, Simd};
 
-use super::simd::run::{DualRun, RUN, Run};
+use super::simd::lanes::{Floats, splat};
+use super::simd::level::vectorized;
+use super::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
 use crate::recipe::{Field, Fractal, Normalization, Shape};
 
 #[inline(always)]
-fn sign(value: f32) -> f32 {
-    if value < 0.0 { -1.0 } else { 1.0 }
+fn sign<S: Simd>(value: Floats<S>) -> Floats<S> {
+    value.simd_lt(0.0).select(splat(value.token(), -1.0), splat(value.token(), 1.0))
 }
 
-/// Applies a function that returns its value and its derivative.
+/// Adds one plane to another.
 #[inline(always)]
-fn apply(duals: &mut DualRun, derivatives: bool, function: impl Fn(f32) -> (f32, f32)) {
-    if derivatives {
-        for derivative in &mut duals.derivative {
-            for texel in 0..RUN {
-                derivative[texel] *= function(duals.value[texel]).1;
-            }
+pub(super) fn add<S: Simd>(simd: S, sum: &mut Plane<f32>, term: &Plane<f32>, extent: Extent) {
+    for index in extent.vectors::<S>() {
+        for row in extent.rows() {
+            sum[row].add::<S>(index, term[row].load(simd, index), 1.0);
         }
-    }
-    for value in duals.value.iter_mut() {
-        *value = function(*value).0;
     }
 }
 
 /// What a fractal other than fBM works on between its octaves.
-#[derive(Default)]
 pub(super) struct Folding {
-    /// The next octave, which folding uses up.
-    pub(super) octave: DualRun,
+    /// The next octave.
+    pub(super) octave: DualPlane,
     /// How much of an octave the coarser ones let through, in a hybrid fractal.
-    carry: DualRun,
-    has_derivatives: bool,
+    carry: DualPlane,
+    fractal: Fractal,
+    extent: Extent,
+    derivatives: usize,
 }
 
 impl Folding {
-    #[inline(always)]
-    pub(super) fn begin(&mut self, fractal: Fractal, has_derivatives: bool) {
-        self.has_derivatives = has_derivatives;
+    /// With room for this many `derivatives`.
+    pub(super) fn new(derivatives: usize) -> Self {
+        let [octave, carry] = [(); 2].map(|()| DualPlane::new(derivatives));
+        Self { octave, carry, fractal: Fractal::Fbm, extent: Extent::of_list(0), derivatives }
+    }
+
+    pub(super) fn begin(
+        &mut self,
+        level: Level,
+        fractal: Fractal,
+        extent: Extent,
+        derivatives: usize,
+    ) {
+        (self.fractal, self.extent, self.derivatives) = (fractal, extent, derivatives);
         if fractal == Fractal::Hybrid {
-            self.carry.clear(has_derivatives);
-            self.carry.value = Run([1.0; RUN]);
+            self.carry.clear(level, extent, 1..derivatives + 1);
+            self.carry.value[extent.rows()].fill(Run([1.0; SIDE]));
         }
     }
 
     /// Folds the octave, and adds it to the sum.
-    pub(super) fn add_to<S: Simd>(
-        &mut self,
-        simd: S,
-        fractal: Fractal,
-        weight: f32,
-        sum: &mut DualRun,
-    ) {
-        let (noise, carry, derivatives) = (&mut self.octave, &mut self.carry, self.has_derivatives);
-        simd.vectorize(
-            #[inline(always)]
-            || {
-                match fractal {
-                    Fractal::Fbm => {}
-                    Fractal::Billow => {
-                        apply(noise, derivatives, |n| (2.0 * n.abs() - 1.0, 2.0 * sign(n)))
-                    }
-                    Fractal::Ridged => apply(noise, derivatives, |n| {
-                        let crest = (1.0 - n.abs()).max(0.0);
-                        (2.0 * crest * crest - 1.0, -4.0 * crest * sign(n))
-                    }),
-                    Fractal::PingPong => apply(noise, derivatives, |n| {
-                        let rest = n - n.round_ties_even();
-                        (4.0 * rest.abs() - 1.0, 4.0 * sign(rest))
-                    }),
-                    Fractal::Hybrid => {
-                        let mut through = *noise;
-                        apply(&mut through, derivatives, |n| {
-                            ((n + 0.75).clamp(0.0, 1.0), f32::from((-0.75..=0.25).contains(&n)))
-                        });
-                        multiply(noise, carry, derivatives);
-                        multiply(carry, &through, derivatives);
-                    }
-                }
-                add(&mut sum.value, &noise.value, weight);
-                if derivatives {
-                    for (sum, derivative) in sum.derivative.iter_mut().zip(&noise.derivative) {
-                        add(sum, derivative, weight);
-                    }
-                }
-            },
-        );
+    pub(super) fn add_to(&mut self, level: Level, weight: f32, sum: &mut DualPlane) {
+        vectorized!(level, simd => self.fold(simd, weight, sum));
     }
-}
 
-#[inline(always)]
-fn add(sum: &mut Run<f32>, term: &Run<f32>, weight: f32) {
-    for texel in 0..RUN {
-        sum[texel] += weight * term[texel];
-    }
-}
+    #[inline(always)]
+    fn fold<S: Simd>(&mut self, simd: S, weight: f32, sum: &mut DualPlane) {
+        let Self { octave, carry, fractal, extent, derivatives } = self;
+        let (fractal, extent, derivatives, zero) =
+            (*fractal, *extent, *derivatives, splat(simd, 0.0));
+        let (values, carries, sums) = (&*octave.value, &mut *carry.value, &mut *sum.value);
+        for index in extent.vectors::<S>() {
+            for row in extent.rows() {
+                let noise: Floats<S> = values[row].load(simd, index);
 
-#[inline(always)]
-fn multiply(product: &mut DualRun, factor: &DualRun, derivatives: bool) {
-    if derivatives {
-        for (derivative, other) in product.derivative.iter_mut().zip(&factor.derivative) {
-            for texel in 0..RUN {
-                derivative[texel] =
-                    derivative[texel] * factor.value[texel] + product.value[texel] * other[texel];
+                // The folded octave, and its derivative by the noise.
+                let (folded, slope) = match fractal {
+                    Fractal::Fbm | Fractal::Hybrid => {
+                        let carried: Floats<S> = carries[row].load(simd, index);
+                        carries[row].store::<S, _>(index, carried * through(noise));
+                        (noise * carried, carried)
+                    }
+                    Fractal::Billow => (noise.abs().mul_add(2.0, -1.0), sign(noise) * 2.0),
+                    Fractal::Ridged => {
+                        let crest = (-noise.abs() + 1.0).max(0.0);
+                        ((crest + crest).mul_add(crest, -1.0), crest * sign(noise) * -4.0)
+                    }
+                    Fractal::PingPong => {
+                        let rest = noise - noise.round_ties_even();
+                        (rest.abs().mul_add(4.0, -1.0), sign(rest) * 4.0)
+                    }
+                };
+                sums[row].add(index, folded, weight);
+                for axis in 0..derivatives {
+                    let own =
+                        octave.derivatives[axis][row].load::<S, Floats<S>>(simd, index) * slope;
+
+                    let mut total = own;
+                    if fractal == Fractal::Hybrid {
+                        let of_carry = &mut carry.derivatives[axis][row];
+                        let before: Floats<S> = of_carry.load(simd, index);
+                        let is_open = (!noise.simd_lt(-0.75)).and(noise.simd_le(0.25));
+                        of_carry.store::<S, _>(
+                            index,
+                            before.mul_add(through(noise), is_open.select(own, zero)),
+                        );
+                        total = noise.mul_add(before, own);
+                    }
+                    sum.derivatives[axis][row].add(index, total, weight);
+                }
             }
         }
     }
-    for texel in 0..RUN {
-        product.value[texel] *= factor.value[texel];
-    }
+}
+
+/// What an octave of a hybrid fractal lets through of the finer ones.
+#[inline(always)]
+fn through<S: Simd>(noise: Floats<S>) -> Floats<S> {
+    (noise + 0.75).max(0.0).min(1.0)
 }
 
 /// Normalises the sum, shapes it and inverts it, in that order.
+#[inline(always)]
 pub(super) fn finish<S: Simd>(
     simd: S,
     field: &Field,
     normalization: &Normalization,
-    derivatives: bool,
-    sum: &mut DualRun,
+    extent: Extent,
+    derivatives: usize,
+    sum: &mut DualPlane,
 ) {
-    simd.vectorize(
-        #[inline(always)]
-        || {
-            if *normalization != Normalization::IDENTITY {
-                let [centre, gain, limit] = [
-                    normalization.centre as f32,
-                    normalization.gain as f32,
-                    normalization.limit as f32,
-                ];
-                apply(sum, derivatives, |sum| {
-                    (((sum - centre) * gain).max(-limit).min(limit), gain)
-                });
-            }
-            match field.shape {
-                Shape::None => {}
-                Shape::Ridge => apply(sum, derivatives, |v| (1.0 - v.abs(), -sign(v))),
-                Shape::Abs => apply(sum, derivatives, |v| (v.abs(), sign(v))),
+    let (centre, gain, limit) =
+        (normalization.centre as f32, normalization.gain as f32, normalization.limit as f32);
+    let (shape, polarity, zero) =
+        (field.shape, if field.invert { -1.0 } else { 1.0 }, splat(simd, 0.0));
+    for index in extent.vectors::<S>() {
+        for row in extent.rows() {
+            let value = ((sum.value[row].load::<S, Floats<S>>(simd, index) - centre) * gain)
+                .max(-limit)
+                .min(limit);
+            let (shaped, slope) = match shape {
+                Shape::None => (value, splat(simd, 1.0)),
+                Shape::Ridge => (-value.abs() + 1.0, -sign(value)),
+                Shape::Abs => (value.abs(), sign(value)),
                 Shape::Terrace(steps) => {
                     let (steps, top) = (steps as f32, steps as f32 - 1.0);
-                    apply(sum, derivatives, |v| {
-                        (
-                            (2.0 * ((v + 1.0) * 0.5 * steps).floor().max(0.0).min(top) - top) / top,
-                            0.0,
-                        )
-                    });
+                    let step = ((value + 1.0) * 0.5 * steps).floor().max(0.0).min(top);
+                    ((step * 2.0 - top) / top, zero)
                 }
-                Shape::Threshold(threshold) => apply(sum, derivatives, |v| {
-                    (if v >= threshold as f32 { 1.0 } else { -1.0 }, 0.0)
-                }),
+                Shape::Threshold(threshold) => (sign(value - threshold as f32), zero),
+            };
+            sum.value[row].store::<S, _>(index, shaped * polarity);
+            for plane in &mut sum.derivatives[..derivatives] {
+                let derivative: Floats<S> = plane[row].load(simd, index);
+                plane[row].store::<S, _>(index, derivative * (slope * (gain * polarity)));
             }
-            if field.invert {
-                apply(sum, derivatives, |v| (-v, -1.0));
-            }
-        },
-    );
+        }
+    }
 }

@@ -1,67 +1,90 @@
-//! Positions in an octave's lattice, and the hashes of lattice points.
+//! Cells of an octave's lattice, and the hashes of lattice points.
 //!
 //! Four points are hashed at once, one in each byte of a lane. A table of 256 bytes then fits in
 //! four AVX-512 registers, and a look-up for 64 points is two shuffles, with no gather.
 
 use fearless_simd::prelude::*;
 
-use super::simd::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, halves};
-use super::simd::shuffle::{ByteTable, look_up, spread};
-use crate::plan::{AxisMap, Code, Codes, FieldPlan};
+use super::simd::lanes::{Floats, Ints, Lanes, Words, halves};
+use super::simd::shuffle::{ByteTable, gather, look_up, raised, spread};
+use crate::plan::{AxisMap, Code, Codes, FieldPlan, Squares};
 use crate::recipe::{Permutation, limits};
 
 /// The tables of one basis.
 pub(super) struct Tables {
     /// The permutation and the codes, if they have 256 entries.
     narrow: [ByteTable; 2],
-    permutation: Permutation,
-    codes: Vec<u8>,
+    pub(super) permutation: Permutation,
+    /// The first three follow again at the end, so that four neighbours are one load.
+    pub(super) codes: Vec<u8>,
     pub(super) meaning: Code,
     pub(super) vectors: Vec<[f32; 4]>,
+    /// Only where they are quicker than shuffles, and worth the time to make.
+    pub(super) squares: Option<Box<Squares>>,
 }
 
 impl Tables {
-    pub(super) fn new(plan: &FieldPlan, codes: &Codes) -> Self {
+    pub(super) fn new(plan: &FieldPlan, codes: &Codes, has_squares: bool) -> Self {
         let permutation = plan.field.table.clone();
-        let table = |byte: &dyn Fn(usize) -> u8| ByteTable(std::array::from_fn(byte));
         let narrow = [
-            table(&|index| permutation.entries()[index] as u8),
-            table(&|index| codes.bytes[index]),
+            ByteTable(std::array::from_fn(|index| permutation.entries()[index] as u8)),
+            ByteTable(std::array::from_fn(|index| codes.bytes[index])),
         ];
         Self {
             narrow,
-            permutation,
-            codes: codes.bytes.clone(),
+            codes: [&codes.bytes[..], &codes.bytes[..3]].concat(),
             meaning: codes.meaning,
             vectors: plan.vectors.clone(),
+            squares: has_squares.then(|| codes.squares(&permutation)),
+            permutation,
         }
     }
 
     /// Whether an index needs more than a byte.
+    #[inline(always)]
     pub(super) fn is_wide(&self) -> bool {
-        self.codes.len() > 256
+        self.permutation.size() > 256
+    }
+
+    /// The permutation, if it is not wide.
+    #[inline(always)]
+    pub(super) fn bytes(&self) -> &[u8; 256] {
+        &self.narrow[0].0
     }
 }
 
 /// How one axis of an octave repeats.
 #[derive(Clone, Copy)]
 pub(super) struct Wrap {
-    period: i32,
+    pub(super) period: i32,
     inverse: f32,
-    shift: i32,
+    pub(super) shift: i32,
     /// False where overflow and the table's own wrap do all that is needed.
-    tiled: bool,
+    pub(super) tiled: bool,
 }
 
 impl Wrap {
-    pub(super) fn new(line: &AxisMap) -> Self {
-        let tiled = line.period != limits::TABLE_SIZE || line.shift != 0;
+    pub(super) fn new(map: &AxisMap) -> Self {
+        let tiled = map.period != limits::TABLE_SIZE || map.shift != 0;
         Self {
-            period: line.period.cast_signed(),
-            inverse: 1.0 / line.period as f32,
-            shift: line.shift.cast_signed(),
+            period: map.period.cast_signed(),
+            inverse: 1.0 / map.period as f32,
+            shift: map.shift.cast_signed(),
             tiled,
         }
+    }
+
+    /// Wraps any cell. A float finds the turns to within one.
+    #[inline(always)]
+    pub(super) fn cell<S: Simd>(&self, cell: Ints<S>) -> Ints<S> {
+        let Self { period, inverse, tiled, .. } = *self;
+        if !tiled {
+            return cell;
+        }
+        let turns: Ints<S> = (cell.to_float() * inverse).floor().to_int();
+        let near = cell - turns * period;
+        let raised = near.simd_lt(0).select(near + period, near);
+        raised.simd_lt(period).select(raised, raised - period)
     }
 }
 
@@ -69,7 +92,7 @@ impl Wrap {
 #[derive(Clone, Copy)]
 pub(super) struct Indices<S: Simd> {
     bytes: Words<S>,
-    /// What the bytes were made from, for a wide table.
+    /// What the bytes were made from, for a wide table: the cell, the steps and what is added.
     parts: [Words<S>; 3],
 }
 
@@ -81,36 +104,24 @@ impl<S: Simd> Indices<S> {
     }
 }
 
-/// The lattice of one octave. Only with `FULL` does it serve a table of more than 256 entries.
+/// The indices of four points along x with their first look-up, which points in line with them share.
 #[derive(Clone, Copy)]
-pub(super) struct Lattice<'a, S: Simd, const FULL: bool> {
-    pub(super) simd: S,
-    pub(super) tables: &'a Tables,
-    pub(super) wraps: [Wrap; 4],
+pub(super) struct Column<S: Simd> {
+    x: Indices<S>,
+    hashes: Words<S>,
 }
 
-impl<S: Simd, const FULL: bool> Lattice<'_, S, FULL> {
-    /// Wraps any cell. A float finds the turns to within one.
-    #[inline(always)]
-    pub(super) fn wrap(&self, axis: usize, cell: Ints<S>) -> Ints<S> {
-        let Wrap { period, inverse, tiled, .. } = self.wraps[axis];
-        if !tiled {
-            return cell;
-        }
-        let turns: Ints<S> = (cell.to_float() * inverse).floor().to_int();
-        let near = cell - turns * period;
-        let raised = near.simd_lt(0).select(near + period, near);
-        raised.simd_lt(period).select(raised, raised - period)
-    }
+/// The lattice of one octave.
+#[derive(Clone, Copy)]
+pub(super) struct Lattice<'a, S: Simd> {
+    pub(super) simd: S,
+    pub(super) tables: &'a Tables,
+    pub(super) wraps: &'a [Wrap; 4],
+}
 
-    /// A wrapped cell as an index into the table.
-    #[inline(always)]
-    pub(super) fn shifted(&self, axis: usize, cell: Ints<S>) -> Ints<S> {
-        cell + self.wraps[axis].shift
-    }
-
-    /// The indices of four points, each a signed byte of `steps` from `cell`. On a tiled axis, a
-    /// step is -1, 0 or 1.
+impl<S: Simd> Lattice<'_, S> {
+    /// The indices of four points, each a signed byte of `steps` from a wrapped `cell`. On a tiled
+    /// axis, a step is -1, 0 or 1.
     #[inline(always)]
     pub(super) fn indices(&self, axis: usize, cell: Ints<S>, steps: Words<S>) -> Indices<S> {
         let Wrap { period, shift, tiled, .. } = self.wraps[axis];
@@ -129,76 +140,91 @@ impl<S: Simd, const FULL: bool> Lattice<'_, S, FULL> {
         Indices { bytes: spread(cell + shift).add_bytes(steps), parts }
     }
 
-    /// The indices on every axis of four points whose steps from `cell` are the same in all lanes.
+    /// The same for steps that are the same in all lanes.
     #[inline(always)]
-    pub(super) fn around<const D: usize>(
-        &self,
-        cell: &[Ints<S>; D],
-        steps: [[i8; 4]; 4],
-    ) -> [Indices<S>; D] {
-        let mut indices = [self.indices(0, cell[0], self.steps(steps[0])); D];
-        for axis in 1..D {
-            indices[axis] = self.indices(axis, cell[axis], self.steps(steps[axis]));
+    pub(super) fn around(&self, axis: usize, cell: Ints<S>, steps: [i8; 4]) -> Indices<S> {
+        let steps = Words::<S>::splat(self.simd, u32::from_le_bytes(bytemuck::cast(steps)));
+        self.indices(axis, cell, steps)
+    }
+
+    /// The index of a wrapped cell that all points of all lanes lie in.
+    #[inline(always)]
+    pub(super) fn level_with(&self, axis: usize, cell: i32) -> Indices<S> {
+        let (simd, index) = (self.simd, (cell + self.wraps[axis].shift) as u8);
+        let zero = Words::splat(simd, 0);
+        Indices {
+            bytes: Words::splat(simd, u32::from_le_bytes([index; 4])),
+            parts: [Words::splat(simd, cell.cast_unsigned()), zero, zero],
         }
-        indices
+    }
+
+    #[inline(always)]
+    pub(super) fn column<const D: usize>(&self, x: Indices<S>) -> Column<S> {
+        Column {
+            x,
+            hashes: if D == 1 {
+                x.bytes
+            } else {
+                look_up(self.simd, &self.tables.narrow[0], x.bytes)
+            },
+        }
     }
 
     /// The codes of four points, one a byte: `codes[P[...P[X] + Y...] + W]`.
     #[inline(always)]
     pub(super) fn codes<const D: usize>(&self, indices: &[Indices<S>; D]) -> Words<S> {
-        if FULL && self.tables.is_wide() {
-            let mut parts: [[[u32; MOST_LANES]; 3]; D] = [[[0; MOST_LANES]; 3]; D];
-            for axis in 0..D {
-                for part in 0..3 {
-                    indices[axis].parts[part].store(&mut parts[axis][part]);
-                }
-            }
-            return Words::load(
-                self.simd,
-                &wide_codes(self.tables, &self.wraps, &parts, Words::<S>::LEN),
-            );
-        }
-        let [permutation, codes] = &self.tables.narrow;
-        let mut sum = indices[0].bytes;
-        for next in &indices[1..] {
-            sum = look_up(self.simd, permutation, sum).add_bytes(next.bytes);
-        }
-        look_up(self.simd, codes, sum)
+        self.codes_in(&self.column::<D>(indices[0]), &indices[1..])
     }
 
-    /// The same four bytes in every lane, first lowest.
+    /// The same from a column and the indices along the other axes.
     #[inline(always)]
-    pub(super) fn steps(&self, steps: [i8; 4]) -> Words<S> {
-        Words::<S>::splat(self.simd, u32::from_le_bytes(bytemuck::cast(steps)))
+    pub(super) fn codes_in(&self, column: &Column<S>, others: &[Indices<S>]) -> Words<S> {
+        if self.tables.is_wide() {
+            let mut parts = [column.x.parts; 4];
+            for (parts, other) in parts[1..].iter_mut().zip(others) {
+                *parts = other.parts;
+            }
+            return wide_codes(*self, &parts[..others.len() + 1]);
+        }
+        let [permutation, codes] = &self.tables.narrow;
+        let mut sum = column.hashes;
+        for (axis, next) in others.iter().enumerate() {
+            sum = if axis == 0 { sum } else { look_up(self.simd, permutation, sum) };
+            sum = sum.add_bytes(next.bytes);
+        }
+        look_up(self.simd, codes, sum)
     }
 }
 
 /// [`Lattice::codes`] for a table whose indices do not fit in a byte, one point at a time.
+#[cold]
 #[inline(never)]
-fn wide_codes(
-    tables: &Tables,
-    wraps: &[Wrap; 4],
-    parts: &[[[u32; MOST_LANES]; 3]],
-    lanes: usize,
-) -> [u32; MOST_LANES] {
-    let mut codes: [u32; MOST_LANES] = [0; MOST_LANES];
-    for (lane, four) in codes.iter_mut().enumerate().take(lanes) {
-        let code = |point: usize| {
-            let mut indices = parts.iter().zip(wraps).map(|([cells, steps, extras], wrap)| {
-                let cell = cells[lane]
-                    .cast_signed()
-                    .wrapping_add((steps[lane].to_le_bytes()[point] as i8).into());
-                let cell =
-                    if wrap.tiled { cell.rem_euclid(wrap.period) + wrap.shift } else { cell };
-                i64::from(cell) + i64::from(extras[lane].to_le_bytes()[point])
-            });
-            let first = indices.next().unwrap_or(0);
-            let sum = indices.fold(first, |sum, index| tables.permutation.at(sum) + index);
-            tables.codes[sum as usize & (tables.codes.len() - 1)]
-        };
-        *four = u32::from_le_bytes(std::array::from_fn(code));
-    }
-    codes
+fn wide_codes<S: Simd>(lattice: Lattice<'_, S>, parts: &[[Words<S>; 3]]) -> Words<S> {
+    let (simd, permutation) = (lattice.simd, lattice.tables.permutation.entries());
+    let mask = permutation.len() - 1;
+    let (permutation, codes) = (&permutation[..=mask], &lattice.tables.codes[..=mask]);
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let mut four = Words::<S>::splat(simd, 0);
+            for point in 0..4 {
+                let mut sum = Words::<S>::splat(simd, 0);
+                for (axis, (&[cell, steps, extra], wrap)) in
+                    parts.iter().zip(lattice.wraps).enumerate()
+                {
+                    if axis > 0 {
+                        sum = gather(sum, |index| permutation[index & mask].into());
+                    }
+                    let step = (steps << (24 - 8 * point as u32)).cast_signed() >> 24;
+                    let index = wrap.cell(cell.cast_signed() + step) + wrap.shift;
+                    sum = sum + index.cast_unsigned() + byte(extra, point);
+                }
+                four =
+                    four + (gather(sum, |index| codes[index & mask].into()) << (8 * point as u32));
+            }
+            four
+        },
+    )
 }
 
 /// Byte number `point` of each lane.
@@ -216,5 +242,5 @@ pub(super) fn hash_value<S: Simd>(hash: Words<S>) -> Floats<S> {
 /// Twice the component along `axis` of the gradient in byte `point`. See [`Code::Signs`].
 #[inline(always)]
 pub(super) fn doubled_sign<S: Simd>(codes: Words<S>, point: usize, axis: usize) -> Floats<S> {
-    (codes << (24 - 8 * point + 2 * axis) as u32 & 0xc000_0000).bitcast()
+    raised(codes << (2 * axis as u32), point, 0xc0).bitcast()
 }

@@ -1,164 +1,213 @@
 //! From a tape's outputs to the channels of a texel, and from those to bytes.
 
-use fearless_simd::Simd;
+use bytemuck::Pod;
+use fearless_simd::{Level, Simd};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::simd::lanes::{Floats, Ints, Lanes};
-use super::simd::run::{RUN, Run, vectors};
+use super::simd::lanes::{Floats, Ints, Lanes, splat};
+use super::simd::level::vectorized;
+use super::simd::run::{Extent, Run, SIDE, row_of, vectors};
 use crate::plan::{Plan, Segment};
 use crate::recipe::{Bits, LARGEST, Mapping, STEEPEST};
 
-/// Turns runs into bytes, on one thread.
-pub(super) struct Store<'a> {
-    plan: &'a Plan,
-    is_plain: bool,
-    quantiser: (f32, f32),
-    ramp: Vec<Segment>,
-    channels: Box<[Run<f32>; 4]>,
-    /// The texels that have been clamped.
-    pub(super) clamped: u64,
+/// The most outputs that a tape has: the derivatives of a curl's three potentials.
+const MOST_OUTPUTS: usize = 9;
+
+/// What a row's outputs become.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// The bytes of the only one.
+    Plain,
+    Mapped,
 }
 
-impl<'a> Store<'a> {
-    pub(super) fn new(plan: &'a Plan) -> Self {
-        let channels = Box::new(plan.padding().map(|value| Run([value; RUN])));
+/// Turns blocks into bytes.
+pub(super) struct Store {
+    level: Level,
+    kind: Kind,
+    quantiser: (f32, f32),
+    factors: [f32; 3],
+    padding: [f32; 4],
+    ramp: Vec<Segment>,
+}
+
+/// Where a block goes: to the start of each row of `bytes`, which are `pitch` apart.
+pub(super) struct Rows<'a> {
+    pub(super) bytes: &'a mut [u8],
+    pub(super) pitch: usize,
+}
+
+impl Store {
+    pub(super) fn new(level: Level, plan: &Plan) -> Self {
         Self {
-            plan,
-            is_plain: plan.is_plain(),
+            level,
+            kind: if plan.is_plain() { Kind::Plain } else { Kind::Mapped },
             quantiser: plan.quantiser(),
+            factors: plan.factors(),
+            padding: plan.padding(),
             ramp: plan.ramp(),
-            channels,
-            clamped: 0,
         }
     }
 
-    /// Writes as many texels as `bytes` has room for.
+    /// Writes as much of a block as there is room for, and returns how many texels were clamped.
     #[inline(always)]
-    pub(super) fn write<'r, S: Simd>(
-        &mut self,
-        simd: S,
-        output: impl Fn(usize) -> &'r Run<f32>,
-        bytes: &mut [u8],
-    ) {
-        // A whole run has a known length, so it is copied in registers rather than by a call.
-        if let (true, Ok(whole)) = (self.is_plain, <&mut [u8; 4 * RUN]>::try_from(&mut *bytes)) {
-            *whole = bytemuck::cast(output(0).0);
-            return;
+    pub(super) fn write<'r>(
+        &self,
+        plan: &Plan,
+        output: impl Fn(usize) -> &'r [Run<f32>],
+        extent: Extent,
+        rows: Rows<'_>,
+    ) -> u64 {
+        if self.kind == Kind::Plain {
+            self.copy(output(0), extent, rows);
+            return 0;
         }
-        self.map(output);
-        let stored = self.plan.layout.channels;
-        let texels = bytes.len() / self.plan.layout.texel_bytes();
-        let mut outside = Run::<i32>::default();
-        for (channel, values) in self.channels[..stored].iter().enumerate() {
-            let lane = (channel, stored);
-            match self.plan.layout.bits {
-                Bits::F32 => interleave(values, lane, bytes, f32::to_le_bytes),
-                Bits::Half => interleave(&halves(values), lane, bytes, f16::to_le_bytes),
-                Bits::U16 => interleave(
-                    &self.quantise(simd, values, 65535.0, &mut outside),
-                    lane,
-                    bytes,
-                    |integer| (integer as u16).to_le_bytes(),
-                ),
-                Bits::U8 => interleave(
-                    &self.quantise(simd, values, 255.0, &mut outside),
-                    lane,
-                    bytes,
-                    |integer| [integer as u8],
-                ),
+        let outputs: [&[Run<f32>]; MOST_OUTPUTS] =
+            std::array::from_fn(|number| output(number.min(plan.tape.outputs.len() - 1)));
+        self.map_and_pack(plan, &outputs, extent, rows)
+    }
+
+    fn copy(&self, values: &[Run<f32>], extent: Extent, rows: Rows<'_>) {
+        vectorized!(self.level, _simd => {
+            for (row, bytes) in extent.rows().zip(rows.bytes.chunks_mut(rows.pitch)) {
+                put(&row_of(values, row).0, 4 * extent.columns, bytes);
             }
-        }
-        self.clamped += outside[..texels].iter().sum::<i32>() as u64;
+        });
     }
 
-    /// Fills the recipe's channels, and leaves the padding in the others.
-    #[inline(always)]
-    fn map<'r>(&mut self, output: impl Fn(usize) -> &'r Run<f32>) {
-        let factors = self.plan.factors();
-        let derivative = |potential: usize, axis: usize| {
-            let (run, factor) = (output(3 * potential + axis), factors[axis]);
-            #[inline(always)]
-            move |texel: usize| (run[texel] * factor).clamp(-LARGEST as f32, LARGEST as f32)
-        };
-        for (channel, values) in self.channels[..self.plan.recipe.channels()].iter_mut().enumerate()
-        {
-            let (next, last) = ((channel + 1) % 3, (channel + 2) % 3);
-            match self.plan.recipe.mapping {
-                Mapping::Values => *values = *output(channel),
-                Mapping::Ramp(_) => {
-                    values.fill(self.ramp[0].rise[channel]);
-                    for segment in &self.ramp[1..] {
-                        for (sum, value) in values.iter_mut().zip(output(0).iter()) {
-                            *sum += segment.rise[channel]
-                                * ((value - segment.start) * segment.inverse_width).clamp(0.0, 1.0);
-                        }
+    fn map_and_pack(
+        &self,
+        plan: &Plan,
+        outputs: &[&[Run<f32>]; MOST_OUTPUTS],
+        extent: Extent,
+        rows: Rows<'_>,
+    ) -> u64 {
+        let (stored, texel_bytes) = (plan.layout.channels, plan.layout.texel_bytes());
+        let (mut channels, mut clamped) = (self.padding.map(|value| Run([value; SIDE])), 0);
+        vectorized!(self.level, simd => {
+            for (row, bytes) in extent.rows().zip(rows.bytes.chunks_mut(rows.pitch)) {
+                self.map(simd, plan, #[inline(always)] |number| row_of(outputs[number], row), &mut channels);
+                let length = bytes.len().min(extent.columns * texel_bytes);
+                let mut outside: u32 = 0;
+                match plan.layout.bits {
+                    Bits::F32 => interleave(&channels, stored, length, bytes),
+                    Bits::Half => interleave(&converted(&channels[..stored], halves), stored, length, bytes),
+                    Bits::U16 => {
+                        let integers = converted(&channels[..stored], #[inline(always)] |values| self.quantise(simd, values, 65535.0, &mut outside, |integer| integer as u16));
+                        interleave(&integers, stored, length, bytes);
+                    }
+                    Bits::U8 => {
+                        let integers = converted(&channels[..stored], #[inline(always)] |values| self.quantise(simd, values, 255.0, &mut outside, |integer| integer as u8));
+                        interleave(&integers, stored, length, bytes);
                     }
                 }
-                Mapping::Gradient(_) => fill(values, derivative(0, channel)),
-                Mapping::Normal(_) => {
-                    let (x, y) = (derivative(0, 0), derivative(0, 1));
-                    fill(
-                        values,
-                        #[inline(always)]
-                        |texel| {
-                            let steepest = STEEPEST as f32;
-                            let (x, y) = (
-                                x(texel).clamp(-steepest, steepest),
-                                y(texel).clamp(-steepest, steepest),
-                            );
-                            (if channel == 0 {
-                                x
-                            } else if channel == 1 {
-                                y
-                            } else {
-                                1.0
-                            }) / (x * x + y * y + 1.0).sqrt()
-                        },
+                if outside != 0 {
+                    clamped += u64::from((outside << (SIDE - length / texel_bytes)).count_ones());
+                }
+            }
+        });
+        clamped
+    }
+
+    /// Fills the recipe's channels of a row, and leaves the padding in the others.
+    #[inline(always)]
+    fn map<'r, S: Simd>(
+        &self,
+        simd: S,
+        plan: &Plan,
+        output: impl Fn(usize) -> &'r Run<f32>,
+        channels: &mut [Run<f32>; 4],
+    ) {
+        let count = plan.recipe.channels().min(4);
+        for index in vectors::<S>(SIDE) {
+            macro_rules! derivative {
+                ($potential:expr, $axis:expr) => {
+                    within(
+                        output(3 * $potential + $axis).load::<S, Floats<S>>(simd, index)
+                            * self.factors[$axis],
+                        LARGEST,
                     )
-                }
-                Mapping::Curl(_) if self.plan.tape.outputs.len() == 2 => {
-                    let (across, sign) = (derivative(0, 1 - channel), [1.0, -1.0][channel]);
-                    fill(values, |texel| across(texel) * sign)
-                }
-                Mapping::Curl(_) => {
-                    let (a, b) = (derivative(last, next), derivative(next, last));
-                    fill(values, |texel| a(texel) - b(texel))
-                }
+                };
+            }
+            if let Mapping::Normal(_) = plan.recipe.mapping {
+                let [x, y] =
+                    [within(derivative!(0, 0), STEEPEST), within(derivative!(0, 1), STEEPEST)];
+                let z = splat(simd, 1.0) / x.mul_add(x, y.mul_add(y, 1.0)).sqrt();
+                channels[0].store::<S, _>(index, x * z);
+                channels[1].store::<S, _>(index, y * z);
+                channels[2].store::<S, _>(index, z);
+                continue;
+            }
+            for (channel, values) in channels[..count].iter_mut().enumerate() {
+                let (next, last) = ((channel + 1) % 3, (channel + 2) % 3);
+                let value: Floats<S> = match plan.recipe.mapping {
+                    Mapping::Values => output(channel).load(simd, index),
+                    Mapping::Ramp(_) => {
+                        self.colour(output(0).load::<S, Floats<S>>(simd, index), channel)
+                    }
+                    Mapping::Gradient(_) | Mapping::Normal(_) => derivative!(0, channel),
+                    Mapping::Curl(_) if plan.tape.outputs.len() == 2 => {
+                        derivative!(0, 1 - channel) * [1.0, -1.0][channel]
+                    }
+                    Mapping::Curl(_) => derivative!(last, next) - derivative!(next, last),
+                };
+                values.store::<S, _>(index, value);
             }
         }
     }
 
-    /// Maps the range to `0..=top`, rounding half up, and sets `outside` to 1 where it clamps.
     #[inline(always)]
-    fn quantise<S: Simd>(
+    fn colour<S: Simd>(&self, value: Floats<S>, channel: usize) -> Floats<S> {
+        let mut sum = splat(value.token(), self.ramp[0].rise[channel]);
+        for segment in &self.ramp[1..] {
+            sum += ((value - segment.start) * segment.inverse_width).max(0.0).min(1.0)
+                * segment.rise[channel];
+        }
+        sum
+    }
+
+    /// Maps the range to `0..=top`, rounding half up, and sets the bits of `outside` where it clamps.
+    #[inline(always)]
+    fn quantise<S: Simd, T: Copy + Default>(
         &self,
         simd: S,
         values: &Run<f32>,
         top: f32,
-        outside: &mut Run<i32>,
-    ) -> Run<i32> {
+        outside: &mut u32,
+        narrow: impl Fn(i32) -> T,
+    ) -> Run<T> {
         let (low, scale) = self.quantiser;
-        let mut integers = Run::<i32>::default();
-        for index in vectors::<S>(RUN) {
+        let (mut integers, mut narrowed) = (Run::<i32>::default(), Run::<T>::default());
+        for index in vectors::<S>(SIDE) {
             let integer =
                 (values.load::<S, Floats<S>>(simd, index) - low).mul_add(scale, 0.5).floor();
             let kept = integer.max(0.0).min(top);
             integers.store::<S, Ints<S>>(index, kept.to_int());
-            outside.store::<S, Ints<S>>(
-                index,
-                kept.simd_eq(integer).select(outside.load(simd, index), Ints::<S>::splat(simd, 1)),
-            );
+            *outside |= (!kept.simd_eq(integer)).bits() << (index * Floats::<S>::LEN);
         }
-        integers
+        for texel in 0..SIDE {
+            narrowed[texel] = narrow(integers[texel]);
+        }
+        narrowed
     }
 }
 
 #[inline(always)]
-fn fill(values: &mut Run<f32>, value: impl Fn(usize) -> f32) {
-    for (texel, slot) in values.iter_mut().enumerate() {
-        *slot = value(texel);
+fn within<S: Simd>(number: Floats<S>, limit: f64) -> Floats<S> {
+    number.max(-limit as f32).min(limit as f32)
+}
+
+#[inline(always)]
+fn converted<T: Copy + Default>(
+    channels: &[Run<f32>],
+    mut convert: impl FnMut(&Run<f32>) -> Run<T>,
+) -> [Run<T>; 4] {
+    let mut converted = [Run::default(); 4];
+    for (converted, values) in converted.iter_mut().zip(channels) {
+        *converted = convert(values);
     }
+    converted
 }
 
 fn halves(values: &Run<f32>) -> Run<f16> {
@@ -168,23 +217,39 @@ fn halves(values: &Run<f32>) -> Run<f16> {
     halves
 }
 
-/// Writes one channel of texels that have `channels`.
+/// Writes `length` bytes of texels that have the first `count` channels.
 #[inline(always)]
-fn interleave<T: Copy, const N: usize>(
-    values: &Run<T>,
-    (channel, channels): (usize, usize),
-    bytes: &mut [u8],
-    encode: impl Fn(T) -> [u8; N],
-) {
-    let slots = bytes.as_chunks_mut::<N>().0;
-    // The common case is kept apart so that it vectorises.
-    if channels == 1 {
-        for (slot, &value) in slots.iter_mut().zip(values.iter()) {
-            *slot = encode(value);
+fn interleave<T: Pod>(channels: &[Run<T>; 4], count: usize, length: usize, bytes: &mut [u8]) {
+    #[inline(always)]
+    fn texels<T: Pod, const N: usize>(channels: &[Run<T>; 4]) -> [[T; N]; SIDE] {
+        let mut texels = [[T::zeroed(); N]; SIDE];
+        for texel in 0..SIDE {
+            for channel in 0..N {
+                texels[texel][channel] = channels[channel][texel];
+            }
         }
-    } else {
-        for (texel, &value) in slots.chunks_exact_mut(channels).zip(values.iter()) {
-            texel[channel] = encode(value);
+        texels
+    }
+    match count {
+        1 => put(&channels[0].0, length, bytes),
+        2 => put(&texels::<T, 2>(channels), length, bytes),
+        3 => put(&texels::<T, 3>(channels), length, bytes),
+        _ => put(&texels::<T, 4>(channels), length, bytes),
+    }
+}
+
+/// Writes up to `length` bytes of a run of texels.
+#[inline(always)]
+fn put<T: Pod>(texels: &[T; SIDE], length: usize, bytes: &mut [u8]) {
+    let texels: &[u8] = bytemuck::bytes_of(texels);
+    match bytes.get_mut(..texels.len()) {
+        // A whole run has a known length, so it is copied in registers rather than by a call.
+        Some(whole) if length >= texels.len() => {
+            whole.copy_from_slice(texels);
+        }
+        _ => {
+            let length = length.min(bytes.len());
+            bytes[..length].copy_from_slice(&texels[..length]);
         }
     }
 }

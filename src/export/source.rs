@@ -1,6 +1,6 @@
 //! Writes the WGSL of an export: its pieces, and the function that runs the tape on them.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use super::piece::{self, Storage, vector};
 use crate::gpu::code::{self, define, name};
@@ -19,13 +19,12 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
     }
 
     let mut body = String::new();
-    let mut seen: HashSet<Operand> = HashSet::new();
-    for &operand in tape.steps.iter().flat_map(|&step| tape.operands(step)).chain(&tape.outputs) {
+    for operand in tape.read_by(&tape.steps, &tape.outputs) {
         match operand {
-            Operand::Parameter(number) if seen.insert(operand) => {
+            Operand::Parameter(number) => {
                 body += &define(operand, &format!("{:?}f", tape.parameters[number] as f32))
             }
-            Operand::Coordinate(number) if seen.insert(operand) => {
+            Operand::Coordinate(number) => {
                 body += &define(operand, &coordinate(plan, tape.coordinates[number]))
             }
             _ => {}

@@ -11,7 +11,10 @@ const CAPACITY: u32 = (UNIFORM_BYTES / 16) as u32;
 
 /// Positions along x, by octave and column.
 pub(super) fn columns(plan: &Plan, leaf: usize, columns: &Range<u32>) -> Vec<Coord> {
-    plan.maps[leaf].iter().flat_map(|maps| Plan::columns(maps, columns.clone())).collect()
+    plan.maps[leaf]
+        .iter()
+        .flat_map(|maps| columns.clone().map(|index| maps[0].at(index.into())))
+        .collect()
 }
 
 /// Positions of points, by octave, axis and point.
@@ -52,7 +55,7 @@ pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -
     let mut quads: Vec<[u32; 4]> = Vec::new();
     for axis in 1..4 {
         for index in band.0[axis].clone().map(|index| plan.recipe.window.stored_at(axis, index)) {
-            let coords = plan.maps[leaf].iter().map(|maps| maps[axis].at(index));
+            let coords = plan.maps[leaf].iter().map(|maps| maps[axis].at(index.into()));
             quads.extend(coords.map(|coord| [coord.cell, coord.fraction.to_bits(), 0, 0]));
         }
     }
@@ -62,8 +65,8 @@ pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -
     quads
 }
 
-/// Replaces a walked octave's coordinate on each row where it enters a cell with what the walk needs
-/// there: the cell, the `start` and `lead` of the shader's `CellRun`, and the place of the next entry.
+/// Replaces a walked octave's coordinates with what the walk needs: the cell, the `start` and `lead` of
+/// the shader's `CellRun`, and on each row where it enters a cell, the place of the next entry.
 fn link_entries(plan: &Plan, leaf: usize, rows: &Range<u32>, walk: Walk, quads: &mut [[u32; 4]]) {
     let field = plan.field_of(leaf);
     let (walked, height) = (&field.octaves[..walk.walked as usize], rows.end - rows.start);
@@ -77,13 +80,12 @@ fn link_entries(plan: &Plan, leaf: usize, rows: &Range<u32>, walk: Walk, quads: 
             let (cell_run, along) = plan.maps[leaf][slot][1]
                 .cell_run(plan.recipe.window.stored_at(1, rows.start + row));
             let lead = (along as f32).copysign(octave.row_step) - row as f32;
-            if current[slot].replace((cell_run, lead)) != Some((cell_run, lead)) {
-                let entry = row as usize * field.octaves.len() + slot;
-                quads[entry] =
-                    [cell_run.cell, cell_run.start.to_bits(), lead.to_bits(), height << 8];
-                if let Some(last) = last_entry.replace(entry) {
-                    quads[last][3] = row << 8 | slot as u32;
-                }
+            let entry = row as usize * field.octaves.len() + slot;
+            quads[entry] = [cell_run.cell, cell_run.start.to_bits(), lead.to_bits(), height << 8];
+            if current[slot].replace((cell_run, lead)) != Some((cell_run, lead))
+                && let Some(last) = last_entry.replace(entry)
+            {
+                quads[last][3] = row << 8 | slot as u32;
             }
         }
     }

@@ -42,8 +42,8 @@ struct NoiseKernel {
 
 struct ArithmeticKernel {
     pipeline: Pipeline,
-    /// Rows an invocation.
-    rows: u32,
+    /// Columns and rows an invocation.
+    share: [u32; 2],
     stage: wgpu::Buffer,
     parameters: wgpu::Buffer,
 }
@@ -177,15 +177,16 @@ impl<'a> GpuJob<'a> {
         band: &Region,
         destination: &Destination,
     ) {
-        let (gpu, rows, pitch) = (self.gpu, band.rows() as u32, self.pitch(band));
-        let packing = Packing {
-            width: band.len(0),
-            rows,
-            pitch: pitch / self.plan.layout.bits.bytes() as u32,
-            serial: destination.serial,
+        let (gpu, pitch) = (self.gpu, self.pitch(band));
+        let (width, rows, pitch) = if pitch == band.len(0) * self.texel_bytes() as u32 {
+            (band.texels() as u32, 1, pitch * band.rows() as u32)
+        } else {
+            (band.len(0), band.rows() as u32, pitch)
         };
+        let packing = Packing { width, rows, pitch: pitch.div_ceil(4), serial: destination.serial };
         gpu.queue.write_buffer(&packer.packing, 0, bytes_of(&packing));
-        let groups = (rows * pitch).div_ceil(4 * gpu.tuning.workgroup());
+        let groups = (rows * width.div_ceil(4))
+            .div_ceil(gpu.tuning.workgroup(1) * gpu.tuning.packing_turns());
         let buffers = [
             &packer.encoding,
             &packer.packing,
@@ -224,12 +225,12 @@ impl Dispatch {
                     columns: gpu.storage(&[0u64]),
                 }),
                 Pass::Arithmetic { parameters, operations, .. } => {
-                    let [_, rows] = gpu.tuning.arithmetic_share(*operations);
+                    let share = gpu.tuning.arithmetic_share(*operations);
                     let mut padded = [0f32; 4 * MOST_OPERATIONS];
                     padded[..parameters.len()].copy_from_slice(parameters);
                     let (stage, parameters) =
                         (gpu.uniform(&Stage::default()), gpu.uniform(&padded));
-                    Self::Arithmetic(ArithmeticKernel { pipeline, rows, stage, parameters })
+                    Self::Arithmetic(ArithmeticKernel { pipeline, share, stage, parameters })
                 }
             })
         })
@@ -281,7 +282,13 @@ impl Work for GpuJob<'_> {
         self.prepare(band);
         let (gpu, status) = (self.gpu, &destination.status);
         let size: [u32; 3] = std::array::from_fn(|axis| band.len(axis));
-        let across = size[0].div_ceil(gpu.tuning.workgroup());
+        let groups = |[columns, rows]: [u32; 2]| {
+            [
+                size[0].div_ceil(gpu.tuning.workgroup(columns) * columns),
+                size[1].div_ceil(rows),
+                size[2],
+            ]
+        };
         let outputs = self.packer.as_ref().map_or(&destination.output, |packer| &packer.outputs);
         for (number, dispatch) in (1..).zip(&self.dispatches) {
             // Only the band's last kernel signs it off.
@@ -312,12 +319,7 @@ impl Work for GpuJob<'_> {
                         planes,
                         status,
                     ];
-                    gpu.dispatch(
-                        pass,
-                        &noise.pipeline,
-                        &buffers,
-                        [across, size[1].div_ceil(walk_rows), size[2]],
-                    );
+                    gpu.dispatch(pass, &noise.pipeline, &buffers, groups(noise.kernel.share()));
                 }
                 (Dispatch::Arithmetic(kernel), Some(scratch)) => {
                     let stage = Stage {
@@ -335,12 +337,7 @@ impl Work for GpuJob<'_> {
                         outputs,
                         status,
                     ];
-                    gpu.dispatch(
-                        pass,
-                        &kernel.pipeline,
-                        &buffers,
-                        [across, size[1].div_ceil(kernel.rows), size[2]],
-                    );
+                    gpu.dispatch(pass, &kernel.pipeline, &buffers, groups(kernel.share));
                 }
                 // Passes have planes wherever they have arithmetic.
                 (Dispatch::Arithmetic(_), None) => {}

@@ -3,19 +3,48 @@
 
 use super::tuning::Tuning;
 use crate::plan::{Code, Input, Plan};
-use crate::recipe::{Fractal, Shape};
+use crate::recipe::{Basis, Field, Fractal, Shape};
 
 /// The most octaves that are walked or held where registers are to spare. It covers the three fields
 /// of a volume's default warp, and bounds the time to compile.
 const MOST_SLOTS: usize = 12;
-/// The most that keep a GPU's kernel within 64 registers, for 2D noise and beyond.
-const MOST_SLOTS_IN_REGISTERS: [usize; 2] = [8, 6];
+/// The most walked octaves that keep a GPU's kernel within 64 registers: without derivatives and
+/// with them, and then by dimensions. And the most held ones beside those.
+const MOST_SLOTS_IN_REGISTERS: [[usize; 4]; 2] = [[8, 8, 6, 6], [6, 6, 4, 0]];
+const MOST_HELD_IN_REGISTERS: usize = 6;
 /// Entering a cell costs more than a look-up, so it pays only where a cell has a few rows.
 const COARSEST_LOOKED_UP: f32 = 0.4;
+
+/// The most rows and octaves of a cellular walk. It notes its unsettled rows in one word, and must
+/// be able to search them all again within llvmpipe's 65,535 turns of a loop.
+const MOST_CELLULAR: (u32, usize) = (32, 16);
+
+/// The kinds of noise that have a walk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum WalkedBasis {
+    Blended,
+    Simplex,
+    Cellular,
+}
+
+impl WalkedBasis {
+    pub(super) fn of(field: &Field) -> Option<Self> {
+        let is_flat = field.dims == 2 && field.warp.is_none();
+        match field.basis {
+            Basis::Perlin(_) | Basis::Value => Some(Self::Blended),
+            Basis::Simplex => is_flat.then_some(Self::Simplex),
+            Basis::Cellular(_) => {
+                (is_flat && field.all_octaves() <= MOST_CELLULAR.1).then_some(Self::Cellular)
+            }
+            Basis::White => None,
+        }
+    }
+}
 
 /// How the separable kernel treats a field's octaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Walk {
+    pub(super) basis: WalkedBasis,
     /// Rows an invocation.
     pub(super) rows: u32,
     /// Columns an invocation.
@@ -30,7 +59,7 @@ pub(super) struct Walk {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kernel {
-    /// Several rows an invocation, for the values of Perlin and value noise on a grid.
+    /// Several rows an invocation, for noise on a grid that has a walk.
     Walk(Walk),
     /// One texel an invocation, for anything on a grid.
     General,
@@ -44,29 +73,41 @@ impl Kernel {
         if plan.input != Input::Grid {
             return Self::Points;
         }
-        let main = field.main().len();
-        let spare = tuning.has_registers_to_spare();
+        let Some(basis) = WalkedBasis::of(&field.field) else { return Self::General };
+        let (main, spare) = (field.main().len(), tuning.has_registers_to_spare());
+        let is_blended = basis == WalkedBasis::Blended;
+        // The derivatives that a walk finds are those along x and y, where nothing is warped.
+        let derivatives = if is_blended && field.warp_depth() == 0 { 2 } else { 0 };
         let slots = if spare {
             MOST_SLOTS
         } else {
-            MOST_SLOTS_IN_REGISTERS[usize::from(field.field.dims > 2)]
+            MOST_SLOTS_IN_REGISTERS[usize::from(leaf.has_derivatives())][field.field.dims - 1]
         };
         let (walked, looked_up) = if field.warp_depth() > 0 {
             (field.first_tier().len(), main)
         } else {
             let octaves = field.octaves.iter().take(slots);
-            let coarse =
-                octaves.take_while(|octave| octave.row_step.abs() < COARSEST_LOOKED_UP).count();
+            let coarse = octaves
+                .take_while(|octave| !is_blended || octave.row_step.abs() < COARSEST_LOOKED_UP)
+                .count();
             (coarse, main - coarse)
         };
-        if !field.field.traits().is_separable
-            || leaf.has_derivatives()
+        if leaf.derivatives() > derivatives
             || !leaf.displacement.is_empty()
             || !(1..=slots).contains(&walked)
         {
             return Self::General;
         }
-        let held = if spare { looked_up.min(slots) } else { 0 };
+        let held = match (is_blended, spare) {
+            (true, true) => looked_up.min(slots),
+            // On a tile, the periods of held octaves would spill.
+            (true, false)
+                if field.field.dims == 2 && !field.field.is_tiled() && !leaf.has_derivatives() =>
+            {
+                looked_up.min(MOST_HELD_IN_REGISTERS)
+            }
+            _ => 0,
+        };
         // Each column is a copy of the code, and so of the time to compile it. Only small kernels get many.
         let noise = &field.field;
         let is_plain = field.codes.meaning == Code::Signs
@@ -80,7 +121,12 @@ impl Kernel {
             && noise.table.size() == 256;
         let columns = if is_small { tuning.walk_columns() } else { 1 };
         Self::Walk(Walk {
-            rows: tuning.walk_rows(),
+            basis,
+            rows: tuning.walk_rows().min(if basis == WalkedBasis::Cellular {
+                MOST_CELLULAR.0
+            } else {
+                u32::MAX
+            }),
             columns,
             walked: walked as u32,
             held: held as u32,

@@ -42,9 +42,10 @@ struct Draft {
 impl Draft {
     /// What it reads from elsewhere, in order.
     fn inputs(&self, tape: &Tape) -> Vec<Operand> {
-        let mut seen: HashSet<Operand> = self.results().collect();
-        let read = self.steps.iter().flat_map(|&step| tape.operands(step)).chain(&self.outputs);
-        read.copied().filter(|&operand| seen.insert(operand)).collect()
+        let (own, mut read): (HashSet<Operand>, _) =
+            (self.results().collect(), tape.read_by(&self.steps, &self.outputs));
+        read.retain(|operand| !own.contains(operand));
+        read
     }
 
     fn results(&self) -> impl Iterator<Item = Operand> {

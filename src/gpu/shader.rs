@@ -5,7 +5,7 @@
 use naga::back::pipeline_constants::process_overrides;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::kernel::Kernel;
+use super::kernel::{Kernel, WalkedBasis};
 use super::passes::Pass;
 use super::prune::prune;
 use super::tables::TableMap;
@@ -74,7 +74,7 @@ impl Shader {
         .with("MEANING", plan.codes.meaning as u32)
         .with("CODES_AT", tables.basis.codes)
         .with("SQUARES_AT", tables.basis.squares)
-        .with("WARP_MEANING", plan.warp_codes.meaning as u32)
+        .with("WARP_MEANING", plan.warp_codes.as_ref().unwrap_or(&plan.codes).meaning as u32)
         .with("WARP_CODES_AT", tables.warp.codes)
         .with("WARP_SQUARES_AT", tables.warp.squares);
         let shader = shader.and(wgsl!("field"));
@@ -109,7 +109,7 @@ impl Shader {
                 let [columns, rows] = tuning.arithmetic_share(*operations);
                 Self {
                     constants: vec![
-                        ("WORKGROUP", tuning.workgroup() / columns),
+                        ("WORKGROUP", tuning.workgroup(columns)),
                         ("COLUMNS", columns),
                         ("ROWS", rows),
                     ],
@@ -127,9 +127,13 @@ impl Shader {
             (Kernel::new(plan, leaf, tuning), plan.field_of(leaf), &plan.tape.leaves[leaf]);
         let mut shader =
             Self::field(field, &TableMap::packed(field), !leaf.displacement.is_empty())
-                .and(wgsl!("bindings"));
+                .and(wgsl!("bindings"))
+                .with(
+                    "PARTS",
+                    (0..4).filter(|&part| leaf.is_read[part]).map(|part| 1 << part).sum::<u32>(),
+                );
         shader.bindings = &[Uniform, Uniform, Uniform, Read, Read, Write, Write];
-        shader.constants = vec![("WORKGROUP", tuning.workgroup() / kernel.share()[0])];
+        shader.constants = vec![("WORKGROUP", tuning.workgroup(kernel.share()[0]))];
         match kernel {
             Kernel::Walk(walk) => {
                 shader.constants.extend([
@@ -137,16 +141,22 @@ impl Shader {
                     ("HELD", walk.held),
                     ("COLUMNS", walk.columns),
                 ]);
+                let (own, has_unsettled) = match walk.basis {
+                    WalkedBasis::Blended => (wgsl!("walk_blended"), false),
+                    WalkedBasis::Simplex => (wgsl!("walk_simplex"), false),
+                    WalkedBasis::Cellular => (wgsl!("walk_cellular"), true),
+                };
                 shader
                     .and(wgsl!("walk"))
+                    .and(own)
+                    .with("UNSETTLED", has_unsettled)
                     .with("KEEPS_TRACKS", tuning.has_registers_to_spare())
                     .with("NESTED", field.warp_depth() > 1)
                     .with("LEFT_OVER", walk.left_over)
             }
-            Kernel::General | Kernel::Points => shader
-                .and(wgsl!("general"))
-                .with("POINTS", kernel == Kernel::Points)
-                .with("DERIVATIVES", leaf.has_derivatives()),
+            Kernel::General | Kernel::Points => {
+                shader.and(wgsl!("general")).with("POINTS", kernel == Kernel::Points)
+            }
         }
     }
 
@@ -169,14 +179,18 @@ impl Shader {
     pub(crate) fn store(plan: &Plan, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
         Self {
-            constants: vec![("WORKGROUP", tuning.workgroup())],
+            constants: vec![
+                ("WORKGROUP", tuning.workgroup(1)),
+                ("TURNS", tuning.packing_turns()),
+                ("STORED_CHANNELS", plan.layout.channels as u32),
+                ("CHANNEL_BITS", 8 * plan.layout.bits.bytes() as u32),
+            ],
             bindings: &[Uniform, Uniform, Read, Write, Write],
             ..Self::map(plan)
         }
         .and(wgsl!("store"))
         .with("BITS", plan.layout.bits as u32)
         .with("CHANNELS", plan.recipe.channels() as u32)
-        .with("STORED_CHANNELS", plan.layout.channels as u32)
         .with("DERIVATIVES", plan.needs_derivatives())
     }
 

@@ -1,5 +1,6 @@
 //! The words of the table buffer: the permutation, any unit vectors, then the tables of codes.
 
+use super::kernel::WalkedBasis;
 use crate::plan::{Codes, FieldPlan};
 
 /// Where one basis's tables begin, in words.
@@ -39,12 +40,12 @@ impl TableMap {
             end += size + if squares { SQUARES } else { 0 };
             at
         };
-        let basis = place(squares && plan.field.traits().is_separable);
-        let warp = if has_own_warp_codes(plan) { place(squares) } else { basis };
+        let basis = place(squares && WalkedBasis::of(&plan.field).is_some());
+        let warp = if plan.warp_codes.is_some() { place(squares) } else { basis };
         Self { basis, warp }
     }
 
-    /// Whether the bases that blend corners have tables of squares.
+    /// Whether the bases that are walked have tables of squares.
     pub(super) fn has_squares(&self) -> bool {
         self.basis.squares != 0 || self.warp.squares != 0
     }
@@ -61,25 +62,11 @@ impl TableMap {
         let mut append = |codes: &Codes, at: CodesAt| {
             words.extend(codes.bytes.iter().map(|&code| u32::from(code)));
             if at.squares != 0 {
-                let code =
-                    |a: usize, b: usize| codes.bytes[(usize::from(table[a % 256]) + b) % 256];
-                let square = |a: usize, b: usize| {
-                    [code(a, b), code(a + 1, b), code(a, b + 1), code(a + 1, b + 1)]
-                };
-                words.extend(
-                    (0..SQUARES as usize)
-                        .map(|index| u32::from_le_bytes(square(index % 256, index / 256))),
-                );
+                words.extend_from_slice(codes.squares(&plan.field.table).as_flattened());
             }
         };
         append(&plan.codes, self.basis);
-        if has_own_warp_codes(plan) {
-            append(&plan.warp_codes, self.warp);
-        }
+        plan.warp_codes.iter().for_each(|codes| append(codes, self.warp));
         words
     }
-}
-
-fn has_own_warp_codes(plan: &FieldPlan) -> bool {
-    plan.field.warp.is_some() && plan.field.warp_basis() != plan.field.basis
 }

@@ -18,11 +18,11 @@ impl Tuning {
         if info.device_type == wgpu::DeviceType::Cpu { Self::Software } else { Self::Hardware }
     }
 
-    /// Columns a workgroup. 64 invocations fill a wave on every vendor's GPU.
-    pub(super) fn workgroup(self) -> u32 {
+    /// Invocations a workgroup, if each has this many `columns`. 64 fill a wave on every vendor's GPU.
+    pub(super) fn workgroup(self, columns: u32) -> u32 {
         match self {
             Self::Hardware => 64,
-            Self::Software => 128,
+            Self::Software => 128 / columns,
         }
     }
 
@@ -30,7 +30,7 @@ impl Tuning {
     /// GPU needs many invocations more than it needs long walks.
     pub(super) fn walk_rows(self) -> u32 {
         match self {
-            Self::Hardware => 16,
+            Self::Hardware => 32,
             Self::Software => 128,
         }
     }
@@ -43,6 +43,14 @@ impl Tuning {
             Self::Software => {
                 [if operations <= 32 { self.walk_columns() } else { 1 }, self.walk_rows()]
             }
+        }
+    }
+
+    /// The groups of four texels that one invocation packs.
+    pub(super) fn packing_turns(self) -> u32 {
+        match self {
+            Self::Hardware => 1,
+            Self::Software => 16,
         }
     }
 

@@ -3,7 +3,10 @@
 //! Each texel of a level is the mean of exactly the area that it covers in the level above, also
 //! where a side is odd. No texel reaches over an edge, so a texture that tiles still does.
 
+use fearless_simd::Level;
+
 use super::sheet::Sheet;
+use crate::cpu::vectorized;
 use crate::error::Result;
 use crate::recipe::Mapping;
 
@@ -40,13 +43,22 @@ struct Shrink {
     from: u64,
     to: u64,
     seen: u64,
+    /// Whether the sum holds a part of the next mean.
+    is_begun: bool,
     sum: Vec<f32>,
     mean: Vec<f32>,
 }
 
 impl Shrink {
     fn new(from: u32, to: u32) -> Self {
-        Self { from: from.into(), to: to.into(), seen: 0, sum: Vec::new(), mean: Vec::new() }
+        Self {
+            from: from.into(),
+            to: to.into(),
+            seen: 0,
+            is_begun: false,
+            sum: Vec::new(),
+            mean: Vec::new(),
+        }
     }
 
     fn push(&mut self, vector: &[f32]) -> Option<&[f32]> {
@@ -57,20 +69,48 @@ impl Shrink {
         let (inside_share, outside_share) = (share(inside), share(self.to - inside));
         self.seen = (self.seen + 1) % self.from;
         self.sum.resize(vector.len(), 0.0);
-        self.sum.iter_mut().zip(vector).for_each(|(sum, value)| *sum += inside_share * value);
+        let (sum, before) = (&mut self.sum[..], if self.is_begun { 1.0 } else { 0.0 });
+        vectorized!(Level::new(), _simd => for (sum, value) in sum.iter_mut().zip(vector) {
+            *sum = before * *sum + inside_share * value;
+        });
+        self.is_begun = inside < self.to || room > self.to;
         if room > self.to {
             return None;
         }
         std::mem::swap(&mut self.sum, &mut self.mean);
-        self.sum.clear();
-        self.sum.extend(vector.iter().map(|value| outside_share * value));
+        if self.is_begun {
+            self.sum.clear();
+            self.sum.extend(vector.iter().map(|value| outside_share * value));
+        }
         Some(&self.mean)
+    }
+}
+
+/// The same means along a row of texels that have `N` channels.
+#[inline(always)]
+fn halve<const N: usize>(row: &[f32], narrow: &mut [f32]) {
+    let (row, narrow) = (row.as_chunks::<N>().0, narrow.as_chunks_mut::<N>().0);
+    let (from, to) = (row.len() as f32, narrow.len() as f32);
+    if row.len() == 1 {
+        narrow.copy_from_slice(row);
+    } else if row.len().is_multiple_of(2) {
+        for (mean, [left, right]) in narrow.iter_mut().zip(row.as_chunks().0) {
+            *mean = std::array::from_fn(|channel| 0.5 * left[channel] + 0.5 * right[channel]);
+        }
+    } else {
+        for ((index, mean), three) in (0..).zip(narrow).zip(row.windows(3).step_by(2)) {
+            let shares = [to - index as f32, to, index as f32 + 1.0].map(|length| length / from);
+            *mean = std::array::from_fn(|channel| {
+                (0..3).map(|part| shares[part] * three[part][channel]).sum()
+            });
+        }
     }
 }
 
 /// Makes one level from the one above.
 struct Step {
-    along: [Shrink; 3],
+    /// Along y and z.
+    along: [Shrink; 2],
     row: Vec<f32>,
     /// A volume's slice, until it is complete.
     slice: Vec<f32>,
@@ -85,8 +125,8 @@ pub(crate) struct Chain {
 impl Chain {
     pub(crate) fn new(sheet: &Sheet) -> Self {
         let step = |pair: &[[u32; 3]]| Step {
-            along: std::array::from_fn(|axis| Shrink::new(pair[0][axis], pair[1][axis])),
-            row: Vec::new(),
+            along: [1, 2].map(|axis| Shrink::new(pair[0][axis], pair[1][axis])),
+            row: vec![0.0; pair[1][0] as usize * sheet.layout.channels],
             slice: Vec::new(),
         };
         Self {
@@ -109,15 +149,15 @@ fn descend(
     sink: &mut LevelSink<'_>,
 ) -> Result<()> {
     sink(level, row)?;
-    let Some((Step { along: [x, y, z], row: narrow, slice }, lower)) = steps.split_first_mut()
-    else {
+    let Some((Step { along: [y, z], row: narrow, slice }, lower)) = steps.split_first_mut() else {
         return Ok(());
     };
     let Some(mean) = y.push(row) else { return Ok(()) };
-    narrow.clear();
-    for texel in mean.chunks(channels) {
-        narrow.extend(x.push(texel).unwrap_or_default());
-    }
+    vectorized!(Level::new(), _simd => match channels {
+        1 => halve::<1>(mean, narrow),
+        2 => halve::<2>(mean, narrow),
+        _ => halve::<4>(mean, narrow),
+    });
     if z.from == 1 {
         return descend(lower, level + 1, channels, narrow, sink);
     }

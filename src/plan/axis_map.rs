@@ -4,8 +4,6 @@
 //! is exactly the wrap of the lattice. It depends on `origin + index` alone, which is why chunks
 //! join, and it keeps over 60 bits below the cell at the largest origin.
 
-use num_bigint::BigInt;
-
 use crate::recipe::{Axis, OctaveAxis, Units, limits};
 
 /// The bits of a fraction that reach a kernel: all that an f32 holds just below 1.
@@ -95,8 +93,57 @@ impl AxisMap {
     }
 
     /// The position of texel `index`.
-    pub(crate) fn at(&self, index: u32) -> Coord {
-        self.coord(self.turn(index.into()))
+    #[inline]
+    pub(crate) fn at(&self, index: i64) -> Coord {
+        self.coord(self.turn(index))
+    }
+
+    /// The positions of texel `first` and of those that follow it by a `step` of 1 or -1.
+    #[inline(always)]
+    pub(crate) fn fill<const N: usize>(
+        &self,
+        first: i64,
+        step: i64,
+        cells: &mut [i32; N],
+        fractions: &mut [f32; N],
+    ) {
+        /// The bits of a turn's top half that lie below an untiled position's last.
+        const SPARE: u32 = 64 - limits::TABLE_SIZE.ilog2() - FRACTION_BITS;
+        if self.repeat.is_none() && self.period == limits::TABLE_SIZE {
+            // The top halves alone make a loop that vectorises. It misses at most a carry a step,
+            // which matters only where the spare bits are about to overflow.
+            let stride =
+                (self.half_step.wrapping_mul(i128::from(2 * step).cast_unsigned()) >> 64) as u64;
+            let mut turn = ((self.turn(first) >> 64) as u64).wrapping_add(1 << (SPARE - 1));
+            let mut fullest: u32 = 0;
+            for (cell, fraction) in cells.iter_mut().zip(&mut *fractions) {
+                let (high, low) = ((turn >> 32) as u32, turn as u32);
+                *cell = (high >> (SPARE + FRACTION_BITS - 32)).cast_signed();
+                *fraction = unit_fraction(high << (32 - SPARE) | low >> SPARE);
+                (fullest, turn) = (fullest.max(low % (1 << SPARE)), turn.wrapping_add(stride));
+            }
+            if fullest < (1 << SPARE) - N as u32 {
+                return;
+            }
+        }
+        self.fill_one_by_one(first, step, cells, fractions);
+    }
+
+    fn fill_one_by_one(&self, first: i64, step: i64, cells: &mut [i32], fractions: &mut [f32]) {
+        let mut halves = self.halves(first);
+        for (cell, fraction) in cells.iter_mut().zip(fractions) {
+            let coord = self.coord(self.turn_at_halves(halves));
+            (*cell, *fraction, halves) =
+                (coord.cell.cast_signed(), coord.fraction, halves + 2 * step);
+            if let Some(span) = self.repeat.filter(|span| !(0..2 * span).contains(&halves)) {
+                halves -= 2 * span * step;
+            }
+        }
+    }
+
+    /// Where coordinate zero lies, in cells within the period.
+    pub(crate) fn start_cells(&self) -> f64 {
+        (self.turn(0) >> 64) as u64 as f64 / 2f64.powi(64) * f64::from(self.period)
     }
 
     /// The run within a cell that texel `index` lies in, and how many texels into it.
@@ -128,31 +175,54 @@ impl AxisMap {
         self.repeat.map_or(halves, |span| halves.rem_euclid(2 * span))
     }
 
+    #[inline]
     fn turn(&self, index: i64) -> u128 {
-        self.start.wrapping_add(
-            self.half_step.wrapping_mul(i128::from(self.halves(index)).cast_unsigned()),
-        )
+        self.turn_at_halves(self.halves(index))
+    }
+
+    #[inline]
+    fn turn_at_halves(&self, halves: i64) -> u128 {
+        self.start.wrapping_add(self.half_step.wrapping_mul(i128::from(halves).cast_unsigned()))
     }
 
     /// Rounds to the nearest coordinate, so a position exactly on the lattice stays in its own cell.
+    #[inline]
     fn coord(&self, turn: u128) -> Coord {
         const DROPPED: u32 = 64 - FRACTION_BITS;
         let fixed =
             (((turn >> 64) * u128::from(self.period) + (1 << (DROPPED - 1))) >> DROPPED) as u64;
         let cell = (fixed >> FRACTION_BITS) as u32;
-        let fraction =
-            (fixed as u32 & ((1 << FRACTION_BITS) - 1)) as f32 / (1u32 << FRACTION_BITS) as f32;
-        Coord { cell: if cell == self.period { 0 } else { cell }, fraction }
+        Coord {
+            cell: if cell == self.period { 0 } else { cell },
+            fraction: unit_fraction(fixed as u32),
+        }
     }
+}
+
+/// The fraction in the low bits of a fixed-point position.
+#[inline(always)]
+fn unit_fraction(fixed: u32) -> f32 {
+    (fixed % (1 << FRACTION_BITS)).cast_signed() as f32 / (1u32 << FRACTION_BITS) as f32
 }
 
 /// The fraction of `count * ratio[0] / ratio[1]` in units of 2^-128, exact to the last bit.
 fn turns(count: f64, ratio: [f64; 2]) -> u128 {
     let [(a, a_power), (b, b_power), (c, c_power)] = [count, ratio[0], ratio[1]].map(dyadic);
-    let power = 128 + a_power + b_power - c_power;
-    let product = BigInt::from(a) * b;
-    let scaled = if power >= 0 { product << power } else { product >> -power };
-    u128::try_from((scaled / c) & BigInt::from(u128::MAX)).unwrap_or_default()
+    let (mut power, divisor) = (128 + a_power + b_power - c_power, u128::from(c.unsigned_abs()));
+    let product = u128::from(a.unsigned_abs()) * u128::from(b.unsigned_abs());
+    let product = product.unbounded_shr(power.min(0).unsigned_abs());
+    if product == 0 || divisor == 0 {
+        return 0;
+    }
+    // Long division, in which the whole turns fall off the top.
+    let (mut quotient, mut rest) = (product / divisor, product % divisor);
+    while power > 0 {
+        let bits = power.min(64);
+        (quotient, rest) =
+            ((quotient << bits) | ((rest << bits) / divisor), (rest << bits) % divisor);
+        power -= bits;
+    }
+    if (a < 0) ^ (b < 0) ^ (c < 0) { quotient.wrapping_neg() } else { quotient }
 }
 
 /// A finite number as `mantissa * 2^power`.
@@ -190,6 +260,26 @@ mod tests {
         assert_eq!(turns(-1.0, [1.0, 4.0]), 3 << 126);
         assert_eq!(turns(1e15 + 1.0, [1.0, 2.0]), 1 << 127);
         assert_eq!(turns(1.0, [1.0, 3.0]), u128::MAX / 3);
+        assert_eq!(turns(2f64.powi(200), [1.0, 3.0]), u128::MAX / 3);
+        assert_eq!(turns(-5.0, [2f64.powi(-100), 2f64.powi(28)]), 5u128.wrapping_neg());
+    }
+
+    #[test]
+    fn stepping_along_an_axis_gives_the_bits_of_each_texel_alone() {
+        // In the last, some texels lie where a carry decides how it is rounded.
+        let maps = [
+            map(-7, 173.3, None),
+            map(5, 12.0 / 7.0, Some(7)),
+            map(1 << 50, 0.3, None),
+            map(0, 3.0 * 2f64.powi(25), None),
+        ];
+        for (map, step) in maps.into_iter().flat_map(|map| [(map, 1), (map, -1)]) {
+            let (mut cells, mut fractions) = ([0; 32], [0.0; 32]);
+            map.fill(3, step, &mut cells, &mut fractions);
+            for (count, (cell, fraction)) in (0..).zip(cells.into_iter().zip(fractions)) {
+                assert_eq!(Coord { cell: cell as u32, fraction }, map.at(3 + step * count));
+            }
+        }
     }
 
     #[test]

@@ -4,7 +4,11 @@
 //! of the chain holds a *code*, one byte from which a corner is unpacked without another load.
 
 use crate::recipe::noise::constants::{diagonal, edge, simplex_gradient};
-use crate::recipe::{Basis, Contents, Field};
+use crate::recipe::{Basis, Contents, Field, Permutation};
+
+/// The codes of whole 2x2 squares of a hash's last two indices `a` and `b`, at `[b][a]`. From the
+/// lowest, a word's bytes are those at (a, b), (a + 1, b), (a, b + 1) and (a + 1, b + 1).
+pub(crate) type Squares = [[u32; 256]; 256];
 
 /// What a code means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,19 +37,52 @@ pub(crate) struct Codes {
 impl Codes {
     pub(super) fn new(field: &Field, basis: Basis) -> Self {
         let (table, dims) = (&field.table, field.dims);
-        let of = |meaning: Code, code: &dyn Fn(i64) -> u8| Self {
+        let contents = basis.traits(dims, field.fade).contents;
+        let entries = table.entries().iter();
+        let hashes = |meaning: Code| Self {
             meaning,
-            bytes: table.entries().iter().map(|&hash| code(hash.into())).collect(),
+            bytes: entries.clone().map(|&entry| entry as u8).collect(),
         };
-        match basis.traits(dims, field.fade).contents {
-            Contents::Value => of(Code::Value, &|hash| hash as u8),
-            Contents::Slope => of(Code::Slope, &|hash| hash as u8),
-            Contents::UnitVector => of(Code::Vector, &|hash| hash as u8),
-            Contents::Diagonal => of(Code::Signs, &|hash| signs(diagonal(hash as u8))),
-            Contents::Edge => of(Code::Signs, &|hash| signs(edge(dims, hash as u8))),
-            Contents::EdgeInPlane => of(Code::Signs, &|hash| signs(edge(2, table.at(hash) as u8))),
-            Contents::Spoke => of(Code::Nibbles, &|hash| nibbles(simplex_gradient(2, hash as u8))),
+        // No gradient depends on more than five bits of its hash.
+        let gradients = |meaning: Code, code: &dyn Fn(u8) -> u8| {
+            let by_hash: [u8; 32] = std::array::from_fn(|hash| code(hash as u8));
+            let hash = |entry: i64| {
+                if contents == Contents::EdgeInPlane { table.at(entry) } else { entry }
+            };
+            Self {
+                meaning,
+                bytes: entries
+                    .clone()
+                    .map(|&entry| by_hash[hash(entry.into()) as usize % 32])
+                    .collect(),
+            }
+        };
+        match contents {
+            Contents::Value => hashes(Code::Value),
+            Contents::Slope => hashes(Code::Slope),
+            Contents::UnitVector => hashes(Code::Vector),
+            Contents::Diagonal => gradients(Code::Signs, &|hash| signs(diagonal(hash))),
+            Contents::Edge | Contents::EdgeInPlane => {
+                gradients(Code::Signs, &|hash| signs(edge(dims, hash)))
+            }
+            Contents::Spoke => gradients(Code::Nibbles, &|hash| nibbles(simplex_gradient(2, hash))),
         }
+    }
+
+    /// For a `table` of 256 entries.
+    pub(crate) fn squares(&self, table: &Permutation) -> Box<Squares> {
+        let codes: [u8; 256] = std::array::from_fn(|index| self.bytes[index]);
+        let hashes: [u8; 257] = std::array::from_fn(|a| table.at(a as i64) as u8);
+        let row = |b: u8| hashes.map(|hash| codes[usize::from(hash.wrapping_add(b))]);
+        let (mut squares, mut near): (Box<Squares>, [u8; 257]) = (bytemuck::zeroed_box(), row(0));
+        for (b, words) in (0..=u8::MAX).zip(&mut *squares) {
+            let far = row(b.wrapping_add(1));
+            for (a, word) in words.iter_mut().enumerate() {
+                *word = u32::from_le_bytes([near[a], near[a + 1], far[a], far[a + 1]]);
+            }
+            near = far;
+        }
+        squares
     }
 }
 

@@ -10,7 +10,7 @@ mod tape;
 use std::ops::Range;
 
 pub(crate) use axis_map::{AxisMap, CellRun, Coord};
-pub(crate) use codes::{Code, Codes};
+pub(crate) use codes::{Code, Codes, Squares};
 pub(crate) use job::{Job, Sink, filling};
 pub(crate) use ramp::Segment;
 pub(crate) use region::{Bands, Budget, Region};
@@ -20,7 +20,7 @@ use crate::recipe::formula::definition::held;
 use crate::recipe::noise::constants::unit_vectors;
 use crate::recipe::{
     Basis, Bits, Field, Gradients, Mapping, Normalization, Normalizations, Octave, Recipe, Rows,
-    Units, limits,
+    Shape, Units, limits,
 };
 
 /// How texels lie in memory: channels interleaved, little-endian, with no gap between rows.
@@ -148,11 +148,6 @@ impl Plan {
         (POSITIONS / self.octaves()).clamp(1 << 8, 1 << 17) as u32 & !255
     }
 
-    /// The positions in one octave of the texels stored at `indices` along x.
-    pub(crate) fn columns(maps: &[AxisMap; 4], indices: Range<u32>) -> impl Iterator<Item = Coord> {
-        indices.map(|index| maps[0].at(index))
-    }
-
     /// A formula's coordinate at a point that lies `along` its axis.
     pub(crate) fn coordinate(&self, Coordinate { axis, shift }: Coordinate, along: f64) -> f32 {
         held(self.recipe.graph.ruler[axis].coordinate(self.input.units(), along, shift)) as f32
@@ -199,7 +194,10 @@ pub(crate) struct FieldPlan {
     /// The warp fields' octaves by tier and axis, then the main ones.
     pub(crate) octaves: Vec<OctavePlan>,
     pub(crate) codes: Codes,
-    pub(crate) warp_codes: Codes,
+    /// Those of the warp fields, if there are any and their basis is another.
+    pub(crate) warp_codes: Option<Codes>,
+    /// Its cells from one stored texel to the next, along x and y.
+    pub(crate) texel: [f32; 2],
     /// For [`Code::Vector`].
     pub(crate) vectors: Vec<[f32; 4]>,
 }
@@ -235,9 +233,19 @@ impl FieldPlan {
             normalization,
             octaves,
             codes: Codes::new(field, field.basis),
-            warp_codes: Codes::new(field, field.warp_basis()),
+            warp_codes: (field.warp.is_some() && field.warp_basis() != field.basis)
+                .then(|| Codes::new(field, field.warp_basis())),
+            texel: [1.0 / field.axes[0].scale, down / field.axes[1].scale]
+                .map(|cells| cells as f32),
             vectors: vectors.chunks(field.dims).map(padded).collect(),
         }
+    }
+
+    /// Whether anything happens to the sum of its octaves.
+    pub(crate) fn needs_finish(&self) -> bool {
+        self.normalization != Normalization::IDENTITY
+            || self.field.shape != Shape::None
+            || self.field.invert
     }
 
     /// Where the main octaves stand in `octaves`.

@@ -38,12 +38,13 @@ pub use settings::kinds::{
 };
 pub(crate) use settings::kinds::{named, position_of};
 pub(crate) use settings::list::Settings;
+pub(crate) use settings::values::AXIS_NAMES;
 pub use settings::values::{Axes, Crop, PerAxis, Range, Shape, Size};
 pub(crate) use warnings::UNREAL_SIDES;
 pub use warnings::Warning;
 pub(crate) use window::{Time, Window};
 
-use crate::error::{Result, require};
+use crate::error::{Error, Result};
 
 /// A complete, checked description of a bake. The same recipe always means the same noise.
 ///
@@ -102,7 +103,10 @@ impl Recipe {
 
     /// The number of texels in a bake, over all slices and frames.
     pub fn texels(&self) -> u64 {
-        self.size().sides().into_iter().chain(self.frames()).map(u64::from).product()
+        let size = self.size();
+        let counts =
+            [size.width(), size.height(), size.depth().unwrap_or(1), self.frames().unwrap_or(1)];
+        counts.into_iter().map(u64::from).product()
     }
 
     /// The values that integer formats store as 0 and as their largest number.
@@ -113,11 +117,13 @@ impl Recipe {
     /// Refuses a slice that is not as long as a bake.
     pub(crate) fn check_length(&self, values: usize) -> Result<()> {
         let needed = self.texels() * self.channels() as u64;
-        require(
-            values as u64 == needed,
+        if values as u64 == needed {
+            return Ok(());
+        }
+        Err(Error::invalid(
             "size",
             format!("the recipe gives {needed} values, and the slice holds {values}"),
-        )
+        ))
     }
 
     /// The coordinates of a point that the output or any noise has an axis for.

@@ -122,6 +122,11 @@ impl Window {
         std::array::from_fn(|axis| self.stored_at(axis, indices[axis]).into())
     }
 
+    /// From one stored texel to the next along `axis`.
+    pub(crate) fn step(&self, axis: usize) -> i64 {
+        if axis == 1 && self.rows == Rows::Up { -1 } else { 1 }
+    }
+
     /// The texel that is stored at `index` along `axis`.
     pub(crate) fn stored_at(&self, axis: usize, index: u32) -> u32 {
         if axis == 1 && self.rows == Rows::Up { self.size.height() - 1 - index } else { index }

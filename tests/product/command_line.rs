@@ -243,11 +243,73 @@ fn bench_and_devices_report_in_json() {
 }
 
 #[test]
+fn saved_runs_are_compared_work_by_work_in_one_table_and_one_chart() {
+    let folder = Folder::new();
+    let run = |flags: &str| {
+        folder.succeed(&format!("bench --device cpu --size 32 --runs 1 --json {flags}")).json()
+    };
+    let mut all = run("--workload all");
+    assert_eq!(all["measurements"].as_array().unwrap().len(), 11);
+    all["measurements"].as_array_mut().unwrap().truncate(2);
+    let speeds = |measured: &mut serde_json::Value, speed: f64| {
+        ["slowest", "throughput", "fastest"]
+            .into_iter()
+            .for_each(|key| measured[key] = speed.into());
+    };
+    speeds(&mut all["measurements"][1], 100.0);
+    folder.write("desk.json", all.to_string());
+
+    // As the first release saved it, from a driver with a hostile name, and with a wrong result.
+    let mut old = run("--workload fbm");
+    let measured = &mut old["measurements"][0];
+    speeds(measured, 250.0);
+    measured["device"]["name"] = "</text>&\u{1b}[2J".into();
+    measured["comparison"] = serde_json::json!({ "mismatches": 3 });
+    let utf16 =
+        format!("\u{feff}{old}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    folder.write("laptop.json", utf16);
+    folder.write("a.json", run("--octaves 2").to_string());
+    folder.write("b.json", run("--octaves 3").to_string());
+
+    let table = folder
+        .succeed("bench --compare desk.json laptop.json a.json b.json --chart all.svg")
+        .text();
+    let lines: Vec<String> =
+        table.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    let fbm = lines.iter().position(|line| line == "fbm, 32x32").unwrap();
+    assert_eq!(lines[fbm + 1], "laptop, </text>&[2J 250.0 (250.0 to 250.0) 250.0% wrong");
+    assert!(
+        lines[fbm + 2].starts_with("desk, cpu") && lines[fbm + 2].ends_with("100.0% ok"),
+        "{table}"
+    );
+    assert!(table.contains("recipe, 32x32") && table.contains("recipe 2, 32x32"), "{table}");
+    let chart = String::from_utf8(folder.read("all.svg")).unwrap();
+    assert!(chart.matches("<rect x=").count() == 5 && chart.contains("&lt;/text&gt;&amp;[2J"));
+
+    speeds(&mut all["measurements"][1], -1.0);
+    folder.write("edited.json", all.to_string());
+    for (arguments, words) in [
+        ("desk.json all.svg", "all.svg: this is not a saved run"),
+        ("edited.json", "edited.json: the speeds of 'fbm'"),
+        ("absent.json", "absent.json: cannot be read"),
+        ("desk.json --size 8", "takes no recipe"),
+    ] {
+        folder.run(&format!("bench --compare {arguments}")).assert_failed(2, &[words]);
+    }
+}
+
+#[test]
 fn sample_prints_what_was_baked() {
     let folder = Folder::new();
     let printed = folder.run_with_input("sample --size 9x5 --map gradient", "x,y\n3,2\n").text();
     let values: Vec<f32> = printed.trim().split(',').map(|value| value.parse().unwrap()).collect();
-    assert_eq!(values, crate::bake("size=9x5 map=gradient")[2 * 21..][..2]);
+    let (recipe, point) = (
+        crate::common::recipe("size=9x5 map=gradient"),
+        noisebake::Points::new(noisebake::Units::Texels, &[[3.0, 2.0]]),
+    );
+    assert_eq!(values, crate::CPU.sample(&recipe, &point.unwrap()).unwrap());
+    let baked = crate::CPU.bake(&recipe).unwrap();
+    assert!(values.iter().zip(&baked[2 * 21..]).all(|(value, baked)| (value - baked).abs() < 2e-7));
     assert!(
         folder
             .run_with_input(

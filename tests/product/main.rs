@@ -18,6 +18,7 @@ mod mistakes;
 mod pitfalls;
 mod program;
 mod readers;
+mod sampler;
 mod verification;
 mod warnings;
 mod worlds;

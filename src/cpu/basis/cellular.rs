@@ -2,13 +2,14 @@
 
 use fearless_simd::Simd;
 
+use super::Kernel;
 use crate::cpu::lattice::{Lattice, byte, hash_value};
-use crate::cpu::octave::WholeKernel;
+use crate::cpu::series::Series;
 use crate::cpu::simd::lanes::{Floats, Lanes, Mask, Words, splat};
 use crate::cpu::simd::run::Dual;
 use crate::cpu::site::Position;
 use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
-use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
+use crate::recipe::{Basis, Cellular, Distance, Feature};
 
 /// No second nearest feature point lies further than this many cells.
 const FURTHEST: i32 = 3;
@@ -74,10 +75,8 @@ impl<S: Simd, const D: usize> Search<S, D> {
     /// Considers the feature point of a cell, given the offset from that cell's centre.
     #[inline(always)]
     fn consider(&mut self, hash: Words<S>, mut offset: [Floats<S>; D]) {
-        let reach = -(self.kind.jitter / 2f64.powi(32)) as f32;
         for axis in 0..D {
-            let stray: Floats<S> = (hash * JITTER_MULTIPLIERS[axis]).cast_signed().to_float();
-            offset[axis] = stray.mul_add(reach, offset[axis]);
+            offset[axis] = from_feature_point(self.kind, hash, axis, offset[axis]);
         }
         let [x, y, z] = [offset[0], offset[1], offset[D - 1]];
         let distance = match (self.kind.distance, D) {
@@ -99,43 +98,53 @@ impl<S: Simd, const D: usize> Search<S, D> {
             ..FeaturePoint::pick(is_first, &found, self.first)
         };
     }
+}
 
-    /// Whether no feature point that is `outside` or further away could change the result.
+/// Turns an offset from the centre of a cell into one from its feature point, along `axis`.
+#[inline(always)]
+pub(crate) fn from_feature_point<S: Simd>(
+    kind: Cellular,
+    hash: Words<S>,
+    axis: usize,
+    offset: Floats<S>,
+) -> Floats<S> {
+    let stray: Floats<S> = (hash * JITTER_MULTIPLIERS[axis]).cast_signed().to_float();
+    stray.mul_add(-(kind.jitter / (1u64 << 32) as f64) as f32, offset)
+}
+
+/// Where no feature point that is `outside` or further away could change the result, given the
+/// distances of the nearest two so far.
+#[inline(always)]
+pub(crate) fn settled<S: Simd>(
+    kind: Cellular,
+    [first, second]: [Floats<S>; 2],
+    outside: Floats<S>,
+) -> Mask<S> {
+    let needed = if matches!(kind.feature, Feature::F1 | Feature::Value) { first } else { second };
+    needed.simd_le(if kind.distance == Distance::Euclidean { outside * outside } else { outside })
+}
+
+impl Cellular {
+    /// Euclidean F1, which the kernels have a leaner copy for.
     #[inline(always)]
-    fn is_settled(&self, outside: Floats<S>) -> bool {
-        let needed = if matches!(self.kind.feature, Feature::F1 | Feature::Value) {
-            self.first.distance
-        } else {
-            self.second.distance
-        };
-        needed
-            .simd_le(if self.kind.distance == Distance::Euclidean {
-                outside * outside
-            } else {
-                outside
-            })
-            .all_true()
+    pub(crate) fn plain(self) -> Self {
+        Self { feature: Feature::F1, distance: Distance::Euclidean, ..self }
     }
 }
 
 /// With `PLAIN`, the kind is known to be Euclidean F1, and the rest is compiled away.
 pub(crate) struct Cells<const PLAIN: bool>;
 
-impl<const PLAIN: bool> WholeKernel for Cells<PLAIN> {
+impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
     #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        field: &Field,
+    fn evaluate<S: Simd, const D: usize>(
+        lattice: &Lattice<'_, S>,
+        series: &Series,
         position: Position<S, D>,
     ) -> Dual<S> {
         let simd = lattice.simd;
-        let kind = match field.basis {
-            Basis::Cellular(kind) if PLAIN => {
-                Cellular { feature: Feature::F1, distance: Distance::Euclidean, ..kind }
-            }
-            Basis::Cellular(kind) => kind,
-            _ => return Dual::flat(splat(simd, f32::NAN)),
-        };
+        let Basis::Cellular(kind) = series.basis else { return Dual::flat(splat(simd, f32::NAN)) };
+        let kind = if PLAIN { kind.plain() } else { kind };
         let mut from_centre = position.fraction;
         let mut to_border = splat(simd, 0.5);
         for part in &mut from_centre {
@@ -146,7 +155,14 @@ impl<const PLAIN: bool> WholeKernel for Cells<PLAIN> {
         // Widen the search until nothing outside it can be nearer. It seldom needs a second round.
         let mut search = neighbours(lattice, kind, &position, from_centre);
         let mut reach: i32 = 1;
-        while reach < FURTHEST && !search.is_settled(to_border + reach as f32) {
+        while reach < FURTHEST
+            && !settled(
+                kind,
+                [search.first.distance, search.second.distance],
+                to_border + reach as f32,
+            )
+            .all_true()
+        {
             reach += 1;
             search_shell(lattice, &mut search, &position, from_centre, reach);
         }
@@ -171,25 +187,23 @@ impl<const PLAIN: bool> WholeKernel for Cells<PLAIN> {
 
 /// Searches the cell and those that touch it, hashing a row of three at a time.
 #[inline(always)]
-fn neighbours<S: Simd, const D: usize, const FULL: bool>(
-    lattice: &Lattice<'_, S, FULL>,
+fn neighbours<S: Simd, const D: usize>(
+    lattice: &Lattice<'_, S>,
     kind: Cellular,
     position: &Position<S, D>,
     from_centre: [Floats<S>; D],
 ) -> Search<S, D> {
     let mut search = Search::new(lattice.simd, kind);
-    let mut indices = lattice.around(&position.cell, [[-1, 0, 1, 0], [0; 4], [0; 4], [0; 4]]);
+    let column = lattice.column::<D>(lattice.around(0, position.cell[0], [-1, 0, 1, 0]));
     let mut offset = from_centre;
     let depth = i8::from(D == 3);
     for z in -depth..depth + 1 {
-        if D == 3 {
-            indices[2] = lattice.indices(2, position.cell[2], lattice.steps([z; 4]));
-            offset[2] = from_centre[2] - f32::from(z);
-        }
+        let slab = lattice.around(D - 1, position.cell[D - 1], [z; 4]);
+        offset[D - 1] = from_centre[D - 1] - f32::from(z);
         for y in -1..2 {
-            indices[1] = lattice.indices(1, position.cell[1], lattice.steps([y; 4]));
             offset[1] = from_centre[1] - f32::from(y);
-            let codes = lattice.codes(&indices);
+            let codes = lattice
+                .codes_in(&column, &[lattice.around(1, position.cell[1], [y; 4]), slab][..D - 1]);
             for x in 0..3 {
                 offset[0] = from_centre[0] - (x as f32 - 1.0);
                 search.consider(byte(codes, x), offset);
@@ -201,8 +215,8 @@ fn neighbours<S: Simd, const D: usize, const FULL: bool>(
 
 /// Searches the cells that are exactly `reach` steps away on their furthest axis.
 #[inline(always)]
-fn search_shell<S: Simd, const D: usize, const FULL: bool>(
-    lattice: &Lattice<'_, S, FULL>,
+fn search_shell<S: Simd, const D: usize>(
+    lattice: &Lattice<'_, S>,
     search: &mut Search<S, D>,
     position: &Position<S, D>,
     from_centre: [Floats<S>; D],
@@ -215,11 +229,12 @@ fn search_shell<S: Simd, const D: usize, const FULL: bool>(
         if steps[..D].iter().all(|step| step.abs() < reach) {
             continue;
         }
-        let (mut cell, mut offset) = (position.cell, from_centre);
+        let (mut indices, mut offset) = ([lattice.level_with(0, 0); D], from_centre);
         for axis in 0..D {
-            cell[axis] = lattice.wrap(axis, cell[axis] + steps[axis]);
+            let cell = lattice.wraps[axis].cell(position.cell[axis] + steps[axis]);
+            indices[axis] = lattice.around(axis, cell, [0; 4]);
             offset[axis] -= steps[axis] as f32;
         }
-        search.consider(byte(lattice.codes(&lattice.around(&cell, [[0; 4]; 4])), 0), offset);
+        search.consider(byte(lattice.codes(&indices), 0), offset);
     }
 }

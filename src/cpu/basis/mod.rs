@@ -1,63 +1,49 @@
-//! The noise of one octave, of each kind.
+//! The noise of one octave, of each kind, at any positions.
 
-mod cellular;
+pub(crate) mod cellular;
 pub(crate) mod perlin;
-mod simplex;
+pub(crate) mod simplex;
 
 use fearless_simd::Simd;
 
-use self::cellular::Cells;
-use self::perlin::{Blended, SIGNS, VALUES, VECTORS, corners_of};
-use self::simplex::Simplex;
-use super::lattice::{Lattice, Tables, byte, hash_value};
-use super::octave::{Stage, WholeKernel, add};
+use super::lattice::{Lattice, byte, hash_value};
+use super::series::Series;
 use super::simd::run::Dual;
 use super::site::Position;
-use crate::recipe::{Basis, Cellular, Distance, Feature, Field};
+use crate::recipe::Basis;
 
-/// The stage for a basis. A `full` one also gives derivatives and reads wide tables, at a cost.
-pub(super) fn stage<S: Simd>(basis: Basis, tables: &Tables, dims: usize, full: bool) -> Stage<S> {
-    macro_rules! in_dims {
-        ($kernel:ty: $($dims:literal)* | $most:literal) => {
-            match (dims, full) {
-                $(($dims, false) => add::<S, $kernel, $dims, false>, ($dims, true) => add::<S, $kernel, $dims, true>,)*
-                (_, false) => add::<S, $kernel, $most, false>,
-                (_, true) => add::<S, $kernel, $most, true>,
-            }
-        };
-    }
-    match (basis, corners_of(tables.meaning)) {
-        (Basis::White, _) => in_dims!(White: 1 2 3 | 4),
-        (Basis::Simplex, _) => in_dims!(Simplex: 2 3 | 4),
-        (
-            Basis::Cellular(Cellular {
-                feature: Feature::F1, distance: Distance::Euclidean, ..
-            }),
-            _,
-        ) if !full => {
-            if dims == 2 {
-                add::<S, Cells<true>, 2, false>
-            } else {
-                add::<S, Cells<true>, 3, false>
-            }
-        }
-        (Basis::Cellular(_), _) => in_dims!(Cells<false>: 2 | 3),
-        (Basis::Perlin(_) | Basis::Value, SIGNS) => in_dims!(Blended<SIGNS>: 2 3 | 4),
-        (Basis::Perlin(_) | Basis::Value, VALUES) => in_dims!(Blended<VALUES>: 1 2 3 | 4),
-        (Basis::Perlin(_) | Basis::Value, _) => in_dims!(Blended<VECTORS>: 1 2 3 | 4),
+/// A kind of noise that hashes the lattice points that it needs as it goes.
+pub(super) trait Kernel {
+    fn evaluate<S: Simd, const D: usize>(
+        lattice: &Lattice<'_, S>,
+        series: &Series,
+        position: Position<S, D>,
+    ) -> Dual<S>;
+}
+
+/// What the result of a series' kernels is to be multiplied by.
+pub(super) fn scale(series: &Series) -> f32 {
+    match series.basis {
+        Basis::Perlin(_) | Basis::Value => perlin::scale(series.tables.meaning),
+        Basis::Simplex => simplex::scale(series.dims),
+        Basis::White | Basis::Cellular(_) => 1.0,
     }
 }
 
 /// White noise: the value of the cell.
-struct White;
+pub(super) struct White;
 
-impl WholeKernel for White {
+impl Kernel for White {
     #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        _: &Field,
+    fn evaluate<S: Simd, const D: usize>(
+        lattice: &Lattice<'_, S>,
+        _: &Series,
         position: Position<S, D>,
     ) -> Dual<S> {
-        Dual::flat(hash_value(byte(lattice.codes(&lattice.around(&position.cell, [[0; 4]; 4])), 0)))
+        let mut indices = [lattice.level_with(0, 0); D];
+        for axis in 0..D {
+            indices[axis] = lattice.around(axis, position.cell[axis], [0; 4]);
+        }
+        Dual::flat(hash_value(byte(lattice.codes(&indices), 0)))
     }
 }

@@ -2,15 +2,15 @@
 //!
 //! Ken Perlin, "Improving Noise", SIGGRAPH 2002.
 
-use fearless_simd::prelude::*;
+use fearless_simd::Simd;
 
-use crate::cpu::lattice::{Lattice, Tables, byte, doubled_sign, hash_value};
-use crate::cpu::octave::Kernel;
-use crate::cpu::simd::lanes::{Floats, Lanes, MOST_LANES, Words, lerp, splat};
+use crate::cpu::corners::axes;
+use crate::cpu::lattice::{Tables, byte, doubled_sign, hash_value};
+use crate::cpu::simd::lanes::{Floats, Words, lerp};
 use crate::cpu::simd::run::Dual;
-use crate::cpu::site::Position;
+use crate::cpu::simd::shuffle::gather;
 use crate::plan::Code;
-use crate::recipe::{Fade, Field};
+use crate::recipe::Fade;
 
 /// How corners are unpacked. It is a number because a const parameter cannot be an enum.
 pub(crate) type Corners = u8;
@@ -28,44 +28,80 @@ pub(crate) fn corners_of(meaning: Code) -> Corners {
 }
 
 /// What undoes the doubling of sign codes.
-pub(crate) const fn scale_of(corners: Corners) -> f32 {
-    if corners == SIGNS { 0.5 } else { 1.0 }
+pub(super) fn scale(meaning: Code) -> f32 {
+    if corners_of(meaning) == SIGNS { 0.5 } else { 1.0 }
 }
 
-/// The weight of the far corner. The polynomials are centred on 1/2, where f32 rounds ten times
-/// less than it does in `6t^5 - 15t^4 + 10t^3`.
-#[inline(always)]
-pub(crate) fn fade<S: Simd>(curve: Fade, t: Floats<S>) -> Floats<S> {
-    let u = t - 0.5;
-    let squared = u * u;
-    match curve {
-        Fade::Quintic => u.mul_add(squared.mul_add(squared.mul_add(6.0, -5.0), 1.875), 0.5),
-        Fade::Cubic => u.mul_add(squared.mul_add(-2.0, 1.5), 0.5),
-        Fade::Linear => t,
+/// A fade as coefficients, lowest first, so that one kernel serves all three.
+#[derive(Clone, Copy)]
+pub(crate) struct Curve {
+    /// Of the odd powers of `t - 1/2`, where f32 rounds ten times less than in `6t^5 - 15t^4 + 10t^3`.
+    value: [f32; 3],
+    /// Of the powers of `t (1 - t)`.
+    derivative: [f32; 3],
+}
+
+impl Curve {
+    pub(crate) fn new(fade: Fade) -> Self {
+        match fade {
+            Fade::Quintic => Self { value: [1.875, -5.0, 6.0], derivative: [0.0, 0.0, 30.0] },
+            Fade::Cubic => Self { value: [1.5, -2.0, 0.0], derivative: [0.0, 6.0, 0.0] },
+            Fade::Linear => Self { value: [1.0, 0.0, 0.0], derivative: [1.0, 0.0, 0.0] },
+        }
+    }
+
+    /// The weight of the far corner.
+    #[inline(always)]
+    pub(crate) fn at<S: Simd>(self, t: Floats<S>) -> Weight<S> {
+        let (u, hump) = (t - 0.5, t - t * t);
+        let ([a, b, c], [d, e, f], squared) = (self.value, self.derivative, u * u);
+        Weight {
+            value: u.mul_add(squared.mul_add(squared.mul_add(c, b), a), 0.5),
+            derivative: hump.mul_add(hump.mul_add(f, e), d),
+        }
+    }
+
+    /// For the near corner along an axis and then for the far one: its weight, and that times the
+    /// offset from it to the point. Or the derivatives of those.
+    #[inline(always)]
+    pub(crate) fn shares<S: Simd>(self, t: Floats<S>, is_derived: bool) -> [Floats<S>; 4] {
+        let Weight { value: far, derivative: slope } = self.at(t);
+        let near = -far + 1.0;
+        if is_derived {
+            [-slope, (-slope).mul_add(t, near), slope, slope.mul_add(t - 1.0, far)]
+        } else {
+            [near, near * t, far, far * (t - 1.0)]
+        }
     }
 }
 
-#[inline(always)]
-fn fade_derivative<S: Simd>(simd: S, curve: Fade, t: Floats<S>) -> Floats<S> {
-    let hump = t - t * t;
-    match curve {
-        Fade::Quintic => hump * hump * 30.0,
-        Fade::Cubic => hump * 6.0,
-        Fade::Linear => splat(simd, 1.0),
-    }
+/// The faded fraction along one axis, and its derivative.
+pub(crate) struct Weight<S: Simd> {
+    pub(crate) value: Floats<S>,
+    pub(crate) derivative: Floats<S>,
 }
 
-/// What four corners contribute at the point, in the order (0,0), (1,0), (0,1), (1,1).
-pub(crate) type Face<S> = [Dual<S>; 4];
-
-/// Blends two duals along `axis`, by a weight that has this derivative.
+/// The component along `axis` of the gradient in byte `point`, or the value there.
 #[inline(always)]
-pub(crate) fn blend<S: Simd>(
-    near: &Dual<S>,
-    far: &Dual<S>,
+pub(crate) fn unpack<S: Simd>(
+    tables: &Tables,
+    corners: Corners,
+    codes: Words<S>,
+    point: usize,
     axis: usize,
-    weight: &Weight<S>,
-) -> Dual<S> {
+) -> Floats<S> {
+    match (corners, tables.vectors.first_chunk::<256>()) {
+        (SIGNS, _) => doubled_sign(codes, point, axis),
+        (VECTORS, Some(vectors)) => {
+            gather(byte(codes, point), |hash| vectors[hash % 256][axis % 4].to_bits()).bitcast()
+        }
+        _ => hash_value(byte(codes, point)),
+    }
+}
+
+/// Blends two duals along `axis`.
+#[inline(always)]
+fn blend<S: Simd>(near: &Dual<S>, far: &Dual<S>, axis: usize, weight: &Weight<S>) -> Dual<S> {
     let mut blended = *near;
     blended.value = lerp(near.value, far.value, weight.value);
     for other in 0..3 {
@@ -79,183 +115,50 @@ pub(crate) fn blend<S: Simd>(
     blended
 }
 
-/// The faded fraction along one axis, and its derivative.
-pub(crate) struct Weight<S: Simd> {
-    value: Floats<S>,
-    derivative: Floats<S>,
-}
-
-impl<S: Simd> Weight<S> {
-    #[inline(always)]
-    pub(crate) fn new(simd: S, curve: Fade, t: Floats<S>) -> Self {
-        Self { value: fade(curve, t), derivative: fade_derivative(simd, curve, t) }
-    }
-}
-
+/// The noise at a `point` within a cell. `unpacked` takes the number of a word of the cell's codes,
+/// that of a byte, and an axis.
 #[inline(always)]
-pub(crate) fn blend_faces<S: Simd>(
-    mut near: Face<S>,
-    far: &Face<S>,
-    axis: usize,
-    weight: &Weight<S>,
-) -> Face<S> {
-    for corner in 0..4 {
-        near[corner] = blend(&near[corner], &far[corner], axis, weight);
-    }
-    near
-}
-
-/// Unpacks four corners, which span x and the axis `ACROSS`. `offset` runs from the first of them to
-/// the point. Corners that do not span y are a side of the cell, and leave y out of their values.
-#[inline(always)]
-pub(crate) fn unpack<S: Simd, const D: usize, const C: Corners, const ACROSS: usize>(
-    tables: &Tables,
-    codes: Words<S>,
-    offset: &[Floats<S>; D],
-) -> Face<S> {
-    if C == VALUES {
-        let mut face = [Dual::flat(offset[0]); 4];
-        for corner in 0..4 {
-            face[corner].value = hash_value(byte(codes, corner));
-        }
-        return face;
-    }
-    planes::<S, D, ACROSS>(
-        #[inline(always)]
-        |corner, axis| match C {
-            SIGNS => doubled_sign(codes, corner, axis),
-            _ => vector(tables, byte(codes, corner), axis),
-        },
-        offset,
-    )
-}
-
-/// The same for the planes through four corners, given each one's gradient along each axis.
-#[inline(always)]
-pub(crate) fn planes<S: Simd, const D: usize, const ACROSS: usize>(
-    gradient: impl Fn(usize, usize) -> Floats<S>,
-    offset: &[Floats<S>; D],
-) -> Face<S> {
-    let mut face = [Dual::flat(offset[0]); 4];
-    for corner in 0..4 {
-        for axis in 0..D {
-            let gradient = gradient(corner, axis);
-            let is_far = (axis == 0 && corner & 1 == 1) || (axis == ACROSS && corner > 1);
-            let to_point = if is_far { offset[axis] - 1.0 } else { offset[axis] };
-            if axis == 0 {
-                face[corner].value = gradient * to_point;
-            } else if axis != 1 || ACROSS == 1 {
-                face[corner].value = gradient.mul_add(to_point, face[corner].value);
-            }
-            if axis < 3 {
-                face[corner].derivative[axis] = gradient;
-            }
-        }
-    }
-    face
-}
-
-#[inline(always)]
-fn vector<S: Simd>(tables: &Tables, hash: Words<S>, axis: usize) -> Floats<S> {
-    let Some(vectors) = tables.vectors.first_chunk::<256>() else { return hash_value(hash) };
-    let (mut hashes, mut parts): ([u32; MOST_LANES], [f32; MOST_LANES]) =
-        ([0; MOST_LANES], [0.0; MOST_LANES]);
-    hash.store(&mut hashes);
-    for lane in 0..Words::<S>::LEN {
-        parts[lane] = vectors[hashes[lane] as usize & 255][axis];
-    }
-    Floats::load(hash.0[0].token(), &parts)
-}
-
-/// Blends the near and the far face of a cube along z.
-#[inline(always)]
-fn cube<S: Simd, const D: usize, const C: Corners>(
-    tables: &Tables,
-    curve: Fade,
-    [near, far]: [Words<S>; 2],
-    mut offset: [Floats<S>; D],
-) -> Face<S> {
-    let weight = Weight::new(offset[2].token(), curve, offset[2]);
-    let near = unpack::<S, D, C, 1>(tables, near, &offset);
-    offset[2] -= 1.0;
-    blend_faces(near, &unpack::<S, D, C, 1>(tables, far, &offset), 2, &weight)
-}
-
-pub(crate) struct Blended<const C: Corners>;
-
-impl<const C: Corners> Kernel for Blended<C> {
-    /// The codes of each face, by z and then by w, and the point within the cell.
-    type Begun<S: Simd, const D: usize> = ([Words<S>; 4], [Floats<S>; D]);
-
-    #[inline(always)]
-    fn scale(_: usize) -> f32 {
-        scale_of(C)
-    }
-
-    #[inline(always)]
-    fn begin<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        position: Position<S, D>,
-    ) -> Self::Begun<S, D> {
-        let mut indices =
-            lattice.around(&position.cell, [[0, 1, 0, 1], [0, 0, 1, 1], [0; 4], [0; 4]]);
-        let mut faces = [lattice.codes(&indices); 4];
-        for face in 1..1 << D.saturating_sub(2) {
-            for axis in 2..D {
-                indices[axis] = lattice.indices(
-                    axis,
-                    position.cell[axis],
-                    lattice.steps([(face >> (axis - 2)) as i8 & 1; 4]),
-                );
-            }
-            faces[face] = lattice.codes(&indices);
-        }
-        (faces, position.fraction)
-    }
-
-    #[inline(always)]
-    fn finish<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        field: &Field,
-        ([a, b, c, d], point): Self::Begun<S, D>,
-    ) -> Dual<S> {
-        let (simd, tables, curve) = (lattice.simd, lattice.tables, field.fade);
-        let mut corners = if D < 3 {
-            unpack::<S, D, C, 1>(tables, a, &point)
-        } else {
-            cube::<S, D, C>(tables, curve, [a, b], point)
-        };
-        if D == 4 {
-            let mut offset = point;
-            offset[3] -= 1.0;
-            corners = blend_faces(
-                corners,
-                &cube::<S, D, C>(tables, curve, [c, d], offset),
-                3,
-                &Weight::new(simd, curve, point[3]),
-            );
-        }
-        blend_square(&corners, curve, &point)
-    }
-}
-
-/// Blends four corners along x, and then along y unless the noise is 1D.
-#[inline(always)]
-pub(crate) fn blend_square<S: Simd, const D: usize>(
-    corners: &Face<S>,
-    curve: Fade,
-    point: &[Floats<S>; D],
+pub(crate) fn in_cell<S: Simd, const D: usize, const C: Corners>(
+    curve: Curve,
+    point: [Floats<S>; D],
+    unpacked: impl Fn(usize, usize, usize) -> Floats<S>,
 ) -> Dual<S> {
-    let simd = point[0].token();
-    let along_x = Weight::new(simd, curve, point[0]);
-    let top = blend(&corners[0], &corners[1], 0, &along_x);
-    if D == 1 {
-        return top;
+    let order = axes(D);
+    // Bit `n` of a corner's number says that it is the far one along the axis `order[n]`.
+    macro_rules! corner {
+        ($number:expr) => {{
+            let mut dual = Dual::flat(unpacked($number / 4, $number % 4, 0));
+            if C != VALUES {
+                for bit in 0..D {
+                    let (axis, is_far) = (order[bit], $number >> bit & 1 == 1);
+                    let gradient = unpacked($number / 4, $number % 4, axis);
+                    let offset = if is_far { point[axis] - 1.0 } else { point[axis] };
+                    dual.value = if bit == 0 {
+                        gradient * offset
+                    } else {
+                        gradient.mul_add(offset, dual.value)
+                    };
+                    if axis < 3 {
+                        dual.derivative[axis] = gradient;
+                    }
+                }
+            }
+            dual
+        }};
     }
-    blend(
-        &top,
-        &blend(&corners[2], &corners[3], 0, &along_x),
-        1,
-        &Weight::new(simd, curve, point[1]),
-    )
+    // The corners from `$first` on that differ in the listed bits, blended. It is a macro because
+    // loops this large would not be unrolled.
+    macro_rules! blended {
+        ($first:expr;) => { corner!($first) };
+        ($first:expr; $bit:literal $($lower:literal)*) => {{
+            let near = blended!($first; $($lower)*);
+            if const { $bit < D } {
+                let (far, axis) = (blended!($first + (1 << $bit); $($lower)*), order[$bit]);
+                blend(&near, &far, axis, &curve.at(point[axis]))
+            } else {
+                near
+            }
+        }};
+    }
+    blended!(0usize; 3 2 1 0)
 }

@@ -5,13 +5,13 @@
 
 use fearless_simd::Simd;
 
+use super::Kernel;
 use crate::cpu::lattice::{Lattice, doubled_sign};
-use crate::cpu::octave::WholeKernel;
+use crate::cpu::series::Series;
 use crate::cpu::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
 use crate::cpu::simd::run::Dual;
 use crate::cpu::simd::shuffle::spread;
 use crate::cpu::site::Position;
-use crate::recipe::Field;
 use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_kernel};
 
 /// One in each byte.
@@ -19,16 +19,16 @@ const BYTES: u32 = 0x0101_0101;
 
 pub(crate) struct Simplex;
 
-impl WholeKernel for Simplex {
-    #[inline(always)]
-    fn scale(dims: usize) -> f32 {
-        simplex_kernel(dims).scale as f32 * if dims == 2 { 1.0 } else { 0.5 }
-    }
+/// What the sum of the bumps is multiplied by. Beyond 2D, their gradients are doubled.
+pub(super) fn scale(dims: usize) -> f32 {
+    simplex_kernel(dims).scale as f32 * if dims == 2 { 1.0 } else { 0.5 }
+}
 
+impl Kernel for Simplex {
     #[inline(always)]
-    fn evaluate<S: Simd, const D: usize, const FULL: bool>(
-        lattice: &Lattice<'_, S, FULL>,
-        _: &Field,
+    fn evaluate<S: Simd, const D: usize>(
+        lattice: &Lattice<'_, S>,
+        _: &Series,
         position: Position<S, D>,
     ) -> Dual<S> {
         let simd = lattice.simd;
@@ -38,7 +38,7 @@ impl WholeKernel for Simplex {
         for axis in 0..D {
             let repeat: i32 = [axis as i32, 0, 3][D - 2];
             if repeat > 0 {
-                from_repeat[axis] = lattice.shifted(axis, position.cell[axis]) & repeat;
+                from_repeat[axis] = (position.cell[axis] + lattice.wraps[axis].shift) & repeat;
                 point[axis] += from_repeat[axis].to_float();
             }
         }
@@ -169,8 +169,8 @@ fn to_vertex<S: Simd, const D: usize>(
 
 /// The codes of the four vertices from number `from` on.
 #[inline(always)]
-fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
-    lattice: &Lattice<'_, S, FULL>,
+fn vertex_codes<S: Simd, const D: usize>(
+    lattice: &Lattice<'_, S>,
     position: &Position<S, D>,
     from_repeat: &[Ints<S>; D],
     first: &[Floats<S>; D],
@@ -191,7 +191,7 @@ fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
         }
         total = total + skewed[axis];
     }
-    let mut indices = lattice.around(&position.cell, [[0; 4]; 4]);
+    let mut indices = [lattice.level_with(0, 0); D];
     for axis in 0..D {
         // The floor of `unskew`, as a difference of two positive bytes.
         let repeat = spread(from_repeat[axis]);
@@ -217,7 +217,36 @@ fn vertex_codes<S: Simd, const D: usize, const FULL: bool>(
     lattice.codes(&indices)
 }
 
-/// Adds what the vertex whose code is byte `point` contributes. Beyond 2D it is doubled.
+/// The component along `axis` of the gradient in byte `point`. Beyond 2D it is doubled.
+#[inline(always)]
+pub(crate) fn gradient_of<S: Simd, const D: usize>(
+    codes: Words<S>,
+    point: usize,
+    axis: usize,
+) -> Floats<S> {
+    match D {
+        2 => ((codes << (24 - 8 * point + 4 * axis) as u32).cast_signed() >> 28).to_float(),
+        _ => doubled_sign(codes, point, axis),
+    }
+}
+
+/// Adds a bump to a sum, given what is left of the radius squared and the height of its plane.
+#[inline(always)]
+pub(crate) fn with_bump<S: Simd, const D: usize>(
+    sum: Floats<S>,
+    inside: Floats<S>,
+    plane: Floats<S>,
+) -> Floats<S> {
+    let inside = inside.max(0.0);
+    let squared = inside * inside;
+    if D == 2 {
+        (squared * squared).mul_add(plane, sum)
+    } else {
+        squared.mul_add(inside * plane, sum)
+    }
+}
+
+/// Adds what the vertex whose code is byte `point` contributes.
 #[inline(always)]
 fn add_bump<S: Simd, const D: usize>(
     sum: &mut Dual<S>,
@@ -230,10 +259,7 @@ fn add_bump<S: Simd, const D: usize>(
     let mut inside = splat(offset[0].token(), kernel.radius_squared as f32);
     let mut plane = inside;
     for axis in 0..D {
-        gradient[axis] = match D {
-            2 => ((codes << (24 - 8 * point + 4 * axis) as u32).cast_signed() >> 28).to_float(),
-            _ => doubled_sign(codes, point, axis),
-        };
+        gradient[axis] = gradient_of::<S, D>(codes, point, axis);
         plane = if axis == 0 {
             gradient[0] * offset[0]
         } else {
@@ -241,13 +267,9 @@ fn add_bump<S: Simd, const D: usize>(
         };
         inside = (-offset[axis]).mul_add(offset[axis], inside);
     }
+    sum.value = with_bump::<S, D>(sum.value, inside, plane);
     let inside = inside.max(0.0);
     let squared = inside * inside;
-    sum.value = if D == 2 {
-        (squared * squared).mul_add(plane, sum.value)
-    } else {
-        squared.mul_add(inside * plane, sum.value)
-    };
     let lower_power = if D == 2 { squared * inside } else { squared };
     for axis in 0..D.min(3) {
         let derivative = inside * gradient[axis] - plane * offset[axis] * (2 * kernel.power) as f32;

@@ -6,7 +6,9 @@
 //! Whatever a kernel calls must be `#[inline(always)]`, or it is compiled without the kernel's
 //! instruction set.
 
-use std::ops::{Add, AddAssign, BitAnd, Div, Mul, MulAssign, Neg, Not, Shl, Shr, Sub, SubAssign};
+use std::ops::{
+    Add, AddAssign, BitAnd, BitOr, Div, Mul, MulAssign, Neg, Not, Shl, Shr, Sub, SubAssign,
+};
 
 use fearless_simd::prelude::*;
 
@@ -115,11 +117,11 @@ macro_rules! lane_type {
 
 lane_type!(Floats, f32s, f32: Add add, Sub sub, Mul mul, Div div);
 lane_type!(Ints, i32s, i32: Add add, Sub sub, Mul mul, BitAnd bitand);
-lane_type!(Words, u32s, u32: Add add, Mul mul, BitAnd bitand);
+lane_type!(Words, u32s, u32: Add add, Mul mul, BitAnd bitand, BitOr bitor);
 
 impl<S: Simd> Floats<S> {
     methods!(
-        floor() -> Floats, abs() -> Floats, sqrt() -> Floats, min(other) -> Floats, max(other) -> Floats,
+        floor() -> Floats, round_ties_even() -> Floats, abs() -> Floats, sqrt() -> Floats, min(other) -> Floats, max(other) -> Floats,
         mul_add(factor, term) -> Floats, mul_sub(factor, term) -> Floats, to_bits() -> Words,
         simd_lt(other) -> Mask, simd_le(other) -> Mask, simd_eq(other) -> Mask, to_int() -> Ints
     );
@@ -136,7 +138,14 @@ impl<S: Simd> Floats<S> {
 }
 
 impl<S: Simd> Ints<S> {
-    methods!(to_float() -> Floats, cast_unsigned() -> Words, min(other) -> Ints, simd_lt(other) -> Mask);
+    methods!(to_float() -> Floats, cast_unsigned() -> Words, min(other) -> Ints, simd_lt(other) -> Mask, simd_eq(other) -> Mask);
+
+    /// Each lane's successor, and `last` for the last.
+    #[inline(always)]
+    pub(crate) fn next_lanes(self, last: i32) -> Self {
+        let [first, second] = self.0;
+        Self([first.slide::<1>(second), second.slide::<1>(S::i32s::splat(first.token(), last))])
+    }
 }
 
 impl<S: Simd> Words<S> {
@@ -211,6 +220,12 @@ impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub(crate) fn all_true(self) -> bool {
         (self.0[0] & self.0[1]).all_true()
+    }
+
+    /// A bit for each lane, the first lowest.
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u32 {
+        (self.0[0].to_bitmask() | self.0[1].to_bitmask() << (Floats::<S>::LEN / 2)) as u32
     }
 }
 

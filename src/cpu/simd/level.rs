@@ -24,6 +24,11 @@ impl SimdLevel {
         Self::ALL.iter().copied().filter(|level| level.token().is_some()).collect()
     }
 
+    pub(crate) fn is(self, level: Level) -> bool {
+        self.token()
+            .is_some_and(|own| std::mem::discriminant(&own) == std::mem::discriminant(&level))
+    }
+
     pub(crate) fn token(self) -> Option<Level> {
         match self {
             #[cfg(target_arch = "x86_64")]
@@ -41,44 +46,43 @@ impl SimdLevel {
     }
 }
 
-/// Evaluates `$work` with `$simd` as the token of a level from [`SimdLevel::token`]. The crate's own
-/// `dispatch!` would compile every kernel for two more levels.
-macro_rules! with_simd {
+/// Compiles `$work` for each instruction set, with `$simd` as its token, and runs that of a level from
+/// [`SimdLevel::token`]. The crate's own `dispatch!` would compile it for two more.
+macro_rules! vectorized {
+    (@ $simd:ident => $work:expr) => {
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work)
+    };
     ($level:expr, $simd:ident => $work:expr) => {
         match $level {
             #[cfg(target_arch = "x86_64")]
-            fearless_simd::Level::Avx512($simd) => $work,
+            fearless_simd::Level::Avx512($simd) => $crate::cpu::vectorized!(@ $simd => $work),
             #[cfg(target_arch = "x86_64")]
-            fearless_simd::Level::Avx2($simd) => $work,
+            fearless_simd::Level::Avx2($simd) => $crate::cpu::vectorized!(@ $simd => $work),
             #[cfg(target_arch = "x86_64")]
-            other => other.as_sse2().map_or(0, |$simd| $work),
+            other => other.as_sse2().map(|$simd| $crate::cpu::vectorized!(@ $simd => $work)).unwrap_or_default(),
             #[cfg(not(target_arch = "x86_64"))]
             other => fearless_simd::dispatch!(other, $simd => $work),
         }
     };
 }
-pub(crate) use with_simd;
+pub(crate) use vectorized;
 
-/// Asks for the cache lines that lie `distance` bytes after `bytes`.
-///
-/// A walk writes a little of each row in turn, which no hardware prefetcher follows across pages.
+/// Asks for the cache lines of `bytes`.
 #[inline(always)]
-pub(crate) fn prefetch(level: Level, bytes: &[u8], distance: usize) {
+pub(crate) fn prefetch(level: Level, bytes: &[u8]) {
     #[cfg(target_arch = "x86_64")]
     if let Some(sse2) = level.as_sse2() {
         fearless_simd::kernel!(
             #[inline(always)]
-            fn lines(_sse2: Sse2, bytes: &[u8], distance: usize) {
-                use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            fn lines(_sse2: Sse2, bytes: &[u8]) {
+                use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
                 for line in 0..bytes.len().div_ceil(64) {
-                    _mm_prefetch::<_MM_HINT_T0>(
-                        bytes.as_ptr().wrapping_add(distance + 64 * line).cast(),
-                    );
+                    _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(64 * line).cast());
                 }
             }
         );
-        lines(sse2, bytes, distance);
+        lines(sse2, bytes);
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = (level, bytes, distance);
+    let _ = (level, bytes);
 }

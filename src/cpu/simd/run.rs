@@ -1,28 +1,42 @@
-//! Runs of texels, which the stages hand to each other.
+//! Runs and planes of texels, which the stages hand to each other.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
-use fearless_simd::Simd;
+use fearless_simd::{Level, Simd};
 
-use super::lanes::{Floats, Lanes, splat};
+use super::lanes::{Floats, Lanes, MOST_LANES, splat};
+use super::level::vectorized;
 
-/// Texels of a row that pass through the stages together. Their state fits in the L1 cache.
-pub(crate) const RUN: usize = 128;
+/// The columns and the rows of a block. It is square so that it touches few cells, and so that a
+/// mask hides it often. A few of its planes fit in the L1 cache.
+pub(crate) const SIDE: usize = MOST_LANES;
 
-/// One number for each texel of a run, aligned to a cache line.
+/// One number for each texel of a row of a block, aligned to a cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-pub(crate) struct Run<T>(pub(crate) [T; RUN]);
+pub(crate) struct Run<T>(pub(crate) [T; SIDE]);
+
+/// One number for each texel of a block.
+pub(crate) type Plane<T> = [Run<T>; SIDE];
+
+/// `count` planes of zeros.
+pub(crate) fn planes<T: Copy + Default>(count: usize) -> Vec<Plane<T>> {
+    (0..count).map(|_| [Run::default(); SIDE]).collect()
+}
+
+pub(crate) fn plane() -> Box<Plane<f32>> {
+    Box::new([Run::default(); SIDE])
+}
 
 impl<T: Copy + Default> Default for Run<T> {
     #[inline(always)]
     fn default() -> Self {
-        Self([T::default(); RUN])
+        Self([T::default(); SIDE])
     }
 }
 
 impl<T> Deref for Run<T> {
-    type Target = [T; RUN];
+    type Target = [T; SIDE];
 
     #[inline(always)]
     fn deref(&self) -> &Self::Target {
@@ -41,42 +55,87 @@ impl<T> Run<T> {
     /// The run's vector number `index`.
     #[inline(always)]
     pub(crate) fn load<S: Simd, V: Lanes<S, Element = T>>(&self, simd: S, index: usize) -> V {
-        V::load(simd, &self.0[index * V::LEN..])
+        V::load(simd, &self.0[index * V::LEN % SIDE..])
     }
 
     #[inline(always)]
     pub(crate) fn store<S: Simd, V: Lanes<S, Element = T>>(&mut self, index: usize, vector: V) {
-        vector.store(&mut self.0[index * V::LEN..]);
+        vector.store(&mut self.0[index * V::LEN % SIDE..]);
+    }
+}
+
+impl Run<f32> {
+    /// Adds `vector * weight` to vector number `index`.
+    #[inline(always)]
+    pub(crate) fn add<S: Simd>(&mut self, index: usize, vector: Floats<S>, weight: f32) {
+        let before: Floats<S> = self.load(vector.token(), index);
+        self.store::<S, _>(index, vector.mul_add(weight, before));
     }
 }
 
 /// The vectors that cover `texels` of a run.
 #[inline(always)]
-pub(crate) fn vectors<S: Simd>(texels: usize) -> std::ops::Range<usize> {
-    0..texels.min(RUN).div_ceil(Floats::<S>::LEN)
+pub(crate) fn vectors<S: Simd>(texels: usize) -> Range<usize> {
+    0..texels.clamp(1, SIDE).div_ceil(Floats::<S>::LEN)
 }
 
-/// Values, and their derivatives along x, y and z, for a run.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct DualRun {
-    pub(crate) value: Run<f32>,
-    pub(crate) derivative: [Run<f32>; 3],
+/// The part of a block that is in use. Other lanes hold finite numbers that nothing reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Extent {
+    pub(crate) columns: usize,
+    pub(crate) rows: usize,
 }
 
-impl DualRun {
+impl Extent {
+    /// What a list of things takes up, row by row.
+    pub(crate) fn of_list(count: usize) -> Self {
+        Self { columns: count.min(SIDE), rows: count.div_ceil(SIDE) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn rows(self) -> Range<usize> {
+        0..self.rows.min(SIDE)
+    }
+
+    #[inline(always)]
+    pub(crate) fn vectors<S: Simd>(self) -> Range<usize> {
+        vectors::<S>(self.columns)
+    }
+}
+
+/// Values, and their derivatives along the first few axes, for a block.
+pub(crate) struct DualPlane {
+    pub(crate) value: Box<Plane<f32>>,
+    pub(crate) derivatives: Vec<Box<Plane<f32>>>,
+}
+
+impl DualPlane {
+    pub(crate) fn new(derivatives: usize) -> Self {
+        Self { value: plane(), derivatives: (0..derivatives).map(|_| plane()).collect() }
+    }
+
     /// The values for part 0, and then the derivatives.
     #[inline(always)]
-    pub(crate) fn part(&self, part: usize) -> &Run<f32> {
-        if part == 0 { &self.value } else { &self.derivative[part - 1] }
+    pub(crate) fn part(&mut self, part: usize) -> &mut Box<Plane<f32>> {
+        if part == 0 { &mut self.value } else { &mut self.derivatives[part - 1] }
     }
 
-    #[inline(always)]
-    pub(crate) fn clear(&mut self, has_derivatives: bool) {
-        self.value = Run::default();
-        if has_derivatives {
-            self.derivative = Default::default();
+    pub(crate) fn read(&self, part: usize) -> &Plane<f32> {
+        if part == 0 { &self.value } else { &self.derivatives[part - 1] }
+    }
+
+    pub(crate) fn clear(&mut self, level: Level, extent: Extent, parts: Range<usize>) {
+        for part in parts {
+            let runs = &mut self.part(part)[extent.rows()];
+            vectorized!(level, _simd => runs.fill(Run::default()));
         }
     }
+}
+
+/// A row of a plane, or the one run that stands for all its rows.
+#[inline(always)]
+pub(crate) fn row_of(runs: &[Run<f32>], row: usize) -> &Run<f32> {
+    &runs[row & (runs.len() - 1)]
 }
 
 /// The same for one vector. Derivatives that nothing reads are compiled away.

@@ -1,47 +1,77 @@
-//! Shuffles, in the way that suits each instruction set.
+//! Shuffles and table look-ups, in the way that suits each instruction set.
 
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, halves};
+use super::run::{Plane, SIDE};
 
 /// 256 bytes, aligned for loading into registers.
 #[repr(align(64))]
 pub(crate) struct ByteTable(pub(crate) [u8; 256]);
 
-/// Copies the low byte of each lane into its other three.
+/// Rearranges the bytes of each lane: byte `k` of `sources` names the one that goes to place `k`,
+/// and 0x80 gives zero. It needs AVX2.
 #[inline(always)]
-pub(crate) fn spread<S: Simd>(lanes: Ints<S>) -> Words<S> {
-    const LOW_BYTES: [[u32; 4]; 4] = [[0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]; 4];
-    // SSE2 has no byte shuffle.
-    if S::u32s::LEN == 4 {
-        let low = lanes.cast_unsigned() & 255;
-        let pair = low + (low << 8);
-        return pair + (pair << 16);
-    }
-    let pattern =
-        S::u32s::from_slice(lanes.0[0].token(), &LOW_BYTES.as_flattened()[..S::u32s::LEN]);
+fn within_lanes<S: Simd>(lanes: Words<S>, sources: u32) -> Words<S> {
+    const LANES: [[u32; 4]; 4] = [[0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]; 4];
+    let simd = lanes.0[0].token();
+    let pattern = S::u32s::from_slice(simd, &LANES.as_flattened()[..S::u32s::LEN]) + sources;
     Words(
         halves!(lanes = lanes => lanes.to_bytes().swizzle_dyn_within_blocks(pattern.to_bytes()).bitcast()),
     )
 }
 
+/// Copies the low byte of each lane into its other three.
+#[inline(always)]
+pub(crate) fn spread<S: Simd>(lanes: Ints<S>) -> Words<S> {
+    if S::u32s::LEN > 4 {
+        return within_lanes(lanes.cast_unsigned(), 0);
+    }
+    let low = lanes.cast_unsigned() & 255;
+    let pair = low + (low << 8);
+    pair + (pair << 16)
+}
+
+/// The bits of `mask` in byte number `byte` of each lane, as its top byte.
+#[inline(always)]
+pub(crate) fn raised<S: Simd>(lanes: Words<S>, byte: usize, mask: u8) -> Words<S> {
+    // Masking all four bytes at once leaves one operation for each.
+    let masked = lanes & u32::from_le_bytes([mask; 4]);
+    match byte {
+        0 => masked << 24,
+        1 | 2 if S::u32s::LEN > 4 => within_lanes(masked, (byte as u32) << 24 | 0x80_8080),
+        _ => lanes << (24 - 8 * byte as u32) & (u32::from(mask) << 24),
+    }
+}
+
 /// `table[index]` for every byte.
 #[inline(always)]
 pub(crate) fn look_up<S: Simd>(simd: S, table: &ByteTable, indices: Words<S>) -> Words<S> {
-    Words(halves!(indices = indices => look_up_vector(simd, table, indices.to_bytes()).bitcast()))
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = simd.level().as_avx512() {
+        return Words(halves!(indices = indices => {
+            let indices = fearless_simd::u8x64::from_slice(avx512, indices.to_bytes().as_slice());
+            S::u8s::from_slice(simd, look_up_in_registers(avx512, table, indices).as_slice()).bitcast()
+        }));
+    }
+    look_up_piecemeal(simd, table, indices)
+}
+
+/// This takes some seventy instructions, so all kernels share one copy.
+#[inline(never)]
+fn look_up_piecemeal<S: Simd>(simd: S, table: &ByteTable, indices: Words<S>) -> Words<S> {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            Words(
+                halves!(index = indices => look_up_vector(simd, table, index.to_bytes()).bitcast()),
+            )
+        },
+    )
 }
 
 #[inline(always)]
 fn look_up_vector<S: Simd>(simd: S, table: &ByteTable, index: S::u8s) -> S::u8s {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx512) = simd.level().as_avx512() {
-        let found = look_up_in_registers(
-            avx512,
-            table,
-            fearless_simd::u8x64::from_slice(avx512, index.as_slice()),
-        );
-        return S::u8s::from_slice(simd, found.as_slice());
-    }
     if S::u8s::LEN == 32 {
         // Shuffle each sixteenth of the table, then pick among them by the high four bits.
         let mut found: [S::u8s; 16] = [index; 16];
@@ -83,37 +113,136 @@ fearless_simd::kernel!(
     }
 );
 
-/// For each lane, the lane of `table` that its index names, modulo the number of lanes.
+/// `entry(index)` for every lane, one after another.
 #[inline(always)]
-pub(crate) fn shuffle_floats<S: Simd>(table: Floats<S>, indices: Ints<S>) -> Floats<S> {
-    let simd = table.token();
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx512) = simd.level().as_avx512() {
-        let table = [
-            fearless_simd::f32x16::from_slice(avx512, table.0[0].as_slice()),
-            fearless_simd::f32x16::from_slice(avx512, table.0[1].as_slice()),
-        ];
-        return Floats(halves!(indices = indices => {
-            let found = shuffle_two_registers(avx512, table, fearless_simd::i32x16::from_slice(avx512, indices.as_slice()));
-            S::f32s::from_slice(simd, found.as_slice())
-        }));
-    }
-    let (mut entries, mut lanes): ([f32; MOST_LANES], [i32; MOST_LANES]) =
-        ([0.0; MOST_LANES], [0; MOST_LANES]);
-    table.store(&mut entries);
+pub(crate) fn gather<S: Simd>(indices: Words<S>, entry: impl Fn(usize) -> u32) -> Words<S> {
+    let mut lanes: [u32; MOST_LANES] = [0; MOST_LANES];
     indices.store(&mut lanes);
-    Floats::load(simd, &lanes.map(|lane| entries[lane as usize % Floats::<S>::LEN]))
+    for lane in &mut lanes[..Words::<S>::LEN] {
+        *lane = entry(*lane as usize);
+    }
+    Words::load(indices.0[0].token(), &lanes)
+}
+
+/// The entries of a table that one shuffle picks among, or zero if there is no such shuffle.
+#[inline(always)]
+pub(crate) fn shuffle_reach<S: Simd>() -> usize {
+    match S::u32s::LEN {
+        16 => 32,
+        8 => 8,
+        _ => 0,
+    }
+}
+
+/// For each lane, the entry that the low bits of its index name, among [`shuffle_reach`] entries of
+/// `table`: the group with this number.
+#[inline(always)]
+pub(crate) fn shuffle<S: Simd>(table: &Plane<u32>, group: usize, indices: Words<S>) -> Words<S> {
+    let first = group * shuffle_reach::<S>();
+    let entries = &table[first / SIDE % SIDE][first % SIDE..];
+    #[cfg(target_arch = "x86_64")]
+    {
+        use fearless_simd::{u32x8, u32x16};
+        let simd = indices.0[0].token();
+        if let Some(avx512) = simd.level().as_avx512() {
+            let half = |start: usize| u32x16::from_slice(avx512, &entries[start..][..16]);
+            return Words(halves!(indices = indices => {
+                let found = shuffle_32(avx512, [half(0), half(16)], u32x16::from_slice(avx512, indices.as_slice()));
+                S::u32s::from_slice(simd, found.as_slice())
+            }));
+        }
+        if let Some(avx2) = simd.level().as_avx2() {
+            let entries = u32x8::from_slice(avx2, &entries[..8]);
+            return Words(halves!(indices = indices => {
+                let found = shuffle_8(avx2, entries, u32x8::from_slice(avx2, indices.as_slice()));
+                S::u32s::from_slice(simd, found.as_slice())
+            }));
+        }
+    }
+    gather(indices, |index| entries[index % shuffle_reach::<S>().max(1)])
 }
 
 #[cfg(target_arch = "x86_64")]
 fearless_simd::kernel!(
     #[inline(always)]
-    fn shuffle_two_registers(
+    fn shuffle_32(
         avx512: Avx512,
-        table: [fearless_simd::f32x16<fearless_simd::Avx512>; 2],
-        indices: fearless_simd::i32x16<fearless_simd::Avx512>,
-    ) -> fearless_simd::f32x16<fearless_simd::Avx512> {
-        std::arch::x86_64::_mm512_permutex2var_ps(table[0].into(), indices.into(), table[1].into())
-            .simd_into(avx512)
+        table: [fearless_simd::u32x16<fearless_simd::Avx512>; 2],
+        indices: fearless_simd::u32x16<fearless_simd::Avx512>,
+    ) -> fearless_simd::u32x16<fearless_simd::Avx512> {
+        use std::arch::x86_64::_mm512_permutex2var_epi32 as shuffle;
+        shuffle(table[0].into(), indices.into(), table[1].into()).simd_into(avx512)
     }
 );
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn shuffle_8(
+        avx2: Avx2,
+        table: fearless_simd::u32x8<fearless_simd::Avx2>,
+        indices: fearless_simd::u32x8<fearless_simd::Avx2>,
+    ) -> fearless_simd::u32x8<fearless_simd::Avx2> {
+        std::arch::x86_64::_mm256_permutevar8x32_epi32(table.into(), indices.into()).simd_into(avx2)
+    }
+);
+
+/// For each lane, the entry of `window` at its index and the one after that. Indices are less than
+/// half the lanes, and the window has one more entry.
+#[inline(always)]
+pub(crate) fn shuffle_window<S: Simd>(window: &[f32], indices: Words<S>) -> [Floats<S>; 2] {
+    let window = &window[..S::f32s::LEN + 1];
+    [shuffle_vector(&window[..S::f32s::LEN], indices), shuffle_vector(&window[1..], indices)]
+}
+
+#[inline(always)]
+fn shuffle_vector<S: Simd>(entries: &[f32], indices: Words<S>) -> Floats<S> {
+    let (simd, entries): (S, &[u32]) = (indices.0[0].token(), bytemuck::cast_slice(entries));
+    #[cfg(target_arch = "x86_64")]
+    {
+        use fearless_simd::{u32x8, u32x16};
+        if let Some(avx512) = simd.level().as_avx512() {
+            let entries = u32x16::from_slice(avx512, entries);
+            return Words(halves!(indices = indices => {
+                S::u32s::from_slice(simd, shuffle_16(avx512, entries, u32x16::from_slice(avx512, indices.as_slice())).as_slice())
+            })).bitcast();
+        }
+        if let Some(avx2) = simd.level().as_avx2() {
+            let entries = u32x8::from_slice(avx2, entries);
+            return Words(halves!(indices = indices => {
+                S::u32s::from_slice(simd, shuffle_8(avx2, entries, u32x8::from_slice(avx2, indices.as_slice())).as_slice())
+            })).bitcast();
+        }
+    }
+    let (entries, bytes) = (
+        S::u32s::from_slice(simd, entries),
+        spread(((indices & 3) << 2).cast_signed()) + 0x0302_0100,
+    );
+    Words(halves!(bytes = bytes => entries.swizzle_dyn_within_blocks(bytes.to_bytes()))).bitcast()
+}
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn shuffle_16(
+        avx512: Avx512,
+        table: fearless_simd::u32x16<fearless_simd::Avx512>,
+        indices: fearless_simd::u32x16<fearless_simd::Avx512>,
+    ) -> fearless_simd::u32x16<fearless_simd::Avx512> {
+        std::arch::x86_64::_mm512_permutexvar_epi32(indices.into(), table.into()).simd_into(avx512)
+    }
+);
+
+/// 0, 1, 2 and so on, from the start of a run to the lanes of its vector number `index`.
+#[inline(always)]
+pub(crate) fn counting<S: Simd>(simd: S, index: usize) -> Floats<S> {
+    const COUNT: [f32; SIDE] = {
+        let (mut count, mut lane): ([f32; SIDE], usize) = ([0.0; SIDE], 0);
+        while lane < SIDE {
+            count[lane] = lane as f32;
+            lane += 1;
+        }
+        count
+    };
+    Floats::load(simd, &COUNT[index * Floats::<S>::LEN % SIDE..])
+}

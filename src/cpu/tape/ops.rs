@@ -4,11 +4,11 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2, TAU};
 
-use fearless_simd::Simd;
+use fearless_simd::{Level, Simd};
 
-use super::row_of;
 use crate::cpu::simd::lanes::{Floats, Mask, splat};
-use crate::cpu::simd::run::{Run, vectors};
+use crate::cpu::simd::level::vectorized;
+use crate::cpu::simd::run::{Run, row_of, vectors};
 use crate::plan::Op;
 use crate::recipe::LARGEST;
 
@@ -26,7 +26,18 @@ pub(super) struct Kernel {
 }
 
 /// Applies an operation to the first `texels` of each row.
-pub(super) fn apply<S: Simd>(
+pub(super) fn apply(
+    level: Level,
+    kernel: Kernel,
+    operands: [&[Run<f32>]; 4],
+    texels: usize,
+    results: &mut [Run<f32>],
+) {
+    vectorized!(level, simd => apply_with(simd, kernel, operands, texels, results));
+}
+
+#[inline(always)]
+fn apply_with<S: Simd>(
     simd: S,
     Kernel { op, constant, may_overflow }: Kernel,
     operands: [&[Run<f32>]; 4],
@@ -45,47 +56,44 @@ pub(super) fn apply<S: Simd>(
             }
         }};
     }
-    simd.vectorize(
-        #[inline(always)]
-        || match op {
-            Op::Add if !may_overflow => each!(|a, b| a + b),
-            Op::Subtract if !may_overflow => each!(|a, b| a - b),
-            Op::Multiply if !may_overflow => each!(|a, b| a.mul_add(b, 0.0)),
-            Op::MultiplyAdd if !may_overflow => each!(|a, b, c| a.mul_add(b, c) + 0.0),
-            Op::Mix if !may_overflow => {
-                each!(|a, b, weight| b.mul_add(weight, a.mul_add(-weight + 1.0, 0.0)))
-            }
-            Op::Add => each!(|a, b| held(a + b)),
-            Op::Subtract => each!(|a, b| held(a - b)),
-            // Adding zero drops the sign of a zero, which would tell what a skipped operand held.
-            Op::Multiply => each!(|a, b| held(a.mul_add(b, 0.0))),
-            Op::MultiplyAdd => each!(|a, b, c| held(a.mul_add(b, c) + 0.0)),
-            Op::Mix => {
-                each!(|a, b, weight| held(b.mul_add(weight, held(a * (-weight + 1.0))) + 0.0))
-            }
-            Op::Divide => each!(|a, b| divide(a, b)),
-            Op::Min => each!(|a, b| a.min(b)),
-            Op::Max => each!(|a, b| a.max(b)),
-            Op::Abs => each!(|a| a.abs()),
-            Op::Floor => each!(|a| a.floor()),
-            Op::Mod => each!(|a, b| modulo(a, b)),
-            Op::Sqrt => each!(|a| a.max(0.0).sqrt()),
-            Op::Hypot => each!(|a, b| hypot(a, b)),
-            Op::Exp => each!(|a| exp(a)),
-            Op::Log => each!(|a| log(a)),
-            Op::Sin => each!(|a| sin(a)),
-            Op::Cos => each!(|a| sin_of_turns(-turns(a).abs() + 0.25)),
-            Op::Atan2 => each!(|y, x| atan2(y, x)),
-            Op::Pow => match constant
-                .filter(|whole| whole.fract() == 0.0 && whole.abs() <= MOST_FACTORS)
-            {
+    match op {
+        Op::Add if !may_overflow => each!(|a, b| a + b),
+        Op::Subtract if !may_overflow => each!(|a, b| a - b),
+        Op::Multiply if !may_overflow => each!(|a, b| a.mul_add(b, 0.0)),
+        Op::MultiplyAdd if !may_overflow => each!(|a, b, c| a.mul_add(b, c) + 0.0),
+        Op::Mix if !may_overflow => {
+            each!(|a, b, weight| b.mul_add(weight, a.mul_add(-weight + 1.0, 0.0)))
+        }
+        Op::Add => each!(|a, b| held(a + b)),
+        Op::Subtract => each!(|a, b| held(a - b)),
+        // Adding zero drops the sign of a zero, which would tell what a skipped operand held.
+        Op::Multiply => each!(|a, b| held(a.mul_add(b, 0.0))),
+        Op::MultiplyAdd => each!(|a, b, c| held(a.mul_add(b, c) + 0.0)),
+        Op::Mix => {
+            each!(|a, b, weight| held(b.mul_add(weight, held(a * (-weight + 1.0))) + 0.0))
+        }
+        Op::Divide => each!(|a, b| divide(a, b)),
+        Op::Min => each!(|a, b| a.min(b)),
+        Op::Max => each!(|a, b| a.max(b)),
+        Op::Abs => each!(|a| a.abs()),
+        Op::Floor => each!(|a| a.floor()),
+        Op::Mod => each!(|a, b| modulo(a, b)),
+        Op::Sqrt => each!(|a| a.max(0.0).sqrt()),
+        Op::Hypot => each!(|a, b| hypot(a, b)),
+        Op::Exp => each!(|a| exp(a)),
+        Op::Log => each!(|a| log(a)),
+        Op::Sin => each!(|a| sin(a)),
+        Op::Cos => each!(|a| sin_of_turns(-turns(a).abs() + 0.25)),
+        Op::Atan2 => each!(|y, x| atan2(y, x)),
+        Op::Pow => {
+            match constant.filter(|whole| whole.fract() == 0.0 && whole.abs() <= MOST_FACTORS) {
                 Some(whole) => each!(|a, _b, sign| signed(whole_power(a.abs(), whole), a, sign)),
                 None => each!(|a, b, sign| signed(power(a.abs(), b), a, sign)),
-            },
-            Op::Select => each!(|a, b, c, d| a.simd_lt(b).select(c, d)),
-            Op::Smoothstep => each!(|from, to, v| smoothstep(from, to, v)),
-        },
-    );
+            }
+        }
+        Op::Select => each!(|a, b, c, d| a.simd_lt(b).select(c, d)),
+        Op::Smoothstep => each!(|from, to, v| smoothstep(from, to, v)),
+    }
 }
 
 #[inline(always)]

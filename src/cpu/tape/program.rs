@@ -181,23 +181,15 @@ impl Program {
         let mut program = Self::default();
         let (mut slots, mut registers) = (Slots::default(), HashMap::<Operand, usize>::new());
         // What is known before the first step keeps its register for good.
-        let mut known: Vec<Operand> = steps
-            .iter()
-            .flat_map(|&step| tape.operands(step))
-            .chain(&tape.outputs)
-            .copied()
-            .collect();
+        let mut known = tape.read_by(&steps, &tape.outputs);
         known.retain(|operand| operand.step().is_none());
         known.sort_by_key(|&operand| tape.constant(operand).is_none());
         for operand in known {
-            registers.entry(operand).or_insert_with(|| {
-                let register = slots.take();
-                program.constants.extend(tape.constant(operand).map(|constant| constant as f32));
-                if let Operand::Coordinate(number) = operand {
-                    program.coordinates.push((register, number));
-                }
-                register
-            });
+            let register = *registers.entry(operand).or_insert(slots.take());
+            program.constants.extend(tape.constant(operand).map(|constant| constant as f32));
+            if let Operand::Coordinate(number) = operand {
+                program.coordinates.push((register, number));
+            }
         }
         for step in steps {
             let operands = tape.operands(step);

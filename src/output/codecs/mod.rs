@@ -2,6 +2,7 @@
 
 pub(crate) mod codec;
 mod dds;
+mod deflate;
 mod exr;
 mod gif;
 mod ktx2;

@@ -99,7 +99,13 @@ pub(crate) struct Leaf {
 
 impl Leaf {
     pub(crate) fn has_derivatives(&self) -> bool {
-        self.is_read[1..].contains(&true)
+        self.derivatives() > 0
+    }
+
+    /// The first axes that include all whose derivative is read.
+    #[inline]
+    pub(crate) fn derivatives(&self) -> usize {
+        self.is_read.iter().rposition(|&is_read| is_read).unwrap_or(0)
     }
 }
 
@@ -119,8 +125,7 @@ impl Tape {
     pub(super) fn new(graph: &Graph, normalizations: &Normalizations) -> Self {
         let mut tape = lower::lower(graph, normalizations);
         tape.steps = tape.depth_first(&tape.outputs, &mut HashSet::new(), |_| false);
-        let read = tape.steps.iter().flat_map(|&step| tape.operands(step)).chain(&tape.outputs);
-        for operand in read.copied().collect::<Vec<Operand>>() {
+        for operand in tape.read_by(&tape.steps, &tape.outputs) {
             if let Operand::Noise { leaf, part } = operand {
                 tape.leaves[leaf].is_read[part] = true;
             }
@@ -133,6 +138,13 @@ impl Tape {
             Step::Noise(leaf) => &self.leaves[leaf].displacement,
             Step::Operation(operation) => &self.operations[operation].1,
         }
+    }
+
+    /// What some steps read, and then some `outputs`: each once, in that order.
+    pub(crate) fn read_by(&self, steps: &[Step], outputs: &[Operand]) -> Vec<Operand> {
+        let mut seen: HashSet<Operand> = HashSet::new();
+        let read = steps.iter().flat_map(|&step| self.operands(step)).chain(outputs);
+        read.copied().filter(|&operand| seen.insert(operand)).collect()
     }
 
     /// The leaf and the part that each output is, if they are all different parts of noises that nothing displaces.

@@ -28,6 +28,13 @@ impl Normalizations {
     }
 }
 
+impl Graph {
+    /// Whether any of its normalizations depends on values that have to be evaluated first.
+    pub(crate) fn is_measured(&self) -> bool {
+        !self.stretches.is_empty() || self.fields.iter().any(|field| field.normalize.is_measured())
+    }
+}
+
 impl Normalize {
     /// Whether it depends on values that have to be evaluated first.
     pub(crate) fn is_measured(self) -> bool {

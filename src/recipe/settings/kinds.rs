@@ -3,10 +3,11 @@
 use crate::error::quoted;
 
 /// Declares an enum whose variants have names, read in either letter case.
-/// An `unlisted` variant can be reported, but not chosen.
+/// `further` variants can be chosen but are not in `ALL`, and an `unlisted` one can only be reported.
 macro_rules! named {
     (
         $(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)+ }
+        $(further { $($(#[$further_doc:meta])* $further:ident = $further_text:literal,)+ })?
         $(unlisted { $(#[$other_doc:meta])* $other:ident = $other_text:literal, })?
     ) => {
         $(#[$meta])*
@@ -14,6 +15,7 @@ macro_rules! named {
         #[non_exhaustive]
         pub enum $name {
             $($(#[$doc])* #[serde(rename = $text)] $variant,)+
+            $($($(#[$further_doc])* #[serde(rename = $further_text)] $further,)+)?
             $($(#[$other_doc])* #[serde(rename = $other_text)] $other,)?
         }
 
@@ -23,10 +25,16 @@ macro_rules! named {
             /// The names of [`Self::ALL`], in the same order.
             pub const NAMES: &'static [&'static str] = &[$($text),+];
 
+            $(
+                /// The choices beside [`Self::ALL`].
+                pub const FURTHER: &'static [Self] = &[$(Self::$further),+];
+            )?
+
             /// The name on the command line and in files.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $text,)+
+                    $($(Self::$further => $further_text,)+)?
                     $(Self::$other => $other_text,)?
                 }
             }
@@ -42,8 +50,8 @@ macro_rules! named {
             type Err = $crate::Error;
 
             fn from_str(text: &str) -> $crate::Result<Self> {
-                $crate::recipe::position_of(text, Self::NAMES)
-                    .map(|index| Self::ALL[index])
+                $crate::recipe::position_of(text, &[$($text),+ $($(, $further_text)+)?])
+                    .map(|index| [$(Self::$variant),+ $($(, Self::$further)+)?][index])
                     .map_err($crate::Error::unreadable)
             }
         }

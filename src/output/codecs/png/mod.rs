@@ -1,6 +1,5 @@
 //! PNG and APNG. The `png` crate compresses on one thread, so here it only reads.
 
-mod deflate;
 mod filter;
 
 use std::io::{Seek, SeekFrom};
@@ -11,6 +10,7 @@ use zlib_rs::crc32::crc32;
 
 use self::filter::{Filter, swap_pairs};
 use super::codec::{Codec, In, Out, RECIPE_KEY, array, damaged, ends_with, expect_shape, take};
+use super::deflate::{self, ZLIB_HEADER};
 use crate::error::Result;
 use crate::output::feed::Feed;
 use crate::output::sheet::Sheet;
@@ -20,7 +20,6 @@ use crate::recipe::{Bits, Compression};
 /// The texel bytes that are filtered and compressed together. They stay in the L2 cache.
 const PIECE_BYTES: usize = 256 << 10;
 const SIGNATURE: &[u8; 8] = b"\x89PNG\r\n\x1a\n";
-const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 
 pub(crate) struct Png;
 

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::output::codecs::codec::failed;
 use crate::recipe::Compression;
 
+pub(crate) const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 /// Ends a stream of pieces: an empty last block.
 pub(crate) const END: [u8; 2] = [0x03, 0x00];
 /// The 256 bytes and the end of a block.
@@ -29,6 +30,29 @@ pub(crate) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>)
     // flat or tiny pieces.
     if data.len() < 1 << 14 || 5 * counts[0] > 4 * counts.iter().sum::<u32>() {
         return zlib(data, 1, Strategy::Rle, out);
+    }
+    huffman(data, &counts, out);
+    Ok(())
+}
+
+/// The same, with a search for matches only if that gains something in a trial on a part of the data.
+pub(crate) fn compress_as_it_pays(data: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    const LEVEL: i32 = 4;
+    let (counts, mut searched) = (sampled_counts(data), Vec::new());
+    if data.len() < 1 << 15 {
+        return zlib(data, LEVEL, Strategy::Default, out);
+    }
+    // Two rows of a chunk, which has sixteen.
+    let trial = &data[data.len() / 2..][..data.len() / 8];
+    zlib(trial, LEVEL, Strategy::Default, &mut searched)?;
+    let bits: u64 = counts
+        .iter()
+        .zip(code_lengths(&counts))
+        .map(|(&count, length)| u64::from(count) * u64::from(length))
+        .sum();
+    let plain = bits as f64 / 8.0 / f64::from(counts.iter().sum::<u32>());
+    if (searched.len() as f64) < 0.97 * plain * trial.len() as f64 {
+        return zlib(data, LEVEL, Strategy::Default, out);
     }
     huffman(data, &counts, out);
     Ok(())

@@ -1,10 +1,12 @@
 //! OpenEXR, as scan lines.
 
+mod zip;
+
 use std::io::{Seek, SeekFrom};
 
+use exr::block::chunk::{Chunk, CompressedBlock, CompressedScanLineBlock};
 use exr::block::reader::ChunksReader;
 use exr::block::writer::ChunksWriter;
-use exr::block::{BlockIndex, UncompressedBlock};
 use exr::meta::attribute::{AttributeValue, ChannelDescription, LineOrder, SampleType, Text};
 use exr::meta::header::Header;
 use exr::meta::{BlockDescription, MetaData};
@@ -96,20 +98,22 @@ impl Codec for Exr {
         let block_rows =
             feed.rows_for_all_threads(sheet.rows_in(256 << 10).next_multiple_of(chunk_rows));
         let mut outcome: Result<()> = Ok(());
-        let written = exr::block::write(out, vec![header].into(), true, |meta, writer| {
+        let written = exr::block::write(out, vec![header].into(), true, |_, writer| {
             let mut chunks_done: usize = 0;
             outcome = feed.blocks(block_rows, &mut |block| {
                 let compress = |(index, rows): (usize, &[u8])| {
-                    let index = BlockIndex {
-                        layer: 0,
-                        pixel_position: Vec2(0, (chunks_done + index) * chunk_rows),
-                        pixel_size: Vec2(sheet.width as usize, rows.len() / sheet.row_bytes()),
-                        level: Vec2(0, 0),
+                    let planar = reordered(sheet, rows, Order::Planar);
+                    let lines = CompressedScanLineBlock {
+                        y_coordinate: ((chunks_done + index) * chunk_rows) as i32,
+                        compressed_pixels_le: if sheet.compression() == Compression::Small {
+                            zip::compress(planar)?
+                        } else {
+                            planar
+                        },
                     };
-                    UncompressedBlock { index, data: reordered(sheet, rows, Order::Planar) }
-                        .compress_to_chunk(&meta.headers)
+                    Ok(Chunk { layer_index: 0, compressed_block: CompressedBlock::ScanLine(lines) })
                 };
-                let chunks: Vec<_> = pool.install(|| {
+                let chunks: Vec<Result<Chunk>> = pool.install(|| {
                     block
                         .par_chunks(chunk_rows * sheet.row_bytes())
                         .enumerate()
@@ -117,9 +121,7 @@ impl Codec for Exr {
                         .collect()
                 });
                 for chunk in chunks {
-                    chunk
-                        .and_then(|chunk| writer.write_chunk(chunks_done, chunk))
-                        .map_err(write_error)?;
+                    writer.write_chunk(chunks_done, chunk?).map_err(write_error)?;
                     chunks_done += 1;
                 }
                 Ok(())

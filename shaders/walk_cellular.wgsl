@@ -1,0 +1,28 @@
+// The walk of 2D cellular noise. A cell keeps the hashes of the nine around it, and the column's
+// offset from its centre. The few texels that need a wider search are not settled.
+
+fn enter(track: Track, position: Position) -> Cell {
+    let octave = track.octave;
+    let upper_left = codes_around(wrap_once(position.cell - vec4(1, 1, 0, 0), octave), octave);
+    let upper_right = codes_around(wrap_once(position.cell - vec4(0, 1, 0, 0), octave), octave);
+    let lower_left = codes_around(wrap_once(position.cell - vec4(1, 0, 0, 0), octave), octave);
+    let lower_right = codes_around(position.cell, octave);
+    var cell: Cell;
+    // A word for each row, and a byte for each column.
+    cell.codes = vec3(upper_left.xz, lower_left.z) | (vec3(upper_left.yw, lower_left.w) << vec3(8u))
+        | (vec3(upper_right.yw, lower_right.w) << vec3(16u));
+    cell.terms.x = position.fraction.x - 0.5;
+    return cell;
+}
+
+fn within(cell: Cell, octave: Octave, y: f32) -> Found {
+    let off_centre = vec3(cell.terms.x, y - 0.5, 0.0);
+    var nearest = nothing_found();
+    {% for row in range(3) %} {% for column in range(3) %}
+        nearest = nearer(nearest, feature_point(
+            (cell.codes[{{ row }}] >> {{ 8 * column }}u) & 255u,
+            off_centre - vec3({{ column - 1 }}.0, {{ row - 1 }}.0, 0.0),
+        ));
+    {% endfor %} {% endfor %}
+    return Found(cell_value(nearest), octave.weight, is_settled(nearest, off_centre, 1));
+}

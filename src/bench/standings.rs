@@ -1,0 +1,174 @@
+//! Results side by side: from one run, or from the saved runs of several machines.
+
+use serde::Deserialize;
+
+use super::{Implementation, Measurement};
+use crate::bake::device_label;
+use crate::error::{Error, Result, quoted};
+
+/// A [`Measurement`] as it is read back from its serialised form, of this release or an earlier one.
+#[derive(Clone, Debug, Deserialize)]
+pub struct SavedMeasurement {
+    device: SavedDevice,
+    workload: String,
+    size: String,
+    recipe: Option<String>,
+    implementation: String,
+    throughput: f64,
+    slowest: f64,
+    fastest: f64,
+    comparison: SavedComparison,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+struct SavedDevice {
+    name: String,
+    kind: String,
+    backend: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+struct SavedComparison {
+    /// The first release has none.
+    verdict: Option<String>,
+    mismatches: u64,
+}
+
+impl From<&Measurement> for SavedMeasurement {
+    fn from(measured: &Measurement) -> Self {
+        let Measurement { device, comparison, throughput, slowest, fastest, .. } = measured;
+        Self {
+            device: SavedDevice {
+                name: device.name().into(),
+                kind: device.kind().to_string(),
+                backend: device.backend().map(|backend| backend.to_string()),
+            },
+            workload: measured.workload.to_string(),
+            size: measured.size.to_string(),
+            recipe: measured.recipe.clone(),
+            implementation: measured.implementation.to_string(),
+            throughput: *throughput,
+            slowest: *slowest,
+            fastest: *fastest,
+            comparison: SavedComparison {
+                verdict: Some(comparison.verdict.to_string()),
+                mismatches: comparison.mismatches,
+            },
+        }
+    }
+}
+
+/// One device's result for one work.
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    /// The run, the device, and the code unless that is noisebake's.
+    pub(super) label: String,
+    pub(super) is_baseline: bool,
+    /// The slowest, the median and the fastest throughput.
+    pub(super) speeds: [f64; 3],
+    /// What the check found, unless it passed.
+    pub(super) fault: Option<&'static str>,
+}
+
+/// The results that can be compared: those of one recipe at one size.
+#[derive(Clone, Debug)]
+pub(super) struct Group {
+    pub(super) title: String,
+    /// The workload, the size, and the recipe if it is no named workload.
+    work: (String, String, Option<String>),
+    /// Fastest first.
+    pub(super) entries: Vec<Entry>,
+}
+
+/// Measurements, grouped by what was baked and ranked by speed. It prints as a table.
+#[derive(Clone, Debug, Default)]
+pub struct Standings {
+    pub(super) groups: Vec<Group>,
+}
+
+/// Text from a driver or a file, without what could upset a terminal or a drawing.
+fn printable(text: &str) -> String {
+    text.chars()
+        .filter(|&letter| !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}'))
+        .collect()
+}
+
+impl Standings {
+    /// Adds a measurement from the run with this name, which may be empty if there is only one.
+    pub fn add(&mut self, run: &str, measured: &SavedMeasurement) -> Result<()> {
+        let SavedMeasurement { device, workload, size, implementation, comparison, .. } = measured;
+        let speeds = [measured.slowest, measured.throughput, measured.fastest];
+        if !(speeds.is_sorted() && speeds[0] > 0.0 && speeds[2] < 1e12) {
+            return Err(Error::unreadable(format!(
+                "the speeds of {} are not those of a benchmark: {speeds:?}",
+                quoted(workload)
+            )));
+        }
+        let is_baseline = implementation != Implementation::Noisebake.name();
+        let device = device_label(&device.name, device.backend.as_deref(), &device.kind);
+        let label = [run, &device, if is_baseline { implementation } else { "" }];
+        let entry = Entry {
+            label: printable(
+                &label.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", "),
+            ),
+            is_baseline,
+            speeds,
+            fault: match (comparison.verdict.as_deref(), comparison.mismatches) {
+                (Some("pass") | None, 0) => None,
+                (Some("inconclusive"), 0) => Some("inconclusive"),
+                _ => Some("wrong"),
+            },
+        };
+        let work = (workload.clone(), size.clone(), measured.recipe.clone());
+        let index = self.groups.iter().position(|group| group.work == work).unwrap_or_else(|| {
+            // Different recipes have no names of their own.
+            let namesakes = self
+                .groups
+                .iter()
+                .filter(|group| (&group.work.0, &group.work.1) == (workload, size))
+                .count();
+            let number = if namesakes == 0 { String::new() } else { format!(" {}", namesakes + 1) };
+            self.groups.push(Group {
+                title: printable(&format!("{workload}{number}, {size}")),
+                work,
+                entries: Vec::new(),
+            });
+            self.groups.len() - 1
+        });
+        let entries = &mut self.groups[index].entries;
+        entries.insert(entries.partition_point(|other| other.speeds[1] >= speeds[1]), entry);
+        Ok(())
+    }
+}
+
+impl std::fmt::Display for Standings {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let labels = self
+            .groups
+            .iter()
+            .flat_map(|group| &group.entries)
+            .map(|entry| entry.label.chars().count());
+        // The formatter takes no width beyond a u16.
+        let width = labels.max().unwrap_or(0).min(200);
+        write!(
+            formatter,
+            "Million texels a second, with read-back: the median (slowest to fastest), and its share of the best."
+        )?;
+        for Group { title, entries, .. } in &self.groups {
+            write!(formatter, "\n\n{title}")?;
+            // A wrong result sets no record.
+            let best =
+                entries.iter().find(|entry| entry.fault.is_none()).unwrap_or(&entries[0]).speeds[1];
+            for Entry { label, speeds: [slowest, median, fastest], fault, .. } in entries {
+                let (spread, share) =
+                    (format!("({slowest:.1} to {fastest:.1})"), 100.0 * median / best);
+                write!(
+                    formatter,
+                    "\n  {label:<width$} {median:>9.1} {spread:<20} {share:>5.1}%  {}",
+                    fault.unwrap_or("ok")
+                )?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,62 @@
+//! `noisebake bench --compare`.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use noisebake::{SavedMeasurement, Standings, limits};
+
+use super::console::{Failure, Outcome, warn};
+
+/// What `bench --json` prints.
+#[derive(serde::Deserialize)]
+struct Run {
+    measurements: Vec<SavedMeasurement>,
+    #[serde(default)]
+    errors: Vec<serde::de::IgnoredAny>,
+}
+
+/// Each run is named by its file: without its folder and extension, unless that makes two alike.
+pub(crate) fn standings(paths: &[PathBuf]) -> Outcome<Standings> {
+    let mut standings = Standings::default();
+    for path in paths {
+        let is_unique =
+            paths.iter().filter(|other| other.file_stem() == path.file_stem()).count() == 1;
+        let name =
+            path.file_stem().filter(|_| is_unique).unwrap_or(path.as_os_str()).to_string_lossy();
+        let run = read(path)
+            .map_err(|reason| Failure::bad_input(format!("{}: {reason}", path.display())))?;
+        if !run.errors.is_empty() || run.measurements.is_empty() {
+            warn(format_args!(
+                "{}: that run has {} results, and {} devices failed in it",
+                path.display(),
+                run.measurements.len(),
+                run.errors.len()
+            ));
+        }
+        for measured in &run.measurements {
+            standings.add(&name, measured).map_err(|error| error.in_file(path))?;
+        }
+    }
+    Ok(standings)
+}
+
+fn read(path: &Path) -> Result<Run, String> {
+    let (mut bytes, most): (Vec<u8>, usize) = (Vec::new(), 16 * limits::TEXT_BYTES);
+    let file = std::fs::File::open(path);
+    file.and_then(|file| file.take(most as u64).read_to_end(&mut bytes))
+        .map_err(|error| format!("cannot be read: {error}"))?;
+    // PowerShell's `>` writes UTF-16, and other Windows tools begin with a byte order mark.
+    let text = match bytes.strip_prefix(&[0xff, 0xfe]) {
+        Some(pairs) => String::from_utf16_lossy(
+            &pairs.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect::<Vec<u16>>(),
+        ),
+        None => String::from_utf8_lossy(&bytes).into_owned(),
+    };
+    serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
+        let reason: String =
+            error.to_string().chars().filter(|letter| !letter.is_control()).take(200).collect();
+        format!(
+            "this is not a saved run ({reason}); make one with 'noisebake bench --json > run.json'"
+        )
+    })
+}

@@ -1,0 +1,305 @@
+//! The general stage: an octave of any basis, at any points. It makes a few short passes over a block.
+
+use std::ops::Range;
+
+use fearless_simd::Simd;
+
+use super::basis::cellular::Cells;
+use super::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
+use super::basis::simplex::Simplex;
+use super::basis::{Kernel, White};
+use super::corners;
+use super::lattice::Lattice;
+use super::points::Lines;
+use super::series::{Octave, Series};
+use super::simd::lanes::{Floats, Ints, Lanes, Words, splat};
+use super::simd::level::vectorized;
+use super::simd::run::{Dual, DualPlane, Extent, Plane, planes, vectors};
+use super::site::{Position, Probe, Site, displaced};
+use crate::recipe::Basis;
+
+/// What the passes hand to each other.
+pub(super) struct Room {
+    /// The wrapped cells and the fractions of a block in one octave, with a plane for each axis.
+    pub(super) cells: Vec<Plane<i32>>,
+    pub(super) fractions: Vec<Plane<f32>>,
+    /// The codes of those cells' corners.
+    pub(super) codes: Vec<Plane<u32>>,
+}
+
+/// What an octave is added to.
+pub(super) struct Target<'a> {
+    pub(super) sum: &'a mut DualPlane,
+    pub(super) extent: Extent,
+    /// As in [`Probe`].
+    pub(super) derivatives: usize,
+    pub(super) displacement: &'a [DualPlane],
+}
+
+impl<'a> Target<'a> {
+    /// Only the values of the first `count` lanes.
+    pub(super) fn values(sum: &'a mut DualPlane, count: usize) -> Self {
+        Self { sum, extent: Extent::of_list(count), derivatives: 0, displacement: &[] }
+    }
+}
+
+impl Room {
+    pub(super) fn new(dims: usize) -> Self {
+        Self { cells: planes(dims), fractions: planes(dims), codes: planes(corners::words(dims)) }
+    }
+
+    /// Finds the probe's positions in the octave with this `number`.
+    pub(super) fn place(
+        &mut self,
+        series: &Series,
+        number: usize,
+        octave: &Octave,
+        probe: &Probe<'_>,
+    ) {
+        let planes = self.cells.iter_mut().zip(&mut self.fractions).take(series.dims);
+        for (axis, (cells, fractions)) in planes.enumerate() {
+            vectorized!(series.level, simd => place(simd, [axis, number], octave, probe, cells, fractions));
+        }
+    }
+
+    /// Finds the positions of the probe's only point in several untiled `octaves`, one a lane.
+    pub(super) fn fan_out(
+        &mut self,
+        series: &Series,
+        octaves: Range<usize>,
+        point: &[Plane<f64>],
+        lines: &[Lines],
+        displacement: &[DualPlane],
+    ) {
+        vectorized!(series.level, simd => {
+            for axis in 0..series.dims {
+                for index in vectors_of(simd, octaves.len()) {
+                    let first = octaves.start + index * lanes_of(simd);
+                    let (mut cell, mut fraction, frequency) = lines[axis].across(simd, first, point[axis][0][0]);
+                    if let Some(moved) = displacement.get(axis) {
+                        let [whole, rest] = displaced(fraction, splat(simd, moved.value[0][0]), frequency);
+                        (cell, fraction) = (cell + whole.to_int(), rest);
+                    }
+                    self.cells[axis][0].store(index, cell);
+                    self.fractions[axis][0].store(index, fraction);
+                }
+            }
+        });
+    }
+
+    /// Adds the noise at the positions that were found last.
+    pub(super) fn add(&mut self, series: &Series, octave: &Octave, target: &mut Target<'_>) {
+        // Dimensions after the bar are rare, and share one copy that finds derivatives wanted or not.
+        macro_rules! in_dims {
+            ($stage:ident::<$kind:tt>: $($common:literal)* | $($rare:literal)*) => {
+                match (series.dims, target.derivatives) {
+                    $(
+                        ($common, 0) => vectorized!(series.level, simd => $stage::<_, $kind, $common, false>(simd, self, series, octave, target)),
+                        ($common, _) => vectorized!(series.level, simd => $stage::<_, $kind, $common, true>(simd, self, series, octave, target)),
+                    )*
+                    $(($rare, _) => vectorized!(series.level, simd => $stage::<_, $kind, $rare, true>(simd, self, series, octave, target)),)*
+                    _ => unreachable!("a field has only the dimensions that its basis has"),
+                }
+            };
+        }
+        type AnyCells = Cells<false>;
+        match series.basis {
+            Basis::Perlin(_) | Basis::Value => {
+                corners::of_cells(
+                    series,
+                    &octave.wraps,
+                    &self.cells,
+                    target.extent,
+                    &mut self.codes,
+                );
+                match corners_of(series.tables.meaning) {
+                    SIGNS => in_dims!(add_blended::<SIGNS>: 2 3 4 |),
+                    VALUES => in_dims!(add_blended::<VALUES>: 2 3 | 1 4),
+                    _ => in_dims!(add_blended::<VECTORS>: 2 3 | 1 4),
+                }
+            }
+            Basis::White => in_dims!(add_kernel::<White>: | 1 2 3 4),
+            Basis::Simplex => in_dims!(add_kernel::<Simplex>: 2 3 4 |),
+            Basis::Cellular(kind) => {
+                match (kind == kind.plain() && target.derivatives == 0, series.dims) {
+                    (true, 2) => {
+                        vectorized!(series.level, simd => add_kernel::<_, Cells<true>, 2, false>(simd, self, series, octave, target))
+                    }
+                    (true, _) => {
+                        vectorized!(series.level, simd => add_kernel::<_, Cells<true>, 3, false>(simd, self, series, octave, target))
+                    }
+                    (false, _) => in_dims!(add_kernel::<AnyCells>: 2 3 |),
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn vectors_of<S: Simd>(_: S, lanes: usize) -> Range<usize> {
+    vectors::<S>(lanes)
+}
+
+#[inline(always)]
+fn lanes_of<S: Simd>(_: S) -> usize {
+    Floats::<S>::LEN
+}
+
+#[inline(always)]
+fn place<S: Simd>(
+    simd: S,
+    [axis, number]: [usize; 2],
+    octave: &Octave,
+    probe: &Probe<'_>,
+    cells: &mut Plane<i32>,
+    fractions: &mut Plane<f32>,
+) {
+    let (extent, wrap, frequency) =
+        (probe.extent, octave.wraps[axis], splat(simd, octave.frequency[axis]));
+    let moved = probe.displacement.get(axis).map(|moved| &*moved.value);
+    macro_rules! each {
+        (|$row:ident, $index:ident| $position:expr) => {
+            for $index in extent.vectors::<S>() {
+                for $row in extent.rows() {
+                    let (mut cell, mut fraction): (Ints<S>, Floats<S>) = $position;
+                    if let Some(moved) = moved {
+                        let [whole, rest] =
+                            displaced(fraction, moved[$row].load(simd, $index), frequency);
+                        (cell, fraction) = (wrap.cell(cell + whole.to_int()), rest);
+                    }
+                    cells[$row].store($index, cell);
+                    fractions[$row].store($index, fraction);
+                }
+            }
+        };
+    }
+    match probe.site {
+        Site::Grid(grid) if axis == 0 => {
+            let columns = &grid.columns[number];
+            each!(|row, index| (
+                columns.cells.load(simd, index),
+                columns.fractions.load(simd, index)
+            ));
+        }
+        Site::Grid(grid) => {
+            let (rows, level) = (&grid.rows[number], grid.zw(number, axis + 1)[axis % 2]);
+            each!(|row, index| {
+                let (cell, fraction) = if axis == 1 {
+                    (rows.cells[row], rows.fractions[row])
+                } else {
+                    (level.cell.cast_signed(), level.fraction)
+                };
+                (Ints::splat(simd, cell), splat(simd, fraction))
+            });
+        }
+        Site::Points { points, maps, lines } => {
+            points.split(
+                simd,
+                [axis, number],
+                (&maps[number][axis], &lines[axis]),
+                cells,
+                fractions,
+            );
+            if moved.is_some() {
+                each!(|row, index| (
+                    cells[row].load(simd, index),
+                    fractions[row].load(simd, index)
+                ));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn add_blended<S: Simd, const C: Corners, const D: usize, const DERIVED: bool>(
+    simd: S,
+    room: &Room,
+    series: &Series,
+    octave: &Octave,
+    target: &mut Target<'_>,
+) {
+    let (fractions, codes) = (&room.fractions[..D], &room.codes[..corners::words(D)]);
+    let (curve, tables) = (series.curve, &series.tables);
+    add_each::<S, DERIVED>(
+        octave,
+        target,
+        #[inline(always)]
+        |row, index| {
+            let (mut point, mut words) = ([splat(simd, 0.0); D], [Words::<S>::splat(simd, 0); 4]);
+            for axis in 0..D {
+                point[axis] = fractions[axis][row].load(simd, index);
+            }
+            for word in 0..corners::words(D) {
+                words[word] = codes[word][row].load(simd, index);
+            }
+            in_cell::<S, D, C>(
+                curve,
+                point,
+                #[inline(always)]
+                |word, byte, axis| unpack(tables, C, words[word], byte, axis),
+            )
+        },
+    );
+}
+
+#[inline(always)]
+fn add_kernel<S: Simd, K: Kernel, const D: usize, const DERIVED: bool>(
+    simd: S,
+    room: &Room,
+    series: &Series,
+    octave: &Octave,
+    target: &mut Target<'_>,
+) {
+    let (cells, fractions) = (&room.cells[..D], &room.fractions[..D]);
+    let lattice = Lattice { simd, tables: &series.tables, wraps: &octave.wraps };
+    add_each::<S, DERIVED>(
+        octave,
+        target,
+        #[inline(always)]
+        |row, index| {
+            K::evaluate::<S, D>(
+                &lattice,
+                series,
+                Position::load(simd, cells, fractions, row, index),
+            )
+        },
+    );
+}
+
+/// Adds the noise of each vector, given its row and its number in that.
+#[inline(always)]
+fn add_each<S: Simd, const DERIVED: bool>(
+    octave: &Octave,
+    target: &mut Target<'_>,
+    noise: impl Fn(usize, usize) -> Dual<S>,
+) {
+    let Octave { weight, frequency, .. } = *octave;
+    let (extent, displacement) = (target.extent, target.displacement);
+    let (values, derivatives) =
+        (&mut *target.sum.value, &mut target.sum.derivatives[..target.derivatives]);
+    for index in extent.vectors::<S>() {
+        for row in extent.rows() {
+            let noise = noise(row, index);
+            values[row].add(index, noise.value, weight);
+            if !DERIVED {
+                continue;
+            }
+            // The chain rule turns derivatives in the lattice into those at the undisplaced point.
+            let mut in_field = noise.derivative;
+            for axis in 0..3 {
+                in_field[axis] *= weight * frequency[axis];
+            }
+            for (axis, (sum, mut total)) in derivatives.iter_mut().zip(in_field).enumerate() {
+                for (moved, derivative) in displacement.iter().zip(in_field) {
+                    if let Some(jacobian) = moved.derivatives.get(axis) {
+                        total = derivative.mul_add(
+                            jacobian[row].load::<S, Floats<S>>(total.token(), index),
+                            total,
+                        );
+                    }
+                }
+                sum[row].add(index, total, 1.0);
+            }
+        }
+    }
+}

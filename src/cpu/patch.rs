@@ -1,0 +1,118 @@
+//! The positions of a patch: a few blocks each way, which share the work on their columns and rows.
+
+use std::ops::Range;
+
+use fearless_simd::Simd;
+
+use super::basis::perlin::Curve;
+use super::simd::lanes::{Floats, Ints, Lanes};
+use super::simd::run::{Run, SIDE, vectors};
+use super::simd::shuffle::counting;
+use crate::plan::{AxisMap, Coord};
+
+/// The most blocks along each side of a patch.
+pub(super) const PATCH_BLOCKS: usize = 8;
+
+/// The positions of a block's columns, or of its rows, in one octave.
+#[derive(Clone, Copy, Default)]
+pub(super) struct CoordRun {
+    pub(super) cells: Run<i32>,
+    pub(super) fractions: Run<f32>,
+    /// See [`Curve::shares`]. Only walks of Perlin and value noise have these and `steps`.
+    pub(super) shares: [Run<f32>; 4],
+    /// The cells from the patch's lowest, counted past any wrap.
+    pub(super) steps: Run<i32>,
+    /// That lowest cell, and the lattice points that the patch touches from there on.
+    pub(super) lowest: i32,
+    pub(super) points: usize,
+    pub(super) spans: Spans,
+}
+
+/// The spans of a run that lie in one cell each.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Spans {
+    /// A bit for the last coordinate of each span that is left.
+    ends: u32,
+    next: u32,
+}
+
+impl Iterator for Spans {
+    type Item = Range<usize>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Range<usize>> {
+        let end = std::num::NonZero::new(self.ends)?.trailing_zeros() + 1;
+        self.ends &= self.ends - 1;
+        Some(std::mem::replace(&mut self.next, end) as usize % SIDE..end as usize)
+    }
+}
+
+/// One side of a patch: `count` texels from `first` on, a `step` of 1 or -1 apart.
+#[derive(Clone, Copy)]
+pub(super) struct Side {
+    pub(super) first: i64,
+    pub(super) step: i64,
+    pub(super) count: usize,
+}
+
+impl Side {
+    /// Fills every `stride`th of `runs` for one octave. With a `curve`, they are ready to be walked.
+    #[inline(always)]
+    pub(super) fn locate<S: Simd>(
+        self,
+        simd: S,
+        map: &AxisMap,
+        curve: Option<Curve>,
+        runs: &mut [CoordRun],
+        stride: usize,
+    ) {
+        let Self { first, step, count } = self;
+        let blocks = count.div_ceil(SIDE);
+        for block in 0..blocks {
+            let run = &mut runs[block * stride];
+            map.fill(
+                first + step * (block * SIDE) as i64,
+                step,
+                &mut run.cells,
+                &mut run.fractions,
+            );
+        }
+        for block in 0..blocks {
+            let (run, mut same) = (&mut runs[block * stride], 0);
+            for index in vectors::<S>(SIDE) {
+                let cells: Ints<S> = run.cells.load(simd, index);
+                same |= cells
+                    .simd_eq(cells.next_lanes(run.cells[(index + 1) * Ints::<S>::LEN % SIDE]))
+                    .bits()
+                    << (index * Ints::<S>::LEN);
+            }
+            let last: u32 = 1 << (SIDE.min(count - block * SIDE) - 1);
+            run.spans = Spans { ends: !same & (last - 1) | last, next: 0 };
+        }
+        let Some(curve) = curve else { return };
+        let coord = |texel: usize| {
+            let run = &runs[texel / SIDE * stride];
+            Coord {
+                cell: run.cells[texel % SIDE].cast_unsigned(),
+                fraction: run.fractions[texel % SIDE],
+            }
+        };
+        let (low, high) = if step > 0 { (0, count - 1) } else { (count - 1, 0) };
+        let (lowest, rate) = (coord(low), map.rate as f32);
+        let start = lowest.fraction + 0.5;
+        let points = (start + (count - 1) as f32 * rate - coord(high).fraction) as usize + 2;
+        for block in 0..blocks {
+            let run = &mut runs[block * stride];
+            (run.lowest, run.points) = (lowest.cell.cast_signed(), points);
+            for index in vectors::<S>(count - block * SIDE) {
+                let fraction: Floats<S> = run.fractions.load(simd, index);
+                let texels =
+                    (counting(simd, index) + ((block * SIDE) as i32 - low as i32) as f32).abs();
+                run.steps.store::<S, _>(index, (texels.mul_add(rate, start) - fraction).to_int());
+                for (run, share) in run.shares.iter_mut().zip(curve.shares(fraction, false)) {
+                    run.store::<S, _>(index, share);
+                }
+            }
+        }
+    }
+}

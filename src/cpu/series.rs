@@ -1,0 +1,92 @@
+//! What the stages know of a field: its octaves, and the tables of its bases.
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+
+use super::basis::perlin::Curve;
+use super::basis::scale;
+use super::lattice::{Tables, Wrap};
+use super::simd::level::SimdLevel;
+use crate::plan::{Codes, FieldPlan};
+use crate::recipe::{Basis, Fractal};
+
+/// Making a table of squares costs about as much as it saves in this many texels.
+const TEXELS_FOR_SQUARES: u64 = 1 << 18;
+
+#[derive(Clone, Copy)]
+pub(super) struct Octave {
+    pub(super) wraps: [Wrap; 4],
+    pub(super) frequency: [f32; 4],
+    /// What a kernel's result is multiplied by. An octave that is folded gets its weight afterwards.
+    pub(super) weight: f32,
+}
+
+/// One basis of a field, on one instruction set.
+pub(super) struct Series {
+    pub(super) level: Level,
+    pub(super) basis: Basis,
+    pub(super) dims: usize,
+    pub(super) curve: Curve,
+    pub(super) tables: Tables,
+}
+
+impl Series {
+    /// Whether it blends the corners of a cell.
+    #[inline(always)]
+    pub(super) fn has_corners(&self) -> bool {
+        matches!(self.basis, Basis::Perlin(_) | Basis::Value)
+    }
+}
+
+pub(super) struct PreparedField {
+    pub(super) main: Series,
+    /// That of the warp fields, if it is another.
+    warp: Option<Series>,
+    pub(super) octaves: Vec<Octave>,
+    /// Its cells from one stored texel to the next, along x and y.
+    pub(super) texel: [f32; 2],
+}
+
+impl PreparedField {
+    /// For evaluating about this many `texels`.
+    pub(super) fn new(level: Level, plan: &FieldPlan, texels: u64) -> Self {
+        let field = &plan.field;
+        let wants_squares = texels >= TEXELS_FOR_SQUARES
+            && !SimdLevel::Avx512.is(level)
+            && matches!(field.dims, 2 | 3)
+            && field.table.size() == 256
+            && !field.is_tiled();
+        let series = |basis: Basis, codes: &Codes| {
+            let has_corners = basis.traits(field.dims, field.fade).is_separable;
+            Series {
+                level,
+                basis,
+                dims: field.dims,
+                curve: Curve::new(field.fade),
+                tables: Tables::new(plan, codes, wants_squares && has_corners),
+            }
+        };
+        let mut prepared = Self {
+            main: series(field.basis, &plan.codes),
+            warp: plan.warp_codes.as_ref().map(|codes| series(field.warp_basis(), codes)),
+            octaves: Vec::with_capacity(plan.octaves.len()),
+            texel: plan.texel,
+        };
+        let main: Range<usize> = plan.main();
+        for (number, octave) in plan.octaves.iter().enumerate() {
+            let is_main = main.contains(&number);
+            let weight = if is_main && field.fractal != Fractal::Fbm { 1.0 } else { octave.weight };
+            prepared.octaves.push(Octave {
+                wraps: octave.maps.each_ref().map(Wrap::new),
+                frequency: octave.frequency,
+                weight: weight * scale(if is_main { &prepared.main } else { prepared.warp() }),
+            });
+        }
+        prepared
+    }
+
+    pub(super) fn warp(&self) -> &Series {
+        self.warp.as_ref().unwrap_or(&self.main)
+    }
+}

@@ -1,0 +1,78 @@
+//! A short cut for one point of plain Perlin fBM, where a block's set-up would cost more than the noise.
+//!
+//! Each lane is an octave, and nothing leaves the registers. The result is the general stage's to the bit.
+
+use fearless_simd::prelude::*;
+
+use super::basis::perlin::{SIGNS, in_cell};
+use super::corners;
+use super::lattice::{Lattice, doubled_sign};
+use super::points::Lines;
+use super::series::{Octave, PreparedField};
+use super::simd::lanes::{Ints, Lanes, splat};
+use super::simd::level::vectorized;
+use crate::plan::{Code, FieldPlan};
+use crate::recipe::Fractal;
+
+pub(super) fn applies_to(plan: &FieldPlan) -> bool {
+    let field = &plan.field;
+    plan.codes.meaning == Code::Signs
+        && plan.field.traits().is_separable
+        && matches!(field.dims, 2 | 3)
+        && field.fractal == Fractal::Fbm
+        && field.warp.is_none()
+        && !plan.needs_finish()
+}
+
+/// The field at a point, unless that is out of its lines' reach.
+pub(super) fn at(field: &PreparedField, lines: &[Lines], point: [f64; 3]) -> Option<f32> {
+    match lines {
+        [x, y] if x.reaches(point[0]) && y.reaches(point[1]) => {
+            Some(vectorized!(field.main.level, simd => sum::<_, 2>(simd, field, lines, point)))
+        }
+        [x, y, z] if x.reaches(point[0]) && y.reaches(point[1]) && z.reaches(point[2]) => {
+            Some(vectorized!(field.main.level, simd => sum::<_, 3>(simd, field, lines, point)))
+        }
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn sum<S: Simd, const D: usize>(
+    simd: S,
+    field: &PreparedField,
+    lines: &[Lines],
+    point: [f64; 3],
+) -> f32 {
+    let (series, mut total) = (&field.main, 0.0);
+    // Only the first half of each pair of vectors is read, so the second is compiled away.
+    for (group, octaves) in field.octaves.chunks(S::f32s::LEN).enumerate() {
+        let (mut cell, mut fraction) = ([Ints::<S>::splat(simd, 0); D], [splat(simd, 0.0); D]);
+        for axis in 0..D {
+            (cell[axis], fraction[axis], _) =
+                lines[axis].across(simd, group * S::f32s::LEN, point[axis]);
+        }
+        let codes = corners::of_vector(
+            &Lattice { simd, tables: &series.tables, wraps: &octaves[0].wraps },
+            &cell,
+        );
+        let noise = in_cell::<S, D, SIGNS>(
+            series.curve,
+            fraction,
+            #[inline(always)]
+            |word, byte, axis| doubled_sign(codes[word], byte, axis),
+        );
+        total = add_lanes(simd, total, noise.value.0[0].as_slice(), octaves);
+    }
+    total
+}
+
+/// Adds the noise of some octaves to a total, rounding as the other stages do.
+#[inline(always)]
+pub(super) fn add_lanes<S: Simd>(simd: S, total: f32, noise: &[f32], octaves: &[Octave]) -> f32 {
+    let mut total = fearless_simd::f32x4::splat(simd, total);
+    for (&noise, octave) in noise.iter().zip(octaves) {
+        total = fearless_simd::f32x4::splat(simd, noise).mul_add(octave.weight, total);
+    }
+    total[0]
+}

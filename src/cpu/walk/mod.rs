@@ -1,0 +1,131 @@
+//! The separable stage: an octave on a grid that nothing has displaced.
+//!
+//! Down a column, all that depends on x, z and w stays the same, and the lattice points around a
+//! texel change only where it enters another cell. A walk does that work once a cell.
+
+mod cellular;
+mod perlin;
+mod section;
+mod simplex;
+mod white;
+
+pub(super) use section::Section;
+
+use super::lattice::Wrap;
+use super::look_up::{Room, Target};
+use super::patch::CoordRun;
+use super::series::{Octave, Series};
+use super::simd::run::{DualPlane, Extent};
+use super::site::{Grid, Probe};
+use crate::plan::Coord;
+use crate::recipe::Basis;
+
+/// A block in one octave.
+pub(super) struct Walk<'a> {
+    series: &'a Series,
+    octave: &'a Octave,
+    columns: &'a CoordRun,
+    rows: &'a CoordRun,
+    zw: [Coord; 2],
+    extent: Extent,
+}
+
+impl<'a> Walk<'a> {
+    #[inline(always)]
+    pub(super) fn new(
+        series: &'a Series,
+        number: usize,
+        octave: &'a Octave,
+        grid: &Grid<'a>,
+        extent: Extent,
+    ) -> Self {
+        let (columns, rows) = (&grid.columns[number], &grid.rows[number]);
+        Self { series, octave, columns, rows, zw: grid.zw(number, series.dims), extent }
+    }
+
+    /// Adds the octave, unless its basis has no walk for what the probe wants. `spare` is room to work in.
+    pub(super) fn add(
+        &self,
+        probe: &Probe<'_>,
+
+        room: &mut Room,
+        spare: &mut DualPlane,
+        sum: &mut DualPlane,
+    ) -> bool {
+        match self.series.basis {
+            Basis::Perlin(_) | Basis::Value => perlin::add(self, probe, room, sum),
+            Basis::White => white::add(self, &mut sum.value),
+            Basis::Simplex | Basis::Cellular(_)
+                if probe.derivatives > 0 || self.series.dims > 3 =>
+            {
+                return false;
+            }
+            Basis::Simplex => simplex::add(self, &mut sum.value),
+            Basis::Cellular(kind) => {
+                let left_out = cellular::add(self, kind, &mut sum.value);
+                for (row, &lanes) in left_out.iter().enumerate().filter(|(_, lanes)| **lanes != 0) {
+                    self.look_up_row(row, room, spare);
+                    for lane in (0..self.extent.columns).filter(|lane| lanes >> lane & 1 == 1) {
+                        sum.value[row][lane] += spare.value[0][lane];
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// Evaluates a row by the general stage, into the first of `result`.
+    fn look_up_row(&self, row: usize, room: &mut Room, result: &mut DualPlane) {
+        (room.cells[0][0], room.fractions[0][0]) = (self.columns.cells, self.columns.fractions);
+        let y = Coord {
+            cell: self.rows.cells[row].cast_unsigned(),
+            fraction: self.rows.fractions[row],
+        };
+        for (axis, coord) in (1..self.series.dims).zip([y, self.zw[0], self.zw[1]]) {
+            room.cells[axis][0].fill(coord.cell.cast_signed());
+            room.fractions[axis][0].fill(coord.fraction);
+        }
+        result.value[0].fill(0.0);
+        room.add(self.series, self.octave, &mut Target::values(result, self.extent.columns));
+    }
+}
+
+/// What a walk has worked out for the last three rows of the lattice that it needed.
+struct Kept<T> {
+    /// The wrapped cell along y of each.
+    cells: [i32; 3],
+    rows: [T; 3],
+}
+
+impl<T: Copy> Kept<T> {
+    #[inline(always)]
+    fn new(blank: T) -> Self {
+        Self { cells: [-1; 3], rows: [blank; 3] }
+    }
+
+    /// The rows before `cell`, at it and after it, from number `first` of the three on. `work_out`
+    /// fills in those that are not kept.
+    #[inline(always)]
+    fn around(
+        &mut self,
+        cell: i32,
+        wrap: &Wrap,
+        first: usize,
+        mut work_out: impl FnMut(i32, &mut T),
+    ) -> [&T; 3] {
+        let before = if cell == 0 { wrap.period } else { cell } - 1;
+        let wanted = [before, cell, if cell + 1 == wrap.period { 0 } else { cell + 1 }];
+        let mut slots: [usize; 3] = [0; 3];
+        for number in first..3 {
+            let kept = (0..3).find(|&slot| self.cells[slot] == wanted[number]);
+            let is_spare =
+                |&slot: &usize| (first..3).all(|other| wanted[other] != self.cells[slot]);
+            slots[number] = kept.or_else(|| (0..3).find(is_spare)).unwrap_or(0);
+            if kept.is_none() {
+                self.cells[slots[number]] = wanted[number];
+                work_out(wanted[number], &mut self.rows[slots[number]]);
+            }
+        }
+        [&self.rows[slots[0]], &self.rows[slots[1]], &self.rows[slots[2]]]
+    }
+}

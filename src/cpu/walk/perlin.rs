@@ -1,0 +1,170 @@
+//! The walk of Perlin and value noise, and of their derivatives.
+//!
+//! At a fixed x, z and w, the top and the bottom of a cell each contribute a height and a rise along
+//! y. A texel is those four terms times the four shares of its row. A derivative only has other shares.
+//!
+//! In a fine octave, each column hashes the cells that it enters. A coarse one has a section instead.
+
+use std::ops::Range;
+
+use fearless_simd::Simd;
+
+use super::Walk;
+
+use crate::cpu::basis::perlin::{Corners, Curve, SIGNS, VALUES, corners_of, unpack};
+use crate::cpu::corners;
+use crate::cpu::look_up::Room;
+use crate::cpu::patch::CoordRun;
+use crate::cpu::series::Octave;
+use crate::cpu::simd::lanes::{Floats, Words, splat};
+use crate::cpu::simd::level::vectorized;
+use crate::cpu::simd::run::{DualPlane, Plane, Run, SIDE, vectors};
+use crate::cpu::site::Probe;
+
+/// The shares of a block's columns and of its rows: for the value, or for the derivative along an axis.
+#[inline(always)]
+pub(super) fn shares_of<'a, S: Simd>(
+    simd: S,
+    runs: [&'a CoordRun; 2],
+    (curve, octave): (Curve, &Octave),
+    derived: Option<usize>,
+    room: &'a mut Option<[Run<f32>; 4]>,
+) -> [&'a [Run<f32>; 4]; 2] {
+    let Some(axis @ (0 | 1)) = derived else { return [&runs[0].shares, &runs[1].shares] };
+    let room = room.insert(Default::default());
+    for index in vectors::<S>(SIDE) {
+        let derived = curve.shares(runs[axis].fractions.load::<S, Floats<S>>(simd, index), true);
+        for term in 0..4 {
+            room[term].store::<S, _>(index, derived[term] * octave.frequency[axis]);
+        }
+    }
+    if axis == 0 { [room, &runs[1].shares] } else { [&runs[0].shares, room] }
+}
+
+/// Adds the rows of one cell, given the height and the rise of its top and of its bottom. The
+/// `FIRST` octave replaces the sum instead.
+#[inline(always)]
+pub(super) fn add_span<S: Simd, const FIRST: bool>(
+    [top, bottom]: [[Floats<S>; 2]; 2],
+    derived: Option<usize>,
+    shares: &[Run<f32>; 4],
+    span: Range<usize>,
+    index: usize,
+    sum: &mut Plane<f32>,
+) {
+    // The two weights add up to 1 and their derivatives to 0, which turns a multiply-add into an addition.
+    let simd = top[0].token();
+    let base = if derived == Some(1) { splat(simd, 0.0) } else { top[0] };
+    let terms = [top[1], bottom[0] - top[0], bottom[1]];
+    for row in span.start..span.end.min(SIDE) {
+        let mut total =
+            if FIRST { base } else { sum[row].load::<S, Floats<S>>(simd, index) + base };
+        for term in 0..3 {
+            total = terms[term].mul_add(shares[1 + term][row], total);
+        }
+        sum[row].store::<S, _>(index, total);
+    }
+}
+
+pub(super) fn add(walk: &Walk<'_>, probe: &Probe<'_>, room: &mut Room, sum: &mut DualPlane) {
+    let Walk { series, octave, columns, rows, zw, extent } = *walk;
+    let (mut ys, mut count): ([i32; SIDE], usize) = ([0; SIDE], 0);
+    for span in rows.spans {
+        (ys[count % SIDE], count) = (rows.cells[span.start], count + 1);
+    }
+    let zw = zw.map(|coord| coord.cell.cast_signed());
+    corners::of_rows(
+        series,
+        &octave.wraps,
+        (&columns.cells, extent.columns),
+        (&ys[..count], zw),
+        &mut room.codes,
+    );
+    for part in probe.parts(series.dims) {
+        let (derived, codes, sum) = (part.checked_sub(1), &room.codes[..], &mut **sum.part(part));
+        // The common kinds get copies with their loops unrolled.
+        match (series.dims, corners_of(series.tables.meaning)) {
+            (2, SIGNS) => {
+                vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, 2, SIGNS))
+            }
+            (3, SIGNS) => {
+                vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, 3, SIGNS))
+            }
+            (2, VALUES) => {
+                vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, 2, VALUES))
+            }
+            (dims, corners) => {
+                vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, dims, corners))
+            }
+        }
+    }
+}
+
+/// `codes` has a row for each span.
+#[inline(always)]
+fn add_cells<S: Simd>(
+    simd: S,
+    walk: &Walk<'_>,
+    derived: Option<usize>,
+    codes: &[Plane<u32>],
+    sum: &mut Plane<f32>,
+    dims: usize,
+    corners: Corners,
+) {
+    let Walk { series, octave, columns, rows, zw, extent } = *walk;
+    let (tables, codes, order) =
+        (&series.tables, &codes[..corners::words(dims)], corners::axes(dims));
+    let weight = octave.weight * if derived == Some(2) { octave.frequency[2] } else { 1.0 };
+    let mut room = None;
+    let [along_x, along_y] =
+        shares_of(simd, [columns, rows], (series.curve, octave), derived, &mut room);
+    let along_z = series.curve.shares(splat(simd, zw[0].fraction), derived == Some(2));
+    let along_w = series.curve.shares(splat(simd, zw[1].fraction), false);
+    for index in extent.vectors::<S>() {
+        // What each component of a gradient is multiplied by: by the corner's ends along x, z and w.
+        let mut shares = [[along_z[0]; 4]; 8];
+        for ends in 0..1 << dims.saturating_sub(1).clamp(1, 3) {
+            for axis in 0..dims.clamp(2, 4) {
+                let mut share = along_x[2 * (ends & 1) + usize::from(axis == 0)]
+                    .load::<S, Floats<S>>(simd, index)
+                    * weight;
+                if dims > 2 {
+                    share *= along_z[(ends & 2) + usize::from(axis == 2)];
+                }
+                if dims > 3 {
+                    share *= along_w[(ends >> 1 & 2) + usize::from(axis == 3)];
+                }
+                shares[ends][axis] = share;
+            }
+        }
+        for (entry, span) in rows.spans.enumerate() {
+            let mut terms = [splat(simd, -0.0); 4];
+            for word in 0..corners::words(dims) {
+                let codes: Words<S> = codes[word][entry % SIDE].load(simd, index);
+                // A loop this large would not be unrolled.
+                macro_rules! add_corners {
+                    ($($byte:literal)*) => {$(
+                        let mut ends: [usize; 4] = [0; 4];
+                        for bit in 0..4 {
+                            ends[order[bit]] = (4 * word + $byte) >> bit & 1;
+                        }
+                        let (side, own) = (2 * ends[1], &shares[ends[0] + 2 * ends[2] + 4 * ends[3]]);
+                        for axis in 0..if corners == VALUES { 1 } else { dims.min(4) } {
+                            let (term, share) = (side + usize::from(axis == 1), own[if corners == VALUES { 1 } else { axis }]);
+                            terms[term] = unpack(tables, corners, codes, $byte, axis).mul_add(share, terms[term]);
+                        }
+                    )*};
+                }
+                add_corners!(0 1 2 3);
+            }
+            add_span::<S, false>(
+                [[terms[0], terms[1]], [terms[2], terms[3]]],
+                derived,
+                along_y,
+                span,
+                index,
+                sum,
+            );
+        }
+    }
+}

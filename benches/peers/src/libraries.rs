@@ -1,13 +1,13 @@
 //! Each library on its fastest path for a task.
 
-use fastnoise_lite::{CellularDistanceFunction, FastNoiseLite, FractalType, NoiseType};
+use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
 use fastnoise2::SafeNode;
 use fastnoise2::generator::DistanceFunction;
 use fastnoise2::generator::cellular::CellularDistanceReturnType;
 use fastnoise2::generator::prelude::{
     Generator, GeneratorWrapper, cellular_distance, perlin, simplex,
 };
-use noise::{MultiFractal, NoiseFn, Seedable};
+use noise::{MultiFractal, NoiseFn};
 use quick_noise::{BatchNoise, Cellular, Fbm, Grid, Perlin, Simplex};
 
 use crate::graphs;
@@ -17,7 +17,7 @@ const WARP_OCTAVES: usize = 4;
 
 pub type Bake = Box<dyn Fn(&Task, Band, &mut [f32]) + Sync>;
 
-/// What bakes a band. It is built before the threads start, because building nodes is not safe across threads.
+/// What bakes a band, with all that the library sets up beforehand.
 pub fn prepare(name: &str, task: &Task) -> Result<Bake, String> {
     let of_node = |node: GeneratorWrapper<SafeNode>| -> Bake {
         Box::new(move |task, band, values| fastnoise2(&node, task, band, values))
@@ -25,8 +25,8 @@ pub fn prepare(name: &str, task: &Task) -> Result<Bake, String> {
     Ok(match name {
         "quick-noise" => Box::new(quick_noise),
         "fastnoise2" => of_node(fastnoise2_node(task)),
-        "fastnoise-lite" => Box::new(fastnoise_lite),
-        "noise" => Box::new(noise),
+        "fastnoise-lite" if task.kind == Kind::Perlin => pointwise(task, fastnoise_lite_field),
+        "noise" if task.kind == Kind::Perlin => pointwise(task, noise_field),
         "island" => of_node(graphs::island()),
         "planet" => {
             let planet = graphs::planet();
@@ -37,7 +37,7 @@ pub fn prepare(name: &str, task: &Task) -> Result<Bake, String> {
                 }
             })
         }
-        other => return Err(format!("unknown library {other}")),
+        other => return Err(format!("{other} is not set up for this noise")),
     })
 }
 
@@ -115,7 +115,7 @@ pub fn quick_noise(task: &Task, band: Band, values: &mut [f32]) {
 }
 
 /// Its warp is its own: one look-up an octave moves both axes, which is less work than two fields.
-fn fastnoise2_node(task: &Task) -> GeneratorWrapper<SafeNode> {
+pub fn fastnoise2_node(task: &Task) -> GeneratorWrapper<SafeNode> {
     fn fractal<G: Generator>(
         basis: GeneratorWrapper<G>,
         task: &Task,
@@ -156,71 +156,54 @@ fn fastnoise2(node: &SafeNode, task: &Task, band: Band, values: &mut [f32]) {
 }
 
 /// Evaluates a library point by point. `fbm` makes a field from its seed, octaves and frequency.
-fn pointwise<F: Fn([f32; 3]) -> f32>(
+fn pointwise<F: Fn([f32; 3]) -> f32 + Sync + 'static>(
     task: &Task,
-    band: Band,
-    values: &mut [f32],
-    fbm: impl Fn(u32, usize, f32) -> F,
-) {
+    fbm: impl Fn(&Task, u32, usize, f32) -> F,
+) -> Bake {
     let frequency = task.scale.recip();
-    let (main, warp) = (
-        fbm(0, task.octaves, frequency),
-        [1, 2].map(|field| fbm(100 * field, WARP_OCTAVES, frequency / 2.0)),
-    );
-    for (row, values) in values.chunks_mut(band.size[0]).enumerate() {
-        let (y, z) = (
-            (band.start[1] + row % band.size[1]) as f32,
-            (band.start[2] + row / band.size[1]) as f32,
-        );
-        for (x, value) in values.iter_mut().enumerate() {
-            let point = [x as f32, y, z];
-            *value = main(if task.warped {
-                [point[0] + task.scale * warp[0](point), y + task.scale * warp[1](point), z]
-            } else {
-                point
-            });
-        }
-    }
-}
-
-fn fastnoise_lite(task: &Task, band: Band, values: &mut [f32]) {
-    pointwise(task, band, values, |seed, octaves, frequency| {
-        let mut field = FastNoiseLite::with_seed(seed as i32);
-        field.set_noise_type(Some(match task.kind {
-            Kind::Perlin => NoiseType::Perlin,
-            Kind::Simplex => NoiseType::OpenSimplex2,
-            Kind::Cellular => NoiseType::Cellular,
-        }));
-        field.set_cellular_distance_function(Some(CellularDistanceFunction::Euclidean));
-        field.set_fractal_type(Some(FractalType::FBm));
-        field.set_fractal_octaves(Some(octaves as i32));
-        field.set_frequency(Some(frequency));
-        move |[x, y, z]| {
-            if task.is_volume() { field.get_noise_3d(x, y, z) } else { field.get_noise_2d(x, y) }
-        }
-    });
-}
-
-fn noise(task: &Task, band: Band, values: &mut [f32]) {
-    fn of<B: Default + Seedable + NoiseFn<f64, 2> + NoiseFn<f64, 3>>(
-        task: &Task,
-        band: Band,
-        values: &mut [f32],
-    ) {
-        pointwise(task, band, values, |seed, octaves, frequency| {
-            let field = noise::Fbm::<B>::new(seed)
-                .set_octaves(octaves)
-                .set_frequency(frequency.into())
-                .set_lacunarity(2.0);
-            move |point| {
-                let [x, y, z] = point.map(f64::from);
-                (if task.is_volume() { field.get([x, y, z]) } else { field.get([x, y]) }) as f32
+    let main = fbm(task, 0, task.octaves, frequency);
+    let warp = [1, 2].map(|field| fbm(task, 100 * field, WARP_OCTAVES, frequency / 2.0));
+    Box::new(move |task, band, values| {
+        for (row, values) in values.chunks_mut(band.size[0]).enumerate() {
+            let y = (band.start[1] + row % band.size[1]) as f32;
+            let z = (band.start[2] + row / band.size[1]) as f32;
+            for (x, value) in values.iter_mut().enumerate() {
+                let point = [x as f32, y, z];
+                *value = main(if task.warped {
+                    [point[0] + task.scale * warp[0](point), y + task.scale * warp[1](point), z]
+                } else {
+                    point
+                });
             }
-        });
-    }
-    match task.kind {
-        Kind::Perlin => of::<noise::Perlin>(task, band, values),
-        Kind::Simplex => of::<noise::Simplex>(task, band, values),
-        Kind::Cellular => of::<noise::Worley>(task, band, values),
+        }
+    })
+}
+
+pub fn fastnoise_lite_field(
+    task: &Task,
+    seed: u32,
+    octaves: usize,
+    frequency: f32,
+) -> impl Fn([f32; 3]) -> f32 + use<> {
+    let (mut field, is_volume) = (FastNoiseLite::with_seed(seed as i32), task.is_volume());
+    field.set_noise_type(Some(NoiseType::Perlin));
+    field.set_fractal_type(Some(FractalType::FBm));
+    field.set_fractal_octaves(Some(octaves as i32));
+    field.set_frequency(Some(frequency));
+    move |[x, y, z]| if is_volume { field.get_noise_3d(x, y, z) } else { field.get_noise_2d(x, y) }
+}
+
+fn noise_field(
+    task: &Task,
+    seed: u32,
+    octaves: usize,
+    frequency: f32,
+) -> impl Fn([f32; 3]) -> f32 + use<> {
+    let field = noise::Fbm::<noise::Perlin>::new(seed).set_octaves(octaves);
+    let (field, is_volume) =
+        (field.set_frequency(frequency.into()).set_lacunarity(2.0), task.is_volume());
+    move |point| {
+        let [x, y, z] = point.map(f64::from);
+        (if is_volume { field.get([x, y, z]) } else { field.get([x, y]) }) as f32
     }
 }

@@ -6,13 +6,16 @@
 
 mod graphs;
 mod libraries;
+mod points;
+#[path = "../../compare/scatter.rs"]
+mod scatter;
 mod task;
 
 use std::error::Error;
 use std::time::Instant;
 
 use rayon::prelude::*;
-use task::Task;
+use task::{Band, Manner, Task};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -25,12 +28,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (library, task) = line.split_once(' ').ok_or("a request begins with a library")?;
         let task: Task = task.parse()?;
         values.clear();
-        values.resize(task.size.iter().product(), f32::NAN);
-        let bake = libraries::prepare(library, &task)?;
-        let start = Instant::now();
-        (values.par_chunks_mut(task.band_texels()).enumerate())
-            .for_each(|(band, values)| bake(&task, task.band(band, values.len()), values));
-        let seconds = start.elapsed().as_secs_f64();
+        values.resize(task.texels(), f32::NAN);
+        let seconds = time(library, &task, &mut values)?;
         if values.iter().any(|value| !value.is_finite())
             || values.iter().all(|&value| value == values[0])
         {
@@ -42,15 +41,53 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+/// Seconds for the work alone. Whatever a library sets up is built first.
+fn time(library: &str, task: &Task, values: &mut [f32]) -> Result<f64, String> {
+    let seconds = |work: &mut dyn FnMut()| {
+        let start = Instant::now();
+        work();
+        start.elapsed().as_secs_f64()
+    };
+    Ok(match task.manner {
+        Manner::Bands(layers) => {
+            let (bake, texels) = (libraries::prepare(library, task)?, task.band_texels(layers));
+            seconds(&mut || {
+                let bands = values.par_chunks_mut(texels).enumerate();
+                bands.for_each(|(band, values)| {
+                    bake(task, task.band(band * layers, values.len()), values)
+                });
+            })
+        }
+        Manner::Chunks(count) => {
+            let (bake, size) = (libraries::prepare(library, task)?, task.size);
+            seconds(&mut || {
+                for chunk in 0..count {
+                    bake(
+                        task,
+                        Band { start: [chunk % 64 * size[0], chunk / 64 * size[1], 0], size },
+                        values,
+                    );
+                    std::hint::black_box(&mut *values);
+                }
+            })
+        }
+        Manner::Points => {
+            let sample = points::prepare(library, task)?;
+            seconds(&mut || sample(values))
+        }
+    })
+}
+
 fn save_png(side: u32, path: &str) -> Result<(), Box<dyn Error>> {
-    let task: Task = format!("perlin {side} {side} 1 256 6 plain 32").parse()?;
-    let mut levels: Vec<u16> = vec![0; task.size.iter().product()];
+    const ROWS: usize = 32;
+    let task: Task = format!("perlin {side} {side} 1 256 6 plain bands {ROWS}").parse()?;
+    let mut levels: Vec<u16> = vec![0; task.texels()];
     // Each band is quantised while it is still in the cache.
-    levels.par_chunks_mut(task.band_texels()).enumerate().for_each_init(
+    levels.par_chunks_mut(task.band_texels(ROWS)).enumerate().for_each_init(
         Vec::new,
         |values, (band, levels)| {
             values.resize(levels.len(), 0.0);
-            libraries::quick_noise(&task, task.band(band, levels.len()), values);
+            libraries::quick_noise(&task, task.band(band * ROWS, levels.len()), values);
             for (level, value) in levels.iter_mut().zip(values.iter()) {
                 *level = ((value + 1.0) * 32767.5 + 0.5) as u16;
             }

@@ -7,6 +7,7 @@ override FEATURE: u32;
 const NEAREST: u32 = 0u;
 const SECOND_NEAREST: u32 = 1u;
 const CELL_VALUE: u32 = 3u;
+const EDGE: u32 = 4u;
 
 override DISTANCE: u32;
 const EUCLIDEAN: u32 = 0u;
@@ -30,11 +31,15 @@ struct Nearest {
     second: FeaturePoint,
 }
 
+// How far a hash puts its feature point from the centre of its cell, in units of 2^-32.
+fn stray_of(hash: u32) -> vec3<f32> {
+    return vec3<f32>(bitcast<vec3<i32>>(hash * vec3(JITTER_X, JITTER_Y, JITTER_Z)));
+}
+
 // That of the cell with this hash, as seen from a point that lies `off_centre` of it.
 fn feature_point(hash: u32, off_centre: vec3<f32>) -> FeaturePoint {
-    let stray = vec3<f32>(bitcast<vec3<i32>>(hash * vec3(JITTER_X, JITTER_Y, JITTER_Z)));
     let jitter = field_settings().basis.x;
-    var offset = off_centre - stray * (jitter / 4294967296.0);
+    var offset = off_centre - stray_of(hash) * (jitter / 4294967296.0);
     if DIMS == 2u {
         offset.z = 0.0;
     }
@@ -66,6 +71,12 @@ fn nearer(before: Nearest, found: FeaturePoint) -> Nearest {
     return nearest;
 }
 
+// That of the cell which lies `steps` away.
+fn feature_point_at(codes: Codes, position: Position, octave: Octave, steps: vec3<i32>) -> FeaturePoint {
+    let hash = code_at(codes, indices(wrap(position.cell + vec4(steps, 0), octave), octave));
+    return feature_point(hash, position.fraction.xyz - (vec3<f32>(steps) + 0.5));
+}
+
 // The nearest two feature points of the cells at most `reach` steps away on every axis.
 fn nearest_two(codes: Codes, position: Position, octave: Octave, reach: i32) -> Nearest {
     var nearest = nothing_found();
@@ -73,20 +84,58 @@ fn nearest_two(codes: Codes, position: Position, octave: Octave, reach: i32) -> 
     for (var z = -depth; z <= depth; z++) {
         for (var y = -reach; y <= reach; y++) {
             for (var x = -reach; x <= reach; x++) {
-                let hash = code_at(codes, indices(wrap(position.cell + vec4(x, y, z, 0), octave), octave));
-                nearest = nearer(nearest, feature_point(hash, position.fraction.xyz - (vec3<f32>(vec3(x, y, z)) + 0.5)));
+                nearest = nearer(nearest, feature_point_at(codes, position, octave, vec3(x, y, z)));
             }
         }
     }
     return nearest;
 }
 
+// The least distance to a cell that is more than `reach` steps away.
+fn to_outside(off_centre: vec3<f32>, reach: i32) -> f32 {
+    let parts = abs(off_centre);
+    return f32(reach) + 0.5 - max(max(parts.x, parts.y), select(0.0, parts.z, DIMS == 3u));
+}
+
 // Whether no feature point beyond `reach` steps could change the result.
 fn is_settled(nearest: Nearest, off_centre: vec3<f32>, reach: i32) -> bool {
-    let parts = abs(off_centre);
-    let outside = f32(reach) + 0.5 - max(max(parts.x, parts.y), select(0.0, parts.z, DIMS == 3u));
-    let needed = select(nearest.second.distance, nearest.first.distance, FEATURE == NEAREST || FEATURE == CELL_VALUE);
+    let outside = to_outside(off_centre, reach);
+    let needed = select(nearest.second.distance, nearest.first.distance, FEATURE == NEAREST || FEATURE >= CELL_VALUE);
     return needed <= outside * select(1.0, outside, DISTANCE == EUCLIDEAN);
+}
+
+// The distance to the plane halfway between the nearest feature point and another.
+fn border_with(nearest: FeaturePoint, other: FeaturePoint) -> Dual {
+    // The gap between close points would drown in their rounding. The hashes give its fraction exactly.
+    let wrapped = stray_of(nearest.hash - other.hash) / 4294967296.0;
+    let wraps = floor((stray_of(nearest.hash) - stray_of(other.hash)) / 4294967296.0 - wrapped + 0.5);
+    let fraction = wrapped * field_settings().basis.x - wraps * field_settings().basis.z;
+    let gap = (fraction + floor(other.offset - nearest.offset - fraction + 0.5)) * vec3(1.0, 1.0, f32(DIMS == 3u));
+    let squared = dot(gap, gap);
+    let normal = gap / sqrt(max(squared, 1e-9));
+    return Dual(select(0.5 * dot(normal, nearest.offset + other.offset), 9.0, squared == 0.0), normal);
+}
+
+// The distance to the nearest of those planes, which bound the Voronoi cell.
+fn nearest_border(codes: Codes, position: Position, octave: Octave, nearest: FeaturePoint) -> Dual {
+    var border = Dual(9.0, vec3(0.0));
+    for (var reach = 1; reach <= 3; reach++) {
+        let depth = select(0, reach, DIMS == 3u);
+        for (var z = -depth; z <= depth; z++) {
+            for (var y = -reach; y <= reach; y++) {
+                for (var x = -reach; x <= reach; x++) {
+                    let found = border_with(nearest, feature_point_at(codes, position, octave, vec3(x, y, z)));
+                    if found.value < border.value {
+                        border = found;
+                    }
+                }
+            }
+        }
+        if sqrt(nearest.distance) + 2.0 * border.value <= to_outside(position.fraction.xyz - 0.5, reach) {
+            break;
+        }
+    }
+    return border;
 }
 
 // The distance to a feature point, and how it changes as the sampled point moves.
@@ -106,6 +155,11 @@ fn distance_to(point: FeaturePoint) -> Dual {
     return Dual(point.distance, signs * vec3<f32>(longest));
 }
 
+fn value_of(distance: Dual) -> Dual {
+    let gain = field_settings().basis.y;
+    return Dual(distance.value * gain - 1.0, distance.derivative * gain);
+}
+
 fn cell_value(nearest: Nearest) -> Dual {
     if FEATURE == CELL_VALUE {
         return Dual(hash_values(vec4(nearest.first.hash)).x, vec3(0.0));
@@ -116,8 +170,7 @@ fn cell_value(nearest: Nearest) -> Dual {
         let less = select(1.0, 0.0, FEATURE == SECOND_NEAREST);
         distance = Dual(second.value - less * distance.value, second.derivative - less * distance.derivative);
     }
-    let gain = field_settings().basis.y;
-    return Dual(distance.value * gain - 1.0, distance.derivative * gain);
+    return value_of(distance);
 }
 
 fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
@@ -129,6 +182,9 @@ fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
         if is_settled(nearest, position.fraction.xyz - 0.5, reach) {
             break;
         }
+    }
+    if FEATURE == EDGE {
+        return value_of(nearest_border(codes, position, octave, nearest.first));
     }
     return cell_value(nearest);
 }

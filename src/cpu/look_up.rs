@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::basis::cellular::Cells;
+use super::basis::edge::Edges;
 use super::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
 use super::basis::simplex::Simplex;
 use super::basis::{Kernel, White};
@@ -16,7 +17,7 @@ use super::simd::lanes::{Floats, Ints, Lanes, Words, splat};
 use super::simd::level::vectorized;
 use super::simd::run::{Dual, DualPlane, Extent, Plane, planes, vectors};
 use super::site::{Position, Probe, Site, displaced};
-use crate::recipe::Basis;
+use crate::recipe::{Basis, Cellular, Feature};
 
 /// What the passes hand to each other.
 pub(super) struct Room {
@@ -120,6 +121,9 @@ impl Room {
             }
             Basis::White => in_dims!(add_kernel::<White>: | 1 2 3 4),
             Basis::Simplex => in_dims!(add_kernel::<Simplex>: 2 3 4 |),
+            Basis::Cellular(Cellular { feature: Feature::Edge, .. }) => {
+                in_dims!(add_kernel::<Edges>: | 2 3)
+            }
             Basis::Cellular(kind) => {
                 match (kind == kind.plain() && target.derivatives == 0, series.dims) {
                     (true, 2) => {

@@ -3,7 +3,7 @@
 
 use super::tuning::Tuning;
 use crate::plan::{Code, Input, Plan};
-use crate::recipe::{Basis, Field, Fractal, Shape};
+use crate::recipe::{Basis, Cellular, Feature, Field, Fractal, Shape};
 
 /// The most octaves that are walked or held where registers are to spare. It covers the three fields
 /// of a volume's default warp, and bounds the time to compile.
@@ -33,6 +33,7 @@ impl WalkedBasis {
         match field.basis {
             Basis::Perlin(_) | Basis::Value => Some(Self::Blended),
             Basis::Simplex => is_flat.then_some(Self::Simplex),
+            Basis::Cellular(Cellular { feature: Feature::Edge, .. }) => None,
             Basis::Cellular(_) => {
                 (is_flat && field.all_octaves() <= MOST_CELLULAR.1).then_some(Self::Cellular)
             }

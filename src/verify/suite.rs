@@ -49,6 +49,8 @@ const GRIDS: &str = "
     noise=cellular tile=xy warp=1 cells=2 octaves=3 jitter=0.7
     noise=cellular size=33x19x5 octaves=2 feature=f2-f1 distance=manhattan tile=xyz
     noise=cellular size=33x19x5 octaves=2 table-size=512
+    noise=cellular feature=edge octaves=2 cells=23
+    noise=cellular feature=edge octaves=1 jitter=0.9 size=33x19x5 tile=xyz map=gradient
     shape=ridge invert=true
     shape=abs noise=simplex
     shape=terrace:7
@@ -120,7 +122,7 @@ impl Case {
                 noise.dims().map(|dims| format!("noise={noise} dims={dims} octaves=2 size=67x9")),
             );
         }
-        for feature in Feature::ALL {
+        for feature in Feature::ALL.iter().filter(|&&feature| feature != Feature::Edge) {
             lines.extend(Distance::ALL.iter().map(|distance| {
                 format!("noise=cellular octaves=2 feature={feature} distance={distance}")
             }));

@@ -5,22 +5,23 @@ use fearless_simd::Simd;
 use super::Kernel;
 use crate::cpu::lattice::{Lattice, byte, hash_value};
 use crate::cpu::series::Series;
-use crate::cpu::simd::lanes::{Floats, Lanes, Mask, Words, splat};
+use crate::cpu::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
 use crate::cpu::simd::run::Dual;
 use crate::cpu::site::Position;
 use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
 use crate::recipe::{Basis, Cellular, Distance, Feature};
 
 /// No second nearest feature point lies further than this many cells.
-const FURTHEST: i32 = 3;
+pub(super) const FURTHEST: i32 = 3;
+pub(super) const STRAY_UNIT: f32 = 1.0 / (1u64 << 32) as f32;
 
 #[derive(Clone, Copy)]
-struct FeaturePoint<S: Simd, const D: usize> {
+pub(super) struct FeaturePoint<S: Simd, const D: usize> {
     /// Squared, if it is Euclidean.
-    distance: Floats<S>,
-    hash: Words<S>,
+    pub(super) distance: Floats<S>,
+    pub(super) hash: Words<S>,
     /// From the feature point to the sampled point.
-    offset: [Floats<S>; D],
+    pub(super) offset: [Floats<S>; D],
 }
 
 impl<S: Simd, const D: usize> FeaturePoint<S, D> {
@@ -55,9 +56,9 @@ impl<S: Simd, const D: usize> FeaturePoint<S, D> {
 }
 
 /// The nearest two feature points so far.
-struct Search<S: Simd, const D: usize> {
+pub(super) struct Search<S: Simd, const D: usize> {
     kind: Cellular,
-    first: FeaturePoint<S, D>,
+    pub(super) first: FeaturePoint<S, D>,
     second: FeaturePoint<S, D>,
 }
 
@@ -108,8 +109,13 @@ pub(crate) fn from_feature_point<S: Simd>(
     axis: usize,
     offset: Floats<S>,
 ) -> Floats<S> {
-    let stray: Floats<S> = (hash * JITTER_MULTIPLIERS[axis]).cast_signed().to_float();
-    stray.mul_add(-(kind.jitter / (1u64 << 32) as f64) as f32, offset)
+    stray(hash, axis).mul_add(-kind.jitter as f32 * STRAY_UNIT, offset)
+}
+
+/// How far a hash puts its feature point from the centre of its cell, in [`STRAY_UNIT`]s.
+#[inline(always)]
+pub(super) fn stray<S: Simd>(hash: Words<S>, axis: usize) -> Floats<S> {
+    (hash * JITTER_MULTIPLIERS[axis]).cast_signed().to_float()
 }
 
 /// Where no feature point that is `outside` or further away could change the result, given the
@@ -145,32 +151,11 @@ impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
         let simd = lattice.simd;
         let Basis::Cellular(kind) = series.basis else { return Dual::flat(splat(simd, f32::NAN)) };
         let kind = if PLAIN { kind.plain() } else { kind };
-        let mut from_centre = position.fraction;
-        let mut to_border = splat(simd, 0.5);
-        for part in &mut from_centre {
-            *part -= 0.5;
-            to_border = to_border.min(-part.abs() + 0.5);
-        }
-
-        // Widen the search until nothing outside it can be nearer. It seldom needs a second round.
-        let mut search = neighbours(lattice, kind, &position, from_centre);
-        let mut reach: i32 = 1;
-        while reach < FURTHEST
-            && !settled(
-                kind,
-                [search.first.distance, search.second.distance],
-                to_border + reach as f32,
-            )
-            .all_true()
-        {
-            reach += 1;
-            search_shell(lattice, &mut search, &position, from_centre, reach);
-        }
-
+        let search = Surroundings::new(lattice, position).search(kind);
         let first = search.first.sample(simd, kind.distance);
         let mut distance = match kind.feature {
             Feature::Value => return Dual::flat(hash_value(search.first.hash)),
-            Feature::F1 => first,
+            Feature::F1 | Feature::Edge => first,
             Feature::F2 | Feature::F2MinusF1 => search.second.sample(simd, kind.distance),
         };
         if kind.feature == Feature::F2MinusF1 {
@@ -185,56 +170,95 @@ impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
     }
 }
 
-/// Searches the cell and those that touch it, hashing a row of three at a time.
-#[inline(always)]
-fn neighbours<S: Simd, const D: usize>(
-    lattice: &Lattice<'_, S>,
-    kind: Cellular,
-    position: &Position<S, D>,
+/// The cells around a point.
+pub(super) struct Surroundings<'a, S: Simd, const D: usize> {
+    lattice: &'a Lattice<'a, S>,
+    cell: [Ints<S>; D],
     from_centre: [Floats<S>; D],
-) -> Search<S, D> {
-    let mut search = Search::new(lattice.simd, kind);
-    let column = lattice.column::<D>(lattice.around(0, position.cell[0], [-1, 0, 1, 0]));
-    let mut offset = from_centre;
-    let depth = i8::from(D == 3);
-    for z in -depth..depth + 1 {
-        let slab = lattice.around(D - 1, position.cell[D - 1], [z; 4]);
-        offset[D - 1] = from_centre[D - 1] - f32::from(z);
-        for y in -1..2 {
-            offset[1] = from_centre[1] - f32::from(y);
-            let codes = lattice
-                .codes_in(&column, &[lattice.around(1, position.cell[1], [y; 4]), slab][..D - 1]);
-            for x in 0..3 {
-                offset[0] = from_centre[0] - (x as f32 - 1.0);
-                search.consider(byte(codes, x), offset);
+    /// From the point to the nearest side of its own cell.
+    pub(super) to_side: Floats<S>,
+}
+
+impl<'a, S: Simd, const D: usize> Surroundings<'a, S, D> {
+    #[inline(always)]
+    pub(super) fn new(lattice: &'a Lattice<'a, S>, position: Position<S, D>) -> Self {
+        let (mut from_centre, mut to_side) = (position.fraction, splat(lattice.simd, 0.5));
+        for part in &mut from_centre {
+            *part -= 0.5;
+            to_side = to_side.min(-part.abs() + 0.5);
+        }
+        Self { lattice, cell: position.cell, from_centre, to_side }
+    }
+
+    /// Widens the search until nothing outside it can be nearer. It seldom needs a second round.
+    #[inline(always)]
+    pub(super) fn search(&self, kind: Cellular) -> Search<S, D> {
+        let mut search = Search::new(self.lattice.simd, kind);
+        self.visit_neighbours(
+            i8::from(D == 3),
+            #[inline(always)]
+            |hash, offset| search.consider(hash, offset),
+        );
+        for reach in 1..FURTHEST {
+            let nearest = [search.first.distance, search.second.distance];
+            if settled(kind, nearest, self.to_side + reach as f32).all_true() {
+                break;
+            }
+            self.visit_shell(
+                reach + 1,
+                #[inline(always)]
+                |hash, offset| search.consider(hash, offset),
+            );
+        }
+        search
+    }
+
+    /// Gives `visit` the hash of a cell and the point's offset from its centre: for its own and those
+    /// that touch it, up to `depth` steps away along z. It hashes a row of three at a time.
+    #[inline(always)]
+    pub(super) fn visit_neighbours(
+        &self,
+        depth: i8,
+        mut visit: impl FnMut(Words<S>, [Floats<S>; D]),
+    ) {
+        let Self { lattice, cell, from_centre, .. } = *self;
+        let column = lattice.column::<D>(lattice.around(0, cell[0], [-1, 0, 1, 0]));
+        let mut offset = from_centre;
+        for z in -depth..depth + 1 {
+            let slab = lattice.around(D - 1, cell[D - 1], [z; 4]);
+            offset[D - 1] = from_centre[D - 1] - f32::from(z);
+            for y in -1..2 {
+                offset[1] = from_centre[1] - f32::from(y);
+                let codes =
+                    lattice.codes_in(&column, &[lattice.around(1, cell[1], [y; 4]), slab][..D - 1]);
+                for x in 0..3 {
+                    offset[0] = from_centre[0] - (x as f32 - 1.0);
+                    visit(byte(codes, x), offset);
+                }
             }
         }
     }
-    search
-}
 
-/// Searches the cells that are exactly `reach` steps away on their furthest axis.
-#[inline(always)]
-fn search_shell<S: Simd, const D: usize>(
-    lattice: &Lattice<'_, S>,
-    search: &mut Search<S, D>,
-    position: &Position<S, D>,
-    from_centre: [Floats<S>; D],
-    reach: i32,
-) {
-    let side = 2 * reach + 1;
-    for number in 0..side.pow(D as u32) {
-        let steps: [i32; 3] =
-            [number % side - reach, number / side % side - reach, number / (side * side) - reach];
-        if steps[..D].iter().all(|step| step.abs() < reach) {
-            continue;
+    /// The same for the cells that are exactly `reach` steps away on their furthest axis.
+    #[inline(always)]
+    pub(super) fn visit_shell(&self, reach: i32, mut visit: impl FnMut(Words<S>, [Floats<S>; D])) {
+        let (lattice, side) = (self.lattice, 2 * reach + 1);
+        for number in 0..side.pow(D as u32) {
+            let steps: [i32; 3] = [
+                number % side - reach,
+                number / side % side - reach,
+                number / (side * side) - reach,
+            ];
+            if steps[..D].iter().all(|step| step.abs() < reach) {
+                continue;
+            }
+            let (mut indices, mut offset) = ([lattice.level_with(0, 0); D], self.from_centre);
+            for axis in 0..D {
+                let cell = lattice.wraps[axis].cell(self.cell[axis] + steps[axis]);
+                indices[axis] = lattice.around(axis, cell, [0; 4]);
+                offset[axis] -= steps[axis] as f32;
+            }
+            visit(byte(lattice.codes(&indices), 0), offset);
         }
-        let (mut indices, mut offset) = ([lattice.level_with(0, 0); D], from_centre);
-        for axis in 0..D {
-            let cell = lattice.wraps[axis].cell(position.cell[axis] + steps[axis]);
-            indices[axis] = lattice.around(axis, cell, [0; 4]);
-            offset[axis] -= steps[axis] as f32;
-        }
-        search.consider(byte(lattice.codes(&indices), 0), offset);
     }
 }

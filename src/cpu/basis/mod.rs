@@ -1,6 +1,7 @@
 //! The noise of one octave, of each kind, at any positions.
 
 pub(crate) mod cellular;
+pub(crate) mod edge;
 pub(crate) mod perlin;
 pub(crate) mod simplex;
 

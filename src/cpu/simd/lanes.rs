@@ -117,7 +117,7 @@ macro_rules! lane_type {
 
 lane_type!(Floats, f32s, f32: Add add, Sub sub, Mul mul, Div div);
 lane_type!(Ints, i32s, i32: Add add, Sub sub, Mul mul, BitAnd bitand);
-lane_type!(Words, u32s, u32: Add add, Mul mul, BitAnd bitand, BitOr bitor);
+lane_type!(Words, u32s, u32: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor);
 
 impl<S: Simd> Floats<S> {
     methods!(

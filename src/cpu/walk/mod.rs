@@ -18,7 +18,7 @@ use super::series::{Octave, Series};
 use super::simd::run::{DualPlane, Extent};
 use super::site::{Grid, Probe};
 use crate::plan::Coord;
-use crate::recipe::Basis;
+use crate::recipe::{Basis, Cellular, Feature};
 
 /// A block in one octave.
 pub(super) struct Walk<'a> {
@@ -47,7 +47,6 @@ impl<'a> Walk<'a> {
     pub(super) fn add(
         &self,
         probe: &Probe<'_>,
-
         room: &mut Room,
         spare: &mut DualPlane,
         sum: &mut DualPlane,
@@ -60,6 +59,7 @@ impl<'a> Walk<'a> {
             {
                 return false;
             }
+            Basis::Cellular(Cellular { feature: Feature::Edge, .. }) => return false,
             Basis::Simplex => simplex::add(self, &mut sum.value),
             Basis::Cellular(kind) => {
                 let left_out = cellular::add(self, kind, &mut sum.value);

@@ -114,7 +114,11 @@ impl Basis {
                 let reason = "4D simplex noise can neither tile nor loop; use --noise perlin";
                 require(dims < 4 || !is_tiled, "tile", reason)
             }
-            Self::Cellular(_) => {
+            Self::Cellular(kind) => {
+                let has_planes =
+                    kind.feature != Feature::Edge || kind.distance == Distance::Euclidean;
+                let reason = "edge measures to straight borders; use --distance euclidean, or --feature f2-f1";
+                require(has_planes, "feature", reason)?;
                 let reason = format!(
                     "cellular noise has 2 or 3 dimensions, and this needs {dims}; use perlin"
                 );
@@ -173,7 +177,7 @@ impl Basis {
                 has_creases: true,
                 roughness: [2.0, if kind.distance == Distance::Euclidean { 5.0 } else { 2.0 }],
                 cost: 6,
-                numbers: [kind.jitter, kind.gain(), 0.0, 0.0],
+                numbers: [kind.jitter, kind.gain(), 1.0 - kind.jitter, 0.0],
                 ..smooth
             },
         }
@@ -198,12 +202,17 @@ fn bound_with_edges(dims: usize, fade: Fade) -> f64 {
 impl Cellular {
     /// A distance `d` becomes the value `d * gain - 1`, which seldom exceeds 1.
     pub(crate) fn gain(self) -> f64 {
-        let feature_reach = if self.feature == Feature::F2 { 1.25 } else { 1.0 };
+        let feature_reach = match self.feature {
+            Feature::F1 | Feature::F2MinusF1 | Feature::Value => 1.0,
+            Feature::F2 => 1.25,
+            Feature::Edge => 0.5,
+        };
         let metric_reach = if self.distance == Distance::Manhattan { 1.5 } else { 1.0 };
         2.0 / (feature_reach * metric_reach)
     }
 
-    /// F1 is greatest at a cell's corner. F2 is greatest there or at the cell's centre.
+    /// F1 is greatest at a cell's corner. F2 is greatest there or at the cell's centre. A border
+    /// is no further than the mean of the two.
     fn bound(self, dims: usize) -> f64 {
         let stray = self.jitter / 2.0;
         let from_corner = self.distance.length(&[0.5 + stray; 3][..dims]);
@@ -211,7 +220,7 @@ impl Cellular {
         let farthest = match self.feature {
             Feature::Value => 0.0,
             Feature::F1 => from_corner,
-            Feature::F2 | Feature::F2MinusF1 => from_corner.max(from_centre),
+            Feature::F2 | Feature::F2MinusF1 | Feature::Edge => from_corner.max(from_centre),
         };
         (farthest * self.gain() - 1.0).max(1.0)
     }

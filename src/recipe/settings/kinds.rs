@@ -109,6 +109,8 @@ named! {
         F2MinusF1 = "f2-f1",
         /// A random value for each feature point: flat patches.
         Value = "value",
+        /// The distance to the border of the nearest point's cell: cracks of an even width.
+        Edge = "edge",
     }
 }
 

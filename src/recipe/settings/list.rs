@@ -124,8 +124,8 @@ settings! {
         fade("fade" "CURVE"): Fade, needs rules::BLENDED;
         /// The gradient set of Perlin noise. unit hides the lattice best (default edges)
         gradients("gradients" "SET"): Gradients, needs rules::PERLIN;
-        /// Cellular noise as pits (f1, the default), facets (f2), cracks (f2-f1) or flat patches
-        /// (value)
+        /// Cellular noise as pits (f1, the default), facets (f2), cracks (f2-f1), cracks of an even
+        /// width (edge) or flat patches (value)
         feature("feature" "WHAT"): Feature, needs rules::CELLULAR;
         /// Round cells (euclidean, the default), diamonds (manhattan) or squares (chebyshev)
         distance("distance" "METRIC"): Distance, needs rules::CELLULAR;

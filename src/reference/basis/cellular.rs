@@ -10,10 +10,10 @@ use crate::recipe::{Cellular, Distance, Feature};
 use crate::reference::lattice::{Lattice, hash_value};
 
 #[derive(Clone, Copy)]
-struct FeaturePoint<const D: usize> {
+pub(super) struct FeaturePoint<const D: usize> {
     hash: u8,
     /// From the feature point to the sampled point.
-    offset: [f64; D],
+    pub(super) offset: [f64; D],
     distance: f64,
 }
 
@@ -23,34 +23,62 @@ pub(crate) fn cellular<const D: usize>(
     point: [f64; D],
     kind: Cellular,
 ) -> Dual<D> {
-    // Widen the search until nothing outside it can be nearer. It seldom needs a second round.
-    let mut reach: i64 = 1;
-    let [first, second] = loop {
-        let nearest = nearest_two(lattice, point, kind, reach);
-        if nearest[1].distance <= reach as f64 {
-            break nearest;
-        }
-        reach += 1;
-    };
+    let around = |reach: i64| feature_points(lattice, point, kind, [reach; D]);
+    let [first, second] = widening(|reach| {
+        let none = FeaturePoint { hash: 0, offset: [0.0; D], distance: f64::INFINITY };
+        let nearest = around(reach).fold([none; 2], |[first, second], found| {
+            if found.distance < first.distance {
+                [found, first]
+            } else {
+                [first, if found.distance < second.distance { found } else { second }]
+            }
+        });
+        (nearest, nearest[1].distance)
+    });
     let distance = match kind.feature {
         Feature::Value => return Dual::flat(hash_value(first.hash)),
         Feature::F1 => first.sample(kind.distance),
         Feature::F2 => second.sample(kind.distance),
         Feature::F2MinusF1 => second.sample(kind.distance) - first.sample(kind.distance),
+        Feature::Edge => widening(|reach| {
+            let others = around(reach).filter(|other| other.offset != first.offset);
+            let border = others
+                .map(|other| first.border_with(&other))
+                .min_by(|a, b| a.value.total_cmp(&b.value));
+            let border = border.unwrap_or(Dual::flat(f64::INFINITY));
+            (border, first.distance + 2.0 * border.value)
+        }),
     };
     distance * kind.gain() + -1.0
 }
 
-/// The nearest two feature points of the cells at most `reach` steps away on every axis.
-fn nearest_two<const D: usize>(
+/// Widens a search until no feature point outside it could matter. `search` takes its reach in
+/// cells, and also returns the distance within which one could.
+fn widening<T>(search: impl Fn(i64) -> (T, f64)) -> T {
+    let mut reach: i64 = 1;
+    loop {
+        let (found, needed) = search(reach);
+        if needed <= reach as f64 {
+            return found;
+        }
+        reach += 1;
+    }
+}
+
+/// The feature points of the cells that are at most `reach` steps away on each axis, x fastest.
+pub(super) fn feature_points<const D: usize>(
     lattice: &Lattice<'_, D>,
     point: [f64; D],
     kind: Cellular,
-    reach: i64,
-) -> [FeaturePoint<D>; 2] {
-    let mut nearest = [FeaturePoint { hash: 0, offset: [0.0; D], distance: f64::INFINITY }; 2];
-    let mut steps: [i64; D] = [-reach; D];
-    loop {
+    reach: [i64; D],
+) -> impl Iterator<Item = FeaturePoint<D>> {
+    let odometer = std::iter::successors(Some(reach.map(|reach| -reach)), move |steps| {
+        let turning = (0..D).find(|&axis| steps[axis] < reach[axis])?;
+        Some(from_fn(|axis| {
+            if axis < turning { -reach[axis] } else { steps[axis] + i64::from(axis == turning) }
+        }))
+    });
+    odometer.map(move |steps| {
         let hash = lattice.hash(steps);
         let stray = |axis: usize| {
             f64::from(u32::from(hash).wrapping_mul(JITTER_MULTIPLIERS[axis]).cast_signed())
@@ -58,21 +86,19 @@ fn nearest_two<const D: usize>(
         };
         let offset: [f64; D] =
             from_fn(|axis| point[axis] - (steps[axis] as f64 + 0.5 + kind.jitter * stray(axis)));
-        let found = FeaturePoint { hash, offset, distance: kind.distance.length(&offset) };
-        if found.distance < nearest[0].distance {
-            nearest = [found, nearest[0]];
-        } else if found.distance < nearest[1].distance {
-            nearest[1] = found;
-        }
-
-        // Count through the cells like an odometer, x fastest.
-        let Some(axis) = steps.iter().position(|&step| step < reach) else { return nearest };
-        steps[..axis].fill(-reach);
-        steps[axis] += 1;
-    }
+        FeaturePoint { hash, offset, distance: kind.distance.length(&offset) }
+    })
 }
 
 impl<const D: usize> FeaturePoint<D> {
+    /// The distance to the plane halfway between this feature point and a further one.
+    fn border_with(&self, other: &Self) -> Dual<D> {
+        let gap: [f64; D] = from_fn(|axis| other.offset[axis] - self.offset[axis]);
+        let length = Distance::Euclidean.length(&gap);
+        let from_halfway = from_fn(|axis| (self.offset[axis] + other.offset[axis]) / 2.0);
+        Dual::plane(gap.map(|part| part / length), from_halfway)
+    }
+
     /// The distance, and how it changes as the sampled point moves.
     fn sample(&self, metric: Distance) -> Dual<D> {
         let longest = self.offset.iter().position(|part| part.abs() == self.distance);

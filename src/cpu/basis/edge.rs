@@ -1,0 +1,78 @@
+//! The distance to the border of a Voronoi cell: that to the nearest of the planes halfway between its
+//! feature point and each other one.
+
+use fearless_simd::Simd;
+
+use super::Kernel;
+use super::cellular::{
+    FURTHEST, FeaturePoint, STRAY_UNIT, Surroundings, from_feature_point, stray,
+};
+use crate::cpu::lattice::Lattice;
+use crate::cpu::series::Series;
+use crate::cpu::simd::lanes::{Floats, Words, splat};
+use crate::cpu::simd::run::Dual;
+use crate::cpu::site::Position;
+use crate::recipe::{Basis, Cellular};
+
+pub(crate) struct Edges;
+
+impl Kernel for Edges {
+    #[inline(always)]
+    fn evaluate<S: Simd, const D: usize>(
+        lattice: &Lattice<'_, S>,
+        series: &Series,
+        position: Position<S, D>,
+    ) -> Dual<S> {
+        let simd = lattice.simd;
+        let Basis::Cellular(kind) = series.basis else { return Dual::flat(splat(simd, f32::NAN)) };
+        let cells = Surroundings::new(lattice, position);
+        let (nearest, mut border) =
+            (cells.search(kind.plain()).first, Dual::flat(splat(simd, 9.0)));
+        for reach in 0..FURTHEST + 1 {
+            cells.visit_shell(
+                reach,
+                #[inline(always)]
+                |hash, offset| lower(&mut border, kind, &nearest, hash, offset),
+            );
+            let needed = border.value.mul_add(2.0, nearest.distance.sqrt());
+            if needed.simd_le(cells.to_side + reach as f32).all_true() {
+                break;
+            }
+        }
+        border = border.scaled(kind.gain() as f32);
+        border.value -= 1.0;
+        border
+    }
+}
+
+/// Lowers `border` to that with the feature point of another cell.
+#[inline(always)]
+fn lower<S: Simd, const D: usize>(
+    border: &mut Dual<S>,
+    kind: Cellular,
+    nearest: &FeaturePoint<S, D>,
+    hash: Words<S>,
+    from_centre: [Floats<S>; D],
+) {
+    let zero = splat(border.value.token(), 0.0);
+    let (mut gap, mut squared, mut along) = ([zero; D], zero, zero);
+    for axis in 0..D {
+        let offset = from_feature_point(kind, hash, axis, from_centre[axis]);
+        // The gap between close points would drown in their rounding. The hashes give its fraction exactly.
+        let wrapped = stray(nearest.hash - hash, axis);
+        let wraps = ((stray(nearest.hash, axis) - stray(hash, axis) - wrapped) * STRAY_UNIT)
+            .round_ties_even();
+        let fraction =
+            wrapped.mul_sub(kind.jitter as f32 * STRAY_UNIT, wraps * (1.0 - kind.jitter) as f32);
+        gap[axis] = fraction + (offset - nearest.offset[axis] - fraction).round_ties_even();
+        squared = gap[axis].mul_add(gap[axis], squared);
+        along = gap[axis].mul_add(offset + nearest.offset[axis], along);
+    }
+    let inverse = splat(zero.token(), 1.0) / squared.max(1e-9).sqrt();
+    let distance = along * inverse * 0.5;
+    let is_lower = distance.simd_lt(border.value).and(!squared.simd_eq(0.0));
+    border.value = is_lower.select(distance, border.value);
+    for axis in 0..D {
+        border.derivative[axis] = is_lower.select(gap[axis] * inverse, border.derivative[axis]);
+    }
+}

@@ -7,6 +7,7 @@ const VALUES: u32 = 0u;
 const RAMP: u32 = 1u;
 const GRADIENT: u32 = 2u;
 const NORMAL: u32 = 3u;
+const LIT_RAMP: u32 = 5u;
 
 // The values or derivatives that are read. The curl of a volume has nine, of three potentials.
 override OUTPUTS: u32;
@@ -43,6 +44,9 @@ fn channels(first: vec4<f32>, second: vec4<f32>, third: vec4<f32>) -> vec4<f32> 
     }
     if MAPPING == RAMP {
         return colour(first.x);
+    }
+    if MAPPING == LIT_RAMP {
+        return min(colour(first.x) * vec4(first.yyy, 1.0), vec4(1.0));
     }
     let a = scaled(first);
     if MAPPING == GRADIENT {

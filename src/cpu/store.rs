@@ -142,8 +142,13 @@ impl Store {
             for (channel, values) in channels[..count].iter_mut().enumerate() {
                 let (next, last) = ((channel + 1) % 3, (channel + 2) % 3);
                 let value: Floats<S> = match plan.recipe.mapping {
-                    Mapping::Values => output(channel).load(simd, index),
-                    Mapping::Ramp(_) => {
+                    Mapping::Values | Mapping::Light => output(channel).load(simd, index),
+                    Mapping::LitRamp(_) if channel < 3 => {
+                        let colour =
+                            self.colour(output(0).load::<S, Floats<S>>(simd, index), channel);
+                        (colour * output(1).load::<S, Floats<S>>(simd, index)).min(1.0)
+                    }
+                    Mapping::Ramp(_) | Mapping::LitRamp(_) => {
                         self.colour(output(0).load::<S, Floats<S>>(simd, index), channel)
                     }
                     Mapping::Gradient(_) | Mapping::Normal(_) => derivative!(0, channel),

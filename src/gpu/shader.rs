@@ -163,11 +163,12 @@ impl Shader {
     /// The function that turns the tape's outputs into channels, without a kernel around it.
     pub(crate) fn map(plan: &Plan) -> Self {
         let mapping: u32 = match plan.recipe.mapping {
-            Mapping::Values => 0,
+            Mapping::Values | Mapping::Light => 0,
             Mapping::Ramp(_) => 1,
             Mapping::Gradient(_) => 2,
             Mapping::Normal(_) => 3,
             Mapping::Curl(_) => 4,
+            Mapping::LitRamp(_) => 5,
         };
         Self::default()
             .and(wgsl!("map"))

@@ -44,7 +44,7 @@ impl Recipe {
         if key.is_of_noise() && !graph.reads_own_noise {
             // The seed moves all layers, and the cells are the unit of a map's derivatives.
             let scales = |field: &Field| field.axes.map(|axis| axis.scale);
-            let has_effect = self.mapping.factors().is_some() && scales(&own) != scales(&other)
+            let has_effect = self.mapping.has_strength() && scales(&own) != scales(&other)
                 || own.seed != other.seed && !graph.fields.is_empty();
             return (!has_effect).then_some(Warning::NoiseUnused { setting });
         }

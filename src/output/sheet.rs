@@ -168,7 +168,7 @@ impl Sheet {
 
     /// Whether the texels are a ramp's colours, which are sRGB as everyone writes them.
     pub(crate) fn is_colour(&self) -> bool {
-        matches!(self.recipe.mapping, Mapping::Ramp(_))
+        self.recipe.mapping.ramp().is_some()
     }
 
     pub(crate) fn has_mips(&self) -> bool {

@@ -122,7 +122,7 @@ impl Plan {
 
     /// Whether the tape's only output is stored as it is.
     pub(crate) fn is_plain(&self) -> bool {
-        self.recipe.mapping == Mapping::Values
+        matches!(self.recipe.mapping, Mapping::Values | Mapping::Light)
             && self.layout == Layout { bits: Bits::F32, channels: 1 }
     }
 

@@ -3,7 +3,6 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Plan;
-use crate::recipe::Mapping;
 
 /// The part of a ramp between two stops. The first segment rises from nothing to the first colour.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -18,7 +17,7 @@ pub(crate) struct Segment {
 impl Plan {
     /// The segments of the recipe's ramp, if it has one.
     pub(crate) fn ramp(&self) -> Vec<Segment> {
-        let Mapping::Ramp(ramp) = &self.recipe.mapping else { return Vec::new() };
+        let Some(ramp) = self.recipe.mapping.ramp() else { return Vec::new() };
         let first =
             Segment { rise: ramp.stops[0].colour().map(|part| part as f32), ..Segment::zeroed() };
         let later = ramp.stops.windows(2).map(|pair| Segment {

@@ -17,6 +17,10 @@ pub(crate) enum Mapping {
     /// Each output is one channel.
     Values,
     Ramp(Ramp),
+    /// The only output is the light that the relief catches, from 0 to 1.
+    Light,
+    /// The colour of the first output, times the second.
+    LitRamp(Ramp),
     /// This and the next two hold the factor on the derivative along each axis.
     Gradient([f64; 3]),
     Normal([f64; 3]),
@@ -60,6 +64,12 @@ impl Mapping {
                 graph.output_value(top, &Table::Top)?;
                 return Ok(ramp.map_or(Self::Values, Self::Ramp));
             }
+            Map::Shade => {
+                require(axes < 3, "map", "a volume has no surface to light; bake a slice of it")?;
+                let [x, y, _] = factors(strength(settings, ruler[0].extent)?);
+                graph.output_shade([x, y], settings.slopes, ramp.is_some())?;
+                return Ok(ramp.map_or(Self::Light, Self::LitRamp));
+            }
             Map::Gradient => (Self::Gradient([strength(settings, ruler[0].extent)?; 3]), 1, axes),
             Map::Normal => {
                 require(axes < 3, "map", "a volume has no surface; use --map gradient")?;
@@ -85,16 +95,25 @@ impl Mapping {
     /// The factor on each derivative, if the mapping reads derivatives.
     pub(crate) fn factors(&self) -> Option<[f64; 3]> {
         match self {
-            Self::Values | Self::Ramp(_) => None,
+            Self::Values | Self::Ramp(_) | Self::Light | Self::LitRamp(_) => None,
             Self::Gradient(factors) | Self::Normal(factors) | Self::Curl(factors) => Some(*factors),
         }
+    }
+
+    pub(crate) fn ramp(&self) -> Option<&Ramp> {
+        if let Self::Ramp(ramp) | Self::LitRamp(ramp) = self { Some(ramp) } else { None }
+    }
+
+    /// Whether it shows slopes, here or through the graph.
+    pub(crate) fn has_strength(&self) -> bool {
+        !matches!(self, Self::Values | Self::Ramp(_))
     }
 
     /// For a graph with this many outputs.
     pub(super) fn channels(&self, outputs: usize) -> usize {
         match self {
-            Self::Values | Self::Gradient(_) => outputs,
-            Self::Ramp(ramp) => ramp.channels(),
+            Self::Values | Self::Light | Self::Gradient(_) => outputs,
+            Self::Ramp(ramp) | Self::LitRamp(ramp) => ramp.channels(),
             Self::Normal(_) => 3,
             Self::Curl(_) => outputs.min(3),
         }

@@ -65,6 +65,8 @@ const GRIDS: &str = "
     map=normal noise=simplex green=down shape=ridge fractal=billow bits=8
     map=curl gradients=unit
     map=curl size=33x19x5 noise=simplex octaves=3
+    map=shade relief=0.1
+    map=shade ramp=#0000,#f80,#fff slopes=texel bits=8
     ramp=terrain normalize=contrast
     ramp=#0000,#f80,#fff bits=8
     bits=8 range=-0.2,0.2

@@ -14,7 +14,7 @@ use crate::output::feed::Feed;
 use crate::output::format::Format;
 use crate::output::sheet::Sheet;
 use crate::plan::{Input, Layout};
-use crate::recipe::{Bits, Mapping, Recipe, Size, Warning};
+use crate::recipe::{Bits, Recipe, Size, Warning};
 
 /// How a bake is saved.
 #[derive(Clone, Copy, Default)]
@@ -157,7 +157,7 @@ impl Baker {
         let source = &mut self.source(&plan, meter)?;
         sheet.format.codec().write(&mut Feed { sheet, source, pool: &self.pool }, out)?;
         // A ramp holds its end colours by design, also as a GIF's palette.
-        if !matches!(sheet.remembered.mapping, Mapping::Ramp(_)) {
+        if sheet.remembered.mapping.ramp().is_none() {
             saved.clamped = source.clamped;
         }
         Ok(())

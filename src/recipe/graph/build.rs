@@ -3,24 +3,24 @@
 use super::facts::Facts;
 use super::layers::{Expression, Layer, Layers, Source};
 use super::{Graph, Node, NodeId, Stretch};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result};
 use crate::recipe::formula::definition::held;
 use crate::recipe::formula::dual::Dual;
 use crate::recipe::formula::function::{Callee, Function};
 use crate::recipe::parse::formula::Meaning;
 use crate::recipe::parse::places::Table;
-use crate::recipe::{Field, Shape, Slopes, Window, limits};
+use crate::recipe::{Field, Shape, Window, limits};
 
 /// A mistake in a call: the argument at fault, unless it is the call as a whole, and the message.
 type Mistake = (Option<usize>, String);
 
 pub(crate) struct Builder<'a> {
-    graph: Graph,
+    pub(super) graph: Graph,
     /// By node.
-    facts: Vec<Facts>,
-    window: &'a Window,
+    pub(super) facts: Vec<Facts>,
+    pub(super) window: &'a Window,
     layers: &'a Layers<'a>,
-    top: &'a Source,
+    pub(super) top: &'a Source,
     /// The field number that noises get, and the nodes that the layers and the top's noise have with it.
     potential: u32,
     layer_nodes: Vec<Option<NodeId>>,
@@ -57,30 +57,12 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// Adds the top's derivatives along its first `axes` as outputs. Its noises get the field number
-    /// `potential`, so that each potential of a curl is another picture.
-    pub(crate) fn output_derivatives(
-        &mut self,
-        potential: u32,
-        axes: usize,
-        slopes: Option<Slopes>,
-    ) -> Result<()> {
+    /// The top's value. Its noises get the field number `potential`, so that each potential of a curl
+    /// is another picture.
+    pub(super) fn potential(&mut self, potential: u32) -> Result<NodeId> {
         (self.potential, self.top_noise) = (potential, None);
         self.layer_nodes.fill(None);
-        let value = self.source(self.top, &Table::Top)?;
-        if slopes == Some(Slopes::Analytic) {
-            let facts = self.facts[value.0];
-            let reason = "a formula that has derivatives in it has no analytic ones; use texel";
-            require(!facts.has_derivatives, "slopes", reason)?;
-            let reason = "white noise, cell values, terraces and thresholds are flat between jumps, \
-                          so they have no analytic slope; use texel";
-            require(!facts.has_steps || self.graph.has_formulas, "slopes", reason)?;
-        }
-        for axis in 0..axes {
-            let derivative = self.derivative(value, axis, slopes);
-            self.graph.outputs.push(derivative);
-        }
-        Ok(())
+        self.source(self.top, &Table::Top)
     }
 
     pub(crate) fn finish(self) -> Result<Graph> {
@@ -128,7 +110,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Runs the terms as a stack machine whose values are nodes.
-    fn expression(&mut self, expression: &Expression, own: &Field) -> Result<NodeId> {
+    pub(super) fn expression(&mut self, expression: &Expression, own: &Field) -> Result<NodeId> {
         let mut own_node: Option<NodeId> = None;
         // The results so far, and the term that gave each.
         let (mut nodes, mut terms) = (Vec::<NodeId>::new(), Vec::new());
@@ -209,18 +191,9 @@ impl<'a> Builder<'a> {
             Callee::Derivative(axis) if axis >= self.window.axes_of_space() => self.number(0.0),
             Callee::Derivative(axis) => {
                 let per_cell = self.derivative(source, axis, None);
-                self.with_numbers(Function::Multiply, per_cell, &[ruler[axis].extent])
+                self.times(per_cell, ruler[axis].extent)
             }
-            Callee::Slope => {
-                let axes = self.window.size.axes();
-                let per_width = |axis: usize| {
-                    let cells = f64::from(ruler[0].span) / ruler[axis].scale;
-                    let per_cell = self.derivative(source, axis, None);
-                    self.with_numbers(Function::Multiply, per_cell, &[cells])
-                };
-                let gradient: Vec<NodeId> = (0..axes).map(per_width).collect();
-                self.call(Function::Length, &gradient)
-            }
+            Callee::Slope => self.slope(source),
         };
         if self.facts[node.0].warp_depth > limits::NESTING {
             let limit = limits::NESTING;
@@ -258,30 +231,12 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// Per cell of the ruler. By default it is analytic wherever that would show all of the slope.
-    fn derivative(&mut self, source: NodeId, axis: usize, slopes: Option<Slopes>) -> NodeId {
-        let facts = self.facts[source.0];
-        let usual =
-            if facts.has_steps || facts.has_derivatives { Slopes::Texel } else { Slopes::Analytic };
-        match slopes.unwrap_or(usual) {
-            _ if !facts.varies_in_space => self.number(0.0),
-            Slopes::Analytic => self.add(Node::Derivative { source, axis }),
-            Slopes::Texel => {
-                let neighbours = [1, -1].map(|step| {
-                    let steps = std::array::from_fn(|along| if along == axis { step } else { 0 });
-                    self.warp(source, [None; 3], steps)
-                });
-                let difference = self.call(Function::Subtract, &neighbours);
-                self.with_numbers(
-                    Function::Multiply,
-                    difference,
-                    &[self.graph.ruler[axis].scale / 2.0],
-                )
-            }
-        }
-    }
-
-    fn warp(&mut self, source: NodeId, by: [Option<NodeId>; 3], steps: [i32; 3]) -> NodeId {
+    pub(super) fn warp(
+        &mut self,
+        source: NodeId,
+        by: [Option<NodeId>; 3],
+        steps: [i32; 3],
+    ) -> NodeId {
         if self.facts[source.0].varies_in_space {
             self.add(Node::Warp { source, by, steps })
         } else {
@@ -289,13 +244,22 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn with_numbers(&mut self, function: Function, first: NodeId, numbers: &[f64]) -> NodeId {
+    pub(super) fn times(&mut self, node: NodeId, factor: f64) -> NodeId {
+        self.with_numbers(Function::Multiply, node, &[factor])
+    }
+
+    pub(super) fn with_numbers(
+        &mut self,
+        function: Function,
+        first: NodeId,
+        numbers: &[f64],
+    ) -> NodeId {
         let rest = numbers.iter().map(|&number| self.number(number));
         let arguments: Vec<NodeId> = std::iter::once(first).chain(rest).collect();
         self.call(function, &arguments)
     }
 
-    fn call(&mut self, mut function: Function, arguments: &[NodeId]) -> NodeId {
+    pub(super) fn call(&mut self, mut function: Function, arguments: &[NodeId]) -> NodeId {
         if function == Function::Pow && self.graph.number(arguments[1]).is_some() {
             function = Function::PowOfConstant;
         }
@@ -307,11 +271,11 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn number(&mut self, number: f64) -> NodeId {
+    pub(super) fn number(&mut self, number: f64) -> NodeId {
         self.add(Node::Number(held(number)))
     }
 
-    fn add(&mut self, node: Node) -> NodeId {
+    pub(super) fn add(&mut self, node: Node) -> NodeId {
         let id = NodeId(self.graph.nodes.len());
         self.graph.nodes.push(node);
         self.facts.push(Facts::of(&self.graph, id, &self.facts, self.window));

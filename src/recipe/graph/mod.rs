@@ -6,6 +6,7 @@ mod build;
 mod facts;
 pub(crate) mod layers;
 mod size;
+mod slopes;
 
 use std::collections::BTreeSet;
 

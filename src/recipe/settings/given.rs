@@ -55,7 +55,11 @@ impl Given {
             window.check_texels(window.size, "minmax measures them all, so use contrast")?;
         }
         if (rules::UNCOLOURED.met)(&settings) {
-            settings.range.get_or_insert(Range::SIGNED);
+            settings.range.get_or_insert(if mapping == Mapping::Light {
+                Range::COLOUR
+            } else {
+                Range::SIGNED
+            });
         }
         let edge_repeats = window.sampling == Sampling::Vertex
             && (0..window.size.axes()).any(|axis| window.tile.has(axis));
@@ -101,7 +105,7 @@ impl Given {
     fn default_sampling(&self) -> Sampling {
         let top = &self.top;
         let is_heightmap = (rules::UNCOLOURED.met)(top)
-            && (rules::VALUE.met)(top)
+            && !(rules::DERIVED.met)(top)
             && self.channels[1..].iter().all(Option::is_none);
         // A repeating texture would show its doubled edge row, and with `cells` it covers the same
         // period either way.

@@ -177,6 +177,8 @@ named! {
         Normal = "normal",
         /// A flow without sources or sinks.
         Curl = "curl",
+        /// The value taken as a height and lit from the upper left, in grey or over the ramp.
+        Shade = "shade",
     }
 }
 

@@ -169,8 +169,8 @@ settings! {
         invert("invert" ""): bool;
     }
     "Maps and colour", Recipe {
-        /// What a texel holds: the value (the default), its gradient, a surface normal, or a flow
-        /// (curl)
+        /// What a texel holds: the value (the default), its gradient, a surface normal, a flow (curl),
+        /// or the relief in light from the upper left (shade)
         map("map" "WHAT"): Map;
         /// Multiplies the derivatives: more gives steeper normals (default 1)
         strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED;
@@ -183,7 +183,7 @@ settings! {
         green("green" "WAY"): Green, needs rules::NORMAL, default varies;
         /// Colour the value: terrain, fire, clouds, diverging, or stops such as
         /// '-1:#004,0:#fc6,1:#fff'
-        ramp("ramp" "RAMP"): Ramp, needs rules::VALUE;
+        ramp("ramp" "RAMP"): Ramp, needs rules::COLOURABLE;
     }
     "Animation", Recipe {
         /// Animate: time runs along z for an image, and along w for a volume

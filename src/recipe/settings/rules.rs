@@ -25,19 +25,21 @@ pub(crate) const CELLULAR: Need =
 /// `--warp 0` counts, so that a script can sweep the strength from zero.
 pub(crate) const WARPED: Need =
     Need { met: |given| given.warp.is_some(), unless: "without --warp" };
-pub(crate) const VALUE: Need = Need {
-    met: |given| given.map.unwrap_or_default() == Map::Value,
-    unless: "without --map value",
+pub(crate) const COLOURABLE: Need = Need {
+    met: |given| matches!(given.map.unwrap_or_default(), Map::Value | Map::Shade),
+    unless: "without --map value or shade",
 };
-pub(crate) const DERIVED: Need =
-    Need { met: |given| !(VALUE.met)(given), unless: "without --map gradient, normal or curl" };
+pub(crate) const DERIVED: Need = Need {
+    met: |given| given.map.unwrap_or_default() != Map::Value,
+    unless: "without --map gradient, normal, curl or shade",
+};
 pub(crate) const NORMAL: Need =
     Need { met: |given| given.map == Some(Map::Normal), unless: "without --map normal" };
 pub(crate) const ANIMATED: Need =
     Need { met: |given| given.frames.is_some(), unless: "without --frames" };
 pub(crate) const UNCOLOURED: Need = Need {
     met: |given| {
-        !(VALUE.met)(given) || given.ramp.as_ref().is_none_or(|ramp| ramp.stops.is_empty())
+        !(COLOURABLE.met)(given) || given.ramp.as_ref().is_none_or(|ramp| ramp.stops.is_empty())
     },
     unless: "with a --ramp, whose stops set the range",
 };

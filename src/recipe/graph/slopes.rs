@@ -1,0 +1,119 @@
+//! The nodes for derivatives, and for the shading that is made of them.
+
+use std::array::from_fn;
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+
+use super::{Builder, Node, NodeId};
+use crate::error::{Result, require};
+use crate::recipe::{Function, Slopes};
+
+/// Towards the light: up and to the left, and 45 degrees high.
+const LIGHT: [f64; 3] = [-0.5, -0.5, FRAC_1_SQRT_2];
+/// The share of its colour that ground keeps where it faces away from the light.
+const AMBIENT: f64 = 0.3;
+
+impl Builder<'_> {
+    /// Adds the derivatives of a potential along its first `axes` as outputs.
+    pub(crate) fn output_derivatives(
+        &mut self,
+        potential: u32,
+        axes: usize,
+        slopes: Option<Slopes>,
+    ) -> Result<()> {
+        let value = self.potential(potential)?;
+        for axis in 0..axes {
+            let derivative = self.across_image(value, axis, slopes)?;
+            self.graph.outputs.push(derivative);
+        }
+        Ok(())
+    }
+
+    /// Adds the light on the top's relief as an output. For a ramp, it adds the value and the factor
+    /// on its colour, which is 1 on level ground.
+    pub(crate) fn output_shade(
+        &mut self,
+        factors: [f64; 2],
+        slopes: Option<Slopes>,
+        has_ramp: bool,
+    ) -> Result<()> {
+        let (value, mut facing, mut lengths) =
+            (self.potential(0)?, self.number(LIGHT[2]), vec![self.number(1.0)]);
+        for (axis, factor) in factors.into_iter().enumerate() {
+            let derivative = self.across_image(value, axis, slopes)?;
+            let normal = self.times(derivative, -factor);
+            let term = self.times(normal, LIGHT[axis]);
+            facing = self.call(Function::Add, &[facing, term]);
+            lengths.push(normal);
+        }
+        let length = self.call(Function::Length, &lengths);
+        let cosine = self.call(Function::Divide, &[facing, length]);
+        let light = self.with_numbers(Function::Clamp, cosine, &[0.0, 1.0]);
+        self.graph.outputs = if has_ramp {
+            let direct = self.times(light, (1.0 - AMBIENT) * SQRT_2);
+            vec![value, self.with_numbers(Function::Add, direct, &[AMBIENT])]
+        } else {
+            vec![light]
+        };
+        Ok(())
+    }
+
+    /// The derivative that a map reads along an axis of the image.
+    fn across_image(
+        &mut self,
+        value: NodeId,
+        axis: usize,
+        slopes: Option<Slopes>,
+    ) -> Result<NodeId> {
+        if slopes == Some(Slopes::Analytic) {
+            let facts = self.facts[value.0];
+            let reason =
+                "a formula that has derivatives or erosion in it has no analytic ones; use texel";
+            require(!facts.has_derivatives, "slopes", reason)?;
+            let reason = "white noise, cell values, terraces and thresholds are flat between jumps, \
+                          so they have no analytic slope; use texel";
+            require(!facts.has_steps || self.graph.has_formulas, "slopes", reason)?;
+        }
+        Ok(self.derivative(value, axis, slopes))
+    }
+
+    /// Derivatives are analytic wherever that would show all of the slope.
+    fn usual_slopes(&self, source: NodeId) -> Slopes {
+        let facts = self.facts[source.0];
+        if facts.has_steps || facts.has_derivatives { Slopes::Texel } else { Slopes::Analytic }
+    }
+
+    /// Per cell of the ruler.
+    pub(super) fn derivative(
+        &mut self,
+        source: NodeId,
+        axis: usize,
+        slopes: Option<Slopes>,
+    ) -> NodeId {
+        match slopes.unwrap_or(self.usual_slopes(source)) {
+            _ if !self.facts[source.0].varies_in_space => self.number(0.0),
+            Slopes::Analytic => self.add(Node::Derivative { source, axis }),
+            Slopes::Texel => {
+                let neighbours = [1, -1].map(|step| {
+                    self.warp(
+                        source,
+                        [None; 3],
+                        from_fn(|along| if along == axis { step } else { 0 }),
+                    )
+                });
+                let difference = self.call(Function::Subtract, &neighbours);
+                self.times(difference, self.graph.ruler[axis].scale / 2.0)
+            }
+        }
+    }
+
+    /// The length of the gradient, per image width.
+    pub(super) fn slope(&mut self, source: NodeId) -> NodeId {
+        let (ruler, axes) = (self.graph.ruler, self.window.size.axes());
+        let per_width = |axis: usize| {
+            let per_cell = self.derivative(source, axis, None);
+            self.times(per_cell, f64::from(ruler[0].span) / ruler[axis].scale)
+        };
+        let gradient: Vec<NodeId> = (0..axes).map(per_width).collect();
+        self.call(Function::Length, &gradient)
+    }
+}

@@ -13,11 +13,6 @@ override DISTANCE: u32;
 const EUCLIDEAN: u32 = 0u;
 const MANHATTAN: u32 = 1u;
 
-// A hash times these, as a signed fraction of 2^32, spreads the points evenly over a cell.
-override JITTER_X: u32;
-override JITTER_Y: u32;
-override JITTER_Z: u32;
-
 struct FeaturePoint {
     // Squared, if it is Euclidean.
     distance: f32,
@@ -29,11 +24,6 @@ struct FeaturePoint {
 struct Nearest {
     first: FeaturePoint,
     second: FeaturePoint,
-}
-
-// How far a hash puts its feature point from the centre of its cell, in units of 2^-32.
-fn stray_of(hash: u32) -> vec3<f32> {
-    return vec3<f32>(bitcast<vec3<i32>>(hash * vec3(JITTER_X, JITTER_Y, JITTER_Z)));
 }
 
 // That of the cell with this hash, as seen from a point that lies `off_centre` of it.

@@ -8,6 +8,7 @@ use super::basis::cellular::Cells;
 use super::basis::edge::Edges;
 use super::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
 use super::basis::simplex::Simplex;
+use super::basis::stripes::Stripes;
 use super::basis::{Kernel, White};
 use super::corners;
 use super::lattice::Lattice;
@@ -120,6 +121,7 @@ impl Room {
                 }
             }
             Basis::White => in_dims!(add_kernel::<White>: | 1 2 3 4),
+            Basis::Stripes => in_dims!(add_kernel::<Stripes>: | 3),
             Basis::Simplex => in_dims!(add_kernel::<Simplex>: 2 3 4 |),
             Basis::Cellular(Cellular { feature: Feature::Edge, .. }) => {
                 in_dims!(add_kernel::<Edges>: | 2 3)

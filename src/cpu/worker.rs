@@ -198,7 +198,7 @@ impl Worker {
             points: PointBlock::new(if prepared.lines.is_empty() && octaves > 0 {
                 0
             } else {
-                plan.recipe.axes()
+                plan.axes()
             }),
         }
     }

@@ -37,7 +37,7 @@ impl WalkedBasis {
             Basis::Cellular(_) => {
                 (is_flat && field.all_octaves() <= MOST_CELLULAR.1).then_some(Self::Cellular)
             }
-            Basis::White => None,
+            Basis::White | Basis::Stripes => None,
         }
     }
 }

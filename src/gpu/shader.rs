@@ -86,11 +86,10 @@ impl Shader {
                 .with("SIMPLEX_RADIUS_SQUARED", simplex_kernel(field.dims).radius_squared)
                 .with("SIMPLEX_SCALE", simplex_kernel(field.dims).scale)
                 .with("SUBLATTICE_STRIDE", SUBLATTICE_STRIDE),
+            Basis::Stripes => shader.and_jitter().and(wgsl!("ops")).and(wgsl!("stripes")),
             Basis::Cellular(kind) => shader
+                .and_jitter()
                 .and(wgsl!("cellular"))
-                .with("JITTER_X", JITTER_MULTIPLIERS[0])
-                .with("JITTER_Y", JITTER_MULTIPLIERS[1])
-                .with("JITTER_Z", JITTER_MULTIPLIERS[2])
                 .with("FEATURE", kind.feature as u32)
                 .with("DISTANCE", kind.distance as u32),
         }
@@ -202,6 +201,11 @@ impl Shader {
             .and(wgsl!("textbook"))
             .with("DIMS", dims as u32)
             .with("WARPED", warped)
+    }
+
+    fn and_jitter(self) -> Self {
+        let [x, y, z] = JITTER_MULTIPLIERS;
+        self.and(wgsl!("jitter")).with("JITTER_X", x).with("JITTER_Y", y).with("JITTER_Z", z)
     }
 
     fn and(mut self, file: &'static str) -> Self {

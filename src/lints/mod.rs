@@ -60,6 +60,8 @@ impl Recipe {
                 .fields
                 .iter()
                 .zip(0..)
+                // An erosion has a field for each octave, and the first stands for all.
+                .filter(|(field, _)| field.basis != Basis::Stripes || field.number == 0)
                 .find_map(|(field, number)| Some((check(field, number)?, number)))
         };
         checks.into_iter().filter_map(first).collect()
@@ -69,7 +71,8 @@ impl Recipe {
     fn hardly_moves(&self, field: &Field) -> Option<Warning> {
         let (frames, time) = (self.window.time?.frames, self.size().axes());
         // A noise with no axis for time is meant to be still, and a formula's `t` may move any.
-        if field.dims <= time || self.graph.reads_coordinate(time) {
+        if field.dims <= time || field.basis == Basis::Stripes || self.graph.reads_coordinate(time)
+        {
             return None;
         }
         if field.basis == Basis::White && frames > 1 && field.axes[time].extent <= 1.0 {

@@ -45,9 +45,9 @@ pub(crate) struct AxisMap {
     pub(crate) shift: u32,
     /// The texels after which a tiled axis repeats, to the bit.
     repeat: Option<i64>,
-    /// One texel, as a ratio to the period, and what a coordinate counts.
+    /// One texel, as a ratio to the period, and whether a coordinate counts those.
     texel: [f64; 2],
-    units: Units,
+    counts_texels: bool,
 }
 
 impl AxisMap {
@@ -60,14 +60,15 @@ impl AxisMap {
             None => ([along.frequency, cells], [along.frequency, cells * axis.scale], 0),
         };
         let (unit, half_origin) = match units {
+            _ if axis.is_fixed => ([0.0, 1.0], 0),
             Units::Texels => (texel, 2 * axis.origin + (2.0 * axis.phase) as i64),
             Units::Cells => ([cell[0], cell[1] * axis.ruler_cells], 0),
         };
         let start = turns(axis.offset, cell)
             .wrapping_add(turns(along.shift_fraction, [1.0, cells]))
             .wrapping_add(turns(f64::from(along.shift_cells - shift), [1.0, cells]));
-        let repeat =
-            (along.period.is_some() && units == Units::Texels).then_some(i64::from(axis.span));
+        let counts_texels = units == Units::Texels && !axis.is_fixed;
+        let repeat = (along.period.is_some() && counts_texels).then_some(i64::from(axis.span));
         Self {
             start,
             half_step: turns(0.5, unit),
@@ -77,13 +78,13 @@ impl AxisMap {
             shift,
             repeat,
             texel,
-            units,
+            counts_texels,
         }
     }
 
     /// The same map, some texels further. Whole ones are another origin, and give that one's bits.
     pub(crate) fn shifted(self, texels: f64) -> Self {
-        let whole = if self.units == Units::Texels { texels.round() } else { 0.0 };
+        let whole = if self.counts_texels { texels.round() } else { 0.0 };
         let rest = if texels == whole { 0 } else { turns(texels - whole, self.texel) };
         Self {
             start: self.start.wrapping_add(rest),
@@ -246,6 +247,7 @@ mod tests {
             extent: 12.0 / scale,
             tiled: period.is_some(),
             ruler_cells: 1.0,
+            is_fixed: false,
         };
         AxisMap::new(
             &axis,

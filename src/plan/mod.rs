@@ -126,6 +126,11 @@ impl Plan {
             && self.layout == Layout { bits: Bits::F32, channels: 1 }
     }
 
+    /// The coordinates of a point that an engine reads.
+    pub(crate) fn axes(&self) -> usize {
+        self.fields.iter().map(|plan| plan.field.dims).fold(self.recipe.window.axes(), usize::max)
+    }
+
     /// The octaves of all leaves, with an eighth of one for each operation.
     pub(crate) fn octaves(&self) -> usize {
         let operations =

@@ -16,7 +16,7 @@ pub use formula::Formula;
 pub(crate) use formula::definition::LARGEST;
 pub(crate) use formula::dual::{Dual, dot};
 pub(crate) use formula::function::Function;
-pub(crate) use graph::{Graph, Node, NodeId};
+pub(crate) use graph::{Graph, Node, NodeId, Wave};
 pub(crate) use mapping::{Mapping, STEEPEST};
 pub use noise::basis::Noise;
 pub(crate) use noise::basis::{Basis, Cellular, Contents};

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::field::{Evaluator, Probe};
 use super::rounding::{Normalizer, Rounding};
 use crate::recipe::formula::definition::sign_of_power;
-use crate::recipe::{Dual, Function, Graph, Node, NodeId, limits};
+use crate::recipe::{Dual, Function, Graph, Node, NodeId, Wave, limits};
 
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy, Default)]
@@ -85,6 +85,19 @@ impl GraphEvaluator {
                 }
                 &Node::Noise(field) => self.fields[field]
                     .at(&Probe { shift, moved: place.varying, ..*probe }, rounding),
+                &Node::Stripes { field, turn, wave } => {
+                    let (shift, moved) = (
+                        [shift[0], shift[1], 0.0, 0.0],
+                        [place.varying[0], place.varying[1], known(turn).value],
+                    );
+                    let waves = self.fields[field].at(&Probe { shift, moved, ..*probe }, rounding);
+                    Dual::flat(match wave {
+                        Wave::Cosine => waves.value,
+                        Wave::Sine => {
+                            waves.derivative[0] * self.graph.fields[field].axes[0].ruler_cells
+                        }
+                    })
+                }
                 Node::Call(function, arguments) => call(
                     *function,
                     arguments.iter().map(|&argument| known(argument)).collect(),

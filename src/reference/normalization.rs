@@ -101,7 +101,13 @@ fn bare(field: &Field) -> Evaluator {
 /// The samples are fixed points all over the field. They ignore the window, the tiling and the warp,
 /// which move values about without changing their spread, so every chunk gets the same normalization.
 pub(crate) fn contrast(field: &Field) -> Normalization {
-    let axes = field.axes.map(|axis| Axis { offset: 0.0, tiled: false, ruler_cells: 1.0, ..axis });
+    let axes = field.axes.map(|axis| Axis {
+        offset: 0.0,
+        tiled: false,
+        ruler_cells: 1.0,
+        is_fixed: false,
+        ..axis
+    });
     let evaluator = bare(&Field { axes, warp: None, ..field.clone() });
     let mut values = sampled(|shares| {
         let probe = Probe::at(Units::Cells, shares.map(|share| CONTRAST_CELLS * share));

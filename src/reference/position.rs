@@ -36,6 +36,7 @@ impl Position {
             per_cells,
         );
         match units {
+            _ if axis.is_fixed => start,
             Units::Cells => start.plus_ratio(coordinate, cells, per_cells * axis.ruler_cells),
             Units::Texels => start
                 .plus_ratio(axis.origin as f64 + axis.phase + coordinate.trunc(), cells, per_texels)

@@ -85,6 +85,7 @@ const GRIDS: &str = "
     formula=warp(a,noise/9,0,x) a.dims=3 a.warp=0.5 tile=xy map=normal
     formula=warp(noise,0,t,z/5)+z*slope(a)/20+dz(a)/20 a.octaves=2 size=17x9x5 frames=3
     formula=c/4+dx(floor(9*a))/500 c.formula=a*x c.normalize=contrast c.shape=ridge a.octaves=3
+    formula=cut cut.erode=noise cut.octaves=3 octaves=2 tile=x
     r.formula=0.25 g.formula=y b.seed=3 formula=noise*2 bits=8
 ";
 

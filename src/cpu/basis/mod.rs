@@ -4,6 +4,7 @@ pub(crate) mod cellular;
 pub(crate) mod edge;
 pub(crate) mod perlin;
 pub(crate) mod simplex;
+pub(crate) mod stripes;
 
 use fearless_simd::Simd;
 
@@ -27,7 +28,7 @@ pub(super) fn scale(series: &Series) -> f32 {
     match series.basis {
         Basis::Perlin(_) | Basis::Value => perlin::scale(series.tables.meaning),
         Basis::Simplex => simplex::scale(series.dims),
-        Basis::White | Basis::Cellular(_) => 1.0,
+        Basis::White | Basis::Cellular(_) | Basis::Stripes => 1.0,
     }
 }
 

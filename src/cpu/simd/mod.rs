@@ -4,3 +4,4 @@ pub(crate) mod lanes;
 pub(crate) mod level;
 pub(crate) mod run;
 pub(crate) mod shuffle;
+pub(crate) mod waves;

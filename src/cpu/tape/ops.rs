@@ -9,6 +9,7 @@ use fearless_simd::{Level, Simd};
 use crate::cpu::simd::lanes::{Floats, Mask, splat};
 use crate::cpu::simd::level::vectorized;
 use crate::cpu::simd::run::{Run, row_of, vectors};
+use crate::cpu::simd::waves::{cos_of_turns, series, sin_of_turns};
 use crate::plan::Op;
 use crate::recipe::LARGEST;
 
@@ -82,8 +83,8 @@ fn apply_with<S: Simd>(
         Op::Hypot => each!(|a, b| hypot(a, b)),
         Op::Exp => each!(|a| exp(a)),
         Op::Log => each!(|a| log(a)),
-        Op::Sin => each!(|a| sin(a)),
-        Op::Cos => each!(|a| sin_of_turns(-turns(a).abs() + 0.25)),
+        Op::Sin => each!(|a| sin_of_turns(a * (1.0 / TAU))),
+        Op::Cos => each!(|a| cos_of_turns(a * (1.0 / TAU))),
         Op::Atan2 => each!(|y, x| atan2(y, x)),
         Op::Pow => {
             match constant.filter(|whole| whole.fract() == 0.0 && whole.abs() <= MOST_FACTORS) {
@@ -140,16 +141,6 @@ fn hypot<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
     (a.mul_add(a, b * b).sqrt() * is_small.select(down, is_moderate.select(one, up))).min(LIMIT)
 }
 
-/// The polynomial whose coefficients are the reciprocals of `divisors`, lowest first.
-#[inline(always)]
-fn series<S: Simd, const N: usize>(x: Floats<S>, divisors: [f32; N]) -> Floats<S> {
-    let mut sum = splat(x.token(), 1.0 / divisors[N - 1]);
-    for index in (0..N - 1).rev() {
-        sum = sum.mul_add(x, 1.0 / divisors[index]);
-    }
-    sum
-}
-
 #[inline(always)]
 fn exp<S: Simd>(exponent: Floats<S>) -> Floats<S> {
     /// The logarithm of the least normal f32, rounded up.
@@ -175,27 +166,6 @@ fn log<S: Simd>(number: Floats<S>) -> Floats<S> {
     let x = (factor - 1.0) / (factor + 1.0);
     let logarithm = twos.mul_add(LN_2, (x + x) * series(x * x, [1.0, 3.0, 5.0, 7.0, 9.0]));
     zero_where(number.simd_lt(f32::MIN_POSITIVE), logarithm)
-}
-
-/// An angle as a share of a turn, from -0.5 to 0.5.
-#[inline(always)]
-fn turns<S: Simd>(radians: Floats<S>) -> Floats<S> {
-    let turns = radians * (1.0 / TAU);
-    (turns - (turns + 0.5).floor()).max(-0.5)
-}
-
-#[inline(always)]
-fn sin<S: Simd>(radians: Floats<S>) -> Floats<S> {
-    let turns = turns(radians);
-    sin_of_turns(turns.min(-turns + 0.5).max(-turns - 0.5))
-}
-
-/// For up to a quarter of a turn.
-#[inline(always)]
-fn sin_of_turns<S: Simd>(turns: Floats<S>) -> Floats<S> {
-    let x = turns * TAU;
-    let divisors = [1.0, 6.0, 120.0, 5040.0, 362_880.0, 39_916_800.0, 6_227_020_800.0];
-    (x * series(-x * x, divisors)).max(-1.0).min(1.0)
 }
 
 /// Folds the plane into a sixteenth of a turn, and unfolds the angle there.

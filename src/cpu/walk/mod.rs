@@ -59,7 +59,9 @@ impl<'a> Walk<'a> {
             {
                 return false;
             }
-            Basis::Cellular(Cellular { feature: Feature::Edge, .. }) => return false,
+            Basis::Cellular(Cellular { feature: Feature::Edge, .. }) | Basis::Stripes => {
+                return false;
+            }
             Basis::Simplex => simplex::add(self, &mut sum.value),
             Basis::Cellular(kind) => {
                 let left_out = cellular::add(self, kind, &mut sum.value);

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::assembler::{Assembler, Jet, ONE, ZERO};
 use super::{Coordinate, Leaf, Op, Operand, Tape};
-use crate::recipe::{Graph, Node, NodeId, Normalizations, limits};
+use crate::recipe::{Graph, Node, NodeId, Normalizations, Wave, limits};
 
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -21,6 +21,8 @@ struct Place {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Origin {
     Node { id: NodeId, part: usize },
+    Extent { field: usize, axis: usize },
+    RulerCells { field: usize, axis: usize },
     RulerExtent { axis: usize },
 }
 
@@ -31,6 +33,8 @@ struct Lowering<'a> {
     /// Whether any derivative is read. Under a warp, one along x needs those along the other axes too.
     is_derived: bool,
     lowered: HashMap<(NodeId, Place), Jet>,
+    /// By field.
+    leaves: HashMap<(usize, Place), usize>,
     parameters: HashMap<Origin, Operand>,
     coordinates: HashMap<(usize, i32, Option<Operand>), Operand>,
 }
@@ -43,6 +47,7 @@ pub(super) fn lower(graph: &Graph, normalizations: &Normalizations) -> Tape {
         assembler: Assembler::default(),
         is_derived,
         lowered: HashMap::new(),
+        leaves: HashMap::new(),
         parameters: HashMap::new(),
         coordinates: HashMap::new(),
     };
@@ -68,7 +73,17 @@ impl Lowering<'_> {
         match *self.graph.node(id) {
             Node::Number(number) => self.parameter(Origin::Node { id, part: 0 }, number).into(),
             Node::Coordinate(axis) => self.coordinate(axis, place),
-            Node::Noise(field) => self.noise(id, field, place),
+            Node::Noise(field) => self.noise(field, place),
+            Node::Stripes { field, wave, .. } => {
+                let [x, y, _] = place.varying;
+                let mut place = Place { varying: [x, y, Some(inputs[0].value)], ..place };
+                (place.steps[2], place.constant[2]) = (0, None);
+                Operand::Noise {
+                    leaf: self.leaf(field, place),
+                    part: usize::from(wave == Wave::Sine),
+                }
+                .into()
+            }
             Node::Call(function, _) => self.assembler.call(function, &inputs),
             Node::Stretch(stretch) => self.stretch(id, stretch, inputs[0]),
             Node::Derivative { axis, .. } => inputs[0].derivative[axis].unwrap_or(ZERO).into(),
@@ -118,12 +133,15 @@ impl Lowering<'_> {
         Jet { value, derivative }
     }
 
-    fn noise(&mut self, id: NodeId, number: usize, place: Place) -> Jet {
+    fn leaf(&mut self, number: usize, place: Place) -> usize {
+        if let Some(&known) = self.leaves.get(&(number, place)) {
+            return known;
+        }
         let field = &self.graph.fields[number];
-        let axes = field.dims.min(3);
-        let last_moved = place.varying[..axes].iter().rposition(Option::is_some);
+        let last_moved = place.varying[..field.dims.min(3)].iter().rposition(Option::is_some);
         let in_cells = |axis: usize| {
-            let extent = self.parameter(Origin::Node { id, part: axis }, field.axes[axis].extent);
+            let extent =
+                self.parameter(Origin::Extent { field: number, axis }, field.axes[axis].extent);
             self.assembler.add_product(None, extent, place.varying[axis]).unwrap_or(ZERO)
         };
         let moved_axes = last_moved.map_or(0, |last| field.spatial_axes.max(last + 1));
@@ -135,15 +153,19 @@ impl Lowering<'_> {
             displacement,
             is_read: [false; 4],
         });
+        *self.leaves.entry((number, place)).or_insert(leaf)
+    }
 
+    fn noise(&mut self, number: usize, place: Place) -> Jet {
+        let (field, leaf) = (&self.graph.fields[number], self.leaf(number, place));
         let derivative = from_fn(|axis| {
-            let has_one = self.is_derived && axis < axes && !field.is_stepped();
+            let has_one = self.is_derived && axis < field.dims && !field.is_stepped();
             let per_own_cell = has_one.then_some(Operand::Noise { leaf, part: 1 + axis });
             if !self.graph.has_formulas {
                 return per_own_cell;
             }
             let cells = self.parameter(
-                Origin::Node { id, part: 3 + axis },
+                Origin::RulerCells { field: number, axis },
                 field.axes[axis].ruler_cells.recip(),
             );
             self.assembler.add_product(None, cells, per_own_cell)

@@ -83,15 +83,30 @@ impl<'a> Builder<'a> {
         let layers = self.layers;
         for layer in layers.in_order(expression.layers().map(|(layer, _)| layer))? {
             if self.layer_nodes[layer].is_none() {
-                self.layer_nodes[layer] = Some(match &layers.layers[layer] {
-                    Layer::Noise(field) => self.noise(field, Some(layers.names[layer])),
-                    Layer::Formula(inner) => self
-                        .expression(inner, &self.top.field)
-                        .map_err(|error| layers.table(layer).blame(error))?,
-                });
+                self.layer_nodes[layer] =
+                    Some(self.layer(layer).map_err(|error| layers.blame(layer, error))?);
             }
         }
-        self.expression(expression, &source.field).map_err(|error| table.blame(error))
+        let value =
+            self.expression(expression, &source.field).map_err(|error| table.blame(error))?;
+        Ok(self.finished(value, expression))
+    }
+
+    /// The layers that it reads have been added.
+    fn layer(&mut self, layer: usize) -> Result<NodeId> {
+        let (layers, own) = (self.layers, &self.top.field);
+        let (value, expression) = match &layers.layers[layer] {
+            Layer::Noise(field) => return Ok(self.noise(field, Some(layers.names[layer]))),
+            Layer::Formula(expression) => (self.expression(expression, own)?, expression),
+            Layer::Erosion(expression, erosion) => {
+                let ground = self.expression(expression, own)?;
+                let carved = self.eroded(ground, erosion, layers.names[layer]);
+                self.check_nesting(carved)
+                    .map_err(|(_, reason)| Error::invalid("erode", reason))?;
+                (carved, expression)
+            }
+        };
+        Ok(self.finished(value, expression))
     }
 
     fn own_noise(&mut self, field: &Field) -> NodeId {
@@ -104,13 +119,19 @@ impl<'a> Builder<'a> {
     }
 
     fn noise(&mut self, field: &Field, layer: Option<&str>) -> NodeId {
+        let field = self.field(Field { number: self.potential, ..field.clone() }, layer);
+        self.add(Node::Noise(field))
+    }
+
+    /// Adds a field, and returns its number.
+    pub(super) fn field(&mut self, field: Field, layer: Option<&str>) -> usize {
         self.graph.layer_names.push(layer.map(str::to_owned));
-        self.graph.fields.push(Field { number: self.potential, ..field.clone() });
-        self.add(Node::Noise(self.graph.fields.len() - 1))
+        self.graph.fields.push(field);
+        self.graph.fields.len() - 1
     }
 
     /// Runs the terms as a stack machine whose values are nodes.
-    pub(super) fn expression(&mut self, expression: &Expression, own: &Field) -> Result<NodeId> {
+    fn expression(&mut self, expression: &Expression, own: &Field) -> Result<NodeId> {
         let mut own_node: Option<NodeId> = None;
         // The results so far, and the term that gave each.
         let (mut nodes, mut terms) = (Vec::<NodeId>::new(), Vec::new());
@@ -141,8 +162,7 @@ impl<'a> Builder<'a> {
             nodes.push(node);
             terms.push(term);
         }
-        let result = nodes.pop().ok_or_else(|| Error::invalid("formula", "it is empty"))?;
-        Ok(self.finished(result, expression))
+        nodes.pop().ok_or_else(|| Error::invalid("formula", "it is empty"))
     }
 
     /// Stretches a formula's result, shapes it and inverts it, as happens to a noise's sum.
@@ -195,6 +215,10 @@ impl<'a> Builder<'a> {
             }
             Callee::Slope => self.slope(source),
         };
+        self.check_nesting(node)
+    }
+
+    fn check_nesting(&self, node: NodeId) -> Result<NodeId, Mistake> {
         if self.facts[node.0].warp_depth > limits::NESTING {
             let limit = limits::NESTING;
             return Err((

@@ -32,6 +32,7 @@ impl Facts {
                     || read.varies_in_space && jumps(graph, function, arguments),
                 ..read
             },
+            Node::Stripes { .. } => Self { varies_in_space: true, has_derivatives: true, ..read },
             Node::Derivative { .. } => Self { has_derivatives: true, ..read },
             Node::Warp { source, .. } => {
                 read.or(Self { warp_depth: earlier[source.0].warp_depth + 1, ..earlier[source.0] })

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::erosion::Erosion;
 use crate::error::{Error, Result, quoted, require};
 use crate::recipe::formula::is_in_name;
 use crate::recipe::parse::formula::{BUILT_IN, Meaning, Term, number_length, parse};
@@ -55,6 +56,8 @@ impl Source {
         window: &Window,
         names: &[&str],
     ) -> Result<Self> {
+        let reason = "only a layer can erode; write --formula cut --set cut.erode=noise";
+        require(settings.erode.is_none(), "erode", reason)?;
         let mut field = Field::resolve(settings, window)?;
         let expression =
             settings.formula.as_ref().map(|text| Expression::new(text, settings, names));
@@ -90,6 +93,8 @@ impl Source {
 pub(crate) enum Layer {
     Noise(Box<Field>),
     Formula(Expression),
+    /// The expression is the ground that is carved. What happens to a result happens afterwards.
+    Erosion(Expression, Box<Erosion>),
 }
 
 /// All layers of a recipe, used or not, in the order of their names.
@@ -118,11 +123,8 @@ impl<'a> Layers<'a> {
     ) -> Result<Self> {
         let names = Self::names(given)?;
         let layer = |(name, own): (&String, &Settings)| {
-            match &own.formula {
-                Some(formula) => formula_layer(formula, own, &names),
-                None => noise_layer(name, own, top, window),
-            }
-            .map_err(|error| Table::Layer(name.clone()).blame(error))
+            Layer::new(name, own, top, window, &names)
+                .map_err(|error| blame(name, own.formula.is_none(), error))
         };
         let layers = Self { layers: given.iter().map(layer).collect::<Result<_>>()?, names };
         layers.in_order(0..given.len()).map(|_| layers)
@@ -148,7 +150,7 @@ impl<'a> Layers<'a> {
         if is_done[layer] {
             return Ok(());
         }
-        if let Layer::Formula(expression) = &self.layers[layer] {
+        if let Layer::Formula(expression) | Layer::Erosion(expression, _) = &self.layers[layer] {
             path.push(layer);
             for (read, term) in expression.layers() {
                 if let Some(start) = path.iter().position(|&earlier| earlier == read) {
@@ -157,9 +159,7 @@ impl<'a> Layers<'a> {
                         "a layer cannot depend on itself, as in {}; take one of these steps out",
                         cycle.collect::<Vec<&str>>().join(" -> ")
                     );
-                    return Err(self
-                        .table(layer)
-                        .blame(expression.formula.mistake(&term.span, reason)));
+                    return Err(self.blame(layer, expression.formula.mistake(&term.span, reason)));
                 }
                 self.visit(read, path, is_done, order)?;
             }
@@ -170,9 +170,19 @@ impl<'a> Layers<'a> {
         Ok(())
     }
 
-    pub(super) fn table(&self, layer: usize) -> Table {
-        Table::Layer(self.names[layer].to_owned())
+    pub(super) fn blame(&self, layer: usize, error: Error) -> Error {
+        blame(self.names[layer], !matches!(self.layers[layer], Layer::Formula(_)), error)
     }
+}
+
+/// Names a layer in an error. In one that is no formula, a formula's mistake is one in what it erodes.
+fn blame(name: &str, is_no_formula: bool, error: Error) -> Error {
+    let mut error = Table::Layer(name.to_owned()).blame(error);
+    if let (Error::Invalid { setting: setting @ "formula", .. }, true) = (&mut error, is_no_formula)
+    {
+        *setting = "erode";
+    }
+    error
 }
 
 /// Checks the name of a layer, in lower case.
@@ -189,26 +199,46 @@ pub(crate) fn check_name(name: &str) -> Result<(), String> {
     Err(format!("{} cannot name a layer; {fault}", quoted(name)))
 }
 
-fn formula_layer(formula: &Formula, own: &Settings, names: &[&str]) -> Result<Layer> {
-    if let Some(key) = Key::all().iter().find(|key| key.is_of_noise() && (key.is_set)(own)) {
-        let reason = "a layer is a noise or a formula, and this one has both; \
-                      give each a layer of its own, or move the formula above the first [table]";
-        return Err(Error::invalid(key.name(), reason));
+impl Layer {
+    fn new(
+        name: &str,
+        own: &Settings,
+        top: &Settings,
+        window: &Window,
+        names: &[&str],
+    ) -> Result<Self> {
+        let refuse = |is_foreign: fn(&Key) -> bool, reason: &str| {
+            let found = Key::all().iter().find(|key| is_foreign(key) && (key.is_set)(own));
+            found.map_or(Ok(()), |key| Err(Error::invalid(key.name(), reason)))
+        };
+        let reason = "only a layer that erodes has one; multiply this layer in a formula";
+        require(own.strength.is_none() || own.erode.is_some(), "strength", reason)?;
+        let expression = |formula: &Formula| {
+            let reason = "a formula has no known bound; use contrast or minmax";
+            require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
+            Expression::new(formula, &checked(own.clone())?, names)
+        };
+        let seed = own.seed.unwrap_or_else(|| fnv1a(name)).wrapping_add(top.seed.unwrap_or(0));
+        let of_noise = || {
+            let (frames, duration) = (top.frames, top.duration);
+            checked(own.clone()).map(|own| Settings { seed: Some(seed), frames, duration, ..own })
+        };
+        Ok(match (&own.formula, &own.erode) {
+            (Some(formula), _) => {
+                let reason = "a layer is a noise or a formula, and this one has both; \
+                              give each a layer of its own, or move the formula above the first [table]";
+                refuse(Key::is_of_noise, reason)?;
+                Self::Formula(expression(formula)?)
+            }
+            (None, Some(ground)) => {
+                let reason =
+                    "a layer that erodes does not take this; give it to the layer that is eroded";
+                refuse(|key| key.is_of_noise() && !key.is_of_erosion, reason)?;
+                Self::Erosion(expression(ground)?, Box::new(Erosion::resolve(of_noise()?, window)?))
+            }
+            (None, None) => Self::Noise(Box::new(Field::resolve(&mut of_noise()?, window)?)),
+        })
     }
-    let reason = "a formula has no known bound; use contrast or minmax";
-    require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
-    Expression::new(formula, &checked(own.clone())?, names).map(Layer::Formula)
-}
-
-fn noise_layer(name: &str, own: &Settings, top: &Settings, window: &Window) -> Result<Layer> {
-    let seed = own.seed.unwrap_or_else(|| fnv1a(name)).wrapping_add(top.seed.unwrap_or(0));
-    let mut settings = Settings {
-        seed: Some(seed),
-        frames: top.frames,
-        duration: top.duration,
-        ..checked(own.clone())?
-    };
-    Ok(Layer::Noise(Box::new(Field::resolve(&mut settings, window)?)))
 }
 
 /// The 64-bit hash of Fowler, Noll and Vo. Stored recipes depend on it.

@@ -3,6 +3,7 @@
 //! A recipe without formulas is a graph too, of one noise for each channel.
 
 mod build;
+mod erosion;
 mod facts;
 pub(crate) mod layers;
 mod size;
@@ -13,7 +14,7 @@ use std::collections::BTreeSet;
 pub(super) use build::Builder;
 
 use crate::recipe::formula::function::Function;
-use crate::recipe::{Axis, Field, Normalize};
+use crate::recipe::{Axis, Basis, Field, Normalize};
 
 /// A node's place in [`Graph::nodes`]. It comes after all that it reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -26,6 +27,12 @@ pub(crate) enum Node {
     Coordinate(usize),
     /// The field with this number.
     Noise(usize),
+    /// A field of [stripes](Basis::Stripes) that run `turn` turns from x towards y. It has no derivatives.
+    Stripes {
+        field: usize,
+        turn: NodeId,
+        wave: Wave,
+    },
     Call(Function, Vec<NodeId>),
     /// The stretch with this number.
     Stretch(usize),
@@ -40,6 +47,13 @@ pub(crate) enum Node {
         by: [Option<NodeId>; 3],
         steps: [i32; 3],
     },
+}
+
+/// The height of stripes, and how steeply it falls across them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wave {
+    Cosine,
+    Sine,
 }
 
 /// A formula's result, normalised by what is measured of it.
@@ -102,7 +116,7 @@ impl Graph {
             Node::Number(_) | Node::Coordinate(_) | Node::Noise(_) => Vec::new(),
             Node::Call(_, arguments) => arguments.clone(),
             Node::Stretch(stretch) => vec![self.stretches[*stretch].source],
-            Node::Derivative { source, .. } => vec![*source],
+            Node::Derivative { source, .. } | Node::Stripes { turn: source, .. } => vec![*source],
             Node::Warp { by, .. } => by.iter().flatten().copied().collect(),
         }
     }
@@ -126,7 +140,7 @@ impl Graph {
         while let Some(id) = open.pop_last() {
             open.extend(self.inputs(id));
             match *self.node(id) {
-                Node::Noise(field) => fields.push(field),
+                Node::Noise(field) | Node::Stripes { field, .. } => fields.push(field),
                 Node::Coordinate(axis) => coordinates[axis] = true,
                 Node::Warp { source, .. } => open.extend([source]),
                 Node::Number(_) | Node::Call(..) | Node::Stretch(_) | Node::Derivative { .. } => {}
@@ -150,8 +164,9 @@ impl Graph {
         self.nodes.contains(&Node::Coordinate(axis))
     }
 
-    /// The most dimensions that any noise has.
+    /// The most dimensions that any noise has. The third of stripes is no axis of space.
     pub(crate) fn dims(&self) -> usize {
-        self.fields.iter().map(|field| field.dims).max().unwrap_or(0)
+        let dims = |field: &Field| if field.basis == Basis::Stripes { 2 } else { field.dims };
+        self.fields.iter().map(dims).max().unwrap_or(0)
     }
 }

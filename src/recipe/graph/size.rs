@@ -1,6 +1,6 @@
 //! Refuses a graph that would be too large once each warp has its own copy of its source.
 
-use super::{Graph, Node};
+use super::{Graph, Node, Wave};
 use crate::error::{Error, Result};
 use crate::recipe::limits;
 
@@ -15,7 +15,9 @@ impl Graph {
                 if let Node::Warp { source, .. } = *self.node(id) {
                     operands += 1;
                     open.push(vec![source]);
-                } else if let Node::Noise(field) = *self.node(id) {
+                } else if let Node::Noise(field) | Node::Stripes { field, wave: Wave::Cosine, .. } =
+                    *self.node(id)
+                {
                     noises += 1;
                     octaves += self.fields[field].all_octaves();
                 }
@@ -27,8 +29,8 @@ impl Graph {
             ] {
                 if count > limit {
                     let reason = format!(
-                        "it comes to more than the limit of {limit} {what}, because each warp and \
-                         each texel difference evaluates all that is in it again; use fewer"
+                        "it comes to more than the limit of {limit} {what}, because each warp, erosion and \
+                         texel difference evaluates all that is in it again; use fewer"
                     );
                     return Err(Error::invalid("formula", reason));
                 }

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::constants::STRIPE_RADIUS;
 use crate::error::{Result, require};
 use crate::recipe::{Distance, Fade, Feature, Gradients, Settings, named};
 
@@ -31,6 +32,10 @@ pub(crate) enum Basis {
     White,
     Simplex,
     Cellular(Cellular),
+    /// Parallel waves of one cell's length through each of [`Cellular::OF_STRIPES`]' points in the
+    /// plane, blended. The fraction along z is the way that they run, in turns. The value is their
+    /// cosine, and their sine takes the place of the derivative along x.
+    Stripes,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -129,7 +134,10 @@ impl Basis {
                     format!("diagonals are 2D, and this noise is {dims}D; use edges or unit");
                 require(dims == 2, "gradients", reason)
             }
-            Self::Perlin(Gradients::Edges | Gradients::Unit) | Self::Value | Self::White => Ok(()),
+            Self::Perlin(Gradients::Edges | Gradients::Unit)
+            | Self::Value
+            | Self::White
+            | Self::Stripes => Ok(()),
         }
     }
 
@@ -164,6 +172,11 @@ impl Basis {
                 ..blended
             },
             Self::Value => Traits { roughness: [2.0, 2.0], ..blended },
+            Self::Stripes => Traits {
+                cost: 6,
+                numbers: [Cellular::OF_STRIPES.jitter, STRIPE_RADIUS.powi(-2), 0.0, 0.0],
+                ..smooth
+            },
             Self::White => Traits { is_patchy: true, ..smooth },
             Self::Simplex => Traits {
                 contents: if dims == 2 { Contents::Spoke } else { Contents::Edge },
@@ -200,6 +213,9 @@ fn bound_with_edges(dims: usize, fade: Fade) -> f64 {
 }
 
 impl Cellular {
+    pub(crate) const OF_STRIPES: Self =
+        Self { feature: Feature::F1, distance: Distance::Euclidean, jitter: 0.6 };
+
     /// A distance `d` becomes the value `d * gain - 1`, which seldom exceeds 1.
     pub(crate) fn gain(self) -> f64 {
         let feature_reach = match self.feature {

@@ -38,6 +38,10 @@ pub(crate) const SUBLATTICE_STRIDE: u32 = 31;
 /// signed fraction of 2^32, spreads feature points evenly over a cell.
 pub(crate) const JITTER_MULTIPLIERS: [u32; 3] = [0xd1b5_4a33, 0xabc9_8389, 0x8cb9_2ba7];
 
+/// The cells that a point's stripes reach. With their jitter, no point beyond the nine nearest cells
+/// reaches a texel, and at least one does.
+pub(crate) const STRIPE_RADIUS: f64 = 1.2;
+
 /// The gradient that `hash` picks from the edges of a cube in 2 to 4 dimensions.
 pub(crate) fn edge(dims: usize, hash: u8) -> [i8; 4] {
     let mut gradient: [i8; 4] = [0; 4];

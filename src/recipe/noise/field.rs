@@ -33,12 +33,31 @@ pub(crate) struct Axis {
     pub(crate) tiled: bool,
     /// One cell, in the cells that derivatives and points count. Only a formula makes it other than 1.
     pub(crate) ruler_cells: f64,
+    /// Whether all texels and points lie at the offset, so that only a displacement moves along it.
+    pub(crate) is_fixed: bool,
 }
 
 impl Axis {
+    /// One unit of displacement is `span` texels, and `extent` cells.
+    pub(crate) fn fixed(offset: f64, span: u32, extent: f64) -> Self {
+        let scale = f64::from(span) / extent;
+        Self {
+            offset,
+            origin: 0,
+            phase: 0.0,
+            scale,
+            span,
+            extent,
+            tiled: false,
+            ruler_cells: 1.0,
+            is_fixed: true,
+        }
+    }
+
     /// The coordinate that a formula reads at `point`, before any warp: 0 to 1 across the window.
     pub(crate) fn coordinate(&self, units: Units, point: f64, shift_texels: f64) -> f64 {
         let texels = match units {
+            _ if self.is_fixed => 0.0,
             Units::Texels => self.origin as f64 + point + self.phase,
             Units::Cells => point * self.scale,
         };
@@ -237,6 +256,7 @@ fn axes(settings: &mut Settings, window: &Window) -> Result<[Axis; 4]> {
             extent,
             tiled: window.tile.has(axis),
             ruler_cells: 1.0,
+            is_fixed: false,
         }
     }))
 }

@@ -88,6 +88,7 @@ impl Field {
         let period = along
             .tiled
             .then(|| stride * (along.extent * frequency / stride + 0.5).floor().max(1.0));
+        let shift_index = if basis == Basis::Stripes && axis == 2 { 0 } else { shift_index };
         let shift = 256.0 * (f64::from(shift_index) * SHIFT_STEPS[axis]).fract();
         OctaveAxis {
             frequency: period.map_or(frequency, |period| period / along.extent),

@@ -13,7 +13,6 @@ use super::text::{decode, line_of};
 use crate::error::{Error, Result};
 use crate::recipe::graph::layers::check_name;
 use crate::recipe::settings::builder::overlay_layer;
-use crate::recipe::settings::key::Scope;
 use crate::recipe::{Channel, Formula, Key, Preset, Recipe, RecipeBuilder, Settings, limits};
 
 /// The format version that is written, and the newest that is read.
@@ -175,8 +174,7 @@ impl Reader<'_> {
         }
         // A setting that has slipped below `[layer]` would pass for a layer that nothing uses.
         let parts = builder.layers.values().chain(builder.channels.iter().flatten());
-        let formulas =
-            Vec::from_iter(parts.chain([&builder.own]).filter_map(|part| part.formula.as_ref()));
+        let formulas = Vec::from_iter(parts.chain([&builder.own]).flat_map(Settings::formulas));
         for (name, line) in &self.short_layers {
             if Key::find(name).is_ok() && !formulas.iter().any(|formula| formula.mentions(name)) {
                 return Err(Error::at_line(
@@ -271,7 +269,7 @@ impl Reader<'_> {
     fn setting(&mut self, entry: &Entry<'_>, settings: &mut Settings, table: &Table) -> Result<()> {
         let key = Key::find(entry.0.get_ref()).map_err(|reason| self.fault(entry, reason))?;
         self.note(entry, table, Some(key.name()));
-        if *table != Table::Top && key.scope == Scope::Recipe {
+        if key.is_shared_by(table) {
             return Err(self.fault(entry, format!("{}: {}", key.name(), table.shared_setting())));
         }
         if let Some(path) = entry.1.get_ref().as_str().filter(|_| key.names_file) {

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::given::Given;
-use super::key::Scope;
 use super::overrides::Override;
 use crate::error::{Error, Result, require};
 use crate::recipe::parse::places::{Places, Table};
@@ -109,7 +108,7 @@ impl RecipeBuilder {
         let mut given = Given { top, channels, layers };
         given.apply(overrides, &mut places)?;
         for (table, settings) in given.parts() {
-            let is_shared = |key: &&Key| key.scope == Scope::Recipe && (key.is_set)(settings);
+            let is_shared = |key: &&Key| key.is_shared_by(&table) && (key.is_set)(settings);
             if let Some(key) = Key::all().iter().find(is_shared) {
                 return Err(table.blame(Error::invalid(key.name(), table.shared_setting())));
             }
@@ -144,10 +143,13 @@ pub(crate) fn overlay(mut below: Settings, above: Settings) -> Settings {
     drop_idle(above.clone().or(below.clone()), &below, &above)
 }
 
-/// The same for a layer, where a formula takes the place of a noise.
+/// The same for a layer, where a formula or an erosion takes the place of another kind.
 pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
-    if above.formula.is_some() && below.formula.is_none() {
-        Key::all().iter().filter(|key| key.is_of_noise()).for_each(|key| (key.clear)(&mut below));
+    let becomes_erosion = above.erode.is_some() && below.erode.is_none();
+    if becomes_erosion || above.formula.is_some() && below.formula.is_none() {
+        let keys = Key::all().iter().filter(|key| key.is_of_noise() || key.is_of_erosion);
+        keys.for_each(|key| (key.clear)(&mut below));
+        below.formula = None;
         below.normalize = below.normalize.filter(|normalize| normalize.is_measured());
     }
     overlay(below, above)

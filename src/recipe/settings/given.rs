@@ -25,6 +25,13 @@ pub(crate) struct Given {
     pub(crate) layers: BTreeMap<String, Settings>,
 }
 
+impl Settings {
+    /// All that can name layers.
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.formula.iter().chain(&self.erode)
+    }
+}
+
 impl Given {
     /// Checks the settings and fills in the defaults.
     pub(crate) fn resolve(self) -> Result<Recipe> {
@@ -98,7 +105,7 @@ impl Given {
 
     pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
         let all = self.parts().map(|(_, settings)| settings).chain([&self.top]);
-        all.filter_map(|settings| settings.formula.as_ref())
+        all.flat_map(Settings::formulas)
     }
 
     /// An engine's terrain has a texel at each vertex, and all its maps must lie on the same ones.

@@ -4,6 +4,7 @@ use super::list::KEYS;
 use super::rules::Need;
 use crate::recipe::Settings;
 use crate::recipe::parse::hints::nearest;
+use crate::recipe::parse::places::Table;
 use crate::recipe::parse::synonyms;
 
 /// The description of one setting, for a program that offers them all.
@@ -20,6 +21,8 @@ pub struct Key {
     pub(crate) varies: bool,
     /// The word that takes back what was inherited.
     pub(crate) undo: Option<&'static str>,
+    /// Whether a layer that erodes takes it.
+    pub(crate) is_of_erosion: bool,
     pub(super) may_begin_with_minus: bool,
     /// Whether its value is the name of a file, whose bytes `parse_file` takes.
     pub(crate) names_file: bool,
@@ -45,6 +48,16 @@ pub(crate) enum Scope {
 impl Key {
     pub(crate) fn is_of_noise(&self) -> bool {
         self.scope == Scope::Noise
+    }
+
+    /// Whether a channel or a layer has to take it from the whole recipe.
+    pub(crate) fn is_shared_by(&self, table: &Table) -> bool {
+        self.scope == Scope::Recipe
+            && match table {
+                Table::Top => false,
+                Table::Channel(_) => true,
+                Table::Layer(_) => !self.is_of_erosion,
+            }
     }
 
     /// Every setting, grouped.

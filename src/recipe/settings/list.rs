@@ -29,7 +29,7 @@ macro_rules! settings {
     ($($group:literal, $scope:ident {$(
         $(#[doc = $help:literal])+
         $field:ident($name:literal $placeholder:literal): $type:ty $(as $into:ident)?
-            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)?;
+            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)? $(, in $erosion:ident)?;
     )+})+) => {
         /// What was given for each setting.
         #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,6 +65,7 @@ macro_rules! settings {
             need: optional!($($need)?),
             varies: !stringify!($($varies)?).is_empty(),
             undo: optional!($($undo)?),
+            is_of_erosion: !stringify!($($erosion)?).is_empty(),
             may_begin_with_minus: <$type>::MAY_BEGIN_WITH_MINUS,
             names_file: <$type>::FILE_PARSER.is_some(),
             parse_file: |settings, bytes| {
@@ -102,24 +103,28 @@ settings! {
         /// 'noise - length(x - 0.5, y - 0.5)'
         formula("formula" "FORMULA"): Formula as into;
     }
+    "Layers and formulas", Noise {
+        /// In a layer: carve gullies into this other layer, as in --formula cut --set cut.erode=noise
+        erode("erode" "LAYER"): Formula as into, in erosion;
+    }
     "Noise", Noise {
         /// The kind of noise: smooth (perlin, the default; simplex), blocky (value), static (white)
         /// or made of cells (cellular)
         noise("noise" "KIND"): Noise;
         /// Another number gives another picture of the same character. 0, the default, is Perlin's
         /// own table
-        seed("seed" "N"): u64;
+        seed("seed" "N"): u64, in erosion;
         /// Size of the features, as lattice cells across the image (default 4). One number counts
         /// along x and keeps cells square; or give one per axis
-        cells("cells" "N"): PerAxis<f64> as into, check each_between(1e-6, 1e9), default varies;
+        cells("cells" "N"): PerAxis<f64> as into, check each_between(1e-6, 1e9), default varies, in erosion;
         /// Size of the features, as texels per cell. Use it for chunks of differing sizes
-        scale("scale" "TEXELS"): PerAxis<f64> as into, check each_between(1e-6, 1e15), default varies;
+        scale("scale" "TEXELS"): PerAxis<f64> as into, check each_between(1e-6, 1e15), default varies, in erosion;
         /// Size of the features, as cells per texel
-        frequency("frequency" "F"): PerAxis<f64> as into, check each_between(1e-15, 1e6);
+        frequency("frequency" "F"): PerAxis<f64> as into, check each_between(1e-15, 1e6), in erosion;
         /// Dimensions of the noise, 1 to 4. With more than the output has, the output is a slice
         dims("dims" "N"): u32, check between(1, 4);
         /// Move through the noise, in cells. On an axis beyond the output's, it picks the slice
-        offset("offset" "X,Y,Z,W"): PerAxis<f64> as into, check each_between(-limits::OFFSET, limits::OFFSET);
+        offset("offset" "X,Y,Z,W"): PerAxis<f64> as into, check each_between(-limits::OFFSET, limits::OFFSET), in erosion;
         /// The curve between lattice points. Lower orders leave creases (default quintic)
         fade("fade" "CURVE"): Fade, needs rules::BLENDED;
         /// The gradient set of Perlin noise. unit hides the lattice best (default edges)
@@ -132,17 +137,17 @@ settings! {
         /// From a regular grid of cells (0) to fully irregular ones (1, the default)
         jitter("jitter" "AMOUNT"): f64, check between(0.0, 1.0), needs rules::CELLULAR;
         /// Cells after which the noise repeats: a power of two from 256 (the default) to 65536
-        table_size("table-size" "N"): u32, check rules::table_size, default varies;
+        table_size("table-size" "N"): u32, check rules::table_size, default varies, in erosion;
         /// Your own permutation table, as pasted from code. A seed other than 0 shuffles it
         permutation("permutation" "FILE"): Permutation;
     }
     "Octaves", Noise {
         /// Copies of the noise with ever finer detail (default 6)
-        octaves("octaves" "N"): u32, check between(1, limits::OCTAVES), default varies;
+        octaves("octaves" "N"): u32, check between(1, limits::OCTAVES), default varies, in erosion;
         /// How much finer each octave is than the one before (default 2)
-        lacunarity("lacunarity" "FACTOR"): f64, check between(0.01, 100.0);
+        lacunarity("lacunarity" "FACTOR"): f64, check between(0.01, 100.0), in erosion;
         /// How much weight each octave keeps. More is rougher (default 0.5)
-        gain("gain" "FACTOR"): f64, check between(-4.0, 4.0);
+        gain("gain" "FACTOR"): f64, check between(-4.0, 4.0), in erosion;
         /// Plain (fbm, the default), puffs (billow), crests (ridged), contours (pingpong), or smooth
         /// valleys between rough peaks (hybrid)
         fractal("fractal" "KIND"): Fractal;
@@ -172,8 +177,9 @@ settings! {
         /// What a texel holds: the value (the default), its gradient, a surface normal, a flow (curl),
         /// or the relief in light from the upper left (shade)
         map("map" "WHAT"): Map;
-        /// Multiplies the derivatives: more gives steeper normals (default 1)
-        strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED;
+        /// Multiplies the derivatives: more gives steeper normals (default 1). In a layer that
+        /// erodes, more gives deeper gullies
+        strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED, in erosion;
         /// In place of --strength: a value of 1 is this many image widths high
         relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::DERIVED;
         /// Exact derivatives (analytic, the default where there are any), or differences between

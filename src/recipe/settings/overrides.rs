@@ -74,7 +74,7 @@ impl RecipeBuilder {
 impl Given {
     /// Applies overrides in order. What they change no longer has a place in a file.
     pub(super) fn apply(&mut self, overrides: Vec<Override>, places: &mut Places) -> Result<()> {
-        let coming = overrides.iter().filter_map(|change| change.settings.formula.as_ref());
+        let coming = overrides.iter().flat_map(|change| change.settings.formulas());
         let formulas: Vec<Formula> = self.formulas().chain(coming).cloned().collect();
         let known: Vec<String> = self.layers.keys().cloned().collect();
         let is_layer = |name: &str| {

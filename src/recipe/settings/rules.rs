@@ -30,7 +30,7 @@ pub(crate) const COLOURABLE: Need = Need {
     unless: "without --map value or shade",
 };
 pub(crate) const DERIVED: Need = Need {
-    met: |given| given.map.unwrap_or_default() != Map::Value,
+    met: |given| given.map.unwrap_or_default() != Map::Value || given.erode.is_some(),
     unless: "without --map gradient, normal, curl or shade",
 };
 pub(crate) const NORMAL: Need =

@@ -3,6 +3,7 @@
 mod cellular;
 pub(super) mod perlin;
 mod simplex;
+mod stripes;
 
 use super::lattice::{Lattice, hash_value};
 use crate::recipe::Dual;
@@ -21,6 +22,7 @@ pub(super) fn noise<const D: usize>(
         Basis::Perlin(gradients) => perlin::perlin(lattice, point, fade, gradients, vectors),
         Basis::Value => perlin::value(lattice, point, fade),
         Basis::White => Dual::flat(hash_value(lattice.hash([0; D]))),
+        Basis::Stripes => stripes::stripes(lattice, point),
         Basis::Simplex => simplex::simplex(lattice, point),
         Basis::Cellular(kind) => cellular::cellular(lattice, point, kind),
     }

@@ -1,0 +1,45 @@
+//! The stripes that erosion carves with. See [`Basis::Stripes`](crate::recipe::Basis::Stripes).
+
+use fearless_simd::Simd;
+
+use super::Kernel;
+use super::cellular::{Surroundings, from_feature_point};
+use crate::cpu::lattice::Lattice;
+use crate::cpu::series::Series;
+use crate::cpu::simd::lanes::splat;
+use crate::cpu::simd::run::Dual;
+use crate::cpu::simd::waves::{cos_of_turns, sin_of_turns};
+use crate::cpu::site::Position;
+use crate::recipe::Cellular;
+use crate::recipe::noise::constants::STRIPE_RADIUS;
+
+const FALL_OFF: f32 = (-1.0 / (STRIPE_RADIUS * STRIPE_RADIUS)) as f32;
+
+pub(crate) struct Stripes;
+
+impl Kernel for Stripes {
+    #[inline(always)]
+    fn evaluate<S: Simd, const D: usize>(
+        lattice: &Lattice<'_, S>,
+        _: &Series,
+        position: Position<S, D>,
+    ) -> Dual<S> {
+        let (turn, zero) = (position.fraction[D - 1], splat(lattice.simd, 0.0));
+        let (right, down) = (cos_of_turns(turn), sin_of_turns(turn));
+        let (mut cosine, mut sine, mut weights) = (zero, zero, zero);
+        Surroundings::new(lattice, position).visit_neighbours(
+            0,
+            #[inline(always)]
+            |hash, offset| {
+                let x = from_feature_point(Cellular::OF_STRIPES, hash, 0, offset[0]);
+                let y = from_feature_point(Cellular::OF_STRIPES, hash, 1, offset[1]);
+                let bump = x.mul_add(x, y * y).mul_add(FALL_OFF, 1.0).max(0.0);
+                let (weight, phase) = (bump * bump * bump, y.mul_sub(right, x * down));
+                cosine = weight.mul_add(cos_of_turns(phase), cosine);
+                sine = weight.mul_add(sin_of_turns(phase), sine);
+                weights += weight;
+            },
+        );
+        Dual { value: cosine / weights, derivative: [sine / weights, zero, zero] }
+    }
+}

@@ -1,0 +1,42 @@
+//! Sine and cosine, by Taylor's series on a quarter of a turn, where it is as exact as an f32.
+
+use std::f32::consts::TAU;
+
+use fearless_simd::Simd;
+
+use super::lanes::{Floats, splat};
+
+/// The polynomial whose coefficients are the reciprocals of `divisors`, lowest first.
+#[inline(always)]
+pub(crate) fn series<S: Simd, const N: usize>(x: Floats<S>, divisors: [f32; N]) -> Floats<S> {
+    let mut sum = splat(x.token(), 1.0 / divisors[N - 1]);
+    for index in (0..N - 1).rev() {
+        sum = sum.mul_add(x, 1.0 / divisors[index]);
+    }
+    sum
+}
+
+#[inline(always)]
+pub(crate) fn sin_of_turns<S: Simd>(turns: Floats<S>) -> Floats<S> {
+    let turns = reduced(turns);
+    sin_of_few_turns(turns.min(-turns + 0.5).max(-turns - 0.5))
+}
+
+#[inline(always)]
+pub(crate) fn cos_of_turns<S: Simd>(turns: Floats<S>) -> Floats<S> {
+    sin_of_few_turns(-reduced(turns).abs() + 0.25)
+}
+
+/// The same angle, from -0.5 to 0.5 turns.
+#[inline(always)]
+fn reduced<S: Simd>(turns: Floats<S>) -> Floats<S> {
+    (turns - (turns + 0.5).floor()).max(-0.5)
+}
+
+/// For up to a quarter of a turn.
+#[inline(always)]
+fn sin_of_few_turns<S: Simd>(turns: Floats<S>) -> Floats<S> {
+    let x = turns * TAU;
+    let divisors = [1.0, 6.0, 120.0, 5040.0, 362_880.0, 39_916_800.0, 6_227_020_800.0];
+    (x * series(-x * x, divisors)).max(-1.0).min(1.0)
+}

@@ -1,0 +1,28 @@
+//! The stripes that erosion carves with. See [`Basis::Stripes`](crate::recipe::Basis::Stripes).
+
+use std::array::from_fn;
+use std::f64::consts::TAU;
+
+use super::cellular::feature_points;
+use crate::recipe::noise::constants::STRIPE_RADIUS;
+use crate::recipe::{Cellular, Dual};
+use crate::reference::lattice::Lattice;
+
+pub(super) fn stripes<const D: usize>(lattice: &Lattice<'_, D>, point: [f64; D]) -> Dual<D> {
+    let (down, right) = (TAU * point[D - 1]).sin_cos();
+    let (mut cosine, mut sine, mut weights) = (0.0, 0.0, 0.0);
+    for found in
+        feature_points(lattice, point, Cellular::OF_STRIPES, from_fn(|axis| i64::from(axis < 2)))
+    {
+        let [x, y] = from_fn(|axis| found.offset[axis]);
+        let weight = (1.0 - (x * x + y * y) / STRIPE_RADIUS.powi(2)).max(0.0).powi(3);
+        let phase = TAU * (y * right - x * down);
+        cosine += weight * phase.cos();
+        sine += weight * phase.sin();
+        weights += weight;
+    }
+    Dual {
+        value: cosine / weights,
+        derivative: from_fn(|axis| if axis == 0 { sine / weights } else { 0.0 }),
+    }
+}

@@ -56,10 +56,10 @@ pub use export::{Language, ShaderExport};
 pub use gpu::{Backend, Tuning};
 pub use output::{BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Saved};
 pub use recipe::{
-    Axes, Bits, Channel, ChannelName, Compression, Crop, Distance, Fade, Feature, Formula, Fractal,
-    Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset, Ramp,
-    Range, Recipe, RecipeBuilder, Rows, Sampling, Shape, Size, Slopes, Target, Units, Warning,
-    limits,
+    Axes, Bits, Channel, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Formula,
+    Fractal, Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset,
+    Projection, Ramp, Range, Recipe, RecipeBuilder, Rows, Sampling, Shape, Size, Slopes, Target,
+    Units, Warning, limits,
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};

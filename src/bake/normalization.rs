@@ -36,7 +36,7 @@ impl Baker {
         };
         for (field, normalization) in graph.fields.iter().zip(&mut known.fields) {
             if field.normalize == Normalize::MinMax {
-                let sum = bare(Graph::of_field(field.unshaped()));
+                let sum = bare(Graph::of_field(field.unshaped(), graph.sphere));
                 *normalization =
                     self.minmax(&sum, &Normalizations::unmeasured(&sum.graph), meter)?;
             } else if field.normalize == Normalize::Contrast {

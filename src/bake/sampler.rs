@@ -33,8 +33,8 @@ struct Shared {
     plan: Plan,
     prepared: Prepared,
     region: Region,
-    /// The recipe's axes and channels.
-    axes: usize,
+    /// The furthest that a point may lie along each axis.
+    limits: [f64; 4],
     channels: usize,
     workers: ThreadLocal<RefCell<Worker>>,
 }
@@ -72,7 +72,9 @@ impl Sampler {
             prepared: Prepared::new(token, &plan, Demand::Endless),
             plan,
             region: Region::of(recipe),
-            axes: recipe.axes(),
+            limits: std::array::from_fn(|axis| {
+                if recipe.has_axis(Units::Texels, axis) { limits::ORIGIN as f64 } else { 0.0 }
+            }),
             channels: recipe.channels(),
             workers: ThreadLocal::new(),
         })))
@@ -109,6 +111,7 @@ impl Sampler {
             );
             return Err(Error::invalid("origin", reason));
         }
+        window.check_origin_on_sphere(origin)?;
         let shift = std::array::from_fn(|axis| origin[axis] - window.origin[axis]);
         self.with_worker(|worker| {
             _ = worker.region(plan, prepared, region, shift, bytemuck::cast_slice_mut(values))
@@ -167,8 +170,7 @@ impl Sampler {
 
     #[inline(always)]
     fn takes<const N: usize>(&self, point: &[f64; N]) -> bool {
-        let limit = |axis: usize| if axis < self.0.axes { limits::ORIGIN as f64 } else { 0.0 };
-        (0..N).fold(true, |all, axis| all & (point[axis].abs() <= limit(axis)))
+        (0..N).fold(true, |all, axis| all & (point[axis].abs() <= self.0.limits[axis]))
     }
 
     #[inline(always)]

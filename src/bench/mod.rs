@@ -15,7 +15,7 @@ use crate::bake::{Baker, DeviceInfo, Meter, zeroed};
 use crate::error::{Result, require};
 use crate::gpu::{GpuJob, Timing};
 use crate::plan::{Input, Layout, Region, filling};
-use crate::recipe::{Bits, Crop, Recipe, Size, Time, named};
+use crate::recipe::{Bits, Crop, Face, Recipe, Size, Time, named};
 use crate::verify::{Comparison, Verifier};
 
 /// About this many texels of a timed result are compared with the reference.
@@ -137,6 +137,7 @@ impl Benchmark {
         let (mut corner, window) = (self.recipe.clone(), &self.recipe.window);
         let size = if window.size.depth().is_some() { Size::from([1; 3]) } else { 1.into() };
         corner.window.crop = Some(Crop { corner: [0; 3], size });
+        corner.window.face = window.projection.map(|_| Face::PositiveX);
         corner.window.time = window.time.map(|time| Time { only: Some(0), ..time });
         // What is measured first is remembered, and is no part of compiling.
         baker.normalizations(&corner, &mut Meter::silent())?;

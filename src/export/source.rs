@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::piece::{self, Storage, vector};
 use crate::gpu::code::{self, define, name};
 use crate::gpu::{Composed, Shader};
-use crate::plan::{Coordinate, Leaf, Op, Operand, Plan, Step};
+use crate::plan::{Coordinate, Leaf, Op, Operand, Plan, Reading, Step};
 use crate::recipe::Units;
 
 /// The module, whose function `function` takes a position and returns the channels.
@@ -84,13 +84,25 @@ fn texels_per_unit(plan: &Plan, axis: usize) -> f64 {
 
 fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
     let axis = coordinate.axis;
-    let rate = texels_per_unit(plan, axis) / f64::from(plan.recipe.graph.ruler[axis].span);
+    let rate = match coordinate.reading {
+        Reading::Formula { .. } => {
+            texels_per_unit(plan, axis) / f64::from(plan.recipe.graph.ruler[axis].span)
+        }
+        Reading::Line { rate, .. } => rate,
+    };
     format!("point[{axis}] * {:?}f + {:?}f", rate as f32, plan.coordinate(coordinate, 0.0))
 }
 
 /// The statements that evaluate a leaf and name its parts.
 fn noise(plan: &Plan, leaf: usize, prefix: &str) -> String {
     let Leaf { field, shift, displacement, is_read } = &plan.tape.leaves[leaf];
+    // On a sphere the point is no place in the noise, so a shift has to join the displacement.
+    let axes = &plan.fields[*field].field.axes;
+    let cells = [0, 1, 2].map(|axis| {
+        if axes[axis].is_fixed { (shift[axis] / axes[axis].scale) as f32 } else { 0.0 }
+    });
+    let further =
+        if cells == [0.0; 3] { String::new() } else { format!(" + {}", vector("f32", &cells)) };
     let shift = [0, 1, 2].map(|axis| (shift[axis] / texels_per_unit(plan, axis)) as f32);
     let point = if shift == [0.0; 3] {
         "point".into()
@@ -101,8 +113,10 @@ fn noise(plan: &Plan, leaf: usize, prefix: &str) -> String {
     let parts = (0..4)
         .filter(|&part| is_read[part])
         .map(|part| define(Operand::Noise { leaf, part }, &format!("leaf{leaf}[{part}]")));
-    format!("let leaf{leaf} = {prefix}n{field}_noise({point}, vec3f({}));\n", moved.join(", "))
-        + &parts.collect::<String>()
+    format!(
+        "let leaf{leaf} = {prefix}n{field}_noise({point}, vec3f({}){further});\n",
+        moved.join(", ")
+    ) + &parts.collect::<String>()
 }
 
 /// A compute shader that calls the function on a buffer of positions, four floats each.
@@ -128,7 +142,11 @@ pub(super) fn anchor(plan: &Plan, name: &str) -> String {
 
 fn dims(plan: &Plan) -> usize {
     let graph = &plan.recipe.graph;
-    if graph.has_formulas { plan.recipe.axes() } else { graph.dims() }
+    if graph.has_formulas || graph.sphere.is_some() {
+        plan.recipe.axes(plan.input.units())
+    } else {
+        graph.dims()
+    }
 }
 
 fn float_type(components: usize) -> String {

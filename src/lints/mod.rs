@@ -69,7 +69,7 @@ impl Recipe {
 
     /// A lattice with one or two slices in time has nothing else to show.
     fn hardly_moves(&self, field: &Field) -> Option<Warning> {
-        let (frames, time) = (self.window.time?.frames, self.size().axes());
+        let (frames, time) = (self.window.time?.frames, self.window.time_axis());
         // A noise with no axis for time is meant to be still, and a formula's `t` may move any.
         if field.dims <= time || field.basis == Basis::Stripes || self.graph.reads_coordinate(time)
         {
@@ -90,7 +90,8 @@ fn is_flat(field: &Field) -> Option<Warning> {
         let first = axis.offset * along.frequency + axis.phase * step + along.shift_fraction;
         step.fract() == 0.0 && first.fract() == 0.0
     };
-    let zero_on_lattice = matches!(field.basis, Basis::Perlin(_)) && field.warp.is_none();
+    let zero_on_lattice =
+        matches!(field.basis, Basis::Perlin(_)) && field.warp.is_none() && !field.axes[0].is_fixed;
     let flat = field
         .main_octaves()
         .iter()
@@ -109,8 +110,10 @@ fn is_too_fine(field: &Field) -> Option<Warning> {
 }
 
 fn repeats(field: &Field, tiles: [u32; 3]) -> Option<Warning> {
-    let across =
-        |axis: usize| field.axes[axis].extent * tiles.get(axis).copied().map_or(1.0, f64::from);
+    let across = |axis: usize| {
+        let radii = if field.axes[axis].is_fixed { 2.0 } else { 1.0 };
+        radii * field.axes[axis].extent * tiles.get(axis).copied().map_or(1.0, f64::from)
+    };
     let cells = (0..field.dims).map(across).fold(0.0, f64::max);
     let period = field.table.size();
     (cells > period as f64).then_some(Warning::Repeats { cells, period })

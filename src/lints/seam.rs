@@ -16,7 +16,7 @@ impl Recipe {
         let suspects = (0..window.axes())
             .filter(|&axis| window.tile.has(axis) && self.graph.reads_coordinate(axis));
         suspects.filter(|&axis| self.has_seam(axis)).map(|axis| Warning::Seam {
-            coordinate: if axis == window.size.axes() { 't' } else { ['x', 'y', 'z'][axis] },
+            coordinate: if axis == window.time_axis() { 't' } else { ['x', 'y', 'z'][axis] },
         })
     }
 

@@ -23,6 +23,7 @@ pub(crate) struct Sheet {
     pub(crate) width: u32,
     pub(crate) height: u32,
     pub(crate) depth: Option<u32>,
+    pub(crate) faces: Option<u32>,
     pub(crate) frames: Option<u32>,
     /// Slices or frames side by side, in an atlas.
     pub(crate) atlas_columns: Option<u32>,
@@ -50,6 +51,7 @@ impl Sheet {
             width: size.width(),
             height: size.height(),
             depth: size.depth(),
+            faces: recipe.faces(),
             frames: recipe.frames(),
             atlas_columns: None,
             recipe,
@@ -81,7 +83,8 @@ impl Sheet {
             [u64::from(self.width) * columns, u64::from(self.height) * images.div_ceil(columns)];
         match sides.map(u32::try_from) {
             [Ok(width), Ok(height)] if sides[0] * self.layout.texel_bytes() as u64 <= ROW_BYTES => {
-                (self.width, self.height, self.depth, self.frames) = (width, height, None, None);
+                (self.width, self.height, self.depth, self.faces, self.frames) =
+                    (width, height, None, None, None);
                 self.atlas_columns = Some(columns as u32);
                 Ok(())
             }
@@ -115,6 +118,18 @@ impl Sheet {
             &|other| other.volumes,
             ", or add --atlas",
         )?;
+        if self.faces.is_some() {
+            let or = ", or add --atlas, or put {face} in the name";
+            refuse(abilities.volumes, "output", "a cube map", &|other| other.volumes, or)?;
+            let (window, is_texture) = (&self.recipe.window, abilities.mips);
+            let reason = format!(
+                "a cube map in .{format} has whole faces; use --crop none, or put {{face}} in the name"
+            );
+            require(!is_texture || window.crop.is_none(), "crop", reason)?;
+            let reason =
+                format!("a cube map in .{format} is sampled with its rows down; leave this out");
+            require(!is_texture || window.rows == Rows::Down, "rows", reason)?;
+        }
         let or = ", or add --atlas, or put {frame} in the name";
         refuse(
             abilities.animation || self.frames.is_none(),
@@ -183,6 +198,11 @@ impl Sheet {
         self.width as usize * self.layout.texel_bytes()
     }
 
+    /// The images or volumes that each have a mip chain of their own.
+    pub(crate) fn chains(&self) -> u32 {
+        self.faces.unwrap_or(1)
+    }
+
     /// The rows that fit in `bytes`, and at least one.
     pub(crate) fn rows_in(&self, bytes: usize) -> usize {
         (bytes / self.row_bytes()).max(1)
@@ -190,7 +210,7 @@ impl Sheet {
 
     /// The bytes of all texels, without any mips.
     pub(crate) fn bytes(&self) -> u64 {
-        let rows: u64 = [Some(self.height), self.depth, self.frames]
+        let rows: u64 = [Some(self.height), self.depth, self.faces, self.frames]
             .into_iter()
             .flatten()
             .map(u64::from)

@@ -14,7 +14,7 @@ pub(crate) use codes::{Code, Codes, Squares};
 pub(crate) use job::{Job, Sink, filling};
 pub(crate) use ramp::Segment;
 pub(crate) use region::{Bands, Budget, Region};
-pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Slots, Step, Tape};
+pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};
 
 use crate::recipe::formula::definition::held;
 use crate::recipe::noise::constants::unit_vectors;
@@ -82,7 +82,7 @@ impl Plan {
                 FieldPlan::new(field, normalization, input.units(), recipe.window.rows)
             })
             .collect();
-        let tape = Tape::new(&recipe.graph, normalizations);
+        let tape = Tape::new(&recipe.graph, normalizations, input.units());
         let shifted = |leaf: &Leaf| {
             let ([x, y, z], octaves) = (leaf.shift, &fields[leaf.field].octaves);
             let of_octave = |octave: &OctavePlan| {
@@ -153,9 +153,15 @@ impl Plan {
         (POSITIONS / self.octaves()).clamp(1 << 8, 1 << 17) as u32 & !255
     }
 
-    /// A formula's coordinate at a point that lies `along` its axis.
-    pub(crate) fn coordinate(&self, Coordinate { axis, shift }: Coordinate, along: f64) -> f32 {
-        held(self.recipe.graph.ruler[axis].coordinate(self.input.units(), along, shift)) as f32
+    /// A coordinate at a point that lies `along` its axis.
+    #[inline]
+    pub(crate) fn coordinate(&self, Coordinate { axis, reading }: Coordinate, along: f64) -> f32 {
+        held(match reading {
+            Reading::Formula { shift } => {
+                self.recipe.graph.ruler[axis].coordinate(self.input.units(), along, shift)
+            }
+            Reading::Line { start, rate } => start + rate * along,
+        }) as f32
     }
 
     /// The same at the texel that is stored at `index`.

@@ -20,8 +20,11 @@ impl Region {
                 whole.0[axis] = ends[0].min(ends[1])..ends[0].max(ends[1]) + 1;
             }
         }
+        if let Some(face) = window.face {
+            whole.0[2] = face as u32..face as u32 + 1;
+        }
         match recipe.window.time.and_then(|time| time.only) {
-            Some(frame) => whole.with(recipe.size().axes(), frame..frame + 1),
+            Some(frame) => whole.with(window.time_axis(), frame..frame + 1),
             None => whole,
         }
     }

@@ -1,5 +1,7 @@
 //! How the outputs of a recipe's graph become the channels of a texel.
 
+use std::f64::consts::TAU;
+
 use super::graph::Builder;
 use super::graph::layers::Source;
 use super::parse::places::Table;
@@ -51,12 +53,22 @@ impl Mapping {
         }
 
         let ruler = &top.field.axes;
-        let axes =
-            if top.expression.is_some() { window.size.axes() } else { top.field.spatial_axes };
+        let is_sphere = window.projection.is_some();
+        // The width of a sphere is its equator, and its slopes are in cells along x already.
+        let width = ruler[0].extent * if is_sphere { TAU } else { 1.0 };
+        let axes = if top.expression.is_some() || is_sphere {
+            window.size.axes()
+        } else {
+            top.field.spatial_axes
+        };
         // A surface or a flow lives in the image, so stretched cells are measured in cells along x.
         let factors = |strength: f64| -> [f64; 3] {
             std::array::from_fn(|axis| {
-                if axis < axes { strength * ruler[0].scale / ruler[axis].scale } else { 0.0 }
+                if axis < axes {
+                    strength * ruler[0].scale / ruler[if is_sphere { 0 } else { axis }].scale
+                } else {
+                    0.0
+                }
             })
         };
         let (mapping, potentials, axes) = match map {
@@ -66,14 +78,14 @@ impl Mapping {
             }
             Map::Shade => {
                 require(axes < 3, "map", "a volume has no surface to light; bake a slice of it")?;
-                let [x, y, _] = factors(strength(settings, ruler[0].extent)?);
+                let [x, y, _] = factors(strength(settings, width)?);
                 graph.output_shade([x, y], settings.slopes, ramp.is_some())?;
                 return Ok(ramp.map_or(Self::Light, Self::LitRamp));
             }
-            Map::Gradient => (Self::Gradient([strength(settings, ruler[0].extent)?; 3]), 1, axes),
+            Map::Gradient => (Self::Gradient([strength(settings, width)?; 3]), 1, axes),
             Map::Normal => {
                 require(axes < 3, "map", "a volume has no surface; use --map gradient")?;
-                let [x, y, _] = factors(strength(settings, ruler[0].extent)?);
+                let [x, y, _] = factors(strength(settings, width)?);
                 let usual =
                     if settings.target == Some(Target::Unreal) { Green::Down } else { Green::Up };
                 let down_rows =
@@ -82,7 +94,7 @@ impl Mapping {
             }
             Map::Curl => {
                 require(axes > 1, "map", "1D noise has no curl; use --map gradient")?;
-                let factors = factors(strength(settings, ruler[0].extent)?);
+                let factors = factors(strength(settings, width)?);
                 (Self::Curl(factors), if axes == 3 { 3 } else { 1 }, axes)
             }
         };

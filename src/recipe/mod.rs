@@ -9,6 +9,7 @@ mod parse;
 mod presets;
 mod ramp;
 mod settings;
+pub(crate) mod sphere;
 mod warnings;
 mod window;
 
@@ -33,8 +34,8 @@ pub use settings::builder::RecipeBuilder;
 pub use settings::key::Key;
 pub(crate) use settings::key::Scope;
 pub use settings::kinds::{
-    Bits, Channel, ChannelName, Compression, Distance, Fade, Feature, Fractal, Gradients, Green,
-    Map, Normalize, Rows, Sampling, Slopes, Target, Units,
+    Bits, Channel, ChannelName, Compression, Distance, Face, Fade, Feature, Fractal, Gradients,
+    Green, Map, Normalize, Projection, Rows, Sampling, Slopes, Target, Units,
 };
 pub(crate) use settings::kinds::{named, position_of};
 pub(crate) use settings::list::Settings;
@@ -69,6 +70,7 @@ pub struct Recipe {
 impl PartialEq for Recipe {
     fn eq(&self, other: &Self) -> bool {
         self.settings == other.settings
+            && self.window == other.window
             && self.given.channels == other.given.channels
             && self.given.layers == other.given.layers
             && self.graph == other.graph
@@ -86,7 +88,7 @@ impl Recipe {
         RecipeBuilder::on_top_of(self.given.clone())
     }
 
-    /// The size of the image or volume, or that of its crop.
+    /// The size of the image, the volume or a cube map's face, or that of its crop.
     pub fn size(&self) -> Size {
         self.window.crop.map_or(self.window.size, |crop| crop.size)
     }
@@ -96,16 +98,26 @@ impl Recipe {
         self.window.time.filter(|time| time.only.is_none()).map(|time| time.frames)
     }
 
+    /// The number of faces that a bake holds, for a whole cube map. They follow each other as slices do.
+    pub fn faces(&self) -> Option<u32> {
+        (self.window.projection == Some(Projection::Cube) && self.window.face.is_none())
+            .then_some(6)
+    }
+
     /// The number of values in a texel.
     pub fn channels(&self) -> usize {
         self.mapping.channels(self.graph.outputs.len())
     }
 
-    /// The number of texels in a bake, over all slices and frames.
+    /// The number of texels in a bake, over all slices, faces and frames.
     pub fn texels(&self) -> u64 {
         let size = self.size();
-        let counts =
-            [size.width(), size.height(), size.depth().unwrap_or(1), self.frames().unwrap_or(1)];
+        let counts = [
+            size.width(),
+            size.height(),
+            size.depth().or(self.faces()).unwrap_or(1),
+            self.frames().unwrap_or(1),
+        ];
         counts.into_iter().map(u64::from).product()
     }
 
@@ -126,9 +138,16 @@ impl Recipe {
         ))
     }
 
-    /// The coordinates of a point that the output or any noise has an axis for.
-    pub(crate) fn axes(&self) -> usize {
-        self.graph.dims().max(self.window.axes())
+    /// Whether the output or any noise has an axis for this coordinate of a point.
+    pub(crate) fn has_axis(&self, units: Units, axis: usize) -> bool {
+        let is_only_face =
+            (self.window.projection, units, axis) == (Some(Projection::Equirect), Units::Texels, 2);
+        axis < self.graph.dims().max(self.window.axes()) && !is_only_face
+    }
+
+    /// The coordinates of a point, up to the last that it has an axis for.
+    pub(crate) fn axes(&self, units: Units) -> usize {
+        (0..4).rposition(|axis| self.has_axis(units, axis)).map_or(0, |last| last + 1)
     }
 
     /// Whether this is a single plane of plain heights, as an engine's terrain reads.

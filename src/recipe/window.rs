@@ -2,7 +2,7 @@
 
 use super::settings::values::AXIS_NAMES;
 use crate::error::{Result, require};
-use crate::recipe::{Axes, Crop, Rows, Sampling, Settings, Size, limits};
+use crate::recipe::{Axes, Crop, Face, Projection, Rows, Sampling, Settings, Size, limits};
 
 /// The time axis of an animation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +13,7 @@ pub(crate) struct Time {
     pub(crate) only: Option<u32>,
 }
 
+/// A sphere's axes are the columns, the rows, the faces and then time, whatever its projection.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Window {
     /// That of the whole, whatever the crop.
@@ -24,12 +25,24 @@ pub(crate) struct Window {
     pub(crate) tile: Axes,
     pub(crate) time: Option<Time>,
     pub(crate) rows: Rows,
+    pub(crate) projection: Option<Projection>,
+    /// The one face to bake, if not all.
+    pub(crate) face: Option<Face>,
 }
 
 impl Window {
     /// Reads the window from `settings`, and writes the defaults that it took back into them.
     pub(super) fn resolve(settings: &mut Settings, default_sampling: Sampling) -> Result<Self> {
-        let size = *settings.size.get_or_insert(1024.into());
+        let (projection, face) = (settings.projection, settings.face);
+        let given = settings.size.get_or_insert(1024.into());
+        let size = match (projection, given.is_one_number()) {
+            (Some(Projection::Equirect), true) => [given.width(), given.width().div_ceil(2)].into(),
+            _ => given.spelled_out(),
+        };
+        // A sphere's text keeps one number, so that it suits the other projection too.
+        if projection.is_none() {
+            *given = size;
+        }
         let sampling = *settings.sampling.get_or_insert(default_sampling);
         let origin = settings.origin.get_or_insert([0, 0].into()).clone();
         let mut tile = *settings.tile.get_or_insert_default();
@@ -45,12 +58,13 @@ impl Window {
             );
             require(only.is_none_or(|frame| frame < frames), "frame", reason)?;
             if *settings.looping.get_or_insert(false) {
-                tile = tile | Axes::single(size.axes());
+                tile = tile | Axes::single(if projection.is_some() { 3 } else { size.axes() });
             }
         }
         let origin: [i64; 4] = std::array::from_fn(|axis| origin.or_zero(axis));
         let (crop, rows) = (settings.crop, settings.rows.unwrap_or_default());
-        let window = Self { size, crop, sampling, origin, tile, time, rows };
+        let window = Self { size, crop, sampling, origin, tile, time, rows, projection, face };
+        window.check_sphere()?;
 
         for axis in window.axes()..4 {
             let name = AXIS_NAMES[axis];
@@ -83,7 +97,8 @@ impl Window {
 
     /// Refuses too many texels in all frames of this `size`.
     pub(super) fn check_texels(&self, size: Size, advice: &str) -> Result<()> {
-        let counts = size.sides().into_iter().chain(self.time.map(|time| time.frames));
+        let counts =
+            size.sides().into_iter().chain(self.time.map(|time| time.frames)).chain(self.faces());
         let texels: u128 = counts.map(u128::from).product();
         let reason = format!("{texels} texels are more than the limit of 2^38; {advice}");
         require(texels <= u128::from(limits::TEXELS), "size", reason)
@@ -91,22 +106,38 @@ impl Window {
 
     /// The axes of the output, with time.
     pub(crate) fn axes(&self) -> usize {
-        self.size.axes() + usize::from(self.time.is_some())
+        self.time_axis() + usize::from(self.time.is_some())
+    }
+
+    /// The axis that time runs along, after all others.
+    pub(crate) fn time_axis(&self) -> usize {
+        if self.projection.is_some() { 3 } else { self.size.axes() }
+    }
+
+    /// Those of the whole sphere, if it is one.
+    fn faces(&self) -> Option<u32> {
+        self.projection.map(|projection| if projection == Projection::Cube { 6 } else { 1 })
     }
 
     /// The axes along which a formula can move. A still image is a slice, and so has a z.
     pub(crate) fn axes_of_space(&self) -> usize {
-        if self.time.is_some() { self.size.axes() } else { 3 }
+        if self.time.is_some() { self.time_axis() } else { 3 }
     }
 
-    /// The whole that a crop or a single frame is a part of.
+    /// The whole that a crop, a single face or a single frame is a part of.
     pub(crate) fn whole(&self) -> Self {
-        Self { crop: None, time: self.time.map(|time| Time { only: None, ..time }), ..self.clone() }
+        Self {
+            crop: None,
+            face: None,
+            time: self.time.map(|time| Time { only: None, ..time }),
+            ..self.clone()
+        }
     }
 
     /// Texels or frames along each axis, and 1 beyond the output's.
     pub(crate) fn counts(&self) -> [u32; 4] {
         let mut counts = self.size.sides();
+        counts.extend(self.faces());
         counts.extend(self.time.map(|time| time.frames));
         std::array::from_fn(|axis| counts.get(axis).copied().unwrap_or(1))
     }

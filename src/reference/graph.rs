@@ -4,17 +4,21 @@ use std::collections::HashMap;
 
 use super::field::{Evaluator, Probe};
 use super::rounding::{Normalizer, Rounding};
+use super::sphere::surface;
 use crate::recipe::formula::definition::sign_of_power;
+use crate::recipe::sphere::Surface;
 use crate::recipe::{Dual, Function, Graph, Node, NodeId, Wave, limits};
 
 /// How far the warps around a node have moved its point.
-#[derive(Clone, Copy, Default)]
-struct Place {
+#[derive(Clone, Copy)]
+struct Place<'a> {
     /// In texels.
     steps: [f64; 3],
     /// In coordinates: by constants, which the engines add exactly, and by the rest.
     constant: [f64; 3],
     varying: [f64; 3],
+    /// That of the texel itself.
+    surface: &'a Surface<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,7 +47,9 @@ impl GraphEvaluator {
 
     /// The value of each output.
     pub(super) fn outputs(&self, probe: &Probe, rounding: &mut Rounding) -> Vec<f64> {
-        let duals = self.evaluate(&self.outermost, probe, Place::default(), rounding);
+        let surface = &surface(&self.graph, probe, rounding);
+        let place = Place { steps: [0.0; 3], constant: [0.0; 3], varying: surface.point, surface };
+        let duals = self.evaluate(&self.outermost, probe, place, rounding);
         let output = |id: &NodeId| {
             let value = duals[self.outermost.partition_point(|earlier| earlier < id)].value;
             if let Node::Number(_) | Node::Coordinate(_) = self.graph.node(*id) {
@@ -60,7 +66,7 @@ impl GraphEvaluator {
         &self,
         schedule: &[NodeId],
         probe: &Probe,
-        place: Place,
+        place: Place<'_>,
         rounding: &mut Rounding,
     ) -> Vec<Dual<3>> {
         let ruler = &self.graph.ruler;
@@ -73,6 +79,7 @@ impl GraphEvaluator {
             let known = |id: NodeId| duals[schedule.partition_point(|&earlier| earlier < id)];
             duals.push(match self.graph.node(id) {
                 Node::Number(number) => Dual::flat(*number),
+                &Node::Layout(layout) => Dual::flat(place.surface.read(layout)),
                 &Node::Coordinate(axis) => {
                     let start = ruler[axis].coordinate(probe.units, probe.point[axis], shift[axis]);
                     let moved = place
@@ -124,7 +131,7 @@ impl GraphEvaluator {
         source: NodeId,
         by: [Option<(NodeId, Dual<3>)>; 3],
         probe: &Probe,
-        mut place: Place,
+        mut place: Place<'_>,
         rounding: &mut Rounding,
     ) -> Dual<3> {
         let mut moves = [Dual::<3>::flat(0.0); 3];

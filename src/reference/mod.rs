@@ -12,6 +12,7 @@ mod lattice;
 mod normalization;
 mod position;
 mod rounding;
+mod sphere;
 mod store;
 
 pub use basis::perlin::UnitGradientNoise;

@@ -1,10 +1,13 @@
 //! The normalizations that have to be measured: `contrast` and `minmax`.
 
+use std::f64::consts::TAU;
+
 use rayon::prelude::*;
 
 use super::field::{Evaluator, Probe};
 use super::graph::GraphEvaluator;
 use super::rounding::{Extremes, Normalizer, Rounding};
+use super::sphere::surface;
 use crate::recipe::{
     Axis, Field, Fractal, Graph, Normalization, Normalizations, Normalize, SplitMix64, Units,
     Window,
@@ -40,7 +43,10 @@ impl GraphEvaluator {
                 (Some(fixed), _) => Normalizer::Known(fixed),
                 (None, Normalize::MinMax) => {
                     let bare = bare(field);
-                    extremes(window, |probe, rounding| bare.at(probe, rounding).value)
+                    extremes(window, |probe, rounding| {
+                        let moved = surface(graph, probe, rounding).point;
+                        bare.at(&Probe { moved, ..*probe }, rounding).value
+                    })
                 }
                 (None, _) => Normalizer::Known(contrast(field)),
             };
@@ -61,9 +67,10 @@ impl GraphEvaluator {
     }
 
     /// Like [`contrast`], for the first output. If it reads coordinates, the samples cover the window
-    /// as it would lie at the origin 0, and otherwise many cells of its coarsest noise.
+    /// as it would lie at the origin 0, and otherwise many cells of its coarsest noise. On a sphere
+    /// they cover its surface evenly, whatever the projection.
     fn contrast(&self, window: &Window) -> Normalization {
-        let (graph, time) = (&self.graph, window.size.axes());
+        let (graph, time) = (&self.graph, window.time_axis());
         let (fields, reads_coordinate) = graph.sources_of(&graph.outputs);
         let texels: [f64; 4] = std::array::from_fn(|axis| {
             let in_window = if axis < time {
@@ -84,7 +91,17 @@ impl GraphEvaluator {
         let to_zero = Probe::at(Units::Texels, window.origin.map(|origin| -origin as f64));
         let values = sampled(|shares| {
             let shift = std::array::from_fn(|axis| shares[axis] * texels[axis]);
-            self.outputs(&Probe { shift, ..to_zero }, &mut Rounding::exact())[0]
+            let mut probe = Probe { shift, ..to_zero };
+            if graph.sphere.is_some() {
+                let ((sin, cos), y) = ((TAU * shares[0]).sin_cos(), 2.0 * shares[1] - 1.0);
+                let point = [sin * (1.0 - y * y).sqrt(), y, cos * (1.0 - y * y).sqrt(), 0.0];
+                probe = Probe::at(
+                    Units::Cells,
+                    std::array::from_fn(|axis| point[axis] * graph.ruler[axis].extent),
+                );
+                probe.shift[3] = shift[3];
+            }
+            self.outputs(&probe, &mut Rounding::exact())[0]
         });
         // A sparse mask is flat in all but its tails, and the samples may miss it altogether.
         let stretches = [TAIL, usize::MAX].map(|tail| spread(values.clone(), tail));

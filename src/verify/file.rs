@@ -38,10 +38,13 @@ impl BakedFile {
     /// Only mismatches are tallied. They are reported at the first texel, with their level as w.
     fn verify_mips(&self, tally: &mut Tally) -> Result<()> {
         let sheet = &self.sheet;
-        let (mut levels, mut chain) = (self.levels()?, Chain::new(sheet));
-        let mut largest: f64 = 0.0;
+        let (mut faces, mut chain) = (self.levels()?, Chain::new(sheet));
+        let (mut largest, mut done): (f64, u64) = (0.0, 0);
         self.read(&mut |rows| {
             rows.chunks(sheet.row_bytes()).map(|row| values(sheet, row)).try_for_each(|row| {
+                let levels =
+                    &mut faces[(done / (sheet.bytes() / u64::from(sheet.chains()))) as usize];
+                done += sheet.row_bytes() as u64;
                 largest = row.iter().map(|&value| f64::from(value.abs())).fold(largest, f64::max);
                 // A mean is off by the quantisation of what it averages, and then by its own.
                 let allowance =

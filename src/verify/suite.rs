@@ -85,6 +85,9 @@ const GRIDS: &str = "
     formula=warp(a,noise/9,0,x) a.dims=3 a.warp=0.5 tile=xy map=normal
     formula=warp(noise,0,t,z/5)+z*slope(a)/20+dz(a)/20 a.octaves=2 size=17x9x5 frames=3
     formula=c/4+dx(floor(9*a))/500 c.formula=a*x c.normalize=contrast c.shape=ridge a.octaves=3
+    projection=equirect warp=0.5 octaves=4
+    projection=equirect frames=2 loop=true map=normal slopes=texel octaves=2 size=33 sampling=vertex
+    projection=cube size=17 map=normal formula=noise*y+warp(noise,0.2,x) octaves=2
     formula=cut cut.erode=noise cut.octaves=3 octaves=2 tile=x
     r.formula=0.25 g.formula=y b.seed=3 formula=noise*2 bits=8
 ";
@@ -139,7 +142,7 @@ impl Case {
         cases.push(Self::new("preset=cloud-volume size=17x9x5 bits=16", packed, None)?);
         for line in SAMPLED.trim().lines() {
             let builder = settings(line)?;
-            let points = scattered(builder.clone().build()?.axes())?;
+            let points = scattered(builder.clone().build()?.axes(Units::Texels))?;
             cases.push(Self::new(&format!("{} (points)", line.trim()), builder, Some(points))?);
         }
         Ok(cases)

@@ -33,8 +33,8 @@ pub(crate) trait Codec: Sync {
     /// Gives the sink the file's rows in the sheet's layout, without any mips.
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()>;
 
-    /// Where each mip level begins, largest first.
-    fn level_offsets(&self, _file: &mut In, _sheet: &Sheet) -> Result<Vec<u64>> {
+    /// By face, where each mip level begins, largest first.
+    fn level_offsets(&self, _file: &mut In, _sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
         Ok(Vec::new())
     }
 }
@@ -87,21 +87,23 @@ pub(crate) fn take(file: &mut In, count: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Gives the sink the sheet's texels, which lie bare in the file from `offset` on.
+/// Gives the sink the sheet's texels, which lie bare in the file, in equal parts from `offsets` on.
 pub(crate) fn read_bare(
     file: &mut In,
-    offset: u64,
+    offsets: &[u64],
     sheet: &Sheet,
     sink: &mut Sink<'_>,
 ) -> Result<()> {
-    file.seek(SeekFrom::Start(offset))?;
     let mut block: Vec<u8> = Vec::new();
-    let mut left = sheet.bytes();
-    while left > 0 {
-        block.resize(left.min((sheet.rows_in(1 << 20) * sheet.row_bytes()) as u64) as usize, 0);
-        file.read_exact(&mut block)?;
-        sink(&block)?;
-        left -= block.len() as u64;
+    for &offset in offsets {
+        file.seek(SeekFrom::Start(offset))?;
+        let mut left = sheet.bytes() / offsets.len() as u64;
+        while left > 0 {
+            block.resize(left.min((sheet.rows_in(1 << 20) * sheet.row_bytes()) as u64) as usize, 0);
+            file.read_exact(&mut block)?;
+            sink(&block)?;
+            left -= block.len() as u64;
+        }
     }
     Ok(())
 }

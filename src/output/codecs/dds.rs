@@ -1,7 +1,7 @@
 //! DirectDraw Surface with the DX10 header, in 2D and 3D.
 
 use ddsfile::{
-    AlphaMode, Caps2, D3D10ResourceDimension, DxgiFormat as Format, Header, Header10,
+    AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat as Format, Header, Header10,
     PixelFormatFlags,
 };
 
@@ -49,47 +49,60 @@ fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
         format,
         levels,
         None,
-        depth.map(|_| Caps2::VOLUME),
+        depth
+            .map(|_| Caps2::VOLUME)
+            .or(sheet.faces.map(|_| Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES)),
     );
     let mut header = header.map_err(failed)?;
     // The crate also flags the old RGB masks, which some readers then trust over the DX10 header.
     header.spf.flags = PixelFormatFlags::FOURCC;
     header.spf.rgb_bit_count = None;
+    if sheet.faces.is_some() {
+        header.caps.insert(Caps::COMPLEX);
+    }
     let mut bytes = b"DDS ".to_vec();
     header.write(&mut bytes).map_err(failed)?;
-    Header10::new(format, false, dimension, 1, AlphaMode::Unknown)
+    Header10::new(format, sheet.faces.is_some(), dimension, 1, AlphaMode::Unknown)
         .write(&mut bytes)
         .map_err(failed)?;
     Ok(bytes)
 }
 
-/// Where each level begins, and then where the last one ends.
-fn boundaries(sheet: &Sheet) -> Result<Vec<u64>> {
-    let mut boundaries: Vec<u64> = vec![header(sheet, format(sheet))?.len() as u64];
-    for (level, size) in sheet.levels().into_iter().enumerate() {
-        boundaries.push(boundaries[level] + sheet.level_bytes(size));
-    }
-    Ok(boundaries)
+/// By face, where each level begins, and then where the last one ends. A face has all its levels together.
+fn offsets(sheet: &Sheet) -> Result<(Vec<Vec<u64>>, u64)> {
+    let mut end = header(sheet, format(sheet))?.len() as u64;
+    let mut place = |size: [u32; 3]| {
+        end += sheet.level_bytes(size);
+        end - sheet.level_bytes(size)
+    };
+    let offsets =
+        (0..sheet.chains()).map(|_| sheet.levels().into_iter().map(&mut place).collect()).collect();
+    Ok((offsets, end))
 }
 
 impl Codec for Dds {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         out.write_all(&header(feed.sheet, format(feed.sheet))?)?;
-        write_levels(feed, boundaries(feed.sheet)?, out)
+        write_levels(feed, offsets(feed.sheet)?.0, out)
     }
 
     fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
-        Ok(boundaries(sheet)?.pop() <= Some(length(file)?))
+        Ok(offsets(sheet)?.1 <= length(file)?)
     }
 
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
         // Colours that are not marked as sRGB are the same texels.
         let headers = [header(sheet, format(sheet))?, header(sheet, linear_format(sheet))?];
         expect_shape(headers.contains(&take(file, headers[0].len())?))?;
-        read_bare(file, headers[0].len() as u64, sheet, sink)
+        read_bare(
+            file,
+            &Vec::from_iter(offsets(sheet)?.0.iter().map(|levels| levels[0])),
+            sheet,
+            sink,
+        )
     }
 
-    fn level_offsets(&self, _: &mut In, sheet: &Sheet) -> Result<Vec<u64>> {
-        boundaries(sheet)
+    fn level_offsets(&self, _: &mut In, sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
+        Ok(offsets(sheet)?.0)
     }
 }

@@ -1,4 +1,4 @@
-//! KTX 2.0, in 2D and 3D, without supercompression.
+//! KTX 2.0, in 2D, in 3D and as a cube map, without supercompression.
 
 use std::io::{Seek, SeekFrom};
 
@@ -55,6 +55,19 @@ fn key_value(key: &str, value: &str) -> Vec<u8> {
     entry
 }
 
+/// A level holds its faces one after another.
+fn by_face(sheet: &Sheet, index: &[LevelIndex]) -> Vec<Vec<u64>> {
+    let offsets = |face: u32| {
+        let levels = index.iter().zip(sheet.levels());
+        levels
+            .map(|(level, size)| {
+                level.byte_offset.saturating_add(u64::from(face) * sheet.level_bytes(size))
+            })
+            .collect()
+    };
+    (0..sheet.chains()).map(offsets).collect()
+}
+
 fn read_header(file: &mut In) -> Result<Header> {
     file.rewind()?;
     Header::from_bytes(&array(file)?).map_err(damaged)
@@ -84,7 +97,7 @@ impl Codec for Ktx2 {
             pixel_height: sheet.height,
             pixel_depth: sheet.depth.unwrap_or(0),
             layer_count: 0,
-            face_count: 1,
+            face_count: sheet.chains(),
             level_count: levels.len() as u32,
             supercompression_scheme: None,
             index: Index {
@@ -102,7 +115,7 @@ impl Codec for Ktx2 {
         let mut place = |&size: &[u32; 3]| {
             let (byte_offset, byte_length) = (
                 end.next_multiple_of(sheet.layout.texel_bytes().max(4) as u64),
-                sheet.level_bytes(size),
+                u64::from(sheet.chains()) * sheet.level_bytes(size),
             );
             end = byte_offset + byte_length;
             LevelIndex { byte_offset, byte_length, uncompressed_byte_length: byte_length }
@@ -115,7 +128,7 @@ impl Codec for Ktx2 {
         start.extend(index.iter().flat_map(LevelIndex::as_bytes).chain(descriptor).chain(keys));
         start.resize(texels_at as usize, 0);
         out.write_all(&start)?;
-        write_levels(feed, index.iter().map(|level| level.byte_offset).collect(), out)
+        write_levels(feed, by_face(sheet, &index), out)
     }
 
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
@@ -129,15 +142,15 @@ impl Codec for Ktx2 {
     }
 
     fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
-        Ok(self.level_offsets(file, sheet)?[0].saturating_add(sheet.bytes()) <= length(file)?)
+        Ok(self.level_offsets(file, sheet)?[0][0].saturating_add(sheet.bytes()) <= length(file)?)
     }
 
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        let offset = self.level_offsets(file, sheet)?[0];
-        read_bare(file, offset, sheet, sink)
+        let offset = self.level_offsets(file, sheet)?[0][0];
+        read_bare(file, &[offset], sheet, sink)
     }
 
-    fn level_offsets(&self, file: &mut In, sheet: &Sheet) -> Result<Vec<u64>> {
+    fn level_offsets(&self, file: &mut In, sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
         let header = read_header(file)?;
         let levels = sheet.levels();
         let size = [header.pixel_width, header.pixel_height, header.pixel_depth.max(1)];
@@ -145,8 +158,10 @@ impl Codec for Ktx2 {
         expect_shape(
             size == levels[0]
                 && [format(sheet), linear_format(sheet.layout)].map(Some).contains(&header.format)
-                && header.level_count as usize == levels.len(),
+                && (header.face_count, header.level_count as usize)
+                    == (sheet.chains(), levels.len()),
         )?;
-        levels.iter().map(|_| Ok(LevelIndex::from_bytes(&array(file)?).byte_offset)).collect()
+        let index = levels.iter().map(|_| Ok(LevelIndex::from_bytes(&array(file)?)));
+        Ok(by_face(sheet, &index.collect::<Result<Vec<LevelIndex>>>()?))
     }
 }

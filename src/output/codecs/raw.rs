@@ -15,7 +15,13 @@ fn header(sheet: &Sheet) -> Vec<u8> {
         return Vec::new();
     }
     let channels = Some(sheet.layout.channels as u32).filter(|&channels| channels > 1);
-    let axes = [sheet.frames, sheet.depth, Some(sheet.height), Some(sheet.width), channels];
+    let axes = [
+        sheet.frames,
+        sheet.depth.or(sheet.faces),
+        Some(sheet.height),
+        Some(sheet.width),
+        channels,
+    ];
     let shape: Vec<String> = axes.iter().flatten().map(u32::to_string).collect();
     let fields =
         format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({}), }}", shape.join(", "));
@@ -43,6 +49,6 @@ impl Codec for Raw {
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
         let header = header(sheet);
         expect_shape(take(file, header.len())? == header)?;
-        read_bare(file, header.len() as u64, sheet, sink)
+        read_bare(file, &[header.len() as u64], sheet, sink)
     }
 }

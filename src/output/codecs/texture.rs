@@ -19,24 +19,47 @@ use crate::recipe::{Bits, Mapping};
 /// The bytes of a level that are gathered before they are written.
 const GATHERED_BYTES: usize = 1 << 18;
 
-/// Writes the texels of every level at its offset. With mips, the feed gives f32.
+/// One level of all faces.
+struct MipWriter {
+    /// By face.
+    offsets: Vec<u64>,
+    face_bytes: u64,
+    written: u64,
+    gathered: Vec<u8>,
+}
+
+impl MipWriter {
+    fn flush_if_due(&mut self, out: &mut dyn Out) -> Result<()> {
+        let (face, within) = (self.written / self.face_bytes, self.written % self.face_bytes);
+        let length = self.gathered.len() as u64;
+        if self.gathered.len() >= GATHERED_BYTES || within + length == self.face_bytes {
+            out.seek(SeekFrom::Start(self.offsets[face as usize] + within))?;
+            out.write_all(&self.gathered)?;
+            self.written += length;
+            self.gathered.clear();
+        }
+        Ok(())
+    }
+}
+
+/// Writes the texels of every face and level at its offset. With mips, the feed gives f32.
 pub(super) fn write_levels(
     feed: &mut Feed<'_, '_, '_>,
-    mut offsets: Vec<u64>,
+    offsets: Vec<Vec<u64>>,
     out: &mut dyn Out,
 ) -> Result<()> {
     let sheet = feed.sheet;
     if !sheet.has_mips() {
         return feed.rows(&mut |rows| Ok(out.write_all(rows)?));
     }
-    let mut gathered: Vec<Vec<u8>> = vec![Vec::new(); offsets.len()];
-    let mut flush = |level: usize, bytes: &mut Vec<u8>| -> Result<()> {
-        out.seek(SeekFrom::Start(offsets[level]))?;
-        out.write_all(bytes)?;
-        offsets[level] += bytes.len() as u64;
-        bytes.clear();
-        Ok(())
+    let sizes = sheet.levels();
+    let level = |(level, &size): (usize, &[u32; 3])| MipWriter {
+        offsets: offsets.iter().map(|face| face[level]).collect(),
+        face_bytes: sheet.level_bytes(size),
+        written: 0,
+        gathered: Vec::new(),
     };
+    let mut levels: Vec<MipWriter> = sizes.iter().enumerate().map(level).collect();
     let mut normals: Vec<f32> = Vec::new();
     let mut store = |level: usize, row: &[f32]| {
         let mut row = row;
@@ -48,9 +71,8 @@ pub(super) fn write_levels(
             }
             row = &normals;
         }
-        let bytes = &mut gathered[level];
-        encode(sheet, row, bytes);
-        if bytes.len() >= GATHERED_BYTES { flush(level, bytes) } else { Ok(()) }
+        encode(sheet, row, &mut levels[level].gathered);
+        levels[level].flush_if_due(out)
     };
 
     let (mut chain, mut clamped) = (Chain::new(sheet), 0);
@@ -62,7 +84,7 @@ pub(super) fn write_levels(
         })
     })?;
     feed.source.clamped += clamped;
-    gathered.iter_mut().enumerate().try_for_each(|(level, bytes)| flush(level, bytes))
+    Ok(())
 }
 
 /// Brings a row of floats into an integer format's range, so that the means are of what is stored.

@@ -18,6 +18,7 @@ pub(crate) fn text(sheet: &Sheet) -> String {
         ("width", Some(sheet.width)),
         ("height", Some(sheet.height)),
         ("depth", sheet.depth),
+        ("faces", sheet.faces),
         ("frames", sheet.frames),
         ("channels", Some(sheet.layout.channels as u32)),
     ];

@@ -188,7 +188,8 @@ impl BakedFile {
             settings.mips = settings.mips.filter(|_| abilities.mips);
             // An atlas was the old format's way around slices and frames, unless it could have held them.
             let holds_stacks = |abilities: Abilities| {
-                (abilities.volumes || self.recipe().size().depth().is_none())
+                (abilities.volumes
+                    || self.recipe().size().depth().or(self.recipe().faces()).is_none())
                     && (abilities.animation || self.recipe().frames().is_none())
             };
             if holds_stacks(abilities) && !holds_stacks(self.format().abilities()) {
@@ -221,8 +222,8 @@ impl BakedFile {
         .map_err(|error| error.in_file(&self.path))
     }
 
-    /// A reader at the start of each mip level, largest first.
-    pub(crate) fn levels(&self) -> Result<Vec<In>> {
+    /// By face, a reader at the start of each mip level, largest first.
+    pub(crate) fn levels(&self) -> Result<Vec<Vec<In>>> {
         let at = |offset: u64| {
             self.reader()
                 .and_then(|mut file| Ok(file.seek(SeekFrom::Start(offset)).map(|_| file)?))
@@ -231,7 +232,9 @@ impl BakedFile {
             .reader()
             .and_then(|mut file| self.format().codec().level_offsets(&mut file, &self.sheet));
         offsets
-            .and_then(|offsets| offsets.into_iter().map(at).collect())
+            .and_then(|offsets| {
+                offsets.into_iter().map(|face| face.into_iter().map(at).collect()).collect()
+            })
             .map_err(|error| error.in_file(&self.path))
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::{Op, Operand, Tape};
+use super::{Coordinate, Op, Operand, Reading, Tape};
 use crate::recipe::{Dual, Function};
 
 pub(super) const ZERO: Operand = Operand::literal(0.0);
@@ -41,6 +41,11 @@ impl Assembler {
     pub(super) fn parameter(&mut self, number: f64) -> Operand {
         self.tape.parameters.push(number);
         Operand::Parameter(self.tape.parameters.len() - 1)
+    }
+
+    pub(super) fn coordinate(&mut self, axis: usize, reading: Reading) -> Operand {
+        self.tape.coordinates.push(Coordinate { axis, reading });
+        Operand::Coordinate(self.tape.coordinates.len() - 1)
     }
 
     /// An operation on values alone.
@@ -196,7 +201,7 @@ impl Assembler {
         self.negated(against_edge)
     }
 
-    fn negated(&mut self, operand: Operand) -> Operand {
+    pub(super) fn negated(&mut self, operand: Operand) -> Operand {
         self.write(Op::Multiply, &[operand, MINUS_ONE])
     }
 }

@@ -4,8 +4,9 @@ use std::array::from_fn;
 use std::collections::HashMap;
 
 use super::assembler::{Assembler, Jet, ONE, ZERO};
-use super::{Coordinate, Leaf, Op, Operand, Tape};
-use crate::recipe::{Graph, Node, NodeId, Normalizations, Wave, limits};
+use super::{Leaf, Op, Operand, Reading, Tape};
+use crate::recipe::sphere::Surface;
+use crate::recipe::{Graph, Node, NodeId, Normalizations, Units, Wave, limits};
 
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -30,6 +31,7 @@ struct Lowering<'a> {
     graph: &'a Graph,
     normalizations: &'a Normalizations,
     assembler: Assembler,
+    surface: Option<Surface<Operand>>,
     /// Whether any derivative is read. Under a warp, one along x needs those along the other axes too.
     is_derived: bool,
     lowered: HashMap<(NodeId, Place), Jet>,
@@ -39,19 +41,23 @@ struct Lowering<'a> {
     coordinates: HashMap<(usize, i32, Option<Operand>), Operand>,
 }
 
-pub(super) fn lower(graph: &Graph, normalizations: &Normalizations) -> Tape {
+pub(super) fn lower(graph: &Graph, normalizations: &Normalizations, units: Units) -> Tape {
+    let mut assembler = Assembler::default();
+    let surface = graph.sphere.map(|sphere| assembler.surface(&sphere, &graph.ruler, units));
     let is_derived = graph.nodes.iter().any(|node| matches!(node, Node::Derivative { .. }));
     let mut lowering = Lowering {
         graph,
         normalizations,
-        assembler: Assembler::default(),
+        assembler,
+        surface,
         is_derived,
         lowered: HashMap::new(),
         leaves: HashMap::new(),
         parameters: HashMap::new(),
         coordinates: HashMap::new(),
     };
-    let outputs = lowering.at(&graph.outputs, Place::default());
+    let varying = surface.map_or([None; 3], |surface| surface.point.map(Some));
+    let outputs = lowering.at(&graph.outputs, Place { varying, ..Place::default() });
     Tape { outputs: outputs.iter().map(|output| output.value).collect(), ..lowering.assembler.tape }
 }
 
@@ -73,6 +79,9 @@ impl Lowering<'_> {
         match *self.graph.node(id) {
             Node::Number(number) => self.parameter(Origin::Node { id, part: 0 }, number).into(),
             Node::Coordinate(axis) => self.coordinate(axis, place),
+            Node::Layout(layout) => {
+                self.surface.map_or(ZERO, |surface| surface.read(layout)).into()
+            }
             Node::Noise(field) => self.noise(field, place),
             Node::Stripes { field, wave, .. } => {
                 let [x, y, _] = place.varying;
@@ -121,8 +130,12 @@ impl Lowering<'_> {
         let shift = self.shift(place)[along];
         let key = (axis, place.steps[along], place.constant[along]);
         let start = *self.coordinates.entry(key).or_insert_with(|| {
-            self.assembler.tape.coordinates.push(Coordinate { axis, shift });
-            Operand::Coordinate(self.assembler.tape.coordinates.len() - 1)
+            let ruler = &self.graph.ruler[axis];
+            if ruler.is_fixed {
+                self.assembler.parameter(shift / f64::from(ruler.span))
+            } else {
+                self.assembler.coordinate(axis, Reading::Formula { shift })
+            }
         });
         let value = place.varying[along]
             .map_or(start, |moved| self.assembler.write(Op::Add, &[start, moved]));

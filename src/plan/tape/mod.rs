@@ -6,10 +6,11 @@
 mod assembler;
 mod functions;
 mod lower;
+mod sphere;
 
 use std::collections::HashSet;
 
-use crate::recipe::{Graph, Normalizations};
+use crate::recipe::{Graph, Normalizations, Units};
 
 /// An operation that each engine implements. Given finite operands, its result is finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -77,11 +78,19 @@ pub(crate) enum Step {
     Operation(usize),
 }
 
-/// A formula's `x`, `y`, `z` or `t`, some texels further along its axis.
+/// A number that depends on one axis of a texel, and that the host works out.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coordinate {
     pub(crate) axis: usize,
-    pub(crate) shift: f64,
+    pub(crate) reading: Reading,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Reading {
+    /// A formula's `x`, `y`, `z` or `t`, this many texels further.
+    Formula { shift: f64 },
+    /// `start + rate * coordinate`, for a projection.
+    Line { start: f64, rate: f64 },
 }
 
 /// A field, evaluated at one place.
@@ -122,8 +131,8 @@ pub(crate) struct Tape {
 }
 
 impl Tape {
-    pub(super) fn new(graph: &Graph, normalizations: &Normalizations) -> Self {
-        let mut tape = lower::lower(graph, normalizations);
+    pub(super) fn new(graph: &Graph, normalizations: &Normalizations, units: Units) -> Self {
+        let mut tape = lower::lower(graph, normalizations, units);
         tape.steps = tape.depth_first(&tape.outputs, &mut HashSet::new(), |_| false);
         for operand in tape.read_by(&tape.steps, &tape.outputs) {
             if let Operand::Noise { leaf, part } = operand {

@@ -37,6 +37,7 @@ impl<'a> Builder<'a> {
                 stretches: Vec::new(),
                 outputs: Vec::new(),
                 ruler: top.field.axes,
+                sphere: window.sphere(),
                 has_formulas: false,
                 reads_own_noise: false,
             },
@@ -142,7 +143,7 @@ impl<'a> Builder<'a> {
                     self.add(Node::Coordinate(axis))
                 }
                 Meaning::Time if self.window.time.is_some() => {
-                    self.add(Node::Coordinate(self.window.size.axes()))
+                    self.add(Node::Coordinate(self.window.time_axis()))
                 }
                 Meaning::Coordinate(_) | Meaning::Time => self.number(0.0),
                 Meaning::OwnNoise => *own_node.get_or_insert_with(|| self.own_noise(own)),

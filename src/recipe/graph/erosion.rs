@@ -41,8 +41,9 @@ pub(crate) struct Erosion {
 
 impl Erosion {
     pub(super) fn resolve(mut settings: Settings, window: &Window) -> Result<Self> {
-        let reason = "gullies run down a flat image, and not through a volume; leave it out";
-        require(window.size.depth().is_none(), "erode", reason)?;
+        let reason =
+            "it is for flat images, and not for a volume or a sphere; use --fractal ridged there";
+        require(window.time_axis() == 2, "erode", reason)?;
         let strength = settings.strength.unwrap_or(1.0);
         require((0.0..=100.0).contains(&strength), "strength", "an erosion's is from 0 to 100")?;
         if settings.scale.is_none() && settings.frequency.is_none() {

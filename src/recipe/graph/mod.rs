@@ -14,6 +14,7 @@ use std::collections::BTreeSet;
 pub(super) use build::Builder;
 
 use crate::recipe::formula::function::Function;
+use crate::recipe::sphere::{Layout, Sphere};
 use crate::recipe::{Axis, Basis, Field, Normalize};
 
 /// A node's place in [`Graph::nodes`]. It comes after all that it reads.
@@ -23,8 +24,10 @@ pub(crate) struct NodeId(pub(crate) usize);
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Node {
     Number(f64),
-    /// 0 to 1 across the window, along this axis of it.
+    /// 0 to 1 across the window, along this axis of it. On a sphere it is -1 to 1, in space.
     Coordinate(usize),
+    /// That of the sphere at the texel, wherever warps have moved to.
+    Layout(Layout),
     /// The field with this number.
     Noise(usize),
     /// A field of [stripes](Basis::Stripes) that run `turn` turns from x towards y. It has no derivatives.
@@ -76,6 +79,8 @@ pub(crate) struct Graph {
     pub(crate) outputs: Vec<NodeId>,
     /// The axes of the recipe's own noise, whose cells are the unit of derivatives and of points.
     pub(crate) ruler: [Axis; 4],
+    /// If there is one, all is evaluated as if warped from its centre to the texel's point on it.
+    pub(crate) sphere: Option<Sphere>,
     /// Whether a formula is in use, and whether the recipe's or a channel's own noise is.
     pub(crate) has_formulas: bool,
     pub(crate) reads_own_noise: bool,
@@ -83,8 +88,9 @@ pub(crate) struct Graph {
 
 impl Graph {
     /// The graph whose only output is this field.
-    pub(crate) fn of_field(field: Field) -> Self {
+    pub(crate) fn of_field(field: Field, sphere: Option<Sphere>) -> Self {
         Self {
+            sphere,
             nodes: vec![Node::Noise(0)],
             ruler: field.axes,
             fields: vec![field],
@@ -113,7 +119,7 @@ impl Graph {
     /// The nodes that a node reads at its own point, which leaves out the source of a warp.
     pub(crate) fn inputs(&self, id: NodeId) -> Vec<NodeId> {
         match self.node(id) {
-            Node::Number(_) | Node::Coordinate(_) | Node::Noise(_) => Vec::new(),
+            Node::Number(_) | Node::Coordinate(_) | Node::Layout(_) | Node::Noise(_) => Vec::new(),
             Node::Call(_, arguments) => arguments.clone(),
             Node::Stretch(stretch) => vec![self.stretches[*stretch].source],
             Node::Derivative { source, .. } | Node::Stripes { turn: source, .. } => vec![*source],
@@ -143,15 +149,23 @@ impl Graph {
                 Node::Noise(field) | Node::Stripes { field, .. } => fields.push(field),
                 Node::Coordinate(axis) => coordinates[axis] = true,
                 Node::Warp { source, .. } => open.extend([source]),
-                Node::Number(_) | Node::Call(..) | Node::Stretch(_) | Node::Derivative { .. } => {}
+                Node::Number(_)
+                | Node::Layout(_)
+                | Node::Call(..)
+                | Node::Stretch(_)
+                | Node::Derivative { .. } => {}
             }
         }
         (fields, coordinates)
     }
 
-    /// Whether the outputs are only fields, or their analytic derivatives.
+    /// Whether the outputs are only fields on a grid, or their analytic derivatives.
     pub(crate) fn is_plain(&self) -> bool {
-        self.nodes.iter().all(|node| matches!(node, Node::Noise(_) | Node::Derivative { .. }))
+        self.sphere.is_none()
+            && self
+                .nodes
+                .iter()
+                .all(|node| matches!(node, Node::Noise(_) | Node::Derivative { .. }))
     }
 
     pub(crate) fn has_minmax(&self) -> bool {

@@ -1,10 +1,11 @@
 //! The nodes for derivatives, and for the shading that is made of them.
 
 use std::array::from_fn;
-use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 
 use super::{Builder, Node, NodeId};
 use crate::error::{Result, require};
+use crate::recipe::sphere::Layout;
 use crate::recipe::{Function, Slopes};
 
 /// Towards the light: up and to the left, and 45 degrees high.
@@ -73,7 +74,58 @@ impl Builder<'_> {
                           so they have no analytic slope; use texel";
             require(!facts.has_steps || self.graph.has_formulas, "slopes", reason)?;
         }
-        Ok(self.derivative(value, axis, slopes))
+        Ok(match self.graph.sphere {
+            Some(_) => self.across_sphere(value, axis, slopes),
+            None => self.derivative(value, axis, slopes),
+        })
+    }
+
+    /// The derivative towards the image's right or down, per cell of the ruler along x.
+    fn across_sphere(&mut self, value: NodeId, along: usize, slopes: Option<Slopes>) -> NodeId {
+        let tangent: [NodeId; 3] =
+            from_fn(|axis| self.add(Node::Layout(Layout::Tangent { along, axis })));
+        let per_radius = match slopes.unwrap_or(self.usual_slopes(value)) {
+            Slopes::Analytic => {
+                let gradient = self.gradient_per_radius(value, Some(Slopes::Analytic));
+                let [x, y, z] =
+                    from_fn(|axis| self.call(Function::Multiply, &[gradient[axis], tangent[axis]]));
+                let sum = self.call(Function::Add, &[x, y]);
+                self.call(Function::Add, &[sum, z])
+            }
+            Slopes::Texel => {
+                let pitch = self.add(Node::Layout(Layout::Pitch { along }));
+                let steps = [pitch, self.call(Function::Negate, &[pitch])];
+                let neighbours = steps.map(|step| {
+                    let by = tangent.map(|part| Some(self.call(Function::Multiply, &[part, step])));
+                    self.warp(value, by, [0; 3])
+                });
+                let [rise, run] =
+                    [neighbours, steps].map(|ends| self.call(Function::Subtract, &ends));
+                self.call(Function::Divide, &[rise, run])
+            }
+        };
+        self.times(per_radius, self.graph.ruler[0].extent.recip())
+    }
+
+    fn gradient_per_radius(&mut self, source: NodeId, slopes: Option<Slopes>) -> [NodeId; 3] {
+        from_fn(|axis| {
+            let per_cell = self.derivative(source, axis, slopes);
+            self.times(per_cell, self.graph.ruler[axis].extent)
+        })
+    }
+
+    /// The length of the gradient's part along the surface, per length of the equator.
+    fn slope_on_sphere(&mut self, source: NodeId) -> NodeId {
+        let gradient = self.gradient_per_radius(source, None);
+        let point: [NodeId; 3] = from_fn(|axis| self.add(Node::Coordinate(axis)));
+        let cross = [[1, 2], [2, 0], [0, 1]].map(|[a, b]| {
+            let products = [[a, b], [b, a]]
+                .map(|[a, b]| self.call(Function::Multiply, &[gradient[a], point[b]]));
+            self.call(Function::Subtract, &products)
+        });
+        let lengths = [cross, point].map(|vector| self.call(Function::Length, &vector));
+        let per_radius = self.call(Function::Divide, &lengths);
+        self.times(per_radius, TAU)
     }
 
     /// Derivatives are analytic wherever that would show all of the slope.
@@ -108,6 +160,9 @@ impl Builder<'_> {
 
     /// The length of the gradient, per image width.
     pub(super) fn slope(&mut self, source: NodeId) -> NodeId {
+        if self.graph.sphere.is_some() {
+            return self.slope_on_sphere(source);
+        }
         let (ruler, axes) = (self.graph.ruler, self.window.size.axes());
         let per_width = |axis: usize| {
             let per_cell = self.derivative(source, axis, None);

@@ -105,7 +105,7 @@ impl Field {
             seed,
             table: table(settings, seed)?,
             dims,
-            spatial_axes: dims.min(window.size.axes()),
+            spatial_axes: dims.min(window.time_axis()),
             axes: axes(settings, window)?,
             number: 0,
             octaves: *settings.octaves.get_or_insert(6),
@@ -118,6 +118,8 @@ impl Field {
             shape: *settings.shape.get_or_insert_default(),
             invert: *settings.invert.get_or_insert(false),
         };
+        let reason = "a sphere lies in 3D noise; use 3 or 4, or leave it out";
+        require(window.projection.is_none() || dims >= 3, "dims", reason)?;
         field.check_dimensions()?;
         field.check_octaves()?;
         Ok(field)
@@ -209,15 +211,18 @@ fn warp(settings: &mut Settings) -> Option<Warp> {
     (warp.strength != 0.0).then_some(warp)
 }
 
-/// The scale and the extent of each axis of the size, from whichever setting gives them.
+/// The scale and the extent of each axis of the size or of a sphere's diameter, from whichever setting gives them.
 fn scales(settings: &mut Settings, window: &Window) -> Result<Vec<(f64, f64)>> {
     if settings.scale.is_none() && settings.frequency.is_none() {
         settings.cells.get_or_insert(4.0.into());
     }
-    let span = |axis: usize| f64::from(window.span(axis));
+    let span = |axis: usize| {
+        window.sphere().map_or_else(|| window.span(axis).into(), |sphere| 2.0 / sphere.pitches()[0])
+    };
     let each = |name: &'static str, list: &PerAxis<f64>, rule: &dyn Fn(f64, f64) -> (f64, f64)| {
-        let axes = window.size.axes();
-        let reason = format!("give one number, or {axes}: one for each axis of --size");
+        let (axes, what) =
+            (window.time_axis(), if window.projection.is_some() { "the sphere" } else { "--size" });
+        let reason = format!("give one number, or {axes}: one for each axis of {what}");
         require([1, axes].contains(&list.0.len()), name, reason)?;
         Ok((0..axes).map(|axis| rule(list.0[axis % list.0.len()], span(axis))).collect())
     };
@@ -246,6 +251,10 @@ fn axes(settings: &mut Settings, window: &Window) -> Result<[Axis; 4]> {
     let offset = settings.offset.get_or_insert([0.0, 0.0].into());
     Ok(std::array::from_fn(|axis| {
         let (scale, extent) = scales.get(axis).copied().unwrap_or((1.0, 1.0));
+        if let Some(sphere) = window.sphere().filter(|_| axis < 3) {
+            let radius = sphere.pitches()[0].recip().round().max(1.0);
+            return Axis::fixed(offset.or_zero(axis), radius as u32, extent / 2.0);
+        }
         let centred = window.sampling == Sampling::Center && axis < window.size.axes();
         Axis {
             offset: offset.or_zero(axis),

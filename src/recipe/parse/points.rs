@@ -63,7 +63,8 @@ impl Points {
 
     /// A warning, if `recipe` leaves numbers of a list without a header unread.
     pub fn warning(&self, recipe: &Recipe) -> Option<Warning> {
-        (self.is_wide && recipe.axes() < 4).then(|| Warning::FurtherColumns { read: recipe.axes() })
+        let read = recipe.axes(self.units);
+        (self.is_wide && read < 4).then_some(Warning::FurtherColumns { read })
     }
 
     /// Refuses a coordinate that neither the noise nor the output has an axis for.
@@ -71,7 +72,11 @@ impl Points {
         let is_used = |&axis: &usize| {
             !self.is_wide && self.coordinates.iter().any(|point| point[axis] != 0.0)
         };
-        (recipe.axes()..4).rfind(is_used).map_or(Ok(()), |axis| {
+        (0..4).filter(|&axis| !recipe.has_axis(self.units, axis)).rfind(is_used).map_or(Ok(()), |axis| {
+            if axis == 2 && recipe.window.projection.is_some() {
+                let reason = "an equirect map's texels have no z; write x,y or x,y,0,frame, or use --units cells for a place in space";
+                return Err(Error::invalid("projection", reason));
+            }
             let reason = format!(
                 "the points have a {} coordinate; add --dims {}, or a header that does not name it",
                 AXIS_NAMES[axis],

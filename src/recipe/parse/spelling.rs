@@ -6,9 +6,9 @@ use super::synonyms;
 use crate::error::{Error, quoted};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
-    Axes, Bits, ChannelName, Compression, Crop, Distance, Fade, Feature, Fractal, Gradients, Green,
-    Map, Noise, Normalize, PerAxis, Range, Rows, Sampling, Shape, Size, Slopes, Target,
-    position_of,
+    Axes, Bits, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Fractal, Gradients,
+    Green, Map, Noise, Normalize, PerAxis, Projection, Range, Rows, Sampling, Shape, Size, Slopes,
+    Target, position_of,
 };
 
 /// What parts the sides of a size.
@@ -137,6 +137,7 @@ spelled_by_name!(
     ChannelName,
     Compression,
     Distance,
+    Face,
     Fade,
     Feature,
     Fractal,
@@ -145,6 +146,7 @@ spelled_by_name!(
     Map,
     Noise,
     Normalize,
+    Projection,
     Rows,
     Sampling,
     Slopes,
@@ -193,7 +195,7 @@ impl Spelling for Size {
     }
 
     fn write(&self) -> String {
-        string(self)
+        if self.is_one_number() { self.width().to_string() } else { string(self) }
     }
 }
 

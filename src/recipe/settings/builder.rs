@@ -6,7 +6,7 @@ use super::given::Given;
 use super::overrides::Override;
 use crate::error::{Error, Result, require};
 use crate::recipe::parse::places::{Places, Table};
-use crate::recipe::{Channel, Key, Recipe, Settings};
+use crate::recipe::{Channel, Key, Recipe, Settings, Size};
 
 /// Settings on their way to a [`Recipe`]. Nothing is checked until [`build`](Self::build).
 ///
@@ -27,7 +27,7 @@ pub struct RecipeBuilder {
 
 impl RecipeBuilder {
     /// Sets one setting from text, as its flag would: `set("size", "512x256")`. The texts `none` for
-    /// `frames`, `target` and `crop`, and `all` for `frame`, undo what was inherited.
+    /// `frames`, `target`, `crop` and `projection`, and `all` for `frame` and `face`, undo what was inherited.
     ///
     /// With the name of a layer or a channel in front, as in `set("peaks.octaves", "5")`, it
     /// changes that one setting there. It adds the layer if a formula uses it.
@@ -129,6 +129,11 @@ pub(crate) fn overlay(mut below: Settings, above: Settings) -> Settings {
     if above.target.is_some() && above.target != below.target {
         (below.sampling, below.rows, below.bits, below.green, below.channel_name) =
             (None, None, None, None, None);
+    }
+    // A baked file spells out the square that one number gave.
+    if above.projection.is_some() && above.projection != below.projection {
+        let is_square = |size: &Size| *size == Size::from(size.width());
+        below.size = below.size.filter(is_square).map(|size| size.width().into()).or(below.size);
     }
     // A range that suits heights would spoil a normal map.
     if above.map.is_some_and(|map| map != below.map.unwrap_or_default()) {

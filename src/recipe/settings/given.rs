@@ -119,7 +119,11 @@ impl Given {
         let is_repeating_texture = !is_heightmap
             && top.tile.is_some_and(|tile| tile == Axes::XY)
             && (top.mips == Some(true) || top.scale.is_none() && top.frequency.is_none());
-        if top.target.is_some() && !(rules::STACKED.met)(top) && !is_repeating_texture {
+        if top.target.is_some()
+            && top.projection.is_none()
+            && !(rules::STACKED.met)(top)
+            && !is_repeating_texture
+        {
             Sampling::Vertex
         } else {
             Sampling::Center

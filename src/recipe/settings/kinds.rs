@@ -205,6 +205,34 @@ named! {
 }
 
 named! {
+    /// How a sphere is laid out flat.
+    Projection {
+        /// Longitude across and latitude down, in one image.
+        Equirect = "equirect",
+        /// The six square faces of a cube map.
+        Cube = "cube",
+    }
+}
+
+named! {
+    /// A face of a cube map, in the order in which they are stored.
+    Face {
+        /// +X.
+        PositiveX = "px",
+        /// -X.
+        NegativeX = "nx",
+        /// +Y, with the north pole.
+        PositiveY = "py",
+        /// -Y.
+        NegativeY = "ny",
+        /// +Z, with the middle of an equirectangular map.
+        PositiveZ = "pz",
+        /// -Z.
+        NegativeZ = "nz",
+    }
+}
+
+named! {
     /// Where in a texel the noise is sampled.
     #[derive(Default)]
     Sampling {

@@ -4,9 +4,9 @@ use super::key::Scope;
 use super::rules::{self, between, each_between};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
-    Axes, Bits, ChannelName, Compression, Crop, Distance, Fade, Feature, Formula, Fractal,
-    Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Ramp, Range, RecipeBuilder,
-    Rows, Sampling, Shape, Size, Slopes, Target, limits,
+    Axes, Bits, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Formula, Fractal,
+    Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Projection, Ramp, Range,
+    RecipeBuilder, Rows, Sampling, Shape, Size, Slopes, Target, limits,
 };
 
 /// A builder method takes a compound value from anything that converts, and a plain one as it is,
@@ -97,6 +97,11 @@ settings! {
         tile("tile" "AXES"): Axes;
         /// Bake only this part, with the bits that the whole has there: X,Y,WxH, or X,Y,Z,WxHxD
         crop("crop" "X,Y,WxH"): Crop as into, check rules::crop, undone by "none";
+        /// Bake the surface of a sphere: as a world map (equirect), which one number for --size makes
+        /// half as high as wide, or as a cube map (cube). --cells counts across the diameter
+        projection("projection" "KIND"): Projection, undone by "none";
+        /// Bake only this face of a cube map
+        face("face" "FACE"): Face, needs rules::CUBE, undone by "all";
     }
     "Layers and formulas", Result {
         /// What to bake, as a formula of 'noise' (the default), layers, x, y, z and t, such as
@@ -214,7 +219,7 @@ settings! {
         range("range" "LOW,HIGH"): Range as into, check rules::range, needs rules::UNCOLOURED;
         /// Store rows from the top down (the default) or from the bottom up
         rows("rows" "ORDER"): Rows;
-        /// Lay slices or frames side by side in one image: a slice atlas or a flipbook
+        /// Lay slices, faces or frames side by side in one image: a slice atlas or a flipbook
         atlas("atlas" ""): bool, needs rules::STACKED;
         /// Columns of the atlas (default: as near to square as leaves no gap)
         atlas_columns("atlas-columns" "N"): u32, check between(1, limits::SIDE), needs rules::ATLAS;

@@ -2,7 +2,7 @@
 
 use crate::recipe::noise::permutation::is_table_size;
 use crate::recipe::parse::spelling::Spelling;
-use crate::recipe::{Crop, Map, Noise, PerAxis, Range, Settings, Shape, Size, limits};
+use crate::recipe::{Crop, Map, Noise, PerAxis, Projection, Range, Settings, Shape, Size, limits};
 
 /// A condition without which a setting would have no effect.
 #[derive(Clone, Copy, Debug)]
@@ -43,9 +43,15 @@ pub(crate) const UNCOLOURED: Need = Need {
     },
     unless: "with a --ramp, whose stops set the range",
 };
+pub(crate) const CUBE: Need = Need {
+    met: |given| given.projection == Some(Projection::Cube),
+    unless: "without --projection cube",
+};
 pub(crate) const STACKED: Need = Need {
-    met: |given| given.frames.is_some() || given.size.and_then(Size::depth).is_some(),
-    unless: "without --frames or a --size with a depth",
+    met: |given| {
+        given.frames.is_some() || given.size.and_then(Size::depth).is_some() || (CUBE.met)(given)
+    },
+    unless: "without --frames, --projection cube or a --size with a depth",
 };
 pub(crate) const ATLAS: Need = Need {
     met: |given| (STACKED.met)(given) && given.atlas == Some(true),

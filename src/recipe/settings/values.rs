@@ -1,17 +1,32 @@
 //! The compound values of a recipe: sizes, crops, per-axis lists, axis sets, ranges and shapes.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 /// The names of the axes, in order.
 pub(crate) const AXIS_NAMES: [char; 4] = ['x', 'y', 'z', 'w'];
 
 /// The size of an image or a volume, in texels. Made from `1024`, `[1920, 1080]` or
-/// `[128, 128, 64]`, or parsed from `"1920x1080"`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// `[128, 128, 64]`, or parsed from `"1920x1080"`. One number is a square, except that an
+/// [equirectangular](crate::Projection::Equirect) recipe takes it for its width alone.
+#[derive(Clone, Copy, Debug, Eq)]
 pub struct Size {
     width: u32,
     height: u32,
     depth: Option<u32>,
+    is_one_number: bool,
+}
+
+impl PartialEq for Size {
+    fn eq(&self, other: &Self) -> bool {
+        (self.width, self.height, self.depth) == (other.width, other.height, other.depth)
+    }
+}
+
+impl Hash for Size {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.width, self.height, self.depth).hash(state);
+    }
 }
 
 impl Size {
@@ -30,6 +45,15 @@ impl Size {
         self.depth
     }
 
+    pub(crate) fn is_one_number(self) -> bool {
+        self.is_one_number
+    }
+
+    /// The same texels, with each side spelled out.
+    pub(crate) fn spelled_out(self) -> Self {
+        Self { is_one_number: false, ..self }
+    }
+
     pub(crate) fn sides(self) -> Vec<u32> {
         [self.width, self.height].into_iter().chain(self.depth).collect()
     }
@@ -41,19 +65,19 @@ impl Size {
 
 impl From<u32> for Size {
     fn from(side: u32) -> Self {
-        [side, side].into()
+        Self { is_one_number: true, ..[side, side].into() }
     }
 }
 
 impl From<[u32; 2]> for Size {
     fn from([width, height]: [u32; 2]) -> Self {
-        Self { width, height, depth: None }
+        Self { width, height, depth: None, is_one_number: false }
     }
 }
 
 impl From<[u32; 3]> for Size {
     fn from([width, height, depth]: [u32; 3]) -> Self {
-        Self { width, height, depth: Some(depth) }
+        Self { width, height, depth: Some(depth), is_one_number: false }
     }
 }
 

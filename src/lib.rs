@@ -58,8 +58,8 @@ pub use output::{BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Save
 pub use recipe::{
     Axes, Bits, Channel, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Formula,
     Fractal, Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset,
-    Projection, Ramp, Range, Recipe, RecipeBuilder, Rows, Sampling, Shape, Size, Slopes, Target,
-    Units, Warning, limits,
+    Projection, Ramp, Range, Recipe, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes,
+    Target, Units, Warning, limits,
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};

@@ -261,6 +261,7 @@ impl Baker {
         layout: Layout,
         meter: &mut Meter<'_>,
     ) -> Result<Plan> {
+        recipe.check_one_seed()?;
         Ok(Plan::new(recipe, &self.normalizations(recipe, meter)?, input, layout))
     }
 
@@ -269,7 +270,7 @@ impl Baker {
         plan: &'a Plan,
         meter: &'a mut Meter<'m>,
     ) -> Result<Source<'a, 'm>> {
-        Ok(Source::new(plan, self.job(plan)?, meter))
+        Source::new(self, plan, meter)
     }
 
     fn job<'a>(&'a self, plan: &'a Plan) -> Result<Box<dyn Job + 'a>> {

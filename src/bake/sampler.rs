@@ -59,6 +59,7 @@ impl Sampler {
 
     /// The same for one instruction set. It is an error if this processor lacks it.
     pub fn with_level(recipe: &Recipe, level: SimdLevel) -> Result<Self> {
+        recipe.check_one_seed()?;
         let device = Device::Simd(level);
         let token = level.token().ok_or_else(|| device.not_found())?;
         let normalizations = if recipe.graph.is_measured() {

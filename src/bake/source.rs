@@ -1,5 +1,6 @@
 //! A bake that is ready to give out any part of itself, in bounded memory.
 
+use super::Baker;
 use super::progress::Meter;
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink, filling};
@@ -8,6 +9,7 @@ use crate::plan::{Bands, Budget, Job, Plan, Region, Sink, filling};
 const MOSAIC_BYTES: usize = 32 << 20;
 
 pub(crate) struct Source<'a, 'm> {
+    baker: &'a Baker,
     pub(crate) plan: &'a Plan,
     job: Box<dyn Job + 'a>,
     meter: &'a mut Meter<'m>,
@@ -16,15 +18,16 @@ pub(crate) struct Source<'a, 'm> {
 }
 
 impl<'a, 'm> Source<'a, 'm> {
-    pub(super) fn new(plan: &'a Plan, job: Box<dyn Job + 'a>, meter: &'a mut Meter<'m>) -> Self {
-        Self { plan, job, meter, clamped: 0 }
+    pub(super) fn new(baker: &'a Baker, plan: &'a Plan, meter: &'a mut Meter<'m>) -> Result<Self> {
+        Ok(Self { baker, plan, job: baker.job(plan)?, meter, clamped: 0 })
     }
 
     /// Streams a region of any width.
     pub(crate) fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<()> {
         if region.len(0) > self.plan.widest() {
-            return (0..region.images())
-                .try_for_each(|image| self.side_by_side(&[region.image(image)], 1, sink));
+            return (0..region.images()).try_for_each(|image| {
+                self.side_by_side(&[(self.plan, region.image(image))], 1, sink)
+            });
         }
         let texel_bytes = self.plan.layout.texel_bytes();
         self.clamped += self.job.stream(region, &mut |band| {
@@ -44,14 +47,14 @@ impl<'a, 'm> Source<'a, 'm> {
     }
 
     /// Streams 2D regions of one size as one image with room for `places` of them across. A place
-    /// without a region holds zero bytes.
+    /// without a region holds zero bytes. Their plans differ in nothing but the seed.
     pub(crate) fn side_by_side(
         &mut self,
-        images: &[Region],
+        images: &[(&'a Plan, Region)],
         places: usize,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        let Some(first) = images.first() else { return Ok(()) };
+        let Some((_, first)) = images.first() else { return Ok(()) };
         let texel_bytes = self.plan.layout.texel_bytes();
         let image_bytes = first.len(0) as usize * texel_bytes;
         let row_bytes = places * image_bytes;
@@ -61,7 +64,10 @@ impl<'a, 'm> Source<'a, 'm> {
             bands.next(Budget::texels((MOSAIC_BYTES / (places * texel_bytes)) as u64))
         {
             mosaic.resize(band.len(1) as usize * row_bytes, 0);
-            for (place, image) in images.iter().enumerate() {
+            for (place, &(plan, ref image)) in images.iter().enumerate() {
+                if !std::ptr::eq(plan, self.plan) {
+                    (self.plan, self.job) = (plan, self.baker.job(plan)?);
+                }
                 for strip in image.with(1, band.0[1].clone()).strips(self.plan.widest()) {
                     piece.resize(strip.texels() as usize * texel_bytes, 0);
                     self.fill(&strip, &mut piece)?;

@@ -164,8 +164,8 @@ pub(crate) struct Machine {
 
 #[derive(Args)]
 pub(crate) struct Bake {
-    /// The file, or - for standard output. {x}, {y} and {z} stand for a tile and {frame} for a
-    /// frame; {frame:04} pads with zeros
+    /// The file, or - for standard output. {x}, {y} and {z} stand for a tile, and {frame}, {face} and
+    /// {seed} for one of those; {frame:04} pads with zeros
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: PathBuf,
     /// The format, whatever the extension says

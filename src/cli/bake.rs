@@ -157,6 +157,7 @@ fn total(saved: &[Saved]) -> Option<Saved> {
 
 fn describe(recipe: &Recipe, format: Format, saved: Option<&Saved>) -> String {
     let mut parts: Vec<String> = vec![recipe.size().to_string()];
+    parts.extend(recipe.faces().map(|faces| format!("{faces} faces")));
     parts.extend(
         recipe.frames().filter(|&frames| frames > 1).map(|frames| format!("{frames} frames")),
     );

@@ -1,6 +1,6 @@
 //! `noisebake verify`.
 
-use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Verifier};
+use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Recipe, Verifier};
 use serde_json::{Value, json};
 
 use super::args::Verify;
@@ -9,7 +9,8 @@ use super::console::{Console, Outcome, Status, print, print_json, report_file, w
 /// What is run on each device.
 enum Checks {
     Suite(Vec<Case>),
-    Recipe(Box<Verifier>),
+    /// One for each seed.
+    Recipe(Vec<Verifier>),
 }
 
 /// One comparison, or why there is none.
@@ -175,10 +176,10 @@ fn checks(Verify { noise, tolerance, .. }: &Verify) -> Outcome<Checks> {
             Case::all()?.into_iter().map(adjusted).collect::<Result<_, _>>()?,
         ));
     }
-    let verifier = Verifier::new(&noise.resolve(None)?);
-    Ok(Checks::Recipe(Box::new(
-        tolerance.iter().copied().try_fold(verifier, Verifier::with_tolerance)?,
-    )))
+    let verifier = |recipe: noisebake::Result<Recipe>| {
+        tolerance.iter().copied().try_fold(Verifier::new(&recipe?), Verifier::with_tolerance)
+    };
+    Ok(Checks::Recipe(noise.resolve(None)?.each_seed().map(verifier).collect::<Result<_, _>>()?))
 }
 
 /// A device that fails is a finding like any other, so the rest still get their turn.
@@ -193,7 +194,18 @@ fn findings(
         Err(error) => return vec![Finding { case: None, result: Err(error) }],
     };
     match checks {
-        Checks::Recipe(verifier) => vec![Finding { case: None, result: verifier.check(&baker) }],
+        Checks::Recipe(verifiers) => {
+            let name = |number: usize| {
+                (verifiers.len() > 1).then(|| format!("seed {number} of {}", verifiers.len()))
+            };
+            (1..)
+                .zip(verifiers)
+                .map(|(number, verifier)| Finding {
+                    case: name(number),
+                    result: verifier.check(&baker),
+                })
+                .collect()
+        }
         Checks::Suite(cases) => {
             let bar = console.bar();
             let check = |(index, case): (usize, &Case)| {

@@ -5,10 +5,12 @@ use rayon::ThreadPool;
 use super::sheet::Sheet;
 use crate::bake::Source;
 use crate::error::Result;
-use crate::plan::{Region, Sink};
+use crate::plan::{Plan, Region, Sink};
 
 pub(crate) struct Feed<'a, 's, 'm> {
     pub(crate) sheet: &'a Sheet,
+    /// One for each seed.
+    pub(crate) plans: &'s [Plan],
     pub(crate) source: &'a mut Source<'s, 'm>,
     /// For encoding in parallel.
     pub(crate) pool: &'a ThreadPool,
@@ -21,10 +23,15 @@ impl Feed<'_, '_, '_> {
         let Some(columns) = self.sheet.atlas_columns else {
             return self.source.stream(region, sink);
         };
-        (0..region.images()).step_by(columns as usize).try_for_each(|first| {
-            let images: Vec<Region> = (first..region.images())
+        (0..self.sheet.images()).step_by(columns as usize).try_for_each(|first| {
+            let images: Vec<(&Plan, Region)> = (first..self.sheet.images())
                 .take(columns as usize)
-                .map(|image| region.image(image))
+                .map(|image| {
+                    (
+                        &self.plans[(image / region.images()) as usize],
+                        region.image(image % region.images()),
+                    )
+                })
                 .collect();
             self.source.side_by_side(&images, columns as usize, sink)
         })

@@ -3,7 +3,7 @@
 use super::format::{Abilities, Format, IN_MEMORY_TEXELS};
 use crate::error::{Error, Result, require};
 use crate::plan::{Layout, Region};
-use crate::recipe::{Bits, Compression, Mapping, Ramp, Recipe, Rows, Target, Warning};
+use crate::recipe::{Bits, Compression, Mapping, Ramp, Recipe, Rows, Target, Warning, limits};
 
 /// The widest row that is put together in memory, and so the widest atlas.
 const ROW_BYTES: u64 = 256 << 20;
@@ -58,6 +58,10 @@ impl Sheet {
         };
         if sheet.recipe.settings.atlas == Some(true) {
             sheet.arrange_atlas()?;
+        } else {
+            let reason =
+                "each needs its own file or its own place; put {seed} in the name, or add --atlas";
+            require(sheet.recipe.settings.seeds.is_none(), "seeds", reason)?;
         }
         if format == Format::Svg {
             require(
@@ -72,8 +76,18 @@ impl Sheet {
         Ok(sheet)
     }
 
+    /// The recipe's 2D images, of all its seeds.
+    pub(crate) fn images(&self) -> u64 {
+        self.region.images() * u64::from(self.recipe.seed_count())
+    }
+
     fn arrange_atlas(&mut self) -> Result<()> {
-        let images = self.region.images();
+        let reason = format!(
+            "a contact sheet has at most {}; use fewer, or put {{seed}} in the name",
+            limits::SHEET_SEEDS
+        );
+        require(self.recipe.seed_count() <= limits::SHEET_SEEDS, "seeds", reason)?;
+        let images = self.images();
         // The squarest grid with no gap, unless that is a long strip.
         let square = (images - 1).isqrt() + 1;
         let gapless = (square..=2 * square).find(|columns| images.is_multiple_of(*columns));
@@ -155,9 +169,11 @@ impl Sheet {
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
-        let images = self.region.images();
+        let images = self.images();
+        // Nothing samples a contact sheet, so its gaps do no harm.
         let gaps = self
             .atlas_columns
+            .filter(|_| self.recipe.settings.seeds.is_none())
             .map(u64::from)
             .filter(|&columns| !images.is_multiple_of(columns))
             .map(|columns| {
@@ -218,16 +234,17 @@ impl Sheet {
         rows * self.row_bytes() as u64
     }
 
-    /// The recipe's texel that is stored `index` texels into the file, or `None` in a gap of an atlas.
-    pub(crate) fn texel(&self, index: u64) -> Option<[u32; 4]> {
+    /// What is stored `index` texels into the file: the number of a seed, and a texel of its recipe.
+    /// It is `None` in a gap of an atlas.
+    pub(crate) fn texel(&self, index: u64) -> Option<(usize, [u32; 4])> {
         let Some(columns) = self.atlas_columns.map(u64::from) else {
-            return Some(self.region.texel(index));
+            return Some((0, self.region.texel(index)));
         };
         let (width, height) = (u64::from(self.region.len(0)), u64::from(self.region.len(1)));
         let (x, y) = (index % u64::from(self.width), index / u64::from(self.width));
-        let image = y / height * columns + x / width;
-        (image < self.region.images())
-            .then(|| self.region.texel((image * height + y % height) * width + x % width))
+        let (image, images) = (y / height * columns + x / width, self.region.images());
+        let texel = self.region.texel((image % images * height + y % height) * width + x % width);
+        (image < self.images()).then_some(((image / images) as usize, texel))
     }
 }
 

@@ -6,6 +6,10 @@ pub const SIDE: u32 = 1 << 24;
 pub const TEXELS: u64 = 1 << 38;
 /// Frames of an animation.
 pub const FRAMES: u32 = 100_000;
+/// Seeds in a list.
+pub const SEEDS: u32 = 1 << 20;
+/// Seeds on one contact sheet.
+pub const SHEET_SEEDS: u32 = 1024;
 /// Octaves of the main field. The shifts of the next field begin at this number.
 pub const OCTAVES: u32 = 32;
 /// Octaves of one warp field.

@@ -39,6 +39,7 @@ pub use settings::kinds::{
 };
 pub(crate) use settings::kinds::{named, position_of};
 pub(crate) use settings::list::Settings;
+pub use settings::seeds::Seeds;
 pub(crate) use settings::values::AXIS_NAMES;
 pub use settings::values::{Axes, Crop, PerAxis, Range, Shape, Size};
 pub(crate) use warnings::UNREAL_SIDES;

@@ -214,7 +214,7 @@ impl fmt::Display for Warning {
             ),
             Self::UnknownPlaceholder { text } => write!(
                 formatter,
-                "{} stays in the name as it is; use {{x}}, {{y}}, {{z}} or {{frame}}, or pad one as in {{frame:04}}",
+                "{} stays in the name as it is; use {{x}}, {{y}}, {{z}} or {{frame}}, {{seed}} with --seeds, or {{face}} for a cube; pad one as in {{frame:04}}",
                 quoted(text)
             ),
             Self::FurtherColumns { read } => write!(

@@ -44,6 +44,7 @@ pub struct Reference {
 
 impl Reference {
     /// Prepares a recipe. With [`MinMax`](crate::Normalize::MinMax), this evaluates every texel of it.
+    /// It ignores [`seeds`](crate::RecipeBuilder::seeds); see [`Recipe::each_seed`].
     pub fn new(recipe: &Recipe) -> Self {
         Self::of_graph(recipe, GraphEvaluator::measured(&recipe.graph, &recipe.window))
     }

@@ -3,11 +3,12 @@
 use std::io::Read;
 
 use super::comparison::{Comparison, WorstTexel};
-use super::judge::quantisation;
+use super::judge::{Subject, quantisation};
 use super::tally::{Finding, Standing, Tally};
 use super::{Verifier, tolerance::BASE};
 use crate::error::Result;
 use crate::output::{BakedFile, Chain, Sheet};
+use crate::recipe::Recipe;
 use crate::reference::decode;
 
 impl BakedFile {
@@ -15,24 +16,35 @@ impl BakedFile {
     /// texel with the mean of the stored ones that it covers. `tolerance` replaces the recipe's own.
     pub fn verify(&self, tolerance: Option<f64>) -> Result<Comparison> {
         let sheet = &self.sheet;
-        let mut verifier = Verifier::new(&sheet.recipe);
-        if let Some(tolerance) = tolerance {
-            verifier = verifier.with_tolerance(tolerance)?;
-        }
-        let mut tally = verifier.tally();
-        let mut done: u64 = 0;
+        let verifier = |recipe: Result<Recipe>| {
+            tolerance.into_iter().try_fold(Verifier::new(&recipe?), Verifier::with_tolerance)
+        };
+        let verifiers: Vec<Verifier> =
+            sheet.recipe.each_seed().map(verifier).collect::<Result<_>>()?;
+        let (mut tally, mut done) = (verifiers[0].tally(), 0);
         self.read(&mut |rows| {
-            let subject = |index: usize| {
-                sheet.texel(done + index as u64).map(|texel| verifier.subject(texel, None))
+            // A contact sheet has another seed in each place.
+            let texel_bytes = sheet.layout.texel_bytes();
+            let run = if verifiers.len() > 1 {
+                sheet.region.len(0) as usize * texel_bytes
+            } else {
+                rows.len().max(1)
             };
-            verifier.judge.judge(rows, sheet.layout, subject, &mut tally);
-            done += (rows.len() / sheet.layout.texel_bytes()) as u64;
+            for run in rows.chunks(run) {
+                let seed = sheet.texel(done).map_or(0, |(seed, _)| seed);
+                let subject = |index: usize| {
+                    let (_, texel) = sheet.texel(done + index as u64)?;
+                    Some(Subject { seed, ..verifiers[seed].subject(texel, None) })
+                };
+                verifiers[seed].judge.judge(run, sheet.layout, subject, &mut tally);
+                done += (run.len() / texel_bytes) as u64;
+            }
             Ok(())
         })?;
         if sheet.has_mips() {
             self.verify_mips(&mut tally)?;
         }
-        Ok(verifier.judge.conclude(tally))
+        Ok(verifiers[tally.worst().0.seed].judge.conclude(tally))
     }
 
     /// Only mismatches are tallied. They are reported at the first texel, with their level as w.

@@ -21,6 +21,8 @@ const BATCH: [u64; 2] = [1 << 8, 1 << 14];
 pub(super) struct Subject {
     /// For the report.
     pub(super) texel: [u32; 4],
+    /// The number of its seed on a contact sheet.
+    pub(super) seed: usize,
     pub(super) units: Units,
     pub(super) point: [f64; 4],
     /// What the reference gives, if it is known already.

@@ -113,6 +113,7 @@ impl Verifier {
         let subject = |index: usize| {
             Some(Subject {
                 texel: [index as u32, 0, 0, 0],
+                seed: 0,
                 units: points.units,
                 point: points.coordinates[index],
                 expected: None,
@@ -130,6 +131,7 @@ impl Verifier {
 
     /// Compares one texel in every `stride`.
     pub(crate) fn check_every(&self, stride: usize, values: &[f32]) -> Result<Comparison> {
+        self.recipe.check_one_seed()?;
         self.recipe.check_length(values.len())?;
         let subject = |index: usize| {
             index
@@ -151,7 +153,13 @@ impl Verifier {
     }
 
     fn subject(&self, texel: [u32; 4], expected: Option<[f64; 4]>) -> Subject {
-        Subject { texel, units: Units::Texels, point: self.recipe.window.point(texel), expected }
+        Subject {
+            texel,
+            seed: 0,
+            units: Units::Texels,
+            point: self.recipe.window.point(texel),
+            expected,
+        }
     }
 
     fn remembered(&self) -> &[[f64; 4]] {

@@ -1,11 +1,18 @@
-//! File names that count tiles and frames.
+//! File names that count tiles, frames, faces and seeds.
 
 use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
+use crate::recipe::Face;
+
 /// What a file name can count, in the order in which the files follow each other.
-pub(crate) const PLACEHOLDERS: [&str; 4] = ["x", "y", "z", "frame"];
+pub(crate) const PLACEHOLDERS: [&str; 6] = ["x", "y", "z", "frame", "face", "seed"];
 pub(crate) const FRAME: usize = 3;
+pub(crate) const FACE: usize = 4;
+pub(crate) const SEED: usize = 5;
+
+/// What each of [`PLACEHOLDERS`] stands for in one name.
+pub(crate) type Numbers = [u64; 6];
 
 #[derive(Clone, Debug)]
 enum Piece {
@@ -26,15 +33,17 @@ pub(crate) struct Pattern {
 }
 
 /// Reads `{key}`, and `{key:0N}` for a width N from 1 to 9.
-fn counter(inside: &str) -> Option<Piece> {
+fn counter(inside: &str, is_known: impl Fn(usize) -> bool) -> Option<Piece> {
     let (key, width) = inside.split_once(":0").unwrap_or((inside, "1"));
-    let place = PLACEHOLDERS.iter().position(|&known| known == key)?;
+    let place =
+        PLACEHOLDERS.iter().position(|&known| known == key).filter(|&place| is_known(place))?;
     let &[digit @ b'1'..=b'9'] = width.as_bytes() else { return None };
     Some(Piece::Counter { place, width: usize::from(digit - b'0') })
 }
 
 impl Pattern {
-    pub(crate) fn new(given: &Path) -> Self {
+    /// A placeholder for which `is_known` does not hold stays as it is.
+    pub(crate) fn new(given: &Path, is_known: impl Fn(usize) -> bool + Copy) -> Self {
         let mut pieces: Vec<Piece> = Vec::new();
         for part in given.to_string_lossy().split_inclusive('}') {
             let (text, braced) = part
@@ -42,7 +51,7 @@ impl Pattern {
             pieces.push(Piece::Text(text.to_owned()));
             if !braced.is_empty() {
                 pieces.push(
-                    counter(&braced[1..braced.len() - 1])
+                    counter(&braced[1..braced.len() - 1], is_known)
                         .unwrap_or_else(|| Piece::Unknown(braced.to_owned())),
                 );
             }
@@ -63,20 +72,21 @@ impl Pattern {
     }
 
     /// The name of the file with these numbers.
-    pub(crate) fn path(&self, numbers: [u32; 4]) -> PathBuf {
+    pub(crate) fn path(&self, numbers: Numbers) -> PathBuf {
         // A name that counts nothing is kept as it is, because it may not be Unicode.
-        if !(0..4).any(|place| self.counts(place)) {
+        if !(0..PLACEHOLDERS.len()).any(|place| self.counts(place)) {
             return self.given.clone();
         }
         let spell = |piece: &Piece| match piece {
             Piece::Text(text) | Piece::Unknown(text) => text.clone(),
+            Piece::Counter { place: FACE, .. } => Face::NAMES[numbers[FACE] as usize].to_owned(),
             Piece::Counter { place, width } => format!("{:0width$}", numbers[*place]),
         };
         self.pieces.iter().map(spell).collect::<String>().into()
     }
 
     /// A name that two of these files would share.
-    pub(crate) fn collision(&self, files: impl Iterator<Item = [u32; 4]>) -> Option<PathBuf> {
+    pub(crate) fn collision(&self, files: impl Iterator<Item = Numbers>) -> Option<PathBuf> {
         // Numbers can run together only if nothing but digits lies between them.
         let joins = |three: &[Piece]| {
             matches!(three, [Piece::Counter { .. }, Piece::Text(text), Piece::Counter { .. }]

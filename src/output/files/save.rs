@@ -13,7 +13,7 @@ use crate::output::codecs::codec::Out;
 use crate::output::feed::Feed;
 use crate::output::format::Format;
 use crate::output::sheet::Sheet;
-use crate::plan::{Input, Layout};
+use crate::plan::{Input, Layout, Plan};
 use crate::recipe::{Bits, Recipe, Size, Warning};
 
 /// How a bake is saved.
@@ -153,9 +153,11 @@ impl Baker {
             bits: if sheet.has_mips() { Bits::F32 } else { sheet.layout.bits },
             ..sheet.layout
         };
-        let plan = self.plan(&sheet.recipe, Input::Grid, layout, meter)?;
-        let source = &mut self.source(&plan, meter)?;
-        sheet.format.codec().write(&mut Feed { sheet, source, pool: &self.pool }, out)?;
+        let plans =
+            sheet.recipe.each_seed().map(|recipe| self.plan(&recipe?, Input::Grid, layout, meter));
+        let plans = &plans.collect::<Result<Vec<Plan>>>()?;
+        let source = &mut self.source(&plans[0], meter)?;
+        sheet.format.codec().write(&mut Feed { sheet, plans, source, pool: &self.pool }, out)?;
         // A ramp holds its end colours by design, also as a GIF's palette.
         if sheet.remembered.mapping.ramp().is_none() {
             saved.clamped = source.clamped;
@@ -170,7 +172,7 @@ impl Saved {
             [sheet.width, sheet.height, depth].into()
         });
         Self {
-            texels: sheet.region.texels(),
+            texels: sheet.region.texels() * u64::from(sheet.recipe.seed_count()),
             clamped: 0,
             size,
             channels: sheet.layout.channels,

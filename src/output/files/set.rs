@@ -1,16 +1,16 @@
-//! Bakes that span many files: the tiles of a world, and numbered frames.
+//! Bakes that span many files: the tiles of a world, numbered frames, faces and seeds.
 
 use std::path::{Path, PathBuf};
 
 use super::destination;
-use super::pattern::{FRAME, PLACEHOLDERS, Pattern};
+use super::pattern::{FACE, FRAME, Numbers, PLACEHOLDERS, Pattern, SEED};
 use super::save::{SaveOptions, Saved};
 use super::stored::BakedFile;
 use crate::bake::Baker;
 use crate::error::{Error, Result, require};
 use crate::output::format::Format;
 use crate::output::sheet::Sheet;
-use crate::recipe::{PerAxis, Recipe, Sampling, Size, Target, Warning};
+use crate::recipe::{Face, PerAxis, Projection, Recipe, Sampling, Size, Target, Warning};
 
 /// The quads along a section of an Unreal landscape, from the least that it recommends.
 const UNREAL_SECTIONS: [u64; 3] = [63, 127, 255];
@@ -19,13 +19,14 @@ const MOST_FILES: u64 = 1 << 24;
 /// The files of one bake, named by a pattern.
 ///
 /// `{x}`, `{y}` and `{z}` in the pattern stand for a tile of the grid, and `{frame}` for a frame,
-/// each counted from 0. `{x:03}` pads with zeros. A name without any is a set of one file.
+/// each counted from 0. `{face}` stands for a cube map's face, and `{seed}` for each of the recipe's
+/// [seeds](crate::RecipeBuilder::seeds). `{x:03}` pads with zeros. A name without any is a set of one file.
 #[derive(Clone, Debug)]
 pub struct FileSet {
     recipe: Recipe,
     pattern: Pattern,
     /// Files along each placeholder.
-    counts: [u32; 4],
+    counts: [u32; 6],
     /// This share is every `shards`th file from number `first` on.
     first: u64,
     shards: u64,
@@ -84,13 +85,25 @@ impl FileSet {
     /// With vertex sampling, neighbours share their edge row. [`Target::Unreal`] lays them side by
     /// side instead, as Unreal 5 does, unless the recipe itself asks for vertex sampling.
     pub fn new(recipe: &Recipe, pattern: impl AsRef<Path>, grid: Option<Size>) -> Result<Self> {
-        let pattern = Pattern::new(pattern.as_ref());
+        let is_known = |place: usize| match place {
+            FACE => recipe.window.projection == Some(Projection::Cube),
+            SEED => recipe.settings.seeds.is_some(),
+            _ => true,
+        };
+        let pattern = Pattern::new(pattern.as_ref(), is_known);
         let has = |place: usize| pattern.counts(place);
-        let mut counts: [u32; 4] = [1; 4];
+        let mut counts: [u32; 6] = [1; 6];
+        counts[FACE] = recipe.faces().filter(|_| has(FACE)).unwrap_or(1);
+        counts[SEED] = if has(SEED) { recipe.seed_count() } else { 1 };
         for (axis, tiles) in grid.map(Size::sides).unwrap_or_default().into_iter().enumerate() {
             counts[axis] = tiles;
             require(tiles > 0, "grid", "it needs at least one tile on each axis, as in 4x4")?;
             if tiles > 1 {
+                require(
+                    recipe.window.projection.is_none(),
+                    "grid",
+                    "a sphere has no neighbours; bake its parts with --crop",
+                )?;
                 require(
                     has(axis),
                     "output",
@@ -137,12 +150,12 @@ impl FileSet {
             "shard",
             format!("{number}/{shards} is not a share; K/N counts K from 1 to N"),
         )?;
-        let reason = "there is only one file to share; add --grid, or put {frame} in the name";
-        require(shards == 1 || self.counts != [1; 4], "shard", reason)?;
+        let reason = "there is only one file to share; add --grid, or put {frame}, {face} or {seed} in the name";
+        require(shards == 1 || self.counts != [1; 6], "shard", reason)?;
         Ok(Self { first: u64::from(number) - 1, shards: shards.into(), ..self })
     }
 
-    /// The files of this share: along x, then y, z and the frames.
+    /// The files of this share: along x, then y, z, the frames, the faces and the seeds.
     pub fn parts(&self) -> impl ExactSizeIterator<Item = Result<Part>> {
         let files: u32 = self.counts.iter().product();
         (self.first as u32..files)
@@ -152,7 +165,7 @@ impl FileSet {
 
     /// What is probably not meant in the recipe, the grid, the names or the format.
     pub fn warnings(&self, format: Format) -> Vec<Warning> {
-        let [columns, rows, slices, _] = self.counts;
+        let [columns, rows, slices, ..] = self.counts;
         let mut warnings = self.recipe.warnings_for_tiles([columns, rows, slices]);
         if self.is_for_unreal() && columns * rows > 1 {
             if self.tiles_share_edges() {
@@ -200,22 +213,27 @@ impl FileSet {
             .then(|| Warning::LandscapeSize { total: total.into(), tile: tile.map(Size::from) })
     }
 
-    /// The tile and the frame of file number `index`.
-    fn numbers(&self, mut index: u64) -> [u32; 4] {
-        self.counts.map(|count| {
+    /// What the placeholders stand for in the name of file number `index`.
+    fn numbers(&self, mut index: u64) -> Numbers {
+        let mut numbers = self.counts.map(|count| {
             let along = index % u64::from(count);
             index /= u64::from(count);
-            along as u32
-        })
+            along
+        });
+        let Recipe { window, settings, .. } = &self.recipe;
+        numbers[FRAME] = window.time.and_then(|time| time.only).map_or(numbers[FRAME], u64::from);
+        numbers[FACE] = window.face.map_or(numbers[FACE], |face| face as u64);
+        numbers[SEED] = settings.seeds.as_ref().map_or(0, |seeds| seeds.nth(numbers[SEED] as u32));
+        numbers
     }
 
     fn part(&self, index: u64) -> Result<Part> {
-        let mut place = self.numbers(index);
+        let place = self.numbers(index);
         let window = &self.recipe.window;
         let mut builder = self.recipe.to_builder();
         if self.counts[..FRAME] != [1; 3] {
             let tiles =
-                |axis: usize| if axis < window.size.axes() { i64::from(place[axis]) } else { 0 };
+                |axis: usize| if axis < window.size.axes() { place[axis].cast_signed() } else { 0 };
             let step = |axis: usize| {
                 if self.tiles_share_edges() { window.span(axis) } else { window.counts()[axis] }
             };
@@ -224,14 +242,19 @@ impl FileSet {
             builder = builder.origin(PerAxis(origin.collect()));
         }
         if self.pattern.counts(FRAME) {
-            place[FRAME] = window.time.and_then(|time| time.only).unwrap_or(place[FRAME]);
-            builder = builder.frame(place[FRAME]);
+            builder = builder.frame(place[FRAME] as u32);
+        }
+        if self.pattern.counts(FACE) {
+            builder = builder.face(Face::ALL[place[FACE] as usize]);
+        }
+        if self.pattern.counts(SEED) {
+            builder = builder.seed(place[SEED]);
         }
         let path = self.pattern.path(place);
         Ok(Part {
             recipe: builder.build()?,
             has_own_folder: path.parent() != self.pattern.given.parent(),
-            is_one_of_many: self.counts != [1; 4],
+            is_one_of_many: self.counts != [1; 6],
             path,
         })
     }

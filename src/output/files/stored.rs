@@ -192,7 +192,10 @@ impl BakedFile {
                     || self.recipe().size().depth().or(self.recipe().faces()).is_none())
                     && (abilities.animation || self.recipe().frames().is_none())
             };
-            if holds_stacks(abilities) && !holds_stacks(self.format().abilities()) {
+            if settings.seeds.is_none()
+                && holds_stacks(abilities)
+                && !holds_stacks(self.format().abilities())
+            {
                 (settings.atlas, settings.atlas_columns) = (None, None);
             }
         }

@@ -27,7 +27,8 @@ pub struct RecipeBuilder {
 
 impl RecipeBuilder {
     /// Sets one setting from text, as its flag would: `set("size", "512x256")`. The texts `none` for
-    /// `frames`, `target`, `crop` and `projection`, and `all` for `frame` and `face`, undo what was inherited.
+    /// `frames`, `target`, `crop`, `projection` and `seeds`, and `all` for `frame` and `face`, undo what
+    /// was inherited.
     ///
     /// With the name of a layer or a channel in front, as in `set("peaks.octaves", "5")`, it
     /// changes that one setting there. It adds the layer if a formula uses it.
@@ -142,10 +143,14 @@ pub(crate) fn overlay(mut below: Settings, above: Settings) -> Settings {
     if above.strength.is_some() || above.relief.is_some() {
         (below.strength, below.relief) = (None, None);
     }
+    if above.seeds.is_some() {
+        below.seed = None;
+    }
     if above.permutation.is_some() {
         below.table_size = None;
     }
-    drop_idle(above.clone().or(below.clone()), &below, &above)
+    let seeds = below.seeds.clone().filter(|_| above.seed.is_none());
+    drop_idle(above.clone().or(Settings { seeds, ..below.clone() }), &below, &above)
 }
 
 /// The same for a layer, where a formula or an erosion takes the place of another kind.

@@ -41,6 +41,14 @@ impl Given {
         let mut settings = checked(self.top.clone())?;
         let window = Window::resolve(&mut settings, self.default_sampling())?;
         let own = Source::resolve(&mut settings, &window, &Layers::names(&self.layers)?)?;
+        if settings.seeds.is_some() {
+            require(
+                self.top.seed.is_none(),
+                "seeds",
+                "--seed and --seeds say the same thing; give one",
+            )?;
+            settings.seed = None;
+        }
         let layers = Layers::resolve(&self.layers, &self.top, &window)?;
         let packed = self.packed(&self.top, &window)?;
         // A default that suits the top but not a channel or a layer stays out, or the text would
@@ -121,7 +129,7 @@ impl Given {
             && (top.mips == Some(true) || top.scale.is_none() && top.frequency.is_none());
         if top.target.is_some()
             && top.projection.is_none()
-            && !(rules::STACKED.met)(top)
+            && !rules::has_several_images(top)
             && !is_repeating_texture
         {
             Sampling::Vertex

@@ -6,7 +6,7 @@ use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
     Axes, Bits, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Formula, Fractal,
     Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Projection, Ramp, Range,
-    RecipeBuilder, Rows, Sampling, Shape, Size, Slopes, Target, limits,
+    RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, limits,
 };
 
 /// A builder method takes a compound value from anything that converts, and a plain one as it is,
@@ -209,6 +209,11 @@ settings! {
         /// Bake only this frame of the animation, counted from 0
         frame("frame" "INDEX"): u32, needs rules::ANIMATED, undone by "all";
     }
+    "Many files", Recipe {
+        /// Try several seeds, such as 1..12 or 3,5,8: a file for each {seed} in the name, or a contact
+        /// sheet with --atlas
+        seeds("seeds" "A..B"): Seeds as into, check Seeds::check, undone by "none";
+    }
     "Storage", Recipe {
         /// Use an engine's sampling, row order, bit depth, channel name and green direction
         target("target" "ENGINE"): Target, undone by "none";
@@ -219,7 +224,8 @@ settings! {
         range("range" "LOW,HIGH"): Range as into, check rules::range, needs rules::UNCOLOURED;
         /// Store rows from the top down (the default) or from the bottom up
         rows("rows" "ORDER"): Rows;
-        /// Lay slices, faces or frames side by side in one image: a slice atlas or a flipbook
+        /// Lay slices, faces, frames or seeds side by side in one image: a slice atlas, a flipbook or
+        /// a contact sheet
         atlas("atlas" ""): bool, needs rules::STACKED;
         /// Columns of the atlas (default: as near to square as leaves no gap)
         atlas_columns("atlas-columns" "N"): u32, check between(1, limits::SIDE), needs rules::ATLAS;

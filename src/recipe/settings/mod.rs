@@ -7,4 +7,5 @@ pub(crate) mod kinds;
 pub(crate) mod list;
 mod overrides;
 pub(crate) mod rules;
+pub(super) mod seeds;
 pub(crate) mod values;

@@ -48,15 +48,18 @@ pub(crate) const CUBE: Need = Need {
     unless: "without --projection cube",
 };
 pub(crate) const STACKED: Need = Need {
-    met: |given| {
-        given.frames.is_some() || given.size.and_then(Size::depth).is_some() || (CUBE.met)(given)
-    },
-    unless: "without --frames, --projection cube or a --size with a depth",
+    met: |given| has_several_images(given) || given.seeds.is_some(),
+    unless: "without --frames, --seeds, --projection cube or a --size with a depth",
 };
 pub(crate) const ATLAS: Need = Need {
     met: |given| (STACKED.met)(given) && given.atlas == Some(true),
     unless: "without --atlas",
 };
+
+/// Whether one seed gives more than one image.
+pub(crate) fn has_several_images(given: &Settings) -> bool {
+    given.frames.is_some() || given.size.and_then(Size::depth).is_some() || (CUBE.met)(given)
+}
 
 pub(crate) fn between<T: PartialOrd + Spelling>(
     low: T,

@@ -1,0 +1,103 @@
+//! A list of seeds, for trying a recipe with many.
+
+use std::ops::RangeInclusive;
+
+use crate::error::{Result, require};
+use crate::recipe::parse::spelling::Spelling;
+use crate::recipe::{Recipe, limits};
+
+/// Several seeds, in order. Made from `1..=12` or `[3, 5, 8]`, and written as `1..12` or `3,5,8`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Seeds(Vec<RangeInclusive<u64>>);
+
+impl Seeds {
+    /// Of seeds that have been checked.
+    pub(crate) fn count(&self) -> u32 {
+        self.0.iter().map(|range| (range.end() - range.start()) as u32 + 1).sum()
+    }
+
+    pub(crate) fn nth(&self, mut index: u32) -> u64 {
+        let within = |range: &RangeInclusive<u64>| {
+            let seed = range.clone().nth(index as usize);
+            index = index.saturating_sub((range.end() - range.start()) as u32 + 1);
+            seed
+        };
+        self.0.iter().find_map(within).unwrap_or_default()
+    }
+
+    pub(super) fn check(&self) -> Result<(), String> {
+        let mut ranges = self.0.clone();
+        if ranges.is_empty() || ranges.iter().any(RangeInclusive::is_empty) {
+            return Err("a range runs upwards and includes both ends, as in 1..12".into());
+        }
+        let count: u128 =
+            ranges.iter().map(|range| u128::from(range.end() - range.start()) + 1).sum();
+        if count > limits::SEEDS.into() {
+            return Err(format!(
+                "{count} seeds are more than the limit of {}; use fewer",
+                limits::SEEDS
+            ));
+        }
+        ranges.sort_by_key(|range| *range.start());
+        let twice = ranges.windows(2).find(|pair| pair[1].start() <= pair[0].end());
+        twice.map_or(Ok(()), |pair| Err(format!("{} is listed twice; keep one", pair[1].start())))
+    }
+}
+
+impl From<RangeInclusive<u64>> for Seeds {
+    fn from(range: RangeInclusive<u64>) -> Self {
+        Self(vec![range])
+    }
+}
+
+impl<const N: usize> From<[u64; N]> for Seeds {
+    fn from(seeds: [u64; N]) -> Self {
+        Self(seeds.map(|seed| seed..=seed).into())
+    }
+}
+
+impl Spelling for Seeds {
+    fn read(text: &str) -> Result<Self, String> {
+        let range = |part: &str| {
+            let (first, last) =
+                part.split_once("..=").or(part.split_once("..")).unwrap_or((part, part));
+            // In `1...5`, the third dot would pass for a decimal point.
+            let last = if last.starts_with('.') { part } else { last };
+            Ok(u64::read(first)?..=u64::read(last)?)
+        };
+        let ranges = text.split(',').map(range).collect::<Result<_, String>>();
+        ranges
+            .map(Self)
+            .map_err(|reason| reason + "; write a range such as 1..12, or a list such as 3,5,8")
+    }
+
+    fn write(&self) -> String {
+        let spell = |range: &RangeInclusive<u64>| match (range.start(), range.end()) {
+            (first, last) if first == last => first.to_string(),
+            (first, last) => format!("{first}..{last}"),
+        };
+        format!("\"{}\"", Vec::from_iter(self.0.iter().map(spell)).join(","))
+    }
+}
+
+impl Recipe {
+    /// The recipe for each of its [`seeds`](crate::RecipeBuilder::seeds), or itself if it has none.
+    pub fn each_seed(&self) -> impl Iterator<Item = Result<Self>> {
+        (0..self.seed_count()).map(|index| self.with_nth_seed(index))
+    }
+
+    pub(crate) fn seed_count(&self) -> u32 {
+        self.settings.seeds.as_ref().map_or(1, Seeds::count)
+    }
+
+    pub(crate) fn with_nth_seed(&self, index: u32) -> Result<Self> {
+        let seeded = |seeds: &Seeds| self.to_builder().seed(seeds.nth(index)).build();
+        self.settings.seeds.as_ref().map_or_else(|| Ok(self.clone()), seeded)
+    }
+
+    /// Refuses a recipe that stands for several.
+    pub(crate) fn check_one_seed(&self) -> Result<()> {
+        let reason = "only files and contact sheets hold several; pick one with --seed";
+        require(self.settings.seeds.is_none(), "seeds", reason)
+    }
+}

@@ -61,18 +61,27 @@ def simplex(q: Vector, hash_of: Hash) -> float:
     return scale * total
 
 
+def edge(q: Vector, points: list[Vector]) -> float:
+    nearest, *others = sorted(points, key=partial(math.dist, q))
+    return min((math.dist(q, p) ** 2 - math.dist(q, nearest) ** 2) / (2 * math.dist(p, nearest)) for p in others)
+
+
 def cellular(feature: str, distance: str, jitter: float, q: Vector, hash_of: Hash) -> float:
     found = []
+    points: list[Vector] = []
     # A point outside this block is at least 3 away by any distance.
     for cell in product(*(range(math.floor(c) - 3, math.floor(c) + 4) for c in q)):
         h = hash_of(cell, 0)
         strays = [((h * m + 2**31) % 2**32 - 2**31) / 2**32 for m in (0xD1B54A33, 0xABC98389, 0x8CB92BA7)]
-        d = [abs(cell[i] + 0.5 + jitter * strays[i] - c) for i, c in enumerate(q)]
+        points.append([index + 0.5 + jitter * stray for index, stray in zip(cell, strays, strict=False)])
+        d = [abs(a - b) for a, b in zip(points[-1], q, strict=True)]
         found.append((math.hypot(*d) if distance == "euclidean" else sum(d) if distance == "manhattan" else max(d), h))
     (f1, h), (f2, _) = sorted(found)[:2]
     assert f2 < 3, "a nearer point could lie outside the block"
     if feature == "value":
         return (h + 0.5) / 128 - 1
+    if feature == "edge":
+        return 4 * edge(q, points) - 1
     length = (1.25 if feature == "f2" else 1) * (1.5 if distance == "manhattan" else 1)
     return 2 * {"f1": f1, "f2": f2, "f2-f1": f2 - f1}[feature] / length - 1
 
@@ -115,6 +124,7 @@ def main() -> None:
         kinds = product(["f1", "f2", "f2-f1", "value"], ["euclidean", "manhattan", "chebyshev"])
         cases = [(feature, distance, 1.0, "") for feature, distance in kinds]
         cases += [("f1", "euclidean", 0, ""), ("f2", "manhattan", 0.6, ""), ("f2-f1", "euclidean", 1, "xyz"[:dims])]
+        cases += [("edge", "euclidean", 1, ""), ("edge", "euclidean", 0.8, "xyz"[:dims])]
         for feature, distance, jitter, tile in cases:
             flags = f"--noise cellular --feature {feature} --distance {distance} --jitter {jitter:g}"
             check(flags, partial(cellular, feature, distance, jitter), dims, count, tile)

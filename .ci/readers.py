@@ -75,6 +75,13 @@ def packed() -> None:
         expect(f"Pillow: four channels in a.{extension}", found, stored(flags), 1 / 255)
 
 
+def cubes() -> None:
+    flags = "--projection cube --size 8 --cells 1 --ramp fire"
+    # OpenImageIO shows the faces of a cube map one above another.
+    found = with_oiio(bake(f"{flags} --mips", "a.dds"))[:, :3]
+    expect("OpenImageIO: the faces of a.dds", found, stored(flags), 1 / 255)
+
+
 def animations() -> None:
     flags = "--size 700x400 --frames 3"
     for extension in ["png", "gif"]:
@@ -102,5 +109,5 @@ def curve() -> None:
 
 with tempfile.TemporaryDirectory() as folder:
     os.chdir(folder)
-    for check in (images, packed, animations, bare, curve):
+    for check in (images, packed, cubes, animations, bare, curve):
         check()

@@ -1,18 +1,23 @@
-//! Regenerates the pictures of docs/gallery.md and docs/layers.md, by baking the commands in their tables.
+//! Regenerates the pictures of the manual, by baking the commands in their tables.
 
 use std::path::Path;
 
-use noisebake::{Baker, Device, Preset, Recipe};
+use noisebake::{Baker, Device, Preset, Recipe, RecipeBuilder};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
-    let pages = std::fs::read_to_string(docs.join("gallery.md"))?
-        + &std::fs::read_to_string(docs.join("layers.md"))?;
+    let pages = ["gallery.md", "layers.md", "terrain.md"]
+        .map(|page| std::fs::read_to_string(docs.join(page)));
+    let pages: String = pages.into_iter().collect::<Result<_, _>>()?;
     let pieces = pages.lines().filter(|line| line.starts_with('|')).flat_map(|row| row.split('`'));
     let baker = Baker::new(Device::Cpu)?;
     for command in pieces.filter_map(|quoted| quoted.strip_prefix("noisebake bake ")) {
         let (flags, name) = command.split_once(" -o ").ok_or("a command has no output")?;
-        let mut builder = Recipe::builder();
+        let mut builder = if flags.starts_with("island.toml") {
+            RecipeBuilder::from_toml(include_str!("island.toml"))?
+        } else {
+            Recipe::builder()
+        };
         for flag in format!(" {flags}").split(" --").skip(1) {
             builder = match flag.split_once(' ').unwrap_or((flag, "true")) {
                 ("preset", name) => name.parse::<Preset>()?.builder()?,

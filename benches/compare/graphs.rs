@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::process::Command;
 
-use noisebake::{Baker, Benchmark, Device, Preset, Recipe, RecipeBuilder, Workload};
+use noisebake::{Baker, Benchmark, Device, Projection, Recipe, RecipeBuilder, Workload};
 
 use crate::peers::{Manner, Peers, Task};
-use crate::race::{Race, TURNS, Table, bake};
+use crate::race::{Race, TURNS, Table, bake, warm};
 use crate::{NOISEBAKE, Outcome, release};
 
 pub(crate) fn run(table: &mut Table, peers: &Peers) -> Outcome {
     table.heading("Layers");
-    let island = Preset::Island.builder()?.size(2049).build()?;
+    let island =
+        RecipeBuilder::from_toml(include_str!("../../examples/island.toml"))?.size(2049).build()?;
     let planet = RecipeBuilder::from_toml(include_str!("../../examples/planet.toml"))?.build()?;
     let cpu = &Baker::new(Device::Cpu)?;
     for (baker, place) in [(cpu, "the CPU"), (&Baker::new(Device::Gpu)?, "the adapter")] {
@@ -42,7 +43,27 @@ pub(crate) fn run(table: &mut Table, peers: &Peers) -> Outcome {
             &mut [(&library, &mut peers.timer(name, task, manner))],
         )?;
     }
+    sphere(table, cpu, peers)?;
     against_release(table)
+}
+
+/// Six octaves at the default of four cells across.
+fn sphere(table: &mut Table, baker: &Baker, peers: &Peers) -> Outcome {
+    let (work, task) =
+        ("sphere, 2048x1024", Task::fbm([2048, 1024], 2048.0 / std::f64::consts::PI / 4.0));
+    if !table.wants(work) {
+        return Ok(());
+    }
+    let recipe = task.builder().projection(Projection::Equirect).build()?;
+    let (mut values, manner) = (checked(baker, &recipe)?, peers.best_bands("sphere", task)?);
+    table.race(
+        Race { work, texels: recipe.texels(), turns: TURNS, aim: Some(1.0) },
+        &mut warm(|| bake(baker, &recipe, &mut values)),
+        &mut [(
+            "fastnoise2, on the same positions",
+            &mut warm(peers.timer("sphere", task, manner)),
+        )],
+    )
 }
 
 /// Bakes a recipe that is too costly for the reference to follow whole, after a check of part of it.

@@ -31,7 +31,7 @@ named! {
         Cellular = "cellular",
         /// The same in 3D.
         CellularVolume = "cellular-3d",
-        /// The preset of that name: three noises under a formula.
+        /// The preset of that name: noises and an erosion under a formula.
         Island = "island",
     } unlisted {
         /// The recipe that was given to [`Benchmark::of`](crate::Benchmark::of).

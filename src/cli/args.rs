@@ -28,7 +28,9 @@ Examples:
   noisebake bake --preset mountains --target unreal --size 1009 -o height.r16
   noisebake bake --noise cellular --size 64x64x64 --mips -o cells.ktx2
   noisebake bake --formula 'noise - length(x - 0.5, y - 0.5)' -o falloff.png
-  noisebake bake --preset island --set peaks.octaves=5 --map normal --relief 0.1 -o normal.png
+  noisebake bake --preset island --set peaks.cells=8 --map normal --relief 0.1 -o normal.png
+  noisebake bake --preset eroded --size 256 --map shade --seeds 1..12 --atlas -o seeds.png
+  noisebake bake --preset planet --projection cube --size 512 --mips -o planet.ktx2
   noisebake bake --preset water -o water.gif
   noisebake bake --size 513 --sampling vertex --grid 4x4 -o 'tile_x{x}_y{y}.png'
   noisebake bake seamless.png --size 4096 -o larger.exr";

@@ -40,11 +40,7 @@ impl Stages {
         (self.bounds, self.fanned) = (None, None);
         match probe.site {
             _ if probe.derivatives > 0 => {}
-            Site::Grid(_)
-                if series.dims == 2 && series.has_corners() && !probe.displacement.is_empty() =>
-            {
-                self.bounds = Some(Bounds::new(series, field.texel, probe));
-            }
+            Site::Grid(_) => self.bounds = Bounds::new(series, field.texel, probe),
             Site::Points { points, lines, .. }
                 if points.count == 1
                     && lines
@@ -68,7 +64,7 @@ impl Stages {
                 );
                 self.fanned = Some(octaves.start);
             }
-            Site::Grid(_) | Site::Points { .. } => {}
+            Site::Points { .. } => {}
         }
     }
 

@@ -1,4 +1,4 @@
-//! A short cut for displaced 2D Perlin and value noise on a grid.
+//! A short cut for displaced Perlin and value noise on a grid in 2D, and Perlin noise in 3D, as on a sphere.
 //!
 //! In a coarse octave, a whole block lands in a few neighbouring cells. Those are wrapped, hashed and
 //! unpacked once, and a shuffle then replaces each texel's hash. The result is the general stage's to
@@ -16,6 +16,7 @@ use super::simd::level::vectorized;
 use super::simd::run::{Extent, Plane, Run, SIDE, planes, vectors};
 use super::simd::shuffle::{counting, shuffle, shuffle_reach};
 use super::site::{Grid, Probe, displaced};
+use crate::plan::Coord;
 
 /// Widens the box that a block lands in by more than rounding can move it, in cells.
 const MARGIN: f32 = 1.0 / 256.0;
@@ -29,31 +30,36 @@ const MOST_SHUFFLES: usize = 5;
 /// Where a displaced block lies, in cells of its field from its first texel.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bounds {
-    /// The least and the most, along x and y.
-    extremes: [[f32; 2]; 2],
-    /// The step from one texel to the next.
-    texel: [f32; 2],
+    /// The least and the most, along each axis.
+    extremes: [[f32; 2]; 3],
+    /// The step from one texel to the next. There is none along z.
+    texel: [f32; 3],
 }
 
 impl Bounds {
-    pub(super) fn new(series: &Series, texel: [f32; 2], probe: &Probe<'_>) -> Self {
-        let extremes = [0, 1].map(|axis| {
-            let moved = probe.displacement.get(axis).map(|moved| &*moved.value);
-            vectorized!(series.level, simd => extremes(simd, moved, axis, texel[axis], probe.extent))
-        });
-        Self { extremes, texel }
+    /// If the short cut applies.
+    pub(super) fn new(series: &Series, [x, y]: [f32; 2], probe: &Probe<'_>) -> Option<Self> {
+        let has_kernel =
+            series.dims == 2 || series.dims == 3 && corners_of(series.tables.meaning) == SIGNS;
+        if !has_kernel || !series.has_corners() || probe.displacement.len() != series.dims {
+            return None;
+        }
+        let mut bounds = Self { texel: [x, y, 0.0], ..Self::default() };
+        for (axis, moved) in probe.displacement.iter().enumerate() {
+            bounds.extremes[axis] = vectorized!(series.level, simd => extremes(simd, &moved.value, axis, bounds.texel[axis], probe.extent));
+        }
+        Some(bounds)
     }
 }
 
 #[inline(always)]
 fn extremes<S: Simd>(
     simd: S,
-    moved: Option<&Plane<f32>>,
+    moved: &Plane<f32>,
     axis: usize,
     texel: f32,
     extent: Extent,
 ) -> [f32; 2] {
-    let Some(moved) = moved else { return [f32::MIN, f32::MAX] };
     let (mut least, mut most) = (splat(simd, f32::MAX), splat(simd, f32::MIN));
     let down = if axis == 1 { texel } else { 0.0 };
     for index in extent.vectors::<S>() {
@@ -70,11 +76,13 @@ fn extremes<S: Simd>(
 struct Neighbourhood<'a> {
     /// The block's own columns and rows.
     runs: [&'a CoordRun; 2],
+    /// The block's fraction along z.
+    z: f32,
     /// This octave's cells from one texel to the next.
-    rates: [f32; 2],
+    rates: [f32; 3],
     /// From the cell of the block's first texel to the first of the box.
-    first: [f32; 2],
-    width: f32,
+    first: [f32; 3],
+    size: [f32; 3],
     cells: usize,
 }
 
@@ -97,8 +105,8 @@ impl Nearby {
         (grid, bounds, probe): (&Grid<'_>, &Bounds, &Probe<'_>),
         sum: &mut Plane<f32>,
     ) -> bool {
-        let runs = [&grid.columns[number], &grid.rows[number]];
-        let near = vectorized!(series.level, simd => Neighbourhood::new(simd, series, octave, runs, bounds, room));
+        let place = ([&grid.columns[number], &grid.rows[number]], grid.zw(number, series.dims)[0]);
+        let near = vectorized!(series.level, simd => Neighbourhood::new(simd, series, octave, place, bounds, room));
         let Some(near) = near else { return false };
         corners::of_cells(
             series,
@@ -108,15 +116,18 @@ impl Nearby {
             &mut room.codes,
         );
         match corners_of(series.tables.meaning) {
+            SIGNS if series.dims == 3 => {
+                vectorized!(series.level, simd => near.add::<_, 3, SIGNS, 2>(simd, series, octave, probe, &room.codes, sum))
+            }
             SIGNS => {
-                vectorized!(series.level, simd => near.add::<_, SIGNS, 1>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 2, SIGNS, 1>(simd, series, octave, probe, &room.codes, sum))
             }
             VALUES => {
-                vectorized!(series.level, simd => near.add::<_, VALUES, 1>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 2, VALUES, 1>(simd, series, octave, probe, &room.codes, sum))
             }
             _ => vectorized!(series.level, simd => {
                 self.unpack(simd, series, &room.codes[0], near.cells);
-                near.add::<_, VECTORS, 8>(simd, series, octave, probe, &self.vectors, sum);
+                near.add::<_, 2, VECTORS, 8>(simd, series, octave, probe, &self.vectors, sum);
             }),
         }
         true
@@ -149,14 +160,16 @@ impl<'a> Neighbourhood<'a> {
         simd: S,
         series: &Series,
         octave: &Octave,
-        runs: [&'a CoordRun; 2],
+        (runs, z): ([&'a CoordRun; 2], Coord),
         bounds: &Bounds,
         room: &mut Room,
     ) -> Option<Self> {
-        let (mut first, mut size, mut rates) = ([0.0; 2], [0.0; 2], [0.0; 2]);
-        for axis in 0..2 {
+        let (mut first, mut size, mut rates) = ([0.0; 3], [1.0; 3], [0.0; 3]);
+        let (dims, starts) =
+            (series.dims.min(3), [runs[0].fractions[0], runs[1].fractions[0], z.fraction]);
+        for axis in 0..dims {
             let (start, frequency, [least, most]) =
-                (runs[axis].fractions[0], octave.frequency[axis], bounds.extremes[axis]);
+                (starts[axis], octave.frequency[axis], bounds.extremes[axis]);
             let (low, high) = (start + least * frequency, start + most * frequency);
             rates[axis] = bounds.texel[axis] * frequency;
             if low.abs().max(high.abs()).max(rates[axis].abs() * SIDE as f32) > FURTHEST {
@@ -170,23 +183,25 @@ impl<'a> Neighbourhood<'a> {
         let hashes_quickly = tables.vectors.is_empty()
             && !tables.is_wide()
             && (tables.squares.is_some() || shuffle_reach::<S>() == SIDE);
-        let cells = (size[0] * size[1]) as usize;
+        let cells = (size[0] * size[1] * size[2]) as usize;
         if cells > if hashes_quickly { MOST_SHUFFLES * shuffle_reach::<S>() } else { SIDE * SIDE } {
             return None;
         }
-        let extent = Extent::of_list(cells);
+        let (extent, start_cells) =
+            (Extent::of_list(cells), [runs[0].cells[0], runs[1].cells[0], z.cell.cast_signed()]);
         for row in extent.rows() {
             for index in extent.vectors::<S>() {
-                let number = counting(simd, index) + (row * SIDE) as f32;
-                let down = ((number + 0.5) / size[0]).floor();
-                for (axis, along) in [down.mul_add(-size[0], number), down].into_iter().enumerate()
-                {
-                    let cell = (along + first[axis]).to_int() + runs[axis].cells[0];
+                let mut number = counting(simd, index) + (row * SIDE) as f32;
+                for axis in 0..dims {
+                    let further = ((number + 0.5) / size[axis]).floor();
+                    let cell = (further.mul_add(-size[axis], number) + first[axis]).to_int()
+                        + start_cells[axis];
                     room.cells[axis][row].store::<S, _>(index, octave.wraps[axis].cell(cell));
+                    number = further;
                 }
             }
         }
-        Some(Self { runs, rates, first, width: size[0], cells })
+        Some(Self { runs, z: z.fraction, rates, first, size, cells })
     }
 
     /// The cells from the box's first to those of a vector of the block's columns or rows. They are
@@ -199,7 +214,7 @@ impl<'a> Neighbourhood<'a> {
     }
 
     #[inline(always)]
-    fn add<S: Simd, const C: Corners, const PLANES: usize>(
+    fn add<S: Simd, const D: usize, const C: Corners, const PLANES: usize>(
         &self,
         simd: S,
         series: &Series,
@@ -209,36 +224,40 @@ impl<'a> Neighbourhood<'a> {
         sum: &mut Plane<f32>,
     ) {
         let (Octave { frequency, weight, .. }, extent) = (*octave, probe.extent);
-        let ([columns, rows], curve, tables, width) =
-            (self.runs, series.curve, &series.tables, self.width);
-        let (table, moves) =
-            (&table[..PLANES], [&*probe.displacement[0].value, &*probe.displacement[1].value]);
+        let ([columns, rows], curve, tables, [width, height, _]) =
+            (self.runs, series.curve, &series.tables, self.size);
+        let (table, moves): (_, [&Plane<f32>; D]) =
+            (&table[..PLANES], std::array::from_fn(|axis| &*probe.displacement[axis].value));
         let shuffles = self.cells.div_ceil(shuffle_reach::<S>().max(1))
             + if shuffle_reach::<S>() == 0 { MOST_SHUFFLES } else { 0 };
         let mut down = Run::<f32>::default();
         for index in vectors::<S>(extent.rows) {
-            down.store::<S, _>(index, self.steps(simd, 1, index));
+            down.store::<S, _>(index, self.steps(simd, 1, index) - self.first[2] * height);
         }
         for index in extent.vectors::<S>() {
             let (across, fraction) =
                 (self.steps(simd, 0, index) + ALIGNER, columns.fractions.load(simd, index));
             for row in extent.rows() {
-                let [right, x] =
-                    displaced(fraction, moves[0][row].load(simd, index), splat(simd, frequency[0]));
-                let [lower, y] = displaced(
-                    splat(simd, rows.fractions[row]),
-                    moves[1][row].load(simd, index),
-                    splat(simd, frequency[1]),
-                );
-                let number = (lower + down[row]).mul_add(width, right + across).to_bits();
+                let starts = [fraction, splat(simd, rows.fractions[row]), splat(simd, self.z)];
+                let (mut crossed, mut point) = ([fraction; D], [fraction; D]);
+                for axis in 0..D {
+                    [crossed[axis], point[axis]] = displaced(
+                        starts[axis],
+                        moves[axis][row].load(simd, index),
+                        splat(simd, frequency[axis]),
+                    );
+                }
+                let lower =
+                    if D == 3 { crossed[D - 1].mul_add(height, crossed[1]) } else { crossed[1] };
+                let number = (lower + down[row]).mul_add(width, crossed[0] + across).to_bits();
                 let picked = pick::<S, PLANES>(table, shuffles, number);
-                let noise = in_cell::<S, 2, C>(
+                let noise = in_cell::<S, D, C>(
                     curve,
-                    [x, y],
+                    point,
                     #[inline(always)]
-                    |_, corner, axis| match C {
+                    |word, corner, axis| match C {
                         VECTORS => picked[(2 * corner + axis) % PLANES].bitcast(),
-                        _ => unpack(tables, C, picked[0], corner, axis),
+                        _ => unpack(tables, C, picked[word % PLANES], corner, axis),
                     },
                 );
                 sum[row].add(index, noise.value, weight);

@@ -65,8 +65,6 @@ struct Packer {
 struct Scratch {
     plane_count: usize,
     planes: wgpu::Buffer,
-    coordinates: wgpu::Buffer,
-    coordinate_stride: u32,
 }
 
 pub(crate) struct GpuJob<'a> {
@@ -75,6 +73,9 @@ pub(crate) struct GpuJob<'a> {
     fields: Vec<FieldBuffers>,
     dispatches: Vec<Dispatch>,
     scratch: Option<Scratch>,
+    /// Those that a formula reads, and the entries that each takes up.
+    coordinates: wgpu::Buffer,
+    coordinate_stride: u32,
     /// Absent when the tape's only output is stored as it is.
     packer: Option<Packer>,
     /// Rows of the output begin at multiples of this many bytes.
@@ -103,18 +104,16 @@ impl<'a> GpuJob<'a> {
                 settings: gpu.uniform(&FieldUniform::new(field)),
                 tables: gpu.storage(&TableMap::packed(field).words(field)),
             });
-            let scratch = passes.planes.map(|plane_count| Scratch {
-                plane_count,
-                planes: gpu.take_planes(),
-                coordinates: gpu.storage(&[0u32]),
-                coordinate_stride: 0,
-            });
+            let scratch =
+                passes.planes.map(|plane_count| Scratch { plane_count, planes: gpu.take_planes() });
             Ok(Self {
                 gpu,
                 plan,
                 fields: fields.collect(),
                 dispatches,
                 scratch,
+                coordinates: gpu.storage(&[0u32]),
+                coordinate_stride: 0,
                 packer,
                 row_alignment,
                 columns: 0..0,
@@ -144,8 +143,8 @@ impl<'a> GpuJob<'a> {
     }
 
     fn upload_coordinates(&mut self, (values, stride): (Vec<f32>, u32)) {
-        if let Some(scratch) = self.scratch.as_mut().filter(|_| !values.is_empty()) {
-            (scratch.coordinates, scratch.coordinate_stride) = (self.gpu.storage(&values), stride);
+        if !values.is_empty() {
+            (self.coordinates, self.coordinate_stride) = (self.gpu.storage(&values), stride);
         }
     }
 
@@ -294,8 +293,9 @@ impl Work for GpuJob<'_> {
             // Only the band's last kernel signs it off.
             let is_last = number == self.dispatches.len() && self.packer.is_none();
             let serial = if is_last { destination.serial } else { 0 };
-            match (dispatch, &self.scratch) {
-                (Dispatch::Noise(noise), scratch) => {
+            let planes = self.scratch.as_ref().map_or(outputs, |scratch| &scratch.planes);
+            match dispatch {
+                Dispatch::Noise(noise) => {
                     let (walk_rows, field) = (
                         noise.kernel.share()[1],
                         &self.fields[self.plan.tape.leaves[noise.leaf].field],
@@ -309,7 +309,6 @@ impl Work for GpuJob<'_> {
                     let uniform = Band { size, serial, parts, displacement, walk_rows };
                     gpu.queue.write_buffer(&noise.band, 0, bytes_of(&uniform));
                     gpu.queue.write_buffer(&noise.coords, 0, cast_slice(&coords));
-                    let planes = scratch.as_ref().map_or(outputs, |scratch| &scratch.planes);
                     let buffers = [
                         &field.settings,
                         &noise.band,
@@ -321,26 +320,24 @@ impl Work for GpuJob<'_> {
                     ];
                     gpu.dispatch(pass, &noise.pipeline, &buffers, groups(noise.kernel.share()));
                 }
-                (Dispatch::Arithmetic(kernel), Some(scratch)) => {
+                Dispatch::Arithmetic(kernel) => {
                     let stage = Stage {
                         size,
                         serial,
-                        coordinate_stride: scratch.coordinate_stride,
+                        coordinate_stride: self.coordinate_stride,
                         unused: [0; 3],
                     };
                     gpu.queue.write_buffer(&kernel.stage, 0, bytes_of(&stage));
                     let buffers = [
                         &kernel.stage,
                         &kernel.parameters,
-                        &scratch.coordinates,
-                        &scratch.planes,
+                        &self.coordinates,
+                        planes,
                         outputs,
                         status,
                     ];
                     gpu.dispatch(pass, &kernel.pipeline, &buffers, groups(kernel.share));
                 }
-                // Passes have planes wherever they have arithmetic.
-                (Dispatch::Arithmetic(_), None) => {}
             }
         }
         if let Some(packer) = &self.packer {

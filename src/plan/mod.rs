@@ -246,8 +246,8 @@ impl FieldPlan {
             codes: Codes::new(field, field.basis),
             warp_codes: (field.warp.is_some() && field.warp_basis() != field.basis)
                 .then(|| Codes::new(field, field.warp_basis())),
-            texel: [1.0 / field.axes[0].scale, down / field.axes[1].scale]
-                .map(|cells| cells as f32),
+            texel: [(field.axes[0], 1.0), (field.axes[1], down)]
+                .map(|(axis, step)| if axis.is_fixed { 0.0 } else { (step / axis.scale) as f32 }),
             vectors: vectors.chunks(field.dims).map(padded).collect(),
         }
     }

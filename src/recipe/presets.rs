@@ -24,6 +24,20 @@ named! {
         CloudVolume = "cloud-volume",
         /// A heightmap of an island, made of layers.
         Island = "island",
+        /// A heightmap of a mountain range with gullies.
+        Eroded = "eroded",
+        /// A world on a sphere, in colour.
+        Planet = "planet",
+        /// The heights of a tiling stone pavement.
+        Stone = "stone",
+        /// The heights of tiling planks.
+        Wood = "wood",
+        /// A looping plume of smoke.
+        Smoke = "smoke",
+        /// The tiling Perlin-Worley volume that gives a cloud its shape.
+        CloudShape = "cloud-shape",
+        /// The tiling Worley volume that frays a cloud's edges.
+        CloudDetail = "cloud-detail",
     }
 }
 
@@ -52,6 +66,13 @@ impl Preset {
             Self::Caves => include_str!("../../presets/caves.toml"),
             Self::CloudVolume => include_str!("../../presets/cloud-volume.toml"),
             Self::Island => include_str!("../../presets/island.toml"),
+            Self::Eroded => include_str!("../../presets/eroded.toml"),
+            Self::Planet => include_str!("../../presets/planet.toml"),
+            Self::Stone => include_str!("../../presets/stone.toml"),
+            Self::Wood => include_str!("../../presets/wood.toml"),
+            Self::Smoke => include_str!("../../presets/smoke.toml"),
+            Self::CloudShape => include_str!("../../presets/cloud-shape.toml"),
+            Self::CloudDetail => include_str!("../../presets/cloud-detail.toml"),
         }
     }
 }

@@ -130,12 +130,22 @@ pub(crate) fn any() -> BoxedStrategy<String> {
 /// A small window of any kind, and any map.
 pub(crate) fn window() -> BoxedStrategy<String> {
     joined(vec![
-        one_of("size", &["23x17", "131x3", "9x7x4", "12x9 frames=3"]),
+        one_of(
+            "size",
+            &[
+                "23x17",
+                "131x3",
+                "9x7x4",
+                "12x9 frames=3",
+                "19 projection=equirect",
+                "7 projection=cube",
+            ],
+        ),
         sometimes(one_of("origin", &["-40,7", "3,-1000"])),
         sometimes(one_of("tile", &["x", "xy"])),
         sometimes(one_of("sampling", &["vertex"])),
         sometimes(one_of("rows", &["up"])),
-        sometimes(one_of("map", &["gradient", "normal", "curl", "gradient slopes=texel"])),
+        sometimes(one_of("map", &["gradient", "normal", "curl", "shade", "gradient slopes=texel"])),
         sometimes(one_of("f.normalize", &["minmax"])),
     ])
 }

@@ -1,124 +1,22 @@
 //! noisebake inside a wgpu application: on its device, in its buffers and textures, and in its shaders.
 
-use std::sync::{LazyLock, Mutex};
-
-use noisebake::wgpu::util::DeviceExt;
 use noisebake::wgpu::{self, BufferUsages as Usage};
 use noisebake::{
     Baker, Benchmark, Bits, Error, Language, Preset, Recipe, Reference, ShaderExport, Units,
     Verifier, Workload,
 };
 
-use crate::common::recipe;
+use crate::common::{distance, recipe};
+use crate::host::{Application, with_application};
 
 crate::tests![
     buffers_and_textures_get_what_is_baked,
     unsuitable_buffers_and_textures_are_refused,
     exported_wgsl_matches_the_reference,
+    a_cube_texture_samples_as_the_equirect_map_of_the_same_sphere,
     a_lost_device_is_an_error_that_leaves_the_old_file,
     the_benchmark_times_correct_noise_with_both_shaders,
 ];
-
-struct Application {
-    device: wgpu::Device,
-    queue: wgpu::Queue,
-    baker: Baker,
-}
-
-/// Runs `test` with a device of its own on the same adapter as `like`, with default limits.
-fn with_application(like: &Baker, test: impl FnOnce(&Application)) {
-    static ADAPTERS: LazyLock<Mutex<Vec<wgpu::Adapter>>> = LazyLock::new(|| {
-        let descriptor = wgpu::InstanceDescriptor {
-            flags: wgpu::InstanceFlags::empty(),
-            ..wgpu::InstanceDescriptor::new_without_display_handle()
-        };
-        Mutex::new(pollster::block_on(
-            wgpu::Instance::new(descriptor).enumerate_adapters(wgpu::Backends::all()),
-        ))
-    });
-    // One at a time, as GL's context demands.
-    let adapters = ADAPTERS.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-    let is_same = |adapter: &&wgpu::Adapter| {
-        let info = adapter.get_info();
-        info.name == like.device().name()
-            && info.backend.to_str() == like.device().backend().unwrap().name()
-    };
-    let adapter = adapters.iter().find(is_same).unwrap();
-    let limits = wgpu::Limits {
-        max_uniform_buffer_binding_size: 64 << 10,
-        ..wgpu::Limits::downlevel_defaults()
-    };
-    let (device, queue) =
-        pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
-            required_limits: limits,
-            ..Default::default()
-        }))
-        .unwrap();
-    test(&Application { baker: Baker::from_wgpu(&device, &queue).unwrap(), device, queue });
-}
-
-impl Application {
-    fn buffer(&self, size: usize, usage: Usage) -> wgpu::Buffer {
-        self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size: size as u64,
-            usage,
-            mapped_at_creation: false,
-        })
-    }
-
-    fn texture(&self, recipe: &Recipe, format: wgpu::TextureFormat) -> wgpu::Texture {
-        let size = recipe.size();
-        self.device.create_texture(&wgpu::TextureDescriptor {
-            label: None,
-            size: wgpu::Extent3d {
-                width: size.width(),
-                height: size.height(),
-                depth_or_array_layers: size.depth().unwrap_or(1),
-            },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: if size.depth().is_some() {
-                wgpu::TextureDimension::D3
-            } else {
-                wgpu::TextureDimension::D2
-            },
-            format,
-            usage: wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::COPY_SRC,
-            view_formats: &[],
-            texture_binding_view_dimension: None,
-        })
-    }
-
-    /// The bytes that `record` copies into a readable buffer.
-    fn read(
-        &self,
-        size: usize,
-        record: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
-    ) -> Vec<u8> {
-        let readable = self.buffer(size, Usage::MAP_READ | Usage::COPY_DST);
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        record(&mut encoder, &readable);
-        self.queue.submit([encoder.finish()]);
-        readable.map_async(wgpu::MapMode::Read, .., Result::unwrap);
-        self.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
-        readable.get_mapped_range(..).unwrap().to_vec()
-    }
-
-    fn read_buffer(&self, buffer: &wgpu::Buffer) -> Vec<u8> {
-        self.read(buffer.size() as usize, |encoder, readable| {
-            encoder.copy_buffer_to_buffer(buffer, 0, readable, 0, None)
-        })
-    }
-
-    fn streamed(&self, recipe: &Recipe, bits: Bits) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        self.baker
-            .bake_rows(recipe, bits, |rows| Ok(std::io::Write::write_all(&mut bytes, rows)?))
-            .unwrap();
-        bytes
-    }
-}
 
 fn without_padding(padded: &[u8], pitch: usize, row_bytes: usize) -> Vec<u8> {
     padded.chunks(pitch).flat_map(|row| &row[..row_bytes]).copied().collect()
@@ -249,37 +147,7 @@ fn run_exported(
         &"xyzw"[..dims],
         ", 0.0".repeat(4 - recipe.channels()),
     );
-    let device = &application.device;
-    let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label: None,
-        layout: None,
-        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor {
-            label: None,
-            source: wgpu::ShaderSource::Wgsl(source.into()),
-        }),
-        entry_point: None,
-        compilation_options: Default::default(),
-        cache: None,
-    });
-    let points = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-        label: None,
-        contents: bytemuck::cast_slice(positions),
-        usage: Usage::STORAGE | Usage::COPY_SRC,
-    });
-    let entries = [wgpu::BindGroupEntry { binding: 0, resource: points.as_entire_binding() }];
-    let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
-        label: None,
-        layout: &pipeline.get_bind_group_layout(0),
-        entries: &entries,
-    });
-    bytemuck::pod_collect_to_vec(&application.read(size_of_val(positions), |encoder, readable| {
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(&pipeline);
-        pass.set_bind_group(0, &group, &[]);
-        pass.dispatch_workgroups(positions.len() as u32, 1, 1);
-        drop(pass);
-        encoder.copy_buffer_to_buffer(&points, 0, readable, 0, None);
-    }))
+    application.run(&source, positions, &[])
 }
 
 fn exported_wgsl_matches_the_reference(like: &Baker) {
@@ -290,13 +158,14 @@ fn exported_wgsl_matches_the_reference(like: &Baker) {
         (recipe("size=64x64x64 noise=simplex tile=xyz fractal=ridged"), 3),
         (recipe("warp=1 map=normal octaves=3"), 2),
         (packed, 3),
-        (Preset::Island.builder().unwrap().build().unwrap(), 2),
+        (crate::common::island().build().unwrap(), 2),
         (
             recipe(
                 "frames=4 octaves=2 formula=warp(noise*x,a/9,t)+warp(a,0.25,1)^2+dy(a)/9 a.octaves=2",
             ),
             3,
         ),
+        (recipe("size=64 projection=equirect octaves=3 formula=noise*y+warp(noise,0.25,0,1)"), 2),
     ];
     with_application(like, |application| {
         for (recipe, dims) in &recipes {
@@ -350,6 +219,67 @@ fn exported_wgsl_matches_the_reference(like: &Baker) {
                 assert!(error.abs() <= 5e-7 * f64::from(cells), "{error} at {cells} cells");
             }
         }
+    });
+}
+
+/// The adapter's own rules for cube maps say which face and texel a direction meets.
+fn a_cube_texture_samples_as_the_equirect_map_of_the_same_sphere(like: &Baker) {
+    const SOURCE: &str = "
+        @group(0) @binding(0) var<storage, read_write> points: array<vec4f>;
+        @group(0) @binding(1) var cube: texture_cube<f32>;
+        @group(0) @binding(2) var bilinear: sampler;
+        @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {
+            points[id.x] = textureSampleLevel(cube, bilinear, points[id.x].xyz, 0.0);
+        }";
+    with_application(like, |application| {
+        let (device, noise) = (&application.device, "octaves=2 warp=0.3 cells=3");
+        let texture = device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: wgpu::Extent3d { width: 128, height: 128, depth_or_array_layers: 6 },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: wgpu::TextureFormat::R16Float,
+            usage: wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::TEXTURE_BINDING,
+            view_formats: &[],
+            texture_binding_view_dimension: Some(wgpu::TextureViewDimension::Cube),
+        });
+        application
+            .baker
+            .bake_to_texture(&recipe(&format!("projection=cube size=128 {noise}")), &texture)
+            .unwrap();
+        let view = texture.create_view(&wgpu::TextureViewDescriptor {
+            dimension: Some(wgpu::TextureViewDimension::Cube),
+            ..Default::default()
+        });
+        let linear = wgpu::FilterMode::Linear;
+        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: linear,
+            min_filter: linear,
+            ..Default::default()
+        });
+        let direction = |texel: u16| {
+            let [longitude, latitude] =
+                [f32::from(texel % 64) - 31.5, 15.5 - f32::from(texel / 64)]
+                    .map(|texels| texels * std::f32::consts::PI / 32.0);
+            [
+                latitude.cos() * longitude.sin(),
+                latitude.sin(),
+                latitude.cos() * longitude.cos(),
+                0.0,
+            ]
+        };
+        let resources =
+            [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)];
+        let sampled =
+            application.run(SOURCE, &Vec::from_iter((0..64 * 32).map(direction)), &resources);
+        let map = application
+            .baker
+            .bake(&recipe(&format!("projection=equirect size=64 {noise}")))
+            .unwrap();
+        // A face that is off by one texel would be off by several times this.
+        let error = distance(&Vec::from_iter(sampled.iter().map(|texel| texel[0])), &map);
+        assert!(error < 4e-3, "{error}");
     });
 }
 

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use noisebake::{Baker, Map, Points, Preset, Recipe, Units, Verdict, Verifier};
+use noisebake::{Baker, Map, Points, Preset, Recipe, Size, Units, Verdict, Verifier};
 use proptest::prelude::*;
 
 use crate::common::graphs::{self, SMOOTH, WILD, formula};
@@ -12,6 +12,8 @@ use crate::properties::cases;
 
 crate::tests![
     the_island_and_its_normal_map_verify,
+    every_preset_verifies,
+    eroded_chunks_join_and_eroded_tiles_repeat,
     a_layer_is_a_plain_bake_to_the_bit,
     random_graphs_match_the_reference_and_wrong_output_does_not_pass,
     random_crops_have_the_bits_of_the_whole,
@@ -24,11 +26,35 @@ crate::tests![
 ];
 
 fn the_island_and_its_normal_map_verify(baker: &Baker) {
-    let island = Preset::Island.builder().unwrap().size(129);
+    let island = crate::common::island().size(129);
     for builder in [island.clone(), island.map(Map::Normal).relief(0.1)] {
         let comparison = Verifier::new(&builder.build().unwrap()).check(baker).unwrap();
         assert!(comparison.passed(), "{comparison:?}");
     }
+}
+
+fn every_preset_verifies(baker: &Baker) {
+    for preset in Preset::ALL {
+        let whole = preset.builder().unwrap().build().unwrap();
+        let size = if whole.size().depth().is_some() { Size::from([9; 3]) } else { 40.into() };
+        let small = whole.to_builder().size(size);
+        let small = if whole.frames().is_some() { small.frames(2) } else { small };
+        let comparison = Verifier::new(&small.build().unwrap()).check(baker).unwrap();
+        assert!(comparison.passed(), "{preset}: {:?}", comparison.worst);
+    }
+}
+
+fn eroded_chunks_join_and_eroded_tiles_repeat(baker: &Baker) {
+    let part = |settings: &str, start: [usize; 3]| {
+        let chunk = recipe(&format!(
+            "size=40x24 octaves=2 formula=cut cut.erode=noise cut.octaves=3 cut.cells=3.7 {settings}"
+        ));
+        bits(&crop(&baker.bake(&chunk).unwrap(), &chunk, start, [27, 15, 1]))
+    };
+    assert!(
+        part("origin=999999999999000,-3", [13, 4, 0]) == part("origin=999999999999013,1", [0; 3])
+    );
+    assert!(part("tile=xy", [13, 4, 0]) == part("tile=xy origin=-27,28", [0; 3]));
 }
 
 fn a_layer_is_a_plain_bake_to_the_bit(baker: &Baker) {
@@ -187,14 +213,18 @@ fn cancellation_within_a_function_does_not_fail_a_right_device(baker: &Baker) {
 }
 
 fn points_of_a_graph_match_the_reference_in_either_unit(baker: &Baker) {
-    let recipe = recipe(
+    let recipes = [
         "size=64x32 origin=9,9 formula=warp(hills,noise/9,0.3)*sin(x+y) hills.cells=7.3 hills.offset=2,1",
-    );
+        "size=64x32 octaves=2 formula=cut cut.erode=noise cut.octaves=3",
+        "size=64 projection=equirect octaves=2 map=normal",
+    ];
     let list: Vec<[f64; 2]> =
         (0..300).map(|index| [0.37 * f64::from(index), 50.0 - f64::from(index)]).collect();
-    for &units in Units::ALL {
-        let comparison =
-            Verifier::new(&recipe).check_points(baker, &Points::new(units, &list).unwrap());
-        assert!(comparison.unwrap().passed(), "{units}");
+    for (settings, &units) in
+        recipes.iter().flat_map(|settings| Units::ALL.iter().map(move |units| (settings, units)))
+    {
+        let comparison = Verifier::new(&recipe(settings))
+            .check_points(baker, &Points::new(units, &list).unwrap());
+        assert!(comparison.unwrap().passed(), "{settings} {units}");
     }
 }

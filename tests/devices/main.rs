@@ -4,6 +4,7 @@ mod application;
 #[path = "../common/mod.rs"]
 mod common;
 mod graphs;
+mod host;
 mod promises;
 mod properties;
 

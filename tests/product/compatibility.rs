@@ -21,7 +21,10 @@ fn stored(folder: &str) -> Vec<PathBuf> {
 #[test]
 fn stored_recipes_give_their_stored_values() {
     let mut texts = String::new();
-    for path in ["version-1/recipes", "version-1-layers/recipes"].into_iter().flat_map(stored) {
+    for path in ["version-1/recipes", "version-1-layers/recipes", "version-1-worlds/recipes"]
+        .into_iter()
+        .flat_map(stored)
+    {
         let text = std::fs::read_to_string(&path).unwrap();
         let expected: Vec<f32> = text
             .split_once("# values:")
@@ -46,7 +49,7 @@ fn stored_recipes_give_their_stored_values() {
 
 #[test]
 fn stored_files_with_layers_open_whole_and_verify() {
-    let island = Preset::Island.builder().unwrap().size(33).crop(([9, 8], [12, 7]));
+    let island = crate::common::island().size(33).crop(([9, 8], [12, 7]));
     let island = island
         .set("land.formula", "0.3 - length(x - 0.5, y - 0.5) # \"caf\u{e9}\"\n + shore / 4")
         .unwrap();
@@ -55,6 +58,22 @@ fn stored_files_with_layers_open_whole_and_verify() {
     for path in files.into_iter().filter(|path| path.extension().unwrap() != "toml") {
         let file = BakedFile::open(&path).unwrap();
         assert_eq!(*file.recipe(), island.clone().build().unwrap());
+        assert!(file.verify(None).unwrap().passed(), "{}", path.display());
+    }
+}
+
+#[test]
+fn stored_cube_maps_and_contact_sheets_open_whole_and_verify() {
+    let files = stored("version-1-worlds/baked");
+    assert_eq!(files.len(), 6);
+    for path in files.into_iter().filter(|path| path.extension().unwrap() != "toml") {
+        let settings = match Format::of_path(&path).unwrap() {
+            Format::Png => "size=5x3 seeds=1..3,9 atlas=true",
+            Format::Npy => "size=3 projection=cube frames=2",
+            _ => "size=5 projection=cube mips=true",
+        };
+        let file = BakedFile::open(&path).unwrap();
+        assert_eq!(*file.recipe(), crate::common::recipe(settings));
         assert!(file.verify(None).unwrap().passed(), "{}", path.display());
     }
 }

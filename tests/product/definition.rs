@@ -349,3 +349,24 @@ fn each_packed_channel_is_the_noise_it_would_be_alone() {
         );
     }
 }
+
+#[test]
+fn the_edge_is_a_true_distance_and_is_zero_where_two_points_are_equally_near() {
+    for size in ["64", "24x24x9"] {
+        let cells = format!("size={size} noise=cellular octaves=1 cells=7");
+        let gradients = crate::bake(&format!("{cells} feature=edge map=gradient"));
+        for gradient in gradients.chunks(if size == "64" { 2 } else { 3 }) {
+            assert!(
+                (gradient.iter().map(|part| part * part).sum::<f32>().sqrt() - 4.0).abs() < 1e-5
+            );
+        }
+        // Half of f2 - f1 is the distance to a border that lies straight ahead, and less than any other.
+        let [edge, cracks] =
+            ["edge", "f2-f1"].map(|feature| crate::bake(&format!("{cells} feature={feature}")));
+        assert!(edge.iter().zip(cracks).all(|(edge, cracks)| *edge >= cracks - 1e-6));
+    }
+    let grid = crate::bake(
+        "size=8x1 noise=cellular octaves=1 cells=1 jitter=0 feature=edge sampling=center offset=0,0.4375",
+    );
+    assert_eq!(grid, [-0.75, -0.25, 0.25, 0.75, 0.75, 0.25, -0.25, -0.75]);
+}

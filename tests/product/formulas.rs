@@ -213,7 +213,7 @@ fn a_formula_of_tiled_noise_tiles_and_only_coordinates_that_break_it_are_warned_
 #[test]
 fn skipping_what_a_mask_hides_changes_no_bit() {
     // A single column has small blocks, in which a mask is far more often the same throughout.
-    let island = noisebake::Preset::Island.builder().unwrap().size([300, 40]);
+    let island = crate::common::island().size([300, 40]);
     for builder in [island.clone(), island.map(Map::Normal)] {
         let whole = CPU.bake(&builder.clone().build().unwrap()).unwrap();
         for x in (0..300).step_by(13) {

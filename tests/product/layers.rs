@@ -1,6 +1,6 @@
 //! Layers, `--set` and `--crop`, and how they are stored.
 
-use noisebake::{BakedFile, Channel, Format, Fractal, Preset, Recipe, RecipeBuilder, Warning};
+use noisebake::{BakedFile, Channel, Format, Fractal, Recipe, RecipeBuilder, Warning};
 
 use crate::common::random::{check, valid};
 use crate::common::{builder, crop, graphs, recipe};
@@ -59,13 +59,13 @@ fn the_builder_makes_the_same_recipe_as_the_file() {
         .layer("peaks", new().fractal(Fractal::Ridged).octaves(8))
         .layer("land", new().formula("0.35 - length(x - 0.5, y - 0.5) + 0.25 * shore"))
         .layer("inland", new().formula("smoothstep(0.1, 0.3, land)"));
-    assert_eq!(built.build().unwrap(), Preset::Island.builder().unwrap().build().unwrap());
+    assert_eq!(built.build().unwrap(), crate::common::island().build().unwrap());
 }
 
 #[test]
 fn set_changes_one_setting_of_a_layer_or_of_a_channel() {
     let island = |name: &str, value: &str| {
-        Preset::Island.builder().unwrap().set(name, value).unwrap().build().unwrap().to_toml()
+        crate::common::island().set(name, value).unwrap().build().unwrap().to_toml()
     };
     assert!(
         island("Peaks.octaves", "5").contains("[layer.peaks]\noctaves = 5\nfractal = \"ridged\"\n")
@@ -103,9 +103,7 @@ fn a_setting_of_a_noise_that_no_formula_uses_is_warned_of() {
     assert_eq!(unused("cells=8 warp=1"), 2);
     assert_eq!(unused("seed=1 invert=true octaves=6 cells=8 map=gradient"), 0);
     assert_eq!(
-        Recipe::from_toml(Preset::Island.builder().unwrap().build().unwrap().to_toml())
-            .unwrap()
-            .warnings(),
+        Recipe::from_toml(crate::common::island().build().unwrap().to_toml()).unwrap().warnings(),
         []
     );
 }

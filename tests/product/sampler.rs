@@ -1,6 +1,6 @@
 //! Chunks and points on the caller's threads.
 
-use noisebake::{Baker, Device, Points, Preset, Recipe, Sampler, SimdLevel, Units, Verifier};
+use noisebake::{Baker, Device, Points, Recipe, Sampler, SimdLevel, Units, Verifier};
 use proptest::prelude::*;
 
 use crate::common::random::{check, recipes, valid};
@@ -106,9 +106,7 @@ fn nothing_is_allocated_after_the_first_call_whichever_that_was() {
 
 #[test]
 fn threads_that_share_a_sampler_bake_chunks_that_are_right_and_join() {
-    let chunk = Preset::Island
-        .builder()
-        .unwrap()
+    let chunk = crate::common::island()
         .size(65)
         .set("peaks.normalize", "contrast")
         .unwrap()

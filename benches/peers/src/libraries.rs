@@ -1,5 +1,7 @@
 //! Each library on its fastest path for a task.
 
+use std::f32::consts::{PI, TAU};
+
 use fastnoise_lite::{FastNoiseLite, FractalType, NoiseType};
 use fastnoise2::SafeNode;
 use fastnoise2::generator::DistanceFunction;
@@ -27,6 +29,7 @@ pub fn prepare(name: &str, task: &Task) -> Result<Bake, String> {
         "fastnoise2" => of_node(fastnoise2_node(task)),
         "fastnoise-lite" if task.kind == Kind::Perlin => pointwise(task, fastnoise_lite_field),
         "noise" if task.kind == Kind::Perlin => pointwise(task, noise_field),
+        "sphere" => fastnoise2_on_sphere(task),
         "island" => of_node(graphs::island()),
         "planet" => {
             let planet = graphs::planet();
@@ -153,6 +156,30 @@ fn fastnoise2(node: &SafeNode, task: &Task, band: Band, values: &mut [f32]) {
     } else {
         node.gen_uniform_grid_2d(values, x, y, width, height, task.scale.recip(), 0);
     }
+}
+
+/// An equirectangular map, whose positions are worked out beforehand and so are not timed.
+fn fastnoise2_on_sphere(task: &Task) -> Bake {
+    let [width, height, _] = task.size;
+    let radius = width as f32 / TAU / task.scale;
+    let [x, y, z]: [Vec<f32>; 3] = [0, 1, 2].map(|axis| {
+        let along = |texel: usize| {
+            let longitude = TAU * (((texel % width) as f32 + 0.5) / width as f32 - 0.5);
+            let latitude = PI * (0.5 - ((texel / width) as f32 + 0.5) / height as f32);
+            radius
+                * [
+                    latitude.cos() * longitude.sin(),
+                    latitude.sin(),
+                    latitude.cos() * longitude.cos(),
+                ][axis]
+        };
+        (0..task.texels()).map(along).collect()
+    });
+    let node = fastnoise2_node(task);
+    Box::new(move |_, band, values| {
+        let [x, y, z] = [&x, &y, &z].map(|list| &list[band.start[1] * width..][..values.len()]);
+        node.gen_position_array_3d(values, x, y, z, 0.0, 0.0, 0.0, 0);
+    })
 }
 
 /// Evaluates a library point by point. `fbm` makes a field from its seed, octaves and frequency.

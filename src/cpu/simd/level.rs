@@ -47,16 +47,17 @@ impl SimdLevel {
 }
 
 /// Compiles `$work` for each instruction set, with `$simd` as its token, and runs that of a level from
-/// [`SimdLevel::token`]. The crate's own `dispatch!` would compile it for two more.
+/// [`SimdLevel::token`]. The crate's own `dispatch!` would compile it for two more. Unit tests are
+/// a second build of the crate and test no kernel, so they get only the baseline.
 macro_rules! vectorized {
     (@ $simd:ident => $work:expr) => {
         fearless_simd::Simd::vectorize($simd, #[inline(always)] || $work)
     };
     ($level:expr, $simd:ident => $work:expr) => {
         match $level {
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", not(test)))]
             fearless_simd::Level::Avx512($simd) => $crate::cpu::vectorized!(@ $simd => $work),
-            #[cfg(target_arch = "x86_64")]
+            #[cfg(all(target_arch = "x86_64", not(test)))]
             fearless_simd::Level::Avx2($simd) => $crate::cpu::vectorized!(@ $simd => $work),
             #[cfg(target_arch = "x86_64")]
             other => other.as_sse2().map(|$simd| $crate::cpu::vectorized!(@ $simd => $work)).unwrap_or_default(),

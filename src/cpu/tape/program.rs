@@ -241,7 +241,7 @@ impl Program {
 mod tests {
     use super::*;
     use crate::plan::{Input, Layout};
-    use crate::recipe::{Bits, Map, Normalizations, Preset, RecipeBuilder};
+    use crate::recipe::{Bits, Map, Normalizations, RecipeBuilder};
 
     fn program(builder: RecipeBuilder) -> Program {
         let recipe = builder.build().unwrap();
@@ -258,8 +258,12 @@ mod tests {
     fn at_sea_an_island_evaluates_only_its_shore() {
         for map in [Map::Value, Map::Normal] {
             let (mut ruled_out, mut noises) = (0, 0);
-            for Instruction { work, needs } in
-                program(Preset::Island.builder().unwrap().map(map)).instructions
+            for Instruction { work, needs } in program(
+                RecipeBuilder::from_toml(include_str!("../../../examples/island.toml"))
+                    .unwrap()
+                    .map(map),
+            )
+            .instructions
             {
                 match work {
                     _ if needs.iter().all(|need| need & ruled_out != 0) => {}

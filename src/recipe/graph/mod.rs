@@ -175,7 +175,7 @@ impl Graph {
     }
 
     pub(crate) fn reads_coordinate(&self, axis: usize) -> bool {
-        self.nodes.contains(&Node::Coordinate(axis))
+        self.sources_of(&self.outputs).1[axis]
     }
 
     /// The most dimensions that any noise has. The third of stripes is no axis of space.

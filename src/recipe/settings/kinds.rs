@@ -20,7 +20,7 @@ macro_rules! named {
         }
 
         impl $name {
-            /// Every choice.
+            /// Every choice, but for those in `FURTHER` if the type has that.
             pub const ALL: &'static [Self] = &[$(Self::$variant),+];
             /// The names of [`Self::ALL`], in the same order.
             pub const NAMES: &'static [&'static str] = &[$($text),+];

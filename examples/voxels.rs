@@ -11,7 +11,8 @@ const SIDE: usize = 32;
 const VIEW: i64 = 4;
 
 fn main() -> noisebake::Result<()> {
-    // Rock is where the density is positive. A formula's y counts chunks, and here it points up.
+    // Rock is where the density is positive. A formula's y grows by 1 a chunk, and this game
+    // takes it for up.
     let recipe =
         Recipe::builder().size([SIDE as u32; 3]).scale(96.0).formula("noise - y / 4").build()?;
     let sampler = Sampler::new(&recipe)?;
@@ -26,8 +27,7 @@ fn main() -> noisebake::Result<()> {
     let (finished, arrivals) = mpsc::sync_channel::<noisebake::Result<Vec<bool>>>(16);
     let surfaces: usize = std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
-            let (sampler, wanted, next, finished) =
-                (sampler.clone(), &wanted, &next, finished.clone());
+            let (sampler, wanted, next, finished) = (&sampler, &wanted, &next, finished.clone());
             scope.spawn(move || {
                 let mut density: Vec<f32> = vec![0.0; SIDE.pow(3)];
                 while let Some(chunk) = wanted.get(next.fetch_add(1, Ordering::Relaxed)) {
@@ -41,7 +41,7 @@ fn main() -> noisebake::Result<()> {
             });
         }
         drop(finished);
-        // A game would mesh each chunk here, as it arrives.
+        // A game would mesh each chunk here, as it arrives. A voxel is at x + SIDE * (y + SIDE * z).
         let has_surface =
             |voxels: Vec<bool>| usize::from(voxels.contains(&true) && voxels.contains(&false));
         arrivals.into_iter().map(|voxels| voxels.map(has_surface)).sum::<noisebake::Result<usize>>()

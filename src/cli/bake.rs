@@ -44,6 +44,7 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
         warn(warning.explain(&recipe));
     }
 
+    let first = set.parts().next().transpose()?;
     let files = match (set.parts().len(), saved.len()) {
         (1, 1) => String::new(),
         (all, baked) if all == baked => format!("{baked} files of "),
@@ -55,7 +56,7 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     console.summary(format_args!(
         "{}: {files}{}, on {}{}, in {:.1?}",
         arguments.output.display(),
-        describe(&recipe, format, saved.first()),
+        describe(first.as_ref().map_or(&recipe, |part| &part.recipe), format, saved.first()),
         baker.device(),
         if fallback { " as there is no hardware GPU" } else { "" },
         start.elapsed(),

@@ -27,7 +27,7 @@ pub(crate) fn standings(paths: &[PathBuf]) -> Outcome<Standings> {
             .map_err(|reason| Failure::bad_input(format!("{}: {reason}", path.display())))?;
         if !run.errors.is_empty() || run.measurements.is_empty() {
             warn(format_args!(
-                "{}: that run has {} results, and {} devices failed in it",
+                "{}: that run is not whole (results: {}, failed devices: {})",
                 path.display(),
                 run.measurements.len(),
                 run.errors.len()

@@ -76,7 +76,7 @@ impl From<Error> for Failure {
             Error::Cancelled => {
                 Self::new(Status::Interrupted, "interrupted; the unfinished file was not written")
             }
-            Error::Invalid { setting: "formula", ref reason, .. } => {
+            Error::Invalid { setting: "formula" | "erode", ref reason, .. } => {
                 // A file's name may hold line breaks too, so the reason says how many are meant.
                 let message = error.to_string();
                 let lines = message.rsplitn(reason.lines().count(), '\n').map(str::to_owned);

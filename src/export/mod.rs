@@ -139,7 +139,9 @@ impl ShaderExport {
         }
         let recipe: String =
             recipe.to_toml().lines().map(|line| format!("//   {line}\n")).collect();
-        Ok(format!("// {name}(position): noise at a position in {}. Made by noisebake from this recipe:\n{recipe}\n{text}", self.units).into_bytes())
+        let is_on_faces = plan.recipe.window.projection.is_some() && self.units == Units::Texels;
+        let axes = if is_on_faces { " (any z is the face, and any w the frame)" } else { "" };
+        Ok(format!("// {name}(position): noise at a position in {}{axes}. Made by noisebake from this recipe:\n{recipe}\n{text}", self.units).into_bytes())
     }
 
     /// The module's functions as text, without its entry point.

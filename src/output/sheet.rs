@@ -114,6 +114,10 @@ impl Sheet {
 
     fn check(&self, abilities: &Abilities) -> Result<()> {
         let format = self.format;
+        let holds_all_images = |other: &Abilities| {
+            (other.volumes || self.depth.or(self.faces).is_none())
+                && (other.animation || self.frames.is_none())
+        };
         let refuse = |holds: bool,
                       setting: &'static str,
                       what: &str,
@@ -129,12 +133,12 @@ impl Sheet {
             abilities.volumes || self.depth.is_none(),
             "output",
             "a volume",
-            &|other| other.volumes,
+            &holds_all_images,
             ", or add --atlas",
         )?;
         if self.faces.is_some() {
             let or = ", or add --atlas, or put {face} in the name";
-            refuse(abilities.volumes, "output", "a cube map", &|other| other.volumes, or)?;
+            refuse(abilities.volumes, "output", "a cube map", &holds_all_images, or)?;
             let (window, is_texture) = (&self.recipe.window, abilities.mips);
             let reason = format!(
                 "a cube map in .{format} has whole faces; use --crop none, or put {{face}} in the name"
@@ -149,7 +153,7 @@ impl Sheet {
             abilities.animation || self.frames.is_none(),
             "output",
             "an animation",
-            &|other| other.animation,
+            &holds_all_images,
             or,
         )?;
         refuse(abilities.mips || !self.has_mips(), "mips", "mip levels", &|other| other.mips, "")?;

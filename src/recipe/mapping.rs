@@ -134,7 +134,8 @@ impl Mapping {
 
 /// The factor on derivatives per cell, in an image that is this many `cells` wide.
 fn strength(settings: &mut Settings, cells: f64) -> Result<f64> {
-    let Some(relief) = settings.relief else { return Ok(*settings.strength.get_or_insert(1.0)) };
+    let usual = if settings.map == Some(Map::Shade) { 0.5 } else { 1.0 };
+    let Some(relief) = settings.relief else { return Ok(*settings.strength.get_or_insert(usual)) };
     let reason = "--relief and --strength say the same thing; give one";
     require(settings.strength.is_none(), "relief", reason).map(|()| relief * cells)
 }

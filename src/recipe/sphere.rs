@@ -27,6 +27,15 @@ pub(crate) struct Sphere {
     pub(crate) spans: [f64; 2],
     /// 0.5 at texel centres, and 0 otherwise.
     pub(crate) phase: f64,
+    pub(crate) frame: Frame,
+}
+
+/// What right and down mean on a cube map. On an equirect map the two are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Frame {
+    Image,
+    /// East and south, which do not turn from one face to the next.
+    Compass,
 }
 
 /// What a graph can read of the image's layout at a texel. `along` is 0 for right and 1 for down.
@@ -73,6 +82,7 @@ impl Window {
         self.projection.map(|projection| Sphere {
             projection,
             spans,
+            frame: Frame::Image,
             phase: if is_centred { 0.5 } else { 0.0 },
         })
     }

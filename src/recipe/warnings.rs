@@ -110,6 +110,14 @@ pub enum Warning {
         /// The braces and what is between them.
         text: String,
     },
+    /// Points leave out the coordinate that counts faces or frames.
+    #[non_exhaustive]
+    FirstOnly {
+        /// `face` or `frame`.
+        of: &'static str,
+        /// The coordinate that counts them.
+        coordinate: char,
+    },
     /// A point list has columns that the noise has no axes for.
     #[non_exhaustive]
     FurtherColumns {
@@ -132,7 +140,7 @@ impl fmt::Display for Warning {
             Self::Repeats { cells, period } => write!(
                 formatter,
                 "the output is {cells:.0} cells across, and the noise repeats every {period}; \
-                 use fewer --cells or a larger --scale"
+                 lower --cells or raise --scale"
             ),
             Self::HeightmapSize(Target::Unreal) => write!(
                 formatter,
@@ -216,6 +224,10 @@ impl fmt::Display for Warning {
                 formatter,
                 "{} stays in the name as it is; use {{x}}, {{y}}, {{z}} or {{frame}}, {{seed}} with --seeds, or {{face}} for a cube; pad one as in {{frame:04}}",
                 quoted(text)
+            ),
+            Self::FirstOnly { of, coordinate } => write!(
+                formatter,
+                "all points lie in {of} 0; give the {of}'s number as their {coordinate} coordinate, and name that column {coordinate}"
             ),
             Self::FurtherColumns { read } => write!(
                 formatter,

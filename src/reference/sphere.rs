@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::field::Probe;
 use super::rounding::Rounding;
-use crate::recipe::sphere::{FACES, NARROWEST_TEXEL, Sphere, Surface};
+use crate::recipe::sphere::{FACES, Frame, NARROWEST_TEXEL, Sphere, Surface};
 use crate::recipe::{Graph, Projection, Units, dot};
 
 /// All zero if the graph has no sphere.
@@ -20,12 +20,16 @@ pub(super) fn surface(graph: &Graph, probe: &Probe, rounding: &mut Rounding) -> 
             on_globe(sphere, rounded(TAU * u - PI), rounded(FRAC_PI_2 - PI * v))
         }
         (Units::Texels, Projection::Cube) => {
-            on_cube(sphere, probe.point[2], [u, v].map(|share| rounded(2.0 * share - 1.0)))
+            let surface =
+                on_cube(sphere, probe.point[2], [u, v].map(|share| rounded(2.0 * share - 1.0)));
+            if sphere.frame == Frame::Image {
+                surface
+            } else {
+                by_compass(sphere, surface.point.map(&mut rounded))
+            }
         }
         (Units::Cells, _) => {
-            let point @ [x, y, z] = from_fn(|axis| probe.point[axis] / graph.ruler[axis].extent);
-            // At a pole the longitude is 0, and so is the latitude at the centre.
-            Surface { point, ..on_globe(sphere, (x + 0.0).atan2(z + 0.0), y.atan2(x.hypot(z))) }
+            by_compass(sphere, from_fn(|axis| probe.point[axis] / graph.ruler[axis].extent))
         }
     };
     Surface {
@@ -33,6 +37,11 @@ pub(super) fn surface(graph: &Graph, probe: &Probe, rounding: &mut Rounding) -> 
         tangents: surface.tangents.map(|tangent| tangent.map(&mut rounded)),
         pitches: surface.pitches.map(|pitch| pitch * rounded(1.0)),
     }
+}
+
+/// At a pole the longitude is 0, and so is the latitude at the centre.
+fn by_compass(sphere: &Sphere, point @ [x, y, z]: [f64; 3]) -> Surface<f64> {
+    Surface { point, ..on_globe(sphere, (x + 0.0).atan2(z + 0.0), y.atan2(x.hypot(z))) }
 }
 
 fn on_globe(sphere: &Sphere, longitude: f64, latitude: f64) -> Surface<f64> {

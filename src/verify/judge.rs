@@ -14,7 +14,7 @@ use crate::reference::{Reference, Rounding, decode};
 const ENOUGH_MISMATCHES: u64 = 100;
 const HASTY_PAIRS: u64 = 2;
 /// Texels that are judged together: few at first, so that garbage is soon known for what it is.
-const BATCH: [u64; 2] = [1 << 8, 1 << 14];
+const BATCH: [u64; 2] = [1 << 7, 1 << 14];
 
 /// A texel to be judged.
 #[derive(Clone, Copy, Default)]

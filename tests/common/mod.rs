@@ -42,9 +42,3 @@ pub(crate) fn crop(
 pub(crate) fn island() -> RecipeBuilder {
     RecipeBuilder::from_toml(include_str!("../../examples/island.toml")).unwrap()
 }
-
-/// The largest difference between two lists of one length.
-pub(crate) fn distance(a: &[f32], b: &[f32]) -> f32 {
-    assert_eq!(a.len(), b.len());
-    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
-}

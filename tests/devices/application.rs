@@ -6,7 +6,7 @@ use noisebake::{
     Verifier, Workload,
 };
 
-use crate::common::{distance, recipe};
+use crate::common::recipe;
 use crate::host::{Application, with_application};
 
 crate::tests![
@@ -277,9 +277,11 @@ fn a_cube_texture_samples_as_the_equirect_map_of_the_same_sphere(like: &Baker) {
             .baker
             .bake(&recipe(&format!("projection=equirect size=64 {noise}")))
             .unwrap();
-        // A face that is off by one texel would be off by several times this.
-        let error = distance(&Vec::from_iter(sampled.iter().map(|texel| texel[0])), &map);
-        assert!(error < 4e-3, "{error}");
+        // Filtering is worst at the edges of faces. A shift by one texel would give a mean near 0.01.
+        let errors = sampled.iter().zip(&map).map(|(texel, value)| (texel[0] - value).abs());
+        let (mean, most) =
+            (errors.clone().sum::<f32>() / map.len() as f32, errors.fold(0.0, f32::max));
+        assert!(mean < 1e-3 && most < 1e-2, "{mean} {most}");
     });
 }
 

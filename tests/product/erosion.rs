@@ -1,8 +1,8 @@
 //! What an erosion does to the ground, and what it refuses.
 
-use crate::bake;
-use crate::common::{bits, builder, distance};
+use crate::common::{bits, builder};
 use crate::program::Folder;
+use crate::{bake, distance};
 
 fn eroded(ground: &str, settings: &str) -> Vec<f32> {
     bake(&format!("size=128 formula=cut cut.erode={ground} {settings}"))

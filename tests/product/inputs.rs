@@ -294,7 +294,8 @@ fn any_extreme_value_of_any_setting_is_refused_or_bakes_numbers() {
                 .inherit()
                 .set(key.name(), value)
                 .and_then(RecipeBuilder::build);
-            if let Some(recipe) = built.ok().filter(|recipe| recipe.texels() < 20_000) {
+            let first_seed = built.and_then(|recipe| recipe.each_seed().next().unwrap());
+            if let Some(recipe) = first_seed.ok().filter(|recipe| recipe.texels() < 20_000) {
                 assert!(
                     crate::CPU.bake(&recipe).unwrap().iter().all(|value| value.is_finite()),
                     "{base} {}={value}",

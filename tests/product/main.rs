@@ -36,3 +36,9 @@ static CPU: LazyLock<Baker> = LazyLock::new(|| Baker::new(Device::Cpu).unwrap())
 fn bake(settings: &str) -> Vec<f32> {
     CPU.bake(&common::recipe(settings)).unwrap()
 }
+
+/// The largest difference between two lists of one length.
+fn distance(a: &[f32], b: &[f32]) -> f32 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
+}

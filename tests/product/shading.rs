@@ -1,7 +1,7 @@
 //! `--map shade`.
 
-use crate::bake;
-use crate::common::{builder, distance};
+use crate::common::builder;
+use crate::{bake, distance};
 
 #[test]
 fn light_comes_from_the_upper_left_at_45_degrees() {
@@ -32,4 +32,14 @@ fn grey_light_fills_an_integer_format_and_a_volume_has_none() {
     assert!(
         builder("map=shade size=8x8x8").build().unwrap_err().to_string().contains("no surface")
     );
+}
+
+#[test]
+fn a_cube_map_is_lit_as_the_equirect_map_is() {
+    let lit = |projection: &str| {
+        bake(&format!("projection={projection} octaves=2 sampling=vertex map=shade strength=0.2"))
+    };
+    let (map, cube) = (lit("equirect size=9"), lit("cube size=3"));
+    // At 45 degrees north, where the face +Y meets +Z and -Z.
+    assert!(distance(&[map[9 + 4], map[9]], &[cube[2 * 9 + 7], cube[2 * 9 + 1]]) < 1e-4);
 }

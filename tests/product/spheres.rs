@@ -4,9 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use noisebake::{BakedFile, Face, Reference, Sampler, Units};
 
-use crate::common::{bits, builder, distance, recipe};
+use crate::common::{bits, builder, recipe};
 use crate::program::Folder;
-use crate::{CPU, bake};
+use crate::{CPU, bake, distance};
 
 const POINT: &str = "r.formula=x g.formula=y b.formula=z";
 
@@ -78,7 +78,7 @@ fn there_is_no_seam_and_a_pole_is_one_point_under_warps_and_in_animation() {
 #[test]
 fn slopes_run_to_the_right_and_down_the_image_and_are_per_equator_under_a_relief() {
     for (projection, width) in [("equirect size=512", 512), ("cube size=128", 128)] {
-        let sphere = format!("projection={projection} octaves=1 cells=2,3,2");
+        let sphere = format!("projection={projection} octaves=1 cells=1,1.5,1");
         let (heights, points) = (bake(&sphere), bake(&format!("{sphere} {POINT}")));
         for slopes in ["analytic", "texel"] {
             let gradients = bake(&format!("{sphere} map=gradient relief=1 slopes={slopes}"));
@@ -220,4 +220,20 @@ fn what_makes_no_sense_gets_one_line_before_any_work() {
         .run_with_input("sample --projection equirect --frames 4", "1,2,3")
         .assert_failed(2, &["x,y,0,frame"]);
     assert!(builder("projection=cube frames=2 noise=cellular").build().is_err());
+}
+
+#[test]
+fn points_that_leave_out_the_face_or_frame_that_was_meant_get_a_warning() {
+    let warns = |flags: &str, points: &str| {
+        Folder::new()
+            .run_with_input(&format!("sample {flags}"), points)
+            .stderr
+            .contains("all points lie in")
+    };
+    assert!(
+        warns("--projection cube", "x,y,face\n3,5,2")
+            && warns("--projection cube --face py", "3,5")
+    );
+    assert!(warns("--frames 3", "x,y,frame\n3,5,2") && warns("--frames 3 --frame 2", "3,5"));
+    assert!(!warns("--projection cube --face py", "3,5,2") && !warns("--frames 3", "3,5"));
 }

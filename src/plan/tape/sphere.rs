@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::assembler::{Assembler, MINUS_ONE, ONE, ZERO};
 use super::{Op, Operand, Reading};
-use crate::recipe::sphere::{FACES, NARROWEST_TEXEL, Sphere, Surface};
+use crate::recipe::sphere::{FACES, Frame, NARROWEST_TEXEL, Sphere, Surface};
 use crate::recipe::{Axis, Projection, Units};
 
 impl Assembler {
@@ -27,20 +27,29 @@ impl Assembler {
             (Units::Texels, Projection::Cube) => {
                 let place = [line(0, -1.0, across), line(1, -1.0, down)];
                 let face = self.coordinate(2, Reading::Line { start: 0.0, rate: 1.0 });
-                self.on_cube(sphere, face, place)
+                let surface = self.on_cube(sphere, face, place);
+                if sphere.frame == Frame::Image {
+                    surface
+                } else {
+                    self.by_compass(sphere, surface.point)
+                }
             }
             (Units::Cells, _) => {
-                let point @ [x, y, z] = from_fn(|axis| {
+                let point = from_fn(|axis| {
                     self.coordinate(
                         axis,
                         Reading::Line { start: 0.0, rate: ruler[axis].extent.recip() },
                     )
                 });
-                let from_axis = self.write(Op::Hypot, &[x, z]);
-                let angles = [[x, z], [y, from_axis]].map(|sides| self.write(Op::Atan2, &sides));
-                Surface { point, ..self.on_globe(sphere, angles) }
+                self.by_compass(sphere, point)
             }
         }
+    }
+
+    fn by_compass(&mut self, sphere: &Sphere, point @ [x, y, z]: [Operand; 3]) -> Surface<Operand> {
+        let from_axis = self.write(Op::Hypot, &[x, z]);
+        let angles = [[x, z], [y, from_axis]].map(|sides| self.write(Op::Atan2, &sides));
+        Surface { point, ..self.on_globe(sphere, angles) }
     }
 
     fn on_globe(

@@ -41,11 +41,14 @@ pub(crate) struct Erosion {
 
 impl Erosion {
     pub(super) fn resolve(mut settings: Settings, window: &Window) -> Result<Self> {
-        let reason =
-            "it is for flat images, and not for a volume or a sphere; use --fractal ridged there";
+        let reason = "it is for flat images, and not for a volume or a sphere; take it out of the formula, and use a ridged noise";
         require(window.time_axis() == 2, "erode", reason)?;
         let strength = settings.strength.unwrap_or(1.0);
-        require((0.0..=100.0).contains(&strength), "strength", "an erosion's is from 0 to 100")?;
+        require(
+            (0.0..=100.0).contains(&strength),
+            "strength",
+            format!("{strength} is out of range; use 0 to 100"),
+        )?;
         if settings.scale.is_none() && settings.frequency.is_none() {
             settings.cells.get_or_insert(DEFAULT_CELLS.into());
         }

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 
 use super::{Builder, Node, NodeId};
 use crate::error::{Result, require};
-use crate::recipe::sphere::Layout;
+use crate::recipe::sphere::{Frame, Layout, Sphere};
 use crate::recipe::{Function, Slopes};
 
 /// Towards the light: up and to the left, and 45 degrees high.
@@ -37,6 +37,8 @@ impl Builder<'_> {
         slopes: Option<Slopes>,
         has_ramp: bool,
     ) -> Result<()> {
+        self.graph.sphere =
+            self.graph.sphere.map(|sphere| Sphere { frame: Frame::Compass, ..sphere });
         let (value, mut facing, mut lengths) =
             (self.potential(0)?, self.number(LIGHT[2]), vec![self.number(1.0)]);
         for (axis, factor) in factors.into_iter().enumerate() {

@@ -4,7 +4,10 @@ use super::spelling::number;
 use super::text::decode;
 use crate::error::{Error, Result, quoted};
 use crate::recipe::settings::values::AXIS_NAMES;
-use crate::recipe::{Recipe, Units, Warning, limits};
+use crate::recipe::{Projection, Recipe, Units, Warning, limits};
+
+/// What z and w may stand for.
+const NAMED_AXES: [&str; 2] = ["face", "frame"];
 
 /// Points of 1 to 4 coordinates. Coordinates that are left out are zero.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +17,8 @@ pub struct Points {
     /// Whether the list had four numbers a line or more and no header, so that it does not say how
     /// many of them are coordinates.
     is_wide: bool,
+    /// Whether its header has a column named `face`, and one named `frame`.
+    names: [bool; 2],
 }
 
 impl Points {
@@ -25,6 +30,7 @@ impl Points {
         Ok(Self {
             units,
             is_wide: false,
+            names: [false; 2],
             coordinates: points.iter().enumerate().map(checked).collect::<Result<_>>()?,
         })
     }
@@ -48,7 +54,7 @@ impl Points {
         if coordinates.is_empty() && table.headers > 1 {
             return Err(Error::unreadable("it holds no points; write one a line, such as 12.5,40"));
         }
-        Ok(Self { units, coordinates, is_wide: table.is_wide })
+        Ok(Self { units, coordinates, is_wide: table.is_wide, names: table.names })
     }
 
     /// The number of points.
@@ -61,10 +67,25 @@ impl Points {
         self.coordinates.is_empty()
     }
 
-    /// A warning, if `recipe` leaves numbers of a list without a header unread.
+    /// A warning, if `recipe` leaves numbers of a list without a header unread, or if the points all
+    /// lie in the first face or frame where another seems to be meant.
     pub fn warning(&self, recipe: &Recipe) -> Option<Warning> {
         let read = recipe.axes(self.units);
-        (self.is_wide && read < 4).then_some(Warning::FurtherColumns { read })
+        (self.is_wide && read < 4).then_some(Warning::FurtherColumns { read }).or_else(|| {
+            let window = &recipe.window;
+            let face = (window.projection == Some(Projection::Cube))
+                .then(|| (2, window.face.map(|face| face as u32)));
+            let frame = window.time.map(|time| (window.time_axis(), time.only));
+            (0..2).filter(|_| self.units == Units::Texels).find_map(|which| {
+                let (axis, picked) = [face, frame][which]?;
+                let is_meant = self.names[which] || picked.is_some_and(|number| number > 0);
+                let is_left_out = self.coordinates.iter().all(|point| point[axis] == 0.0);
+                (is_meant && is_left_out).then_some(Warning::FirstOnly {
+                    of: NAMED_AXES[which],
+                    coordinate: AXIS_NAMES[axis],
+                })
+            })
+        })
     }
 
     /// Refuses a coordinate that neither the noise nor the output has an axis for.
@@ -108,6 +129,7 @@ struct Table {
     width: Option<usize>,
     headers: usize,
     started: bool,
+    names: [bool; 2],
     is_wide: bool,
 }
 
@@ -170,6 +192,8 @@ impl Table {
             |name: char| cells.iter().position(|cell| cell.eq_ignore_ascii_case(&name.to_string()));
         let columns = AXIS_NAMES.map(column);
         if columns[0].is_some() {
+            self.names =
+                NAMED_AXES.map(|name| cells.iter().any(|cell| cell.eq_ignore_ascii_case(name)));
             (self.columns, self.width) = (Some(columns), Some(cells.len()));
         }
     }

@@ -182,9 +182,9 @@ settings! {
         /// What a texel holds: the value (the default), its gradient, a surface normal, a flow (curl),
         /// or the relief in light from the upper left (shade)
         map("map" "WHAT"): Map;
-        /// Multiplies the derivatives: more gives steeper normals (default 1). In a layer that
-        /// erodes, more gives deeper gullies
-        strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED, in erosion;
+        /// Multiplies the derivatives: more gives steeper normals (default 1; 0.5 for shade). In a
+        /// layer that erodes, more gives deeper gullies
+        strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED, default varies, in erosion;
         /// In place of --strength: a value of 1 is this many image widths high
         relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::DERIVED;
         /// Exact derivatives (analytic, the default where there are any), or differences between
@@ -227,7 +227,7 @@ settings! {
         /// Lay slices, faces, frames or seeds side by side in one image: a slice atlas, a flipbook or
         /// a contact sheet
         atlas("atlas" ""): bool, needs rules::STACKED;
-        /// Columns of the atlas (default: as near to square as leaves no gap)
+        /// Columns of the atlas (default: near to square, and with no gap if that can be)
         atlas_columns("atlas-columns" "N"): u32, check between(1, limits::SIDE), needs rules::ATLAS;
         /// Add a full chain of mip levels, in KTX2 and DDS
         mips("mips" ""): bool;

@@ -62,6 +62,9 @@ def images() -> None:
                     expect(f"OpenImageIO: {name} {flags} {bits} {compression}", found, expected, steps[bits])
                     if extension == "png":
                         run("pngcheck", "-q", name)
+    # Only wide rows are compressed partly without a search for matches.
+    flags = "--size 4096x17 --scale 256"
+    expect("OpenImageIO: a wide a.exr", with_oiio(bake(f"{flags} --compression small", "a.exr")), values(flags), 0)
     # JPEG is lossy.
     expect("OpenImageIO: a.jpg", with_oiio(bake("--size 301x70", "a.jpg")), stored("--size 301x70"), 16 / 255)
 

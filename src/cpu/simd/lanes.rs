@@ -122,9 +122,15 @@ lane_type!(Words, u32s, u32: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bit
 impl<S: Simd> Floats<S> {
     methods!(
         floor() -> Floats, round_ties_even() -> Floats, abs() -> Floats, sqrt() -> Floats, min(other) -> Floats, max(other) -> Floats,
-        mul_add(factor, term) -> Floats, mul_sub(factor, term) -> Floats, to_bits() -> Words,
+        mul_add(factor, term) -> Floats, mul_sub(factor, term) -> Floats,
         simd_lt(other) -> Mask, simd_le(other) -> Mask, simd_eq(other) -> Mask, to_int() -> Ints
     );
+
+    /// The crate's own `to_bits` is not marked for inlining.
+    #[inline(always)]
+    pub(crate) fn to_bits(self) -> Words<S> {
+        Words(halves!(lanes = self => lanes.bitcast()))
+    }
 
     #[inline(always)]
     pub(crate) fn least(self) -> f32 {

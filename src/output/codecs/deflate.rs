@@ -19,6 +19,11 @@ pub(crate) const END: [u8; 2] = [0x03, 0x00];
 const SYMBOLS: usize = 257;
 /// The longest code. Four of them and seven waiting bits fit in a u64.
 const LONGEST: u32 = 14;
+/// The fewest bytes that are worth a Huffman code of our own.
+const LEAST_FOR_HUFFMAN: usize = 1 << 14;
+const SEARCH_LEVEL: i32 = 4;
+/// The share by which a file may grow for the sake of speed.
+const SLACK: f64 = 0.03;
 
 /// Appends deflate blocks that end on a byte boundary.
 pub(crate) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>) -> Result<()> {
@@ -28,49 +33,84 @@ pub(crate) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>)
     let counts = sampled_counts(data);
     // A Huffman code spends at least a bit a byte and 130 bytes on its table, which is too much for
     // flat or tiny pieces.
-    if data.len() < 1 << 14 || 5 * counts[0] > 4 * counts.iter().sum::<u32>() {
+    if data.len() < LEAST_FOR_HUFFMAN || 5 * counts[0] > 4 * counts.iter().sum::<u32>() {
         return zlib(data, 1, Strategy::Rle, out);
     }
     huffman(data, &counts, out);
     Ok(())
 }
 
-/// The same, with a search for matches only if that gains something in a trial on a part of the data.
-pub(crate) fn compress_as_it_pays(data: &[u8], out: &mut Vec<u8>) -> Result<()> {
-    const LEVEL: i32 = 4;
-    let (counts, mut searched) = (sampled_counts(data), Vec::new());
-    if data.len() < 1 << 15 {
-        return zlib(data, LEVEL, Strategy::Default, out);
+/// The same for pieces that are unlike each other. The search for matches is slow, so it skips what
+/// it gains least on, for as long as a trial says that the whole grows by less than [`SLACK`].
+pub(crate) fn compress_as_it_pays<const N: usize>(
+    pieces: [&[u8]; N],
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    // By piece: the bytes that each of its own would take with the search, and how many more without.
+    let mut costs: [(f64, f64); N] = [(0.0, 1.0); N];
+    for (cost, piece) in
+        costs.iter_mut().zip(pieces).filter(|(_, piece)| piece.len() >= 2 * LEAST_FOR_HUFFMAN)
+    {
+        let (counts, searched) = (sampled_counts(piece), searched_cost(piece)?);
+        let bits = counts
+            .iter()
+            .zip(code_lengths(&counts))
+            .map(|(&count, length)| f64::from(count) * f64::from(length));
+        let plain = bits.sum::<f64>() / 8.0 / f64::from(counts.iter().sum::<u32>());
+        *cost = (searched, (plain - searched).max(0.0));
     }
-    // Two rows of a chunk, which has sixteen.
-    let trial = &data[data.len() / 2..][..data.len() / 8];
-    zlib(trial, LEVEL, Strategy::Default, &mut searched)?;
-    let bits: u64 = counts
-        .iter()
-        .zip(code_lengths(&counts))
-        .map(|(&count, length)| u64::from(count) * u64::from(length))
-        .sum();
-    let plain = bits as f64 / 8.0 / f64::from(counts.iter().sum::<u32>());
-    if (searched.len() as f64) < 0.97 * plain * trial.len() as f64 {
-        return zlib(data, LEVEL, Strategy::Default, out);
+    let (mut slack, mut skipped) = (SLACK * costs.iter().map(|cost| cost.0).sum::<f64>(), [0.0; N]);
+    let mut order: [usize; N] = std::array::from_fn(|number| number);
+    order.sort_by(|&a, &b| costs[a].1.total_cmp(&costs[b].1));
+    for number in order {
+        skipped[number] = if costs[number].1 <= slack { 1.0 } else { slack / costs[number].1 };
+        slack = (slack - costs[number].1).max(0.0);
     }
-    huffman(data, &counts, out);
+    for (piece, share) in pieces.into_iter().zip(skipped) {
+        let length = Some((share * piece.len() as f64) as usize)
+            .filter(|&length| length >= LEAST_FOR_HUFFMAN);
+        let (searched, plain) = piece.split_at(piece.len() - length.unwrap_or(0));
+        if !searched.is_empty() {
+            zlib(searched, SEARCH_LEVEL, Strategy::Default, out)?;
+        }
+        if !plain.is_empty() {
+            huffman(plain, &sampled_counts(plain), out);
+        }
+    }
     Ok(())
 }
 
+/// The bytes that a search takes for each of `data`: on one of its sixteen rows, after the one before.
+fn searched_cost(data: &[u8]) -> Result<f64> {
+    let (row, mut deflate) = (data.len() / 16, deflater(SEARCH_LEVEL, Strategy::Default));
+    let mut out: Vec<u8> = Vec::new();
+    for row in data[8 * row..].chunks(row).take(2) {
+        out.clear();
+        append(&mut deflate, row, &mut out)?;
+    }
+    Ok(out.len() as f64 / row as f64)
+}
+
 fn zlib(data: &[u8], level: i32, strategy: Strategy, out: &mut Vec<u8>) -> Result<()> {
-    let mut deflate = Deflate::new_with_config(DeflateConfig {
+    append(&mut deflater(level, strategy), data, out)
+}
+
+fn deflater(level: i32, strategy: Strategy) -> Deflate {
+    Deflate::new_with_config(DeflateConfig {
         level,
         strategy,
         window_bits: -15,
         ..Default::default()
-    });
-    let start = out.len();
+    })
+}
+
+fn append(deflate: &mut Deflate, data: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    let (start, before) = (out.len(), deflate.total_out());
     out.resize(start + zlib_rs::compress_bound(data.len()) + 16, 0);
     deflate
         .compress(data, &mut out[start..], DeflateFlush::SyncFlush)
         .map_err(|error| failed(error.as_str()))?;
-    out.truncate(start + deflate.total_out() as usize);
+    out.truncate(start + (deflate.total_out() - before) as usize);
     Ok(())
 }
 

@@ -66,12 +66,14 @@ pub(crate) fn compress_as_it_pays<const N: usize>(
         skipped[number] = if costs[number].1 <= slack { 1.0 } else { slack / costs[number].1 };
         slack = (slack - costs[number].1).max(0.0);
     }
-    for (piece, share) in pieces.into_iter().zip(skipped) {
+    for ((piece, share), (cost, _)) in pieces.into_iter().zip(skipped).zip(costs) {
+        // Matches in flat data are long, so a thorough search is quick there.
+        let level = if cost < 0.05 { 7 } else { SEARCH_LEVEL };
         let length = Some((share * piece.len() as f64) as usize)
             .filter(|&length| length >= LEAST_FOR_HUFFMAN);
         let (searched, plain) = piece.split_at(piece.len() - length.unwrap_or(0));
         if !searched.is_empty() {
-            zlib(searched, SEARCH_LEVEL, Strategy::Default, out)?;
+            zlib(searched, level, Strategy::Default, out)?;
         }
         if !plain.is_empty() {
             huffman(plain, &sampled_counts(plain), out);

@@ -86,7 +86,10 @@ impl Table {
         let [own, theirs] = [quartiles(turns.iter().map(|turn| turn.0))[1], median(best)]
             .map(|time| race.texels as f64 / time / 1e6);
         let aim = race.aim.map_or_else(String::new, |aim| {
-            format!("{aim}x{}", if (100.0 * ratio).round() < (100.0 * aim).round() { ", missed" } else { "" })
+            format!(
+                "{aim}x{}",
+                if (100.0 * ratio).round() < (100.0 * aim).round() { ", missed" } else { "" }
+            )
         });
         if !std::mem::replace(&mut self.is_begun, true) {
             println!(

@@ -6,6 +6,18 @@ use crate::recipe::{Field, Key, Recipe, Scope, Settings, Warning};
 impl Recipe {
     pub(super) fn idle_settings(&self) -> Vec<Warning> {
         let given = &self.given;
+        if let Some(seeds) = &given.top.seeds {
+            // Any seed but the default shows whether seeds have an effect.
+            let seeded = self.to_builder().seed(seeds.nth(0).max(1)).build();
+            let of_seeds = |warning: Warning| match warning {
+                Warning::NoiseUnused { setting: "seed" } => {
+                    Warning::NoiseUnused { setting: "seeds" }
+                }
+                Warning::Overridden { setting: "seed" } => Warning::Overridden { setting: "seeds" },
+                other => other,
+            };
+            return seeded.iter().flat_map(Self::idle_settings).map(of_seeds).collect();
+        }
         let packed = given.packed(&given.top, &self.window).unwrap_or_default();
         let mut warnings: Vec<Warning> =
             Key::all().iter().filter_map(|key| self.idle_at_top(key, &packed)).collect();

@@ -67,3 +67,16 @@ fn what_holds_one_seed_refuses_several() {
     }
     assert!(folder.names().is_empty());
 }
+
+#[test]
+fn seeds_that_change_nothing_get_a_warning() {
+    let warnings = |settings: &str| {
+        Vec::from_iter(
+            recipe(&format!("seeds=0..2 {settings}")).warnings().iter().map(ToString::to_string),
+        )
+    };
+    for settings in ["formula=x", "r.seed=1 g.seed=2"] {
+        assert!(warnings(settings)[0].contains("seeds"), "{settings}");
+    }
+    assert!(warnings("formula=hills hills.cells=3").is_empty());
+}

@@ -9,9 +9,11 @@ use crate::libraries::{fastnoise_lite_field, fastnoise2_node};
 use crate::scatter::scattered;
 use crate::task::Task;
 
+pub type Sample = Box<dyn Fn(&mut [f32])>;
+
 /// What fills a value for each of the task's points, as many as it has texels. The points are in
 /// cells already, and in the f32 lists that the libraries take.
-pub fn prepare(name: &str, task: &Task) -> Result<Box<dyn Fn(&mut [f32])>, String> {
+pub fn prepare(name: &str, task: &Task) -> Result<Sample, String> {
     let points: Vec<[f32; 3]> =
         scattered(task.texels()).map(|point| point.map(|part| part as f32 / task.scale)).collect();
     let [x, y, z]: [Vec<f32>; 3] =

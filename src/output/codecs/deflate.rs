@@ -21,6 +21,8 @@ const SYMBOLS: usize = 257;
 const LONGEST: u32 = 14;
 /// The fewest bytes that are worth a Huffman code of our own.
 const LEAST_FOR_HUFFMAN: usize = 1 << 14;
+/// Shorter pieces are searched without a trial.
+const LEAST_FOR_TRIAL: usize = 1 << 15;
 const SEARCH_LEVEL: i32 = 4;
 /// The share by which a file may grow for the sake of speed.
 const SLACK: f64 = 0.03;
@@ -49,7 +51,7 @@ pub(crate) fn compress_as_it_pays<const N: usize>(
     // By piece: the bytes that each of its own would take with the search, and how many more without.
     let mut costs: [(f64, f64); N] = [(0.0, 1.0); N];
     for (cost, piece) in
-        costs.iter_mut().zip(pieces).filter(|(_, piece)| piece.len() >= 2 * LEAST_FOR_HUFFMAN)
+        costs.iter_mut().zip(pieces).filter(|(_, piece)| piece.len() >= LEAST_FOR_TRIAL)
     {
         let (counts, searched) = (sampled_counts(piece), searched_cost(piece)?);
         let bits = counts
@@ -68,7 +70,7 @@ pub(crate) fn compress_as_it_pays<const N: usize>(
     }
     for ((piece, share), (cost, _)) in pieces.into_iter().zip(skipped).zip(costs) {
         // Matches in flat data are long, so a thorough search is quick there.
-        let level = if cost < 0.05 { 7 } else { SEARCH_LEVEL };
+        let level = if cost < 0.05 && piece.len() >= LEAST_FOR_TRIAL { 7 } else { SEARCH_LEVEL };
         let length = Some((share * piece.len() as f64) as usize)
             .filter(|&length| length >= LEAST_FOR_HUFFMAN);
         let (searched, plain) = piece.split_at(piece.len() - length.unwrap_or(0));

@@ -277,11 +277,25 @@ fn a_cube_texture_samples_as_the_equirect_map_of_the_same_sphere(like: &Baker) {
             .baker
             .bake(&recipe(&format!("projection=equirect size=64 {noise}")))
             .unwrap();
-        // Filtering is worst at the edges of faces. A shift by one texel would give a mean near 0.01.
-        let errors = sampled.iter().zip(&map).map(|(texel, value)| (texel[0] - value).abs());
-        let (mean, most) =
-            (errors.clone().sum::<f32>() / map.len() as f32, errors.fold(0.0, f32::max));
-        assert!(mean < 1e-3 && most < 1e-2, "{mean} {most}");
+        // Within half a texel of an edge, the result is the adapter's filtering across two faces, and
+        // SwiftShader's is far off there. That the faces meet is tested on their texels.
+        let is_on_one_face = |&texel: &u16| {
+            let mut parts = direction(texel).map(f32::abs);
+            parts.sort_by(f32::total_cmp);
+            parts[2] / parts[3] < 127.0 / 128.0
+        };
+        let inside = (0..64 * 32).filter(is_on_one_face).map(usize::from);
+        let errors = Vec::from_iter(inside.map(|texel| (sampled[texel][0] - map[texel]).abs()));
+        // A shift by one texel would give a mean near 0.009.
+        let (mean, most) = (
+            errors.iter().sum::<f32>() / errors.len() as f32,
+            errors.iter().copied().fold(0.0, f32::max),
+        );
+        assert!(
+            errors.len() > 2000 && mean < 1e-3 && most < 5e-3,
+            "{} {mean} {most}",
+            errors.len()
+        );
     });
 }
 

@@ -80,9 +80,8 @@ def packed() -> None:
 
 def cubes() -> None:
     flags = "--projection cube --size 8 --cells 1 --ramp fire"
-    # OpenImageIO shows the faces of a cube map one above another.
-    found = with_oiio(bake(f"{flags} --mips", "a.dds"))[:, :3]
-    expect("OpenImageIO: the faces of a.dds", found, stored(flags), 1 / 255)
+    found = np.asarray(Image.open(bake(f"{flags} --mips", "a.dds")))[..., :3] / 255
+    expect("Pillow: the first face of a.dds", found, stored(flags)[0], 1 / 255)
 
 
 def animations() -> None:

@@ -3,14 +3,15 @@
 //! The codes of a cell lie in one word, or in two or four beyond 2D. With AVX-512, shuffles find them.
 //! Elsewhere a plain load from a table of whole squares is quicker, in a pass of its own.
 
-use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 
 use super::lattice::{Column, Lattice, Wrap};
 use super::series::Series;
 use super::simd::lanes::{Ints, Lanes, Words};
 use super::simd::level::vectorized;
 use super::simd::run::{Extent, Plane, Run, SIDE};
-use super::simd::shuffle::gather;
+use super::simd::shuffle::{gather, shuffle_native};
+use crate::plan::Squares;
 
 /// The words that hold a cell's codes.
 #[inline(always)]
@@ -44,25 +45,76 @@ pub(super) fn of_cells(
             }
         });
     };
-    let (cells, permutation) = (&cells[..series.dims], tables.bytes());
-    let byte = |cell: i32| usize::from(cell as u8);
-    for row in extent.rows() {
-        match (cells, &mut *codes) {
-            ([x, y], [square, ..]) => {
-                let (x, y, square) = (&x[row], &y[row], &mut square[row]);
-                in_eights(extent, |lane| square[lane] = squares[byte(y[lane])][byte(x[lane])]);
+    vectorized!(level, simd => by_loads(simd, squares, &tables.looped, &cells[..series.dims], extent, codes));
+}
+
+/// Works out all indices in vectors first, which leaves one load for each lane.
+#[inline(always)]
+fn by_loads<S: Simd>(
+    simd: S,
+    squares: &Squares,
+    permutation: &[u8; 257],
+    cells: &[Plane<i32>],
+    extent: Extent,
+    codes: &mut [Plane<u32>],
+) {
+    // A processor with wide shuffles has no table of squares, and this spares it the code for one.
+    if Ints::<S>::LEN == SIDE {
+        return;
+    }
+    macro_rules! cell {
+        ($axis:literal, $row:ident, $index:ident) => {
+            cells[$axis][$row].load::<S, Ints<S>>(simd, $index).cast_unsigned()
+        };
+    }
+    match (cells.len(), &mut *codes) {
+        (2, [square, ..]) => {
+            for row in extent.rows() {
+                for index in extent.vectors::<S>() {
+                    square[row].store::<S, _>(
+                        index,
+                        cell!(0, row, index) & 255 | cell!(1, row, index) << 8,
+                    );
+                }
             }
-            ([x, y, z], [left, right, ..]) => {
-                let (x, y, z, left, right) =
-                    (&x[row], &y[row], &z[row], &mut left[row], &mut right[row]);
-                in_eights(extent, |lane| {
-                    let (slab, y) = (&squares[byte(z[lane])], y[lane] as u8);
-                    let square = |x: i32| slab[usize::from(permutation[byte(x)].wrapping_add(y))];
-                    (left[lane], right[lane]) = (square(x[lane]), square(x[lane].wrapping_add(1)));
-                });
-            }
-            _ => {}
         }
+        (3, [left, right, ..]) => {
+            hash_pairs(permutation, &cells[0], extent, left);
+            for row in extent.rows() {
+                for index in extent.vectors::<S>() {
+                    let (hashes, y): (Words<S>, _) =
+                        (left[row].load(simd, index), cell!(1, row, index));
+                    let slab = cell!(2, row, index) << 8;
+                    left[row].store::<S, _>(index, (hashes + y) & 255 | slab);
+                    right[row].store::<S, _>(index, ((hashes >> 8) + y) & 255 | slab);
+                }
+            }
+        }
+        _ => return,
+    }
+    codes[..words(cells.len())]
+        .iter_mut()
+        .for_each(|indices| load_squares(squares, extent, indices));
+}
+
+/// `P[x]` and `P[x + 1]`, a byte each. This and the next are quicker than the gathers that they could become.
+#[inline(never)]
+fn hash_pairs(permutation: &[u8; 257], xs: &Plane<i32>, extent: Extent, pairs: &mut Plane<u32>) {
+    for row in extent.rows() {
+        in_eights(extent, |lane| {
+            let x = usize::from(xs[row][lane] as u8);
+            pairs[row][lane] = u16::from_le_bytes([permutation[x], permutation[x + 1]]).into();
+        });
+    }
+}
+
+/// Replaces indices into the table with its entries.
+#[inline(never)]
+fn load_squares(squares: &Squares, extent: Extent, words: &mut Plane<u32>) {
+    for row in extent.rows() {
+        in_eights(extent, |lane| {
+            words[row][lane] = squares.as_flattened()[usize::from(words[row][lane] as u16)]
+        });
     }
 }
 
@@ -78,6 +130,10 @@ pub(super) fn of_rows(
     let byte = |cell: i32| usize::from(cell as u8);
     match (&tables.squares, series.dims, &mut *codes) {
         (Some(squares), 2, [square, ..]) => {
+            if vectorized!(series.level, simd => rows_by_windows(simd, squares, columns, ys, square))
+            {
+                return;
+            }
             for (square, &y) in square.iter_mut().zip(ys) {
                 let row = &squares[byte(y)];
                 in_eights(extent, |lane| square[lane] = row[byte(columns[lane])]);
@@ -104,6 +160,60 @@ pub(super) fn of_rows(
             }
         }),
     }
+}
+
+/// In 2D, the squares of neighbouring columns lie side by side in the table, so a few shuffles find
+/// eight of them. It returns false if the columns are too far apart for that.
+#[inline(always)]
+fn rows_by_windows<S: Simd>(
+    simd: S,
+    squares: &Squares,
+    columns: &Run<i32>,
+    ys: &[i32],
+    codes: &mut Plane<u32>,
+) -> bool {
+    const LANES: usize = 8;
+    let reach =
+        |eight: &[i32; LANES]| eight[LANES - 1].wrapping_sub(eight[0]).cast_unsigned() as usize;
+    let eights = columns.as_chunks::<LANES>().0;
+    if S::u32s::LEN != LANES || eights.iter().any(|eight| reach(eight) >= 4 * LANES) {
+        return false;
+    }
+    for (number, eight) in eights.iter().enumerate() {
+        let first = usize::from(eight[0] as u8);
+        let steps =
+            S::u32s::from_slice(simd, bytemuck::cast_slice(eight)) - eight[0].cast_unsigned();
+        macro_rules! with_windows {
+            ($count:literal) => {
+                for (codes, &y) in codes.iter_mut().zip(ys) {
+                    let windows = squares[usize::from(y as u8)][first..][..$count * LANES]
+                        .as_chunks::<LANES>()
+                        .0;
+                    let mut found = shuffle_native::<S>(&windows[0], steps);
+                    for window in 1..$count {
+                        let is_here = steps.cast_signed().simd_gt((window * LANES - 1) as i32);
+                        found = is_here.select(shuffle_native::<S>(&windows[window], steps), found);
+                    }
+                    found.store_slice(&mut codes[number * LANES..][..LANES]);
+                }
+            };
+        }
+        match reach(eight) / LANES {
+            0 if first + LANES <= 256 => with_windows!(1),
+            1 if first + 2 * LANES <= 256 => with_windows!(2),
+            2.. if first + 4 * LANES <= 256 => with_windows!(4),
+            // The table wraps within reach.
+            _ => {
+                for (codes, &y) in codes.iter_mut().zip(ys) {
+                    for lane in 0..LANES {
+                        codes[number * LANES + lane] =
+                            squares[usize::from(y as u8)][usize::from(eight[lane] as u8)];
+                    }
+                }
+            }
+        }
+    }
+    true
 }
 
 /// Hashes one vector of untiled cells, in 2D or 3D.

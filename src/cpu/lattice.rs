@@ -14,6 +14,8 @@ use crate::recipe::{Permutation, limits};
 pub(super) struct Tables {
     /// The permutation and the codes, if they have 256 entries.
     narrow: [ByteTable; 2],
+    /// That permutation, and its first entry again, so that two neighbours are one load.
+    pub(super) looped: [u8; 257],
     pub(super) permutation: Permutation,
     /// The first three follow again at the end, so that four neighbours are one load.
     pub(super) codes: Vec<u8>,
@@ -31,6 +33,7 @@ impl Tables {
             ByteTable(std::array::from_fn(|index| codes.bytes[index])),
         ];
         Self {
+            looped: std::array::from_fn(|index| narrow[0].0[index % 256]),
             narrow,
             codes: [&codes.bytes[..], &codes.bytes[..3]].concat(),
             meaning: codes.meaning,

@@ -48,7 +48,7 @@ impl Iterator for Spans {
 }
 
 /// One side of a patch: `count` texels from `first` on, a `step` of 1 or -1 apart.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Side {
     pub(super) first: i64,
     pub(super) step: i64,

@@ -128,6 +128,8 @@ pub(crate) struct Worker {
     blocks: Blocks,
     /// The positions of a patch along x and y: by block, and then by the octaves of all leaves.
     coords: [Vec<CoordRun>; 2],
+    /// The sides that those are of. The next patch or chunk often shares one.
+    located: [Option<Side>; 2],
     /// The most texels of a patch along x and y, and the serial number of the last.
     patch_size: [usize; 2],
     patches: u64,
@@ -193,6 +195,7 @@ impl Worker {
         Self {
             blocks: Blocks { evaluator: Evaluator::new(plan, sections.collect()), noises, machine },
             coords: patch_size.map(|side| vec![CoordRun::default(); runs(side)]),
+            located: [None; 2],
             patch_size,
             patches: 0,
             points: PointBlock::new(if prepared.lines.is_empty() && octaves > 0 {
@@ -258,6 +261,9 @@ impl Worker {
     fn locate(&mut self, plan: &Plan, prepared: &Prepared, axis: usize, first: i64, count: usize) {
         let (side, runs) =
             (Side { first, step: plan.recipe.window.step(axis), count }, &mut self.coords[axis]);
+        if self.located[axis].replace(side) == Some(side) {
+            return;
+        }
         for (number, (maps, &curve)) in plan.maps.iter().flatten().zip(&prepared.walked).enumerate()
         {
             vectorized!(prepared.level, simd => side.locate(simd, &maps[axis], curve, &mut runs[number..], prepared.octaves()));

@@ -197,28 +197,34 @@ pub(crate) fn shuffle_window<S: Simd>(window: &[f32], indices: Words<S>) -> [Flo
 
 #[inline(always)]
 fn shuffle_vector<S: Simd>(entries: &[f32], indices: Words<S>) -> Floats<S> {
-    let (simd, entries): (S, &[u32]) = (indices.0[0].token(), bytemuck::cast_slice(entries));
+    Words(halves!(indices = indices => shuffle_native::<S>(bytemuck::cast_slice(entries), indices)))
+        .bitcast()
+}
+
+/// For each lane of one native vector, the one of as many `entries` that the low bits of its index name.
+#[inline(always)]
+pub(crate) fn shuffle_native<S: Simd>(entries: &[u32], indices: S::u32s) -> S::u32s {
+    let simd = indices.token();
     #[cfg(target_arch = "x86_64")]
     {
         use fearless_simd::{u32x8, u32x16};
         if let Some(avx512) = simd.level().as_avx512() {
-            let entries = u32x16::from_slice(avx512, entries);
-            return Words(halves!(indices = indices => {
-                S::u32s::from_slice(simd, shuffle_16(avx512, entries, u32x16::from_slice(avx512, indices.as_slice())).as_slice())
-            })).bitcast();
+            let [entries, indices] = [
+                u32x16::from_slice(avx512, entries),
+                u32x16::from_slice(avx512, indices.as_slice()),
+            ];
+            return S::u32s::from_slice(simd, shuffle_16(avx512, entries, indices).as_slice());
         }
         if let Some(avx2) = simd.level().as_avx2() {
-            let entries = u32x8::from_slice(avx2, entries);
-            return Words(halves!(indices = indices => {
-                S::u32s::from_slice(simd, shuffle_8(avx2, entries, u32x8::from_slice(avx2, indices.as_slice())).as_slice())
-            })).bitcast();
+            let [entries, indices] =
+                [u32x8::from_slice(avx2, entries), u32x8::from_slice(avx2, indices.as_slice())];
+            return S::u32s::from_slice(simd, shuffle_8(avx2, entries, indices).as_slice());
         }
     }
-    let (entries, bytes) = (
-        S::u32s::from_slice(simd, entries),
-        spread(((indices & 3) << 2).cast_signed()) + 0x0302_0100,
-    );
-    Words(halves!(bytes = bytes => entries.swizzle_dyn_within_blocks(bytes.to_bytes()))).bitcast()
+    let low = (indices & 3) << 2;
+    let pair = low + (low << 8);
+    S::u32s::from_slice(simd, entries)
+        .swizzle_dyn_within_blocks((pair + (pair << 16) + 0x0302_0100).to_bytes())
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -5,6 +5,15 @@
 // The most parameters that one kernel reads, in fours.
 const PARAMETER_QUADS: u32 = 256u;
 
+// Neighbours in a row that are loaded together. A software adapter loops over its lanes for each load.
+{% if COLUMNS > 1 %}
+alias Group = vec4<f32>;
+const GROUP: u32 = 4u;
+{% else %}
+alias Group = array<f32, 1>;
+const GROUP: u32 = 1u;
+{% endif %}
+
 struct Stage {
     // Texels along x, y and z.
     size: vec3<u32>,
@@ -12,6 +21,8 @@ struct Stage {
     serial: u32,
     // The entries that each coordinate has in `coordinates`.
     coordinate_stride: u32,
+    // Numbers from one row of `planes` to the next, which is a multiple of four.
+    pitch: u32,
 }
 
 struct Status {
@@ -23,20 +34,29 @@ struct Status {
 @group(0) @binding(1) var<uniform> parameters: array<vec4<f32>, PARAMETER_QUADS>;
 @group(0) @binding(2) var<storage> coordinates: array<f32>;
 // What the kernels hand to each other, and the outputs of the whole tape.
-@group(0) @binding(3) var<storage, read_write> planes: array<f32>;
+@group(0) @binding(3) var<storage, read_write> planes: array<Group>;
 @group(0) @binding(4) var<storage, read_write> outputs: array<f32>;
 @group(0) @binding(5) var<storage, read_write> status: Status;
 
 // A copy, because some drivers load a uniform anew at every use.
 var<private> stage: Stage;
 
-fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
-    return ((plane * stage.size.z + texel.z) * stage.size.y + texel.y) * stage.size.x + texel.x;
+fn row_in(plane: u32, texel: vec3<u32>) -> u32 {
+    return (plane * stage.size.z + texel.z) * stage.size.y + texel.y;
 }
 
-// A column beyond the edge repeats the last one, which spares a branch.
+// A column or a group beyond the edge falls on the last one, which spares a branch. Its numbers mean
+// nothing, so stores go from right to left.
 fn column_of(top: vec3<u32>, column: u32) -> u32 {
     return min(top.x + column, stage.size.x - 1u);
+}
+
+fn group_in(plane: u32, first: vec3<u32>, group: u32) -> u32 {
+    return (row_in(plane, first) * stage.pitch + column_of(first, group * GROUP)) / GROUP;
+}
+
+fn output_in(plane: u32, first: vec3<u32>, column: u32) -> u32 {
+    return row_in(plane, first) * stage.size.x + column_of(first, column);
 }
 
 // Coordinate `number`, this far along its axis in the band.

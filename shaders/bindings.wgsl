@@ -33,6 +33,8 @@ struct Band {
     displacement: vec3<u32>,
     // Rows that one invocation walks.
     walk_rows: u32,
+    // Numbers from one row of a plane to the next.
+    pitch: u32,
 }
 
 struct Status {
@@ -114,7 +116,7 @@ fn grid_position(texel: vec3<u32>, octave: u32) -> Position {
 
 // A plane holds one number for each texel of the band.
 fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
-    return plane + (texel.z * band.size.y + texel.y) * band.size.x + texel.x;
+    return plane + (texel.z * band.size.y + texel.y) * band.pitch + texel.x;
 }
 
 fn store(texel: vec3<u32>, noise: Dual) {

@@ -126,6 +126,11 @@ impl<'a> GpuJob<'a> {
         (band.len(0) * self.texel_bytes() as u32).next_multiple_of(self.row_alignment)
     }
 
+    /// The numbers from one row to the next, in the planes that noises write. Operations load them in fours.
+    fn plane_pitch(&self, band: &Region) -> u32 {
+        band.len(0).next_multiple_of(if self.scratch.is_some() { 4 } else { 1 })
+    }
+
     fn noises(&self) -> impl Iterator<Item = &NoiseKernel> {
         self.dispatches.iter().filter_map(|dispatch| match dispatch {
             Dispatch::Noise(noise) => Some(noise),
@@ -157,12 +162,17 @@ impl<'a> GpuJob<'a> {
             }
             self.upload_coordinates(coords::coordinates_of_band(plan, band));
         }
-        let outputs =
-            self.packer.as_mut().map(|packer| (&mut packer.outputs, plan.tape.outputs.len()));
-        let planes =
-            self.scratch.as_mut().map(|scratch| (&mut scratch.planes, scratch.plane_count));
-        for (buffer, planes) in outputs.into_iter().chain(planes) {
-            let bytes = 4 * planes as u64 * band.texels();
+        let plane = u64::from(self.plane_pitch(band)) * band.rows();
+        let outputs = self
+            .packer
+            .as_mut()
+            .map(|packer| (&mut packer.outputs, plan.tape.outputs.len() as u64 * band.texels()));
+        let planes = self
+            .scratch
+            .as_mut()
+            .map(|scratch| (&mut scratch.planes, scratch.plane_count as u64 * plane));
+        for (buffer, numbers) in outputs.into_iter().chain(planes) {
+            let bytes = 4 * numbers;
             if buffer.size() < bytes {
                 *buffer = gpu.buffer(bytes, Usage::STORAGE);
             }
@@ -279,7 +289,7 @@ impl Work for GpuJob<'_> {
         destination: &Destination,
     ) {
         self.prepare(band);
-        let (gpu, status) = (self.gpu, &destination.status);
+        let (gpu, status, pitch) = (self.gpu, &destination.status, self.plane_pitch(band));
         let size: [u32; 3] = std::array::from_fn(|axis| band.len(axis));
         let groups = |[columns, rows]: [u32; 2]| {
             [
@@ -302,11 +312,19 @@ impl Work for GpuJob<'_> {
                     );
                     let coords = coords::of_band(self.plan, noise.leaf, band, noise.kernel);
                     let start = |plane: u32| {
-                        if plane == NO_PLANE { plane } else { plane * band.texels() as u32 }
+                        if plane == NO_PLANE { plane } else { plane * pitch * band.rows() as u32 }
                     };
                     let (parts, displacement) =
                         (noise.parts.map(start), noise.displacement.map(start));
-                    let uniform = Band { size, serial, parts, displacement, walk_rows };
+                    let uniform = Band {
+                        size,
+                        serial,
+                        parts,
+                        displacement,
+                        walk_rows,
+                        pitch,
+                        unused: [0; 3],
+                    };
                     gpu.queue.write_buffer(&noise.band, 0, bytes_of(&uniform));
                     gpu.queue.write_buffer(&noise.coords, 0, cast_slice(&coords));
                     let buffers = [
@@ -325,7 +343,8 @@ impl Work for GpuJob<'_> {
                         size,
                         serial,
                         coordinate_stride: self.coordinate_stride,
-                        unused: [0; 3],
+                        pitch,
+                        unused: [0; 2],
                     };
                     gpu.queue.write_buffer(&kernel.stage, 0, bytes_of(&stage));
                     let buffers = [

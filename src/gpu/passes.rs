@@ -145,11 +145,25 @@ fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> Pass {
     Pass::Arithmetic { code, parameters, operations: draft.steps.len() }
 }
 
-/// The template of `operations`, and its parameters. Each load stands as far outside its loops as it can.
+/// The template of `operations`, and its parameters. Each load stands as far outside its loops as it can,
+/// and no load or store comes between the columns' operations, so a CPU can overlap those.
 fn arithmetic(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> (String, Vec<f32>) {
     const EACH_COLUMN: &str = "{% for column in range(COLUMNS) %}";
+    const IN_GROUP: &str = "[{{ column }}u / GROUP][{{ column }}u % GROUP]";
     let (tape, mut parameters) = (&plan.tape, Vec::<f32>::new());
-    let [mut once, mut each_row, mut each_texel] = [(); 3].map(|()| String::new());
+    let [mut once, mut each_row, mut each_texel, mut stores] = [(); 4].map(|()| String::new());
+    let groups = |plane: usize| format!("var plane{plane}: array<Group, COLUMNS / GROUP>;\n");
+    let each_group = |statement: String| {
+        format!(
+            "{{% for group in range((COLUMNS + 3) // 4) | reverse %}} {statement} {{% endfor %}}\n"
+        )
+    };
+    let places = |plane: usize| {
+        [
+            format!("plane{plane}[{{{{ group }}}}]"),
+            format!("planes[group_in({plane}u, first, {{{{ group }}}}u)]"),
+        ]
+    };
     for input in draft.inputs(tape) {
         match input {
             Operand::Literal(_) => {}
@@ -174,8 +188,10 @@ fn arithmetic(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> (
                 _ => once += &define(input, &format!("coordinate({number}u, 0u)")),
             },
             Operand::Noise { .. } | Operand::Result(_) => {
-                each_texel +=
-                    &define(input, &format!("planes[index_in({}u, texel)]", planes[&input]))
+                let plane = planes[&input];
+                let [own, stored] = places(plane);
+                each_row += &(groups(plane) + &each_group(format!("{own} = {stored};")));
+                each_texel += &define(input, &format!("plane{plane}{IN_GROUP}"));
             }
         }
     }
@@ -183,20 +199,29 @@ fn arithmetic(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> (
         if let Operand::Result(number) = result {
             each_texel += &operation(tape, number, "");
         }
-        if let Some(plane) = planes.get(&result) {
-            each_texel += &format!("planes[index_in({plane}u, texel)] = {};\n", name(result));
+        if let Some(&plane) = planes.get(&result) {
+            let [own, stored] = places(plane);
+            each_row += &groups(plane);
+            each_texel += &format!("plane{plane}{IN_GROUP} = {};\n", name(result));
+            stores += &each_group(format!("{stored} = {own};"));
         }
     }
     for (plane, &output) in draft.outputs.iter().enumerate() {
-        each_texel += &format!("outputs[index_in({plane}u, texel)] = {};\n", name(output));
+        let own = format!("output{plane}[{{{{ column }}}}]");
+        each_row += &format!("var output{plane}: array<f32, COLUMNS>;\n");
+        each_texel += &format!("{own} = {};\n", name(output));
+        stores += &format!(
+            "{{% for column in range(COLUMNS) | reverse %}} outputs[output_in({plane}u, first, {{{{ column }}}}u)] = {own}; {{% endfor %}}\n"
+        );
     }
     let code = format!(
         "fn operations(top: vec3<u32>, end: u32) {{
             {once}for (var row = top.y; row < end; row++) {{
+                let first = vec3(top.x, row, top.z);
                 {each_row}{EACH_COLUMN} {{
-                    let texel = vec3(column_of(top, {{{{ column }}}}u), row, top.z);
                     {each_texel}
                 }} {{% endfor %}}
+                {stores}
             }}
         }}\n"
     );

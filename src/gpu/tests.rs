@@ -135,10 +135,10 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     assert_layout!(noise, "FieldSettings", FieldSettings: basis, warp_depth,
         warp_octaves, first_main_octave, octaves, centre, gain, limit, shape_number);
     assert_layout!(noise, "FieldUniform", FieldUniform: settings, octaves);
-    assert_layout!(noise, "Band", Band: size, serial, parts, displacement, walk_rows);
+    assert_layout!(noise, "Band", Band: size, serial, parts, displacement, walk_rows, pitch);
     let formula =
         self::plan(&Recipe::builder().formula("x").build().unwrap(), Input::Grid, Bits::F32);
-    assert_layout!(&noise_shaders(&formula, Tuning::Hardware)[0], "Stage", Stage: size, serial, coordinate_stride);
+    assert_layout!(&noise_shaders(&formula, Tuning::Hardware)[0], "Stage", Stage: size, serial, coordinate_stride, pitch);
     assert_layout!(noise, "Coord", Coord: cell, fraction);
     assert_layout!(noise, "Status", Status: serial, clamped);
     assert_layout!(store, "Segment", Segment: rise, start, inverse_width);

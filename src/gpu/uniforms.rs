@@ -89,6 +89,8 @@ pub(super) struct Band {
     pub(super) parts: [u32; 4],
     pub(super) displacement: [u32; 3],
     pub(super) walk_rows: u32,
+    pub(super) pitch: u32,
+    pub(super) unused: [u32; 3],
 }
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -97,7 +99,8 @@ pub(super) struct Stage {
     pub(super) size: [u32; 3],
     pub(super) serial: u32,
     pub(super) coordinate_stride: u32,
-    pub(super) unused: [u32; 3],
+    pub(super) pitch: u32,
+    pub(super) unused: [u32; 2],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -26,7 +26,7 @@
 //! | evaluate a recipe in a game's own shader | [`ShaderExport`] |
 //!
 //! The library returns errors. It neither prints nor panics on any input. With
-//! `default-features = false` it builds without the command line's dependencies.
+//! `default-features = false` it builds without the dependencies of the command line and the preview.
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
@@ -44,6 +44,8 @@ mod gpu;
 mod lints;
 mod output;
 mod plan;
+#[cfg(feature = "preview")]
+mod preview;
 mod recipe;
 mod reference;
 mod verify;
@@ -55,6 +57,8 @@ pub use error::{Error, Result};
 pub use export::{Language, ShaderExport};
 pub use gpu::{Backend, Tuning};
 pub use output::{BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Saved};
+#[cfg(feature = "preview")]
+pub use preview::{Draft, Preview};
 pub use recipe::{
     Axes, Bits, Channel, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Formula,
     Fractal, Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset,

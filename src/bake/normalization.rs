@@ -1,5 +1,7 @@
 //! Works out the normalizations of a recipe's fields and formulas, measuring where it has to.
 
+use std::collections::VecDeque;
+
 use super::{Baker, Meter};
 use crate::error::Result;
 use crate::plan::{Input, Layout, Plan, Region};
@@ -8,8 +10,11 @@ use crate::recipe::{
 };
 use crate::reference::{contrast, contrast_of_output};
 
-/// What was measured last, which the frames of an animation and the crops of an image then share.
-pub(super) type Measured = Option<(Window, Graph, Normalizations)>;
+/// What was measured lately, newest first. The frames of an animation and the crops of an image share
+/// an entry, and a preview shows several graphs in turn.
+pub(super) type Measured = VecDeque<(Window, Graph, Normalizations)>;
+
+const MOST_MEASURED: usize = 8;
 
 impl Baker {
     pub(crate) fn normalizations(
@@ -23,8 +28,8 @@ impl Baker {
             return Ok(known);
         }
         if let Ok(measured) = self.measured.lock()
-            && let Some((last_window, last_graph, last)) = &*measured
-            && (last_window, last_graph) == (&window, graph)
+            && let Some((_, _, last)) =
+                measured.iter().find(|earlier| (&earlier.0, &earlier.1) == (&window, graph))
         {
             return Ok(last.clone());
         }
@@ -52,7 +57,8 @@ impl Baker {
             };
         }
         if let Ok(mut measured) = self.measured.lock() {
-            *measured = Some((window, graph.clone(), known.clone()));
+            measured.push_front((window, graph.clone(), known.clone()));
+            measured.truncate(MOST_MEASURED);
         }
         Ok(known)
     }

@@ -39,7 +39,9 @@ impl<'a> ReferenceJob<'a> {
         let padding = self.plan.padding().map(f64::from);
         let clamped = AtomicU64::new(0);
         let store = |(index, bytes): (usize, &mut [u8])| {
-            let mut texel = self.reference.texel(units, point(index), &mut Rounding::exact());
+            let point = point(index);
+            let point = std::array::from_fn(|axis| self.plan.zoom.apply(axis, point[axis]));
+            let mut texel = self.reference.texel(units, point, &mut Rounding::exact());
             texel[recipe.channels()..].copy_from_slice(&padding[recipe.channels()..]);
             let channels = bytes.chunks_mut(layout.bits.bytes()).zip(texel);
             if channels.fold(false, |any, (bytes, value)| {

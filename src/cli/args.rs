@@ -15,6 +15,7 @@ Bakes noise textures, heightmaps and volumes on any GPU or CPU, and shows that t
 Examples:
   noisebake bake -o noise.png
   noisebake bake --preset terrain --seed 7 -o world.png
+  noisebake preview --preset island
   noisebake verify
   noisebake bench --chart speed.svg
 
@@ -34,6 +35,17 @@ Examples:
   noisebake bake --preset water -o water.gif
   noisebake bake --size 513 --sampling vertex --grid 4x4 -o 'tile_x{x}_y{y}.png'
   noisebake bake seamless.png --size 4096 -o larger.exr";
+
+#[cfg(feature = "preview")]
+const PREVIEW_EXAMPLES: &str = "\
+Edit a recipe in the browser, and see it as it will be baked
+
+Examples:
+  noisebake preview --preset island
+  noisebake preview world.toml
+  noisebake preview --no-open --port 8080
+
+The page follows a recipe file, and saves to it. Over SSH, forward the port: ssh -L 8080:127.0.0.1:8080 HOST";
 
 const VERIFY_EXAMPLES: &str = "\
 Compare devices, or a baked file, with the f64 reference
@@ -77,6 +89,10 @@ pub(crate) enum Command {
     /// Bake noise into a file
     #[command(help_template = with_examples(BAKE_EXAMPLES))]
     Bake(Bake),
+    /// Edit a recipe in the browser, and see it as it will be baked
+    #[cfg(feature = "preview")]
+    #[command(help_template = with_examples(PREVIEW_EXAMPLES))]
+    Preview(Preview),
     /// Compare devices, or a baked file, with the f64 reference
     #[command(help_template = with_examples(VERIFY_EXAMPLES))]
     Verify(Verify),
@@ -153,7 +169,7 @@ pub(crate) struct Noise {
 pub(crate) struct Machine {
     /// auto, gpu, cpu, reference, all, a back end (vulkan, metal, dx12, gl), a SIMD level, an index
     /// from 'devices', or part of a name. The default is all for verify and bench, cpu for sample,
-    /// and auto for bake
+    /// and auto for bake and preview
     #[arg(long, value_name = "DEVICE")]
     pub(crate) device: Option<Device>,
     /// The most threads that compute and encode (default: one for each core)
@@ -184,6 +200,21 @@ pub(crate) struct Bake {
     /// Skip the files that are there already with the same recipe
     #[arg(long, help_heading = "Many files")]
     pub(crate) resume: bool,
+    #[command(flatten)]
+    pub(crate) machine: Machine,
+}
+
+#[cfg(feature = "preview")]
+#[derive(Args)]
+pub(crate) struct Preview {
+    /// The port to listen on, at 127.0.0.1 (default: any free one)
+    #[arg(long, value_name = "N")]
+    pub(crate) port: Option<u16>,
+    /// Only print the address, and open no browser
+    #[arg(long)]
+    pub(crate) no_open: bool,
+    #[command(flatten)]
+    pub(crate) noise: Noise,
     #[command(flatten)]
     pub(crate) machine: Machine,
 }

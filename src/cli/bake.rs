@@ -4,18 +4,16 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::io::IsTerminal;
 use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use noisebake::{
     BakedFile, Baker, Device, DeviceKind, Error, FileSet, Format, Part, Progress, Recipe,
     SaveOptions, Saved,
 };
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::Bake;
-use super::console::{Console, Failure, Outcome, Status, warn};
+use super::console::{Console, Failure, Outcome, Status, catch_signals, warn};
 
 pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     let start = Instant::now();
@@ -26,8 +24,8 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
         set = set.shard(number, shards)?;
     }
     // The first file stands for all here. A later one's folder is checked when its turn comes.
-    for part in set.parts().take(1) {
-        let part: Part = part?;
+    let first: Option<Part> = set.parts().next().transpose()?;
+    if let Some(part) = &first {
         format.check(&part.recipe)?;
         part.prepare_folder()?;
     }
@@ -44,7 +42,6 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
         warn(warning.explain(&recipe));
     }
 
-    let first = set.parts().next().transpose()?;
     let files = match (set.parts().len(), saved.len()) {
         (1, 1) => String::new(),
         (all, baked) if all == baked => format!("{baked} files of "),
@@ -132,20 +129,6 @@ fn save_all(
         ));
     }
     Ok(saved)
-}
-
-/// Turns signals into a flag, so that the bake can end itself and remove its temporary file. A
-/// second Ctrl-C ends the process at once, for when it is stuck on a pipe.
-fn catch_signals() -> std::io::Result<Arc<AtomicBool>> {
-    let interrupted = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupted))?;
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
-    }
-    // With a handler, a file size limit fails the write instead of killing the process.
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-    Ok(interrupted)
 }
 
 fn total(saved: &[Saved]) -> Option<Saved> {

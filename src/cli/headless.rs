@@ -8,6 +8,8 @@ impl Command {
     pub(super) fn loads_drivers(&self) -> bool {
         let device = match self {
             Self::Bake(arguments) => arguments.machine.device.as_ref(),
+            #[cfg(feature = "preview")]
+            Self::Preview(arguments) => arguments.machine.device.as_ref(),
             Self::Verify(arguments) => arguments.machine.device.as_ref(),
             Self::Bench(arguments) => arguments.machine.device.as_ref(),
             Self::Sample(arguments) => arguments.machine.device.as_ref().or(Some(&Device::Cpu)),

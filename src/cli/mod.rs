@@ -7,6 +7,8 @@ mod compare;
 mod console;
 mod headless;
 mod inspect;
+#[cfg(feature = "preview")]
+mod preview;
 mod settings;
 mod verify;
 
@@ -37,6 +39,8 @@ fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {
     }
     unless_pipe_closed(match command {
         Command::Bake(arguments) => return bake::run(arguments, console),
+        #[cfg(feature = "preview")]
+        Command::Preview(arguments) => return preview::run(arguments, console),
         Command::Verify(arguments) => return verify::run(arguments, console),
         Command::Bench(arguments) => return bench::run(arguments, console),
         Command::Devices { json } => inspect::devices(*json),

@@ -190,7 +190,7 @@ fn rows_by_windows<S: Simd>(
                         .as_chunks::<LANES>()
                         .0;
                     let mut found = shuffle_native::<S>(&windows[0], steps);
-                    for window in 1..$count {
+                    for window in 1..windows.len() {
                         let is_here = steps.cast_signed().simd_gt((window * LANES - 1) as i32);
                         found = is_here.select(shuffle_native::<S>(&windows[window], steps), found);
                     }

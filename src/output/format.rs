@@ -58,6 +58,13 @@ pub(crate) struct Abilities {
     pub(crate) sidecar: bool,
 }
 
+impl Abilities {
+    /// Whether one file has room for any slices or faces, and for any frames.
+    pub(crate) fn holds_stacks(&self, slices: Option<u32>, frames: Option<u32>) -> bool {
+        (self.volumes || slices.is_none()) && (self.animation || frames.is_none())
+    }
+}
+
 /// The texels of an image that is encoded in memory: 8192 x 8192.
 pub(crate) const IN_MEMORY_TEXELS: u64 = 1 << 26;
 

@@ -2,7 +2,7 @@
 
 mod codecs;
 mod feed;
-mod files;
+pub(crate) mod files;
 mod format;
 mod mips;
 mod sheet;

@@ -114,10 +114,8 @@ impl Sheet {
 
     fn check(&self, abilities: &Abilities) -> Result<()> {
         let format = self.format;
-        let holds_all_images = |other: &Abilities| {
-            (other.volumes || self.depth.or(self.faces).is_none())
-                && (other.animation || self.frames.is_none())
-        };
+        let holds_all_images =
+            |other: &Abilities| other.holds_stacks(self.depth.or(self.faces), self.frames);
         let refuse = |holds: bool,
                       setting: &'static str,
                       what: &str,

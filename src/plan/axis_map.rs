@@ -93,6 +93,16 @@ impl AxisMap {
         }
     }
 
+    /// The same map, with its coordinates `pitch` texels apart from zero on.
+    #[cfg(feature = "preview")]
+    pub(crate) fn spaced(self, pitch: f64) -> Self {
+        if pitch == 1.0 || !self.counts_texels {
+            return self;
+        }
+        let (start, half_step) = (self.turn(0), turns(0.5 * pitch, self.texel));
+        Self { start, half_step, half_origin: 0, rate: self.rate * pitch, repeat: None, ..self }
+    }
+
     /// The position of texel `index`.
     #[inline]
     pub(crate) fn at(&self, index: i64) -> Coord {

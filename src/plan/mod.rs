@@ -6,6 +6,7 @@ mod job;
 mod ramp;
 mod region;
 mod tape;
+mod zoom;
 
 use std::ops::Range;
 
@@ -15,6 +16,7 @@ pub(crate) use job::{Job, Sink, filling};
 pub(crate) use ramp::Segment;
 pub(crate) use region::{Bands, Budget, Region};
 pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};
+pub(crate) use zoom::Zoom;
 
 use crate::recipe::formula::definition::held;
 use crate::recipe::noise::constants::unit_vectors;
@@ -68,6 +70,7 @@ pub(crate) struct Plan {
     pub(crate) tape: Tape,
     /// Where texels lie in the lattice: by leaf of the tape, then by octave and axis.
     pub(crate) maps: Vec<Vec<[AxisMap; 4]>>,
+    pub(crate) zoom: Zoom,
 }
 
 impl Plan {
@@ -99,6 +102,7 @@ impl Plan {
             fields,
             tape,
             maps,
+            zoom: Zoom::NONE,
         }
     }
 
@@ -156,6 +160,7 @@ impl Plan {
     /// A coordinate at a point that lies `along` its axis.
     #[inline]
     pub(crate) fn coordinate(&self, Coordinate { axis, reading }: Coordinate, along: f64) -> f32 {
+        let along = self.zoom.apply(axis, along);
         held(match reading {
             Reading::Formula { shift } => {
                 self.recipe.graph.ruler[axis].coordinate(self.input.units(), along, shift)

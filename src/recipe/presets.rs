@@ -55,7 +55,7 @@ impl Preset {
         Ok(builder)
     }
 
-    fn text(self) -> &'static str {
+    pub(crate) fn text(self) -> &'static str {
         match self {
             Self::Terrain => include_str!("../../presets/terrain.toml"),
             Self::Mountains => include_str!("../../presets/mountains.toml"),

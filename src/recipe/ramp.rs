@@ -102,6 +102,9 @@ fn read_stops(text: &str) -> Result<Vec<Stop>, String> {
 }
 
 impl Spelling for Ramp {
+    const SUGGESTIONS: &'static [&'static str] =
+        &["none", NAMED[0].0, NAMED[1].0, NAMED[2].0, NAMED[3].0];
+
     fn read(text: &str) -> Result<Self, String> {
         let lower = text.trim().to_ascii_lowercase();
         match NAMED.iter().find(|(name, _)| *name == lower) {

@@ -17,6 +17,8 @@ mod layers;
 mod manual;
 mod mistakes;
 mod pitfalls;
+#[cfg(feature = "preview")]
+mod preview;
 mod program;
 mod readers;
 mod sampler;

@@ -1,6 +1,5 @@
 //! What every format does: write a bake, and read back its recipe and its texels.
 
-use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom, Write};
 
 use crate::error::{Error, Result};
@@ -17,7 +16,12 @@ pub(crate) trait Out: Write + Seek {}
 
 impl<T: Write + Seek> Out for T {}
 
-pub(crate) type In = BufReader<File>;
+/// Where a format reads: a file, or its bytes in memory.
+pub(crate) trait Stored: Read + Seek + Send {}
+
+impl<T: Read + Seek + Send> Stored for T {}
+
+pub(crate) type In = BufReader<Box<dyn Stored>>;
 
 pub(crate) trait Codec: Sync {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()>;
@@ -61,8 +65,9 @@ pub(crate) fn failed(error: impl ToString) -> Error {
     std::io::Error::other(error.to_string()).into()
 }
 
-pub(crate) fn length(file: &In) -> Result<u64> {
-    Ok(file.get_ref().metadata()?.len())
+pub(crate) fn length(file: &mut In) -> Result<u64> {
+    let (here, end) = (file.stream_position()?, file.seek(SeekFrom::End(0))?);
+    Ok(file.seek(SeekFrom::Start(here)).map(|_| end)?)
 }
 
 pub(crate) fn ends_with(file: &mut In, ending: &[u8]) -> Result<bool> {

@@ -20,7 +20,11 @@ fn read_up_to(input: impl Read, limit: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn read_text(path: &Path) -> Result<Vec<u8>> {
+fn reader(path: &Path) -> Result<In> {
+    Ok(BufReader::new(Box::new(File::open(path)?)))
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<Vec<u8>> {
     read_up_to(File::open(path)?, limits::TEXT_BYTES)
 }
 
@@ -39,7 +43,7 @@ impl Points {
 }
 
 /// Gives a setting the contents of a file.
-fn load(key: &Key, path: &Path, settings: &mut Settings) -> Result<()> {
+pub(crate) fn load(key: &Key, path: &Path, settings: &mut Settings) -> Result<()> {
     read_text(path)
         .and_then(|bytes| (key.parse_file)(settings, &bytes))
         .map_err(|error| error.in_file(path))
@@ -81,6 +85,15 @@ impl RecipeBuilder {
     }
 }
 
+impl Format {
+    /// The recipe inside a file of this format, and any device.
+    pub(crate) fn embedded(self, file: &mut In) -> Result<(Recipe, Option<String>)> {
+        let missing =
+            || Error::unreadable("it holds no recipe; only files that noisebake baked do");
+        Recipe::from_embedded(self.codec().recipe(file)?.ok_or_else(missing)?)
+    }
+}
+
 /// A file that noisebake baked, with the recipe that it remembers.
 #[derive(Clone, Debug)]
 pub struct BakedFile {
@@ -111,7 +124,7 @@ impl BakedFile {
         }
         let named = Format::of_path(path).ok();
         let beside = sidecar::path_for(path);
-        let mut file = BufReader::new(File::open(path)?);
+        let mut file = reader(path)?;
         // Bare texels can begin with anything, so their name counts for more than a signature.
         let signed = Format::of_signature(&read_up_to(&mut file, 4)?);
         let signed = signed.filter(|_| {
@@ -120,14 +133,7 @@ impl BakedFile {
         file.rewind()?;
 
         let (format, (recipe, device)) = match (signed, named) {
-            (Some(format), _) => {
-                let missing =
-                    || Error::unreadable("it holds no recipe; only files that noisebake baked do");
-                (
-                    format,
-                    Recipe::from_embedded(format.codec().recipe(&mut file)?.ok_or_else(missing)?)?,
-                )
-            }
+            (Some(format), _) => (format, format.embedded(&mut file)?),
             _ if beside.is_file() && path.extension() != beside.extension() => {
                 let text = read_text(&beside)?;
                 let recipe =
@@ -188,9 +194,8 @@ impl BakedFile {
             settings.mips = settings.mips.filter(|_| abilities.mips);
             // An atlas was the old format's way around slices and frames, unless it could have held them.
             let holds_stacks = |abilities: Abilities| {
-                (abilities.volumes
-                    || self.recipe().size().depth().or(self.recipe().faces()).is_none())
-                    && (abilities.animation || self.recipe().frames().is_none())
+                let recipe = self.recipe();
+                abilities.holds_stacks(recipe.size().depth().or(recipe.faces()), recipe.frames())
             };
             if settings.seeds.is_none()
                 && holds_stacks(abilities)
@@ -203,7 +208,7 @@ impl BakedFile {
     }
 
     fn reader(&self) -> Result<In> {
-        Ok(BufReader::new(File::open(&self.path)?))
+        reader(&self.path)
     }
 
     /// Gives the sink the stored texels, without any mips.

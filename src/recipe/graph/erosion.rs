@@ -11,10 +11,11 @@
 use std::f64::consts::TAU;
 
 use super::{Builder, Node, NodeId, Wave};
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::recipe::Function::{
     Abs, Add, Atan2, Clamp, Divide, Length, Min, Mix, Multiply, Subtract,
 };
+use crate::recipe::settings::rules::between;
 use crate::recipe::{Axis, Basis, Field, Normalize, Octave, Settings, Shape, Window};
 
 const DEFAULT_CELLS: f64 = 10.0;
@@ -40,21 +41,18 @@ pub(crate) struct Erosion {
 }
 
 impl Erosion {
-    pub(super) fn resolve(mut settings: Settings, window: &Window) -> Result<Self> {
-        let reason = "it is for flat images, and not for a volume or a sphere; take it out of the formula, and use a ridged noise";
+    /// Reads it from `settings`, and writes the defaults that it took back into them.
+    pub(crate) fn resolve(settings: &mut Settings, window: &Window) -> Result<Self> {
+        let reason = "it is for flat images, and not for a volume or a sphere; make this layer a ridged noise, or a formula of what it erodes";
         require(window.time_axis() == 2, "erode", reason)?;
-        let strength = settings.strength.unwrap_or(1.0);
-        require(
-            (0.0..=100.0).contains(&strength),
-            "strength",
-            format!("{strength} is out of range; use 0 to 100"),
-        )?;
+        let strength = *settings.strength.get_or_insert(1.0);
+        between(0.0, 100.0)(&strength).map_err(|reason| Error::invalid("strength", reason))?;
         if settings.scale.is_none() && settings.frequency.is_none() {
             settings.cells.get_or_insert(DEFAULT_CELLS.into());
         }
         settings.octaves.get_or_insert(DEFAULT_OCTAVES);
         settings.dims = Some(2);
-        Ok(Self { field: Field::resolve(&mut settings, window)?, strength })
+        Ok(Self { field: Field::resolve(settings, window)?, strength })
     }
 
     /// An octave as a field of its own, because each is turned by those before it.

@@ -234,7 +234,10 @@ impl Layer {
                 let reason =
                     "a layer that erodes does not take this; give it to the layer that is eroded";
                 refuse(|key| key.is_of_noise() && !key.is_of_erosion, reason)?;
-                Self::Erosion(expression(ground)?, Box::new(Erosion::resolve(of_noise()?, window)?))
+                Self::Erosion(
+                    expression(ground)?,
+                    Box::new(Erosion::resolve(&mut of_noise()?, window)?),
+                )
             }
             (None, None) => Self::Noise(Box::new(Field::resolve(&mut of_noise()?, window)?)),
         })

@@ -3,7 +3,7 @@
 //! A recipe without formulas is a graph too, of one noise for each channel.
 
 mod build;
-mod erosion;
+pub(crate) mod erosion;
 mod facts;
 pub(crate) mod layers;
 mod size;

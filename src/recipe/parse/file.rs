@@ -13,6 +13,7 @@ use super::text::{decode, line_of};
 use crate::error::{Error, Result};
 use crate::recipe::graph::layers::check_name;
 use crate::recipe::settings::builder::overlay_layer;
+use crate::recipe::settings::given::Given;
 use crate::recipe::{Channel, Formula, Key, Preset, Recipe, RecipeBuilder, Settings, limits};
 
 /// The format version that is written, and the newest that is read.
@@ -31,13 +32,7 @@ impl Recipe {
 
     /// Writes the recipe with its defaults filled in. It reads back as an equal recipe.
     pub fn to_toml(&self) -> String {
-        let mut text = format!("version = {VERSION}\n");
-        write_settings(&mut text, &self.settings);
-        for (table, settings) in self.given.parts() {
-            let _ = writeln!(text, "\n{table}");
-            write_settings(&mut text, settings);
-        }
-        text
+        self.given.to_toml(&self.settings)
     }
 
     /// The text that a baked file holds. `[file.baked]` adds what the settings do not show.
@@ -62,6 +57,27 @@ impl Recipe {
         let (builder, notes) = read(text.as_ref(), &no_files)?;
         let Notes { given, device } = notes.unwrap_or_default();
         Ok((builder.build()?.with_defaults_restored(&given), device))
+    }
+}
+
+impl Given {
+    /// With `top` before its channels and layers.
+    pub(crate) fn to_toml(&self, top: &Settings) -> String {
+        let mut text = format!("version = {VERSION}\n");
+        write_settings(&mut text, top);
+        for (table, settings) in self.parts() {
+            let _ = writeln!(text, "\n{table}");
+            write_settings(&mut text, settings);
+        }
+        text
+    }
+}
+
+#[cfg(feature = "preview")]
+impl Key {
+    /// Its value in `settings`, as it would be typed after its flag.
+    pub(crate) fn typed(&self, settings: &Settings) -> Option<String> {
+        as_flag(DeValue::parse(&(self.write)(settings)?).ok()?.get_ref())
     }
 }
 
@@ -322,7 +338,7 @@ impl Reader<'_> {
 }
 
 fn name_of(entry: &Entry<'_>) -> String {
-    entry.0.get_ref().trim().to_ascii_lowercase().replace('_', "-")
+    Key::spelled(entry.0.get_ref())
 }
 
 /// A TOML value as it would be typed after a flag.

@@ -21,6 +21,8 @@ pub(crate) type FileParser<T> = fn(&[u8]) -> Result<T, Error>;
 pub(crate) trait Spelling: Sized {
     /// The names to choose from, if the type is a choice.
     const CHOICES: &'static [&'static str] = &[];
+    /// Some of its values, if it is no choice.
+    const SUGGESTIONS: &'static [&'static str] = &[];
     /// Whether its text can begin with a minus, which would otherwise begin the next flag.
     const MAY_BEGIN_WITH_MINUS: bool = Self::CHOICES.is_empty();
     /// How to read it, if it is given as the name of a file.
@@ -182,6 +184,9 @@ impl Spelling for Range {
 }
 
 impl Spelling for Size {
+    const SUGGESTIONS: &'static [&'static str] =
+        &["512", "1024", "1025", "2048", "4096", "1920x1080", "128x128x128"];
+
     fn read(text: &str) -> Result<Self, String> {
         let sides: Result<Vec<u32>, String> = text.split(SIDES).map(u32::read).collect();
         match sides.as_deref() {
@@ -226,6 +231,7 @@ impl Spelling for Crop {
 }
 
 impl Spelling for Axes {
+    const SUGGESTIONS: &'static [&'static str] = &["none", "x", "y", "xy", "xyz"];
     const MAY_BEGIN_WITH_MINUS: bool = false;
 
     fn read(text: &str) -> Result<Self, String> {
@@ -250,6 +256,8 @@ impl Spelling for Axes {
 }
 
 impl Spelling for Shape {
+    const SUGGESTIONS: &'static [&'static str] =
+        &["none", "ridge", "abs", "terrace:8", "threshold:0"];
     const MAY_BEGIN_WITH_MINUS: bool = false;
 
     fn read(text: &str) -> Result<Self, String> {

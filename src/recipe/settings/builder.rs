@@ -166,7 +166,7 @@ pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
 }
 
 /// Drops what had an effect `before` and has none in `settings`, unless it is to be `kept`.
-fn drop_idle(mut settings: Settings, before: &Settings, kept: &Settings) -> Settings {
+pub(crate) fn drop_idle(mut settings: Settings, before: &Settings, kept: &Settings) -> Settings {
     for key in Key::all() {
         let lost_effect = key.need.is_some_and(|need| (need.met)(before) && !(need.met)(&settings));
         if lost_effect && !(key.is_set)(kept) {

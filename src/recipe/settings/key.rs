@@ -15,6 +15,11 @@ pub struct Key {
     pub(super) placeholder: &'static str,
     pub(super) help: &'static str,
     pub(super) choices: &'static [&'static str],
+    /// Some values that a text box can offer.
+    #[cfg_attr(not(feature = "preview"), expect(dead_code))]
+    pub(crate) suggestions: &'static [&'static str],
+    #[cfg_attr(not(feature = "preview"), expect(dead_code))]
+    pub(crate) slider: Option<Slider>,
     pub(crate) scope: Scope,
     pub(crate) need: Option<Need>,
     /// Whether its default depends on other settings.
@@ -43,6 +48,24 @@ pub(crate) enum Scope {
     Noise,
     /// The formula, and what happens to its result or to a noise's sum.
     Result,
+}
+
+/// The values of a number that are most often wanted. It can take more.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub(crate) struct Slider {
+    pub(super) scale: Scale,
+    pub(super) low: f64,
+    pub(super) high: f64,
+}
+
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Scale {
+    Whole,
+    Linear,
+    Log,
+    /// Powers of two.
+    Doubling,
 }
 
 impl Key {
@@ -121,9 +144,14 @@ impl Key {
         })
     }
 
-    /// Finds a key in either letter case, with `_` for `-`, or names the nearest one.
+    /// The usual spelling of a key, which can be typed in either letter case and with `_` for `-`.
+    pub(crate) fn spelled(name: &str) -> String {
+        name.trim().to_ascii_lowercase().replace('_', "-")
+    }
+
+    /// Finds a key, or names the nearest one.
     pub(crate) fn find(name: &str) -> Result<&'static Self, String> {
-        let wanted = name.trim().to_ascii_lowercase().replace('_', "-");
+        let wanted = Self::spelled(name);
         KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {
             let tables = ["version", "preset", "channel", "layer"];
             if tables.contains(&wanted.as_str()) {

@@ -1,6 +1,6 @@
 //! The one list of settings. It makes the builder's methods, the flags and the recipe keys.
 
-use super::key::Scope;
+use super::key::{Scale, Scope, Slider};
 use super::rules::{self, between, each_between};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
@@ -29,7 +29,8 @@ macro_rules! settings {
     ($($group:literal, $scope:ident {$(
         $(#[doc = $help:literal])+
         $field:ident($name:literal $placeholder:literal): $type:ty $(as $into:ident)?
-            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)? $(, in $erosion:ident)?;
+            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)? $(, in $erosion:ident)?
+            $(, slider $scale:ident($low:literal, $high:literal))?;
     )+})+) => {
         /// What was given for each setting.
         #[derive(Clone, Debug, Default, PartialEq)]
@@ -61,6 +62,8 @@ macro_rules! settings {
             placeholder: $placeholder,
             help: concat!($($help),+),
             choices: <$type>::CHOICES,
+            suggestions: <$type>::SUGGESTIONS,
+            slider: optional!($(Slider { scale: Scale::$scale, low: $low as f64, high: $high as f64 })?),
             scope: Scope::$scope,
             need: optional!($($need)?),
             varies: !stringify!($($varies)?).is_empty(),
@@ -118,16 +121,16 @@ settings! {
         noise("noise" "KIND"): Noise;
         /// Another number gives another picture of the same character. 0, the default, is Perlin's
         /// own table
-        seed("seed" "N"): u64, in erosion;
+        seed("seed" "N"): u64, in erosion, slider Whole(0, 1000);
         /// Size of the features, as lattice cells across the image (default 4). One number counts
         /// along x and keeps cells square; or give one per axis
-        cells("cells" "N"): PerAxis<f64> as into, check each_between(1e-6, 1e9), default varies, in erosion;
+        cells("cells" "N"): PerAxis<f64> as into, check each_between(1e-6, 1e9), default varies, in erosion, slider Log(0.5, 128);
         /// Size of the features, as texels per cell. Use it for chunks of differing sizes
-        scale("scale" "TEXELS"): PerAxis<f64> as into, check each_between(1e-6, 1e15), default varies, in erosion;
+        scale("scale" "TEXELS"): PerAxis<f64> as into, check each_between(1e-6, 1e15), default varies, in erosion, slider Log(1, 2048);
         /// Size of the features, as cells per texel
-        frequency("frequency" "F"): PerAxis<f64> as into, check each_between(1e-15, 1e6), in erosion;
+        frequency("frequency" "F"): PerAxis<f64> as into, check each_between(1e-15, 1e6), in erosion, slider Log(0.0005, 1);
         /// Dimensions of the noise, 1 to 4. With more than the output has, the output is a slice
-        dims("dims" "N"): u32, check between(1, 4);
+        dims("dims" "N"): u32, check between(1, 4), slider Whole(1, 4);
         /// Move through the noise, in cells. On an axis beyond the output's, it picks the slice
         offset("offset" "X,Y,Z,W"): PerAxis<f64> as into, check each_between(-limits::OFFSET, limits::OFFSET), in erosion;
         /// The curve between lattice points. Lower orders leave creases (default quintic)
@@ -140,19 +143,19 @@ settings! {
         /// Round cells (euclidean, the default), diamonds (manhattan) or squares (chebyshev)
         distance("distance" "METRIC"): Distance, needs rules::CELLULAR;
         /// From a regular grid of cells (0) to fully irregular ones (1, the default)
-        jitter("jitter" "AMOUNT"): f64, check between(0.0, 1.0), needs rules::CELLULAR;
+        jitter("jitter" "AMOUNT"): f64, check between(0.0, 1.0), needs rules::CELLULAR, slider Linear(0, 1);
         /// Cells after which the noise repeats: a power of two from 256 (the default) to 65536
-        table_size("table-size" "N"): u32, check rules::table_size, default varies, in erosion;
+        table_size("table-size" "N"): u32, check rules::table_size, default varies, in erosion, slider Doubling(256, 65536);
         /// Your own permutation table, as pasted from code. A seed other than 0 shuffles it
         permutation("permutation" "FILE"): Permutation;
     }
     "Octaves", Noise {
         /// Copies of the noise with ever finer detail (default 6)
-        octaves("octaves" "N"): u32, check between(1, limits::OCTAVES), default varies, in erosion;
+        octaves("octaves" "N"): u32, check between(1, limits::OCTAVES), default varies, in erosion, slider Whole(1, 14);
         /// How much finer each octave is than the one before (default 2)
-        lacunarity("lacunarity" "FACTOR"): f64, check between(0.01, 100.0), in erosion;
+        lacunarity("lacunarity" "FACTOR"): f64, check between(0.01, 100.0), in erosion, slider Linear(1, 4);
         /// How much weight each octave keeps. More is rougher (default 0.5)
-        gain("gain" "FACTOR"): f64, check between(-4.0, 4.0), in erosion;
+        gain("gain" "FACTOR"): f64, check between(-4.0, 4.0), in erosion, slider Linear(0, 1);
         /// Plain (fbm, the default), puffs (billow), crests (ridged), contours (pingpong), or smooth
         /// valleys between rough peaks (hybrid)
         fractal("fractal" "KIND"): Fractal;
@@ -161,13 +164,13 @@ settings! {
     }
     "Warp", Noise {
         /// Swirl the picture by moving each point up to this many cells (default 0)
-        warp("warp" "CELLS"): f64, check between(-1000.0, 1000.0);
+        warp("warp" "CELLS"): f64, check between(-1000.0, 1000.0), slider Linear(0, 4);
         /// Detail of the swirls (default 4)
-        warp_octaves("warp-octaves" "N"): u32, check between(1, limits::WARP_OCTAVES), needs rules::WARPED;
+        warp_octaves("warp-octaves" "N"): u32, check between(1, limits::WARP_OCTAVES), needs rules::WARPED, slider Whole(1, 8);
         /// Swirls per cell (default 0.5)
-        warp_frequency("warp-frequency" "F"): f64, check between(1e-6, 1000.0), needs rules::WARPED;
+        warp_frequency("warp-frequency" "F"): f64, check between(1e-6, 1000.0), needs rules::WARPED, slider Log(0.1, 8);
         /// Swirl the swirls: tiers of nested warp (default 1)
-        warp_depth("warp-depth" "N"): u32, check between(1, limits::WARP_DEPTH), needs rules::WARPED;
+        warp_depth("warp-depth" "N"): u32, check between(1, limits::WARP_DEPTH), needs rules::WARPED, slider Whole(1, 4);
     }
     "Levels", Result {
         /// Scale the sum by its weights (amplitude, the default), never beyond -1..1 (bound), to
@@ -184,9 +187,9 @@ settings! {
         map("map" "WHAT"): Map;
         /// Multiplies the derivatives: more gives steeper normals (default 1; 0.5 for shade). In a
         /// layer that erodes, more gives deeper gullies
-        strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED, default varies, in erosion;
+        strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED, default varies, in erosion, slider Linear(0, 4);
         /// In place of --strength: a value of 1 is this many image widths high
-        relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::DERIVED;
+        relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::DERIVED, slider Linear(0, 0.5);
         /// Exact derivatives (analytic, the default where there are any), or differences between
         /// neighbouring texels (texel), which match the baked heightmap
         slopes("slopes" "HOW"): Slopes, needs rules::DERIVED;
@@ -198,16 +201,16 @@ settings! {
     }
     "Animation", Recipe {
         /// Animate: time runs along z for an image, and along w for a volume
-        frames("frames" "N"): u32, check between(1, limits::FRAMES), undone by "none";
+        frames("frames" "N"): u32, check between(1, limits::FRAMES), undone by "none", slider Whole(1, 128);
         /// Cells that time covers. More changes faster (default 1; one a frame for white noise). A
         /// loop rounds it to whole cells in each octave
-        duration("duration" "CELLS"): f64, check between(1e-6, 1e9), needs rules::ANIMATED, default varies;
+        duration("duration" "CELLS"): f64, check between(1e-6, 1e9), needs rules::ANIMATED, default varies, slider Log(0.1, 16);
         /// Make the last frame lead into the first
         looping("loop" ""): bool, needs rules::ANIMATED;
         /// Frames a second in APNG and GIF (default 25)
-        fps("fps" "N"): u32, check between(1, 1000), needs rules::ANIMATED;
+        fps("fps" "N"): u32, check between(1, 1000), needs rules::ANIMATED, slider Whole(1, 60);
         /// Bake only this frame of the animation, counted from 0
-        frame("frame" "INDEX"): u32, needs rules::ANIMATED, undone by "all";
+        frame("frame" "INDEX"): u32, needs rules::ANIMATED, undone by "all", slider Whole(0, 127);
     }
     "Many files", Recipe {
         /// Try several seeds, such as 1..12 or 3,5,8: a file for each {seed} in the name, or a contact
@@ -228,7 +231,7 @@ settings! {
         /// a contact sheet
         atlas("atlas" ""): bool, needs rules::STACKED;
         /// Columns of the atlas (default: near to square, and with no gap if that can be)
-        atlas_columns("atlas-columns" "N"): u32, check between(1, limits::SIDE), needs rules::ATLAS;
+        atlas_columns("atlas-columns" "N"): u32, check between(1, limits::SIDE), needs rules::ATLAS, slider Whole(1, 16);
         /// Add a full chain of mip levels, in KTX2 and DDS
         mips("mips" ""): bool;
         /// A quick bake (fast, the default) or a smaller file (small), in PNG and EXR

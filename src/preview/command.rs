@@ -1,0 +1,82 @@
+//! The shortest command that bakes a recipe.
+
+use std::path::Path;
+
+use super::edit::path;
+use crate::recipe::parse::places::Table;
+use crate::recipe::{Key, Preset, Recipe};
+
+/// The words between `noisebake bake` and the output, for a POSIX shell. It starts from the recipe's
+/// own `file`, from a preset or from nothing. A table that has no file cannot be given as a flag.
+pub(super) fn words(recipe: &Recipe, file: Option<(&Path, Recipe)>) -> Option<Vec<String>> {
+    let file = file.map(|(path, base)| {
+        let start = if path.to_string_lossy().starts_with('-') {
+            Path::new(".").join(path)
+        } else {
+            path.into()
+        };
+        (vec![start.to_string_lossy().into_owned()], Some(base))
+    });
+    let presets = Preset::ALL.iter().map(|preset| {
+        (
+            vec!["--preset".into(), preset.to_string()],
+            preset.builder().and_then(|base| base.build()).ok(),
+        )
+    });
+    let bases =
+        file.into_iter().chain([(Vec::new(), Recipe::builder().build().ok())]).chain(presets);
+    let commands = bases.filter_map(|(start, base)| Some([start, flags(&base?, recipe)?].concat()));
+    commands.min_by_key(Vec::len).map(|words| words.iter().map(|word| quoted(word)).collect())
+}
+
+/// The flags that turn `base` into a recipe that bakes the same, if there are any.
+fn flags(base: &Recipe, recipe: &Recipe) -> Option<Vec<String>> {
+    let (mut words, mut builder, used) =
+        (Vec::<String>::new(), base.to_builder(), recipe.given.used_layers());
+    for (table, own) in recipe.given.tables() {
+        if matches!(&table, Table::Layer(name) if !used.contains(&name.as_str())) {
+            continue;
+        }
+        let below = base.given.table(&table.id()).ok().map(|(_, below)| below);
+        let is_new_and_empty = below.is_none() && Key::all().iter().all(|key| !(key.is_set)(own));
+        for key in Key::all() {
+            let value = match (key.typed(own), below.and_then(|below| key.typed(below))) {
+                (Some(value), before) if before.as_ref() != Some(&value) => value,
+                (None, Some(_)) if table == Table::Top && key.undo.is_some() => key.undo?.into(),
+                (None, None) if is_new_and_empty && key.name() == "invert" => "false".into(),
+                _ => continue,
+            };
+            if key.names_file {
+                return None;
+            }
+            builder = builder.set(&path(&table, key), &value).ok()?;
+            words.extend(spelled(&table, key, value));
+        }
+    }
+    let found = builder.build().ok()?;
+    (found.settings == recipe.settings && found.graph == recipe.graph).then_some(words)
+}
+
+fn spelled(table: &Table, key: &Key, value: String) -> Vec<String> {
+    let name = key.name();
+    match table {
+        Table::Top if key.placeholder().is_none() && value == "true" => vec![format!("--{name}")],
+        Table::Top if key.placeholder().is_none() => vec![format!("--{name}={value}")],
+        Table::Top => vec![format!("--{name}"), value],
+        // One letter could also name a channel.
+        Table::Layer(layer) if layer.len() > 1 => {
+            vec!["--set".into(), format!("{layer}.{name}={value}")]
+        }
+        Table::Layer(_) | Table::Channel(_) => {
+            vec!["--set".into(), format!("{}={value}", path(table, key))]
+        }
+    }
+}
+
+pub(super) fn quoted(word: &str) -> String {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_.,:=/+".contains(letter);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.into();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}

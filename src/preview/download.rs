@@ -1,0 +1,146 @@
+//! A bake on its way to the browser's downloads. The page orders it, the browser fetches it, and the
+//! page asks how far it has come.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use hyper::body::Bytes;
+use serde::Serialize;
+
+use super::subject::Look;
+use super::work::Allowance;
+use crate::bake::{Baker, Progress};
+use crate::error::{Error, Result, require};
+use crate::output::{Format, SaveOptions};
+use crate::recipe::{Bits, Recipe};
+
+/// 65536 x 65536.
+const MOST_TEXELS: u64 = 1 << 32;
+
+/// The recipe that is downloaded. Heights get 16 bits where the format would give them 8.
+pub(super) fn as_downloaded(recipe: &Recipe, look: Look, format: Format) -> Result<Recipe> {
+    let recipe = look.of(recipe)?;
+    let has_choice = matches!(format.abilities().bits, [Bits::U8, Bits::U16, ..]);
+    if look == Look::Heights && has_choice && recipe.settings.bits.is_none() {
+        return recipe.to_builder().bits(Bits::U16).build();
+    }
+    Ok(recipe)
+}
+
+#[derive(Clone, Serialize)]
+#[serde(tag = "stage", rename_all = "lowercase")]
+pub(super) enum Stage {
+    Ordered,
+    Baking { share: f64 },
+    Done { warning: Option<String> },
+    Failed { message: String },
+    Cancelled,
+}
+
+pub(super) struct Order {
+    ticket: u64,
+    recipe: Recipe,
+    format: Format,
+    stage: Mutex<Stage>,
+}
+
+/// There is one download at a time. Another order cancels the one before.
+#[derive(Default)]
+pub(super) struct Downloads(Mutex<Option<Arc<Order>>>);
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Downloads {
+    /// Returns the ticket with which the browser fetches it.
+    pub(super) fn order(&self, recipe: Recipe, format: Format) -> Result<u64> {
+        format.check(&recipe)?;
+        let texels = recipe.texels().saturating_mul(recipe.seed_count().into());
+        let reason = "a download has at most 2^32 texels; bake this on the command line";
+        require(texels <= MOST_TEXELS, "size", reason)?;
+        Allowance::DOWNLOAD.check(&recipe, texels)?;
+        let mut latest = lock(&self.0);
+        let ticket = latest.as_ref().map_or(0, |order| order.ticket) + 1;
+        let order = Arc::new(Order { ticket, recipe, format, stage: Mutex::new(Stage::Ordered) });
+        latest.replace(order).iter().for_each(|earlier| earlier.cancel());
+        Ok(ticket)
+    }
+
+    pub(super) fn find(&self, ticket: u64) -> Option<Arc<Order>> {
+        lock(&self.0).clone().filter(|order| order.ticket == ticket)
+    }
+
+    /// The order with this ticket, to whoever asks first.
+    pub(super) fn claim(&self, ticket: &str) -> Option<Arc<Order>> {
+        self.find(ticket.parse().ok()?).filter(|order| {
+            let mut stage = lock(&order.stage);
+            let is_free = matches!(*stage, Stage::Ordered);
+            if is_free {
+                *stage = Stage::Baking { share: 0.0 };
+            }
+            is_free
+        })
+    }
+}
+
+impl Order {
+    pub(super) fn stage(&self) -> Stage {
+        lock(&self.stage).clone()
+    }
+
+    pub(super) fn cancel(&self) {
+        _ = self.advance(Stage::Cancelled);
+    }
+
+    /// Moves on, unless it has ended.
+    fn advance(&self, next: Stage) -> ControlFlow<()> {
+        let mut stage = lock(&self.stage);
+        match *stage {
+            Stage::Ordered | Stage::Baking { .. } => *stage = next,
+            Stage::Done { .. } | Stage::Failed { .. } | Stage::Cancelled => {
+                return ControlFlow::Break(());
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    pub(super) fn bake(&self, baker: &Baker, mut sender: Sender) {
+        let observer = |progress: Progress| {
+            self.advance(Stage::Baking { share: progress.done as f64 / progress.total as f64 })
+        };
+        let options = SaveOptions::default().format(self.format).progress(&observer);
+        let saved = baker.write(&self.recipe, &mut sender, options);
+        _ = self.advance(match &saved {
+            Ok(saved) => Stage::Done {
+                warning: saved.warning().map(|warning| warning.explain(&self.recipe)),
+            },
+            Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
+                Stage::Cancelled
+            }
+            Err(error) => Stage::Failed { message: error.to_string() },
+        });
+        // A broken connection tells the browser not to keep the part that it has.
+        if let Err(error) = saved {
+            sender.sender.abort(error);
+        }
+    }
+}
+
+/// The body of a response, for a thread that may block.
+pub(super) struct Sender {
+    pub(super) sender: http_body_util::channel::Sender<Bytes, Error>,
+    pub(super) runtime: tokio::runtime::Handle,
+}
+
+impl Write for Sender {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let sent = self.runtime.block_on(self.sender.send_data(Bytes::copy_from_slice(bytes)));
+        sent.map(|()| bytes.len()).map_err(|_| io::ErrorKind::BrokenPipe.into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

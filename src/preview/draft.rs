@@ -1,0 +1,94 @@
+//! The text that the page starts from.
+
+use std::io::{BufReader, Cursor};
+use std::path::Path;
+
+use hyper::body::Bytes;
+
+use super::edit::rewritten;
+use super::recipe_file::RecipeFile;
+use crate::error::{Error, Result};
+use crate::output::{BakedFile, Format};
+use crate::recipe::parse::text::decode;
+use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, limits};
+
+/// What a [`Preview`](crate::Preview) opens: the text of a recipe, and any file that it follows and saves to.
+#[derive(Debug)]
+pub struct Draft {
+    pub(super) text: String,
+    /// What downloads are called.
+    pub(super) name: String,
+    pub(super) file: Option<RecipeFile>,
+}
+
+impl Draft {
+    /// A recipe that has no file. Its text leaves out what the defaults say.
+    pub fn new(recipe: &Recipe) -> Self {
+        let mut given = recipe.given.clone();
+        for key in Key::all().iter().filter(|key| (key.is_set)(&recipe.given.top)) {
+            let mut shorter = given.clone();
+            (key.clear)(&mut shorter.top);
+            if shorter.clone().resolve().is_ok_and(|same| same == *recipe) {
+                given = shorter;
+            }
+        }
+        Self { text: given.to_toml(&given.top), name: "noise".into(), file: None }
+    }
+
+    /// A copy of a preset, with its comments.
+    pub fn preset(preset: Preset) -> Self {
+        Self { text: preset.text().into(), name: preset.to_string(), file: None }
+    }
+
+    /// A recipe file, which is followed and saved to, or the recipe of a baked file, which is left alone.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let (recipe, file) = (RecipeBuilder::open(path)?, RecipeFile::new(path));
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let text = BakedFile::detect(path)?.is_none().then(|| file.read().text).flatten();
+        Ok(match text {
+            Some(text) => Self { text, name, file: Some(file) },
+            None => Self { name, ..Self::new(&recipe.build()?) },
+        })
+    }
+
+    /// Changes the text until it gives `recipe`, and keeps its comments. No file is written.
+    pub fn changed_to(self, recipe: &Recipe) -> Result<Self> {
+        let text = match self.read(&self.text) {
+            Ok(before) => self.rewritten(&self.text, [&before, recipe])?,
+            // Flags can complete a file that is not enough on its own.
+            Err(_) => self.rewritten(&self.text, [&Recipe::builder().build()?, recipe])?,
+        };
+        Ok(Self { text, ..self })
+    }
+
+    /// The recipe in a text from the page. It opens no file.
+    pub(super) fn read(&self, text: &str) -> Result<Recipe> {
+        let table = |key: &Key, name: &str, settings: &mut _| {
+            RecipeFile::table(self.file.as_ref(), key, name, settings)
+        };
+        RecipeBuilder::from_toml_with(text.as_bytes(), None, &table)?.build()
+    }
+
+    pub(super) fn rewritten(&self, text: &str, recipes: [&Recipe; 2]) -> Result<String> {
+        rewritten(&decode(text.as_bytes(), limits::TEXT_BYTES)?, recipes, &|text| self.read(text))
+    }
+
+    /// The text of the recipe in a file that was dropped on the page.
+    pub(super) fn text_in(&self, bytes: Bytes) -> Result<String> {
+        if let Some(format) = Format::of_signature(&bytes) {
+            let found = format.embedded(&mut BufReader::new(Box::new(Cursor::new(bytes))));
+            let unreadable = |error| {
+                if let Error::Io { source, .. } = error { Error::reading(source) } else { error }
+            };
+            return found.map(|(recipe, _)| Self::new(&recipe).text).map_err(unreadable);
+        }
+        let text = decode(&bytes, limits::TEXT_BYTES).map_err(|_| {
+            let beside = Format::those_that(|format| format.sidecar);
+            Error::unreadable(format!(
+                "it holds no recipe; for {beside}, open the .toml file beside it"
+            ))
+        })?;
+        self.read(&text).map(|_| text)
+    }
+}

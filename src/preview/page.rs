@@ -1,0 +1,27 @@
+//! The files of the page, which are part of the binary.
+
+macro_rules! files {
+    ($($kind:literal: $($name:literal)+;)+) => {
+        /// The media type and the text of the file at `path`.
+        pub(super) fn file(path: &str) -> Option<(&'static str, &'static str)> {
+            match if path.is_empty() { "index.html" } else { path } {
+                $($($name => Some((
+                    concat!($kind, "; charset=utf-8"),
+                    include_str!(concat!("../../web/", $name)),
+                )),)+)+
+                _ => None,
+            }
+        }
+    };
+}
+
+files! {
+    "text/html": "index.html";
+    "text/css": "style.css";
+    "image/svg+xml": "icon.svg";
+    "text/javascript": "main.js" "api.js" "dom.js" "store.js"
+        "panels/control.js" "panels/export.js" "panels/file.js" "panels/layers.js" "panels/presets.js"
+        "panels/settings.js" "panels/text.js"
+        "view/flat.js" "view/gestures.js" "view/globe.js" "view/painter.js" "view/picture.js"
+        "view/readout.js" "view/stack.js" "view/viewer.js";
+}

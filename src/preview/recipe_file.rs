@@ -1,0 +1,128 @@
+//! The recipe's own file, and the tables that it names. The preview touches no other.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::error::{Error, Result, quoted};
+use crate::output::files::destination::Pending;
+use crate::output::files::stored::{load, read_text};
+use crate::recipe::parse::text::decode;
+use crate::recipe::{Key, RecipeBuilder, Settings, limits};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+#[derive(Debug)]
+pub(super) struct RecipeFile {
+    pub(super) path: PathBuf,
+    seen: Mutex<Seen>,
+}
+
+#[derive(Debug, Default)]
+struct Seen {
+    /// The file's, when its tables were last read.
+    stamp: String,
+    /// By the name that the file has for each.
+    tables: HashMap<String, Settings>,
+}
+
+/// The file at one moment.
+#[derive(serde::Serialize)]
+pub(super) struct Snapshot {
+    /// It is absent if the file is gone, or is no text.
+    pub(super) text: Option<String>,
+    /// It changes with the file's bytes.
+    pub(super) stamp: String,
+}
+
+impl RecipeFile {
+    pub(super) fn new(path: &Path) -> Self {
+        Self { path: path.into(), seen: Mutex::default() }
+    }
+
+    fn seen(&self) -> MutexGuard<'_, Seen> {
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// It reads no pipe, which would block.
+    fn bytes(&self) -> Option<Vec<u8>> {
+        self.path.is_file().then(|| read_text(&self.path).ok()).flatten()
+    }
+
+    /// Reads the file, and the tables that it names if it has changed.
+    pub(super) fn read(&self) -> Snapshot {
+        let bytes = self.bytes();
+        let stamp = stamp(bytes.as_deref());
+        let text = bytes.and_then(|bytes| decode(&bytes, limits::TEXT_BYTES).ok());
+        if let Some(text) = text.as_ref().filter(|_| self.seen().stamp != stamp) {
+            let remember = |key: &Key, name: &str, settings: &mut Settings| {
+                load(key, &self.path.parent().unwrap_or(&self.path).join(name), settings)?;
+                self.seen().tables.insert(name.into(), settings.clone());
+                Ok(())
+            };
+            // The page shows any mistake, when it asks what the text means.
+            let _ = RecipeBuilder::from_toml_with(text.as_bytes(), None, &remember);
+            self.seen().stamp.clone_from(&stamp);
+        }
+        Snapshot { text, stamp }
+    }
+
+    /// Gives a setting a table that the file has named.
+    pub(super) fn table(
+        file: Option<&Self>,
+        key: &Key,
+        name: &str,
+        settings: &mut Settings,
+    ) -> Result<()> {
+        let found = file.and_then(|file| file.seen().tables.get(name).cloned());
+        found.map(|table| (key.copy)(&table, settings)).ok_or_else(|| {
+            Error::unreadable(format!(
+                "{} was not read, as the preview reads only the tables that the saved recipe names; list the entries here",
+                quoted(name)
+            ))
+        })
+    }
+
+    /// Replaces the file in one step and returns its new stamp, unless its stamp is no longer `expected`.
+    pub(super) fn save(&self, text: &str, expected: &str) -> Result<Option<String>> {
+        // This keeps two pages from saving at once.
+        let _seen = self.seen();
+        let save = || {
+            // Version control marks the files that are not checked out in this way.
+            if std::fs::metadata(&self.path).is_ok_and(|old| old.permissions().readonly()) {
+                return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only").into());
+            }
+            let bytes = encoded(text, &self.bytes().unwrap_or_default());
+            let pending = Pending::write(&self.path, |out| Ok(out.write_all(&bytes)?))?;
+            if stamp(self.bytes().as_deref()) != expected {
+                return Ok(None);
+            }
+            pending.commit().map(|()| Some(stamp(Some(&bytes))))
+        };
+        save().map_err(|error: Error| error.writing(&self.path))
+    }
+}
+
+fn stamp(bytes: Option<&[u8]>) -> String {
+    let mut hasher = DefaultHasher::new();
+    bytes.hash(&mut hasher);
+    format!("{:016x}", hasher.finish())
+}
+
+/// The bytes of `text`. A line that the `old` file has keeps its bytes, in whatever code page, and
+/// new ones end as its lines do. UTF-16 becomes UTF-8.
+fn encoded(text: &str, old: &[u8]) -> Vec<u8> {
+    let old = if old.contains(&0) { &[] } else { old };
+    let (mark, old) =
+        old.split_at(if old.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 });
+    let lines = old.split_inclusive(|&byte| byte == b'\n');
+    let kept: HashMap<String, &[u8]> =
+        lines.filter_map(|line| Some((decode(line, limits::TEXT_BYTES).ok()?, line))).collect();
+    let ending = if old.windows(2).any(|pair| pair == b"\r\n") { "\r\n" } else { "\n" };
+    let line = |line: &str| {
+        kept.get(line).map_or_else(|| line.replace('\n', ending).into_bytes(), |&own| own.into())
+    };
+    mark.iter().copied().chain(text.split_inclusive('\n').flat_map(line)).collect()
+}

@@ -1,0 +1,176 @@
+//! HTTP: connections, the limits on them, and the hand-over to threads that may block.
+
+use std::convert::Infallible;
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use http_body_util::combinators::BoxBody;
+use http_body_util::{BodyExt, Channel, Full, Limited};
+use hyper::body::{Body, Bytes, Incoming};
+use hyper::header::{self, HeaderName, HeaderValue};
+use hyper::server::conn::http1;
+use hyper::service::service_fn;
+use hyper::{Method, Request, StatusCode};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use serde_json::json;
+use tokio::net::TcpListener;
+use tokio::sync::Semaphore;
+use tokio::task::spawn_blocking;
+use tokio::time::{sleep, timeout};
+
+use super::download::Sender;
+use super::guard::Guard;
+use super::outline::mistake;
+use super::page;
+use super::routes::{Reply, Route, Studio};
+use super::work::Patience;
+use crate::error::Error;
+
+const MOST_CONNECTIONS: usize = 128;
+const HEADER_BYTES: usize = 64 << 10;
+/// For a request's headers, and then for its body.
+const READ_TIMES: [Duration; 2] = [Duration::from_secs(30), Duration::from_secs(300)];
+/// Requests that are worked on at once: those that bake, and the others, which must not wait for them.
+const MOST_AT_WORK: [usize; 2] = [4, 4];
+const POLL: Duration = Duration::from_millis(50);
+/// What a save has to finish in, once the server is to stop.
+const GRACE: Duration = Duration::from_secs(2);
+
+const HEADERS: [(HeaderName, &str); 4] = [
+    (
+        header::CONTENT_SECURITY_POLICY,
+        "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    ),
+    (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    (header::REFERRER_POLICY, "same-origin"),
+    (header::CACHE_CONTROL, "no-store"),
+];
+const BYTES: &str = "application/octet-stream";
+const JSON: &str = "application/json";
+
+type Response = hyper::Response<BoxBody<Bytes, Error>>;
+
+#[derive(Clone)]
+struct Server {
+    site: Arc<(Guard, Studio)>,
+    places: [Arc<Semaphore>; 2],
+}
+
+pub(super) fn run(
+    listener: std::net::TcpListener,
+    site: Arc<(Guard, Studio)>,
+    is_over: &dyn Fn() -> bool,
+) -> io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let server = Server { site, places: MOST_AT_WORK.map(|count| Arc::new(Semaphore::new(count))) };
+    listener.set_nonblocking(true)?;
+    let served = runtime.block_on(async {
+        tokio::spawn(server.accept(TcpListener::from_std(listener)?));
+        while !is_over() {
+            sleep(POLL).await;
+        }
+        Ok(())
+    });
+    // This drops every connection, which cancels its work.
+    runtime.shutdown_timeout(GRACE);
+    served
+}
+
+impl Server {
+    async fn accept(self, listener: TcpListener) {
+        let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
+        while let Ok(place) = Arc::clone(&places).acquire_owned().await {
+            let Ok((stream, _)) = listener.accept().await else {
+                sleep(POLL).await;
+                continue;
+            };
+            // Without this, a reply can wait 40 ms for an acknowledgement.
+            let _ = stream.set_nodelay(true);
+            let server = self.clone();
+            let service = service_fn(move |request| server.clone().respond(request));
+            let connection = http1::Builder::new()
+                .timer(TokioTimer::new())
+                .header_read_timeout(READ_TIMES[0])
+                .max_buf_size(HEADER_BYTES)
+                .serve_connection(TokioIo::new(stream), service);
+            tokio::spawn(async move { drop((connection.await, place)) });
+        }
+    }
+
+    async fn respond(self, request: Request<Incoming>) -> Result<Response, Infallible> {
+        let (head, body) = request.into_parts();
+        Ok(match (self.site.0.admit(&head), &head.method) {
+            (Err(reason), _) => refusal(StatusCode::FORBIDDEN, reason),
+            (Ok(path), &Method::GET) => match (page::file(path), path.strip_prefix("download/")) {
+                (Some((kind, text)), _) => whole(StatusCode::OK, kind, text),
+                (None, Some(ticket)) => self.download(ticket),
+                (None, None) => refusal(StatusCode::NOT_FOUND, "there is no such page"),
+            },
+            (Ok(path), &Method::POST) => match Route::find(path) {
+                Some(route) => self.call(route, body).await.unwrap_or_else(|refusal| *refusal),
+                None => refusal(StatusCode::NOT_FOUND, "there is no such request"),
+            },
+            (Ok(_), _) => refusal(StatusCode::METHOD_NOT_ALLOWED, "use GET or POST"),
+        })
+    }
+
+    async fn call(self, route: &'static Route, body: Incoming) -> Result<Response, Box<Response>> {
+        let too_large = || {
+            let reason = format!("it is larger than the limit of {} MiB", route.most_bytes >> 20);
+            refusal(StatusCode::PAYLOAD_TOO_LARGE, &reason)
+        };
+        if body.size_hint().lower() > route.most_bytes as u64 {
+            return Err(too_large().into());
+        }
+        let fault = |_| refusal(StatusCode::INTERNAL_SERVER_ERROR, "the request was not finished");
+        let place = Arc::clone(&self.places[usize::from(!route.is_heavy)]).acquire_owned().await;
+        let body = timeout(READ_TIMES[1], Limited::new(body, route.most_bytes).collect()).await;
+        let body = body.map_err(|_| refusal(StatusCode::REQUEST_TIMEOUT, "it came too slowly"))?;
+        let body = body.map_err(|_| too_large())?.to_bytes();
+        // hyper drops this future when the page closes the connection, as it does for stale work.
+        let (patience, _waiting) = Patience::new();
+        let reply = spawn_blocking(move || {
+            let _place = place;
+            (route.answer)(&self.site.1, body, &patience)
+        });
+        Ok(match reply.await.map_err(fault)? {
+            Ok(Reply::Json(value)) => whole(StatusCode::OK, JSON, value.to_string()),
+            Ok(Reply::Bytes(bytes)) => whole(StatusCode::OK, BYTES, bytes),
+            Err(error) if error.is_bad_input() => {
+                whole(StatusCode::UNPROCESSABLE_ENTITY, JSON, mistake(&error).to_string())
+            }
+            Err(error) => refusal(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+        })
+    }
+
+    /// Streams a bake as it is made.
+    fn download(self, ticket: &str) -> Response {
+        let Some(order) = self.site.1.downloads.claim(ticket) else {
+            return refusal(StatusCode::NOT_FOUND, "there is no such download");
+        };
+        let ((sender, body), runtime) = (Channel::new(4), tokio::runtime::Handle::current());
+        spawn_blocking(move || order.bake(&self.site.1.baker, Sender { sender, runtime }));
+        let mut response = with_headers(StatusCode::OK, BYTES, body.boxed());
+        let attachment = HeaderValue::from_static("attachment");
+        response.headers_mut().insert(header::CONTENT_DISPOSITION, attachment);
+        response
+    }
+}
+
+fn refusal(status: StatusCode, message: &str) -> Response {
+    whole(status, JSON, json!({ "message": message }).to_string())
+}
+
+fn whole(status: StatusCode, kind: &'static str, bytes: impl Into<Bytes>) -> Response {
+    with_headers(status, kind, Full::new(bytes.into()).map_err(|never| match never {}).boxed())
+}
+
+fn with_headers(status: StatusCode, kind: &'static str, body: BoxBody<Bytes, Error>) -> Response {
+    let mut response = Response::new(body);
+    *response.status_mut() = status;
+    for (name, value) in HEADERS.into_iter().chain([(header::CONTENT_TYPE, kind)]) {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    response
+}

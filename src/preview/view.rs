@@ -1,0 +1,103 @@
+//! Bakes a part of one image of a recipe, at any zoom.
+
+use serde::Deserialize;
+
+use super::work::{Allowance, Patience};
+use crate::bake::{Baker, Meter};
+use crate::error::{Error, Result};
+use crate::plan::{Input, Layout, Region, Zoom};
+use crate::recipe::{Bits, Recipe, Rows};
+
+const MOST_PIXELS: u64 = 1 << 23;
+const LEVELS: std::ops::RangeInclusive<i32> = -8..=24;
+
+/// Pixels are counted as a file stores its texels, from the corner of any crop.
+#[derive(Clone, Copy, Deserialize)]
+pub(super) struct View {
+    /// A pixel is `2^level` texels wide. At level 0 it is a texel, with the bits of a bake.
+    pub(super) level: i32,
+    pub(super) corner: [u64; 2],
+    pub(super) size: [u32; 2],
+    /// The image's place along the third and the fourth axis: its slice, face or frame.
+    pub(super) image: [u32; 2],
+}
+
+impl View {
+    /// A whole image, at the finest level from 0 on that leaves at most `side` pixels each way.
+    pub(super) fn of_whole(recipe: &Recipe, side: u32, image: [u32; 2]) -> Self {
+        let sides = [recipe.size().width(), recipe.size().height()];
+        let level = sides[0].max(sides[1]).div_ceil(side).next_power_of_two().ilog2();
+        let size = sides.map(|side| (side >> level).max(1));
+        Self { level: level as i32, corner: [0; 2], size, image }
+    }
+
+    /// The recipe's channels of each pixel, row by row.
+    pub(super) fn bake(
+        &self,
+        baker: &Baker,
+        recipe: &Recipe,
+        bits: Bits,
+        patience: &Patience,
+    ) -> Result<Vec<u8>> {
+        let (whole, [width, height]) = (Region::of(recipe), self.size);
+        let pixels = self.check(&whole)?;
+        Allowance::VIEW.check(recipe, pixels)?;
+
+        // A zoomed plan has rows of its own, so they are baked downwards and turned over here.
+        let (window, pitch) = (&recipe.window, 2f64.powi(self.level));
+        let stored = |axis: usize, pixel: u32| {
+            let along = (self.corner[axis] + u64::from(pixel)) as f64;
+            f64::from(whole.0[axis].start) + (along + 0.5) * pitch - 0.5
+        };
+        let top = match window.rows {
+            Rows::Down => stored(1, 0),
+            Rows::Up => f64::from(window.size.height() - 1) - stored(1, height - 1),
+        };
+        let mut downwards = recipe.clone();
+        downwards.window.rows = Rows::Down;
+
+        let observer = |_| patience.check();
+        let (meter, layout) = (&mut Meter::new(pixels, Some(&observer)), Layout::new(recipe, bits));
+        let plan = baker.plan(&downwards, Input::Grid, layout, meter).map_err(Patience::explain)?;
+        let plan = plan.zoomed(Zoom { start: [stored(0, 0), top], pitch });
+        let [z, w] = [0, 1].map(|axis| whole.0[2 + axis].start + self.image[axis]);
+        let mut bytes: Vec<u8> = Vec::with_capacity(pixels as usize * layout.texel_bytes());
+        let region = Region([0..width, 0..height, z..z + 1, w..w + 1]);
+        let keep = &mut |band: &[u8]| {
+            bytes.extend_from_slice(band);
+            Ok(())
+        };
+        baker.source(&plan, meter)?.stream(&region, keep).map_err(Patience::explain)?;
+        if window.rows == Rows::Up {
+            bytes = Vec::from_iter(bytes.rchunks(width as usize * layout.texel_bytes())).concat();
+        }
+        Ok(bytes)
+    }
+
+    /// The same as numbers.
+    pub(super) fn values(
+        &self,
+        baker: &Baker,
+        recipe: &Recipe,
+        patience: &Patience,
+    ) -> Result<Vec<f32>> {
+        Ok(bytemuck::pod_collect_to_vec(&self.bake(baker, recipe, Bits::F32, patience)?))
+    }
+
+    /// Its pixels, if they are not too many and all touch the image.
+    fn check(&self, whole: &Region) -> Result<u64> {
+        let pixels = u64::from(self.size[0]) * u64::from(self.size[1]);
+        let is_inside = |axis: usize| {
+            let count = (f64::from(whole.len(axis)) / 2f64.powi(self.level)).ceil() as u64;
+            self.corner[axis].saturating_add(self.size[axis].into()) <= count
+                && self.image[axis] < whole.len(2 + axis)
+        };
+        if !(1..=MOST_PIXELS).contains(&pixels) {
+            return Err(Error::unreadable(format!("a view has 1 to {MOST_PIXELS} pixels")));
+        }
+        if !(LEVELS.contains(&self.level) && is_inside(0) && is_inside(1)) {
+            return Err(Error::unreadable("the view does not lie within the image"));
+        }
+        Ok(pixels)
+    }
+}

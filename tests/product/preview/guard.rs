@@ -1,0 +1,125 @@
+use std::fs;
+
+use serde_json::json;
+
+use super::Server;
+use crate::program::Folder;
+
+#[test]
+fn only_a_request_with_the_token_a_loopback_host_and_its_own_origin_is_answered() {
+    let server = Server::plain();
+    assert!(server.host.starts_with("127.0.0.1:") && server.root.len() == 34);
+    assert_ne!(server.root, Server::plain().root);
+    let (root, own) = (&server.root, format!("Host: {}\r\n", server.host));
+    let wrong = format!("{}x/", &root[..32]);
+    for (path, headers, status) in [
+        (root.as_str(), own.clone(), 200),
+        (root, "Host: localhost:9000\r\nOrigin: http://localhost:9000\r\n".into(), 200),
+        ("/", own.clone(), 403),
+        ("/main.js", own.clone(), 403),
+        (&wrong, own.clone(), 403),
+        (root, String::new(), 403),
+        (root, "Host: example.com\r\n".into(), 403),
+        (root, "Host: localhost.example.com\r\n".into(), 403),
+        (root, "Host: example.com@localhost\r\n".into(), 403),
+        (root, format!("{own}Host: example.com\r\n"), 403),
+        (root, format!("{own}Origin: http://example.com\r\n"), 403),
+        (root, format!("{own}Origin: http://127.0.0.1:1\r\n"), 403),
+        (root, format!("{own}Origin: null\r\n"), 403),
+    ] {
+        assert_eq!(
+            server.send(&format!("GET {path}"), &headers, b"").status,
+            status,
+            "{path} {headers}"
+        );
+        let headers = headers + "Content-Length: 2\r\n";
+        assert_eq!(server.send(&format!("POST {path}start"), &headers, b"{}").status, status);
+    }
+    for path in ["../Cargo.toml", "%2e%2e/Cargo.toml", "tsconfig.json", "download/1"] {
+        assert_eq!(server.get(path).status, 404, "{path}");
+    }
+}
+
+#[test]
+fn no_request_reads_a_table_that_the_recipe_file_has_not_named() {
+    let folder = Folder::new();
+    let table = Vec::from_iter((0..256).rev().map(|entry| entry.to_string())).join(",");
+    let naming = |name: &str| format!("version = 1\npermutation = \"{name}\"\n");
+    for name in ["named.txt", "other.txt"] {
+        fs::write(folder.path(name), &table).unwrap();
+    }
+    fs::write(folder.path("a.toml"), naming("named.txt")).unwrap();
+    let server = Server::start(&folder, &["a.toml"]);
+    let change = json!({ "action": "set", "table": "", "key": "seed", "value": "3" });
+    let edited = server.ask("edit", json!({ "text": server.text(), "change": change }));
+    assert_eq!(edited["text"], naming("named.txt") + "seed = 3\n");
+
+    let (text, stamp) =
+        (naming("other.txt"), &server.ask("start", json!({}))["file"]["saved"]["stamp"]);
+    assert!(server.refusal("edit", json!({ "text": text })).contains("was not read"));
+    assert!(
+        server.refusal("save", json!({ "text": text, "stamp": stamp })).contains("was not read")
+    );
+    assert_eq!(server.post_bytes("open", text.as_bytes()).status, 422);
+    let change =
+        json!({ "action": "set", "table": "", "key": "permutation", "value": "other.txt" });
+    server.refusal("edit", json!({ "text": server.text(), "change": change }));
+
+    // The user's own editor may name it.
+    fs::write(folder.path("a.toml"), &text).unwrap();
+    assert_eq!(server.ask("follow", json!({ "stamp": stamp }))["text"], text);
+    server.ask("edit", json!({ "text": text }));
+}
+
+#[test]
+fn requests_have_limits_of_size_and_of_work() {
+    let server = Server::plain();
+    assert_eq!(
+        server.send(&format!("POST {}edit", server.root), &server.headers(9 << 20), b"").status,
+        413
+    );
+    assert_eq!(server.post_bytes("edit", b"{").status, 422);
+    let picture = |settings: &str, level: i32, corner: u64, side: u32, image: u32| {
+        let view = json!({ "level": level, "corner": [corner, 0], "size": [side, side], "image": [image, 0] });
+        server.refusal(
+            "picture",
+            json!({ "subject": { "text": format!("version = 1\n{settings}") }, "view": view }),
+        )
+    };
+    assert!(picture("size = 65536", 0, 0, 4096, 0).contains("pixels"));
+    assert!(picture("", 0, 0, 0, 0).contains("pixels"));
+    assert!(picture("size = 262144\nnormalize = 'minmax'", 0, 0, 8, 0).contains("use contrast"));
+    for (level, corner, image) in
+        [(0, 1020, 0), (0, u64::MAX, 0), (i32::MIN, 0, 0), (99, 0, 0), (0, 0, 1)]
+    {
+        assert!(picture("", level, corner, 8, image).contains("within the image"));
+    }
+    let order = json!({ "text": "version = 1\nsize = 100000", "look": "baked", "format": "r8", "name": "" });
+    assert!(server.refusal("order", order).contains("command line"));
+}
+
+#[test]
+fn a_taken_port_and_a_bad_recipe_are_refused_in_one_line() {
+    let (server, folder) = (Server::plain(), Folder::new());
+    let port = server.host.split(':').nth(1).unwrap();
+    let ended = folder.run(&format!("preview --no-open --device cpu --port {port}"));
+    ended.assert_failed(2, &["--port", port, "in use"]);
+    assert!(ended.stdout.is_empty());
+    folder.run("preview --no-open --device cpu --octaves 99").assert_failed(2, &["--octaves"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_ends_it_well_during_a_download_that_nobody_reads() {
+    let mut server = Server::plain();
+    let order = json!({ "text": "version = 1\nsize = 60000", "look": "baked", "format": "f32", "name": "" });
+    let ticket = server.ask("order", order);
+    let mut download =
+        server.open(&format!("GET {}download/{ticket}", server.root), &server.headers(0), b"");
+    std::io::Read::read_exact(&mut download, &mut [0; 4096]).unwrap();
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", server.child.id())])
+        .status()
+        .unwrap();
+    assert_eq!(server.child.wait().unwrap().code(), Some(0));
+}

@@ -1,0 +1,98 @@
+// The requests that the server answers, and the types of what they carry. `src/preview/routes.rs` is the other side.
+
+/**
+ * @typedef {{ scale: "whole" | "linear" | "log" | "doubling", low: number, high: number }} Slider
+ * @typedef {{ name: string, group: string, help: string, placeholder: string | null, choices: string[],
+ *   suggestions: string[], slider: Slider | null }} Key A setting. A switch has no placeholder.
+ * @typedef {{ name: string, axes: number[][] }} Face The vectors to its centre, along its rows and down its columns.
+ * @typedef {{ keys: Key[], presets: { name: string, description: string, text: string }[], functions: string[],
+ *   faces: Face[], formats: string[], languages: string[] }} Catalogue
+ * @typedef {{ text: string | null, stamp: string }} Snapshot The recipe's file at one moment.
+ * @typedef {{ catalogue: Catalogue, device: string, name: string, text: string,
+ *   file: { path: string, saved: Snapshot } | null }} Start
+ *
+ * @typedef {{ value: string | null, isGiven: boolean }} Setting
+ * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion", isUsed: boolean,
+ *   settings: Record<string, Setting | undefined> }} Table The top of a recipe, whose id is empty, a channel or a layer.
+ * @typedef {{ name: "slice" | "face" | "frame", first: number, count: number }} Stack The images along one axis.
+ * @typedef {{ size: number[], span: number[], stacks: Stack[], fps: number | null, channels: number, isColour: boolean,
+ *   isPacked: boolean, isVolume: boolean, isUpsideDown: boolean, globe: "equirect" | "cube" | null, tables: Table[],
+ *   warnings: string[] }} Outline
+ * @typedef {{ action: "set", table: string, key: string, value: string } | { action: "reset", table: string, key: string }
+ *   | { action: "add", name: string, kind: string } | { action: "remove", table: string }} Change
+ * @typedef {{ message: string, line?: number | null, table?: string, key?: string, reason?: string }} Mistake
+ *
+ * @typedef {{ text: string, table: string, look: string }} Subject
+ * @typedef {{ level: number, corner: number[], size: number[], image: number[] }} View A pixel is 2^level texels wide.
+ * @typedef {{ range: number[], extremes: number[], ends: number[], bins: number[][], clamped: number,
+ *   isSampled: boolean }} Histogram
+ *
+ * @typedef {{ text: string, look: string, format: string, name: string }} Order
+ * @typedef {{ file: string, command: string | null, size: number[], bits: number, channels: number,
+ *   sidecar: string | null, warnings: string[] }} Export
+ * @typedef {{ stage: "ordered" | "baking" | "done" | "failed" | "cancelled", share?: number, message?: string,
+ *   warning?: string | null }} Progress
+ */
+
+class Refusal extends Error {
+  /** @param {Mistake} mistake */
+  constructor(mistake) {
+    super(mistake.message);
+    this.mistake = mistake;
+  }
+}
+
+/**
+ * What to tell the user about a request that failed.
+ * @param {unknown} error
+ * @returns {Mistake}
+ */
+export function mistakeOf(error) {
+  return error instanceof Refusal ? error.mistake : { message: String(error) };
+}
+
+/**
+ * @param {string} route
+ * @param {object} body
+ * @param {AbortSignal} [signal] Aborting a request cancels its bake.
+ */
+async function post(route, body, signal) {
+  const request = { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body), signal };
+  const response = await fetch(route, request).catch(() => {
+    throw new Refusal({ message: "The preview does not answer. Is 'noisebake preview' still running?" });
+  });
+  if (!response.ok) throw new Refusal(await response.json());
+  return response;
+}
+
+/** @type {(route: string, body: object, signal?: AbortSignal) => Promise<any>} */
+const json = async (route, body, signal) => (await post(route, body, signal)).json();
+/** @type {(route: string, body: object, signal?: AbortSignal) => Promise<Uint8Array<ArrayBuffer>>} */
+const bytes = async (route, body, signal) => new Uint8Array(await (await post(route, body, signal)).arrayBuffer());
+
+/** @type {() => Promise<Start>} */
+export const start = () => json("start", {});
+/** @type {(text: string, change?: Change) => Promise<{ text: string, outline: Outline }>} */
+export const edit = (text, change) => json("edit", { text, change });
+/** @type {(subject: Subject, view: View, signal: AbortSignal) => Promise<Uint8Array>} */
+export const picture = (subject, view, signal) => bytes("picture", { subject, view }, signal);
+/** @type {(subject: Subject, signal?: AbortSignal) => Promise<Uint8Array>} */
+export const thumbnail = (subject, signal) => bytes("thumbnail", subject, signal);
+/** @type {(subject: Subject, image: number[], signal: AbortSignal) => Promise<Histogram>} */
+export const histogram = (subject, image, signal) => json("histogram", { subject, image }, signal);
+/** @type {(subject: Subject, view: View) => Promise<number[]>} */
+export const texel = (subject, view) => json("texel", { subject, view });
+/** @type {(text: string, language: string, name: string) => Promise<Uint8Array<ArrayBuffer>>} */
+export const shader = (text, language, name) => bytes("shader", { text, language, name });
+/** @type {(order: Order) => Promise<Export>} */
+export const describeExport = (order) => json("export", order);
+/** @type {(order: Order) => Promise<number>} */
+export const orderDownload = (order) => json("order", order);
+/** @type {(ticket: number, cancel?: boolean) => Promise<Progress>} */
+export const progress = (ticket, cancel) => json("progress", { ticket, cancel });
+/** @type {(stamp: string) => Promise<Snapshot | null>} */
+export const follow = (stamp) => json("follow", { stamp });
+/** @type {(text: string, stamp: string) => Promise<{ stamp: string } | { conflict: Snapshot }>} */
+export const save = (text, stamp) => json("save", { text, stamp });
+/** @type {(file: Blob) => Promise<{ text: string }>} */
+export const open = (file) => json("open", file);

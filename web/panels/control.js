@@ -1,0 +1,179 @@
+// The control for one setting: a switch, a choice, a formula, or a box with or without a slider.
+
+import { inTurn, make, showMistake } from "../dom.js";
+
+/** @import { Change, Key, Mistake, Slider, Table } from "../api.js" */
+/** @import { Store } from "../store.js" */
+
+/** How long a formula rests before it is tried, in milliseconds. */
+const TYPING = 250;
+const SLIDER_STEPS = 200;
+
+/**
+ * How a slider's position and a setting's number turn into each other.
+ * @param {Slider} slider
+ * @returns {{ steps: number, position: (value: number) => number, value: (position: number) => number }}
+ */
+function track({ scale, low, high }) {
+  const isLog = scale === "log" || scale === "doubling";
+  /** @type {((value: number) => number)[]} */
+  const [forth, back] = isLog ? [Math.log2, (value) => 2 ** value] : [Number, Number];
+  const [start, length] = [forth(low), forth(high) - forth(low)];
+  const isExact = scale === "whole" || scale === "doubling";
+  const steps = isExact ? length : SLIDER_STEPS;
+  return {
+    steps,
+    position: (value) => ((forth(Math.max(value, low)) - start) / length) * steps,
+    value: (position) => {
+      const value = back(start + (position / steps) * length);
+      return isExact ? Math.round(value) : Number(value.toPrecision(3));
+    },
+  };
+}
+
+/** @param {Key} key */
+function makeField({ name, placeholder, choices, slider }) {
+  const id = `setting-${name}`;
+  if (placeholder === null) return make("input", { id, type: "checkbox" });
+  if (choices.length > 0) {
+    return make("select", { id }, new Option("(not set)", ""), ...choices.map((choice) => new Option(choice)));
+  }
+  const typed = { id, spellcheck: "false", autocomplete: "off", autocapitalize: "off" };
+  if (name === "formula") return make("textarea", { ...typed, placeholder: "noise" });
+  return make("input", slider ? { ...typed, class: "number" } : { ...typed, placeholder });
+}
+
+export class Control {
+  /** What is to be sent next. @type {Change | null} */
+  #wanted = null;
+  /** Whether the field holds something that the recipe does not. */
+  #isAhead = false;
+  #typing = 0;
+  /** The table and the store's generation that it shows. */
+  #shown = "";
+  #mistake = make("p", { class: "mistake", role: "alert" });
+
+  /**
+   * @param {Key} key
+   * @param {Store} store
+   */
+  constructor(key, store) {
+    [this.key, this.store] = [key, store];
+    const field = (this.field = makeField(key));
+    const help = make("span", { id: `help-${key.name}`, hidden: "" }, key.help);
+    const title = `Reset ${key.name} to its default`;
+    this.reset = make("button", { class: "bare reset", title, "aria-label": title }, "↺");
+    this.slider = key.slider && this.#makeSlider(key.slider);
+    this.row = make("div", { class: "control" }, make("label", { for: field.id, title: key.help }, key.name));
+    this.row.append(this.slider ?? "", key.name === "seed" ? this.#makeShuffle() : "", field, this.reset, help, this.#mistake);
+    for (const input of [field, this.slider]) input?.setAttribute("aria-describedby", help.id);
+    if (key.suggestions.length > 0) {
+      field.setAttribute("list", `list-${key.name}`);
+      this.row.append(make("datalist", { id: `list-${key.name}` }, ...key.suggestions.map((value) => new Option(value))));
+    }
+
+    this.reset.onclick = () => {
+      (this.slider ?? field).focus();
+      this.#ask("");
+    };
+    if (field instanceof HTMLTextAreaElement) {
+      field.oninput = () => {
+        const table = store.table;
+        this.#isAhead = true;
+        clearTimeout(this.#typing);
+        this.#typing = setTimeout(() => this.#ask(field.value, table), TYPING);
+      };
+    } else {
+      field.oninput = () => (this.#isAhead = true);
+      field.onchange = () => {
+        void store.endGesture();
+        this.#ask(field instanceof HTMLInputElement && field.type === "checkbox" ? String(field.checked) : field.value);
+      };
+    }
+  }
+
+  /** Shows the setting of the table that is open, and returns whether it applies there. */
+  update() {
+    const { field, store, key } = this;
+    const [setting, shown] = [store.table.settings[key.name], `${store.table.id} ${store.generation}`];
+    if (shown !== this.#shown) {
+      [this.#shown, this.#isAhead] = [shown, false];
+      this.#report(null);
+    }
+    this.row.hidden = !setting;
+    this.row.classList.toggle("given", Boolean(setting?.isGiven));
+    this.reset.hidden = this.#defines(store.table);
+    if (setting && !this.#isAhead) {
+      const value = setting.value ?? "";
+      if (field instanceof HTMLInputElement && field.type === "checkbox") field.checked = value === "true";
+      else if (field instanceof HTMLTextAreaElement) field.value = value;
+      else field.value = value.replace(/\.0(?=,|$)/g, "");
+      if (field instanceof HTMLSelectElement) field.options[0].hidden = value !== "" && !setting.isGiven;
+      if (this.slider && key.slider) {
+        this.slider.valueAsNumber = track(key.slider).position(Number.parseFloat(value) || 0);
+        this.slider.setAttribute("aria-valuetext", field.value || "not set");
+      }
+    }
+    return Boolean(setting);
+  }
+
+  /** Whether the table would be another kind of layer without this setting. @param {Table} table */
+  #defines({ kind }) {
+    return (kind === "formula" && this.key.name === "formula") || this.key.name === "erode";
+  }
+
+  /** @param {Slider} slider */
+  #makeSlider(slider) {
+    const { steps, value } = track(slider);
+    const input = make("input", { type: "range", min: "0", max: String(steps), "aria-label": `${this.key.name} slider` });
+    /** The proportions of a setting that has a number for each axis. @type {number[] | null} */
+    let ratios = null;
+    input.oninput = () => {
+      const numbers = this.field.value.split(",").map(Number);
+      ratios ??= numbers.every((number) => number > 0) ? numbers.map((number) => number / numbers[0]) : [1];
+      this.field.value = ratios.map((ratio) => Number((ratio * value(input.valueAsNumber)).toPrecision(6))).join(",");
+      this.#ask(this.field.value);
+    };
+    input.onchange = () => (ratios = null);
+    input.onpointerdown = () => this.store.endGesture();
+    return input;
+  }
+
+  #makeShuffle() {
+    const shuffle = make("button", { title: "Try another seed" }, "Shuffle");
+    shuffle.onclick = () => {
+      void this.store.endGesture();
+      this.#ask(String(1 + Math.floor(1000 * Math.random())));
+    };
+    return shuffle;
+  }
+
+  /**
+   * @param {string} value If it is empty, the setting goes back to its default.
+   * @param {Table} [table]
+   */
+  #ask(value, table = this.store.table) {
+    const place = { table: table.id, key: this.key.name };
+    const isReset = value.trim() === "" && !this.#defines(table);
+    [this.#wanted, this.#typing, this.#isAhead] = [isReset ? { action: "reset", ...place } : { action: "set", ...place, value }, 0, true];
+    void this.#send();
+  }
+
+  /** A drag sends its newest value whenever the one before has been answered. */
+  #send = inTurn(async () => {
+    const [change, shown] = [this.#wanted, this.#shown];
+    if (!change) return;
+    const mistake = await this.store.change(change, `${shown} ${this.key.name}`);
+    if (change !== this.#wanted || this.#typing !== 0 || shown !== this.#shown) return;
+    this.#isAhead = mistake !== null;
+    this.#report(mistake);
+    this.update();
+  });
+
+  /** @param {Mistake | null} mistake */
+  #report(mistake) {
+    const isOwn = mistake?.key === this.key.name && mistake.table === this.store.table.id;
+    showMistake(this.#mistake, isOwn ? mistake.reason : mistake?.message);
+    this.field.setAttribute("aria-invalid", String(mistake !== null));
+  }
+}

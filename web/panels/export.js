@@ -1,0 +1,151 @@
+// What leaves the page: the command, a shader, and the bake itself.
+
+import * as api from "../api.js";
+import { button, find, inTurn, offer, part, pause, showMistake, toast } from "../dom.js";
+
+/** @import { Store } from "../store.js" */
+
+/** @type {Record<string, string | undefined>} */
+const SHADER_EXTENSIONS = { msl: "metal", spirv: "spv", godot: "gdshaderinc" };
+/** The first of these that can hold the recipe is offered. */
+const USUAL_FORMATS = ["png", "ktx2", "exr", "npy"];
+const NO_COMMAND = "A table in the text cannot be given as a flag. Save the recipe, and bake its file.";
+
+/**
+ * @param {string} text
+ * @returns {Promise<string>} What to tell the user.
+ */
+function copy(text) {
+  return navigator.clipboard.writeText(text).then(
+    () => "Copied",
+    () => "The browser did not allow copying",
+  );
+}
+
+/**
+ * The first usual format that holds the recipe, or why the last does not.
+ * @param {Omit<api.Order, "format">} order
+ */
+async function inUsualFormat(order) {
+  /** @type {api.Export | api.Mistake} */
+  let answer = { message: "" };
+  for (const format of USUAL_FORMATS) {
+    answer = await api.describeExport({ ...order, format }).catch(api.mistakeOf);
+    if ("file" in answer) return { format, answer };
+  }
+  return { format: USUAL_FORMATS[0], answer };
+}
+
+/**
+ * @param {Store} store
+ * @param {api.Start} start
+ */
+export function offerExports(store, { catalogue }) {
+  offerDownload(store, catalogue.formats);
+  offerShader(store, catalogue.languages);
+  button("copy-command").onclick = async () => {
+    await store.settled();
+    const { answer } = await inUsualFormat({ text: store.goodText, look: "baked", name: store.name });
+    if ("message" in answer) return toast(answer.message);
+    toast(answer.command === null ? NO_COMMAND : `${await copy(answer.command)}: ${answer.command}`);
+  };
+}
+
+/**
+ * @param {Store} store
+ * @param {string[]} formats
+ */
+function offerDownload(store, formats) {
+  const [look, format] = [find("look", HTMLSelectElement), find("format", HTMLSelectElement)];
+  const [name, status, bar] = [find("download-name", HTMLInputElement), part("download-status"), find("progress", HTMLProgressElement)];
+  const order = () => ({ text: store.goodText, look: look.value, format: format.value, name: name.value || store.name });
+  /** @type {api.Export | null} */
+  let described = null;
+  format.append(...formats.map((name) => new Option(name)));
+
+  const describe = inTurn(async () => {
+    const answer = await api.describeExport(order()).catch(api.mistakeOf);
+    described = "file" in answer ? answer : null;
+    showMistake(part("download-mistake"), "message" in answer ? answer.message : answer.warnings.join("; "));
+    const channels = described?.channels === 1 ? "one channel" : `${described?.channels} channels`;
+    part("download-summary").textContent = described && `${described.file}: ${described.size.join(" × ")}, ${channels} of ${described.bits} bits`;
+    part("command").textContent = described && (described.command ?? NO_COMMAND);
+    button("bake").disabled = !described;
+    button("copy-this").disabled = !described?.command;
+    button("sidecar").hidden = !described?.sidecar;
+  });
+
+  async function bake() {
+    await describe();
+    if (!described) return;
+    const [file, ticket] = [described.file, await api.orderDownload(order())];
+    offer(`download/${ticket}`, file);
+    button("cancel").onclick = () => api.progress(ticket, true);
+    [bar.value, bar.hidden, button("cancel").hidden] = [0, false, false];
+    let progress = await api.progress(ticket);
+    while (progress.stage === "ordered" || progress.stage === "baking") {
+      bar.value = progress.share ?? 0;
+      status.textContent = `${Math.floor(100 * bar.value)}%`;
+      await pause(100);
+      progress = await api.progress(ticket);
+    }
+    status.textContent = { done: `Baked ${file}`, cancelled: "Cancelled", failed: "" }[progress.stage];
+    showMistake(part("download-mistake"), progress.message ?? progress.warning ?? "");
+  }
+
+  let suggested = "";
+  button("download").onclick = async () => {
+    await store.settled();
+    const { channels, isColour, isPacked, isVolume, tables } = store.outline;
+    // The user's own choices stay, for as long as the recipe is of the same kind.
+    const kind = JSON.stringify([store.name, channels, isColour, isPacked, isVolume]);
+    if (kind !== suggested) {
+      const isPlain = channels === 1 && !isVolume && !isPacked && tables[0].settings.map?.value === "value";
+      [suggested, name.value, look.value] = [kind, store.name, isPlain ? "heights" : "baked"];
+      format.value = (await inUsualFormat(order())).format;
+    }
+    for (const option of look.options) option.disabled = isPacked && option.value !== "baked";
+    if (bar.hidden) status.textContent = "";
+    await describe();
+    find("download-dialog", HTMLDialogElement).showModal();
+  };
+  look.oninput = format.oninput = name.oninput = describe;
+  button("bake").onclick = async () => {
+    if (!bar.hidden) return;
+    await bake().catch((error) => showMistake(part("download-mistake"), api.mistakeOf(error).message));
+    bar.hidden = button("cancel").hidden = true;
+  };
+  button("copy-this").onclick = async () => (status.textContent = await copy(described?.command ?? ""));
+  button("sidecar").onclick = () => offer(new Blob([described?.sidecar ?? ""]), `${described?.file}.toml`);
+}
+
+/**
+ * @param {Store} store
+ * @param {string[]} languages
+ */
+function offerShader(store, languages) {
+  const [language, name] = [find("language", HTMLSelectElement), find("function-name", HTMLInputElement)];
+  const code = part("shader-code");
+  language.append(...languages.map((name) => new Option(name)));
+
+  const translate = inTurn(async () => {
+    button("save-shader").disabled = button("copy-shader").disabled = true;
+    const [file, isText] = [`${name.value}.${SHADER_EXTENSIONS[language.value] ?? language.value}`, language.value !== "spirv"];
+    const answer = await api.shader(store.goodText, language.value, name.value).catch(api.mistakeOf);
+    const isMade = answer instanceof Uint8Array;
+    showMistake(part("shader-mistake"), isMade ? "" : answer.message);
+    code.textContent = isMade && isText ? new TextDecoder().decode(answer) : "";
+    part("shader-status").textContent = isMade ? `${file}, ${Math.ceil(answer.length / 1024)} KiB` : "";
+    if (!isMade) return;
+    [button("save-shader").disabled, button("copy-shader").disabled] = [false, !isText];
+    button("save-shader").onclick = () => offer(new Blob([answer]), file);
+  });
+
+  button("shader").onclick = async () => {
+    find("shader-dialog", HTMLDialogElement).showModal();
+    await store.settled();
+    await translate();
+  };
+  language.oninput = name.oninput = translate;
+  button("copy-shader").onclick = async () => (part("shader-status").textContent = await copy(code.textContent ?? ""));
+}

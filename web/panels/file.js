@@ -1,0 +1,128 @@
+// The recipe's file: following it, saving it, and opening others in its place.
+
+import * as api from "../api.js";
+import { button, find, offer, part, pause, toast } from "../dom.js";
+
+/** @import { Store } from "../store.js" */
+
+/** How often the file is looked at, in milliseconds. */
+const POLL = 300;
+/** The server refuses more. */
+const LARGEST_DROP = 256 << 20;
+
+/**
+ * @param {Store} store
+ * @param {api.Start} start
+ */
+export function keepFile(store, { file, text }) {
+  /** The file as the user knows it, which is all that a save may overwrite without asking. @type {api.Snapshot} */
+  let known = file?.saved ?? { text, stamp: "" };
+  /** The file as it was last seen. */
+  let latest = known;
+  /** It goes up before and after a save, so that a look at the file from meanwhile is not taken for news. */
+  let saves = 0;
+  const isChanged = () => store.text !== known.text;
+
+  function show() {
+    const name = file?.path.split(/[\\/]/).pop() ?? store.name;
+    part("file-name").textContent = isChanged() ? `${name} (not saved)` : name;
+    part("file-name").title = file?.path ?? "";
+    document.title = `${isChanged() ? "• " : ""}${name} - noisebake`;
+  }
+
+  /** @param {api.Snapshot} snapshot */
+  function agree(snapshot) {
+    known = latest = snapshot;
+    part("outside").hidden = true;
+    show();
+  }
+
+  function load() {
+    agree(latest);
+    if (latest.text !== null) void store.replace(latest.text);
+  }
+
+  async function follow() {
+    for (;;) {
+      await pause(POLL);
+      const before = saves;
+      const news = await api.follow(latest.stamp).catch(() => null);
+      if (!news || saves !== before || saves % 2 === 1) continue;
+      latest = news;
+      // Some editors remove the file before they write it.
+      if (news.text === null) continue;
+      if (news.text === known.text || news.text === store.text) agree(news);
+      else if (isChanged()) part("outside").hidden = false;
+      else load();
+    }
+  }
+
+  /** @param {string} stamp */
+  async function save(stamp) {
+    await store.settled();
+    const text = store.text;
+    if (store.mistake) return toast("The recipe has a mistake, so it was not saved.");
+    if (!file) {
+      offer(new Blob([text]), `${store.name}.toml`);
+      return agree({ text, stamp });
+    }
+    if (saves % 2 === 1) return;
+    saves += 1;
+    const answer = await api.save(text, stamp).catch(api.mistakeOf);
+    saves += 1;
+    if ("message" in answer) return toast(answer.message);
+    if ("stamp" in answer) {
+      agree({ text, stamp: answer.stamp });
+      return toast(`Saved ${file.path}`);
+    }
+    const dialog = find("conflict-dialog", HTMLDialogElement);
+    [latest, dialog.returnValue] = [answer.conflict, ""];
+    dialog.onclose = () => {
+      if (dialog.returnValue === "overwrite") void save(answer.conflict.stamp);
+      if (dialog.returnValue === "load") load();
+    };
+    dialog.showModal();
+  }
+
+  store.watch(show);
+  button("save").onclick = () => save(known.stamp);
+  button("outside-load").onclick = load;
+  button("outside-keep").onclick = () => (part("outside").hidden = true);
+  addEventListener("keydown", (event) => {
+    if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "s") return;
+    event.preventDefault();
+    void save(known.stamp);
+  });
+  addEventListener("beforeunload", (event) => {
+    if (isChanged() && store.past.length > 0) event.preventDefault();
+  });
+  acceptFiles(store);
+  if (file) void follow();
+}
+
+/** Opens the recipe of a file that is picked or dropped. @param {Store} store */
+function acceptFiles(store) {
+  /** @param {File | undefined} file */
+  async function open(file) {
+    if (!file) return;
+    if (file.size > LARGEST_DROP) return toast(`${file.name} is larger than 256 MiB. Open it with 'noisebake preview FILE'.`);
+    const answer = await api.open(file).catch(api.mistakeOf);
+    if ("message" in answer) return toast(`${file.name}: ${answer.message}`);
+    store.select("");
+    store.rename(file.name.split(".")[0]);
+    await store.replace(answer.text);
+    toast(`Opened the recipe of ${file.name}`);
+  }
+
+  const picker = find("open-file", HTMLInputElement);
+  button("open").onclick = () => picker.click();
+  picker.onchange = () => open(picker.files?.[0]).finally(() => (picker.value = ""));
+  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
+    addEventListener(type, (event) => {
+      if (!event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      document.body.classList.toggle("dropping", type === "dragover");
+      if (type === "drop") void open(event.dataTransfer.files[0]);
+    });
+  }
+}

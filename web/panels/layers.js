@@ -1,0 +1,78 @@
+// The list of the result, the channels and the layers, with their thumbnails.
+
+import { find, make, part, showMistake } from "../dom.js";
+import { nameOf } from "../store.js";
+import { drawThumbnail } from "../view/picture.js";
+
+/** @import { Change, Table } from "../api.js" */
+/** @import { Store } from "../store.js" */
+/** @import { Viewer } from "../view/viewer.js" */
+
+const ORDER = ["result", "channel", "noise", "erosion", "formula"];
+
+/**
+ * @param {Store} store
+ * @param {Viewer} viewer
+ */
+export function listLayers(store, viewer) {
+  /** @type {Map<string, ReturnType<typeof makeRow>>} */
+  const rows = new Map();
+  const list = part("layers");
+
+  /** @param {Change} change */
+  async function ask(change) {
+    const mistake = await store.change(change);
+    showMistake(part("layers-mistake"), mistake?.reason ?? mistake?.message);
+    return mistake === null;
+  }
+
+  /** @param {Table} table */
+  function makeRow(table) {
+    const [canvas, kind, name] = [make("canvas"), make("small"), nameOf(table)];
+    const choose = make("button", { class: "layer" }, canvas, make("span", {}, make("b", {}, name), " ", kind));
+    choose.onclick = () => store.select(table.id, true);
+    const remove = make("button", { class: "bare", title: `Remove ${name}`, "aria-label": `Remove ${name}` }, "✕");
+    remove.onclick = async () => {
+      if (await ask({ action: "remove", table: table.id })) rows.get(store.selected)?.choose.focus();
+    };
+    return { item: make("li", {}, choose, table.kind === "result" ? "" : remove), choose, canvas, kind, drawn: "" };
+  }
+
+  store.watch(() => {
+    const tables = store.outline.tables.toSorted((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind));
+    for (const [id, row] of rows) {
+      if (tables.some((table) => table.id === id)) continue;
+      row.item.remove();
+      rows.delete(id);
+    }
+    for (const [place, table] of tables.entries()) {
+      const row = rows.get(table.id) ?? makeRow(table);
+      rows.set(table.id, row);
+      if (list.children.item(place) !== row.item) list.insertBefore(row.item, list.children.item(place));
+      const about = table.kind === "result" ? store.outline.size.join(" × ") : table.kind;
+      row.kind.textContent = table.isUsed ? about : `${about}, unused`;
+      row.choose.setAttribute("aria-current", String(table.id === store.selected));
+    }
+    showMistake(part("layers-mistake"));
+    part("add-layer").inert = store.mistake !== null;
+  });
+
+  viewer.whenIdle(async (signal) => {
+    const text = store.goodText;
+    for (const [table, row] of rows) {
+      if (row.drawn === text) continue;
+      await drawThumbnail(row.canvas, { text, table, look: "baked" }, signal);
+      if (signal.aborted) return;
+      row.drawn = text;
+    }
+  });
+
+  part("add-layer").onsubmit = async (event) => {
+    event.preventDefault();
+    const [box, kind] = [find("new-name", HTMLInputElement), find("new-kind", HTMLSelectElement).value];
+    const name = box.value.trim().toLowerCase();
+    if (!(await ask({ action: "add", name, kind }))) return;
+    box.value = "";
+    store.select(`layer.${name}`, true);
+  };
+}

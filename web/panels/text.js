@@ -1,0 +1,33 @@
+// The recipe as text, with the line of any mistake marked.
+
+import { button, find, make, part, press, showMistake } from "../dom.js";
+
+/** @import { Store } from "../store.js" */
+
+/** @param {Store} store */
+export function editText(store) {
+  const [box, numbers] = [find("text", HTMLTextAreaElement), part("line-numbers")];
+  const tabs = ["settings", "text"];
+  for (const chosen of tabs) {
+    button(`${chosen}-tab`).onclick = () => {
+      for (const tab of tabs) {
+        press(button(`${tab}-tab`), tab === chosen);
+        part(`${tab}-panel`).hidden = tab !== chosen;
+      }
+    };
+  }
+  box.oninput = () => store.replace(box.value, "text");
+  box.onscroll = () => (numbers.scrollTop = box.scrollTop);
+
+  store.watch(() => {
+    const { text, mistake } = store;
+    if (box.value !== text) box.value = text;
+    const lines = text.split("\n").length;
+    while (numbers.children.length > lines) numbers.lastChild?.remove();
+    while (numbers.children.length < lines) numbers.append(make("span", {}, String(numbers.children.length + 1)));
+    numbers.querySelector(".wrong")?.classList.remove("wrong");
+    if (mistake?.line) numbers.children.item(mistake.line - 1)?.classList.add("wrong");
+    box.setAttribute("aria-invalid", String(mistake !== null));
+    showMistake(part("text-mistake"), mistake?.message);
+  });
+}

@@ -1,0 +1,55 @@
+// The pointer, the wheel and the keys on the picture. Points are in the canvas's own pixels.
+
+/**
+ * @typedef {object} Moves
+ * @property {(by: number[]) => void} pan
+ * @property {(factor: number, point: number[]) => void} magnify
+ * @property {(point: number[] | null) => void} point
+ * @property {Record<string, (() => void) | undefined>} keys Further keys, by their names.
+ */
+
+/** @type {Record<string, number[] | undefined>} */
+const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+/** @type {Record<string, number | undefined>} */
+const ZOOM_KEYS = { "+": Math.SQRT2, "=": Math.SQRT2, "-": Math.SQRT1_2 };
+const ARROW_PIXELS = 48;
+/** The wheel's travel that doubles the zoom, by its unit: pixels, lines and pages. */
+const DOUBLING = [350, 12, 1];
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {Moves} moves
+ */
+export function listen(canvas, moves) {
+  /** @param {MouseEvent} event */
+  const pointOf = (event) => [(event.offsetX * canvas.width) / canvas.clientWidth, (event.offsetY * canvas.height) / canvas.clientHeight];
+  const middle = () => [canvas.width / 2, canvas.height / 2];
+  let last = [0, 0];
+
+  canvas.onpointerdown = (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    last = pointOf(event);
+  };
+  canvas.onpointermove = (event) => {
+    const point = pointOf(event);
+    if (canvas.hasPointerCapture(event.pointerId)) moves.pan([point[0] - last[0], point[1] - last[1]]);
+    moves.point((last = point));
+  };
+  canvas.onpointerleave = () => moves.point(null);
+  canvas.addEventListener("wheel", (event) => {
+    event.preventDefault();
+    // A pinch on a trackpad comes as a wheel with Ctrl, in much smaller steps.
+    const travel = event.ctrlKey && Math.abs(event.deltaY) < 50 ? 4 * event.deltaY : event.deltaY;
+    moves.magnify(2 ** (-travel / DOUBLING[event.deltaMode]), pointOf(event));
+  }, { passive: false });
+
+  canvas.onkeydown = (event) => {
+    const [arrow, factor, other] = [ARROWS[event.key], ZOOM_KEYS[event.key], moves.keys[event.key]];
+    if (event.ctrlKey || event.metaKey || event.altKey || !(arrow || factor || other)) return;
+    event.preventDefault();
+    if (arrow) moves.pan(arrow.map((way) => way * ARROW_PIXELS * devicePixelRatio));
+    if (factor) moves.magnify(factor, middle());
+    other?.();
+    moves.point(middle());
+  };
+}

@@ -1,0 +1,83 @@
+// Turns the server's bytes into pixels.
+
+import * as api from "../api.js";
+import { contextOf, make } from "../dom.js";
+
+/** @typedef {"rgb" | "rgba" | "r" | "g" | "b" | "a"} Shown Which channels are shown. One alone is grey. */
+
+/**
+ * @param {Uint8Array} bytes 1 to 4 channels a pixel.
+ * @param {number[]} size
+ * @param {Shown} shown
+ */
+function pixelsOf(bytes, [width, height], shown) {
+  const pixels = new ImageData(width, height);
+  const [words, channels] = [new Uint32Array(pixels.data.buffer), bytes.length / (width * height)];
+  if (channels === 1 || shown.length === 1) {
+    const own = Math.min("rgba".indexOf(shown[0]), channels - 1);
+    for (let pixel = 0; pixel < words.length; pixel++) words[pixel] = 0xff000000 | (bytes[channels * pixel + own] * 0x010101);
+    return pixels;
+  }
+  const hasAlpha = channels === 4 && shown === "rgba";
+  for (let pixel = 0, at = 0; pixel < words.length; pixel++, at += channels) {
+    // A PNG holds zero in a third channel that the recipe lacks, which is the middle of the usual range.
+    const blue = channels > 2 ? bytes[at + 2] : 128;
+    words[pixel] = bytes[at] | (bytes[at + 1] << 8) | (blue << 16) | ((hasAlpha ? bytes[at + 3] : 255) << 24);
+  }
+  return pixels;
+}
+
+/** The baked pixels of one view. */
+export class Picture {
+  /** @type {{ shown: Shown, pixels: ImageData, canvas?: HTMLCanvasElement } | null} */
+  #made = null;
+
+  /**
+   * @param {api.View} view
+   * @param {Uint8Array} bytes
+   */
+  constructor(view, bytes) {
+    [this.view, this.bytes] = [view, bytes];
+  }
+
+  /** @param {Shown} shown */
+  #make(shown) {
+    if (this.#made?.shown !== shown) this.#made = { shown, pixels: pixelsOf(this.bytes, this.view.size, shown) };
+    return this.#made;
+  }
+
+  /** @param {Shown} shown */
+  words(shown) {
+    return new Uint32Array(this.#make(shown).pixels.data.buffer);
+  }
+
+  /** @param {Shown} shown */
+  canvas(shown) {
+    const made = this.#make(shown);
+    return (made.canvas ??= put(make("canvas"), made.pixels));
+  }
+}
+
+/** @type {(canvas: HTMLCanvasElement, pixels: ImageData) => HTMLCanvasElement} */
+function put(canvas, pixels) {
+  [canvas.width, canvas.height] = [pixels.width, pixels.height];
+  contextOf(canvas).putImageData(pixels, 0, 0);
+  return canvas;
+}
+
+/**
+ * Draws a small picture of a whole subject. A grey one is stretched from black to white, so that a faint
+ * layer can be told from another. If it cannot be baked, the canvas stays as it is.
+ * @param {HTMLCanvasElement} canvas
+ * @param {api.Subject} subject
+ * @param {AbortSignal} [signal]
+ */
+export async function drawThumbnail(canvas, subject, signal) {
+  const answer = await api.thumbnail(subject, signal).catch(() => null);
+  if (!answer) return;
+  const size = [answer[0], answer[1]];
+  let bytes = answer.subarray(2);
+  const [least, most] = [Math.min, Math.max].map((pick) => bytes.reduce((a, b) => pick(a, b)));
+  if (bytes.length === size[0] * size[1] && least < most) bytes = bytes.map((byte) => (255 * (byte - least)) / (most - least));
+  put(canvas, pixelsOf(bytes, size, "rgb"));
+}

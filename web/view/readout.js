@@ -1,0 +1,56 @@
+// The numbers below the picture: the texel under the pointer, and the histogram.
+
+import * as api from "../api.js";
+import { contextOf, find, inTurn, part } from "../dom.js";
+
+const CHANNEL_COLOURS = ["#e5484d", "#30a46c", "#3e7bfa", "#8b8d98"];
+
+/** @type {(number: number, digits: number) => string} */
+const spelled = (number, digits) => (Math.abs(number) < 1e5 ? number.toFixed(digits) : number.toExponential(2));
+
+/**
+ * Makes the function that shows the texel under the pointer.
+ * @param {() => { subject: api.Subject, texel: number[], image: number[] } | null} pointed
+ */
+export function texelReader(pointed) {
+  let last = "";
+  return inTurn(async () => {
+    const place = pointed();
+    if (JSON.stringify(place) === last) return;
+    last = JSON.stringify(place);
+    const values = place && (await api.texel(place.subject, { level: 0, corner: place.texel, size: [1, 1], image: place.image }).catch(() => null));
+    part("pointer").textContent = values
+      ? `x ${place.texel[0]}, y ${place.texel[1]}: ${values.map((value) => spelled(value, 4)).join(", ")}`
+      : "Drag to pan, and scroll to zoom";
+  });
+}
+
+/** @param {api.Histogram} histogram */
+export function showHistogram({ range, extremes, ends, bins, clamped, isSampled }) {
+  const share = clamped < 0.001 ? "under 0.1" : (100 * clamped).toFixed(1);
+  const limits = `${range[0]} to ${range[1]}`;
+  part("extremes").textContent = `${isSampled ? "about " : ""}${spelled(extremes[0], 3)} to ${spelled(extremes[1], 3)}`;
+  part("clamped").textContent = clamped > 0 ? `${share}% clamped to ${limits}` : `all within ${limits}`;
+  part("clamped").classList.toggle("some", clamped > 0);
+
+  const canvas = find("histogram", HTMLCanvasElement);
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));
+  [canvas.width, canvas.height] = [width, height];
+  const [context, style] = [contextOf(canvas), getComputedStyle(canvas)];
+  const [low, high] = range.map((value) => ((value - ends[0]) / (ends[1] - ends[0])) * width);
+  context.fillStyle = style.getPropertyValue("--wrong-ground");
+  context.fillRect(0, 0, low, height);
+  context.fillRect(high, 0, width - high, height);
+
+  // Heights are square roots, or a flat sea would leave the land too low to see.
+  const [tallest, step] = [Math.sqrt(Math.max(...bins.flat())), width / bins[0].length];
+  context.globalAlpha = bins.length > 1 ? 0.55 : 1;
+  for (const [channel, counts] of bins.entries()) {
+    const colour = bins.length > 1 ? CHANNEL_COLOURS[channel] : style.getPropertyValue("--quiet");
+    for (const [bin, count] of counts.entries()) {
+      const [middle, top] = [(bin + 0.5) * step, Math.ceil((Math.sqrt(count) / tallest) * (height - 2))];
+      context.fillStyle = middle < low || middle > high ? style.getPropertyValue("--wrong") : colour;
+      context.fillRect(bin * step, height - top, step, top);
+    }
+  }
+}

@@ -1,0 +1,228 @@
+// The picture in the middle, and the switches above it.
+
+import * as api from "../api.js";
+import { button, contextOf, find, isPressed, make, part, pause, press, showMistake } from "../dom.js";
+import { nameOf } from "../store.js";
+import { Flat } from "./flat.js";
+import { listen } from "./gestures.js";
+import { Globe } from "./globe.js";
+import { Painter } from "./painter.js";
+import { showHistogram, texelReader } from "./readout.js";
+import { Stack } from "./stack.js";
+
+/** @import { Store } from "../store.js" */
+/** @import { Painting } from "./painter.js" */
+/** @import { Picture, Shown } from "./picture.js" */
+
+/** How long the picture rests before anything else is baked, in milliseconds. */
+const REST = 120;
+
+/**
+ * Fills a group of buttons of which one is pressed.
+ * @param {HTMLElement} group
+ * @param {string[]} labels
+ * @param {number} pressed
+ * @param {(index: number) => void} choose
+ */
+function offerChoice(group, labels, pressed, choose) {
+  if (labels.join() !== [...group.children].map((child) => child.textContent).join()) {
+    group.replaceChildren(...labels.map((label) => make("button", {}, label)));
+  }
+  for (const [index, child] of [...group.querySelectorAll("button")].entries()) {
+    press(child, index === pressed);
+    child.onclick = () => choose(index);
+  }
+}
+
+export class Viewer {
+  #canvas = find("picture", HTMLCanvasElement);
+  /** The channel that is shown alone, if any. @type {Shown | null} */
+  #channel = null;
+  /** @type {number[] | null} */
+  #pointer = null;
+  /** The newest pictures, and below them the last that held the whole of the same image. @type {Picture[]} */
+  #pictures = [];
+  #backdrop = { content: "", pictures: /** @type {Picture[]} */ ([]) };
+  /** What the pictures are pictures of, as far as it decides how they are drawn. */
+  #layouts = { drawn: "", wanted: "" };
+  #frame = 0;
+  /** @type {((signal: AbortSignal) => Promise<void>)[]} */
+  #chores = [];
+  #idle = { abort: new AbortController(), subject: "", isUnderWay: false };
+
+  /**
+   * @param {Store} store
+   * @param {api.Start} start
+   */
+  constructor(store, { catalogue, device }) {
+    [this.store, this.device] = [store, device];
+    this.stack = new Stack(catalogue.faces, () => this.#update());
+    const scene = () => ({
+      outline: store.outline,
+      screen: [this.#canvas.width, this.#canvas.height],
+      image: this.stack.image,
+      isRepeated: isPressed(button("repeat")),
+      showsTexels: isPressed(button("texels")),
+    });
+    [this.flat, this.globe] = [new Flat(scene), new Globe(scene, catalogue.faces)];
+    this.painter = new Painter((painting) => this.#show(painting), (mistake) => this.#finish(mistake));
+    this.readTexel = texelReader(() => {
+      const place = this.#pointer && this.#camera.texelAt(this.#pointer);
+      return place && { ...place, subject: { ...this.#subject, look: "baked" } };
+    });
+    this.#measureWhenIdle();
+    this.#listen();
+  }
+
+  /** Has work done whenever the picture is complete. A newer recipe aborts it. @param {(signal: AbortSignal) => Promise<void>} chore */
+  whenIdle(chore) {
+    this.#chores.push(chore);
+  }
+
+  get #camera() {
+    return this.store.outline.globe && isPressed(button("globe")) ? this.globe : this.flat;
+  }
+
+  get #table() {
+    return this.store.isAlone ? this.store.selected : "";
+  }
+
+  get #canBeLit() {
+    const { isVolume, isPacked, tables } = this.store.outline;
+    return !isVolume && (this.#table !== "" || (!isPacked && tables[0].settings.map?.value === "value"));
+  }
+
+  get #subject() {
+    const look = this.#canBeLit && isPressed(button("relief")) ? "shaded" : "baked";
+    return { text: this.store.goodText, table: this.#table, look };
+  }
+
+  #listen() {
+    /** @type {(move: () => void) => () => void} */
+    const moving = (move) => () => {
+      move();
+      this.#update();
+    };
+    const fit = moving(() => this.#camera.fit());
+    const actual = moving(() => this.#camera.magnify(1 / this.#camera.zoom, [this.#canvas.width / 2, this.#canvas.height / 2]));
+    listen(this.#canvas, {
+      pan: (by) => moving(() => this.#camera.pan(by))(),
+      magnify: (factor, point) => moving(() => this.#camera.magnify(factor, point))(),
+      point: (point) => {
+        this.#pointer = point;
+        void this.readTexel();
+      },
+      keys: { 0: fit, 1: actual, " ": () => this.stack.toggle() },
+    });
+    [button("fit").onclick, button("actual").onclick] = [fit, actual];
+    for (const id of ["relief", "globe", "repeat", "texels"]) {
+      button(id).onclick = moving(() => {
+        press(button(id), !isPressed(button(id)));
+        if (id === "repeat") this.flat.fit();
+      });
+    }
+
+    const resize = () => {
+      const { width, height } = this.#canvas.getBoundingClientRect();
+      [this.#canvas.width, this.#canvas.height] = [width, height].map((side) => Math.max(Math.round(side * devicePixelRatio), 1));
+    };
+    resize();
+    new ResizeObserver(() => {
+      resize();
+      this.#update();
+      this.#draw();
+    }).observe(this.#canvas);
+    let size = "";
+    this.store.watch(moving(() => {
+      if (size !== this.store.outline.size.join()) this.flat.fit();
+      size = this.store.outline.size.join();
+    }));
+  }
+
+  #update() {
+    const [{ outline }, camera] = [this.store, this.#camera];
+    this.stack.update(outline, camera === this.globe);
+    this.#updateSwitches();
+    const subject = this.#subject;
+    if (JSON.stringify(subject) !== this.#idle.subject) this.#idle.abort.abort();
+    this.#layouts.wanted = JSON.stringify([outline.size, camera === this.globe && outline.globe]);
+    // The views are worked out now, because the camera may have moved on when the painter gets to them.
+    const views = [0, 1, 2, 3, 4].map((coarser) => camera.views(coarser));
+    const job = { subject, layout: this.#layouts.wanted, content: JSON.stringify([subject, this.stack.image]), views };
+    if (this.painter.want(job)) this.#canvas.ariaBusy = "true";
+    cancelAnimationFrame(this.#frame);
+    this.#frame = requestAnimationFrame(() => this.#draw());
+    void this.readTexel();
+  }
+
+  #updateSwitches() {
+    const { store } = this;
+    const labels = store.selected === "" ? [] : [`${nameOf(store.table)} alone`, "Result"];
+    offerChoice(part("showing"), labels, Number(!store.isAlone), (index) => store.select(store.selected, index === 0));
+
+    const count = this.#table === "" ? store.outline.channels : 1;
+    const channels = /** @type {Shown[]} */ (count > 1 ? ["r", "g", "b", "a"].slice(0, count) : []);
+    if (this.#channel && !channels.includes(this.#channel)) this.#channel = null;
+    const all = channels.length > 0 ? [count === 4 && !store.outline.isColour ? "RGB" : "All"] : [];
+    offerChoice(part("channels"), [...all, ...channels.map((name) => name.toUpperCase())], this.#channel ? 1 + channels.indexOf(this.#channel) : 0, (index) => {
+      this.#channel = channels[index - 1] ?? null;
+      this.#update();
+    });
+
+    button("relief").hidden = !this.#canBeLit;
+    button("globe").hidden = !store.outline.globe;
+    button("repeat").hidden = button("actual").hidden = this.#camera === this.globe;
+    const percent = 100 * this.#camera.zoom;
+    part("zoom").textContent = `${percent < 10 ? percent.toPrecision(2) : Math.round(percent)}%`;
+  }
+
+  /** @param {Painting} painting */
+  #show({ job, pictures, isCoarse, milliseconds }) {
+    const isWhole = pictures.length === 1 && pictures[0].view.size.every((side, axis) => side * 2 ** pictures[0].view.level >= this.store.outline.size[axis]);
+    if (this.#backdrop.content !== job.content || job.layout !== this.#layouts.drawn) this.#backdrop = { content: job.content, pictures: [] };
+    const isFlat = this.#camera === this.flat;
+    this.#pictures = isFlat && !isWhole ? [...this.#backdrop.pictures, ...pictures] : pictures;
+    if (isWhole && !(isCoarse && this.#backdrop.pictures.length > 0)) this.#backdrop.pictures = pictures;
+    this.#layouts.drawn = job.layout;
+    part("timing").textContent = isCoarse ? `refining on ${this.device}` : `${Math.round(milliseconds)} ms on ${this.device}`;
+    this.#draw();
+  }
+
+  /** Until there is a picture of the new layout, the canvas keeps the old one as it was drawn. */
+  #draw() {
+    cancelAnimationFrame(this.#frame);
+    if (this.#layouts.drawn !== this.#layouts.wanted) return;
+    const context = contextOf(this.#canvas);
+    context.clearRect(0, 0, this.#canvas.width, this.#canvas.height);
+    this.#camera.draw(context, this.#pictures, this.#channel ?? (this.store.outline.isColour ? "rgba" : "rgb"));
+  }
+
+  /** @param {api.Mistake | null} mistake */
+  #finish(mistake) {
+    showMistake(part("trouble"), mistake?.message);
+    this.#canvas.ariaBusy = "false";
+    if (mistake) return;
+    this.stack.advance();
+    void this.#doChores();
+  }
+
+  async #doChores() {
+    if (this.#idle.isUnderWay && !this.#idle.abort.signal.aborted) return;
+    const idle = (this.#idle = { abort: new AbortController(), subject: JSON.stringify(this.#subject), isUnderWay: true });
+    await pause(REST);
+    for (const chore of this.#chores) if (!idle.abort.signal.aborted) await chore(idle.abort.signal);
+    idle.isUnderWay = false;
+  }
+
+  #measureWhenIdle() {
+    let measured = "";
+    this.whenIdle(async (signal) => {
+      const [subject, image] = [{ ...this.#subject, look: "baked" }, this.stack.image];
+      const key = JSON.stringify([subject, this.stack.isMoving || image]);
+      const histogram = key === measured ? null : await api.histogram(subject, image, signal).catch(() => null);
+      if (!histogram) return;
+      measured = key;
+      showHistogram(histogram);
+    });
+  }
+}

@@ -40,7 +40,7 @@ pub(crate) enum Frame {
 
 /// What a graph can read of the image's layout at a texel. `along` is 0 for right and 1 for down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layout {
+pub(crate) enum Differential {
     /// A component of the unit vector that way.
     Tangent { along: usize, axis: usize },
     /// The distance to the next texel that way, in radii.
@@ -56,10 +56,10 @@ pub(crate) struct Surface<T> {
 }
 
 impl<T: Copy> Surface<T> {
-    pub(crate) fn read(&self, layout: Layout) -> T {
-        match layout {
-            Layout::Tangent { along, axis } => self.tangents[along][axis],
-            Layout::Pitch { along } => self.pitches[along],
+    pub(crate) fn read(&self, part: Differential) -> T {
+        match part {
+            Differential::Tangent { along, axis } => self.tangents[along][axis],
+            Differential::Pitch { along } => self.pitches[along],
         }
     }
 }

@@ -79,7 +79,7 @@ impl GraphEvaluator {
             let known = |id: NodeId| duals[schedule.partition_point(|&earlier| earlier < id)];
             duals.push(match self.graph.node(id) {
                 Node::Number(number) => Dual::flat(*number),
-                &Node::Layout(layout) => Dual::flat(place.surface.read(layout)),
+                &Node::Differential(part) => Dual::flat(place.surface.read(part)),
                 &Node::Coordinate(axis) => {
                     let start = ruler[axis].coordinate(probe.units, probe.point[axis], shift[axis]);
                     let moved = place

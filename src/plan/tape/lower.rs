@@ -79,8 +79,8 @@ impl Lowering<'_> {
         match *self.graph.node(id) {
             Node::Number(number) => self.parameter(Origin::Node { id, part: 0 }, number).into(),
             Node::Coordinate(axis) => self.coordinate(axis, place),
-            Node::Layout(layout) => {
-                self.surface.map_or(ZERO, |surface| surface.read(layout)).into()
+            Node::Differential(part) => {
+                self.surface.map_or(ZERO, |surface| surface.read(part)).into()
             }
             Node::Noise(field) => self.noise(field, place),
             Node::Stripes { field, wave, .. } => {

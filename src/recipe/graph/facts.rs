@@ -20,7 +20,7 @@ impl Facts {
         let read =
             graph.inputs(id).iter().map(|input| earlier[input.0]).fold(Self::default(), Self::or);
         match *graph.node(id) {
-            Node::Number(_) | Node::Layout(_) | Node::Stretch(_) => read,
+            Node::Number(_) | Node::Differential(_) | Node::Stretch(_) => read,
             Node::Coordinate(axis) => {
                 Self { varies_in_space: axis < window.axes_of_space(), ..read }
             }

@@ -14,7 +14,7 @@ use std::collections::BTreeSet;
 pub(super) use build::Builder;
 
 use crate::recipe::formula::function::Function;
-use crate::recipe::sphere::{Layout, Sphere};
+use crate::recipe::sphere::{Differential, Sphere};
 use crate::recipe::{Axis, Basis, Field, Normalize};
 
 /// A node's place in [`Graph::nodes`]. It comes after all that it reads.
@@ -27,7 +27,7 @@ pub(crate) enum Node {
     /// 0 to 1 across the window, along this axis of it. On a sphere it is -1 to 1, in space.
     Coordinate(usize),
     /// That of the sphere at the texel, wherever warps have moved to.
-    Layout(Layout),
+    Differential(Differential),
     /// The field with this number.
     Noise(usize),
     /// A field of [stripes](Basis::Stripes) that run `turn` turns from x towards y. It has no derivatives.
@@ -119,7 +119,9 @@ impl Graph {
     /// The nodes that a node reads at its own point, which leaves out the source of a warp.
     pub(crate) fn inputs(&self, id: NodeId) -> Vec<NodeId> {
         match self.node(id) {
-            Node::Number(_) | Node::Coordinate(_) | Node::Layout(_) | Node::Noise(_) => Vec::new(),
+            Node::Number(_) | Node::Coordinate(_) | Node::Differential(_) | Node::Noise(_) => {
+                Vec::new()
+            }
             Node::Call(_, arguments) => arguments.clone(),
             Node::Stretch(stretch) => vec![self.stretches[*stretch].source],
             Node::Derivative { source, .. } | Node::Stripes { turn: source, .. } => vec![*source],
@@ -150,7 +152,7 @@ impl Graph {
                 Node::Coordinate(axis) => coordinates[axis] = true,
                 Node::Warp { source, .. } => open.extend([source]),
                 Node::Number(_)
-                | Node::Layout(_)
+                | Node::Differential(_)
                 | Node::Call(..)
                 | Node::Stretch(_)
                 | Node::Derivative { .. } => {}

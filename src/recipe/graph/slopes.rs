@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 
 use super::{Builder, Node, NodeId};
 use crate::error::{Result, require};
-use crate::recipe::sphere::{Frame, Layout, Sphere};
+use crate::recipe::sphere::{Differential, Frame, Sphere};
 use crate::recipe::{Function, Slopes};
 
 /// Towards the light: up and to the left, and 45 degrees high.
@@ -85,7 +85,7 @@ impl Builder<'_> {
     /// The derivative towards the image's right or down, per cell of the ruler along x.
     fn across_sphere(&mut self, value: NodeId, along: usize, slopes: Option<Slopes>) -> NodeId {
         let tangent: [NodeId; 3] =
-            from_fn(|axis| self.add(Node::Layout(Layout::Tangent { along, axis })));
+            from_fn(|axis| self.add(Node::Differential(Differential::Tangent { along, axis })));
         let per_radius = match slopes.unwrap_or(self.usual_slopes(value)) {
             Slopes::Analytic => {
                 let gradient = self.gradient_per_radius(value, Some(Slopes::Analytic));
@@ -95,7 +95,7 @@ impl Builder<'_> {
                 self.call(Function::Add, &[sum, z])
             }
             Slopes::Texel => {
-                let pitch = self.add(Node::Layout(Layout::Pitch { along }));
+                let pitch = self.add(Node::Differential(Differential::Pitch { along }));
                 let steps = [pitch, self.call(Function::Negate, &[pitch])];
                 let neighbours = steps.map(|step| {
                     let by = tangent.map(|part| Some(self.call(Function::Multiply, &[part, step])));

@@ -18,6 +18,7 @@
 //! | say what to bake | [`Recipe`], [`RecipeBuilder`], [`Preset`] |
 //! | combine noises | [`RecipeBuilder::layer`], [`RecipeBuilder::formula`] |
 //! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |
+//! | bake some rows, columns or frames, with the bits of the whole | [`Excerpt`], [`Levels`] |
 //! | stream chunks and points on a game's own threads | [`Sampler`] |
 //! | bake a world of tiles, or numbered frames | [`FileSet`] |
 //! | evaluate the definition in f64 | [`Reference`] |
@@ -38,27 +39,30 @@ compile_error!("noisebake shares bytes with GPUs and files, which are little-end
 mod bake;
 mod bench;
 mod cpu;
+/// What the command's preview asks of the library. It is no part of the API, and may change in any release.
+#[cfg(feature = "preview")]
+#[doc(hidden)]
+pub mod editor;
 mod error;
 mod export;
 mod gpu;
 mod lints;
 mod output;
 mod plan;
-#[cfg(feature = "preview")]
-mod preview;
 mod recipe;
 mod reference;
 mod verify;
 
-pub use bake::{Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Progress, Sampler, devices};
+pub use bake::{
+    Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Excerpt, Levels, Progress, Sampler,
+    devices,
+};
 pub use bench::{Benchmark, Implementation, Measurement, SavedMeasurement, Standings, Workload};
 pub use cpu::SimdLevel;
 pub use error::{Error, Result};
 pub use export::{Language, ShaderExport};
 pub use gpu::{Backend, Tuning};
 pub use output::{BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Saved};
-#[cfg(feature = "preview")]
-pub use preview::{Draft, Preview};
 pub use recipe::{
     Axes, Bits, Channel, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Formula,
     Fractal, Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset,

@@ -1,4 +1,4 @@
-// The requests that the server answers, and the types of what they carry. `src/preview/routes.rs` is the other side.
+// The requests that the server answers, and the types of what they carry. `src/editor/studio.rs` is the other side.
 
 /**
  * @typedef {{ scale: "whole" | "linear" | "log" | "doubling", low: number, high: number }} Slider
@@ -9,7 +9,7 @@
  *   faces: Face[], formats: string[], languages: string[] }} Catalogue
  * @typedef {{ text: string | null, stamp: string }} Snapshot The recipe's file at one moment.
  * @typedef {{ catalogue: Catalogue, device: string, name: string, text: string,
- *   file: { path: string, saved: Snapshot } | null }} Start
+ *   path: string | null, saved: Snapshot | null }} Start The last two are those of the recipe's file, if it has one.
  *
  * @typedef {{ value: string | null, isGiven: boolean }} Setting
  * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion", isUsed: boolean,
@@ -20,19 +20,23 @@
  *   warnings: string[] }} Outline
  * @typedef {{ action: "set", table: string, key: string, value: string } | { action: "reset", table: string, key: string }
  *   | { action: "add", name: string, kind: string } | { action: "remove", table: string }} Change
- * @typedef {{ message: string, line?: number | null, table?: string, key?: string, reason?: string }} Mistake
+ * @typedef {{ message: string, line?: number | null, table?: string | null, key?: string | null,
+ *   reason?: string | null }} Mistake
  *
  * @typedef {{ text: string, table: string, look: string }} Subject
  * @typedef {{ level: number, corner: number[], size: number[], image: number[] }} View A pixel is 2^level texels wide.
  * @typedef {{ range: number[], extremes: number[], ends: number[], bins: number[][], clamped: number,
  *   isSampled: boolean }} Histogram
  *
- * @typedef {{ text: string, look: string, format: string, name: string }} Order
+ * @typedef {Subject & { format: string, name: string }} Order
  * @typedef {{ file: string, command: string | null, size: number[], bits: number, channels: number,
  *   sidecar: string | null, warnings: string[] }} Export
  * @typedef {{ stage: "ordered" | "baking" | "done" | "failed" | "cancelled", share?: number, message?: string,
  *   warning?: string | null }} Progress
  */
+
+/** @type {Mistake} */
+export const NO_ANSWER = { message: "The preview does not answer. Is 'noisebake preview' still running?" };
 
 class Refusal extends Error {
   /** @param {Mistake} mistake */
@@ -59,7 +63,7 @@ export function mistakeOf(error) {
 async function post(route, body, signal) {
   const request = { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body), signal };
   const response = await fetch(route, request).catch(() => {
-    throw new Refusal({ message: "The preview does not answer. Is 'noisebake preview' still running?" });
+    throw new Refusal(NO_ANSWER);
   });
   if (!response.ok) throw new Refusal(await response.json());
   return response;
@@ -94,5 +98,5 @@ export const progress = (ticket, cancel) => json("progress", { ticket, cancel })
 export const follow = (stamp) => json("follow", { stamp });
 /** @type {(text: string, stamp: string) => Promise<{ stamp: string } | { conflict: Snapshot }>} */
 export const save = (text, stamp) => json("save", { text, stamp });
-/** @type {(file: Blob) => Promise<{ text: string }>} */
+/** @type {(file: Blob) => Promise<string>} */
 export const open = (file) => json("open", file);

@@ -17,7 +17,7 @@ const EMPTY_RECIPE = "version = 1\n";
 /** @param {Store} store */
 function offerUndo(store) {
   store.watch(() => {
-    button("undo").disabled = store.past.length === 0;
+    button("undo").disabled = store.past.length === 0 && !store.hasDrafts;
     button("redo").disabled = store.future.length === 0;
   });
   button("undo").onclick = () => store.undo();

@@ -5,6 +5,7 @@ import * as api from "./api.js";
 const MOST_UNDOS = 200;
 /** Changes by one control that lie closer together than this, in milliseconds, are undone together. */
 const GESTURE = 1000;
+const RETRY = 1000;
 
 export class Store extends EventTarget {
   /** Why `text` is no recipe, if it is not. @type {api.Mistake | null} */
@@ -19,6 +20,9 @@ export class Store extends EventTarget {
   /** It goes up when the text changes other than through a control. */
   generation = 0;
 
+  /** What can hold entries that are not in the text yet. @type {{ flush(): Promise<void>, hasDraft: boolean }[]} */
+  controls = [];
+
   /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
   #gesture = { name: "", time: 0 };
@@ -28,11 +32,11 @@ export class Store extends EventTarget {
    * @param {api.Outline} outline
    * @param {api.Start} start
    */
-  constructor(text, outline, { name, file }) {
+  constructor(text, outline, { name, path }) {
     super();
     /** What downloads are called. */
     this.name = name;
-    this.hasFile = file !== null;
+    this.hasFile = path !== null;
     this.text = text;
     /** The last text without a mistake. It is what `outline` and the picture are of. */
     this.goodText = text;
@@ -54,9 +58,15 @@ export class Store extends EventTarget {
     if (!this.hasFile && name) this.name = name;
   }
 
-  /** Waits for the changes that are under way. */
-  settled() {
-    return this.#queue;
+  /** Whether a control holds something that the text does not. */
+  get hasDrafts() {
+    return this.controls.some((control) => control.hasDraft);
+  }
+
+  /** Waits until all that has been entered is in the text, or is refused. */
+  async settled() {
+    await Promise.all(this.controls.map((control) => control.flush()));
+    await this.#queue;
   }
 
   /**
@@ -65,7 +75,7 @@ export class Store extends EventTarget {
    */
   select(id, isAlone = this.isAlone) {
     [this.selected, this.isAlone] = [id, isAlone];
-    this.#announce();
+    this.announce();
   }
 
   /**
@@ -114,7 +124,10 @@ export class Store extends EventTarget {
 
   /** @type {(from: string[], to: string[]) => Promise<void>} */
   async #travel(from, to) {
+    await this.settled();
     await this.endGesture();
+    // What was refused is the first thing to take back.
+    if (this.hasDrafts && from === this.past) return this.#load(this.text);
     const text = from.pop();
     if (text === undefined) return;
     to.push(this.text);
@@ -125,14 +138,15 @@ export class Store extends EventTarget {
   #load(text) {
     this.text = text;
     const generation = ++this.generation;
-    this.#announce();
+    this.announce();
     return this.#enqueue(async () => {
       if (generation !== this.generation) return;
       const answer = await api.edit(text).catch(api.mistakeOf);
       if (generation !== this.generation) return;
       if ("outline" in answer) return this.#accept(text, answer.outline);
       this.mistake = answer;
-      this.#announce();
+      if (answer === api.NO_ANSWER) setTimeout(() => generation === this.generation && this.#load(text), RETRY);
+      this.announce();
     });
   }
 
@@ -140,7 +154,7 @@ export class Store extends EventTarget {
   #accept(text, outline) {
     [this.text, this.goodText, this.outline, this.mistake] = [text, text, outline, null];
     this.selected = this.table.id;
-    this.#announce();
+    this.announce();
   }
 
   /** @type {(next: string, name: string) => void} */
@@ -161,7 +175,8 @@ export class Store extends EventTarget {
     return done;
   }
 
-  #announce() {
+  /** Tells the watchers. */
+  announce() {
     this.dispatchEvent(new Event("change"));
   }
 }
@@ -170,4 +185,28 @@ export class Store extends EventTarget {
 export function nameOf(table) {
   if (table.kind === "result") return "Result";
   return table.kind === "channel" ? table.id.replace(".", " ") : table.id.replace("layer.", "");
+}
+
+/**
+ * The line on which a layer begins in a text, and the comment right above it.
+ * @param {string} text
+ * @param {api.Table} table
+ */
+export function placeOf(text, { id }) {
+  const lines = text.split("\n").map((line) => line.trim());
+  const starts = (/** @type {string} */ start) =>
+    lines.findLastIndex((line) => line.toLowerCase().replaceAll(" ", "").startsWith(start));
+  const line =
+    id === "" ? -1 : ([starts(`[${id}]`), starts(`${id.replace("layer.", "")}=`)].find((line) => line >= 0) ?? -1);
+  const above = lines.slice(0, Math.max(line, 0));
+  const comment = above.slice(above.findLastIndex((line) => !line.startsWith("#")) + 1);
+  return { line, comment: comment.map((line) => line.slice(1).trim()).join(" ") };
+}
+
+/** A recipe's size, with its slices, faces and frames. @param {api.Outline} outline */
+export function extentOf({ size, stacks }) {
+  const more = stacks
+    .filter(({ count }) => count > 1)
+    .map(({ name, count }) => (name === "slice" ? ` × ${count}` : `, ${count} ${name}s`));
+  return size.join(" × ") + more.join("");
 }

@@ -3,7 +3,7 @@
 use noisebake::{Axes, Baker, Device, Gradients, Map, Noise, Recipe, SimdLevel};
 
 use crate::peers::{Manner, Peers, Task};
-use crate::race::{Race, Runner, TURNS, Table, bake, warm};
+use crate::race::{Race, Runner, TURNS, Table, bake, seconds, warm};
 use crate::{Outcome, check};
 
 const IMAGE: u32 = 2048;
@@ -122,6 +122,20 @@ pub(crate) fn scalar_libraries(table: &mut Table, peers: &Peers) -> Outcome {
                 &mut [(library, &mut peers.timer(library, task, manner))],
             )?;
         }
+    }
+    Ok(())
+}
+
+/// Answers each line of `python/tools/compare.py`, a side and a scale, with the seconds of one bake into a new `Vec`.
+pub(crate) fn time_on_request() -> Outcome {
+    let baker = Baker::new(Device::Cpu)?;
+    for line in std::io::stdin().lines() {
+        let line = line?;
+        let (side, scale) = line.split_once(' ').ok_or("a request has a side and a scale")?;
+        let (recipe, mut values) =
+            (Task::fbm(side.parse::<u32>()?, scale.parse()?).builder().build()?, Vec::new());
+        println!("{}", seconds(|| Ok(baker.bake(&recipe).map(|baked| values = baked)?))?);
+        std::hint::black_box(values);
     }
     Ok(())
 }

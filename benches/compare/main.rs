@@ -20,6 +20,9 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 const NOISEBAKE: &str = env!("CARGO_BIN_EXE_noisebake");
 
 fn main() -> Outcome {
+    if std::env::args().any(|word| word == "--on-request") {
+        return cpu::time_on_request();
+    }
     let table =
         &mut Table::new(std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect());
     println!(

@@ -1,25 +1,30 @@
 //! Picks an engine and streams its bands to a sink, with progress and cancellation.
 
 mod device;
+mod excerpt;
 mod fallback;
 mod normalization;
 mod progress;
 mod reference_job;
 mod sampler;
 mod source;
+mod view;
 
 use std::sync::Mutex;
 
 use device::Handle;
 pub(crate) use device::device_label;
 pub use device::{Device, DeviceInfo, DeviceKind, devices};
+pub use excerpt::Excerpt;
 use fallback::Fallback;
+pub use normalization::Levels;
 pub use progress::Progress;
 pub(crate) use progress::{Meter, Observer};
 use rayon::ThreadPool;
 use reference_job::ReferenceJob;
 pub use sampler::Sampler;
 pub(crate) use source::Source;
+pub(crate) use view::View;
 
 use crate::cpu::CpuJob;
 use crate::error::{Error, Result, require};

@@ -1,9 +1,11 @@
 //! Works out the normalizations of a recipe's fields and formulas, measuring where it has to.
 
 use std::collections::VecDeque;
+use std::hash::{DefaultHasher, Hasher};
+use std::ops::ControlFlow;
 
-use super::{Baker, Meter};
-use crate::error::Result;
+use super::{Baker, Meter, Progress};
+use crate::error::{Error, Result, require};
 use crate::plan::{Input, Layout, Plan, Region};
 use crate::recipe::{
     Bits, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe, Window,
@@ -16,7 +18,77 @@ pub(super) type Measured = VecDeque<(Window, Graph, Normalizations)>;
 
 const MOST_MEASURED: usize = 8;
 
+/// What `minmax` and `contrast` have measured of a recipe.
+///
+/// A [`Baker`] remembers those of its last few recipes. This lets one baker measure for others, which
+/// take it through [`Excerpt::levels`](crate::Excerpt::levels).
+#[derive(Clone, Debug, PartialEq)]
+pub struct Levels {
+    fingerprint: [u8; 8],
+    /// The centre, the gain and the limit of each field, and then of each stretch.
+    numbers: Vec<[f64; 3]>,
+}
+
+/// Tells apart the recipes whose levels may differ.
+fn fingerprint(recipe: &Recipe) -> [u8; 8] {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(format!("{:?}", (recipe.window.counts(), &recipe.graph)).as_bytes());
+    hasher.finish().to_le_bytes()
+}
+
+impl Levels {
+    /// For another process of the same build. It is no format to store.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        [&self.fingerprint, bytemuck::cast_slice(&self.numbers)].concat()
+    }
+
+    /// Reads what [`to_bytes`](Self::to_bytes) gave.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let refusal = || Error::unreadable("these are not the bytes of a recipe's levels");
+        let (&fingerprint, bytes) = bytes.split_first_chunk().ok_or_else(refusal)?;
+        let numbers: Vec<[f64; 3]> = bytemuck::pod_collect_to_vec(bytes);
+        let is_sound = |&[centre, gain, limit]: &[f64; 3]| {
+            [centre, gain, limit].iter().all(|number| number.abs() <= f32::MAX.into())
+                && limit >= 0.0
+        };
+        let is_whole = bytes.len() == size_of_val(&numbers[..]) && numbers.iter().all(is_sound);
+        is_whole.then_some(Self { fingerprint, numbers }).ok_or_else(refusal)
+    }
+
+    pub(super) fn of(&self, recipe: &Recipe) -> Result<Normalizations> {
+        let graph = &recipe.graph;
+        let fits = self.fingerprint == fingerprint(recipe)
+            && self.numbers.len() == graph.fields.len() + graph.stretches.len();
+        require(fits, "normalize", "these levels were measured for another recipe")?;
+        let each =
+            self.numbers.iter().map(|&[centre, gain, limit]| Normalization { centre, gain, limit });
+        let mut fields = Vec::from_iter(each);
+        Ok(Normalizations { stretches: fields.split_off(graph.fields.len()), fields })
+    }
+}
+
+impl Recipe {
+    /// Whether anything in it has `minmax`, so that baking any part first bakes the whole once.
+    pub fn has_minmax(&self) -> bool {
+        self.graph.has_minmax()
+    }
+}
+
 impl Baker {
+    /// Measures a recipe's levels. `observer` hears of each band that `minmax` bakes, and can cancel.
+    pub fn levels(
+        &self,
+        recipe: &Recipe,
+        observer: &dyn Fn(Progress) -> ControlFlow<()>,
+    ) -> Result<Levels> {
+        recipe.check_one_seed()?;
+        let found = self.normalizations(recipe, &mut Meter::new(0, Some(observer)))?;
+        let each = found.fields.iter().chain(&found.stretches);
+        let numbers =
+            each.map(|&Normalization { centre, gain, limit }| [centre, gain, limit]).collect();
+        Ok(Levels { fingerprint: fingerprint(recipe), numbers })
+    }
+
     pub(crate) fn normalizations(
         &self,
         recipe: &Recipe,

@@ -46,6 +46,17 @@ impl<'a, 'm> Source<'a, 'm> {
         self.meter.advance(region.texels())
     }
 
+    /// Bakes narrow regions into their bytes, one after another, and counts them as this many `texels`.
+    pub(super) fn fill_each(
+        &mut self,
+        regions: &[Region],
+        texels: u64,
+        bytes: &mut [u8],
+    ) -> Result<()> {
+        self.clamped += self.job.fill_each(regions, bytes)?;
+        self.meter.advance(texels)
+    }
+
     /// Streams 2D regions of one size as one image with room for `places` of them across. A place
     /// without a region holds zero bytes. Their plans differ in nothing but the seed.
     pub(crate) fn side_by_side(

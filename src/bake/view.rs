@@ -2,46 +2,45 @@
 
 use serde::Deserialize;
 
-use super::work::{Allowance, Patience};
-use crate::bake::{Baker, Meter};
+use super::{Baker, Meter, Observer};
 use crate::error::{Error, Result};
 use crate::plan::{Input, Layout, Region, Zoom};
-use crate::recipe::{Bits, Recipe, Rows};
+use crate::recipe::{Recipe, Rows};
 
 const MOST_PIXELS: u64 = 1 << 23;
 const LEVELS: std::ops::RangeInclusive<i32> = -8..=24;
 
 /// Pixels are counted as a file stores its texels, from the corner of any crop.
 #[derive(Clone, Copy, Deserialize)]
-pub(super) struct View {
+pub(crate) struct View {
     /// A pixel is `2^level` texels wide. At level 0 it is a texel, with the bits of a bake.
-    pub(super) level: i32,
-    pub(super) corner: [u64; 2],
-    pub(super) size: [u32; 2],
+    pub(crate) level: i32,
+    pub(crate) corner: [u64; 2],
+    pub(crate) size: [u32; 2],
     /// The image's place along the third and the fourth axis: its slice, face or frame.
-    pub(super) image: [u32; 2],
+    pub(crate) image: [u32; 2],
 }
 
 impl View {
     /// A whole image, at the finest level from 0 on that leaves at most `side` pixels each way.
-    pub(super) fn of_whole(recipe: &Recipe, side: u32, image: [u32; 2]) -> Self {
+    pub(crate) fn of_whole(recipe: &Recipe, side: u32, image: [u32; 2]) -> Self {
         let sides = [recipe.size().width(), recipe.size().height()];
-        let level = sides[0].max(sides[1]).div_ceil(side).next_power_of_two().ilog2();
+        let level =
+            (0..u32::BITS).find(|level| sides[0].max(sides[1]) >> level <= side).unwrap_or(0);
         let size = sides.map(|side| (side >> level).max(1));
         Self { level: level as i32, corner: [0; 2], size, image }
     }
 
-    /// The recipe's channels of each pixel, row by row.
-    pub(super) fn bake(
+    /// The pixels, row by row.
+    pub(crate) fn bake(
         &self,
         baker: &Baker,
         recipe: &Recipe,
-        bits: Bits,
-        patience: &Patience,
+        layout: Layout,
+        observer: &Observer<'_>,
     ) -> Result<Vec<u8>> {
         let (whole, [width, height]) = (Region::of(recipe), self.size);
         let pixels = self.check(&whole)?;
-        Allowance::VIEW.check(recipe, pixels)?;
 
         // A zoomed plan has rows of its own, so they are baked downwards and turned over here.
         let (window, pitch) = (&recipe.window, 2f64.powi(self.level));
@@ -56,9 +55,8 @@ impl View {
         let mut downwards = recipe.clone();
         downwards.window.rows = Rows::Down;
 
-        let observer = |_| patience.check();
-        let (meter, layout) = (&mut Meter::new(pixels, Some(&observer)), Layout::new(recipe, bits));
-        let plan = baker.plan(&downwards, Input::Grid, layout, meter).map_err(Patience::explain)?;
+        let meter = &mut Meter::new(pixels, Some(observer));
+        let plan = baker.plan(&downwards, Input::Grid, layout, meter)?;
         let plan = plan.zoomed(Zoom { start: [stored(0, 0), top], pitch });
         let [z, w] = [0, 1].map(|axis| whole.0[2 + axis].start + self.image[axis]);
         let mut bytes: Vec<u8> = Vec::with_capacity(pixels as usize * layout.texel_bytes());
@@ -67,25 +65,15 @@ impl View {
             bytes.extend_from_slice(band);
             Ok(())
         };
-        baker.source(&plan, meter)?.stream(&region, keep).map_err(Patience::explain)?;
+        baker.source(&plan, meter)?.stream(&region, keep)?;
         if window.rows == Rows::Up {
             bytes = Vec::from_iter(bytes.rchunks(width as usize * layout.texel_bytes())).concat();
         }
         Ok(bytes)
     }
 
-    /// The same as numbers.
-    pub(super) fn values(
-        &self,
-        baker: &Baker,
-        recipe: &Recipe,
-        patience: &Patience,
-    ) -> Result<Vec<f32>> {
-        Ok(bytemuck::pod_collect_to_vec(&self.bake(baker, recipe, Bits::F32, patience)?))
-    }
-
     /// Its pixels, if they are not too many and all touch the image.
-    fn check(&self, whole: &Region) -> Result<u64> {
+    pub(crate) fn check(&self, whole: &Region) -> Result<u64> {
         let pixels = u64::from(self.size[0]) * u64::from(self.size[1]);
         let is_inside = |axis: usize| {
             let count = (f64::from(whole.len(axis)) / 2f64.powi(self.level)).ceil() as u64;

@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -40,17 +39,17 @@ impl From<Verdict> for Status {
     }
 }
 
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> Self {
-        Self::from(match status {
-            Status::Done => 0,
-            Status::Mismatch => 1,
-            Status::BadInput => 2,
-            Status::Failed => 3,
-            Status::Inconclusive => 4,
+impl Status {
+    pub(crate) fn code(self) -> u8 {
+        match self {
+            Self::Done => 0,
+            Self::Mismatch => 1,
+            Self::BadInput => 2,
+            Self::Failed => 3,
+            Self::Inconclusive => 4,
             // What a shell reports for Ctrl-C.
-            Status::Interrupted => 130,
-        })
+            Self::Interrupted => 130,
+        }
     }
 }
 

@@ -1,4 +1,6 @@
 //! The command line: arguments and printing, on top of the library's public API.
+//!
+//! The binary and the Python package each compile it.
 
 mod args;
 mod bake;
@@ -15,21 +17,22 @@ mod verify;
 use args::{Arguments, Command, Machine};
 use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
-pub(crate) use console::Status;
-use console::{Console, Failure, Outcome, print_bytes, tell, unless_pipe_closed};
+use console::{Console, Failure, Outcome, Status, print_bytes, tell, unless_pipe_closed};
 use noisebake::{Baker, BakerOptions, Device, Key};
 
-pub(crate) fn run() -> Status {
-    let outcome = match Arguments::try_parse() {
+/// Runs a command line, whose first word is the program, and returns the exit status.
+pub(crate) fn run(words: Vec<std::ffi::OsString>) -> u8 {
+    let outcome = match Arguments::try_parse_from(words) {
         Ok(arguments) => dispatch(&arguments),
         Err(error) => explain(&error),
     };
-    outcome.unwrap_or_else(|Failure { status, lines, .. }| {
+    let status = outcome.unwrap_or_else(|Failure { status, lines, .. }| {
         let lines: Vec<String> =
             lines.iter().map(|line| line.replace(char::is_control, " ")).collect();
         tell(format_args!("error: {}", lines.join("\n")));
         status
-    })
+    });
+    status.code()
 }
 
 fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {

@@ -138,6 +138,13 @@ impl Job for CpuJob<'_> {
         Ok(self.pool.install(|| crew.bake_all(&bands, bytes)))
     }
 
+    fn fill_each(&mut self, regions: &[Region], bytes: &mut [u8]) -> Result<u64> {
+        let size =
+            [0, 1].map(|axis| regions.iter().map(|region| region.len(axis)).fold(1, u32::max));
+        let crew = self.crew(Demand::Texels(regions.iter().map(Region::texels).sum()), size);
+        Ok(self.pool.install(|| crew.bake_all(regions, bytes)))
+    }
+
     fn sample(&mut self, points: &[[f64; 4]], sink: &mut Sink<'_>) -> Result<()> {
         let (crew, texel_bytes) = (
             self.crew(Demand::Points(points.len() as u64), [1; 2]),

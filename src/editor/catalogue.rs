@@ -1,33 +1,74 @@
 //! What the page can offer, whatever the recipe.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::export::Language;
 use crate::output::Format;
 use crate::recipe::formula::function::CALLEES;
+use crate::recipe::settings::key::Slider;
 use crate::recipe::sphere::FACES;
 use crate::recipe::{Face, Key, Preset};
 
-pub(super) fn catalogue() -> Value {
-    let key = |key: &Key| {
-        json!({
-            "name": key.name(),
-            "group": key.group(),
-            "help": key.help(),
-            "placeholder": key.placeholder(),
-            "choices": key.choices(),
-            "suggestions": key.suggestions,
-            "slider": key.slider,
-        })
-    };
-    let preset = |preset: &Preset| json!({ "name": preset, "description": preset.description(), "text": preset.text() });
-    let face = |(name, axes)| json!({ "name": name, "axes": axes });
-    json!({
-        "keys": Vec::from_iter(Key::all().iter().map(key)),
-        "presets": Vec::from_iter(Preset::ALL.iter().map(preset)),
-        "functions": Vec::from_iter(CALLEES.iter().map(|(_, usage)| usage)),
-        "faces": Vec::from_iter(Face::NAMES.iter().zip(FACES).map(face)),
-        "formats": Format::NAMES,
-        "languages": Language::NAMES,
-    })
+type Names = &'static [&'static str];
+
+#[derive(Serialize)]
+pub(super) struct Catalogue {
+    keys: Vec<Control>,
+    presets: Vec<Ready>,
+    functions: Vec<&'static str>,
+    faces: Vec<Oriented>,
+    formats: Names,
+    languages: Names,
+}
+
+#[derive(Serialize)]
+struct Control {
+    name: &'static str,
+    group: &'static str,
+    help: &'static str,
+    placeholder: Option<&'static str>,
+    choices: Names,
+    suggestions: Names,
+    slider: Option<Slider>,
+}
+
+#[derive(Serialize)]
+struct Ready {
+    name: Preset,
+    description: &'static str,
+    text: &'static str,
+}
+
+#[derive(Serialize)]
+struct Oriented {
+    name: Face,
+    axes: [[i8; 3]; 3],
+}
+
+impl Catalogue {
+    pub(super) fn new() -> Self {
+        let control = |key: &Key| Control {
+            name: key.name(),
+            group: key.group(),
+            help: key.help(),
+            placeholder: key.placeholder(),
+            choices: key.choices(),
+            suggestions: key.suggestions,
+            slider: key.slider,
+        };
+        let ready =
+            |&name: &Preset| Ready { name, description: name.description(), text: name.text() };
+        Self {
+            keys: Key::all().iter().map(control).collect(),
+            presets: Preset::ALL.iter().map(ready).collect(),
+            functions: CALLEES.iter().map(|&(_, usage)| usage).collect(),
+            faces: Face::ALL
+                .iter()
+                .zip(FACES)
+                .map(|(&name, axes)| Oriented { name, axes })
+                .collect(),
+            formats: Format::NAMES,
+            languages: Language::NAMES,
+        }
+    }
 }

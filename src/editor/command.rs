@@ -6,17 +6,16 @@ use super::edit::path;
 use crate::recipe::parse::places::Table;
 use crate::recipe::{Key, Preset, Recipe};
 
-/// The words between `noisebake bake` and the output, for a POSIX shell. It starts from the recipe's
-/// own `file`, from a preset or from nothing. A table that has no file cannot be given as a flag.
-pub(super) fn words(recipe: &Recipe, file: Option<(&Path, Recipe)>) -> Option<Vec<String>> {
-    let file = file.map(|(path, base)| {
-        let start = if path.to_string_lossy().starts_with('-') {
-            Path::new(".").join(path)
-        } else {
-            path.into()
-        };
-        (vec![start.to_string_lossy().into_owned()], Some(base))
-    });
+/// A command for a POSIX shell. It starts from the recipe's own `file`, from a preset or from nothing.
+/// There is none for a new table, which cannot be given as a flag.
+pub(super) fn shortest(
+    recipe: &Recipe,
+    file: Option<(&Path, Recipe)>,
+    output: &str,
+) -> Option<String> {
+    // A name must not pass for a flag.
+    let as_path = |name: &str| format!("{}{name}", if name.starts_with('-') { "./" } else { "" });
+    let file = file.map(|(path, base)| (vec![as_path(&path.to_string_lossy())], Some(base)));
     let presets = Preset::ALL.iter().map(|preset| {
         (
             vec!["--preset".into(), preset.to_string()],
@@ -26,7 +25,10 @@ pub(super) fn words(recipe: &Recipe, file: Option<(&Path, Recipe)>) -> Option<Ve
     let bases =
         file.into_iter().chain([(Vec::new(), Recipe::builder().build().ok())]).chain(presets);
     let commands = bases.filter_map(|(start, base)| Some([start, flags(&base?, recipe)?].concat()));
-    commands.min_by_key(Vec::len).map(|words| words.iter().map(|word| quoted(word)).collect())
+    let words = commands.min_by_key(Vec::len)?.into_iter().chain(["-o".into(), as_path(output)]);
+    Some(
+        words.fold("noisebake bake".into(), |command, word| format!("{command} {}", quoted(&word))),
+    )
 }
 
 /// The flags that turn `base` into a recipe that bakes the same, if there are any.
@@ -73,7 +75,7 @@ fn spelled(table: &Table, key: &Key, value: String) -> Vec<String> {
     }
 }
 
-pub(super) fn quoted(word: &str) -> String {
+fn quoted(word: &str) -> String {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_.,:=/+".contains(letter);
     if !word.is_empty() && word.chars().all(is_plain) {
         return word.into();

@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use hyper::body::Bytes;
 use serde::Serialize;
 
 use super::subject::Look;
@@ -38,7 +37,7 @@ pub(super) enum Stage {
     Cancelled,
 }
 
-pub(super) struct Order {
+pub struct Order {
     ticket: u64,
     recipe: Recipe,
     format: Format,
@@ -54,7 +53,6 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Downloads {
-    /// Returns the ticket with which the browser fetches it.
     pub(super) fn order(&self, recipe: Recipe, format: Format) -> Result<u64> {
         format.check(&recipe)?;
         let texels = recipe.texels().saturating_mul(recipe.seed_count().into());
@@ -71,21 +69,19 @@ impl Downloads {
     pub(super) fn find(&self, ticket: u64) -> Option<Arc<Order>> {
         lock(&self.0).clone().filter(|order| order.ticket == ticket)
     }
-
-    /// The order with this ticket, to whoever asks first.
-    pub(super) fn claim(&self, ticket: &str) -> Option<Arc<Order>> {
-        self.find(ticket.parse().ok()?).filter(|order| {
-            let mut stage = lock(&order.stage);
-            let is_free = matches!(*stage, Stage::Ordered);
-            if is_free {
-                *stage = Stage::Baking { share: 0.0 };
-            }
-            is_free
-        })
-    }
 }
 
 impl Order {
+    /// Starts it, unless that has been done.
+    pub(super) fn claim(&self) -> bool {
+        let mut stage = lock(&self.stage);
+        let is_free = matches!(*stage, Stage::Ordered);
+        if is_free {
+            *stage = Stage::Baking { share: 0.0 };
+        }
+        is_free
+    }
+
     pub(super) fn stage(&self) -> Stage {
         lock(&self.stage).clone()
     }
@@ -106,12 +102,12 @@ impl Order {
         ControlFlow::Continue(())
     }
 
-    pub(super) fn bake(&self, baker: &Baker, mut sender: Sender) {
+    pub fn bake(&self, baker: &Baker, out: &mut dyn Write) -> Result<()> {
         let observer = |progress: Progress| {
             self.advance(Stage::Baking { share: progress.done as f64 / progress.total as f64 })
         };
         let options = SaveOptions::default().format(self.format).progress(&observer);
-        let saved = baker.write(&self.recipe, &mut sender, options);
+        let saved = baker.write(&self.recipe, out, options);
         _ = self.advance(match &saved {
             Ok(saved) => Stage::Done {
                 warning: saved.warning().map(|warning| warning.explain(&self.recipe)),
@@ -121,26 +117,6 @@ impl Order {
             }
             Err(error) => Stage::Failed { message: error.to_string() },
         });
-        // A broken connection tells the browser not to keep the part that it has.
-        if let Err(error) = saved {
-            sender.sender.abort(error);
-        }
-    }
-}
-
-/// The body of a response, for a thread that may block.
-pub(super) struct Sender {
-    pub(super) sender: http_body_util::channel::Sender<Bytes, Error>,
-    pub(super) runtime: tokio::runtime::Handle,
-}
-
-impl Write for Sender {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let sent = self.runtime.block_on(self.sender.send_data(Bytes::copy_from_slice(bytes)));
-        sent.map(|()| bytes.len()).map_err(|_| io::ErrorKind::BrokenPipe.into())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        saved.map(drop)
     }
 }

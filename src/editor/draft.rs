@@ -3,16 +3,14 @@
 use std::io::{BufReader, Cursor};
 use std::path::Path;
 
-use hyper::body::Bytes;
-
-use super::edit::rewritten;
 use super::recipe_file::RecipeFile;
+use super::rewrite::rewritten;
 use crate::error::{Error, Result};
 use crate::output::{BakedFile, Format};
 use crate::recipe::parse::text::decode;
-use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, limits};
+use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, Settings, limits};
 
-/// What a [`Preview`](crate::Preview) opens: the text of a recipe, and any file that it follows and saves to.
+/// What the page opens: the text of a recipe, and any file that it follows and saves to.
 #[derive(Debug)]
 pub struct Draft {
     pub(super) text: String,
@@ -24,14 +22,7 @@ pub struct Draft {
 impl Draft {
     /// A recipe that has no file. Its text leaves out what the defaults say.
     pub fn new(recipe: &Recipe) -> Self {
-        let mut given = recipe.given.clone();
-        for key in Key::all().iter().filter(|key| (key.is_set)(&recipe.given.top)) {
-            let mut shorter = given.clone();
-            (key.clear)(&mut shorter.top);
-            if shorter.clone().resolve().is_ok_and(|same| same == *recipe) {
-                given = shorter;
-            }
-        }
+        let given = without_defaults(recipe, &Settings::default()).given;
         Self { text: given.to_toml(&given.top), name: "noise".into(), file: None }
     }
 
@@ -54,15 +45,14 @@ impl Draft {
 
     /// Changes the text until it gives `recipe`, and keeps its comments. No file is written.
     pub fn changed_to(self, recipe: &Recipe) -> Result<Self> {
-        let text = match self.read(&self.text) {
-            Ok(before) => self.rewritten(&self.text, [&before, recipe])?,
-            // Flags can complete a file that is not enough on its own.
-            Err(_) => self.rewritten(&self.text, [&Recipe::builder().build()?, recipe])?,
-        };
+        // Flags can complete a file that is not enough on its own.
+        let before = self.read(&self.text).or_else(|_| Recipe::builder().build())?;
+        let text =
+            self.rewritten(&self.text, [&before, &without_defaults(recipe, &before.given.top)])?;
         Ok(Self { text, ..self })
     }
 
-    /// The recipe in a text from the page. It opens no file.
+    /// The recipe in a text from the page. It opens no file but the tables that its own file names.
     pub(super) fn read(&self, text: &str) -> Result<Recipe> {
         let table = |key: &Key, name: &str, settings: &mut _| {
             RecipeFile::table(self.file.as_ref(), key, name, settings)
@@ -74,8 +64,7 @@ impl Draft {
         rewritten(&decode(text.as_bytes(), limits::TEXT_BYTES)?, recipes, &|text| self.read(text))
     }
 
-    /// The text of the recipe in a file that was dropped on the page.
-    pub(super) fn text_in(&self, bytes: Bytes) -> Result<String> {
+    pub(super) fn text_in(&self, bytes: Vec<u8>) -> Result<String> {
         if let Some(format) = Format::of_signature(&bytes) {
             let found = format.embedded(&mut BufReader::new(Box::new(Cursor::new(bytes))));
             let unreadable = |error| {
@@ -91,4 +80,15 @@ impl Draft {
         })?;
         self.read(&text).map(|_| text)
     }
+}
+
+/// The same recipe, given only what differs from the defaults and what is to be `kept`.
+fn without_defaults(recipe: &Recipe, kept: &Settings) -> Recipe {
+    let keys =
+        Key::all().iter().filter(|key| (key.is_set)(&recipe.given.top) && !(key.is_set)(kept));
+    keys.fold(recipe.clone(), |shortest, key| {
+        let mut shorter = shortest.given.clone();
+        (key.clear)(&mut shorter.top);
+        shorter.resolve().ok().filter(|same| same == recipe).unwrap_or(shortest)
+    })
 }

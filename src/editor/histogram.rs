@@ -1,11 +1,10 @@
 //! How the values of an image are spread, and how many of them an integer format would clamp.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::subject::Look;
-use super::view::View;
 use super::work::Patience;
-use crate::bake::Baker;
+use crate::bake::{Baker, View};
 use crate::error::Result;
 use crate::recipe::{Mapping, Recipe};
 
@@ -19,40 +18,56 @@ pub(super) fn behind_colours(recipe: &Recipe) -> Result<Option<Recipe>> {
     is_painted.then(|| Look::Heights.of(recipe)).transpose()
 }
 
-pub(super) fn measure(
-    baker: &Baker,
-    recipe: &Recipe,
-    image: [u32; 2],
-    patience: &Patience,
-) -> Result<Value> {
-    let plain = behind_colours(recipe)?;
-    let plain = plain.as_ref().unwrap_or(recipe);
-    let stops = recipe.mapping.ramp().map(|ramp| &ramp.stops[..]).unwrap_or_default();
-    let [low, high] = match stops {
-        [first, .., last] => [first.value, last.value],
-        _ => [plain.range().low(), plain.range().high()],
-    };
-    let (view, channels) = (View::of_whole(plain, SIDE, image), plain.channels());
-    let values: Vec<f64> =
-        view.values(baker, plain, patience)?.into_iter().map(f64::from).collect();
-    let least = values.iter().copied().fold(f64::MAX, f64::min);
-    let most = values.iter().copied().fold(f64::MIN, f64::max);
-    let (start, end) = (least.min(low), most.max(high));
-    let mut bins: Vec<Vec<u32>> = vec![vec![0; BINS]; channels];
-    for (index, value) in values.iter().enumerate() {
-        let bin = ((value - start) / (end - start) * BINS as f64) as usize;
-        bins[index % channels][bin.min(BINS - 1)] += 1;
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Histogram {
+    /// What is not clamped, the least and the most value, and what the bins span.
+    range: [f64; 2],
+    extremes: [f64; 2],
+    ends: [f64; 2],
+    /// By channel.
+    bins: Vec<Vec<u32>>,
+    /// A share of the texels.
+    clamped: f64,
+    is_sampled: bool,
+}
+
+impl Histogram {
+    pub(super) fn measure(
+        baker: &Baker,
+        recipe: &Recipe,
+        image: [u32; 2],
+        patience: &Patience,
+    ) -> Result<Self> {
+        let plain = behind_colours(recipe)?;
+        let plain = plain.as_ref().unwrap_or(recipe);
+        let stops = recipe.mapping.ramp().map(|ramp| &ramp.stops[..]).unwrap_or_default();
+        let [low, high] = match stops {
+            [first, .., last] => [first.value, last.value],
+            _ => [plain.range().low(), plain.range().high()],
+        };
+        let (view, channels) = (View::of_whole(plain, SIDE, image), plain.channels());
+        let values: Vec<f64> =
+            patience.values(baker, plain, &view)?.into_iter().map(f64::from).collect();
+        let least = values.iter().copied().fold(f64::MAX, f64::min);
+        let most = values.iter().copied().fold(f64::MIN, f64::max);
+        let (start, end) = (least.min(low), most.max(high));
+        let mut bins: Vec<Vec<u32>> = vec![vec![0; BINS]; channels];
+        for (index, value) in values.iter().enumerate() {
+            let bin = ((value - start) / (end - start) * BINS as f64) as usize;
+            bins[index % channels][bin.min(BINS - 1)] += 1;
+        }
+        // Rounding leaves a value that is meant to be at an end a little beyond it.
+        let kept = low - 1e-5 * (high - low)..=high + 1e-5 * (high - low);
+        let clamped =
+            values.chunks(channels).filter(|texel| !texel.iter().all(|value| kept.contains(value)));
+        Ok(Self {
+            range: [low, high],
+            extremes: [least, most],
+            ends: [start, end],
+            bins,
+            clamped: (clamped.count() * channels) as f64 / values.len() as f64,
+            is_sampled: view.level > 0,
+        })
     }
-    // Rounding leaves a value that is meant to be at an end a little beyond it.
-    let kept = low - 1e-5 * (high - low)..=high + 1e-5 * (high - low);
-    let clamped =
-        values.chunks(channels).filter(|texel| !texel.iter().all(|value| kept.contains(value)));
-    Ok(json!({
-        "range": [low, high],
-        "extremes": [least, most],
-        "ends": [start, end],
-        "bins": bins,
-        "clamped": (clamped.count() * channels) as f64 / values.len() as f64,
-        "isSampled": view.level > 0,
-    }))
 }

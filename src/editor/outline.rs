@@ -1,6 +1,8 @@
 //! What the page needs to know of a recipe: its shape, its tables, and the settings that apply to each.
 
-use serde_json::{Value, json};
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::plan::Region;
@@ -9,7 +11,7 @@ use crate::recipe::parse::places::Table;
 use crate::recipe::settings::builder::overlay;
 use crate::recipe::{Field, Key, Projection, Recipe, Rows, Scope, Settings};
 
-#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Kind {
     Result,
@@ -72,61 +74,115 @@ impl Kind {
     }
 }
 
-pub(super) fn outline(recipe: &Recipe) -> Result<Value> {
-    let (window, whole, used) = (&recipe.window, Region::of(recipe), recipe.given.used_layers());
-    let table = |(table, own): (Table, &Settings)| {
-        let kind = Kind::of(&table, own);
-        let completed = kind.completed(recipe, own)?;
-        let keys = Key::all()
-            .iter()
-            .filter(|key| (key.is_set)(own) || kind.offers(key, recipe, &completed));
-        let setting = |key: &Key| {
-            let value = key.typed(own).or_else(|| key.typed(&completed));
-            (key.name().to_owned(), json!({ "value": value, "isGiven": (key.is_set)(own) }))
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Outline {
+    size: [u32; 2],
+    /// The texels from one copy of the image to the next.
+    span: [u32; 2],
+    stacks: [Stack; 2],
+    fps: Option<u32>,
+    channels: usize,
+    is_colour: bool,
+    is_packed: bool,
+    is_volume: bool,
+    is_upside_down: bool,
+    /// The projection, if the whole sphere is there.
+    globe: Option<Projection>,
+    tables: Vec<Contents>,
+    warnings: Vec<String>,
+}
+
+/// The images along the third or the fourth axis.
+#[derive(Serialize)]
+struct Stack {
+    name: &'static str,
+    first: u32,
+    count: u32,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Contents {
+    id: String,
+    kind: Kind,
+    is_used: bool,
+    settings: BTreeMap<&'static str, Setting>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Setting {
+    value: Option<String>,
+    is_given: bool,
+}
+
+impl Outline {
+    pub(super) fn of(recipe: &Recipe) -> Result<Self> {
+        let (window, whole, used) =
+            (&recipe.window, Region::of(recipe), recipe.given.used_layers());
+        let contents = |(table, own): (Table, &Settings)| {
+            let kind = Kind::of(&table, own);
+            let completed = kind.completed(recipe, own)?;
+            let applies = |key: &&Key| (key.is_set)(own) || kind.offers(key, recipe, &completed);
+            let setting = |key: &Key| {
+                let value = key.typed(own).or_else(|| key.typed(&completed));
+                (key.name(), Setting { value, is_given: (key.is_set)(own) })
+            };
+            Ok(Contents {
+                id: table.id(),
+                kind,
+                is_used: !matches!(&table, Table::Layer(name) if !used.contains(&name.as_str())),
+                settings: Key::all().iter().filter(applies).map(setting).collect(),
+            })
         };
-        Ok(json!({
-            "id": table.id(),
-            "kind": kind,
-            "isUsed": if let Table::Layer(name) = &table { used.contains(&name.as_str()) } else { true },
-            "settings": Value::Object(keys.map(setting).collect()),
-        }))
-    };
-    let stack = |axis: usize| {
-        let name = match (axis == window.time_axis(), window.projection) {
-            (true, _) => "frame",
-            (false, Some(_)) => "face",
-            (false, None) => "slice",
+        let stack = |axis: usize| {
+            let name = match (axis == window.time_axis(), window.projection) {
+                (true, _) => "frame",
+                (false, Some(_)) => "face",
+                (false, None) => "slice",
+            };
+            Stack { name, first: whole.0[axis].start, count: whole.len(axis) }
         };
-        json!({ "name": name, "first": whole.0[axis].start, "count": whole.len(axis) })
-    };
-    let is_whole_sphere = window.crop.is_none() && window.face.is_none();
-    let span =
-        |axis: usize| if window.crop.is_some() { whole.len(axis) } else { window.span(axis) };
-    Ok(json!({
-        "size": [whole.len(0), whole.len(1)],
-        "span": [span(0), span(1)],
-        "stacks": [stack(2), stack(3)],
-        "fps": window.time.map(|time| time.fps),
-        "channels": recipe.channels(),
-        "isColour": recipe.mapping.ramp().is_some(),
-        "isPacked": recipe.given.channels.iter().any(Option::is_some),
-        "isVolume": window.size.depth().is_some(),
-        "isUpsideDown": window.rows == Rows::Up,
-        "globe": window.projection.filter(|_| is_whole_sphere).map(Projection::name),
-        "tables": recipe.given.tables().map(table).collect::<Result<Vec<Value>>>()?,
-        "warnings": Vec::from_iter(recipe.warnings().iter().map(|warning| warning.explain(recipe))),
-    }))
+        Ok(Self {
+            size: [0, 1].map(|axis| whole.len(axis)),
+            span: [0, 1].map(|axis| {
+                if window.crop.is_some() { whole.len(axis) } else { window.span(axis) }
+            }),
+            stacks: [2, 3].map(stack),
+            fps: window.time.map(|time| time.fps),
+            channels: recipe.channels(),
+            is_colour: recipe.mapping.ramp().is_some(),
+            is_packed: recipe.given.channels.iter().any(Option::is_some),
+            is_volume: window.size.depth().is_some(),
+            is_upside_down: window.rows == Rows::Up,
+            globe: window.projection.filter(|_| window.crop.is_none() && window.face.is_none()),
+            tables: recipe.given.tables().map(contents).collect::<Result<_>>()?,
+            warnings: recipe.warnings().iter().map(|warning| warning.explain(recipe)).collect(),
+        })
+    }
 }
 
 /// An error, with the parts that let the page show it in place.
-pub(super) fn mistake(error: &Error) -> Value {
-    let message = error.to_string();
-    match error {
-        Error::Invalid { setting, reason, line, table, .. } => {
-            let table = table.as_deref().unwrap_or_default().trim_matches(['[', ']']);
-            json!({ "message": message, "line": line, "table": table, "key": setting, "reason": reason })
+#[derive(Default, Serialize)]
+pub struct Mistake {
+    message: String,
+    line: Option<usize>,
+    table: Option<String>,
+    key: Option<&'static str>,
+    reason: Option<String>,
+}
+
+impl From<Error> for Mistake {
+    fn from(error: Error) -> Self {
+        let bare = Self { message: error.to_string(), ..Self::default() };
+        match error {
+            Error::Invalid { setting, reason, line, table, .. } => {
+                let table = table.as_deref().unwrap_or_default().trim_matches(['[', ']']).into();
+                Self { line, table: Some(table), key: Some(setting), reason: Some(reason), ..bare }
+            }
+            Error::Unreadable { line, .. } => Self { line, ..bare },
+            Error::Device(_) | Error::Io { .. } | Error::Cancelled => bare,
         }
-        Error::Unreadable { line, .. } => json!({ "message": message, "line": line }),
-        Error::Device(_) | Error::Io { .. } | Error::Cancelled => json!({ "message": message }),
     }
 }

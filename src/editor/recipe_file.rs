@@ -1,6 +1,6 @@
 //! The recipe's own file, and the tables that it names. The preview touches no other.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -22,10 +22,10 @@ pub(super) struct RecipeFile {
 
 #[derive(Debug, Default)]
 struct Seen {
-    /// The file's, when its tables were last read.
+    /// The file's, when it was last searched for tables.
     stamp: String,
-    /// By the name that the file has for each.
-    tables: HashMap<String, Settings>,
+    /// The names of all tables that it has had.
+    tables: HashSet<String>,
 }
 
 /// The file at one moment.
@@ -35,6 +35,14 @@ pub(super) struct Snapshot {
     pub(super) text: Option<String>,
     /// It changes with the file's bytes.
     pub(super) stamp: String,
+}
+
+/// What comes of a save: the new stamp, or the file that it would have overwritten.
+#[derive(serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Saving {
+    Stamp(String),
+    Conflict(Snapshot),
 }
 
 impl RecipeFile {
@@ -51,15 +59,14 @@ impl RecipeFile {
         self.path.is_file().then(|| read_text(&self.path).ok()).flatten()
     }
 
-    /// Reads the file, and the tables that it names if it has changed.
+    /// Reads the file, and notes the tables that it names.
     pub(super) fn read(&self) -> Snapshot {
         let bytes = self.bytes();
         let stamp = stamp(bytes.as_deref());
         let text = bytes.and_then(|bytes| decode(&bytes, limits::TEXT_BYTES).ok());
         if let Some(text) = text.as_ref().filter(|_| self.seen().stamp != stamp) {
-            let remember = |key: &Key, name: &str, settings: &mut Settings| {
-                load(key, &self.path.parent().unwrap_or(&self.path).join(name), settings)?;
-                self.seen().tables.insert(name.into(), settings.clone());
+            let remember = |_: &Key, name: &str, _: &mut Settings| {
+                self.seen().tables.insert(name.into());
                 Ok(())
             };
             // The page shows any mistake, when it asks what the text means.
@@ -76,13 +83,13 @@ impl RecipeFile {
         name: &str,
         settings: &mut Settings,
     ) -> Result<()> {
-        let found = file.and_then(|file| file.seen().tables.get(name).cloned());
-        found.map(|table| (key.copy)(&table, settings)).ok_or_else(|| {
-            Error::unreadable(format!(
+        let file = file.filter(|file| file.seen().tables.contains(name)).ok_or_else(|| {
+Error::unreadable(format!(
                 "{} was not read, as the preview reads only the tables that the saved recipe names; list the entries here",
                 quoted(name)
             ))
-        })
+        })?;
+        load(key, &file.path.parent().unwrap_or(&file.path).join(name), settings)
     }
 
     /// Replaces the file in one step and returns its new stamp, unless its stamp is no longer `expected`.
@@ -94,7 +101,12 @@ impl RecipeFile {
             if std::fs::metadata(&self.path).is_ok_and(|old| old.permissions().readonly()) {
                 return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only").into());
             }
-            let bytes = encoded(text, &self.bytes().unwrap_or_default());
+            // The file must say exactly what was checked.
+            let bytes = Some(encoded(text, &self.bytes().unwrap_or_default()))
+                .filter(|bytes| {
+                    decode(bytes, limits::TEXT_BYTES).is_ok_and(|written| written == text)
+                })
+                .unwrap_or_else(|| text.into());
             let pending = Pending::write(&self.path, |out| Ok(out.write_all(&bytes)?))?;
             if stamp(self.bytes().as_deref()) != expected {
                 return Ok(None);
@@ -117,12 +129,18 @@ fn encoded(text: &str, old: &[u8]) -> Vec<u8> {
     let old = if old.contains(&0) { &[] } else { old };
     let (mark, old) =
         old.split_at(if old.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 });
-    let lines = old.split_inclusive(|&byte| byte == b'\n');
-    let kept: HashMap<String, &[u8]> =
-        lines.filter_map(|line| Some((decode(line, limits::TEXT_BYTES).ok()?, line))).collect();
+    // Lines in another code page can look alike, so each is used once, in order.
+    let mut kept: HashMap<String, VecDeque<&[u8]>> = HashMap::new();
+    for line in old.split_inclusive(|&byte| byte == b'\n') {
+        kept.entry(decode(line, limits::TEXT_BYTES).unwrap_or_default())
+            .or_default()
+            .push_back(line);
+    }
     let ending = if old.windows(2).any(|pair| pair == b"\r\n") { "\r\n" } else { "\n" };
     let line = |line: &str| {
-        kept.get(line).map_or_else(|| line.replace('\n', ending).into_bytes(), |&own| own.into())
+        kept.get_mut(line)
+            .and_then(VecDeque::pop_front)
+            .map_or_else(|| line.replace('\n', ending).into_bytes(), Vec::from)
     };
     mark.iter().copied().chain(text.split_inclusive('\n').flat_map(line)).collect()
 }

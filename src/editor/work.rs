@@ -4,8 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+use crate::bake::{Baker, View};
 use crate::error::{Error, Result};
-use crate::plan::{Input, Layout, Plan};
+use crate::plan::{Input, Layout, Plan, Region};
 use crate::recipe::{Bits, Normalizations, Recipe};
 
 /// How long anything but a download may bake.
@@ -40,32 +41,43 @@ impl Allowance {
 }
 
 /// Tells work whether anybody still waits for it.
-pub(super) struct Patience {
+pub struct Patience {
     waiting: Weak<()>,
     deadline: Instant,
 }
 
 impl Patience {
     /// It lasts until the second part is dropped.
-    pub(super) fn new() -> (Self, Arc<()>) {
+    pub fn new() -> (Self, Arc<()>) {
         let waiting = Arc::new(());
         (Self { waiting: Arc::downgrade(&waiting), deadline: Instant::now() + LONGEST }, waiting)
     }
 
-    pub(super) fn check(&self) -> ControlFlow<()> {
-        if self.waiting.strong_count() > 0 && Instant::now() < self.deadline {
-            ControlFlow::Continue(())
-        } else {
-            ControlFlow::Break(())
-        }
+    /// Bakes a view with the recipe's own channels, unless it is too much work or nobody waits.
+    pub(super) fn bake(
+        &self,
+        baker: &Baker,
+        recipe: &Recipe,
+        view: &View,
+        bits: Bits,
+    ) -> Result<Vec<u8>> {
+        Allowance::VIEW.check(recipe, view.check(&Region::of(recipe))?)?;
+        let observer = |_| {
+            let goes_on = self.waiting.strong_count() > 0 && Instant::now() < self.deadline;
+            if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        view.bake(baker, recipe, Layout::new(recipe, bits), &observer).map_err(|error| {
+            // Only the deadline cancels work that somebody still waits for.
+            let Error::Cancelled = error else { return error };
+            let seconds = LONGEST.as_secs();
+            Error::unreadable(format!(
+                "this takes more than {seconds} s; zoom in, or bake it on the command line"
+            ))
+        })
     }
 
-    /// Only the deadline cancels work that somebody still waits for.
-    pub(super) fn explain(error: Error) -> Error {
-        let Error::Cancelled = error else { return error };
-        Error::unreadable(format!(
-            "this takes more than {} s; zoom in, or bake it on the command line",
-            LONGEST.as_secs()
-        ))
+    /// The same as numbers.
+    pub(super) fn values(&self, baker: &Baker, recipe: &Recipe, view: &View) -> Result<Vec<f32>> {
+        Ok(bytemuck::pod_collect_to_vec(&self.bake(baker, recipe, view, Bits::F32)?))
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod files;
 mod format;
 mod mips;
 mod sheet;
+mod thumbnail;
 
 pub use files::destination::ReportFile;
 pub use files::save::{SaveOptions, Saved};

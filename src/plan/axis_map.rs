@@ -93,13 +93,17 @@ impl AxisMap {
         }
     }
 
-    /// The same map, with its coordinates `pitch` texels apart from zero on.
-    #[cfg(feature = "preview")]
-    pub(crate) fn spaced(self, pitch: f64) -> Self {
-        if pitch == 1.0 || !self.counts_texels {
+    /// The same map, with coordinate zero at texel `start` and the others `pitch` texels apart.
+    pub(crate) fn zoomed(self, start: f64, pitch: f64) -> Self {
+        // Along a sphere's axes, only a displacement moves.
+        if !self.counts_texels {
             return self;
         }
-        let (start, half_step) = (self.turn(0), turns(0.5 * pitch, self.texel));
+        let shifted = self.shifted(start);
+        if pitch == 1.0 {
+            return shifted;
+        }
+        let (start, half_step) = (shifted.turn(0), turns(0.5 * pitch, self.texel));
         Self { start, half_step, half_origin: 0, rate: self.rate * pitch, repeat: None, ..self }
     }
 

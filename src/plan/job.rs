@@ -18,6 +18,12 @@ pub(crate) trait Job {
     fn fill(&mut self, region: &Region, bytes: &mut [u8]) -> Result<u64> {
         self.stream(region, &mut filling(bytes))
     }
+
+    /// The same for small regions, whose bytes follow each other.
+    fn fill_each(&mut self, regions: &[Region], bytes: &mut [u8]) -> Result<u64> {
+        let sink = &mut filling(bytes);
+        regions.iter().map(|region| self.stream(region, sink)).sum()
+    }
 }
 
 /// A sink that fills `bytes` from their start.

@@ -17,13 +17,12 @@ impl Zoom {
     }
 }
 
-#[cfg(feature = "preview")]
 impl super::Plan {
     /// With a pitch of 1 and a whole start, it has the bits of the plan as it was.
     pub(crate) fn zoomed(mut self, zoom: Zoom) -> Self {
         for maps in self.maps.iter_mut().flatten() {
             for (map, start) in maps.iter_mut().zip(zoom.start) {
-                *map = map.shifted(start).spaced(zoom.pitch);
+                *map = map.zoomed(start, zoom.pitch);
             }
         }
         let pitch = zoom.pitch as f32;

@@ -9,6 +9,7 @@ mod suite;
 mod tally;
 mod tolerance;
 
+use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 pub use comparison::{Comparison, Doubt, Verdict, WorstTexel};
@@ -17,7 +18,7 @@ use rayon::prelude::*;
 pub use suite::Case;
 use tally::Tally;
 
-use crate::bake::Baker;
+use crate::bake::{Baker, Meter, Progress};
 use crate::error::{Result, require};
 use crate::plan::{Layout, Region};
 use crate::recipe::{Bits, Points, Recipe, Units};
@@ -25,6 +26,8 @@ use crate::reference::Rounding;
 
 /// Up to this many texels, the reference is evaluated once for all the devices that are checked.
 const REMEMBERED_TEXELS: u64 = 1 << 21;
+/// The texels that are compared between two calls of an observer.
+const JUDGED_TEXELS: usize = 1 << 15;
 
 /// Checks devices against the f64 reference, for one recipe.
 ///
@@ -84,20 +87,40 @@ impl Verifier {
     /// Bakes on a device and compares every texel, in bounded memory. The bake is quantised if the
     /// recipe sets its bits.
     pub fn check(&self, baker: &Baker) -> Result<Comparison> {
+        self.compare(baker, self.remembered(), Meter::silent())
+    }
+
+    /// Like [`check`](Self::check), and calls `observer` as it goes. If that breaks, it ends with
+    /// [`Error::Cancelled`](crate::Error::Cancelled). The reference is evaluated anew in each call.
+    pub fn check_with_progress(
+        &self,
+        baker: &Baker,
+        observer: &dyn Fn(Progress) -> ControlFlow<()>,
+    ) -> Result<Comparison> {
+        self.compare(baker, &[], Meter::new(self.region.texels(), Some(observer)))
+    }
+
+    /// The reference is evaluated for the texels beyond those that are `expected`.
+    fn compare(
+        &self,
+        baker: &Baker,
+        expected: &[[f64; 4]],
+        mut meter: Meter<'_>,
+    ) -> Result<Comparison> {
         let layout = Layout::new(&self.recipe, self.recipe.settings.bits.unwrap_or(Bits::F32));
-        let expected = self.remembered();
-        let mut tally = self.tally();
-        let mut done: usize = 0;
+        let (mut tally, mut done) = (self.tally(), 0);
         baker.bake_rows(&self.recipe, layout.bits, |rows| {
-            let subject = |index: usize| {
-                Some(self.subject(
-                    self.region.texel((done + index) as u64),
-                    expected.get(done + index).copied(),
-                ))
-            };
-            self.judge.judge(rows, layout, subject, &mut tally);
-            done += rows.len() / layout.texel_bytes();
-            Ok(())
+            rows.chunks(JUDGED_TEXELS * layout.texel_bytes()).try_for_each(|texels| {
+                let subject = |index: usize| {
+                    Some(self.subject(
+                        self.region.texel((done + index) as u64),
+                        expected.get(done + index).copied(),
+                    ))
+                };
+                self.judge.judge(texels, layout, subject, &mut tally);
+                done += texels.len() / layout.texel_bytes();
+                meter.advance((texels.len() / layout.texel_bytes()) as u64)
+            })
         })?;
         Ok(self.judge.conclude(tally))
     }

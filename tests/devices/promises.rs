@@ -1,6 +1,6 @@
 //! The four promises: right, chunks join, no far lands, any size.
 
-use noisebake::{Baker, Bits, Case, Points, Recipe, Reference, Units, Verifier};
+use noisebake::{Baker, Bits, Case, Excerpt, Points, Recipe, Reference, Units, Verifier};
 
 use crate::common::{bits, builder, crop, recipe};
 
@@ -16,6 +16,7 @@ crate::tests![
     the_deepest_recipe_runs,
     sampled_points_give_what_was_baked,
     minmax_spans_the_range_exactly,
+    an_excerpt_has_the_bits_of_the_whole,
 ];
 
 pub(crate) fn assert_right(baker: &Baker, recipe: &Recipe) {
@@ -163,6 +164,7 @@ fn sampled_points_give_what_was_baked(baker: &Baker) {
             .zip(baker.bake(&recipe).unwrap())
             .all(|(sampled, baked)| (sampled - baked).abs() < 2e-5)
     );
+    // This stops compiling, as users' code would, if the library ever links serde_json.
     assert_eq!(baker.sample(&recipe, &Points::new::<2>(Units::Cells, &[]).unwrap()).unwrap(), []);
 }
 
@@ -172,4 +174,42 @@ fn minmax_spans_the_range_exactly(baker: &Baker) {
         [f32::min, f32::max].map(|pick| values.iter().copied().reduce(pick).unwrap()),
         [-1.0, 1.0]
     );
+}
+
+fn an_excerpt_has_the_bits_of_the_whole(baker: &Baker) {
+    for (settings, slices, frames) in [
+        ("size=515x90 scale=173.3 crop=3,2,500x80 rows=up normalize=minmax", &[0][..], &[0][..]),
+        ("size=500x80 scale=173.3 frames=3", &[0], &[2, 0]),
+        ("size=500x80x3 scale=173.3 frames=2 ramp=fire", &[1, 2], &[1]),
+    ] {
+        let recipe = recipe(settings);
+        let (whole, channels, depth) =
+            (baker.bake(&recipe).unwrap(), recipe.channels(), recipe.size().depth().unwrap_or(1));
+        let every = |step: usize, end: u32| Vec::from_iter((1..end).step_by(step));
+        for (columns, rows) in [
+            (every(1, 500), every(1, 9)),
+            (every(3, 500), every(40, 80)),
+            (vec![499, 7, 7, 6, 300], vec![5, 4, 79]),
+        ] {
+            let images = frames
+                .iter()
+                .flat_map(|frame| slices.iter().map(move |slice| frame * depth + slice));
+            let starts =
+                images.flat_map(|image| rows.iter().map(move |row| (image * 80 + row) * 500));
+            let texels = starts
+                .flat_map(|start| columns.iter().map(move |column| (start + column) as usize));
+            let expected = Vec::from_iter(
+                texels.flat_map(|texel| &whole[texel * channels..][..channels]).copied(),
+            );
+            let mut found = vec![f32::NAN; expected.len()];
+            baker
+                .bake_excerpt_into(
+                    &recipe,
+                    Excerpt::new(&columns, &rows).slices(slices).frames(frames),
+                    &mut found,
+                )
+                .unwrap();
+            assert!(bits(&found) == bits(&expected), "{settings}");
+        }
+    }
 }

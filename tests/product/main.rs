@@ -9,6 +9,7 @@ mod defaults;
 mod definition;
 mod engines;
 mod erosion;
+mod excerpts;
 mod faults;
 mod formats;
 mod formulas;

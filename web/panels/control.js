@@ -1,6 +1,6 @@
 // The control for one setting: a switch, a choice, a formula, or a box with or without a slider.
 
-import { inTurn, make, showMistake } from "../dom.js";
+import { make, showMistake } from "../dom.js";
 
 /** @import { Change, Key, Mistake, Slider, Table } from "../api.js" */
 /** @import { Store } from "../store.js" */
@@ -40,17 +40,26 @@ function makeField({ name, placeholder, choices, slider }) {
   }
   const typed = { id, spellcheck: "false", autocomplete: "off", autocapitalize: "off" };
   if (name === "formula") return make("textarea", { ...typed, placeholder: "noise" });
-  return make("input", slider ? { ...typed, class: "number" } : { ...typed, placeholder });
+  return make(
+    "input",
+    slider
+      ? { ...typed, class: "number", title: "Enter applies it" }
+      : { ...typed, placeholder: placeholder === "FILE" ? "its entries" : placeholder },
+  );
 }
 
+/**
+ * What has been put into a field and is not in the recipe. It outlives a look at another table.
+ * @typedef {{ value: string, isSent: boolean, mistake: Mistake | null }} Draft
+ */
+
 export class Control {
-  /** What is to be sent next. @type {Change | null} */
-  #wanted = null;
-  /** Whether the field holds something that the recipe does not. */
-  #isAhead = false;
+  /** By the id of their table. @type {Map<string, Draft>} */
+  #drafts = new Map();
+  /** The store's generation that the drafts are of. */
+  #generation = 0;
   #typing = 0;
-  /** The table and the store's generation that it shows. */
-  #shown = "";
+  #sending = Promise.resolve();
   #mistake = make("p", { class: "mistake", role: "alert" });
 
   /**
@@ -58,63 +67,97 @@ export class Control {
    * @param {Store} store
    */
   constructor(key, store) {
-    [this.key, this.store] = [key, store];
+    this.key = key;
+    this.store = store;
     const field = (this.field = makeField(key));
     const help = make("span", { id: `help-${key.name}`, hidden: "" }, key.help);
     const title = `Reset ${key.name} to its default`;
     this.reset = make("button", { class: "bare reset", title, "aria-label": title }, "↺");
     this.slider = key.slider && this.#makeSlider(key.slider);
     this.row = make("div", { class: "control" }, make("label", { for: field.id, title: key.help }, key.name));
-    this.row.append(this.slider ?? "", key.name === "seed" ? this.#makeShuffle() : "", field, this.reset, help, this.#mistake);
+    this.row.append(
+      this.slider ?? "",
+      key.name === "seed" ? this.#makeShuffle() : "",
+      field,
+      this.reset,
+      help,
+      this.#mistake,
+    );
     for (const input of [field, this.slider]) input?.setAttribute("aria-describedby", help.id);
     if (key.suggestions.length > 0) {
       field.setAttribute("list", `list-${key.name}`);
-      this.row.append(make("datalist", { id: `list-${key.name}` }, ...key.suggestions.map((value) => new Option(value))));
+      this.row.append(
+        make("datalist", { id: `list-${key.name}` }, ...key.suggestions.map((value) => new Option(value))),
+      );
     }
 
     this.reset.onclick = () => {
       (this.slider ?? field).focus();
       this.#ask("");
     };
-    if (field instanceof HTMLTextAreaElement) {
-      field.oninput = () => {
-        const table = store.table;
-        this.#isAhead = true;
-        clearTimeout(this.#typing);
-        this.#typing = setTimeout(() => this.#ask(field.value, table), TYPING);
-      };
-    } else {
-      field.oninput = () => (this.#isAhead = true);
-      field.onchange = () => {
-        void store.endGesture();
-        this.#ask(field instanceof HTMLInputElement && field.type === "checkbox" ? String(field.checked) : field.value);
-      };
-    }
+    const entered = () =>
+      field instanceof HTMLInputElement && field.type === "checkbox" ? String(field.checked) : field.value;
+    field.oninput = () => {
+      this.#note(entered());
+      if (field instanceof HTMLTextAreaElement) this.#typing = setTimeout(() => this.flush(), TYPING);
+    };
+    field.onchange = () => {
+      if (!(field instanceof HTMLTextAreaElement)) void store.endGesture();
+      void this.flush();
+    };
+    store.controls.push(this);
+  }
+
+  get hasDraft() {
+    return this.#drafts.size > 0;
+  }
+
+  /** Sends what has been entered. A drag sends only its newest value, whenever the one before has been answered. */
+  flush() {
+    return (this.#sending = this.#sending.then(async () => {
+      for (const [id, draft] of this.#drafts) {
+        const table = this.store.outline.tables.find((table) => table.id === id);
+        if (!table || draft.isSent) continue;
+        draft.isSent = true;
+        const [place, value] = [{ table: id, key: this.key.name }, draft.value];
+        /** @type {Change} */
+        const change =
+          value.trim() === "" && !this.#defines(table)
+            ? { action: "reset", ...place }
+            : { action: "set", ...place, value };
+        draft.mistake = await this.store.change(change, `${id} ${place.key}`);
+        if (!draft.mistake && this.#drafts.get(id) === draft) this.#drafts.delete(id);
+        this.store.announce();
+      }
+    }));
   }
 
   /** Shows the setting of the table that is open, and returns whether it applies there. */
   update() {
     const { field, store, key } = this;
-    const [setting, shown] = [store.table.settings[key.name], `${store.table.id} ${store.generation}`];
-    if (shown !== this.#shown) {
-      [this.#shown, this.#isAhead] = [shown, false];
-      this.#report(null);
+    for (const id of this.#drafts.keys()) {
+      const applies = store.outline.tables.some((table) => table.id === id && table.settings[key.name]);
+      if (!applies || this.#generation !== store.generation) this.#drafts.delete(id);
     }
+    this.#generation = store.generation;
+    const [setting, draft] = [store.table.settings[key.name], this.#drafts.get(store.table.id)];
     this.row.hidden = !setting;
-    this.row.classList.toggle("given", Boolean(setting?.isGiven));
+    if (!setting) return false;
+    this.row.classList.toggle("given", setting.isGiven || Boolean(draft));
     this.reset.hidden = this.#defines(store.table);
-    if (setting && !this.#isAhead) {
-      const value = setting.value ?? "";
-      if (field instanceof HTMLInputElement && field.type === "checkbox") field.checked = value === "true";
-      else if (field instanceof HTMLTextAreaElement) field.value = value;
-      else field.value = value.replace(/\.0(?=,|$)/g, "");
-      if (field instanceof HTMLSelectElement) field.options[0].hidden = value !== "" && !setting.isGiven;
-      if (this.slider && key.slider) {
-        this.slider.valueAsNumber = track(key.slider).position(Number.parseFloat(value) || 0);
-        this.slider.setAttribute("aria-valuetext", field.value || "not set");
-      }
+    if (!draft || draft.mistake) this.#report(draft?.mistake ?? null);
+
+    const stored = setting.value ?? "";
+    const value = draft?.value ?? (field instanceof HTMLTextAreaElement ? stored : stored.replace(/\.0(?=,|$)/g, ""));
+    if (field instanceof HTMLInputElement && field.type === "checkbox") field.checked = value === "true";
+    else if (field.value !== value) field.value = value;
+    if (field instanceof HTMLSelectElement) field.options[0].hidden = value !== "" && !setting.isGiven;
+    if (this.slider && key.slider) {
+      this.slider.valueAsNumber = track(key.slider).position(Number.parseFloat(value) || 0);
+      this.slider.setAttribute("aria-valuetext", value || "not set");
+      this.slider.classList.toggle("unset", value === "");
     }
-    return Boolean(setting);
+    return true;
   }
 
   /** Whether the table would be another kind of layer without this setting. @param {Table} table */
@@ -125,7 +168,12 @@ export class Control {
   /** @param {Slider} slider */
   #makeSlider(slider) {
     const { steps, value } = track(slider);
-    const input = make("input", { type: "range", min: "0", max: String(steps), "aria-label": `${this.key.name} slider` });
+    const input = make("input", {
+      type: "range",
+      min: "0",
+      max: String(steps),
+      "aria-label": `${this.key.name} slider`,
+    });
     /** The proportions of a setting that has a number for each axis. @type {number[] | null} */
     let ratios = null;
     input.oninput = () => {
@@ -148,32 +196,22 @@ export class Control {
     return shuffle;
   }
 
-  /**
-   * @param {string} value If it is empty, the setting goes back to its default.
-   * @param {Table} [table]
-   */
-  #ask(value, table = this.store.table) {
-    const place = { table: table.id, key: this.key.name };
-    const isReset = value.trim() === "" && !this.#defines(table);
-    [this.#wanted, this.#typing, this.#isAhead] = [isReset ? { action: "reset", ...place } : { action: "set", ...place, value }, 0, true];
-    void this.#send();
+  /** @param {string} value If it is empty, the setting goes back to its default. */
+  #note(value) {
+    clearTimeout(this.#typing);
+    this.#drafts.set(this.store.table.id, { value, isSent: false, mistake: null });
   }
 
-  /** A drag sends its newest value whenever the one before has been answered. */
-  #send = inTurn(async () => {
-    const [change, shown] = [this.#wanted, this.#shown];
-    if (!change) return;
-    const mistake = await this.store.change(change, `${shown} ${this.key.name}`);
-    if (change !== this.#wanted || this.#typing !== 0 || shown !== this.#shown) return;
-    this.#isAhead = mistake !== null;
-    this.#report(mistake);
-    this.update();
-  });
+  /** @param {string} value */
+  #ask(value) {
+    this.#note(value);
+    void this.flush();
+  }
 
   /** @param {Mistake | null} mistake */
   #report(mistake) {
     const isOwn = mistake?.key === this.key.name && mistake.table === this.store.table.id;
-    showMistake(this.#mistake, isOwn ? mistake.reason : mistake?.message);
+    showMistake(this.#mistake, (isOwn && mistake.reason) || mistake?.message);
     this.field.setAttribute("aria-invalid", String(mistake !== null));
   }
 }

@@ -2,6 +2,7 @@
 
 import * as api from "../api.js";
 import { button, find, inTurn, offer, part, pause, showMistake, toast } from "../dom.js";
+import { extentOf, nameOf } from "../store.js";
 
 /** @import { Store } from "../store.js" */
 
@@ -23,17 +24,14 @@ function copy(text) {
 }
 
 /**
- * The first usual format that holds the recipe, or why the last does not.
+ * The first usual format that holds the recipe.
  * @param {Omit<api.Order, "format">} order
  */
-async function inUsualFormat(order) {
-  /** @type {api.Export | api.Mistake} */
-  let answer = { message: "" };
+async function usualFormat(order) {
   for (const format of USUAL_FORMATS) {
-    answer = await api.describeExport({ ...order, format }).catch(api.mistakeOf);
-    if ("file" in answer) return { format, answer };
+    if (await api.describeExport({ ...order, format }).catch(() => null)) return format;
   }
-  return { format: USUAL_FORMATS[0], answer };
+  return USUAL_FORMATS[0];
 }
 
 /**
@@ -43,12 +41,6 @@ async function inUsualFormat(order) {
 export function offerExports(store, { catalogue }) {
   offerDownload(store, catalogue.formats);
   offerShader(store, catalogue.languages);
-  button("copy-command").onclick = async () => {
-    await store.settled();
-    const { answer } = await inUsualFormat({ text: store.goodText, look: "baked", name: store.name });
-    if ("message" in answer) return toast(answer.message);
-    toast(answer.command === null ? NO_COMMAND : `${await copy(answer.command)}: ${answer.command}`);
-  };
 }
 
 /**
@@ -57,8 +49,15 @@ export function offerExports(store, { catalogue }) {
  */
 function offerDownload(store, formats) {
   const [look, format] = [find("look", HTMLSelectElement), find("format", HTMLSelectElement)];
-  const [name, status, bar] = [find("download-name", HTMLInputElement), part("download-status"), find("progress", HTMLProgressElement)];
-  const order = () => ({ text: store.goodText, look: look.value, format: format.value, name: name.value || store.name });
+  const [name, status, bar] = [
+    find("download-name", HTMLInputElement),
+    part("download-status"),
+    find("progress", HTMLProgressElement),
+  ];
+  const order = () => {
+    const [table, shown] = look.value === "alone" ? [store.selected, "heights"] : ["", look.value];
+    return { text: store.goodText, table, look: shown, format: format.value, name: name.value || store.name };
+  };
   /** @type {api.Export | null} */
   let described = null;
   format.append(...formats.map((name) => new Option(name)));
@@ -68,7 +67,9 @@ function offerDownload(store, formats) {
     described = "file" in answer ? answer : null;
     showMistake(part("download-mistake"), "message" in answer ? answer.message : answer.warnings.join("; "));
     const channels = described?.channels === 1 ? "one channel" : `${described?.channels} channels`;
-    part("download-summary").textContent = described && `${described.file}: ${described.size.join(" × ")}, ${channels} of ${described.bits} bits`;
+    part("download-summary").textContent =
+      described &&
+      `${described.file}: ${described.size.join() === store.outline.size.join() ? extentOf(store.outline) : described.size.join(" × ")}, ${channels} of ${described.bits} bits`;
     part("command").textContent = described && (described.command ?? NO_COMMAND);
     button("bake").disabled = !described;
     button("copy-this").disabled = !described?.command;
@@ -94,20 +95,31 @@ function offerDownload(store, formats) {
   }
 
   let suggested = "";
-  button("download").onclick = async () => {
+  async function prepare() {
     await store.settled();
+    if (look.value === "alone") suggested = "";
     const { channels, isColour, isPacked, isVolume, tables } = store.outline;
     // The user's own choices stay, for as long as the recipe is of the same kind.
     const kind = JSON.stringify([store.name, channels, isColour, isPacked, isVolume]);
     if (kind !== suggested) {
       const isPlain = channels === 1 && !isVolume && !isPacked && tables[0].settings.map?.value === "value";
       [suggested, name.value, look.value] = [kind, store.name, isPlain ? "heights" : "baked"];
-      format.value = (await inUsualFormat(order())).format;
+      format.value = await usualFormat(order());
     }
-    for (const option of look.options) option.disabled = isPacked && option.value !== "baked";
+    for (const option of look.options) option.disabled = isPacked && !["baked", "alone"].includes(option.value);
+    [part("look-alone").textContent, part("look-alone").hidden] = [
+      `Only ${nameOf(store.table)}`,
+      store.selected === "",
+    ];
     if (bar.hidden) status.textContent = "";
     await describe();
-    find("download-dialog", HTMLDialogElement).showModal();
+  }
+
+  button("download").onclick = () => prepare().then(() => find("download-dialog", HTMLDialogElement).showModal());
+  button("copy-command").onclick = async () => {
+    await prepare();
+    if (!described) return toast(part("download-mistake").textContent ?? "");
+    toast(described.command === null ? NO_COMMAND : `${await copy(described.command)}: ${described.command}`);
   };
   look.oninput = format.oninput = name.oninput = describe;
   button("bake").onclick = async () => {
@@ -130,7 +142,10 @@ function offerShader(store, languages) {
 
   const translate = inTurn(async () => {
     button("save-shader").disabled = button("copy-shader").disabled = true;
-    const [file, isText] = [`${name.value}.${SHADER_EXTENSIONS[language.value] ?? language.value}`, language.value !== "spirv"];
+    const [file, isText] = [
+      `${name.value}.${SHADER_EXTENSIONS[language.value] ?? language.value}`,
+      language.value !== "spirv",
+    ];
     const answer = await api.shader(store.goodText, language.value, name.value).catch(api.mistakeOf);
     const isMade = answer instanceof Uint8Array;
     showMistake(part("shader-mistake"), isMade ? "" : answer.message);

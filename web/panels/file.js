@@ -14,19 +14,19 @@ const LARGEST_DROP = 256 << 20;
  * @param {Store} store
  * @param {api.Start} start
  */
-export function keepFile(store, { file, text }) {
+export function keepFile(store, { path, saved, text }) {
   /** The file as the user knows it, which is all that a save may overwrite without asking. @type {api.Snapshot} */
-  let known = file?.saved ?? { text, stamp: "" };
+  let known = saved ?? { text, stamp: "" };
   /** The file as it was last seen. */
   let latest = known;
   /** It goes up before and after a save, so that a look at the file from meanwhile is not taken for news. */
   let saves = 0;
-  const isChanged = () => store.text !== known.text;
+  const isChanged = () => store.text !== known.text || store.hasDrafts || latest.text === null;
 
   function show() {
-    const name = file?.path.split(/[\\/]/).pop() ?? store.name;
+    const name = path?.split(/[\\/]/).pop() ?? store.name;
     part("file-name").textContent = isChanged() ? `${name} (not saved)` : name;
-    part("file-name").title = file?.path ?? "";
+    part("file-name").title = path ?? "";
     document.title = `${isChanged() ? "• " : ""}${name} - noisebake`;
   }
 
@@ -46,13 +46,15 @@ export function keepFile(store, { file, text }) {
     for (;;) {
       await pause(POLL);
       const before = saves;
-      const news = await api.follow(latest.stamp).catch(() => null);
+      const news = await api.follow(latest.stamp).catch(() => undefined);
+      part("silent").hidden = news !== undefined;
       if (!news || saves !== before || saves % 2 === 1) continue;
-      latest = news;
       // Some editors remove the file before they write it.
-      if (news.text === null) continue;
-      if (news.text === known.text || news.text === store.text) agree(news);
-      else if (isChanged()) part("outside").hidden = false;
+      const wasChanged = store.text !== known.text || store.hasDrafts;
+      latest = news;
+      if (news.text === null) show();
+      else if (news.text === known.text || news.text === store.text) agree(news);
+      else if (wasChanged) part("outside").hidden = false;
       else load();
     }
   }
@@ -61,9 +63,11 @@ export function keepFile(store, { file, text }) {
   async function save(stamp) {
     await store.settled();
     const text = store.text;
+    const download = () => offer(new Blob([text]), `${store.name}.toml`);
+    if (!part("silent").hidden) return download();
     if (store.mistake) return toast("The recipe has a mistake, so it was not saved.");
-    if (!file) {
-      offer(new Blob([text]), `${store.name}.toml`);
+    if (!path) {
+      download();
       return agree({ text, stamp });
     }
     if (saves % 2 === 1) return;
@@ -73,7 +77,7 @@ export function keepFile(store, { file, text }) {
     if ("message" in answer) return toast(answer.message);
     if ("stamp" in answer) {
       agree({ text, stamp: answer.stamp });
-      return toast(`Saved ${file.path}`);
+      return toast(store.hasDrafts ? `Saved ${path}, without the values that were refused` : `Saved ${path}`);
     }
     const dialog = find("conflict-dialog", HTMLDialogElement);
     [latest, dialog.returnValue] = [answer.conflict, ""];
@@ -94,10 +98,10 @@ export function keepFile(store, { file, text }) {
     void save(known.stamp);
   });
   addEventListener("beforeunload", (event) => {
-    if (isChanged() && store.past.length > 0) event.preventDefault();
+    if (isChanged() && (store.past.length > 0 || store.hasDrafts || latest.text === null)) event.preventDefault();
   });
   acceptFiles(store);
-  if (file) void follow();
+  void follow();
 }
 
 /** Opens the recipe of a file that is picked or dropped. @param {Store} store */
@@ -105,13 +109,16 @@ function acceptFiles(store) {
   /** @param {File | undefined} file */
   async function open(file) {
     if (!file) return;
-    if (file.size > LARGEST_DROP) return toast(`${file.name} is larger than 256 MiB. Open it with 'noisebake preview FILE'.`);
+    if (file.size > LARGEST_DROP)
+      return toast(`${file.name} is larger than 256 MiB. Open it with 'noisebake preview FILE'.`);
     const answer = await api.open(file).catch(api.mistakeOf);
-    if ("message" in answer) return toast(`${file.name}: ${answer.message}`);
+    if (typeof answer !== "string") return toast(`${file.name}: ${answer.message}`);
     store.select("");
     store.rename(file.name.split(".")[0]);
-    await store.replace(answer.text);
-    toast(`Opened the recipe of ${file.name}`);
+    await store.replace(answer);
+    toast(
+      `Opened the recipe of ${file.name}${store.hasFile ? `. Save still writes to the file of ${store.name}` : ""}`,
+    );
   }
 
   const picker = find("open-file", HTMLInputElement);

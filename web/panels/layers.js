@@ -1,14 +1,12 @@
 // The list of the result, the channels and the layers, with their thumbnails.
 
 import { find, make, part, showMistake } from "../dom.js";
-import { nameOf } from "../store.js";
-import { drawThumbnail } from "../view/picture.js";
+import { extentOf, nameOf, placeOf } from "../store.js";
+import { copyCanvas, drawThumbnail } from "../view/picture.js";
 
 /** @import { Change, Table } from "../api.js" */
 /** @import { Store } from "../store.js" */
 /** @import { Viewer } from "../view/viewer.js" */
-
-const ORDER = ["result", "channel", "noise", "erosion", "formula"];
 
 /**
  * @param {Store} store
@@ -39,7 +37,8 @@ export function listLayers(store, viewer) {
   }
 
   store.watch(() => {
-    const tables = store.outline.tables.toSorted((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind));
+    const lines = new Map(store.outline.tables.map((table) => [table, placeOf(store.goodText, table).line]));
+    const tables = [...lines].toSorted((a, b) => a[1] - b[1]).map(([table]) => table);
     for (const [id, row] of rows) {
       if (tables.some((table) => table.id === id)) continue;
       row.item.remove();
@@ -49,11 +48,12 @@ export function listLayers(store, viewer) {
       const row = rows.get(table.id) ?? makeRow(table);
       rows.set(table.id, row);
       if (list.children.item(place) !== row.item) list.insertBefore(row.item, list.children.item(place));
-      const about = table.kind === "result" ? store.outline.size.join(" × ") : table.kind;
+      const about = table.kind === "result" ? extentOf(store.outline) : table.kind;
       row.kind.textContent = table.isUsed ? about : `${about}, unused`;
       row.choose.setAttribute("aria-current", String(table.id === store.selected));
     }
     showMistake(part("layers-mistake"));
+    part("inset").hidden = store.selected === "" || !store.isAlone;
     part("add-layer").inert = store.mistake !== null;
   });
 
@@ -64,9 +64,11 @@ export function listLayers(store, viewer) {
       await drawThumbnail(row.canvas, { text, table, look: "baked" }, signal);
       if (signal.aborted) return;
       row.drawn = text;
+      if (table === "") copyCanvas(row.canvas, find("inset-picture", HTMLCanvasElement));
     }
   });
 
+  part("inset").onclick = () => store.select(store.selected, false);
   part("add-layer").onsubmit = async (event) => {
     event.preventDefault();
     const [box, kind] = [find("new-name", HTMLInputElement), find("new-kind", HTMLSelectElement).value];

@@ -14,7 +14,12 @@ export function offerPresets(store, start) {
   const dialog = find("presets-dialog", HTMLDialogElement);
   const undrawn = start.catalogue.presets.map(({ name, description, text }) => {
     const canvas = make("canvas");
-    const choose = make("button", {}, canvas, make("span", {}, make("b", {}, name), " ", make("small", {}, description)));
+    const choose = make(
+      "button",
+      {},
+      canvas,
+      make("span", {}, make("b", {}, name), " ", make("small", {}, description)),
+    );
     choose.onclick = () => {
       dialog.close();
       store.select("");

@@ -1,7 +1,7 @@
 // The settings of the table that is open, in the groups of the command line's help.
 
 import { make, part } from "../dom.js";
-import { nameOf } from "../store.js";
+import { nameOf, placeOf } from "../store.js";
 import { Control } from "./control.js";
 
 /** @import { Catalogue, Table } from "../api.js" */
@@ -13,11 +13,11 @@ const HINT = "Point at a setting to see what it does. Those in bold are in the r
 
 /** @type {Record<Table["kind"], string>} */
 const ABOUT = {
-  result: "What is baked",
-  channel: "One channel of a packed texture",
-  noise: "A noise, which formulas use by its name",
-  formula: "A formula of other layers, and of x, y, z and t",
-  erosion: "Another layer, with gullies carved into it",
+  result: "What is baked.",
+  channel: "One channel of a packed texture.",
+  noise: "A noise, which formulas use by its name.",
+  formula: "A formula of other layers, and of x, y, z and t.",
+  erosion: "Another layer, with gullies carved into it.",
 };
 
 /**
@@ -35,20 +35,30 @@ export function showSettings(store, { keys, functions }) {
   });
   part("settings").append(heading, ...groups.map((group) => group.box));
 
-  help.textContent = HINT;
+  /** The table in which a setting was last explained. @type {string | null} */
+  let explained = null;
   for (const { key, row } of controls) {
     const explain = () => help.replaceChildren(make("b", {}, key.name), ` ${key.help}.`);
     row.addEventListener("pointermove", explain);
     row.addEventListener("focusin", explain);
     if (key.name === "formula") {
-      row.append(make("details", { class: "functions" }, make("summary", {}, "functions"), make("pre", {}, functions.join("\n"))));
+      row.append(
+        make(
+          "details",
+          { class: "functions" },
+          make("summary", {}, "functions"),
+          make("pre", {}, functions.join("\n")),
+        ),
+      );
     }
   }
 
   store.watch(() => {
     const { table, outline } = store;
-    const about = table.kind === "result" && outline.tables.length > 1 ? `${ABOUT.result}. Pick a layer on the left to reshape it` : ABOUT[table.kind];
-    heading.replaceChildren(nameOf(table), make("small", {}, table.isUsed ? about : `${about}. No formula uses it yet`));
+    const hint = table.kind === "result" && outline.tables.length > 1 ? " Pick a layer on the left to reshape it." : "";
+    const about = placeOf(store.goodText, table).comment || ABOUT[table.kind] + hint;
+    heading.replaceChildren(nameOf(table), make("small", {}, table.isUsed ? about : `${about} No formula uses it.`));
+    if (table.id !== explained) [explained, help.textContent] = [table.id, HINT];
     for (const { box, members } of groups) box.hidden = !members.map((control) => control.update()).includes(true);
     part("settings").inert = store.mistake !== null;
     part("warnings").replaceChildren(...outline.warnings.map((warning) => make("li", {}, warning)));

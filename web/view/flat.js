@@ -31,7 +31,9 @@ export class Flat {
 
   get #fitted() {
     const { outline, screen, isRepeated } = this.scene();
-    const zoom = MARGIN * Math.min(...outline.size.map((side, axis) => screen[axis] / (side + (isRepeated ? 2 * outline.span[axis] : 0))));
+    const zoom =
+      MARGIN *
+      Math.min(...outline.size.map((side, axis) => screen[axis] / (side + (isRepeated ? 2 * outline.span[axis] : 0))));
     return { centre: outline.size.map((side) => side / 2), zoom: Math.min(zoom, MOST_ZOOM) };
   }
 
@@ -58,7 +60,9 @@ export class Flat {
   /** @param {number[]} by */
   pan(by) {
     const [{ centre, zoom }, { size }, copies] = [this.#place ?? this.#fitted, this.scene().outline, this.#copies];
-    const held = centre.map((along, axis) => Math.min(Math.max(along - by[axis] / zoom, copies[axis][0]), size[axis] - copies[axis][0]));
+    const held = centre.map((along, axis) =>
+      Math.min(Math.max(along - by[axis] / zoom, copies[axis][0]), size[axis] - copies[axis][0]),
+    );
     this.#place = { centre: held, zoom };
   }
 
@@ -92,18 +96,38 @@ export class Flat {
    * @returns {View[]}
    */
   views(coarser) {
-    const [{ outline, screen, image, showsTexels }, corner, copies, zoom] = [this.scene(), this.#corner, this.#copies, this.zoom];
+    const [{ outline, screen, image, showsTexels }, corner, copies, zoom] = [
+      this.scene(),
+      this.#corner,
+      this.#copies,
+      this.zoom,
+    ];
     for (let level = Math.max(levelFor(zoom), showsTexels ? 0 : -Infinity); ; level++) {
       const pitch = 2 ** Math.min(level + coarser, 24);
       const [across, down] = [0, 1].map((axis) => {
         const [first, last] = [0, screen[axis]].map((edge) => (edge - corner[axis]) / zoom);
-        const spans = copies[axis].toReversed().map((start) => [Math.max(first - start, 0), Math.min(last - start, outline.size[axis])]);
-        return merged(spans.filter(([low, high]) => low < high).map(([low, high]) => [Math.floor(low / pitch), Math.ceil(high / pitch)]));
+        const spans = copies[axis]
+          .toReversed()
+          .map((start) => [Math.max(first - start, 0), Math.min(last - start, outline.size[axis])]);
+        return merged(
+          spans
+            .filter(([low, high]) => low < high)
+            .map(([low, high]) => [Math.floor(low / pitch), Math.ceil(high / pitch)]),
+        );
       });
       const views = across.flatMap(([left, right]) =>
-        down.map(([top, bottom]) => ({ level: Math.log2(pitch), corner: [left, top], size: [right - left, bottom - top], image })),
+        down.map(([top, bottom]) => ({
+          level: Math.log2(pitch),
+          corner: [left, top],
+          size: [right - left, bottom - top],
+          image,
+        })),
       );
-      if (views.reduce((sum, { size }) => sum + size[0] * size[1], 0) * 4 ** coarser <= MOST_PIXELS || pitch === 2 ** 24) return views;
+      if (
+        views.reduce((sum, { size }) => sum + size[0] * size[1], 0) * 4 ** coarser <= MOST_PIXELS ||
+        pitch === 2 ** 24
+      )
+        return views;
     }
   }
 
@@ -113,11 +137,18 @@ export class Flat {
    * @param {Shown} shown
    */
   draw(context, pictures, shown) {
-    const [{ outline, showsTexels }, corner, [columns, rows], zoom] = [this.scene(), this.#corner, this.#copies, this.zoom];
+    const [{ outline, showsTexels }, corner, [columns, rows], zoom] = [
+      this.scene(),
+      this.#corner,
+      this.#copies,
+      this.zoom,
+    ];
     for (const copy of rows.flatMap((y) => columns.map((x) => [x, y]))) {
       /** The box on the screen between two places of this copy. @type {(from: number[], to: number[]) => [number, number, number, number]} */
       const box = (from, to) => {
-        const [[left, top], [right, bottom]] = [from, to].map((place) => place.map((along, axis) => Math.round(corner[axis] + (copy[axis] + along) * zoom)));
+        const [[left, top], [right, bottom]] = [from, to].map((place) =>
+          place.map((along, axis) => Math.round(corner[axis] + (copy[axis] + along) * zoom)),
+        );
         return [left, top, Math.max(right - left, 1), Math.max(bottom - top, 1)];
       };
       context.save();
@@ -126,7 +157,10 @@ export class Flat {
       context.clip();
       for (const picture of pictures) {
         const { level, corner: first, size } = picture.view;
-        const place = box(first.map((along) => along * 2 ** level), first.map((along, axis) => (along + size[axis]) * 2 ** level));
+        const place = box(
+          first.map((along) => along * 2 ** level),
+          first.map((along, axis) => (along + size[axis]) * 2 ** level),
+        );
         context.imageSmoothingEnabled = !(showsTexels && level === 0 && zoom > 1);
         context.clearRect(...place);
         context.drawImage(picture.canvas(shown), ...place);

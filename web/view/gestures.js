@@ -22,7 +22,10 @@ const DOUBLING = [350, 12, 1];
  */
 export function listen(canvas, moves) {
   /** @param {MouseEvent} event */
-  const pointOf = (event) => [(event.offsetX * canvas.width) / canvas.clientWidth, (event.offsetY * canvas.height) / canvas.clientHeight];
+  const pointOf = (event) => [
+    (event.offsetX * canvas.width) / canvas.clientWidth,
+    (event.offsetY * canvas.height) / canvas.clientHeight,
+  ];
   const middle = () => [canvas.width / 2, canvas.height / 2];
   let last = [0, 0];
 
@@ -36,12 +39,16 @@ export function listen(canvas, moves) {
     moves.point((last = point));
   };
   canvas.onpointerleave = () => moves.point(null);
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    // A pinch on a trackpad comes as a wheel with Ctrl, in much smaller steps.
-    const travel = event.ctrlKey && Math.abs(event.deltaY) < 50 ? 4 * event.deltaY : event.deltaY;
-    moves.magnify(2 ** (-travel / DOUBLING[event.deltaMode]), pointOf(event));
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      // A pinch on a trackpad comes as a wheel with Ctrl, in much smaller steps.
+      const travel = event.ctrlKey && Math.abs(event.deltaY) < 50 ? 4 * event.deltaY : event.deltaY;
+      moves.magnify(2 ** (-travel / DOUBLING[event.deltaMode]), pointOf(event));
+    },
+    { passive: false },
+  );
 
   canvas.onkeydown = (event) => {
     const [arrow, factor, other] = [ARROWS[event.key], ZOOM_KEYS[event.key], moves.keys[event.key]];

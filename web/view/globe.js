@@ -20,7 +20,8 @@ export class Globe {
    * @param {Face[]} faces
    */
   constructor(scene, faces) {
-    [this.scene, this.faces] = [scene, faces];
+    this.scene = scene;
+    this.faces = faces;
   }
 
   get #radius() {
@@ -60,8 +61,17 @@ export class Globe {
    */
   #projector(found) {
     const [{ outline, screen }, { longitude, latitude }, radius] = [this.scene(), this.#place, this.#radius];
-    const [sinLon, cosLon, sinLat, cosLat] = [Math.sin(longitude), Math.cos(longitude), Math.sin(latitude), Math.cos(latitude)];
-    const [isCube, down, axes] = [outline.globe === "cube", outline.isUpsideDown ? -1 : 1, this.faces.map((face) => face.axes)];
+    const [sinLon, cosLon, sinLat, cosLat] = [
+      Math.sin(longitude),
+      Math.cos(longitude),
+      Math.sin(latitude),
+      Math.cos(latitude),
+    ];
+    const [isCube, down, axes] = [
+      outline.globe === "cube",
+      outline.isUpsideDown ? -1 : 1,
+      this.faces.map((face) => face.axes),
+    ];
     return (column, row) => {
       const right = (column + 0.5 - screen[0] / 2) / radius;
       const up = (screen[1] / 2 - row - 0.5) / radius;
@@ -77,7 +87,8 @@ export class Globe {
         return true;
       }
       const major = Math.max(Math.abs(x), Math.abs(y), Math.abs(z));
-      const face = Math.abs(x) === major ? Number(x < 0) : Math.abs(y) === major ? 2 + Number(y < 0) : 4 + Number(z < 0);
+      const face =
+        Math.abs(x) === major ? Number(x < 0) : Math.abs(y) === major ? 2 + Number(y < 0) : 4 + Number(z < 0);
       const [, across, along] = axes[face];
       found[0] = face;
       found[1] = 0.5 + (across[0] * x + across[1] * y + across[2] * z) / (2 * major);
@@ -104,7 +115,12 @@ export class Globe {
     const finest = Math.max(Math.ceil(Math.log2(this.#equator / WIDEST)), showsTexels ? 0 : -8);
     const level = Math.min(Math.max(levelFor(this.zoom), finest) + coarser, 24);
     const size = outline.size.map((side) => Math.ceil(side / 2 ** level));
-    return Array.from({ length: outline.stacks[0].count }, (_, face) => ({ level, corner: [0, 0], size, image: [face, image[1]] }));
+    return Array.from({ length: outline.stacks[0].count }, (_, face) => ({
+      level,
+      corner: [0, 0],
+      size,
+      image: [face, image[1]],
+    }));
   }
 
   /**
@@ -115,13 +131,20 @@ export class Globe {
   draw(context, pictures, shown) {
     const [{ screen, outline }, found] = [this.scene(), new Float64Array(3)];
     const pixels = new ImageData(screen[0], screen[1]);
-    const [words, project, faces] = [new Uint32Array(pixels.data.buffer), this.#projector(found), pictures.map((picture) => picture.words(shown))];
+    const [words, project, faces] = [
+      new Uint32Array(pixels.data.buffer),
+      this.#projector(found),
+      pictures.map((picture) => picture.words(shown)),
+    ];
     const [width, height] = pictures[0].view.size;
     const [across, down] = outline.size.map((side) => side / 2 ** pictures[0].view.level);
     for (let row = 0, at = 0; row < screen[1]; row++) {
       for (let column = 0; column < screen[0]; column++, at++) {
         if (!project(column, row)) continue;
-        words[at] = faces[found[0]][Math.min((found[2] * down) | 0, height - 1) * width + Math.min((found[1] * across) | 0, width - 1)];
+        words[at] =
+          faces[found[0]][
+            Math.min((found[2] * down) | 0, height - 1) * width + Math.min((found[1] * across) | 0, width - 1)
+          ];
       }
     }
     context.putImageData(pixels, 0, 0);

@@ -37,7 +37,8 @@ export class Painter {
    * @param {(mistake: api.Mistake | null) => void} finish It is called when the newest job is over.
    */
   constructor(show, finish) {
-    [this.show, this.finish] = [show, finish];
+    this.show = show;
+    this.finish = finish;
   }
 
   /**
@@ -84,7 +85,8 @@ export class Painter {
     const [views, start, abort] = [job.views[coarser], performance.now(), new AbortController()];
     this.#flight = { abort, expendable: start + (kind === "slow" ? 0 : OVERDUE) };
     const watchdog = kind === "quick" ? setTimeout(() => abort.abort(), OVERDUE) : 0;
-    const bake = async (/** @type {api.View} */ view) => new Picture(view, await api.picture(job.subject, view, abort.signal));
+    const bake = async (/** @type {api.View} */ view) =>
+      new Picture(view, await api.picture(job.subject, view, abort.signal));
     const pictures = await Promise.all(views.map(bake)).catch((error) => {
       if (!abort.signal.aborted) throw error;
     });
@@ -93,7 +95,8 @@ export class Painter {
     const pace = milliseconds / Math.max(pixelsIn(views), 1);
     // A coarse picture is mostly fixed costs, so it counts only if it is slow even so.
     if (pictures && kind !== "coarse") this.#pace = pace;
-    else if (kind !== "coarse" || milliseconds > QUICK) this.#pace = Math.max(this.#pace, kind === "quick" ? 2 * pace : pace);
+    else if (kind !== "coarse" || milliseconds > QUICK)
+      this.#pace = Math.max(this.#pace, kind === "quick" ? 2 * pace : pace);
     if (pictures) this.show({ job, pictures, isCoarse: kind === "coarse", milliseconds });
     return Boolean(pictures);
   }

@@ -15,7 +15,8 @@ function pixelsOf(bytes, [width, height], shown) {
   const [words, channels] = [new Uint32Array(pixels.data.buffer), bytes.length / (width * height)];
   if (channels === 1 || shown.length === 1) {
     const own = Math.min("rgba".indexOf(shown[0]), channels - 1);
-    for (let pixel = 0; pixel < words.length; pixel++) words[pixel] = 0xff000000 | (bytes[channels * pixel + own] * 0x010101);
+    for (let pixel = 0; pixel < words.length; pixel++)
+      words[pixel] = 0xff000000 | (bytes[channels * pixel + own] * 0x010101);
     return pixels;
   }
   const hasAlpha = channels === 4 && shown === "rgba";
@@ -37,7 +38,8 @@ export class Picture {
    * @param {Uint8Array} bytes
    */
   constructor(view, bytes) {
-    [this.view, this.bytes] = [view, bytes];
+    this.view = view;
+    this.bytes = bytes;
   }
 
   /** @param {Shown} shown */
@@ -65,6 +67,11 @@ function put(canvas, pixels) {
   return canvas;
 }
 
+/** @type {(from: HTMLCanvasElement, to: HTMLCanvasElement) => void} */
+export function copyCanvas(from, to) {
+  put(to, contextOf(from).getImageData(0, 0, from.width, from.height));
+}
+
 /**
  * Draws a small picture of a whole subject. A grey one is stretched from black to white, so that a faint
  * layer can be told from another. If it cannot be baked, the canvas stays as it is.
@@ -78,6 +85,7 @@ export async function drawThumbnail(canvas, subject, signal) {
   const size = [answer[0], answer[1]];
   let bytes = answer.subarray(2);
   const [least, most] = [Math.min, Math.max].map((pick) => bytes.reduce((a, b) => pick(a, b)));
-  if (bytes.length === size[0] * size[1] && least < most) bytes = bytes.map((byte) => (255 * (byte - least)) / (most - least));
+  if (bytes.length === size[0] * size[1] && least < most)
+    bytes = bytes.map((byte) => (255 * (byte - least)) / (most - least));
   put(canvas, pixelsOf(bytes, size, "rgb"));
 }

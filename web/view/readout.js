@@ -18,20 +18,31 @@ export function texelReader(pointed) {
     const place = pointed();
     if (JSON.stringify(place) === last) return;
     last = JSON.stringify(place);
-    const values = place && (await api.texel(place.subject, { level: 0, corner: place.texel, size: [1, 1], image: place.image }).catch(() => null));
+    const values =
+      place &&
+      (await api
+        .texel(place.subject, { level: 0, corner: place.texel, size: [1, 1], image: place.image })
+        .catch(() => null));
     part("pointer").textContent = values
       ? `x ${place.texel[0]}, y ${place.texel[1]}: ${values.map((value) => spelled(value, 4)).join(", ")}`
       : "Drag to pan, and scroll to zoom";
   });
 }
 
-/** @param {api.Histogram} histogram */
-export function showHistogram({ range, extremes, ends, bins, clamped, isSampled }) {
+/**
+ * @param {api.Histogram | null} histogram
+ * @param {{ face: string | null, isRamp: boolean }} about A ramp holds its end colours by design, so that is no fault.
+ */
+export function showHistogram(histogram, { face, isRamp }) {
+  for (const id of ["extremes", "clamped", "histogram"]) part(id).hidden = !histogram;
+  if (!histogram) return;
+  const { range, extremes, ends, bins, clamped, isSampled } = histogram;
   const share = clamped < 0.001 ? "under 0.1" : (100 * clamped).toFixed(1);
-  const limits = `${range[0]} to ${range[1]}`;
-  part("extremes").textContent = `${isSampled ? "about " : ""}${spelled(extremes[0], 3)} to ${spelled(extremes[1], 3)}`;
-  part("clamped").textContent = clamped > 0 ? `${share}% clamped to ${limits}` : `all within ${limits}`;
-  part("clamped").classList.toggle("some", clamped > 0);
+  const [least, most] = extremes.map((value) => spelled(value, 3));
+  const limits = `the ${isRamp ? "ramp" : "range"} [${range.join(", ")}]`;
+  part("extremes").textContent = `${face ? `face ${face}: ` : ""}${isSampled ? "about " : ""}${least} to ${most}`;
+  part("clamped").textContent = clamped > 0 ? `${share}% clamped by ${limits}` : `all within ${limits}`;
+  part("clamped").classList.toggle("some", clamped > 0 && !isRamp);
 
   const canvas = find("histogram", HTMLCanvasElement);
   const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));

@@ -23,7 +23,8 @@ export class Stack {
    * @param {() => void} onMove
    */
   constructor(faces, onMove) {
-    [this.faces, this.onMove] = [faces, onMove];
+    this.faces = faces;
+    this.onMove = onMove;
   }
 
   /** The axis of time, or -1 in a still. */
@@ -96,7 +97,10 @@ export class Stack {
     play.onclick = () => this.toggle();
     this.#refreshers.push(() => {
       slider.valueAsNumber = this.image[axis];
-      shown.value = name === "face" ? this.faces[first + this.image[axis]].name : `${first + this.image[axis]} / ${first + count - 1}`;
+      shown.value =
+        name === "face"
+          ? this.faces[first + this.image[axis]].name
+          : `${first + this.image[axis]} / ${first + count - 1}`;
       play.textContent = this.isPlaying ? "Pause" : "Play";
     });
     return [...(name === "frame" ? [play] : []), make("label", {}, name, slider, shown)];

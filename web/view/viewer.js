@@ -49,13 +49,15 @@ export class Viewer {
   /** @type {((signal: AbortSignal) => Promise<void>)[]} */
   #chores = [];
   #idle = { abort: new AbortController(), subject: "", isUnderWay: false };
+  #hasMoreChores = false;
 
   /**
    * @param {Store} store
    * @param {api.Start} start
    */
   constructor(store, { catalogue, device }) {
-    [this.store, this.device] = [store, device];
+    this.store = store;
+    this.device = device;
     this.stack = new Stack(catalogue.faces, () => this.#update());
     const scene = () => ({
       outline: store.outline,
@@ -64,8 +66,12 @@ export class Viewer {
       isRepeated: isPressed(button("repeat")),
       showsTexels: isPressed(button("texels")),
     });
-    [this.flat, this.globe] = [new Flat(scene), new Globe(scene, catalogue.faces)];
-    this.painter = new Painter((painting) => this.#show(painting), (mistake) => this.#finish(mistake));
+    this.flat = new Flat(scene);
+    this.globe = new Globe(scene, catalogue.faces);
+    this.painter = new Painter(
+      (painting) => this.#show(painting),
+      (mistake) => this.#finish(mistake),
+    );
     this.readTexel = texelReader(() => {
       const place = this.#pointer && this.#camera.texelAt(this.#pointer);
       return place && { ...place, subject: { ...this.#subject, look: "baked" } };
@@ -104,7 +110,9 @@ export class Viewer {
       this.#update();
     };
     const fit = moving(() => this.#camera.fit());
-    const actual = moving(() => this.#camera.magnify(1 / this.#camera.zoom, [this.#canvas.width / 2, this.#canvas.height / 2]));
+    const actual = moving(() =>
+      this.#camera.magnify(1 / this.#camera.zoom, [this.#canvas.width / 2, this.#canvas.height / 2]),
+    );
     listen(this.#canvas, {
       pan: (by) => moving(() => this.#camera.pan(by))(),
       magnify: (factor, point) => moving(() => this.#camera.magnify(factor, point))(),
@@ -124,7 +132,9 @@ export class Viewer {
 
     const resize = () => {
       const { width, height } = this.#canvas.getBoundingClientRect();
-      [this.#canvas.width, this.#canvas.height] = [width, height].map((side) => Math.max(Math.round(side * devicePixelRatio), 1));
+      [this.#canvas.width, this.#canvas.height] = [width, height].map((side) =>
+        Math.max(Math.round(side * devicePixelRatio), 1),
+      );
     };
     resize();
     new ResizeObserver(() => {
@@ -133,10 +143,12 @@ export class Viewer {
       this.#draw();
     }).observe(this.#canvas);
     let size = "";
-    this.store.watch(moving(() => {
-      if (size !== this.store.outline.size.join()) this.flat.fit();
-      size = this.store.outline.size.join();
-    }));
+    this.store.watch(
+      moving(() => {
+        if (size !== this.store.outline.size.join()) this.flat.fit();
+        size = this.store.outline.size.join();
+      }),
+    );
   }
 
   #update() {
@@ -157,34 +169,44 @@ export class Viewer {
 
   #updateSwitches() {
     const { store } = this;
-    const labels = store.selected === "" ? [] : [`${nameOf(store.table)} alone`, "Result"];
+    const labels = store.selected === "" ? [] : [`${nameOf(store.table)} alone`, "In the result"];
     offerChoice(part("showing"), labels, Number(!store.isAlone), (index) => store.select(store.selected, index === 0));
 
     const count = this.#table === "" ? store.outline.channels : 1;
     const channels = /** @type {Shown[]} */ (count > 1 ? ["r", "g", "b", "a"].slice(0, count) : []);
     if (this.#channel && !channels.includes(this.#channel)) this.#channel = null;
     const all = channels.length > 0 ? [count === 4 && !store.outline.isColour ? "RGB" : "All"] : [];
-    offerChoice(part("channels"), [...all, ...channels.map((name) => name.toUpperCase())], this.#channel ? 1 + channels.indexOf(this.#channel) : 0, (index) => {
-      this.#channel = channels[index - 1] ?? null;
-      this.#update();
-    });
+    offerChoice(
+      part("channels"),
+      [...all, ...channels.map((name) => name.toUpperCase())],
+      this.#channel ? 1 + channels.indexOf(this.#channel) : 0,
+      (index) => {
+        this.#channel = channels[index - 1] ?? null;
+        this.#update();
+      },
+    );
 
     button("relief").hidden = !this.#canBeLit;
     button("globe").hidden = !store.outline.globe;
-    button("repeat").hidden = button("actual").hidden = this.#camera === this.globe;
+    button("repeat").hidden = this.#camera === this.globe;
     const percent = 100 * this.#camera.zoom;
     part("zoom").textContent = `${percent < 10 ? percent.toPrecision(2) : Math.round(percent)}%`;
   }
 
   /** @param {Painting} painting */
   #show({ job, pictures, isCoarse, milliseconds }) {
-    const isWhole = pictures.length === 1 && pictures[0].view.size.every((side, axis) => side * 2 ** pictures[0].view.level >= this.store.outline.size[axis]);
-    if (this.#backdrop.content !== job.content || job.layout !== this.#layouts.drawn) this.#backdrop = { content: job.content, pictures: [] };
+    const isWhole =
+      pictures.length === 1 &&
+      pictures[0].view.size.every((side, axis) => side * 2 ** pictures[0].view.level >= this.store.outline.size[axis]);
+    if (this.#backdrop.content !== job.content || job.layout !== this.#layouts.drawn)
+      this.#backdrop = { content: job.content, pictures: [] };
     const isFlat = this.#camera === this.flat;
     this.#pictures = isFlat && !isWhole ? [...this.#backdrop.pictures, ...pictures] : pictures;
     if (isWhole && !(isCoarse && this.#backdrop.pictures.length > 0)) this.#backdrop.pictures = pictures;
     this.#layouts.drawn = job.layout;
-    part("timing").textContent = isCoarse ? `refining on ${this.device}` : `${Math.round(milliseconds)} ms on ${this.device}`;
+    part("timing").textContent = isCoarse
+      ? `refining on ${this.device}`
+      : `${Math.round(milliseconds)} ms on ${this.device}`;
     this.#draw();
   }
 
@@ -207,22 +229,36 @@ export class Viewer {
   }
 
   async #doChores() {
-    if (this.#idle.isUnderWay && !this.#idle.abort.signal.aborted) return;
-    const idle = (this.#idle = { abort: new AbortController(), subject: JSON.stringify(this.#subject), isUnderWay: true });
+    if (this.#idle.isUnderWay && !this.#idle.abort.signal.aborted) {
+      this.#hasMoreChores = true;
+      return;
+    }
+    this.#hasMoreChores = false;
+    const idle = { abort: new AbortController(), subject: JSON.stringify(this.#subject), isUnderWay: true };
+    this.#idle = idle;
     await pause(REST);
     for (const chore of this.#chores) if (!idle.abort.signal.aborted) await chore(idle.abort.signal);
     idle.isUnderWay = false;
+    if (this.#hasMoreChores && idle === this.#idle && !idle.abort.signal.aborted) void this.#doChores();
   }
 
   #measureWhenIdle() {
     let measured = "";
+    // The histogram is drawn in the theme's colours.
+    matchMedia("(prefers-color-scheme: dark)").onchange = () => {
+      measured = "";
+      void this.#doChores();
+    };
     this.whenIdle(async (signal) => {
       const [subject, image] = [{ ...this.#subject, look: "baked" }, this.stack.image];
       const key = JSON.stringify([subject, this.stack.isMoving || image]);
-      const histogram = key === measured ? null : await api.histogram(subject, image, signal).catch(() => null);
-      if (!histogram) return;
-      measured = key;
-      showHistogram(histogram);
+      if (key === measured) return;
+      const histogram = await api.histogram(subject, image, signal).catch(() => null);
+      if (signal.aborted) return;
+      measured = histogram ? key : "";
+      const { outline } = this.store;
+      const face = outline.stacks[0].count > 1 && outline.globe ? this.stack.faces[image[0]].name : null;
+      showHistogram(histogram, { face, isRamp: outline.isColour && subject.table === "" });
     });
   }
 }

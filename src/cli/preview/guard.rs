@@ -4,8 +4,6 @@ use hyper::header::{HOST, ORIGIN};
 use hyper::http::request::Parts;
 use hyper::http::uri::Authority;
 
-use crate::error::{Error, Result};
-
 const LOOPBACK_NAMES: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
 
 pub(super) struct Guard {
@@ -14,10 +12,9 @@ pub(super) struct Guard {
 }
 
 impl Guard {
-    pub(super) fn new() -> Result<Self> {
+    pub(super) fn new() -> Result<Self, getrandom::Error> {
         let mut token = [0u8; 16];
-        getrandom::fill(&mut token)
-            .map_err(|error| Error::Device(format!("cannot make a random token: {error}")))?;
+        getrandom::fill(&mut token)?;
         Ok(Self { root: format!("/{:032x}/", u128::from_le_bytes(token)) })
     }
 

@@ -7,7 +7,7 @@ macro_rules! files {
             match if path.is_empty() { "index.html" } else { path } {
                 $($($name => Some((
                     concat!($kind, "; charset=utf-8"),
-                    include_str!(concat!("../../web/", $name)),
+                    include_str!(concat!("../../../web/", $name)),
                 )),)+)+
                 _ => None,
             }

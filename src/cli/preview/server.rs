@@ -1,7 +1,7 @@
 //! HTTP: connections, the limits on them, and the hand-over to threads that may block.
 
 use std::convert::Infallible;
-use std::io;
+use std::io::{self, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -13,25 +13,23 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper::{Method, Request, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
+use noisebake::Error;
+use noisebake::editor::{Mistake, Patience, Studio};
 use serde_json::json;
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
 use tokio::time::{sleep, timeout};
 
-use super::download::Sender;
 use super::guard::Guard;
-use super::outline::mistake;
 use super::page;
-use super::routes::{Reply, Route, Studio};
-use super::work::Patience;
-use crate::error::Error;
+use super::routes::{Reply, Route};
 
 const MOST_CONNECTIONS: usize = 128;
 const HEADER_BYTES: usize = 64 << 10;
 /// For a request's headers, and then for its body.
 const READ_TIMES: [Duration; 2] = [Duration::from_secs(30), Duration::from_secs(300)];
-/// Requests that are worked on at once: those that bake, and the others, which must not wait for them.
+/// Requests that are worked on at once: heavy ones, and light ones, which must not wait for them.
 const MOST_AT_WORK: [usize; 2] = [4, 4];
 const POLL: Duration = Duration::from_millis(50);
 /// What a save has to finish in, once the server is to stop.
@@ -57,6 +55,7 @@ struct Server {
     places: [Arc<Semaphore>; 2],
 }
 
+/// Answers requests until `is_over`. Bakes that are still running are then cancelled.
 pub(super) fn run(
     listener: std::net::TcpListener,
     site: Arc<(Guard, Studio)>,
@@ -124,7 +123,7 @@ impl Server {
             return Err(too_large().into());
         }
         let fault = |_| refusal(StatusCode::INTERNAL_SERVER_ERROR, "the request was not finished");
-        let place = Arc::clone(&self.places[usize::from(!route.is_heavy)]).acquire_owned().await;
+        let place = Arc::clone(&self.places[route.weight as usize]).acquire_owned().await;
         let body = timeout(READ_TIMES[1], Limited::new(body, route.most_bytes).collect()).await;
         let body = body.map_err(|_| refusal(StatusCode::REQUEST_TIMEOUT, "it came too slowly"))?;
         let body = body.map_err(|_| too_large())?.to_bytes();
@@ -132,29 +131,55 @@ impl Server {
         let (patience, _waiting) = Patience::new();
         let reply = spawn_blocking(move || {
             let _place = place;
-            (route.answer)(&self.site.1, body, &patience)
+            (route.answer)(&self.site.1, body.into(), &patience)
         });
         Ok(match reply.await.map_err(fault)? {
-            Ok(Reply::Json(value)) => whole(StatusCode::OK, JSON, value.to_string()),
-            Ok(Reply::Bytes(bytes)) => whole(StatusCode::OK, BYTES, bytes),
-            Err(error) if error.is_bad_input() => {
-                whole(StatusCode::UNPROCESSABLE_ENTITY, JSON, mistake(&error).to_string())
-            }
-            Err(error) => refusal(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+            Reply::Json(text) => whole(StatusCode::OK, JSON, text),
+            Reply::Bytes(bytes) => whole(StatusCode::OK, BYTES, bytes),
+            Reply::Refused(error) if error.is_bad_input() => whole(
+                StatusCode::UNPROCESSABLE_ENTITY,
+                JSON,
+                json!(Mistake::from(error)).to_string(),
+            ),
+            Reply::Refused(error) => refusal(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
+            Reply::NotUnderstood(error) => refusal(StatusCode::BAD_REQUEST, &error.to_string()),
         })
     }
 
     /// Streams a bake as it is made.
     fn download(self, ticket: &str) -> Response {
-        let Some(order) = self.site.1.downloads.claim(ticket) else {
+        let Some(order) = self.site.1.claim(ticket) else {
             return refusal(StatusCode::NOT_FOUND, "there is no such download");
         };
         let ((sender, body), runtime) = (Channel::new(4), tokio::runtime::Handle::current());
-        spawn_blocking(move || order.bake(&self.site.1.baker, Sender { sender, runtime }));
+        spawn_blocking(move || {
+            let mut out = Outgoing { sender, runtime };
+            // A broken connection tells the browser not to keep the part that it has.
+            if let Err(error) = order.bake(&self.site.1.baker, &mut out) {
+                out.sender.abort(error);
+            }
+        });
         let mut response = with_headers(StatusCode::OK, BYTES, body.boxed());
         let attachment = HeaderValue::from_static("attachment");
         response.headers_mut().insert(header::CONTENT_DISPOSITION, attachment);
         response
+    }
+}
+
+/// The body of a response, for a thread that may block.
+struct Outgoing {
+    sender: http_body_util::channel::Sender<Bytes, Error>,
+    runtime: tokio::runtime::Handle,
+}
+
+impl Write for Outgoing {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let sent = self.runtime.block_on(self.sender.send_data(Bytes::copy_from_slice(bytes)));
+        sent.map(|()| bytes.len()).map_err(|_| io::ErrorKind::BrokenPipe.into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -82,6 +82,11 @@ impl RecipeBuilder {
         self
     }
 
+    /// Whether a layer of this name has been given, by [`layer`](Self::layer) or in a recipe.
+    pub fn has_layer(&self, name: &str) -> bool {
+        self.layers.contains_key(&name.to_ascii_lowercase())
+    }
+
     /// The settings of a builder for a channel or a layer. All layers belong to the whole recipe, so
     /// its own join those here.
     fn adopt(&mut self, part: Self) -> Settings {

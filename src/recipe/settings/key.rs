@@ -113,6 +113,11 @@ impl Key {
         self.choices
     }
 
+    /// Whether its flag takes the name of a file. See [`RecipeBuilder::set_flag`](crate::RecipeBuilder::set_flag).
+    pub fn names_file(&self) -> bool {
+        self.names_file
+    }
+
     /// Whether its value can begin with a minus, as a number can.
     pub fn may_begin_with_minus(&self) -> bool {
         self.may_begin_with_minus

@@ -50,7 +50,7 @@ fn a_change_touches_only_its_own_place_in_the_text() {
         ),
         (
             set("", "scale", "9"),
-            replaced(&[("Cells = 3  ", ""), ("flat\"\n", "flat\"\nscale = 9.0\n")]),
+            replaced(&[("Cells", "# Cells"), ("flat\"\n", "flat\"\nscale = 9.0\n")]),
         ),
         (reset("", "warp"), replaced(&[("warp = 1\nwarp_depth = 2\n", "")])),
         (
@@ -66,6 +66,26 @@ fn a_change_touches_only_its_own_place_in_the_text() {
             server.ask("edit", json!({ "text": TEXT, "change": change }))["text"],
             expected,
             "{change}"
+        );
+    }
+}
+
+#[test]
+fn comments_outlive_the_values_and_the_tables_that_they_stood_near() {
+    let server = Server::plain();
+    let text = "version = 1\ncells = [\n  2, # across\n  3, # down\n]\ngain = 0.4 # last\n\n# All layers\n\n# Only a\n[layer.a]\n[layer.b]\n";
+    for (change, old, new) in [
+        (
+            set("", "cells", "5"),
+            "cells = [\n  2, # across\n  3, # down\n]",
+            "# across\n# down\ncells = 5.0",
+        ),
+        (reset("", "gain"), "gain", "# gain"),
+        (json!({ "action": "remove", "table": "layer.a" }), "\n# Only a\n[layer.a]\n", ""),
+    ] {
+        assert_eq!(
+            server.ask("edit", json!({ "text": text, "change": change }))["text"],
+            text.replace(old, new)
         );
     }
 }
@@ -146,16 +166,16 @@ fn only_the_settings_that_apply_are_offered_and_each_takes_the_value_that_it_sho
 #[test]
 fn a_save_keeps_the_bytes_of_other_lines_and_never_overwrites_a_change_unasked() {
     let folder = Folder::new();
-    let original = b"\xef\xbb\xbf# H\xf6he\r\nversion = 1\r\nseed = 1 # lucky\r\n";
+    let original = b"\xef\xbb\xbf# \xf6\r\n# \xe4\r\nversion = 1\r\nseed = 1 # lucky\r\n";
     fs::write(folder.path("a.toml"), original).unwrap();
     let server = Server::start(&folder, &["a.toml", "--seed", "2", "--invert"]);
     assert_eq!(folder.read("a.toml"), original);
 
-    let (text, stamp) = (server.text(), &server.ask("start", json!({}))["file"]["saved"]["stamp"]);
+    let (text, stamp) = (server.text(), &server.ask("start", json!({}))["saved"]["stamp"]);
     let stamp = &server.ask("save", json!({ "text": text, "stamp": stamp }))["stamp"];
     assert_eq!(
         folder.read("a.toml"),
-        b"\xef\xbb\xbf# H\xf6he\r\nversion = 1\r\nseed = 2 # lucky\r\ninvert = true\r\n"
+        b"\xef\xbb\xbf# \xf6\r\n# \xe4\r\nversion = 1\r\nseed = 2 # lucky\r\ninvert = true\r\n"
     );
     assert!(server.ask("follow", json!({ "stamp": stamp })).is_null());
 

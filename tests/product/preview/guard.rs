@@ -54,8 +54,7 @@ fn no_request_reads_a_table_that_the_recipe_file_has_not_named() {
     let edited = server.ask("edit", json!({ "text": server.text(), "change": change }));
     assert_eq!(edited["text"], naming("named.txt") + "seed = 3\n");
 
-    let (text, stamp) =
-        (naming("other.txt"), &server.ask("start", json!({}))["file"]["saved"]["stamp"]);
+    let (text, stamp) = (naming("other.txt"), &server.ask("start", json!({}))["saved"]["stamp"]);
     assert!(server.refusal("edit", json!({ "text": text })).contains("was not read"));
     assert!(
         server.refusal("save", json!({ "text": text, "stamp": stamp })).contains("was not read")
@@ -69,6 +68,22 @@ fn no_request_reads_a_table_that_the_recipe_file_has_not_named() {
     fs::write(folder.path("a.toml"), &text).unwrap();
     assert_eq!(server.ask("follow", json!({ "stamp": stamp }))["text"], text);
     server.ask("edit", json!({ "text": text }));
+    fs::remove_file(folder.path("other.txt")).unwrap();
+    assert!(server.refusal("edit", json!({ "text": text })).contains("other.txt: cannot be read"));
+}
+
+#[test]
+fn what_is_saved_is_the_text_that_was_checked_however_it_was_encoded() {
+    let folder = Folder::new();
+    folder.write("a.toml", "version = 1\r\n");
+    let server = Server::start(&folder, &["a.toml"]);
+    let wide =
+        String::from_iter("version = 1\nseed = 2\n".chars().flat_map(|letter| [letter, '\0']));
+    server.ask(
+        "save",
+        json!({ "text": wide, "stamp": server.ask("start", json!({}))["saved"]["stamp"] }),
+    );
+    assert_eq!(folder.read("a.toml"), b"version = 1\r\nseed = 2\r\n");
 }
 
 #[test]
@@ -78,7 +93,7 @@ fn requests_have_limits_of_size_and_of_work() {
         server.send(&format!("POST {}edit", server.root), &server.headers(9 << 20), b"").status,
         413
     );
-    assert_eq!(server.post_bytes("edit", b"{").status, 422);
+    assert_eq!(server.post_bytes("edit", b"{").status, 400);
     let picture = |settings: &str, level: i32, corner: u64, side: u32, image: u32| {
         let view = json!({ "level": level, "corner": [corner, 0], "size": [side, side], "image": [image, 0] });
         server.refusal(

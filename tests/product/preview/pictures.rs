@@ -132,7 +132,7 @@ fn the_histogram_and_the_pointer_give_the_values_behind_the_colours() {
         (&found["range"], &found["clamped"], &found["isSampled"]),
         (&json!([1.0, 2.0]), &json!(0.75), &json!(false))
     );
-    assert_eq!(found["extremes"], json!([0.02f32, 3.98f32]));
+    assert_eq!(found["extremes"], json!([0.02f32, 3.98f32].map(f64::from)));
     assert_eq!(
         found["bins"][0].as_array().unwrap().iter().filter_map(Value::as_u64).sum::<u64>(),
         10_000
@@ -193,10 +193,7 @@ fn a_download_is_the_file_that_its_command_bakes_and_opens_again_when_dropped() 
         if export["sidecar"].is_null() {
             let baked =
                 noisebake::BakedFile::open(folder.path(export["file"].as_str().unwrap())).unwrap();
-            assert_eq!(
-                &Recipe::from_toml(opened["text"].as_str().unwrap()).unwrap(),
-                baked.recipe()
-            );
+            assert_eq!(&Recipe::from_toml(opened.as_str().unwrap()).unwrap(), baked.recipe());
             assert_eq!(server.post_bytes("open", &bytes[..40]).status, 422);
         } else {
             assert!(opened["message"].as_str().unwrap().contains(".toml file beside it"));

@@ -1,0 +1,111 @@
+"""Turns keywords into the text of settings, and describes them."""
+
+import difflib
+import numbers
+import os
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from . import _native
+from ._catalogue import KEYS, PRESETS, Key
+from ._messages import in_keywords
+
+# A key, its value as a flag would have it, and whether that names a file.
+Setting = tuple[str, str, bool]
+
+_OWN_KEYWORDS = ("preset", "layers", "channels", "device", "threads")
+
+
+def presets() -> dict[str, str]:
+    """The ready recipes that `preset=` takes, each with a line on what it looks like."""
+    return dict(PRESETS)
+
+
+def is_whole(value: object) -> bool:
+    return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def _scalar(keyword: str, value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return str(value) if is_whole(value) else repr(float(value))
+    choices = KEYS[keyword].choices or (["xy"] if keyword == "tile" else [])
+    example = f", such as {choices[0]!r}" if choices else ""
+    raise TypeError(f"{keyword} does not take a value of type {type(value).__name__}; give a number or text{example}")
+
+
+def _text(keyword: str, key: Key, value: object) -> str:
+    if isinstance(value, np.ndarray | np.bool_):
+        value = value.tolist()
+    if key.placeholder is None:
+        if not isinstance(value, bool):
+            raise TypeError(f"{keyword} takes True or False, not {type(value).__name__}")
+        return str(value).lower()
+    if keyword == "seeds" and isinstance(value, range) and value and value.step == 1:
+        return f"{value[0]}..{value[-1]}"
+    if isinstance(value, str | bytes) or not isinstance(value, Sequence) or key.choices or keyword == "formula":
+        return _scalar(keyword, value)
+    if keyword == "ramp":
+        stops = (stop if isinstance(stop, tuple | list) else [stop] for stop in value)
+        return ",".join(":".join(_scalar(keyword, part) for part in stop) for stop in stops)
+    return ",".join(_scalar(keyword, part) for part in value)
+
+
+def _unknown(keyword: object) -> TypeError:
+    nearest = difflib.get_close_matches(str(keyword), [*KEYS, *_OWN_KEYWORDS], n=1, cutoff=0)[0]
+    advice = _native.advice_for(str(keyword)) or f"the nearest is {nearest}"
+    return TypeError(f"unknown keyword {keyword!r}; {in_keywords(advice)}")
+
+
+def settings_of(keywords: Mapping[str, object]) -> list[Setting]:
+    """A keyword that is None counts as not given."""
+    settings: list[Setting] = []
+    for keyword, value in keywords.items():
+        key = KEYS.get(str(keyword).replace("-", "_"))
+        if key is None:
+            raise _unknown(keyword)
+        if key.names_file and isinstance(value, str | os.PathLike):
+            settings.append((key.name, os.fspath(value), True))
+        elif value is not None:
+            settings.append((key.name, _text(key.name.replace("-", "_"), key, value), False))
+    return settings
+
+
+def with_shape_as_size(keywords: Mapping[str, object]) -> Mapping[str, object]:
+    """`shape` is NumPy's word for a size. Only as text is it the setting of that name."""
+    shape = keywords.get("shape")
+    if shape is None or isinstance(shape, str):
+        return keywords
+    sides = list(shape) if isinstance(shape, Iterable) else []
+    if not sides or not all(map(is_whole, sides)):
+        raise TypeError("shape takes whole numbers such as (256, 512), or text such as 'ridge'")
+    if len(sides) not in (2, 3) or not all(1 <= side <= 2**24 for side in sides):
+        raise ValueError(f"shape: {shape!r} is not (height, width) or (depth, height, width), each from 1 to {2**24}")
+    if keywords.get("size") is not None:
+        raise ValueError("shape: shape and size say the same thing; give one")
+    return {**keywords, "shape": None, "size": sides[::-1]}
+
+
+def parts_of(keyword: str, parts: object) -> list[tuple[str, list[Setting]]]:
+    """The settings of each layer or channel. Anything but a dict is short for its formula."""
+    if parts is None:
+        return []
+    if not isinstance(parts, Mapping) or not all(isinstance(name, str) for name in parts):
+        raise TypeError(f"{keyword} takes a dict from names to dicts of keywords")
+    return [(name, settings_of(own if isinstance(own, Mapping) else {"formula": own})) for name, own in parts.items()]
+
+
+def help_text() -> str:
+    """Every setting with its help, for a docstring."""
+    lines: list[str] = []
+    for group in dict.fromkeys(key.group for key in KEYS.values()):
+        lines += ["", f"{group}:"]
+        for keyword, key in KEYS.items():
+            choices = f". One of {', '.join(key.choices)}" if key.choices and key.placeholder else ""
+            if key.group == group:
+                entry = f"{keyword}: {in_keywords(key.help)}{choices}."
+                lines += textwrap.wrap(entry, 110, initial_indent=" " * 4, subsequent_indent=" " * 8)
+    return "\n".join(lines)

@@ -1,0 +1,139 @@
+//! One device, which all threads of a process share.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use noisebake::{
+    BakerOptions, Excerpt, FileSet, Format, Levels, Points, Result, SaveOptions, Units, Verifier,
+};
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
+use pyo3::prelude::*;
+use serde_json::json;
+
+use crate::call::{detached, on_own_pool};
+use crate::recipe::Recipe;
+
+#[pyclass(frozen, module = "noisebake._native")]
+pub(crate) struct Baker {
+    baker: Arc<noisebake::Baker>,
+    threads: Option<usize>,
+    /// The process that has its threads and its driver.
+    process: u32,
+}
+
+/// A forked process has only a copy, and would wait for ever for threads that it does not have.
+impl Drop for Baker {
+    fn drop(&mut self) {
+        if std::process::id() != self.process {
+            std::mem::forget(Arc::clone(&self.baker));
+        }
+    }
+}
+
+#[pymethods]
+impl Baker {
+    #[new]
+    fn new(py: Python<'_>, device: &str, threads: Option<usize>) -> PyResult<Self> {
+        let options = threads.into_iter().fold(BakerOptions::default(), BakerOptions::threads);
+        let baker = detached(py, |_| noisebake::Baker::with_options(device.parse()?, options))?;
+        Ok(Self { baker: Arc::new(baker), threads, process: std::process::id() })
+    }
+
+    fn device(&self) -> String {
+        self.baker.device().to_string()
+    }
+
+    fn fallback_reason(&self) -> Option<&str> {
+        self.baker.fallback_reason()
+    }
+
+    fn levels(&self, py: Python<'_>, recipe: &Recipe) -> PyResult<Vec<u8>> {
+        detached(py, |observer| Ok(self.baker.levels(&recipe.0, observer)?.to_bytes()))
+    }
+
+    /// `indices` are the frames, the slices, the rows and the columns.
+    fn fill(
+        &self,
+        py: Python<'_>,
+        recipe: &Recipe,
+        indices: [PyReadonlyArray1<'_, u32>; 4],
+        levels: Option<&[u8]>,
+        mut values: PyReadwriteArray1<'_, f32>,
+    ) -> PyResult<()> {
+        let [frames, slices, rows, columns] = indices.each_ref().map(|list| list.as_slice());
+        let (lists, values) = ([columns?, rows?, slices?, frames?], values.as_slice_mut()?);
+        detached(py, |observer| {
+            let levels = levels.map(Levels::from_bytes).transpose()?;
+            let excerpt = Excerpt::new(lists[0], lists[1])
+                .slices(lists[2])
+                .frames(lists[3])
+                .progress(observer);
+            self.baker.bake_excerpt_into(
+                &recipe.0,
+                levels.iter().fold(excerpt, Excerpt::levels),
+                values,
+            )
+        })
+    }
+
+    /// `points` has four coordinates for each.
+    fn sample(
+        &self,
+        py: Python<'_>,
+        recipe: &Recipe,
+        units: &str,
+        points: PyReadonlyArray1<'_, f64>,
+        mut values: PyReadwriteArray1<'_, f32>,
+    ) -> PyResult<()> {
+        let (points, values) = (points.as_slice()?, values.as_slice_mut()?);
+        detached(py, |observer| {
+            self.baker.levels(&recipe.0, observer)?;
+            let points = Points::new::<4>(units.parse::<Units>()?, points.as_chunks().0)?;
+            values
+                .iter_mut()
+                .zip(self.baker.sample(&recipe.0, &points)?)
+                .for_each(|(value, found)| *value = found);
+            Ok(())
+        })
+    }
+
+    /// Bakes the files that a name stands for, and returns the warnings that depend on them.
+    fn save(
+        &self,
+        py: Python<'_>,
+        recipe: &Recipe,
+        path: PathBuf,
+        format: Option<&str>,
+    ) -> PyResult<Vec<String>> {
+        detached(py, |observer| {
+            let format = format.map_or_else(|| Format::of_path(&path), str::parse)?;
+            let (set, known) = (FileSet::new(&recipe.0, &path, None)?, recipe.0.warnings());
+            let mut warnings = set.warnings(format);
+            warnings.retain(|warning| !known.contains(warning));
+            let options = SaveOptions::default().format(format).progress(observer);
+            let saved = set
+                .parts()
+                .map(|part| part?.save(&self.baker, options))
+                .collect::<Result<Vec<_>>>()?;
+            warnings.extend(saved.iter().find_map(|saved| saved.warning()));
+            Ok(warnings.iter().map(|warning| warning.explain(&recipe.0)).collect())
+        })
+    }
+
+    /// The comparison, as JSON.
+    fn verify(&self, py: Python<'_>, recipe: &Recipe, tolerance: Option<f64>) -> PyResult<String> {
+        let (baker, recipe) = (Arc::clone(&self.baker), recipe.0.clone());
+        on_own_pool(py, self.threads, move |observer| {
+            let verifier =
+                tolerance.into_iter().try_fold(Verifier::new(&recipe), Verifier::with_tolerance)?;
+            let comparison = verifier.check_with_progress(&baker, observer)?;
+            let mut report = json!(comparison);
+            report["doubt"] = json!(comparison.doubt.map(|doubt| doubt.explanation()));
+            Ok(report.to_string())
+        })
+    }
+
+    fn thumbnail(&self, py: Python<'_>, recipe: &Recipe, side: u32) -> PyResult<Vec<u8>> {
+        detached(py, |observer| self.baker.thumbnail_png(&recipe.0, side, observer))
+    }
+}

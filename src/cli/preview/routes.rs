@@ -1,0 +1,78 @@
+//! The names of the page's requests, and their JSON.
+
+use noisebake::editor::{Patience, Studio};
+use noisebake::{Error, limits};
+use serde::Serialize;
+
+/// A recipe's text, with room for JSON's escapes.
+const TEXT_BYTES: usize = 2 * limits::TEXT_BYTES;
+const DROPPED_BYTES: usize = 256 << 20;
+
+pub(super) enum Reply {
+    Json(String),
+    Bytes(Vec<u8>),
+    Refused(Error),
+    NotUnderstood(serde_json::Error),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Weight {
+    /// It bakes, or is large.
+    Heavy,
+    Light,
+}
+
+pub(super) struct Route {
+    name: &'static str,
+    pub(super) most_bytes: usize,
+    pub(super) weight: Weight,
+    pub(super) answer: fn(&Studio, Vec<u8>, &Patience) -> Reply,
+}
+
+fn json(reply: impl Serialize) -> Reply {
+    serde_json::to_string(&reply).map_or_else(Reply::NotUnderstood, Reply::Json)
+}
+
+/// The route for a method of [`Studio`] that takes its arguments from JSON.
+macro_rules! route {
+    ($weight:ident, $method:ident($($patience:ident)?) => $reply:path) => {
+        Route {
+            name: stringify!($method),
+            most_bytes: TEXT_BYTES,
+            weight: Weight::$weight,
+            answer: |studio, body, _patience| {
+                $(let $patience = _patience;)?
+                serde_json::from_slice(&body).map_or_else(Reply::NotUnderstood, |request| {
+                    studio.$method(request $(, $patience)?).map_or_else(Reply::Refused, $reply)
+                })
+            },
+        }
+    };
+}
+
+const ROUTES: &[Route] = &[
+    route!(Light, start() => json),
+    route!(Light, edit() => json),
+    route!(Heavy, picture(patience) => Reply::Bytes),
+    route!(Heavy, thumbnail(patience) => Reply::Bytes),
+    route!(Heavy, histogram(patience) => json),
+    route!(Heavy, texel(patience) => json),
+    route!(Heavy, shader() => Reply::Bytes),
+    route!(Light, export() => json),
+    route!(Light, order() => json),
+    route!(Light, progress() => json),
+    route!(Light, follow() => json),
+    route!(Light, save() => json),
+    Route {
+        name: "open",
+        most_bytes: DROPPED_BYTES,
+        weight: Weight::Heavy,
+        answer: |studio, body, _| studio.open(body).map_or_else(Reply::Refused, json),
+    },
+];
+
+impl Route {
+    pub(super) fn find(name: &str) -> Option<&'static Self> {
+        ROUTES.iter().find(|route| route.name == name)
+    }
+}

@@ -1,0 +1,207 @@
+//! Writes the difference between two recipes into a text, where all else stays as it was written.
+
+use toml_edit::{DocumentMut, InlineTable, Item, RawString, TableLike, Value};
+
+use crate::error::{Error, Result};
+use crate::recipe::parse::places::Table;
+use crate::recipe::settings::given::Given;
+use crate::recipe::{Key, Recipe};
+
+/// The text of the recipe `before`, changed so that `read` finds `after` in it.
+pub(super) fn rewritten(
+    text: &str,
+    [before, after]: [&Recipe; 2],
+    read: &dyn Fn(&str) -> Result<Recipe>,
+) -> Result<String> {
+    let stuck = || Error::unreadable("this change cannot be written into the text; make it there");
+    let mut document: DocumentMut = text.parse().map_err(|_| stuck())?;
+    // No text takes back what its `preset` gives, so that has to be written out if the changes are not enough.
+    for extent in [Extent::Changes, Extent::All] {
+        if extent == Extent::All {
+            let comments = remove(document.as_table_mut(), "preset");
+            keep_after(&mut document, None, &comments);
+        }
+        write(&mut document, [&before.given, &after.given], extent).ok_or_else(stuck)?;
+        let text = document.to_string();
+        if read(&text).is_ok_and(|found| found == *after) {
+            return Ok(text);
+        }
+    }
+    Err(stuck())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    Changes,
+    /// Also the settings that the text lacks.
+    All,
+}
+
+fn write(document: &mut DocumentMut, [before, after]: [&Given; 2], extent: Extent) -> Option<()> {
+    for (table, _) in before.parts().filter(|(table, _)| after.table(&table.id()).is_err()) {
+        let (kind, name) = names(&table)?;
+        let kind = spelled_in(document.as_table(), kind);
+        let Some(parts) = document.get_mut(&kind).and_then(Item::as_table_like_mut) else {
+            continue;
+        };
+        let Some(Item::Table(removed)) = parts.remove(&name_in(parts, &name)) else { continue };
+        // Comments go with their table, unless a blank line sets them apart from it.
+        let apart =
+            text_of(removed.decor().prefix()).rsplit_once("\n\n").map_or("", |(apart, _)| apart);
+        keep_after(document, removed.position(), &format!("{apart}\n"));
+    }
+    for (table, new) in after.tables() {
+        let old = before.table(&table.id()).ok().map(|(_, old)| old);
+        if extent == Extent::Changes && old == Some(new) {
+            continue;
+        }
+        let (item, mut comments) = (item_of(document, &table)?, String::new());
+        let values = Key::all().iter().map(|key| (key, (key.write)(new)));
+        let (kept, gone): (Vec<_>, Vec<_>) = values.partition(|(_, value)| value.is_some());
+        for (key, value) in kept {
+            let is_changed = old.and_then(key.write) != value;
+            if is_changed || extent == Extent::All && !has(item, key) {
+                set(item, key, value?.parse().ok()?)?;
+            }
+        }
+        for (key, _) in gone {
+            comments.extend(item.as_table_like_mut().map(|entries| remove(entries, key.name())));
+        }
+        let position = item.as_table().and_then(toml_edit::Table::position);
+        keep_after(document, position, &comments);
+    }
+    Some(())
+}
+
+/// The two parts of a table's header.
+fn names(table: &Table) -> Option<(&'static str, String)> {
+    match table {
+        Table::Top => None,
+        Table::Channel(channel) => Some(("channel", channel.to_string())),
+        Table::Layer(name) => Some(("layer", name.clone())),
+    }
+}
+
+/// A key as the text spells it.
+fn spelled_in(entries: &dyn TableLike, key: &str) -> String {
+    entries.iter().map(|(own, _)| own).find(|own| Key::spelled(own) == key).unwrap_or(key).into()
+}
+
+/// The same for the name of a layer or a channel.
+fn name_in(parts: &dyn TableLike, name: &str) -> String {
+    parts
+        .iter()
+        .map(|(own, _)| own)
+        .find(|own| own.eq_ignore_ascii_case(name))
+        .unwrap_or(name)
+        .into()
+}
+
+/// Finds a table, or adds it. A layer in the short form is a bare value.
+fn item_of<'a>(document: &'a mut DocumentMut, table: &Table) -> Option<&'a mut Item> {
+    let Some((kind, name)) = names(table) else { return Some(document.as_item_mut()) };
+    let mut implied = toml_edit::Table::new();
+    implied.set_implicit(true);
+    let kind = spelled_in(document.as_table(), kind);
+    let parts = document.entry(&kind).or_insert(implied.into()).as_table_like_mut()?;
+    let name = name_in(parts, &name);
+    if !parts.contains_key(&name) {
+        parts.insert(&name, toml_edit::table());
+    }
+    parts.get_mut(&name)
+}
+
+fn has(item: &Item, key: &Key) -> bool {
+    let in_table = |entries: &dyn TableLike| entries.contains_key(&spelled_in(entries, key.name()));
+    item.as_table_like().map_or(key.name() == "formula", in_table)
+}
+
+fn set(item: &mut Item, key: &Key, value: Value) -> Option<()> {
+    if !item.is_table_like() {
+        let short = item.as_value_mut()?;
+        if key.name() == "formula" {
+            replace(short, value);
+            return Some(());
+        }
+        let formula = short.clone().decorated(" ", "");
+        replace(short, InlineTable::from_iter([("formula", formula)]).into());
+    }
+    let entries = item.as_table_like_mut()?;
+    let Some((mut own, Item::Value(old))) =
+        entries.get_key_value_mut(&spelled_in(entries, key.name()))
+    else {
+        entries.insert(key.name(), value.into());
+        return Some(());
+    };
+    let prefix = text_of(own.leaf_decor().prefix()).to_owned() + &comments_within(old);
+    if prefix.contains('#') {
+        own.leaf_decor_mut().set_prefix(prefix);
+    }
+    replace(old, value);
+    Some(())
+}
+
+/// The comments between the entries of a list, a line each.
+fn comments_within(value: &Value) -> String {
+    let Some(list) = value.as_array() else { return String::new() };
+    let gaps = list.iter().flat_map(|entry| [entry.decor().prefix(), entry.decor().suffix()]);
+    let lines = gaps.chain([Some(list.trailing())]).flat_map(|gap| text_of(gap).lines());
+    lines.map(str::trim).filter(|line| !line.is_empty()).flat_map(|line| [line, "\n"]).collect()
+}
+
+/// Keeps the spaces and any comment around the value.
+fn replace(old: &mut Value, mut new: Value) {
+    std::mem::swap(old.decor_mut(), new.decor_mut());
+    *old = new;
+}
+
+fn text_of(raw: Option<&RawString>) -> &str {
+    raw.and_then(RawString::as_str).unwrap_or_default()
+}
+
+/// Removes a key. If it has comments, it becomes one too, so that they still make sense. They go before
+/// the next key, or are returned if it was the last.
+fn remove(entries: &mut dyn TableLike, key: &str) -> String {
+    let key = spelled_in(entries, key);
+    let Some((own, Item::Value(value))) = entries.get_key_value(&key) else { return String::new() };
+    let above = text_of(own.leaf_decor().prefix());
+    let has_comments =
+        [above, text_of(value.decor().suffix()), &comments_within(value)].concat().contains('#');
+    let mut comments = above.to_owned();
+    comments.extend(format!("{key} ={value}").lines().flat_map(|line| ["# ", line, "\n"]));
+    let later = entries.iter().skip_while(|(own, _)| *own != key).skip(1);
+    let next = later.filter(|(_, item)| item.is_value()).map(|(own, _)| own.to_owned()).next();
+    entries.remove(&key);
+    if !has_comments {
+        return String::new();
+    }
+    let Some(mut next) = next.and_then(|next| entries.key_mut(&next)) else { return comments };
+    let prefix = comments + text_of(next.leaf_decor().prefix());
+    next.leaf_decor_mut().set_prefix(prefix);
+    String::new()
+}
+
+/// Puts comments at the end of the table at a `position` of the text, or of the top.
+fn keep_after(document: &mut DocumentMut, position: Option<isize>, comments: &str) {
+    if !comments.contains('#') {
+        return;
+    }
+    let mut headers: Vec<(Option<isize>, Vec<String>)> = Vec::new();
+    for (kind, parts) in document.iter().filter_map(|(kind, item)| Some((kind, item.as_table()?))) {
+        headers.extend((!parts.is_implicit()).then(|| (parts.position(), vec![kind.into()])));
+        let tables = parts.iter().filter_map(|(name, item)| Some((name, item.as_table()?)));
+        headers
+            .extend(tables.map(|(name, table)| (table.position(), vec![kind.into(), name.into()])));
+    }
+    let next = headers.into_iter().filter(|(own, _)| *own > position).min();
+    let next = next.and_then(|(_, path)| {
+        path.iter()
+            .try_fold(document.as_table_mut(), |table, name| table.get_mut(name)?.as_table_mut())
+    });
+    if let Some(next) = next {
+        let prefix = format!("{comments}{}", text_of(next.decor().prefix()));
+        return next.decor_mut().set_prefix(prefix);
+    }
+    let end = format!("{comments}{}", text_of(Some(document.trailing())));
+    document.set_trailing(end);
+}

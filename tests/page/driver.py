@@ -1,0 +1,84 @@
+"""Starts `noisebake preview` from the PATH, and works its page in Chromium."""
+
+import base64
+import io
+import shutil
+import signal
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import Browser, expect, sync_playwright
+
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+expect.set_options(timeout=30_000)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+
+
+class Preview:
+    def __init__(self, browser, folder: Path, *words: str, size=(1366, 768), **context):
+        self.folder = folder
+        command = ["noisebake", "preview", "--no-open", "--quiet", "--device", "cpu", *words]
+        self.server = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
+        self.address = self.server.stdout.readline().strip()
+        permissions = ["clipboard-read", "clipboard-write"]
+        self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, permissions=permissions, **context)
+        self.faults = []
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on("console", lambda line: "Content Security" in line.text and self.faults.append(line.text))
+        self.page.goto(self.address)
+        expect(self.page.locator("#timing")).to_contain_text(" ms on ")
+
+    def close(self):
+        self.page.context.close()
+        self.server.send_signal(signal.SIGINT)
+        assert self.server.wait(timeout=20) == 0
+        assert self.faults == []
+
+    def click(self, name: str):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def choose(self, layer: str):
+        self.page.locator("#layers .layer").filter(
+            has=self.page.get_by_text(layer, exact=True).and_(self.page.locator("b"))
+        ).click()
+
+    def type(self, key: str, value: str):
+        self.page.locator(f"#setting-{key}").fill(value)
+        self.page.keyboard.press("Tab")
+
+    @property
+    def text(self):
+        return self.page.locator("#text")
+
+    def pixels(self) -> np.ndarray:
+        """What is drawn on the canvas, once it is complete."""
+        expect(self.page.locator("#picture")).to_have_attribute("aria-busy", "false")
+        address = self.page.evaluate("""async () => {
+            await new Promise(requestAnimationFrame);
+            return document.getElementById("picture").toDataURL();
+        }""")
+        image = Image.open(io.BytesIO(base64.b64decode(address.split(",")[1])))
+        return np.asarray(image.crop(image.getchannel("A").getbbox()).convert("RGB"))
+
+    def baked(self, *words: str) -> np.ndarray:
+        subprocess.run(
+            ["noisebake", "bake", "-q", "--device", "cpu", *words, "-o", "b.png"], cwd=self.folder, check=True
+        )
+        return np.asarray(Image.open(self.folder / "b.png").convert("RGB"))
+
+    def shows(self, expected: np.ndarray):
+        """Waits until the canvas holds exactly these pixels."""
+        for _ in range(100):
+            if np.array_equal(self.pixels(), expected):
+                return
+            self.page.wait_for_timeout(100)
+        np.testing.assert_array_equal(self.pixels(), expected)

@@ -3,6 +3,7 @@
 import difflib
 import numbers
 import os
+import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -32,9 +33,10 @@ def _scalar(keyword: str, value: object) -> str:
         return value
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return str(value) if is_whole(value) else repr(float(value))
-    choices = KEYS[keyword].choices or (["xy"] if keyword == "tile" else [])
-    example = f", such as {choices[0]!r}" if choices else ""
-    raise TypeError(f"{keyword} does not take a value of type {type(value).__name__}; give a number or text{example}")
+    key = KEYS[keyword]
+    wanted = f"text such as {(key.choices or ['xy'])[0]!r}" if key.choices or keyword == "tile" else "numbers or text"
+    found = "a nested sequence" if isinstance(value, tuple | list) and not key.choices else type(value).__name__
+    raise TypeError(f"{keyword} takes {wanted}, not {found}")
 
 
 def _text(keyword: str, key: Key, value: object) -> str:
@@ -55,8 +57,10 @@ def _text(keyword: str, key: Key, value: object) -> str:
 
 
 def _unknown(keyword: object) -> TypeError:
-    nearest = difflib.get_close_matches(str(keyword), [*KEYS, *_OWN_KEYWORDS], n=1, cutoff=0)[0]
-    advice = _native.advice_for(str(keyword)) or f"the nearest is {nearest}"
+    if keyword in _OWN_KEYWORDS:
+        return TypeError(f"{keyword} belongs to the whole recipe")
+    nearest = difflib.get_close_matches(str(keyword), [*KEYS, *_OWN_KEYWORDS], n=1)
+    advice = _native.advice_for(str(keyword)) or (f"the nearest is {nearest[0]}" if nearest else "see help(Recipe)")
     return TypeError(f"unknown keyword {keyword!r}; {in_keywords(advice)}")
 
 
@@ -95,7 +99,27 @@ def parts_of(keyword: str, parts: object) -> list[tuple[str, list[Setting]]]:
         return []
     if not isinstance(parts, Mapping) or not all(isinstance(name, str) for name in parts):
         raise TypeError(f"{keyword} takes a dict from names to dicts of keywords")
-    return [(name, settings_of(own if isinstance(own, Mapping) else {"formula": own})) for name, own in parts.items()]
+    found: list[tuple[str, list[Setting]]] = []
+    for name, own in parts.items():
+        if keyword == "channels" and name.lower() not in ("r", "g", "b", "a"):
+            raise ValueError(f"channels: {name!r} is not known; use 'r', 'g', 'b' or 'a'")
+        try:
+            if not isinstance(own, Mapping | str | numbers.Real):
+                raise TypeError(f"give a dict of keywords or a formula, not {type(own).__name__}")
+            found.append((name, settings_of(own if isinstance(own, Mapping) else {"formula": own})))
+        except TypeError as error:
+            raise TypeError(f"{keyword}[{name!r}]: {error}") from None
+    return found
+
+
+def unused_layers(names: Iterable[str], text: str) -> list[str]:
+    """A warning for each name that no formula in a recipe's text has, as it may be misspelt."""
+    formulas = " ".join(re.findall(r'^(?:formula|erode) = ("""[\s\S]*?"""|.*)$', text, re.MULTILINE))
+    words = set(re.findall(r"\w+", formulas.lower()))
+    # Where there is no formula at all, the library warns.
+    unused = [name for name in names if words and name.lower() not in words]
+    known = re.findall(r"^\[layer\.(\w+)\]$", text, re.MULTILINE)
+    return [f"no formula uses the layer {name}; the recipe's layers are {', '.join(known)}" for name in unused]
 
 
 def help_text() -> str:

@@ -18,6 +18,11 @@ _PHRASES = {
     "'noisebake devices'": "noisebake.devices()",
     ", or a header that does not name it": ", or leave it out",
     "bake tiles with --grid": "use several, each with its own --origin",
+    "--formula cut --set cut.erode=noise": "formula='cut', layers={'cut': {'erode': 'noise'}}",
+    ", or use its own flag": "",
+    ", and name that column z": "",
+    ", and name that column w": "",
+    ", or a formula above the first [table]": "",
     "stream it to a file": "use save() or to_dask()",
 }
 
@@ -49,6 +54,7 @@ def in_keywords(message: str) -> str:
     """Rewrites the first line. Any others show a formula as it was typed."""
     first, line_break, rest = message.partition("\n")
     first = re.sub(r"^--set: ([\w.]+\.[a-z-]+:)", r"--set \1", first)
+    first = re.sub(r"\[layer\.\w+\] or (?=--set)", "", first)
     for phrase, replacement in _PHRASES.items():
         first = first.replace(phrase, replacement)
     first = re.sub(r"--set (?:layer\.|channel\.)?(\w+)\.([a-z-]+)(?:=([\w.-]*\w))?", _layer_setting, first)

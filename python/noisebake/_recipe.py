@@ -19,7 +19,7 @@ from ._catalogue import KEYS, PRESETS
 from ._comparison import Comparison, comparison_from
 from ._devices import Machine
 from ._indexing import Indices, Values, take
-from ._keywords import help_text, parts_of, settings_of, with_shape_as_size
+from ._keywords import help_text, parts_of, settings_of, unused_layers, with_shape_as_size
 from ._messages import errors_in_keywords, in_keywords, warn
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ _MOST_MEASURED_FOR_A_PICTURE = 1 << 28
 
 
 class Recipe:
-    """A description of noise, which behaves as a read-only array of float32 and bakes only what is asked for.
+    """A description of noise, which is indexed as an array of float32 and bakes only what is asked for.
 
     Its axes are those of a .npy file: any frames, any slices or faces, the rows, the columns, and any channels.
     Indexing follows NumPy, and gives the bits that the whole has there. It pickles, compares by its settings, and shows
@@ -79,6 +79,8 @@ class Recipe:
             self._native = _native.Recipe(base, settings, layers, channels)
         self._levels: bytes | None = None
         warn(self._native.warnings())
+        if layers:
+            warn(unused_layers((name for name, _ in layers), self.to_toml()))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -116,17 +118,19 @@ class Recipe:
                 raise ValueError("out: it must be C-contiguous, aligned and writeable")
         return self._bake([np.arange(length, dtype=np.uint32) for length in self.shape], out)
 
-    def sample(self, points: ArrayLike, units: Literal["texels", "cells"] = "texels") -> Values:
+    def sample(self, points: ArrayLike, *, units: Literal["texels", "cells"] = "texels") -> Values:
         """The noise at points of shape (..., n), whose coordinates are x, y, z and w. Those left out are zero.
 
-        They count lattice cells, or texels from the top left of the whole. So (3, 5) is `self[5, 3]` to within the
-        tolerance, unless there is a crop or rows="up". The result has the shape (...), and a last axis for several
-        channels.
+        They count lattice cells, or texels of the whole: (3, 5) is `self[5, 3]` to within the tolerance, and a further
+        coordinate is the slice, face or frame. The settings crop, rows, face and frame do not move them. The result has
+        the shape (...), and a last axis for several channels.
         """
         given, channels = _checked_points(points), self._native.axes()[-1]
         if units not in ("texels", "cells"):
             raise ValueError(f"units: {units!r} is not known; use 'texels' or 'cells'")
         listed = given.reshape(-1, given.shape[-1])
+        if units == "texels" and (message := self._native.warning_for_points(given.shape[-1])):
+            warn([message])
         values = np.empty((len(listed), channels or 1), np.float32)
         with self._machine.baker() as baker:
             for first in range(0, len(listed), _POINTS_A_BATCH):

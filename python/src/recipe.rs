@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use noisebake::{Key, Preset, RecipeBuilder, Result};
+use noisebake::{Key, Points, Preset, RecipeBuilder, Result, Units};
 use pyo3::prelude::*;
 
 use crate::call::detached;
@@ -97,6 +97,16 @@ impl Recipe {
 
     fn has_minmax(&self) -> bool {
         self.0.has_minmax()
+    }
+
+    /// What is amiss with points of so few coordinates, whose others are zero.
+    fn warning_for_points(&self, py: Python<'_>, coordinates: usize) -> PyResult<Option<String>> {
+        let point: [f64; 4] = std::array::from_fn(|axis| f64::from(axis < coordinates));
+        detached(py, |_| {
+            Ok(Points::new(Units::Texels, &[point])?
+                .warning(&self.0)
+                .map(|warning| warning.to_string()))
+        })
     }
 
     fn warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {

@@ -33,7 +33,7 @@ def command(*words, **options):
             "--preset island --size 65 --set shore.cells=2",
         ),
         (
-            {"size": 16, "formula": "a * b", "layers": {"a": {"warp": 1, "warp_depth": 2}, "b": 0.5, "idle": {}}},
+            {"size": 16, "formula": "a * b", "layers": {"a": {"warp": 1, "warp_depth": 2}, "b": 0.5}},
             "--size 16 --formula a*b --set a.warp=1 --set a.warp-depth=2 --set b.formula=0.5",
         ),
     ],

@@ -76,6 +76,10 @@ def test_a_notebook_gets_a_small_picture_of_a_large_world():
         ({"invert": "no"}, TypeError, "^invert"),
         ({"cells": {}}, TypeError, "^cells"),
         ({"shape": 4}, TypeError, "^shape"),
+        ({"layers": {"a": {"preset": "fire"}}}, TypeError, r"^layers\['a'\]: preset belongs to the whole"),
+        ({"layers": {"a": np.zeros(2)}}, TypeError, "not ndarray"),
+        ({"channels": {"h": {}}}, ValueError, "^channels"),
+        ({"erode": "noise"}, ValueError, "write formula='cut', layers="),
         ({"layers": ["a"]}, TypeError, "^layers"),
         ({"source": (4, 4)}, TypeError, "shape="),
         ({"device": 1.5}, TypeError, "^device"),
@@ -98,6 +102,10 @@ def test_warnings_go_through_warnings_and_point_at_the_caller(tmp_path):
     with pytest.warns(nb.NoiseWarning, match="table_size") as heard:
         nb.bake(size=600, cells=300, octaves=1)
     assert heard[0].filename == __file__
+    with pytest.warns(nb.NoiseWarning, match="no formula uses the layer shor; .* shore"):
+        nb.Recipe(preset="island", layers={"shor": {"cells": 9}})
+    with pytest.warns(nb.NoiseWarning, match="frame 0"):
+        nb.Recipe(frames=3, frame=1).sample((1, 2))
     with pytest.warns(nb.NoiseWarning, match="clamped"):
         nb.Recipe(size=16, formula="9 * noise").save(tmp_path / "a.png")
 

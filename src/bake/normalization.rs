@@ -8,7 +8,7 @@ use super::{Baker, Meter, Progress};
 use crate::error::{Error, Result, require};
 use crate::plan::{Input, Layout, Plan, Region};
 use crate::recipe::{
-    Bits, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe, Window,
+    Bits, Field, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe, Window,
 };
 use crate::reference::{contrast, contrast_of_output};
 
@@ -117,7 +117,7 @@ impl Baker {
                 *normalization =
                     self.minmax(&sum, &Normalizations::unmeasured(&sum.graph), meter)?;
             } else if field.normalize == Normalize::Contrast {
-                *normalization = self.pool.install(|| contrast(field));
+                *normalization = self.contrast(field);
             }
         }
         for (index, stretch) in graph.stretches.iter().enumerate() {
@@ -133,6 +133,17 @@ impl Baker {
             measured.truncate(MOST_MEASURED);
         }
         Ok(known)
+    }
+
+    /// A field's contrast depends on nothing else, so editing one layer leaves the others measured.
+    fn contrast(&self, field: &Field) -> Normalization {
+        let remembered = self.measured.lock().ok().and_then(|measured| {
+            let mut each = measured
+                .iter()
+                .flat_map(|(_, graph, known)| graph.fields.iter().zip(&known.fields));
+            each.find(|&(earlier, _)| earlier == field).map(|(_, &normalization)| normalization)
+        });
+        remembered.unwrap_or_else(|| self.pool.install(|| contrast(field)))
     }
 
     /// Bakes a recipe of one value, only to find its extremes.

@@ -157,9 +157,10 @@ fn sampled(value: impl Fn([f64; 4]) -> f64 + Sync + Send) -> Vec<f64> {
 
 /// Leaves out one value in `one_in` at each end.
 fn spread(mut values: Vec<f64>, one_in: usize) -> Normalization {
-    values.sort_unstable_by(f64::total_cmp);
     let tail = values.len() / one_in;
-    Normalization::stretch(values[tail], values[values.len() - 1 - tail])
+    let [low, high] = [tail, values.len() - 1 - tail]
+        .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1);
+    Normalization::stretch(low, high)
 }
 
 /// The extremes of a value in the whole window, over all frames.

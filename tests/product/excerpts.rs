@@ -85,3 +85,14 @@ fn a_thumbnail_shows_the_whole_of_a_world_in_few_pixels() {
     assert_eq!(decoded("size=201x3").0, [100, 1]);
     assert!(world.iter().zip(small).all(|(a, b)| a.abs_diff(b) <= 1));
 }
+
+#[test]
+fn what_a_baker_remembers_of_one_layer_changes_no_other_recipe() {
+    let baker = Baker::new(Device::Cpu).unwrap();
+    for change in ["", "b.gain=0.9", "a.seed=3", "a.normalize=minmax", "b.fractal=ridged"] {
+        let settings =
+            format!("size=16 formula=a+b a.normalize=contrast b.normalize=contrast {change}");
+        let (recipe, fresh) = (recipe(settings.trim()), Baker::new(Device::Cpu).unwrap());
+        assert_eq!(baker.bake(&recipe).unwrap(), fresh.bake(&recipe).unwrap(), "{change}");
+    }
+}

@@ -50,22 +50,23 @@ fn blend<const D: usize>(
     fade: Fade,
     contribution: impl Fn([i64; D]) -> Dual<D>,
 ) -> Dual<D> {
-    fn along<const D: usize>(
-        weights: &[Dual<D>],
-        mut corner: [i64; D],
-        contribution: &impl Fn([i64; D]) -> Dual<D>,
-    ) -> Dual<D> {
-        let Some((&weight, earlier)) = weights.split_last() else { return contribution(corner) };
-        let near = along(earlier, corner, contribution);
-        corner[earlier.len()] = 1;
-        let far = along(earlier, corner, contribution);
-        near + weight * (far - near)
-    }
     let weights: [Dual<D>; D] = from_fn(|axis| {
         let (value, derivative) = faded(fade, point[axis]);
         Dual { value, derivative: from_fn(|other| if other == axis { derivative } else { 0.0 }) }
     });
-    along(&weights, [0; D], &contribution)
+    // The corners are counted in binary. Along each axis, a near side waits for its far one.
+    let (mut near, mut blended) = ([Dual::flat(0.0); D], Dual::flat(0.0));
+    for corner in 0..1u64 << D {
+        blended = contribution(from_fn(|axis| (corner >> axis & 1) as i64));
+        let waiting = corner.trailing_ones() as usize;
+        for axis in 0..waiting.min(D) {
+            blended = near[axis] + weights[axis] * (blended - near[axis]);
+        }
+        if waiting < D {
+            near[waiting] = blended;
+        }
+    }
+    blended
 }
 
 /// The weight of the far corner at `t` in 0..1, and its derivative.

@@ -1,5 +1,6 @@
 """Starts `noisebake preview` from the PATH, and works its page in Chromium."""
 
+import atexit
 import base64
 import io
 import shutil
@@ -28,6 +29,7 @@ class Preview:
         self.folder = folder
         command = ["noisebake", "preview", "--no-open", "--quiet", "--device", "cpu", *words]
         self.server = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
+        atexit.register(self.server.kill)
         self.address = self.server.stdout.readline().strip()
         permissions = ["clipboard-read", "clipboard-write"]
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, permissions=permissions, **context)

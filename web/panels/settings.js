@@ -30,8 +30,7 @@ export function showSettings(store, { keys, functions }) {
   const groups = [...new Set([...FIRST_GROUPS, ...keys.map((key) => key.group)])].map((name) => {
     const members = controls.filter((control) => control.key.group === name);
     const box = make("details", {}, make("summary", {}, name), ...members.map((control) => control.row));
-    box.open = FIRST_GROUPS.includes(name);
-    return { box, members };
+    return { box, name, members };
   });
   part("settings").append(heading, ...groups.map((group) => group.box));
 
@@ -58,7 +57,11 @@ export function showSettings(store, { keys, functions }) {
     const hint = table.kind === "result" && outline.tables.length > 1 ? " Pick a layer on the left to reshape it." : "";
     const about = placeOf(store.goodText, table).comment || ABOUT[table.kind] + hint;
     heading.replaceChildren(nameOf(table), make("small", {}, table.isUsed ? about : `${about} No formula uses it.`));
-    if (table.id !== explained) [explained, help.textContent] = [table.id, HINT];
+    if (table.id !== explained) {
+      [explained, help.textContent] = [table.id, HINT];
+      // An erosion's strength stands among the settings of maps.
+      for (const { box, name } of groups) box.open = table.kind !== "result" || FIRST_GROUPS.includes(name);
+    }
     for (const { box, members } of groups) box.hidden = !members.map((control) => control.update()).includes(true);
     part("settings").inert = store.mistake !== null;
     part("warnings").replaceChildren(...outline.warnings.map((warning) => make("li", {}, warning)));

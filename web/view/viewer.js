@@ -107,7 +107,7 @@ export class Viewer {
     /** @type {(move: () => void) => () => void} */
     const moving = (move) => () => {
       move();
-      this.#update();
+      this.#move();
     };
     const fit = moving(() => this.#camera.fit());
     const actual = moving(() =>
@@ -143,12 +143,18 @@ export class Viewer {
       this.#draw();
     }).observe(this.#canvas);
     let size = "";
-    this.store.watch(
-      moving(() => {
-        if (size !== this.store.outline.size.join()) this.flat.fit();
-        size = this.store.outline.size.join();
-      }),
-    );
+    this.store.watch(() => {
+      if (size !== this.store.outline.size.join()) this.flat.fit();
+      size = this.store.outline.size.join();
+      this.#update();
+    });
+  }
+
+  /** Draws the old pictures anew while it waits for others. A new recipe does not, as that would slow its bake. */
+  #move() {
+    this.#update();
+    cancelAnimationFrame(this.#frame);
+    this.#frame = requestAnimationFrame(() => this.#draw());
   }
 
   #update() {
@@ -162,8 +168,6 @@ export class Viewer {
     const views = [0, 1, 2, 3, 4].map((coarser) => camera.views(coarser));
     const job = { subject, layout: this.#layouts.wanted, content: JSON.stringify([subject, this.stack.image]), views };
     if (this.painter.want(job)) this.#canvas.ariaBusy = "true";
-    cancelAnimationFrame(this.#frame);
-    this.#frame = requestAnimationFrame(() => this.#draw());
     void this.readTexel();
   }
 
@@ -182,7 +186,7 @@ export class Viewer {
       this.#channel ? 1 + channels.indexOf(this.#channel) : 0,
       (index) => {
         this.#channel = channels[index - 1] ?? null;
-        this.#update();
+        this.#move();
       },
     );
 

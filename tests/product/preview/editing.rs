@@ -100,12 +100,10 @@ fn a_preset_is_written_out_only_when_something_of_it_is_taken_back() {
             .to_owned()
     };
     assert_eq!(edited(set("", "scale", "50")), format!("{text}scale = 50.0\n"));
-    let whole = edited(reset("", "warp"));
-    assert!(
-        whole.contains("# mine")
-            && whole.contains("octaves = 9")
-            && !whole.contains("warp")
-            && !whole.contains("preset")
+    assert_eq!(
+        edited(reset("", "warp")),
+        "version = 1\nseed = 12\ncells = 3.0\noctaves = 9\ngain = 0.52\nnormalize = \"contrast\"\n\
+        ramp = \"terrain\"\n# preset = 'terrain' # mine\n"
     );
 }
 

@@ -30,6 +30,15 @@ ENDLESS = {
 }
 
 
+@pytest.fixture
+def hearing_ctrl_c():
+    """A shell starts its background jobs with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("hearing_ctrl_c")
 @pytest.mark.filterwarnings("ignore::noisebake.NoiseWarning")
 @pytest.mark.parametrize("work", ENDLESS)
 def test_ctrl_c_stops_work_and_leaves_the_baker_usable(work, tmp_path):

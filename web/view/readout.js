@@ -1,7 +1,7 @@
 // The numbers below the picture: the texel under the pointer, and the histogram.
 
 import * as api from "../api.js";
-import { contextOf, find, inTurn, part } from "../dom.js";
+import { contextOf, find, inTurn, part, pause } from "../dom.js";
 
 const CHANNEL_COLOURS = ["#e5484d", "#30a46c", "#3e7bfa", "#8b8d98"];
 
@@ -15,6 +15,8 @@ const spelled = (number, digits) => (Math.abs(number) < 1e5 ? number.toFixed(dig
 export function texelReader(pointed) {
   let last = "";
   return inTurn(async () => {
+    // A drag moves the picture and then the pointer, and between the two it points at another texel.
+    await pause(0);
     const place = pointed();
     if (JSON.stringify(place) === last) return;
     last = JSON.stringify(place);

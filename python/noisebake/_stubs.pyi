@@ -10,6 +10,24 @@ from ._devices import Device
 
 _Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 _Value: TypeAlias = _Number | str | Sequence[_Number | str | tuple[_Number, str]] | NDArray[Any]
+_Preset: TypeAlias = Literal[
+    "terrain",
+    "mountains",
+    "clouds",
+    "marble",
+    "fire",
+    "water",
+    "caves",
+    "cloud-volume",
+    "island",
+    "eroded",
+    "planet",
+    "stone",
+    "wood",
+    "smoke",
+    "cloud-shape",
+    "cloud-detail",
+]
 
 class Settings(TypedDict, total=False):
     size: _Value | None
@@ -70,27 +88,7 @@ class Settings(TypedDict, total=False):
     channel_name: Literal["Y", "R"] | None
 
 class Keywords(Settings, total=False):
-    preset: (
-        Literal[
-            "terrain",
-            "mountains",
-            "clouds",
-            "marble",
-            "fire",
-            "water",
-            "caves",
-            "cloud-volume",
-            "island",
-            "eroded",
-            "planet",
-            "stone",
-            "wood",
-            "smoke",
-            "cloud-shape",
-            "cloud-detail",
-        ]
-        | None
-    )
+    preset: _Preset | None
     layers: Mapping[str, Mapping[str, Any] | str | float] | None
     channels: Mapping[str, Mapping[str, Any] | str | float] | None
     device: str | int | Device | None

@@ -15,12 +15,14 @@ from ._devices import Device
 
 _Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 _Value: TypeAlias = _Number | str | Sequence[_Number | str | tuple[_Number, str]] | NDArray[Any]
+_Preset: TypeAlias = Literal[
+{presets}]
 
 class Settings(TypedDict, total=False):
 """
 TAIL = """
 class Keywords(Settings, total=False):
-    preset: {presets} | None
+    preset: _Preset | None
     layers: Mapping[str, Mapping[str, Any] | str | float] | None
     channels: Mapping[str, Mapping[str, Any] | str | float] | None
     device: str | int | Device | None
@@ -30,9 +32,7 @@ class Keywords(Settings, total=False):
 
 def literal(choices: list[str]) -> str:
     names = [choice if choice.isdigit() else f'"{choice}"' for choice in choices]
-    one_line = ", ".join(names)
-    lines = "".join(f"        {name},\n" for name in names)
-    return f"Literal[{one_line}]" if len(one_line) < 80 else f"Literal[\n{lines}    ]"
+    return f"Literal[{', '.join(names)}]"
 
 
 def type_of(key: Key) -> str:
@@ -46,7 +46,7 @@ def type_of(key: Key) -> str:
 
 def stubs() -> str:
     fields = "".join(f"    {keyword}: {type_of(key)} | None\n" for keyword, key in KEYS.items())
-    return HEAD + fields + TAIL.format(presets=literal(list(PRESETS)))
+    return HEAD.format(presets="".join(f'    "{name}",\n' for name in PRESETS)) + fields + TAIL
 
 
 if __name__ == "__main__":

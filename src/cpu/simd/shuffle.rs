@@ -187,18 +187,64 @@ fearless_simd::kernel!(
     }
 );
 
-/// For each lane, the entry of `window` at its index and the one after that. Indices are less than
-/// half the lanes, and the window has one more entry.
-#[inline(always)]
-pub(crate) fn shuffle_window<S: Simd>(window: &[f32], indices: Words<S>) -> [Floats<S>; 2] {
-    let window = &window[..S::f32s::LEN + 1];
-    [shuffle_vector(&window[..S::f32s::LEN], indices), shuffle_vector(&window[1..], indices)]
+/// The lanes' indices into a list, ready for shuffles. They must rise, by at most 3 in any 8 lanes.
+///
+/// Without AVX-512, each native vector picks among four entries of its own. That takes a shuffle
+/// within 128 bits, which Zen 2 and Zen 3 run four times as often as one across them.
+#[derive(Clone, Copy)]
+pub(crate) struct Window<S: Simd> {
+    first: usize,
+    /// From there to the index of the second native vector's first lane.
+    second: usize,
+    pattern: Words<S>,
 }
 
+impl<S: Simd> Window<S> {
+    #[inline(always)]
+    pub(crate) fn new(simd: S, indices: &[i32]) -> Self {
+        let (lanes, first) = (Ints::<S>::load(simd, indices), indices[0]);
+        if S::u32s::LEN == 16 {
+            return Self {
+                first: first as usize,
+                second: 0,
+                pattern: (lanes - first).cast_unsigned(),
+            };
+        }
+        let second = indices[S::u32s::LEN];
+        let own = Ints([lanes.0[0] - first, lanes.0[1] - second]);
+        Self {
+            first: first as usize,
+            second: (second - first) as usize % 8,
+            pattern: spread((own & 3) * 4) + 0x0302_0100,
+        }
+    }
+
+    /// For each lane, the entry at its index from `start` on, and the one after that.
+    #[inline(always)]
+    pub(crate) fn pairs(&self, list: &[f32], start: usize) -> [Floats<S>; 2] {
+        let entries = bytemuck::cast_slice(&list[start + self.first..][..17]);
+        [self.pick(entries), self.pick(&entries[1..])]
+    }
+
+    #[inline(always)]
+    fn pick(&self, entries: &[u32]) -> Floats<S> {
+        if S::u32s::LEN == 16 {
+            return Words(
+                halves!(indices = self.pattern => shuffle_native::<S>(&entries[..16], indices)),
+            )
+            .bitcast();
+        }
+        let [first, second] = self.pattern.0;
+        Words([among_four::<S>(entries, first), among_four::<S>(&entries[self.second..], second)])
+            .bitcast()
+    }
+}
+
+/// The bytes of the first four `entries` that `pattern` names.
 #[inline(always)]
-fn shuffle_vector<S: Simd>(entries: &[f32], indices: Words<S>) -> Floats<S> {
-    Words(halves!(indices = indices => shuffle_native::<S>(bytemuck::cast_slice(entries), indices)))
-        .bitcast()
+fn among_four<S: Simd>(entries: &[u32], pattern: S::u32s) -> S::u32s {
+    S::u32s::block_splat(fearless_simd::u32x4::from_slice(pattern.token(), &entries[..4]))
+        .swizzle_dyn_within_blocks(pattern.to_bytes())
 }
 
 /// For each lane of one native vector, the one of as many `entries` that the low bits of its index name.

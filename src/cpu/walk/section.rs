@@ -11,10 +11,10 @@ use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, corners_of, unpack};
 use crate::cpu::lattice::Wrap;
 use crate::cpu::patch::PATCH_BLOCKS;
 use crate::cpu::series::{Octave, Series};
-use crate::cpu::simd::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, splat};
+use crate::cpu::simd::lanes::{Floats, Lanes, MOST_LANES, Words, splat};
 use crate::cpu::simd::level::vectorized;
 use crate::cpu::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
-use crate::cpu::simd::shuffle::shuffle_window;
+use crate::cpu::simd::shuffle::Window;
 use crate::cpu::site::{Grid, Probe};
 use crate::plan::AxisMap;
 
@@ -259,20 +259,17 @@ impl Pass<'_> {
                 (&sections[number].layers[usize::from(derived == Some(2))].0, columns.points);
             let parts = [xs, &ys[..xs.len()], &heights[..xs.len()]];
             for index in extent.vectors::<S>() {
-                let leftmost = columns.steps[index * Floats::<S>::LEN % SIDE];
-                let steps =
-                    (columns.steps.load::<S, Ints<S>>(simd, index) - leftmost).cast_unsigned();
+                let window = Window::new(simd, &columns.steps[index * Floats::<S>::LEN % SIDE..]);
                 let (mut below, mut bottom) = (-1, [splat(simd, 0.0); 2]);
                 for span in rows.spans {
                     let (step, mut top) = (rows.steps[span.start], bottom);
-                    let point =
-                        leftmost.cast_unsigned() as usize + step.cast_unsigned() as usize * width;
+                    let point = step.cast_unsigned() as usize * width;
                     if step != below {
-                        top = side::<S, HAS_HEIGHTS>(parts, point, steps, along_x, index);
+                        top = side::<S, HAS_HEIGHTS>(simd, parts, point, &window, along_x, index);
                     }
                     (below, bottom) = (
                         step + 1,
-                        side::<S, HAS_HEIGHTS>(parts, point + width, steps, along_x, index),
+                        side::<S, HAS_HEIGHTS>(simd, parts, point + width, &window, along_x, index),
                     );
                     if number == 0 {
                         add_span::<S, true>([top, bottom], derived, along_y, span, index, sum);
@@ -285,23 +282,24 @@ impl Pass<'_> {
     }
 }
 
-/// The height and the rise along y of a row of the lattice, at columns that lie some `steps` from a `point`.
+/// The height and the rise along y of the lattice's row that starts at a `point`, at the columns of a `window`.
 #[inline(always)]
 fn side<S: Simd, const HAS_HEIGHTS: bool>(
+    simd: S,
     [xs, ys, heights]: [&[f32]; 3],
     point: usize,
-    steps: Words<S>,
+    window: &Window<S>,
     along_x: &[Run<f32>; 4],
     index: usize,
 ) -> [Floats<S>; 2] {
-    let mut shares = [steps.bitcast(); 4];
+    let mut shares = [splat(simd, 0.0); 4];
     for term in 0..4 {
-        shares[term] = along_x[term].load(shares[0].token(), index);
+        shares[term] = along_x[term].load(simd, index);
     }
-    let (x, y) = (shuffle_window(&xs[point..], steps), shuffle_window(&ys[point..], steps));
+    let (x, y) = (window.pairs(xs, point), window.pairs(ys, point));
     let mut height = x[0].mul_add(shares[1], x[1] * shares[3]);
     if HAS_HEIGHTS {
-        let [near, far] = shuffle_window(&heights[point..], steps);
+        let [near, far] = window.pairs(heights, point);
         height = near.mul_add(shares[0], far.mul_add(shares[2], height));
     }
     [height, y[0].mul_add(shares[0], y[1] * shares[2])]

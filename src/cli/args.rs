@@ -276,9 +276,9 @@ pub(crate) struct Sample {
 
 #[derive(Args)]
 pub(crate) struct Shader {
-    /// The language
-    #[arg(long, default_value = "wgsl", ignore_case = true, value_parser = choice::<Language>(Language::NAMES))]
-    pub(crate) lang: Language,
+    /// The language (default: wgsl)
+    #[arg(long, ignore_case = true, value_parser = choice::<Language>(Language::NAMES))]
+    pub(crate) lang: Option<Language>,
     /// The function's name
     #[arg(long, default_value = "noisebake")]
     pub(crate) name: String,

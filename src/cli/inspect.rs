@@ -64,14 +64,31 @@ pub(crate) fn shader(arguments: &Shader) -> Outcome<()> {
         .filter(|path| *path != Path::new("-"))
         .map(ReportFile::new)
         .transpose()?;
-    if file.is_none() && arguments.lang == Language::SpirV && std::io::stdout().is_terminal() {
+    let language = arguments.lang.unwrap_or(Language::Wgsl);
+    if file.is_none() && language == Language::SpirV && std::io::stdout().is_terminal() {
         return Err(Failure::bad_input(
             "--output: SPIR-V is binary, and standard output is a terminal; name a file",
         ));
     }
-    let export = ShaderExport::new(arguments.lang).name(&arguments.name).units(arguments.units);
+    let named = arguments.output.as_deref().and_then(language_of);
+    if let (None, Some(named)) = (arguments.lang, named.filter(|&named| named != language)) {
+        warn(format_args!("this writes WGSL, whatever the file's name; add --lang {named}"));
+    }
+    let export = ShaderExport::new(language).name(&arguments.name).units(arguments.units);
     let shader = export.export(&arguments.noise.resolve(None)?)?;
     file.map_or_else(|| print_bytes(&shader), |file| Ok(file.write(&shader)?))
+}
+
+/// The language that a file's extension suggests.
+fn language_of(path: &Path) -> Option<Language> {
+    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        "vert" | "frag" | "comp" => Some(Language::Glsl),
+        "hlsli" | "cginc" | "ush" | "usf" => Some(Language::Hlsl),
+        "metal" => Some(Language::Msl),
+        "spv" => Some(Language::SpirV),
+        "gdshader" | "gdshaderinc" => Some(Language::Godot),
+        other => other.parse().ok(),
+    }
 }
 
 pub(crate) fn presets() -> Outcome<()> {

@@ -90,6 +90,17 @@ fn channels_that_ignore_a_flag_or_are_all_alike_are_reported() {
 }
 
 #[test]
+fn a_shader_whose_file_is_named_for_another_language_is_reported() {
+    let folder = Folder::new();
+    let said = |flags: &str| folder.succeed(&format!("shader --octaves 1 {flags}")).stderr;
+    for (file, language) in [("a.HLSL", "hlsl"), ("a.gdshaderinc", "godot"), ("a.spv", "spirv")] {
+        assert!(said(&format!("-o {file}")).contains(&format!("add --lang {language}")));
+        assert_eq!(said(&format!("-o {file} --lang {language}")), "");
+    }
+    assert_eq!(said("-o a.wgsl") + &said("-o a.txt") + &said("-o a.hlsl --lang wgsl"), "");
+}
+
+#[test]
 fn resume_reports_files_from_another_device() {
     let folder = Folder::new();
     for format in ["png", "r16"] {

@@ -4,8 +4,7 @@
 spread over a Dask cluster. `help(Recipe)` lists the keywords that both take.
 """
 
-from importlib.metadata import version
-
+from . import _native
 from ._comparison import Comparison
 from ._devices import Device, devices
 from ._keywords import presets
@@ -13,4 +12,4 @@ from ._messages import NoiseWarning
 from ._recipe import Recipe, bake
 
 __all__ = ["Comparison", "Device", "NoiseWarning", "Recipe", "bake", "devices", "presets"]
-__version__ = version("noisebake")
+__version__ = _native.VERSION

@@ -57,4 +57,7 @@ mod _native {
     use super::recipe::Recipe;
     #[pymodule_export]
     use super::{advice_for, catalogue, devices, run_command};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

@@ -32,9 +32,8 @@ fn main() -> Outcome {
     for level in
         SimdLevel::available().into_iter().rev().filter(|&level| level != SimdLevel::Baseline)
     {
-        let peers = &peers::Peers::new(level);
-        cpu::run(table, level, peers)?;
-        sampler::run(table, level, peers)?;
+        cpu::run(table, level, &peers::Peers::new(level))?;
+        sampler::run(table, level)?;
     }
     let peers = &peers::Peers::new(SimdLevel::available()[0]);
     cpu::scalar_libraries(table, peers)?;

@@ -13,8 +13,21 @@ const SCALE: f64 = 173.3;
 /// The texels of all chunks of a turn.
 const TEXELS: u64 = 1 << 21;
 
-pub(crate) fn run(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome {
+pub(crate) fn run(table: &mut Table, level: SimdLevel) -> Outcome {
     table.heading(format!("The sampler with {level}, on one thread"));
+    // Cores can differ in speed, so the rivals share one. The peers' process inherits it from this thread.
+    let on_one_core = || {
+        if let Some(&core) = core_affinity::get_core_ids().unwrap_or_default().first() {
+            core_affinity::set_for_current(core);
+        }
+        against_peers(table, level, &Peers::new(level)).map_err(|error| error.to_string())
+    };
+    std::thread::scope(|scope| scope.spawn(on_one_core).join())
+        .map_err(|_| "a race panicked")??;
+    whole_bakes(table, level)
+}
+
+fn against_peers(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome {
     for (size, aim) in [(Size::from(16), 0.5), (64.into(), 1.0), ([32; 3].into(), 1.0)] {
         let (work, task) = (&format!("chunks of {size}"), Task::fbm(size, SCALE));
         if !table.wants(work) {
@@ -43,8 +56,7 @@ pub(crate) fn run(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome
     }
     points::<3>(table, level, peers, Call::AllAtOnce)?;
     points::<2>(table, level, peers, Call::OneByOne)?;
-    points::<3>(table, level, peers, Call::OneByOne)?;
-    whole_bakes(table, level)
+    points::<3>(table, level, peers, Call::OneByOne)
 }
 
 #[derive(Clone, Copy)]

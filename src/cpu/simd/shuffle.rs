@@ -190,7 +190,7 @@ fearless_simd::kernel!(
 /// The lanes' indices into a list, ready for shuffles. They must rise, by at most 3 in any 8 lanes.
 ///
 /// Without AVX-512, each native vector picks among four entries of its own. That takes a shuffle
-/// within 128 bits, which Zen 2 and Zen 3 run four times as often as one across them.
+/// within 128 bits, which is quicker on Zen 3 than one across them.
 #[derive(Clone, Copy)]
 pub(crate) struct Window<S: Simd> {
     first: usize,

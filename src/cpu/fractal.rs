@@ -56,14 +56,24 @@ impl Folding {
 
     /// Folds the octave, and adds it to the sum.
     pub(super) fn add_to(&mut self, level: Level, weight: f32, sum: &mut DualPlane) {
-        vectorized!(level, simd => self.fold(simd, weight, sum));
+        // The common kinds get copies with no branch in their loops.
+        vectorized!(level, simd => match (self.fractal, self.derivatives) {
+            (Fractal::Billow, 0) => self.fold(simd, (Fractal::Billow, 0), weight, sum),
+            (Fractal::Ridged, 0) => self.fold(simd, (Fractal::Ridged, 0), weight, sum),
+            kind => self.fold(simd, kind, weight, sum),
+        });
     }
 
     #[inline(always)]
-    fn fold<S: Simd>(&mut self, simd: S, weight: f32, sum: &mut DualPlane) {
-        let Self { octave, carry, fractal, extent, derivatives } = self;
-        let (fractal, extent, derivatives, zero) =
-            (*fractal, *extent, *derivatives, splat(simd, 0.0));
+    fn fold<S: Simd>(
+        &mut self,
+        simd: S,
+        (fractal, derivatives): (Fractal, usize),
+        weight: f32,
+        sum: &mut DualPlane,
+    ) {
+        let (Self { octave, carry, extent, .. }, zero) = (self, splat(simd, 0.0));
+        let extent = *extent;
         let (values, carries, sums) = (&*octave.value, &mut *carry.value, &mut *sum.value);
         for index in extent.vectors::<S>() {
             for row in extent.rows() {

@@ -116,18 +116,21 @@ impl Nearby {
             &mut room.codes,
         );
         match corners_of(series.tables.meaning) {
+            SIGNS if series.dims == 2 && near.cells == 1 => {
+                vectorized!(series.level, simd => near.add::<_, 2, SIGNS, 1, true>(simd, series, octave, probe, &room.codes, sum))
+            }
             SIGNS if series.dims == 3 => {
-                vectorized!(series.level, simd => near.add::<_, 3, SIGNS, 2>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 3, SIGNS, 2, false>(simd, series, octave, probe, &room.codes, sum))
             }
             SIGNS => {
-                vectorized!(series.level, simd => near.add::<_, 2, SIGNS, 1>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 2, SIGNS, 1, false>(simd, series, octave, probe, &room.codes, sum))
             }
             VALUES => {
-                vectorized!(series.level, simd => near.add::<_, 2, VALUES, 1>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 2, VALUES, 1, false>(simd, series, octave, probe, &room.codes, sum))
             }
             _ => vectorized!(series.level, simd => {
                 self.unpack(simd, series, &room.codes[0], near.cells);
-                near.add::<_, 2, VECTORS, 8>(simd, series, octave, probe, &self.vectors, sum);
+                near.add::<_, 2, VECTORS, 8, false>(simd, series, octave, probe, &self.vectors, sum);
             }),
         }
         true
@@ -213,8 +216,9 @@ impl<'a> Neighbourhood<'a> {
         (unwrapped - fractions.load::<S, Floats<S>>(simd, index)).floor() - self.first[axis]
     }
 
+    /// If the block lies in `ONE_CELL`, its corners are unpacked outside the loops.
     #[inline(always)]
-    fn add<S: Simd, const D: usize, const C: Corners, const PLANES: usize>(
+    fn add<S: Simd, const D: usize, const C: Corners, const PLANES: usize, const ONE_CELL: bool>(
         &self,
         simd: S,
         series: &Series,
@@ -230,6 +234,8 @@ impl<'a> Neighbourhood<'a> {
             (&table[..PLANES], std::array::from_fn(|axis| &*probe.displacement[axis].value));
         let shuffles = self.cells.div_ceil(shuffle_reach::<S>().max(1))
             + if shuffle_reach::<S>() == 0 { MOST_SHUFFLES } else { 0 };
+        const { assert!(PLANES == 1 || !ONE_CELL) };
+        let only = [Words::<S>::splat(simd, table[0][0][0]); PLANES];
         let mut down = Run::<f32>::default();
         for index in vectors::<S>(extent.rows) {
             down.store::<S, _>(index, self.steps(simd, 1, index) - self.first[2] * height);
@@ -250,7 +256,7 @@ impl<'a> Neighbourhood<'a> {
                 let lower =
                     if D == 3 { crossed[D - 1].mul_add(height, crossed[1]) } else { crossed[1] };
                 let number = (lower + down[row]).mul_add(width, crossed[0] + across).to_bits();
-                let picked = pick::<S, PLANES>(table, shuffles, number);
+                let picked = if ONE_CELL { only } else { pick(table, shuffles, number) };
                 let noise = in_cell::<S, D, C>(
                     curve,
                     point,

@@ -3,7 +3,7 @@
 //! That halves the arithmetic of most formulas. It depends on a recipe's numbers, which is free on
 //! the CPU, but never on its origin, or chunks would not join.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use crate::plan::{Op, Operand, Plan, Step, Tape};
 use crate::recipe::LARGEST;
@@ -14,20 +14,31 @@ const ROUNDING: f64 = 1.001;
 /// The most that a coordinate can be, at the furthest origin under the most warps.
 const COORDINATE: f64 = 1e25;
 
-/// The plan's tape, with a multiplication and an addition fused wherever neither has to be held,
-/// and for each operation whether its result has to be.
+/// The plan's tape, and for each operation whether its result has to be held. A multiplication and an
+/// addition are fused wherever neither has to be, and a clamp that nothing can reach is left out.
 pub(super) fn without_needless_holds(plan: &Plan) -> (Tape, Vec<bool>) {
     let mut tape = plan.tape.clone();
     let mut bounds: Vec<f64> = vec![LARGEST; tape.operations.len()];
+    // The results of those clamps, each with the operand that it equals.
+    let mut unclamped: HashMap<Operand, Operand> = HashMap::new();
     for &step in &plan.tape.steps {
         let Step::Operation(number) = step else { continue };
-        let (op, operands) = &plan.tape.operations[number];
+        for operand in &mut tape.operations[number].1 {
+            *operand = *unclamped.get(operand).unwrap_or(operand);
+        }
+        let (op, operands) = &tape.operations[number].clone();
         let of_operand = |index: usize| {
             operands.get(index).map_or(0.0, |&operand| magnitude(plan, &bounds, operand))
         };
         let [a, b, c, d] = std::array::from_fn(of_operand).map(|operand| operand * ROUNDING);
         bounds[number] = match (op, operands.get(1).and_then(|&second| plan.tape.constant(second)))
         {
+            (Op::Min | Op::Max, Some(limit))
+                if 2.0 * a < if *op == Op::Min { limit } else { -limit } =>
+            {
+                unclamped.insert(Operand::Result(number), operands[0]);
+                a
+            }
             (Op::Divide, Some(divisor)) => a / divisor.abs(),
             (Op::Pow, Some(exponent)) if exponent >= 0.0 => a.powf(exponent),
             _ => bound(*op, [a, b, c, d]),
@@ -35,8 +46,8 @@ pub(super) fn without_needless_holds(plan: &Plan) -> (Tape, Vec<bool>) {
         .min(LARGEST);
 
         let product = |index: usize| match operands[index] {
-            Operand::Result(earlier) if plan.tape.operations[earlier].0 == Op::Multiply => {
-                Some([&plan.tape.operations[earlier].1[..], &[operands[1 - index]]].concat())
+            Operand::Result(earlier) if tape.operations[earlier].0 == Op::Multiply => {
+                Some([&tape.operations[earlier].1[..], &[operands[1 - index]]].concat())
             }
             _ => None,
         };

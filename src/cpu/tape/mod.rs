@@ -40,6 +40,7 @@ impl Machine {
         }
     }
 
+    #[inline(always)]
     fn read(&self, register: usize) -> &[Run<f32>] {
         match register.checked_sub(self.constants.len()) {
             Some(plane) => &self.planes[plane][..],
@@ -90,14 +91,9 @@ impl Machine {
                     }
                 }
                 Work::Operation { kernel, operands, result, tests } => {
-                    let results = &mut spare[extent.rows()];
-                    ops::apply(
-                        level,
-                        *kernel,
-                        operands.map(|operand| self.read(operand)),
-                        extent.columns,
-                        results,
-                    );
+                    let (results, &[a, b, c, d]) = (&mut spare[extent.rows()], operands);
+                    let operands = [self.read(a), self.read(b), self.read(c), self.read(d)];
+                    ops::apply(level, *kernel, &operands, extent.columns, results);
                     for &(weight, condition) in tests {
                         if vectorized!(level, simd => all_equal(simd, results, extent.columns, weight))
                         {

@@ -30,7 +30,7 @@ pub(super) struct Kernel {
 pub(super) fn apply(
     level: Level,
     kernel: Kernel,
-    operands: [&[Run<f32>]; 4],
+    operands: &[&[Run<f32>]; 4],
     texels: usize,
     results: &mut [Run<f32>],
 ) {
@@ -41,17 +41,16 @@ pub(super) fn apply(
 fn apply_with<S: Simd>(
     simd: S,
     Kernel { op, constant, may_overflow }: Kernel,
-    operands: [&[Run<f32>]; 4],
+    operands: &[&[Run<f32>]; 4],
     texels: usize,
     results: &mut [Run<f32>],
 ) {
     macro_rules! each {
         (|$($name:ident),+| $value:expr) => {{
-            let [$($name,)+ ..] = operands;
-            for (row, result) in results.iter_mut().enumerate() {
-                $(let $name = row_of($name, row);)+
-                for index in vectors::<S>(texels) {
-                    $(let $name: Floats<S> = $name.load(simd, index);)+
+            let [$($name,)+ ..] = *operands;
+            for index in vectors::<S>(texels) {
+                for (row, result) in results.iter_mut().enumerate() {
+                    $(let $name: Floats<S> = row_of($name, row).load(simd, index);)+
                     result.store::<S, Floats<S>>(index, $value);
                 }
             }
@@ -93,7 +92,14 @@ fn apply_with<S: Simd>(
             }
         }
         Op::Select => each!(|a, b, c, d| a.simd_lt(b).select(c, d)),
-        Op::Smoothstep => each!(|from, to, v| smoothstep(from, to, v)),
+        Op::Smoothstep => match *operands {
+            // Most have constant edges, which are told apart once.
+            [[from], [to], ..] if (to[0] - from[0]).abs() >= f32::MIN_POSITIVE => {
+                let (from, width) = (from[0], to[0] - from[0]);
+                each!(|_from, _to, v| eased((v - from) / width))
+            }
+            _ => each!(|from, to, v| smoothstep(from, to, v)),
+        },
     }
 }
 
@@ -208,6 +214,11 @@ fn whole_power<S: Simd>(base: Floats<S>, exponent: f32) -> Floats<S> {
 #[inline(always)]
 fn smoothstep<S: Simd>(from: Floats<S>, to: Floats<S>, v: Floats<S>) -> Floats<S> {
     let step = zero_where(v.simd_lt(from), splat(v.token(), 1.0));
-    let along = is_zero(to - from).select(step, (v - from) / (to - from)).max(0.0).min(1.0);
+    eased(is_zero(to - from).select(step, (v - from) / (to - from)))
+}
+
+#[inline(always)]
+fn eased<S: Simd>(along: Floats<S>) -> Floats<S> {
+    let along = along.max(0.0).min(1.0);
     along * along * along.mul_add(-2.0, 3.0)
 }

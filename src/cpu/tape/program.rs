@@ -282,6 +282,21 @@ mod tests {
     }
 
     #[test]
+    fn a_clamp_stays_unless_nothing_can_reach_it() {
+        for (clamp, operations) in [
+            ("clamp(noise, -99, 99)", 0),
+            ("clamp(noise, -0.5, 99)", 1),
+            ("clamp(noise, -99, 0.5)", 1),
+            ("max(noise, 99)", 1),
+            ("min(noise, -99)", 1),
+            ("clamp(99 * noise, -99, 99)", 3),
+        ] {
+            let program = program(RecipeBuilder::default().formula(format!("sin({clamp})")));
+            assert_eq!(program.instructions.len(), 2 + operations, "{clamp}");
+        }
+    }
+
+    #[test]
     fn a_long_formula_reuses_its_registers() {
         let program = program(
             RecipeBuilder::default().formula("sin(".repeat(60) + "noise" + &")".repeat(60)),

@@ -5,14 +5,19 @@ import { contextOf, make } from "../dom.js";
 
 /** @typedef {"rgb" | "rgba" | "r" | "g" | "b" | "a"} Shown Which channels are shown. One alone is grey. */
 
+/** New memory has to be paged in, which takes longer than filling it. */
+let scratch = new Int32Array(0);
+
 /**
  * @param {Uint8Array} bytes 1 to 4 channels a pixel.
  * @param {number[]} size
  * @param {Shown} shown
+ * @returns {ImageData} The next call overwrites it.
  */
 function pixelsOf(bytes, [width, height], shown) {
-  const pixels = new ImageData(width, height);
-  const [words, channels] = [new Uint32Array(pixels.data.buffer), bytes.length / (width * height)];
+  if (scratch.length < width * height) scratch = new Int32Array(width * height);
+  const [words, channels] = [scratch.subarray(0, width * height), bytes.length / (width * height)];
+  const pixels = new ImageData(new Uint8ClampedArray(words.buffer, 0, words.byteLength), width, height);
   if (channels === 1 || shown.length === 1) {
     const own = Math.min("rgba".indexOf(shown[0]), channels - 1);
     for (let pixel = 0; pixel < words.length; pixel++)
@@ -30,7 +35,7 @@ function pixelsOf(bytes, [width, height], shown) {
 
 /** The baked pixels of one view. */
 export class Picture {
-  /** @type {{ shown: Shown, pixels: ImageData, canvas?: HTMLCanvasElement } | null} */
+  /** @type {{ shown: Shown, words?: Uint32Array, canvas?: HTMLCanvasElement } | null} */
   #made = null;
 
   /**
@@ -44,19 +49,20 @@ export class Picture {
 
   /** @param {Shown} shown */
   #make(shown) {
-    if (this.#made?.shown !== shown) this.#made = { shown, pixels: pixelsOf(this.bytes, this.view.size, shown) };
+    if (this.#made?.shown !== shown) this.#made = { shown };
     return this.#made;
   }
 
   /** @param {Shown} shown */
   words(shown) {
-    return new Uint32Array(this.#make(shown).pixels.data.buffer);
+    const made = this.#make(shown);
+    return (made.words ??= new Uint32Array(pixelsOf(this.bytes, this.view.size, shown).data.slice().buffer));
   }
 
   /** @param {Shown} shown */
   canvas(shown) {
     const made = this.#make(shown);
-    return (made.canvas ??= put(make("canvas"), made.pixels));
+    return (made.canvas ??= put(make("canvas"), pixelsOf(this.bytes, this.view.size, shown)));
   }
 }
 

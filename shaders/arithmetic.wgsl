@@ -14,6 +14,30 @@ alias Group = array<f32, 1>;
 const GROUP: u32 = 1u;
 {% endif %}
 
+// A group as it lies in `planes`. In that loop, a word of 64 bits costs no more than one of 32.
+{% if COLUMNS > 1 and WORD_BITS == 64 %}
+alias Words = vec2<u64>;
+
+fn group_of(words: Words) -> Group {
+    return bitcast<vec4<f32>>(vec4(vec2<u32>(words), vec2<u32>(words >> vec2(32u))).xzyw);
+}
+
+fn words_of(group: Group) -> Words {
+    let bits = bitcast<vec4<u32>>(group);
+    return Words(bits.xz) | (Words(bits.yw) << vec2(32u));
+}
+{% else %}
+alias Words = Group;
+
+fn group_of(words: Words) -> Group {
+    return words;
+}
+
+fn words_of(group: Group) -> Words {
+    return group;
+}
+{% endif %}
+
 struct Stage {
     // Texels along x, y and z.
     size: vec3<u32>,
@@ -34,7 +58,7 @@ struct Status {
 @group(0) @binding(1) var<uniform> parameters: array<vec4<f32>, PARAMETER_QUADS>;
 @group(0) @binding(2) var<storage> coordinates: array<f32>;
 // What the kernels hand to each other, and the outputs of the whole tape.
-@group(0) @binding(3) var<storage, read_write> planes: array<Group>;
+@group(0) @binding(3) var<storage, read_write> planes: array<Words>;
 @group(0) @binding(4) var<storage, read_write> outputs: array<f32>;
 @group(0) @binding(5) var<storage, read_write> status: Status;
 

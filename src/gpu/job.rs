@@ -11,7 +11,7 @@ use super::device::slot::{Destination, Timing};
 use super::device::stream::Work;
 use super::kernel::Kernel;
 use super::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
-use super::shader::Shader;
+use super::shader::{Shader, Word};
 use super::tables::TableMap;
 use super::uniforms::{Band, Encoding, FieldUniform, Packing, Stage};
 use crate::error::Result;
@@ -220,7 +220,9 @@ impl Drop for GpuJob<'_> {
 
 impl Dispatch {
     fn new(gpu: &Gpu, plan: &Plan, pass: &Pass) -> Result<Self> {
-        let pipeline = gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning))?;
+        let has_u64 = gpu.device.features().contains(wgpu::Features::SHADER_INT64);
+        let word = if has_u64 { Word::U64 } else { Word::U32 };
+        let pipeline = gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning, word))?;
         gpu.guarded(|| {
             Ok(match pass {
                 &Pass::Noise { leaf, parts, displacement } => Self::Noise(NoiseKernel {

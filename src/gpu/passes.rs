@@ -190,7 +190,7 @@ fn arithmetic(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> (
             Operand::Noise { .. } | Operand::Result(_) => {
                 let plane = planes[&input];
                 let [own, stored] = places(plane);
-                each_row += &(groups(plane) + &each_group(format!("{own} = {stored};")));
+                each_row += &(groups(plane) + &each_group(format!("{own} = group_of({stored});")));
                 each_texel += &define(input, &format!("plane{plane}{IN_GROUP}"));
             }
         }
@@ -203,7 +203,7 @@ fn arithmetic(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> (
             let [own, stored] = places(plane);
             each_row += &groups(plane);
             each_texel += &format!("plane{plane}{IN_GROUP} = {};\n", name(result));
-            stores += &each_group(format!("{stored} = {own};"));
+            stores += &each_group(format!("{stored} = words_of({own});"));
         }
     }
     for (plane, &output) in draft.outputs.iter().enumerate() {

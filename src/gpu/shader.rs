@@ -30,6 +30,13 @@ pub(crate) enum Binding {
     Write,
 }
 
+/// The widest integer that a device's shaders may load.
+#[derive(Clone, Copy)]
+pub(super) enum Word {
+    U32 = 32,
+    U64 = 64,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Shader {
     /// Minijinja templates of WGSL, most of which are plain.
@@ -100,7 +107,7 @@ impl Shader {
         Self::default().and(wgsl!("ops"))
     }
 
-    pub(super) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning) -> Self {
+    pub(super) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning, word: Word) -> Self {
         use Binding::{Read, Uniform, Write};
         match pass {
             Pass::Noise { leaf, .. } => Self::noise(plan, *leaf, tuning),
@@ -111,6 +118,7 @@ impl Shader {
                         ("WORKGROUP", tuning.workgroup(columns)),
                         ("COLUMNS", columns),
                         ("ROWS", rows),
+                        ("WORD_BITS", word as u32),
                     ],
                     bindings: &[Uniform, Uniform, Read, Write, Write, Write],
                     ..Self::ops().and(wgsl!("arithmetic")).and_generated(code)
@@ -227,7 +235,7 @@ impl Shader {
     pub(crate) fn module(&self) -> Composed<naga::Module> {
         let module = naga::front::wgsl::parse_str(&self.source()?)?;
         let info =
-            Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module)?;
+            Validator::new(ValidationFlags::all(), Capabilities::SHADER_INT64).validate(&module)?;
         let values = self
             .overrides
             .iter()

@@ -6,6 +6,7 @@ use std::mem::offset_of;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::passes::Passes;
+use super::shader::Word;
 use super::uniforms::{
     Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Stage, Status,
 };
@@ -25,7 +26,11 @@ fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
 }
 
 fn noise_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
-    Passes::new(plan).list.iter().map(|pass| Shader::of_pass(plan, pass, tuning)).collect()
+    Passes::new(plan)
+        .list
+        .iter()
+        .map(|pass| Shader::of_pass(plan, pass, tuning, Word::U32))
+        .collect()
 }
 
 #[test]

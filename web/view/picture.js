@@ -16,7 +16,7 @@ let scratch = new Int32Array(0);
  */
 function pixelsOf(bytes, [width, height], shown) {
   if (scratch.length < width * height) scratch = new Int32Array(width * height);
-  const [words, channels] = [scratch.subarray(0, width * height), bytes.length / (width * height)];
+  const [words, channels] = [scratch.subarray(0, width * height), (bytes.length / (width * height)) | 0];
   const pixels = new ImageData(new Uint8ClampedArray(words.buffer, 0, words.byteLength), width, height);
   if (channels === 1 || shown.length === 1) {
     const own = Math.min("rgba".indexOf(shown[0]), channels - 1);
@@ -25,13 +25,20 @@ function pixelsOf(bytes, [width, height], shown) {
     return pixels;
   }
   const hasAlpha = channels === 4 && shown === "rgba";
-  for (let pixel = 0, at = 0; pixel < words.length; pixel++, at += channels) {
+  // All but the last pixel of three channels can be read as a whole word.
+  const whole = channels === 2 ? 0 : words.length - 1;
+  const [view, opaque] = [new DataView(bytes.buffer, bytes.byteOffset), hasAlpha ? 0 : 255 << 24];
+  for (let pixel = 0; pixel < whole; pixel++) words[pixel] = view.getInt32(pixel * channels, true) | opaque;
+  for (let pixel = whole, at = whole * channels; pixel < words.length; pixel++, at += channels) {
     // A PNG holds zero in a third channel that the recipe lacks, which is the middle of the usual range.
     const blue = channels > 2 ? bytes[at + 2] : 128;
     words[pixel] = bytes[at] | (bytes[at + 1] << 8) | (blue << 16) | ((hasAlpha ? bytes[at + 3] : 255) << 24);
   }
   return pixels;
 }
+
+/** That of a picture which is no longer shown. @type {HTMLCanvasElement[]} */
+let spareCanvas = [];
 
 /** The baked pixels of one view. */
 export class Picture {
@@ -62,13 +69,20 @@ export class Picture {
   /** @param {Shown} shown */
   canvas(shown) {
     const made = this.#make(shown);
-    return (made.canvas ??= put(make("canvas"), pixelsOf(this.bytes, this.view.size, shown)));
+    return (made.canvas ??= put(spareCanvas.pop() ?? make("canvas"), pixelsOf(this.bytes, this.view.size, shown)));
+  }
+
+  /** Leaves its canvas to the next picture. */
+  release() {
+    if (this.#made?.canvas) spareCanvas = [this.#made.canvas];
+    this.#made = null;
   }
 }
 
 /** @type {(canvas: HTMLCanvasElement, pixels: ImageData) => HTMLCanvasElement} */
 function put(canvas, pixels) {
-  [canvas.width, canvas.height] = [pixels.width, pixels.height];
+  if (canvas.width !== pixels.width || canvas.height !== pixels.height)
+    [canvas.width, canvas.height] = [pixels.width, pixels.height];
   contextOf(canvas).putImageData(pixels, 0, 0);
   return canvas;
 }

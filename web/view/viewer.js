@@ -204,8 +204,9 @@ export class Viewer {
       pictures[0].view.size.every((side, axis) => side * 2 ** pictures[0].view.level >= this.store.outline.size[axis]);
     if (this.#backdrop.content !== job.content || job.layout !== this.#layouts.drawn)
       this.#backdrop = { content: job.content, pictures: [] };
-    const isFlat = this.#camera === this.flat;
+    const [isFlat, older] = [this.#camera === this.flat, this.#pictures];
     this.#pictures = isFlat && !isWhole ? [...this.#backdrop.pictures, ...pictures] : pictures;
+    for (const picture of older) if (!this.#pictures.includes(picture)) picture.release();
     if (isWhole && !(isCoarse && this.#backdrop.pictures.length > 0)) this.#backdrop.pictures = pictures;
     this.#layouts.drawn = job.layout;
     part("timing").textContent = isCoarse

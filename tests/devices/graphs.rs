@@ -15,6 +15,7 @@ crate::tests![
     every_preset_verifies,
     eroded_chunks_join_and_eroded_tiles_repeat,
     a_layer_is_a_plain_bake_to_the_bit,
+    masks_that_hide_whole_blocks_change_no_bit,
     random_graphs_match_the_reference_and_wrong_output_does_not_pass,
     random_crops_have_the_bits_of_the_whole,
     chunks_of_random_graphs_join,
@@ -115,6 +116,18 @@ fn random_crops_have_the_bits_of_the_whole(baker: &Baker) {
             assert!(bits(&baker.bake(&part).unwrap()) == bits(&expected));
         },
     );
+}
+
+/// The curve's pieces are read once, and `low` twice.
+fn masks_that_hide_whole_blocks_change_no_bit(baker: &Baker) {
+    let settings = "size=192x40 octaves=2 low.formula=0.1*noise+0.2 \
+                    high.formula=curve(x+0.02*noise,0.1,0,0.5,0.3,0.9,1) \
+                    formula=mix(low,high,smoothstep(0.25,0.3,x))-low";
+    let [whole, shifted] =
+        ["", "crop=13,4,179x36"].map(|part| recipe(&format!("{settings} {part}")));
+    assert!(Verifier::new(&whole).check(baker).unwrap().passed());
+    let expected = crop(&baker.bake(&whole).unwrap(), &whole, [13, 4, 0], [179, 36, 1]);
+    assert!(bits(&baker.bake(&shifted).unwrap()) == bits(&expected));
 }
 
 fn chunks_of_random_graphs_join(baker: &Baker) {

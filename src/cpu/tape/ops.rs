@@ -62,7 +62,7 @@ fn apply_with<S: Simd>(
         Op::Multiply if !may_overflow => each!(|a, b| a.mul_add(b, 0.0)),
         Op::MultiplyAdd if !may_overflow => each!(|a, b, c| a.mul_add(b, c) + 0.0),
         Op::Mix if !may_overflow => {
-            each!(|a, b, weight| b.mul_add(weight, a.mul_add(-weight + 1.0, 0.0)))
+            each!(|a, b, weight| b.mul_add(weight, a * (-weight + 1.0)) + 0.0)
         }
         Op::Add => each!(|a, b| held(a + b)),
         Op::Subtract => each!(|a, b| held(a - b)),

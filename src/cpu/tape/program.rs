@@ -28,6 +28,8 @@ pub(super) enum Work {
         result: usize,
         /// If the result is this weight throughout the block, that rules out this condition.
         tests: Vec<(f32, u128)>,
+        /// If this condition is ruled out, a `mix` takes over the plane of this register as its result.
+        bypasses: [(u128, usize); 2],
     },
 }
 
@@ -108,6 +110,11 @@ fn weight_over(op: Op, operands: &[Operand], index: usize) -> Option<(Operand, u
     }
 }
 
+/// Whether it is never -0, which is the only number that a `mix` does not pass on as it is.
+fn lacks_negative_zero(tape: &Tape, operand: Operand) -> bool {
+    matches!(operand, Operand::Result(number) if matches!(tape.operations[number].0, Op::Mix | Op::MultiplyAdd))
+}
+
 /// When each step is needed, worked out backwards from the outputs.
 #[derive(Default)]
 struct Demand {
@@ -139,12 +146,17 @@ impl Demand {
         demand
     }
 
+    /// Its bit, if it has one.
+    fn bit(&self, weight: (Operand, u8)) -> u128 {
+        self.conditions.iter().position(|&known| known == weight).map_or(0, |bit| 1 << bit)
+    }
+
     /// Its bit, or none once they have run out.
     fn condition(&mut self, weight: (Operand, u8)) -> u128 {
         if !self.conditions.contains(&weight) && self.conditions.len() < u128::BITS as usize {
             self.conditions.push(weight);
         }
-        self.conditions.iter().position(|&known| known == weight).map_or(0, |bit| 1 << bit)
+        self.bit(weight)
     }
 
     fn add(&mut self, operand: Operand, need: u128) {
@@ -226,6 +238,15 @@ impl Program {
                     }),
                     result: *registers.entry(Operand::Result(operation)).or_insert(slots.take()),
                     tests: demand.tests(Operand::Result(operation)),
+                    bypasses: [0, 1].map(|weight| match (tape.operations[operation].0, operands) {
+                        (Op::Mix, &[a, b, mask]) => {
+                            let (kept, register) = ([a, b][weight], locations[weight]);
+                            let is_spent = last_reader.get(&kept) == Some(&step);
+                            let is_same = is_spent && lacks_negative_zero(tape, kept);
+                            (if is_same { demand.bit((mask, weight as u8)) } else { 0 }, register)
+                        }
+                        _ => (0, 0),
+                    }),
                 },
             };
             program

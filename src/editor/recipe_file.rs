@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use crate::error::{Error, Result, quoted};
 use crate::output::files::destination::Pending;
@@ -13,6 +14,10 @@ use crate::recipe::parse::text::decode;
 use crate::recipe::{Key, RecipeBuilder, Settings, limits};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+/// How long new bytes must stay as they are before they count as written.
+const SETTLING: Duration = Duration::from_millis(50);
+/// A file that never settles is taken as it is after this many more reads.
+const MOST_REREADS: usize = 10;
 
 #[derive(Debug)]
 pub(super) struct RecipeFile {
@@ -22,7 +27,7 @@ pub(super) struct RecipeFile {
 
 #[derive(Debug, Default)]
 struct Seen {
-    /// The file's, when it was last searched for tables.
+    /// The file's, when it last settled.
     stamp: String,
     /// The names of all tables that it has had.
     tables: HashSet<String>,
@@ -61,19 +66,38 @@ impl RecipeFile {
 
     /// Reads the file, and notes the tables that it names.
     pub(super) fn read(&self) -> Snapshot {
-        let bytes = self.bytes();
+        self.read_from(|| self.bytes())
+    }
+
+    /// Many editors write in place. A read meanwhile gets a part, which can be a valid recipe with
+    /// `size = 20` for `size = 200`. So new bytes are read again until they stay the same.
+    fn read_from(&self, mut read: impl FnMut() -> Option<Vec<u8>>) -> Snapshot {
+        let mut bytes = read();
+        let is_new = stamp(bytes.as_deref()) != self.seen().stamp;
+        if is_new {
+            for _ in 0..MOST_REREADS {
+                std::thread::sleep(SETTLING);
+                if std::mem::replace(&mut bytes, read()) == bytes {
+                    break;
+                }
+            }
+        }
         let stamp = stamp(bytes.as_deref());
         let text = bytes.and_then(|bytes| decode(&bytes, limits::TEXT_BYTES).ok());
-        if let Some(text) = text.as_ref().filter(|_| self.seen().stamp != stamp) {
-            let remember = |_: &Key, name: &str, _: &mut Settings| {
-                self.seen().tables.insert(name.into());
-                Ok(())
-            };
-            // The page shows any mistake, when it asks what the text means.
-            let _ = RecipeBuilder::from_toml_with(text.as_bytes(), None, &remember);
+        if is_new {
+            text.iter().for_each(|text| self.note_tables(text));
             self.seen().stamp.clone_from(&stamp);
         }
         Snapshot { text, stamp }
+    }
+
+    fn note_tables(&self, text: &str) {
+        let remember = |_: &Key, name: &str, _: &mut Settings| {
+            self.seen().tables.insert(name.into());
+            Ok(())
+        };
+        // The page shows any mistake, when it asks what the text means.
+        let _ = RecipeBuilder::from_toml_with(text.as_bytes(), None, &remember);
     }
 
     /// Gives a setting a table that the file has named.
@@ -84,7 +108,7 @@ impl RecipeFile {
         settings: &mut Settings,
     ) -> Result<()> {
         let file = file.filter(|file| file.seen().tables.contains(name)).ok_or_else(|| {
-Error::unreadable(format!(
+            Error::unreadable(format!(
                 "{} was not read, as the preview reads only the tables that the saved recipe names; list the entries here",
                 quoted(name)
             ))
@@ -143,4 +167,43 @@ fn encoded(text: &str, old: &[u8]) -> Vec<u8> {
             .map_or_else(|| line.replace('\n', ending).into_bytes(), Vec::from)
     };
     mark.iter().copied().chain(text.split_inclusive('\n').flat_map(line)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WHOLE: &str = "version = 1\nsize = 200\n";
+
+    /// The text that is taken from a file which gives these reads, all of which must be made.
+    fn taken(file: &RecipeFile, reads: &[Option<&str>]) -> Option<String> {
+        let mut reads = reads.iter();
+        let snapshot = file.read_from(|| reads.next().unwrap().map(Vec::from));
+        assert_eq!(reads.len(), 0);
+        snapshot.text
+    }
+
+    #[test]
+    fn a_file_that_is_being_written_is_taken_only_once_it_is_whole() {
+        let (cut, whole) = (Some("version = 1\nsize = 20"), Some(WHOLE));
+        for reads in [&[cut, whole, whole][..], &[None, Some(""), cut, whole, whole]] {
+            assert_eq!(taken(&RecipeFile::new(Path::new("a.toml")), reads).as_deref(), whole);
+        }
+    }
+
+    #[test]
+    fn a_file_that_has_not_changed_is_read_once() {
+        let file = RecipeFile::new(Path::new("a.toml"));
+        for state in [Some(WHOLE), None, Some("")] {
+            assert_eq!(taken(&file, &[state, state]).as_deref(), state);
+            assert_eq!(taken(&file, &[state]).as_deref(), state);
+        }
+    }
+
+    #[test]
+    fn a_file_that_never_settles_does_not_hold_up_the_request() {
+        let texts: Vec<_> = (0..=MOST_REREADS).map(|seed| format!("seed = {seed}")).collect();
+        let reads: Vec<_> = texts.iter().map(|text| Some(text.as_str())).collect();
+        assert_eq!(taken(&RecipeFile::new(Path::new("a.toml")), &reads).as_ref(), texts.last());
+    }
 }

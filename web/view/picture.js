@@ -37,8 +37,14 @@ function pixelsOf(bytes, [width, height], shown) {
   return pixels;
 }
 
-/** That of a picture which is no longer shown. @type {HTMLCanvasElement[]} */
-let spareCanvas = [];
+/** That of a picture which is no longer shown. @type {HTMLCanvasElement | null} */
+let spareCanvas = null;
+
+function takeCanvas() {
+  const canvas = spareCanvas ?? make("canvas");
+  spareCanvas = null;
+  return canvas;
+}
 
 /** The baked pixels of one view. */
 export class Picture {
@@ -69,12 +75,12 @@ export class Picture {
   /** @param {Shown} shown */
   canvas(shown) {
     const made = this.#make(shown);
-    return (made.canvas ??= put(spareCanvas.pop() ?? make("canvas"), pixelsOf(this.bytes, this.view.size, shown)));
+    return (made.canvas ??= put(takeCanvas(), pixelsOf(this.bytes, this.view.size, shown)));
   }
 
   /** Leaves its canvas to the next picture. */
   release() {
-    if (this.#made?.canvas) spareCanvas = [this.#made.canvas];
+    spareCanvas = this.#made?.canvas ?? spareCanvas;
     this.#made = null;
   }
 }

@@ -6,7 +6,7 @@
  *   suggestions: string[], slider: Slider | null }} Key A setting. A switch has no placeholder.
  * @typedef {{ name: string, axes: number[][] }} Face The vectors to its centre, along its rows and down its columns.
  * @typedef {{ keys: Key[], presets: { name: string, description: string, text: string }[], functions: string[],
- *   faces: Face[], formats: string[], languages: string[] }} Catalogue
+ *   faces: Face[], formats: string[], languages: { language: string, extension: string }[] }} Catalogue
  * @typedef {{ text: string | null, stamp: string }} Snapshot The recipe's file at one moment.
  * @typedef {{ catalogue: Catalogue, device: string, name: string, text: string,
  *   path: string | null, saved: Snapshot | null }} Start The last two are those of the recipe's file, if it has one.

@@ -84,10 +84,11 @@ fn language_of(path: &Path) -> Option<Language> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "vert" | "frag" | "comp" => Some(Language::Glsl),
         "hlsli" | "cginc" | "ush" | "usf" => Some(Language::Hlsl),
-        "metal" => Some(Language::Msl),
-        "spv" => Some(Language::SpirV),
-        "gdshader" | "gdshaderinc" => Some(Language::Godot),
-        other => other.parse().ok(),
+        "gdshader" => Some(Language::Godot),
+        other => {
+            let usual = Language::ALL.iter().find(|language| language.extension() == other);
+            usual.copied().or_else(|| other.parse().ok())
+        }
     }
 }
 

@@ -18,7 +18,13 @@ pub(super) struct Catalogue {
     functions: Vec<&'static str>,
     faces: Vec<Oriented>,
     formats: Names,
-    languages: Names,
+    languages: Vec<ShaderFile>,
+}
+
+#[derive(Serialize)]
+struct ShaderFile {
+    language: Language,
+    extension: &'static str,
 }
 
 #[derive(Serialize)]
@@ -68,7 +74,10 @@ impl Catalogue {
                 .map(|(&name, axes)| Oriented { name, axes })
                 .collect(),
             formats: Format::NAMES,
-            languages: Language::NAMES,
+            languages: Language::ALL
+                .iter()
+                .map(|&language| ShaderFile { language, extension: language.extension() })
+                .collect(),
         }
     }
 }

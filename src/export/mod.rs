@@ -40,6 +40,18 @@ named! {
     }
 }
 
+impl Language {
+    /// What the name of a file in this language usually ends in, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Wgsl | Self::Glsl | Self::Hlsl => self.name(),
+            Self::Msl => "metal",
+            Self::SpirV => "spv",
+            Self::Godot => "gdshaderinc",
+        }
+    }
+}
+
 /// Turns recipes into a self-contained function of position, with its tables inside.
 ///
 /// The function takes a float or a vector with a component for each dimension of the noise, and

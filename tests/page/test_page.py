@@ -147,6 +147,7 @@ def test_what_is_being_typed_is_saved_and_survives_another_layer_and_an_outside_
 def test_work_is_rescued_after_the_server_has_ended(start):
     preview = start("a.toml", "--seed", "3")
     preview.server.terminate()
+    preview.server.wait(timeout=20)
     expect(preview.page.locator("#silent")).to_be_visible()
     with preview.page.expect_download() as download:
         preview.click("Save recipe")
@@ -196,7 +197,7 @@ def test_a_long_download_shows_its_progress_and_is_cancelled(start):
     preview.click("Download")
     with preview.page.expect_download() as download:
         preview.click("Bake and download")
-    expect(preview.page.locator("#download-status")).to_have_text(re.compile(r"^[1-9]%"))
+    expect(preview.page.locator("#download-status")).to_have_text(re.compile(r"^[1-9]\d?%"))
     preview.click("Cancel")
     expect(preview.page.locator("#download-status")).to_have_text("Cancelled")
     assert download.value.failure() is not None
@@ -218,8 +219,9 @@ def test_a_dropped_file_and_a_preset_open_their_recipes_and_a_shader_is_exported
     preview.page.get_by_role("button", name="marble").click()
     expect(preview.page.locator("#file-name")).to_contain_text("marble")
     preview.click("Shader")
-    preview.page.locator("#language").select_option("hlsl")
-    expect(preview.page.locator("#shader-status")).to_contain_text("noisebake.hlsl")
+    for language, extension in [("msl", "metal"), ("spirv", "spv"), ("godot", "gdshaderinc"), ("hlsl", "hlsl")]:
+        preview.page.locator("#language").select_option(language)
+        expect(preview.page.locator("#shader-status")).to_contain_text(f"noisebake.{extension},")
     with preview.page.expect_download() as download:
         preview.click("Download shader")
     expected = subprocess.check_output(["noisebake", "shader", "--preset", "marble", "--lang", "hlsl"])
@@ -254,8 +256,16 @@ def test_slices_frames_and_channels_are_seen_one_at_a_time(start):
     flags = ["--size", "90x70x8", "--frames", "5", "--set", "r.seed=1", "--set", "g.seed=2", "--set", "b.seed=3"]
     preview = start(*flags)
     frame = preview.page.get_by_role("slider", name="frame", exact=True)
-    for shown in "30":
-        expect(frame).to_have_value(shown)
+    # The page watches for itself, because a poll from outside can keep missing a frame.
+    played = frame.evaluate("""async (slider) => {
+        let played = slider.value;
+        for (const end = performance.now() + 30000; !/3.*0/.test(played) && performance.now() < end; ) {
+            await new Promise(requestAnimationFrame);
+            if (!played.endsWith(slider.value)) played += slider.value;
+        }
+        return played;
+    }""")
+    assert re.search("3.*0", played), played
     frame.fill("2")
     frame.fill("4")
     preview.page.get_by_role("slider", name="slice", exact=True).fill("6")

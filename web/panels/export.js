@@ -6,8 +6,6 @@ import { extentOf, nameOf } from "../store.js";
 
 /** @import { Store } from "../store.js" */
 
-/** @type {Record<string, string | undefined>} */
-const SHADER_EXTENSIONS = { msl: "metal", spirv: "spv", godot: "gdshaderinc" };
 /** The first of these that can hold the recipe is offered. */
 const USUAL_FORMATS = ["png", "ktx2", "exr", "npy"];
 const NO_COMMAND = "A table in the text cannot be given as a flag. Save the recipe, and bake its file.";
@@ -133,19 +131,17 @@ function offerDownload(store, formats) {
 
 /**
  * @param {Store} store
- * @param {string[]} languages
+ * @param {api.Catalogue["languages"]} languages
  */
 function offerShader(store, languages) {
   const [language, name] = [find("language", HTMLSelectElement), find("function-name", HTMLInputElement)];
   const code = part("shader-code");
-  language.append(...languages.map((name) => new Option(name)));
+  language.append(...languages.map((offered) => new Option(offered.language)));
 
   const translate = inTurn(async () => {
     button("save-shader").disabled = button("copy-shader").disabled = true;
-    const [file, isText] = [
-      `${name.value}.${SHADER_EXTENSIONS[language.value] ?? language.value}`,
-      language.value !== "spirv",
-    ];
+    const file = `${name.value}.${languages[language.selectedIndex].extension}`;
+    const isText = language.value !== "spirv";
     const answer = await api.shader(store.goodText, language.value, name.value).catch(api.mistakeOf);
     const isMade = answer instanceof Uint8Array;
     showMistake(part("shader-mistake"), isMade ? "" : answer.message);

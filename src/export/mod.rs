@@ -146,7 +146,7 @@ impl ShaderExport {
         let text = dialect::renamed(&self.translate(module)?, |word| {
             is_helper(word).then(|| format!("{name}_{word}"))
         });
-        if !text.contains(&format!(" {name}(")) {
+        if !defines(&text, name) {
             return Err(bad_name());
         }
         let recipe: String =
@@ -212,6 +212,12 @@ impl ShaderExport {
         }
         Ok(text)
     }
+}
+
+/// Whether a function of this name is defined. A cast or a built-in function of that name does not count.
+fn defines(text: &str, name: &str) -> bool {
+    let head = format!(" {name}(");
+    text.lines().any(|line| !line.starts_with(' ') && !line.contains('=') && line.contains(&head))
 }
 
 fn validate(module: &naga::Module) -> Result<ModuleInfo> {

@@ -112,6 +112,8 @@ fn bad_input_gets_one_line_that_names_the_flag_and_writes_nothing() {
         ("bench --runs 0", "--runs"),
         ("shader --name a();b", "--name"),
         ("shader --lang hlsl --name float", "--name"),
+        ("shader --lang hlsl --octaves 1 --name float3", "--name"),
+        ("shader --lang glsl --formula x+noise --name vec2", "--name"),
         ("shader --noise white", "--table-size"),
     ];
     let folder = Folder::new();

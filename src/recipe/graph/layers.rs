@@ -226,7 +226,7 @@ impl Layer {
         Ok(match (&own.formula, &own.erode) {
             (Some(formula), _) => {
                 let reason = "a layer is a noise or a formula, and this one has both; \
-                              give the setting to a noise that the formula names, or move the formula above the first [table]";
+                              give the setting to a noise that the formula names, or, in a file, move the formula above the first [table]";
                 refuse(Key::is_of_noise, reason)?;
                 Self::Formula(expression(formula)?)
             }

@@ -36,7 +36,7 @@ struct Seen {
 /// The file at one moment.
 #[derive(serde::Serialize)]
 pub(super) struct Snapshot {
-    /// It is absent if the file is gone, or is no text.
+    /// It is absent if the file is gone or is no text, or is empty, as a slow editor leaves it for a while.
     pub(super) text: Option<String>,
     /// It changes with the file's bytes.
     pub(super) stamp: String,
@@ -84,6 +84,7 @@ impl RecipeFile {
         }
         let stamp = stamp(bytes.as_deref());
         let text = bytes.and_then(|bytes| decode(&bytes, limits::TEXT_BYTES).ok());
+        let text = text.filter(|text| !text.is_empty());
         if is_new {
             text.iter().for_each(|text| self.note_tables(text));
             self.seen().stamp.clone_from(&stamp);
@@ -194,9 +195,9 @@ mod tests {
     #[test]
     fn a_file_that_has_not_changed_is_read_once() {
         let file = RecipeFile::new(Path::new("a.toml"));
-        for state in [Some(WHOLE), None, Some("")] {
-            assert_eq!(taken(&file, &[state, state]).as_deref(), state);
-            assert_eq!(taken(&file, &[state]).as_deref(), state);
+        for (state, text) in [(Some(WHOLE), Some(WHOLE)), (None, None), (Some(""), None)] {
+            assert_eq!(taken(&file, &[state, state]).as_deref(), text);
+            assert_eq!(taken(&file, &[state]).as_deref(), text);
         }
     }
 

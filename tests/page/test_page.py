@@ -3,6 +3,7 @@
 import re
 import shlex
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -121,6 +122,21 @@ def test_a_save_asks_before_it_overwrites_a_change_from_outside(start, tmp_path)
     preview.click("Overwrite")
     expect(preview.page.locator("#file-name")).to_have_text("a.toml")
     assert file.read_text() == RECIPE.replace("= 4 ", "= 3 ")
+
+
+@pytest.mark.parametrize("lose", [Path.unlink, lambda file: file.write_text("")], ids=["removed", "emptied"])
+def test_a_lost_file_leaves_the_page_as_it_is_and_is_saved_anew(start, tmp_path, lose):
+    preview, file = start("a.toml"), tmp_path / "a.toml"
+    lose(file)
+    expect(preview.page.locator("#file-name")).to_have_text("a.toml (not saved)")
+    expect(preview.text).to_have_value(RECIPE)
+    expect(preview.page.locator("#undo")).to_be_disabled()
+    preview.click("Save recipe")
+    expect(preview.page.locator("#conflict-gone")).to_be_visible()
+    expect(preview.page.locator("#conflict-load")).to_be_hidden()
+    preview.click("Overwrite")
+    expect(preview.page.locator("#file-name")).to_have_text("a.toml")
+    assert file.read_text() == RECIPE
 
 
 def test_what_is_being_typed_is_saved_and_survives_another_layer_and_an_outside_change(start, tmp_path):

@@ -49,7 +49,7 @@ export function keepFile(store, { path, saved, text }) {
       const news = await api.follow(latest.stamp).catch(() => undefined);
       part("silent").hidden = news !== undefined;
       if (!news || saves !== before || saves % 2 === 1) continue;
-      // Some editors remove the file before they write it.
+      // Some editors remove or empty the file before they write it.
       const wasChanged = store.text !== known.text || store.hasDrafts;
       latest = news;
       if (news.text === null) show();
@@ -81,6 +81,8 @@ export function keepFile(store, { path, saved, text }) {
     }
     const dialog = find("conflict-dialog", HTMLDialogElement);
     [latest, dialog.returnValue] = [answer.conflict, ""];
+    part("conflict-changed").hidden = button("conflict-load").hidden = latest.text === null;
+    part("conflict-gone").hidden = latest.text !== null;
     dialog.onclose = () => {
       if (dialog.returnValue === "overwrite") void save(answer.conflict.stamp);
       if (dialog.returnValue === "load") load();

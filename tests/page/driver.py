@@ -24,6 +24,21 @@ def chromium() -> Iterator[Browser]:
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
 
 
+def passes_through(element, *patterns: str):
+    """Waits until its value or text has matched each in turn. The page watches, as a poll from outside can miss one."""
+    missed = element.evaluate(
+        """async (element, patterns) => {
+            for (const end = performance.now() + 30000; patterns.length > 0 && performance.now() < end; ) {
+                if (new RegExp(patterns[0]).test(element.value ?? element.textContent)) patterns.shift();
+                await new Promise(requestAnimationFrame);
+            }
+            return patterns;
+        }""",
+        list(patterns),
+    )
+    assert missed == []
+
+
 class Preview:
     def __init__(self, browser, folder: Path, *words: str, size=(1366, 768), **context):
         self.folder = folder

@@ -1,13 +1,12 @@
 """The preview's page, in a real browser. `tests/product/preview` tests its server."""
 
-import re
 import shlex
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import Preview, chromium
+from driver import Preview, chromium, passes_through
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -213,7 +212,7 @@ def test_a_long_download_shows_its_progress_and_is_cancelled(start):
     preview.click("Download")
     with preview.page.expect_download() as download:
         preview.click("Bake and download")
-    expect(preview.page.locator("#download-status")).to_have_text(re.compile(r"^[1-9]\d?%"))
+    passes_through(preview.page.locator("#download-status"), "^[1-9]%")
     preview.click("Cancel")
     expect(preview.page.locator("#download-status")).to_have_text("Cancelled")
     assert download.value.failure() is not None
@@ -272,16 +271,7 @@ def test_slices_frames_and_channels_are_seen_one_at_a_time(start):
     flags = ["--size", "90x70x8", "--frames", "5", "--set", "r.seed=1", "--set", "g.seed=2", "--set", "b.seed=3"]
     preview = start(*flags)
     frame = preview.page.get_by_role("slider", name="frame", exact=True)
-    # The page watches for itself, because a poll from outside can keep missing a frame.
-    played = frame.evaluate("""async (slider) => {
-        let played = slider.value;
-        for (const end = performance.now() + 30000; !/3.*0/.test(played) && performance.now() < end; ) {
-            await new Promise(requestAnimationFrame);
-            if (!played.endsWith(slider.value)) played += slider.value;
-        }
-        return played;
-    }""")
-    assert re.search("3.*0", played), played
+    passes_through(frame, "^3$", "^0$")
     frame.fill("2")
     frame.fill("4")
     preview.page.get_by_role("slider", name="slice", exact=True).fill("6")

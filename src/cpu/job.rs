@@ -62,12 +62,8 @@ impl Crew<'_> {
     fn bake_all(&self, bands: &[Region], mut bytes: &mut [u8]) -> u64 {
         let parts: Vec<&mut [u8]> =
             bands.iter().filter_map(|band| bytes.split_off_mut(..self.bytes(band))).collect();
-        bands
-            .par_iter()
-            .zip(parts)
-            .with_max_len(1)
-            .map(|(band, bytes)| self.bake(band, bytes))
-            .sum()
+        // The bridge hands them out in order, so the smallest come last.
+        bands.iter().zip(parts).par_bridge().map(|(band, bytes)| self.bake(band, bytes)).sum()
     }
 }
 
@@ -103,11 +99,18 @@ impl<'a> CpuJob<'a> {
             texels.min(batch_texels / threads).min(BAND_LOOKUPS / self.plan.cost()).max(width);
         let bands_a_batch =
             (threads * ((1 << 19) / texels).max(1)).min(batch_texels / texels).max(1) as usize;
-        let budget = Budget { row_multiple: SIDE as u32, ..Budget::texels(texels) };
-        let mut bands = Bands::new(region);
+        // The last bands shrink, so that the threads finish together.
+        let smallest = BAND_TEXELS[0].max(SIDE as u64 * width).max(texels / 8).min(texels);
+        let (mut bands, mut left) = (Bands::new(region), region.texels());
+        let mut bands = std::iter::from_fn(move || {
+            let texels = (left / (2 * threads)).clamp(smallest, texels);
+            let band =
+                bands.next(Budget { row_multiple: SIDE as u32, ..Budget::texels(texels) })?;
+            left -= band.texels();
+            Some(band)
+        });
         std::iter::from_fn(move || {
-            let batch: Vec<Region> =
-                std::iter::from_fn(|| bands.next(budget)).take(bands_a_batch).collect();
+            let batch: Vec<Region> = bands.by_ref().take(bands_a_batch).collect();
             (!batch.is_empty()).then_some(batch)
         })
     }
@@ -165,5 +168,21 @@ impl Job for CpuJob<'_> {
             });
         }
         sink(&bytes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_bands_shrink_to_a_row_of_blocks() {
+        let plan = Plan::of_grid(crate::RecipeBuilder::default().size(4096));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let region = Region([0..4096, 0..4096, 0..1, 0..1]);
+        let batches = CpuJob::new(Level::new(), &pool, &plan).batches(&region);
+        let rows: Vec<u32> = batches.flatten().map(|band| band.len(1)).collect();
+        assert!(rows.is_sorted_by(|earlier, later| earlier >= later), "{rows:?}");
+        assert_eq!((rows[0], rows[rows.len() - 1], rows.iter().sum()), (256, 32, 4096));
     }
 }

@@ -49,7 +49,7 @@ pub(super) struct PreparedField {
 }
 
 impl PreparedField {
-    /// For evaluating about this many `texels`.
+    /// For hashing the cells of about this many `texels`.
     pub(super) fn new(level: Level, plan: &FieldPlan, texels: u64) -> Self {
         let field = &plan.field;
         let wants_squares = texels >= TEXELS_FOR_SQUARES

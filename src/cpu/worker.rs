@@ -59,15 +59,29 @@ pub(crate) enum Demand {
     Endless,
 }
 
+impl Demand {
+    /// For each field, about how many texels hash their own cells. None do where sections cover all octaves.
+    fn hashed_texels(self, plan: &Plan) -> Vec<u64> {
+        let mut texels: Vec<u64> = vec![0; plan.fields.len()];
+        for (leaf, octaves) in plan.tape.leaves.iter().zip(&plan.maps) {
+            let has_only_sections = leaf.displacement.is_empty()
+                && plan.fields[leaf.field].warp_depth() == 0
+                && octaves.iter().all(Section::suits);
+            match self {
+                Self::Texels(_) if has_only_sections => {}
+                Self::Texels(count) | Self::Points(count) => texels[leaf.field] = count,
+                Self::Endless => texels[leaf.field] = u64::MAX,
+            }
+        }
+        texels
+    }
+}
+
 impl Prepared {
     pub(crate) fn new(level: Level, plan: &Plan, demand: Demand) -> Self {
-        let texels = if let Demand::Texels(count) | Demand::Points(count) = demand {
-            count
-        } else {
-            u64::MAX
-        };
-        let fields: Vec<PreparedField> =
-            plan.fields.iter().map(|field| PreparedField::new(level, field, texels)).collect();
+        let fields: Vec<PreparedField> = (plan.fields.iter().zip(demand.hashed_texels(plan)))
+            .map(|(field, texels)| PreparedField::new(level, field, texels))
+            .collect();
         let leaves = plan
             .tape
             .leaves
@@ -398,6 +412,27 @@ impl Leaves for Block<'_> {
                         .map_or(0.0, |plane| plane[point / SIDE][point % SIDE]));
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::RecipeBuilder;
+
+    #[test]
+    fn only_fine_or_displaced_fields_hash_the_texels_of_a_grid() {
+        for (settings, hashed) in [
+            ("cells = 4", 0),
+            ("cells = 400", 9),
+            ("warp = 1", 9),
+            ("formula = 'noise + warp(noise, sin(y), 0)'", 9),
+        ] {
+            let text = format!("version = 1\nsize = 1024\noctaves = 2\n{settings}");
+            let plan = Plan::of_grid(RecipeBuilder::from_toml(&text).unwrap());
+            assert_eq!(Demand::Texels(9).hashed_texels(&plan), [hashed], "{settings}");
+            assert_eq!(Demand::Points(9).hashed_texels(&plan), [9], "{settings}");
         }
     }
 }

@@ -285,3 +285,12 @@ impl FieldPlan {
         0..self.warp(1, 0).start
     }
 }
+
+#[cfg(test)]
+impl Plan {
+    pub(crate) fn of_grid(builder: crate::RecipeBuilder) -> Self {
+        let recipe = builder.build().unwrap();
+        let layout = Layout::new(&recipe, crate::recipe::Bits::F32);
+        Self::new(&recipe, &Normalizations::unmeasured(&recipe.graph), Input::Grid, layout)
+    }
+}

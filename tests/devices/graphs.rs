@@ -23,6 +23,7 @@ crate::tests![
     texel_slopes_are_the_differences_of_the_baked_heights,
     a_formula_too_long_for_one_kernel_is_right,
     points_of_a_graph_match_the_reference_in_either_unit,
+    one_displacement_serves_several_axes_and_warps,
     cancellation_within_a_function_does_not_fail_a_right_device,
 ];
 
@@ -204,6 +205,12 @@ fn a_formula_too_long_for_one_kernel_is_right(baker: &Baker) {
     let formula =
         format!("warp(noise, ({}) / 999, 0) + ({}) / 99", terms.join(" + "), terms.join(" - "));
     let recipe = Recipe::builder().size(20).formula(formula).build().unwrap();
+    assert!(Verifier::new(&recipe).check(baker).unwrap().passed());
+}
+
+fn one_displacement_serves_several_axes_and_warps(baker: &Baker) {
+    let formula = "warp(noise,sin(9*y),sin(9*y))+warp(noise,sin(9*y),0.2)+sin(9*y)";
+    let recipe = recipe(&format!("size=40 octaves=2 formula={formula}"));
     assert!(Verifier::new(&recipe).check(baker).unwrap().passed());
 }
 

@@ -52,6 +52,12 @@ impl Machine {
         &mut self.planes[register - self.constants.len()]
     }
 
+    /// Whether the evaluator can borrow the plane of an axis, which spares a copy. No later axis may need it.
+    fn can_lend(&self, displacement: &[usize], axis: usize) -> bool {
+        displacement[axis] >= self.constants.len()
+            && !displacement[axis + 1..].contains(&displacement[axis])
+    }
+
     pub(super) fn output(&self, program: &Program, output: usize) -> &[Run<f32>] {
         self.read(program.outputs[output])
     }
@@ -77,15 +83,22 @@ impl Machine {
             }
             match work {
                 Work::Noise { leaf, displacement, parts } => {
-                    for (moved, &register) in evaluator.moved.iter_mut().zip(displacement) {
+                    for (axis, &register) in displacement.iter().enumerate() {
+                        let moved = &mut evaluator.moved[axis].value;
                         match self.read(register) {
-                            &[constant] => moved.value.fill(constant),
-                            cells => {
-                                moved.value[extent.rows()].copy_from_slice(&cells[extent.rows()])
+                            &[constant] => moved.fill(constant),
+                            _ if self.can_lend(displacement, axis) => {
+                                std::mem::swap(moved, self.plane(register))
                             }
+                            cells => moved[extent.rows()].copy_from_slice(&cells[extent.rows()]),
                         }
                     }
                     block.noise(*leaf, evaluator, noise);
+                    for (axis, &register) in displacement.iter().enumerate() {
+                        if self.can_lend(displacement, axis) {
+                            std::mem::swap(&mut evaluator.moved[axis].value, self.plane(register));
+                        }
+                    }
                     for &(part, register) in parts {
                         std::mem::swap(self.plane(register), noise.part(part));
                     }

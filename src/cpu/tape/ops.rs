@@ -48,9 +48,10 @@ fn apply_with<S: Simd>(
     macro_rules! each {
         (|$($name:ident),+| $value:expr) => {{
             let [$($name,)+ ..] = *operands;
-            for index in vectors::<S>(texels) {
-                for (row, result) in results.iter_mut().enumerate() {
-                    $(let $name: Floats<S> = row_of($name, row).load(simd, index);)+
+            for (row, result) in results.iter_mut().enumerate() {
+                $(let $name = row_of($name, row);)+
+                for index in vectors::<S>(texels) {
+                    $(let $name: Floats<S> = $name.load(simd, index);)+
                     result.store::<S, Floats<S>>(index, $value);
                 }
             }

@@ -261,18 +261,10 @@ impl Program {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plan::{Input, Layout};
-    use crate::recipe::{Bits, Map, Normalizations, RecipeBuilder};
+    use crate::recipe::{Map, RecipeBuilder};
 
     fn program(builder: RecipeBuilder) -> Program {
-        let recipe = builder.build().unwrap();
-        let normalizations = Normalizations::unmeasured(&recipe.graph);
-        Program::new(&Plan::new(
-            &recipe,
-            &normalizations,
-            Input::Grid,
-            Layout::new(&recipe, Bits::F32),
-        ))
+        Program::new(&Plan::of_grid(builder))
     }
 
     #[test]

@@ -38,10 +38,14 @@ pub(crate) struct Section {
 struct Layer([Vec<f32>; 3]);
 
 impl Section {
+    pub(crate) fn suits(maps: &[AxisMap; 4]) -> bool {
+        maps[0].rate <= COARSE && maps[1].rate <= COARSE
+    }
+
     /// The room that an octave needs under a patch of this `size`, if it is coarse enough.
     pub(crate) fn points(maps: &[AxisMap; 4], size: [usize; 2]) -> Option<usize> {
         let along = |axis: usize| (maps[axis].rate * size[axis] as f64) as usize + 3;
-        (maps[0].rate <= COARSE && maps[1].rate <= COARSE).then(|| along(0) * along(1) + MOST_LANES)
+        Self::suits(maps).then(|| along(0) * along(1) + MOST_LANES)
     }
 
     pub(crate) fn new(points: usize, derivatives: usize) -> Self {

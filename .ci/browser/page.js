@@ -1,7 +1,5 @@
 // Runs each shader of work.json, and posts what they give. See run.py.
-const log = [];
-
-const hex = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+import { hex, log, runGodot, runPage } from "./harness.js";
 
 async function runWgsl(device, code, points) {
   const module = device.createShaderModule({ code });
@@ -44,31 +42,9 @@ function runGlsl(code, points) {
   return hex(pixels);
 }
 
-function runGodot(shaders, points) {
-  return new Promise((resolve, reject) => {
-    const outputs = [];
-    const onPrint = (line) => {
-      if (!line.startsWith("pixels ")) return log.push(line);
-      if (outputs.push(line.slice("pixels ".length)) === shaders) resolve(outputs);
-    };
-    const args = ["--audio-driver", "Dummy", "--", String(shaders), String(points)];
-    const engine = new Engine({ executable: "index", mainPack: "project.zip", args, onPrint, onPrintError: onPrint });
-    engine.startGame().catch(reject);
-  });
-}
-
-async function main() {
-  const report = { log, wgsl: [], glsl: [], godot: [] };
-  try {
-    const { points, shaders } = await (await fetch("work.json")).json();
-    const device = await (await navigator.gpu.requestAdapter()).requestDevice();
-    report.wgsl = await Promise.all(shaders.map((shader) => runWgsl(device, shader.wgsl, points)));
-    report.glsl = shaders.map((shader) => runGlsl(shader.glsl, points));
-    report.godot = await runGodot(shaders.length, points);
-  } catch (error) {
-    log.push(String(error));
-  }
-  await fetch("report", { method: "POST", body: JSON.stringify(report) });
-}
-
-main();
+runPage({ wgsl: [], glsl: [], godot: [] }, async ({ points, shaders }, report) => {
+  const device = await (await navigator.gpu.requestAdapter()).requestDevice();
+  report.wgsl = await Promise.all(shaders.map((shader) => runWgsl(device, shader.wgsl, points)));
+  report.glsl = shaders.map((shader) => runGlsl(shader.glsl, points));
+  report.godot = await runGodot(shaders.length, [shaders.length, points]);
+});

@@ -4,32 +4,20 @@ WGSL runs on WebGPU, GLSL on WebGL 2, and Godot's language in Godot's own build 
 folder that holds that build. It needs noisebake and chromium on the PATH.
 """
 
-import json
-import os
-import queue
-import shutil
-import signal
 import struct
 import subprocess
 import sys
 import tempfile
-import threading
-import zipfile
 from dataclasses import dataclass
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+
+import chromium
 
 HERE = Path(__file__).parent
 POINTS = 64
 # Point i lies at START + i * STEP texels, which an f32 holds exactly.
 START = (0.25, 200.5, 3.0, 1.5)
 STEP = (3.75, -2.875, 0.625, 0.125)
-PATIENCE_SECONDS = 300
-CHROMIUM_FLAGS = (
-    "--headless --no-first-run --disable-quic --disable-background-networking --disable-component-update "
-    "--disable-sync --enable-unsafe-webgpu --enable-unsafe-swiftshader --use-webgpu-adapter=swiftshader "
-    "--use-angle=swiftshader"
-)
 
 
 @dataclass
@@ -80,44 +68,15 @@ class Export:
         }
 
 
-def lay_out(site: Path, godot: Path, shaders: list[dict[str, str]]) -> None:
-    for source in (HERE / "page.js", godot / "index.js", *godot.glob("index*.worklet.js"), godot / "index.wasm"):
-        shutil.copy(source, site)
-    scripts = '<script src="index.js"></script><script src="page.js"></script>'
-    (site / "index.html").write_text(f'<canvas id="godot"></canvas>{scripts}')
-    (site / "work.json").write_text(json.dumps({"points": POINTS, "shaders": shaders}))
-    with zipfile.ZipFile(site / "project.zip", "w") as project:
-        for source in (HERE / "godot").iterdir():
-            project.write(source, source.name)
-        for number, shader in enumerate(shaders):
-            for extension in ("gdshader", "gdshaderinc"):
-                project.writestr(f"{number}/ground.{extension}", shader[extension])
-
-
-def visit(site: Path) -> dict[str, list[str]]:
-    """Opens the page, and returns what it posts: by language, each shader's output in hexadecimal, and a log."""
-    posts: queue.Queue[bytes] = queue.Queue()
-
-    class Handler(SimpleHTTPRequestHandler):
-        def do_POST(self) -> None:
-            posts.put(self.rfile.read(int(self.headers["Content-Length"])))
-            self.send_error(410)
-
-        def log_message(self, *_: object) -> None:
-            pass
-
-    os.chdir(site)
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    words = ["chromium", *CHROMIUM_FLAGS.split(), f"--user-data-dir={site / 'profile'}"]
-    # Chromium refuses to start its sandbox as root.
-    words += ["--no-sandbox"] * (os.geteuid() == 0) + [f"http://localhost:{server.server_port}/"]
-    with subprocess.Popen(words, stderr=subprocess.DEVNULL, start_new_session=True) as browser:
-        try:
-            report: dict[str, list[str]] = json.loads(posts.get(timeout=PATIENCE_SECONDS))
-        finally:
-            os.killpg(browser.pid, signal.SIGKILL)
-    return report
+def run_shaders(site: Path, godot: Path, shaders: list[dict[str, str]]) -> dict[str, list[str]]:
+    """Returns, by language, each shader's output in hexadecimal, and a log."""
+    files: dict[str, str | bytes] = {
+        f"{number}/ground.{extension}": shader[extension]
+        for number, shader in enumerate(shaders)
+        for extension in ("gdshader", "gdshaderinc")
+    }
+    html = chromium.add_godot(site, godot, HERE / "godot/main.gd", files)
+    return chromium.visit(site, html, HERE / "page.js", {"points": POINTS, "shaders": shaders})
 
 
 def main() -> None:
@@ -126,8 +85,7 @@ def main() -> None:
     expected = [export.expected() for export in exports]
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as site:
         shaders = [export.shaders(len(values[0])) for export, values in zip(exports, expected, strict=True)]
-        lay_out(Path(site), Path(sys.argv[1]), shaders)
-        report = visit(Path(site))
+        report = run_shaders(Path(site), Path(sys.argv[1]), shaders)
     print(*report["log"], sep="\n")
     failures = 0
     for language in ("wgsl", "glsl", "godot"):

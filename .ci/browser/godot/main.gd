@@ -17,4 +17,4 @@ func _ready() -> void:
 		viewport.add_child(rectangle)
 		add_child(viewport)
 		await RenderingServer.frame_post_draw
-		print("pixels ", viewport.get_texture().get_image().get_data().hex_encode())
+		print("result ", viewport.get_texture().get_image().get_data().hex_encode())

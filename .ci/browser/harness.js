@@ -1,0 +1,28 @@
+// What every page that chromium.py opens needs: its work, a way to report, and a way to run Godot.
+export const log = [];
+
+export const hex = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+
+// Runs the project until it has printed `count` lines that start with "result ", and resolves to the rest of each.
+export function runGodot(count, userArguments = []) {
+  return new Promise((resolve, reject) => {
+    const results = [];
+    const onPrint = (line) => {
+      if (!line.startsWith("result ")) return log.push(line);
+      if (results.push(line.slice("result ".length)) === count) resolve(results);
+    };
+    const args = ["--audio-driver", "Dummy", "--", ...userArguments.map(String)];
+    const engine = new Engine({ executable: "index", mainPack: "project.zip", args, onPrint, onPrintError: onPrint });
+    engine.startGame().catch(reject);
+  });
+}
+
+// Has `fill` do the work and write into `report`. The report is posted with the log, even if `fill` throws.
+export async function runPage(report, fill) {
+  try {
+    await fill(await (await fetch("work.json")).json(), report);
+  } catch (error) {
+    log.push(String(error));
+  }
+  await fetch("report", { method: "POST", body: JSON.stringify({ ...report, log }) });
+}

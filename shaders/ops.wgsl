@@ -36,9 +36,21 @@ fn op_mix(a: f32, b: f32, weight: f32) -> f32 {
     return held(b * weight + held(a * (1.0 - weight)));
 }
 
+// Hardware multiplies by a reciprocal, which leaves 41 / 41 below 1, and `floor` would make that 0. So
+// a whole quotient is found again by multiplying back. A large one can be off by more than a half.
 fn op_divide(a: f32, b: f32) -> f32 {
     let is_zero = abs(b) < TINY;
-    return select(held(a / select(b, 1.0, is_zero)), 0.0, is_zero);
+    let divisor = select(b, 1.0, is_zero);
+    let quotient = held(a / divisor);
+    let near = round(quotient);
+    let whole = held(near + round(held((a - near * divisor) / divisor)));
+    return select(select(quotient, whole, whole * divisor == a), 0.0, is_zero);
+}
+
+// Hardware takes a root through its reciprocal too, so a whole root is found again in the same way.
+fn exact_if_whole(root: f32, square: f32) -> f32 {
+    let whole = round(root);
+    return select(root, whole, whole * whole == square);
 }
 
 fn op_min(a: f32, b: f32) -> f32 {
@@ -68,14 +80,16 @@ fn op_mod(a: f32, b: f32) -> f32 {
 }
 
 fn op_sqrt(a: f32) -> f32 {
-    return sqrt(max(a, 0.0));
+    return exact_if_whole(sqrt(max(a, 0.0)), a);
 }
 
 // A power of two keeps the squares of very large and very small numbers within an f32.
 fn op_hypot(a: f32, b: f32) -> f32 {
     let larger = max(abs(a), abs(b));
     let scale = select(select(0x1p-80f, 1.0, larger < 1e15), 0x1p80f, larger < 1e-15);
-    return min(length(vec2(held(a * scale), held(b * scale))) / scale, LIMIT);
+    let sides = vec2(held(a * scale), held(b * scale));
+    let square = dot(sides, sides);
+    return min(exact_if_whole(sqrt(square), square) / scale, LIMIT);
 }
 
 fn op_exp(exponent: f32) -> f32 {

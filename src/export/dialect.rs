@@ -43,11 +43,46 @@ pub(super) fn glsl(text: &str) -> String {
 pub(super) fn godot(text: &str) -> String {
     let text: String =
         glsl(text).split_inclusive('\n').filter(|line| !line.starts_with("precision ")).collect();
-    renamed(&text, |name| match name {
+    renamed(&without_small_literals(&text), |name| match name {
         "mat3x3" => Some("mat3".into()),
         "mat4x4" => Some("mat4".into()),
         _ => None,
     })
+}
+
+/// Godot prints each literal again with 14 decimals, so a small one loses digits or becomes zero.
+/// This writes it as a larger one over a power of two, which every compiler folds to the same bits.
+fn without_small_literals(text: &str) -> String {
+    /// From here on, 14 decimals hold all the digits of an f32.
+    const SMALLEST_KEPT: f32 = 1e-5;
+    let (mut mended, mut rest) = (String::new(), text);
+    while !rest.is_empty() {
+        let (token, after) = rest.split_at(token_length(rest));
+        let is_number = token.starts_with(|first: char| first.is_ascii_digit());
+        match token.parse::<f32>() {
+            Ok(value) if is_number && value > 0.0 && value < SMALLEST_KEPT => {
+                let divisor = 2f32.powi((-value.log2().floor() as i32).min(126));
+                mended += &format!("({:?} / {divisor:?})", value * divisor);
+            }
+            _ => mended += token,
+        }
+        rest = after;
+    }
+    mended
+}
+
+/// The length of the name, the number or the other character that `text` begins with.
+fn token_length(text: &str) -> usize {
+    let is_number = text.starts_with(|first: char| first.is_ascii_digit());
+    let ends = |&(at, letter): &(usize, char)| {
+        let is_in_number = letter == '.' || letter == '-' && text[..at].ends_with('e');
+        is_boundary(letter) && !(is_number && is_in_number)
+    };
+    match text.char_indices().find(ends) {
+        Some((0, letter)) => letter.len_utf8(),
+        Some((at, _)) => at,
+        None => text.len(),
+    }
 }
 
 /// Replaces each name in `text` for which `new_name` gives another.

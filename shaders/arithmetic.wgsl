@@ -41,17 +41,12 @@ fn words_of(group: Group) -> Words {
 struct Stage {
     // Texels along x, y and z.
     size: vec3<u32>,
-    // Written to `status` by the last invocation.
+    // The number that this pass signs with.
     serial: u32,
     // The entries that each coordinate has in `coordinates`.
     coordinate_stride: u32,
     // Numbers from one row of `planes` to the next, which is a multiple of four.
     pitch: u32,
-}
-
-struct Status {
-    serial: u32,
-    clamped: atomic<u32>,
 }
 
 @group(0) @binding(0) var<uniform> stage_uniform: Stage;
@@ -99,6 +94,6 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
     let end = min(top.y + ROWS, stage.size.y);
     operations(top, end);
     if all(vec3(top.x + COLUMNS, end, top.z + 1u) >= stage.size) {
-        status.serial = stage.serial;
+        sign_pass(stage.serial);
     }
 }

@@ -25,7 +25,7 @@ struct Coord {
 struct Band {
     // Texels along x, y and z.
     size: vec3<u32>,
-    // Written to `status` by the last invocation.
+    // The number that this pass signs with.
     serial: u32,
     // Where the planes begin for the value and for the derivatives along x, y and z.
     parts: vec4<u32>,
@@ -35,11 +35,6 @@ struct Band {
     walk_rows: u32,
     // Numbers from one row of a plane to the next.
     pitch: u32,
-}
-
-struct Status {
-    serial: u32,
-    clamped: atomic<u32>,
 }
 
 @group(0) @binding(0) var<uniform> field: FieldUniform;
@@ -127,9 +122,9 @@ fn store(texel: vec3<u32>, noise: Dual) {
     {% endfor %}
 }
 
-// A dispatch that a watchdog killed can look like a success, so the last texel of a band leaves a trace.
+// Signs the pass, if this is the band's last texel.
 fn sign_off(last_texel: vec3<u32>) {
     if all(last_texel + 1u >= band.size) {
-        status.serial = band.serial;
+        sign_pass(band.serial);
     }
 }

@@ -35,11 +35,6 @@ struct Packing {
     serial: u32,
 }
 
-struct Status {
-    serial: u32,
-    clamped: atomic<u32>,
-}
-
 @group(0) @binding(0) var<uniform> encoding: Encoding;
 @group(0) @binding(1) var<uniform> packing_uniform: Packing;
 @group(0) @binding(2) var<storage> planes: array<f32>;
@@ -152,6 +147,6 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) w
         atomicAdd(&status.clamped, clamped);
     }
     if first + TURNS >= groups {
-        status.serial = packing.serial;
+        sign_pass(packing.serial);
     }
 }

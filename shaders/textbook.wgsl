@@ -25,7 +25,7 @@ struct Parameters {
 @group(0) @binding(0) var<uniform> parameters: Parameters;
 @group(0) @binding(1) var<storage> p: array<u32, 512>;
 @group(0) @binding(2) var<storage, read_write> values: array<f32>;
-@group(0) @binding(3) var<storage, read_write> serial: u32;
+@group(0) @binding(3) var<storage, read_write> status: Status;
 
 fn grad(hash: u32, d: vec3<f32>) -> f32 {
     let h = hash & 15u;
@@ -79,6 +79,6 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     values[(id.z * size.y + id.y) * size.x + id.x] = fbm(point, 2u * count, parameters.octaves);
     if all(id + 1u == size) {
-        serial = parameters.serial;
+        sign_pass(parameters.serial);
     }
 }

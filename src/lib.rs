@@ -62,12 +62,14 @@ pub use cpu::SimdLevel;
 pub use error::{Error, Result};
 pub use export::{Language, ShaderExport};
 pub use gpu::{Backend, Tuning};
-pub use output::{BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Saved};
+pub use output::{
+    BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Saved, remove_unfinished_files,
+};
 pub use recipe::{
-    Axes, Bits, Channel, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Formula,
-    Fractal, Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Points, Preset,
-    Projection, Ramp, Range, Recipe, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes,
-    Target, Units, Warning, limits,
+    Axes, Bits, Channel, ChannelName, ColorSpace, Compression, Correction, Crop, DdsHeader,
+    Distance, Face, Fade, Feature, Formula, Fractal, GodotLimit, Gradients, Green, Key, Map, Noise,
+    NormalSpace, Normalize, PerAxis, Permutation, Points, Preset, Projection, Ramp, Range, Recipe,
+    RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, Units, Warning, limits,
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};

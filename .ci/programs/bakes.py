@@ -81,12 +81,12 @@ class Baked:
 
 
 def run_noisebake(flags: str, path: Path) -> list[str]:
-    """Bakes, and returns the warnings."""
+    """Bakes, and returns the warnings about the file. The reminder that a ramp is no heightmap is about the recipe."""
     words = [os.environ["NOISEBAKE"], "bake", "--device", "cpu", *flags.split(), "-o", str(path)]
     done = subprocess.run(words, check=False, stderr=subprocess.PIPE, text=True)
     if done.returncode:
         raise SystemExit(f"{' '.join(words)}\n{done.stderr}")
-    return [line for line in done.stderr.splitlines() if line.startswith("warning:")]
+    return [line for line in done.stderr.splitlines() if line.startswith("warning:") and "--ramp none" not in line]
 
 
 def mip_level(values: Array, level: int, case: Case) -> Array:

@@ -8,6 +8,7 @@ import math
 import numbers
 import os
 import re
+import time
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -29,8 +30,8 @@ if TYPE_CHECKING:
     from ._stubs import Keywords
 
 _FURTHEST = 2e15
-# Ctrl-C is heard between batches.
-_POINTS_A_BATCH = 1 << 16
+# Ctrl-C is heard between batches. They grow from the first size to the largest, for as long as they are quick.
+_FIRST_BATCH, _LARGEST_BATCH, _QUICK_SECONDS = 1 << 8, 1 << 16, 0.05
 _PICTURE_SIDE = 600
 _MOST_MEASURED_FOR_A_PICTURE = 1 << 28
 
@@ -133,8 +134,7 @@ class Recipe:
             warn([message])
         values = np.empty((len(listed), channels or 1), np.float32)
         with self._machine.baker() as baker:
-            for first in range(0, len(listed), _POINTS_A_BATCH):
-                batch = slice(first, first + _POINTS_A_BATCH)
+            for batch in _batches(len(listed)):
                 padded = np.zeros((len(values[batch]), 4))
                 padded[:, : listed.shape[1]] = listed[batch]
                 baker.sample(self._native, units, padded.reshape(-1), values[batch].reshape(-1))
@@ -243,6 +243,16 @@ def bake(
     `help(Recipe)` says more about source, preset, shape, layers, channels, device and threads.
     """
     return Recipe(source, **keywords).bake(out)
+
+
+def _batches(count: int) -> Iterator[slice]:
+    first, size = 0, _FIRST_BATCH
+    while first < count:
+        start = time.perf_counter()
+        yield slice(first, first + size)
+        first += size
+        if time.perf_counter() - start < _QUICK_SECONDS:
+            size = min(4 * size, _LARGEST_BATCH)
 
 
 def _path(keyword: str, path: object) -> str:

@@ -70,6 +70,7 @@ class Settings(TypedDict, total=False):
     relief: _Value | None
     slopes: Literal["analytic", "texel"] | None
     green: Literal["up", "down"] | None
+    normal_space: Literal["tangent", "object"] | None
     ramp: _Value | None
     frames: _Value | None
     duration: _Value | None
@@ -80,12 +81,15 @@ class Settings(TypedDict, total=False):
     target: Literal["unity", "unreal", "godot", "none"] | None
     bits: Literal[8, 16, "half", 32] | None
     range: _Value | None
+    signed: bool | None
+    color_space: Literal["srgb", "linear", "data"] | None
     rows: Literal["down", "up"] | None
     atlas: bool | None
     atlas_columns: _Value | None
     mips: bool | None
     compression: Literal["fast", "small"] | None
     channel_name: Literal["Y", "R"] | None
+    dds_header: Literal["dx10", "legacy"] | None
 
 class Keywords(Settings, total=False):
     preset: _Preset | None

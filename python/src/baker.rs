@@ -128,7 +128,7 @@ impl Baker {
                 tolerance.into_iter().try_fold(Verifier::new(&recipe), Verifier::with_tolerance)?;
             let comparison = verifier.check_with_progress(&baker, observer)?;
             let mut report = json!(comparison);
-            report["doubt"] = json!(comparison.doubt.map(|doubt| doubt.explanation()));
+            report["doubt"] = json!(comparison.explanation());
             Ok(report.to_string())
         })
     }

@@ -20,10 +20,12 @@ def test_threads_share_a_recipe():
 
 
 # Each of these would take hours, and the timer's thread can run only while the GIL is released.
+EROSIONS = {"a": {"erode": "noise"}, "b": {"erode": "a"}, "c": {"erode": "b"}}
 ENDLESS = {
     "slice": lambda world, _: world[:8192, :8192],
     "steps": lambda world, _: world[::40, ::40],
     "minmax": lambda world, _: nb.Recipe(world, normalize="minmax")[0, 0],
+    "contrast": lambda world, _: nb.Recipe(world, formula="c", normalize="contrast", layers=EROSIONS)[0, 0],
     "sample": lambda world, _: world.sample(np.broadcast_to([1.0, 2.0], (1 << 24, 2))),
     "save": lambda world, folder: world.save(folder / "a.png"),
     "verify": lambda world, _: nb.Recipe(world, crop=(0, 0, 4096, 4096)).verify(),

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::cpu::SimdLevel;
 use crate::error::{Error, Result, quoted};
-use crate::gpu::{Backend, adapters};
+use crate::gpu::{Backend, adapters, device_type};
 use crate::recipe::named;
 
 /// What to install for an adapter on a machine without a GPU.
@@ -68,7 +68,7 @@ impl DeviceInfo {
     }
 
     pub(super) fn of_adapter(info: &wgpu::AdapterInfo, handle: Handle) -> Self {
-        let software = info.device_type == wgpu::DeviceType::Cpu;
+        let software = device_type(info) == wgpu::DeviceType::Cpu;
         Self {
             name: info.name.clone(),
             kind: if software { DeviceKind::Software } else { DeviceKind::Hardware },
@@ -208,6 +208,23 @@ impl Device {
                 Error::Device(format!("no {backend} adapter was found; see 'noisebake devices'"))
             }
             _ => Error::Device(NO_ADAPTER.into()),
+        }
+    }
+}
+
+/// As `--device` takes it.
+impl fmt::Display for Device {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Auto => formatter.pad("auto"),
+            Self::All => formatter.pad("all"),
+            Self::Gpu => formatter.pad("gpu"),
+            Self::Cpu => formatter.pad("cpu"),
+            Self::Reference => formatter.pad("reference"),
+            Self::Backend(backend) => backend.fmt(formatter),
+            Self::Simd(level) => level.fmt(formatter),
+            Self::Index(index) => index.fmt(formatter),
+            Self::Named(name) => formatter.pad(name),
         }
     }
 }

@@ -132,7 +132,7 @@ mod tests {
             for bands_before in [0, 1] {
                 let (baker, layout) = (open(), Layout::new(&recipe, Bits::F32));
                 let plan = baker.plan(&recipe, Input::Grid, layout, &mut Meter::silent()).unwrap();
-                let mut job = baker.job(&plan).unwrap();
+                let mut job = baker.job(&plan, &crate::bake::Meter::silent()).unwrap();
                 let mut stream = || job.stream(&Region::of(&recipe), &mut |_| Ok(()));
                 assert!((0..bands_before).all(|_| stream().is_ok()));
                 break_gpu(&baker);

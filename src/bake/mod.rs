@@ -206,7 +206,7 @@ impl Baker {
             &mut Meter::silent(),
         )?;
         let mut values = zeroed(points.len() as u64 * recipe.channels() as u64)?;
-        self.job(&plan)?
+        self.job(&plan, &Meter::silent())?
             .sample(&points.coordinates, &mut filling(bytemuck::cast_slice_mut(&mut values)))?;
         Ok(values)
     }
@@ -278,16 +278,16 @@ impl Baker {
         Source::new(self, plan, meter)
     }
 
-    fn job<'a>(&'a self, plan: &'a Plan) -> Result<Box<dyn Job + 'a>> {
+    fn job<'a>(&'a self, plan: &'a Plan, meter: &Meter<'_>) -> Result<Box<dyn Job + 'a>> {
         match &self.fallback {
-            Some(fallback) => fallback.job(|| self.own_job(plan), &self.pool, plan),
-            None => self.own_job(plan),
+            Some(fallback) => fallback.job(|| self.own_job(plan, meter), &self.pool, plan),
+            None => self.own_job(plan, meter),
         }
     }
 
-    fn own_job<'a>(&'a self, plan: &'a Plan) -> Result<Box<dyn Job + 'a>> {
+    fn own_job<'a>(&'a self, plan: &'a Plan, meter: &Meter<'_>) -> Result<Box<dyn Job + 'a>> {
         Ok(match &self.engine {
-            Engine::Gpu(gpu) => Box::new(GpuJob::new(gpu, plan)?),
+            Engine::Gpu(gpu) => Box::new(GpuJob::new(gpu, plan, &|| meter.poll())?),
             Engine::Cpu(level) => Box::new(CpuJob::new(*level, &self.pool, plan)),
             Engine::Reference => Box::new(ReferenceJob::new(&self.pool, plan)),
         })

@@ -10,7 +10,7 @@ use crate::plan::{Input, Layout, Plan, Region};
 use crate::recipe::{
     Bits, Field, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe, Window,
 };
-use crate::reference::{contrast, contrast_of_output};
+use crate::reference::{Batches, CONTRAST_SAMPLES, contrast, contrast_of_output};
 
 /// What was measured lately, newest first. The frames of an animation and the crops of an image share
 /// an entry, and a preview shows several graphs in turn.
@@ -75,7 +75,7 @@ impl Recipe {
 }
 
 impl Baker {
-    /// Measures a recipe's levels. `observer` hears of each band that `minmax` bakes, and can cancel.
+    /// Measures a recipe's levels. `observer` hears of its progress, and can cancel.
     pub fn levels(
         &self,
         recipe: &Recipe,
@@ -111,13 +111,15 @@ impl Baker {
             mapping: Mapping::Values,
             ..recipe.clone()
         };
+        let contrasts = graph.normalizes().filter(|&normalize| normalize == Normalize::Contrast);
+        meter.expect_samples((contrasts.count() * CONTRAST_SAMPLES) as u64);
         for (field, normalization) in graph.fields.iter().zip(&mut known.fields) {
             if field.normalize == Normalize::MinMax {
                 let sum = bare(Graph::of_field(field.unshaped(), graph.sphere));
                 *normalization =
                     self.minmax(&sum, &Normalizations::unmeasured(&sum.graph), meter)?;
             } else if field.normalize == Normalize::Contrast {
-                *normalization = self.contrast(field);
+                *normalization = self.contrast(field, meter)?;
             }
         }
         for (index, stretch) in graph.stretches.iter().enumerate() {
@@ -125,7 +127,13 @@ impl Baker {
             known.stretches[index] = if stretch.normalize == Normalize::MinMax {
                 self.minmax(&bare(source), &known, meter)?
             } else {
-                self.pool.install(|| contrast_of_output(&source, &known, &window))
+                let report = &mut |samples: u64| meter.advance_samples(samples);
+                contrast_of_output(
+                    &source,
+                    &known,
+                    &window,
+                    &mut Batches::new(Some(&self.pool), report),
+                )?
             };
         }
         if let Ok(mut measured) = self.measured.lock() {
@@ -136,14 +144,18 @@ impl Baker {
     }
 
     /// A field's contrast depends on nothing else, so editing one layer leaves the others measured.
-    fn contrast(&self, field: &Field) -> Normalization {
+    fn contrast(&self, field: &Field, meter: &mut Meter<'_>) -> Result<Normalization> {
         let remembered = self.measured.lock().ok().and_then(|measured| {
             let mut each = measured
                 .iter()
                 .flat_map(|(_, graph, known)| graph.fields.iter().zip(&known.fields));
             each.find(|&(earlier, _)| earlier == field).map(|(_, &normalization)| normalization)
         });
-        remembered.unwrap_or_else(|| self.pool.install(|| contrast(field)))
+        let report = &mut |samples: u64| meter.advance_samples(samples);
+        match remembered {
+            Some(normalization) => report(CONTRAST_SAMPLES as u64).map(|()| normalization),
+            None => contrast(field, &mut Batches::new(Some(&self.pool), report)),
+        }
     }
 
     /// Bakes a recipe of one value, only to find its extremes.

@@ -19,7 +19,7 @@ pub(crate) struct Source<'a, 'm> {
 
 impl<'a, 'm> Source<'a, 'm> {
     pub(super) fn new(baker: &'a Baker, plan: &'a Plan, meter: &'a mut Meter<'m>) -> Result<Self> {
-        Ok(Self { baker, plan, job: baker.job(plan)?, meter, clamped: 0 })
+        Ok(Self { baker, plan, job: baker.job(plan, meter)?, meter, clamped: 0 })
     }
 
     /// Streams a region of any width.
@@ -77,11 +77,11 @@ impl<'a, 'm> Source<'a, 'm> {
             mosaic.resize(band.len(1) as usize * row_bytes, 0);
             for (place, &(plan, ref image)) in images.iter().enumerate() {
                 if !std::ptr::eq(plan, self.plan) {
-                    (self.plan, self.job) = (plan, self.baker.job(plan)?);
+                    (self.plan, self.job) = (plan, self.baker.job(plan, self.meter)?);
                 }
                 for strip in image.with(1, band.0[1].clone()).strips(self.plan.widest()) {
                     piece.resize(strip.texels() as usize * texel_bytes, 0);
-                    self.fill(&strip, &mut piece)?;
+                    self.stream(&strip, &mut filling(&mut piece))?;
                     let start = place * image_bytes
                         + (strip.0[0].start - image.0[0].start) as usize * texel_bytes;
                     for (row, part) in mosaic

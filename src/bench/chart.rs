@@ -44,7 +44,8 @@ impl Standings {
                 escaped(title)
             );
             let most = entries.iter().map(|entry| entry.speeds[2]).fold(0.0, f64::max);
-            for Entry { label, is_baseline, speeds, fault } in entries {
+            for entry @ Entry { label, is_baseline, speeds, .. } in entries {
+                let fault = entry.fault();
                 y += LINE;
                 let [slowest, median, fastest] =
                     speeds.map(|speed| (BAR_WIDTH * speed / most).max(1.0));

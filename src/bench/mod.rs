@@ -211,7 +211,7 @@ fn bake(
                 return baker.bake_into(recipe, values).map(|()| None);
             }
             let sink = &mut filling(bytemuck::cast_slice_mut(values));
-            gpu.stream(&mut GpuJob::new(gpu, &plan)?, region, Timing::Timed, sink)?
+            gpu.stream(&mut GpuJob::new(gpu, &plan, &|| Ok(()))?, region, Timing::Timed, sink)?
         }
     };
     Ok(totals.kernel)

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::{Implementation, Measurement};
 use crate::bake::device_label;
 use crate::error::{Error, Result, quoted};
+use crate::verify::Verdict;
 
 /// A [`Measurement`] as it is read back from its serialised form, of this release or an earlier one.
 #[derive(Clone, Debug, Deserialize)]
@@ -66,8 +67,18 @@ pub(super) struct Entry {
     pub(super) is_baseline: bool,
     /// The slowest, the median and the fastest throughput.
     pub(super) speeds: [f64; 3],
+    verdict: Verdict,
+}
+
+impl Entry {
     /// What the check found, unless it passed.
-    pub(super) fault: Option<&'static str>,
+    pub(super) fn fault(&self) -> Option<&'static str> {
+        match self.verdict {
+            Verdict::Pass => None,
+            Verdict::Inconclusive => Some("inconclusive"),
+            Verdict::Fail => Some("wrong"),
+        }
+    }
 }
 
 /// The results that can be compared: those of one recipe at one size.
@@ -113,10 +124,10 @@ impl Standings {
             ),
             is_baseline,
             speeds,
-            fault: match (comparison.verdict.as_deref(), comparison.mismatches) {
-                (Some("pass") | None, 0) => None,
-                (Some("inconclusive"), 0) => Some("inconclusive"),
-                _ => Some("wrong"),
+            verdict: match (comparison.verdict.as_deref(), comparison.mismatches) {
+                (Some("pass") | None, 0) => Verdict::Pass,
+                (Some("inconclusive"), 0) => Verdict::Inconclusive,
+                _ => Verdict::Fail,
             },
         };
         let work = (workload.clone(), size.clone(), measured.recipe.clone());
@@ -139,6 +150,11 @@ impl Standings {
         entries.insert(entries.partition_point(|other| other.speeds[1] >= speeds[1]), entry);
         Ok(())
     }
+
+    /// The verdict of each measurement's check.
+    pub fn verdicts(&self) -> impl Iterator<Item = Verdict> {
+        self.groups.iter().flat_map(|group| &group.entries).map(|entry| entry.verdict)
+    }
 }
 
 impl std::fmt::Display for Standings {
@@ -158,14 +174,15 @@ impl std::fmt::Display for Standings {
             write!(formatter, "\n\n{title}")?;
             // A wrong result sets no record.
             let best =
-                entries.iter().find(|entry| entry.fault.is_none()).unwrap_or(&entries[0]).speeds[1];
-            for Entry { label, speeds: [slowest, median, fastest], fault, .. } in entries {
+                entries.iter().find(|entry| entry.fault().is_none()).unwrap_or(&entries[0]).speeds
+                    [1];
+            for entry @ Entry { label, speeds: [slowest, median, fastest], .. } in entries {
                 let (spread, share) =
                     (format!("({slowest:.1} to {fastest:.1})"), 100.0 * median / best);
                 write!(
                     formatter,
                     "\n  {label:<width$} {median:>9.1} {spread:<20} {share:>5.1}%  {}",
-                    fault.unwrap_or("ok")
+                    entry.fault().unwrap_or("ok")
                 )?;
             }
         }

@@ -99,7 +99,8 @@ impl Work for Textbook<'_> {
     ) {
         let size: [u32; 3] = std::array::from_fn(|axis| band.len(axis));
         let corner = std::array::from_fn(|axis| band.0[axis].start as f32 + 0.5);
-        let parameters = Parameters { size, corner, serial: destination.serial, ..self.parameters };
+        let parameters =
+            Parameters { size, corner, serial: destination.next_serial(), ..self.parameters };
         self.gpu.queue.write_buffer(&self.uniform, 0, bytemuck::bytes_of(&parameters));
         let buffers = [&self.uniform, &self.table, &destination.output, &destination.status];
         self.gpu.dispatch(

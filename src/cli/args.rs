@@ -1,12 +1,13 @@
 //! The commands and their flags.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use noisebake::{Device, Format, Language, Preset, Size, Tuning, Units, Workload};
 
+use super::console::{Failure, Outcome};
 use super::settings::Settings;
 
 const EXAMPLES: &str = "\
@@ -151,6 +152,19 @@ fn shard(text: &str) -> Result<(u32, u32), &'static str> {
     numbers.ok_or("write K/N, such as 2/8")
 }
 
+/// The file that a flag names. A later setting overrides an earlier one, but a second file is
+/// refused, because whoever names two expects both.
+pub(crate) fn only_file<'a>(flag: &str, paths: &'a [PathBuf]) -> Outcome<Option<&'a Path>> {
+    match paths.iter().find(|path| **path != paths[0]) {
+        Some(other) => Err(Failure::bad_input(format!(
+            "--{flag}: it is given twice, as {} and {}; run the command once for each",
+            paths[0].display(),
+            other.display()
+        ))),
+        None => Ok(paths.first().map(PathBuf::as_path)),
+    }
+}
+
 /// What to bake.
 #[derive(Args)]
 pub(crate) struct Noise {
@@ -184,8 +198,8 @@ pub(crate) struct Machine {
 pub(crate) struct Bake {
     /// The file, or - for standard output. {x}, {y} and {z} stand for a tile, and {frame}, {face} and
     /// {seed} for one of those; {frame:04} pads with zeros
-    #[arg(short, long, value_name = "FILE")]
-    pub(crate) output: PathBuf,
+    #[arg(short, long, value_name = "FILE", required = true)]
+    pub(crate) output: Vec<PathBuf>,
     /// The format, whatever the extension says
     #[arg(long, ignore_case = true, value_parser = choice::<Format>(Format::NAMES))]
     pub(crate) format: Option<Format>,
@@ -197,7 +211,8 @@ pub(crate) struct Bake {
     /// Bake only share K of N of the tiles or frames, counted from 1
     #[arg(long, value_name = "K/N", value_parser = shard, help_heading = "Many files")]
     pub(crate) shard: Option<(u32, u32)>,
-    /// Skip the files that are there already with the same recipe
+    /// Skip the files that are there already with the same recipe, and clear away the temporary files
+    /// of a bake that was killed
     #[arg(long, help_heading = "Many files")]
     pub(crate) resume: bool,
     #[command(flatten)]
@@ -226,7 +241,7 @@ pub(crate) struct Verify {
     pub(crate) tolerance: Option<f64>,
     /// Draw the worst comparison's error as a heat map
     #[arg(long, value_name = "MAP.png")]
-    pub(crate) diff: Option<PathBuf>,
+    pub(crate) diff: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,
@@ -250,7 +265,7 @@ pub(crate) struct Bench {
     pub(crate) runs: u32,
     /// Draw a bar chart
     #[arg(long, value_name = "FILE.svg")]
-    pub(crate) chart: Option<PathBuf>,
+    pub(crate) chart: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,
@@ -264,7 +279,7 @@ pub(crate) struct Bench {
 pub(crate) struct Sample {
     /// A CSV file with one point a line (default: standard input)
     #[arg(long, value_name = "FILE")]
-    pub(crate) points: Option<PathBuf>,
+    pub(crate) points: Vec<PathBuf>,
     /// What the coordinates count: texels of the bake, or lattice cells
     #[arg(long, default_value = "texels", ignore_case = true, value_parser = choice::<Units>(Units::NAMES))]
     pub(crate) units: Units,
@@ -287,7 +302,7 @@ pub(crate) struct Shader {
     pub(crate) units: Units,
     /// The file (default: standard output)
     #[arg(short, long, value_name = "FILE")]
-    pub(crate) output: Option<PathBuf>,
+    pub(crate) output: Vec<PathBuf>,
     #[command(flatten)]
     pub(crate) noise: Noise,
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::io::IsTerminal;
 use std::ops::ControlFlow;
-use std::sync::atomic::Ordering;
+use std::path::Path;
 use std::time::Instant;
 
 use noisebake::{
@@ -12,14 +12,18 @@ use noisebake::{
     SaveOptions, Saved,
 };
 
-use super::args::Bake;
-use super::console::{Console, Failure, Outcome, Status, catch_signals, warn};
+use super::args::{Bake, only_file};
+use super::console::{Console, Failure, Outcome, Status, warn};
+use super::signals::Interruption;
+
+const STANDARD_OUTPUT: &str = "-";
 
 pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     let start = Instant::now();
-    let format = format(arguments)?;
+    let output = only_file("output", &arguments.output)?.unwrap_or(Path::new(STANDARD_OUTPUT));
+    let format = format(arguments.format, output)?;
     let recipe = arguments.noise.resolve(Some(format))?;
-    let mut set = FileSet::new(&recipe, &arguments.output, arguments.grid)?;
+    let mut set = FileSet::new(&recipe, output, arguments.grid)?;
     if let Some((number, shards)) = arguments.shard {
         set = set.shard(number, shards)?;
     }
@@ -27,7 +31,12 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     let first: Option<Part> = set.parts().next().transpose()?;
     if let Some(part) = &first {
         format.check(&part.recipe)?;
-        part.prepare_folder()?;
+        if output != STANDARD_OUTPUT && !(arguments.resume && part.is_baked(format)) {
+            part.prepare_folder()?;
+        }
+    }
+    if arguments.resume {
+        set.remove_abandoned_files();
     }
     set.warnings(format).iter().for_each(|warning| warn(warning.explain(&recipe)));
 
@@ -52,7 +61,7 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
         && baker.fallback_reason().is_none();
     console.summary(format_args!(
         "{}: {files}{}, on {}{}, in {:.1?}",
-        arguments.output.display(),
+        output.display(),
         describe(first.as_ref().map_or(&recipe, |part| &part.recipe), format, saved.first()),
         baker.device(),
         if fallback { " as there is no hardware GPU" } else { "" },
@@ -61,12 +70,8 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     Ok(Status::Done)
 }
 
-fn is_standard_output(arguments: &Bake) -> bool {
-    arguments.output.as_os_str() == "-"
-}
-
-fn format(arguments: &Bake) -> Outcome<Format> {
-    match (arguments.format, is_standard_output(arguments)) {
+fn format(given: Option<Format>, output: &Path) -> Outcome<Format> {
+    match (given, output == STANDARD_OUTPUT) {
         (None, true) => Err(Failure::bad_input(
             "--format: standard output has no extension; add one such as --format png",
         )),
@@ -76,7 +81,7 @@ fn format(arguments: &Bake) -> Outcome<Format> {
             ))
         }
         (Some(format), _) => Ok(format),
-        (None, false) => Ok(Format::of_path(&arguments.output)?),
+        (None, false) => Ok(Format::of_path(output)?),
     }
 }
 
@@ -87,15 +92,11 @@ fn save_all(
     format: Format,
     console: Console,
 ) -> Outcome<Vec<Saved>> {
-    let interrupted = catch_signals().map_err(Error::from)?;
+    let interruption = Interruption::watch(Status::Interrupted).map_err(Error::from)?;
     let (bar, files, done) = (console.bar(), set.parts().len() as f64, Cell::new(0.0));
     let observer = |progress: Progress| {
-        bar.set((done.get() + progress.done as f64 / progress.total as f64) / files);
-        if interrupted.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+        bar.set((done.get() + progress.share()) / files);
+        if interruption.has_come() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let options = SaveOptions::default().format(format).progress(&observer);
     let mut saved: Vec<Saved> = Vec::new();
@@ -103,10 +104,10 @@ fn save_all(
     let mut devices: BTreeSet<String> = BTreeSet::new();
     for part in set.parts() {
         let part: Part = part?;
-        if interrupted.load(Ordering::Relaxed) {
+        if interruption.has_come() {
             return Err(Error::Cancelled.into());
         }
-        if is_standard_output(arguments) {
+        if part.path == Path::new(STANDARD_OUTPUT) {
             saved.push(baker.write(&part.recipe, &mut std::io::stdout().lock(), options)?);
         } else if let Some(old) = arguments.resume.then(|| part.baked(format)).flatten() {
             devices.extend(old.device().map(str::to_owned));
@@ -119,7 +120,9 @@ fn save_all(
     }
     drop(bar);
     if replaced > 0 {
-        warn(format_args!("{replaced} of the files held another recipe, and were baked again"));
+        warn(format_args!(
+            "{replaced} of the files held another recipe or lacked a correction, and were baked again"
+        ));
     }
     if devices.len() > 1 {
         warn(format_args!(

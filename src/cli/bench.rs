@@ -1,16 +1,23 @@
 //! `noisebake bench`.
 
-use noisebake::{Baker, Benchmark, Device, DeviceKind, Implementation, Measurement, Workload};
+use std::path::PathBuf;
+
+use noisebake::{
+    Baker, Benchmark, Device, DeviceKind, Implementation, Measurement, Recipe, Workload,
+};
 use serde_json::{Value, json};
 
 use super::args::Bench;
 use super::compare::standings;
-use super::console::{Console, Failure, Outcome, Status, print, print_json, report_file, tell};
+use super::console::{Console, Failure, Outcome, Status, print, print_json, tell};
+use super::report::picture_file;
 
 const HEADING: &str = "  workload    size           code        compile     kernel  with read-back (slowest to fastest)  check";
 
 pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
-    let chart = report_file("chart", arguments.chart.as_deref(), "svg")?;
+    let recipe = arguments.noise.resolve(None)?;
+    let inputs = recipe.input_files().chain(arguments.compare.iter().map(PathBuf::as_path));
+    let chart = picture_file("chart", &arguments.chart, "svg", inputs)?;
     if !arguments.compare.is_empty() {
         let noise = &arguments.noise;
         if noise.recipe.is_some() || noise.preset.is_some() || !noise.settings.is_empty() {
@@ -20,9 +27,10 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
         }
         let standings = standings(&arguments.compare)?;
         chart.map(|chart| chart.write(standings.chart_svg().as_bytes())).transpose()?;
-        return print(standings).map(|()| Status::Done);
+        print(&standings)?;
+        return Ok(standings.verdicts().map(Status::from).fold(Status::Done, Status::max));
     }
-    let benchmarks = benchmarks(arguments)?;
+    let benchmarks = benchmarks(arguments, &recipe)?;
     arguments.machine.bound_shared_pool()?;
     let devices = arguments.machine.device.as_ref().unwrap_or(&Device::All).find()?;
 
@@ -65,16 +73,19 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
 }
 
 /// The workloads, unless the flags describe a recipe in more than its size.
-fn benchmarks(Bench { workload, noise, runs, .. }: &Bench) -> Outcome<Vec<Benchmark>> {
+fn benchmarks(
+    Bench { workload, noise, runs, .. }: &Bench,
+    recipe: &Recipe,
+) -> Outcome<Vec<Benchmark>> {
     if noise.recipe.is_some() || noise.preset.is_some() || noise.settings.has_more_than("size") {
         if !workload.is_empty() {
             return Err(Failure::bad_input(
                 "--workload: a workload takes only --size; to time a recipe, leave this out",
             ));
         }
-        return Ok(vec![Benchmark::of(&noise.resolve(None)?).runs(*runs)?]);
+        return Ok(vec![Benchmark::of(recipe).runs(*runs)?]);
     }
-    let size = if noise.settings.is_empty() { None } else { Some(noise.resolve(None)?.size()) };
+    let size = (!noise.settings.is_empty()).then(|| recipe.size());
     let workloads = if workload.is_empty() { Workload::ALL } else { &workload.concat() };
     let benchmark = |&workload: &Workload| Benchmark::new(workload, size)?.runs(*runs);
     Ok(workloads.iter().map(benchmark).collect::<Result<_, _>>()?)

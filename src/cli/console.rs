@@ -2,14 +2,10 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use noisebake::{Error, Verdict};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -70,6 +66,14 @@ impl Failure {
     pub(crate) fn bad_input(message: impl Into<String>) -> Self {
         Self::new(Status::BadInput, message)
     }
+
+    /// Prints the message, and returns the status.
+    pub(crate) fn tell(self) -> Status {
+        let lines: Vec<String> =
+            self.lines.iter().map(|line| line.replace(char::is_control, " ")).collect();
+        tell(format_args!("error: {}", lines.join("\n")));
+        self.status
+    }
 }
 
 impl From<Error> for Failure {
@@ -91,26 +95,6 @@ impl From<Error> for Failure {
                 ..Self::new(Status::Failed, error.to_string())
             },
         }
-    }
-}
-
-/// Checks the place of a chart or a heat map before the work, and blames `flag` for it.
-pub(crate) fn report_file(
-    flag: &str,
-    path: Option<&Path>,
-    extension: &str,
-) -> Outcome<Option<noisebake::ReportFile>> {
-    let Some(path) = path else { return Ok(None) };
-    if path.extension().is_some_and(|given| !given.eq_ignore_ascii_case(extension)) {
-        return Err(Failure::bad_input(format!(
-            "--{flag}: this is drawn as {extension}; end the name with .{extension}"
-        )));
-    }
-    match noisebake::ReportFile::new(path) {
-        Err(Error::Invalid { reason, .. }) => {
-            Err(Failure::bad_input(format!("--{flag}: {reason}")))
-        }
-        checked => Ok(Some(checked?)),
     }
 }
 
@@ -189,18 +173,4 @@ impl Drop for Bar {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }
-}
-
-/// Turns signals into a flag, so that work can end itself and remove any temporary file. A
-/// second Ctrl-C ends the process at once, for when it is stuck on a pipe.
-pub(crate) fn catch_signals() -> std::io::Result<Arc<AtomicBool>> {
-    let interrupted = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupted))?;
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
-    }
-    // With a handler, a file size limit fails the write instead of killing the process.
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-    Ok(interrupted)
 }

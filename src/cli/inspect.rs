@@ -5,13 +5,12 @@ use std::io::IsTerminal;
 use std::path::Path;
 
 use clap::CommandFactory;
-use noisebake::{
-    Baker, Device, DeviceKind, Error, Language, Points, Preset, ReportFile, ShaderExport,
-};
+use noisebake::{Baker, Device, DeviceKind, Error, Language, Points, Preset, ShaderExport};
 use serde_json::json;
 
-use super::args::{Arguments, Sample, Shader};
+use super::args::{Arguments, Sample, Shader, only_file};
 use super::console::{Failure, Outcome, print, print_bytes, print_json, warn};
+use super::report::report_file;
 
 pub(crate) fn devices(as_json: bool) -> Outcome<()> {
     let devices = noisebake::devices()?;
@@ -36,14 +35,15 @@ pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
         arguments.machine.device.clone().unwrap_or(Device::Cpu),
         arguments.machine.options(),
     )?;
-    let points = match arguments.points.as_deref().filter(|path| *path != Path::new("-")) {
-        Some(path) => File::open(path)
-            .map_err(Error::from)
-            .and_then(|file| Points::read(arguments.units, file))
-            .map_err(|error| error.in_file(path)),
-        None => Points::read(arguments.units, std::io::stdin().lock())
-            .map_err(|error| error.in_file("standard input")),
-    };
+    let points =
+        match only_file("points", &arguments.points)?.filter(|path| *path != Path::new("-")) {
+            Some(path) => File::open(path)
+                .map_err(Error::from)
+                .and_then(|file| Points::read(arguments.units, file))
+                .map_err(|error| error.in_file(path)),
+            None => Points::read(arguments.units, std::io::stdin().lock())
+                .map_err(|error| error.in_file("standard input")),
+        };
     let line =
         |texel: &[f32]| texel.iter().map(f32::to_string).collect::<Vec<String>>().join(",") + "\n";
     let points = points?;
@@ -58,24 +58,21 @@ pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
 }
 
 pub(crate) fn shader(arguments: &Shader) -> Outcome<()> {
-    let file = arguments
-        .output
-        .as_deref()
-        .filter(|path| *path != Path::new("-"))
-        .map(ReportFile::new)
-        .transpose()?;
+    let output = only_file("output", &arguments.output)?.filter(|path| *path != Path::new("-"));
+    let recipe = arguments.noise.resolve(None)?;
+    let file = output.map(|path| report_file("output", path, recipe.input_files())).transpose()?;
     let language = arguments.lang.unwrap_or(Language::Wgsl);
     if file.is_none() && language == Language::SpirV && std::io::stdout().is_terminal() {
         return Err(Failure::bad_input(
             "--output: SPIR-V is binary, and standard output is a terminal; name a file",
         ));
     }
-    let named = arguments.output.as_deref().and_then(language_of);
+    let named = output.and_then(language_of);
     if let (None, Some(named)) = (arguments.lang, named.filter(|&named| named != language)) {
         warn(format_args!("this writes WGSL, whatever the file's name; add --lang {named}"));
     }
     let export = ShaderExport::new(language).name(&arguments.name).units(arguments.units);
-    let shader = export.export(&arguments.noise.resolve(None)?)?;
+    let shader = export.export(&recipe)?;
     file.map_or_else(|| print_bytes(&shader), |file| Ok(file.write(&shader)?))
 }
 

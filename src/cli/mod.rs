@@ -11,13 +11,15 @@ mod headless;
 mod inspect;
 #[cfg(feature = "preview")]
 mod preview;
+mod report;
 mod settings;
+mod signals;
 mod verify;
 
 use args::{Arguments, Command, Machine};
 use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
-use console::{Console, Failure, Outcome, Status, print_bytes, tell, unless_pipe_closed};
+use console::{Console, Failure, Outcome, Status, print_bytes, unless_pipe_closed};
 use noisebake::{Baker, BakerOptions, Device, Key};
 
 /// Runs a command line, whose first word is the program, and returns the exit status.
@@ -26,13 +28,7 @@ pub(crate) fn run(words: Vec<std::ffi::OsString>) -> u8 {
         Ok(arguments) => dispatch(&arguments),
         Err(error) => explain(&error),
     };
-    let status = outcome.unwrap_or_else(|Failure { status, lines, .. }| {
-        let lines: Vec<String> =
-            lines.iter().map(|line| line.replace(char::is_control, " ")).collect();
-        tell(format_args!("error: {}", lines.join("\n")));
-        status
-    });
-    status.code()
+    outcome.unwrap_or_else(Failure::tell).code()
 }
 
 fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {

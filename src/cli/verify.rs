@@ -4,7 +4,8 @@ use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Recipe, 
 use serde_json::{Value, json};
 
 use super::args::Verify;
-use super::console::{Console, Outcome, Status, print, print_json, report_file, warn};
+use super::console::{Console, Outcome, Status, print, print_json, warn};
+use super::report::picture_file;
 
 /// What is run on each device.
 enum Checks {
@@ -53,8 +54,8 @@ impl Finding {
                     counted(found.mismatches, "wrong"),
                     counted(found.at_jumps, "at a jump"),
                     found
-                        .doubt
-                        .map(|doubt| format!("\n      {}", doubt.explanation()))
+                        .explanation()
+                        .map(|explanation| format!("\n      {explanation}"))
                         .unwrap_or_default(),
                 )
             }
@@ -68,8 +69,8 @@ impl Finding {
             Ok(comparison) => json!(comparison),
             Err(error) => json!({ "error": error.to_string() }),
         };
-        if let Ok(Comparison { doubt: Some(doubt), .. }) = self.result {
-            entry["reason"] = json!(doubt.explanation());
+        if let Some(explanation) = self.result.as_ref().ok().and_then(Comparison::explanation) {
+            entry["reason"] = json!(explanation);
         }
         entry["case"] = json!(self.case);
         entry["passed"] = json!(self.status() == Status::Done);
@@ -125,7 +126,8 @@ impl Report {
 
 pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     let Verify { noise, machine, tolerance, .. } = arguments;
-    let diff = report_file("diff", arguments.diff.as_deref(), "png")?;
+    let recipe = noise.resolve(None)?;
+    let diff = picture_file("diff", &arguments.diff, "png", recipe.input_files())?;
     let mut report =
         Report { json: arguments.json.then(Vec::new), status: Status::Done, worst: None };
     machine.bound_shared_pool()?;
@@ -134,13 +136,14 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     let baked = noise.recipe.as_ref().map(BakedFile::detect).transpose()?.flatten();
     let baked = baked.zip(noise.recipe.as_ref().map(|path| path.display().to_string()));
     if let (Some((file, name)), true, None) = (&baked, noise.settings.is_empty(), &machine.device) {
+        file.warning().iter().for_each(warn);
         report.add(
             &format!("{name}, as stored"),
             json!({ "file": name, "checked": "file" }),
             vec![Finding { case: None, result: Ok(file.verify(*tolerance)?) }],
         )?;
     } else {
-        let checks = checks(arguments)?;
+        let checks = checks(arguments, &recipe)?;
         let what =
             baked.as_ref().map(|(_, name)| format!(", on a new bake of the recipe in {name}"));
         if let Some((_, name)) = &baked {
@@ -167,7 +170,7 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     Ok(report.status)
 }
 
-fn checks(Verify { noise, tolerance, .. }: &Verify) -> Outcome<Checks> {
+fn checks(Verify { noise, tolerance, .. }: &Verify, recipe: &Recipe) -> Outcome<Checks> {
     if noise.recipe.is_none() && noise.preset.is_none() && noise.settings.is_empty() {
         let adjusted = |case: Case| {
             if let Some(tolerance) = *tolerance { case.with_tolerance(tolerance) } else { Ok(case) }
@@ -179,7 +182,7 @@ fn checks(Verify { noise, tolerance, .. }: &Verify) -> Outcome<Checks> {
     let verifier = |recipe: noisebake::Result<Recipe>| {
         tolerance.iter().copied().try_fold(Verifier::new(&recipe?), Verifier::with_tolerance)
     };
-    Ok(Checks::Recipe(noise.resolve(None)?.each_seed().map(verifier).collect::<Result<_, _>>()?))
+    Ok(Checks::Recipe(recipe.each_seed().map(verifier).collect::<Result<_, _>>()?))
 }
 
 /// A device that fails is a finding like any other, so the rest still get their turn.

@@ -18,8 +18,8 @@ const BAND_ROWS: u64 = 256;
 const BAND_TEXELS: [u64; 2] = [1 << 13, 1 << 18];
 /// The most bytes of the bands that all threads work on together.
 const BATCH_BYTES: u64 = 16 << 20;
-/// The greatest cost of one band, in look-ups, which keeps progress and cancellation prompt.
-const BAND_LOOKUPS: u64 = 1 << 28;
+/// The most look-ups of one band, and of one thread's share of a batch. It keeps progress and cancellation prompt.
+const BAND_LOOKUPS: u64 = 1 << 26;
 /// Work of up to this many look-ups is done before another thread would have woken.
 const LOOKUPS_ALONE: u64 = 1 << 19;
 /// The points that a thread takes at a time.
@@ -97,8 +97,10 @@ impl<'a> CpuJob<'a> {
         let texels = (BAND_ROWS * width).max(BAND_TEXELS[1]).min(share);
         let texels =
             texels.min(batch_texels / threads).min(BAND_LOOKUPS / self.plan.cost()).max(width);
-        let bands_a_batch =
-            (threads * ((1 << 19) / texels).max(1)).min(batch_texels / texels).max(1) as usize;
+        let texels_a_thread = (BAND_LOOKUPS / self.plan.cost()).min(1 << 19);
+        let bands_a_batch = (threads * (texels_a_thread / texels).max(1))
+            .min(batch_texels / texels)
+            .max(1) as usize;
         // The last bands shrink, so that the threads finish together.
         let smallest = BAND_TEXELS[0].max(SIDE as u64 * width).max(texels / 8).min(texels);
         let (mut bands, mut left) = (Bands::new(region), region.texels());

@@ -142,7 +142,9 @@ impl Store {
             for (channel, values) in channels[..count].iter_mut().enumerate() {
                 let (next, last) = ((channel + 1) % 3, (channel + 2) % 3);
                 let value: Floats<S> = match plan.recipe.mapping {
-                    Mapping::Values | Mapping::Light => output(channel).load(simd, index),
+                    Mapping::Values | Mapping::Light | Mapping::ObjectNormal => {
+                        output(channel).load(simd, index)
+                    }
                     Mapping::LitRamp(_) if channel < 3 => {
                         let colour =
                             self.colour(output(0).load::<S, Floats<S>>(simd, index), channel);

@@ -11,6 +11,7 @@ use crate::recipe::{Key, Preset, Recipe};
 pub(super) fn shortest(
     recipe: &Recipe,
     file: Option<(&Path, Recipe)>,
+    device_flags: &[String],
     output: &str,
 ) -> Option<String> {
     // A name must not pass for a flag.
@@ -25,7 +26,11 @@ pub(super) fn shortest(
     let bases =
         file.into_iter().chain([(Vec::new(), Recipe::builder().build().ok())]).chain(presets);
     let commands = bases.filter_map(|(start, base)| Some([start, flags(&base?, recipe)?].concat()));
-    let words = commands.min_by_key(Vec::len)?.into_iter().chain(["-o".into(), as_path(output)]);
+    let words = commands
+        .min_by_key(Vec::len)?
+        .into_iter()
+        .chain(device_flags.iter().cloned())
+        .chain(["-o".into(), as_path(output)]);
     Some(
         words.fold("noisebake bake".into(), |command, word| format!("{command} {}", quoted(&word))),
     )

@@ -11,7 +11,7 @@ use super::subject::Look;
 use super::work::Allowance;
 use crate::bake::{Baker, Progress};
 use crate::error::{Error, Result, require};
-use crate::output::{Format, SaveOptions};
+use crate::output::{Format, Part, SaveOptions};
 use crate::recipe::{Bits, Recipe};
 
 /// 65536 x 65536.
@@ -39,7 +39,7 @@ pub(super) enum Stage {
 
 pub struct Order {
     ticket: u64,
-    recipe: Recipe,
+    part: Part,
     format: Format,
     stage: Mutex<Stage>,
 }
@@ -53,15 +53,16 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Downloads {
-    pub(super) fn order(&self, recipe: Recipe, format: Format) -> Result<u64> {
-        format.check(&recipe)?;
+    pub(super) fn order(&self, part: Part, format: Format) -> Result<u64> {
+        let recipe = &part.recipe;
+        format.check(recipe)?;
         let texels = recipe.texels().saturating_mul(recipe.seed_count().into());
         let reason = "a download has at most 2^32 texels; bake this on the command line";
         require(texels <= MOST_TEXELS, "size", reason)?;
-        Allowance::DOWNLOAD.check(&recipe, texels)?;
+        Allowance::DOWNLOAD.check(recipe, texels)?;
         let mut latest = lock(&self.0);
         let ticket = latest.as_ref().map_or(0, |order| order.ticket) + 1;
-        let order = Arc::new(Order { ticket, recipe, format, stage: Mutex::new(Stage::Ordered) });
+        let order = Arc::new(Order { ticket, part, format, stage: Mutex::new(Stage::Ordered) });
         latest.replace(order).iter().for_each(|earlier| earlier.cancel());
         Ok(ticket)
     }
@@ -103,14 +104,12 @@ impl Order {
     }
 
     pub fn bake(&self, baker: &Baker, out: &mut dyn Write) -> Result<()> {
-        let observer = |progress: Progress| {
-            self.advance(Stage::Baking { share: progress.done as f64 / progress.total as f64 })
-        };
+        let observer = |progress: Progress| self.advance(Stage::Baking { share: progress.share() });
         let options = SaveOptions::default().format(self.format).progress(&observer);
-        let saved = baker.write(&self.recipe, out, options);
+        let saved = baker.write(&self.part.recipe, out, self.part.options(options));
         _ = self.advance(match &saved {
             Ok(saved) => Stage::Done {
-                warning: saved.warning().map(|warning| warning.explain(&self.recipe)),
+                warning: saved.warning().map(|warning| warning.explain(&self.part.recipe)),
             },
             Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
                 Stage::Cancelled

@@ -36,7 +36,12 @@ impl Kind {
     fn completed(self, recipe: &Recipe, own: &Settings) -> Result<Settings> {
         let (window, mut settings) = (&recipe.window, own.clone());
         match self {
-            Self::Result => return Ok(recipe.settings.clone()),
+            Self::Result => {
+                // A switch that is not set would show as off.
+                let signed =
+                    recipe.settings.signed.or(recipe.mapping.gives_normals().then_some(true));
+                return Ok(Settings { signed, ..recipe.settings.clone() });
+            }
             Self::Channel => {
                 settings = overlay(recipe.given.top.clone(), settings);
                 return Field::resolve(&mut settings, window).map(|_| settings);

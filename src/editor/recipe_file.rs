@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::error::{Error, Result, quoted};
-use crate::output::files::destination::Pending;
+use crate::output::files::destination;
+use crate::output::files::pending::Pending;
 use crate::output::files::stored::{load, read_text};
 use crate::recipe::parse::text::decode;
 use crate::recipe::{Key, RecipeBuilder, Settings, limits};
@@ -122,10 +122,7 @@ impl RecipeFile {
         // This keeps two pages from saving at once.
         let _seen = self.seen();
         let save = || {
-            // Version control marks the files that are not checked out in this way.
-            if std::fs::metadata(&self.path).is_ok_and(|old| old.permissions().readonly()) {
-                return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only").into());
-            }
+            destination::check(&self.path)?;
             // The file must say exactly what was checked.
             let bytes = Some(encoded(text, &self.bytes().unwrap_or_default()))
                 .filter(|bytes| {

@@ -50,8 +50,11 @@ pub struct Export {
     pub(super) table: String,
     pub(super) look: Look,
     pub(super) format: String,
-    /// Of the file, without its extension.
+    /// The file's name, without its extension. With a placeholder such as `{seed}`, it stands for several.
     pub(super) name: String,
+    /// Which of those files is meant, counted from 0.
+    #[serde(default)]
+    pub(super) part: usize,
 }
 
 #[derive(Deserialize)]

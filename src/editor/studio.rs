@@ -17,14 +17,16 @@ use super::requests::{
 use super::subject::alone;
 use super::work::{Allowance, Patience};
 use crate::bake::{Baker, BakerOptions, Device, DeviceKind, View};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::export::ShaderExport;
 use crate::output::files::sidecar;
-use crate::output::{Format, Sheet};
+use crate::output::{FileSet, Format, Part, SaveOptions};
 use crate::recipe::parse::text::decode;
 use crate::recipe::{Bits, Recipe, limits};
 
 const THUMBNAIL_SIDE: u32 = 160;
+/// The browser gets each file of a download by itself.
+const MOST_FILES: usize = 256;
 
 #[derive(Serialize)]
 struct Start {
@@ -45,7 +47,9 @@ struct Edited {
 /// What a download would be, and the command that bakes the same.
 #[derive(Serialize)]
 struct Exported {
+    /// The name of the file that was asked for, and how many the whole download has.
     file: String,
+    files: usize,
     command: Option<String>,
     size: [u32; 2],
     bits: usize,
@@ -54,24 +58,43 @@ struct Exported {
     warnings: Vec<String>,
 }
 
+/// The files that the page asks for, and the one of them that a request is about.
+struct Download {
+    recipe: Recipe,
+    /// With any placeholder, such as `{seed}`.
+    name: String,
+    set: FileSet,
+    part: Part,
+    format: Format,
+}
+
 /// All that requests share.
 pub struct Studio {
     pub baker: Baker,
     /// For thumbnails and histograms, where a GPU would compile a shader for each.
     cpu: Option<Baker>,
     draft: Draft,
+    /// The flags that pick the baker's device, for the commands that the page offers.
+    device_flags: Vec<String>,
     /// That of the file when the draft was made from it.
     stamp: Option<String>,
     downloads: Downloads,
 }
 
 impl Studio {
-    pub fn new(baker: Baker, draft: Draft) -> Result<Self> {
+    pub fn new(baker: Baker, draft: Draft, device_flags: Vec<String>) -> Result<Self> {
         let options = BakerOptions::default().threads(baker.pool.current_num_threads());
         let cpu = (baker.device().kind() != DeviceKind::Cpu)
             .then(|| Baker::with_options(Device::Cpu, options));
         let stamp = draft.file.as_ref().map(|file| file.read().stamp);
-        Ok(Self { baker, cpu: cpu.transpose()?, draft, stamp, downloads: Downloads::default() })
+        Ok(Self {
+            baker,
+            cpu: cpu.transpose()?,
+            draft,
+            device_flags,
+            stamp,
+            downloads: Downloads::default(),
+        })
     }
 
     fn cpu(&self) -> &Baker {
@@ -133,40 +156,60 @@ impl Studio {
         patience.values(&self.baker, &recipe, &View { size: [1; 2], ..view })
     }
 
-    pub fn shader(&self, Shader { text, language, name }: Shader) -> Result<Vec<u8>> {
+    pub fn shader(
+        &self,
+        Shader { text, language, name }: Shader,
+        patience: &Patience,
+    ) -> Result<Vec<u8>> {
         let recipe = self.draft.read(&text)?;
         Allowance::VIEW.check(&recipe, 0)?;
-        ShaderExport::new(language.parse()?).name(name).export(&recipe)
+        let export = ShaderExport::new(language.parse()?).name(name);
+        patience.watch(|observer| export.export_with_progress(&recipe, observer))
     }
 
-    fn exported(&self, export: &Export) -> Result<(Recipe, Format)> {
+    fn download(&self, export: &Export) -> Result<Download> {
         let format: Format = export.format.parse()?;
         let whole = self.draft.read(&export.text)?;
         let recipe = if export.table.is_empty() { whole } else { alone(&whole, &export.table)? };
-        Ok((as_downloaded(&recipe, export.look, format)?, format))
+        let (recipe, name) =
+            (as_downloaded(&recipe, export.look, format)?, format!("{}.{format}", export.name));
+        let set = FileSet::new(&recipe, &name, None)?;
+        let reason =
+            format!("a download has at most {MOST_FILES} files; bake these on the command line");
+        require(set.parts().len() <= MOST_FILES, "output", reason)?;
+        let part = set
+            .parts()
+            .nth(export.part)
+            .ok_or_else(|| Error::unreadable("there is no such file"))??;
+        Ok(Download { recipe, name, set, part, format })
     }
 
     pub fn export(&self, export: Export) -> Result<impl Serialize + use<>> {
-        let (recipe, format) = self.exported(&export)?;
-        let (sheet, file) = (Sheet::new(&recipe, format)?, format!("{}.{format}", export.name));
+        let Download { recipe, name, set, part, format } = self.download(&export)?;
+        let sheet = self.baker.sheet(&part.recipe, format, part.options(SaveOptions::default()))?;
         let saved = (self.draft.file.as_ref()).and_then(|file| {
             Some((file.path.as_path(), self.draft.read(&file.read().text?).ok()?))
         });
+        // The page shows the recipe's own warnings all the time.
+        let (known, mut warnings) =
+            (self.draft.read(&export.text)?.warnings(), set.warnings(format));
+        warnings.retain(|warning| !known.contains(warning));
         Ok(Exported {
-            command: command::shortest(&recipe, saved, &file),
-            file,
+            command: command::shortest(&recipe, saved, &self.device_flags, &name),
+            file: part.path.to_string_lossy().into_owned(),
+            files: set.parts().len(),
             size: [sheet.width, sheet.height],
             bits: 8 * sheet.layout.bits.bytes(),
             channels: sheet.layout.channels,
             sidecar: format.abilities().sidecar.then(|| sidecar::text(&sheet)),
-            warnings: sheet.warnings().map(|warning| warning.explain(&recipe)).collect(),
+            warnings: warnings.iter().map(|warning| warning.explain(&recipe)).collect(),
         })
     }
 
-    /// Returns the ticket with which the browser fetches the download.
+    /// Returns the ticket with which the browser fetches one file of the download.
     pub fn order(&self, export: Export) -> Result<u64> {
-        let (recipe, format) = self.exported(&export)?;
-        self.downloads.order(recipe, format)
+        let Download { part, format, .. } = self.download(&export)?;
+        self.downloads.order(part, format)
     }
 
     /// The order with this ticket, to whoever asks first.

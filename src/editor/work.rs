@@ -4,15 +4,14 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use crate::bake::{Baker, View};
+use crate::bake::{Baker, Observer, View};
 use crate::error::{Error, Result};
 use crate::plan::{Input, Layout, Plan, Region};
 use crate::recipe::{Bits, Normalizations, Recipe};
 
 /// How long anything but a download may bake.
 const LONGEST: Duration = Duration::from_secs(60);
-/// The most look-ups a texel. Neither measuring `contrast` nor compiling shaders can be cancelled, so
-/// this bounds them.
+/// The most look-ups a texel. A driver cannot be stopped while it compiles a shader, so this bounds that.
 const MOST_COST: u64 = 1 << 14;
 
 /// The most look-ups of a request.
@@ -62,11 +61,16 @@ impl Patience {
         bits: Bits,
     ) -> Result<Vec<u8>> {
         Allowance::VIEW.check(recipe, view.check(&Region::of(recipe))?)?;
+        self.watch(|observer| view.bake(baker, recipe, Layout::new(recipe, bits), observer))
+    }
+
+    /// Runs work with an observer that cancels it once nobody waits, or at the deadline.
+    pub(super) fn watch<T>(&self, work: impl FnOnce(&Observer<'_>) -> Result<T>) -> Result<T> {
         let observer = |_| {
             let goes_on = self.waiting.strong_count() > 0 && Instant::now() < self.deadline;
             if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        view.bake(baker, recipe, Layout::new(recipe, bits), &observer).map_err(|error| {
+        work(&observer).map_err(|error| {
             // Only the deadline cancels work that somebody still waits for.
             let Error::Cancelled = error else { return error };
             let seconds = LONGEST.as_secs();
@@ -76,7 +80,7 @@ impl Patience {
         })
     }
 
-    /// The same as numbers.
+    /// Like [`bake`](Self::bake), as numbers.
     pub(super) fn values(&self, baker: &Baker, recipe: &Recipe, view: &View) -> Result<Vec<f32>> {
         Ok(bytemuck::pod_collect_to_vec(&self.bake(baker, recipe, view, Bits::F32)?))
     }

@@ -4,11 +4,13 @@ mod dialect;
 mod piece;
 mod source;
 
+use std::ops::ControlFlow;
+
 use naga::back::{glsl, hlsl, msl, spv, wgsl};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use piece::Storage;
 
-use crate::bake::{Baker, Device, Meter};
+use crate::bake::{Baker, Device, Meter, Progress};
 use crate::error::{Error, Result, quoted, require};
 use crate::gpu::prune;
 use crate::plan::{Input, Layout};
@@ -83,6 +85,16 @@ impl ShaderExport {
 
     /// The shader: UTF-8 text, or little-endian words for SPIR-V.
     pub fn export(&self, recipe: &Recipe) -> Result<Vec<u8>> {
+        self.export_with_progress(recipe, &|_| ControlFlow::Continue(()))
+    }
+
+    /// Like [`export`](Self::export), and calls `observer` while it measures `contrast` or `minmax`. If
+    /// that breaks, it ends with [`Error::Cancelled`].
+    pub fn export_with_progress(
+        &self,
+        recipe: &Recipe,
+        observer: &dyn Fn(Progress) -> ControlFlow<()>,
+    ) -> Result<Vec<u8>> {
         let name = self.name.as_str();
         let is_word = |word: &str| {
             word.starts_with(|first: char| first.is_ascii_alphabetic())
@@ -114,7 +126,7 @@ impl ShaderExport {
             recipe,
             Input::Points(self.units),
             layout,
-            &mut Meter::silent(),
+            &mut Meter::new(0, Some(observer)),
         )?;
         let storage = if matches!(self.language, Language::Wgsl | Language::SpirV) {
             Storage::Private

@@ -85,18 +85,20 @@ pub(crate) struct GpuJob<'a> {
 }
 
 impl<'a> GpuJob<'a> {
-    pub(crate) fn new(gpu: &'a Gpu, plan: &'a Plan) -> Result<Self> {
-        Self::with_row_alignment(gpu, plan, 1)
+    /// `poll` is called before each shader is compiled, and can cancel.
+    pub(crate) fn new(gpu: &'a Gpu, plan: &'a Plan, poll: &dyn Fn() -> Result<()>) -> Result<Self> {
+        Self::with_row_alignment(gpu, plan, 1, poll)
     }
 
     pub(super) fn with_row_alignment(
         gpu: &'a Gpu,
         plan: &'a Plan,
         row_alignment: u32,
+        poll: &dyn Fn() -> Result<()>,
     ) -> Result<Self> {
         let passes = Passes::new(plan);
-        let dispatches =
-            passes.list.iter().map(|pass| Dispatch::new(gpu, plan, pass)).collect::<Result<_>>()?;
+        let dispatch = |pass: &Pass| poll().and_then(|()| Dispatch::new(gpu, plan, pass));
+        let dispatches = passes.list.iter().map(dispatch).collect::<Result<_>>()?;
         let packer =
             (!plan.is_plain() || row_alignment > 4).then(|| Packer::new(gpu, plan)).transpose()?;
         gpu.guarded(|| {
@@ -192,7 +194,8 @@ impl<'a> GpuJob<'a> {
         } else {
             (band.len(0), band.rows() as u32, pitch)
         };
-        let packing = Packing { width, rows, pitch: pitch.div_ceil(4), serial: destination.serial };
+        let packing =
+            Packing { width, rows, pitch: pitch.div_ceil(4), serial: destination.next_serial() };
         gpu.queue.write_buffer(&packer.packing, 0, bytes_of(&packing));
         let groups = (rows * width.div_ceil(4))
             .div_ceil(gpu.tuning.workgroup(1) * gpu.tuning.packing_turns());
@@ -301,10 +304,8 @@ impl Work for GpuJob<'_> {
             ]
         };
         let outputs = self.packer.as_ref().map_or(&destination.output, |packer| &packer.outputs);
-        for (number, dispatch) in (1..).zip(&self.dispatches) {
-            // Only the band's last kernel signs it off.
-            let is_last = number == self.dispatches.len() && self.packer.is_none();
-            let serial = if is_last { destination.serial } else { 0 };
+        for dispatch in &self.dispatches {
+            let serial = destination.next_serial();
             let planes = self.scratch.as_ref().map_or(outputs, |scratch| &scratch.planes);
             match dispatch {
                 Dispatch::Noise(noise) => {

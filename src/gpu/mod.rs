@@ -16,7 +16,7 @@ mod tuning;
 pub(crate) mod uniforms;
 
 pub use device::adapters::Backend;
-pub(crate) use device::adapters::adapters;
+pub(crate) use device::adapters::{adapters, device_type};
 pub(crate) use device::context::{Gpu, Pipeline};
 pub(crate) use device::slot::{Destination, Timing};
 pub(crate) use device::stream::Work;

@@ -132,7 +132,7 @@ impl Gpu {
         row_alignment: u32,
         copy: impl Fn(&mut wgpu::CommandEncoder, &wgpu::Buffer, &Region, u64, u32),
     ) -> Result<()> {
-        let mut job = GpuJob::with_row_alignment(self, plan, row_alignment)?;
+        let mut job = GpuJob::with_row_alignment(self, plan, row_alignment, &|| Ok(()))?;
         for strip in Region::of(&plan.recipe).strips(plan.widest()) {
             // Nothing is waited for, so no speed is measured, and every band is as safe as a first.
             let first = job.first_budget(self);

@@ -121,7 +121,10 @@ impl Shader {
                         ("WORD_BITS", word as u32),
                     ],
                     bindings: &[Uniform, Uniform, Read, Write, Write, Write],
-                    ..Self::ops().and(wgsl!("arithmetic")).and_generated(code)
+                    ..Self::ops()
+                        .and(wgsl!("signature"))
+                        .and(wgsl!("arithmetic"))
+                        .and_generated(code)
                 }
             }
         }
@@ -134,6 +137,7 @@ impl Shader {
             (Kernel::new(plan, leaf, tuning), plan.field_of(leaf), &plan.tape.leaves[leaf]);
         let mut shader =
             Self::field(field, &TableMap::packed(field), !leaf.displacement.is_empty())
+                .and(wgsl!("signature"))
                 .and(wgsl!("bindings"))
                 .with(
                     "PARTS",
@@ -170,7 +174,7 @@ impl Shader {
     /// The function that turns the tape's outputs into channels, without a kernel around it.
     pub(crate) fn map(plan: &Plan) -> Self {
         let mapping: u32 = match plan.recipe.mapping {
-            Mapping::Values | Mapping::Light => 0,
+            Mapping::Values | Mapping::Light | Mapping::ObjectNormal => 0,
             Mapping::Ramp(_) => 1,
             Mapping::Gradient(_) => 2,
             Mapping::Normal(_) => 3,
@@ -196,6 +200,7 @@ impl Shader {
             bindings: &[Uniform, Uniform, Read, Write, Write],
             ..Self::map(plan)
         }
+        .and(wgsl!("signature"))
         .and(wgsl!("store"))
         .with("BITS", plan.layout.bits as u32)
         .with("CHANNELS", plan.recipe.channels() as u32)
@@ -206,6 +211,7 @@ impl Shader {
     pub(crate) fn textbook(dims: usize, warped: bool) -> Self {
         use Binding::{Read, Uniform, Write};
         Self { bindings: &[Uniform, Read, Write, Write], ..Self::default() }
+            .and(wgsl!("signature"))
             .and(wgsl!("textbook"))
             .with("DIMS", dims as u32)
             .with("WARPED", warped)

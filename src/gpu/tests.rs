@@ -169,7 +169,9 @@ impl Work for Dropped {
         Budget::texels(bytes / 4)
     }
 
-    fn record(&mut self, _: &mut wgpu::ComputePass<'_>, _: &Region, _: &Destination) {}
+    fn record(&mut self, _: &mut wgpu::ComputePass<'_>, _: &Region, destination: &Destination) {
+        destination.next_serial();
+    }
 }
 
 /// The adapters, of which CI must have some. Elsewhere, the `devices` tests say what to install.

@@ -1,5 +1,6 @@
 //! The settings in which hardware GPUs and software adapters differ.
 
+use super::device::adapters::device_type;
 use crate::recipe::named;
 
 named! {
@@ -15,7 +16,7 @@ named! {
 
 impl Tuning {
     pub(crate) fn of(info: &wgpu::AdapterInfo) -> Self {
-        if info.device_type == wgpu::DeviceType::Cpu { Self::Software } else { Self::Hardware }
+        if device_type(info) == wgpu::DeviceType::Cpu { Self::Software } else { Self::Hardware }
     }
 
     /// Invocations a workgroup, if each has this many `columns`. 64 fill a wave on every vendor's GPU.

@@ -2,11 +2,12 @@
 
 mod advice;
 mod idle;
+mod mask;
 mod seam;
 
 use crate::recipe::{
-    Axes, Axis, Basis, Field, Mapping, Node, NodeId, Octave, OctaveAxis, Recipe, Size, Target,
-    UNREAL_SIDES, Warning,
+    Axes, Axis, Basis, Field, Mapping, Node, NodeId, Octave, OctaveAxis, Recipe, Sampling, Size,
+    Target, UNREAL_SIDES, Warning,
 };
 
 /// Tiling may stretch the features along one axis by this much more than along another.
@@ -27,14 +28,29 @@ impl Recipe {
     /// The same for a world of this many tiles along each axis.
     pub(crate) fn warnings_for_tiles(&self, tiles: [u32; 3]) -> Vec<Warning> {
         let target = self.settings.target;
-        let misfit = target.filter(|&target| self.is_heightmap() && !takes(target, self.size()));
+        let is_tiling_texture =
+            self.window.tile == Axes::XY && self.window.sampling == Sampling::Center;
+        let misfit = target.filter(|&target| {
+            self.is_heightmap() && !is_tiling_texture && !takes(target, self.size())
+        });
         let coloured = target.is_some() && matches!(self.mapping, Mapping::Ramp(_));
         (self.warnings_of_fields(tiles).into_iter().map(|(warning, _)| warning))
+            .chain(self.is_tile_sampled_as_landscape().then_some(Warning::TileAsLandscape))
             .chain(misfit.map(Warning::HeightmapSize))
             .chain(coloured.then_some(Warning::Coloured))
             .chain(self.idle_settings())
             .chain(self.seams())
             .collect()
+    }
+
+    /// Whether a `target` has put this map on vertices, while its normal map would keep its centres.
+    /// Every engine's landscapes have an odd side, so noise of such a size is taken for one.
+    fn is_tile_sampled_as_landscape(&self) -> bool {
+        let is_landscape = !self.graph.has_formulas && self.size().width() % 2 == 1;
+        self.window.sampling == Sampling::Vertex
+            && self.given.top.sampling.is_none()
+            && self.given.tiles_as_texture()
+            && !is_landscape
     }
 
     /// Each kind once, with the number of the first field that it is about.

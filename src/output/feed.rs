@@ -3,6 +3,7 @@
 use rayon::ThreadPool;
 
 use super::sheet::Sheet;
+use super::texels;
 use crate::bake::Source;
 use crate::error::Result;
 use crate::plan::{Plan, Region, Sink};
@@ -17,8 +18,48 @@ pub(crate) struct Feed<'a, 's, 'm> {
 }
 
 impl Feed<'_, '_, '_> {
-    /// Streams all rows of the file in order, in whatever batches the engine makes.
+    /// Streams the stored bytes of all rows of the file in order, in batches of any size.
     pub(crate) fn rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
+        let sheet = self.sheet;
+        if sheet.conversion().is_none() {
+            return self.baked_rows(sink);
+        }
+        let (mut bytes, mut number) = (Vec::<u8>::new(), 0);
+        self.float_rows(&mut |row| {
+            bytes.clear();
+            texels::encode(
+                sheet,
+                &row[..sheet.filled_in_row(number) * sheet.layout.channels],
+                &mut bytes,
+            );
+            bytes.resize(sheet.row_bytes(), 0);
+            number += 1;
+            sink(&bytes)
+        })
+    }
+
+    /// Streams each row as floats that are converted and clamped, but not yet quantised. The sheet's
+    /// [baked layout](Sheet::baked_layout) must be f32.
+    pub(crate) fn float_rows(
+        &mut self,
+        sink: &mut dyn FnMut(&mut [f32]) -> Result<()>,
+    ) -> Result<()> {
+        let (sheet, mut clamped) = (self.sheet, 0);
+        let mut row: Vec<f32> = vec![0.0; sheet.width as usize * sheet.layout.channels];
+        self.baked_rows(&mut |rows| {
+            rows.chunks(size_of_val(&row[..])).try_for_each(|bytes| {
+                bytemuck::cast_slice_mut(&mut row).copy_from_slice(bytes);
+                texels::convert(sheet, &mut row);
+                clamped += texels::clamp(sheet, &mut row);
+                sink(&mut row)
+            })
+        })?;
+        self.source.clamped += clamped;
+        Ok(())
+    }
+
+    /// Streams the rows as the engine makes them.
+    fn baked_rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         let region = &self.sheet.region;
         let Some(columns) = self.sheet.atlas_columns else {
             return self.source.stream(region, sink);

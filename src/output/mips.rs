@@ -8,7 +8,6 @@ use fearless_simd::Level;
 use super::sheet::Sheet;
 use crate::cpu::vectorized;
 use crate::error::Result;
-use crate::recipe::Mapping;
 
 /// Takes a level's number and its next row.
 pub(crate) type LevelSink<'a> = dyn FnMut(usize, &[f32]) -> Result<()> + 'a;
@@ -25,16 +24,6 @@ impl Sheet {
 
     pub(crate) fn level_bytes(&self, size: [u32; 3]) -> u64 {
         size.into_iter().map(u64::from).product::<u64>() * self.layout.texel_bytes() as u64
-    }
-
-    /// What a mean must be multiplied by before it is stored: normals are kept at unit length.
-    pub(crate) fn mip_scale(&self, texel: &[f32]) -> f32 {
-        match self.recipe.mapping {
-            Mapping::Normal(_) => {
-                texel[..3].iter().map(|part| part * part).sum::<f32>().sqrt().max(1e-20).recip()
-            }
-            _ => 1.0,
-        }
     }
 }
 
@@ -135,7 +124,7 @@ impl Chain {
         }
     }
 
-    /// Takes the next row of level 0. The sink gets it, and every row of a lower level that it completes.
+    /// Takes the next row of level 0. The sink gets every row of a lower level that it completes.
     pub(crate) fn push(&mut self, row: &[f32], sink: &mut LevelSink<'_>) -> Result<()> {
         descend(&mut self.steps, 0, self.channels, row, sink)
     }
@@ -148,7 +137,9 @@ fn descend(
     row: &[f32],
     sink: &mut LevelSink<'_>,
 ) -> Result<()> {
-    sink(level, row)?;
+    if level > 0 {
+        sink(level, row)?;
+    }
     let Some((Step { along: [y, z], row: narrow, slice }, lower)) = steps.split_first_mut() else {
         return Ok(());
     };

@@ -3,7 +3,10 @@
 use super::format::{Abilities, Format, IN_MEMORY_TEXELS};
 use crate::error::{Error, Result, require};
 use crate::plan::{Layout, Region};
-use crate::recipe::{Bits, Compression, Mapping, Ramp, Recipe, Rows, Target, Warning, limits};
+use crate::recipe::{
+    Bits, ColorSpace, Compression, Conversion, Correction, DdsHeader, Mapping, NormalSpace,
+    Projection, Provenance, Ramp, Range, Recipe, Rows, Target, limits,
+};
 
 /// The widest row that is put together in memory, and so the widest atlas.
 const ROW_BYTES: u64 = 256 << 20;
@@ -13,8 +16,7 @@ pub(crate) struct Sheet {
     pub(crate) format: Format,
     /// What the file remembers.
     pub(crate) remembered: Recipe,
-    /// The device that baked it, if it remembers that too.
-    pub(crate) device: Option<String>,
+    pub(crate) provenance: Provenance,
     /// What is baked: the same, with the row order and any palette that the format calls for.
     pub(crate) recipe: Recipe,
     pub(crate) layout: Layout,
@@ -33,7 +35,8 @@ impl Sheet {
     pub(crate) fn new(remembered: &Recipe, format: Format) -> Result<Self> {
         let recipe = as_baked(remembered, format)?;
         let abilities = format.abilities();
-        let channels = abilities.channels[recipe.channels() - 1];
+        let channels =
+            if is_bgra(&recipe, format) { 4 } else { abilities.channels[recipe.channels() - 1] };
         let able = Format::those_that(|other| other.channels[recipe.channels() - 1] > 0);
         require(
             channels > 0,
@@ -45,7 +48,7 @@ impl Sheet {
         let mut sheet = Self {
             format,
             remembered: remembered.clone(),
-            device: None,
+            provenance: Provenance::default(),
             layout: Layout { bits: bits(&recipe, format)?, channels },
             region: Region::of(&recipe),
             width: size.width(),
@@ -73,7 +76,37 @@ impl Sheet {
             (sheet.region, sheet.height) = (sheet.region.with(1, top..top + 1), 1);
         }
         sheet.check(&abilities)?;
+        sheet.provenance.correction = sheet.needed_correction();
         Ok(sheet)
+    }
+
+    /// The sheet of an existing file, which may have been baked before a correction.
+    pub(crate) fn as_recorded(
+        recipe: &Recipe,
+        format: Format,
+        provenance: Provenance,
+    ) -> Result<Self> {
+        let mut sheet = Self { provenance, ..Self::new(recipe, format)? };
+        if sheet.missing_correction() == Some(Correction::CubeNormals) {
+            sheet.recipe = sheet.recipe.to_builder().normal_space(NormalSpace::Skewed).build()?;
+        }
+        Ok(sheet)
+    }
+
+    fn needed_correction(&self) -> Option<Correction> {
+        let recipe = &self.remembered;
+        let is_cube = recipe.window.projection == Some(Projection::Cube);
+        match recipe.mapping {
+            Mapping::Normal(_) if is_cube => Some(Correction::CubeNormals),
+            _ if self.has_mips() && recipe.color_space() != ColorSpace::Data => {
+                Some(Correction::ColorMips)
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn missing_correction(&self) -> Option<Correction> {
+        self.needed_correction().filter(|&needed| self.provenance.correction != Some(needed))
     }
 
     /// The recipe's 2D images, of all its seeds.
@@ -170,38 +203,51 @@ impl Sheet {
         )
     }
 
-    pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
-        let images = self.images();
-        // Nothing samples a contact sheet, so its gaps do no harm.
-        let gaps = self
-            .atlas_columns
-            .filter(|_| self.recipe.settings.seeds.is_none())
-            .map(u64::from)
-            .filter(|&columns| !images.is_multiple_of(columns))
-            .map(|columns| {
-                let factors = (1..=images.isqrt()).filter(|&factor| images.is_multiple_of(factor));
-                let gapless = factors.flat_map(|factor| [images / factor, factor]);
-                Warning::AtlasGaps {
-                    gaps: images.next_multiple_of(columns) - images,
-                    columns: gapless
-                        .min_by_key(|gapless| gapless.abs_diff(columns))
-                        .unwrap_or(images),
-                }
-            });
-        let for_godot =
-            self.recipe.settings.target == Some(Target::Godot) && self.recipe.is_heightmap();
-        gaps.into_iter()
-            .chain((for_godot && self.format == Format::Png).then_some(Warning::PngForGodot))
-    }
-
     /// The recipe as the file holds it.
     pub(crate) fn recipe_text(&self) -> String {
-        self.remembered.to_embedded(self.device.as_deref())
+        self.remembered.to_embedded(&self.provenance)
     }
 
-    /// Whether the texels are a ramp's colours, which are sRGB as everyone writes them.
-    pub(crate) fn is_colour(&self) -> bool {
-        self.recipe.mapping.ramp().is_some()
+    /// Whether the texels are colours as everyone writes them.
+    pub(crate) fn is_srgb(&self) -> bool {
+        self.remembered.color_space() == ColorSpace::Srgb
+    }
+
+    /// Whether each texel is blue, green, red and alpha, with grey repeated in the first three.
+    pub(crate) fn is_bgra(&self) -> bool {
+        is_bgra(&self.recipe, self.format)
+    }
+
+    /// The values that stand for black and white.
+    pub(crate) fn black_and_white(&self) -> Range {
+        if self.layout.bits.top().is_some() { self.recipe.range() } else { Range::COLOUR }
+    }
+
+    /// What the host does to the engine's values before it stores them.
+    pub(crate) fn conversion(&self) -> Option<Conversion> {
+        let is_float = self.layout.bits.top().is_none();
+        if self.recipe.settings.signed == Some(false) && is_float {
+            return Some(Conversion::Unsigned);
+        }
+        // A GIF converts its ramp in the palette, and an SVG has no colours.
+        let has_palette = self.remembered.mapping != self.recipe.mapping;
+        if self.recipe.color_space() != ColorSpace::Linear
+            || has_palette
+            || self.format == Format::Svg
+        {
+            return None;
+        }
+        Some(if self.format == Format::Exr && self.recipe.channels() == 4 {
+            Conversion::LinearPremultiplied
+        } else {
+            Conversion::Linear { range: self.black_and_white() }
+        })
+    }
+
+    /// What the engine is asked for. Texels that the host converts or filters come as f32.
+    pub(crate) fn baked_layout(&self) -> Layout {
+        let needs_floats = self.has_mips() || self.conversion().is_some();
+        Layout { bits: if needs_floats { Bits::F32 } else { self.layout.bits }, ..self.layout }
     }
 
     pub(crate) fn has_mips(&self) -> bool {
@@ -234,6 +280,13 @@ impl Sheet {
             .map(u64::from)
             .product();
         rows * self.row_bytes() as u64
+    }
+
+    /// The texels of a row of the file that come before any gap of an atlas.
+    pub(crate) fn filled_in_row(&self, row: u64) -> usize {
+        let Some(columns) = self.atlas_columns.map(u64::from) else { return self.width as usize };
+        let images_before = row / u64::from(self.region.len(1)) * columns;
+        (self.images() - images_before).min(columns) as usize * self.region.len(0) as usize
     }
 
     /// What is stored `index` texels into the file: the number of a seed, and a texel of its recipe.
@@ -271,7 +324,16 @@ fn as_baked(recipe: &Recipe, format: Format) -> Result<Recipe> {
     builder.build()
 }
 
+fn is_bgra(recipe: &Recipe, format: Format) -> bool {
+    format == Format::Dds && recipe.settings.dds_header == Some(DdsHeader::Legacy)
+}
+
 fn bits(recipe: &Recipe, format: Format) -> Result<Bits> {
+    if is_bgra(recipe, format) {
+        let reason = "a DDS with the legacy header has 8 bits; use --bits 8, or --dds-header dx10";
+        let fits = recipe.settings.bits.is_none_or(|bits| bits == Bits::U8);
+        return require(fits, "bits", reason).map(|()| Bits::U8);
+    }
     let offered = format.abilities().bits;
     let asked = match (recipe.settings.bits, recipe.settings.target) {
         (Some(Bits::U16), _) if format == Format::Exr => Bits::Half,

@@ -41,6 +41,15 @@ impl Layout {
     pub(crate) fn texel_bytes(self) -> usize {
         self.bits.bytes() * self.channels
     }
+
+    /// What each channel holds if the recipe has no such channel, and stores this `range`.
+    pub(crate) fn padding(self, range: crate::recipe::Range) -> [f64; 4] {
+        let [zero, opaque] = match self.bits.top() {
+            Some(_) => [0f64.clamp(range.low, range.high), range.high],
+            None => [0.0, 1.0],
+        };
+        [zero, zero, zero, opaque]
+    }
 }
 
 /// Where a recipe is evaluated.
@@ -182,12 +191,7 @@ impl Plan {
 
     /// What each channel beyond the recipe's holds.
     pub(crate) fn padding(&self) -> [f32; 4] {
-        let range = self.recipe.range();
-        let [zero, opaque] = match self.layout.bits.top() {
-            Some(_) => [0f64.clamp(range.low, range.high), range.high],
-            None => [0.0, 1.0],
-        };
-        [zero, zero, zero, opaque].map(|value| value as f32)
+        self.layout.padding(self.recipe.range()).map(|value| value as f32)
     }
 }
 

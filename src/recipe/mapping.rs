@@ -6,7 +6,7 @@ use super::graph::Builder;
 use super::graph::layers::Source;
 use super::parse::places::Table;
 use crate::error::{Result, require};
-use crate::recipe::{Channel, Green, Map, Ramp, Settings, Target, Window};
+use crate::recipe::{Channel, Green, Map, NormalSpace, Projection, Ramp, Settings, Target, Window};
 
 /// The field numbers of the potentials of a 3D curl. The later ones lie past those of the warp.
 const POTENTIALS: [u32; 3] = [0, 64, 65];
@@ -23,6 +23,8 @@ pub(crate) enum Mapping {
     Light,
     /// The colour of the first output, times the second.
     LitRamp(Ramp),
+    /// The three outputs are a unit normal in the sphere's own space.
+    ObjectNormal,
     /// This and the next two hold the factor on the derivative along each axis.
     Gradient([f64; 3]),
     Normal([f64; 3]),
@@ -71,7 +73,7 @@ impl Mapping {
                 }
             })
         };
-        let (mapping, potentials, axes) = match map {
+        let (mapping, potentials) = match map {
             Map::Value => {
                 graph.output_value(top, &Table::Top)?;
                 return Ok(ramp.map_or(Self::Values, Self::Ramp));
@@ -82,20 +84,29 @@ impl Mapping {
                 graph.output_shade([x, y], settings.slopes, ramp.is_some())?;
                 return Ok(ramp.map_or(Self::Light, Self::LitRamp));
             }
-            Map::Gradient => (Self::Gradient([strength(settings, width)?; 3]), 1, axes),
+            Map::Gradient => (Self::Gradient([strength(settings, width)?; 3]), 1),
             Map::Normal => {
                 require(axes < 3, "map", "a volume has no surface; use --map gradient")?;
                 let [x, y, _] = factors(strength(settings, width)?);
+                let space = settings.normal_space.unwrap_or_default();
+                if space == NormalSpace::Object {
+                    graph.output_object_normal(x, settings.slopes)?;
+                    return Ok(Self::ObjectNormal);
+                }
                 let usual =
                     if settings.target == Some(Target::Unreal) { Green::Down } else { Green::Up };
                 let down_rows =
                     if *settings.green.get_or_insert(usual) == Green::Up { 1.0 } else { -1.0 };
-                (Self::Normal([-x, down_rows * y, 0.0]), 1, 2)
+                graph.output_derivatives(0, 2, settings.slopes)?;
+                if window.projection == Some(Projection::Cube) && space == NormalSpace::Tangent {
+                    graph.orthonormalize_outputs();
+                }
+                return Ok(Self::Normal([-x, down_rows * y, 0.0]));
             }
             Map::Curl => {
                 require(axes > 1, "map", "1D noise has no curl; use --map gradient")?;
                 let factors = factors(strength(settings, width)?);
-                (Self::Curl(factors), if axes == 3 { 3 } else { 1 }, axes)
+                (Self::Curl(factors), if axes == 3 { 3 } else { 1 })
             }
         };
         for &potential in &POTENTIALS[..potentials] {
@@ -107,13 +118,19 @@ impl Mapping {
     /// The factor on each derivative, if the mapping reads derivatives.
     pub(crate) fn factors(&self) -> Option<[f64; 3]> {
         match self {
-            Self::Values | Self::Ramp(_) | Self::Light | Self::LitRamp(_) => None,
+            Self::Values | Self::Ramp(_) | Self::Light | Self::LitRamp(_) | Self::ObjectNormal => {
+                None
+            }
             Self::Gradient(factors) | Self::Normal(factors) | Self::Curl(factors) => Some(*factors),
         }
     }
 
     pub(crate) fn ramp(&self) -> Option<&Ramp> {
         if let Self::Ramp(ramp) | Self::LitRamp(ramp) = self { Some(ramp) } else { None }
+    }
+
+    pub(crate) fn gives_normals(&self) -> bool {
+        matches!(self, Self::Normal(_) | Self::ObjectNormal)
     }
 
     /// Whether it shows slopes, here or through the graph.
@@ -126,7 +143,7 @@ impl Mapping {
         match self {
             Self::Values | Self::Light | Self::Gradient(_) => outputs,
             Self::Ramp(ramp) | Self::LitRamp(ramp) => ramp.channels(),
-            Self::Normal(_) => 3,
+            Self::Normal(_) | Self::ObjectNormal => 3,
             Self::Curl(_) => outputs.min(3),
         }
     }

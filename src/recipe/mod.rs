@@ -1,23 +1,28 @@
 //! What to bake: typed, validated and serialisable, with no I/O and no wgpu.
 
+pub(crate) mod conversion;
 pub(crate) mod formula;
 pub(crate) mod graph;
+mod inputs;
 pub mod limits;
 mod mapping;
 pub(crate) mod noise;
 pub(crate) mod parse;
 mod presets;
+mod provenance;
 mod ramp;
 pub(crate) mod settings;
 pub(crate) mod sphere;
 mod warnings;
 mod window;
 
+pub(crate) use conversion::Conversion;
 pub use formula::Formula;
 pub(crate) use formula::definition::LARGEST;
 pub(crate) use formula::dual::{Dual, dot};
 pub(crate) use formula::function::Function;
 pub(crate) use graph::{Graph, Node, NodeId, Wave};
+pub(crate) use inputs::InputFile;
 pub(crate) use mapping::{Mapping, STEEPEST};
 pub use noise::basis::Noise;
 pub(crate) use noise::basis::{Basis, Cellular, Contents};
@@ -28,14 +33,17 @@ pub use noise::permutation::Permutation;
 pub(crate) use noise::random::SplitMix64;
 pub use parse::points::Points;
 pub use presets::Preset;
+pub use provenance::Correction;
+pub(crate) use provenance::Provenance;
 pub use ramp::Ramp;
 pub(crate) use ramp::Stop;
 pub use settings::builder::RecipeBuilder;
 pub use settings::key::Key;
 pub(crate) use settings::key::Scope;
 pub use settings::kinds::{
-    Bits, Channel, ChannelName, Compression, Distance, Face, Fade, Feature, Fractal, Gradients,
-    Green, Map, Normalize, Projection, Rows, Sampling, Slopes, Target, Units,
+    Bits, Channel, ChannelName, ColorSpace, Compression, DdsHeader, Distance, Face, Fade, Feature,
+    Fractal, Gradients, Green, Map, NormalSpace, Normalize, Projection, Rows, Sampling, Slopes,
+    Target, Units,
 };
 pub(crate) use settings::kinds::{named, position_of};
 pub(crate) use settings::list::Settings;
@@ -43,7 +51,7 @@ pub use settings::seeds::Seeds;
 pub(crate) use settings::values::AXIS_NAMES;
 pub use settings::values::{Axes, Crop, PerAxis, Range, Shape, Size};
 pub(crate) use warnings::UNREAL_SIDES;
-pub use warnings::Warning;
+pub use warnings::{GodotLimit, Warning};
 pub(crate) use window::{Time, Window};
 
 use crate::error::{Error, Result};
@@ -125,6 +133,12 @@ impl Recipe {
     /// The values that integer formats store as 0 and as their largest number.
     pub fn range(&self) -> Range {
         self.settings.range.unwrap_or(Range::COLOUR)
+    }
+
+    /// What the channels of its files are.
+    pub fn color_space(&self) -> ColorSpace {
+        let usual = if self.mapping.ramp().is_some() { ColorSpace::Srgb } else { ColorSpace::Data };
+        self.settings.color_space.unwrap_or(usual)
     }
 
     /// Refuses a slice that is not as long as a bake.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::error::quoted;
-use crate::recipe::{Axes, Size, Target};
+use crate::recipe::{Axes, Correction, Size, Target};
 
 /// The landscape sizes that Unreal recommends.
 pub(crate) const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
@@ -96,6 +96,19 @@ pub enum Warning {
     SharedEdges,
     /// Godot cuts a PNG heightmap to 8 bits.
     PngForGodot,
+    /// Godot refuses this file, or misreads it.
+    NotForGodot(GodotLimit),
+    /// A ramp's colours are stored as written in an EXR, which programs take as linear.
+    SrgbInExr,
+    /// A float image holds normals from -1 to 1, where programs expect 0 to 1.
+    SignedNormals,
+    /// A channel runs from 0 to 1 by construction, and so uses only the upper half of the integers.
+    HalfRangeMask,
+    /// A tiling map of one value is sampled at its vertices, as a landscape is. Its normal map and its
+    /// colours are sampled at their centres.
+    TileAsLandscape,
+    /// A file was baked before this correction.
+    Uncorrected(Correction),
     /// An atlas has places without a slice or a frame.
     #[non_exhaustive]
     AtlasGaps {
@@ -124,6 +137,57 @@ pub enum Warning {
         /// How many columns are read.
         read: usize,
     },
+    /// A line below a point list's header has no number, and is not read as a point.
+    #[non_exhaustive]
+    SkippedLine {
+        /// Its number, counted from 1.
+        line: usize,
+    },
+}
+
+/// What Godot 4.6 cannot load rightly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GodotLimit {
+    /// TIFF and GIF.
+    Format,
+    /// The frames of an APNG or a GIF.
+    Animation,
+    /// A PNG of 16 bits.
+    DeepPng,
+    /// A cube map or a volume in KTX2.
+    Ktx2Stack,
+    /// A KTX2 of 8 bits, unless it is one channel of data.
+    ShallowKtx2,
+    /// A DDS of two 8-bit channels.
+    TwoChannels,
+    /// A DDS volume with mips.
+    VolumeMips,
+    /// A DDS volume of 16-bit integers.
+    DeepVolume,
+}
+
+impl GodotLimit {
+    fn message(self) -> &'static str {
+        match self {
+            Self::Format => {
+                "Godot does not load this format; bake a .png, or an .exr for more than 8 bits"
+            }
+            Self::Animation => {
+                "Godot does not load the frames of this format; bake a .png with --atlas"
+            }
+            Self::DeepPng => "Godot cuts a PNG to 8 bits; bake an .exr or a .dds, or use --bits 8",
+            Self::Ktx2Stack => "Godot refuses a cube map or a volume in KTX2; bake a .dds",
+            Self::ShallowKtx2 => {
+                "Godot refuses or misreads these channels in an 8-bit KTX2; use --bits 16"
+            }
+            Self::TwoChannels => {
+                "Godot takes two 8-bit channels for grey and alpha; use --bits half"
+            }
+            Self::VolumeMips => "Godot misreads a volume with mips; use --mips=false",
+            Self::DeepVolume => "Godot misreads a volume of 16-bit integers; use --bits half",
+        }
+    }
 }
 
 impl fmt::Display for Warning {
@@ -215,6 +279,30 @@ impl fmt::Display for Warning {
                  for Unreal 5, leave out --sampling vertex",
             ),
             Self::PngForGodot => formatter.write_str("Godot cuts a PNG heightmap to 8 bits, which shows as steps; bake an .exr"),
+            Self::NotForGodot(limit) => formatter.write_str(limit.message()),
+            Self::SrgbInExr => formatter.write_str(
+                "these colours are stored as written, but programs take an EXR as linear and premultiplied, \
+                 so they will look pale; add --color-space linear, or --color-space srgb to keep them",
+            ),
+            Self::SignedNormals => formatter.write_str(
+                "these normals are stored from -1 to 1, which Blender and Godot light wrongly; \
+                 add --signed=false for 0 to 1, or --signed to keep them",
+            ),
+            Self::HalfRangeMask => formatter.write_str(
+                "a channel runs from 0 to 1, so it is stored as mid grey to white; add --range 0,1 to make its 0 black",
+            ),
+            Self::TileAsLandscape => formatter.write_str(
+                "this tile is sampled at its vertices, as a landscape is, so it misses its own normal map \
+                 and colours; for a texture, add --sampling center",
+            ),
+            Self::Uncorrected(correction) => write!(
+                formatter,
+                "an older noisebake baked this file, so {}; bake it again from itself",
+                match correction {
+                    Correction::ColorMips => "its mips are too dark",
+                    Correction::CubeNormals => "its normals show seams near the cube's corners",
+                }
+            ),
             Self::AtlasGaps { gaps, columns } => write!(
                 formatter,
                 "{gaps} of the atlas's places stay empty, and an engine would show them too; \
@@ -232,6 +320,10 @@ impl fmt::Display for Warning {
             Self::FurtherColumns { read } => write!(
                 formatter,
                 "only the first {read} columns are read as coordinates; to choose them, add a header such as x,y"
+            ),
+            Self::SkippedLine { line } => write!(
+                formatter,
+                "line {line} has no number, so it gets no value; give it coordinates, or begin it with #"
             ),
         }
     }

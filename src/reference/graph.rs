@@ -163,6 +163,7 @@ impl GraphEvaluator {
 /// are off by a few roundings, and is then rounded itself.
 fn call(function: Function, mut arguments: Vec<Dual<3>>, rounding: &mut Rounding) -> Dual<3> {
     if rounding.is_exact() {
+        rounding.nudge(&mut arguments[0].value);
         return function.apply(&arguments);
     }
     let largest = |first: usize, step: usize, count: usize| {

@@ -5,6 +5,8 @@
 //! normalization and the graph, so those are tested against outside values and against a program written from the manual.
 
 mod basis;
+mod batches;
+mod extremes;
 mod field;
 mod fractal;
 mod graph;
@@ -16,13 +18,17 @@ mod sphere;
 mod store;
 
 pub use basis::perlin::UnitGradientNoise;
+pub(crate) use batches::{Batches, uninterrupted};
+pub(crate) use extremes::Refit;
 use field::Probe;
 use graph::GraphEvaluator;
-pub(crate) use normalization::{contrast, contrast_of_output};
+pub(crate) use normalization::{CONTRAST_SAMPLES, contrast, contrast_of_output};
 pub(crate) use rounding::Rounding;
 pub(crate) use store::{decode, encode};
 
-use crate::recipe::{Mapping, Normalization, Normalizations, Recipe, Units, limits};
+use crate::recipe::{
+    Conversion, Mapping, Normalization, Normalizations, Recipe, Units, Window, limits,
+};
 
 /// Evaluates a recipe point by point in f64. It is the yardstick for every device, and far slower
 /// than any of them.
@@ -40,13 +46,15 @@ pub struct Reference {
     graph: GraphEvaluator,
     mapping: Mapping,
     channels: usize,
+    /// What a file has done to the channels, if it is a file that they are compared with.
+    conversion: Option<Conversion>,
 }
 
 impl Reference {
     /// Prepares a recipe. With [`MinMax`](crate::Normalize::MinMax), this evaluates every texel of it.
     /// It ignores [`seeds`](crate::RecipeBuilder::seeds); see [`Recipe::each_seed`].
     pub fn new(recipe: &Recipe) -> Self {
-        Self::of_graph(recipe, GraphEvaluator::measured(&recipe.graph, &recipe.window))
+        uninterrupted(|batches| Self::measured(recipe, None, batches))
     }
 
     /// The first channel at `point`. Coordinates that are left out are zero. The result is NaN if
@@ -64,16 +72,47 @@ impl Reference {
         self.texel(units, point, &mut Rounding::exact())[..self.channels].to_vec()
     }
 
+    pub(crate) fn measured<E>(
+        recipe: &Recipe,
+        conversion: Option<Conversion>,
+        batches: &mut Batches<'_, E>,
+    ) -> Result<Self, E> {
+        let graph = GraphEvaluator::measured(&recipe.graph, &recipe.window, batches)?;
+        Ok(Self { conversion, ..Self::of_graph(recipe, graph) })
+    }
+
+    /// Searches the extremes that a device could have found for `minmax`, for those with the least
+    /// sum of errors. `error` takes a reference and a number below `count`.
+    pub(crate) fn with_best_extremes<E>(
+        &self,
+        window: &Window,
+        batches: &mut Batches<'_, E>,
+        count: u64,
+        error: impl Fn(&Self, u64) -> f64 + Sync,
+    ) -> Result<Refit<Self>, E> {
+        let with = |graph: GraphEvaluator| Self { graph, mapping: self.mapping.clone(), ..*self };
+        let best = self.graph.with_best_extremes(window, batches, |graph, batches| {
+            let reference = with(graph.clone());
+            Ok(batches.collect(count, |number| error(&reference, number))?.into_iter().sum())
+        })?;
+        Ok(best.map(with))
+    }
+
     pub(crate) fn with_normalizations(recipe: &Recipe, normalizations: &Normalizations) -> Self {
         Self::of_graph(recipe, GraphEvaluator::with(&recipe.graph, normalizations))
     }
 
     fn of_graph(recipe: &Recipe, graph: GraphEvaluator) -> Self {
-        Self { graph, mapping: recipe.mapping.clone(), channels: recipe.channels() }
+        Self {
+            graph,
+            mapping: recipe.mapping.clone(),
+            channels: recipe.channels(),
+            conversion: None,
+        }
     }
 
     pub(crate) fn gives_normals(&self) -> bool {
-        matches!(self.mapping, Mapping::Normal(_))
+        self.mapping.gives_normals()
     }
 
     /// That of each field.
@@ -84,6 +123,8 @@ impl Reference {
 
     /// The recipe's channels. Further ones are meaningless.
     pub(crate) fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {
-        store::channels(&self.mapping, &self.graph.outputs(&Probe::at(units, point), rounding))
+        let outputs = self.graph.outputs(&Probe::at(units, point), rounding);
+        let channels = store::channels(&self.mapping, &outputs);
+        self.conversion.map_or(channels, |conversion| conversion.apply(channels))
     }
 }

@@ -9,12 +9,14 @@ use crate::recipe::{Normalization, SplitMix64};
 /// The relative error of a few f32 operations in a row: four roundings of 2^-24.
 pub(super) const FEW_ROUNDINGS: f64 = 1.0 / (1 << 22) as f64;
 
-/// The least and the greatest value, for `minmax`. A device measures its own.
+/// The relative size of a nudge: far below f32's rounding, and far above f64's.
+const NUDGE: f64 = 1.0 / (1u64 << 42) as f64;
+
+/// The least or the greatest value, for `minmax`. A device measures its own.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Extremes {
-    pub(super) low: f64,
-    pub(super) high: f64,
-    /// How far rounding can move each.
+pub(super) struct Extreme {
+    pub(super) value: f64,
+    /// How far rounding can move it, short of crossing a jump.
     pub(super) error: f64,
 }
 
@@ -22,15 +24,15 @@ pub(super) struct Extremes {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Normalizer {
     Known(Normalization),
-    Between(Extremes),
+    Between([Extreme; 2]),
 }
 
 impl Normalizer {
     pub(super) fn normalization(self, rounding: &mut Rounding) -> Normalization {
         match self {
             Self::Known(normalization) => normalization,
-            Self::Between(Extremes { low, high, error }) => {
-                let [low, high] = [low, high].map(|end| end + rounding.error(error));
+            Self::Between(ends) => {
+                let [low, high] = ends.map(|end| end.value + rounding.error(end.error));
                 Normalization::stretch_exactly(low.min(high), low.max(high))
             }
         }
@@ -48,20 +50,39 @@ impl Normalizer {
 pub(crate) struct Rounding {
     /// The factor on every error, from -1 to 1.
     scale: f64,
+    /// The same for nudges.
+    nudge_scale: f64,
     random: SplitMix64,
 }
 
 impl Rounding {
     /// The definition itself.
     pub(crate) const fn exact() -> Self {
-        Self { scale: 0.0, random: SplitMix64(0) }
+        Self { scale: 0.0, nudge_scale: 0.0, random: SplitMix64(0) }
     }
 
     /// Two trials whose errors are equal and opposite.
     pub(crate) fn opposite_pair(number: u64) -> [Self; 2] {
         // Real errors are mostly well below the worst, and can land where large ones step over.
         let scale = [1.0, 0.25, 1.0, 0.0625][number as usize % 4];
-        [scale, -scale].map(|scale| Self { scale, random: SplitMix64(number) })
+        [scale, -scale].map(|scale| Self { scale, nudge_scale: 0.0, random: SplitMix64(number) })
+    }
+
+    /// Two evaluations that are exact but for opposite nudges to a formula's functions. A nudge
+    /// changes nothing, unless the formula puts the point right on a jump.
+    pub(crate) fn nudged_pair(number: u64) -> [Self; 2] {
+        [1.0, -1.0].map(|nudge_scale| Self { scale: 0.0, nudge_scale, random: SplitMix64(number) })
+    }
+
+    /// The size of its errors, as a share of the worst.
+    pub(super) fn scale(&self) -> f64 {
+        self.scale.abs()
+    }
+
+    pub(super) fn nudge(&mut self, value: &mut f64) {
+        if self.nudge_scale != 0.0 {
+            *value += *value * self.nudge_scale * NUDGE * (2.0 * self.random.uniform() - 1.0);
+        }
     }
 
     pub(super) fn is_exact(&self) -> bool {

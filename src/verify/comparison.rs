@@ -2,7 +2,7 @@
 
 use super::heat_map::HeatMap;
 use crate::error::Result;
-use crate::recipe::named;
+use crate::recipe::{Recipe, named};
 
 named! {
     /// What a comparison shows.
@@ -23,11 +23,16 @@ named! {
         Chaotic = "chaotic",
         /// The values are hardly larger than the least bound.
         Faint = "faint",
+        /// Nearly all of the picture lies right on a formula's jumps, where either side is right.
+        OnJumps = "on-jumps",
+        /// Rounding can set the extremes that `minmax` stretches between, so any picture could be right.
+        Extremes = "extremes",
     }
 }
 
 impl Doubt {
-    /// One line that gives the reason and the fix.
+    /// One line that gives the reason, and every fix. [`Comparison::explanation`] gives only those
+    /// that fit the recipe.
     pub fn explanation(self) -> &'static str {
         match self {
             Self::Chaotic => {
@@ -38,7 +43,45 @@ impl Doubt {
                 "the values are so near zero that a wrong picture would be within the bounds too; \
                  verify a recipe with larger values"
             }
+            Self::OnJumps => {
+                "most texels lie right on the formula's jumps, where either side is right, so a wrong \
+                 picture would be within the bounds too; use another --size"
+            }
+            Self::Extremes => {
+                "the formula has a pole or can be flat, so rounding sets the extremes of minmax and any \
+                 picture could be right; use another --normalize, or clamp the formula"
+            }
         }
+    }
+}
+
+/// What a recipe has that could be made gentler.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Remedies {
+    has_warp: bool,
+    has_octaves: bool,
+    has_formula: bool,
+}
+
+impl Remedies {
+    pub(super) fn of(recipe: &Recipe) -> Self {
+        let fields = &recipe.graph.fields;
+        Self {
+            has_warp: fields.iter().any(|field| field.warp.is_some()),
+            has_octaves: fields.iter().any(|field| field.octaves > 1),
+            has_formula: recipe.graph.has_formulas,
+        }
+    }
+
+    fn advice(self) -> String {
+        let all = [
+            (self.has_warp, "a weaker or shallower --warp"),
+            (self.has_octaves, "fewer --octaves"),
+            (self.has_formula, "a gentler formula"),
+        ];
+        let fitting =
+            Vec::from_iter(all.into_iter().filter_map(|(fits, remedy)| fits.then_some(remedy)));
+        if fitting.is_empty() { "fewer --cells".into() } else { fitting.join(", or ") }
     }
 }
 
@@ -83,12 +126,25 @@ pub struct Comparison {
     pub worst: WorstTexel,
     #[serde(skip)]
     pub(super) heat_map: HeatMap,
+    #[serde(skip)]
+    pub(super) remedies: Remedies,
 }
 
 impl Comparison {
     /// Whether the verdict is [`Verdict::Pass`].
     pub fn passed(&self) -> bool {
         self.verdict == Verdict::Pass
+    }
+
+    /// If it is inconclusive, one line that gives the reason and the fixes that fit its recipe.
+    pub fn explanation(&self) -> Option<String> {
+        let general = self.doubt?.explanation();
+        Some(match (self.doubt?, general.split_once("; ")) {
+            (Doubt::Chaotic, Some((reason, _))) => {
+                format!("{reason}; use {}", self.remedies.advice())
+            }
+            _ => general.into(),
+        })
     }
 
     /// A PNG heat map of the error, on a scale that ends at the worst texel's bound. Each pixel

@@ -3,13 +3,14 @@
 use std::io::Read;
 
 use super::comparison::{Comparison, WorstTexel};
-use super::judge::{Subject, quantisation};
+use super::judge::{Judge, Subject, quantisation};
+use super::retrial::with_retrials;
 use super::tally::{Finding, Standing, Tally};
 use super::{Verifier, tolerance::BASE};
-use crate::error::Result;
-use crate::output::{BakedFile, Chain, Sheet};
+use crate::error::{Error, Result};
+use crate::output::{BakedFile, Chain, MipFilter, Sheet};
 use crate::recipe::Recipe;
-use crate::reference::decode;
+use crate::reference::{Batches, decode};
 
 impl BakedFile {
     /// Compares every stored texel with the reference, allowing for quantisation, and every mip
@@ -17,14 +18,35 @@ impl BakedFile {
     pub fn verify(&self, tolerance: Option<f64>) -> Result<Comparison> {
         let sheet = &self.sheet;
         let verifier = |recipe: Result<Recipe>| {
-            tolerance.into_iter().try_fold(Verifier::new(&recipe?), Verifier::with_tolerance)
+            let verifier = Verifier { conversion: sheet.conversion(), ..Verifier::new(&recipe?) };
+            tolerance.into_iter().try_fold(verifier, Verifier::with_tolerance)
         };
         let verifiers: Vec<Verifier> =
             sheet.recipe.each_seed().map(verifier).collect::<Result<_>>()?;
+        let go_on = &mut |_| Ok(());
+        let (mut tally, judge) = with_retrials(
+            &verifiers,
+            sheet.layout.bits,
+            &mut Batches::new(None, go_on),
+            |judges, batches| self.tally_up(&verifiers, judges, batches),
+        )?;
+        if sheet.has_mips() {
+            self.verify_mips(&mut tally)?;
+        }
+        Ok(judge.conclude(tally))
+    }
+
+    /// There is a verifier and a judge for each seed.
+    fn tally_up(
+        &self,
+        verifiers: &[Verifier],
+        judges: &[Judge],
+        batches: &mut Batches<'_, Error>,
+    ) -> Result<Tally> {
+        let (sheet, texel_bytes) = (&self.sheet, self.sheet.layout.texel_bytes());
         let (mut tally, mut done) = (verifiers[0].tally(), 0);
         self.read(&mut |rows| {
             // A contact sheet has another seed in each place.
-            let texel_bytes = sheet.layout.texel_bytes();
             let run = if verifiers.len() > 1 {
                 sheet.region.len(0) as usize * texel_bytes
             } else {
@@ -36,24 +58,23 @@ impl BakedFile {
                     let (_, texel) = sheet.texel(done + index as u64)?;
                     Some(Subject { seed, ..verifiers[seed].subject(texel, None) })
                 };
-                verifiers[seed].judge.judge(run, sheet.layout, subject, &mut tally);
+                judges[seed].judge(run, sheet.layout, subject, &mut tally, batches)?;
+                verify_padding(sheet, run, done, &mut tally);
                 done += (run.len() / texel_bytes) as u64;
             }
             Ok(())
         })?;
-        if sheet.has_mips() {
-            self.verify_mips(&mut tally)?;
-        }
-        Ok(verifiers[tally.worst().0.seed].judge.conclude(tally))
+        Ok(tally)
     }
 
     /// Only mismatches are tallied. They are reported at the first texel, with their level as w.
     fn verify_mips(&self, tally: &mut Tally) -> Result<()> {
-        let sheet = &self.sheet;
-        let (mut faces, mut chain) = (self.levels()?, Chain::new(sheet));
-        let (mut largest, mut done): (f64, u64) = (0.0, 0);
+        let (sheet, channels) = (&self.sheet, self.sheet.layout.channels);
+        let (mut faces, mut chain, filter) =
+            (self.levels()?, Chain::new(sheet), MipFilter::of(sheet));
+        let (mut largest, mut done, mut scratch): (f64, u64, Vec<f32>) = (0.0, 0, Vec::new());
         self.read(&mut |rows| {
-            rows.chunks(sheet.row_bytes()).map(|row| values(sheet, row)).try_for_each(|row| {
+            rows.chunks(sheet.row_bytes()).map(|row| values(sheet, row)).try_for_each(|mut row| {
                 let levels =
                     &mut faces[(done / (sheet.bytes() / u64::from(sheet.chains()))) as usize];
                 done += sheet.row_bytes() as u64;
@@ -61,40 +82,66 @@ impl BakedFile {
                 // A mean is off by the quantisation of what it averages, and then by its own.
                 let allowance =
                     quantisation(sheet.layout.bits, sheet.recipe.range(), largest) + BASE * largest;
+                filter.before_averaging(&mut row);
                 chain.push(&row, &mut |level, means| {
                     let mut stored: Vec<u8> = vec![0; means.len() * sheet.layout.bits.bytes()];
                     levels[level].read_exact(&mut stored)?;
-                    let stored = values(sheet, &stored);
-                    for (mean, stored) in means
-                        .chunks(sheet.layout.channels)
-                        .zip(stored.chunks(sheet.layout.channels))
-                    {
-                        let scale = f64::from(sheet.mip_scale(mean));
-                        for channel in 0..sheet.recipe.channels() {
-                            let (expected, found) =
-                                (f64::from(mean[channel]) * scale, f64::from(stored[channel]));
-                            let spread = if scale == 1.0 { 1.0 } else { 3.0 * scale };
-                            let error = (found - expected).abs() - allowance * (1.0 + spread);
-                            if error.is_nan() || error > 0.0 {
-                                let worst = WorstTexel {
-                                    texel: [0, 0, 0, level as u32],
-                                    channel,
-                                    expected,
-                                    found,
-                                };
-                                tally.add(&Finding {
-                                    worst,
-                                    error: if error.is_nan() { f64::INFINITY } else { error },
-                                    standing: Standing::Wrong,
-                                    ..Finding::default()
-                                });
-                            }
-                        }
+                    sheet.swap_red_and_blue(&mut stored);
+                    let pairs = filter
+                        .after_averaging(means, &mut scratch)
+                        .iter()
+                        .zip(values(sheet, &stored));
+                    for (index, (&expected, found)) in pairs.enumerate() {
+                        let mean = &means[index / channels * channels..][..channels];
+                        let worst = WorstTexel {
+                            texel: [0, 0, 0, level as u32],
+                            channel: index % channels,
+                            expected: expected.into(),
+                            found: found.into(),
+                        };
+                        tally_if_wrong(
+                            worst,
+                            allowance * f64::from(1.0 + filter.magnification(mean)),
+                            tally,
+                        );
                     }
                     Ok(())
                 })
             })
         })
+    }
+}
+
+/// Checks the channels that the format has and the recipe lacks, in texels from number `first` on.
+fn verify_padding(sheet: &Sheet, texels: &[u8], first: u64, tally: &mut Tally) {
+    let (layout, range, given) = (sheet.layout, sheet.recipe.range(), sheet.recipe.channels());
+    if given == layout.channels {
+        return;
+    }
+    let padding = layout.padding(range);
+    for (index, bytes) in (first..).zip(texels.chunks(layout.texel_bytes())) {
+        let Some((_, texel)) = sheet.texel(index) else { continue };
+        let stored = |channel: usize| {
+            decode(
+                &bytes[channel * layout.bits.bytes()..][..layout.bits.bytes()],
+                layout.bits,
+                range,
+            )
+        };
+        for (channel, &padding) in padding[..layout.channels].iter().enumerate().skip(given) {
+            let is_grey = sheet.is_bgra() && given == 1 && channel < 3;
+            let expected = if is_grey { stored(0) } else { padding };
+            let worst = WorstTexel { texel, channel, expected, found: stored(channel) };
+            tally_if_wrong(worst, quantisation(layout.bits, range, expected), tally);
+        }
+    }
+}
+
+fn tally_if_wrong(worst: WorstTexel, allowance: f64, tally: &mut Tally) {
+    let error = (worst.found - worst.expected).abs() - allowance;
+    if error.is_nan() || error > 0.0 {
+        let error = if error.is_nan() { f64::INFINITY } else { error };
+        tally.add(&Finding { worst, error, standing: Standing::Wrong, ..Finding::default() });
     }
 }
 

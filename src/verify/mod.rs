@@ -5,24 +5,26 @@ mod comparison;
 mod file;
 mod heat_map;
 mod judge;
+mod retrial;
 mod suite;
 mod tally;
 mod tolerance;
 
+use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 pub use comparison::{Comparison, Doubt, Verdict, WorstTexel};
 use judge::{Judge, Subject};
-use rayon::prelude::*;
+use retrial::with_retrials;
 pub use suite::Case;
 use tally::Tally;
 
 use crate::bake::{Baker, Meter, Progress};
 use crate::error::{Result, require};
-use crate::plan::{Layout, Region};
-use crate::recipe::{Bits, Points, Recipe, Units};
-use crate::reference::Rounding;
+use crate::plan::{Input, Layout, Region};
+use crate::recipe::{Bits, Conversion, Points, Recipe, Units};
+use crate::reference::{Batches, Rounding, uninterrupted};
 
 /// Up to this many texels, the reference is evaluated once for all the devices that are checked.
 const REMEMBERED_TEXELS: u64 = 1 << 21;
@@ -43,7 +45,12 @@ const JUDGED_TEXELS: usize = 1 << 15;
 pub struct Verifier {
     recipe: Recipe,
     region: Region,
-    judge: Judge,
+    /// What a file has done to the values, if it is a file that is checked.
+    conversion: Option<Conversion>,
+    /// The tolerance that the caller chose.
+    tolerance: Option<f64>,
+    /// It is made on first use, because measuring levels takes long and must be open to cancellation.
+    judge: OnceLock<Judge>,
     expected: OnceLock<Vec<[f64; 4]>>,
 }
 
@@ -62,26 +69,27 @@ impl Verifier {
         Self {
             recipe: recipe.clone(),
             region: Region::of(recipe),
-            judge: Judge::new(recipe),
+            conversion: None,
+            tolerance: None,
+            judge: OnceLock::new(),
             expected: OnceLock::new(),
         }
     }
 
     /// Holds every texel to this tolerance, in place of its own bound.
-    pub fn with_tolerance(mut self, tolerance: f64) -> Result<Self> {
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
         require(
             tolerance.is_finite() && tolerance >= 0.0,
             "tolerance",
             format!("{tolerance} is not a distance; use one such as 1e-5"),
         )?;
-        self.judge.tolerance = self.judge.tolerance.replaced_by(tolerance);
-        Ok(self)
+        Ok(Self { tolerance: Some(tolerance), judge: OnceLock::new(), ..self })
     }
 
     /// The most that any texel may be off, away from a jump. Each is held to a bound of its own,
     /// which is usually far less. It is infinite for a formula, which has only those.
     pub fn tolerance(&self) -> f64 {
-        self.judge.tolerance.widest()
+        uninterrupted(|batches| self.judge(batches)).tolerance.widest()
     }
 
     /// Bakes on a device and compares every texel, in bounded memory. The bake is quantised if the
@@ -105,24 +113,35 @@ impl Verifier {
         &self,
         baker: &Baker,
         expected: &[[f64; 4]],
-        mut meter: Meter<'_>,
+        meter: Meter<'_>,
     ) -> Result<Comparison> {
         let layout = Layout::new(&self.recipe, self.recipe.settings.bits.unwrap_or(Bits::F32));
-        let (mut tally, mut done) = (self.tally(), 0);
-        baker.bake_rows(&self.recipe, layout.bits, |rows| {
-            rows.chunks(JUDGED_TEXELS * layout.texel_bytes()).try_for_each(|texels| {
-                let subject = |index: usize| {
-                    Some(self.subject(
-                        self.region.texel((done + index) as u64),
-                        expected.get(done + index).copied(),
-                    ))
-                };
-                self.judge.judge(texels, layout, subject, &mut tally);
-                done += texels.len() / layout.texel_bytes();
-                meter.advance((texels.len() / layout.texel_bytes()) as u64)
-            })
-        })?;
-        Ok(self.judge.conclude(tally))
+        let meter = RefCell::new(meter);
+        let mut poll = |_| meter.borrow().poll();
+        let baking_observer = |_| match meter.borrow().poll() {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        };
+        let (baking, mut is_first) = (&mut Meter::new(0, Some(&baking_observer)), true);
+        let plan = baker.plan(&self.recipe, Input::Grid, layout, baking)?;
+        self.judged(layout, &mut Batches::new(None, &mut poll), |judge, batches| {
+            if !std::mem::take(&mut is_first) {
+                meter.borrow_mut().expect(self.region.texels());
+            }
+            let (mut tally, mut done) = (self.tally(), 0);
+            baker.source(&plan, baking)?.stream(&self.region, &mut |rows| {
+                rows.chunks(JUDGED_TEXELS * layout.texel_bytes()).try_for_each(|texels| {
+                    let subject = |index: usize| {
+                        let texel = self.region.texel((done + index) as u64);
+                        Some(self.subject(texel, expected.get(done + index).copied()))
+                    };
+                    judge.judge(texels, layout, subject, &mut tally, batches)?;
+                    done += texels.len() / layout.texel_bytes();
+                    meter.borrow_mut().advance((texels.len() / layout.texel_bytes()) as u64)
+                })
+            })?;
+            Ok(tally)
+        })
     }
 
     /// Compares values from anywhere, laid out as [`Baker::bake`] returns them.
@@ -142,14 +161,7 @@ impl Verifier {
                 expected: None,
             })
         };
-        let mut tally = Tally::new(&Region([0..points.len() as u32, 0..1, 0..1, 0..1]));
-        self.judge.judge(
-            bytemuck::cast_slice(&values),
-            Layout::new(&self.recipe, Bits::F32),
-            subject,
-            &mut tally,
-        );
-        Ok(self.judge.conclude(tally))
+        Ok(self.judge_values(&values, &Region([0..points.len() as u32, 0..1, 0..1, 0..1]), subject))
     }
 
     /// Compares one texel in every `stride`.
@@ -161,14 +173,46 @@ impl Verifier {
                 .is_multiple_of(stride)
                 .then(|| self.subject(self.region.texel(index as u64), None))
         };
-        let mut tally = self.tally();
-        self.judge.judge(
-            bytemuck::cast_slice(values),
-            Layout::new(&self.recipe, Bits::F32),
-            subject,
-            &mut tally,
-        );
-        Ok(self.judge.conclude(tally))
+        Ok(self.judge_values(values, &self.region, subject))
+    }
+
+    fn judge_values(
+        &self,
+        values: &[f32],
+        region: &Region,
+        subject: impl Fn(usize) -> Option<Subject> + Sync,
+    ) -> Comparison {
+        let layout = Layout::new(&self.recipe, Bits::F32);
+        uninterrupted(|batches| {
+            self.judged(layout, batches, |judge, batches| {
+                let mut tally = Tally::new(region);
+                judge.judge(bytemuck::cast_slice(values), layout, &subject, &mut tally, batches)?;
+                Ok(tally)
+            })
+        })
+    }
+
+    /// The comparison that `tally_up` gives with this recipe's judge.
+    fn judged<E>(
+        &self,
+        layout: Layout,
+        batches: &mut Batches<'_, E>,
+        mut tally_up: impl FnMut(&Judge, &mut Batches<'_, E>) -> Result<Tally, E>,
+    ) -> Result<Comparison, E> {
+        let verifiers = std::slice::from_ref(self);
+        let (tally, judge) = with_retrials(verifiers, layout.bits, batches, |judges, batches| {
+            tally_up(&judges[0], batches)
+        })?;
+        Ok(judge.conclude(tally))
+    }
+
+    fn judge<E>(&self, batches: &mut Batches<'_, E>) -> Result<&Judge, E> {
+        if let Some(judge) = self.judge.get() {
+            return Ok(judge);
+        }
+        // It is made outside the lock, which a thread of the pool could otherwise run into twice.
+        let judge = Judge::new(&self.recipe, self.conversion, self.tolerance, batches)?;
+        Ok(self.judge.get_or_init(|| judge))
     }
 
     fn tally(&self) -> Tally {
@@ -187,17 +231,14 @@ impl Verifier {
 
     fn remembered(&self) -> &[[f64; 4]] {
         if self.expected.get().is_none() && self.region.texels() <= REMEMBERED_TEXELS {
-            let evaluate = |index: u64| {
-                self.judge.reference.texel(
-                    Units::Texels,
-                    self.recipe.window.point(self.region.texel(index)),
-                    &mut Rounding::exact(),
-                )
-            };
-            // Evaluated outside the lock, which a thread of the pool could otherwise run into twice.
-            let _ = self
-                .expected
-                .set((0..self.region.texels()).into_par_iter().map(evaluate).collect());
+            let expected = uninterrupted(|batches| {
+                let reference = &self.judge(batches)?.reference;
+                batches.collect(self.region.texels(), |index| {
+                    let point = self.recipe.window.point(self.region.texel(index));
+                    reference.texel(Units::Texels, point, &mut Rounding::exact())
+                })
+            });
+            self.expected.get_or_init(|| expected);
         }
         self.expected.get().map_or(&[], Vec::as_slice)
     }

@@ -88,6 +88,8 @@ const GRIDS: &str = "
     projection=equirect warp=0.5 octaves=4
     projection=equirect frames=2 loop=true map=normal slopes=texel octaves=2 size=33 sampling=vertex
     projection=cube size=17 map=normal formula=noise*y+warp(noise,0.2,x) octaves=2
+    projection=cube size=17 map=normal normal-space=object octaves=2
+    size=82x9 formula=floor(floor(x*82)/41)+floor(sqrt(floor(x*82)))/9+floor(length(3,floor(y*9)))/9
     formula=cut cut.erode=noise cut.octaves=3 octaves=2 tile=x
     r.formula=0.25 g.formula=y b.seed=3 formula=noise*2 bits=8
 ";

@@ -1,6 +1,6 @@
 //! Adds up what was found at each texel, and draws the verdict.
 
-use super::comparison::{Comparison, Doubt, Verdict, WorstTexel};
+use super::comparison::{Comparison, Doubt, Remedies, Verdict, WorstTexel};
 use super::heat_map::HeatMap;
 use super::judge::Subject;
 use super::tolerance::Tolerance;
@@ -12,6 +12,11 @@ const SHARE_OF_MAGNITUDE: f64 = 1.0 / 200.0;
 /// It also needs the errors that the bounds excused below this share of the mean distance from
 /// the mean. Another picture has all of it, however large a constant lies under both.
 const SHARE_OF_VARIATION: f64 = 1.0 / 20.0;
+/// Texels that lie right on a jump prove little. So their jumps must stay below this many times the
+/// distances of the other texels from their mean.
+const MOST_JUMPS: f64 = 20.0;
+/// The mismatches that are kept, as evidence of what a device may have measured.
+const KEPT_MISMATCHES: usize = 1 << 12;
 
 /// How a texel stands to its bound, from best to worst.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,10 +38,20 @@ pub(super) struct Finding {
     pub(super) worst: WorstTexel,
     /// What each channel should hold.
     pub(super) signal: [f64; 4],
-    /// The errors of all channels, jumps included.
+    /// The errors of all channels. They include jumps, except those that the texel lies right on.
     pub(super) total_error: f64,
     /// Those of them that are beyond the least bound.
     pub(super) excused: f64,
+    /// The heights of the jumps that the texel lies right on, and that the device has crossed.
+    pub(super) jumps: f64,
+}
+
+/// A finite value that is beyond its bound.
+#[derive(Clone, Copy)]
+pub(super) struct Mismatch {
+    pub(super) subject: Subject,
+    pub(super) channel: usize,
+    pub(super) found: f64,
 }
 
 /// A comparison in the making.
@@ -51,6 +66,11 @@ pub(super) struct Tally {
     heat_map: HeatMap,
     total_error: f64,
     excused: f64,
+    jumps: f64,
+    first_mismatches: Vec<Mismatch>,
+    has_arbitrary_extremes: bool,
+    /// The texels that have not crossed a jump which they lie right on. The rest is of those alone.
+    firm_texels: u64,
     magnitude: f64,
     /// The mean of each channel so far, and the sum of the distances from it.
     means: [f64; 4],
@@ -69,6 +89,10 @@ impl Tally {
             heat_map: HeatMap::new(region),
             total_error: 0.0,
             excused: 0.0,
+            jumps: 0.0,
+            first_mismatches: Vec::new(),
+            has_arbitrary_extremes: false,
+            firm_texels: 0,
             magnitude: 0.0,
             means: [0.0; 4],
             variation: 0.0,
@@ -91,10 +115,19 @@ impl Tally {
 
         self.total_error += finding.total_error;
         self.excused += finding.excused;
+        if is_wrong && finding.error.is_finite() && self.first_mismatches.len() < KEPT_MISMATCHES {
+            let WorstTexel { channel, found, .. } = finding.worst;
+            self.first_mismatches.push(Mismatch { subject: finding.subject, channel, found });
+        }
+        if finding.jumps > 0.0 {
+            self.jumps += finding.jumps;
+            return;
+        }
+        self.firm_texels += 1;
         for (mean, signal) in self.means.iter_mut().zip(finding.signal) {
             self.magnitude += signal.abs();
             self.variation += (signal - *mean).abs();
-            *mean += (signal - *mean) / self.texels as f64;
+            *mean += (signal - *mean) / self.firm_texels as f64;
         }
     }
 
@@ -106,6 +139,17 @@ impl Tally {
         self.mismatches
     }
 
+    pub(super) fn first_mismatches(&self) -> &[Mismatch] {
+        &self.first_mismatches
+    }
+
+    /// Puts any mismatches down to extremes that rounding has set. No extremes explain a NaN.
+    pub(super) fn blame_extremes(&mut self) {
+        if self.mismatches > 0 && self.max_error.is_finite() {
+            (self.mismatches, self.has_arbitrary_extremes) = (0, true);
+        }
+    }
+
     /// The worst texel so far, and its worst channel.
     pub(super) fn worst(&self) -> (Subject, usize) {
         (self.worst.subject, self.worst.worst.channel)
@@ -114,7 +158,11 @@ impl Tally {
     /// Why texels that are all within their bounds may still be wrong.
     fn doubt(&self) -> Option<Doubt> {
         let most = SHARE_OF_MAGNITUDE * self.magnitude;
-        if self.excused > most.min(SHARE_OF_VARIATION * self.variation) {
+        if self.has_arbitrary_extremes {
+            Some(Doubt::Extremes)
+        } else if self.jumps > MOST_JUMPS * self.variation {
+            Some(Doubt::OnJumps)
+        } else if self.excused > most.min(SHARE_OF_VARIATION * self.variation) {
             Some(Doubt::Chaotic)
         } else {
             (self.total_error > most).then_some(Doubt::Faint)
@@ -122,7 +170,12 @@ impl Tally {
     }
 
     /// `bound` is that of the worst texel.
-    pub(super) fn finish(self, tolerance: &Tolerance, bound: f64) -> Comparison {
+    pub(super) fn finish(
+        self,
+        tolerance: &Tolerance,
+        bound: f64,
+        remedies: Remedies,
+    ) -> Comparison {
         let doubt = self.doubt().filter(|_| self.mismatches == 0);
         Comparison {
             verdict: match (self.mismatches, doubt) {
@@ -140,6 +193,7 @@ impl Tally {
             bound,
             worst: self.worst.worst,
             heat_map: self.heat_map,
+            remedies,
         }
     }
 }

@@ -4,7 +4,8 @@
 //! to judge by. It only caps each texel's own bound.
 
 use crate::recipe::{
-    Fade, Field, Fractal, Mapping, Normalization, Normalize, Octave, Recipe, Shape, Stop,
+    Conversion, Fade, Field, Fractal, Mapping, Normalization, Normalize, Octave, Recipe, Shape,
+    Stop,
 };
 
 /// The promise for fBM, and the least tolerance of all.
@@ -30,7 +31,11 @@ pub(super) struct Tolerance {
 }
 
 impl Tolerance {
-    pub(super) fn of(recipe: &Recipe, normalization: &[Normalization]) -> Self {
+    pub(super) fn of(
+        recipe: &Recipe,
+        conversion: Option<Conversion>,
+        normalization: &[Normalization],
+    ) -> Self {
         // No worst case is known for a formula, which can divide by a noise.
         if !recipe.graph.is_plain() {
             return Self { widest: f64::INFINITY, is_chosen: false, has_jumps: true };
@@ -38,7 +43,12 @@ impl Tolerance {
         let fields = recipe.graph.fields.iter().zip(normalization);
         let errors: Vec<Errors> =
             fields.map(|(field, &normalization)| Errors::of(field, normalization)).collect();
-        Self { widest: worst_case(recipe, &errors), is_chosen: false, has_jumps: has_jumps(recipe) }
+        let widest = match conversion {
+            None | Some(Conversion::Unsigned) => worst_case(recipe, &errors),
+            // The sRGB curve grows ever steeper beyond white.
+            Some(Conversion::Linear { .. } | Conversion::LinearPremultiplied) => f64::INFINITY,
+        };
+        Self { widest, is_chosen: false, has_jumps: has_jumps(recipe) }
     }
 
     pub(super) fn replaced_by(self, widest: f64) -> Self {

@@ -22,6 +22,14 @@ pub(crate) fn bits(values: &[f32]) -> Vec<u32> {
     values.iter().map(|value| value.to_bits()).collect()
 }
 
+/// The largest of some numbers. Unlike a fold with `max`, it fails on NaN and on none at all.
+#[track_caller]
+pub(crate) fn largest(numbers: impl IntoIterator<Item = impl Into<f64>>) -> f64 {
+    let numbers: Vec<f64> = numbers.into_iter().map(Into::into).collect();
+    assert!(!numbers.iter().any(|number| number.is_nan()), "one of them is not a number");
+    numbers.into_iter().reduce(f64::max).expect("there are no numbers")
+}
+
 /// The texels of a 2D or 3D bake that lie in a box.
 pub(crate) fn crop(
     values: &[f32],

@@ -289,7 +289,7 @@ fn a_cube_texture_samples_as_the_equirect_map_of_the_same_sphere(like: &Baker) {
         // A shift by one texel would give a mean near 0.009.
         let (mean, most) = (
             errors.iter().sum::<f32>() / errors.len() as f32,
-            errors.iter().copied().fold(0.0, f32::max),
+            crate::common::largest(errors.iter().copied()),
         );
         assert!(
             errors.len() > 2000 && mean < 1e-3 && most < 5e-3,

@@ -3,6 +3,8 @@
 mod application;
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(feature = "cli")]
+mod faulty;
 mod graphs;
 mod host;
 mod promises;
@@ -70,6 +72,10 @@ fn main() -> std::process::ExitCode {
             options,
             &[promises::TESTS, properties::TESTS, graphs::TESTS].concat(),
         ));
+        #[cfg(feature = "cli")]
+        if label == "llvmpipe-gl" {
+            all.extend(trials(&label, device, options, faulty::TESTS));
+        }
         if device.backend().is_some() {
             all.extend(trials(&label, device, options, application::TESTS));
             let other = if device.kind() == DeviceKind::Software {

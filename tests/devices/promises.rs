@@ -170,10 +170,8 @@ fn sampled_points_give_what_was_baked(baker: &Baker) {
 
 fn minmax_spans_the_range_exactly(baker: &Baker) {
     let values = baker.bake(&recipe("size=131x37 normalize=minmax")).unwrap();
-    assert_eq!(
-        [f32::min, f32::max].map(|pick| values.iter().copied().reduce(pick).unwrap()),
-        [-1.0, 1.0]
-    );
+    let reach = |sign: f32| crate::common::largest(values.iter().map(|value| sign * value));
+    assert_eq!([reach(-1.0), reach(1.0)], [1.0; 2]);
 }
 
 fn an_excerpt_has_the_bits_of_the_whole(baker: &Baker) {

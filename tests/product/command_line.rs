@@ -273,9 +273,11 @@ fn saved_runs_are_compared_work_by_work_in_one_table_and_one_chart() {
     folder.write("a.json", run("--octaves 2").to_string());
     folder.write("b.json", run("--octaves 3").to_string());
 
-    let table = folder
-        .succeed("bench --compare desk.json laptop.json a.json b.json --chart all.svg")
-        .text();
+    folder.succeed("bench --compare desk.json a.json");
+    let compared =
+        folder.run("bench --compare desk.json laptop.json a.json b.json --chart all.svg");
+    assert_eq!(compared.status, Some(1), "a wrong row is a mismatch");
+    let table = compared.text();
     let lines: Vec<String> =
         table.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     let fbm = lines.iter().position(|line| line == "fbm, 32x32").unwrap();

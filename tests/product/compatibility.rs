@@ -4,7 +4,8 @@
 //! that nothing has changed since, and not that it was right: `definition.rs`, `formulas.rs` and
 //! `.ci/definition.py` do that.
 //!
-//! Those files are never regenerated. If one fails, the code is wrong.
+//! Those files are never regenerated. If one fails, the code is wrong. The one exception is the values of
+//! `cube-normals.toml`, which have the correction of that name; `version-1-uncorrected` has files without it.
 
 use std::path::{Path, PathBuf};
 
@@ -99,4 +100,34 @@ fn stored_files_open_with_their_recipes_and_verify() {
         formats.push(file.format());
     }
     assert!(Format::ALL.iter().all(|format| formats.contains(format)));
+}
+
+#[test]
+fn files_from_before_a_correction_verify_as_they_were_meant_and_are_rebaked_with_it() {
+    let files = stored("version-1-uncorrected/baked");
+    assert_eq!(files.len(), 6);
+    for path in files.iter().filter(|path| path.extension().unwrap() != "toml") {
+        let (folder, old) = (crate::program::Folder::new(), BakedFile::open(path).unwrap());
+        assert!(
+            old.verify(None).unwrap().passed() && old.warning().is_some(),
+            "{}",
+            path.display()
+        );
+
+        for path in &files {
+            std::fs::copy(path, folder.path(path.file_name().unwrap().to_str().unwrap())).unwrap();
+        }
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let resumed = folder.succeed(&format!("bake {name} --device cpu --resume -o {name}"));
+        assert!(resumed.stderr.contains("lacked a correction"), "{name}");
+        let new = BakedFile::open(folder.path(name)).unwrap();
+        assert!(new.verify(None).unwrap().passed() && new.warning().is_none(), "{name}");
+        assert_eq!(new.recipe(), old.recipe());
+
+        // The record is what tells the two apart.
+        if let Ok(sidecar) = std::fs::read(path.with_added_extension("toml")) {
+            folder.write(&format!("{name}.toml"), sidecar);
+            assert_eq!(folder.run(&format!("verify {name}")).status, Some(1), "{name}");
+        }
+    }
 }

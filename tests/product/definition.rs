@@ -3,7 +3,7 @@
 use noisebake::{Fade, Permutation, Reference, UnitGradientNoise, Units};
 
 use crate::common::random::{check, noise, size, valid};
-use crate::common::{builder, recipe};
+use crate::common::{builder, largest, recipe};
 use crate::{CPU, bake};
 
 fn at<const N: usize>(settings: &str, point: [f64; N]) -> f64 {
@@ -290,9 +290,8 @@ fn the_true_bound_is_never_needed_as_a_clamp() {
     });
     // The bounds are tight enough to be useful.
     for kind in ["", "dims=1", "noise=simplex", "noise=simplex dims=3", "noise=value"] {
-        let peak = bake(&format!("{kind} size=1500 scale=6.1 octaves=1 normalize=bound"))
-            .into_iter()
-            .fold(0.0, |peak: f32, value| peak.max(value.abs()));
+        let values = bake(&format!("{kind} size=1500 scale=6.1 octaves=1 normalize=bound"));
+        let peak = largest(values.into_iter().map(f32::abs));
         assert!(peak > 0.8, "{kind}: {peak}");
     }
 }
@@ -320,7 +319,7 @@ fn unit_gradient_noise_exists_in_any_number_of_dimensions() {
             (three.at([x, y, z]) - at("gradients=unit dims=3 octaves=1 seed=9", [x, y, z])).abs()
                 < 1e-14
         );
-        peak = peak.max(seven.at([x, y, z, w, x + y, y - z, w * 0.7]).abs());
+        peak = largest([peak, seven.at([x, y, z, w, x + y, y - z, w * 0.7]).abs()]);
     }
     assert!(0.1 < peak && peak <= 7f64.sqrt() / 2.0);
     assert_eq!(seven.at([1.0, -2.0, 3.0, 4.0, 5.0, 6.0, 7.0]), 0.0);

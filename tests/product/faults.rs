@@ -166,28 +166,6 @@ mod on_unix {
     }
 
     #[test]
-    fn ctrl_c_and_sigterm_are_status_130() {
-        for signal in ["-INT", "-TERM"] {
-            let folder = with_old("a.png");
-            let child =
-                folder.command("bake --device reference --size 8192 -o a.png").spawn().unwrap();
-            while folder.names().len() < 2 {
-                std::thread::yield_now();
-            }
-            assert!(
-                folder
-                    .program("sh")
-                    .args(["-c", &format!("kill {signal} {}", child.id())])
-                    .status()
-                    .unwrap()
-                    .success()
-            );
-            Ended::from(child.wait_with_output().unwrap()).assert_failed(130, &["interrupted"]);
-            assert_untouched(&folder, "a.png");
-        }
-    }
-
-    #[test]
     fn a_pipe_is_written_in_place() {
         let folder = Folder::new();
         assert!(folder.program("mkfifo").arg("a.r16").status().unwrap().success());

@@ -218,6 +218,13 @@ fn a_point_list_reads_the_same_however_it_was_saved() {
         "// exported at x = 5\n1.5,-2\n3,40.25\n",
         "1.5,-2,oak,3\n3,40.25,elm,4\n",
         "Spawn points\neast,south\n1.5,-2\n3,40.25\n",
+        // A label may hold any separator but its own, and that too between quotes.
+        "name,x,y\nhill; north,1.5,-2\nb,3,40.25\n",
+        "name,x,y\na,1.5,-2\nb|c\td,3,40.25\n",
+        "name; note,x,y\n\"hill, \"\"north\"\"\",1.5,-2\n5\" nail,3,40.25\n",
+        "name x y\nhill;north 1.5 -2\n\"the bay\" 3 40.25\n",
+        "1.5,-2,oak; old\n3,40.25,elm\n",
+        "\"1.5,-2\"\n\"3,40.25\"\n",
     ];
     for bytes in texts.into_iter().flat_map(savings) {
         assert_eq!(Points::parse(Units::Cells, bytes).unwrap(), expected);
@@ -232,6 +239,7 @@ fn a_point_list_reads_the_same_however_it_was_saved() {
         ("1,234;5\n", "decimal or thousands"),
         ("1e30,1\n", "out of range"),
         ("1,2,#N/A\n", "line 1: '#N/A'"),
+        ("hill; north,1.5,2.25\n3,4\n", "line 1"),
     ];
     for (text, reason) in faults {
         assert!(
@@ -310,4 +318,11 @@ fn any_extreme_value_of_any_setting_is_refused_or_bakes_numbers() {
             }
         }
     }
+}
+
+#[test]
+fn a_row_below_the_header_is_never_skipped_in_silence() {
+    let points = Points::parse(Units::Texels, "name,x,y\nhill,,\nb,3,4\n").unwrap();
+    let warning = points.warning(&Recipe::builder().build().unwrap()).unwrap();
+    assert!(points.len() == 1 && warning.to_string().starts_with("line 2 has no number"));
 }

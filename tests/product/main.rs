@@ -3,6 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod cancellation;
+mod colours;
 mod command_line;
 mod compatibility;
 mod defaults;
@@ -17,6 +19,7 @@ mod inputs;
 mod layers;
 mod manual;
 mod mistakes;
+mod overwriting;
 mod pitfalls;
 #[cfg(feature = "preview")]
 mod preview;
@@ -41,7 +44,15 @@ fn bake(settings: &str) -> Vec<f32> {
 }
 
 /// The largest difference between two lists of one length.
+#[track_caller]
 fn distance(a: &[f32], b: &[f32]) -> f32 {
     assert_eq!(a.len(), b.len());
-    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
+    common::largest(a.iter().zip(b).map(|(a, b)| (a - b).abs())) as f32
+}
+
+#[test]
+fn no_distance_is_taken_to_what_is_not_a_number_or_is_empty() {
+    for values in [&[0.0, f32::NAN][..], &[f32::NAN, 0.0], &[]] {
+        assert!(std::panic::catch_unwind(|| distance(values, &[0.0; 2][..values.len()])).is_err());
+    }
 }

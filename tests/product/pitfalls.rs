@@ -59,7 +59,7 @@ fn largest_jump(
             - reference.value(units, place.map(|part| part - 1e-9)))
         .abs()
     };
-    places.map(jump).fold(0.0, f64::max)
+    crate::common::largest(places.map(jump))
 }
 
 const CONTINUOUS: [&str; 6] = [

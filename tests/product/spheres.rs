@@ -237,3 +237,54 @@ fn points_that_leave_out_the_face_or_frame_that_was_meant_get_a_warning() {
     assert!(warns("--frames 3", "x,y,frame\n3,5,2") && warns("--frames 3 --frame 2", "3,5"));
     assert!(!warns("--projection cube --face py", "3,5,2") && !warns("--frames 3", "3,5"));
 }
+
+#[test]
+fn a_cubes_normals_tilt_as_much_as_the_relief_does_on_every_face() {
+    // The slope of y is cos(latitude) a radius, and the relief counts the equator.
+    for slopes in ["analytic", "texel"] {
+        let normals = bake(&format!(
+            "projection=cube size=128 formula=y map=normal relief=0.1 slopes={slopes}"
+        ));
+        let tilts = Vec::from_iter(
+            normals.chunks(3).map(|normal| normal[0].hypot(normal[1]).atan2(normal[2])),
+        );
+        let heights = bake("projection=cube size=128 formula=y");
+        let expected = Vec::from_iter(
+            heights.iter().map(|y| (0.1 * TAU as f32 * (1.0 - y * y).sqrt()).atan()),
+        );
+        assert!(distance(&tilts, &expected) < 1e-4, "{slopes}");
+        assert!((tilts[0].to_degrees() - 27.2).abs() < 0.05);
+    }
+}
+
+#[test]
+fn object_normals_lean_away_from_the_slope_and_are_the_tangent_ones_in_their_frame() {
+    for projection in ["equirect", "cube"] {
+        let sphere = format!("projection={projection} size=16");
+        let points = bake(&format!("{sphere} {POINT}"));
+        let expected = points.chunks(3).flat_map(|point| {
+            let uphill =
+                [0.0, 1.0, 0.0].into_iter().zip(point).map(|(up, part)| up - point[1] * part);
+            let normal = Vec::from_iter(
+                point.iter().zip(uphill).map(|(part, up)| part - 0.1 * TAU as f32 * up),
+            );
+            let length = normal.iter().map(|part| part * part).sum::<f32>().sqrt();
+            normal.into_iter().map(move |part| part / length)
+        });
+        let found = bake(&format!("{sphere} formula=y map=normal relief=0.1 normal-space=object"));
+        assert!(distance(&found, &Vec::from_iter(expected)) < 2e-6, "{projection}");
+    }
+    // On the face +z, right runs towards +x, and green points up the picture.
+    let face = "projection=cube face=pz size=16 octaves=2";
+    let [points, tangent, object] = [POINT, "map=normal", "map=normal normal-space=object"]
+        .map(|map| bake(&format!("{face} {map}")));
+    let turned = points.chunks(3).zip(tangent.chunks(3)).flat_map(|(out, normal)| {
+        let right = [0, 1, 2].map(|axis| {
+            (f32::from(axis == 0) - out[0] * out[axis]) / (1.0 - out[0] * out[0]).sqrt()
+        });
+        let up = [[1, 2], [2, 0], [0, 1]].map(|[a, b]| out[a] * right[b] - out[b] * right[a]);
+        [0, 1, 2].map(|axis| normal[0] * right[axis] + normal[1] * up[axis] + normal[2] * out[axis])
+    });
+    assert!(distance(&Vec::from_iter(turned), &object) < 1e-5);
+    assert!(builder("map=normal normal-space=object").build().is_err());
+}

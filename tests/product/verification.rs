@@ -187,3 +187,77 @@ fn a_png_that_an_editor_changed_by_one_step_fails() {
         assert!(change == 0 || ended.text().contains("worst texel (9, 3, 0, 0)"));
     }
 }
+
+/// Recipes whose extremes or texels lie right on jumps, which each device may take on either side.
+const ON_JUMPS: [&str; 9] = [
+    "size=64 formula=fract(x+y) normalize=minmax",
+    "size=101 sampling=vertex formula=fract(x+y) normalize=minmax",
+    "size=101 sampling=vertex formula=mod(x,0.1)",
+    "size=101 sampling=vertex formula=mod(x,0.1)+mod(y,0.1)",
+    "size=101 sampling=vertex formula=mod(x,0.1)+mod(y,0.2) normalize=minmax",
+    "size=101 sampling=vertex formula=floor(10*x)/10+noise/9",
+    "size=101 sampling=vertex formula=a+noise a.formula=mod(x,0.1) a.normalize=minmax normalize=minmax",
+    "size=28 projection=equirect formula=mod(cos(pi*z),0.78) normalize=minmax",
+    "size=51 sampling=vertex formula=mod(x,0.2) normalize=minmax ramp=#000,#fff",
+];
+
+#[test]
+fn a_right_device_passes_on_jumps_and_one_changed_texel_beside_them_fails() {
+    for settings in ON_JUMPS {
+        let (recipe, mut values) = (recipe(settings), bake(settings));
+        let verifier = Verifier::new(&recipe);
+        for comparison in [verifier.check(&CPU), verifier.check_values(&values)] {
+            let comparison = comparison.unwrap();
+            assert!(
+                comparison.passed() && comparison.max_error < 1e-4,
+                "{settings}: {comparison:?}"
+            );
+        }
+        let width = recipe.size().width() as usize;
+        values[(11 * width + 13) * recipe.channels()] += 0.002;
+        assert_eq!(verifier.check_values(&values).unwrap().mismatches, 1, "{settings}");
+    }
+}
+
+#[test]
+fn minmax_may_take_its_extreme_from_either_side_of_a_jump_and_from_nowhere_else() {
+    // The diagonal is 0 or 1, and all else lies from 1/64 to 63/64.
+    let settings = "size=64 formula=fract(x+y) normalize=minmax";
+    let stretched = |diagonal: f32, low: f32, high: f32| {
+        let steps = (0..64 * 64u16).map(|texel| (texel % 64 + texel / 64 + 1) % 64);
+        let values = steps.map(|step| if step == 0 { diagonal } else { f32::from(step) / 64.0 });
+        let values = Vec::from_iter(values.map(|value| 2.0 * (value - low) / (high - low) - 1.0));
+        Verifier::new(&recipe(settings)).check_values(&values).unwrap().verdict
+    };
+    assert_eq!(stretched(0.0, 0.0, 63.0 / 64.0), Verdict::Pass);
+    assert_eq!(stretched(1.0, 1.0 / 64.0, 1.0), Verdict::Pass);
+    assert_eq!(stretched(0.0, 0.0, 0.99), Verdict::Fail);
+
+    let folder = Folder::new();
+    CPU.save(&recipe(settings), folder.path("m.f32")).unwrap();
+    let mut values: Vec<f32> = bytemuck::pod_collect_to_vec(&folder.read("m.f32"));
+    values[650] += 0.02;
+    folder.write("m.f32", bytemuck::cast_slice(&values));
+    assert_eq!(BakedFile::open(folder.path("m.f32")).unwrap().verify(None).unwrap().mismatches, 1);
+}
+
+#[test]
+fn a_picture_of_nothing_but_jumps_proves_nothing_and_advice_fits_the_recipe() {
+    let all_jumps = Verifier::new(&recipe("size=101 sampling=vertex formula=mod(x,0.01)"));
+    assert_eq!(all_jumps.check_values(&[0.0; 101 * 101]).unwrap().doubt, Some(Doubt::OnJumps));
+    for formula in ["mod(step(0.5,y),0.1)", "max(1/cos(pi*x),exp(x))"] {
+        let recipe = recipe(&format!("size=51 sampling=vertex normalize=minmax formula={formula}"));
+        assert_ne!(Verifier::new(&recipe).check(&CPU).unwrap().verdict, Verdict::Fail, "{formula}");
+        assert!(
+            !Verifier::new(&recipe).check_values(&[0.5; 51 * 51]).unwrap().passed(),
+            "{formula}"
+        );
+    }
+    for (settings, fitting, useless) in [
+        ("size=24 formula=sin(1e7*x)", "gentler formula", "--warp"),
+        ("size=24 warp=50 warp-depth=8", "--warp", "formula"),
+    ] {
+        let advice = Verifier::new(&recipe(settings)).check(&CPU).unwrap().explanation().unwrap();
+        assert!(advice.contains(fitting) && !advice.contains(useless), "{settings}: {advice}");
+    }
+}

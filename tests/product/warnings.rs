@@ -34,12 +34,38 @@ fn each_warning_names_a_fix_that_ends_it() {
         ),
         ("--size 64 --normalize none --gain 1 -o a.png", "--normalize bound", "--normalize bound"),
         ("--size 256 --map curl --normalize bound -o a.png", "--strength", "--strength 0.1"),
+        ("--size 16 --ramp fire -o a.exr", "--color-space linear", "--color-space linear"),
+        ("--size 16 --ramp fire --bits half -o a.exr", "--color-space srgb", "--color-space srgb"),
+        ("--size 256 --map normal -o a.exr", "--signed=false", "--signed=false"),
+        ("--size 256 --map normal --bits 32 -o a.tiff", "--signed to keep", "--signed"),
+        ("--size 16 --formula smoothstep(0,0.1,noise) -o a.png", "--range 0,1", "--range 0,1"),
+        ("--size 16 --formula 1-step(0,noise)*fract(x) -o a.r16", "--range 0,1", "--range -1,1"),
+        (
+            "--size 16 --formula 0.5+sin(9*x)/2 --set g.formula=0 -o a.png",
+            "--range 0,1",
+            "--range 0,1",
+        ),
+        (
+            "--preset stone --size 253 --target unreal --formula roughness",
+            "--sampling center",
+            "--sampling center",
+        ),
+        ("--size 256 --target godot --map normal -o a.ktx2", "--bits 16", "--bits 16"),
+        ("--size 256 --target godot --map normal --bits 16 -o a.png", "--bits 8", "--bits 8"),
+        ("--size 4 --target godot --projection cube -o a.ktx2", ".dds", "-o a.dds"),
+        ("--size 4x4x4 --target godot --mips -o a.dds", "--mips=false", "--mips=false"),
+        (
+            "--size 256 --target godot --map curl --strength 0.1 -o a.dds",
+            "--bits half",
+            "--bits half",
+        ),
     ];
     let folder = Folder::new();
     for (flags, advice, fix) in cases {
         let said = warnings(&folder, flags);
         assert!(said.lines().count() == 1 && said.contains(advice), "{flags}: {said}");
-        assert_eq!(warnings(&folder, &format!("{flags} {fix}")), "", "{flags} {fix}");
+        let kept = if fix.starts_with("-o ") { flags.split(" -o ").next().unwrap() } else { flags };
+        assert_eq!(warnings(&folder, &format!("{kept} {fix}")), "", "{flags} {fix}");
     }
 }
 
@@ -71,6 +97,15 @@ fn ordinary_bakes_get_no_warning() {
         "--size 101 --target unreal --grid 5x5 -o {x}_{y}.r16",
         "--size 16 --target godot --map normal --octaves 2 -o a.png",
         "--preset cloud-volume --size 16x16x16 --seed 3",
+        "--size 256 --map normal -o a.npy",
+        "--size 16 --ramp fire --mips -o a.ktx2",
+        "--size 16 --shape ridge -o a.png",
+        "--size 16 --formula smoothstep(0,0.1,noise) -o a.exr",
+        "--size 16 --formula 2*smoothstep(0,0.1,noise)-1 -o a.png",
+        "--size 16 --formula noise*smoothstep(0,1,x) -o a.png",
+        "--size 127 --tile xy --target unreal -o a.r16",
+        "--preset island --size 505 --target unreal -o a.png",
+        "--preset stone --size 512 --formula occlusion -o a.png",
     ] {
         assert_eq!(warnings(&folder, flags), "", "{flags}");
     }

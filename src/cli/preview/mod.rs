@@ -1,6 +1,8 @@
 //! `noisebake preview`: serves the page in `web/` to this machine alone.
 
+mod connections;
 mod guard;
+mod outgoing;
 mod page;
 mod routes;
 mod server;
@@ -8,23 +10,24 @@ mod server;
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use guard::Guard;
-use noisebake::Baker;
 use noisebake::editor::{Draft, Studio};
+use noisebake::{Baker, Device};
 
-use super::args::{Noise, Preview};
-use super::console::{Console, Failure, Outcome, Status, catch_signals, print, warn};
+use super::args::{Machine, Noise, Preview};
+use super::console::{Console, Failure, Outcome, Status, print, warn};
+use super::signals::Interruption;
 
 pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
     let (draft, machine) = (draft(&arguments.noise)?, &arguments.machine);
     let listener = listen(arguments.port.unwrap_or(0))?;
     let baker = Baker::with_options(machine.device.clone().unwrap_or_default(), machine.options())?;
-    let (studio, guard) = (Studio::new(baker, draft)?, Guard::new().map_err(cannot_serve)?);
+    let (studio, guard) =
+        (Studio::new(baker, draft, device_flags(machine))?, Guard::new().map_err(cannot_serve)?);
     let address =
         format!("http://{}{}", listener.local_addr().map_err(cannot_serve)?, guard.root());
-    let interrupted = catch_signals().map_err(cannot_serve)?;
+    let interruption = Interruption::watch(Status::Done).map_err(cannot_serve)?;
     print(&address)?;
     console.summary(format_args!("previewing on {}; press Ctrl-C to stop", studio.baker.device()));
     if !arguments.no_open
@@ -32,7 +35,7 @@ pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
     {
         warn(format_args!("cannot start a browser: {error}; open the address yourself"));
     }
-    let is_over = || interrupted.load(Ordering::Relaxed);
+    let is_over = || interruption.has_come();
     server::run(listener, Arc::new((guard, studio)), &is_over).map_err(cannot_serve)?;
     Ok(Status::Done)
 }
@@ -45,6 +48,16 @@ fn draft(noise: &Noise) -> Outcome<Draft> {
         (None, Some(preset)) => Draft::preset(preset).changed_to(&recipe)?,
         (None, None) => Draft::new(&recipe),
     })
+}
+
+/// The flags with which a bake gets the preview's own device, and so its bits.
+fn device_flags(machine: &Machine) -> Vec<String> {
+    let device = machine.device.as_ref().filter(|device| **device != Device::Auto);
+    let flags = [
+        ("--device", device.map(Device::to_string)),
+        ("--tuning", machine.tuning.map(|tuning| tuning.to_string())),
+    ];
+    flags.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten().collect()
 }
 
 fn listen(port: u16) -> Outcome<TcpListener> {

@@ -1,12 +1,12 @@
 //! HTTP: connections, the limits on them, and the hand-over to threads that may block.
 
 use std::convert::Infallible;
-use std::io::{self, Write};
+use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use http_body_util::combinators::BoxBody;
-use http_body_util::{BodyExt, Channel, Full, Limited};
+use http_body_util::{BodyExt, Full, Limited};
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::server::conn::http1;
@@ -21,11 +21,12 @@ use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
 use tokio::time::{sleep, timeout};
 
+use super::connections::{Connections, Trust};
 use super::guard::Guard;
+use super::outgoing::Outgoing;
 use super::page;
 use super::routes::{Reply, Route};
 
-const MOST_CONNECTIONS: usize = 128;
 const HEADER_BYTES: usize = 64 << 10;
 /// For a request's headers, and then for its body.
 const READ_TIMES: [Duration; 2] = [Duration::from_secs(30), Duration::from_secs(300)];
@@ -78,28 +79,37 @@ pub(super) fn run(
 
 impl Server {
     async fn accept(self, listener: TcpListener) {
-        let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
-        while let Ok(place) = Arc::clone(&places).acquire_owned().await {
+        let mut connections = Connections::default();
+        loop {
             let Ok((stream, _)) = listener.accept().await else {
                 sleep(POLL).await;
                 continue;
             };
             // Without this, a reply can wait 40 ms for an acknowledgement.
             let _ = stream.set_nodelay(true);
-            let server = self.clone();
-            let service = service_fn(move |request| server.clone().respond(request));
+            let (server, trust) = (self.clone(), Trust::default());
+            let earned = trust.clone();
+            let service =
+                service_fn(move |request| server.clone().respond(request, earned.clone()));
             let connection = http1::Builder::new()
                 .timer(TokioTimer::new())
                 .header_read_timeout(READ_TIMES[0])
                 .max_buf_size(HEADER_BYTES)
                 .serve_connection(TokioIo::new(stream), service);
-            tokio::spawn(async move { drop((connection.await, place)) });
+            connections.add(tokio::spawn(async move { drop(connection.await) }), trust);
+            // The new connection gets to show its token before a flood of others can push it out.
+            tokio::task::yield_now().await;
         }
     }
 
-    async fn respond(self, request: Request<Incoming>) -> Result<Response, Infallible> {
+    async fn respond(
+        self,
+        request: Request<Incoming>,
+        trust: Trust,
+    ) -> Result<Response, Infallible> {
         let (head, body) = request.into_parts();
-        Ok(match (self.site.0.admit(&head), &head.method) {
+        let path = self.site.0.admit(&head).inspect(|_| trust.grant());
+        Ok(match (path, &head.method) {
             (Err(reason), _) => refusal(StatusCode::FORBIDDEN, reason),
             (Ok(path), &Method::GET) => match (page::file(path), path.strip_prefix("download/")) {
                 (Some((kind, text)), _) => whole(StatusCode::OK, kind, text),
@@ -151,35 +161,16 @@ impl Server {
         let Some(order) = self.site.1.claim(ticket) else {
             return refusal(StatusCode::NOT_FOUND, "there is no such download");
         };
-        let ((sender, body), runtime) = (Channel::new(4), tokio::runtime::Handle::current());
+        let (mut out, body) = Outgoing::new();
         spawn_blocking(move || {
-            let mut out = Outgoing { sender, runtime };
-            // A broken connection tells the browser not to keep the part that it has.
-            if let Err(error) = order.bake(&self.site.1.baker, &mut out) {
-                out.sender.abort(error);
+            if order.bake(&self.site.1.baker, &mut out).is_ok() {
+                out.finish();
             }
         });
         let mut response = with_headers(StatusCode::OK, BYTES, body.boxed());
         let attachment = HeaderValue::from_static("attachment");
         response.headers_mut().insert(header::CONTENT_DISPOSITION, attachment);
         response
-    }
-}
-
-/// The body of a response, for a thread that may block.
-struct Outgoing {
-    sender: http_body_util::channel::Sender<Bytes, Error>,
-    runtime: tokio::runtime::Handle,
-}
-
-impl Write for Outgoing {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let sent = self.runtime.block_on(self.sender.send_data(Bytes::copy_from_slice(bytes)));
-        sent.map(|()| bytes.len()).map_err(|_| io::ErrorKind::BrokenPipe.into())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 

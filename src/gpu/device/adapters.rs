@@ -34,6 +34,27 @@ impl Backend {
     }
 }
 
+/// What kind of device an adapter is. wgpu's GL back end knows only three software drivers by name,
+/// and takes the others for hardware.
+pub(crate) fn device_type(info: &wgpu::AdapterInfo) -> wgpu::DeviceType {
+    const SOFTWARE: [&str; 8] = [
+        "softpipe",
+        "llvmpipe",
+        "swiftshader",
+        "software rasterizer",
+        "software renderer",
+        "swr (llvm",
+        "microsoft basic render",
+        "gdi generic",
+    ];
+    let name = info.name.to_lowercase();
+    if SOFTWARE.iter().any(|known| name.contains(known)) {
+        wgpu::DeviceType::Cpu
+    } else {
+        info.device_type
+    }
+}
+
 /// Locks a mutex whose data stays sound if a holder panics.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -92,7 +113,7 @@ fn enumerate(backends: wgpu::Backends) -> Vec<wgpu::Adapter> {
     });
     adapters.sort_by_cached_key(|adapter| {
         let info = adapter.get_info();
-        let kind = match info.device_type {
+        let kind = match device_type(&info) {
             wgpu::DeviceType::DiscreteGpu => 0,
             wgpu::DeviceType::IntegratedGpu => 1,
             wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,

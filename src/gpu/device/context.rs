@@ -1,6 +1,5 @@
 //! An open device: its pipelines, its buffers, and the guard that turns its faults into errors.
 
-use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -8,7 +7,8 @@ use std::time::Duration;
 
 use wgpu::BufferUsages as Usage;
 
-use super::adapters::{DRIVER, lock};
+use super::adapters::{DRIVER, device_type, lock};
+use super::recent::RecentlyUsed;
 use super::slot::Slot;
 use crate::error::{Error, Result};
 use crate::gpu::shader::{Binding, Shader};
@@ -16,6 +16,9 @@ use crate::gpu::tuning::Tuning;
 
 /// The uniform buffer that holds a band's positions. WebGPU guarantees this much.
 pub(crate) const UNIFORM_BYTES: u64 = 64 << 10;
+/// The compiled shaders that are kept between bakes. A preview compiles a new one for most edits of a
+/// formula, and a large recipe needs a few dozen.
+const MOST_PIPELINES: usize = 256;
 
 /// A compiled shader.
 #[derive(Clone)]
@@ -35,7 +38,7 @@ pub(crate) struct Gpu {
     lost: Arc<Mutex<Option<String>>>,
     /// Whether it has ever refused work.
     has_refused: AtomicBool,
-    pipelines: Mutex<HashMap<Shader, Pipeline>>,
+    pipelines: Mutex<RecentlyUsed<Shader, Pipeline>>,
     /// Read-back buffers kept from earlier bakes.
     pub(crate) spare_slots: Mutex<Vec<Slot>>,
     /// The same for the planes between kernels. A new buffer has to be paged in and cleared.
@@ -47,7 +50,7 @@ impl Gpu {
         let info = adapter.get_info();
         let tuning = tuning.unwrap_or(Tuning::of(&info));
         // Mapping saves a copy where the GPU works in the CPU's memory, and is slow across a bus.
-        let shares_memory = match info.device_type {
+        let shares_memory = match device_type(&info) {
             wgpu::DeviceType::IntegratedGpu => true,
             kind => kind == wgpu::DeviceType::Cpu && tuning == Tuning::Software,
         };
@@ -55,7 +58,7 @@ impl Gpu {
         wanted.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory);
         // Wide loads have been run only on lavapipe, where they are quicker.
         let is_software_vulkan =
-            info.device_type == wgpu::DeviceType::Cpu && info.backend == wgpu::Backend::Vulkan;
+            device_type(&info) == wgpu::DeviceType::Cpu && info.backend == wgpu::Backend::Vulkan;
         wanted.set(wgpu::Features::SHADER_INT64, is_software_vulkan);
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("noisebake"),
@@ -105,7 +108,7 @@ impl Gpu {
             maps_output: false,
             lost: Arc::default(),
             has_refused: AtomicBool::new(false),
-            pipelines: Mutex::default(),
+            pipelines: Mutex::new(RecentlyUsed::new(MOST_PIPELINES)),
             spare_slots: Mutex::default(),
             spare_planes: Mutex::default(),
         })
@@ -121,6 +124,10 @@ impl Gpu {
         let outcome = work();
         let errors: Vec<wgpu::Error> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        if !errors.is_empty() {
+            // A lost device first shows as invalid buffers, and says what it is only when it is polled.
+            let _ = catch_unwind(AssertUnwindSafe(|| self.device.poll(wgpu::PollType::Poll)));
+        }
         self.check_alive()?;
         self.has_refused.fetch_or(!errors.is_empty(), Ordering::Relaxed);
         match errors.first() {
@@ -162,13 +169,18 @@ impl Gpu {
     /// Compiles a shader, or returns it from an earlier bake.
     pub(crate) fn pipeline(&self, shader: &Shader) -> Result<Pipeline> {
         if let Some(pipeline) = lock(&self.pipelines).get(shader) {
-            return Ok(pipeline.clone());
+            return Ok(pipeline);
         }
         let module = shader
             .module()
             .map_err(|error| self.fault(format!("was given a faulty shader: {error}")))?;
         let pipeline = self.guarded(|| Ok(self.compile(module, shader.bindings)))?;
-        lock(&self.pipelines).insert(shader.clone(), pipeline.clone());
+        let evicted = lock(&self.pipelines).insert(shader.clone(), pipeline.clone());
+        // On GL, deleting a program needs the one context.
+        self.guarded(|| {
+            drop(evicted);
+            Ok(())
+        })?;
         Ok(pipeline)
     }
 

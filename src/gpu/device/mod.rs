@@ -2,5 +2,6 @@
 
 pub(crate) mod adapters;
 pub(crate) mod context;
+mod recent;
 pub(crate) mod slot;
 pub(crate) mod stream;

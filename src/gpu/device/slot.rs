@@ -1,5 +1,6 @@
 //! The buffers of one band in flight, and its way back to the host.
 
+use std::cell::Cell;
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -25,15 +26,23 @@ pub(crate) enum Timing {
 /// Where a kernel writes a band.
 pub(crate) struct Destination {
     pub(crate) output: wgpu::Buffer,
-    /// A [`Status`], to which the last invocation writes `serial`.
+    /// A [`Status`], which each pass signs with its serial number.
     pub(crate) status: wgpu::Buffer,
-    pub(crate) serial: u32,
+    /// The serial number of the last pass that was recorded. It goes on from band to band, so that
+    /// the report of an earlier band cannot pass for this one's.
+    serial: Cell<u32>,
 }
 
 impl Destination {
     pub(crate) fn new(gpu: &Gpu, bytes: u64, usage: Usage) -> Self {
         let status = gpu.buffer(STATUS_BYTES, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST);
-        Self { output: gpu.buffer(bytes, Usage::STORAGE | usage), status, serial: 0 }
+        Self { output: gpu.buffer(bytes, Usage::STORAGE | usage), status, serial: Cell::new(0) }
+    }
+
+    /// The serial number for the next pass. The host expects a signature for each that it hands out.
+    pub(crate) fn next_serial(&self) -> u32 {
+        self.serial.update(|serial| serial.wrapping_add(1));
+        self.serial.get()
     }
 }
 
@@ -84,16 +93,16 @@ impl Slot {
 
     /// Submits the work that `record` puts into a pass, and asks for its first `bytes` back.
     pub(crate) fn submit(
-        mut self,
+        self,
         gpu: &Gpu,
         bytes: u64,
         timing: Timing,
         record: impl FnOnce(&mut wgpu::ComputePass<'_>, &Destination),
     ) -> Flight {
-        self.destination.serial = self.destination.serial.wrapping_add(1).max(1);
-        let Destination { output, status, .. } = &self.destination;
+        let Destination { output, status, serial } = &self.destination;
+        let unsigned = Status { serial: serial.get(), clamped: 0 };
+        gpu.queue.write_buffer(status, 0, bytemuck::bytes_of(&unsigned));
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        encoder.clear_buffer(status, 0, None);
         let timestamps = (timing == Timing::Timed && gpu.has_timestamps()).then(|| {
             let descriptor =
                 wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
@@ -154,8 +163,10 @@ impl Flight {
             self.slot.report.get_mapped_range(..).map_err(|error| gpu.fault(error.to_string()))?;
         let (status, timestamps) = report.split_at(STATUS_BYTES as usize);
         let status: Status = bytemuck::pod_read_unaligned(status);
-        if status.serial != self.slot.destination.serial {
-            return Err(gpu.fault("dropped a band without running it; its watchdog may have fired"));
+        if status.serial != self.slot.destination.serial.get() {
+            return Err(
+                gpu.fault("dropped a band without running all of it; its watchdog may have fired")
+            );
         }
         let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
         let nanoseconds =

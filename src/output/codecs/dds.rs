@@ -1,8 +1,8 @@
-//! DirectDraw Surface with the DX10 header, in 2D and 3D.
+//! DirectDraw Surface in 2D, in 3D and as a cube map, with the DX10 header or the legacy one.
 
 use ddsfile::{
-    AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat as Format, Header, Header10,
-    PixelFormatFlags,
+    AlphaMode, Caps, Caps2, D3D10ResourceDimension, D3DFormat, DxgiFormat as Format, Header,
+    Header10, PixelFormatFlags,
 };
 
 use super::codec::{Codec, In, Out, expect_shape, failed, length, read_bare, take};
@@ -10,13 +10,14 @@ use super::texture::write_levels;
 use crate::error::Result;
 use crate::output::feed::Feed;
 use crate::output::sheet::Sheet;
-use crate::plan::Sink;
+use crate::plan::{Layout, Sink};
 use crate::recipe::Bits;
 
 pub(crate) struct Dds;
 
 fn format(sheet: &Sheet) -> Format {
-    if sheet.is_colour() && sheet.layout.bits == Bits::U8 {
+    // DXGI has no sRGB format of fewer channels.
+    if sheet.is_srgb() && sheet.layout == (Layout { bits: Bits::U8, channels: 4 }) {
         Format::R8G8B8A8_UNorm_sRGB
     } else {
         linear_format(sheet)
@@ -42,29 +43,29 @@ fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
         D3D10ResourceDimension::Texture2D
     };
     let levels = Some(sheet.levels().len() as u32);
-    let header = Header::new_dxgi(
-        sheet.height,
-        sheet.width,
-        depth,
-        format,
-        levels,
-        None,
-        depth
-            .map(|_| Caps2::VOLUME)
-            .or(sheet.faces.map(|_| Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES)),
-    );
-    let mut header = header.map_err(failed)?;
-    // The crate also flags the old RGB masks, which some readers then trust over the DX10 header.
-    header.spf.flags = PixelFormatFlags::FOURCC;
-    header.spf.rgb_bit_count = None;
+    let caps = depth.map(|_| Caps2::VOLUME);
+    let caps = caps.or(sheet.faces.map(|_| Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES));
+    let (height, width) = (sheet.height, sheet.width);
+    let mut header = if sheet.is_bgra() {
+        Header::new_d3d(height, width, depth, D3DFormat::A8R8G8B8, levels, caps).map_err(failed)?
+    } else {
+        let mut header =
+            Header::new_dxgi(height, width, depth, format, levels, None, caps).map_err(failed)?;
+        // The crate also flags the old RGB masks, which some readers then trust over the DX10 header.
+        header.spf.flags = PixelFormatFlags::FOURCC;
+        header.spf.rgb_bit_count = None;
+        header
+    };
     if sheet.faces.is_some() {
         header.caps.insert(Caps::COMPLEX);
     }
     let mut bytes = b"DDS ".to_vec();
     header.write(&mut bytes).map_err(failed)?;
-    Header10::new(format, sheet.faces.is_some(), dimension, 1, AlphaMode::Unknown)
-        .write(&mut bytes)
-        .map_err(failed)?;
+    if !sheet.is_bgra() {
+        Header10::new(format, sheet.faces.is_some(), dimension, 1, AlphaMode::Unknown)
+            .write(&mut bytes)
+            .map_err(failed)?;
+    }
     Ok(bytes)
 }
 
@@ -94,12 +95,13 @@ impl Codec for Dds {
         // Colours that are not marked as sRGB are the same texels.
         let headers = [header(sheet, format(sheet))?, header(sheet, linear_format(sheet))?];
         expect_shape(headers.contains(&take(file, headers[0].len())?))?;
-        read_bare(
-            file,
-            &Vec::from_iter(offsets(sheet)?.0.iter().map(|levels| levels[0])),
-            sheet,
-            sink,
-        )
+        let faces = Vec::from_iter(offsets(sheet)?.0.iter().map(|levels| levels[0]));
+        let mut rgba: Vec<u8> = Vec::new();
+        read_bare(file, &faces, sheet, &mut |rows| {
+            rows.clone_into(&mut rgba);
+            sheet.swap_red_and_blue(&mut rgba);
+            sink(&rgba)
+        })
     }
 
     fn level_offsets(&self, _: &mut In, sheet: &Sheet) -> Result<Vec<Vec<u64>>> {

@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 use crate::output::feed::Feed;
 use crate::output::sheet::Sheet;
 use crate::plan::Sink;
-use crate::recipe::{Bits, Mapping, limits};
+use crate::recipe::conversion::srgb_to_linear;
+use crate::recipe::{Bits, ColorSpace, Mapping, limits};
 use crate::reference::decode;
 
 const COMMENT: u8 = 0xfe;
@@ -20,9 +21,12 @@ pub(crate) struct Gif;
 
 fn palette(sheet: &Sheet) -> Vec<u8> {
     let colour = |index: u8| match &sheet.remembered.mapping {
-        Mapping::Ramp(ramp) => ramp
-            .colour(decode(&[index], Bits::U8, sheet.recipe.range()))
-            .map(|part| (part * 255.0).round() as u8),
+        Mapping::Ramp(ramp) => {
+            let written = ramp.colour(decode(&[index], Bits::U8, sheet.recipe.range()));
+            let is_linear = sheet.remembered.color_space() == ColorSpace::Linear;
+            let stored = if is_linear { written.map(srgb_to_linear) } else { written };
+            stored.map(|part| (part * 255.0).round() as u8)
+        }
         _ => [index; 4],
     };
     (0..=u8::MAX).flat_map(|index| colour(index).into_iter().take(3)).collect()

@@ -18,8 +18,8 @@ use crate::recipe::{Bits, Rows};
 pub(crate) struct Ktx2;
 
 fn format(sheet: &Sheet) -> Format {
-    if sheet.is_colour() && sheet.layout.bits == Bits::U8 {
-        Format::R8G8B8A8_SRGB
+    if sheet.is_srgb() && sheet.layout.bits == Bits::U8 {
+        [Format::R8_SRGB, Format::R8G8_SRGB, Format::R8G8B8A8_SRGB][sheet.layout.channels / 2]
     } else {
         linear_format(sheet.layout)
     }
@@ -28,7 +28,7 @@ fn format(sheet: &Sheet) -> Format {
 /// The format descriptor's block, and the bytes of a sample. Only 8 bits have a format for sRGB,
 /// so deeper colours say it here alone.
 fn descriptor_block(sheet: &Sheet) -> Result<(Vec<u8>, u32)> {
-    let transfer = sheet.is_colour().then_some(TransferFunction::SRGB);
+    let transfer = sheet.is_srgb().then_some(TransferFunction::SRGB);
     let (mut basic, type_size) =
         Basic::from_format_with(format(sheet), false, transfer, None, None).map_err(failed)?;
     if let (Some(_), [_, _, _, alpha]) = (transfer, &mut basic.sample_information[..]) {

@@ -1,19 +1,18 @@
-//! Writes a file so that it appears whole or not at all.
+//! Where a file may be written, and how it gets there.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, BufWriter, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
-use crate::error::{Result, require};
+use super::pending::Pending;
+use crate::error::{Error, Result, require};
 use crate::output::codecs::codec::Out;
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// Links that are followed before the path is taken as it is.
 const MOST_LINKS: usize = 40;
 
-/// Refuses a path that cannot be a file, before any work is done.
+/// Refuses a path that cannot be a file or may not be replaced, before any work is done.
 pub(crate) fn check(path: &Path) -> Result<()> {
     require(
         !path.is_dir() && path.file_name().is_some(),
@@ -25,11 +24,52 @@ pub(crate) fn check(path: &Path) -> Result<()> {
         folder.is_dir(),
         "output",
         format!("the folder {} does not exist; create it first", folder.display()),
-    )
+    )?;
+    check_writable(path).map_err(|error| Error::from(error).writing(path))
 }
 
-fn folder_of(path: &Path) -> &Path {
+/// A rename would replace a read-only file, but version control locks files by marking them so.
+fn check_writable(path: &Path) -> io::Result<()> {
+    let old = match fs::metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+        found => found?,
+    };
+    let is_denied = || {
+        let opened = File::options().write(true).open(path);
+        opened.is_err_and(|error| error.kind() == ErrorKind::PermissionDenied)
+    };
+    if old.is_file() && (old.permissions().readonly() || is_denied()) {
+        return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
+    }
+    Ok(())
+}
+
+/// Refuses a path that is one of `inputs`, under any name.
+pub(super) fn check_apart<P: AsRef<Path>>(
+    path: &Path,
+    inputs: impl IntoIterator<Item = P>,
+) -> Result<()> {
+    let is_input =
+        !is_special(path) && inputs.into_iter().any(|input| is_same_file(path, input.as_ref()));
+    let reason =
+        format!("{} is also an input, and would be lost; use another name", path.display());
+    require(!is_input, "output", reason)
+}
+
+/// Whether both exist and lead to one file.
+pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
+    fs::canonicalize(a).is_ok_and(|a| fs::canonicalize(b).is_ok_and(|b| a == b))
+}
+
+pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The file that `path` leads to through any symbolic links. It need not exist.
+pub(super) fn link_target(path: &Path) -> PathBuf {
+    let follow =
+        |link: &PathBuf| fs::read_link(link).ok().map(|target| folder_of(link).join(target));
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
 }
 
 /// A pipe or a device, which is written in place.
@@ -37,50 +77,21 @@ pub(crate) fn is_special(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| !found.is_file())
 }
 
-/// A complete file under a temporary name. Dropping it removes it.
-pub(crate) struct Pending {
-    temporary: NamedTempFile,
-    path: PathBuf,
-}
-
-impl Pending {
-    /// Writes beside `path`, or beside the file that it links to.
-    pub(crate) fn write(
-        path: &Path,
-        write: impl FnOnce(&mut dyn Out) -> Result<()>,
-    ) -> Result<Self> {
-        let follow =
-            |link: &PathBuf| fs::read_link(link).ok().map(|target| folder_of(link).join(target));
-        let path = std::iter::successors(Some(path.to_owned()), follow)
-            .take(MOST_LINKS)
-            .last()
-            .unwrap_or_default();
-        // Created as any file is, because a temporary file's own permissions are private.
-        let mut temporary = tempfile::Builder::new()
-            .prefix(".noisebake-")
-            .make_in(folder_of(&path), |name| File::create_new(name))?;
-        if let Ok(old) = fs::metadata(&path) {
-            temporary.as_file().set_permissions(old.permissions())?;
-        }
-        buffered(temporary.as_file_mut(), write)?;
-        Ok(Self { temporary, path })
-    }
-
-    /// Puts the file in place of any old one, in one step.
-    pub(crate) fn commit(self) -> Result<()> {
-        self.temporary.persist(&self.path).map(drop).map_err(|failure| failure.error.into())
-    }
-}
-
 /// The place of a chart, a heat map or a shader, checked before the work that fills it.
 #[derive(Clone, Debug)]
 pub struct ReportFile(PathBuf);
 
 impl ReportFile {
-    /// Refuses a path whose folder is missing.
+    /// Refuses a path whose folder is missing, and a read-only file.
     pub fn new(path: impl Into<PathBuf>) -> Result<Self> {
         let path = path.into();
         check(&path).map(|()| Self(path))
+    }
+
+    /// Refuses a path that is one of `inputs`, such as a recipe's
+    /// [`input_files`](crate::Recipe::input_files).
+    pub fn apart_from<P: AsRef<Path>>(self, inputs: impl IntoIterator<Item = P>) -> Result<Self> {
+        check_apart(&self.0, inputs).map(|()| self)
     }
 
     /// Writes the file whole or not at all. A pipe or a device is written in place.
@@ -94,7 +105,10 @@ impl ReportFile {
     }
 }
 
-fn buffered(file: impl Write + Seek, write: impl FnOnce(&mut dyn Out) -> Result<()>) -> Result<()> {
+pub(super) fn buffered(
+    file: impl Write + Seek,
+    write: impl FnOnce(&mut dyn Out) -> Result<()>,
+) -> Result<()> {
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
     write(&mut out)?;
     Ok(out.flush()?)

@@ -2,6 +2,7 @@
 
 pub(crate) mod destination;
 pub(crate) mod pattern;
+pub(crate) mod pending;
 pub(crate) mod save;
 pub(crate) mod set;
 pub(crate) mod sidecar;

@@ -5,15 +5,16 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::destination::{self, Pending};
+use super::destination;
+use super::pending::Pending;
 use super::sidecar;
 use crate::bake::{Baker, Meter, Observer, Progress};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::output::codecs::codec::Out;
 use crate::output::feed::Feed;
 use crate::output::format::Format;
 use crate::output::sheet::Sheet;
-use crate::plan::{Input, Layout, Plan};
+use crate::plan::{Input, Plan};
 use crate::recipe::{Bits, Recipe, Size, Warning};
 
 /// How a bake is saved.
@@ -85,7 +86,10 @@ impl Baker {
     /// Bakes into a file, in the format that its extension names and in bounded memory.
     ///
     /// The file appears whole or not at all. A pipe or a device is written in place. A format with
-    /// no room for the recipe gets a `.toml` file beside it.
+    /// no room for the recipe gets a `.toml` file beside it, and the two change together.
+    ///
+    /// It refuses to replace a read-only file, a recipe or a table that `recipe` was read from, and a
+    /// `.toml` file that is not such a sidecar.
     pub fn save(&self, recipe: &Recipe, path: impl AsRef<Path>) -> Result<Saved> {
         self.save_with(recipe, path, SaveOptions::default())
     }
@@ -99,29 +103,36 @@ impl Baker {
     ) -> Result<Saved> {
         let path = path.as_ref();
         destination::check(path)?;
+        destination::check_apart(path, recipe.irreplaceable_inputs())?;
         let format = options.format.map_or_else(|| Format::of_path(path), Ok)?;
-        let device = options.names_device.then(|| self.device().to_string());
-        let sheet = Sheet { device, ..Sheet::new(recipe, format)? };
-        let save = || {
-            if destination::is_special(path) {
-                return self.write(
-                    recipe,
-                    &mut OpenOptions::new().write(true).open(path)?,
-                    options.format(format),
-                );
-            }
-            let describe = |out: &mut dyn Out| Ok(out.write_all(sidecar::text(&sheet).as_bytes())?);
-            let beside = format.abilities().sidecar.then(|| sidecar::path_for(path));
-            let beside = beside
-                .map(|path| {
-                    destination::check(&path).and_then(|()| Pending::write(&path, describe))
-                })
-                .transpose()?;
-            let mut saved = Saved::of(&sheet);
-            Pending::write(path, |out| self.encode(&sheet, options, &mut saved, out))?.commit()?;
-            beside.map_or(Ok(()), Pending::commit).map(|()| saved)
+        let sheet = self.sheet(recipe, format, options)?;
+        let named = |error: Error| error.writing(path);
+        if destination::is_special(path) {
+            let stream = &mut OpenOptions::new()
+                .write(true)
+                .open(path)
+                .map_err(|error| named(error.into()))?;
+            return self.write(recipe, stream, options.format(format)).map_err(named);
+        }
+
+        let outdated = || sidecar::outdated_by(path, format);
+        let replaces_sidecars = !outdated()?.is_empty();
+        let write_sidecar = || {
+            let (path, text) = (sidecar::path_for(path), sidecar::text(&sheet));
+            Pending::write(&path, |out| Ok(out.write_all(text.as_bytes())?))
+                .map_err(|error| error.writing(&path))
         };
-        save().map_err(|error| error.writing(path))
+        let sidecar = format.abilities().sidecar.then(write_sidecar).transpose()?;
+        let mut saved = Saved::of(&sheet);
+        let file = Pending::write(path, |out| self.encode(&sheet, options, &mut saved, out));
+        let committed = file.and_then(|file| {
+            if sidecar.is_some() || replaces_sidecars {
+                file.commit_with_sidecar(sidecar, outdated)
+            } else {
+                file.commit()
+            }
+        });
+        committed.map(|()| saved).map_err(named)
     }
 
     /// Bakes into a stream. No recipe is written beside it.
@@ -131,13 +142,24 @@ impl Baker {
         stream: &mut dyn Write,
         options: SaveOptions<'_>,
     ) -> Result<Saved> {
-        let sheet = Sheet::new(recipe, options.format.unwrap_or(Format::Png))?;
+        let sheet = self.sheet(recipe, options.format.unwrap_or(Format::Png), options)?;
         let seeks = sheet.format.abilities().seeks || sheet.has_mips();
         let mut saved = Saved::of(&sheet);
         destination::write_stream(stream, seeks, |out| {
             self.encode(&sheet, options, &mut saved, out)
         })?;
         Ok(saved)
+    }
+
+    pub(crate) fn sheet(
+        &self,
+        recipe: &Recipe,
+        format: Format,
+        options: SaveOptions<'_>,
+    ) -> Result<Sheet> {
+        let mut sheet = Sheet::new(recipe, format)?;
+        sheet.provenance.device = options.names_device.then(|| self.device().to_string());
+        Ok(sheet)
     }
 
     fn encode(
@@ -148,11 +170,7 @@ impl Baker {
         out: &mut dyn Out,
     ) -> Result<()> {
         let meter = &mut Meter::new(saved.texels, options.observer);
-        // Mips are filtered before they are quantised.
-        let layout = Layout {
-            bits: if sheet.has_mips() { Bits::F32 } else { sheet.layout.bits },
-            ..sheet.layout
-        };
+        let layout = sheet.baked_layout();
         let plans =
             sheet.recipe.each_seed().map(|recipe| self.plan(&recipe?, Input::Grid, layout, meter));
         let plans = &plans.collect::<Result<Vec<Plan>>>()?;

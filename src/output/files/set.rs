@@ -1,11 +1,12 @@
 //! Bakes that span many files: the tiles of a world, numbered frames, faces and seeds.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::destination;
 use super::pattern::{FACE, FRAME, Numbers, PLACEHOLDERS, Pattern, SEED};
 use super::save::{SaveOptions, Saved};
 use super::stored::BakedFile;
+use super::{destination, pending};
 use crate::bake::Baker;
 use crate::error::{Error, Result, require};
 use crate::output::format::Format;
@@ -49,10 +50,12 @@ impl Part {
         self.baked(format).is_some()
     }
 
-    /// The file, if it is there already, whole and with the same recipe.
+    /// The file, if it is there already, whole, with the same recipe and with every correction.
     pub fn baked(&self, format: Format) -> Option<BakedFile> {
         let file = BakedFile::open(&self.path).ok();
-        file.filter(|file| file.format() == format && *file.recipe() == self.recipe)
+        file.filter(|file| {
+            file.format() == format && *file.recipe() == self.recipe && file.warning().is_none()
+        })
     }
 
     /// Prepares its folder and bakes it. One of many files remembers its
@@ -60,13 +63,18 @@ impl Part {
     pub fn save(&self, baker: &Baker, options: SaveOptions<'_>) -> Result<Saved> {
         self.prepare_folder()?;
         let device = baker.device().to_string();
-        let options = if self.is_one_of_many { options.naming_device() } else { options };
+        let options = self.options(options);
         let saved = baker.save_with(&self.recipe, &self.path, options)?;
         // The name is written before the first band, on which the CPU may have had to take over.
         if self.is_one_of_many && baker.device().to_string() != device {
             return baker.save_with(&self.recipe, &self.path, options);
         }
         Ok(saved)
+    }
+
+    /// `options`, with which one of many files also records its device.
+    pub(crate) fn options<'a>(&self, options: SaveOptions<'a>) -> SaveOptions<'a> {
+        if self.is_one_of_many { options.naming_device() } else { options }
     }
 
     /// Creates the file's folder if its name counts tiles or frames, as in `tiles/{x}/{y}.png`. Any
@@ -157,10 +165,24 @@ impl FileSet {
 
     /// The files of this share: along x, then y, z, the frames, the faces and the seeds.
     pub fn parts(&self) -> impl ExactSizeIterator<Item = Result<Part>> {
+        self.indices().map(|index| self.part(index))
+    }
+
+    /// The numbers of this share's files among all files.
+    fn indices(&self) -> impl ExactSizeIterator<Item = u64> + use<> {
         let files: u32 = self.counts.iter().product();
-        (self.first as u32..files)
-            .step_by(self.shards as usize)
-            .map(|index| self.part(index.into()))
+        (self.first as u32..files).step_by(self.shards as usize).map(u64::from)
+    }
+
+    /// Removes the temporary files that killed bakes have left in this share's folders. Those of
+    /// bakes that are still running stay.
+    pub fn remove_abandoned_files(&self) {
+        let folder = |index: u64| {
+            let path = destination::link_target(&self.pattern.path(self.numbers(index)));
+            destination::folder_of(&path).to_owned()
+        };
+        let folders: BTreeSet<PathBuf> = self.indices().map(folder).collect();
+        folders.iter().for_each(|folder| pending::remove_abandoned(folder));
     }
 
     /// What is probably not meant in the recipe, the grid, the names or the format.

@@ -1,5 +1,6 @@
 //! Reads what people keep: recipe files, tables, point lists, and baked files with their recipes.
 
+use std::cell::RefCell;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
@@ -11,7 +12,10 @@ use crate::output::codecs::codec::{In, expect_shape};
 use crate::output::format::{Abilities, Format};
 use crate::output::sheet::Sheet;
 use crate::plan::Sink;
-use crate::recipe::{Key, Permutation, Points, Recipe, RecipeBuilder, Settings, Units, limits};
+use crate::recipe::{
+    InputFile, Key, Permutation, Points, Provenance, Recipe, RecipeBuilder, Settings, Units,
+    Warning, limits,
+};
 
 /// Reads one byte past `limit` at most, which is enough for the decoder to refuse it.
 fn read_up_to(input: impl Read, limit: usize) -> Result<Vec<u8>> {
@@ -53,6 +57,7 @@ impl RecipeBuilder {
     /// Like [`set`](Self::set), but where the flag takes the name of a file, that file is read.
     pub fn set_flag(mut self, key: &Key, value: &OsStr) -> Result<Self> {
         if key.names_file {
+            self.inputs.push(InputFile::text(value.as_ref()));
             load(key, Path::new(value), &mut self.own).map(|()| self)
         } else {
             self.set(key.name(), &value.to_string_lossy())
@@ -61,13 +66,17 @@ impl RecipeBuilder {
 
     /// The same for `--set`, whose `name` has that of a layer or a channel in front.
     pub fn set_flag_in(self, name: &str, value: &str) -> Result<Self> {
-        self.with_override(name, |key, settings| {
+        let mut table: Option<InputFile> = None;
+        let mut builder = self.with_override(name, |key, settings| {
             if key.names_file {
+                table = Some(InputFile::text(value.as_ref()));
                 load(key, Path::new(value), settings).map_err(|error| error.to_string())
             } else {
                 (key.read)(settings, value)
             }
-        })
+        })?;
+        builder.inputs.extend(table);
+        Ok(builder)
     }
 
     /// Starts from a recipe file, or from the recipe that a baked file remembers.
@@ -76,18 +85,23 @@ impl RecipeBuilder {
         if let Some(baked) = BakedFile::detect(path)? {
             return Ok(baked.recipe().to_builder());
         }
+        let inputs = RefCell::new(vec![InputFile::text(path)]);
         let table = |key: &Key, name: &str, settings: &mut Settings| {
-            load(key, &path.parent().unwrap_or(path).join(name), settings)
+            let path = path.parent().unwrap_or(path).join(name);
+            inputs.borrow_mut().push(InputFile::text(&path));
+            load(key, &path, settings)
         };
-        read_text(path)
+        let mut builder = read_text(path)
             .and_then(|text| Self::from_toml_with(&text, Some(path), &table))
-            .map_err(|error| error.in_file(path))
+            .map_err(|error| error.in_file(path))?;
+        builder.inputs = inputs.into_inner();
+        Ok(builder)
     }
 }
 
 impl Format {
-    /// The recipe inside a file of this format, and any device.
-    pub(crate) fn embedded(self, file: &mut In) -> Result<(Recipe, Option<String>)> {
+    /// The recipe inside a file of this format.
+    pub(crate) fn embedded(self, file: &mut In) -> Result<(Recipe, Provenance)> {
         let missing =
             || Error::unreadable("it holds no recipe; only files that noisebake baked do");
         Recipe::from_embedded(self.codec().recipe(file)?.ok_or_else(missing)?)
@@ -123,7 +137,7 @@ impl BakedFile {
             return Ok(None);
         }
         let named = Format::of_path(path).ok();
-        let beside = sidecar::path_for(path);
+        let beside = sidecar::find(path);
         let mut file = reader(path)?;
         // Bare texels can begin with anything, so their name counts for more than a signature.
         let signed = Format::of_signature(&read_up_to(&mut file, 4)?);
@@ -132,7 +146,7 @@ impl BakedFile {
         });
         file.rewind()?;
 
-        let (format, (recipe, device)) = match (signed, named) {
+        let (format, (mut recipe, provenance)) = match (signed, named) {
             (Some(format), _) => (format, format.embedded(&mut file)?),
             _ if beside.is_file() && path.extension() != beside.extension() => {
                 let text = read_text(&beside)?;
@@ -157,7 +171,9 @@ impl BakedFile {
             }
             (None, None) => return Ok(None),
         };
-        let sheet = Sheet { device, ..Sheet::new(&recipe, format)? };
+        recipe.given.inputs.push(InputFile::baked(path));
+        recipe.given.inputs.extend(signed.is_none().then(|| InputFile::text(&beside)));
+        let sheet = Sheet::as_recorded(&recipe, format, provenance)?;
         file.rewind()?;
         if !format.codec().is_whole(&mut file, &sheet)? {
             return Err(Error::cut_short());
@@ -176,7 +192,12 @@ impl BakedFile {
 
     /// The device that baked it, if it is one of a [`FileSet`](crate::FileSet) of many.
     pub fn device(&self) -> Option<&str> {
-        self.sheet.device.as_deref()
+        self.sheet.provenance.device.as_deref()
+    }
+
+    /// A warning, if it was baked before a [`Correction`](crate::Correction) that changes its texels.
+    pub fn warning(&self) -> Option<Warning> {
+        self.sheet.missing_correction().map(Warning::Uncorrected)
     }
 
     /// Its format.

@@ -170,10 +170,14 @@ impl Graph {
                 .all(|node| matches!(node, Node::Noise(_) | Node::Derivative { .. }))
     }
 
-    pub(crate) fn has_minmax(&self) -> bool {
+    /// How each field and each stretch is normalised.
+    pub(crate) fn normalizes(&self) -> impl Iterator<Item = Normalize> {
         let of_stretches = self.stretches.iter().map(|stretch| stretch.normalize);
-        let mut all = self.fields.iter().map(|field| field.normalize).chain(of_stretches);
-        all.any(|normalize| normalize == Normalize::MinMax)
+        self.fields.iter().map(|field| field.normalize).chain(of_stretches)
+    }
+
+    pub(crate) fn has_minmax(&self) -> bool {
+        self.normalizes().any(|normalize| normalize == Normalize::MinMax)
     }
 
     pub(crate) fn reads_coordinate(&self, axis: usize) -> bool {

@@ -29,6 +29,73 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// Turns the two outputs, which are derivatives along a cube face's right and down, into those
+    /// along its right and the perpendicular to that. Mesh tangents (MikkTSpace) give the same frame.
+    pub(crate) fn orthonormalize_outputs(&mut self) {
+        let skew = self.skew();
+        self.graph.outputs[1] = self.unskewed([self.graph.outputs[0], self.graph.outputs[1]], skew);
+    }
+
+    /// Adds the unit normal of the top's relief as three outputs, along the sphere's x, y and z.
+    /// `factor` turns a derivative into a slope.
+    pub(crate) fn output_object_normal(
+        &mut self,
+        factor: f64,
+        slopes: Option<Slopes>,
+    ) -> Result<()> {
+        let (value, skew) = (self.potential(0)?, self.skew());
+        let derivatives =
+            [self.across_image(value, 0, slopes)?, self.across_image(value, 1, slopes)?];
+        let leans = [derivatives[0], self.unskewed(derivatives, skew)]
+            .map(|derivative| self.times(derivative, -factor));
+        let [right, down] = [0, 1].map(|along| self.tangent(along));
+        // With `--units cells`, the point can lie off the unit sphere.
+        let point = from_fn(|axis| self.add(Node::Coordinate(axis)));
+        let outwards = self.normalized(point);
+        let normal = from_fn(|axis| {
+            let frame = [right[axis], self.unskewed([right[axis], down[axis]], skew)];
+            let lean = self.dot(&frame, &leans);
+            self.call(Function::Add, &[outwards[axis], lean])
+        });
+        self.graph.outputs = self.normalized(normal).into();
+        Ok(())
+    }
+
+    /// The unit vector towards the image's right (0) or down (1) on a sphere.
+    fn tangent(&mut self, along: usize) -> [NodeId; 3] {
+        from_fn(|axis| self.add(Node::Differential(Differential::Tangent { along, axis })))
+    }
+
+    /// The cosine and the sine of the angle between the image's right and down.
+    fn skew(&mut self) -> [NodeId; 2] {
+        let [right, down] = [0, 1].map(|along| self.tangent(along));
+        let (cosine, one) = (self.dot(&right, &down), self.number(1.0));
+        let squared = self.call(Function::Multiply, &[cosine, cosine]);
+        let rest = self.call(Function::Subtract, &[one, squared]);
+        [cosine, self.call(Function::Sqrt, &[rest])]
+    }
+
+    /// The step of Gram-Schmidt, for anything that is linear in the two directions: from its values
+    /// along right and down, its value along the perpendicular to right.
+    fn unskewed(&mut self, [right, down]: [NodeId; 2], [cosine, sine]: [NodeId; 2]) -> NodeId {
+        let shared = self.call(Function::Multiply, &[cosine, right]);
+        let rest = self.call(Function::Subtract, &[down, shared]);
+        self.call(Function::Divide, &[rest, sine])
+    }
+
+    fn dot(&mut self, a: &[NodeId], b: &[NodeId]) -> NodeId {
+        let first = self.call(Function::Multiply, &[a[0], b[0]]);
+        a.iter().zip(b).skip(1).fold(first, |sum, (&a, &b)| {
+            let product = self.call(Function::Multiply, &[a, b]);
+            self.call(Function::Add, &[sum, product])
+        })
+    }
+
+    fn normalized(&mut self, vector: [NodeId; 3]) -> [NodeId; 3] {
+        let length = self.call(Function::Length, &vector);
+        vector.map(|part| self.call(Function::Divide, &[part, length]))
+    }
+
     /// Adds the light on the top's relief as an output. For a ramp, it adds the value and the factor
     /// on its colour, which is 1 on level ground.
     pub(crate) fn output_shade(
@@ -84,15 +151,11 @@ impl Builder<'_> {
 
     /// The derivative towards the image's right or down, per cell of the ruler along x.
     fn across_sphere(&mut self, value: NodeId, along: usize, slopes: Option<Slopes>) -> NodeId {
-        let tangent: [NodeId; 3] =
-            from_fn(|axis| self.add(Node::Differential(Differential::Tangent { along, axis })));
+        let tangent = self.tangent(along);
         let per_radius = match slopes.unwrap_or(self.usual_slopes(value)) {
             Slopes::Analytic => {
                 let gradient = self.gradient_per_radius(value, Some(Slopes::Analytic));
-                let [x, y, z] =
-                    from_fn(|axis| self.call(Function::Multiply, &[gradient[axis], tangent[axis]]));
-                let sum = self.call(Function::Add, &[x, y]);
-                self.call(Function::Add, &[sum, z])
+                self.dot(&gradient, &tangent)
             }
             Slopes::Texel => {
                 let pitch = self.add(Node::Differential(Differential::Pitch { along }));

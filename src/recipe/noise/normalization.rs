@@ -31,7 +31,7 @@ impl Normalizations {
 impl Graph {
     /// Whether any of its normalizations depends on values that have to be evaluated first.
     pub(crate) fn is_measured(&self) -> bool {
-        !self.stretches.is_empty() || self.fields.iter().any(|field| field.normalize.is_measured())
+        self.normalizes().any(Normalize::is_measured)
     }
 }
 

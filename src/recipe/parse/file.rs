@@ -14,7 +14,9 @@ use crate::error::{Error, Result};
 use crate::recipe::graph::layers::check_name;
 use crate::recipe::settings::builder::overlay_layer;
 use crate::recipe::settings::given::Given;
-use crate::recipe::{Channel, Formula, Key, Preset, Recipe, RecipeBuilder, Settings, limits};
+use crate::recipe::{
+    Channel, Formula, Key, Preset, Provenance, Recipe, RecipeBuilder, Settings, limits,
+};
 
 /// The format version that is written, and the newest that is read.
 const VERSION: u32 = 1;
@@ -36,7 +38,7 @@ impl Recipe {
     }
 
     /// The text that a baked file holds. `[file.baked]` adds what the settings do not show.
-    pub(crate) fn to_embedded(&self, device: Option<&str>) -> String {
+    pub(crate) fn to_embedded(&self, Provenance { device, correction }: &Provenance) -> String {
         let mut notes = String::new();
         let given = self.given_as_defaults();
         if !given.is_empty() {
@@ -49,14 +51,17 @@ impl Recipe {
                 device.replace(|letter: char| !letter.is_ascii_graphic(), " ")
             );
         }
+        if let Some(correction) = correction {
+            let _ = writeln!(notes, "corrections = [\"{correction}\"]");
+        }
         self.to_toml() + if notes.is_empty() { "" } else { "\n[file.baked]\n" } + &notes
     }
 
-    /// Reads what [`to_embedded`](Self::to_embedded) wrote: the recipe, and any device.
-    pub(crate) fn from_embedded(text: impl AsRef<[u8]>) -> Result<(Self, Option<String>)> {
+    /// Reads what [`to_embedded`](Self::to_embedded) wrote.
+    pub(crate) fn from_embedded(text: impl AsRef<[u8]>) -> Result<(Self, Provenance)> {
         let (builder, notes) = read(text.as_ref(), &no_files)?;
-        let Notes { given, device } = notes.unwrap_or_default();
-        Ok((builder.build()?.with_defaults_restored(&given), device))
+        let Notes { given, provenance } = notes.unwrap_or_default();
+        Ok((builder.build()?.with_defaults_restored(&given), provenance))
     }
 }
 
@@ -86,7 +91,7 @@ impl Key {
 struct Notes {
     /// The settings that were given although they equal their defaults.
     given: Vec<String>,
-    device: Option<String>,
+    provenance: Provenance,
 }
 
 impl Notes {
@@ -95,7 +100,9 @@ impl Notes {
             file.get("baked").and_then(|baked| as_flag(baked.get_ref().get(name)?.get_ref()))
         };
         let given = note("given").unwrap_or_default().split(',').map(str::to_owned).collect();
-        Self { given, device: note("device") }
+        let correction =
+            note("corrections").and_then(|list| list.split(',').find_map(|name| name.parse().ok()));
+        Self { given, provenance: Provenance { device: note("device"), correction } }
     }
 }
 

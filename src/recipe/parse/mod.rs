@@ -4,6 +4,7 @@ pub(crate) mod file;
 pub(crate) mod formula;
 pub(crate) mod hints;
 pub(crate) mod places;
+mod point_table;
 pub(crate) mod points;
 pub(crate) mod spelling;
 pub(crate) mod synonyms;

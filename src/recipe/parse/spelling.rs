@@ -6,9 +6,9 @@ use super::synonyms;
 use crate::error::{Error, quoted};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
-    Axes, Bits, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Fractal, Gradients,
-    Green, Map, Noise, Normalize, PerAxis, Projection, Range, Rows, Sampling, Shape, Size, Slopes,
-    Target, position_of,
+    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
+    Feature, Fractal, Gradients, Green, Map, Noise, NormalSpace, Normalize, PerAxis, Projection,
+    Range, Rows, Sampling, Shape, Size, Slopes, Target, position_of,
 };
 
 /// What parts the sides of a size.
@@ -120,7 +120,7 @@ impl Spelling for bool {
 }
 
 macro_rules! spelled_by_name {
-    ($($name:ty),+) => {$(
+    ($($name:ty $(: off is $off:ident)?),+) => {$(
         impl Spelling for $name {
             const CHOICES: &'static [&'static str] = Self::NAMES;
 
@@ -131,13 +131,19 @@ macro_rules! spelled_by_name {
             fn write(&self) -> String {
                 if self.name().parse::<u32>().is_ok() { self.to_string() } else { string(self) }
             }
+
+            $(fn is_off(&self) -> bool {
+                *self == Self::$off
+            })?
         }
     )+};
 }
 spelled_by_name!(
     Bits,
     ChannelName,
+    ColorSpace: off is Data,
     Compression,
+    DdsHeader,
     Distance,
     Face,
     Fade,
@@ -147,6 +153,7 @@ spelled_by_name!(
     Green,
     Map,
     Noise,
+    NormalSpace: off is Tangent,
     Normalize,
     Projection,
     Rows,

@@ -6,7 +6,7 @@ use super::given::Given;
 use super::overrides::Override;
 use crate::error::{Error, Result, require};
 use crate::recipe::parse::places::{Places, Table};
-use crate::recipe::{Channel, Key, Recipe, Settings, Size};
+use crate::recipe::{Channel, InputFile, Key, Recipe, Settings, Size};
 
 /// Settings on their way to a [`Recipe`]. Nothing is checked until [`build`](Self::build).
 ///
@@ -23,6 +23,7 @@ pub struct RecipeBuilder {
     pub(super) overrides: Vec<Override>,
     /// Where what is inherited, and each channel and layer, stood in a recipe file.
     pub(crate) places: Places,
+    pub(crate) inputs: Vec<InputFile>,
 }
 
 impl RecipeBuilder {
@@ -93,6 +94,7 @@ impl RecipeBuilder {
         let part = part.inherit();
         self.layers.extend(part.layers);
         self.overrides.extend(part.overrides);
+        self.inputs.extend(part.inputs);
         part.inherited
     }
 
@@ -110,8 +112,9 @@ impl RecipeBuilder {
 
     /// Checks the settings and fills in the defaults.
     pub fn build(self) -> Result<Recipe> {
-        let Self { inherited: top, channels, layers, overrides, mut places, .. } = self.inherit();
-        let mut given = Given { top, channels, layers };
+        let Self { inherited: top, channels, layers, overrides, mut places, inputs, .. } =
+            self.inherit();
+        let mut given = Given { top, channels, layers, inputs };
         given.apply(overrides, &mut places)?;
         for (table, settings) in given.parts() {
             let is_shared = |key: &&Key| key.is_shared_by(&table) && (key.is_set)(settings);
@@ -122,8 +125,8 @@ impl RecipeBuilder {
         given.resolve().map_err(|error| places.locate(error))
     }
 
-    pub(crate) fn on_top_of(Given { top, channels, layers }: Given) -> Self {
-        Self { inherited: top, channels, layers, ..Self::default() }
+    pub(crate) fn on_top_of(Given { top, channels, layers, inputs }: Given) -> Self {
+        Self { inherited: top, channels, layers, inputs, ..Self::default() }
     }
 }
 

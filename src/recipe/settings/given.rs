@@ -12,7 +12,8 @@ use crate::recipe::graph::Builder;
 use crate::recipe::graph::layers::{Layers, Source};
 use crate::recipe::parse::places::Table;
 use crate::recipe::{
-    Axes, Channel, Formula, Key, Mapping, Range, Recipe, Sampling, Settings, Window, limits,
+    Axes, Channel, Formula, InputFile, Key, Mapping, Range, Recipe, Sampling, Settings, Window,
+    limits,
 };
 
 /// The settings of a recipe as they were given, with no default among them.
@@ -23,6 +24,8 @@ pub(crate) struct Given {
     pub(crate) channels: [Option<Settings>; 4],
     /// By their names in lower case.
     pub(crate) layers: BTreeMap<String, Settings>,
+    /// The files that all this was read from.
+    pub(crate) inputs: Vec<InputFile>,
 }
 
 impl Settings {
@@ -116,17 +119,21 @@ impl Given {
         all.flat_map(Settings::formulas)
     }
 
+    /// Whether its maps, other than a heightmap, keep their centres under a `target`. A repeating
+    /// texture would show a doubled edge row, and with `cells` it covers the same period either way.
+    pub(crate) fn tiles_as_texture(&self) -> bool {
+        let top = &self.top;
+        top.tile == Some(Axes::XY)
+            && (top.mips == Some(true) || top.scale.is_none() && top.frequency.is_none())
+    }
+
     /// An engine's terrain has a texel at each vertex, and all its maps must lie on the same ones.
     fn default_sampling(&self) -> Sampling {
         let top = &self.top;
         let is_heightmap = (rules::UNCOLOURED.met)(top)
             && !(rules::DERIVED.met)(top)
             && self.channels[1..].iter().all(Option::is_none);
-        // A repeating texture would show its doubled edge row, and with `cells` it covers the same
-        // period either way.
-        let is_repeating_texture = !is_heightmap
-            && top.tile.is_some_and(|tile| tile == Axes::XY)
-            && (top.mips == Some(true) || top.scale.is_none() && top.frequency.is_none());
+        let is_repeating_texture = !is_heightmap && self.tiles_as_texture();
         if top.target.is_some()
             && top.projection.is_none()
             && !rules::has_several_images(top)

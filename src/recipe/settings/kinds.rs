@@ -205,6 +205,48 @@ named! {
 }
 
 named! {
+    /// The axes along which a sphere's normals are stored.
+    #[derive(Default)]
+    NormalSpace {
+        /// The image's right, the perpendicular to that in the surface, and outwards.
+        #[default]
+        Tangent = "tangent",
+        /// The sphere's own x, y and z.
+        Object = "object",
+    }
+    unlisted {
+        /// The image's right and down, which are not perpendicular on a cube. It serves only to
+        /// verify the files that were baked in this frame.
+        #[doc(hidden)]
+        Skewed = "skewed",
+    }
+}
+
+named! {
+    /// What the channels of a file are.
+    ColorSpace {
+        /// Colours as they are written. Their mips are averaged in linear light.
+        Srgb = "srgb",
+        /// Colours that are converted to linear light, and in EXR premultiplied by alpha.
+        Linear = "linear",
+        /// Plain numbers, such as heights and masks.
+        Data = "data",
+    }
+}
+
+named! {
+    /// The header of a DDS file.
+    #[derive(Default)]
+    DdsHeader {
+        /// Direct3D 10's, which names any texel format and can mark sRGB.
+        #[default]
+        Dx10 = "dx10",
+        /// Direct3D 9's, for readers such as three.js. Every texel is then 8-bit BGRA.
+        Legacy = "legacy",
+    }
+}
+
+named! {
     /// How a sphere is laid out flat.
     Projection {
         /// Longitude across and latitude down, in one image.

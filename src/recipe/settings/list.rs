@@ -4,9 +4,10 @@ use super::key::{Scale, Scope, Slider};
 use super::rules::{self, between, each_between};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
-    Axes, Bits, ChannelName, Compression, Crop, Distance, Face, Fade, Feature, Formula, Fractal,
-    Gradients, Green, Key, Map, Noise, Normalize, PerAxis, Permutation, Projection, Ramp, Range,
-    RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, limits,
+    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
+    Feature, Formula, Fractal, Gradients, Green, Key, Map, Noise, NormalSpace, Normalize, PerAxis,
+    Permutation, Projection, Ramp, Range, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size,
+    Slopes, Target, limits,
 };
 
 /// A builder method takes a compound value from anything that converts, and a plain one as it is,
@@ -194,7 +195,10 @@ settings! {
         /// neighbouring texels (texel), which match the baked heightmap
         slopes("slopes" "HOW"): Slopes, needs rules::DERIVED;
         /// Where a normal map's green points: up (OpenGL, the default) or down (DirectX)
-        green("green" "WAY"): Green, needs rules::NORMAL, default varies;
+        green("green" "WAY"): Green, needs rules::TANGENT_NORMAL, default varies;
+        /// A sphere's normals relative to its surface (tangent, the default), or along its own x, y
+        /// and z (object)
+        normal_space("normal-space" "SPACE"): NormalSpace, needs rules::SPHERE_NORMAL;
         /// Colour the value: terrain, fire, clouds, diverging, or stops such as
         /// '-1:#004,0:#fc6,1:#fff'
         ramp("ramp" "RAMP"): Ramp, needs rules::COLOURABLE;
@@ -225,6 +229,12 @@ settings! {
         /// The values that integer formats store as black and white (default -1,1). Floats are
         /// stored as they are
         range("range" "LOW,HIGH"): Range as into, check rules::range, needs rules::UNCOLOURED;
+        /// Store a normal map's floats from -1 to 1 (the default). With false they run from 0 to 1,
+        /// as Blender and engines expect
+        signed("signed" ""): bool, needs rules::NORMAL;
+        /// The file holds colours as written (srgb, the default for a ramp), colours in linear light
+        /// (linear), or plain numbers (data, the default otherwise)
+        color_space("color-space" "SPACE"): ColorSpace, needs rules::COLOURABLE;
         /// Store rows from the top down (the default) or from the bottom up
         rows("rows" "ORDER"): Rows;
         /// Lay slices, faces, frames or seeds side by side in one image: a slice atlas, a flipbook or
@@ -238,5 +248,7 @@ settings! {
         compression("compression" "HOW"): Compression;
         /// The name of a grey EXR file's channel (default Y)
         channel_name("channel-name" "NAME"): ChannelName;
+        /// The header of a DDS file: dx10 (the default), or legacy for three.js, with 8-bit BGRA texels
+        dds_header("dds-header" "KIND"): DdsHeader;
     }
 }

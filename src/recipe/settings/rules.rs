@@ -2,7 +2,9 @@
 
 use crate::recipe::noise::permutation::is_table_size;
 use crate::recipe::parse::spelling::Spelling;
-use crate::recipe::{Crop, Map, Noise, PerAxis, Projection, Range, Settings, Shape, Size, limits};
+use crate::recipe::{
+    Crop, Map, Noise, NormalSpace, PerAxis, Projection, Range, Settings, Shape, Size, limits,
+};
 
 /// A condition without which a setting would have no effect.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +37,17 @@ pub(crate) const DERIVED: Need = Need {
 };
 pub(crate) const NORMAL: Need =
     Need { met: |given| given.map == Some(Map::Normal), unless: "without --map normal" };
+pub(crate) const SPHERE_NORMAL: Need = Need {
+    met: |given| (NORMAL.met)(given) && given.projection.is_some(),
+    unless: "without --map normal and a --projection",
+};
+pub(crate) const TANGENT_NORMAL: Need = Need {
+    met: |given| {
+        let is_object = given.normal_space == Some(NormalSpace::Object);
+        (NORMAL.met)(given) && !(is_object && (SPHERE_NORMAL.met)(given))
+    },
+    unless: "without --map normal in tangent space",
+};
 pub(crate) const ANIMATED: Need =
     Need { met: |given| given.frames.is_some(), unless: "without --frames" };
 pub(crate) const UNCOLOURED: Need = Need {

@@ -138,3 +138,14 @@ fn ctrl_c_ends_it_well_during_a_download_that_nobody_reads() {
         .unwrap();
     assert_eq!(server.child.wait().unwrap().code(), Some(0));
 }
+
+#[test]
+fn idle_connections_without_the_token_do_not_lock_the_page_out() {
+    let server = Server::plain();
+    let connect = |_| std::net::TcpStream::connect(&server.host).unwrap();
+    let mut idle = Vec::from_iter((0..200).map(connect));
+    assert_eq!(server.get("").status, 200);
+    // The oldest have made room, long before their time was up.
+    idle[0].set_nonblocking(true).unwrap();
+    assert_eq!(std::io::Read::read(&mut idle[0], &mut [0]).unwrap(), 0);
+}

@@ -170,10 +170,13 @@ fn a_download_is_the_file_that_its_command_bakes_and_opens_again_when_dropped() 
     ] {
         let order = json!({ "text": text, "look": look, "format": format, "name": "a b" });
         let export = server.ask("export", order.clone());
-        assert_eq!(export["command"], format!("noisebake bake {command} -o 'a b.{format}'"));
+        assert_eq!(
+            export["command"],
+            format!("noisebake bake {command} --device cpu -o 'a b.{format}'")
+        );
         let line =
             export["command"].as_str().unwrap().replacen("noisebake", &format!("'{BINARY}'"), 1)
-                + " -q --device cpu";
+                + " -q";
         assert!(
             Command::new("sh")
                 .args(["-c", &line])

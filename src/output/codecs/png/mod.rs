@@ -179,6 +179,10 @@ impl Codec for Png {
             chunk(b"IHDR", &[size.as_flattened(), &depth_and_colour(sheet.layout), &[0; 3]])?,
             chunk(b"iTXt", &[&recipe_prefix(), sheet.recipe_text().as_bytes()])?,
         ];
+        if sheet.is_srgb() {
+            // The rendering intent 0 is "perceptual".
+            ready.push(chunk(b"sRGB", &[&[0]])?);
+        }
         if let Some(frames) = sheet.frames {
             ready.push(chunk(b"acTL", &[&frames.to_be_bytes(), &[0; 4]])?);
         }

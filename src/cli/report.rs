@@ -1,0 +1,36 @@
+//! The files that a command writes beside its results: charts, heat maps and shaders.
+
+use std::path::{Path, PathBuf};
+
+use noisebake::{Error, ReportFile};
+
+use super::args::only_file;
+use super::console::{Failure, Outcome};
+
+/// Checks the place of a report before the work, and blames `flag` for it.
+pub(crate) fn report_file<'a>(
+    flag: &str,
+    path: &Path,
+    inputs: impl Iterator<Item = &'a Path>,
+) -> Outcome<ReportFile> {
+    ReportFile::new(path).and_then(|file| file.apart_from(inputs)).map_err(|error| match error {
+        Error::Invalid { reason, .. } => Failure::bad_input(format!("--{flag}: {reason}")),
+        error => error.into(),
+    })
+}
+
+/// Like [`report_file`], for a picture that is always drawn in the format of one `extension`.
+pub(crate) fn picture_file<'a>(
+    flag: &str,
+    paths: &[PathBuf],
+    extension: &str,
+    inputs: impl Iterator<Item = &'a Path>,
+) -> Outcome<Option<ReportFile>> {
+    let Some(path) = only_file(flag, paths)? else { return Ok(None) };
+    if path.extension().is_some_and(|given| !given.eq_ignore_ascii_case(extension)) {
+        return Err(Failure::bad_input(format!(
+            "--{flag}: this is drawn as {extension}; end the name with .{extension}"
+        )));
+    }
+    report_file(flag, path, inputs).map(Some)
+}

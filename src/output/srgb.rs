@@ -1,0 +1,70 @@
+//! The sRGB curve in f32. Interpolated tables give it to 2e-7, and spare a `powf` for each channel.
+
+use std::sync::LazyLock;
+
+use crate::recipe::conversion::{LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root};
+
+const STEPS: usize = 4096;
+
+/// A function from 0 to 1, at even steps. One more entry lets 1 itself be interpolated.
+struct CurveTable([f32; STEPS + 2]);
+
+impl CurveTable {
+    fn new(function: fn(f64) -> f64) -> Self {
+        Self(std::array::from_fn(|step| function(step as f64 / STEPS as f64) as f32))
+    }
+
+    #[inline]
+    fn at(&self, argument: f32) -> f32 {
+        let place = argument * STEPS as f32;
+        let step = (place as usize).min(STEPS);
+        self.0[step] + (place - step as f32) * (self.0[step + 1] - self.0[step])
+    }
+}
+
+pub(super) struct Srgb {
+    power: CurveTable,
+    /// By the square root of the light, over which the curve is nearly straight.
+    root: CurveTable,
+}
+
+pub(super) static SRGB: LazyLock<Srgb> = LazyLock::new(|| Srgb {
+    power: CurveTable::new(srgb_power),
+    root: CurveTable::new(|root| srgb_root(root * root)),
+});
+
+impl Srgb {
+    #[inline]
+    pub(super) fn decode(&self, stored: f32) -> f32 {
+        match stored.abs() {
+            size if size <= SRGB_TOE as f32 => stored / TOE_SLOPE as f32,
+            size if size <= 1.0 => self.power.at(size).copysign(stored),
+            size => (srgb_power(size.into()) as f32).copysign(stored),
+        }
+    }
+
+    #[inline]
+    pub(super) fn encode(&self, light: f32) -> f32 {
+        match light.abs() {
+            size if size <= LINEAR_TOE as f32 => light * TOE_SLOPE as f32,
+            size if size <= 1.0 => self.root.at(size.sqrt()).copysign(light),
+            size => (srgb_root(size.into()) as f32).copysign(light),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recipe::conversion::srgb_to_linear;
+
+    #[test]
+    fn the_tables_follow_the_curve_both_ways() {
+        for stored in (-20_000..=20_000).map(|step| step as f32 / 16_001.0) {
+            let light = srgb_to_linear(stored.into());
+            assert!((f64::from(SRGB.decode(stored)) - light).abs() < 2e-7, "{stored}");
+            assert!((SRGB.encode(light as f32) - stored).abs() < 2e-7, "{stored}");
+        }
+        assert_eq!([0.0, 1.0].map(|end| SRGB.encode(SRGB.decode(end))), [0.0, 1.0]);
+    }
+}

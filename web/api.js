@@ -28,8 +28,9 @@
  * @typedef {{ range: number[], extremes: number[], ends: number[], bins: number[][], clamped: number,
  *   isSampled: boolean }} Histogram
  *
- * @typedef {Subject & { format: string, name: string }} Order
- * @typedef {{ file: string, command: string | null, size: number[], bits: number, channels: number,
+ * @typedef {Subject & { format: string, name: string, part?: number }} Order
+ *   With a placeholder such as {seed}, the name stands for several files, and `part` picks one.
+ * @typedef {{ file: string, files: number, command: string | null, size: number[], bits: number, channels: number,
  *   sidecar: string | null, warnings: string[] }} Export
  * @typedef {{ stage: "ordered" | "baking" | "done" | "failed" | "cancelled", share?: number, message?: string,
  *   warning?: string | null }} Progress

@@ -43,13 +43,39 @@ export const isPressed = (element) => element.getAttribute("aria-pressed") === "
 export const press = (element, pressed) => element.setAttribute("aria-pressed", String(pressed));
 
 /**
+ * Changes only the part of a box's text that differs, so that the box keeps its place.
+ * @param {HTMLInputElement | HTMLTextAreaElement} box
+ * @param {string} text
+ * @param {"end" | "preserve"} cursor Whether the cursor goes to the end of that part, or stays where it is.
+ */
+export function setText(box, text, cursor) {
+  const old = box.value;
+  if (old === text) return;
+  const shorter = Math.min(old.length, text.length);
+  let [before, after] = [0, 0];
+  while (before < shorter && old[before] === text[before]) before += 1;
+  while (before + after < shorter && old.at(-1 - after) === text.at(-1 - after)) after += 1;
+  box.setRangeText(text.slice(before, text.length - after), before, old.length - after, cursor);
+}
+
+/** The columns of an excerpt that the narrowest panel has room for before its first caret. */
+const COLUMNS_BEFORE_CARET = 24;
+
+/** An excerpt's line and its carets, cut at the left until the carets are in view. @param {string[]} excerpt */
+function fitted(excerpt) {
+  const lines = excerpt.map((line) => line.slice(4));
+  const cut = (lines.at(-1) ?? "").indexOf("^") - COLUMNS_BEFORE_CARET;
+  return cut > 0 ? lines.map((line, index) => (index === 0 ? "..." : "   ") + line.slice(cut + 3)) : lines;
+}
+
+/**
  * Shows a message, or nothing. Its later lines are an excerpt with carets.
  * @param {HTMLElement} element
  * @param {string} [message]
  */
 export function showMistake(element, message = "") {
   const [first, ...excerpt] = message.split("\n");
-  const code = excerpt.length > 0 ? [make("code", {}, excerpt.map((line) => line.slice(4)).join("\n"))] : [];
+  const code = excerpt.length > 0 ? [make("code", {}, fitted(excerpt).join("\n"))] : [];
   if (element.dataset.message === message) return;
   element.dataset.message = message;
   element.replaceChildren(...(message ? [first, ...code] : []));

@@ -2,11 +2,12 @@
 
 import * as api from "./api.js";
 import { button, part, showMistake } from "./dom.js";
-import { offerExports } from "./panels/export.js";
+import { offerDownload } from "./panels/download.js";
 import { keepFile } from "./panels/file.js";
 import { listLayers } from "./panels/layers.js";
 import { offerPresets } from "./panels/presets.js";
 import { showSettings } from "./panels/settings.js";
+import { offerShader } from "./panels/shader.js";
 import { editText } from "./panels/text.js";
 import { Store } from "./store.js";
 import { Viewer } from "./view/viewer.js";
@@ -17,18 +18,18 @@ const EMPTY_RECIPE = "version = 1\n";
 /** @param {Store} store */
 function offerUndo(store) {
   store.watch(() => {
-    button("undo").disabled = store.past.length === 0 && !store.hasDrafts;
-    button("redo").disabled = store.future.length === 0;
+    button("undo").disabled = store.history.past.length === 0;
+    button("redo").disabled = store.history.future.length === 0;
   });
-  button("undo").onclick = () => store.undo();
-  button("redo").onclick = () => store.redo();
+  button("undo").onclick = () => store.travel("past");
+  button("redo").onclick = () => store.travel("future");
   addEventListener("keydown", (event) => {
     const key = event.key.toLowerCase();
     // Boxes that are not part of the recipe keep the browser's own undo.
     const isElsewhere = event.target instanceof Element && event.target.closest("dialog, #add-layer");
     if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || isElsewhere) return;
     event.preventDefault();
-    void (key === "y" || event.shiftKey ? store.redo() : store.undo());
+    void store.travel(key === "y" || event.shiftKey ? "future" : "past");
   });
 }
 
@@ -37,13 +38,15 @@ try {
   const { text, outline } = await api.edit(start.text).catch(() => api.edit(EMPTY_RECIPE));
   const store = new Store(text, outline, start);
   if (text !== start.text) await store.replace(start.text);
+  store.history.past.length = 0;
   const viewer = new Viewer(store, start);
   listLayers(store, viewer);
   showSettings(store, start.catalogue);
   editText(store);
   offerUndo(store);
   offerPresets(store, start);
-  offerExports(store, start);
+  offerDownload(store, start.catalogue.formats);
+  offerShader(store, start.catalogue.languages);
   keepFile(store, start);
 } catch (error) {
   showMistake(part("trouble"), api.mistakeOf(error).message);

@@ -1,11 +1,23 @@
-// The recipe's text, what the server made of it, and its history. Every change goes through here, in order.
+// The recipe's text, what has been typed beside it, what the server made of it, and its history. Every change goes
+// through here, in order.
 
 import * as api from "./api.js";
+import { UndoHistory } from "./history.js";
 
-const MOST_UNDOS = 200;
-/** Changes by one control that lie closer together than this, in milliseconds, are undone together. */
-const GESTURE = 1000;
 const RETRY = 1000;
+
+/**
+ * What has been put into a control and is not in the text. A draft is `typing` until its control submits it, and
+ * then `waiting` for the server. If that refuses it, it stays, and is tried again whenever the text has changed.
+ * @typedef {{ table: string, key: string, value: string, stage: "typing" | "waiting" | "refused",
+ *   mistake: api.Mistake | null }} Draft
+ *
+ * @typedef {object} State All that Undo brings back.
+ * @property {string} text
+ * @property {Draft[]} drafts
+ * @property {string} name
+ * @property {string | null} origin
+ */
 
 export class Store extends EventTarget {
   /** Why `text` is no recipe, if it is not. @type {api.Mistake | null} */
@@ -13,19 +25,19 @@ export class Store extends EventTarget {
   /** The id of the table whose settings are open, and whether the picture shows that table alone. */
   selected = "";
   isAlone = true;
-  /** @type {string[]} */
-  past = [];
-  /** @type {string[]} */
-  future = [];
+  /** The list and its drafts are replaced and never changed, so that states can share them. @type {Draft[]} */
+  drafts = [];
+  /** The preset or the file that has replaced the whole text since it was saved. @type {string | null} */
+  origin = null;
+  /** @type {UndoHistory<State>} */
+  history = new UndoHistory();
+  /** Whether the text is being set by Undo or Redo, which move the cursor to the change. */
+  isTravelling = false;
+
   /** It goes up when the text changes other than through a control. */
-  generation = 0;
-
-  /** What can hold entries that are not in the text yet. @type {{ flush(): Promise<void>, hasDraft: boolean }[]} */
-  controls = [];
-
+  #generation = 0;
   /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
-  #gesture = { name: "", time: 0 };
 
   /**
    * @param {string} text
@@ -50,23 +62,22 @@ export class Store extends EventTarget {
   }
 
   get table() {
-    return this.outline.tables.find((table) => table.id === this.selected) ?? this.outline.tables[0];
+    return this.#find(this.selected) ?? this.outline.tables[0];
   }
 
-  /** A recipe that has a file keeps the name of that. @param {string} name */
-  rename(name) {
-    if (!this.hasFile && name) this.name = name;
-  }
-
-  /** Whether a control holds something that the text does not. */
+  /** Whether a control shows something that the text does not hold. */
   get hasDrafts() {
-    return this.controls.some((control) => control.hasDraft);
+    return this.drafts.some((draft) => this.#applies(draft));
   }
 
-  /** Waits until all that has been entered is in the text, or is refused. */
-  async settled() {
-    await Promise.all(this.controls.map((control) => control.flush()));
-    await this.#queue;
+  /** The drafts that the server has refused, of the settings that the recipe still has. */
+  get refused() {
+    return this.drafts.filter((draft) => draft.mistake && this.#applies(draft));
+  }
+
+  /** @type {(table: string, key: string) => Draft | undefined} */
+  draftOf(table, key) {
+    return this.drafts.find((draft) => draft.table === table && draft.key === key);
   }
 
   /**
@@ -75,97 +86,167 @@ export class Store extends EventTarget {
    */
   select(id, isAlone = this.isAlone) {
     [this.selected, this.isAlone] = [id, isAlone];
-    this.announce();
+    this.#announce();
   }
 
   /**
-   * Has the server make a change to the text. One that it refuses changes nothing.
+   * Notes what has been put into a control of the open table.
+   * @param {string} key
+   * @param {string} value If it is empty, the setting goes back to its default.
+   */
+  enter(key, value) {
+    const table = this.table.id;
+    const earlier = this.draftOf(table, key);
+    this.history.remember(this.#state, `${table} ${key}`, earlier?.stage === "typing");
+    const others = this.drafts.filter((draft) => draft !== earlier);
+    this.drafts = [...others, { table, key, value, stage: "typing", mistake: earlier?.mistake ?? null }];
+    this.#announce();
+  }
+
+  /** Submits all that has been entered, and waits until it is in the text or is refused. */
+  async settled() {
+    this.#restage("typing");
+    await this.#enqueue(() => this.#sendDrafts());
+  }
+
+  /**
+   * Has the server add or remove a table. A change that it refuses changes nothing.
    * @param {api.Change} change
-   * @param {string} [gesture] Names the control that is being dragged or typed in.
    * @returns {Promise<api.Mistake | null>}
    */
-  change(change, gesture = "") {
+  change(change) {
     return this.#enqueue(async () => {
-      const generation = this.generation;
-      try {
-        const { text, outline } = await api.edit(this.text, change);
-        if (generation !== this.generation) return null;
-        this.#remember(text, gesture);
-        this.#accept(text, outline);
-        return null;
-      } catch (error) {
-        return api.mistakeOf(error);
-      }
+      const answer = await this.#ask(change);
+      if (!answer) return { message: "The text has changed meanwhile. Try again." };
+      if (!("outline" in answer)) return answer;
+      this.history.remember(this.#state, "");
+      if (change.action === "remove") this.drafts = this.drafts.filter((draft) => draft.table !== change.table);
+      this.#accept(answer.text, answer.outline);
+      await this.#sendDrafts();
+      return null;
     });
   }
 
+  /** Takes the text as it has been typed, even with a mistake. Drafts stay. @param {string} text */
+  type(text) {
+    this.history.remember(this.#state, "text");
+    return this.#load({ ...this.#state, text }, true);
+  }
+
   /**
-   * Replaces the text, even with one that has a mistake.
+   * Replaces the whole text, and drops the drafts.
    * @param {string} text
-   * @param {string} [gesture]
+   * @param {{ origin: string, name: string }} [source] Where the text is from, unless from the recipe's own file.
    */
-  replace(text, gesture = "") {
-    this.#remember(text, gesture);
-    return this.#load(text);
+  replace(text, source) {
+    this.history.remember(this.#state, "");
+    // A recipe that has a file keeps the name of that.
+    const name = (!this.hasFile && source?.name) || this.name;
+    return this.#load({ text, drafts: [], name, origin: source?.origin ?? null });
   }
 
-  /** The next change is one of its own in the history. */
-  endGesture() {
-    return this.#enqueue(async () => (this.#gesture.name = ""));
+  /** @param {"past" | "future"} direction */
+  async travel(direction) {
+    await this.#enqueue(() => this.#sendDrafts());
+    const present = this.#state;
+    const state = this.history.travel(direction, present, (state) => signature(state) === signature(present));
+    if (!state) return this.#announce();
+    // A step that changes only a draft would be invisible in another table.
+    const changed = [...present.drafts, ...state.drafts].find(
+      (draft) => !(present.drafts.some(isLike(draft)) && state.drafts.some(isLike(draft))),
+    );
+    if (changed && this.#find(changed.table)) this.selected = changed.table;
+    this.isTravelling = true;
+    const loaded = this.#load(state);
+    this.isTravelling = false;
+    await Promise.all([loaded, this.settled()]);
   }
 
-  undo() {
-    return this.#travel(this.past, this.future);
+  /** @returns {State} */
+  get #state() {
+    return { text: this.text, drafts: this.drafts, name: this.name, origin: this.origin };
   }
 
-  redo() {
-    return this.#travel(this.future, this.past);
+  /** @param {string} id */
+  #find(id) {
+    return this.outline.tables.find((table) => table.id === id);
   }
 
-  /** @type {(from: string[], to: string[]) => Promise<void>} */
-  async #travel(from, to) {
-    await this.settled();
-    await this.endGesture();
-    // What was refused is the first thing to take back.
-    if (this.hasDrafts && from === this.past) return this.#load(this.text);
-    const text = from.pop();
-    if (text === undefined) return;
-    to.push(this.text);
-    await this.#load(text);
+  /** A draft whose table or setting has gone rests, and comes back with it. @param {Draft} draft */
+  #applies({ table, key }) {
+    return Boolean(this.#find(table)?.settings[key]);
   }
 
-  /** @param {string} text */
-  #load(text) {
-    this.text = text;
-    const generation = ++this.generation;
-    this.announce();
+  /** Makes the drafts of one stage wait for the server. @param {Draft["stage"]} stage */
+  #restage(stage) {
+    this.drafts = this.drafts.map((draft) => (draft.stage === stage ? { ...draft, stage: "waiting" } : draft));
+  }
+
+  /** Sends the waiting drafts one by one. A drag sends only its newest value, whenever the one before is answered. */
+  async #sendDrafts() {
+    for (;;) {
+      const draft = this.drafts.find((draft) => draft.stage === "waiting" && this.#applies(draft));
+      if (!draft || this.text !== this.goodText) return;
+      const { table, key, value } = draft;
+      const isReset = value.trim() === "" && !defines(this.#find(table), key);
+      const answer = await this.#ask(isReset ? { action: "reset", table, key } : { action: "set", table, key, value });
+      if (!answer) return;
+      if ("outline" in answer) {
+        this.drafts = this.drafts.filter((other) => other !== draft);
+        this.#accept(answer.text, answer.outline);
+      } else {
+        this.drafts = this.drafts.map((other) =>
+          other === draft ? { ...draft, stage: "refused", mistake: answer } : other,
+        );
+        this.#announce();
+      }
+    }
+  }
+
+  /** The server's answer, or nothing if the text has been replaced meanwhile. @param {api.Change} [change] */
+  async #ask(change) {
+    const generation = this.#generation;
+    const answer = await api.edit(this.text, change).catch(api.mistakeOf);
+    return generation === this.#generation ? answer : null;
+  }
+
+  /**
+   * @param {State} state
+   * @param {boolean} [isTyped] Whether the text has been typed, and not restored or replaced.
+   */
+  #load({ text, drafts, name, origin }, isTyped = false) {
+    [this.text, this.drafts, this.name, this.origin] = [text, drafts, name, origin];
+    const generation = ++this.#generation;
+    this.#announce();
     return this.#enqueue(async () => {
-      if (generation !== this.generation) return;
-      const answer = await api.edit(text).catch(api.mistakeOf);
-      if (generation !== this.generation) return;
-      if ("outline" in answer) return this.#accept(text, answer.outline);
+      const answer = generation === this.#generation && (await this.#ask());
+      if (!answer) return;
+      if ("outline" in answer) {
+        if (isTyped) this.#dropOvertakenDrafts(answer.outline);
+        this.#accept(text, answer.outline);
+        return this.#sendDrafts();
+      }
       this.mistake = answer;
-      if (answer === api.NO_ANSWER) setTimeout(() => generation === this.generation && this.#load(text), RETRY);
-      this.announce();
+      const retry = () => generation === this.#generation && this.#load(this.#state, isTyped);
+      if (answer === api.NO_ANSWER) setTimeout(retry, RETRY);
+      this.#announce();
+    });
+  }
+
+  /** A value that is typed into the text takes the place of its setting's draft. @param {api.Outline} typed */
+  #dropOvertakenDrafts(typed) {
+    this.drafts = this.drafts.filter(({ table, key }) => {
+      const [before, after] = [this.outline, typed].map(({ tables }) => tables.find(({ id }) => id === table));
+      return !before || !after?.settings[key]?.isGiven || before.settings[key]?.value === after.settings[key].value;
     });
   }
 
   /** @type {(text: string, outline: api.Outline) => void} */
   #accept(text, outline) {
+    if (text !== this.goodText) this.#restage("refused");
     [this.text, this.goodText, this.outline, this.mistake] = [text, text, outline, null];
     this.selected = this.table.id;
-    this.announce();
-  }
-
-  /** @type {(next: string, name: string) => void} */
-  #remember(next, name) {
-    if (next === this.text) return;
-    const time = performance.now();
-    const goesOn = name !== "" && name === this.#gesture.name && time - this.#gesture.time < GESTURE;
-    this.#gesture = { name, time };
-    if (!goesOn) this.past.push(this.text);
-    this.past.splice(0, this.past.length - MOST_UNDOS);
-    this.future.length = 0;
+    this.#announce();
   }
 
   /** @type {<T>(work: () => Promise<T>) => Promise<T>} */
@@ -175,38 +256,24 @@ export class Store extends EventTarget {
     return done;
   }
 
-  /** Tells the watchers. */
-  announce() {
+  #announce() {
     this.dispatchEvent(new Event("change"));
   }
 }
 
-/** What a table is called in the page. @param {api.Table} table */
-export function nameOf(table) {
-  if (table.kind === "result") return "Result";
-  return table.kind === "channel" ? table.id.replace(".", " ") : table.id.replace("layer.", "");
-}
-
 /**
- * The line on which a layer begins in a text, and the comment right above it.
- * @param {string} text
- * @param {api.Table} table
+ * Whether the table would be another kind of layer without this setting.
+ * @param {api.Table | undefined} table
+ * @param {string} key
  */
-export function placeOf(text, { id }) {
-  const lines = text.split("\n").map((line) => line.trim());
-  const starts = (/** @type {string} */ start) =>
-    lines.findLastIndex((line) => line.toLowerCase().replaceAll(" ", "").startsWith(start));
-  const line =
-    id === "" ? -1 : ([starts(`[${id}]`), starts(`${id.replace("layer.", "")}=`)].find((line) => line >= 0) ?? -1);
-  const above = lines.slice(0, Math.max(line, 0));
-  const comment = above.slice(above.findLastIndex((line) => !line.startsWith("#")) + 1);
-  return { line, comment: comment.map((line) => line.slice(1).trim()).join(" ") };
+export function defines(table, key) {
+  return (table?.kind === "formula" && key === "formula") || key === "erode";
 }
 
-/** A recipe's size, with its slices, faces and frames. @param {api.Outline} outline */
-export function extentOf({ size, stacks }) {
-  const more = stacks
-    .filter(({ count }) => count > 1)
-    .map(({ name, count }) => (name === "slice" ? ` × ${count}` : `, ${count} ${name}s`));
-  return size.join(" × ") + more.join("");
-}
+/** @type {(draft: Draft) => (other: Draft) => boolean} */
+const isLike = (draft) => (other) =>
+  other.table === draft.table && other.key === draft.key && other.value === draft.value;
+
+/** Two states with one signature look the same to the user. @param {State} state */
+const signature = ({ text, drafts, name }) =>
+  JSON.stringify([text, name, drafts.map(({ table, key, value }) => [table, key, value])]);

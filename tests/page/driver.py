@@ -17,6 +17,17 @@ from playwright.sync_api import Browser, expect, sync_playwright
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 expect.set_options(timeout=30_000)
 
+RECIPE = """# My hills
+version = 1
+size = 200
+octaves = 4  # enough
+formula = "noise + bumps"
+
+# Small ones
+[layer.bumps]
+cells = 9
+"""
+
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
@@ -71,6 +82,16 @@ class Preview:
     def type(self, key: str, value: str):
         self.page.locator(f"#setting-{key}").fill(value)
         self.page.keyboard.press("Tab")
+
+    def mistake(self, key: str):
+        return self.page.locator(f".control:has(#setting-{key}) .mistake")
+
+    def copied(self) -> str:
+        """The command that the header's button copies."""
+        self.page.evaluate("document.getElementById('toast').replaceChildren()")
+        self.page.locator("#copy-command").click()
+        expect(self.page.locator("#toast")).to_contain_text("Copied")
+        return self.page.evaluate("navigator.clipboard.readText()")
 
     @property
     def text(self):

@@ -6,41 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import Preview, chromium, passes_through
+from driver import RECIPE, passes_through
 from PIL import Image
 from playwright.sync_api import expect
-
-RECIPE = """# My hills
-version = 1
-size = 200
-octaves = 4  # enough
-formula = "noise + bumps"
-
-# Small ones
-[layer.bumps]
-cells = 9
-"""
-
-
-@pytest.fixture(scope="session")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def start(browser, tmp_path):
-    (tmp_path / "a.toml").write_text(RECIPE)
-    started = []
-
-    def start(*words):
-        started.append(Preview(browser, tmp_path, *words))
-        started[-1].click("1:1")
-        return started[-1]
-
-    yield start
-    for preview in started:
-        preview.close()
 
 
 def test_a_changed_setting_gives_the_pixels_of_a_bake_and_is_undone(start):
@@ -203,7 +171,7 @@ def test_a_new_user_reshapes_the_island_and_downloads_its_heightmap(start, tmp_p
     expect(preview.page.locator("#download-status")).to_have_text("Copied")
     command = preview.page.evaluate("navigator.clipboard.readText()")
     assert "--set shore.cells=6.0" in command
-    subprocess.run([*shlex.split(command), "--device", "cpu"], cwd=tmp_path, check=True)
+    subprocess.run(shlex.split(command), cwd=tmp_path, check=True)
     assert (tmp_path / "island.png").read_bytes() == (tmp_path / "downloaded.png").read_bytes()
 
 

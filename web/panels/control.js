@@ -1,8 +1,9 @@
 // The control for one setting: a switch, a choice, a formula, or a box with or without a slider.
 
-import { make, showMistake } from "../dom.js";
+import { make, setText, showMistake } from "../dom.js";
+import { defines } from "../store.js";
 
-/** @import { Change, Key, Mistake, Slider, Table } from "../api.js" */
+/** @import { Key, Mistake, Slider } from "../api.js" */
 /** @import { Store } from "../store.js" */
 
 /** How long a formula rests before it is tried, in milliseconds. */
@@ -48,18 +49,8 @@ function makeField({ name, placeholder, choices, slider }) {
   );
 }
 
-/**
- * What has been put into a field and is not in the recipe. It outlives a look at another table.
- * @typedef {{ value: string, isSent: boolean, mistake: Mistake | null }} Draft
- */
-
 export class Control {
-  /** By the id of their table. @type {Map<string, Draft>} */
-  #drafts = new Map();
-  /** The store's generation that the drafts are of. */
-  #generation = 0;
   #typing = 0;
-  #sending = Promise.resolve();
   #mistake = make("p", { class: "mistake", role: "alert" });
 
   /**
@@ -93,64 +84,37 @@ export class Control {
 
     this.reset.onclick = () => {
       (this.slider ?? field).focus();
+      store.history.endGesture();
       this.#ask("");
     };
     const entered = () =>
       field instanceof HTMLInputElement && field.type === "checkbox" ? String(field.checked) : field.value;
     field.oninput = () => {
-      this.#note(entered());
-      if (field instanceof HTMLTextAreaElement) this.#typing = setTimeout(() => this.flush(), TYPING);
+      store.enter(key.name, entered());
+      clearTimeout(this.#typing);
+      if (field instanceof HTMLTextAreaElement) this.#typing = setTimeout(() => store.settled(), TYPING);
     };
     field.onchange = () => {
-      if (!(field instanceof HTMLTextAreaElement)) void store.endGesture();
-      void this.flush();
+      store.history.endGesture();
+      void store.settled();
     };
-    store.controls.push(this);
-  }
-
-  get hasDraft() {
-    return this.#drafts.size > 0;
-  }
-
-  /** Sends what has been entered. A drag sends only its newest value, whenever the one before has been answered. */
-  flush() {
-    return (this.#sending = this.#sending.then(async () => {
-      for (const [id, draft] of this.#drafts) {
-        const table = this.store.outline.tables.find((table) => table.id === id);
-        if (!table || draft.isSent) continue;
-        draft.isSent = true;
-        const [place, value] = [{ table: id, key: this.key.name }, draft.value];
-        /** @type {Change} */
-        const change =
-          value.trim() === "" && !this.#defines(table)
-            ? { action: "reset", ...place }
-            : { action: "set", ...place, value };
-        draft.mistake = await this.store.change(change, `${id} ${place.key}`);
-        if (!draft.mistake && this.#drafts.get(id) === draft) this.#drafts.delete(id);
-        this.store.announce();
-      }
-    }));
   }
 
   /** Shows the setting of the table that is open, and returns whether it applies there. */
   update() {
     const { field, store, key } = this;
-    for (const id of this.#drafts.keys()) {
-      const applies = store.outline.tables.some((table) => table.id === id && table.settings[key.name]);
-      if (!applies || this.#generation !== store.generation) this.#drafts.delete(id);
-    }
-    this.#generation = store.generation;
-    const [setting, draft] = [store.table.settings[key.name], this.#drafts.get(store.table.id)];
+    const [setting, draft] = [store.table.settings[key.name], store.draftOf(store.table.id, key.name)];
     this.row.hidden = !setting;
     if (!setting) return false;
     this.row.classList.toggle("given", setting.isGiven || Boolean(draft));
-    this.reset.hidden = this.#defines(store.table);
-    if (!draft || draft.mistake) this.#report(draft?.mistake ?? null);
+    this.reset.hidden = defines(store.table, key.name);
+    this.#report(draft?.mistake ?? null);
 
     const stored = setting.value ?? "";
     const value = draft?.value ?? (field instanceof HTMLTextAreaElement ? stored : stored.replace(/\.0(?=,|$)/g, ""));
     if (field instanceof HTMLInputElement && field.type === "checkbox") field.checked = value === "true";
-    else if (field.value !== value) field.value = value;
+    else if (field instanceof HTMLSelectElement) field.value = value;
+    else setText(field, value, "end");
     if (field instanceof HTMLSelectElement) field.options[0].hidden = value !== "" && !setting.isGiven;
     if (this.slider && key.slider) {
       this.slider.valueAsNumber = track(key.slider).position(Number.parseFloat(value) || 0);
@@ -158,11 +122,6 @@ export class Control {
       this.slider.classList.toggle("unset", value === "");
     }
     return true;
-  }
-
-  /** Whether the table would be another kind of layer without this setting. @param {Table} table */
-  #defines({ kind }) {
-    return (kind === "formula" && this.key.name === "formula") || this.key.name === "erode";
   }
 
   /** @param {Slider} slider */
@@ -179,33 +138,26 @@ export class Control {
     input.oninput = () => {
       const numbers = this.field.value.split(",").map(Number);
       ratios ??= numbers.every((number) => number > 0) ? numbers.map((number) => number / numbers[0]) : [1];
-      this.field.value = ratios.map((ratio) => Number((ratio * value(input.valueAsNumber)).toPrecision(6))).join(",");
-      this.#ask(this.field.value);
+      this.#ask(ratios.map((ratio) => Number((ratio * value(input.valueAsNumber)).toPrecision(6))).join(","));
     };
     input.onchange = () => (ratios = null);
-    input.onpointerdown = () => this.store.endGesture();
+    input.onpointerdown = () => this.store.history.endGesture();
     return input;
   }
 
   #makeShuffle() {
     const shuffle = make("button", { title: "Try another seed" }, "Shuffle");
     shuffle.onclick = () => {
-      void this.store.endGesture();
+      this.store.history.endGesture();
       this.#ask(String(1 + Math.floor(1000 * Math.random())));
     };
     return shuffle;
   }
 
   /** @param {string} value If it is empty, the setting goes back to its default. */
-  #note(value) {
-    clearTimeout(this.#typing);
-    this.#drafts.set(this.store.table.id, { value, isSent: false, mistake: null });
-  }
-
-  /** @param {string} value */
   #ask(value) {
-    this.#note(value);
-    void this.flush();
+    this.store.enter(this.key.name, value);
+    void this.store.settled();
   }
 
   /** @param {Mistake | null} mistake */

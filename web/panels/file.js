@@ -70,6 +70,7 @@ export function keepFile(store, { path, saved, text }) {
       download();
       return agree({ text, stamp });
     }
+    if (store.origin !== null) return askBeforeReplacing(() => save(stamp), download);
     if (saves % 2 === 1) return;
     saves += 1;
     const answer = await api.save(text, stamp).catch(api.mistakeOf);
@@ -90,6 +91,23 @@ export function keepFile(store, { path, saved, text }) {
     dialog.showModal();
   }
 
+  /**
+   * The text began as a preset or as another file, so a save would leave nothing of the user's own recipe.
+   * @type {(replace: () => void, download: () => void) => void}
+   */
+  function askBeforeReplacing(replace, download) {
+    const dialog = find("replace-dialog", HTMLDialogElement);
+    part("replace-what").textContent = `This is ${store.origin}. Saving it would overwrite your recipe in ${path}.`;
+    dialog.returnValue = "";
+    dialog.onclose = () => {
+      if (dialog.returnValue === "download") download();
+      if (dialog.returnValue !== "replace") return;
+      store.origin = null;
+      replace();
+    };
+    dialog.showModal();
+  }
+
   store.watch(show);
   button("save").onclick = () => save(known.stamp);
   button("outside-load").onclick = load;
@@ -100,7 +118,8 @@ export function keepFile(store, { path, saved, text }) {
     void save(known.stamp);
   });
   addEventListener("beforeunload", (event) => {
-    if (isChanged() && (store.past.length > 0 || store.hasDrafts || latest.text === null)) event.preventDefault();
+    if (isChanged() && (store.history.past.length > 0 || store.hasDrafts || latest.text === null))
+      event.preventDefault();
   });
   acceptFiles(store);
   void follow();
@@ -116,11 +135,8 @@ function acceptFiles(store) {
     const answer = await api.open(file).catch(api.mistakeOf);
     if (typeof answer !== "string") return toast(`${file.name}: ${answer.message}`);
     store.select("");
-    store.rename(file.name.split(".")[0]);
-    await store.replace(answer);
-    toast(
-      `Opened the recipe of ${file.name}${store.hasFile ? `. Save still writes to the file of ${store.name}` : ""}`,
-    );
+    await store.replace(answer, { origin: `the recipe of ${file.name}`, name: file.name.split(".")[0] });
+    toast(`Opened the recipe of ${file.name}`);
   }
 
   const picker = find("open-file", HTMLInputElement);

@@ -1,7 +1,7 @@
 // The list of the result, the channels and the layers, with their thumbnails.
 
 import { find, make, part, showMistake } from "../dom.js";
-import { extentOf, nameOf, placeOf } from "../store.js";
+import { extentOf, nameOf, placeOf } from "../outline.js";
 import { copyCanvas, drawThumbnail } from "../view/picture.js";
 
 /** @import { Change, Table } from "../api.js" */
@@ -30,7 +30,9 @@ export function listLayers(store, viewer) {
     const choose = make("button", { class: "layer" }, canvas, make("span", {}, make("b", {}, name), " ", kind));
     choose.onclick = () => store.select(table.id, true);
     const remove = make("button", { class: "bare", title: `Remove ${name}`, "aria-label": `Remove ${name}` }, "✕");
-    remove.onclick = async () => {
+    remove.onclick = async (event) => {
+      // The second click of a double click lands on the cross of the row that has moved up.
+      if (event.detail > 1) return;
       if (await ask({ action: "remove", table: table.id })) rows.get(store.selected)?.choose.focus();
     };
     return { item: make("li", {}, choose, table.kind === "result" ? "" : remove), choose, canvas, kind, drawn: "" };
@@ -49,7 +51,10 @@ export function listLayers(store, viewer) {
       rows.set(table.id, row);
       if (list.children.item(place) !== row.item) list.insertBefore(row.item, list.children.item(place));
       const about = table.kind === "result" ? extentOf(store.outline) : table.kind;
-      row.kind.textContent = table.isUsed ? about : `${about}, unused`;
+      const refused = store.refused.filter((draft) => draft.table === table.id).map((draft) => draft.key);
+      const note = refused.length > 0 ? `${refused.join(", ")} refused` : `${about}${table.isUsed ? "" : ", unused"}`;
+      row.kind.textContent = note;
+      row.kind.classList.toggle("refused", refused.length > 0);
       row.choose.setAttribute("aria-current", String(table.id === store.selected));
     }
     showMistake(part("layers-mistake"));

@@ -23,8 +23,7 @@ export function offerPresets(store, start) {
     choose.onclick = () => {
       dialog.close();
       store.select("");
-      store.rename(name);
-      void store.replace(text);
+      void store.replace(text, { origin: `the preset ${name}`, name });
     };
     part("preset-list").append(choose);
     return { canvas, text };

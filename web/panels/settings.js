@@ -1,7 +1,7 @@
 // The settings of the table that is open, in the groups of the command line's help.
 
 import { make, part } from "../dom.js";
-import { nameOf, placeOf } from "../store.js";
+import { nameOf, placeOf } from "../outline.js";
 import { Control } from "./control.js";
 
 /** @import { Catalogue, Table } from "../api.js" */
@@ -62,7 +62,11 @@ export function showSettings(store, { keys, functions }) {
       // An erosion's strength stands among the settings of maps.
       for (const { box, name } of groups) box.open = table.kind !== "result" || FIRST_GROUPS.includes(name);
     }
-    for (const { box, members } of groups) box.hidden = !members.map((control) => control.update()).includes(true);
+    for (const { box, members } of groups) {
+      box.hidden = !members.map((control) => control.update()).includes(true);
+      // A refused value must not hide in a closed group.
+      box.open ||= members.some(({ key }) => store.draftOf(table.id, key.name)?.mistake);
+    }
     part("settings").inert = store.mistake !== null;
     part("warnings").replaceChildren(...outline.warnings.map((warning) => make("li", {}, warning)));
   });

@@ -1,8 +1,17 @@
 // The recipe as text, with the line of any mistake marked.
 
-import { button, find, make, part, press, showMistake } from "../dom.js";
+import { button, find, make, part, press, setText, showMistake } from "../dom.js";
 
 /** @import { Store } from "../store.js" */
+
+/** Scrolls to the cursor's line, unless that is in view. @param {HTMLTextAreaElement} box */
+function revealCursor(box) {
+  const lineHeight = Number.parseFloat(getComputedStyle(box).lineHeight);
+  const bottom = box.value.slice(0, box.selectionEnd).split("\n").length * lineHeight;
+  if (bottom < box.scrollTop + lineHeight || bottom > box.scrollTop + box.clientHeight - lineHeight) {
+    box.scrollTop = bottom - box.clientHeight / 2;
+  }
+}
 
 /** @param {Store} store */
 export function editText(store) {
@@ -16,12 +25,14 @@ export function editText(store) {
       }
     };
   }
-  box.oninput = () => store.replace(box.value, "text");
+  box.oninput = () => store.type(box.value);
   box.onscroll = () => (numbers.scrollTop = box.scrollTop);
 
   store.watch(() => {
     const { text, mistake } = store;
-    if (box.value !== text) box.value = text;
+    const hasChanged = box.value !== text;
+    setText(box, text, store.isTravelling ? "end" : "preserve");
+    if (hasChanged && store.isTravelling) revealCursor(box);
     const lines = text.split("\n").length;
     while (numbers.children.length > lines) numbers.lastChild?.remove();
     while (numbers.children.length < lines) numbers.append(make("span", {}, String(numbers.children.length + 1)));

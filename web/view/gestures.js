@@ -16,6 +16,12 @@ const ARROW_PIXELS = 48;
 /** The wheel's travel that doubles the zoom, by its unit: pixels, lines and pages. */
 const DOUBLING = [350, 12, 1];
 
+/** Whether a key belongs to an open dialog, or to the element that has the focus. @param {KeyboardEvent} event */
+function isTaken({ key, target }) {
+  const takers = key === " " ? "input, select, textarea, button, summary" : "input, select, textarea";
+  return Boolean(document.querySelector("dialog[open]") ?? (target instanceof Element && target.closest(takers)));
+}
+
 /**
  * @param {HTMLCanvasElement} canvas
  * @param {Moves} moves
@@ -50,13 +56,14 @@ export function listen(canvas, moves) {
     { passive: false },
   );
 
-  canvas.onkeydown = (event) => {
+  addEventListener("keydown", (event) => {
+    if (isTaken(event)) return;
     const [arrow, factor, other] = [ARROWS[event.key], ZOOM_KEYS[event.key], moves.keys[event.key]];
     if (event.ctrlKey || event.metaKey || event.altKey || !(arrow || factor || other)) return;
     event.preventDefault();
     if (arrow) moves.pan(arrow.map((way) => way * ARROW_PIXELS * devicePixelRatio));
     if (factor) moves.magnify(factor, middle());
     other?.();
-    moves.point(middle());
-  };
+    if (event.target === canvas) moves.point(middle());
+  });
 }

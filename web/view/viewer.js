@@ -2,7 +2,7 @@
 
 import * as api from "../api.js";
 import { button, contextOf, find, isPressed, make, part, pause, press, showMistake } from "../dom.js";
-import { nameOf } from "../store.js";
+import { nameOf } from "../outline.js";
 import { Flat } from "./flat.js";
 import { listen } from "./gestures.js";
 import { Globe } from "./globe.js";

@@ -19,9 +19,9 @@ files! {
     "text/html": "index.html";
     "text/css": "style.css";
     "image/svg+xml": "icon.svg";
-    "text/javascript": "main.js" "api.js" "dom.js" "store.js"
-        "panels/control.js" "panels/export.js" "panels/file.js" "panels/layers.js" "panels/presets.js"
-        "panels/settings.js" "panels/text.js"
+    "text/javascript": "main.js" "api.js" "dom.js" "history.js" "outline.js" "store.js"
+        "panels/control.js" "panels/download.js" "panels/export.js" "panels/file.js" "panels/layers.js"
+        "panels/presets.js" "panels/settings.js" "panels/shader.js" "panels/text.js"
         "view/flat.js" "view/gestures.js" "view/globe.js" "view/painter.js" "view/picture.js"
         "view/readout.js" "view/stack.js" "view/viewer.js";
 }

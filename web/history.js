@@ -1,0 +1,49 @@
+// Undo and redo, as lists of whole states.
+
+const MOST_UNDOS = 200;
+/** Changes by one control that lie closer together than this, in milliseconds, are undone together. */
+const GESTURE = 1000;
+
+/** @template State */
+export class UndoHistory {
+  /** @type {State[]} */
+  past = [];
+  /** @type {State[]} */
+  future = [];
+  #gesture = { name: "", time: 0 };
+
+  /**
+   * Notes the state before a change, unless the change goes on with the gesture of the one before.
+   * @param {State} state
+   * @param {string} gesture Names the control that is being dragged or typed in, or is empty.
+   * @param {boolean} [isUnfinished] Whether the gesture goes on however long its pause was.
+   */
+  remember(state, gesture, isUnfinished = false) {
+    const time = performance.now();
+    const isRecent = isUnfinished || time - this.#gesture.time < GESTURE;
+    if (gesture === "" || gesture !== this.#gesture.name || !isRecent) this.past.push(state);
+    this.#gesture = { name: gesture, time };
+    this.past.splice(0, this.past.length - MOST_UNDOS);
+    this.future.length = 0;
+  }
+
+  /** The next change is a step of its own. */
+  endGesture() {
+    this.#gesture.name = "";
+  }
+
+  /**
+   * Steps back or forward to the nearest state that differs from the present one.
+   * @param {"past" | "future"} direction
+   * @param {State} present
+   * @param {(state: State) => boolean} isSame
+   */
+  travel(direction, present, isSame) {
+    const [from, to] = direction === "past" ? [this.past, this.future] : [this.future, this.past];
+    this.endGesture();
+    let state = from.pop();
+    while (state !== undefined && isSame(state)) state = from.pop();
+    if (state !== undefined) to.push(present);
+    return state;
+  }
+}

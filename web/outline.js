@@ -1,0 +1,33 @@
+// What the page says about a recipe's tables and its size.
+
+/** @import { Outline, Table } from "./api.js" */
+
+/** What a table is called in the page. @param {Table} table */
+export function nameOf(table) {
+  if (table.kind === "result") return "Result";
+  return table.kind === "channel" ? table.id.replace(".", " ") : table.id.replace("layer.", "");
+}
+
+/**
+ * The line on which a layer begins in a text, and the comment right above it.
+ * @param {string} text
+ * @param {Table} table
+ */
+export function placeOf(text, { id }) {
+  const lines = text.split("\n").map((line) => line.trim());
+  const starts = (/** @type {string} */ start) =>
+    lines.findLastIndex((line) => line.toLowerCase().replaceAll(" ", "").startsWith(start));
+  const line =
+    id === "" ? -1 : ([starts(`[${id}]`), starts(`${id.replace("layer.", "")}=`)].find((line) => line >= 0) ?? -1);
+  const above = lines.slice(0, Math.max(line, 0));
+  const comment = above.slice(above.findLastIndex((line) => !line.startsWith("#")) + 1);
+  return { line, comment: comment.map((line) => line.slice(1).trim()).join(" ") };
+}
+
+/** A recipe's size, with its slices, faces and frames. @param {Outline} outline */
+export function extentOf({ size, stacks }) {
+  const more = stacks
+    .filter(({ count }) => count > 1)
+    .map(({ name, count }) => (name === "slice" ? ` × ${count}` : `, ${count} ${name}s`));
+  return size.join(" × ") + more.join("");
+}

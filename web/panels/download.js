@@ -1,0 +1,198 @@
+// The dialog that bakes the recipe into the browser's downloads, and the command that bakes the same.
+
+import * as api from "../api.js";
+import { button, find, inTurn, offer, part, pause, showMistake, toast } from "../dom.js";
+import { extentOf, nameOf } from "../outline.js";
+import { copy, obstacleIn, omissionsOf } from "./export.js";
+
+/** @import { Store } from "../store.js" */
+
+/** The first of these that can hold the recipe is offered. */
+const USUAL_FORMATS = ["png", "ktx2", "exr", "npy"];
+const NO_COMMAND = "A table in the text cannot be given as a flag. Save the recipe, and bake its file.";
+/** What each look adds to the recipe's name. @type {Record<string, string>} */
+const SUFFIXES = { baked: "", heights: "_height", normals: "_normal", shaded: "_relief" };
+
+/**
+ * The first usual format that holds the recipe.
+ * @param {Omit<api.Order, "format">} order
+ */
+async function usualFormat(order) {
+  for (const format of USUAL_FORMATS) {
+    if (await api.describeExport({ ...order, format }).catch(() => null)) return format;
+  }
+  return USUAL_FORMATS[0];
+}
+
+/** Whether the recipe, as it is, is a heightmap. @param {api.Outline} outline */
+function isHeightmap({ channels, isVolume, isPacked, tables }) {
+  return channels === 1 && !isVolume && !isPacked && tables[0].settings.map?.value === "value";
+}
+
+/**
+ * The name that is offered for a look of the recipe, or for the open table `alone`.
+ * @param {Store} store
+ * @param {string} look
+ */
+function usualName(store, look) {
+  const { seeds, atlas } = store.outline.tables[0].settings;
+  const isWhole = look === "heights" && isHeightmap(store.outline);
+  if (look === "alone") return `${store.name}_${nameOf(store.table).replace(" ", "_")}`;
+  return store.name + (isWhole ? "" : SUFFIXES[look]) + (seeds?.value && atlas?.value !== "true" ? "_{seed}" : "");
+}
+
+/** The header's button copies the command for the recipe as it is, whatever the dialog was set to. @param {Store} store */
+async function copyCommand(store) {
+  const obstacle = await obstacleIn(store);
+  if (obstacle) return toast(obstacle);
+  const order = { text: store.text, table: "", look: "baked", name: usualName(store, "baked") };
+  const answer = await api.describeExport({ ...order, format: await usualFormat(order) }).catch(api.mistakeOf);
+  if ("message" in answer) return toast(answer.message);
+  if (answer.command === null) return toast(NO_COMMAND);
+  toast([...omissionsOf(store), `${await copy(answer.command)}: ${answer.command}`].join(". "));
+}
+
+/**
+ * Bakes one file into the browser's downloads, and returns how that ended.
+ * @param {api.Order} order
+ * @param {(share: number) => void} report
+ */
+async function bakeFile(order, report) {
+  const [{ file }, ticket] = [await api.describeExport(order), await api.orderDownload(order)];
+  offer(`download/${ticket}`, file);
+  button("cancel").onclick = () => api.progress(ticket, true);
+  let progress = await api.progress(ticket);
+  while (progress.stage === "ordered" || progress.stage === "baking") {
+    report(progress.share ?? 0);
+    await pause(100);
+    progress = await api.progress(ticket);
+  }
+  return progress;
+}
+
+/**
+ * @param {Store} store
+ * @param {string[]} formats
+ */
+export function offerDownload(store, formats) {
+  const [look, format] = [find("look", HTMLSelectElement), find("format", HTMLSelectElement)];
+  const [dialog, name] = [find("download-dialog", HTMLDialogElement), find("download-name", HTMLInputElement)];
+  const [status, bar] = [part("download-status"), find("progress", HTMLProgressElement)];
+  const order = () => {
+    const [table, shown] = look.value === "alone" ? [store.selected, "heights"] : ["", look.value];
+    return {
+      text: store.text,
+      table,
+      look: shown,
+      format: format.value,
+      name: name.value || usualName(store, look.value),
+    };
+  };
+  /** @type {api.Export | null} */
+  let described = null;
+  let isBaking = false;
+  format.append(...formats.map((name) => new Option(name)));
+
+  const describe = inTurn(async () => {
+    const answer = await api.describeExport(order()).catch(api.mistakeOf);
+    described = "file" in answer ? answer : null;
+    const notes = "message" in answer ? [answer.message] : [...omissionsOf(store), ...answer.warnings];
+    showMistake(part("download-mistake"), notes.join("; "));
+    part("download-summary").textContent = described && summaryOf(described, store.outline);
+    part("command").textContent = described && (described.command ?? NO_COMMAND);
+    button("bake").disabled = !described || isBaking;
+    button("copy-this").disabled = !described?.command;
+    button("sidecar").hidden = !described?.sidecar;
+  });
+
+  async function bake() {
+    const ordered = order();
+    const { file, files } = await api.describeExport(ordered);
+    for (let number = 0; number < files; number += 1) {
+      const progress = await bakeFile({ ...ordered, part: number }, (share) => {
+        bar.value = (number + share) / files;
+        status.textContent = `${Math.floor(100 * bar.value)}%`;
+      });
+      const note = progress.message ?? progress.warning;
+      if (note) showMistake(part("download-mistake"), note);
+      if (progress.stage !== "done") return progress.stage === "cancelled" ? "Cancelled" : "";
+    }
+    return `Baked ${files > 1 ? `${files} files` : file}`;
+  }
+
+  /** While a bake runs, no other can be set up or started. @param {boolean} isRunning */
+  function showBaking(isRunning) {
+    isBaking = part("download-fields").inert = button("bake").disabled = isRunning;
+    bar.hidden = button("cancel").hidden = !isRunning;
+    bar.value = 0;
+  }
+
+  /** The name that was last offered. One that the user has typed stays. */
+  let offeredName = "";
+  function offerName() {
+    const usual = usualName(store, look.value);
+    if (name.value === offeredName) name.value = usual;
+    offeredName = usual;
+  }
+
+  let offeredKind = "";
+  async function prepare() {
+    const { channels, isColour, isPacked, isVolume, tables } = store.outline;
+    // The user's own choices stay, for as long as the recipe is of the same kind.
+    const kind = JSON.stringify([store.name, channels, isColour, isPacked, isVolume, tables[0].settings.map?.value]);
+    const isNewKind = kind !== offeredKind || look.value === "alone";
+    if (isNewKind)
+      [offeredKind, name.value, look.value] = [kind, offeredName, isHeightmap(store.outline) ? "heights" : "baked"];
+    offerName();
+    if (isNewKind) format.value = await usualFormat(order());
+    for (const option of look.options) option.disabled = isPacked && !["baked", "alone"].includes(option.value);
+    part("look-alone").textContent = `Only ${nameOf(store.table)}`;
+    part("look-alone").hidden = store.selected === "";
+    await change();
+  }
+
+  async function change() {
+    status.textContent = "";
+    await describe();
+  }
+
+  button("download").onclick = async () => {
+    const obstacle = await obstacleIn(store);
+    if (obstacle) return toast(obstacle);
+    if (!isBaking) await prepare();
+    dialog.showModal();
+  };
+  // The recipe's file can change while the dialog is open.
+  store.watch(() => dialog.open && !isBaking && change());
+  button("copy-command").onclick = () => copyCommand(store);
+  format.oninput = name.oninput = change;
+  look.oninput = () => {
+    offerName();
+    void change();
+  };
+  button("bake").onclick = async () => {
+    showBaking(true);
+    status.textContent = await bake().catch((error) => {
+      showMistake(part("download-mistake"), api.mistakeOf(error).message);
+      return "";
+    });
+    showBaking(false);
+  };
+  button("copy-this").onclick = async () => (status.textContent = await copy(described?.command ?? ""));
+  button("sidecar").onclick = async () => {
+    for (let number = 0; number < (described?.files ?? 0); number += 1) {
+      const { file, sidecar } = await api.describeExport({ ...order(), part: number });
+      offer(new Blob([sidecar ?? ""]), `${file}.toml`);
+    }
+  };
+}
+
+/**
+ * @param {api.Export} download
+ * @param {api.Outline} outline
+ */
+function summaryOf({ file, files, size, channels, bits }, outline) {
+  const extent = files === 1 && size.join() === outline.size.join() ? extentOf(outline) : size.join(" × ");
+  const name = files > 1 ? `${file} and ${files - 1} more` : file;
+  return `${name}: ${extent}, ${channels === 1 ? "one channel" : `${channels} channels`} of ${bits} bits`;
+}

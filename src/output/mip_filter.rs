@@ -103,49 +103,60 @@ fn normal_scale(mean: &[f32], zero: f32) -> f32 {
 }
 
 impl ColourFilter {
-    /// The value as the file holds it, from 0 for black to 1 for white. An alpha that is stored as 0
-    /// must weigh as 0, so colours are rounded before they are averaged.
-    #[inline]
-    fn as_stored(&self, value: f32) -> f32 {
-        let integer = || ((value - self.black) * self.scale + 0.5) as u32 as f32;
+    /// An alpha that is stored as 0 must weigh as 0, so texels are first rounded as the file rounds them.
+    fn to_weighted_light(self, row: &mut [f32]) {
+        let (srgb, Self { black, scale, .. }) = (&*SRGB, self);
+        let integer = move |value: f32| ((value - black) * scale + 0.5) as i32;
         match self.bits {
-            Bits::U8 => integer() / 255.0,
-            Bits::U16 => integer() / 65535.0,
-            Bits::Half => f16::from_f32(value).clamp(f16::MIN, f16::MAX).to_f32(),
-            Bits::F32 => value,
+            Bits::U8 => {
+                let byte = |value: f32| integer(value) as u8;
+                let share = |value: f32| f32::from(byte(value)) / 255.0;
+                self.weigh(row, share, |value| srgb.decode_byte(byte(value)));
+            }
+            bits => {
+                let share = |value: f32| match bits {
+                    Bits::Half => f16::from_f32(value).clamp(f16::MIN, f16::MAX).to_f32(),
+                    Bits::F32 => value,
+                    Bits::U8 | Bits::U16 => integer(value) as f32 / 65535.0,
+                };
+                self.weigh(row, share, |value| srgb.decode(share(value)));
+            }
         }
     }
 
-    fn to_weighted_light(self, row: &mut [f32]) {
-        let srgb = &*SRGB;
-        for texel in row.chunks_exact_mut(self.channels) {
-            let (colour, alpha) = texel.split_at_mut(self.channels.min(3));
+    /// `share` gives a value as stored, from 0 for black to 1 for white, and `decoded` its light if it is sRGB.
+    #[inline(always)]
+    fn weigh(self, row: &mut [f32], share: impl Fn(f32) -> f32, decoded: impl Fn(f32) -> f32) {
+        let light = |value: f32| if self.is_srgb { decoded(value) } else { share(value) };
+        if self.channels < 4 {
+            return row.iter_mut().for_each(|value| *value = light(*value));
+        }
+        for [red, green, blue, alpha] in row.as_chunks_mut().0 {
             let mut weight: f32 = 1.0;
             if self.has_alpha {
-                weight = self.as_stored(alpha[0]).clamp(0.0, 1.0) + CLEAR_WEIGHT;
-                alpha[0] = weight;
+                weight = share(*alpha).clamp(0.0, 1.0) + CLEAR_WEIGHT;
+                *alpha = weight;
             }
-            for part in colour {
-                let stored = self.as_stored(*part);
-                *part = weight * if self.is_srgb { srgb.decode(stored) } else { stored };
-            }
+            (*red, *green, *blue) =
+                (weight * light(*red), weight * light(*green), weight * light(*blue));
         }
     }
 
     fn to_stored_values(self, row: &mut [f32]) {
         let srgb = &*SRGB;
-        for texel in row.chunks_exact_mut(self.channels) {
-            let (colour, alpha) = texel.split_at_mut(self.channels.min(3));
+        let value = |share: f32| self.black + self.width * share;
+        let stored = |light: f32| value(if self.is_srgb { srgb.encode(light) } else { light });
+        if self.channels < 4 {
+            return row.iter_mut().for_each(|light| *light = stored(*light));
+        }
+        for [red, green, blue, alpha] in row.as_chunks_mut().0 {
             let mut weight: f32 = 1.0;
             if self.has_alpha {
-                weight = alpha[0];
-                alpha[0] = self.black + self.width * (weight - CLEAR_WEIGHT).clamp(0.0, 1.0);
+                weight = *alpha;
+                *alpha = value((weight - CLEAR_WEIGHT).clamp(0.0, 1.0));
             }
-            for part in colour {
-                let light = *part / weight;
-                *part =
-                    self.black + self.width * if self.is_srgb { srgb.encode(light) } else { light };
-            }
+            (*red, *green, *blue) =
+                (stored(*red / weight), stored(*green / weight), stored(*blue / weight));
         }
     }
 }

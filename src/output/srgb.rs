@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use crate::recipe::conversion::{LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root};
+use crate::recipe::conversion::{
+    LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root, srgb_to_linear,
+};
 
 const STEPS: usize = 4096;
 
@@ -17,8 +19,9 @@ impl CurveTable {
     #[inline]
     fn at(&self, argument: f32) -> f32 {
         let place = argument * STEPS as f32;
-        let step = (place as usize).min(STEPS);
-        self.0[step] + (place - step as f32) * (self.0[step + 1] - self.0[step])
+        let whole = place as u16;
+        let step = usize::from(whole).min(STEPS);
+        self.0[step] + (place - f32::from(whole)) * (self.0[step + 1] - self.0[step])
     }
 }
 
@@ -26,14 +29,22 @@ pub(super) struct Srgb {
     power: CurveTable,
     /// By the square root of the light, over which the curve is nearly straight.
     root: CurveTable,
+    /// The light of each 8-bit value.
+    bytes: [f32; 256],
 }
 
 pub(super) static SRGB: LazyLock<Srgb> = LazyLock::new(|| Srgb {
     power: CurveTable::new(srgb_power),
     root: CurveTable::new(|root| srgb_root(root * root)),
+    bytes: std::array::from_fn(|byte| srgb_to_linear(byte as f64 / 255.0) as f32),
 });
 
 impl Srgb {
+    #[inline]
+    pub(super) fn decode_byte(&self, stored: u8) -> f32 {
+        self.bytes[usize::from(stored)]
+    }
+
     #[inline]
     pub(super) fn decode(&self, stored: f32) -> f32 {
         match stored.abs() {
@@ -56,7 +67,6 @@ impl Srgb {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::recipe::conversion::srgb_to_linear;
 
     #[test]
     fn the_tables_follow_the_curve_both_ways() {

@@ -33,45 +33,48 @@
 #[doc = include_str!("../README.md")]
 struct Readme;
 
-#[cfg(target_endian = "big")]
-compile_error!("noisebake shares bytes with GPUs and files, which are little-endian");
+// The command line names the library as any other program does.
+#[cfg(feature = "embedded-command")]
+extern crate self as noisebake;
 
 mod bake;
 mod bench;
-mod cpu;
+#[cfg(feature = "embedded-command")]
+mod cli;
 /// What the command's preview asks of the library. It is no part of the API, and may change in any release.
 #[cfg(feature = "preview")]
 #[doc(hidden)]
 pub mod editor;
-mod error;
 mod export;
 mod gpu;
-mod lints;
 mod output;
-mod plan;
-mod recipe;
-mod reference;
 mod verify;
 
-pub use bake::{
-    Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Excerpt, Levels, Progress, Sampler,
-    devices,
-};
+pub use bake::{Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Excerpt, Levels, devices};
 pub use bench::{Benchmark, Implementation, Measurement, SavedMeasurement, Standings, Workload};
-pub use cpu::SimdLevel;
-pub use error::{Error, Result};
 pub use export::{Language, ShaderExport};
 pub use gpu::{Backend, Tuning};
-pub use output::{
-    BakedFile, FileSet, Format, Part, ReportFile, SaveOptions, Saved, remove_unfinished_files,
+// The core's inner interface. It gives its modules the same paths here as they have there.
+use noisebake_core::internal::{
+    cpu, error, files, internals, levels, plan, progress, recipe, reference,
 };
-pub use recipe::{
+pub use noisebake_core::{
     Axes, Bits, Channel, ChannelName, ColorSpace, Compression, Correction, Crop, DdsHeader,
-    Distance, Face, Fade, Feature, Formula, Fractal, GodotLimit, Gradients, Green, Key, Map, Noise,
-    NormalSpace, Normalize, PerAxis, Permutation, Points, Preset, Projection, Ramp, Range, Recipe,
-    RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, Units, Warning, limits,
+    Distance, Error, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit, Gradients, Green,
+    Key, Map, Noise, NormalSpace, Normalize, PerAxis, Permutation, Points, Preset, Progress,
+    Projection, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Rows, Sampler, Sampling,
+    Seeds, Shape, SimdLevel, Size, Slopes, Target, UnitGradientNoise, Units, Warning, limits,
 };
-pub use reference::{Reference, UnitGradientNoise};
+pub use output::{
+    BakedFile, FileSet, Part, ReportFile, SaveOptions, Saved, remove_unfinished_files,
+};
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};
 /// The version of wgpu whose types this crate's functions take.
 pub use wgpu;
+
+/// Runs a command line, whose first word is the program, and returns the exit status. It is no part of the API.
+#[cfg(feature = "embedded-command")]
+#[doc(hidden)]
+pub fn run_command(words: Vec<std::ffi::OsString>) -> u8 {
+    cli::run(words)
+}

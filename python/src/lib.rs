@@ -3,8 +3,6 @@
 
 mod baker;
 mod call;
-#[path = "../../src/cli/mod.rs"]
-mod cli;
 mod recipe;
 
 use std::ffi::OsString;
@@ -46,7 +44,7 @@ fn devices(py: Python<'_>) -> PyResult<String> {
 /// Runs the `noisebake` command, and returns its exit status.
 #[pyfunction]
 fn run_command(py: Python<'_>, words: Vec<OsString>) -> PyResult<u8> {
-    call::detached(py, |_| Ok(cli::run(words)))
+    call::detached(py, |_| Ok(noisebake::run_command(words)))
 }
 
 #[pymodule]

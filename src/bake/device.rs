@@ -6,6 +6,7 @@ use std::str::FromStr;
 use crate::cpu::SimdLevel;
 use crate::error::{Error, Result, quoted};
 use crate::gpu::{Backend, adapters, device_type};
+use crate::internals::*;
 use crate::recipe::named;
 
 /// What to install for an adapter on a machine without a GPU.
@@ -201,9 +202,7 @@ impl Device {
         match self {
             Self::Index(index) => unknown(format!("has the index {index}")),
             Self::Named(part) => unknown(format!("is named like {}", quoted(part))),
-            Self::Simd(level) => {
-                Error::Device(format!("this processor has no {level}; use --device cpu"))
-            }
+            Self::Simd(level) => level.not_available(),
             Self::Backend(backend) => {
                 Error::Device(format!("no {backend} adapter was found; see 'noisebake devices'"))
             }

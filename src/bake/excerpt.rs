@@ -7,6 +7,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::{Baker, Levels, Meter, Observer, Progress, Source};
 use crate::error::{Error, Result, require};
+use crate::internals::*;
 use crate::plan::{Bands, Budget, Input, Layout, Plan, Region};
 use crate::recipe::{Bits, Recipe};
 
@@ -80,7 +81,7 @@ impl<'a> Excerpt<'a> {
     /// The stored indices along the window's own axes, on which an image's frames are the third.
     fn stored(&self, recipe: &Recipe) -> Result<[Vec<u32>; 4]> {
         let order: [usize; 4] =
-            if recipe.window.time_axis() == 2 { [0, 1, 3, 2] } else { [0, 1, 2, 3] };
+            if recipe.window().time_axis() == 2 { [0, 1, 3, 2] } else { [0, 1, 2, 3] };
         let whole = Region::of(recipe);
         for (axis, &own) in order.iter().enumerate() {
             if let Some(index) = self.indices[own].iter().find(|&&index| index >= whole.len(axis)) {

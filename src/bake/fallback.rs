@@ -5,10 +5,11 @@ use std::sync::OnceLock;
 
 use rayon::ThreadPool;
 
+use super::cpu_job::CpuJob;
 use super::device::Handle;
 use super::{Baker, BakerOptions, Device, DeviceInfo};
-use crate::cpu::CpuJob;
 use crate::error::{Error, Result};
+use crate::internals::*;
 use crate::plan::{Job, Plan, Region, Sink};
 
 pub(super) struct Fallback {

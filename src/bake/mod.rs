@@ -1,36 +1,34 @@
 //! Picks an engine and streams its bands to a sink, with progress and cancellation.
 
+mod cpu_job;
 mod device;
 mod excerpt;
 mod fallback;
 mod normalization;
-mod progress;
 mod reference_job;
-mod sampler;
 mod source;
 mod view;
 
 use std::sync::Mutex;
 
+pub(crate) use crate::progress::{Meter, Observer, Progress};
 use device::Handle;
 pub(crate) use device::device_label;
 pub use device::{Device, DeviceInfo, DeviceKind, devices};
 pub use excerpt::Excerpt;
 use fallback::Fallback;
 pub use normalization::Levels;
-pub use progress::Progress;
-pub(crate) use progress::{Meter, Observer};
 use rayon::ThreadPool;
 use reference_job::ReferenceJob;
-pub use sampler::Sampler;
 pub(crate) use source::Source;
 pub(crate) use view::View;
 
-use crate::cpu::CpuJob;
 use crate::error::{Error, Result, require};
 use crate::gpu::{Gpu, GpuJob, Tuning, texture_layout};
+use crate::internals::*;
 use crate::plan::{Input, Job, Layout, Plan, Region, filling};
 use crate::recipe::{Bits, Points, Recipe, limits};
+use cpu_job::CpuJob;
 
 /// The most threads that a baker starts.
 const MOST_THREADS: usize = 1024;
@@ -201,13 +199,13 @@ impl Baker {
         points.check_against(recipe)?;
         let plan = self.plan(
             recipe,
-            Input::Points(points.units),
+            Input::Points(points.units()),
             Layout::new(recipe, Bits::F32),
             &mut Meter::silent(),
         )?;
         let mut values = zeroed(points.len() as u64 * recipe.channels() as u64)?;
         self.job(&plan, &Meter::silent())?
-            .sample(&points.coordinates, &mut filling(bytemuck::cast_slice_mut(&mut values)))?;
+            .sample(points.coordinates(), &mut filling(bytemuck::cast_slice_mut(&mut values)))?;
         Ok(values)
     }
 

@@ -1,4 +1,4 @@
-//! Works out the normalizations of a recipe's fields and formulas, measuring where it has to.
+//! Has a baker measure a recipe's levels, and remembers them.
 
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hasher};
@@ -6,11 +6,11 @@ use std::ops::ControlFlow;
 
 use super::{Baker, Meter, Progress};
 use crate::error::{Error, Result, require};
-use crate::plan::{Input, Layout, Plan, Region};
-use crate::recipe::{
-    Bits, Field, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe, Window,
-};
-use crate::reference::{Batches, CONTRAST_SAMPLES, contrast, contrast_of_output};
+use crate::internals::*;
+use crate::levels::Surveyor;
+use crate::plan::{Plan, Region, Sink};
+use crate::recipe::{Field, Graph, Normalization, Normalizations, Recipe, Window};
+use crate::reference::Threads;
 
 /// What was measured lately, newest first. The frames of an animation and the crops of an image share
 /// an entry, and a preview shows several graphs in turn.
@@ -32,7 +32,7 @@ pub struct Levels {
 /// Tells apart the recipes whose levels may differ.
 fn fingerprint(recipe: &Recipe) -> [u8; 8] {
     let mut hasher = DefaultHasher::new();
-    hasher.write(format!("{:?}", (recipe.window.counts(), &recipe.graph)).as_bytes());
+    hasher.write(format!("{:?}", (recipe.window().counts(), recipe.graph())).as_bytes());
     hasher.finish().to_le_bytes()
 }
 
@@ -56,7 +56,7 @@ impl Levels {
     }
 
     pub(super) fn of(&self, recipe: &Recipe) -> Result<Normalizations> {
-        let graph = &recipe.graph;
+        let graph = recipe.graph();
         let fits = self.fingerprint == fingerprint(recipe)
             && self.numbers.len() == graph.fields.len() + graph.stretches.len();
         require(fits, "normalize", "these levels were measured for another recipe")?;
@@ -64,13 +64,6 @@ impl Levels {
             self.numbers.iter().map(|&[centre, gain, limit]| Normalization { centre, gain, limit });
         let mut fields = Vec::from_iter(each);
         Ok(Normalizations { stretches: fields.split_off(graph.fields.len()), fields })
-    }
-}
-
-impl Recipe {
-    /// Whether anything in it has `minmax`, so that baking any part first bakes the whole once.
-    pub fn has_minmax(&self) -> bool {
-        self.graph.has_minmax()
     }
 }
 
@@ -94,10 +87,9 @@ impl Baker {
         recipe: &Recipe,
         meter: &mut Meter<'_>,
     ) -> Result<Normalizations> {
-        let (graph, window) = (&recipe.graph, recipe.window.whole());
-        let mut known = Normalizations::unmeasured(graph);
+        let (graph, window) = (recipe.graph(), recipe.window().whole());
         if !graph.is_measured() {
-            return Ok(known);
+            return Ok(Normalizations::unmeasured(graph));
         }
         if let Ok(measured) = self.measured.lock()
             && let Some((_, _, last)) =
@@ -105,75 +97,23 @@ impl Baker {
         {
             return Ok(last.clone());
         }
-        let bare = |graph: Graph| Recipe {
-            graph,
-            window: window.clone(),
-            mapping: Mapping::Values,
-            ..recipe.clone()
+        let remembered = |field: &Field| {
+            let measured = self.measured.lock().ok()?;
+            let mut each = measured
+                .iter()
+                .flat_map(|(_, graph, known)| graph.fields.iter().zip(&known.fields));
+            each.find(|&(earlier, _)| earlier == field).map(|(_, &normalization)| normalization)
         };
-        let contrasts = graph.normalizes().filter(|&normalize| normalize == Normalize::Contrast);
-        meter.expect_samples((contrasts.count() * CONTRAST_SAMPLES) as u64);
-        for (field, normalization) in graph.fields.iter().zip(&mut known.fields) {
-            if field.normalize == Normalize::MinMax {
-                let sum = bare(Graph::of_field(field.unshaped(), graph.sphere));
-                *normalization =
-                    self.minmax(&sum, &Normalizations::unmeasured(&sum.graph), meter)?;
-            } else if field.normalize == Normalize::Contrast {
-                *normalization = self.contrast(field, meter)?;
-            }
-        }
-        for (index, stretch) in graph.stretches.iter().enumerate() {
-            let source = graph.source_of_stretch(index);
-            known.stretches[index] = if stretch.normalize == Normalize::MinMax {
-                self.minmax(&bare(source), &known, meter)?
-            } else {
-                let report = &mut |samples: u64| meter.advance_samples(samples);
-                contrast_of_output(
-                    &source,
-                    &known,
-                    &window,
-                    &mut Batches::new(Some(&self.pool), report),
-                )?
-            };
-        }
+        let bake = |plan: &Plan, meter: &mut Meter<'_>, sink: &mut Sink<'_>| {
+            self.source(plan, meter)?.stream(&Region::of(&plan.recipe), sink)
+        };
+        let surveyor =
+            Surveyor { threads: Threads::of(&self.pool), bake: &bake, remembered: &remembered };
+        let known = surveyor.measure(recipe, meter)?;
         if let Ok(mut measured) = self.measured.lock() {
             measured.push_front((window, graph.clone(), known.clone()));
             measured.truncate(MOST_MEASURED);
         }
         Ok(known)
-    }
-
-    /// A field's contrast depends on nothing else, so editing one layer leaves the others measured.
-    fn contrast(&self, field: &Field, meter: &mut Meter<'_>) -> Result<Normalization> {
-        let remembered = self.measured.lock().ok().and_then(|measured| {
-            let mut each = measured
-                .iter()
-                .flat_map(|(_, graph, known)| graph.fields.iter().zip(&known.fields));
-            each.find(|&(earlier, _)| earlier == field).map(|(_, &normalization)| normalization)
-        });
-        let report = &mut |samples: u64| meter.advance_samples(samples);
-        match remembered {
-            Some(normalization) => report(CONTRAST_SAMPLES as u64).map(|()| normalization),
-            None => contrast(field, &mut Batches::new(Some(&self.pool), report)),
-        }
-    }
-
-    /// Bakes a recipe of one value, only to find its extremes.
-    fn minmax(
-        &self,
-        bare: &Recipe,
-        known: &Normalizations,
-        meter: &mut Meter<'_>,
-    ) -> Result<Normalization> {
-        let plan = Plan::new(bare, known, Input::Grid, Layout::new(bare, Bits::F32));
-        meter.expect(bare.texels());
-        let (mut low, mut high) = (f32::MAX, f32::MIN);
-        self.source(&plan, meter)?.stream(&Region::of(bare), &mut |band| {
-            for value in band.as_chunks().0.iter().copied().map(f32::from_le_bytes) {
-                (low, high) = (low.min(value), high.max(value));
-            }
-            Ok(())
-        })?;
-        Ok(Normalization::stretch_exactly(low.into(), high.into()))
     }
 }

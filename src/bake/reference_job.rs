@@ -6,6 +6,7 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::error::Result;
+use crate::internals::*;
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};
 use crate::reference::{Reference, Rounding, encode};
 
@@ -62,7 +63,7 @@ impl Job for ReferenceJob<'_> {
         let mut bands = Bands::new(region);
         let mut clamped: u64 = 0;
         while let Some(band) = bands.next(Budget::texels(BAND_LOOKUPS / self.plan.cost())) {
-            let point = |index: usize| self.plan.recipe.window.point(band.texel(index as u64));
+            let point = |index: usize| self.plan.recipe.window().point(band.texel(index as u64));
             clamped += self.evaluate(band.texels() as usize, point, sink)?;
         }
         Ok(clamped)

@@ -1,9 +1,9 @@
 //! A bake that is ready to give out any part of itself, in bounded memory.
 
 use super::Baker;
-use super::progress::Meter;
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink, filling};
+use crate::progress::Meter;
 
 /// The most bytes that are gathered when rows are put together from several regions.
 const MOSAIC_BYTES: usize = 32 << 20;

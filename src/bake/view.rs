@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use super::{Baker, Meter, Observer};
 use crate::error::{Error, Result};
+use crate::internals::*;
 use crate::plan::{Input, Layout, Region, Zoom};
 use crate::recipe::{Recipe, Rows};
 
@@ -43,17 +44,17 @@ impl View {
         let pixels = self.check(&whole)?;
 
         // A zoomed plan has rows of its own, so they are baked downwards and turned over here.
-        let (window, pitch) = (&recipe.window, 2f64.powi(self.level));
+        let (window, pitch) = (recipe.window(), 2f64.powi(self.level));
         let stored = |axis: usize, pixel: u32| {
             let along = (self.corner[axis] + u64::from(pixel)) as f64;
             f64::from(whole.0[axis].start) + (along + 0.5) * pitch - 0.5
         };
-        let top = match window.rows {
-            Rows::Down => stored(1, 0),
-            Rows::Up => f64::from(window.size.height() - 1) - stored(1, height - 1),
+        let top = if window.rows == Rows::Up {
+            f64::from(window.size.height() - 1) - stored(1, height - 1)
+        } else {
+            stored(1, 0)
         };
-        let mut downwards = recipe.clone();
-        downwards.window.rows = Rows::Down;
+        let downwards = recipe.with_rows_down();
 
         let meter = &mut Meter::new(pixels, Some(observer));
         let plan = baker.plan(&downwards, Input::Grid, layout, meter)?;

@@ -14,8 +14,9 @@ pub use workload::Workload;
 use crate::bake::{Baker, DeviceInfo, Meter, zeroed};
 use crate::error::{Result, require};
 use crate::gpu::{GpuJob, Timing};
+use crate::internals::*;
 use crate::plan::{Input, Layout, Region, filling};
-use crate::recipe::{Bits, Crop, Face, Recipe, Size, Time, named};
+use crate::recipe::{Bits, Recipe, Size, named};
 use crate::verify::{Comparison, Verifier};
 
 /// About this many texels of a timed result are compared with the reference.
@@ -134,11 +135,7 @@ impl Benchmark {
     fn warm_up(&self, baker: &Baker, implementation: Implementation) -> Result<Series> {
         let mut values = zeroed(self.recipe.texels() * self.recipe.channels() as u64)?;
         // Some drivers put off compiling until the first dispatch, so one texel is baked too.
-        let (mut corner, window) = (self.recipe.clone(), &self.recipe.window);
-        let size = if window.size.depth().is_some() { Size::from([1; 3]) } else { 1.into() };
-        corner.window.crop = Some(Crop { corner: [0; 3], size });
-        corner.window.face = window.projection.map(|_| Face::PositiveX);
-        corner.window.time = window.time.map(|time| Time { only: Some(0), ..time });
+        let corner = self.recipe.first_texel();
         // What is measured first is remembered, and is no part of compiling.
         baker.normalizations(&corner, &mut Meter::silent())?;
         let start = Instant::now();
@@ -157,7 +154,7 @@ impl Benchmark {
         let mut verifier = Verifier::new(&self.recipe);
         if series.implementation == Implementation::Textbook {
             let tolerance =
-                verifier.tolerance() * Textbook::looseness(&self.recipe.graph.fields[0]);
+                verifier.tolerance() * Textbook::looseness(&self.recipe.graph().fields[0]);
             verifier = verifier.with_tolerance(tolerance)?;
         }
         let texels = self.recipe.texels() as usize;
@@ -191,7 +188,7 @@ fn bake(
     let region = &Region::of(recipe);
     let totals = match implementation {
         Implementation::Textbook => {
-            let textbook = &mut Textbook::new(gpu, &recipe.graph.fields[0])?;
+            let textbook = &mut Textbook::new(gpu, &recipe.graph().fields[0])?;
             gpu.stream(
                 textbook,
                 region,

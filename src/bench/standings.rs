@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::{Implementation, Measurement};
 use crate::bake::device_label;
 use crate::error::{Error, Result, quoted};
+use crate::internals::*;
 use crate::verify::Verdict;
 
 /// A [`Measurement`] as it is read back from its serialised form, of this release or an earlier one.

@@ -1,6 +1,7 @@
 //! The command line: arguments and printing, on top of the library's public API.
 //!
-//! The binary and the Python package each compile it.
+//! It is a module of the binary. The library has it only with the feature `embedded-command`, because its
+//! JSON and HTTP crates compare their own types with numbers, which breaks type inference in other programs.
 
 mod args;
 mod bake;

@@ -3,10 +3,11 @@
 use serde::Serialize;
 
 use crate::export::Language;
-use crate::output::Format;
-use crate::recipe::formula::function::CALLEES;
-use crate::recipe::settings::key::Slider;
-use crate::recipe::sphere::FACES;
+use crate::files::Format;
+use crate::internals::*;
+use crate::recipe::CALLEES;
+use crate::recipe::FACES;
+use crate::recipe::Slider;
 use crate::recipe::{Face, Key, Preset};
 
 type Names = &'static [&'static str];
@@ -59,8 +60,8 @@ impl Catalogue {
             help: key.help(),
             placeholder: key.placeholder(),
             choices: key.choices(),
-            suggestions: key.suggestions,
-            slider: key.slider,
+            suggestions: key.suggestions(),
+            slider: key.slider(),
         };
         let ready =
             |&name: &Preset| Ready { name, description: name.description(), text: name.text() };

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::edit::path;
-use crate::recipe::parse::places::Table;
+use crate::internals::*;
+use crate::recipe::Table;
 use crate::recipe::{Key, Preset, Recipe};
 
 /// A command for a POSIX shell. It starts from the recipe's own `file`, from a preset or from nothing.
@@ -39,21 +40,23 @@ pub(super) fn shortest(
 /// The flags that turn `base` into a recipe that bakes the same, if there are any.
 fn flags(base: &Recipe, recipe: &Recipe) -> Option<Vec<String>> {
     let (mut words, mut builder, used) =
-        (Vec::<String>::new(), base.to_builder(), recipe.given.used_layers());
-    for (table, own) in recipe.given.tables() {
+        (Vec::<String>::new(), base.to_builder(), recipe.given().used_layers());
+    for (table, own) in recipe.given().tables() {
         if matches!(&table, Table::Layer(name) if !used.contains(&name.as_str())) {
             continue;
         }
-        let below = base.given.table(&table.id()).ok().map(|(_, below)| below);
-        let is_new_and_empty = below.is_none() && Key::all().iter().all(|key| !(key.is_set)(own));
+        let below = base.given().table(&table.id()).ok().map(|(_, below)| below);
+        let is_new_and_empty = below.is_none() && Key::all().iter().all(|key| !key.is_set(own));
         for key in Key::all() {
             let value = match (key.typed(own), below.and_then(|below| key.typed(below))) {
                 (Some(value), before) if before.as_ref() != Some(&value) => value,
-                (None, Some(_)) if table == Table::Top && key.undo.is_some() => key.undo?.into(),
+                (None, Some(_)) if table == Table::Top && key.undo().is_some() => {
+                    key.undo()?.into()
+                }
                 (None, None) if is_new_and_empty && key.name() == "invert" => "false".into(),
                 _ => continue,
             };
-            if key.names_file {
+            if key.names_file() {
                 return None;
             }
             builder = builder.set(&path(&table, key), &value).ok()?;
@@ -61,7 +64,7 @@ fn flags(base: &Recipe, recipe: &Recipe) -> Option<Vec<String>> {
         }
     }
     let found = builder.build().ok()?;
-    (found.settings == recipe.settings && found.graph == recipe.graph).then_some(words)
+    (found.settings() == recipe.settings() && found.graph() == recipe.graph()).then_some(words)
 }
 
 fn spelled(table: &Table, key: &Key, value: String) -> Vec<String> {

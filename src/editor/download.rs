@@ -11,7 +11,9 @@ use super::subject::Look;
 use super::work::Allowance;
 use crate::bake::{Baker, Progress};
 use crate::error::{Error, Result, require};
-use crate::output::{Format, Part, SaveOptions};
+use crate::files::Format;
+use crate::internals::*;
+use crate::output::{Part, SaveOptions};
 use crate::recipe::{Bits, Recipe};
 
 /// 65536 x 65536.
@@ -21,7 +23,7 @@ const MOST_TEXELS: u64 = 1 << 32;
 pub(super) fn as_downloaded(recipe: &Recipe, look: Look, format: Format) -> Result<Recipe> {
     let recipe = look.of(recipe)?;
     let has_choice = matches!(format.abilities().bits, [Bits::U8, Bits::U16, ..]);
-    if look == Look::Heights && has_choice && recipe.settings.bits.is_none() {
+    if look == Look::Heights && has_choice && recipe.settings().bits.is_none() {
         return recipe.to_builder().bits(Bits::U16).build();
     }
     Ok(recipe)

@@ -6,8 +6,10 @@ use std::path::Path;
 use super::recipe_file::RecipeFile;
 use super::rewrite::rewritten;
 use crate::error::{Error, Result};
-use crate::output::{BakedFile, Format};
-use crate::recipe::parse::text::decode;
+use crate::files::Format;
+use crate::internals::*;
+use crate::output::BakedFile;
+use crate::recipe::decode;
 use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, Settings, limits};
 
 /// What the page opens: the text of a recipe, and any file that it follows and saves to.
@@ -22,7 +24,8 @@ pub struct Draft {
 impl Draft {
     /// A recipe that has no file. Its text leaves out what the defaults say.
     pub fn new(recipe: &Recipe) -> Self {
-        let given = without_defaults(recipe, &Settings::default()).given;
+        let shortest = without_defaults(recipe, &Settings::default());
+        let given = shortest.given();
         Self { text: given.to_toml(&given.top), name: "noise".into(), file: None }
     }
 
@@ -48,7 +51,7 @@ impl Draft {
         // Flags can complete a file that is not enough on its own.
         let before = self.read(&self.text).or_else(|_| Recipe::builder().build())?;
         let text =
-            self.rewritten(&self.text, [&before, &without_defaults(recipe, &before.given.top)])?;
+            self.rewritten(&self.text, [&before, &without_defaults(recipe, &before.given().top)])?;
         Ok(Self { text, ..self })
     }
 
@@ -84,11 +87,10 @@ impl Draft {
 
 /// The same recipe, given only what differs from the defaults and what is to be `kept`.
 fn without_defaults(recipe: &Recipe, kept: &Settings) -> Recipe {
-    let keys =
-        Key::all().iter().filter(|key| (key.is_set)(&recipe.given.top) && !(key.is_set)(kept));
+    let keys = Key::all().iter().filter(|key| key.is_set(&recipe.given().top) && !key.is_set(kept));
     keys.fold(recipe.clone(), |shortest, key| {
-        let mut shorter = shortest.given.clone();
-        (key.clear)(&mut shorter.top);
+        let mut shorter = shortest.given().clone();
+        key.clear(&mut shorter.top);
         shorter.resolve().ok().filter(|same| same == recipe).unwrap_or(shortest)
     })
 }

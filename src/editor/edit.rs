@@ -4,10 +4,11 @@ use serde::Deserialize;
 
 use super::outline::Kind;
 use crate::error::{Error, Result};
-use crate::recipe::graph::layers::check_name;
-use crate::recipe::parse::places::Table;
-use crate::recipe::settings::builder::drop_idle;
-use crate::recipe::settings::given::Given;
+use crate::internals::*;
+use crate::recipe::Given;
+use crate::recipe::Table;
+use crate::recipe::check_name;
+use crate::recipe::drop_idle;
 use crate::recipe::{Key, Recipe, RecipeBuilder, Settings};
 
 /// Tables are named by their ids.
@@ -36,22 +37,22 @@ pub(super) enum Change {
 impl Change {
     pub(super) fn apply(&self, recipe: &Recipe) -> Result<Recipe> {
         let (mut given, find) =
-            (recipe.given.clone(), |key| Key::find(key).map_err(Error::unreadable));
+            (recipe.given().clone(), |key| Key::find(key).map_err(Error::unreadable));
         match self {
             Self::Set { table, key, value } => {
                 let (table, key) = (given.table(table)?.0, find(key)?);
                 // Reading it first gives an error that names the key alone.
                 if table != Table::Top {
                     let alone = &mut Settings::default();
-                    let read = (key.read)(alone, value).and_then(|()| (key.check)(alone));
+                    let read = key.read(alone, value).and_then(|()| key.check(alone));
                     read.map_err(|reason| table.blame(Error::invalid(key.name(), reason)))?;
                 }
                 return recipe.to_builder().set(&path(&table, key), value)?.build();
             }
             Self::Reset { table, key } => {
-                let (table, before) = recipe.given.table(table)?;
+                let (table, before) = recipe.given().table(table)?;
                 let mut after = before.clone();
-                (find(key)?.clear)(&mut after);
+                find(key)?.clear(&mut after);
                 given.replace(table, Some(drop_idle(after, before, &Settings::default())));
             }
             Self::Add { name, kind } => {
@@ -97,15 +98,4 @@ fn check_unread(given: &Given, table: &Table) -> Result<()> {
         "{name} is used by {}; take it out there first",
         readers.join(" and ")
     )))
-}
-
-impl Given {
-    fn replace(&mut self, table: Table, settings: Option<Settings>) {
-        match (table, settings) {
-            (Table::Top, settings) => self.top = settings.unwrap_or_default(),
-            (Table::Channel(channel), settings) => self.channels[channel as usize] = settings,
-            (Table::Layer(name), Some(settings)) => drop(self.layers.insert(name, settings)),
-            (Table::Layer(name), None) => drop(self.layers.remove(&name)),
-        }
-    }
 }

@@ -6,6 +6,7 @@ use super::subject::Look;
 use super::work::Patience;
 use crate::bake::{Baker, View};
 use crate::error::Result;
+use crate::internals::*;
 use crate::recipe::{Mapping, Recipe};
 
 const BINS: usize = 96;
@@ -14,7 +15,7 @@ const SIDE: u32 = 384;
 
 /// The recipe of the values behind a recipe's colours or light, if it has those.
 pub(super) fn behind_colours(recipe: &Recipe) -> Result<Option<Recipe>> {
-    let is_painted = recipe.mapping.ramp().is_some() || recipe.mapping == Mapping::Light;
+    let is_painted = recipe.mapping().ramp().is_some() || *recipe.mapping() == Mapping::Light;
     is_painted.then(|| Look::Heights.of(recipe)).transpose()
 }
 
@@ -41,7 +42,7 @@ impl Histogram {
     ) -> Result<Self> {
         let plain = behind_colours(recipe)?;
         let plain = plain.as_ref().unwrap_or(recipe);
-        let stops = recipe.mapping.ramp().map(|ramp| &ramp.stops[..]).unwrap_or_default();
+        let stops = recipe.mapping().ramp().map(|ramp| ramp.stops()).unwrap_or_default();
         let [low, high] = match stops {
             [first, .., last] => [first.value, last.value],
             _ => [plain.range().low(), plain.range().high()],

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::internals::*;
 use crate::plan::Region;
-use crate::recipe::graph::erosion::Erosion;
-use crate::recipe::parse::places::Table;
-use crate::recipe::settings::builder::overlay;
+use crate::recipe::Erosion;
+use crate::recipe::Table;
+use crate::recipe::overlay;
 use crate::recipe::{Field, Key, Projection, Recipe, Rows, Scope, Settings};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,16 +35,16 @@ impl Kind {
 
     /// A table's settings, with what it inherits and its defaults.
     fn completed(self, recipe: &Recipe, own: &Settings) -> Result<Settings> {
-        let (window, mut settings) = (&recipe.window, own.clone());
+        let (window, mut settings) = (recipe.window(), own.clone());
         match self {
             Self::Result => {
                 // A switch that is not set would show as off.
                 let signed =
-                    recipe.settings.signed.or(recipe.mapping.gives_normals().then_some(true));
-                return Ok(Settings { signed, ..recipe.settings.clone() });
+                    recipe.settings().signed.or(recipe.mapping().gives_normals().then_some(true));
+                return Ok(Settings { signed, ..recipe.settings().clone() });
             }
             Self::Channel => {
-                settings = overlay(recipe.given.top.clone(), settings);
+                settings = overlay(recipe.given().top.clone(), settings);
                 return Field::resolve(&mut settings, window).map(|_| settings);
             }
             Self::Noise => drop(Field::resolve(&mut settings, window)?),
@@ -56,26 +57,26 @@ impl Kind {
 
     /// Whether a key could change what such a table gives, or could be taken back from it.
     fn offers(self, key: &Key, recipe: &Recipe, completed: &Settings) -> bool {
-        let (name, graph) = (key.name(), &recipe.graph);
-        let is_level = key.scope == Scope::Result && name != "formula";
+        let (name, graph) = (key.name(), recipe.graph());
+        let is_level = key.scope() == Scope::Result && name != "formula";
         let is_offered = match self {
             Self::Result | Self::Channel | Self::Noise if name == "erode" => false,
             Self::Result => match name {
                 "seed" => completed.seeds.is_none(),
-                "map" | "ramp" => recipe.given.channels.iter().all(Option::is_none),
+                "map" | "ramp" => recipe.given().channels.iter().all(Option::is_none),
                 "tile" | "origin" => graph.sphere.is_none(),
                 _ => !key.is_of_noise() || graph.reads_own_noise,
             },
             Self::Channel => {
                 let reads_noise =
                     completed.formula.as_ref().is_none_or(|text| text.mentions("noise"));
-                key.scope == Scope::Result || key.is_of_noise() && reads_noise
+                key.scope() == Scope::Result || key.is_of_noise() && reads_noise
             }
             Self::Noise => key.is_of_noise() || is_level,
-            Self::Formula => key.scope == Scope::Result,
-            Self::Erosion => key.is_of_erosion || is_level,
+            Self::Formula => key.scope() == Scope::Result,
+            Self::Erosion => key.is_of_erosion() || is_level,
         };
-        is_offered && key.need.is_none_or(|need| (need.met)(completed))
+        is_offered && key.need().is_none_or(|need| (need.met)(completed))
     }
 }
 
@@ -125,14 +126,14 @@ struct Setting {
 impl Outline {
     pub(super) fn of(recipe: &Recipe) -> Result<Self> {
         let (window, whole, used) =
-            (&recipe.window, Region::of(recipe), recipe.given.used_layers());
+            (recipe.window(), Region::of(recipe), recipe.given().used_layers());
         let contents = |(table, own): (Table, &Settings)| {
             let kind = Kind::of(&table, own);
             let completed = kind.completed(recipe, own)?;
-            let applies = |key: &&Key| (key.is_set)(own) || kind.offers(key, recipe, &completed);
+            let applies = |key: &&Key| key.is_set(own) || kind.offers(key, recipe, &completed);
             let setting = |key: &Key| {
                 let value = key.typed(own).or_else(|| key.typed(&completed));
-                (key.name(), Setting { value, is_given: (key.is_set)(own) })
+                (key.name(), Setting { value, is_given: key.is_set(own) })
             };
             Ok(Contents {
                 id: table.id(),
@@ -157,12 +158,12 @@ impl Outline {
             stacks: [2, 3].map(stack),
             fps: window.time.map(|time| time.fps),
             channels: recipe.channels(),
-            is_colour: recipe.mapping.ramp().is_some(),
-            is_packed: recipe.given.channels.iter().any(Option::is_some),
+            is_colour: recipe.mapping().ramp().is_some(),
+            is_packed: recipe.given().channels.iter().any(Option::is_some),
             is_volume: window.size.depth().is_some(),
             is_upside_down: window.rows == Rows::Up,
             globe: window.projection.filter(|_| window.crop.is_none() && window.face.is_none()),
-            tables: recipe.given.tables().map(contents).collect::<Result<_>>()?,
+            tables: recipe.given().tables().map(contents).collect::<Result<_>>()?,
             warnings: recipe.warnings().iter().map(|warning| warning.explain(recipe)).collect(),
         })
     }
@@ -187,7 +188,7 @@ impl From<Error> for Mistake {
                 Self { line, table: Some(table), key: Some(setting), reason: Some(reason), ..bare }
             }
             Error::Unreadable { line, .. } => Self { line, ..bare },
-            Error::Device(_) | Error::Io { .. } | Error::Cancelled => bare,
+            _ => bare,
         }
     }
 }

@@ -7,10 +7,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::error::{Error, Result, quoted};
+use crate::files::{load, read_text};
+use crate::internals::*;
 use crate::output::files::destination;
 use crate::output::files::pending::Pending;
-use crate::output::files::stored::{load, read_text};
-use crate::recipe::parse::text::decode;
+use crate::recipe::decode;
 use crate::recipe::{Key, RecipeBuilder, Settings, limits};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();

@@ -3,8 +3,9 @@
 use toml_edit::{DocumentMut, InlineTable, Item, RawString, TableLike, Value};
 
 use crate::error::{Error, Result};
-use crate::recipe::parse::places::Table;
-use crate::recipe::settings::given::Given;
+use crate::internals::*;
+use crate::recipe::Given;
+use crate::recipe::Table;
 use crate::recipe::{Key, Recipe};
 
 /// The text of the recipe `before`, changed so that `read` finds `after` in it.
@@ -21,7 +22,7 @@ pub(super) fn rewritten(
             let comments = remove(document.as_table_mut(), "preset");
             keep_after(&mut document, None, &comments);
         }
-        write(&mut document, [&before.given, &after.given], extent).ok_or_else(stuck)?;
+        write(&mut document, [before.given(), after.given()], extent).ok_or_else(stuck)?;
         let text = document.to_string();
         if read(&text).is_ok_and(|found| found == *after) {
             return Ok(text);
@@ -56,10 +57,10 @@ fn write(document: &mut DocumentMut, [before, after]: [&Given; 2], extent: Exten
             continue;
         }
         let (item, mut comments) = (item_of(document, &table)?, String::new());
-        let values = Key::all().iter().map(|key| (key, (key.write)(new)));
+        let values = Key::all().iter().map(|key| (key, key.write(new)));
         let (kept, gone): (Vec<_>, Vec<_>) = values.partition(|(_, value)| value.is_some());
         for (key, value) in kept {
-            let is_changed = old.and_then(key.write) != value;
+            let is_changed = old.and_then(|old| key.write(old)) != value;
             if is_changed || extent == Extent::All && !has(item, key) {
                 set(item, key, value?.parse().ok()?)?;
             }

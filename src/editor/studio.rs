@@ -19,9 +19,11 @@ use super::work::{Allowance, Patience};
 use crate::bake::{Baker, BakerOptions, Device, DeviceKind, View};
 use crate::error::{Error, Result, require};
 use crate::export::ShaderExport;
-use crate::output::files::sidecar;
-use crate::output::{FileSet, Format, Part, SaveOptions};
-use crate::recipe::parse::text::decode;
+use crate::files::Format;
+use crate::files::sidecar;
+use crate::internals::*;
+use crate::output::{FileSet, Part, SaveOptions};
+use crate::recipe::decode;
 use crate::recipe::{Bits, Recipe, limits};
 
 const THUMBNAIL_SIDE: u32 = 160;

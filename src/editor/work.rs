@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::bake::{Baker, Observer, View};
 use crate::error::{Error, Result};
+use crate::internals::*;
 use crate::plan::{Input, Layout, Plan, Region};
 use crate::recipe::{Bits, Normalizations, Recipe};
 
@@ -25,10 +26,10 @@ impl Allowance {
     /// Refuses to bake this many `texels` of a recipe, with those that `minmax` measures first.
     pub(super) fn check(self, recipe: &Recipe, texels: u64) -> Result<()> {
         let (unmeasured, layout) =
-            (Normalizations::unmeasured(&recipe.graph), Layout::new(recipe, Bits::F32));
+            (Normalizations::unmeasured(recipe.graph()), Layout::new(recipe, Bits::F32));
         let cost = Plan::new(recipe, &unmeasured, Input::Grid, layout).cost();
-        let whole: u64 = recipe.window.counts().into_iter().map(u64::from).product();
-        let measured = if recipe.graph.has_minmax() { whole } else { 0 };
+        let whole: u64 = recipe.window().counts().into_iter().map(u64::from).product();
+        let measured = if recipe.graph().has_minmax() { whole } else { 0 };
         if cost <= MOST_COST && cost.saturating_mul(texels + measured) <= self.0 {
             return Ok(());
         }

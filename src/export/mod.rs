@@ -13,6 +13,7 @@ use piece::Storage;
 use crate::bake::{Baker, Device, Meter, Progress};
 use crate::error::{Error, Result, quoted, require};
 use crate::gpu::prune;
+use crate::internals::*;
 use crate::plan::{Input, Layout};
 use crate::recipe::{Bits, Recipe, Units, named};
 
@@ -112,7 +113,7 @@ impl ShaderExport {
         if name.len() > 64 || !name.split('_').all(is_word) {
             return Err(bad_name());
         }
-        let fits = recipe.graph.fields.iter().all(|field| field.table.size() <= LARGEST_TABLE);
+        let fits = recipe.graph().fields.iter().all(|field| field.table.size() <= LARGEST_TABLE);
         require(
             fits,
             "table-size",
@@ -163,7 +164,7 @@ impl ShaderExport {
         }
         let recipe: String =
             recipe.to_toml().lines().map(|line| format!("//   {line}\n")).collect();
-        let is_on_faces = plan.recipe.window.projection.is_some() && self.units == Units::Texels;
+        let is_on_faces = plan.recipe.window().projection.is_some() && self.units == Units::Texels;
         let axes = if is_on_faces { " (any z is the face, and any w the frame)" } else { "" };
         Ok(format!("// {name}(position): noise at a position in {}{axes}. Made by noisebake from this recipe:\n{recipe}\n{text}", self.units).into_bytes())
     }

@@ -9,6 +9,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use crate::gpu::uniforms::{FieldSettings, Octave};
 use crate::gpu::{Composed, Shader, TableMap};
+use crate::internals::*;
 use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
 
 /// How the large tables are declared.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::piece::{self, Storage, vector};
 use crate::gpu::code::{self, define, name};
 use crate::gpu::{Composed, Shader};
+use crate::internals::*;
 use crate::plan::{Coordinate, Leaf, Op, Operand, Plan, Reading, Step};
 use crate::recipe::Units;
 
@@ -76,17 +77,14 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
 
 /// The texels that one unit of position covers along an axis.
 fn texels_per_unit(plan: &Plan, axis: usize) -> f64 {
-    match plan.input.units() {
-        Units::Texels => 1.0,
-        Units::Cells => plan.recipe.graph.ruler[axis].scale,
-    }
+    if plan.input.units() == Units::Cells { plan.recipe.graph().ruler[axis].scale } else { 1.0 }
 }
 
 fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
     let axis = coordinate.axis;
     let rate = match coordinate.reading {
         Reading::Formula { .. } => {
-            texels_per_unit(plan, axis) / f64::from(plan.recipe.graph.ruler[axis].span)
+            texels_per_unit(plan, axis) / f64::from(plan.recipe.graph().ruler[axis].span)
         }
         Reading::Line { rate, .. } => rate,
     };
@@ -141,7 +139,7 @@ pub(super) fn anchor(plan: &Plan, name: &str) -> String {
 }
 
 fn dims(plan: &Plan) -> usize {
-    let graph = &plan.recipe.graph;
+    let graph = plan.recipe.graph();
     if graph.has_formulas || graph.sphere.is_some() {
         plan.recipe.axes(plan.input.units())
     } else {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::device::context::UNIFORM_BYTES;
 use super::kernel::{Kernel, Walk};
+use crate::internals::*;
 use crate::plan::{CellRun, Coord, FieldPlan, Plan, Region};
 
 /// The coordinates that fit in their uniform buffer.
@@ -54,7 +55,7 @@ pub(super) fn room(field: &FieldPlan) -> u32 {
 pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -> Vec<[u32; 4]> {
     let mut quads: Vec<[u32; 4]> = Vec::new();
     for axis in 1..4 {
-        for index in band.0[axis].clone().map(|index| plan.recipe.window.stored_at(axis, index)) {
+        for index in band.0[axis].clone().map(|index| plan.recipe.window().stored_at(axis, index)) {
             let coords = plan.maps[leaf].iter().map(|maps| maps[axis].at(index.into()));
             quads.extend(coords.map(|coord| [coord.cell, coord.fraction.to_bits(), 0, 0]));
         }
@@ -78,7 +79,7 @@ fn link_entries(plan: &Plan, leaf: usize, rows: &Range<u32>, walk: Walk, quads: 
         }
         for (slot, octave) in walked.iter().enumerate() {
             let (cell_run, along) = plan.maps[leaf][slot][1]
-                .cell_run(plan.recipe.window.stored_at(1, rows.start + row));
+                .cell_run(plan.recipe.window().stored_at(1, rows.start + row));
             let lead = (along as f32).copysign(octave.row_step) - row as f32;
             let entry = row as usize * field.octaves.len() + slot;
             quads[entry] = [cell_run.cell, cell_run.start.to_bits(), lead.to_bits(), height << 8];

@@ -2,6 +2,7 @@
 //! part that is baked, or chunks would not join.
 
 use super::tuning::Tuning;
+use crate::internals::*;
 use crate::plan::{Code, Input, Plan};
 use crate::recipe::{Basis, Cellular, Feature, Field, Fractal, Shape};
 

@@ -7,6 +7,7 @@ use super::device::slot::Destination;
 use super::device::stream::Work;
 use super::job::GpuJob;
 use crate::error::{Error, Result, require};
+use crate::internals::*;
 use crate::plan::{Bands, Budget, Layout, Plan, Region};
 use crate::recipe::{Bits, Recipe};
 

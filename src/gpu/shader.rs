@@ -10,9 +10,10 @@ use super::passes::Pass;
 use super::prune::prune;
 use super::tables::TableMap;
 use super::tuning::Tuning;
+use crate::internals::*;
 use crate::plan::{FieldPlan, Plan};
-use crate::recipe::noise::constants::{JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, simplex_kernel};
-use crate::recipe::{Basis, Mapping, Normalization, Shape};
+use crate::recipe::{Basis, Mapping, Normalization};
+use crate::recipe::{JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, simplex_kernel};
 
 macro_rules! wgsl {
     ($name:literal) => {
@@ -54,13 +55,7 @@ impl Shader {
     /// The functions that evaluate a field, without a kernel around them.
     pub(crate) fn field(plan: &FieldPlan, tables: &TableMap, is_displaced: bool) -> Self {
         let field = &plan.field;
-        let shape: u32 = match field.shape {
-            Shape::None => 0,
-            Shape::Ridge => 1,
-            Shape::Abs => 2,
-            Shape::Terrace(_) => 3,
-            Shape::Threshold(_) => 4,
-        };
+        let (shape, _) = field.shape.for_shader();
         let shader = Self {
             files: vec![wgsl!("lattice"), wgsl!("perlin"), wgsl!("fractal")],
             ..Self::default()
@@ -173,7 +168,7 @@ impl Shader {
 
     /// The function that turns the tape's outputs into channels, without a kernel around it.
     pub(crate) fn map(plan: &Plan) -> Self {
-        let mapping: u32 = match plan.recipe.mapping {
+        let mapping: u32 = match plan.recipe.mapping() {
             Mapping::Values | Mapping::Light | Mapping::ObjectNormal => 0,
             Mapping::Ramp(_) => 1,
             Mapping::Gradient(_) => 2,

@@ -1,6 +1,7 @@
 //! The words of the table buffer: the permutation, any unit vectors, then the tables of codes.
 
 use super::kernel::WalkedBasis;
+use crate::internals::*;
 use crate::plan::{Codes, FieldPlan};
 
 /// Where one basis's tables begin, in words.

@@ -12,16 +12,17 @@ use super::uniforms::{
 };
 use super::{Destination, Gpu, Shader, Timing, Tuning, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
+use crate::internals::*;
 use crate::plan::{Budget, Coord, Input, Layout, Plan, Region, Segment};
 use crate::recipe::{Bits, Normalization, Normalizations, Preset, Recipe, Units};
 use crate::verify::Case;
 
 fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
-    let fields = recipe.graph.fields.iter();
+    let fields = recipe.graph().fields.iter();
     let fields =
         fields.map(|field| Normalization::fixed(field).unwrap_or(Normalization::stretch(0.0, 1.0)));
     let normalizations =
-        Normalizations { fields: fields.collect(), ..Normalizations::unmeasured(&recipe.graph) };
+        Normalizations { fields: fields.collect(), ..Normalizations::unmeasured(recipe.graph()) };
     Plan::new(recipe, &normalizations, input, Layout::new(recipe, bits))
 }
 

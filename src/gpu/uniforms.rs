@@ -2,8 +2,9 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::internals::*;
 use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
-use crate::recipe::{Shape, limits};
+use crate::recipe::limits;
 
 /// The most octaves that a field has, with its warp fields.
 const MOST_OCTAVES: usize =
@@ -58,11 +59,7 @@ impl FieldSettings {
             centre: plan.normalization.centre as f32,
             gain: plan.normalization.gain as f32,
             limit: plan.normalization.limit as f32,
-            shape_number: match plan.field.shape {
-                Shape::Terrace(steps) => steps as f32,
-                Shape::Threshold(threshold) => threshold as f32,
-                Shape::None | Shape::Ridge | Shape::Abs => 0.0,
-            },
+            shape_number: plan.field.shape.for_shader().1,
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use rayon::ThreadPool;
 
-use super::sheet::Sheet;
 use super::texels;
 use crate::bake::Source;
 use crate::error::Result;
+use crate::files::Sheet;
 use crate::plan::{Plan, Region, Sink};
 
 pub(crate) struct Feed<'a, 's, 'm> {

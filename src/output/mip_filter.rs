@@ -2,8 +2,9 @@
 
 use half::f16;
 
-use super::sheet::Sheet;
 use super::srgb::SRGB;
+use crate::files::Sheet;
+use crate::internals::*;
 use crate::recipe::{Bits, ColorSpace, Conversion, Correction};
 
 /// The weight of a clear texel. Where all are clear, their colours still get a mean, so that
@@ -37,7 +38,7 @@ pub(crate) struct ColourFilter {
 impl MipFilter {
     pub(crate) fn of(sheet: &Sheet) -> Self {
         let (recipe, range) = (&sheet.recipe, sheet.black_and_white());
-        if recipe.mapping.gives_normals() {
+        if recipe.mapping().gives_normals() {
             let is_unsigned = sheet.conversion() == Some(Conversion::Unsigned);
             return Self::Normals { zero: if is_unsigned { 0.5 } else { 0.0 } };
         }
@@ -117,7 +118,7 @@ impl ColourFilter {
                 let share = |value: f32| match bits {
                     Bits::Half => f16::from_f32(value).clamp(f16::MIN, f16::MAX).to_f32(),
                     Bits::F32 => value,
-                    Bits::U8 | Bits::U16 => integer(value) as f32 / 65535.0,
+                    _ => integer(value) as f32 / 65535.0,
                 };
                 self.weigh(row, share, |value| srgb.decode(share(value)));
             }

@@ -5,27 +5,12 @@
 
 use fearless_simd::Level;
 
-use super::sheet::Sheet;
 use crate::cpu::vectorized;
 use crate::error::Result;
+use crate::files::Sheet;
 
 /// Takes a level's number and its next row.
 pub(crate) type LevelSink<'a> = dyn FnMut(usize, &[f32]) -> Result<()> + 'a;
-
-impl Sheet {
-    /// The width, height and depth of each level, largest first.
-    pub(crate) fn levels(&self) -> Vec<[u32; 3]> {
-        let halved = |size: &[u32; 3]| {
-            (self.has_mips() && *size != [1; 3]).then(|| size.map(|side| (side / 2).max(1)))
-        };
-        std::iter::successors(Some([self.width, self.height, self.depth.unwrap_or(1)]), halved)
-            .collect()
-    }
-
-    pub(crate) fn level_bytes(&self, size: [u32; 3]) -> u64 {
-        size.into_iter().map(u64::from).product::<u64>() * self.layout.texel_bytes() as u64
-    }
-}
 
 /// Takes `from` vectors one by one, and gives `to` means of them.
 struct Shrink {

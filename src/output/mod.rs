@@ -3,21 +3,16 @@
 mod codecs;
 mod feed;
 pub(crate) mod files;
-mod format;
 mod mip_filter;
 mod mips;
-mod sheet;
 mod srgb;
 mod texels;
 mod thumbnail;
-mod warnings;
 
+pub use files::baked::BakedFile;
 pub use files::destination::ReportFile;
 pub use files::pending::remove_unfinished_files;
 pub use files::save::{SaveOptions, Saved};
 pub use files::set::{FileSet, Part};
-pub use files::stored::BakedFile;
-pub use format::Format;
 pub(crate) use mip_filter::MipFilter;
 pub(crate) use mips::Chain;
-pub(crate) use sheet::Sheet;

@@ -2,9 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::recipe::conversion::{
-    LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root, srgb_to_linear,
-};
+use crate::recipe::{LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root, srgb_to_linear};
 
 const STEPS: usize = 4096;
 

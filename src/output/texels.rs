@@ -6,9 +6,10 @@ use fearless_simd::Level;
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::sheet::Sheet;
 use super::srgb::SRGB;
 use crate::cpu::vectorized;
+use crate::files::Sheet;
+use crate::internals::*;
 use crate::recipe::{Bits, Conversion, LARGEST};
 
 /// Applies the sheet's conversion to a row, if it has one.
@@ -91,27 +92,6 @@ pub(super) fn encode(sheet: &Sheet, values: &[f32], bytes: &mut Vec<u8>) {
             halves.convert_from_f32_slice(&held);
             bytes.copy_from_slice(bytemuck::cast_slice(&halves));
         }
-        Bits::F32 => bytes.copy_from_slice(bytemuck::cast_slice(values)),
-    }
-}
-
-impl Sheet {
-    /// Puts 8-bit RGBA texels in the order of a legacy DDS, if that is the file.
-    pub(super) fn to_file_order(&self, bytes: &mut [u8]) {
-        if self.is_bgra() && self.recipe.channels() == 1 {
-            bytes
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .for_each(|[grey, green, red, _]| (*green, *red) = (*grey, *grey));
-        }
-        self.swap_red_and_blue(bytes);
-    }
-
-    /// Turns the texels of a legacy DDS into RGBA, or back. Those of other files stay as they are.
-    pub(crate) fn swap_red_and_blue(&self, bytes: &mut [u8]) {
-        if self.is_bgra() {
-            bytes.as_chunks_mut::<4>().0.iter_mut().for_each(|texel| texel.swap(0, 2));
-        }
+        _ => bytes.copy_from_slice(bytemuck::cast_slice(values)),
     }
 }

@@ -2,10 +2,11 @@
 
 use std::ops::ControlFlow;
 
-use super::codecs::codec::failed;
-use super::format::Format;
 use crate::bake::{Baker, Progress, View};
+use crate::error::failed;
 use crate::error::{Result, require};
+use crate::files::Format;
+use crate::internals::*;
 use crate::plan::Layout;
 use crate::recipe::{Bits, Recipe};
 

@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::tolerance::BASE;
+use crate::internals::*;
 use crate::recipe::Units;
 use crate::reference::{Reference, Rounding};
 

@@ -2,6 +2,7 @@
 
 use super::heat_map::HeatMap;
 use crate::error::Result;
+use crate::internals::*;
 use crate::recipe::{Recipe, named};
 
 named! {
@@ -65,11 +66,11 @@ pub(super) struct Remedies {
 
 impl Remedies {
     pub(super) fn of(recipe: &Recipe) -> Self {
-        let fields = &recipe.graph.fields;
+        let fields = &recipe.graph().fields;
         Self {
             has_warp: fields.iter().any(|field| field.warp.is_some()),
             has_octaves: fields.iter().any(|field| field.octaves > 1),
-            has_formula: recipe.graph.has_formulas,
+            has_formula: recipe.graph().has_formulas,
         }
     }
 

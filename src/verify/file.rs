@@ -8,15 +8,16 @@ use super::retrial::with_retrials;
 use super::tally::{Finding, Standing, Tally};
 use super::{Verifier, tolerance::BASE};
 use crate::error::{Error, Result};
-use crate::output::{BakedFile, Chain, MipFilter, Sheet};
+use crate::files::Sheet;
+use crate::output::{BakedFile, Chain, MipFilter};
 use crate::recipe::Recipe;
-use crate::reference::{Batches, decode};
+use crate::reference::{Batches, Threads, decode};
 
 impl BakedFile {
     /// Compares every stored texel with the reference, allowing for quantisation, and every mip
     /// texel with the mean of the stored ones that it covers. `tolerance` replaces the recipe's own.
     pub fn verify(&self, tolerance: Option<f64>) -> Result<Comparison> {
-        let sheet = &self.sheet;
+        let sheet = &self.0.sheet;
         let verifier = |recipe: Result<Recipe>| {
             let verifier = Verifier { conversion: sheet.conversion(), ..Verifier::new(&recipe?) };
             tolerance.into_iter().try_fold(verifier, Verifier::with_tolerance)
@@ -27,7 +28,7 @@ impl BakedFile {
         let (mut tally, judge) = with_retrials(
             &verifiers,
             sheet.layout.bits,
-            &mut Batches::new(None, go_on),
+            &mut Batches::new(Threads::SHARED, go_on),
             |judges, batches| self.tally_up(&verifiers, judges, batches),
         )?;
         if sheet.has_mips() {
@@ -43,9 +44,9 @@ impl BakedFile {
         judges: &[Judge],
         batches: &mut Batches<'_, Error>,
     ) -> Result<Tally> {
-        let (sheet, texel_bytes) = (&self.sheet, self.sheet.layout.texel_bytes());
+        let (sheet, texel_bytes) = (&self.0.sheet, self.0.sheet.layout.texel_bytes());
         let (mut tally, mut done) = (verifiers[0].tally(), 0);
-        self.read(&mut |rows| {
+        self.0.read(&mut |rows| {
             // A contact sheet has another seed in each place.
             let run = if verifiers.len() > 1 {
                 sheet.region.len(0) as usize * texel_bytes
@@ -69,11 +70,11 @@ impl BakedFile {
 
     /// Only mismatches are tallied. They are reported at the first texel, with their level as w.
     fn verify_mips(&self, tally: &mut Tally) -> Result<()> {
-        let (sheet, channels) = (&self.sheet, self.sheet.layout.channels);
+        let (sheet, channels) = (&self.0.sheet, self.0.sheet.layout.channels);
         let (mut faces, mut chain, filter) =
-            (self.levels()?, Chain::new(sheet), MipFilter::of(sheet));
+            (self.0.levels()?, Chain::new(sheet), MipFilter::of(sheet));
         let (mut largest, mut done, mut scratch): (f64, u64, Vec<f32>) = (0.0, 0, Vec::new());
-        self.read(&mut |rows| {
+        self.0.read(&mut |rows| {
             rows.chunks(sheet.row_bytes()).map(|row| values(sheet, row)).try_for_each(|mut row| {
                 let levels =
                     &mut faces[(done / (sheet.bytes() / u64::from(sheet.chains()))) as usize];

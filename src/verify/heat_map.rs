@@ -1,6 +1,7 @@
 //! Draws the error of a comparison, with a logarithmic scale.
 
 use crate::error::{Error, Result};
+use crate::internals::*;
 use crate::plan::Region;
 use crate::recipe::Ramp;
 

@@ -4,6 +4,7 @@ use super::bound::{PAIRS, Trials};
 use super::comparison::{Comparison, Remedies, WorstTexel};
 use super::tally::{Finding, Mismatch, Standing, Tally};
 use super::tolerance::{BASE, Tolerance};
+use crate::internals::*;
 use crate::plan::Layout;
 use crate::recipe::{Bits, Conversion, Range, Recipe, Units, Window};
 use crate::reference::{Batches, Reference, Refit, Rounding, decode};
@@ -51,7 +52,7 @@ pub(super) fn quantisation(bits: Bits, range: Range, value: f64) -> f64 {
     match (bits.top(), bits) {
         (Some(top), _) => {
             range.width() / top / 2.0
-                + 2.0 * f64::from(f32::EPSILON) * range.low.abs().max(range.high.abs())
+                + 2.0 * f64::from(f32::EPSILON) * range.low().abs().max(range.high().abs())
         }
         (None, Bits::Half) => 2f64.powf(value.abs().log2().floor().max(-14.0) - 11.0),
         (None, _) => 0.0,
@@ -145,7 +146,7 @@ impl Judge {
     /// What `bits` would make of a value, short of quantising it.
     fn storable(&self, value: f64, bits: Bits) -> f64 {
         match (bits.top(), bits) {
-            (Some(_), _) => value.clamp(self.range.low, self.range.high),
+            (Some(_), _) => value.clamp(self.range.low(), self.range.high()),
             (None, Bits::Half) => value.clamp(-65504.0, 65504.0),
             (None, _) => value,
         }

@@ -22,9 +22,10 @@ use tally::Tally;
 
 use crate::bake::{Baker, Meter, Progress};
 use crate::error::{Result, require};
+use crate::internals::*;
 use crate::plan::{Input, Layout, Region};
 use crate::recipe::{Bits, Conversion, Points, Recipe, Units};
-use crate::reference::{Batches, Rounding, uninterrupted};
+use crate::reference::{Batches, Rounding, Threads, uninterrupted};
 
 /// Up to this many texels, the reference is evaluated once for all the devices that are checked.
 const REMEMBERED_TEXELS: u64 = 1 << 21;
@@ -115,7 +116,7 @@ impl Verifier {
         expected: &[[f64; 4]],
         meter: Meter<'_>,
     ) -> Result<Comparison> {
-        let layout = Layout::new(&self.recipe, self.recipe.settings.bits.unwrap_or(Bits::F32));
+        let layout = Layout::new(&self.recipe, self.recipe.settings().bits.unwrap_or(Bits::F32));
         let meter = RefCell::new(meter);
         let mut poll = |_| meter.borrow().poll();
         let baking_observer = |_| match meter.borrow().poll() {
@@ -124,7 +125,7 @@ impl Verifier {
         };
         let (baking, mut is_first) = (&mut Meter::new(0, Some(&baking_observer)), true);
         let plan = baker.plan(&self.recipe, Input::Grid, layout, baking)?;
-        self.judged(layout, &mut Batches::new(None, &mut poll), |judge, batches| {
+        self.judged(layout, &mut Batches::new(Threads::SHARED, &mut poll), |judge, batches| {
             if !std::mem::take(&mut is_first) {
                 meter.borrow_mut().expect(self.region.texels());
             }
@@ -156,8 +157,8 @@ impl Verifier {
             Some(Subject {
                 texel: [index as u32, 0, 0, 0],
                 seed: 0,
-                units: points.units,
-                point: points.coordinates[index],
+                units: points.units(),
+                point: points.coordinates()[index],
                 expected: None,
             })
         };
@@ -224,7 +225,7 @@ impl Verifier {
             texel,
             seed: 0,
             units: Units::Texels,
-            point: self.recipe.window.point(texel),
+            point: self.recipe.window().point(texel),
             expected,
         }
     }
@@ -234,7 +235,7 @@ impl Verifier {
             let expected = uninterrupted(|batches| {
                 let reference = &self.judge(batches)?.reference;
                 batches.collect(self.region.texels(), |index| {
-                    let point = self.recipe.window.point(self.region.texel(index));
+                    let point = self.recipe.window().point(self.region.texel(index));
                     reference.texel(Units::Texels, point, &mut Rounding::exact())
                 })
             });

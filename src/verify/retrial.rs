@@ -3,6 +3,7 @@
 use super::Verifier;
 use super::judge::Judge;
 use super::tally::{Mismatch, Tally};
+use crate::internals::*;
 use crate::recipe::Bits;
 use crate::reference::Batches;
 
@@ -34,7 +35,7 @@ pub(super) fn with_retrials<E>(
             if own.is_empty() {
                 continue;
             }
-            let refit = judge.refitted(&verifier.recipe.window, &own, bits, batches)?;
+            let refit = judge.refitted(verifier.recipe.window(), &own, bits, batches)?;
             is_arbitrary |= refit.is_arbitrary;
             if let Some(better) = refit.better {
                 (*judge, has_changed) = (better, true);

@@ -3,6 +3,7 @@
 use super::{Comparison, Verifier};
 use crate::bake::Baker;
 use crate::error::Result;
+use crate::internals::*;
 use crate::recipe::{
     Bits, Distance, Fade, Feature, Fractal, Noise, Normalize, Points, Preset, Recipe,
     RecipeBuilder, SplitMix64, Units,

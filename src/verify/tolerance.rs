@@ -3,6 +3,7 @@
 //! It states the promises, but it multiplies worst cases, so for a rough recipe it is far too wide
 //! to judge by. It only caps each texel's own bound.
 
+use crate::internals::*;
 use crate::recipe::{
     Conversion, Fade, Field, Fractal, Mapping, Normalization, Normalize, Octave, Recipe, Shape,
     Stop,
@@ -37,10 +38,10 @@ impl Tolerance {
         normalization: &[Normalization],
     ) -> Self {
         // No worst case is known for a formula, which can divide by a noise.
-        if !recipe.graph.is_plain() {
+        if !recipe.graph().is_plain() {
             return Self { widest: f64::INFINITY, is_chosen: false, has_jumps: true };
         }
-        let fields = recipe.graph.fields.iter().zip(normalization);
+        let fields = recipe.graph().fields.iter().zip(normalization);
         let errors: Vec<Errors> =
             fields.map(|(field, &normalization)| Errors::of(field, normalization)).collect();
         let widest = match conversion {
@@ -114,11 +115,7 @@ impl Errors {
         // Slope and curvature against Perlin noise's, and the steepest slope of the fold.
         let traits = field.traits();
         let [steep, curved] = if traits.is_patchy { [0.0; 2] } else { traits.roughness };
-        let fold = match field.fractal {
-            Fractal::Fbm => 1.0,
-            Fractal::Billow | Fractal::Hybrid => 2.0,
-            Fractal::Ridged | Fractal::PingPong => 4.0,
-        };
+        let fold = field.fractal.steepest_fold();
         let octaves = field.main_octaves();
         // An octave can be no more wrong than its whole range.
         let of_octave = |octave: &Octave| {
@@ -147,7 +144,7 @@ impl Errors {
 /// The tolerance on every channel, to two significant digits.
 fn worst_case(recipe: &Recipe, errors: &[Errors]) -> f64 {
     let worst = |pick: fn(&Errors) -> f64| errors.iter().map(pick).fold(0.0, f64::max);
-    let tolerance = match (&recipe.mapping, recipe.mapping.factors()) {
+    let tolerance = match (recipe.mapping(), recipe.mapping().factors()) {
         (_, Some(factors)) => {
             worst(|errors| errors.slope)
                 * factors.iter().map(|factor| factor.abs()).fold(0.0, f64::max)
@@ -163,7 +160,7 @@ fn worst_case(recipe: &Recipe, errors: &[Errors]) -> f64 {
                 change / (pair[1].value - pair[0].value)
             };
             worst(|errors| errors.value).max(BASE)
-                * ramp.stops.windows(2).map(rise).fold(0.0, f64::max)
+                * ramp.stops().windows(2).map(rise).fold(0.0, f64::max)
         }
         _ => worst(|errors| errors.value),
     };
@@ -178,6 +175,6 @@ fn has_jumps(recipe: &Recipe) -> bool {
             && field.shape == Shape::None;
         !smooth || field.traits().has_creases
     };
-    let derived = recipe.mapping.factors().is_some();
-    recipe.graph.fields.iter().any(|field| field.is_stepped() || derived && has_creases(field))
+    let derived = recipe.mapping().factors().is_some();
+    recipe.graph().fields.iter().any(|field| field.is_stepped() || derived && has_creases(field))
 }

@@ -3,6 +3,7 @@
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::error::{Error, Result, quoted};
+use crate::internals::*;
 use crate::recipe::named;
 
 named! {

@@ -1,36 +1,15 @@
 //! GIF. The indices are the 8-bit value, and the palette is grey or the ramp, so nothing is dithered.
 
-use std::io::{Seek, SeekFrom};
+use gif::{AnyExtension, Encoder, EncodingError, Frame, Repeat};
 
-use gif::{AnyExtension, DecodeOptions, Encoder, EncodingError, Frame, Repeat};
-
-use super::codec::{Codec, In, Out, array, damaged, ends_with, expect_shape, failed, take};
+use super::codec::{Codec, Out};
+use crate::error::failed;
 use crate::error::{Error, Result};
+use crate::files::gif::{COMMENT, palette};
+use crate::internals::*;
 use crate::output::feed::Feed;
-use crate::output::sheet::Sheet;
-use crate::plan::Sink;
-use crate::recipe::conversion::srgb_to_linear;
-use crate::recipe::{Bits, ColorSpace, Mapping, limits};
-use crate::reference::decode;
-
-const COMMENT: u8 = 0xfe;
-/// The header and a palette of 256 colours, which the comment follows.
-const COMMENT_AT: u64 = 13 + 3 * 256;
 
 pub(crate) struct Gif;
-
-fn palette(sheet: &Sheet) -> Vec<u8> {
-    let colour = |index: u8| match &sheet.remembered.mapping {
-        Mapping::Ramp(ramp) => {
-            let written = ramp.colour(decode(&[index], Bits::U8, sheet.recipe.range()));
-            let is_linear = sheet.remembered.color_space() == ColorSpace::Linear;
-            let stored = if is_linear { written.map(srgb_to_linear) } else { written };
-            stored.map(|part| (part * 255.0).round() as u8)
-        }
-        _ => [index; 4],
-    };
-    (0..=u8::MAX).flat_map(|index| colour(index).into_iter().take(3)).collect()
-}
 
 fn write_error(error: EncodingError) -> Error {
     if let EncodingError::Io(error) = error { error.into() } else { failed(error) }
@@ -50,7 +29,7 @@ impl Codec for Gif {
         // In hundredths of a second. Browsers slow anything under 2 down to 10.
         let delay = sheet
             .recipe
-            .window
+            .window()
             .time
             .map_or(0, |time| ((100 + time.fps / 2) / time.fps).max(2) as u16);
         feed.blocks(height.into(), &mut |indices| {
@@ -65,39 +44,5 @@ impl Codec for Gif {
                 .map_err(write_error)
         })?;
         encoder.into_inner().map(drop).map_err(write_error)
-    }
-
-    fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
-        file.seek(SeekFrom::Start(COMMENT_AT))?;
-        if !matches!(array(file), Ok([b'!', COMMENT])) {
-            return Ok(None);
-        }
-        let mut text: Vec<u8> = Vec::new();
-        while let [length @ 1..=255] = array::<1>(file)?
-            && text.len() <= limits::TEXT_BYTES
-        {
-            text.extend(take(file, length.into())?);
-        }
-        Ok(Some(text))
-    }
-
-    fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {
-        ends_with(file, b"\0;")
-    }
-
-    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        let mut options = DecodeOptions::new();
-        options.set_memory_limit(gif::MemoryLimit::Bytes(
-            std::num::NonZeroU64::MIN.saturating_add(1 << 27),
-        ));
-        let mut decoder = options.read_info(file).map_err(damaged)?;
-        expect_shape(decoder.global_palette() == Some(&palette(sheet)))?;
-        while let Some(frame) = decoder.read_next_frame().map_err(damaged)? {
-            expect_shape(
-                [frame.width, frame.height].map(u32::from) == [sheet.width, sheet.height],
-            )?;
-            sink(&frame.buffer)?;
-        }
-        Ok(())
     }
 }

@@ -1,29 +1,19 @@
 //! KTX 2.0, in 2D, in 3D and as a cube map, without supercompression.
 
-use std::io::{Seek, SeekFrom};
-
 use ktx2::dfd::{Basic, Block, ChannelTypeQualifiers};
-use ktx2::{Format, Header, Index, KeyValueDataIterator, LevelIndex, TransferFunction};
+use ktx2::{Header, Index, LevelIndex, TransferFunction};
 
-use super::codec::{
-    Codec, In, Out, RECIPE_KEY, array, damaged, expect_shape, failed, length, read_bare, take,
-};
+use super::codec::{Codec, Out};
 use super::texture::write_levels;
 use crate::error::Result;
+use crate::error::failed;
+use crate::files::ktx2::{by_face, format};
+use crate::files::{RECIPE_KEY, Sheet};
+use crate::internals::*;
 use crate::output::feed::Feed;
-use crate::output::sheet::Sheet;
-use crate::plan::{Layout, Sink};
-use crate::recipe::{Bits, Rows};
+use crate::recipe::Rows;
 
 pub(crate) struct Ktx2;
-
-fn format(sheet: &Sheet) -> Format {
-    if sheet.is_srgb() && sheet.layout.bits == Bits::U8 {
-        [Format::R8_SRGB, Format::R8G8_SRGB, Format::R8G8B8A8_SRGB][sheet.layout.channels / 2]
-    } else {
-        linear_format(sheet.layout)
-    }
-}
 
 /// The format descriptor's block, and the bytes of a sample. Only 8 bits have a format for sRGB,
 /// so deeper colours say it here alone.
@@ -37,40 +27,12 @@ fn descriptor_block(sheet: &Sheet) -> Result<(Vec<u8>, u32)> {
     Ok((Block::Basic(basic).to_vec(), type_size))
 }
 
-fn linear_format(layout: Layout) -> Format {
-    let by_channels = match layout.bits {
-        Bits::U8 => [Format::R8_UNORM, Format::R8G8_UNORM, Format::R8G8B8A8_UNORM],
-        Bits::U16 => [Format::R16_UNORM, Format::R16G16_UNORM, Format::R16G16B16A16_UNORM],
-        Bits::Half => [Format::R16_SFLOAT, Format::R16G16_SFLOAT, Format::R16G16B16A16_SFLOAT],
-        Bits::F32 => [Format::R32_SFLOAT, Format::R32G32_SFLOAT, Format::R32G32B32A32_SFLOAT],
-    };
-    by_channels[layout.channels / 2]
-}
-
 /// A key and its text, both ended by NUL, after their length and padded to 4 bytes.
 fn key_value(key: &str, value: &str) -> Vec<u8> {
     let pair = format!("{key}\0{value}\0");
     let mut entry = [&(pair.len() as u32).to_le_bytes(), pair.as_bytes()].concat();
     entry.resize(entry.len().next_multiple_of(4), 0);
     entry
-}
-
-/// A level holds its faces one after another.
-fn by_face(sheet: &Sheet, index: &[LevelIndex]) -> Vec<Vec<u64>> {
-    let offsets = |face: u32| {
-        let levels = index.iter().zip(sheet.levels());
-        levels
-            .map(|(level, size)| {
-                level.byte_offset.saturating_add(u64::from(face) * sheet.level_bytes(size))
-            })
-            .collect()
-    };
-    (0..sheet.chains()).map(offsets).collect()
-}
-
-fn read_header(file: &mut In) -> Result<Header> {
-    file.rewind()?;
-    Header::from_bytes(&array(file)?).map_err(damaged)
 }
 
 impl Codec for Ktx2 {
@@ -80,7 +42,7 @@ impl Codec for Ktx2 {
         let (block, type_size) = descriptor_block(sheet)?;
         let descriptor = [&(4 + block.len() as u32).to_le_bytes(), &block[..]].concat();
         // Without this key, rows run down. Keys are sorted by code point.
-        let orientation = (sheet.recipe.window.rows == Rows::Up)
+        let orientation = (sheet.recipe.window().rows == Rows::Up)
             .then(|| key_value("KTXorientation", if sheet.depth.is_some() { "rui" } else { "ru" }));
         let keys = [
             orientation.unwrap_or_default(),
@@ -129,39 +91,5 @@ impl Codec for Ktx2 {
         start.resize(texels_at as usize, 0);
         out.write_all(&start)?;
         write_levels(feed, by_face(sheet, &index), out)
-    }
-
-    fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
-        let index = read_header(file)?.index;
-        file.seek(SeekFrom::Start(index.kvd_byte_offset.into()))?;
-        let keys = take(file, index.kvd_byte_length as usize)?;
-        let value = KeyValueDataIterator::new(&keys)
-            .find(|(key, _)| *key == RECIPE_KEY)
-            .map(|(_, value)| value);
-        Ok(value.map(|value| value.strip_suffix(&[0]).unwrap_or(value).to_vec()))
-    }
-
-    fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
-        Ok(self.level_offsets(file, sheet)?[0][0].saturating_add(sheet.bytes()) <= length(file)?)
-    }
-
-    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        let offset = self.level_offsets(file, sheet)?[0][0];
-        read_bare(file, &[offset], sheet, sink)
-    }
-
-    fn level_offsets(&self, file: &mut In, sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
-        let header = read_header(file)?;
-        let levels = sheet.levels();
-        let size = [header.pixel_width, header.pixel_height, header.pixel_depth.max(1)];
-        // Colours that are not marked as sRGB are the same texels.
-        expect_shape(
-            size == levels[0]
-                && [format(sheet), linear_format(sheet.layout)].map(Some).contains(&header.format)
-                && (header.face_count, header.level_count as usize)
-                    == (sheet.chains(), levels.len()),
-        )?;
-        let index = levels.iter().map(|_| Ok(LevelIndex::from_bytes(&array(file)?)));
-        Ok(by_face(sheet, &index.collect::<Result<Vec<LevelIndex>>>()?))
     }
 }

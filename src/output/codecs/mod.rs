@@ -14,22 +14,23 @@ mod texture;
 mod tiff;
 
 use self::codec::Codec;
-use super::format::Format;
+use crate::error::{Result, failed};
+use crate::files::Format;
 
-impl Format {
-    pub(crate) fn codec(self) -> &'static dyn Codec {
-        match self {
-            Self::Png => &png::Png,
-            Self::Exr => &exr::Exr,
-            Self::Tiff => &tiff::Tiff,
-            Self::Ktx2 => &ktx2::Ktx2,
-            Self::Dds => &dds::Dds,
-            Self::Npy | Self::F32 | Self::R16 | Self::R8 => &raw::Raw,
-            Self::Gif => &gif::Gif,
-            Self::Jpeg => &picture::Jpeg,
-            Self::WebP => &picture::WebP,
-            Self::Tga => &picture::Tga,
-            Self::Svg => &svg::Svg,
-        }
-    }
+pub(crate) fn codec_for(format: Format) -> Result<&'static dyn Codec> {
+    Ok(match format {
+        Format::Png => &png::Png,
+        Format::Exr => &exr::Exr,
+        Format::Tiff => &tiff::Tiff,
+        Format::Ktx2 => &ktx2::Ktx2,
+        Format::Dds => &dds::Dds,
+        Format::Npy | Format::F32 | Format::R16 | Format::R8 => &raw::Raw,
+        Format::Gif => &gif::Gif,
+        Format::Jpeg => &picture::Jpeg,
+        Format::WebP => &picture::WebP,
+        Format::Tga => &picture::Tga,
+        Format::Svg => &svg::Svg,
+        // The enum belongs to the core. The tests bake every format, and so find one that is left out here.
+        other => return Err(failed(format_args!("there is no writer for .{other}"))),
+    })
 }

@@ -1,25 +1,17 @@
 //! JPEG, WebP and TGA, which the `image` crate encodes from a whole picture in memory.
 
-use std::io::{Seek, SeekFrom};
-
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::tga::TgaEncoder;
 use image::codecs::webp::WebPEncoder;
-use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageReader};
+use image::{ExtendedColorType, ImageEncoder};
 
-use super::codec::{Codec, In, Out, array, damaged, ends_with, expect_shape, failed, length, take};
-use crate::error::{Error, Result};
+use super::codec::{Codec, Out};
+use crate::error::Result;
+use crate::error::failed;
+use crate::files::picture::{JPEG_COMMENT, JPEG_COMMENTS_AT, WEBP_RECIPE};
 use crate::output::feed::Feed;
-use crate::output::sheet::Sheet;
-use crate::plan::Sink;
-use crate::recipe::limits;
 
 const JPEG_QUALITY: u8 = 95;
-const JPEG_COMMENT: [u8; 2] = [0xff, 0xfe];
-/// The start marker and the JFIF segment, which must come before the comments.
-const JPEG_COMMENTS_AT: usize = 20;
-const WEBP_RECIPE: &[u8; 4] = b"NBKR";
-const TGA_HEADER_BYTES: u64 = 18;
 
 pub(crate) struct Jpeg;
 pub(crate) struct WebP;
@@ -40,16 +32,6 @@ fn encode(feed: &mut Feed<'_, '_, '_>, encoder: impl ImageEncoder) -> Result<()>
     })
 }
 
-fn decode(file: &mut In, format: ImageFormat, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-    let image = ImageReader::with_format(file, format).decode().map_err(damaged)?;
-    expect_shape((image.width(), image.height()) == (sheet.width, sheet.height))?;
-    sink(&match sheet.layout.channels {
-        1 => image.into_luma8().into_raw(),
-        3 => image.into_rgb8().into_raw(),
-        _ => image.into_rgba8().into_raw(),
-    })
-}
-
 impl Codec for Jpeg {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let mut jpeg: Vec<u8> = Vec::new();
@@ -60,24 +42,6 @@ impl Codec for Jpeg {
             out.write_all(&[&JPEG_COMMENT, &(part.len() as u16 + 2).to_be_bytes(), part].concat())?;
         }
         Ok(out.write_all(rest)?)
-    }
-
-    fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
-        file.seek(SeekFrom::Start(JPEG_COMMENTS_AT as u64))?;
-        let mut text: Vec<u8> = Vec::new();
-        while array(file)? == JPEG_COMMENT && text.len() <= limits::TEXT_BYTES {
-            let length = u16::from_be_bytes(array(file)?).saturating_sub(2);
-            text.extend(take(file, length.into())?);
-        }
-        Ok(text.starts_with(b"version").then_some(text))
-    }
-
-    fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {
-        ends_with(file, &[0xff, 0xd9])
-    }
-
-    fn read(&self, _: &mut In, _: &Sheet, _: &mut Sink<'_>) -> Result<()> {
-        Err(Error::unreadable("JPEG is lossy, so its texels cannot be verified; bake a .png"))
     }
 }
 
@@ -106,41 +70,10 @@ impl Codec for WebP {
                 .concat();
         Ok(out.write_all(&riff_chunk(b"RIFF", &body))?)
     }
-
-    fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
-        let end = length(file)?;
-        let mut at: u64 = 12;
-        while at != end {
-            file.seek(SeekFrom::Start(at))?;
-            let (kind, size): ([u8; 4], u32) = (array(file)?, u32::from_le_bytes(array(file)?));
-            if kind == *WEBP_RECIPE {
-                return take(file, size as usize).map(Some);
-            }
-            at += 8 + u64::from(size).next_multiple_of(2);
-        }
-        Ok(None)
-    }
-
-    fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {
-        file.seek(SeekFrom::Start(4))?;
-        Ok(8 + u64::from(u32::from_le_bytes(array(file)?)) <= length(file)?)
-    }
-
-    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        decode(file, ImageFormat::WebP, sheet, sink)
-    }
 }
 
 impl Codec for Tga {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         encode(feed, TgaEncoder::new(out).disable_rle())
-    }
-
-    fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
-        Ok(length(file)? >= TGA_HEADER_BYTES + sheet.bytes())
-    }
-
-    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        decode(file, ImageFormat::Tga, sheet, sink)
     }
 }

@@ -1,54 +1,15 @@
 //! Bare texels: `.f32`, `.r16` and `.r8`, and `.npy`, which puts a header before them.
 
-use super::codec::{Codec, In, Out, expect_shape, length, read_bare, take};
+use super::codec::{Codec, Out};
 use crate::error::Result;
+use crate::files::raw::header;
 use crate::output::feed::Feed;
-use crate::output::format::Format;
-use crate::output::sheet::Sheet;
-use crate::plan::Sink;
 
 pub(crate) struct Raw;
-
-/// Version 1.0 of NumPy's header, padded so that the array begins at a multiple of 64 bytes.
-fn header(sheet: &Sheet) -> Vec<u8> {
-    if sheet.format != Format::Npy {
-        return Vec::new();
-    }
-    let channels = Some(sheet.layout.channels as u32).filter(|&channels| channels > 1);
-    let axes = [
-        sheet.frames,
-        sheet.depth.or(sheet.faces),
-        Some(sheet.height),
-        Some(sheet.width),
-        channels,
-    ];
-    let shape: Vec<String> = axes.iter().flatten().map(u32::to_string).collect();
-    let fields =
-        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({}), }}", shape.join(", "));
-    let padded = (10 + fields.len() + 1).next_multiple_of(64) - 10;
-    [
-        b"\x93NUMPY\x01\x00",
-        &(padded as u16).to_le_bytes()[..],
-        format!("{fields:0$}\n", padded - 1).as_bytes(),
-    ]
-    .concat()
-}
 
 impl Codec for Raw {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         out.write_all(&header(feed.sheet))?;
         feed.rows(&mut |rows| Ok(out.write_all(rows)?))
-    }
-
-    fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
-        let whole = header(sheet).len() as u64 + sheet.bytes();
-        expect_shape(length(file)? <= whole)?;
-        Ok(length(file)? == whole)
-    }
-
-    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        let header = header(sheet);
-        expect_shape(take(file, header.len())? == header)?;
-        read_bare(file, &[header.len() as u64], sheet, sink)
     }
 }

@@ -1,20 +1,13 @@
 //! The curve of 1D noise as an SVG drawing.
 
-use std::io::Read;
-
-use super::codec::{Codec, In, Out, ends_with};
-use crate::error::{Error, Result};
+use super::codec::{Codec, Out};
+use crate::error::Result;
+use crate::files::svg::{END, RECIPE_CLOSES, RECIPE_OPENS};
+use crate::internals::*;
 use crate::output::feed::Feed;
-use crate::output::sheet::Sheet;
-use crate::plan::Sink;
-use crate::recipe::limits;
 
 const WIDTH: f64 = 1000.0;
 const HEIGHT: f64 = 300.0;
-/// The recipe stands between these, with `&` and `<` escaped.
-const RECIPE_OPENS: &str = "<metadata id=\"noisebake\">\n";
-const RECIPE_CLOSES: &str = "</metadata>";
-const END: &str = "\"/>\n</svg>\n";
 
 pub(crate) struct Svg;
 
@@ -51,24 +44,5 @@ impl Codec for Svg {
             Ok(())
         })?;
         Ok(out.write_all(END.as_bytes())?)
-    }
-
-    fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
-        let mut start: Vec<u8> = Vec::new();
-        file.take(limits::TEXT_BYTES as u64).read_to_end(&mut start)?;
-        let start = String::from_utf8_lossy(&start);
-        let recipe =
-            start.split_once(RECIPE_OPENS).and_then(|(_, rest)| rest.split_once(RECIPE_CLOSES));
-        Ok(recipe.map(|(recipe, _)| {
-            recipe.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&").into()
-        }))
-    }
-
-    fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {
-        ends_with(file, END.as_bytes())
-    }
-
-    fn read(&self, _: &mut In, _: &Sheet, _: &mut Sink<'_>) -> Result<()> {
-        Err(Error::unreadable("an SVG is a drawing, with no texels to verify; bake a .npy"))
     }
 }

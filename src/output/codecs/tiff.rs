@@ -1,17 +1,15 @@
 //! TIFF, as uncompressed strips.
 
-use tiff::decoder::Decoder;
 use tiff::encoder::{
     DirectoryEncoder, Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard,
 };
 use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
-use super::codec::{Codec, In, Out, damaged, expect_shape, failed, length};
+use super::codec::{Codec, Out};
+use crate::error::failed;
 use crate::error::{Error, Result};
 use crate::output::feed::Feed;
-use crate::output::sheet::Sheet;
-use crate::plan::Sink;
 use crate::recipe::Bits;
 
 const STRIP_BYTES: usize = 1 << 20;
@@ -89,30 +87,5 @@ impl Codec for Tiff {
         } else {
             write_as::<TiffKindStandard>(feed, out)
         }
-    }
-
-    fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
-        let description =
-            Decoder::new(file).map_err(damaged)?.get_tag_ascii_string(Tag::ImageDescription);
-        Ok(description.ok().filter(|text| text.starts_with("version")).map(String::into_bytes))
-    }
-
-    /// The directory comes last, so it has been enough to read the recipe from it.
-    fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
-        Ok(length(file)? > sheet.bytes())
-    }
-
-    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        let mut decoder = Decoder::new(file).map_err(damaged)?;
-        let kind = decoder.colortype().map_err(damaged)?;
-        let texel_bits = usize::from(kind.bit_depth()) * usize::from(kind.num_samples());
-        expect_shape(
-            decoder.dimensions().map_err(damaged)? == (sheet.width, sheet.height)
-                && texel_bits == 8 * sheet.layout.texel_bytes(),
-        )?;
-        for strip in 0..decoder.strip_count().map_err(damaged)? {
-            sink(decoder.read_chunk(strip).map_err(damaged)?.as_buffer(0).as_bytes())?;
-        }
-        Ok(())
     }
 }

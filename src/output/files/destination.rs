@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 use super::pending::Pending;
 use crate::error::{Error, Result, require};
+use crate::files::{Format, folder_of, link_target, sidecar};
+use crate::internals::*;
 use crate::output::codecs::codec::Out;
 
 const BUFFER_BYTES: usize = 1 << 16;
-/// Links that are followed before the path is taken as it is.
-const MOST_LINKS: usize = 40;
 
 /// Refuses a path that cannot be a file or may not be replaced, before any work is done.
 pub(crate) fn check(path: &Path) -> Result<()> {
@@ -56,20 +56,29 @@ pub(super) fn check_apart<P: AsRef<Path>>(
     require(!is_input, "output", reason)
 }
 
+/// The sidecars that a bake to this path in `format` makes untrue. It refuses a bake whose own
+/// sidecar could not be written, or would replace another kind of file.
+pub(super) fn outdated_sidecars(baked: &Path, format: Format) -> Result<Vec<PathBuf>> {
+    let (own, of_link) = (sidecar::path_for(baked), sidecar::named_after(baked));
+    if format.abilities().sidecar {
+        check(&own)?;
+        let reason = format!(
+            "the recipe of this file goes into {}, and another file has that name; use another name",
+            own.display()
+        );
+        require(!own.exists() || sidecar::is_sidecar(&own), "output", reason)?;
+    } else if !baked.exists() {
+        return Ok(Vec::new());
+    }
+    let of_link = Some(of_link).filter(|path| !is_same_file(path, &own));
+    let outdated =
+        [link_target(&own)].into_iter().chain(of_link).filter(|path| sidecar::is_sidecar(path));
+    outdated.map(|path| check(&path).map(|()| path)).collect()
+}
+
 /// Whether both exist and lead to one file.
-pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
+fn is_same_file(a: &Path, b: &Path) -> bool {
     fs::canonicalize(a).is_ok_and(|a| fs::canonicalize(b).is_ok_and(|b| a == b))
-}
-
-pub(super) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// The file that `path` leads to through any symbolic links. It need not exist.
-pub(super) fn link_target(path: &Path) -> PathBuf {
-    let follow =
-        |link: &PathBuf| fs::read_link(link).ok().map(|target| folder_of(link).join(target));
-    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
 }
 
 /// A pipe or a device, which is written in place.

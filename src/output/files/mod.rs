@@ -1,9 +1,8 @@
 //! Files on disk: their names, how they are written whole, and how they are opened again.
 
+pub(crate) mod baked;
 pub(crate) mod destination;
 pub(crate) mod pattern;
 pub(crate) mod pending;
 pub(crate) mod save;
 pub(crate) mod set;
-pub(crate) mod sidecar;
-pub(crate) mod stored;

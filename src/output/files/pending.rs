@@ -10,8 +10,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use super::destination::{buffered, folder_of, link_target};
+use super::destination::buffered;
 use crate::error::Result;
+use crate::files::{folder_of, link_target};
 use crate::output::codecs::codec::Out;
 
 const PREFIX: &str = ".noisebake-";

@@ -7,13 +7,15 @@ use std::path::Path;
 
 use super::destination;
 use super::pending::Pending;
-use super::sidecar;
 use crate::bake::{Baker, Meter, Observer, Progress};
 use crate::error::{Error, Result};
+use crate::files::Format;
+use crate::files::Sheet;
+use crate::files::sidecar;
+use crate::internals::*;
 use crate::output::codecs::codec::Out;
+use crate::output::codecs::codec_for;
 use crate::output::feed::Feed;
-use crate::output::format::Format;
-use crate::output::sheet::Sheet;
 use crate::plan::{Input, Plan};
 use crate::recipe::{Bits, Recipe, Size, Warning};
 
@@ -74,14 +76,6 @@ impl Saved {
     }
 }
 
-impl Format {
-    /// Refuses a recipe that this format cannot hold, and names formats that can. Saving does the
-    /// same; this needs no device.
-    pub fn check(self, recipe: &Recipe) -> Result<()> {
-        Sheet::new(recipe, self).map(drop)
-    }
-}
-
 impl Baker {
     /// Bakes into a file, in the format that its extension names and in bounded memory.
     ///
@@ -115,7 +109,7 @@ impl Baker {
             return self.write(recipe, stream, options.format(format)).map_err(named);
         }
 
-        let outdated = || sidecar::outdated_by(path, format);
+        let outdated = || destination::outdated_sidecars(path, format);
         let replaces_sidecars = !outdated()?.is_empty();
         let write_sidecar = || {
             let (path, text) = (sidecar::path_for(path), sidecar::text(&sheet));
@@ -175,9 +169,10 @@ impl Baker {
             sheet.recipe.each_seed().map(|recipe| self.plan(&recipe?, Input::Grid, layout, meter));
         let plans = &plans.collect::<Result<Vec<Plan>>>()?;
         let source = &mut self.source(&plans[0], meter)?;
-        sheet.format.codec().write(&mut Feed { sheet, plans, source, pool: &self.pool }, out)?;
+        codec_for(sheet.format)?
+            .write(&mut Feed { sheet, plans, source, pool: &self.pool }, out)?;
         // A ramp holds its end colours by design, also as a GIF's palette.
-        if sheet.remembered.mapping.ramp().is_none() {
+        if sheet.remembered.mapping().ramp().is_none() {
             saved.clamped = source.clamped;
         }
         Ok(())

@@ -3,14 +3,16 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use super::baked::BakedFile;
 use super::pattern::{FACE, FRAME, Numbers, PLACEHOLDERS, Pattern, SEED};
 use super::save::{SaveOptions, Saved};
-use super::stored::BakedFile;
 use super::{destination, pending};
 use crate::bake::Baker;
 use crate::error::{Error, Result, require};
-use crate::output::format::Format;
-use crate::output::sheet::Sheet;
+use crate::files::Format;
+use crate::files::Sheet;
+use crate::files::{folder_of, link_target};
+use crate::internals::*;
 use crate::recipe::{Face, PerAxis, Projection, Recipe, Sampling, Size, Target, Warning};
 
 /// The quads along a section of an Unreal landscape, from the least that it recommends.
@@ -94,8 +96,8 @@ impl FileSet {
     /// side instead, as Unreal 5 does, unless the recipe itself asks for vertex sampling.
     pub fn new(recipe: &Recipe, pattern: impl AsRef<Path>, grid: Option<Size>) -> Result<Self> {
         let is_known = |place: usize| match place {
-            FACE => recipe.window.projection == Some(Projection::Cube),
-            SEED => recipe.settings.seeds.is_some(),
+            FACE => recipe.window().projection == Some(Projection::Cube),
+            SEED => recipe.settings().seeds.is_some(),
             _ => true,
         };
         let pattern = Pattern::new(pattern.as_ref(), is_known);
@@ -108,7 +110,7 @@ impl FileSet {
             require(tiles > 0, "grid", "it needs at least one tile on each axis, as in 4x4")?;
             if tiles > 1 {
                 require(
-                    recipe.window.projection.is_none(),
+                    recipe.window().projection.is_none(),
                     "grid",
                     "a sphere has no neighbours; bake its parts with --crop",
                 )?;
@@ -127,7 +129,7 @@ impl FileSet {
         )?;
         if has(FRAME) {
             let reason = "{frame} counts the frames of an animation; add --frames";
-            require(recipe.window.time.is_some(), "output", reason)?;
+            require(recipe.window().time.is_some(), "output", reason)?;
             counts[FRAME] = recipe.frames().unwrap_or(1);
         }
         let files: u128 = counts.into_iter().map(u128::from).product();
@@ -178,8 +180,8 @@ impl FileSet {
     /// bakes that are still running stay.
     pub fn remove_abandoned_files(&self) {
         let folder = |index: u64| {
-            let path = destination::link_target(&self.pattern.path(self.numbers(index)));
-            destination::folder_of(&path).to_owned()
+            let path = link_target(&self.pattern.path(self.numbers(index)));
+            folder_of(&path).to_owned()
         };
         let folders: BTreeSet<PathBuf> = self.indices().map(folder).collect();
         folders.iter().for_each(|folder| pending::remove_abandoned(folder));
@@ -199,19 +201,18 @@ impl FileSet {
         }
         let sheet = self.part(0).and_then(|part| Sheet::new(&part.recipe, format));
         warnings.extend(sheet.iter().flat_map(Sheet::warnings));
-        warnings.extend(
-            self.pattern.unknown().map(|text| Warning::UnknownPlaceholder { text: text.clone() }),
-        );
+        warnings
+            .extend(self.pattern.unknown().map(|text| Warning::unknown_placeholder(text.clone())));
         warnings
     }
 
     fn is_for_unreal(&self) -> bool {
-        self.recipe.settings.target == Some(Target::Unreal)
+        self.recipe.settings().target == Some(Target::Unreal)
     }
 
     fn tiles_share_edges(&self) -> bool {
-        self.recipe.window.sampling == Sampling::Vertex
-            && (!self.is_for_unreal() || self.recipe.given.top.sampling.is_some())
+        self.recipe.window().sampling == Sampling::Vertex
+            && (!self.is_for_unreal() || self.recipe.given().top.sampling.is_some())
     }
 
     /// A landscape is whole sections, and one more row of vertices.
@@ -231,8 +232,7 @@ impl FileSet {
         let change = |tile: &[u32; 2]| tile[0].abs_diff(sides[0]) + tile[1].abs_diff(sides[1]);
         let tile = UNREAL_SECTIONS.into_iter().filter_map(nearest).min_by_key(change);
         let total = [0, 1].map(|axis| u32::try_from(total(axis, sides[axis])).unwrap_or(u32::MAX));
-        (tile != Some(sides))
-            .then(|| Warning::LandscapeSize { total: total.into(), tile: tile.map(Size::from) })
+        (tile != Some(sides)).then(|| Warning::landscape_size(total.into(), tile.map(Size::from)))
     }
 
     /// What the placeholders stand for in the name of file number `index`.
@@ -242,7 +242,7 @@ impl FileSet {
             index /= u64::from(count);
             along
         });
-        let Recipe { window, settings, .. } = &self.recipe;
+        let (window, settings) = (self.recipe.window(), self.recipe.settings());
         numbers[FRAME] = window.time.and_then(|time| time.only).map_or(numbers[FRAME], u64::from);
         numbers[FACE] = window.face.map_or(numbers[FACE], |face| face as u64);
         numbers[SEED] = settings.seeds.as_ref().map_or(0, |seeds| seeds.nth(numbers[SEED] as u32));
@@ -251,7 +251,7 @@ impl FileSet {
 
     fn part(&self, index: u64) -> Result<Part> {
         let place = self.numbers(index);
-        let window = &self.recipe.window;
+        let window = self.recipe.window();
         let mut builder = self.recipe.to_builder();
         if self.counts[..FRAME] != [1; 3] {
             let tiles =
@@ -261,7 +261,7 @@ impl FileSet {
             };
             let origin = (0..window.axes())
                 .map(|axis| window.origin[axis] + tiles(axis) * i64::from(step(axis)));
-            builder = builder.origin(PerAxis(origin.collect()));
+            builder = builder.origin(PerAxis::from_list(origin.collect()));
         }
         if self.pattern.counts(FRAME) {
             builder = builder.frame(place[FRAME] as u32);
@@ -287,15 +287,15 @@ fn check_tiles_join(recipe: &Recipe, axis: usize) -> Result<()> {
     if axis >= recipe.size().axes() {
         return refuse("tiles along z need a --size with a depth");
     }
-    if recipe.window.tile.has(axis) {
+    if recipe.window().tile.has(axis) {
         return refuse(
             "--tile would make all tiles along that axis the same; they join without it",
         );
     }
-    if recipe.window.crop.is_some() {
+    if recipe.window().crop.is_some() {
         return refuse("--crop would leave gaps between the tiles; use --crop none");
     }
-    if recipe.graph.has_minmax() {
+    if recipe.graph().has_minmax() {
         return refuse(
             "--normalize minmax would stretch each tile differently; use --normalize contrast",
         );

@@ -1,5 +1,6 @@
 //! PNG's filters, which replace each byte by its difference from a prediction.
 
+use crate::files::png::swap_pairs;
 use crate::plan::Layout;
 use crate::recipe::Bits;
 
@@ -51,11 +52,4 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
         if same_side { from_left.saturating_add(from_up) } else { from_left.abs_diff(from_up) };
     let (nearer, distance) = if from_left <= from_up { (left, from_left) } else { (up, from_up) };
     if distance <= from_corner { nearer } else { corner }
-}
-
-#[inline(always)]
-pub(crate) fn swap_pairs(bytes: &mut [u8]) {
-    for pair in bytes.as_chunks_mut::<2>().0 {
-        *pair = u16::from_le_bytes(*pair).to_be_bytes();
-    }
 }

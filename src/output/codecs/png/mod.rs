@@ -1,25 +1,24 @@
-//! PNG and APNG. The `png` crate compresses on one thread, so here it only reads.
+//! PNG and APNG. The `png` crate compresses on one thread, so it is not used here.
 
 mod filter;
-
-use std::io::{Seek, SeekFrom};
 
 use rayon::prelude::*;
 use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::crc32::crc32;
 
-use self::filter::{Filter, swap_pairs};
-use super::codec::{Codec, In, Out, RECIPE_KEY, array, damaged, ends_with, expect_shape, take};
+use self::filter::Filter;
+use super::codec::{Codec, Out};
 use super::deflate::{self, ZLIB_HEADER};
 use crate::error::Result;
+use crate::files::Sheet;
+use crate::files::png::{END, SIGNATURE, depth_and_colour, recipe_prefix};
+use crate::internals::*;
 use crate::output::feed::Feed;
-use crate::output::sheet::Sheet;
-use crate::plan::{Layout, Sink};
-use crate::recipe::{Bits, Compression};
+use crate::plan::Layout;
+use crate::recipe::Compression;
 
 /// The texel bytes that are filtered and compressed together. They stay in the L2 cache.
 const PIECE_BYTES: usize = 256 << 10;
-const SIGNATURE: &[u8; 8] = b"\x89PNG\r\n\x1a\n";
 
 pub(crate) struct Png;
 
@@ -49,15 +48,6 @@ fn data_chunk(
         chunk.extend(sequence.into_iter().flat_map(u32::to_be_bytes));
         fill(chunk)
     })
-}
-
-/// The start of the recipe's iTXt chunk: its keyword, no compression, no language.
-fn recipe_prefix() -> Vec<u8> {
-    [RECIPE_KEY.as_bytes(), &[0; 5]].concat()
-}
-
-fn depth_and_colour(layout: Layout) -> [u8; 2] {
-    [8 * layout.bits.bytes() as u8, [0, 4, 2, 6][layout.channels - 1]]
 }
 
 /// Some rows as a finished chunk, with the checksum and length of their filtered bytes.
@@ -119,7 +109,7 @@ impl Encoder<'_> {
     }
 
     fn begin_image(&mut self) -> Result<()> {
-        if let (Some(_), Some(time)) = (self.sheet.frames, self.sheet.recipe.window.time) {
+        if let (Some(_), Some(time)) = (self.sheet.frames, self.sheet.recipe.window().time) {
             let place =
                 [self.sequence, self.sheet.width, self.sheet.height, 0, 0].map(u32::to_be_bytes);
             self.ready.push(chunk(
@@ -198,60 +188,7 @@ impl Codec for Png {
         feed.blocks(feed.rows_for_all_threads(sheet.rows_in(PIECE_BYTES)), &mut |block| {
             encoder.block(block, out)
         })?;
-        encoder.ready.push(chunk(b"IEND", &[])?);
+        encoder.ready.push(END.to_vec());
         Ok(encoder.ready.iter().try_for_each(|chunk| out.write_all(chunk))?)
-    }
-
-    /// Editors that keep text chunks may move them, or rewrite them as tEXt.
-    fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
-        file.seek(SeekFrom::Start(SIGNATURE.len() as u64))?;
-        loop {
-            let length = u32::from_be_bytes(array(file)?);
-            let prefix = match &array(file)? {
-                b"IEND" => return Ok(None),
-                b"iTXt" => recipe_prefix(),
-                b"tEXt" => [RECIPE_KEY.as_bytes(), &[0]].concat(),
-                _ => {
-                    file.seek_relative(i64::from(length) + 4)?;
-                    continue;
-                }
-            };
-            if let Some(text) =
-                take(file, length as usize + 4)?[..length as usize].strip_prefix(&prefix[..])
-            {
-                return Ok(Some(text.to_vec()));
-            }
-        }
-    }
-
-    fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {
-        ends_with(file, &chunk(b"IEND", &[])?)
-    }
-
-    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        let mut reader = png::Decoder::new_with_limits(file, png::Limits { bytes: 1 << 30 })
-            .read_info()
-            .map_err(damaged)?;
-        let info = reader.info();
-        let kind = [info.bit_depth as u8, info.color_type as u8];
-        expect_shape(
-            info.size() == (sheet.width, sheet.height)
-                && kind == depth_and_colour(sheet.layout)
-                && !info.interlaced,
-        )?;
-        for frame in 0..sheet.frames.unwrap_or(1) {
-            if frame > 0 {
-                let control = reader.next_frame_info().map_err(damaged)?;
-                expect_shape((control.width, control.height) == (sheet.width, sheet.height))?;
-            }
-            while let Some(row) = reader.next_row().map_err(damaged)? {
-                let mut row = row.data().to_vec();
-                if sheet.layout.bits == Bits::U16 {
-                    swap_pairs(&mut row);
-                }
-                sink(&row)?;
-            }
-        }
-        Ok(())
     }
 }

@@ -1,0 +1,319 @@
+//! Puts a tape's steps in order for the CPU, gives them registers, and finds out when each can be skipped.
+//!
+//! Where a mask is 0 throughout a block, what it multiplies does not matter, and neither does one side
+//! of a `mix` whose weight is 0 or 1. The skipped register keeps an older, finite value, and the
+//! operations that read it give the same bits for any.
+
+use std::collections::{HashMap, HashSet};
+
+use super::bounds::without_needless_holds;
+use super::ops::Kernel;
+use crate::plan::{Op, Operand, Plan, Slots, Step, Tape};
+
+/// Beyond this many ways to be needed, a step is given a single, wider one.
+const MOST_NEEDS: usize = 16;
+
+/// It names what it reads and writes by the numbers of registers.
+pub(super) enum Work {
+    Noise {
+        leaf: usize,
+        displacement: Vec<usize>,
+        /// Each part that is read, and its register.
+        parts: Vec<(usize, usize)>,
+    },
+    Operation {
+        kernel: Kernel,
+        /// The last is repeated to fill the four.
+        operands: [usize; 4],
+        result: usize,
+        /// If the result is this weight throughout the block, that rules out this condition.
+        tests: Vec<(f32, u128)>,
+        /// If this condition is ruled out, a `mix` takes over the plane of this register as its result.
+        bypasses: [(u128, usize); 2],
+    },
+}
+
+pub(super) struct Instruction {
+    pub(super) work: Work,
+    /// Sets of conditions, one a bit. It runs if any set has none that has been ruled out.
+    pub(super) needs: Vec<u128>,
+}
+
+#[derive(Default)]
+pub(crate) struct Program {
+    pub(super) instructions: Vec<Instruction>,
+    pub(super) registers: usize,
+    /// What the first registers hold.
+    pub(super) constants: Vec<f32>,
+    /// The registers that hold one of the tape's coordinates, each with its number.
+    pub(super) coordinates: Vec<(usize, usize)>,
+    pub(super) outputs: Vec<usize>,
+}
+
+/// The steps that read an operation which picks or clamps, with no noise between. They may well be
+/// 0 or 1 over a whole block.
+fn masks(tape: &Tape) -> HashSet<Step> {
+    descendants(tape, |step| match step {
+        Step::Noise(_) => Some(false),
+        Step::Operation(operation) => {
+            matches!(tape.operations[operation].0, Op::Smoothstep | Op::Select | Op::Min | Op::Max)
+                .then_some(true)
+        }
+    })
+}
+
+/// The steps for which `verdict` is true, or for which it is `None` and one of their operands is among them.
+fn descendants(tape: &Tape, verdict: impl Fn(Step) -> Option<bool>) -> HashSet<Step> {
+    let mut found: HashSet<Step> = HashSet::new();
+    for &step in &tape.steps {
+        if verdict(step)
+            .unwrap_or_else(|| tape.operands(step).iter().any(|&operand| is_in(&found, operand)))
+        {
+            found.insert(step);
+        }
+    }
+    found
+}
+
+fn is_in(steps: &HashSet<Step>, operand: Operand) -> bool {
+    operand.step().is_some_and(|step| steps.contains(&step))
+}
+
+/// Masks first, and each operation as soon as it can run, so that weights are known before the
+/// noises that they may rule out.
+fn in_order(tape: &Tape, masks: &HashSet<Step>) -> Vec<Step> {
+    let steps =
+        tape.depth_first(&tape.outputs, &mut HashSet::new(), |operand| is_in(masks, operand));
+    let mut places: HashMap<Step, usize> = HashMap::new();
+    let mut noises: usize = 0;
+    for &step in &steps {
+        // An operation joins the last noise that it waits for.
+        let waited_for =
+            tape.operands(step).iter().filter_map(|operand| places.get(&operand.step()?));
+        noises += usize::from(matches!(step, Step::Noise(_)));
+        let place =
+            if let Step::Noise(_) = step { noises } else { waited_for.copied().max().unwrap_or(0) };
+        places.insert(step, place);
+    }
+    let mut steps = steps;
+    steps.sort_by_key(|step| places[step]);
+    steps
+}
+
+/// The operand whose being this weight makes operand `index` of `op` irrelevant.
+fn weight_over(op: Op, operands: &[Operand], index: usize) -> Option<(Operand, u8)> {
+    match (op, index) {
+        (Op::Multiply | Op::MultiplyAdd, 0 | 1) => Some((operands[1 - index], 0)),
+        (Op::Mix, 0) => Some((operands[2], 1)),
+        (Op::Mix, 1) => Some((operands[2], 0)),
+        _ => None,
+    }
+}
+
+/// Whether it is never -0, which is the only number that a `mix` does not pass on as it is.
+fn lacks_negative_zero(tape: &Tape, operand: Operand) -> bool {
+    matches!(operand, Operand::Result(number) if matches!(tape.operations[number].0, Op::Mix | Op::MultiplyAdd))
+}
+
+/// When each step is needed, worked out backwards from the outputs.
+#[derive(Default)]
+struct Demand {
+    needs: HashMap<Step, Vec<u128>>,
+    /// Condition `n` is that operand `n` is not its weight throughout the block.
+    conditions: Vec<(Operand, u8)>,
+}
+
+impl Demand {
+    fn new(tape: &Tape, masks: &HashSet<Step>) -> Self {
+        let costly = descendants(tape, |step| matches!(step, Step::Noise(_)).then_some(true));
+        let mut demand = Self::default();
+        tape.outputs.iter().for_each(|&output| demand.add(output, 0));
+        for &step in tape.steps.iter().rev() {
+            for (index, &operand) in tape.operands(step).iter().enumerate() {
+                let weight = match step {
+                    Step::Operation(operation) if is_in(&costly, operand) => {
+                        weight_over(tape.operations[operation].0, tape.operands(step), index)
+                    }
+                    Step::Operation(_) | Step::Noise(_) => None,
+                };
+                let weight = weight.filter(|&(weight, _)| is_in(masks, weight));
+                let condition = weight.map_or(0, |weight| demand.condition(weight));
+                for need in demand.needs[&step].clone() {
+                    demand.add(operand, need | condition);
+                }
+            }
+        }
+        demand
+    }
+
+    /// Its bit, if it has one.
+    fn bit(&self, weight: (Operand, u8)) -> u128 {
+        self.conditions.iter().position(|&known| known == weight).map_or(0, |bit| 1 << bit)
+    }
+
+    /// Its bit, or none once they have run out.
+    fn condition(&mut self, weight: (Operand, u8)) -> u128 {
+        if !self.conditions.contains(&weight) && self.conditions.len() < u128::BITS as usize {
+            self.conditions.push(weight);
+        }
+        self.bit(weight)
+    }
+
+    fn add(&mut self, operand: Operand, need: u128) {
+        let Some(step) = operand.step() else { return };
+        let needs = self.needs.entry(step).or_default();
+        // A set that holds another adds nothing to it.
+        if needs.iter().all(|known| known & !need != 0) {
+            needs.retain(|known| need & !known != 0);
+            needs.push(need);
+        }
+        if needs.len() > MOST_NEEDS {
+            *needs = vec![needs.iter().fold(u128::MAX, |common, need| common & need)];
+        }
+    }
+
+    fn tests(&self, result: Operand) -> Vec<(f32, u128)> {
+        let own = self.conditions.iter().enumerate().filter(|(_, (weight, _))| *weight == result);
+        own.map(|(bit, &(_, weight))| (weight.into(), 1 << bit)).collect()
+    }
+}
+
+impl Program {
+    pub(crate) fn new(plan: &Plan) -> Self {
+        let (tape, may_overflow) = &without_needless_holds(plan);
+        let masks = masks(tape);
+        let (steps, mut demand) = (in_order(tape, &masks), Demand::new(tape, &masks));
+        let mut last_reader: HashMap<Operand, Step> = HashMap::new();
+        for &step in &steps {
+            last_reader.extend(tape.operands(step).iter().map(|&operand| (operand, step)));
+        }
+        last_reader
+            .retain(|operand, _| operand.step().is_some() && !tape.outputs.contains(operand));
+
+        let mut program = Self::default();
+        let (mut slots, mut registers) = (Slots::default(), HashMap::<Operand, usize>::new());
+        // What is known before the first step keeps its register for good.
+        let mut known = tape.read_by(&steps, &tape.outputs);
+        known.retain(|operand| operand.step().is_none());
+        known.sort_by_key(|&operand| tape.constant(operand).is_none());
+        for operand in known {
+            let register = *registers.entry(operand).or_insert(slots.take());
+            program.constants.extend(tape.constant(operand).map(|constant| constant as f32));
+            if let Operand::Coordinate(number) = operand {
+                program.coordinates.push((register, number));
+            }
+        }
+        for step in steps {
+            let operands = tape.operands(step);
+            let locations: Vec<usize> = operands.iter().map(|operand| registers[operand]).collect();
+            for operand in operands.iter().filter(|operand| last_reader.get(operand) == Some(&step))
+            {
+                registers
+                    .remove(operand)
+                    .into_iter()
+                    .for_each(|register| slots.give_back(register));
+            }
+            let work = match step {
+                Step::Noise(leaf) => {
+                    let read = (0..4).filter(|&part| tape.leaves[leaf].is_read[part]);
+                    let parts = read.map(|part| {
+                        (
+                            part,
+                            *registers.entry(Operand::Noise { leaf, part }).or_insert(slots.take()),
+                        )
+                    });
+                    Work::Noise { leaf, displacement: locations, parts: parts.collect() }
+                }
+                Step::Operation(operation) => Work::Operation {
+                    kernel: Kernel {
+                        op: tape.operations[operation].0,
+                        constant: operands
+                            .get(1)
+                            .and_then(|&second| tape.constant(second))
+                            .map(|second| second as f32),
+                        may_overflow: may_overflow[operation],
+                    },
+                    operands: std::array::from_fn(|index| {
+                        locations[index.min(locations.len() - 1)]
+                    }),
+                    result: *registers.entry(Operand::Result(operation)).or_insert(slots.take()),
+                    tests: demand.tests(Operand::Result(operation)),
+                    bypasses: [0, 1].map(|weight| match (tape.operations[operation].0, operands) {
+                        (Op::Mix, &[a, b, mask]) => {
+                            let (kept, register) = ([a, b][weight], locations[weight]);
+                            let is_spent = last_reader.get(&kept) == Some(&step);
+                            let is_same = is_spent && lacks_negative_zero(tape, kept);
+                            (if is_same { demand.bit((mask, weight as u8)) } else { 0 }, register)
+                        }
+                        _ => (0, 0),
+                    }),
+                },
+            };
+            program
+                .instructions
+                .push(Instruction { work, needs: demand.needs.remove(&step).unwrap_or_default() });
+        }
+        let outputs = tape.outputs.iter().map(|output| registers[output]).collect();
+        Self { outputs, registers: slots.count, ..program }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::recipe::{Map, RecipeBuilder};
+
+    fn program(builder: RecipeBuilder) -> Program {
+        Program::new(&Plan::of_grid(builder))
+    }
+
+    #[test]
+    fn at_sea_an_island_evaluates_only_its_shore() {
+        for map in [Map::Value, Map::Normal] {
+            let (mut ruled_out, mut noises) = (0, 0);
+            for Instruction { work, needs } in program(
+                RecipeBuilder::from_toml(include_str!("../../../../examples/island.toml"))
+                    .unwrap()
+                    .map(map),
+            )
+            .instructions
+            {
+                match work {
+                    _ if needs.iter().all(|need| need & ruled_out != 0) => {}
+                    Work::Noise { .. } => noises += 1,
+                    Work::Operation { tests, .. } => {
+                        ruled_out |= tests
+                            .iter()
+                            .filter(|test| test.0 == 0.0)
+                            .map(|test| test.1)
+                            .sum::<u128>()
+                    }
+                }
+            }
+            assert_eq!(noises, 1, "{map}");
+        }
+    }
+
+    #[test]
+    fn a_clamp_stays_unless_nothing_can_reach_it() {
+        for (clamp, operations) in [
+            ("clamp(noise, -99, 99)", 0),
+            ("clamp(noise, -0.5, 99)", 1),
+            ("clamp(noise, -99, 0.5)", 1),
+            ("max(noise, 99)", 1),
+            ("min(noise, -99)", 1),
+            ("clamp(99 * noise, -99, 99)", 3),
+        ] {
+            let program = program(RecipeBuilder::default().formula(format!("sin({clamp})")));
+            assert_eq!(program.instructions.len(), 2 + operations, "{clamp}");
+        }
+    }
+
+    #[test]
+    fn a_long_formula_reuses_its_registers() {
+        let program = program(
+            RecipeBuilder::default().formula("sin(".repeat(60) + "noise" + &")".repeat(60)),
+        );
+        assert_eq!((program.instructions.len(), program.registers), (61, 1));
+    }
+}

@@ -1,0 +1,164 @@
+//! The file formats, and what each can hold.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::recipe::{Bits, limits, named};
+
+named! {
+    /// A file format.
+    Format {
+        /// PNG, and APNG for an animation.
+        Png = "png",
+        /// OpenEXR.
+        Exr = "exr",
+        /// TIFF, and BigTIFF near 4 GiB.
+        Tiff = "tiff",
+        /// KTX 2.0.
+        Ktx2 = "ktx2",
+        /// DirectDraw Surface.
+        Dds = "dds",
+        /// A NumPy array of float32.
+        Npy = "npy",
+        /// Bare little-endian f32.
+        F32 = "f32",
+        /// Bare little-endian u16.
+        R16 = "r16",
+        /// Bare u8.
+        R8 = "r8",
+        /// GIF.
+        Gif = "gif",
+        /// JPEG.
+        Jpeg = "jpeg",
+        /// Lossless WebP.
+        WebP = "webp",
+        /// Truevision TGA.
+        Tga = "tga",
+        /// The curve of 1D noise.
+        Svg = "svg",
+    }
+}
+
+/// What a format can hold.
+#[derive(Clone, Copy)]
+pub struct Abilities {
+    /// The first is the default.
+    pub bits: &'static [Bits],
+    /// The channels that are stored for 1, 2, 3 and 4 of a recipe's, or 0 where they cannot be.
+    pub channels: [usize; 4],
+    pub(crate) volumes: bool,
+    pub(crate) animation: bool,
+    pub(crate) mips: bool,
+    pub(crate) longest_side: u32,
+    /// Whether an image is encoded in memory, which limits its texels.
+    pub(crate) in_memory: bool,
+    /// Whether the writer goes back in the file.
+    pub seeks: bool,
+    /// Whether the recipe goes into a file beside it, for want of room.
+    pub sidecar: bool,
+}
+
+impl Abilities {
+    /// Whether one file has room for any slices or faces, and for any frames.
+    pub(crate) fn holds_stacks(&self, slices: Option<u32>, frames: Option<u32>) -> bool {
+        (self.volumes || slices.is_none()) && (self.animation || frames.is_none())
+    }
+}
+
+/// The texels of an image that is encoded in memory: 8192 x 8192.
+pub(crate) const IN_MEMORY_TEXELS: u64 = 1 << 26;
+
+impl Format {
+    /// The format that a path's extension names.
+    pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
+        let extension =
+            path.as_ref().extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        match extension.as_str() {
+            "apng" => Ok(Self::Png),
+            "tif" => Ok(Self::Tiff),
+            "jpg" => Ok(Self::Jpeg),
+            "raw" => Ok(Self::R16),
+            other => other.parse().map_err(|_| {
+                let known = Self::NAMES.join(", ");
+                Error::invalid(
+                    "output",
+                    format!(
+                        "{} has no known extension; use one of {known}, or add --format",
+                        path.as_ref().display()
+                    ),
+                )
+            }),
+        }
+    }
+
+    /// The format whose signature a file begins with.
+    pub(crate) fn of_signature(start: &[u8]) -> Option<Self> {
+        Some(match start {
+            [0x89, b'P', b'N', b'G', ..] => Self::Png,
+            [0x76, 0x2f, 0x31, 0x01, ..] => Self::Exr,
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
+            [0xab, b'K', b'T', b'X', ..] => Self::Ktx2,
+            [b'G', b'I', b'F', b'8', ..] => Self::Gif,
+            [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
+            [b'R', b'I', b'F', b'F', ..] => Self::WebP,
+            [b'<', b's', b'v', b'g', ..] => Self::Svg,
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn abilities(self) -> Abilities {
+        use Bits::{F32, Half, U8, U16};
+        let bare = Abilities {
+            bits: &[F32],
+            channels: [1, 2, 3, 4],
+            volumes: true,
+            animation: true,
+            mips: false,
+            longest_side: u32::MAX,
+            in_memory: false,
+            seeks: false,
+            sidecar: true,
+        };
+        let image = Abilities {
+            bits: &[U8],
+            channels: [1, 3, 3, 4],
+            volumes: false,
+            animation: false,
+            longest_side: limits::SIDE,
+            sidecar: false,
+            ..bare
+        };
+        let texture = Abilities {
+            bits: &[U8, U16, Half, F32],
+            channels: [1, 2, 4, 4],
+            volumes: true,
+            mips: true,
+            ..image
+        };
+        let picture = Abilities { longest_side: 16383, in_memory: true, ..image };
+        match self {
+            Self::Png => Abilities { bits: &[U8, U16], animation: true, ..image },
+            Self::Exr => Abilities { bits: &[F32, Half], seeks: true, ..image },
+            Self::Tiff => Abilities { bits: &[U16, U8, F32], seeks: true, ..image },
+            Self::Ktx2 => texture,
+            Self::Dds => Abilities { sidecar: true, ..texture },
+            Self::Npy | Self::F32 => bare,
+            Self::R16 => Abilities { bits: &[U16], ..bare },
+            Self::R8 => Abilities { bits: &[U8], ..bare },
+            Self::Gif => Abilities { channels: [1, 0, 0, 0], animation: true, ..picture },
+            Self::Jpeg => Abilities { channels: [1, 3, 3, 0], ..picture },
+            Self::WebP => picture,
+            Self::Tga => Abilities { sidecar: true, ..picture },
+            Self::Svg => {
+                Abilities { bits: &[F32], channels: [1, 0, 0, 0], longest_side: 1 << 20, ..image }
+            }
+        }
+    }
+
+    /// The formats with some ability, for a message.
+    pub(crate) fn those_that(can: impl Fn(&Abilities) -> bool) -> String {
+        let able =
+            Self::ALL.iter().filter(|format| **format != Self::Svg && can(&format.abilities()));
+        able.map(|format| format!(".{format}")).collect::<Vec<String>>().join(", ")
+    }
+}

@@ -1,0 +1,90 @@
+//! Reads what people keep in files: recipes, tables and point lists.
+
+use std::cell::RefCell;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::stored::StoredFile;
+use crate::error::{Error, Result};
+use crate::recipe::{InputFile, Key, Permutation, Points, RecipeBuilder, Settings, Units, limits};
+
+/// Reads one byte past `limit` at most, which is enough for the decoder to refuse it.
+pub(super) fn read_up_to(input: impl Read, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes: Vec<u8> = Vec::new();
+    input.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(Error::reading)?;
+    Ok(bytes)
+}
+
+/// The bytes of a text file, up to one past the limit for a recipe.
+pub fn read_text(path: &Path) -> Result<Vec<u8>> {
+    read_up_to(File::open(path)?, limits::TEXT_BYTES)
+}
+
+impl Permutation {
+    /// Reads a table from a file, as [`parse`](Self::parse) does.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        read_text(path.as_ref()).and_then(Self::parse).map_err(|error| error.in_file(path))
+    }
+}
+
+impl Points {
+    /// Reads points from a stream, as [`parse`](Self::parse) does.
+    pub fn read(units: Units, input: impl Read) -> Result<Self> {
+        Self::parse(units, read_up_to(input, limits::POINT_LIST_BYTES)?)
+    }
+}
+
+/// Gives a setting the contents of a file.
+pub fn load(key: &Key, path: &Path, settings: &mut Settings) -> Result<()> {
+    read_text(path)
+        .and_then(|bytes| (key.parse_file)(settings, &bytes))
+        .map_err(|error| error.in_file(path))
+}
+
+impl RecipeBuilder {
+    /// Like [`set`](Self::set), but where the flag takes the name of a file, that file is read.
+    pub fn set_flag(mut self, key: &Key, value: &OsStr) -> Result<Self> {
+        if key.names_file {
+            self.inputs.push(InputFile::text(value.as_ref()));
+            load(key, Path::new(value), &mut self.own).map(|()| self)
+        } else {
+            self.set(key.name(), &value.to_string_lossy())
+        }
+    }
+
+    /// The same for `--set`, whose `name` has that of a layer or a channel in front.
+    pub fn set_flag_in(self, name: &str, value: &str) -> Result<Self> {
+        let mut table: Option<InputFile> = None;
+        let mut builder = self.with_override(name, |key, settings| {
+            if key.names_file {
+                table = Some(InputFile::text(value.as_ref()));
+                load(key, Path::new(value), settings).map_err(|error| error.to_string())
+            } else {
+                (key.read)(settings, value)
+            }
+        })?;
+        builder.inputs.extend(table);
+        Ok(builder)
+    }
+
+    /// Starts from a recipe file, or from the recipe that a baked file remembers.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if let Some(baked) = StoredFile::detect(path)? {
+            return Ok(baked.sheet.remembered.to_builder());
+        }
+        let inputs = RefCell::new(vec![InputFile::text(path)]);
+        let table = |key: &Key, name: &str, settings: &mut Settings| {
+            let path = path.parent().unwrap_or(path).join(name);
+            inputs.borrow_mut().push(InputFile::text(&path));
+            load(key, &path, settings)
+        };
+        let mut builder = read_text(path)
+            .and_then(|text| Self::from_toml_with(&text, Some(path), &table))
+            .map_err(|error| error.in_file(path))?;
+        builder.inputs = inputs.into_inner();
+        Ok(builder)
+    }
+}

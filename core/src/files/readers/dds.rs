@@ -1,0 +1,105 @@
+//! DirectDraw Surface: its two kinds of header, and where its levels lie.
+
+use ddsfile::{
+    AlphaMode, Caps, Caps2, D3D10ResourceDimension, D3DFormat, DxgiFormat as Format, Header,
+    Header10, PixelFormatFlags,
+};
+
+use super::reader::{In, Reader, expect_shape, length, read_bare, take};
+use crate::error::{Result, failed};
+use crate::files::sheet::Sheet;
+use crate::plan::{Layout, Sink};
+use crate::recipe::Bits;
+
+/// The DXGI format of a sheet's texels.
+pub fn format(sheet: &Sheet) -> Format {
+    // DXGI has no sRGB format of fewer channels.
+    if sheet.is_srgb() && sheet.layout == (Layout { bits: Bits::U8, channels: 4 }) {
+        Format::R8G8B8A8_UNorm_sRGB
+    } else {
+        linear_format(sheet)
+    }
+}
+
+fn linear_format(sheet: &Sheet) -> Format {
+    let by_channels = match sheet.layout.bits {
+        Bits::U8 => [Format::R8_UNorm, Format::R8G8_UNorm, Format::R8G8B8A8_UNorm],
+        Bits::U16 => [Format::R16_UNorm, Format::R16G16_UNorm, Format::R16G16B16A16_UNorm],
+        Bits::Half => [Format::R16_Float, Format::R16G16_Float, Format::R16G16B16A16_Float],
+        Bits::F32 => [Format::R32_Float, Format::R32G32_Float, Format::R32G32B32A32_Float],
+    };
+    by_channels[sheet.layout.channels / 2]
+}
+
+/// All that comes before the texels. A legacy header ignores `format`.
+pub fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
+    // The crate marks a depth only above 1, so a single slice is written as the image that it is.
+    let depth = sheet.depth.filter(|&depth| depth > 1);
+    let dimension = if depth.is_some() {
+        D3D10ResourceDimension::Texture3D
+    } else {
+        D3D10ResourceDimension::Texture2D
+    };
+    let levels = Some(sheet.levels().len() as u32);
+    let caps = depth.map(|_| Caps2::VOLUME);
+    let caps = caps.or(sheet.faces.map(|_| Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES));
+    let (height, width) = (sheet.height, sheet.width);
+    let mut header = if sheet.is_bgra() {
+        Header::new_d3d(height, width, depth, D3DFormat::A8R8G8B8, levels, caps).map_err(failed)?
+    } else {
+        let mut header =
+            Header::new_dxgi(height, width, depth, format, levels, None, caps).map_err(failed)?;
+        // The crate also flags the old RGB masks, which some readers then trust over the DX10 header.
+        header.spf.flags = PixelFormatFlags::FOURCC;
+        header.spf.rgb_bit_count = None;
+        header
+    };
+    if sheet.faces.is_some() {
+        header.caps.insert(Caps::COMPLEX);
+    }
+    let mut bytes = b"DDS ".to_vec();
+    header.write(&mut bytes).map_err(failed)?;
+    if !sheet.is_bgra() {
+        Header10::new(format, sheet.faces.is_some(), dimension, 1, AlphaMode::Unknown)
+            .write(&mut bytes)
+            .map_err(failed)?;
+    }
+    Ok(bytes)
+}
+
+/// By face, where each level begins, and then where the last one ends. A face has all its levels together.
+pub fn offsets(sheet: &Sheet) -> Result<(Vec<Vec<u64>>, u64)> {
+    let mut end = header(sheet, format(sheet))?.len() as u64;
+    let mut place = |size: [u32; 3]| {
+        end += sheet.level_bytes(size);
+        end - sheet.level_bytes(size)
+    };
+    let offsets =
+        (0..sheet.chains()).map(|_| sheet.levels().into_iter().map(&mut place).collect()).collect();
+    Ok((offsets, end))
+}
+
+pub(super) struct Dds;
+
+impl Reader for Dds {
+    fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
+        Ok(offsets(sheet)?.1 <= length(file)?)
+    }
+
+    fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
+        // Colours that are not marked as sRGB are the same texels.
+        let headers = [header(sheet, format(sheet))?, header(sheet, linear_format(sheet))?];
+        expect_shape(headers.contains(&take(file, headers[0].len())?))?;
+        let faces = Vec::from_iter(offsets(sheet)?.0.iter().map(|levels| levels[0]));
+        let mut rgba: Vec<u8> = Vec::new();
+        read_bare(file, &faces, sheet, &mut |rows| {
+            rows.clone_into(&mut rgba);
+            sheet.swap_red_and_blue(&mut rgba);
+            sink(&rgba)
+        })
+    }
+
+    fn level_offsets(&self, _: &mut In, sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
+        Ok(offsets(sheet)?.0)
+    }
+}

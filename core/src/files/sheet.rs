@@ -1,0 +1,379 @@
+//! How a recipe's texels are laid out in a file of some format, if that format can hold them.
+
+use super::format::{Abilities, Format, IN_MEMORY_TEXELS};
+use crate::error::{Error, Result, require};
+use crate::plan::{Layout, Region};
+use crate::recipe::{
+    Bits, ColorSpace, Compression, Conversion, Correction, DdsHeader, Mapping, NormalSpace,
+    Projection, Provenance, Ramp, Range, Recipe, Rows, Target, limits,
+};
+
+/// The widest row that is put together in memory, and so the widest atlas.
+const ROW_BYTES: u64 = 256 << 20;
+
+/// A recipe as one file holds it: its format, the layout of its texels, and its size.
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    /// The file's format.
+    pub format: Format,
+    /// What the file remembers.
+    pub remembered: Recipe,
+    /// What the file records beside its recipe.
+    pub provenance: Provenance,
+    /// What is baked: the same, with the row order and any palette that the format calls for.
+    pub recipe: Recipe,
+    /// The bits and channels of a stored texel.
+    pub layout: Layout,
+    /// The texels of the recipe that are baked.
+    pub region: Region,
+    /// Of the file's images, which for an atlas are not the recipe's.
+    pub width: u32,
+    /// The height of the file's images.
+    pub height: u32,
+    /// The slices, if the file holds a volume.
+    pub depth: Option<u32>,
+    pub(crate) faces: Option<u32>,
+    /// The frames, if the file holds an animation.
+    pub frames: Option<u32>,
+    /// Slices or frames side by side, in an atlas.
+    pub atlas_columns: Option<u32>,
+}
+
+impl Sheet {
+    /// Lays a recipe out for a new file. It refuses what the format cannot hold.
+    pub fn new(remembered: &Recipe, format: Format) -> Result<Self> {
+        let recipe = as_baked(remembered, format)?;
+        let abilities = format.abilities();
+        let channels =
+            if is_bgra(&recipe, format) { 4 } else { abilities.channels[recipe.channels() - 1] };
+        let able = Format::those_that(|other| other.channels[recipe.channels() - 1] > 0);
+        require(
+            channels > 0,
+            "output",
+            format!(".{format} cannot hold {} channels; use {able}", recipe.channels()),
+        )?;
+
+        let size = recipe.size();
+        let mut sheet = Self {
+            format,
+            remembered: remembered.clone(),
+            provenance: Provenance::default(),
+            layout: Layout { bits: bits(&recipe, format)?, channels },
+            region: Region::of(&recipe),
+            width: size.width(),
+            height: size.height(),
+            depth: size.depth(),
+            faces: recipe.faces(),
+            frames: recipe.frames(),
+            atlas_columns: None,
+            recipe,
+        };
+        if sheet.recipe.settings.atlas == Some(true) {
+            sheet.arrange_atlas()?;
+        } else {
+            let reason =
+                "each needs its own file or its own place; put {seed} in the name, or add --atlas";
+            require(sheet.recipe.settings.seeds.is_none(), "seeds", reason)?;
+        }
+        if format == Format::Svg {
+            require(
+                sheet.recipe.graph.dims() <= 1,
+                "output",
+                ".svg draws the curve of 1D noise; add --dims 1, or use .png",
+            )?;
+            let top = sheet.region.0[1].start;
+            (sheet.region, sheet.height) = (sheet.region.with(1, top..top + 1), 1);
+        }
+        sheet.check(&abilities)?;
+        sheet.provenance.correction = sheet.needed_correction();
+        Ok(sheet)
+    }
+
+    /// The sheet of an existing file, which may have been baked before a correction.
+    pub(crate) fn as_recorded(
+        recipe: &Recipe,
+        format: Format,
+        provenance: Provenance,
+    ) -> Result<Self> {
+        let mut sheet = Self { provenance, ..Self::new(recipe, format)? };
+        if sheet.missing_correction() == Some(Correction::CubeNormals) {
+            sheet.recipe = sheet.recipe.to_builder().normal_space(NormalSpace::Skewed).build()?;
+        }
+        Ok(sheet)
+    }
+
+    fn needed_correction(&self) -> Option<Correction> {
+        let recipe = &self.remembered;
+        let is_cube = recipe.window.projection == Some(Projection::Cube);
+        match recipe.mapping {
+            Mapping::Normal(_) if is_cube => Some(Correction::CubeNormals),
+            _ if self.has_mips() && recipe.color_space() != ColorSpace::Data => {
+                Some(Correction::ColorMips)
+            }
+            _ => None,
+        }
+    }
+
+    /// The correction that a new file of this recipe would have, and that this one lacks.
+    pub fn missing_correction(&self) -> Option<Correction> {
+        self.needed_correction().filter(|&needed| self.provenance.correction != Some(needed))
+    }
+
+    /// The recipe's 2D images, of all its seeds.
+    pub fn images(&self) -> u64 {
+        self.region.images() * u64::from(self.recipe.seed_count())
+    }
+
+    fn arrange_atlas(&mut self) -> Result<()> {
+        let reason = format!(
+            "a contact sheet has at most {}; use fewer, or put {{seed}} in the name",
+            limits::SHEET_SEEDS
+        );
+        require(self.recipe.seed_count() <= limits::SHEET_SEEDS, "seeds", reason)?;
+        let images = self.images();
+        // The squarest grid with no gap, unless that is a long strip.
+        let square = (images - 1).isqrt() + 1;
+        let gapless = (square..=2 * square).find(|columns| images.is_multiple_of(*columns));
+        let columns =
+            self.recipe.settings.atlas_columns.map_or(gapless.unwrap_or(square), u64::from);
+        let sides =
+            [u64::from(self.width) * columns, u64::from(self.height) * images.div_ceil(columns)];
+        match sides.map(u32::try_from) {
+            [Ok(width), Ok(height)] if sides[0] * self.layout.texel_bytes() as u64 <= ROW_BYTES => {
+                (self.width, self.height, self.depth, self.faces, self.frames) =
+                    (width, height, None, None, None);
+                self.atlas_columns = Some(columns as u32);
+                Ok(())
+            }
+            _ => Err(Error::invalid(
+                "atlas",
+                format!(
+                    "an atlas of {}x{} texels is too large; use .npy without it",
+                    sides[0], sides[1]
+                ),
+            )),
+        }
+    }
+
+    fn check(&self, abilities: &Abilities) -> Result<()> {
+        let format = self.format;
+        let holds_all_images =
+            |other: &Abilities| other.holds_stacks(self.depth.or(self.faces), self.frames);
+        let refuse = |holds: bool,
+                      setting: &'static str,
+                      what: &str,
+                      can: &dyn Fn(&Abilities) -> bool,
+                      or: &str| {
+            require(
+                holds,
+                setting,
+                format!(".{format} cannot hold {what}; use {}{or}", Format::those_that(can)),
+            )
+        };
+        refuse(
+            abilities.volumes || self.depth.is_none(),
+            "output",
+            "a volume",
+            &holds_all_images,
+            ", or add --atlas",
+        )?;
+        if self.faces.is_some() {
+            let or = ", or add --atlas, or put {face} in the name";
+            refuse(abilities.volumes, "output", "a cube map", &holds_all_images, or)?;
+            let (window, is_texture) = (&self.recipe.window, abilities.mips);
+            let reason = format!(
+                "a cube map in .{format} has whole faces; use --crop none, or put {{face}} in the name"
+            );
+            require(!is_texture || window.crop.is_none(), "crop", reason)?;
+            let reason =
+                format!("a cube map in .{format} is sampled with its rows down; leave this out");
+            require(!is_texture || window.rows == Rows::Down, "rows", reason)?;
+        }
+        let or = ", or add --atlas, or put {frame} in the name";
+        refuse(
+            abilities.animation || self.frames.is_none(),
+            "output",
+            "an animation",
+            &holds_all_images,
+            or,
+        )?;
+        refuse(abilities.mips || !self.has_mips(), "mips", "mip levels", &|other| other.mips, "")?;
+
+        let texels = u64::from(self.width) * u64::from(self.height);
+        let fits = |other: &Abilities| {
+            self.width.max(self.height) <= other.longest_side
+                && (!other.in_memory || texels <= IN_MEMORY_TEXELS)
+        };
+        refuse(
+            fits(abilities),
+            "size",
+            &format!("{}x{} texels", self.width, self.height),
+            &fits,
+            "",
+        )
+    }
+
+    /// The recipe as the file holds it.
+    pub fn recipe_text(&self) -> String {
+        self.remembered.to_embedded(&self.provenance)
+    }
+
+    /// Whether the texels are colours as everyone writes them.
+    pub fn is_srgb(&self) -> bool {
+        self.remembered.color_space() == ColorSpace::Srgb
+    }
+
+    /// Whether each texel is blue, green, red and alpha, with grey repeated in the first three.
+    pub fn is_bgra(&self) -> bool {
+        is_bgra(&self.recipe, self.format)
+    }
+
+    /// The values that stand for black and white.
+    pub fn black_and_white(&self) -> Range {
+        if self.layout.bits.top().is_some() { self.recipe.range() } else { Range::COLOUR }
+    }
+
+    /// What the host does to the engine's values before it stores them.
+    pub fn conversion(&self) -> Option<Conversion> {
+        let is_float = self.layout.bits.top().is_none();
+        if self.recipe.settings.signed == Some(false) && is_float {
+            return Some(Conversion::Unsigned);
+        }
+        // A GIF converts its ramp in the palette, and an SVG has no colours.
+        let has_palette = self.remembered.mapping != self.recipe.mapping;
+        if self.recipe.color_space() != ColorSpace::Linear
+            || has_palette
+            || self.format == Format::Svg
+        {
+            return None;
+        }
+        Some(if self.format == Format::Exr && self.recipe.channels() == 4 {
+            Conversion::LinearPremultiplied
+        } else {
+            Conversion::Linear { range: self.black_and_white() }
+        })
+    }
+
+    /// What the engine is asked for. Texels that the host converts or filters come as f32.
+    pub fn baked_layout(&self) -> Layout {
+        let needs_floats = self.has_mips() || self.conversion().is_some();
+        Layout { bits: if needs_floats { Bits::F32 } else { self.layout.bits }, ..self.layout }
+    }
+
+    /// Whether the file has a mip chain.
+    pub fn has_mips(&self) -> bool {
+        self.recipe.settings.mips == Some(true)
+    }
+
+    /// How hard PNG and EXR compress.
+    pub fn compression(&self) -> Compression {
+        self.recipe.settings.compression.unwrap_or_default()
+    }
+
+    /// The bytes of one row of the file.
+    pub fn row_bytes(&self) -> usize {
+        self.width as usize * self.layout.texel_bytes()
+    }
+
+    /// The images or volumes that each have a mip chain of their own.
+    pub fn chains(&self) -> u32 {
+        self.faces.unwrap_or(1)
+    }
+
+    /// The rows that fit in `bytes`, and at least one.
+    pub fn rows_in(&self, bytes: usize) -> usize {
+        (bytes / self.row_bytes()).max(1)
+    }
+
+    /// The bytes of all texels, without any mips.
+    pub fn bytes(&self) -> u64 {
+        let rows: u64 = [Some(self.height), self.depth, self.faces, self.frames]
+            .into_iter()
+            .flatten()
+            .map(u64::from)
+            .product();
+        rows * self.row_bytes() as u64
+    }
+
+    /// The texels of a row of the file that come before any gap of an atlas.
+    pub fn filled_in_row(&self, row: u64) -> usize {
+        let Some(columns) = self.atlas_columns.map(u64::from) else { return self.width as usize };
+        let images_before = row / u64::from(self.region.len(1)) * columns;
+        (self.images() - images_before).min(columns) as usize * self.region.len(0) as usize
+    }
+
+    /// What is stored `index` texels into the file: the number of a seed, and a texel of its recipe.
+    /// It is `None` in a gap of an atlas.
+    pub fn texel(&self, index: u64) -> Option<(usize, [u32; 4])> {
+        let Some(columns) = self.atlas_columns.map(u64::from) else {
+            return Some((0, self.region.texel(index)));
+        };
+        let (width, height) = (u64::from(self.region.len(0)), u64::from(self.region.len(1)));
+        let (x, y) = (index % u64::from(self.width), index / u64::from(self.width));
+        let (image, images) = (y / height * columns + x / width, self.region.images());
+        let texel = self.region.texel((image % images * height + y % height) * width + x % width);
+        (image < self.images()).then_some(((image / images) as usize, texel))
+    }
+}
+
+impl Format {
+    /// Refuses a recipe that this format cannot hold, and names formats that can. Saving does the
+    /// same; this needs no device.
+    pub fn check(self, recipe: &Recipe) -> Result<()> {
+        Sheet::new(recipe, self).map(drop)
+    }
+}
+
+fn as_baked(recipe: &Recipe, format: Format) -> Result<Recipe> {
+    let mut builder = recipe.to_builder();
+    // Unity reads a bare heightmap from the low-Z edge on. It loads images the right way up itself.
+    let for_unity = recipe.settings.target == Some(Target::Unity) && recipe.is_heightmap();
+    if for_unity && matches!(format, Format::R16 | Format::R8) && recipe.settings.rows.is_none() {
+        builder = builder.rows(Rows::Up);
+    }
+    // A GIF stores the value, and has the ramp as its palette.
+    if let (Format::Gif, Mapping::Ramp(ramp)) = (format, &recipe.mapping) {
+        require(
+            ramp.channels() == 3,
+            "ramp",
+            ".gif cannot hold partly transparent colours; use .png",
+        )?;
+        builder = builder
+            .ramp(Ramp::default())
+            .range([ramp.stops[0].value, ramp.stops[ramp.stops.len() - 1].value]);
+    }
+    builder.build()
+}
+
+fn is_bgra(recipe: &Recipe, format: Format) -> bool {
+    format == Format::Dds && recipe.settings.dds_header == Some(DdsHeader::Legacy)
+}
+
+fn bits(recipe: &Recipe, format: Format) -> Result<Bits> {
+    if is_bgra(recipe, format) {
+        let reason = "a DDS with the legacy header has 8 bits; use --bits 8, or --dds-header dx10";
+        let fits = recipe.settings.bits.is_none_or(|bits| bits == Bits::U8);
+        return require(fits, "bits", reason).map(|()| Bits::U8);
+    }
+    let offered = format.abilities().bits;
+    let asked = match (recipe.settings.bits, recipe.settings.target) {
+        (Some(Bits::U16), _) if format == Format::Exr => Bits::Half,
+        (Some(bits), _) => bits,
+        (None, Some(target)) if recipe.is_heightmap() => {
+            let wanted = if target == Target::Godot {
+                [Bits::F32, Bits::U16]
+            } else {
+                [Bits::U16, Bits::F32]
+            };
+            wanted.into_iter().find(|bits| offered.contains(bits)).unwrap_or(offered[0])
+        }
+        (None, _) => offered[0],
+    };
+    let able = Format::those_that(|other| other.bits.contains(&asked));
+    require(
+        offered.contains(&asked),
+        "bits",
+        format!(".{format} cannot hold --bits {asked}; use {able}"),
+    )?;
+    Ok(asked)
+}

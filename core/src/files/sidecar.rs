@@ -1,0 +1,69 @@
+//! The small file beside a bake whose format has no room for its recipe.
+
+use std::path::{Path, PathBuf};
+
+use toml::de::DeTable;
+
+use super::format::Format;
+use super::open::read_text;
+use super::paths::link_target;
+use super::sheet::Sheet;
+
+/// `height.r16` has `height.r16.toml`.
+pub fn named_after(baked: &Path) -> PathBuf {
+    baked.with_added_extension("toml")
+}
+
+/// Where a bake to this path writes its sidecar: beside the file itself, and not beside a link to it.
+pub fn path_for(baked: &Path) -> PathBuf {
+    named_after(&link_target(baked))
+}
+
+/// Where the sidecar of an existing file is. Version 0.1 wrote it beside the link that it was given.
+pub(super) fn find(baked: &Path) -> PathBuf {
+    Some(named_after(baked)).filter(|path| is_sidecar(path)).unwrap_or_else(|| path_for(baked))
+}
+
+/// Whether this is a sidecar that noisebake wrote.
+pub fn is_sidecar(path: &Path) -> bool {
+    path.is_file()
+        && read_text(path).is_ok_and(|text| format_in(&String::from_utf8_lossy(&text)).is_some())
+}
+
+/// The recipe, and a `[file]` table with all that a reader of bare texels needs.
+pub fn text(sheet: &Sheet) -> String {
+    let counts = [
+        ("width", Some(sheet.width)),
+        ("height", Some(sheet.height)),
+        ("depth", sheet.depth),
+        ("faces", sheet.faces),
+        ("frames", sheet.frames),
+        ("channels", Some(sheet.layout.channels as u32)),
+    ];
+    let mut text = format!("{}\n[file]\nformat = \"{}\"\n", sheet.recipe_text(), sheet.format);
+    text.extend(
+        counts.into_iter().filter_map(|(name, count)| Some(format!("{name} = {}\n", count?))),
+    );
+    let bits = sheet.layout.bits;
+    text += &format!(
+        "type = \"{}{}\"\n",
+        if bits.top().is_some() { 'u' } else { 'f' },
+        8 * bits.bytes()
+    );
+    text += &format!("byte-order = \"little\"\nrows = \"{}\"\n", sheet.recipe.window.rows);
+    if bits.top().is_some() {
+        text += &format!(
+            "range = [{:?}, {:?}]\n",
+            sheet.recipe.range().low(),
+            sheet.recipe.range().high()
+        );
+    }
+    text
+}
+
+/// The format that a sidecar describes.
+pub(crate) fn format_in(text: &str) -> Option<Format> {
+    let table = DeTable::parse(text).ok()?;
+    table.get_ref().get("version")?;
+    table.get_ref().get("file")?.get_ref().get("format")?.get_ref().as_str()?.parse().ok()
+}

@@ -1,0 +1,155 @@
+//! Opens a baked file: its recipe, its layout and its texels.
+
+use std::fs::File;
+use std::io::{BufReader, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use super::format::{Abilities, Format};
+use super::open::{read_text, read_up_to};
+use super::readers::reader::{In, expect_shape};
+use super::sheet::Sheet;
+use super::sidecar;
+use crate::error::{Error, Result};
+use crate::plan::Sink;
+use crate::recipe::{InputFile, Provenance, Recipe, RecipeBuilder};
+
+fn reader(path: &Path) -> Result<In> {
+    Ok(BufReader::new(Box::new(File::open(path)?)))
+}
+
+impl Format {
+    /// The recipe inside a file of this format.
+    pub(crate) fn embedded(self, file: &mut In) -> Result<(Recipe, Provenance)> {
+        let missing =
+            || Error::unreadable("it holds no recipe; only files that noisebake baked do");
+        Recipe::from_embedded(self.reader().recipe(file)?.ok_or_else(missing)?)
+    }
+}
+
+/// A file that noisebake baked, with the recipe that it remembers.
+#[derive(Clone, Debug)]
+pub struct StoredFile {
+    path: PathBuf,
+    /// Its recipe and its layout.
+    pub sheet: Sheet,
+}
+
+impl StoredFile {
+    /// Gives `None` for what does not look like a bake at all, such as a recipe. A file that is cut short or
+    /// has no recipe is refused.
+    pub fn detect(path: &Path) -> Result<Option<Self>> {
+        Self::examine(path).map_err(|error| error.in_file(path))
+    }
+
+    fn examine(path: &Path) -> Result<Option<Self>> {
+        // A pipe can be read only once, and only a recipe can come through one.
+        if !std::fs::metadata(path)?.is_file() {
+            return Ok(None);
+        }
+        let named = Format::of_path(path).ok();
+        let beside = sidecar::find(path);
+        let mut file = reader(path)?;
+        // Bare texels can begin with anything, so their name counts for more than a signature.
+        let signed = Format::of_signature(&read_up_to(&mut file, 4)?);
+        let signed = signed.filter(|_| {
+            !(named.is_some_and(|format| format.abilities().sidecar) && beside.is_file())
+        });
+        file.rewind()?;
+
+        let (format, (mut recipe, provenance)) = match (signed, named) {
+            (Some(format), _) => (format, format.embedded(&mut file)?),
+            _ if beside.is_file() && path.extension() != beside.extension() => {
+                let text = read_text(&beside)?;
+                let recipe =
+                    Recipe::from_embedded(&text).map_err(|error| error.in_file(&beside))?;
+                let format = sidecar::format_in(&String::from_utf8_lossy(&text)).or(named);
+                (
+                    format.ok_or_else(|| {
+                        Error::unreadable("it has no [file] table").in_file(&beside)
+                    })?,
+                    recipe,
+                )
+            }
+            (None, Some(format)) if format.abilities().sidecar => {
+                return Err(Error::unreadable(format!(
+                    "its recipe, {}, is missing",
+                    beside.display()
+                )));
+            }
+            (None, Some(format)) => {
+                return Err(Error::unreadable(format!("this is not a {format} file")));
+            }
+            (None, None) => return Ok(None),
+        };
+        recipe.given.inputs.push(InputFile::baked(path));
+        recipe.given.inputs.extend(signed.is_none().then(|| InputFile::text(&beside)));
+        let sheet = Sheet::as_recorded(&recipe, format, provenance)?;
+        file.rewind()?;
+        if !format.reader().is_whole(&mut file, &sheet)? {
+            return Err(Error::cut_short());
+        }
+        Ok(Some(Self { path: path.to_owned(), sheet }))
+    }
+
+    /// Starts from its recipe for a bake in `format`, less the storage settings that only made
+    /// sense in the old one.
+    pub fn rebake_as(&self, format: Format) -> RecipeBuilder {
+        let mut recipe = self.sheet.remembered.clone();
+        if format != self.sheet.format {
+            let (abilities, settings) = (format.abilities(), &mut recipe.given.top);
+            settings.bits = settings.bits.filter(|bits| abilities.bits.contains(bits));
+            settings.mips = settings.mips.filter(|_| abilities.mips);
+            // An atlas was the old format's way around slices and frames, unless it could have held them.
+            let holds_stacks = |abilities: Abilities| {
+                let recipe = &self.sheet.remembered;
+                abilities.holds_stacks(recipe.size().depth().or(recipe.faces()), recipe.frames())
+            };
+            if settings.seeds.is_none()
+                && holds_stacks(abilities)
+                && !holds_stacks(self.sheet.format.abilities())
+            {
+                (settings.atlas, settings.atlas_columns) = (None, None);
+            }
+        }
+        recipe.to_builder()
+    }
+
+    fn reader(&self) -> Result<In> {
+        reader(&self.path)
+    }
+
+    /// Gives the sink the stored texels, without any mips.
+    pub fn read(&self, sink: &mut Sink<'_>) -> Result<()> {
+        let mut bytes: u64 = 0;
+        let mut counted = |rows: &[u8]| {
+            bytes += rows.len() as u64;
+            expect_shape(
+                bytes <= self.sheet.bytes() && rows.len().is_multiple_of(self.sheet.row_bytes()),
+            )?;
+            sink(rows)
+        };
+        let read = self.reader().and_then(|mut file| {
+            self.sheet.format.reader().read(&mut file, &self.sheet, &mut counted)
+        });
+        read.and_then(
+            |()| if bytes == self.sheet.bytes() { Ok(()) } else { Err(Error::cut_short()) },
+        )
+        .map_err(|error| error.in_file(&self.path))
+    }
+
+    /// By face, a reader at the start of each mip level, largest first.
+    pub fn levels(&self) -> Result<Vec<Vec<In>>> {
+        let at = |offset: u64| {
+            self.reader()
+                .and_then(|mut file| Ok(file.seek(SeekFrom::Start(offset)).map(|_| file)?))
+        };
+        let offsets = self
+            .reader()
+            .and_then(|mut file| self.sheet.format.reader().level_offsets(&mut file, &self.sheet));
+        offsets
+            .and_then(|offsets| {
+                offsets.into_iter().map(|face| face.into_iter().map(at).collect()).collect()
+            })
+            .map_err(|error| error.in_file(&self.path))
+    }
+}

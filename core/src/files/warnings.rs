@@ -1,0 +1,76 @@
+//! Finds files that are valid, but that their readers would show wrongly or refuse.
+
+use super::format::Format;
+use super::sheet::Sheet;
+use crate::recipe::{Bits, GodotLimit, Target, Warning};
+
+impl Sheet {
+    /// What the file's readers would show wrongly or refuse.
+    pub fn warnings(&self) -> impl Iterator<Item = Warning> {
+        let is_for_godot = self.recipe.settings.target == Some(Target::Godot);
+        let of_godot = is_for_godot.then(|| self.godot_warning()).flatten();
+        [self.atlas_gaps(), self.float_warning(), self.mask_warning(), of_godot]
+            .into_iter()
+            .flatten()
+    }
+
+    fn atlas_gaps(&self) -> Option<Warning> {
+        let (images, columns) = (self.images(), u64::from(self.atlas_columns?));
+        // Nothing samples a contact sheet, so its gaps do no harm.
+        if self.recipe.settings.seeds.is_some() || images.is_multiple_of(columns) {
+            return None;
+        }
+        let factors = (1..=images.isqrt()).filter(|&factor| images.is_multiple_of(factor));
+        let gapless = factors.flat_map(|factor| [images / factor, factor]);
+        Some(Warning::AtlasGaps {
+            gaps: images.next_multiple_of(columns) - images,
+            columns: gapless.min_by_key(|gapless| gapless.abs_diff(columns)).unwrap_or(images),
+        })
+    }
+
+    /// Programs take the colours of an EXR as linear, and the normals of any image as 0 to 1. Whoever
+    /// has given the setting, with either value, knows that.
+    fn float_warning(&self) -> Option<Warning> {
+        let (settings, mapping) = (&self.recipe.settings, &self.recipe.mapping);
+        let is_image = matches!(self.format, Format::Exr | Format::Tiff);
+        if !is_image || self.layout.bits.top().is_some() {
+            None
+        } else if mapping.gives_normals() && settings.signed.is_none() {
+            Some(Warning::SignedNormals)
+        } else {
+            (self.format == Format::Exr && self.is_srgb() && settings.color_space.is_none())
+                .then_some(Warning::SrgbInExr)
+        }
+    }
+
+    fn mask_warning(&self) -> Option<Warning> {
+        let has_default_range = self.remembered.given.top.range.is_none();
+        (self.layout.bits.top().is_some()
+            && has_default_range
+            && self.remembered.has_mask_channel())
+        .then_some(Warning::HalfRangeMask)
+    }
+
+    /// `.ci/consumers` holds these rules to what Godot does.
+    fn godot_warning(&self) -> Option<Warning> {
+        let (bits, channels) = (self.layout.bits, self.layout.channels);
+        let is_volume = self.depth.is_some_and(|depth| depth > 1 || self.format == Format::Ktx2);
+        let limit = match self.format {
+            Format::Png if bits == Bits::U16 && self.recipe.is_heightmap() => {
+                return Some(Warning::PngForGodot);
+            }
+            Format::Png | Format::Gif if self.frames.is_some() => GodotLimit::Animation,
+            Format::Png if bits == Bits::U16 => GodotLimit::DeepPng,
+            Format::Tiff | Format::Gif => GodotLimit::Format,
+            Format::Ktx2 if is_volume || self.faces.is_some() => GodotLimit::Ktx2Stack,
+            Format::Ktx2 if bits == Bits::U8 && (channels > 1 || self.is_srgb()) => {
+                GodotLimit::ShallowKtx2
+            }
+            Format::Dds if is_volume && self.has_mips() => GodotLimit::VolumeMips,
+            Format::Dds if is_volume && bits == Bits::U16 => GodotLimit::DeepVolume,
+            Format::Dds if bits == Bits::U8 && channels == 2 => GodotLimit::TwoChannels,
+            _ => return None,
+        };
+        Some(Warning::NotForGodot(limit))
+    }
+}

@@ -1,0 +1,104 @@
+//! The inner interface: all that the crate `noisebake` uses of this one, beyond the public API.
+//!
+//! It is no part of that API, and may change in any release. The two crates are released together.
+//! Types are listed here by module. The members that it needs of *public* types are in [`internals`],
+//! so that users of those types never see them.
+
+pub mod internals;
+
+/// The SIMD kernels, for one thread.
+pub mod cpu {
+    pub use crate::SimdLevel;
+    pub use crate::cpu::simd::run::SIDE;
+    pub use crate::cpu::worker::{Demand, Prepared, Worker};
+    pub use crate::vectorized;
+}
+
+/// Helpers that make errors.
+pub mod error {
+    pub use crate::error::{failed, quoted, require};
+    pub use crate::{Error, Result};
+}
+
+/// The layout of baked files, and how they are read.
+#[cfg(feature = "files")]
+pub mod files {
+    pub use crate::Format;
+    pub use crate::files::open::{load, read_text};
+    pub use crate::files::paths::{folder_of, link_target};
+    pub use crate::files::readers::reader::{In, RECIPE_KEY};
+    pub use crate::files::readers::{dds, exr, gif, ktx2, picture, png, raw, svg};
+    pub use crate::files::sheet::Sheet;
+    pub use crate::files::sidecar;
+    pub use crate::files::stored::StoredFile;
+}
+
+/// The measuring of `contrast` and `minmax`.
+pub mod levels {
+    pub use crate::levels::Surveyor;
+}
+
+/// A recipe as the numbers and operations that an engine runs.
+pub mod plan {
+    pub use crate::plan::axis_map::{CellRun, Coord};
+    pub use crate::plan::codes::{Code, Codes};
+    pub use crate::plan::job::{Job, Sink, filling};
+    pub use crate::plan::ramp::Segment;
+    pub use crate::plan::region::{Bands, Budget, Region};
+    pub use crate::plan::tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};
+    pub use crate::plan::zoom::Zoom;
+    pub use crate::plan::{FieldPlan, Input, Layout, OctavePlan, Plan};
+}
+
+/// Progress and cancellation.
+pub mod progress {
+    pub use crate::Progress;
+    pub use crate::progress::{Meter, Observer};
+}
+
+/// The parts of a recipe, as given and as resolved.
+pub mod recipe {
+    pub use crate::named;
+    pub use crate::recipe::conversion::{
+        Conversion, LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root, srgb_to_linear,
+    };
+    pub use crate::recipe::formula::definition::LARGEST;
+    pub use crate::recipe::formula::function::CALLEES;
+    pub use crate::recipe::graph::Graph;
+    pub use crate::recipe::graph::erosion::Erosion;
+    pub use crate::recipe::graph::layers::check_name;
+    pub use crate::recipe::limits;
+    pub use crate::recipe::mapping::Mapping;
+    pub use crate::recipe::noise::basis::{Basis, Cellular};
+    pub use crate::recipe::noise::constants::{
+        JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, simplex_kernel,
+    };
+    pub use crate::recipe::noise::field::Field;
+    pub use crate::recipe::noise::normalization::{Normalization, Normalizations};
+    pub use crate::recipe::noise::octaves::Octave;
+    pub use crate::recipe::noise::random::SplitMix64;
+    pub use crate::recipe::parse::places::Table;
+    pub use crate::recipe::parse::text::decode;
+    pub use crate::recipe::ramp::Stop;
+    pub use crate::recipe::settings::builder::{drop_idle, overlay};
+    pub use crate::recipe::settings::given::Given;
+    pub use crate::recipe::settings::key::{Scope, Slider};
+    pub use crate::recipe::settings::kinds::choice_among;
+    pub use crate::recipe::settings::list::Settings;
+    pub use crate::recipe::sphere::FACES;
+    pub use crate::recipe::window::{Time, Window};
+    pub use crate::{
+        Bits, ColorSpace, Compression, Correction, Crop, Distance, Face, Fade, Feature, Fractal,
+        Key, Map, Noise, Normalize, PerAxis, Points, Preset, Projection, Ramp, Range, Recipe,
+        RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning,
+    };
+}
+
+/// The f64 definition, with the trials that bound its errors.
+pub mod reference {
+    pub use crate::Reference;
+    pub use crate::reference::batches::{Batches, Threads, uninterrupted};
+    pub use crate::reference::extremes::Refit;
+    pub use crate::reference::rounding::Rounding;
+    pub use crate::reference::store::{decode, encode};
+}

@@ -1,0 +1,96 @@
+//! Measures a recipe's levels: the normalizations of `contrast` and `minmax`.
+
+use crate::error::Result;
+use crate::plan::{Input, Layout, Plan, Sink};
+use crate::progress::Meter;
+use crate::recipe::{
+    Bits, Field, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe,
+};
+use crate::reference::{Batches, CONTRAST_SAMPLES, Threads, contrast, contrast_of_output};
+
+/// Bakes all texels of a plan, and hands them to the sink in any order.
+type BakeAll<'a> = dyn Fn(&Plan, &mut Meter<'_>, &mut Sink<'_>) -> Result<()> + 'a;
+
+/// What levels are measured with.
+pub struct Surveyor<'a> {
+    /// Where the reference evaluates the samples of `contrast`.
+    pub threads: Threads<'a>,
+    /// The engine whose own extremes `minmax` takes, so that its bake spans exactly -1..1.
+    pub bake: &'a BakeAll<'a>,
+    /// A field's contrast, if it has been measured before. It depends on nothing but the field.
+    pub remembered: &'a dyn Fn(&Field) -> Option<Normalization>,
+}
+
+impl Surveyor<'_> {
+    /// The normalization of each field and stretch of a recipe.
+    pub fn measure(&self, recipe: &Recipe, meter: &mut Meter<'_>) -> Result<Normalizations> {
+        let (graph, window) = (&recipe.graph, recipe.window.whole());
+        let mut known = Normalizations::unmeasured(graph);
+        let bare = |graph: Graph| Recipe {
+            graph,
+            window: window.clone(),
+            mapping: Mapping::Values,
+            ..recipe.clone()
+        };
+        let contrasts = graph.normalizes().filter(|&normalize| normalize == Normalize::Contrast);
+        meter.expect_samples((contrasts.count() * CONTRAST_SAMPLES) as u64);
+        for (field, normalization) in graph.fields.iter().zip(&mut known.fields) {
+            if field.normalize == Normalize::MinMax {
+                let sum = bare(Graph::of_field(field.unshaped(), graph.sphere));
+                *normalization =
+                    self.minmax(&sum, &Normalizations::unmeasured(&sum.graph), meter)?;
+            } else if field.normalize == Normalize::Contrast {
+                *normalization = self.contrast(field, meter)?;
+            }
+        }
+        for (index, stretch) in graph.stretches.iter().enumerate() {
+            let source = graph.source_of_stretch(index);
+            known.stretches[index] = if stretch.normalize == Normalize::MinMax {
+                self.minmax(&bare(source), &known, meter)?
+            } else {
+                let report = &mut |samples: u64| meter.advance_samples(samples);
+                contrast_of_output(
+                    &source,
+                    &known,
+                    &window,
+                    &mut Batches::new(self.threads, report),
+                )?
+            };
+        }
+        Ok(known)
+    }
+
+    fn contrast(&self, field: &Field, meter: &mut Meter<'_>) -> Result<Normalization> {
+        let report = &mut |samples: u64| meter.advance_samples(samples);
+        match (self.remembered)(field) {
+            Some(normalization) => report(CONTRAST_SAMPLES as u64).map(|()| normalization),
+            None => contrast(field, &mut Batches::new(self.threads, report)),
+        }
+    }
+
+    /// Bakes a recipe of one value, only to find its extremes.
+    fn minmax(
+        &self,
+        bare: &Recipe,
+        known: &Normalizations,
+        meter: &mut Meter<'_>,
+    ) -> Result<Normalization> {
+        let plan = Plan::new(bare, known, Input::Grid, Layout::new(bare, Bits::F32));
+        meter.expect(bare.texels());
+        let (mut low, mut high) = (f32::MAX, f32::MIN);
+        (self.bake)(&plan, meter, &mut |band| {
+            for value in band.as_chunks().0.iter().copied().map(f32::from_le_bytes) {
+                (low, high) = (low.min(value), high.max(value));
+            }
+            Ok(())
+        })?;
+        Ok(Normalization::stretch_exactly(low.into(), high.into()))
+    }
+}
+
+impl Recipe {
+    /// Whether anything in it has `minmax`, so that baking any part first bakes the whole once.
+    pub fn has_minmax(&self) -> bool {
+        self.graph.has_minmax()
+    }
+}

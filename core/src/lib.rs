@@ -1,0 +1,34 @@
+#![doc = include_str!("../README.md")]
+// Recipes have a few parts that only files use. The build with that feature finds real dead code.
+#![cfg_attr(not(feature = "files"), allow(dead_code, unreachable_pub))]
+
+#[cfg(target_endian = "big")]
+compile_error!("noisebake shares bytes with GPUs and files, which are little-endian");
+
+mod cpu;
+mod error;
+#[cfg(feature = "files")]
+mod files;
+#[doc(hidden)]
+pub mod internal;
+mod levels;
+mod lints;
+mod plan;
+mod progress;
+mod recipe;
+mod reference;
+mod sampler;
+
+pub use cpu::SimdLevel;
+pub use error::{Error, Result};
+#[cfg(feature = "files")]
+pub use files::format::Format;
+pub use progress::Progress;
+pub use recipe::{
+    Axes, Bits, Channel, ChannelName, ColorSpace, Compression, Correction, Crop, DdsHeader,
+    Distance, Face, Fade, Feature, Formula, Fractal, GodotLimit, Gradients, Green, Key, Map, Noise,
+    NormalSpace, Normalize, PerAxis, Permutation, Points, Preset, Projection, Ramp, Range, Recipe,
+    RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, Units, Warning, limits,
+};
+pub use reference::{Reference, UnitGradientNoise};
+pub use sampler::Sampler;

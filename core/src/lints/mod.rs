@@ -1,0 +1,177 @@
+//! Finds what is valid in a recipe but probably not meant.
+
+mod advice;
+mod idle;
+mod mask;
+mod seam;
+
+use crate::recipe::{
+    Axes, Axis, Basis, Field, Mapping, Node, NodeId, Octave, OctaveAxis, Recipe, Sampling, Size,
+    Target, UNREAL_SIDES, Warning,
+};
+
+/// Tiling may stretch the features along one axis by this much more than along another.
+const MOST_SQUASH: f64 = 1.3;
+/// The share of a derivative's variance that may come from octaves finer than a texel.
+const MOST_SPECKLE: f64 = 0.1;
+
+/// Takes a field and its number.
+type FieldCheck<'a> = dyn Fn(&Field, usize) -> Option<Warning> + 'a;
+
+impl Recipe {
+    /// What is probably not meant in this recipe. `FileSet::warnings`
+    /// adds what depends on the files.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings_for_tiles([1; 3])
+    }
+
+    /// The same for a world of this many tiles along each axis.
+    pub(crate) fn warnings_for_tiles(&self, tiles: [u32; 3]) -> Vec<Warning> {
+        let target = self.settings.target;
+        let is_tiling_texture =
+            self.window.tile == Axes::XY && self.window.sampling == Sampling::Center;
+        let misfit = target.filter(|&target| {
+            self.is_heightmap() && !is_tiling_texture && !takes(target, self.size())
+        });
+        let coloured = target.is_some() && matches!(self.mapping, Mapping::Ramp(_));
+        (self.warnings_of_fields(tiles).into_iter().map(|(warning, _)| warning))
+            .chain(self.is_tile_sampled_as_landscape().then_some(Warning::TileAsLandscape))
+            .chain(misfit.map(Warning::HeightmapSize))
+            .chain(coloured.then_some(Warning::Coloured))
+            .chain(self.idle_settings())
+            .chain(self.seams())
+            .collect()
+    }
+
+    /// Whether a `target` has put this map on vertices, while its normal map would keep its centres.
+    /// Every engine's landscapes have an odd side, so noise of such a size is taken for one.
+    fn is_tile_sampled_as_landscape(&self) -> bool {
+        let is_landscape = !self.graph.has_formulas && self.size().width() % 2 == 1;
+        self.window.sampling == Sampling::Vertex
+            && self.given.top.sampling.is_none()
+            && self.given.tiles_as_texture()
+            && !is_landscape
+    }
+
+    /// Each kind once, with the number of the first field that it is about.
+    fn warnings_of_fields(&self, tiles: [u32; 3]) -> Vec<(Warning, usize)> {
+        let graph = &self.graph;
+        let derived: Vec<NodeId> = (graph.nodes.iter())
+            .filter_map(|node| {
+                if let Node::Derivative { source, .. } = *node { Some(source) } else { None }
+            })
+            .collect();
+        let (derived, _) = graph.sources_of(&derived);
+        let checks: [&FieldCheck<'_>; 7] = [
+            &|field, _| is_flat(field),
+            &|field, _| is_too_fine(field),
+            &|field, _| repeats(field, tiles),
+            &|field, _| is_squashed(field),
+            &|field, _| has_empty_tile(field),
+            &|field, _| self.hardly_moves(field),
+            &|field, number| is_speckled(field).filter(|_| derived.contains(&number)),
+        ];
+        let first = |check: &FieldCheck<'_>| {
+            graph
+                .fields
+                .iter()
+                .zip(0..)
+                // An erosion has a field for each octave, and the first stands for all.
+                .filter(|(field, _)| field.basis != Basis::Stripes || field.number == 0)
+                .find_map(|(field, number)| Some((check(field, number)?, number)))
+        };
+        checks.into_iter().filter_map(first).collect()
+    }
+
+    /// A lattice with one or two slices in time has nothing else to show.
+    fn hardly_moves(&self, field: &Field) -> Option<Warning> {
+        let (frames, time) = (self.window.time?.frames, self.window.time_axis());
+        // A noise with no axis for time is meant to be still, and a formula's `t` may move any.
+        if field.dims <= time || field.basis == Basis::Stripes || self.graph.reads_coordinate(time)
+        {
+            return None;
+        }
+        if field.basis == Basis::White && frames > 1 && field.axes[time].extent <= 1.0 {
+            return Some(Warning::StillFrames { frames });
+        }
+        let cells = field.main_octaves()[0].axes[time].period?;
+        let has_slices = matches!(field.basis, Basis::Perlin(_) | Basis::Value | Basis::White);
+        (has_slices && cells <= 2 && cells < frames).then_some(Warning::ShortLoop { cells })
+    }
+}
+
+fn is_flat(field: &Field) -> Option<Warning> {
+    let on_lattice = |(along, axis): (&OctaveAxis, &Axis)| {
+        let step = along.frequency / axis.scale;
+        let first = axis.offset * along.frequency + axis.phase * step + along.shift_fraction;
+        step.fract() == 0.0 && first.fract() == 0.0
+    };
+    let zero_on_lattice =
+        matches!(field.basis, Basis::Perlin(_)) && field.warp.is_none() && !field.axes[0].is_fixed;
+    let flat = field
+        .main_octaves()
+        .iter()
+        .all(|octave| octave.axes.iter().zip(&field.axes).all(on_lattice));
+    (zero_on_lattice && flat).then_some(Warning::Flat)
+}
+
+/// The axes along which the output has more than one texel, time excluded.
+fn axes_in_view(field: &Field) -> impl Iterator<Item = usize> + Clone {
+    (0..field.spatial_axes).filter(|&axis| field.axes[axis].span > 1)
+}
+
+fn is_too_fine(field: &Field) -> Option<Warning> {
+    let too_fine = axes_in_view(field).any(|axis| field.axes[axis].scale < 1.0);
+    (too_fine && field.basis != Basis::White).then_some(Warning::FinerThanTexels)
+}
+
+fn repeats(field: &Field, tiles: [u32; 3]) -> Option<Warning> {
+    let across = |axis: usize| {
+        let radii = if field.axes[axis].is_fixed { 2.0 } else { 1.0 };
+        radii * field.axes[axis].extent * tiles.get(axis).copied().map_or(1.0, f64::from)
+    };
+    let cells = (0..field.dims).map(across).fold(0.0, f64::max);
+    let period = field.table.size();
+    (cells > period as f64).then_some(Warning::Repeats { cells, period })
+}
+
+fn is_squashed(field: &Field) -> Option<Warning> {
+    let first = field.main_octaves()[0];
+    let frequencies = axes_in_view(field).map(|axis| first.axes[axis].frequency);
+    let factor = frequencies.clone().reduce(f64::max)? / frequencies.reduce(f64::min)?;
+    (factor > MOST_SQUASH).then_some(Warning::Squashed { factor })
+}
+
+fn has_empty_tile(field: &Field) -> Option<Warning> {
+    let octaves = field.main_octaves();
+    let has_one_point = |&axis: &usize| {
+        matches!(field.basis, Basis::Value | Basis::White)
+            && octaves.iter().all(|octave| octave.axes[axis].period == Some(1))
+    };
+    let axes = axes_in_view(field).filter(has_one_point).map(Axes::single).reduce(|a, b| a | b)?;
+    Some(Warning::EmptyTile { axes })
+}
+
+/// An octave's slope grows with its frequency, so fine ones that heights hide rule a normal map.
+fn is_speckled(field: &Field) -> Option<Warning> {
+    let octaves = field.main_octaves();
+    let is_seen = |octave: &&Octave| {
+        axes_in_view(field).all(|axis| octave.axes[axis].frequency <= field.axes[axis].scale)
+    };
+    let variance = |octave: &Octave| (octave.weight * octave.frequency()).powi(2);
+    let seen: f64 = octaves.iter().filter(is_seen).map(variance).sum();
+    let count = octaves.iter().take_while(is_seen).count() as u32;
+    let is_speckled = seen < (1.0 - MOST_SPECKLE) * octaves.iter().map(variance).sum::<f64>();
+    (is_speckled && count > 0).then_some(Warning::Speckled { octaves: count })
+}
+
+fn takes(target: Target, size: Size) -> bool {
+    let side = size.width();
+    match target {
+        Target::Unity => {
+            side == size.height() && (33..=4097).contains(&side) && (side - 1).is_power_of_two()
+        }
+        Target::Unreal => size.sides().iter().all(|side| UNREAL_SIDES.contains(side)),
+        Target::Godot => true,
+    }
+}

@@ -1,0 +1,37 @@
+//! What every engine does with a plan.
+
+use super::Region;
+use crate::error::Result;
+
+/// Takes the bytes of consecutive texels, in whole rows. An error stops the bake.
+pub type Sink<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
+
+/// An engine that is set up for one plan. Regions are at most [`Plan::widest`](super::Plan::widest).
+pub trait Job {
+    /// Bakes a region band by band, and returns how many texels were clamped.
+    fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<u64>;
+
+    /// Evaluates points, as if they were one row of texels.
+    fn sample(&mut self, points: &[[f64; 4]], sink: &mut Sink<'_>) -> Result<()>;
+
+    /// Bakes a region into exactly its bytes, and returns how many texels were clamped.
+    fn fill(&mut self, region: &Region, bytes: &mut [u8]) -> Result<u64> {
+        self.stream(region, &mut filling(bytes))
+    }
+
+    /// The same for small regions, whose bytes follow each other.
+    fn fill_each(&mut self, regions: &[Region], bytes: &mut [u8]) -> Result<u64> {
+        let sink = &mut filling(bytes);
+        regions.iter().map(|region| self.stream(region, sink)).sum()
+    }
+}
+
+/// A sink that fills `bytes` from their start.
+pub fn filling(mut bytes: &mut [u8]) -> impl FnMut(&[u8]) -> Result<()> {
+    move |band| {
+        if let Some(next) = bytes.split_off_mut(..band.len()) {
+            next.copy_from_slice(band);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,321 @@
+//! A recipe resolved into the numbers that the GPU and CPU engines work with.
+
+pub(crate) mod axis_map;
+pub(crate) mod codes;
+pub(crate) mod job;
+pub(crate) mod ramp;
+pub(crate) mod region;
+pub(crate) mod tape;
+pub(crate) mod zoom;
+
+use std::ops::Range;
+
+pub(crate) use axis_map::{AxisMap, Coord};
+pub(crate) use codes::{Code, Codes, Squares};
+pub(crate) use job::Sink;
+pub(crate) use ramp::Segment;
+pub(crate) use region::{Bands, Budget, Region};
+pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};
+pub(crate) use zoom::Zoom;
+
+use crate::recipe::formula::definition::held;
+use crate::recipe::noise::constants::unit_vectors;
+use crate::recipe::{
+    Basis, Bits, Field, Gradients, Mapping, Normalization, Normalizations, Octave, Recipe, Rows,
+    Shape, Units, limits,
+};
+
+/// How texels lie in memory: channels interleaved, little-endian, with no gap between rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Layout {
+    /// How each channel is stored.
+    pub bits: Bits,
+    /// At least the recipe's. Further ones hold the value zero, and a fourth is opaque.
+    pub channels: usize,
+}
+
+impl Layout {
+    /// The recipe's own channels, with these bits each.
+    pub fn new(recipe: &Recipe, bits: Bits) -> Self {
+        Self { bits, channels: recipe.channels() }
+    }
+
+    /// The bytes of one texel.
+    pub fn texel_bytes(self) -> usize {
+        self.bits.bytes() * self.channels
+    }
+
+    /// What each channel holds if the recipe has no such channel, and stores this `range`.
+    pub fn padding(self, range: crate::recipe::Range) -> [f64; 4] {
+        let [zero, opaque] = match self.bits.top() {
+            Some(_) => [0f64.clamp(range.low, range.high), range.high],
+            None => [0.0, 1.0],
+        };
+        [zero, zero, zero, opaque]
+    }
+}
+
+/// Where a recipe is evaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// At the texels of its window.
+    Grid,
+    /// At a list of points, whose coordinates count these units.
+    Points(Units),
+}
+
+impl Input {
+    /// What the coordinates of a position count.
+    pub fn units(self) -> Units {
+        match self {
+            Self::Grid => Units::Texels,
+            Self::Points(units) => units,
+        }
+    }
+}
+
+/// Everything that an engine needs for one recipe.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// The recipe that was planned.
+    pub recipe: Recipe,
+    /// Where the recipe is evaluated.
+    pub input: Input,
+    /// How the engine stores its texels.
+    pub layout: Layout,
+    /// The levels that were measured for the recipe.
+    pub normalizations: Normalizations,
+    /// A plan for each field of the graph, in the graph's order.
+    pub fields: Vec<FieldPlan>,
+    /// The graph as straight-line operations.
+    pub tape: Tape,
+    /// Where texels lie in the lattice: by leaf of the tape, then by octave and axis.
+    pub maps: Vec<Vec<[AxisMap; 4]>>,
+    /// Where the plan's texels lie among the recipe's, in a view of the preview.
+    pub zoom: Zoom,
+}
+
+impl Plan {
+    /// Plans a recipe whose levels have been measured.
+    pub fn new(
+        recipe: &Recipe,
+        normalizations: &Normalizations,
+        input: Input,
+        layout: Layout,
+    ) -> Self {
+        let fields: Vec<FieldPlan> = (recipe.graph.fields.iter().zip(&normalizations.fields))
+            .map(|(field, &normalization)| {
+                FieldPlan::new(field, normalization, input.units(), recipe.window.rows)
+            })
+            .collect();
+        let tape = Tape::new(&recipe.graph, normalizations, input.units());
+        let shifted = |leaf: &Leaf| {
+            let ([x, y, z], octaves) = (leaf.shift, &fields[leaf.field].octaves);
+            let of_octave = |octave: &OctavePlan| {
+                std::array::from_fn(|axis| octave.maps[axis].shifted([x, y, z, 0.0][axis]))
+            };
+            octaves.iter().map(of_octave).collect()
+        };
+        let maps = tape.leaves.iter().map(shifted).collect();
+        Self {
+            recipe: recipe.clone(),
+            input,
+            layout,
+            normalizations: normalizations.clone(),
+            fields,
+            tape,
+            maps,
+            zoom: Zoom::NONE,
+        }
+    }
+
+    /// The field that a leaf of the tape evaluates.
+    pub fn field_of(&self, leaf: usize) -> &FieldPlan {
+        &self.fields[self.tape.leaves[leaf].field]
+    }
+
+    /// Whether the mapping reads derivatives.
+    pub fn needs_derivatives(&self) -> bool {
+        self.recipe.mapping.factors().is_some()
+    }
+
+    /// The factor on the derivative along each axis.
+    pub fn factors(&self) -> [f32; 3] {
+        self.recipe
+            .mapping
+            .factors()
+            .unwrap_or_default()
+            .map(|factor| factor.clamp(-limits::VALUE, limits::VALUE) as f32)
+    }
+
+    /// Whether the tape's only output is stored as it is.
+    pub fn is_plain(&self) -> bool {
+        matches!(self.recipe.mapping, Mapping::Values | Mapping::Light)
+            && self.layout == Layout { bits: Bits::F32, channels: 1 }
+    }
+
+    /// The coordinates of a point that an engine reads.
+    pub(crate) fn axes(&self) -> usize {
+        self.fields.iter().map(|plan| plan.field.dims).fold(self.recipe.window.axes(), usize::max)
+    }
+
+    /// The octaves of all leaves, with an eighth of one for each operation.
+    pub(crate) fn octaves(&self) -> usize {
+        let operations =
+            self.tape.steps.len().saturating_sub(self.maps.len()) + self.tape.coordinates.len();
+        (self.maps.iter().map(Vec::len).sum::<usize>() + operations / 8).max(1)
+    }
+
+    /// The cost of a texel, in look-ups of an octave of 2D Perlin noise.
+    pub fn cost(&self) -> u64 {
+        let beyond_one = |leaf: usize| {
+            let FieldPlan { field, octaves, .. } = self.field_of(leaf);
+            ((field.traits().cost << field.dims.saturating_sub(2)) - 1) * octaves.len() as u64
+        };
+        self.octaves() as u64 + (0..self.maps.len()).map(beyond_one).sum::<u64>()
+    }
+
+    /// The widest region that an engine takes, which bounds its tables of positions along x.
+    pub fn widest(&self) -> u32 {
+        const POSITIONS: usize = 1 << 21;
+        (POSITIONS / self.octaves()).clamp(1 << 8, 1 << 17) as u32 & !255
+    }
+
+    /// A coordinate at a point that lies `along` its axis.
+    #[inline]
+    pub fn coordinate(&self, Coordinate { axis, reading }: Coordinate, along: f64) -> f32 {
+        let along = self.zoom.apply(axis, along);
+        held(match reading {
+            Reading::Formula { shift } => {
+                self.recipe.graph.ruler[axis].coordinate(self.input.units(), along, shift)
+            }
+            Reading::Line { start, rate } => start + rate * along,
+        }) as f32
+    }
+
+    /// The same at the texel that is stored at `index`.
+    pub fn coordinate_of_texel(&self, coordinate: Coordinate, index: u32) -> f32 {
+        self.coordinate(coordinate, self.recipe.window.stored_at(coordinate.axis, index).into())
+    }
+
+    /// An integer is `floor((value - low) * scale + 0.5)`: returns `low` and `scale`.
+    pub fn quantiser(&self) -> (f32, f32) {
+        let range = self.recipe.range();
+        (range.low as f32, (self.layout.bits.top().unwrap_or(1.0) / range.width()) as f32)
+    }
+
+    /// What each channel beyond the recipe's holds.
+    pub fn padding(&self) -> [f32; 4] {
+        self.layout.padding(self.recipe.range()).map(|value| value as f32)
+    }
+}
+
+/// One octave of a field, as the numbers that a kernel reads.
+#[derive(Clone, Debug)]
+pub struct OctavePlan {
+    /// Includes the strength, in a warp field.
+    pub weight: f32,
+    /// This octave's cells per cell of displacement.
+    pub frequency: [f32; 4],
+    /// This octave's cells from one stored row to the next.
+    pub row_step: f32,
+    /// Before any shift. A leaf has its own in [`Plan::maps`].
+    pub maps: [AxisMap; 4],
+}
+
+/// One field, as the numbers and tables that a kernel reads.
+#[derive(Clone, Debug)]
+pub struct FieldPlan {
+    /// The field that was planned.
+    pub field: Field,
+    /// What is done to the sum of its octaves.
+    pub normalization: Normalization,
+    /// The warp fields' octaves by tier and axis, then the main ones.
+    pub octaves: Vec<OctavePlan>,
+    /// The codes of its main octaves.
+    pub codes: Codes,
+    /// Those of the warp fields, if there are any and their basis is another.
+    pub warp_codes: Option<Codes>,
+    /// Its cells from one stored texel to the next, along x and y.
+    pub(crate) texel: [f32; 2],
+    /// For [`Code::Vector`].
+    pub vectors: Vec<[f32; 4]>,
+}
+
+impl FieldPlan {
+    fn new(field: &Field, normalization: Normalization, units: Units, rows: Rows) -> Self {
+        let down = if rows == Rows::Up { -1.0 } else { 1.0 };
+        let plan = |octave: &Octave, strength: f64| OctavePlan {
+            weight: (octave.weight * strength) as f32,
+            frequency: octave.axes.map(|along| along.frequency as f32),
+            row_step: (down * octave.axes[1].frequency / field.axes[1].scale) as f32,
+            maps: std::array::from_fn(|axis| {
+                AxisMap::new(&field.axes[axis], &octave.axes[axis], units)
+            }),
+        };
+        let strength = field.warp.map_or(0.0, |warp| warp.strength);
+        let warp = field
+            .warp_octaves()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|octave| plan(&octave, strength));
+        let octaves =
+            warp.chain(field.main_octaves().iter().map(|octave| plan(octave, 1.0))).collect();
+
+        let unit = field.basis == Basis::Perlin(Gradients::Unit);
+        let vectors = if unit { unit_vectors(field.seed, field.dims) } else { Vec::new() };
+        let padded = |vector: &[f64]| {
+            std::array::from_fn(|axis| vector.get(axis).map_or(0.0, |&part| part as f32))
+        };
+        Self {
+            field: field.clone(),
+            normalization,
+            octaves,
+            codes: Codes::new(field, field.basis),
+            warp_codes: (field.warp.is_some() && field.warp_basis() != field.basis)
+                .then(|| Codes::new(field, field.warp_basis())),
+            texel: [(field.axes[0], 1.0), (field.axes[1], down)]
+                .map(|(axis, step)| if axis.is_fixed { 0.0 } else { (step / axis.scale) as f32 }),
+            vectors: vectors.chunks(field.dims).map(padded).collect(),
+        }
+    }
+
+    /// Whether anything happens to the sum of its octaves.
+    pub(crate) fn needs_finish(&self) -> bool {
+        self.normalization != Normalization::IDENTITY
+            || self.field.shape != Shape::None
+            || self.field.invert
+    }
+
+    /// Where the main octaves stand in `octaves`.
+    pub fn main(&self) -> Range<usize> {
+        self.octaves.len() - self.field.octaves as usize..self.octaves.len()
+    }
+
+    /// Where the octaves of the field that moves `axis` at `tier` stand in `octaves`.
+    pub fn warp(&self, tier: usize, axis: usize) -> Range<usize> {
+        let count = self.field.warp.map_or(0, |warp| warp.octaves as usize);
+        let first = (tier * self.field.spatial_axes + axis) * count;
+        first..first + count
+    }
+
+    /// The tiers of its nested warp, or 0 if it has no warp.
+    pub fn warp_depth(&self) -> usize {
+        self.field.warp.map_or(0, |warp| warp.depth as usize)
+    }
+
+    /// Where the octaves of all fields of the first tier of warp stand in `octaves`.
+    pub fn first_tier(&self) -> Range<usize> {
+        0..self.warp(1, 0).start
+    }
+}
+
+#[cfg(test)]
+impl Plan {
+    pub(crate) fn of_grid(builder: crate::RecipeBuilder) -> Self {
+        let recipe = builder.build().unwrap();
+        let layout = Layout::new(&recipe, crate::recipe::Bits::F32);
+        Self::new(&recipe, &Normalizations::unmeasured(&recipe.graph), Input::Grid, layout)
+    }
+}

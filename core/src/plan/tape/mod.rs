@@ -1,0 +1,274 @@
+//! The tape: a graph lowered to straight-line f32 arithmetic between noises.
+//!
+//! Warps are expanded, derivatives are ordinary operations, and equal operations are shared. The
+//! engines know only [`Op`], and each puts the steps in the order that suits it.
+
+mod assembler;
+mod functions;
+mod lower;
+mod sphere;
+
+use std::collections::HashSet;
+
+use crate::recipe::{Graph, Normalizations, Units};
+
+/// An operation that each engine implements. Given finite operands, its result is finite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Op {
+    /// `a + b`.
+    Add,
+    /// `a - b`.
+    Subtract,
+    /// `a * b`.
+    Multiply,
+    /// `a / b`, or 0 where `b` is 0.
+    Divide,
+    /// `a * b + c`.
+    MultiplyAdd,
+    /// The lesser of two numbers.
+    Min,
+    /// The greater of two numbers.
+    Max,
+    /// The magnitude.
+    Abs,
+    /// The greatest whole number that is not above `a`.
+    Floor,
+    /// The remainder of `a / b` with the sign of `b`, as in GLSL.
+    Mod,
+    /// The square root, or 0 below zero.
+    Sqrt,
+    /// The length of the vector `(a, b)`.
+    Hypot,
+    /// `e` to the power of `a`.
+    Exp,
+    /// The natural logarithm, or 0 outside its domain.
+    Log,
+    /// The sine of an angle in radians.
+    Sin,
+    /// The cosine of an angle in radians.
+    Cos,
+    /// The angle of the vector `(b, a)`.
+    Atan2,
+    /// `|a|^b`, times `c` if `a` is negative.
+    Pow,
+    /// `c` if `a < b`, and otherwise `d`.
+    Select,
+    /// The eased step from `a` to `b`, at `c`.
+    Smoothstep,
+    /// `a` at the weight `c` = 0, and `b` at 1.
+    Mix,
+}
+
+/// What an operation reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    /// The bits of an f32 that is the same for every recipe, and so may be written into code.
+    Literal(u32),
+    /// A number of the recipe. It stays in a buffer, so that changing it compiles nothing.
+    Parameter(usize),
+    /// The entry of [`Tape::coordinates`] with this number.
+    Coordinate(usize),
+    /// Part 0 of a leaf is its value, and parts 1 to 3 are its derivatives along x, y and z.
+    Noise {
+        /// The leaf's number in [`Tape::leaves`].
+        leaf: usize,
+        /// 0 for the value, and 1 to 3 for the derivatives along x, y and z.
+        part: usize,
+    },
+    /// That of the operation with this number.
+    Result(usize),
+}
+
+impl Operand {
+    pub(super) const fn literal(number: f32) -> Self {
+        Self::Literal(number.to_bits())
+    }
+
+    /// The step that has to come before it can be read.
+    pub fn step(self) -> Option<Step> {
+        match self {
+            Self::Literal(_) | Self::Parameter(_) | Self::Coordinate(_) => None,
+            Self::Noise { leaf, .. } => Some(Step::Noise(leaf)),
+            Self::Result(operation) => Some(Step::Operation(operation)),
+        }
+    }
+}
+
+/// One thing that an engine does for each texel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Step {
+    /// Evaluates the leaf with this number.
+    Noise(usize),
+    /// Runs the operation with this number.
+    Operation(usize),
+}
+
+/// A number that depends on one axis of a texel, and that the host works out.
+#[derive(Clone, Copy, Debug)]
+pub struct Coordinate {
+    /// The axis of the window that it runs along.
+    pub axis: usize,
+    /// How a position along that axis becomes a number.
+    pub reading: Reading,
+}
+
+/// How a texel's position along one axis becomes a number.
+#[derive(Clone, Copy, Debug)]
+pub enum Reading {
+    /// A formula's `x`, `y`, `z` or `t`, this many texels further.
+    Formula {
+        /// How much further than the texel, in texels.
+        shift: f64,
+    },
+    /// `start + rate * coordinate`, for a projection.
+    Line {
+        /// The number at position 0.
+        start: f64,
+        /// Its change for each unit of position.
+        rate: f64,
+    },
+}
+
+/// A field, evaluated at one place.
+#[derive(Clone, Debug)]
+pub struct Leaf {
+    /// The number of its field in the graph.
+    pub field: usize,
+    /// The constant part of the warps around it, in texels. This is only another origin.
+    pub shift: [f64; 3],
+    /// The rest of them, in its own cells along its first axes. Its derivatives are those at the
+    /// displaced point.
+    pub displacement: Vec<Operand>,
+    /// Which of its parts are read.
+    pub is_read: [bool; 4],
+}
+
+impl Leaf {
+    /// Whether anything reads one of its derivatives.
+    pub fn has_derivatives(&self) -> bool {
+        self.derivatives() > 0
+    }
+
+    /// The first axes that include all whose derivative is read.
+    #[inline]
+    pub fn derivatives(&self) -> usize {
+        self.is_read.iter().rposition(|&is_read| is_read).unwrap_or(0)
+    }
+}
+
+/// A graph as straight-line f32 operations between noises.
+#[derive(Clone, Debug, Default)]
+pub struct Tape {
+    /// The recipe's numbers. Engines keep them in buffers, so that changing one compiles nothing.
+    pub parameters: Vec<f64>,
+    /// The coordinates that operations read.
+    pub coordinates: Vec<Coordinate>,
+    /// Each field at each place where it is evaluated.
+    pub leaves: Vec<Leaf>,
+    /// Each comes after those that it reads. Some are never read.
+    pub operations: Vec<(Op, Vec<Operand>)>,
+    /// What the mapping reads: values, or derivatives.
+    pub outputs: Vec<Operand>,
+    /// All that the outputs need, each step after those that it reads.
+    pub steps: Vec<Step>,
+}
+
+impl Tape {
+    pub(super) fn new(graph: &Graph, normalizations: &Normalizations, units: Units) -> Self {
+        let mut tape = lower::lower(graph, normalizations, units);
+        tape.steps = tape.depth_first(&tape.outputs, &mut HashSet::new(), |_| false);
+        for operand in tape.read_by(&tape.steps, &tape.outputs) {
+            if let Operand::Noise { leaf, part } = operand {
+                tape.leaves[leaf].is_read[part] = true;
+            }
+        }
+        tape
+    }
+
+    /// What a step reads. For a leaf, that is its displacement.
+    pub fn operands(&self, step: Step) -> &[Operand] {
+        match step {
+            Step::Noise(leaf) => &self.leaves[leaf].displacement,
+            Step::Operation(operation) => &self.operations[operation].1,
+        }
+    }
+
+    /// What some steps read, and then some `outputs`: each once, in that order.
+    pub fn read_by(&self, steps: &[Step], outputs: &[Operand]) -> Vec<Operand> {
+        let mut seen: HashSet<Operand> = HashSet::new();
+        let read = steps.iter().flat_map(|&step| self.operands(step)).chain(outputs);
+        read.copied().filter(|&operand| seen.insert(operand)).collect()
+    }
+
+    /// The leaf and the part that each output is, if they are all different parts of noises that nothing displaces.
+    pub fn bare_outputs(&self) -> Option<Vec<(usize, usize)>> {
+        let bare = |(index, &output): (usize, &Operand)| match output {
+            Operand::Noise { leaf, part } if !self.outputs[..index].contains(&output) => {
+                self.leaves[leaf].displacement.is_empty().then_some((leaf, part))
+            }
+            _ => None,
+        };
+        self.outputs.iter().enumerate().map(bare).collect()
+    }
+
+    /// Its value, if it is the same at every texel.
+    pub(crate) fn constant(&self, operand: Operand) -> Option<f64> {
+        match operand {
+            Operand::Literal(bits) => Some(f32::from_bits(bits).into()),
+            Operand::Parameter(parameter) => Some(self.parameters[parameter]),
+            Operand::Coordinate(_) | Operand::Noise { .. } | Operand::Result(_) => None,
+        }
+    }
+
+    /// The steps that `roots` need and that are not yet `done`, each after those that it reads.
+    /// Of a step's operands, those for which `is_urgent` holds are seen to first, from the last
+    /// one back, which is where a mix has its weight.
+    pub fn depth_first(
+        &self,
+        roots: &[Operand],
+        done: &mut HashSet<Step>,
+        is_urgent: impl Fn(Operand) -> bool,
+    ) -> Vec<Step> {
+        let mut order: Vec<Step> = Vec::new();
+        // A step is opened once to list its operands, and once more when they are done.
+        let mut open: Vec<(Step, bool)> =
+            roots.iter().rev().filter_map(|root| Some((root.step()?, false))).collect();
+        while let Some((step, is_ready)) = open.pop() {
+            if is_ready {
+                order.push(step);
+            } else if done.insert(step) {
+                open.push((step, true));
+                let operands = self.operands(step).iter().copied();
+                let calm = operands.clone().rev().filter(|&operand| !is_urgent(operand));
+                let urgent = operands.filter(|&operand| is_urgent(operand));
+                open.extend(
+                    calm.chain(urgent).filter_map(|operand| Some((operand.step()?, false))),
+                );
+            }
+        }
+        order
+    }
+}
+
+/// Hands out numbered places for results, such as registers, and takes them back.
+#[derive(Default)]
+pub struct Slots {
+    /// The most that have been out at once.
+    pub count: usize,
+    free: Vec<usize>,
+}
+
+impl Slots {
+    /// The number of a free slot.
+    pub fn take(&mut self) -> usize {
+        self.free.pop().unwrap_or_else(|| {
+            self.count += 1;
+            self.count - 1
+        })
+    }
+
+    /// Frees a slot for later use.
+    pub fn give_back(&mut self, slot: usize) {
+        self.free.push(slot);
+    }
+}

@@ -1,0 +1,37 @@
+//! A plan whose texels lie closer together or further apart than its recipe's.
+
+/// Texel `i` lies at `start + i * pitch` of the recipe's texels, along x and y.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Zoom {
+    /// The position of the first texel along x and y.
+    pub start: [f64; 2],
+    /// The distance from one texel to the next.
+    pub pitch: f64,
+}
+
+impl Zoom {
+    pub(crate) const NONE: Self = Self { start: [0.0; 2], pitch: 1.0 };
+
+    /// A coordinate along an axis, in the recipe's texels.
+    #[inline]
+    pub fn apply(&self, axis: usize, along: f64) -> f64 {
+        self.start.get(axis).map_or(along, |start| start + along * self.pitch)
+    }
+}
+
+impl super::Plan {
+    /// With a pitch of 1 and a whole start, it has the bits of the plan as it was.
+    pub fn zoomed(mut self, zoom: Zoom) -> Self {
+        for maps in self.maps.iter_mut().flatten() {
+            for (map, start) in maps.iter_mut().zip(zoom.start) {
+                *map = map.zoomed(start, zoom.pitch);
+            }
+        }
+        let pitch = zoom.pitch as f32;
+        for field in &mut self.fields {
+            field.texel = field.texel.map(|step| step * pitch);
+            field.octaves.iter_mut().for_each(|octave| octave.row_step *= pitch);
+        }
+        Self { zoom, ..self }
+    }
+}

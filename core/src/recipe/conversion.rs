@@ -1,0 +1,57 @@
+//! What happens to a texel's channels on their way into a file, and the sRGB curve.
+
+use crate::recipe::{LARGEST, Range};
+
+/// Up to here the sRGB curve is a straight line, as stored and in linear light (IEC 61966-2-1).
+pub const SRGB_TOE: f64 = 0.04045;
+/// The end of the sRGB curve's straight part, in linear light.
+pub const LINEAR_TOE: f64 = SRGB_TOE / TOE_SLOPE;
+/// The slope of the sRGB curve's straight part.
+pub const TOE_SLOPE: f64 = 12.92;
+
+/// The sRGB curve above its toe: from a stored number to linear light.
+pub fn srgb_power(stored: f64) -> f64 {
+    ((stored + 0.055) / 1.055).powf(2.4).min(LARGEST)
+}
+
+/// The inverse of [`srgb_power`].
+pub fn srgb_root(light: f64) -> f64 {
+    1.055 * light.powf(1.0 / 2.4) - 0.055
+}
+
+/// The whole sRGB curve. Below zero it is mirrored.
+pub fn srgb_to_linear(stored: f64) -> f64 {
+    if stored.abs() <= SRGB_TOE {
+        stored / TOE_SLOPE
+    } else {
+        srgb_power(stored.abs()).copysign(stored)
+    }
+}
+
+/// What the host does to a texel's channels before a file stores them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Conversion {
+    /// A normal's -1..1 becomes 0..1.
+    Unsigned,
+    /// Every channel but alpha goes from sRGB to linear light.
+    Linear {
+        /// The values that stand for black and white.
+        range: Range,
+    },
+    /// Red, green and blue go to linear light, and are then multiplied by alpha.
+    LinearPremultiplied,
+}
+
+impl Conversion {
+    /// The definition, in f64.
+    pub(crate) fn apply(self, [red, green, blue, alpha]: [f64; 4]) -> [f64; 4] {
+        let [red, green, blue] = [red, green, blue].map(|part| match self {
+            Self::Unsigned => 0.5 * part + 0.5,
+            Self::Linear { range } => {
+                range.low + range.width() * srgb_to_linear((part - range.low) / range.width())
+            }
+            Self::LinearPremultiplied => (srgb_to_linear(part) * alpha).clamp(-LARGEST, LARGEST),
+        });
+        [red, green, blue, alpha]
+    }
+}

@@ -1,0 +1,97 @@
+//! The one list of what a formula can call.
+
+use std::ops::RangeInclusive;
+
+use crate::recipe::limits;
+
+/// A function of numbers. Those that are not in [`CALLEES`] are operators.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Negate,
+    Abs,
+    Floor,
+    Fract,
+    Mod,
+    Sqrt,
+    Pow,
+    /// What `pow` is if its exponent is a constant, which may then raise a negative base.
+    PowOfConstant,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Atan2,
+    Min,
+    Max,
+    Length,
+    Clamp,
+    Mix,
+    Step,
+    Smoothstep,
+    Remap,
+    Smin,
+    Smax,
+    Curve,
+    Terrace,
+}
+
+/// What stands before a bracket.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Function(Function),
+    Warp,
+    /// Along this axis.
+    Derivative(usize),
+    Slope,
+}
+
+/// How each is called. Its name and its count of arguments are read from that.
+pub const CALLEES: &[(Callee, &str)] = &[
+    (Callee::Function(Function::Abs), "abs(v)"),
+    (Callee::Function(Function::Floor), "floor(v)"),
+    (Callee::Function(Function::Fract), "fract(v)"),
+    (Callee::Function(Function::Mod), "mod(v, period)"),
+    (Callee::Function(Function::Sqrt), "sqrt(v)"),
+    (Callee::Function(Function::Pow), "pow(base, exponent)"),
+    (Callee::Function(Function::Exp), "exp(v)"),
+    (Callee::Function(Function::Log), "log(v)"),
+    (Callee::Function(Function::Sin), "sin(radians)"),
+    (Callee::Function(Function::Cos), "cos(radians)"),
+    (Callee::Function(Function::Atan2), "atan2(y, x)"),
+    (Callee::Function(Function::Min), "min(a, b, ...)"),
+    (Callee::Function(Function::Max), "max(a, b, ...)"),
+    (Callee::Function(Function::Length), "length(a, b, ...)"),
+    (Callee::Function(Function::Clamp), "clamp(v, low, high)"),
+    (Callee::Function(Function::Mix), "mix(a, b, weight)"),
+    (Callee::Function(Function::Step), "step(edge, v)"),
+    (Callee::Function(Function::Smoothstep), "smoothstep(from, to, v)"),
+    (Callee::Function(Function::Remap), "remap(v, a, b, c, d)"),
+    (Callee::Function(Function::Smin), "smin(a, b, k)"),
+    (Callee::Function(Function::Smax), "smax(a, b, k)"),
+    (Callee::Function(Function::Curve), "curve(v, x0, y0, x1, y1, ...)"),
+    (Callee::Function(Function::Terrace), "terrace(v, n, sharpness)"),
+    (Callee::Warp, "warp(f, dx, dy[, dz])"),
+    (Callee::Derivative(0), "dx(f)"),
+    (Callee::Derivative(1), "dy(f)"),
+    (Callee::Derivative(2), "dz(f)"),
+    (Callee::Slope, "slope(f)"),
+];
+
+/// The name in a usage from [`CALLEES`].
+pub(crate) fn name_in(usage: &str) -> &str {
+    usage.split('(').next().unwrap_or(usage)
+}
+
+/// The counts of arguments that a usage from [`CALLEES`] allows.
+pub(crate) fn counts_in(usage: &str) -> RangeInclusive<usize> {
+    let count = usage.split(',').count();
+    match (usage.contains("..."), usage.contains('[')) {
+        (true, _) => count - 1..=limits::OPERANDS,
+        (false, true) => count - 1..=count,
+        (false, false) => count..=count,
+    }
+}

@@ -1,0 +1,251 @@
+//! What a recipe's top, channels and layers each come to, checked but not yet joined.
+
+use std::collections::BTreeMap;
+
+use super::erosion::Erosion;
+use crate::error::{Error, Result, quoted, require};
+use crate::recipe::formula::is_in_name;
+use crate::recipe::parse::formula::{BUILT_IN, Meaning, Term, number_length, parse};
+use crate::recipe::parse::places::Table;
+use crate::recipe::settings::builder::checked;
+use crate::recipe::{Field, Formula, Key, Normalize, Settings, Shape, Window, limits};
+
+/// A formula that has been read, and what happens to its result.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Expression {
+    pub(super) formula: Formula,
+    pub(super) terms: Vec<Term>,
+    pub(super) stretch: Option<Normalize>,
+    pub(super) shape: Shape,
+    pub(super) invert: bool,
+}
+
+impl Expression {
+    fn new(formula: &Formula, settings: &Settings, names: &[&str]) -> Result<Self> {
+        Ok(Self {
+            formula: formula.clone(),
+            terms: parse(formula, names)?,
+            stretch: settings.normalize.filter(|normalize| normalize.is_measured()),
+            shape: settings.shape.unwrap_or_default(),
+            invert: settings.invert.unwrap_or(false),
+        })
+    }
+
+    /// The layers that it names, each with its term.
+    pub(super) fn layers(&self) -> impl Iterator<Item = (usize, &Term)> {
+        self.terms.iter().filter_map(|term| match term.meaning {
+            Meaning::Layer(layer) => Some((layer, term)),
+            _ => None,
+        })
+    }
+}
+
+/// What is baked into one channel, or into the whole of a recipe without channels.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Source {
+    /// What `noise` stands for.
+    pub(crate) field: Field,
+    /// `None` if that is all.
+    pub(crate) expression: Option<Expression>,
+}
+
+impl Source {
+    /// Reads it from `settings`, and writes the defaults that it took back into them.
+    pub(crate) fn resolve(
+        settings: &mut Settings,
+        window: &Window,
+        names: &[&str],
+    ) -> Result<Self> {
+        let reason = "only a layer can erode; write --formula cut --set cut.erode=noise";
+        require(settings.erode.is_none(), "erode", reason)?;
+        let mut field = Field::resolve(settings, window)?;
+        let expression =
+            settings.formula.as_ref().map(|text| Expression::new(text, settings, names));
+        let expression = expression.transpose()?.filter(|expression| {
+            !matches!(expression.terms[..], [Term { meaning: Meaning::OwnNoise, .. }])
+        });
+        if let Some(expression) = &expression {
+            field.normalize =
+                if expression.stretch.is_some() { Normalize::Amplitude } else { field.normalize };
+            (field.shape, field.invert) = (Shape::None, false);
+        }
+        // Under a formula, a noise may be still.
+        let moves = window.time.is_none() || field.dims >= window.axes() || expression.is_some();
+        let reason =
+            format!("--frames needs a time axis; use --dims {} or leave it out", window.axes());
+        require(moves, "dims", reason).map(|()| Self { field, expression })
+    }
+
+    pub(crate) fn reads_own_noise(&self) -> bool {
+        let reads = |expression: &Expression| {
+            expression.terms.iter().any(|term| term.meaning == Meaning::OwnNoise)
+        };
+        self.expression.as_ref().is_none_or(reads)
+    }
+
+    pub(crate) fn gives_the_same_as(&self, other: &Self) -> bool {
+        self.expression == other.expression
+            && (self.field == other.field || !self.reads_own_noise())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Layer {
+    Noise(Box<Field>),
+    Formula(Expression),
+    /// The expression is the ground that is carved. What happens to a result happens afterwards.
+    Erosion(Expression, Box<Erosion>),
+}
+
+/// All layers of a recipe, used or not, in the order of their names.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Layers<'a> {
+    pub(crate) names: Vec<&'a str>,
+    pub(super) layers: Vec<Layer>,
+}
+
+impl<'a> Layers<'a> {
+    /// The layers' names, if there are not too many and each is one that a formula can use.
+    pub(crate) fn names(given: &'a BTreeMap<String, Settings>) -> Result<Vec<&'a str>> {
+        let reason =
+            format!("{} layers are more than the limit of {}", given.len(), limits::LAYERS);
+        require(given.len() <= limits::LAYERS, "set", reason + "; use fewer")?;
+        let check = |name: &'a String| {
+            check_name(name).map(|()| name.as_str()).map_err(|reason| Error::invalid("set", reason))
+        };
+        given.keys().map(check).collect()
+    }
+
+    pub(crate) fn resolve(
+        given: &'a BTreeMap<String, Settings>,
+        top: &Settings,
+        window: &Window,
+    ) -> Result<Self> {
+        let names = Self::names(given)?;
+        let layer = |(name, own): (&String, &Settings)| {
+            Layer::new(name, own, top, window, &names)
+                .map_err(|error| blame(name, own.formula.is_none(), error))
+        };
+        let layers = Self { layers: given.iter().map(layer).collect::<Result<_>>()?, names };
+        layers.in_order(0..given.len()).map(|_| layers)
+    }
+
+    /// The layers that `roots` need, each after those that it reads. A cycle is refused.
+    pub(super) fn in_order(&self, roots: impl Iterator<Item = usize>) -> Result<Vec<usize>> {
+        let (mut order, mut is_done): (Vec<usize>, Vec<bool>) =
+            (Vec::new(), vec![false; self.names.len()]);
+        for root in roots {
+            self.visit(root, &mut Vec::new(), &mut is_done, &mut order)?;
+        }
+        Ok(order)
+    }
+
+    fn visit(
+        &self,
+        layer: usize,
+        path: &mut Vec<usize>,
+        is_done: &mut [bool],
+        order: &mut Vec<usize>,
+    ) -> Result<()> {
+        if is_done[layer] {
+            return Ok(());
+        }
+        if let Layer::Formula(expression) | Layer::Erosion(expression, _) = &self.layers[layer] {
+            path.push(layer);
+            for (read, term) in expression.layers() {
+                if let Some(start) = path.iter().position(|&earlier| earlier == read) {
+                    let cycle = path[start..].iter().chain([&read]).map(|&layer| self.names[layer]);
+                    let reason = format!(
+                        "a layer cannot depend on itself, as in {}; take one of these steps out",
+                        cycle.collect::<Vec<&str>>().join(" -> ")
+                    );
+                    return Err(self.blame(layer, expression.formula.mistake(&term.span, reason)));
+                }
+                self.visit(read, path, is_done, order)?;
+            }
+            path.pop();
+        }
+        is_done[layer] = true;
+        order.push(layer);
+        Ok(())
+    }
+
+    pub(super) fn blame(&self, layer: usize, error: Error) -> Error {
+        blame(self.names[layer], !matches!(self.layers[layer], Layer::Formula(_)), error)
+    }
+}
+
+/// Names a layer in an error. In one that is no formula, a formula's mistake is one in what it erodes.
+fn blame(name: &str, is_no_formula: bool, error: Error) -> Error {
+    let mut error = Table::Layer(name.to_owned()).blame(error);
+    if let (Error::Invalid { setting: setting @ "formula", .. }, true) = (&mut error, is_no_formula)
+    {
+        *setting = "erode";
+    }
+    error
+}
+
+/// Checks the name of a layer, in lower case.
+pub fn check_name(name: &str) -> Result<(), String> {
+    let fault = if !(1..=limits::NAME).contains(&name.len()) || !name.chars().all(is_in_name) {
+        format!("use up to {} letters, digits and _", limits::NAME)
+    } else if number_length(name) == name.len() {
+        "a formula would read it as a number, so begin it with a letter".into()
+    } else if BUILT_IN.iter().any(|(known, _)| *known == name) {
+        "formulas have that name already, so choose another".into()
+    } else {
+        return Ok(());
+    };
+    Err(format!("{} cannot name a layer; {fault}", quoted(name)))
+}
+
+impl Layer {
+    fn new(
+        name: &str,
+        own: &Settings,
+        top: &Settings,
+        window: &Window,
+        names: &[&str],
+    ) -> Result<Self> {
+        let refuse = |is_foreign: fn(&Key) -> bool, reason: &str| {
+            let found = Key::all().iter().find(|key| is_foreign(key) && (key.is_set)(own));
+            found.map_or(Ok(()), |key| Err(Error::invalid(key.name(), reason)))
+        };
+        let reason = "only a layer that erodes has one; multiply this layer in a formula";
+        require(own.strength.is_none() || own.erode.is_some(), "strength", reason)?;
+        let expression = |formula: &Formula| {
+            let reason = "a formula has no known bound; use contrast or minmax";
+            require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
+            Expression::new(formula, &checked(own.clone())?, names)
+        };
+        let seed = own.seed.unwrap_or_else(|| fnv1a(name)).wrapping_add(top.seed.unwrap_or(0));
+        let of_noise = || {
+            let (frames, duration) = (top.frames, top.duration);
+            checked(own.clone()).map(|own| Settings { seed: Some(seed), frames, duration, ..own })
+        };
+        Ok(match (&own.formula, &own.erode) {
+            (Some(formula), _) => {
+                let reason = "a layer is a noise or a formula, and this one has both; \
+                              give the setting to a noise that the formula names, or, in a file, move the formula above the first [table]";
+                refuse(Key::is_of_noise, reason)?;
+                Self::Formula(expression(formula)?)
+            }
+            (None, Some(ground)) => {
+                let reason =
+                    "a layer that erodes does not take this; give it to the layer that is eroded";
+                refuse(|key| key.is_of_noise() && !key.is_of_erosion, reason)?;
+                Self::Erosion(
+                    expression(ground)?,
+                    Box::new(Erosion::resolve(&mut of_noise()?, window)?),
+                )
+            }
+            (None, None) => Self::Noise(Box::new(Field::resolve(&mut of_noise()?, window)?)),
+        })
+    }
+}
+
+/// The 64-bit hash of Fowler, Noll and Vo. Stored recipes depend on it.
+fn fnv1a(name: &str) -> u64 {
+    let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    name.bytes().fold(0xcbf2_9ce4_8422_2325, step)
+}

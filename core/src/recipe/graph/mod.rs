@@ -1,0 +1,196 @@
+//! A recipe's noises and formulas as one graph, whose outputs are what the mapping reads.
+//!
+//! A recipe without formulas is a graph too, of one noise for each channel.
+
+mod build;
+pub(crate) mod erosion;
+mod facts;
+pub(crate) mod layers;
+mod size;
+mod slopes;
+
+use std::collections::BTreeSet;
+
+pub(super) use build::Builder;
+
+use crate::recipe::formula::function::Function;
+use crate::recipe::sphere::{Differential, Sphere};
+use crate::recipe::{Axis, Basis, Field, Normalize};
+
+/// A node's place in [`Graph::nodes`]. It comes after all that it reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct NodeId(pub(crate) usize);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Node {
+    Number(f64),
+    /// 0 to 1 across the window, along this axis of it. On a sphere it is -1 to 1, in space.
+    Coordinate(usize),
+    /// That of the sphere at the texel, wherever warps have moved to.
+    Differential(Differential),
+    /// The field with this number.
+    Noise(usize),
+    /// A field of [stripes](Basis::Stripes) that run `turn` turns from x towards y. It has no derivatives.
+    Stripes {
+        field: usize,
+        turn: NodeId,
+        wave: Wave,
+    },
+    Call(Function, Vec<NodeId>),
+    /// The stretch with this number.
+    Stretch(usize),
+    /// Per cell of the [ruler](Graph::ruler). Its own derivatives are never read.
+    Derivative {
+        source: NodeId,
+        axis: usize,
+    },
+    /// The source somewhere else: `by` further in coordinates, and `steps` further in texels.
+    Warp {
+        source: NodeId,
+        by: [Option<NodeId>; 3],
+        steps: [i32; 3],
+    },
+}
+
+/// The height of stripes, and how steeply it falls across them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wave {
+    Cosine,
+    Sine,
+}
+
+/// A formula's result, normalised by what is measured of it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stretch {
+    pub(crate) source: NodeId,
+    /// `contrast` or `minmax`.
+    pub(crate) normalize: Normalize,
+}
+
+/// A recipe's noises and formulas as nodes, each of which comes after those that it reads.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Graph {
+    pub(crate) nodes: Vec<Node>,
+    /// The noises that the nodes read.
+    pub fields: Vec<Field>,
+    /// By field, the layer that it is.
+    pub(crate) layer_names: Vec<Option<String>>,
+    /// Each comes after those that its source reads.
+    pub stretches: Vec<Stretch>,
+    /// A value for each channel, or the derivatives of each potential along each axis.
+    pub(crate) outputs: Vec<NodeId>,
+    /// The axes of the recipe's own noise, whose cells are the unit of derivatives and of points.
+    pub ruler: [Axis; 4],
+    /// If there is one, all is evaluated as if warped from its centre to the texel's point on it.
+    pub sphere: Option<Sphere>,
+    /// Whether a formula is in use, and whether the recipe's or a channel's own noise is.
+    pub has_formulas: bool,
+    /// Whether the top's or a channel's own noise reaches an output.
+    pub reads_own_noise: bool,
+}
+
+impl Graph {
+    /// The graph whose only output is this field.
+    pub(crate) fn of_field(field: Field, sphere: Option<Sphere>) -> Self {
+        Self {
+            sphere,
+            nodes: vec![Node::Noise(0)],
+            ruler: field.axes,
+            fields: vec![field],
+            layer_names: vec![None],
+            stretches: Vec::new(),
+            outputs: vec![NodeId(0)],
+            has_formulas: false,
+            reads_own_noise: true,
+        }
+    }
+
+    /// The graph whose only output is what a stretch measures.
+    pub(crate) fn source_of_stretch(&self, stretch: usize) -> Self {
+        Self { outputs: vec![self.stretches[stretch].source], ..self.clone() }
+    }
+
+    pub(crate) fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0]
+    }
+
+    /// Its value, if the node is a constant.
+    pub(crate) fn number(&self, id: NodeId) -> Option<f64> {
+        if let Node::Number(number) = *self.node(id) { Some(number) } else { None }
+    }
+
+    /// The nodes that a node reads at its own point, which leaves out the source of a warp.
+    pub(crate) fn inputs(&self, id: NodeId) -> Vec<NodeId> {
+        match self.node(id) {
+            Node::Number(_) | Node::Coordinate(_) | Node::Differential(_) | Node::Noise(_) => {
+                Vec::new()
+            }
+            Node::Call(_, arguments) => arguments.clone(),
+            Node::Stretch(stretch) => vec![self.stretches[*stretch].source],
+            Node::Derivative { source, .. } | Node::Stripes { turn: source, .. } => vec![*source],
+            Node::Warp { by, .. } => by.iter().flatten().copied().collect(),
+        }
+    }
+
+    /// What has to be evaluated at one point to know `roots` there, in order.
+    pub(crate) fn schedule(&self, roots: &[NodeId]) -> Vec<NodeId> {
+        let (mut found, mut open) = (BTreeSet::<NodeId>::new(), roots.to_vec());
+        while let Some(id) = open.pop() {
+            if found.insert(id) {
+                open.extend(self.inputs(id));
+            }
+        }
+        found.into_iter().collect()
+    }
+
+    /// The fields that `roots` read at any point, and whether they read the coordinate of each axis.
+    pub(crate) fn sources_of(&self, roots: &[NodeId]) -> (Vec<usize>, [bool; 4]) {
+        let (mut fields, mut coordinates) = (Vec::<usize>::new(), [false; 4]);
+        let mut open: BTreeSet<NodeId> = roots.iter().copied().collect();
+        // From the last node back, so that each is met once.
+        while let Some(id) = open.pop_last() {
+            open.extend(self.inputs(id));
+            match *self.node(id) {
+                Node::Noise(field) | Node::Stripes { field, .. } => fields.push(field),
+                Node::Coordinate(axis) => coordinates[axis] = true,
+                Node::Warp { source, .. } => open.extend([source]),
+                Node::Number(_)
+                | Node::Differential(_)
+                | Node::Call(..)
+                | Node::Stretch(_)
+                | Node::Derivative { .. } => {}
+            }
+        }
+        (fields, coordinates)
+    }
+
+    /// Whether the outputs are only fields on a grid, or their analytic derivatives.
+    pub fn is_plain(&self) -> bool {
+        self.sphere.is_none()
+            && self
+                .nodes
+                .iter()
+                .all(|node| matches!(node, Node::Noise(_) | Node::Derivative { .. }))
+    }
+
+    /// How each field and each stretch is normalised.
+    pub(crate) fn normalizes(&self) -> impl Iterator<Item = Normalize> {
+        let of_stretches = self.stretches.iter().map(|stretch| stretch.normalize);
+        self.fields.iter().map(|field| field.normalize).chain(of_stretches)
+    }
+
+    /// Whether any field or formula is normalised with `minmax`.
+    pub fn has_minmax(&self) -> bool {
+        self.normalizes().any(|normalize| normalize == Normalize::MinMax)
+    }
+
+    pub(crate) fn reads_coordinate(&self, axis: usize) -> bool {
+        self.sources_of(&self.outputs).1[axis]
+    }
+
+    /// The most dimensions that any noise has. The third of stripes is no axis of space.
+    pub fn dims(&self) -> usize {
+        let dims = |field: &Field| if field.basis == Basis::Stripes { 2 } else { field.dims };
+        self.fields.iter().map(dims).max().unwrap_or(0)
+    }
+}

@@ -1,0 +1,163 @@
+//! How the outputs of a recipe's graph become the channels of a texel.
+
+use std::f64::consts::TAU;
+
+use super::graph::Builder;
+use super::graph::layers::Source;
+use super::parse::places::Table;
+use crate::error::{Result, require};
+use crate::recipe::{Channel, Green, Map, NormalSpace, Projection, Ramp, Settings, Target, Window};
+
+/// The field numbers of the potentials of a 3D curl. The later ones lie past those of the warp.
+const POTENTIALS: [u32; 3] = [0, 64, 65];
+
+/// The slope at which a normal's is held, so that its square fits an f32.
+pub(crate) const STEEPEST: f64 = 1e18;
+
+/// How the outputs of a graph become the channels of a texel.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Mapping {
+    /// Each output is one channel.
+    Values,
+    /// The only output picks a colour.
+    Ramp(Ramp),
+    /// The only output is the light that the relief catches, from 0 to 1.
+    Light,
+    /// The colour of the first output, times the second.
+    LitRamp(Ramp),
+    /// The three outputs are a unit normal in the sphere's own space.
+    ObjectNormal,
+    /// This and the next two hold the factor on the derivative along each axis.
+    Gradient([f64; 3]),
+    /// The unit normal of a height, in tangent space.
+    Normal([f64; 3]),
+    /// The curl of one potential in an image, and of three in a volume.
+    Curl([f64; 3]),
+}
+
+impl Mapping {
+    /// Reads the mapping from `settings`, and gives the graph the outputs that it needs: those of
+    /// the `packed` channels, or of the top if there are none.
+    pub(super) fn resolve(
+        settings: &mut Settings,
+        window: &Window,
+        top: &Source,
+        packed: &[Source],
+        graph: &mut Builder<'_>,
+    ) -> Result<Self> {
+        let map = *settings.map.get_or_insert_default();
+        let ramp = settings.ramp.clone().filter(|ramp| !ramp.stops.is_empty());
+        if !packed.is_empty() {
+            let reason = "each channel of a packed texture holds a value; leave this out";
+            require(map == Map::Value, "map", reason)?;
+            require(ramp.is_none(), "ramp", reason)?;
+            for (source, &channel) in packed.iter().zip(Channel::ALL) {
+                graph.output_value(source, &Table::Channel(channel))?;
+            }
+            return Ok(Self::Values);
+        }
+
+        let ruler = &top.field.axes;
+        let is_sphere = window.projection.is_some();
+        // The width of a sphere is its equator, and its slopes are in cells along x already.
+        let width = ruler[0].extent * if is_sphere { TAU } else { 1.0 };
+        let axes = if top.expression.is_some() || is_sphere {
+            window.size.axes()
+        } else {
+            top.field.spatial_axes
+        };
+        // A surface or a flow lives in the image, so stretched cells are measured in cells along x.
+        let factors = |strength: f64| -> [f64; 3] {
+            std::array::from_fn(|axis| {
+                if axis < axes {
+                    strength * ruler[0].scale / ruler[if is_sphere { 0 } else { axis }].scale
+                } else {
+                    0.0
+                }
+            })
+        };
+        let (mapping, potentials) = match map {
+            Map::Value => {
+                graph.output_value(top, &Table::Top)?;
+                return Ok(ramp.map_or(Self::Values, Self::Ramp));
+            }
+            Map::Shade => {
+                require(axes < 3, "map", "a volume has no surface to light; bake a slice of it")?;
+                let [x, y, _] = factors(strength(settings, width)?);
+                graph.output_shade([x, y], settings.slopes, ramp.is_some())?;
+                return Ok(ramp.map_or(Self::Light, Self::LitRamp));
+            }
+            Map::Gradient => (Self::Gradient([strength(settings, width)?; 3]), 1),
+            Map::Normal => {
+                require(axes < 3, "map", "a volume has no surface; use --map gradient")?;
+                let [x, y, _] = factors(strength(settings, width)?);
+                let space = settings.normal_space.unwrap_or_default();
+                if space == NormalSpace::Object {
+                    graph.output_object_normal(x, settings.slopes)?;
+                    return Ok(Self::ObjectNormal);
+                }
+                let usual =
+                    if settings.target == Some(Target::Unreal) { Green::Down } else { Green::Up };
+                let down_rows =
+                    if *settings.green.get_or_insert(usual) == Green::Up { 1.0 } else { -1.0 };
+                graph.output_derivatives(0, 2, settings.slopes)?;
+                if window.projection == Some(Projection::Cube) && space == NormalSpace::Tangent {
+                    graph.orthonormalize_outputs();
+                }
+                return Ok(Self::Normal([-x, down_rows * y, 0.0]));
+            }
+            Map::Curl => {
+                require(axes > 1, "map", "1D noise has no curl; use --map gradient")?;
+                let factors = factors(strength(settings, width)?);
+                (Self::Curl(factors), if axes == 3 { 3 } else { 1 })
+            }
+        };
+        for &potential in &POTENTIALS[..potentials] {
+            graph.output_derivatives(potential, axes, settings.slopes)?;
+        }
+        Ok(mapping)
+    }
+
+    /// The factor on each derivative, if the mapping reads derivatives.
+    pub fn factors(&self) -> Option<[f64; 3]> {
+        match self {
+            Self::Values | Self::Ramp(_) | Self::Light | Self::LitRamp(_) | Self::ObjectNormal => {
+                None
+            }
+            Self::Gradient(factors) | Self::Normal(factors) | Self::Curl(factors) => Some(*factors),
+        }
+    }
+
+    /// The ramp, if the texels are colours.
+    pub fn ramp(&self) -> Option<&Ramp> {
+        if let Self::Ramp(ramp) | Self::LitRamp(ramp) = self { Some(ramp) } else { None }
+    }
+
+    /// Whether the texels are unit normals.
+    pub fn gives_normals(&self) -> bool {
+        matches!(self, Self::Normal(_) | Self::ObjectNormal)
+    }
+
+    /// Whether it shows slopes, here or through the graph.
+    pub fn has_strength(&self) -> bool {
+        !matches!(self, Self::Values | Self::Ramp(_))
+    }
+
+    /// For a graph with this many outputs.
+    pub(super) fn channels(&self, outputs: usize) -> usize {
+        match self {
+            Self::Values | Self::Light | Self::Gradient(_) => outputs,
+            Self::Ramp(ramp) | Self::LitRamp(ramp) => ramp.channels(),
+            Self::Normal(_) | Self::ObjectNormal => 3,
+            Self::Curl(_) => outputs.min(3),
+        }
+    }
+}
+
+/// The factor on derivatives per cell, in an image that is this many `cells` wide.
+fn strength(settings: &mut Settings, cells: f64) -> Result<f64> {
+    let usual = if settings.map == Some(Map::Shade) { 0.5 } else { 1.0 };
+    let Some(relief) = settings.relief else { return Ok(*settings.strength.get_or_insert(usual)) };
+    let reason = "--relief and --strength say the same thing; give one";
+    require(settings.strength.is_none(), "relief", reason).map(|()| relief * cells)
+}

@@ -1,0 +1,189 @@
+//! What to bake: typed, validated and serialisable, with no I/O and no wgpu.
+
+pub(crate) mod conversion;
+pub(crate) mod formula;
+pub(crate) mod graph;
+mod inputs;
+pub mod limits;
+pub(crate) mod mapping;
+pub(crate) mod noise;
+pub(crate) mod parse;
+mod presets;
+mod provenance;
+pub(crate) mod ramp;
+pub(crate) mod settings;
+pub(crate) mod sphere;
+mod warnings;
+pub(crate) mod window;
+
+pub(crate) use crate::named;
+pub(crate) use conversion::Conversion;
+pub use formula::Formula;
+pub(crate) use formula::definition::LARGEST;
+pub(crate) use formula::dual::{Dual, dot};
+pub(crate) use formula::function::Function;
+pub(crate) use graph::{Graph, Node, NodeId, Wave};
+pub(crate) use inputs::InputFile;
+pub(crate) use mapping::{Mapping, STEEPEST};
+pub use noise::basis::Noise;
+pub(crate) use noise::basis::{Basis, Cellular, Contents};
+pub(crate) use noise::field::{Axis, Field};
+pub(crate) use noise::normalization::{Normalization, Normalizations};
+pub(crate) use noise::octaves::{Octave, OctaveAxis};
+pub use noise::permutation::Permutation;
+pub(crate) use noise::random::SplitMix64;
+pub use parse::points::Points;
+pub use presets::Preset;
+pub use provenance::Correction;
+pub(crate) use provenance::Provenance;
+pub use ramp::Ramp;
+pub use settings::builder::RecipeBuilder;
+pub use settings::key::Key;
+pub(crate) use settings::key::Scope;
+pub(crate) use settings::kinds::position_of;
+pub use settings::kinds::{
+    Bits, Channel, ChannelName, ColorSpace, Compression, DdsHeader, Distance, Face, Fade, Feature,
+    Fractal, Gradients, Green, Map, NormalSpace, Normalize, Projection, Rows, Sampling, Slopes,
+    Target, Units,
+};
+pub(crate) use settings::list::Settings;
+pub use settings::seeds::Seeds;
+pub(crate) use settings::values::AXIS_NAMES;
+pub use settings::values::{Axes, Crop, PerAxis, Range, Shape, Size};
+pub(crate) use warnings::UNREAL_SIDES;
+pub use warnings::{GodotLimit, Warning};
+pub(crate) use window::Window;
+
+use crate::error::{Error, Result};
+
+/// A complete, checked description of a bake. The same recipe always means the same noise.
+///
+/// ```
+/// use noisebake_core::{Axes, Recipe};
+///
+/// let recipe = Recipe::builder().size([512, 256]).warp(1.0).tile(Axes::XY).build()?;
+/// assert_eq!(Recipe::from_toml(recipe.to_toml())?, recipe);
+/// # Ok::<(), noisebake_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Recipe {
+    pub(crate) given: settings::given::Given,
+    /// What was given at the top, with the defaults filled in.
+    pub(crate) settings: Settings,
+    pub(crate) window: Window,
+    pub(crate) graph: Graph,
+    pub(crate) mapping: Mapping,
+}
+
+/// Recipes are equal if they come to the same, whether a default was given or left out.
+impl PartialEq for Recipe {
+    fn eq(&self, other: &Self) -> bool {
+        self.settings == other.settings
+            && self.window == other.window
+            && self.given.channels == other.given.channels
+            && self.given.layers == other.given.layers
+            && self.graph == other.graph
+    }
+}
+
+impl Recipe {
+    /// Starts from the defaults: 1024x1024 texels of six-octave Perlin fBM, four cells across.
+    pub fn builder() -> RecipeBuilder {
+        RecipeBuilder::default()
+    }
+
+    /// Starts from what was given for this recipe. Its defaults follow any later change.
+    pub fn to_builder(&self) -> RecipeBuilder {
+        RecipeBuilder::on_top_of(self.given.clone())
+    }
+
+    /// The size of the image, the volume or a cube map's face, or that of its crop.
+    pub fn size(&self) -> Size {
+        self.window.crop.map_or(self.window.size, |crop| crop.size)
+    }
+
+    /// The number of frames that a bake holds, for an animation.
+    pub fn frames(&self) -> Option<u32> {
+        self.window.time.filter(|time| time.only.is_none()).map(|time| time.frames)
+    }
+
+    /// The number of faces that a bake holds, for a whole cube map. They follow each other as slices do.
+    pub fn faces(&self) -> Option<u32> {
+        (self.window.projection == Some(Projection::Cube) && self.window.face.is_none())
+            .then_some(6)
+    }
+
+    /// The number of values in a texel.
+    pub fn channels(&self) -> usize {
+        self.mapping.channels(self.graph.outputs.len())
+    }
+
+    /// The number of texels in a bake, over all slices, faces and frames.
+    pub fn texels(&self) -> u64 {
+        let size = self.size();
+        let counts = [
+            size.width(),
+            size.height(),
+            size.depth().or(self.faces()).unwrap_or(1),
+            self.frames().unwrap_or(1),
+        ];
+        counts.into_iter().map(u64::from).product()
+    }
+
+    /// The values that integer formats store as 0 and as their largest number.
+    pub fn range(&self) -> Range {
+        self.settings.range.unwrap_or(Range::COLOUR)
+    }
+
+    /// What the channels of its files are.
+    pub fn color_space(&self) -> ColorSpace {
+        let usual = if self.mapping.ramp().is_some() { ColorSpace::Srgb } else { ColorSpace::Data };
+        self.settings.color_space.unwrap_or(usual)
+    }
+
+    /// The same texels, stored from the top row down.
+    pub(crate) fn with_rows_down(&self) -> Self {
+        Self { window: Window { rows: Rows::Down, ..self.window.clone() }, ..self.clone() }
+    }
+
+    /// The same bake, cut down to the first texel of its first slice, face and frame.
+    pub(crate) fn first_texel(&self) -> Self {
+        let size = if self.window.size.depth().is_some() { Size::from([1; 3]) } else { 1.into() };
+        let window = Window {
+            crop: Some(Crop { corner: [0; 3], size }),
+            face: self.window.projection.map(|_| Face::PositiveX),
+            time: self.window.time.map(|time| window::Time { only: Some(0), ..time }),
+            ..self.window.clone()
+        };
+        Self { window, ..self.clone() }
+    }
+
+    /// Refuses a slice that is not as long as a bake.
+    pub(crate) fn check_length(&self, values: usize) -> Result<()> {
+        let needed = self.texels() * self.channels() as u64;
+        if values as u64 == needed {
+            return Ok(());
+        }
+        Err(Error::invalid(
+            "size",
+            format!("the recipe gives {needed} values, and the slice holds {values}"),
+        ))
+    }
+
+    /// Whether the output or any noise has an axis for this coordinate of a point.
+    pub(crate) fn has_axis(&self, units: Units, axis: usize) -> bool {
+        let is_only_face =
+            (self.window.projection, units, axis) == (Some(Projection::Equirect), Units::Texels, 2);
+        axis < self.graph.dims().max(self.window.axes()) && !is_only_face
+    }
+
+    /// The coordinates of a point, up to the last that it has an axis for.
+    pub(crate) fn axes(&self, units: Units) -> usize {
+        (0..4).rposition(|axis| self.has_axis(units, axis)).map_or(0, |last| last + 1)
+    }
+
+    /// Whether this is a single plane of plain heights, as an engine's terrain reads.
+    pub(crate) fn is_heightmap(&self) -> bool {
+        self.mapping == Mapping::Values && self.channels() == 1 && self.window.axes() == 2
+    }
+}

@@ -1,0 +1,76 @@
+//! The linear map that normalises the sum of the octaves.
+
+use crate::recipe::{Field, Graph, Normalize};
+
+/// `value = clamp((sum - centre) * gain, -limit, limit)`, where `sum` is amplitude-normalised.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Normalization {
+    /// The sum that becomes zero.
+    pub centre: f64,
+    /// The factor on a sum's distance from the centre.
+    pub gain: f64,
+    /// The magnitude to which the result is clamped.
+    pub limit: f64,
+}
+
+/// The normalization of each field of a graph, and of each of its stretches.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Normalizations {
+    /// Indexed by field.
+    pub fields: Vec<Normalization>,
+    /// Indexed by stretch.
+    pub stretches: Vec<Normalization>,
+}
+
+impl Normalizations {
+    /// Those that need no measuring, and the identity for the others.
+    pub fn unmeasured(graph: &Graph) -> Self {
+        let fixed = |field: &Field| Normalization::fixed(field).unwrap_or(Normalization::IDENTITY);
+        Self {
+            fields: graph.fields.iter().map(fixed).collect(),
+            stretches: vec![Normalization::IDENTITY; graph.stretches.len()],
+        }
+    }
+}
+
+impl Graph {
+    /// Whether any of its normalizations depends on values that have to be evaluated first.
+    pub fn is_measured(&self) -> bool {
+        self.normalizes().any(Normalize::is_measured)
+    }
+}
+
+impl Normalize {
+    /// Whether it depends on values that have to be evaluated first.
+    pub(crate) fn is_measured(self) -> bool {
+        matches!(self, Self::Contrast | Self::MinMax)
+    }
+}
+
+impl Normalization {
+    /// The limit is finite because WGSL has no infinity.
+    pub const IDENTITY: Self = Self { centre: 0.0, gain: 1.0, limit: crate::recipe::limits::VALUE };
+
+    /// The normalization that follows from the field alone. `contrast` and `minmax` must be measured.
+    pub fn fixed(field: &Field) -> Option<Self> {
+        match field.normalize {
+            Normalize::Amplitude => Some(Self::IDENTITY),
+            Normalize::None => Some(Self { gain: field.amplitude(), ..Self::IDENTITY }),
+            Normalize::Bound => Some(Self { centre: 0.0, gain: 1.0 / field.bound(), limit: 1.0 }),
+            Normalize::Contrast | Normalize::MinMax => None,
+        }
+    }
+
+    /// Takes `low..high` to -1..1. A flat field becomes zero.
+    pub fn stretch(low: f64, high: f64) -> Self {
+        let gain = if high - low > 1e-12 { 2.0 / (high - low) } else { 0.0 };
+        Self { centre: (low + high) / 2.0, gain, ..Self::IDENTITY }
+    }
+
+    /// Takes `low` to exactly -1 and `high` to exactly 1, also in f32: it overshoots by more than
+    /// the rounding, and clamps.
+    pub(crate) fn stretch_exactly(low: f64, high: f64) -> Self {
+        let margin = 2.0 * f64::from(f32::EPSILON) * low.abs().max(high.abs());
+        Self { limit: 1.0, ..Self::stretch(low + margin, high - margin) }
+    }
+}

@@ -1,0 +1,368 @@
+//! The recipe as a TOML file.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::Path;
+
+use toml::Spanned;
+use toml::de::{DeString, DeTable, DeValue};
+
+use super::places::{Place, Table};
+use super::spelling::Spelling;
+use super::text::{decode, line_of};
+use crate::error::{Error, Result};
+use crate::recipe::graph::layers::check_name;
+use crate::recipe::settings::builder::overlay_layer;
+use crate::recipe::settings::given::Given;
+use crate::recipe::{
+    Channel, Formula, Key, Preset, Provenance, Recipe, RecipeBuilder, Settings, limits,
+};
+
+/// The format version that is written, and the newest that is read.
+const VERSION: u32 = 1;
+
+type Entry<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
+
+/// Gives a setting the contents of the file that a recipe names for it.
+pub(crate) type FileLoader<'a> = &'a dyn Fn(&Key, &str, &mut Settings) -> Result<()>;
+
+impl Recipe {
+    /// Reads a recipe, in UTF-8 or UTF-16. To change it first, use [`RecipeBuilder::from_toml`].
+    pub fn from_toml(text: impl AsRef<[u8]>) -> Result<Self> {
+        RecipeBuilder::from_toml(text)?.build()
+    }
+
+    /// Writes the recipe with its defaults filled in. It reads back as an equal recipe.
+    pub fn to_toml(&self) -> String {
+        self.given.to_toml(&self.settings)
+    }
+
+    /// The text that a baked file holds. `[file.baked]` adds what the settings do not show.
+    pub(crate) fn to_embedded(&self, Provenance { device, correction }: &Provenance) -> String {
+        let mut notes = String::new();
+        let given = self.given_as_defaults();
+        if !given.is_empty() {
+            let _ = writeln!(notes, "given = {given:?}");
+        }
+        if let Some(device) = device {
+            let _ = writeln!(
+                notes,
+                "device = {:?}",
+                device.replace(|letter: char| !letter.is_ascii_graphic(), " ")
+            );
+        }
+        if let Some(correction) = correction {
+            let _ = writeln!(notes, "corrections = [\"{correction}\"]");
+        }
+        self.to_toml() + if notes.is_empty() { "" } else { "\n[file.baked]\n" } + &notes
+    }
+
+    /// Reads what [`to_embedded`](Self::to_embedded) wrote.
+    pub(crate) fn from_embedded(text: impl AsRef<[u8]>) -> Result<(Self, Provenance)> {
+        let (builder, notes) = read(text.as_ref(), &no_files)?;
+        let Notes { given, provenance } = notes.unwrap_or_default();
+        Ok((builder.build()?.with_defaults_restored(&given), provenance))
+    }
+}
+
+impl Given {
+    /// With `top` before its channels and layers.
+    pub fn to_toml(&self, top: &Settings) -> String {
+        let mut text = format!("version = {VERSION}\n");
+        write_settings(&mut text, top);
+        for (table, settings) in self.parts() {
+            let _ = writeln!(text, "\n{table}");
+            write_settings(&mut text, settings);
+        }
+        text
+    }
+}
+
+impl Key {
+    /// Its value in `settings`, as it would be typed after its flag.
+    pub(crate) fn typed(&self, settings: &Settings) -> Option<String> {
+        as_flag(DeValue::parse(&(self.write)(settings)?).ok()?.get_ref())
+    }
+}
+
+/// What `[file.baked]` says.
+#[derive(Default)]
+struct Notes {
+    /// The settings that were given although they equal their defaults.
+    given: Vec<String>,
+    provenance: Provenance,
+}
+
+impl Notes {
+    fn of(file: &DeValue<'_>) -> Self {
+        let note = |name: &str| {
+            file.get("baked").and_then(|baked| as_flag(baked.get_ref().get(name)?.get_ref()))
+        };
+        let given = note("given").unwrap_or_default().split(',').map(str::to_owned).collect();
+        let correction =
+            note("corrections").and_then(|list| list.split(',').find_map(|name| name.parse().ok()));
+        Self { given, provenance: Provenance { device: note("device"), correction } }
+    }
+}
+
+fn write_settings(text: &mut String, settings: &Settings) {
+    for key in Key::all() {
+        if let Some(value) = (key.write)(settings) {
+            let _ = writeln!(text, "{} = {value}", key.name());
+        }
+    }
+}
+
+impl RecipeBuilder {
+    /// Starts from the text of a recipe, in UTF-8 or UTF-16. Later settings override it.
+    pub fn from_toml(text: impl AsRef<[u8]>) -> Result<Self> {
+        Self::from_toml_with(text.as_ref(), None, &no_files)
+    }
+
+    pub(crate) fn from_toml_with(
+        bytes: &[u8],
+        file: Option<&Path>,
+        load_file: FileLoader<'_>,
+    ) -> Result<Self> {
+        let (mut builder, notes) = read(bytes, load_file)?;
+        builder.places.file = file.map(Path::to_owned);
+        // A sidecar stands for its baked file, unless it has been edited into something incomplete.
+        let restored = notes.and_then(|notes| {
+            Some(builder.clone().build().ok()?.with_defaults_restored(&notes.given))
+        });
+        Ok(restored.map_or(builder, |recipe| recipe.to_builder()))
+    }
+}
+
+fn no_files(_: &Key, _: &str, _: &mut Settings) -> Result<()> {
+    Err(Error::unreadable("a table's file is read only from a recipe file; list its entries"))
+}
+
+/// The settings of a recipe's text, and its notes if it has a `[file]` table.
+fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Option<Notes>)> {
+    let text = decode(bytes, limits::TEXT_BYTES)?;
+    let table = DeTable::parse(&text).map_err(|error| {
+        let line = line_of(&text, error.span().map_or(0, |span| span.start));
+        let is_open = |line: &str| line.starts_with("formula") && line.matches('"').count() == 1;
+        match text.lines().take(line).position(is_open) {
+            Some(open) => Error::at_line(open + 1, "formula: it has no closing quote; between \"\"\" and \"\"\", it may have several lines"),
+            None => Error::at_line(line, format!("this is not a TOML recipe: {}", error.message().replace('\n', "; "))),
+        }
+    })?;
+    let line_ends = text.match_indices('\n').map(|(end, _)| end).collect();
+    let builder =
+        Reader { text: &text, line_ends, load_file, places: Vec::new(), short_layers: Vec::new() }
+            .recipe(table.get_ref())?;
+    Ok((builder, table.get_ref().get("file").map(|file| Notes::of(file.get_ref()))))
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    line_ends: Vec<usize>,
+    load_file: FileLoader<'a>,
+    places: Vec<Place>,
+    /// The names and lines of the layers that are written as `name = "formula"`.
+    short_layers: Vec<(String, usize)>,
+}
+
+impl Reader<'_> {
+    fn recipe(mut self, table: &DeTable<'_>) -> Result<RecipeBuilder> {
+        let entries = self.entries(table, name_of)?;
+        let find = |name: &str| entries.iter().find(|entry| name_of(entry) == name);
+        // The version comes first, because it explains any unknown key.
+        if let Some(entry) = find("version") {
+            let version = self.value(entry, u32::read)?;
+            if !(1..=VERSION).contains(&version) {
+                let reason = format!(
+                    "this noisebake reads recipes of version {VERSION}, not {version}; upgrade it"
+                );
+                return Err(self.fault(entry, reason));
+            }
+        }
+        let preset = |name: &str| name.parse::<Preset>().map_err(|error| error.to_string());
+        let mut builder = match find("preset") {
+            Some(entry) => self.value(entry, preset)?.builder()?,
+            None => RecipeBuilder::default(),
+        };
+        for entry in &entries {
+            match name_of(entry).as_str() {
+                // `[file]` describes a baked file to its readers, and says nothing of the noise.
+                "version" | "preset" => {}
+                "file" if entry.1.get_ref().is_table() => {}
+                "layer" => self.layers(entry, &mut builder.layers)?,
+                "channel" => self.channels(entry, &mut builder.channels)?,
+                _ => self.setting(entry, &mut builder.own, &Table::Top)?,
+            }
+        }
+        // A setting that has slipped below `[layer]` would pass for a layer that nothing uses.
+        let parts = builder.layers.values().chain(builder.channels.iter().flatten());
+        let formulas = Vec::from_iter(parts.chain([&builder.own]).flat_map(Settings::formulas));
+        for (name, line) in &self.short_layers {
+            if Key::find(name).is_ok() && !formulas.iter().any(|formula| formula.mentions(name)) {
+                return Err(Error::at_line(
+                    *line,
+                    format!(
+                        "under [layer], this would be a layer named '{name}'; move it above the first [table]"
+                    ),
+                ));
+            }
+        }
+        if find("version").is_none() {
+            return Err(Error::unreadable(format!(
+                "this is not a recipe; a recipe begins with 'version = {VERSION}'"
+            )));
+        }
+        let mut builder = builder.inherit();
+        builder.places.lines = self.places;
+        Ok(builder)
+    }
+
+    fn channels(&mut self, entry: &Entry<'_>, channels: &mut [Option<Settings>; 4]) -> Result<()> {
+        for entry in self.entries(self.table(entry, "a channel", "[channel.r]")?, name_of)? {
+            let channel: Channel = name_of(&entry)
+                .parse()
+                .map_err(|error: Error| self.fault(&entry, error.to_string()))?;
+            let entries = self.table(&entry, "a channel", "[channel.r]")?;
+            channels[channel as usize] =
+                Some(self.part(&entry, entries, &Table::Channel(channel))?);
+        }
+        Ok(())
+    }
+
+    /// Lays each layer over any of the same name that a preset has.
+    fn layers(&mut self, entry: &Entry<'_>, layers: &mut BTreeMap<String, Settings>) -> Result<()> {
+        let name_of = |entry: &Entry<'_>| entry.0.get_ref().to_ascii_lowercase();
+        let entries = self.entries(self.table(entry, "a layer", "[layer.hills]")?, name_of)?;
+        if let Some(entry) = entries.get(limits::LAYERS) {
+            let limit = limits::LAYERS;
+            return Err(self.fault(
+                entry,
+                format!("this is one more than the limit of {limit} layers; use fewer"),
+            ));
+        }
+        for entry in entries {
+            let name = name_of(&entry);
+            check_name(&name).map_err(|reason| self.fault(&entry, reason))?;
+            let table = Table::Layer(name.clone());
+            let settings = match entry.1.get_ref().as_table() {
+                Some(entries) => self.part(&entry, entries, &table)?,
+                // `name = "..."` is short for a layer with nothing but that formula.
+                None => {
+                    self.note(&entry, &table, Some("formula"));
+                    self.short_layers.push((name.clone(), self.line(&entry)));
+                    let formula = self.value(&entry, Formula::read)?;
+                    Settings { formula: Some(formula), ..Settings::default() }
+                }
+            };
+            let below = layers.remove(&name).unwrap_or_default();
+            layers.insert(name, overlay_layer(below, settings));
+        }
+        Ok(())
+    }
+
+    /// The settings of one channel or layer.
+    fn part(
+        &mut self,
+        header: &Entry<'_>,
+        entries: &DeTable<'_>,
+        table: &Table,
+    ) -> Result<Settings> {
+        let mut settings = Settings::default();
+        self.note(header, table, None);
+        for entry in self.entries(entries, name_of)? {
+            self.setting(&entry, &mut settings, table).map_err(|error| table.blame(error))?;
+        }
+        Ok(settings)
+    }
+
+    /// Remembers where an entry stands.
+    fn note(&mut self, entry: &Entry<'_>, table: &Table, setting: Option<&'static str>) {
+        let value = self
+            .text
+            .get(entry.1.span())
+            .filter(|_| entry.1.get_ref().is_str())
+            .unwrap_or_default();
+        // TOML drops a line break that follows the opening quotes.
+        let first = self.line(entry) + usize::from(value.get(3..4) == Some("\n"));
+        let last = self.line(entry) + value.matches('\n').count();
+        self.places.push(Place { table: table.clone(), setting, lines: first..=last });
+    }
+
+    fn setting(&mut self, entry: &Entry<'_>, settings: &mut Settings, table: &Table) -> Result<()> {
+        let key = Key::find(entry.0.get_ref()).map_err(|reason| self.fault(entry, reason))?;
+        self.note(entry, table, Some(key.name()));
+        if key.is_shared_by(table) {
+            return Err(self.fault(entry, format!("{}: {}", key.name(), table.shared_setting())));
+        }
+        if let Some(path) = entry.1.get_ref().as_str().filter(|_| key.names_file) {
+            return (self.load_file)(key, path, settings)
+                .map_err(|error| self.fault(entry, error.to_string()));
+        }
+        self.value(entry, |text| (key.read)(settings, text).and_then(|()| (key.check)(settings)))
+    }
+
+    fn table<'a>(&self, entry: &Entry<'a>, what: &str, example: &str) -> Result<&'a DeTable<'a>> {
+        let table = entry.1.get_ref().as_table();
+        table
+            .ok_or_else(|| self.fault(entry, format!("write {what} as a table, such as {example}")))
+    }
+
+    /// The entries in the order of the file. Two spellings of one name are refused.
+    fn entries<'a>(
+        &self,
+        table: &'a DeTable<'a>,
+        name_of: fn(&Entry<'_>) -> String,
+    ) -> Result<Vec<Entry<'a>>> {
+        let mut entries: Vec<Entry<'a>> = table.iter().collect();
+        entries.sort_by_key(|(name, _)| name.span().start);
+        let mut seen = std::collections::HashSet::<String>::new();
+        match entries.iter().find(|entry| !seen.insert(name_of(entry))) {
+            Some(entry) => Err(self
+                .fault(entry, "this key is given twice, as letter case does not count; keep one")),
+            None => Ok(entries),
+        }
+    }
+
+    fn value<T>(
+        &self,
+        entry: &Entry<'_>,
+        read: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Result<T> {
+        let text = as_flag(entry.1.get_ref())
+            .ok_or_else(|| "write a number, a string or a list of them".to_owned());
+        text.and_then(|text| read(&text))
+            .map_err(|reason| self.fault(entry, format!("{}: {reason}", name_of(entry))))
+    }
+
+    fn fault(&self, entry: &Entry<'_>, reason: impl Into<String>) -> Error {
+        Error::at_line(self.line(entry), reason)
+    }
+
+    fn line(&self, entry: &Entry<'_>) -> usize {
+        1 + self.line_ends.partition_point(|&end| end < entry.0.span().start)
+    }
+}
+
+fn name_of(entry: &Entry<'_>) -> String {
+    Key::spelled(entry.0.get_ref())
+}
+
+/// A TOML value as it would be typed after a flag.
+fn as_flag(value: &DeValue<'_>) -> Option<String> {
+    match value {
+        DeValue::String(text) => Some(text.to_string()),
+        DeValue::Integer(digits) => Some(
+            i128::from_str_radix(digits.as_str(), digits.radix())
+                .map_or_else(|_| digits.as_str().to_owned(), |number| number.to_string()),
+        ),
+        DeValue::Float(digits) => Some(digits.as_str().to_owned()),
+        DeValue::Boolean(switch) => Some(switch.to_string()),
+        DeValue::Array(items) => {
+            let flat = |item: &Spanned<DeValue<'_>>| {
+                as_flag(item.get_ref()).filter(|_| !item.get_ref().is_array())
+            };
+            Some(items.iter().map(flat).collect::<Option<Vec<String>>>()?.join(","))
+        }
+        DeValue::Datetime(_) | DeValue::Table(_) => None,
+    }
+}

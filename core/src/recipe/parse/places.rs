@@ -1,0 +1,96 @@
+//! Where each setting stood in a recipe file, for the errors that show only once all are known.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use crate::error::Error;
+use crate::recipe::{Channel, Key};
+
+/// A table of a recipe file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Table {
+    /// The settings above the first table.
+    Top,
+    /// `[channel.NAME]`.
+    Channel(Channel),
+    /// `[layer.NAME]`, with the name in lower case.
+    Layer(String),
+}
+
+impl Table {
+    /// Names this table in an error about one of its settings.
+    pub fn blame(&self, mut error: Error) -> Error {
+        match &mut error {
+            Error::Invalid { table, setting, reason, .. } => {
+                *table = self.header();
+                if let (Self::Layer(name), false) = (self, *setting == "formula") {
+                    *reason = Key::as_flags_of(name, reason);
+                }
+            }
+            Error::Unreadable { reason, .. } if *self != Self::Top => {
+                *reason += &format!(" (in {self})")
+            }
+            _ => {}
+        }
+        error
+    }
+
+    /// Why this table cannot have a setting of the whole recipe.
+    pub(crate) fn shared_setting(&self) -> String {
+        let parts = if let Self::Layer(_) = self { "layers" } else { "channels" };
+        format!(
+            "all {parts} share this setting; move it to the top of the recipe, or use its own flag"
+        )
+    }
+
+    fn header(&self) -> Option<String> {
+        (*self != Self::Top).then(|| self.to_string())
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Top => Ok(()),
+            Self::Channel(channel) => write!(formatter, "[channel.{channel}]"),
+            Self::Layer(name) => write!(formatter, "[layer.{}]", name.escape_debug()),
+        }
+    }
+}
+
+/// A line of a recipe file.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub(crate) table: Table,
+    /// The setting on it, or `None` for the table's header.
+    pub(crate) setting: Option<&'static str>,
+    /// The lines that its value's text stands on.
+    pub(crate) lines: RangeInclusive<usize>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Places {
+    pub(crate) file: Option<PathBuf>,
+    pub(crate) lines: Vec<Place>,
+}
+
+impl Places {
+    /// Adds the file and the line to an error about a setting that came from there. If the error has
+    /// a line already, that is one of the value's own.
+    pub(crate) fn locate(&self, mut error: Error) -> Error {
+        if let Error::Invalid { setting, table, path, line, .. } = &mut error {
+            let find = |setting: Option<&str>| {
+                self.lines
+                    .iter()
+                    .find(|place| place.table.header() == *table && place.setting == setting)
+            };
+            let further = line.take().map_or(0, |own| own - 1);
+            if let Some(place) = find(Some(setting)).or_else(|| find(None)) {
+                *line = Some((place.lines.start() + further).min(*place.lines.end()));
+                path.clone_from(&self.file);
+            }
+        }
+        error
+    }
+}

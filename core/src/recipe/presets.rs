@@ -1,0 +1,84 @@
+//! Ready recipes. Each is a recipe file in `presets/`, whose first line describes it.
+
+use crate::error::Result;
+use crate::recipe::{RecipeBuilder, named};
+
+macro_rules! preset_text {
+    ($name:literal) => {
+        include_str!(concat!("../../", env!("NOISEBAKE_PRESETS"), "/", $name, ".toml"))
+    };
+}
+
+named! {
+    /// A ready recipe to start from.
+    Preset {
+        /// Coloured land and sea.
+        Terrain = "terrain",
+        /// A heightmap of ridged peaks.
+        Mountains = "mountains",
+        /// A tiling sky.
+        Clouds = "clouds",
+        /// Veined stone.
+        Marble = "marble",
+        /// Flames.
+        Fire = "fire",
+        /// Looping, tiling caustics.
+        Water = "water",
+        /// A volume of rock and air.
+        Caves = "caves",
+        /// The tiling 128^3 RGBA volume that cloud renderers sample.
+        CloudVolume = "cloud-volume",
+        /// A heightmap of an island, made of layers.
+        Island = "island",
+        /// A heightmap of a mountain range with gullies.
+        Eroded = "eroded",
+        /// A world on a sphere, in colour.
+        Planet = "planet",
+        /// The heights of a tiling stone pavement.
+        Stone = "stone",
+        /// The heights of tiling planks.
+        Wood = "wood",
+        /// A looping plume of smoke.
+        Smoke = "smoke",
+        /// The tiling Perlin-Worley volume that gives a cloud its shape.
+        CloudShape = "cloud-shape",
+        /// The tiling Worley volume that frays a cloud's edges.
+        CloudDetail = "cloud-detail",
+    }
+}
+
+impl Preset {
+    /// One line on what it looks like.
+    pub fn description(self) -> &'static str {
+        self.text().lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+
+    /// Starts from this preset. Later settings override it.
+    pub fn builder(self) -> Result<RecipeBuilder> {
+        // Its lines would mean nothing in an error, because nobody has the file.
+        let mut builder = RecipeBuilder::from_toml(self.text())?;
+        builder.places = Default::default();
+        Ok(builder)
+    }
+
+    pub(crate) fn text(self) -> &'static str {
+        match self {
+            Self::Terrain => preset_text!("terrain"),
+            Self::Mountains => preset_text!("mountains"),
+            Self::Clouds => preset_text!("clouds"),
+            Self::Marble => preset_text!("marble"),
+            Self::Fire => preset_text!("fire"),
+            Self::Water => preset_text!("water"),
+            Self::Caves => preset_text!("caves"),
+            Self::CloudVolume => preset_text!("cloud-volume"),
+            Self::Island => preset_text!("island"),
+            Self::Eroded => preset_text!("eroded"),
+            Self::Planet => preset_text!("planet"),
+            Self::Stone => preset_text!("stone"),
+            Self::Wood => preset_text!("wood"),
+            Self::Smoke => preset_text!("smoke"),
+            Self::CloudShape => preset_text!("cloud-shape"),
+            Self::CloudDetail => preset_text!("cloud-detail"),
+        }
+    }
+}

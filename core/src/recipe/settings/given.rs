@@ -1,0 +1,172 @@
+//! What was given for a recipe, and the defaults that complete it.
+//!
+//! The two are kept apart, because some defaults depend on other settings. If one were taken for
+//! given, it would outlive its reason: white noise's single octave would spoil a later Perlin noise.
+
+use std::collections::BTreeMap;
+
+use super::builder::{checked, overlay};
+use super::rules;
+use crate::error::{Result, require};
+use crate::recipe::graph::Builder;
+use crate::recipe::graph::layers::{Layers, Source};
+use crate::recipe::parse::places::Table;
+use crate::recipe::{
+    Axes, Channel, Formula, InputFile, Key, Mapping, Range, Recipe, Sampling, Settings, Window,
+    limits,
+};
+
+/// The settings of a recipe as they were given, with no default among them.
+#[derive(Clone, Debug, Default)]
+pub struct Given {
+    /// The settings above the first table.
+    pub top: Settings,
+    /// For each channel of a packed texture.
+    pub channels: [Option<Settings>; 4],
+    /// By their names in lower case.
+    pub layers: BTreeMap<String, Settings>,
+    /// The files that all this was read from.
+    pub inputs: Vec<InputFile>,
+}
+
+impl Settings {
+    /// All that can name layers.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.formula.iter().chain(&self.erode)
+    }
+}
+
+impl Given {
+    /// Checks the settings and fills in the defaults.
+    pub fn resolve(self) -> Result<Recipe> {
+        let bytes: usize = self.formulas().map(|formula| formula.text().len()).sum();
+        let reason = "the formulas are longer than the limit of 512 KiB in all; shorten them";
+        require(bytes <= limits::FORMULA_BYTES, "formula", reason)?;
+        let mut settings = checked(self.top.clone())?;
+        let window = Window::resolve(&mut settings, self.default_sampling())?;
+        let own = Source::resolve(&mut settings, &window, &Layers::names(&self.layers)?)?;
+        if settings.seeds.is_some() {
+            require(
+                self.top.seed.is_none(),
+                "seeds",
+                "--seed and --seeds say the same thing; give one",
+            )?;
+            settings.seed = None;
+        }
+        let layers = Layers::resolve(&self.layers, &self.top, &window)?;
+        let packed = self.packed(&self.top, &window)?;
+        // A default that suits the top but not a channel or a layer stays out, or the text would
+        // impose it.
+        for key in Key::all().iter().filter(|key| key.varies && !(key.is_set)(&self.top)) {
+            let mut top = self.top.clone();
+            (key.copy)(&settings, &mut top);
+            let suits_layers = top.duration == self.top.duration
+                || Layers::resolve(&self.layers, &top, &window).is_ok_and(|other| other == layers);
+            if !suits_layers || self.packed(&top, &window).ok().as_ref() != Some(&packed) {
+                (key.clear)(&mut settings);
+            }
+        }
+
+        let mut builder = Builder::new(&window, &layers, &own);
+        let mapping = Mapping::resolve(&mut settings, &window, &own, &packed, &mut builder)?;
+        let graph = builder.finish()?;
+        if graph.has_minmax() {
+            window.check_texels(window.size, "minmax measures them all, so use contrast")?;
+        }
+        if (rules::UNCOLOURED.met)(&settings) {
+            settings.range.get_or_insert(if mapping == Mapping::Light {
+                Range::COLOUR
+            } else {
+                Range::SIGNED
+            });
+        }
+        let edge_repeats = window.sampling == Sampling::Vertex
+            && (0..window.size.axes()).any(|axis| window.tile.has(axis));
+        let reason = "a tile with --sampling vertex repeats its edge row, which mips cannot keep; use --sampling center";
+        require(settings.mips != Some(true) || !edge_repeats, "mips", reason)?;
+        let recipe = Recipe { given: self, settings, window, graph, mapping };
+        // A baked file adds a few notes to the text, and must still open.
+        let fits = recipe.given.layers.is_empty() && bytes == 0
+            || recipe.to_toml().len() + 4096 <= limits::TEXT_BYTES;
+        let reason =
+            "the recipe would be larger than the limit of 4 MiB; use seeds in place of tables";
+        require(fits, "permutation", reason).map(|()| recipe)
+    }
+
+    /// What each channel holds, up to the last one that is given, if they inherit from `top`.
+    pub(crate) fn packed(&self, top: &Settings, window: &Window) -> Result<Vec<Source>> {
+        let count = self.channels.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let source = |(own, &channel): (&Option<Settings>, &Channel)| {
+            let names = Layers::names(&self.layers)?;
+            let merged = checked(overlay(top.clone(), own.clone().unwrap_or_default()));
+            let source = merged.and_then(|mut merged| Source::resolve(&mut merged, window, &names));
+            source.map_err(|error| Table::Channel(channel).blame(error))
+        };
+        self.channels[..count].iter().zip(Channel::ALL).map(source).collect()
+    }
+
+    /// The channels that are given, and then the layers.
+    pub fn parts(&self) -> impl Iterator<Item = (Table, &Settings)> {
+        let channels = Channel::ALL.iter().zip(&self.channels);
+        channels
+            .filter_map(|(&channel, settings)| Some((Table::Channel(channel), settings.as_ref()?)))
+            .chain(
+                self.layers.iter().map(|(name, settings)| (Table::Layer(name.clone()), settings)),
+            )
+    }
+
+    pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let all = self.parts().map(|(_, settings)| settings).chain([&self.top]);
+        all.flat_map(Settings::formulas)
+    }
+
+    /// Whether its maps, other than a heightmap, keep their centres under a `target`. A repeating
+    /// texture would show a doubled edge row, and with `cells` it covers the same period either way.
+    pub(crate) fn tiles_as_texture(&self) -> bool {
+        let top = &self.top;
+        top.tile == Some(Axes::XY)
+            && (top.mips == Some(true) || top.scale.is_none() && top.frequency.is_none())
+    }
+
+    /// An engine's terrain has a texel at each vertex, and all its maps must lie on the same ones.
+    fn default_sampling(&self) -> Sampling {
+        let top = &self.top;
+        let is_heightmap = (rules::UNCOLOURED.met)(top)
+            && !(rules::DERIVED.met)(top)
+            && self.channels[1..].iter().all(Option::is_none);
+        let is_repeating_texture = !is_heightmap && self.tiles_as_texture();
+        if top.target.is_some()
+            && top.projection.is_none()
+            && !rules::has_several_images(top)
+            && !is_repeating_texture
+        {
+            Sampling::Vertex
+        } else {
+            Sampling::Center
+        }
+    }
+}
+
+impl Recipe {
+    /// The same recipe without `key` among what was given, if its default comes to the same.
+    fn without(&self, key: &Key) -> Option<Self> {
+        if !key.varies || !(key.is_set)(&self.given.top) {
+            return None;
+        }
+        let mut given = self.given.clone();
+        (key.clear)(&mut given.top);
+        given.resolve().ok().filter(|recipe| recipe == self)
+    }
+
+    /// The settings that were given, but that its text does not tell from defaults.
+    pub(crate) fn given_as_defaults(&self) -> Vec<&'static str> {
+        Key::all().iter().filter(|key| self.without(key).is_some()).map(Key::name).collect()
+    }
+
+    /// Takes for a default whatever looks like one in a text with the defaults filled in, except
+    /// the settings that are known to have been `given`.
+    pub(crate) fn with_defaults_restored(self, given: &[String]) -> Self {
+        let keys = Key::all().iter().filter(|key| !given.iter().any(|name| name == key.name()));
+        keys.fold(self, |recipe, key| recipe.without(key).unwrap_or(recipe))
+    }
+}

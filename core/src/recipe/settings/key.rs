@@ -1,0 +1,171 @@
+//! One setting, as a program sees it that handles them all alike.
+
+use super::list::KEYS;
+use super::rules::Need;
+use crate::recipe::Settings;
+use crate::recipe::parse::hints::nearest;
+use crate::recipe::parse::places::Table;
+use crate::recipe::parse::synonyms;
+
+/// The description of one setting, for a program that offers them all.
+#[derive(Debug)]
+pub struct Key {
+    pub(super) name: &'static str,
+    pub(super) group: &'static str,
+    pub(super) placeholder: &'static str,
+    pub(super) help: &'static str,
+    pub(super) choices: &'static [&'static str],
+    /// Some values that a text box can offer.
+    pub(crate) suggestions: &'static [&'static str],
+    pub(crate) slider: Option<Slider>,
+    pub(crate) scope: Scope,
+    pub(crate) need: Option<Need>,
+    /// Whether its default depends on other settings.
+    pub(crate) varies: bool,
+    /// The word that takes back what was inherited.
+    pub(crate) undo: Option<&'static str>,
+    /// Whether a layer that erodes takes it.
+    pub(crate) is_of_erosion: bool,
+    pub(super) may_begin_with_minus: bool,
+    /// Whether its value is the name of a file, whose bytes `parse_file` takes.
+    pub(crate) names_file: bool,
+    pub(crate) parse_file: fn(&mut Settings, &[u8]) -> crate::Result<()>,
+    pub(crate) read: fn(&mut Settings, &str) -> Result<(), String>,
+    pub(crate) write: fn(&Settings) -> Option<String>,
+    pub(crate) check: fn(&Settings) -> Result<(), String>,
+    pub(crate) is_set: fn(&Settings) -> bool,
+    pub(crate) is_off: fn(&Settings) -> bool,
+    pub(crate) clear: fn(&mut Settings),
+    pub(crate) copy: fn(&Settings, &mut Settings),
+}
+
+/// What a setting belongs to. Channels and layers can have their own of all but the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// The whole bake, such as its size and its storage.
+    Recipe,
+    /// One noise, such as its octaves.
+    Noise,
+    /// The formula, and what happens to its result or to a noise's sum.
+    Result,
+}
+
+/// The values of a number that are most often wanted. It can take more.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub struct Slider {
+    pub(super) scale: Scale,
+    pub(super) low: f64,
+    pub(super) high: f64,
+}
+
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Scale {
+    Whole,
+    Linear,
+    Log,
+    /// Powers of two.
+    Doubling,
+}
+
+impl Key {
+    pub(crate) fn is_of_noise(&self) -> bool {
+        self.scope == Scope::Noise
+    }
+
+    /// Whether a channel or a layer has to take it from the whole recipe.
+    pub(crate) fn is_shared_by(&self, table: &Table) -> bool {
+        self.scope == Scope::Recipe
+            && match table {
+                Table::Top => false,
+                Table::Channel(_) => true,
+                Table::Layer(_) => !self.is_of_erosion,
+            }
+    }
+
+    /// Every setting, grouped.
+    pub fn all() -> &'static [Self] {
+        KEYS
+    }
+
+    /// The flag without its dashes, and the key in a recipe file.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The heading that it stands under.
+    pub fn group(&self) -> &'static str {
+        self.group
+    }
+
+    /// A placeholder for its value, or `None` for a switch.
+    pub fn placeholder(&self) -> Option<&'static str> {
+        Some(self.placeholder).filter(|placeholder| !placeholder.is_empty())
+    }
+
+    /// What it does to the picture.
+    pub fn help(&self) -> &'static str {
+        self.help.trim()
+    }
+
+    /// The names to choose from, if it is a choice.
+    pub fn choices(&self) -> &'static [&'static str] {
+        self.choices
+    }
+
+    /// Whether its flag takes the name of a file. See [`RecipeBuilder::set_flag`](crate::RecipeBuilder::set_flag).
+    pub fn names_file(&self) -> bool {
+        self.names_file
+    }
+
+    /// Whether its value can begin with a minus, as a number can.
+    pub fn may_begin_with_minus(&self) -> bool {
+        self.may_begin_with_minus
+    }
+
+    /// What to write here for another tool's word, such as "persistence" or "worley".
+    pub fn advice_for(word: &str) -> Option<String> {
+        synonyms::advice(word)
+    }
+
+    /// Advice that names flags, for a layer: `--octaves 5` becomes `--set peaks.octaves=5`.
+    pub(crate) fn as_flags_of(layer: &str, advice: &str) -> String {
+        let mut pieces = advice.split("--");
+        let start = pieces.next().unwrap_or_default().to_owned();
+        pieces.fold(start, |text, piece| {
+            let (name, rest) = piece.split_at(piece.find([' ', ',', ';']).unwrap_or(piece.len()));
+            let Some(key) = KEYS.iter().find(|key| key.name == name && key.scope != Scope::Recipe)
+            else {
+                return format!("{text}--{piece}");
+            };
+            let value = rest.strip_prefix(' ').filter(|value| {
+                value.starts_with(|first: char| first.is_ascii_digit())
+                    || key.choices.iter().any(|choice| value.starts_with(choice))
+            });
+            format!(
+                "{text}--set {layer}.{name}{}",
+                value.map_or(rest.to_owned(), |value| format!("={value}"))
+            )
+        })
+    }
+
+    /// The usual spelling of a key, which can be typed in either letter case and with `_` for `-`.
+    pub(crate) fn spelled(name: &str) -> String {
+        name.trim().to_ascii_lowercase().replace('_', "-")
+    }
+
+    /// Finds a key, or names the nearest one.
+    pub(crate) fn find(name: &str) -> Result<&'static Self, String> {
+        let wanted = Self::spelled(name);
+        KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {
+            let tables = ["version", "preset", "channel", "layer"];
+            if tables.contains(&wanted.as_str()) {
+                return format!("'{wanted}' is no setting; it belongs at the top of a recipe file");
+            }
+            let nearest =
+                nearest(&wanted, KEYS.iter().map(Self::name).chain(tables)).unwrap_or_default();
+            let advice = synonyms::advice(name).unwrap_or(format!("the nearest is '{nearest}'"));
+            format!("unknown key {}; {advice}", crate::error::quoted(name))
+        })
+    }
+}

@@ -1,0 +1,409 @@
+//! The named choices of a recipe. One list per choice drives the flags, the files and the tests.
+
+use crate::error::quoted;
+
+/// Declares an enum whose variants have names, read in either letter case.
+/// `further` variants can be chosen but are not in `ALL`, and an `unlisted` one can only be reported.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! named {
+    (
+        $(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)+ }
+        $(further { $($(#[$further_doc:meta])* $further:ident = $further_text:literal,)+ })?
+        $(unlisted { $(#[$other_doc:meta])* $other:ident = $other_text:literal, })?
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$doc])* #[serde(rename = $text)] $variant,)+
+            $($($(#[$further_doc])* #[serde(rename = $further_text)] $further,)+)?
+            $($(#[$other_doc])* #[serde(rename = $other_text)] $other,)?
+        }
+
+        impl $name {
+            /// Every choice, but for those in `FURTHER` if the type has that.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),+];
+            /// The names of [`Self::ALL`], in the same order.
+            pub const NAMES: &'static [&'static str] = &[$($text),+];
+
+            $(
+                /// The choices beside [`Self::ALL`].
+                pub const FURTHER: &'static [Self] = &[$(Self::$further),+];
+            )?
+
+            /// The name on the command line and in files.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $text,)+
+                    $($(Self::$further => $further_text,)+)?
+                    $(Self::$other => $other_text,)?
+                }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                formatter.pad(self.name())
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                $crate::internal::recipe::choice_among(text, &[$($text),+ $($(, $further_text)+)?])
+                    .map(|index| [$(Self::$variant),+ $($(, Self::$further)+)?][index])
+            }
+        }
+    };
+}
+
+/// Where `text` stands among `names`, or an error that lists them.
+pub fn choice_among(text: &str, names: &[&str]) -> crate::Result<usize> {
+    position_of(text, names).map_err(crate::Error::unreadable)
+}
+
+/// Where `text` stands among `names`, or a message that lists them.
+pub(crate) fn position_of(text: &str, names: &[&str]) -> Result<usize, String> {
+    names.iter().position(|name| name.eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
+        let advice = crate::recipe::parse::synonyms::advice(text)
+            .unwrap_or(format!("use one of {}", names.join(", ")));
+        format!("{} is not known; {advice}", quoted(text))
+    })
+}
+
+named! {
+    /// The curve that blends lattice points.
+    #[derive(Default)]
+    Fade {
+        /// `t`: creases along the lattice.
+        Linear = "linear",
+        /// `t^2 (3 - 2t)`: smooth values, creased normals.
+        Cubic = "cubic",
+        /// `6t^5 - 15t^4 + 10t^3`: smooth values and normals.
+        #[default]
+        Quintic = "quintic",
+    }
+}
+
+named! {
+    /// The gradients of Perlin noise.
+    #[derive(Default)]
+    Gradients {
+        /// Towards the midpoints of a cube's edges, as Perlin chose in 2002.
+        #[default]
+        Edges = "edges",
+        /// The four diagonals of a square, as in many 2D tutorials.
+        Diagonals = "diagonals",
+        /// Seeded random unit vectors.
+        Unit = "unit",
+    }
+}
+
+named! {
+    /// What cellular noise reports.
+    #[derive(Default)]
+    Feature {
+        /// The distance to the nearest feature point: pits.
+        #[default]
+        F1 = "f1",
+        /// The distance to the second nearest: facets.
+        F2 = "f2",
+        /// Their difference: cracks.
+        F2MinusF1 = "f2-f1",
+        /// A random value for each feature point: flat patches.
+        Value = "value",
+        /// The distance to the border of the nearest point's cell: cracks of an even width.
+        Edge = "edge",
+    }
+}
+
+named! {
+    /// How cellular noise measures distance.
+    #[derive(Default)]
+    Distance {
+        /// Round cells.
+        #[default]
+        Euclidean = "euclidean",
+        /// Diamonds.
+        Manhattan = "manhattan",
+        /// Squares.
+        Chebyshev = "chebyshev",
+    }
+}
+
+named! {
+    /// What happens to each octave's value `n` before it is summed.
+    #[derive(Default)]
+    Fractal {
+        /// Nothing.
+        #[default]
+        Fbm = "fbm",
+        /// `2|n| - 1`: puffs.
+        Billow = "billow",
+        /// `2(1 - |n|)^2 - 1`: sharp crests.
+        Ridged = "ridged",
+        /// `4|n - round(n)| - 1`: nested contours.
+        PingPong = "pingpong",
+        /// Low ground damps the finer octaves: smooth valleys, rough peaks.
+        Hybrid = "hybrid",
+    }
+}
+
+impl Fractal {
+    /// The steepest slope of what it does to an octave's value.
+    pub(crate) fn steepest_fold(self) -> f64 {
+        match self {
+            Self::Fbm => 1.0,
+            Self::Billow | Self::Hybrid => 2.0,
+            Self::Ridged | Self::PingPong => 4.0,
+        }
+    }
+}
+
+named! {
+    /// How the sum of the octaves is scaled.
+    #[derive(Default)]
+    Normalize {
+        /// Divided by the sum of the weights' magnitudes.
+        #[default]
+        Amplitude = "amplitude",
+        /// Left as it is.
+        None = "none",
+        /// Divided by its true bound, so that it never leaves -1..1.
+        Bound = "bound",
+        /// Stretched so that about 99.9% of all texels fill -1..1. Chunks still join.
+        Contrast = "contrast",
+        /// Stretched so that this bake spans exactly -1..1. It is computed twice.
+        MinMax = "minmax",
+    }
+}
+
+named! {
+    /// What a texel holds.
+    #[derive(Default)]
+    Map {
+        /// The value.
+        #[default]
+        Value = "value",
+        /// The derivative along each axis of the output, per lattice cell.
+        Gradient = "gradient",
+        /// The unit normal of the value taken as a height.
+        Normal = "normal",
+        /// A flow without sources or sinks.
+        Curl = "curl",
+        /// The value taken as a height and lit from the upper left, in grey or over the ramp.
+        Shade = "shade",
+    }
+}
+
+named! {
+    /// How the derivatives of a map are found.
+    Slopes {
+        /// Exactly, at the texel's own point.
+        Analytic = "analytic",
+        /// As central differences between the neighbouring texels of the endless field.
+        Texel = "texel",
+    }
+}
+
+named! {
+    /// Where the green channel of a normal map points.
+    #[derive(Default)]
+    Green {
+        /// Up the picture, as in OpenGL, Unity, Godot and Blender.
+        #[default]
+        Up = "up",
+        /// Down the picture, as in DirectX and Unreal.
+        Down = "down",
+    }
+}
+
+named! {
+    /// The axes along which a sphere's normals are stored.
+    #[derive(Default)]
+    NormalSpace {
+        /// The image's right, the perpendicular to that in the surface, and outwards.
+        #[default]
+        Tangent = "tangent",
+        /// The sphere's own x, y and z.
+        Object = "object",
+    }
+    unlisted {
+        /// The image's right and down, which are not perpendicular on a cube. It serves only to
+        /// verify the files that were baked in this frame.
+        #[doc(hidden)]
+        Skewed = "skewed",
+    }
+}
+
+named! {
+    /// What the channels of a file are.
+    ColorSpace {
+        /// Colours as they are written. Their mips are averaged in linear light.
+        Srgb = "srgb",
+        /// Colours that are converted to linear light, and in EXR premultiplied by alpha.
+        Linear = "linear",
+        /// Plain numbers, such as heights and masks.
+        Data = "data",
+    }
+}
+
+named! {
+    /// The header of a DDS file.
+    #[derive(Default)]
+    DdsHeader {
+        /// Direct3D 10's, which names any texel format and can mark sRGB.
+        #[default]
+        Dx10 = "dx10",
+        /// Direct3D 9's, for readers such as three.js. Every texel is then 8-bit BGRA.
+        Legacy = "legacy",
+    }
+}
+
+named! {
+    /// How a sphere is laid out flat.
+    Projection {
+        /// Longitude across and latitude down, in one image.
+        Equirect = "equirect",
+        /// The six square faces of a cube map.
+        Cube = "cube",
+    }
+}
+
+named! {
+    /// A face of a cube map, in the order in which they are stored.
+    Face {
+        /// +X.
+        PositiveX = "px",
+        /// -X.
+        NegativeX = "nx",
+        /// +Y, with the north pole.
+        PositiveY = "py",
+        /// -Y.
+        NegativeY = "ny",
+        /// +Z, with the middle of an equirectangular map.
+        PositiveZ = "pz",
+        /// -Z.
+        NegativeZ = "nz",
+    }
+}
+
+named! {
+    /// Where in a texel the noise is sampled.
+    #[derive(Default)]
+    Sampling {
+        /// At its centre, as a texture is.
+        #[default]
+        Center = "center",
+        /// At its corner, so that neighbouring heightmaps share their edge row.
+        Vertex = "vertex",
+    }
+}
+
+named! {
+    /// The order in which rows are stored.
+    #[derive(Default)]
+    Rows {
+        /// The top row first.
+        #[default]
+        Down = "down",
+        /// The bottom row first.
+        Up = "up",
+    }
+}
+
+named! {
+    /// How one channel of a texel is stored.
+    Bits {
+        /// An 8-bit integer that spans the recipe's range.
+        U8 = "8",
+        /// A 16-bit integer that spans the recipe's range.
+        U16 = "16",
+        /// A 16-bit float.
+        Half = "half",
+        /// A 32-bit float.
+        F32 = "32",
+    }
+}
+
+impl Bits {
+    /// The bytes that one channel takes.
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::U8 => 1,
+            Self::U16 | Self::Half => 2,
+            Self::F32 => 4,
+        }
+    }
+
+    /// The largest stored integer, or `None` for floats.
+    pub(crate) fn top(self) -> Option<f64> {
+        match self {
+            Self::U8 => Some(255.0),
+            Self::U16 => Some(65535.0),
+            Self::Half | Self::F32 => None,
+        }
+    }
+}
+
+named! {
+    /// The trade between time and file size in PNG and EXR.
+    #[derive(Default)]
+    Compression {
+        /// The quickest bake.
+        #[default]
+        Fast = "fast",
+        /// A smaller file.
+        Small = "small",
+    }
+}
+
+named! {
+    /// An engine whose conventions become the defaults.
+    Target {
+        /// Unity.
+        Unity = "unity",
+        /// Unreal Engine.
+        Unreal = "unreal",
+        /// Godot.
+        Godot = "godot",
+    }
+}
+
+named! {
+    /// The name of the only channel of a grey EXR file.
+    ChannelName {
+        /// Luminance, which viewers show as grey.
+        Y = "Y",
+        /// Red, which Godot keeps as one channel.
+        R = "R",
+    }
+}
+
+named! {
+    /// A channel of a packed texture.
+    Channel {
+        /// The first.
+        R = "r",
+        /// The second.
+        G = "g",
+        /// The third.
+        B = "b",
+        /// The fourth.
+        A = "a",
+    }
+}
+
+named! {
+    /// What the coordinates of a point count.
+    #[derive(Default)]
+    Units {
+        /// Texels from the recipe's origin: (3, 5) is what a bake holds in column 3 of row 5.
+        #[default]
+        Texels = "texels",
+        /// Lattice cells from the recipe's offset, whatever its scale and origin.
+        Cells = "cells",
+    }
+}

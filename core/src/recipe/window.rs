@@ -1,0 +1,172 @@
+//! The grid of texels: which part of the endless field a bake covers.
+
+use super::settings::values::AXIS_NAMES;
+use crate::error::{Result, require};
+use crate::recipe::{Axes, Crop, Face, Projection, Rows, Sampling, Settings, Size, limits};
+
+/// The time axis of an animation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Time {
+    pub(crate) frames: u32,
+    /// Frames a second, in formats that play.
+    pub fps: u32,
+    /// The one frame to bake, if not all.
+    pub only: Option<u32>,
+}
+
+/// A sphere's axes are the columns, the rows, the faces and then time, whatever its projection.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Window {
+    /// That of the whole, whatever the crop.
+    pub size: Size,
+    /// The part that is baked, if not the whole.
+    pub crop: Option<Crop>,
+    /// Where in a texel the noise is sampled.
+    pub sampling: Sampling,
+    /// The first texel's place in the endless field, in texels.
+    pub origin: [i64; 4],
+    /// Includes the time axis of a loop.
+    pub tile: Axes,
+    /// The frames, if it is an animation.
+    pub time: Option<Time>,
+    /// The order in which rows are stored.
+    pub rows: Rows,
+    /// How the sphere is laid out, if it is one.
+    pub projection: Option<Projection>,
+    /// The one face to bake, if not all.
+    pub face: Option<Face>,
+}
+
+impl Window {
+    /// Reads the window from `settings`, and writes the defaults that it took back into them.
+    pub(super) fn resolve(settings: &mut Settings, default_sampling: Sampling) -> Result<Self> {
+        let (projection, face) = (settings.projection, settings.face);
+        let given = settings.size.get_or_insert(1024.into());
+        let size = match (projection, given.is_one_number()) {
+            (Some(Projection::Equirect), true) => [given.width(), given.width().div_ceil(2)].into(),
+            _ => given.spelled_out(),
+        };
+        // A sphere's text keeps one number, so that it suits the other projection too.
+        if projection.is_none() {
+            *given = size;
+        }
+        let sampling = *settings.sampling.get_or_insert(default_sampling);
+        let origin = settings.origin.get_or_insert([0, 0].into()).clone();
+        let mut tile = *settings.tile.get_or_insert_default();
+        let time = settings.frames.map(|frames| Time {
+            frames,
+            fps: *settings.fps.get_or_insert(25),
+            only: settings.frame,
+        });
+        if let Some(Time { frames, only, .. }) = time {
+            let reason = format!(
+                "frames are counted from 0, so the last is {}; pick another, or --frame all",
+                frames - 1
+            );
+            require(only.is_none_or(|frame| frame < frames), "frame", reason)?;
+            if *settings.looping.get_or_insert(false) {
+                tile = tile | Axes::single(if projection.is_some() { 3 } else { size.axes() });
+            }
+        }
+        let origin: [i64; 4] = std::array::from_fn(|axis| origin.or_zero(axis));
+        let (crop, rows) = (settings.crop, settings.rows.unwrap_or_default());
+        let window = Self { size, crop, sampling, origin, tile, time, rows, projection, face };
+        window.check_sphere()?;
+
+        for axis in window.axes()..4 {
+            let name = AXIS_NAMES[axis];
+            let absent = format!(
+                "the output has no {name} axis; give --size a depth (as in 64x64x64) or add --frames"
+            );
+            require(!tile.has(axis), "tile", format!("it is {tile}, but {absent}"))?;
+            require(origin[axis] == 0, "origin", absent + ", or pick a slice with --offset")?;
+        }
+        if let Some(crop) = crop {
+            let form = if size.axes() == 2 { "X,Y,WxH" } else { "X,Y,Z,WxHxD" };
+            require(
+                crop.size.axes() == size.axes(),
+                "crop",
+                format!("for a size of {size}, write {form}"),
+            )?;
+            let fits =
+                |((first, count), side): ((u32, u32), u32)| count <= side.saturating_sub(first);
+            let reason =
+                format!("{crop} reaches beyond the size of {size}; move it, or use --crop none");
+            require(
+                crop.corner.into_iter().zip(crop.size.sides()).zip(size.sides()).all(fits),
+                "crop",
+                reason,
+            )?;
+        }
+        window.check_texels(crop.map_or(size, |crop| crop.size), "bake tiles with --grid")?;
+        Ok(window)
+    }
+
+    /// Refuses too many texels in all frames of this `size`.
+    pub(super) fn check_texels(&self, size: Size, advice: &str) -> Result<()> {
+        let counts =
+            size.sides().into_iter().chain(self.time.map(|time| time.frames)).chain(self.faces());
+        let texels: u128 = counts.map(u128::from).product();
+        let reason = format!("{texels} texels are more than the limit of 2^38; {advice}");
+        require(texels <= u128::from(limits::TEXELS), "size", reason)
+    }
+
+    /// The axes of the output, with time.
+    pub fn axes(&self) -> usize {
+        self.time_axis() + usize::from(self.time.is_some())
+    }
+
+    /// The axis that time runs along, after all others.
+    pub fn time_axis(&self) -> usize {
+        if self.projection.is_some() { 3 } else { self.size.axes() }
+    }
+
+    /// Those of the whole sphere, if it is one.
+    fn faces(&self) -> Option<u32> {
+        self.projection.map(|projection| if projection == Projection::Cube { 6 } else { 1 })
+    }
+
+    /// The axes along which a formula can move. A still image is a slice, and so has a z.
+    pub(crate) fn axes_of_space(&self) -> usize {
+        if self.time.is_some() { self.time_axis() } else { 3 }
+    }
+
+    /// The whole that a crop, a single face or a single frame is a part of.
+    pub fn whole(&self) -> Self {
+        Self {
+            crop: None,
+            face: None,
+            time: self.time.map(|time| Time { only: None, ..time }),
+            ..self.clone()
+        }
+    }
+
+    /// Texels or frames along each axis, and 1 beyond the output's.
+    pub fn counts(&self) -> [u32; 4] {
+        let mut counts = self.size.sides();
+        counts.extend(self.faces());
+        counts.extend(self.time.map(|time| time.frames));
+        std::array::from_fn(|axis| counts.get(axis).copied().unwrap_or(1))
+    }
+
+    /// The texels after which a neighbouring window begins on `axis`.
+    pub fn span(&self, axis: usize) -> u32 {
+        let shares_edge = self.sampling == Sampling::Vertex && axis < self.size.axes();
+        (self.counts()[axis] - u32::from(shares_edge)).max(1)
+    }
+
+    /// The coordinates, in texels, of what is stored at `indices`.
+    pub fn point(&self, indices: [u32; 4]) -> [f64; 4] {
+        std::array::from_fn(|axis| self.stored_at(axis, indices[axis]).into())
+    }
+
+    /// From one stored texel to the next along `axis`.
+    pub(crate) fn step(&self, axis: usize) -> i64 {
+        if axis == 1 && self.rows == Rows::Up { -1 } else { 1 }
+    }
+
+    /// The texel that is stored at `index` along `axis`.
+    pub fn stored_at(&self, axis: usize, index: u32) -> u32 {
+        if axis == 1 && self.rows == Rows::Up { self.size.height() - 1 - index } else { index }
+    }
+}

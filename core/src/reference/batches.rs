@@ -1,0 +1,109 @@
+//! Runs slow evaluations in batches that are short enough to cancel between.
+
+use std::convert::Infallible;
+use std::ops::Range;
+
+/// The first batch. It grows only on a pool, because WebAssembly has no clock to size it by.
+const SMALLEST_BATCH: u64 = 4;
+
+/// Where evaluations run.
+#[derive(Clone, Copy)]
+pub struct Threads<'a> {
+    is_parallel: bool,
+    /// Without one, parallel work goes to rayon's current pool.
+    pool: Option<&'a ThreadPool>,
+}
+
+#[cfg(feature = "threads")]
+use rayon::ThreadPool;
+/// Without the feature `threads`, no pool can exist.
+#[cfg(not(feature = "threads"))]
+type ThreadPool = Infallible;
+
+impl<'a> Threads<'a> {
+    /// The calling thread alone.
+    pub const CALLER: Self = Self { is_parallel: false, pool: None };
+    /// rayon's current pool, or the calling thread without the feature `threads`.
+    pub const SHARED: Self = Self { is_parallel: true, pool: None };
+
+    /// The threads of this pool.
+    pub fn of(pool: &'a ThreadPool) -> Self {
+        Self { is_parallel: true, pool: Some(pool) }
+    }
+
+    /// The results of one batch, and the size for the next.
+    fn run<T: Send>(self, batch: Range<u64>, evaluate: impl Fn(u64) -> T + Sync) -> (Vec<T>, u64) {
+        match (self.is_parallel, self.pool) {
+            #[cfg(feature = "threads")]
+            (true, Some(pool)) => pool.install(|| in_parallel(batch, &evaluate)),
+            #[cfg(feature = "threads")]
+            (true, None) => in_parallel(batch, &evaluate),
+            _ => (batch.map(evaluate).collect(), SMALLEST_BATCH),
+        }
+    }
+}
+
+/// Runs a batch on the current pool, and sizes the next to take a few hundredths of a second.
+#[cfg(feature = "threads")]
+fn in_parallel<T: Send>(batch: Range<u64>, evaluate: &(impl Fn(u64) -> T + Sync)) -> (Vec<T>, u64) {
+    use rayon::prelude::*;
+    const LARGEST_BATCH: u64 = 1 << 16;
+    let (start, size) = (std::time::Instant::now(), batch.end - batch.start);
+    let indices = (0..size as usize).into_par_iter();
+    let results = indices.map(|index| evaluate(batch.start + index as u64)).collect();
+    let next = match start.elapsed().as_millis() {
+        ..25 => 4 * size,
+        25..200 => size,
+        200.. => size / 4,
+    };
+    (results, next.min(LARGEST_BATCH).max(rayon::current_num_threads() as u64))
+}
+
+/// Where evaluations run, and who hears of them. `E` is the error with which they are cancelled.
+pub struct Batches<'a, E> {
+    threads: Threads<'a>,
+    report: &'a mut dyn FnMut(u64) -> Result<(), E>,
+}
+
+impl<'a, E> Batches<'a, E> {
+    /// `report` is told how many evaluations each batch had, and can cancel.
+    pub fn new(threads: Threads<'a>, report: &'a mut dyn FnMut(u64) -> Result<(), E>) -> Self {
+        Self { threads, report }
+    }
+
+    /// Evaluates the indices below `count`, and hands `take` the results in order.
+    pub fn for_each<T: Send>(
+        &mut self,
+        count: u64,
+        evaluate: impl Fn(u64) -> T + Sync,
+        mut take: impl FnMut(T),
+    ) -> Result<(), E> {
+        let (mut done, mut size): (u64, u64) = (0, SMALLEST_BATCH);
+        while done < count {
+            let length = size.min(count - done);
+            let (results, next_size) = self.threads.run(done..done + length, &evaluate);
+            results.into_iter().for_each(&mut take);
+            (done, size) = (done + length, next_size);
+            (self.report)(length)?;
+        }
+        Ok(())
+    }
+
+    /// The results for the indices below `count`.
+    pub fn collect<T: Send>(
+        &mut self,
+        count: u64,
+        evaluate: impl Fn(u64) -> T + Sync,
+    ) -> Result<Vec<T>, E> {
+        let mut results: Vec<T> = Vec::with_capacity(count as usize);
+        self.for_each(count, evaluate, |result| results.push(result)).map(|()| results)
+    }
+}
+
+/// Runs work that nothing can cancel, on the [shared](Threads::SHARED) threads.
+pub fn uninterrupted<T>(
+    work: impl FnOnce(&mut Batches<'_, Infallible>) -> Result<T, Infallible>,
+) -> T {
+    let Ok(result) = work(&mut Batches::new(Threads::SHARED, &mut |_| Ok(())));
+    result
+}

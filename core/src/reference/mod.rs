@@ -1,0 +1,131 @@
+//! The definition of the noise, in plain scalar f64.
+//!
+//! It is written to be read, and to judge the engines. It shares no kernel, derived table or position
+//! arithmetic with them. It does share the permutation, the constants, the lists of octaves, the
+//! normalization and the graph, so those are tested against outside values and against a program written from the manual.
+
+mod basis;
+pub(crate) mod batches;
+pub(crate) mod extremes;
+mod field;
+mod fractal;
+mod graph;
+mod lattice;
+mod normalization;
+mod position;
+pub(crate) mod rounding;
+mod sphere;
+pub(crate) mod store;
+
+pub use basis::perlin::UnitGradientNoise;
+pub(crate) use batches::{Batches, Threads, uninterrupted};
+pub(crate) use extremes::Refit;
+use field::Probe;
+use graph::GraphEvaluator;
+pub(crate) use normalization::{CONTRAST_SAMPLES, contrast, contrast_of_output};
+pub(crate) use rounding::Rounding;
+#[cfg(feature = "files")]
+pub(crate) use store::decode;
+
+use crate::recipe::{
+    Conversion, Mapping, Normalization, Normalizations, Recipe, Units, Window, limits,
+};
+
+/// Evaluates a recipe point by point in f64. It is the yardstick for every device, and far slower
+/// than any of them.
+///
+/// ```
+/// use noisebake_core::{Recipe, Reference, Units};
+///
+/// let reference = Reference::new(&Recipe::builder().dims(3).octaves(1).build()?);
+/// let value = reference.value(Units::Cells, [3.14, 42.0, 7.0]);
+/// assert!((value - 0.136_919_958_784).abs() < 1e-12);
+/// # Ok::<(), noisebake_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Reference {
+    graph: GraphEvaluator,
+    mapping: Mapping,
+    channels: usize,
+    /// What a file has done to the channels, if it is a file that they are compared with.
+    conversion: Option<Conversion>,
+}
+
+impl Reference {
+    /// Prepares a recipe. With [`MinMax`](crate::Normalize::MinMax), this evaluates every texel of it.
+    /// It ignores [`seeds`](crate::RecipeBuilder::seeds); see [`Recipe::each_seed`].
+    pub fn new(recipe: &Recipe) -> Self {
+        uninterrupted(|batches| Self::measured(recipe, None, batches))
+    }
+
+    /// The first channel at `point`. Coordinates that are left out are zero. The result is NaN if
+    /// a coordinate is NaN or further than [`limits::ORIGIN`] from zero.
+    pub fn value<const N: usize>(&self, units: Units, point: [f64; N]) -> f64 {
+        self.channels(units, point)[0]
+    }
+
+    /// Every channel at `point`, under the same rules as [`value`](Self::value).
+    pub fn channels<const N: usize>(&self, units: Units, point: [f64; N]) -> Vec<f64> {
+        if !point.iter().all(|part| part.abs() <= limits::ORIGIN as f64) {
+            return vec![f64::NAN; self.channels];
+        }
+        let point = std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
+        self.texel(units, point, &mut Rounding::exact())[..self.channels].to_vec()
+    }
+
+    pub(crate) fn measured<E>(
+        recipe: &Recipe,
+        conversion: Option<Conversion>,
+        batches: &mut Batches<'_, E>,
+    ) -> Result<Self, E> {
+        let graph = GraphEvaluator::measured(&recipe.graph, &recipe.window, batches)?;
+        Ok(Self { conversion, ..Self::of_graph(recipe, graph) })
+    }
+
+    /// Searches the extremes that a device could have found for `minmax`, for those with the least
+    /// sum of errors. `error` takes a reference and a number below `count`.
+    pub(crate) fn with_best_extremes<E>(
+        &self,
+        window: &Window,
+        batches: &mut Batches<'_, E>,
+        count: u64,
+        error: impl Fn(&Self, u64) -> f64 + Sync,
+    ) -> Result<Refit<Self>, E> {
+        let with = |graph: GraphEvaluator| Self { graph, mapping: self.mapping.clone(), ..*self };
+        let best = self.graph.with_best_extremes(window, batches, |graph, batches| {
+            let reference = with(graph.clone());
+            Ok(batches.collect(count, |number| error(&reference, number))?.into_iter().sum())
+        })?;
+        Ok(best.map(with))
+    }
+
+    pub(crate) fn with_normalizations(recipe: &Recipe, normalizations: &Normalizations) -> Self {
+        Self::of_graph(recipe, GraphEvaluator::with(&recipe.graph, normalizations))
+    }
+
+    fn of_graph(recipe: &Recipe, graph: GraphEvaluator) -> Self {
+        Self {
+            graph,
+            mapping: recipe.mapping.clone(),
+            channels: recipe.channels(),
+            conversion: None,
+        }
+    }
+
+    pub(crate) fn gives_normals(&self) -> bool {
+        self.mapping.gives_normals()
+    }
+
+    /// That of each field.
+    pub(crate) fn normalizations(&self) -> Vec<Normalization> {
+        let fields = self.graph.fields.iter();
+        fields.map(|field| field.normalizer.normalization(&mut Rounding::exact())).collect()
+    }
+
+    /// The recipe's channels. Further ones are meaningless.
+    pub(crate) fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {
+        let outputs = self.graph.outputs(&Probe::at(units, point), rounding);
+        let channels = store::channels(&self.mapping, &outputs);
+        self.conversion.map_or(channels, |conversion| conversion.apply(channels))
+    }
+}

@@ -1,0 +1,204 @@
+//! Chunks and points on the caller's own threads.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::sync::Arc;
+
+use fearless_simd::Level;
+use thread_local::ThreadLocal;
+
+use crate::cpu::{Demand, Prepared, SimdLevel, Worker};
+use crate::error::{Error, Result};
+use crate::levels::Surveyor;
+use crate::plan::{Bands, Budget, Input, Layout, Plan, Region, Sink};
+use crate::progress::Meter;
+use crate::recipe::{AXIS_NAMES, Bits, Points, Recipe, Units, limits};
+use crate::reference::Threads;
+
+/// Evaluates one recipe on the CPU, on whichever thread calls it, for a game that streams chunks.
+///
+/// It is prepared once, and has no thread pool and no driver. A clone is cheap and shares everything.
+/// A thread allocates its room to work in on its first call, and nothing after that.
+///
+/// ```
+/// use noisebake_core::{Recipe, Sampler};
+///
+/// let sampler = Sampler::new(&Recipe::builder().size([32, 32, 32]).scale(100.0).build()?)?;
+/// let mut chunk = vec![0.0; 32 * 32 * 32];
+/// sampler.fill([64, -32, 0], &mut chunk)?;
+/// assert!((sampler.at([64.0, -32.0, 0.0]) - chunk[0]).abs() < 1e-5);
+/// # Ok::<(), noisebake_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Sampler(Arc<Shared>);
+
+struct Shared {
+    plan: Plan,
+    prepared: Prepared,
+    region: Region,
+    /// The furthest that a point may lie along each axis.
+    limits: [f64; 4],
+    channels: usize,
+    workers: ThreadLocal<RefCell<Worker>>,
+}
+
+impl fmt::Debug for Sampler {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Sampler").field("recipe", self.recipe()).finish_non_exhaustive()
+    }
+}
+
+impl Sampler {
+    /// Prepares a recipe for the best instruction set of this processor.
+    ///
+    /// `contrast` and `minmax` are measured here, on the calling thread. `minmax` is that
+    /// of the recipe's own origin for every chunk, so chunks join, and those elsewhere are clamped.
+    pub fn new(recipe: &Recipe) -> Result<Self> {
+        Self::with_level(
+            recipe,
+            SimdLevel::available().first().copied().unwrap_or(SimdLevel::Baseline),
+        )
+    }
+
+    /// Like [`new`](Self::new), but uses the given instruction set and not the best available one. It is an
+    /// error if this processor lacks it.
+    pub fn with_level(recipe: &Recipe, level: SimdLevel) -> Result<Self> {
+        recipe.check_one_seed()?;
+        let token = level.token().ok_or_else(|| level.not_available())?;
+        let bake =
+            |plan: &Plan, _: &mut Meter<'_>, sink: &mut Sink<'_>| bake_all(token, plan, sink);
+        let surveyor = Surveyor { threads: Threads::CALLER, bake: &bake, remembered: &|_| None };
+        let normalizations = surveyor.measure(recipe, &mut Meter::silent())?;
+        let plan = Plan::new(recipe, &normalizations, Input::Grid, Layout::new(recipe, Bits::F32));
+        Ok(Self(Arc::new(Shared {
+            prepared: Prepared::new(token, &plan, Demand::Endless),
+            plan,
+            region: Region::of(recipe),
+            limits: std::array::from_fn(|axis| {
+                if recipe.has_axis(Units::Texels, axis) { limits::ORIGIN as f64 } else { 0.0 }
+            }),
+            channels: recipe.channels(),
+            workers: ThreadLocal::new(),
+        })))
+    }
+
+    /// What it evaluates.
+    pub fn recipe(&self) -> &Recipe {
+        &self.0.plan.recipe
+    }
+
+    /// Bakes the recipe with `origin` in place of its own, with the bits that a `Baker` on the CPU
+    /// gives. Axes that are left out are zero. `values` holds exactly `texels() * channels()`.
+    pub fn fill<const N: usize>(&self, origin: [i64; N], values: &mut [f32]) -> Result<()> {
+        const { assert!(1 <= N && N <= 4, "an origin has 1 to 4 coordinates") };
+        self.fill_at(std::array::from_fn(|axis| origin.get(axis).copied().unwrap_or(0)), values)
+    }
+
+    fn fill_at(&self, origin: [i64; 4], values: &mut [f32]) -> Result<()> {
+        let Shared { plan, prepared, region, .. } = &*self.0;
+        let window = &plan.recipe.window;
+        plan.recipe.check_length(values.len())?;
+        if let Some(far) =
+            origin.iter().find(|part| part.unsigned_abs() > limits::ORIGIN.unsigned_abs())
+        {
+            return Err(Error::invalid(
+                "origin",
+                format!("{far} is out of range; it must lie within 2e15 of zero"),
+            ));
+        }
+        if let Some(axis) = (window.axes()..4).find(|&axis| origin[axis] != 0) {
+            let reason = format!(
+                "the output has no {} axis; give the size a depth, or leave that coordinate out",
+                AXIS_NAMES[axis]
+            );
+            return Err(Error::invalid("origin", reason));
+        }
+        window.check_origin_on_sphere(origin)?;
+        let shift = std::array::from_fn(|axis| origin[axis] - window.origin[axis]);
+        self.with_worker(|worker| {
+            _ = worker.region(plan, prepared, region, shift, bytemuck::cast_slice_mut(values))
+        });
+        Ok(())
+    }
+
+    /// The recipe's channels at each point. Points count texels from the recipe's origin, so
+    /// `[3.0, 5.0]` is that texel of a bake, to within the tolerance. Axes that are left out are
+    /// zero. `values` holds exactly `points.len() * channels()`.
+    pub fn sample<const N: usize>(&self, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
+        const { assert!(1 <= N && N <= 4, "a point has 1 to 4 coordinates") };
+        let Shared { plan, prepared, channels, .. } = &*self.0;
+        if values.len() != points.len() * channels {
+            let reason = format!(
+                "the points give {} values, and the slice holds {}",
+                points.len() * channels,
+                values.len()
+            );
+            return Err(Error::invalid("size", reason));
+        }
+        if !points.iter().fold(true, |all, point| all & self.takes(point)) {
+            Points::new(Units::Texels, points)?.check_against(&plan.recipe)?;
+        }
+        self.with_worker(|worker| {
+            worker.points(plan, prepared, points, bytemuck::cast_slice_mut(values))
+        });
+        Ok(())
+    }
+
+    /// The first channel at one point, with the bits of [`sample`](Self::sample), which is several
+    /// times quicker for many. It is NaN for a point that `sample` refuses: one that is not within
+    /// 2e15 of zero, or that lies along an axis that the recipe does not have.
+    pub fn at<const N: usize>(&self, point: [f64; N]) -> f32 {
+        const { assert!(1 <= N && N <= 4, "a point has 1 to 4 coordinates") };
+        let (Shared { plan, prepared, channels, .. }, mut texel) = (&*self.0, [f32::NAN; 4]);
+        if self.takes(&point) {
+            // Whichever call is a thread's first, it is the one that allocates.
+            self.with_worker(|_| ());
+            if let Some(value) = prepared
+                .at(plan, std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)))
+            {
+                return value;
+            }
+            self.with_worker(|worker| {
+                worker.points(
+                    plan,
+                    prepared,
+                    &[point],
+                    bytemuck::cast_slice_mut(&mut texel[..*channels]),
+                )
+            });
+        }
+        texel[0]
+    }
+
+    #[inline(always)]
+    fn takes<const N: usize>(&self, point: &[f64; N]) -> bool {
+        (0..N).fold(true, |all, axis| all & (point[axis].abs() <= self.0.limits[axis]))
+    }
+
+    #[inline(always)]
+    fn with_worker(&self, work: impl FnOnce(&mut Worker)) {
+        let Shared { plan, prepared, region, workers, .. } = &*self.0;
+        work(
+            &mut workers
+                .get_or(|| Worker::new(plan, prepared, [region.len(0), region.len(1)]).into())
+                .borrow_mut(),
+        );
+    }
+}
+
+/// Bakes all texels of a plan on this thread, band by band.
+fn bake_all(level: Level, plan: &Plan, sink: &mut Sink<'_>) -> Result<()> {
+    const BAND_TEXELS: u64 = 1 << 18;
+    let (whole, mut bytes) = (Region::of(&plan.recipe), Vec::<u8>::new());
+    let prepared = Prepared::new(level, plan, Demand::Texels(whole.texels()));
+    for strip in whole.strips(plan.widest()) {
+        let mut worker = Worker::new(plan, &prepared, [strip.len(0), strip.len(1)]);
+        let mut bands = Bands::new(&strip);
+        while let Some(band) = bands.next(Budget::texels(BAND_TEXELS)) {
+            bytes.resize(band.texels() as usize * plan.layout.texel_bytes(), 0);
+            worker.region(plan, &prepared, &band, [0; 4], &mut bytes);
+            sink(&bytes)?;
+        }
+    }
+    Ok(())
+}

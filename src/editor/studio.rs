@@ -70,6 +70,15 @@ struct Download {
     format: Format,
 }
 
+/// The name with the format's extension, unless it has been typed with it.
+fn with_extension(name: &str, format: Format) -> String {
+    if Format::of_path(name).is_ok_and(|named| named == format) {
+        name.into()
+    } else {
+        format!("{name}.{format}")
+    }
+}
+
 /// All that requests share.
 pub struct Studio {
     pub baker: Baker,
@@ -174,7 +183,7 @@ impl Studio {
         let whole = self.draft.read(&export.text)?;
         let recipe = if export.table.is_empty() { whole } else { alone(&whole, &export.table)? };
         let (recipe, name) =
-            (as_downloaded(&recipe, export.look, format)?, format!("{}.{format}", export.name));
+            (as_downloaded(&recipe, export.look, format)?, with_extension(&export.name, format));
         let set = FileSet::new(&recipe, &name, None)?;
         let reason =
             format!("a download has at most {MOST_FILES} files; bake these on the command line");

@@ -57,5 +57,8 @@ pub(super) fn alone(recipe: &Recipe, id: &str) -> Result<Recipe> {
     };
     // Its default depends on the map and the channels.
     (given.top.sampling, given.channels) = (Some(recipe.window().sampling), Default::default());
-    RecipeBuilder::on_top_of(given).build()
+    let alone = RecipeBuilder::on_top_of(given).build()?;
+    // A mask is shown and stored from black to white.
+    let is_bare_mask = alone.given().top.range.is_none() && alone.mask_warning().is_some();
+    if is_bare_mask { alone.to_builder().range([0.0, 1.0]).build() } else { Ok(alone) }
 }

@@ -45,7 +45,7 @@ impl Doubt {
                  verify a recipe with larger values"
             }
             Self::OnJumps => {
-                "most texels lie right on the formula's jumps, where either side is right, so a wrong \
+                "nearly all that varies in this picture lies right on the formula's jumps, where either side is right, so a wrong \
                  picture would be within the bounds too; use another --size"
             }
             Self::Extremes => {

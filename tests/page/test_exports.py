@@ -61,17 +61,37 @@ def test_no_second_bake_can_be_asked_for_during_one(start):
 
 
 def test_seeds_are_downloaded_as_a_file_each_which_the_command_bakes_too(start, tmp_path):
-    preview, downloads = start("--size", "50", "--seeds", "3,5"), []
+    preview, downloads = start("--size", "8", "--seeds", "1..12"), []
     preview.page.on("download", lambda download: downloads.append(download))
     preview.click("Download")
     preview.click("Bake and download")
-    expect(preview.page.locator("#download-status")).to_have_text("Baked 2 files")
+    expect(preview.page.locator("#download-status")).to_have_text("Baked 12 files")
     subprocess.run(shlex.split(preview.page.locator("#command").text_content()), cwd=tmp_path, check=True)
-    if len(downloads) < 2:
+    if len(downloads) < 12:
         preview.page.wait_for_event("download")
-    assert [download.suggested_filename for download in downloads] == ["noise_3.png", "noise_5.png"]
+    assert [download.suggested_filename for download in downloads] == [f"noise_{seed}.png" for seed in range(1, 13)]
     for download in downloads:
         assert download.path().read_bytes() == (tmp_path / download.suggested_filename).read_bytes()
+
+
+def test_cancel_ends_a_download_of_many_files(start):
+    preview = start("--size", "8", "--seeds", "1..200")
+    preview.click("Download")
+    with preview.page.expect_download():
+        preview.click("Bake and download")
+    preview.click("Cancel")
+    expect(preview.page.locator("#download-status")).to_have_text("Cancelled")
+
+
+def test_a_mask_is_downloaded_from_black_to_white(start):
+    preview = start("--preset", "island", "--size", "50")
+    preview.choose("beach")
+    preview.click("Download")
+    preview.page.locator("#look").select_option("alone")
+    preview.page.locator("#download-name").fill("sand.png")
+    expect(preview.page.locator("#command")).to_have_text(
+        re.compile("--formula beach .*--range 0.0,1.0 .*-o sand.png$")
+    )
 
 
 def test_a_save_asks_before_a_preset_replaces_the_users_file(start, tmp_path):

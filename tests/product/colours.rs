@@ -145,3 +145,11 @@ fn every_way_to_store_them_verifies_and_no_damaged_byte_of_a_texel_does() {
         }
     }
 }
+
+#[test]
+fn a_linear_exr_is_rebaked_as_an_srgb_png() {
+    let folder = Folder::new();
+    folder.succeed("bake --device cpu --size 8 --ramp fire --color-space linear -o a.exr");
+    folder.succeed("bake a.exr --device cpu -o a.png");
+    assert_eq!(folder.read("a.png"), file("size=8 ramp=fire", Format::Png));
+}

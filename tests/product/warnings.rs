@@ -39,6 +39,12 @@ fn each_warning_names_a_fix_that_ends_it() {
         ("--size 256 --map normal -o a.exr", "--signed=false", "--signed=false"),
         ("--size 256 --map normal --bits 32 -o a.tiff", "--signed to keep", "--signed"),
         ("--size 16 --formula smoothstep(0,0.1,noise) -o a.png", "--range 0,1", "--range 0,1"),
+        ("--size 16 --formula noise*0.5+0.5 -o a.png", "--range 0,1", "--range 0,1"),
+        (
+            "--size 16 --set g.formula=step(0,noise) -o a.png",
+            "channel g",
+            "--set g.formula=2*step(0,noise)-1",
+        ),
         ("--size 16 --formula 1-step(0,noise)*fract(x) -o a.r16", "--range 0,1", "--range -1,1"),
         (
             "--size 16 --formula 0.5+sin(9*x)/2 --set g.formula=0 -o a.png",
@@ -46,7 +52,7 @@ fn each_warning_names_a_fix_that_ends_it() {
             "--range 0,1",
         ),
         (
-            "--preset stone --size 253 --target unreal --formula roughness",
+            "--preset stone --size 256 --target godot --formula roughness",
             "--sampling center",
             "--sampling center",
         ),
@@ -104,6 +110,8 @@ fn ordinary_bakes_get_no_warning() {
         "--size 16 --formula 2*smoothstep(0,0.1,noise)-1 -o a.png",
         "--size 16 --formula noise*smoothstep(0,1,x) -o a.png",
         "--size 127 --tile xy --target unreal -o a.r16",
+        "--preset eroded --size 505 --tile xy --target unreal -o a.r16",
+        "--size 16 --formula abs(noise) -o a.png",
         "--preset island --size 505 --target unreal -o a.png",
         "--preset stone --size 512 --formula occlusion -o a.png",
     ] {
@@ -148,4 +156,12 @@ fn resume_reports_files_from_another_device() {
         let said = warnings(&folder, &format!("{world} --device reference"));
         assert!(said.contains("different devices") && said.contains("and reference"), "{said}");
     }
+}
+
+#[test]
+fn a_map_of_a_material_is_told_from_a_landscape_and_its_fix_ends_both_warnings() {
+    let (folder, flags) =
+        (Folder::new(), "--preset stone --size 256 --target unreal --formula roughness");
+    assert!(warnings(&folder, flags).contains("misses its own normal map"));
+    assert_eq!(warnings(&folder, &format!("{flags} --sampling center")), "");
 }

@@ -10,6 +10,8 @@ import { copy, obstacleIn, omissionsOf } from "./export.js";
 /** The first of these that can hold the recipe is offered. */
 const USUAL_FORMATS = ["png", "ktx2", "exr", "npy"];
 const NO_COMMAND = "A table in the text cannot be given as a flag. Save the recipe, and bake its file.";
+/** The milliseconds between two downloads. Chromium silently drops those beyond ten a second. */
+const PACE = 150;
 /** What each look adds to the recipe's name. @type {Record<string, string>} */
 const SUFFIXES = { baked: "", heights: "_height", normals: "_normal", shaded: "_relief" };
 
@@ -55,19 +57,18 @@ async function copyCommand(store) {
 /**
  * Bakes one file into the browser's downloads, and returns how that ended.
  * @param {api.Order} order
- * @param {(share: number) => void} report
+ * @param {AbortSignal} signal
+ * @param {(share: number | null) => void} report It gets null while the browser has not begun to fetch the file.
  */
-async function bakeFile(order, report) {
+async function bakeFile(order, signal, report) {
   const [{ file }, ticket] = [await api.describeExport(order), await api.orderDownload(order)];
   offer(`download/${ticket}`, file);
-  button("cancel").onclick = () => api.progress(ticket, true);
-  let progress = await api.progress(ticket);
-  while (progress.stage === "ordered" || progress.stage === "baking") {
-    report(progress.share ?? 0);
-    await pause(100);
-    progress = await api.progress(ticket);
+  for (;;) {
+    await pause(PACE);
+    const progress = await api.progress(ticket, signal.aborted);
+    if (progress.stage !== "ordered" && progress.stage !== "baking") return progress;
+    report(progress.share ?? null);
   }
-  return progress;
 }
 
 /**
@@ -106,12 +107,15 @@ export function offerDownload(store, formats) {
   });
 
   async function bake() {
-    const ordered = order();
+    const [ordered, cancellation] = [order(), new AbortController()];
+    button("cancel").onclick = () => cancellation.abort();
     const { file, files } = await api.describeExport(ordered);
     for (let number = 0; number < files; number += 1) {
-      const progress = await bakeFile({ ...ordered, part: number }, (share) => {
-        bar.value = (number + share) / files;
-        status.textContent = `${Math.floor(100 * bar.value)}%`;
+      if (cancellation.signal.aborted) return "Cancelled";
+      bar.value = number / files;
+      const progress = await bakeFile({ ...ordered, part: number }, cancellation.signal, (share) => {
+        bar.value = (number + (share ?? 0)) / files;
+        status.textContent = share === null ? "Waiting for the browser" : `${Math.floor(100 * bar.value)}%`;
       });
       const note = progress.message ?? progress.warning;
       if (note) showMistake(part("download-mistake"), note);
@@ -172,6 +176,7 @@ export function offerDownload(store, formats) {
   };
   button("bake").onclick = async () => {
     showBaking(true);
+    status.textContent = "";
     status.textContent = await bake().catch((error) => {
       showMistake(part("download-mistake"), api.mistakeOf(error).message);
       return "";
@@ -183,6 +188,7 @@ export function offerDownload(store, formats) {
     for (let number = 0; number < (described?.files ?? 0); number += 1) {
       const { file, sidecar } = await api.describeExport({ ...order(), part: number });
       offer(new Blob([sidecar ?? ""]), `${file}.toml`);
+      await pause(PACE);
     }
   };
 }

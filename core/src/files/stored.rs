@@ -11,7 +11,7 @@ use super::sheet::Sheet;
 use super::sidecar;
 use crate::error::{Error, Result};
 use crate::plan::Sink;
-use crate::recipe::{InputFile, Provenance, Recipe, RecipeBuilder};
+use crate::recipe::{ColorSpace, InputFile, Provenance, Recipe, RecipeBuilder};
 
 fn reader(path: &Path) -> Result<In> {
     Ok(BufReader::new(Box::new(File::open(path)?)))
@@ -99,6 +99,14 @@ impl StoredFile {
             let (abilities, settings) = (format.abilities(), &mut recipe.given.top);
             settings.bits = settings.bits.filter(|bits| abilities.bits.contains(bits));
             settings.mips = settings.mips.filter(|_| abilities.mips);
+            // Linear light was for floats. In a format that programs take as sRGB, it would look dark.
+            if self.sheet.layout.bits.top().is_none()
+                && abilities.bits[0].top().is_some()
+                && !abilities.mips
+            {
+                settings.color_space =
+                    settings.color_space.filter(|&space| space != ColorSpace::Linear);
+            }
             // An atlas was the old format's way around slices and frames, unless it could have held them.
             let holds_stacks = |abilities: Abilities| {
                 let recipe = &self.sheet.remembered;

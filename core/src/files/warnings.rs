@@ -45,10 +45,8 @@ impl Sheet {
 
     fn mask_warning(&self) -> Option<Warning> {
         let has_default_range = self.remembered.given.top.range.is_none();
-        (self.layout.bits.top().is_some()
-            && has_default_range
-            && self.remembered.has_mask_channel())
-        .then_some(Warning::HalfRangeMask)
+        let is_integer = self.layout.bits.top().is_some();
+        (is_integer && has_default_range).then(|| self.remembered.mask_warning()).flatten()
     }
 
     /// `.ci/consumers` holds these rules to what Godot does.

@@ -140,6 +140,7 @@ internals! {
         fn check_one_seed(&self) -> Result<()> { self.check_one_seed() }
         fn irreplaceable_inputs(&self) -> impl Iterator<Item = &Path> { self.irreplaceable_inputs() }
         fn is_heightmap(&self) -> bool { self.is_heightmap() }
+        fn mask_warning(&self) -> Option<Warning> { self.mask_warning() }
         fn seed_count(&self) -> u32 { self.seed_count() }
         fn warnings_for_tiles(&self, tiles: [u32; 3]) -> Vec<Warning> { self.warnings_for_tiles(tiles) }
         fn with_nth_seed(&self, index: u32) -> Result<Self> { self.with_nth_seed(index) }

@@ -1,6 +1,6 @@
 //! Finds channels that run from 0 to 1 by construction, with interval arithmetic on the graph.
 
-use crate::recipe::{Function, LARGEST, Mapping, Node, Recipe};
+use crate::recipe::{Channel, Function, LARGEST, Mapping, Node, Recipe, Warning};
 
 /// The least and the greatest value that a node can have.
 type Interval = [f64; 2];
@@ -10,31 +10,67 @@ const UNIT: Interval = [0.0, 1.0];
 /// An interval within 0..1 that is shorter than this is more likely a low relief than a mask.
 const LEAST_SPAN: f64 = 0.5;
 
-impl Recipe {
-    pub(crate) fn has_mask_channel(&self) -> bool {
-        if self.mapping != Mapping::Values {
-            return false;
+/// What is known of a node's values.
+#[derive(Clone, Copy)]
+struct Span {
+    interval: Interval,
+    /// Whether the interval rests on a noise's usual -1..1. Plain arithmetic on that, as in
+    /// `0.5 * noise + 0.5`, is meant to fill it. A fold such as `abs(noise)` is more often a height.
+    is_nominal: bool,
+}
+
+impl Span {
+    const NOISE: Self = Self { interval: [-1.0, 1.0], is_nominal: true };
+
+    fn certain(interval: Interval) -> Self {
+        Self { interval, is_nominal: false }
+    }
+
+    fn of_call(function: Function, arguments: &[Self]) -> Self {
+        use Function::{Add, Divide, Multiply, Negate, Remap, Subtract};
+        let is_arithmetic = matches!(function, Add | Subtract | Multiply | Divide | Negate | Remap);
+        let known =
+            |span: &Self| if span.is_nominal && !is_arithmetic { ANY } else { span.interval };
+        let interval = of_call(function, &Vec::from_iter(arguments.iter().map(known)));
+        Self {
+            interval: interval.map(|end| end.clamp(-LARGEST, LARGEST)),
+            is_nominal: is_arithmetic && arguments.iter().any(|span| span.is_nominal),
         }
-        let mut intervals: Vec<Interval> = Vec::with_capacity(self.graph.nodes.len());
+    }
+}
+
+impl Recipe {
+    /// The warning for a mask that would be stored in the range -1..1, if a channel is one.
+    pub(crate) fn mask_warning(&self) -> Option<Warning> {
+        if self.mapping != Mapping::Values {
+            return None;
+        }
+        let mut spans: Vec<Span> = Vec::with_capacity(self.graph.nodes.len());
         for node in &self.graph.nodes {
-            intervals.push(match node {
-                Node::Number(number) => [*number; 2],
-                Node::Warp { source, .. } => intervals[source.0],
-                Node::Call(function, arguments) => {
-                    let arguments = Vec::from_iter(arguments.iter().map(|id| intervals[id.0]));
-                    of_call(*function, &arguments).map(|end| end.clamp(-LARGEST, LARGEST))
-                }
+            spans.push(match node {
+                Node::Number(number) => Span::certain([*number; 2]),
+                Node::Noise(_) | Node::Stretch(_) => Span::NOISE,
+                Node::Warp { source, .. } => spans[source.0],
+                Node::Call(function, arguments) => Span::of_call(
+                    *function,
+                    &Vec::from_iter(arguments.iter().map(|id| spans[id.0])),
+                ),
                 // Coordinates leave 0..1 in the next tile.
                 Node::Coordinate(_)
                 | Node::Differential(_)
-                | Node::Noise(_)
                 | Node::Stripes { .. }
-                | Node::Stretch(_)
-                | Node::Derivative { .. } => ANY,
+                | Node::Derivative { .. } => Span::certain(ANY),
             });
         }
-        let mut outputs = self.graph.outputs.iter().map(|id| intervals[id.0]);
-        outputs.any(|[low, high]| is_in_unit([low, high]) && high - low >= LEAST_SPAN)
+        let outputs = Vec::from_iter(self.graph.outputs.iter().map(|id| spans[id.0].interval));
+        let mask = outputs
+            .iter()
+            .position(|&[low, high]| is_in_unit([low, high]) && high - low >= LEAST_SPAN)?;
+        Some(if outputs.into_iter().all(is_in_unit) {
+            Warning::HalfRangeMask
+        } else {
+            Warning::HalfRangeChannel(Channel::ALL[mask])
+        })
     }
 }
 

@@ -44,9 +44,9 @@ impl Recipe {
     }
 
     /// Whether a `target` has put this map on vertices, while its normal map would keep its centres.
-    /// Every engine's landscapes have an odd side, so noise of such a size is taken for one.
+    /// Every engine's landscapes have an odd side, so a map of such a size is taken for one.
     fn is_tile_sampled_as_landscape(&self) -> bool {
-        let is_landscape = !self.graph.has_formulas && self.size().width() % 2 == 1;
+        let is_landscape = self.size().width() % 2 == 1;
         self.window.sampling == Sampling::Vertex
             && self.given.top.sampling.is_none()
             && self.given.tiles_as_texture()

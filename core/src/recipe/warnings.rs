@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::error::quoted;
-use crate::recipe::{Axes, Correction, Size, Target};
+use crate::recipe::{Axes, Channel, Correction, Size, Target};
 
 /// The landscape sizes that Unreal recommends.
 pub(crate) const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
@@ -102,8 +102,10 @@ pub enum Warning {
     SrgbInExr,
     /// A float image holds normals from -1 to 1, where programs expect 0 to 1.
     SignedNormals,
-    /// A channel runs from 0 to 1 by construction, and so uses only the upper half of the integers.
+    /// The values run from 0 to 1 by construction, and so use only the upper half of the integers.
     HalfRangeMask,
+    /// This channel is such a mask, and another may need the negative half of the range.
+    HalfRangeChannel(Channel),
     /// A tiling map of one value is sampled at its vertices, as a landscape is. Its normal map and its
     /// colours are sampled at their centres.
     TileAsLandscape,
@@ -289,11 +291,16 @@ impl fmt::Display for Warning {
                  add --signed=false for 0 to 1, or --signed to keep them",
             ),
             Self::HalfRangeMask => formatter.write_str(
-                "a channel runs from 0 to 1, so it is stored as mid grey to white; add --range 0,1 to make its 0 black",
+                "the values run from 0 to 1, so they are stored as mid grey to white; add --range 0,1 to make 0 black",
+            ),
+            Self::HalfRangeChannel(channel) => write!(
+                formatter,
+                "channel {channel} runs from 0 to 1, so it is stored as mid grey to white; write its formula \
+                 as 2 * (...) - 1, or add --range 0,1 if no channel is ever negative"
             ),
             Self::TileAsLandscape => formatter.write_str(
                 "this tile is sampled at its vertices, as a landscape is, so it misses its own normal map \
-                 and colours; for a texture, add --sampling center",
+                 and colours; for a texture, add --sampling center, or for a landscape --sampling vertex",
             ),
             Self::Uncorrected(correction) => write!(
                 formatter,

@@ -18,8 +18,8 @@ mod progress;
 mod recipe;
 mod reference;
 mod sampler;
+mod simd;
 
-pub use cpu::SimdLevel;
 pub use error::{Error, Result};
 #[cfg(feature = "files")]
 pub use files::format::Format;
@@ -32,3 +32,4 @@ pub use recipe::{
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use sampler::Sampler;
+pub use simd::level::SimdLevel;

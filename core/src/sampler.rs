@@ -7,13 +7,14 @@ use std::sync::Arc;
 use fearless_simd::Level;
 use thread_local::ThreadLocal;
 
-use crate::cpu::{Demand, Prepared, SimdLevel, Worker};
+use crate::cpu::{Demand, Prepared, Worker};
 use crate::error::{Error, Result};
 use crate::levels::Surveyor;
 use crate::plan::{Bands, Budget, Input, Layout, Plan, Region, Sink};
 use crate::progress::Meter;
 use crate::recipe::{AXIS_NAMES, Bits, Points, Recipe, Units, limits};
 use crate::reference::Threads;
+use crate::simd::level::SimdLevel;
 
 /// Evaluates one recipe on the CPU, on whichever thread calls it, for a game that streams chunks.
 ///

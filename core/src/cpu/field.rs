@@ -3,16 +3,17 @@
 use std::ops::Range;
 
 use super::fractal::{Folding, add, finish};
-use super::look_up::{Room, Target};
-use super::nearby::{Bounds, Nearby};
-use super::series::{Octave, PreparedField, Series};
-use super::simd::level::vectorized;
-use super::simd::run::{DualPlane, Extent, Run};
-use super::single::add_lanes;
-use super::site::{Probe, Site};
-use super::walk::{Section, Walk};
+use super::octave::series::{Octave, Series};
+use super::positions::site::{Probe, Site};
+use super::prepared_field::PreparedField;
+use super::stages::look_up::{Room, Target};
+use super::stages::nearby::{Bounds, Nearby};
+use super::stages::single::add_lanes;
+use super::stages::walk::{Section, Walk};
 use crate::plan::{FieldPlan, Leaf, Plan};
 use crate::recipe::{Fractal, Shape};
+use crate::simd::level::vectorized;
+use crate::simd::run::{DualPlane, Extent, Run};
 
 /// Sums octaves, each by the quickest stage that applies to it.
 struct Stages {

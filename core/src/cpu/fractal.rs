@@ -2,10 +2,10 @@
 
 use fearless_simd::{Level, Simd};
 
-use super::simd::lanes::{Floats, splat};
-use super::simd::level::vectorized;
-use super::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
 use crate::recipe::{Field, Fractal, Normalization, Shape};
+use crate::simd::lanes::{Floats, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
 
 #[inline(always)]
 fn sign<S: Simd>(value: Floats<S>) -> Floats<S> {

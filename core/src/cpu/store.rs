@@ -5,11 +5,11 @@ use fearless_simd::{Level, Simd};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::simd::lanes::{Floats, Ints, Lanes, splat};
-use super::simd::level::vectorized;
-use super::simd::run::{Extent, Run, SIDE, row_of, vectors};
 use crate::plan::{Plan, Segment};
 use crate::recipe::{Bits, LARGEST, Mapping, STEEPEST};
+use crate::simd::lanes::{Floats, Ints, Lanes, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{Extent, Run, SIDE, row_of, vectors};
 
 /// The most outputs that a tape has: the derivatives of a curl's three potentials.
 const MOST_OUTPUTS: usize = 9;

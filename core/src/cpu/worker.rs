@@ -4,20 +4,20 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
-use super::ahead::Ahead;
-use super::basis::perlin::Curve;
 use super::field::Evaluator;
-use super::patch::{CoordRun, PATCH_BLOCKS, Side};
-use super::points::{Lines, PointBlock};
-use super::series::PreparedField;
-use super::simd::level::vectorized;
-use super::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
-use super::single;
-use super::site::{Grid, Site};
+use super::octave::fade::Curve;
+use super::positions::ahead::Ahead;
+use super::positions::patch::{CoordRun, PATCH_BLOCKS, Side};
+use super::positions::points::{Lines, PointBlock};
+use super::positions::site::{Grid, Site};
+use super::prepared_field::PreparedField;
+use super::stages::single;
+use super::stages::walk::Section;
 use super::store::{Rows, Store};
 use super::tape::{Leaves, Machine, Program};
-use super::walk::Section;
 use crate::plan::{Plan, Region};
+use crate::simd::level::vectorized;
+use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
 
 /// A patch is smaller where its positions and sections would take more bytes than this.
 const PATCH_BYTES: usize = 4 << 20;

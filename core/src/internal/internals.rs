@@ -13,9 +13,9 @@ use crate::files::format::{Abilities, Format};
 use crate::files::readers::reader::In;
 #[cfg(feature = "files")]
 use crate::recipe::Provenance;
+use crate::recipe::builder::given::Given;
 use crate::recipe::parse::file::FileLoader;
 use crate::recipe::ramp::Stop;
-use crate::recipe::settings::given::Given;
 use crate::recipe::settings::key::Slider;
 use crate::recipe::settings::rules::Need;
 use crate::recipe::{

@@ -9,8 +9,8 @@ pub mod internals;
 /// The SIMD kernels, for one thread.
 pub mod cpu {
     pub use crate::SimdLevel;
-    pub use crate::cpu::simd::run::SIDE;
     pub use crate::cpu::worker::{Demand, Prepared, Worker};
+    pub use crate::simd::run::SIDE;
     pub use crate::vectorized;
 }
 
@@ -59,6 +59,7 @@ pub mod progress {
 /// The parts of a recipe, as given and as resolved.
 pub mod recipe {
     pub use crate::named;
+    pub use crate::recipe::builder::given::Given;
     pub use crate::recipe::conversion::{
         Conversion, LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root, srgb_to_linear,
     };
@@ -80,11 +81,10 @@ pub mod recipe {
     pub use crate::recipe::parse::places::Table;
     pub use crate::recipe::parse::text::decode;
     pub use crate::recipe::ramp::Stop;
-    pub use crate::recipe::settings::builder::{drop_idle, overlay};
-    pub use crate::recipe::settings::given::Given;
     pub use crate::recipe::settings::key::{Scope, Slider};
     pub use crate::recipe::settings::kinds::choice_among;
     pub use crate::recipe::settings::list::Settings;
+    pub use crate::recipe::settings::overlay::{drop_idle, overlay};
     pub use crate::recipe::sphere::FACES;
     pub use crate::recipe::window::{Time, Window};
     pub use crate::{

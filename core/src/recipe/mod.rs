@@ -1,5 +1,6 @@
 //! What to bake: typed, validated and serialisable, with no I/O and no wgpu.
 
+pub(crate) mod builder;
 pub(crate) mod conversion;
 pub(crate) mod formula;
 pub(crate) mod graph;
@@ -17,6 +18,7 @@ mod warnings;
 pub(crate) mod window;
 
 pub(crate) use crate::named;
+pub use builder::RecipeBuilder;
 pub(crate) use conversion::Conversion;
 pub use formula::Formula;
 pub(crate) use formula::definition::LARGEST;
@@ -37,7 +39,6 @@ pub use presets::Preset;
 pub use provenance::Correction;
 pub(crate) use provenance::Provenance;
 pub use ramp::Ramp;
-pub use settings::builder::RecipeBuilder;
 pub use settings::key::Key;
 pub(crate) use settings::key::Scope;
 pub(crate) use settings::kinds::position_of;
@@ -67,7 +68,7 @@ use crate::error::{Error, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Recipe {
-    pub(crate) given: settings::given::Given,
+    pub(crate) given: builder::given::Given,
     /// What was given at the top, with the defaults filled in.
     pub(crate) settings: Settings,
     pub(crate) window: Window,

@@ -3,13 +3,13 @@
 use fearless_simd::Simd;
 
 use super::Kernel;
-use crate::cpu::lattice::{Lattice, byte, hash_value};
-use crate::cpu::series::Series;
-use crate::cpu::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
-use crate::cpu::simd::run::Dual;
-use crate::cpu::site::Position;
+use crate::cpu::octave::lattice::{Lattice, byte, hash_value};
+use crate::cpu::octave::series::Series;
+use crate::cpu::positions::site::Position;
 use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
 use crate::recipe::{Basis, Cellular, Distance, Feature};
+use crate::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
+use crate::simd::run::Dual;
 
 /// No second nearest feature point lies further than this many cells.
 pub(super) const FURTHEST: i32 = 3;

@@ -7,12 +7,12 @@ use super::Kernel;
 use super::cellular::{
     FURTHEST, FeaturePoint, STRAY_UNIT, Surroundings, from_feature_point, stray,
 };
-use crate::cpu::lattice::Lattice;
-use crate::cpu::series::Series;
-use crate::cpu::simd::lanes::{Floats, Words, splat};
-use crate::cpu::simd::run::Dual;
-use crate::cpu::site::Position;
+use crate::cpu::octave::lattice::Lattice;
+use crate::cpu::octave::series::Series;
+use crate::cpu::positions::site::Position;
 use crate::recipe::{Basis, Cellular};
+use crate::simd::lanes::{Floats, Words, splat};
+use crate::simd::run::Dual;
 
 pub(crate) struct Edges;
 

@@ -8,11 +8,11 @@ pub(crate) mod stripes;
 
 use fearless_simd::Simd;
 
-use super::lattice::{Lattice, byte, hash_value};
-use super::series::Series;
-use super::simd::run::Dual;
-use super::site::Position;
+use super::octave::lattice::{Lattice, byte, hash_value};
+use super::octave::series::Series;
+use super::positions::site::Position;
 use crate::recipe::Basis;
+use crate::simd::run::Dual;
 
 /// A kind of noise that hashes the lattice points that it needs as it goes.
 pub(super) trait Kernel {

@@ -6,13 +6,13 @@
 use fearless_simd::Simd;
 
 use super::Kernel;
-use crate::cpu::lattice::{Lattice, doubled_sign};
-use crate::cpu::series::Series;
-use crate::cpu::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
-use crate::cpu::simd::run::Dual;
-use crate::cpu::simd::shuffle::spread;
-use crate::cpu::site::Position;
+use crate::cpu::octave::lattice::{Lattice, doubled_sign};
+use crate::cpu::octave::series::Series;
+use crate::cpu::positions::site::Position;
 use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_kernel};
+use crate::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
+use crate::simd::run::Dual;
+use crate::simd::shuffle::spread;
 
 /// One in each byte.
 const BYTES: u32 = 0x0101_0101;

@@ -4,14 +4,14 @@ use fearless_simd::Simd;
 
 use super::Kernel;
 use super::cellular::{Surroundings, from_feature_point};
-use crate::cpu::lattice::Lattice;
-use crate::cpu::series::Series;
-use crate::cpu::simd::lanes::splat;
-use crate::cpu::simd::run::Dual;
-use crate::cpu::simd::waves::{cos_of_turns, sin_of_turns};
-use crate::cpu::site::Position;
+use crate::cpu::octave::lattice::Lattice;
+use crate::cpu::octave::series::Series;
+use crate::cpu::positions::site::Position;
 use crate::recipe::Cellular;
 use crate::recipe::noise::constants::STRIPE_RADIUS;
+use crate::simd::lanes::splat;
+use crate::simd::run::Dual;
+use crate::simd::waves::{cos_of_turns, sin_of_turns};
 
 const FALL_OFF: f32 = (-1.0 / (STRIPE_RADIUS * STRIPE_RADIUS)) as f32;
 

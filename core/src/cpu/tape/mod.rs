@@ -9,9 +9,9 @@ pub(super) use program::Program;
 use program::{Instruction, Work};
 
 use super::field::Evaluator;
-use super::simd::lanes::Floats;
-use super::simd::level::vectorized;
-use super::simd::run::{DualPlane, Extent, Plane, Run, plane, vectors};
+use crate::simd::lanes::Floats;
+use crate::simd::level::vectorized;
+use crate::simd::run::{DualPlane, Extent, Plane, Run, plane, vectors};
 
 /// What a tape reads of a block.
 pub(super) trait Leaves {

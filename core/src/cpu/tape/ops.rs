@@ -6,12 +6,12 @@ use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQ
 
 use fearless_simd::{Level, Simd};
 
-use crate::cpu::simd::lanes::{Floats, Mask, splat};
-use crate::cpu::simd::level::vectorized;
-use crate::cpu::simd::run::{Run, row_of, vectors};
-use crate::cpu::simd::waves::{cos_of_turns, series, sin_of_turns};
 use crate::plan::Op;
 use crate::recipe::LARGEST;
+use crate::simd::lanes::{Floats, Mask, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{Run, row_of, vectors};
+use crate::simd::waves::{cos_of_turns, series, sin_of_turns};
 
 const LIMIT: f32 = LARGEST as f32;
 /// The largest whole exponent that is multiplied out.

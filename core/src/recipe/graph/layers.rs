@@ -7,7 +7,7 @@ use crate::error::{Error, Result, quoted, require};
 use crate::recipe::formula::is_in_name;
 use crate::recipe::parse::formula::{BUILT_IN, Meaning, Term, number_length, parse};
 use crate::recipe::parse::places::Table;
-use crate::recipe::settings::builder::checked;
+use crate::recipe::settings::overlay::checked;
 use crate::recipe::{Field, Formula, Key, Normalize, Settings, Shape, Window, limits};
 
 /// A formula that has been read, and what happens to its result.

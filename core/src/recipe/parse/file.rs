@@ -11,9 +11,9 @@ use super::places::{Place, Table};
 use super::spelling::Spelling;
 use super::text::{decode, line_of};
 use crate::error::{Error, Result};
+use crate::recipe::builder::given::Given;
 use crate::recipe::graph::layers::check_name;
-use crate::recipe::settings::builder::overlay_layer;
-use crate::recipe::settings::given::Given;
+use crate::recipe::settings::overlay::overlay_layer;
 use crate::recipe::{
     Channel, Formula, Key, Preset, Provenance, Recipe, RecipeBuilder, Settings, limits,
 };

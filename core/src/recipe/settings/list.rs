@@ -6,16 +6,9 @@ use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
     Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
     Feature, Formula, Fractal, Gradients, Green, Key, Map, Noise, NormalSpace, Normalize, PerAxis,
-    Permutation, Projection, Ramp, Range, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size,
-    Slopes, Target, limits,
+    Permutation, Projection, Ramp, Range, Rows, Sampling, Seeds, Shape, Size, Slopes, Target,
+    limits,
 };
-
-/// A builder method takes a compound value from anything that converts, and a plain one as it is,
-/// so that number literals need no suffix.
-macro_rules! argument {
-    ($type:ty, into) => { impl Into<$type> };
-    ($type:ty,) => { $type };
-}
 
 macro_rules! optional {
     () => {
@@ -46,16 +39,13 @@ macro_rules! settings {
             }
         }
 
-        impl RecipeBuilder {
-            $($(
-                $(#[doc = $help])+
-                #[must_use]
-                pub fn $field(mut self, value: argument!($type, $($into)?)) -> Self {
-                    self.own.$field = Some(value.into());
-                    self
-                }
-            )+)+
+        /// Hands each setting's help, name and type to the macro `$each`, which makes code for it.
+        macro_rules! for_each_setting {
+            ($each:ident) => {
+                $($($each! { $(#[doc = $help])+ $field: $type $(as $into)? })+)+
+            };
         }
+        pub(crate) use for_each_setting;
 
         pub(super) const KEYS: &[Key] = &[$($(Key {
             name: $name,

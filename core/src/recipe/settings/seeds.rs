@@ -2,9 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::{Result, require};
+use crate::recipe::limits;
 use crate::recipe::parse::spelling::Spelling;
-use crate::recipe::{Recipe, limits};
 
 /// Several seeds, in order. Made from `1..=12` or `[3, 5, 8]`, and written as `1..12` or `3,5,8`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,27 +76,5 @@ impl Spelling for Seeds {
             (first, last) => format!("{first}..{last}"),
         };
         format!("\"{}\"", Vec::from_iter(self.0.iter().map(spell)).join(","))
-    }
-}
-
-impl Recipe {
-    /// The recipe for each of its [`seeds`](crate::RecipeBuilder::seeds), or itself if it has none.
-    pub fn each_seed(&self) -> impl Iterator<Item = Result<Self>> {
-        (0..self.seed_count()).map(|index| self.with_nth_seed(index))
-    }
-
-    pub(crate) fn seed_count(&self) -> u32 {
-        self.settings.seeds.as_ref().map_or(1, Seeds::count)
-    }
-
-    pub(crate) fn with_nth_seed(&self, index: u32) -> Result<Self> {
-        let seeded = |seeds: &Seeds| self.to_builder().seed(seeds.nth(index)).build();
-        self.settings.seeds.as_ref().map_or_else(|| Ok(self.clone()), seeded)
-    }
-
-    /// Refuses a recipe that stands for several.
-    pub(crate) fn check_one_seed(&self) -> Result<()> {
-        let reason = "only files and contact sheets hold several; pick one with --seed";
-        require(self.settings.seeds.is_none(), "seeds", reason)
     }
 }

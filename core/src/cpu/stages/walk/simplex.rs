@@ -7,11 +7,11 @@ use fearless_simd::Simd;
 
 use super::{Kept, Walk};
 use crate::cpu::basis::simplex::{gradient_of, with_bump};
-use crate::cpu::lattice::{Column, Indices, Lattice};
-use crate::cpu::simd::lanes::{Floats, Lanes, Words, splat};
-use crate::cpu::simd::level::vectorized;
-use crate::cpu::simd::run::{Plane, SIDE};
+use crate::cpu::octave::lattice::{Column, Indices, Lattice};
 use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_kernel};
+use crate::simd::lanes::{Floats, Lanes, Words, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{Plane, SIDE};
 
 pub(super) fn add(walk: &Walk<'_>, sum: &mut Plane<f32>) {
     match walk.series.dims {

@@ -11,15 +11,16 @@ use fearless_simd::Simd;
 
 use super::Walk;
 
-use crate::cpu::basis::perlin::{Corners, Curve, SIGNS, VALUES, corners_of, unpack};
-use crate::cpu::corners;
-use crate::cpu::look_up::Room;
-use crate::cpu::patch::CoordRun;
-use crate::cpu::series::Octave;
-use crate::cpu::simd::lanes::{Floats, Words, splat};
-use crate::cpu::simd::level::vectorized;
-use crate::cpu::simd::run::{DualPlane, Plane, Run, SIDE, vectors};
-use crate::cpu::site::Probe;
+use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, corners_of, unpack};
+use crate::cpu::octave::corners;
+use crate::cpu::octave::fade::Curve;
+use crate::cpu::octave::series::Octave;
+use crate::cpu::positions::patch::CoordRun;
+use crate::cpu::positions::site::Probe;
+use crate::cpu::stages::look_up::Room;
+use crate::simd::lanes::{Floats, Words, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{DualPlane, Plane, Run, SIDE, vectors};
 
 /// The shares of a block's columns and of its rows: for the value, or for the derivative along an axis.
 #[inline(always)]

@@ -8,15 +8,15 @@ use fearless_simd::Simd;
 use super::Walk;
 use super::perlin::{add_span, shares_of};
 use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, corners_of, unpack};
-use crate::cpu::lattice::Wrap;
-use crate::cpu::patch::PATCH_BLOCKS;
-use crate::cpu::series::{Octave, Series};
-use crate::cpu::simd::lanes::{Floats, Lanes, MOST_LANES, Words, splat};
-use crate::cpu::simd::level::vectorized;
-use crate::cpu::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
-use crate::cpu::simd::shuffle::Window;
-use crate::cpu::site::{Grid, Probe};
+use crate::cpu::octave::lattice::Wrap;
+use crate::cpu::octave::series::{Octave, Series};
+use crate::cpu::positions::patch::PATCH_BLOCKS;
+use crate::cpu::positions::site::{Grid, Probe};
 use crate::plan::AxisMap;
+use crate::simd::lanes::{Floats, Lanes, MOST_LANES, Words, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
+use crate::simd::shuffle::Window;
 
 /// With up to this many cells a texel, one shuffle reaches the lattice points of a vector's texels.
 const COARSE: f64 = 0.4;

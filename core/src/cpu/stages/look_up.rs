@@ -4,54 +4,54 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::basis::cellular::Cells;
-use super::basis::edge::Edges;
-use super::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
-use super::basis::simplex::Simplex;
-use super::basis::stripes::Stripes;
-use super::basis::{Kernel, White};
-use super::corners;
-use super::lattice::Lattice;
-use super::points::Lines;
-use super::series::{Octave, Series};
-use super::simd::lanes::{Floats, Ints, Lanes, Words, splat};
-use super::simd::level::vectorized;
-use super::simd::run::{Dual, DualPlane, Extent, Plane, planes, vectors};
-use super::site::{Position, Probe, Site, displaced};
+use crate::cpu::basis::cellular::Cells;
+use crate::cpu::basis::edge::Edges;
+use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
+use crate::cpu::basis::simplex::Simplex;
+use crate::cpu::basis::stripes::Stripes;
+use crate::cpu::basis::{Kernel, White};
+use crate::cpu::octave::corners;
+use crate::cpu::octave::lattice::Lattice;
+use crate::cpu::octave::series::{Octave, Series};
+use crate::cpu::positions::points::Lines;
+use crate::cpu::positions::site::{Position, Probe, Site, displaced};
 use crate::recipe::{Basis, Cellular, Feature};
+use crate::simd::lanes::{Floats, Ints, Lanes, Words, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{Dual, DualPlane, Extent, Plane, planes, vectors};
 
 /// What the passes hand to each other.
-pub(super) struct Room {
+pub(crate) struct Room {
     /// The wrapped cells and the fractions of a block in one octave, with a plane for each axis.
-    pub(super) cells: Vec<Plane<i32>>,
-    pub(super) fractions: Vec<Plane<f32>>,
+    pub(crate) cells: Vec<Plane<i32>>,
+    pub(crate) fractions: Vec<Plane<f32>>,
     /// The codes of those cells' corners.
-    pub(super) codes: Vec<Plane<u32>>,
+    pub(crate) codes: Vec<Plane<u32>>,
 }
 
 /// What an octave is added to.
-pub(super) struct Target<'a> {
-    pub(super) sum: &'a mut DualPlane,
-    pub(super) extent: Extent,
+pub(crate) struct Target<'a> {
+    pub(crate) sum: &'a mut DualPlane,
+    pub(crate) extent: Extent,
     /// As in [`Probe`].
-    pub(super) derivatives: usize,
-    pub(super) displacement: &'a [DualPlane],
+    pub(crate) derivatives: usize,
+    pub(crate) displacement: &'a [DualPlane],
 }
 
 impl<'a> Target<'a> {
     /// Only the values of the first `count` lanes.
-    pub(super) fn values(sum: &'a mut DualPlane, count: usize) -> Self {
+    pub(crate) fn values(sum: &'a mut DualPlane, count: usize) -> Self {
         Self { sum, extent: Extent::of_list(count), derivatives: 0, displacement: &[] }
     }
 }
 
 impl Room {
-    pub(super) fn new(dims: usize) -> Self {
+    pub(crate) fn new(dims: usize) -> Self {
         Self { cells: planes(dims), fractions: planes(dims), codes: planes(corners::words(dims)) }
     }
 
     /// Finds the probe's positions in the octave with this `number`.
-    pub(super) fn place(
+    pub(crate) fn place(
         &mut self,
         series: &Series,
         number: usize,
@@ -65,7 +65,7 @@ impl Room {
     }
 
     /// Finds the positions of the probe's only point in several untiled `octaves`, one a lane.
-    pub(super) fn fan_out(
+    pub(crate) fn fan_out(
         &mut self,
         series: &Series,
         octaves: Range<usize>,
@@ -90,7 +90,7 @@ impl Room {
     }
 
     /// Adds the noise at the positions that were found last.
-    pub(super) fn add(&mut self, series: &Series, octave: &Octave, target: &mut Target<'_>) {
+    pub(crate) fn add(&mut self, series: &Series, octave: &Octave, target: &mut Target<'_>) {
         // Dimensions after the bar are rare, and share one copy that finds derivatives wanted or not.
         macro_rules! in_dims {
             ($stage:ident::<$kind:tt>: $($common:literal)* | $($rare:literal)*) => {

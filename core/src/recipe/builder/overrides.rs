@@ -3,12 +3,12 @@
 //! They are applied when the recipe is built, because only then is it known whether `a` names a
 //! layer or the fourth channel, and whether any formula uses a layer that is new.
 
-use super::builder::{overlay, overlay_layer};
 use super::given::Given;
 use crate::error::{Error, Result, quoted};
 use crate::recipe::graph::layers::check_name;
 use crate::recipe::parse::hints::nearest;
 use crate::recipe::parse::places::{Places, Table};
+use crate::recipe::settings::overlay::{overlay, overlay_layer};
 use crate::recipe::{Channel, Formula, Key, RecipeBuilder, Settings};
 
 #[derive(Clone, Debug)]

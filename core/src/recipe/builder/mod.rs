@@ -1,12 +1,19 @@
 //! Gathers settings from several sources: a preset, then a file, then flags.
 
+pub(crate) mod given;
+mod methods;
+mod overrides;
+mod seeds;
+mod tables;
+
 use std::collections::BTreeMap;
 
-use super::given::Given;
-use super::overrides::Override;
-use crate::error::{Error, Result, require};
+use self::given::Given;
+use self::overrides::Override;
+use crate::error::{Error, Result};
 use crate::recipe::parse::places::{Places, Table};
-use crate::recipe::{Channel, InputFile, Key, Recipe, Settings, Size};
+use crate::recipe::settings::overlay::{drop_idle, overlay};
+use crate::recipe::{Channel, InputFile, Key, Recipe, Settings};
 
 /// Settings on their way to a [`Recipe`]. Nothing is checked until [`build`](Self::build).
 ///
@@ -20,7 +27,7 @@ pub struct RecipeBuilder {
     /// By their names in lower case.
     pub(crate) layers: BTreeMap<String, Settings>,
     /// Settings for single layers and channels, in the order in which they came.
-    pub(super) overrides: Vec<Override>,
+    overrides: Vec<Override>,
     /// Where what is inherited, and each channel and layer, stood in a recipe file.
     pub(crate) places: Places,
     pub(crate) inputs: Vec<InputFile>,
@@ -128,76 +135,4 @@ impl RecipeBuilder {
     pub(crate) fn on_top_of(Given { top, channels, layers, inputs }: Given) -> Self {
         Self { inherited: top, channels, layers, inputs, ..Self::default() }
     }
-}
-
-/// `above` laid over `below`, less what it supersedes there.
-pub fn overlay(mut below: Settings, above: Settings) -> Settings {
-    if above.cells.is_some() || above.scale.is_some() || above.frequency.is_some() {
-        (below.cells, below.scale, below.frequency) = (None, None, None);
-    }
-    if above.target.is_some() && above.target != below.target {
-        (below.sampling, below.rows, below.bits, below.green, below.channel_name) =
-            (None, None, None, None, None);
-    }
-    // A baked file spells out the square that one number gave.
-    if above.projection.is_some() && above.projection != below.projection {
-        let is_square = |size: &Size| *size == Size::from(size.width());
-        below.size = below.size.filter(is_square).map(|size| size.width().into()).or(below.size);
-    }
-    // A range that suits heights would spoil a normal map.
-    if above.map.is_some_and(|map| map != below.map.unwrap_or_default()) {
-        below.range = None;
-    }
-    if above.strength.is_some() || above.relief.is_some() {
-        (below.strength, below.relief) = (None, None);
-    }
-    if above.seeds.is_some() {
-        below.seed = None;
-    }
-    if above.permutation.is_some() {
-        below.table_size = None;
-    }
-    let seeds = below.seeds.clone().filter(|_| above.seed.is_none());
-    drop_idle(above.clone().or(Settings { seeds, ..below.clone() }), &below, &above)
-}
-
-/// The same for a layer, where a formula or an erosion takes the place of another kind.
-pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
-    let becomes_erosion = above.erode.is_some() && below.erode.is_none();
-    if becomes_erosion || above.formula.is_some() && below.formula.is_none() {
-        let keys = Key::all().iter().filter(|key| key.is_of_noise() || key.is_of_erosion);
-        keys.for_each(|key| (key.clear)(&mut below));
-        below.formula = None;
-        below.normalize = below.normalize.filter(|normalize| normalize.is_measured());
-    }
-    overlay(below, above)
-}
-
-/// Drops what had an effect `before` and has none in `settings`, unless it is to be `kept`.
-pub fn drop_idle(mut settings: Settings, before: &Settings, kept: &Settings) -> Settings {
-    for key in Key::all() {
-        let lost_effect = key.need.is_some_and(|need| (need.met)(before) && !(need.met)(&settings));
-        if lost_effect && !(key.is_set)(kept) {
-            (key.clear)(&mut settings);
-        }
-    }
-    settings
-}
-
-/// Refuses a setting that is out of range or has no effect. One that only says "off" is dropped.
-pub(crate) fn checked(mut settings: Settings) -> Result<Settings> {
-    for key in Key::all() {
-        (key.check)(&settings).map_err(|reason| Error::invalid(key.name(), reason))?;
-        if let Some(need) =
-            key.need.filter(|need| (key.is_set)(&settings) && !(need.met)(&settings))
-        {
-            require(
-                (key.is_off)(&settings),
-                key.name(),
-                format!("it has no effect {}", need.unless),
-            )?;
-            (key.clear)(&mut settings);
-        }
-    }
-    Ok(settings)
 }

@@ -3,10 +3,10 @@
 use fearless_simd::Simd;
 
 use super::Walk;
-use crate::cpu::lattice::hash_value;
-use crate::cpu::simd::lanes::Words;
-use crate::cpu::simd::level::vectorized;
-use crate::cpu::simd::run::{Plane, Run, SIDE};
+use crate::cpu::octave::lattice::hash_value;
+use crate::simd::lanes::Words;
+use crate::simd::level::vectorized;
+use crate::simd::run::{Plane, Run, SIDE};
 
 pub(super) fn add(walk: &Walk<'_>, sum: &mut Plane<f32>) {
     vectorized!(walk.series.level, simd => add_in(simd, walk, sum));

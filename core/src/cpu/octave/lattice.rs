@@ -5,28 +5,28 @@
 
 use fearless_simd::prelude::*;
 
-use super::simd::lanes::{Floats, Ints, Lanes, Words, halves};
-use super::simd::shuffle::{ByteTable, gather, look_up, raised, spread};
 use crate::plan::{AxisMap, Code, Codes, FieldPlan, Squares};
 use crate::recipe::{Permutation, limits};
+use crate::simd::lanes::{Floats, Ints, Lanes, Words, halves};
+use crate::simd::shuffle::{ByteTable, gather, look_up, raised, spread};
 
 /// The tables of one basis.
-pub(super) struct Tables {
+pub(crate) struct Tables {
     /// The permutation and the codes, if they have 256 entries.
     narrow: [ByteTable; 2],
     /// That permutation, and its first entry again, so that two neighbours are one load.
-    pub(super) looped: [u8; 257],
-    pub(super) permutation: Permutation,
+    pub(crate) looped: [u8; 257],
+    pub(crate) permutation: Permutation,
     /// The first three follow again at the end, so that four neighbours are one load.
-    pub(super) codes: Vec<u8>,
-    pub(super) meaning: Code,
-    pub(super) vectors: Vec<[f32; 4]>,
+    pub(crate) codes: Vec<u8>,
+    pub(crate) meaning: Code,
+    pub(crate) vectors: Vec<[f32; 4]>,
     /// Only where they are quicker than shuffles, and worth the time to make.
-    pub(super) squares: Option<Box<Squares>>,
+    pub(crate) squares: Option<Box<Squares>>,
 }
 
 impl Tables {
-    pub(super) fn new(plan: &FieldPlan, codes: &Codes, has_squares: bool) -> Self {
+    pub(crate) fn new(plan: &FieldPlan, codes: &Codes, has_squares: bool) -> Self {
         let permutation = plan.field.table.clone();
         let narrow = [
             ByteTable(std::array::from_fn(|index| permutation.entries()[index] as u8)),
@@ -45,29 +45,29 @@ impl Tables {
 
     /// Whether an index needs more than a byte.
     #[inline(always)]
-    pub(super) fn is_wide(&self) -> bool {
+    pub(crate) fn is_wide(&self) -> bool {
         self.permutation.size() > 256
     }
 
     /// The permutation, if it is not wide.
     #[inline(always)]
-    pub(super) fn bytes(&self) -> &[u8; 256] {
+    pub(crate) fn bytes(&self) -> &[u8; 256] {
         &self.narrow[0].0
     }
 }
 
 /// How one axis of an octave repeats.
 #[derive(Clone, Copy)]
-pub(super) struct Wrap {
-    pub(super) period: i32,
+pub(crate) struct Wrap {
+    pub(crate) period: i32,
     inverse: f32,
-    pub(super) shift: i32,
+    pub(crate) shift: i32,
     /// False where overflow and the table's own wrap do all that is needed.
-    pub(super) tiled: bool,
+    pub(crate) tiled: bool,
 }
 
 impl Wrap {
-    pub(super) fn new(map: &AxisMap) -> Self {
+    pub(crate) fn new(map: &AxisMap) -> Self {
         let tiled = map.period != limits::TABLE_SIZE || map.shift != 0;
         Self {
             period: map.period.cast_signed(),
@@ -79,7 +79,7 @@ impl Wrap {
 
     /// Wraps any cell. A float finds the turns to within one.
     #[inline(always)]
-    pub(super) fn cell<S: Simd>(&self, cell: Ints<S>) -> Ints<S> {
+    pub(crate) fn cell<S: Simd>(&self, cell: Ints<S>) -> Ints<S> {
         let Self { period, inverse, tiled, .. } = *self;
         if !tiled {
             return cell;
@@ -93,7 +93,7 @@ impl Wrap {
 
 /// The table indices of four points along one axis.
 #[derive(Clone, Copy)]
-pub(super) struct Indices<S: Simd> {
+pub(crate) struct Indices<S: Simd> {
     bytes: Words<S>,
     /// What the bytes were made from, for a wide table: the cell, the steps and what is added.
     parts: [Words<S>; 3],
@@ -102,31 +102,31 @@ pub(super) struct Indices<S: Simd> {
 impl<S: Simd> Indices<S> {
     /// Adds a byte to each index, after the wrap.
     #[inline(always)]
-    pub(super) fn plus(self, extra: Words<S>) -> Self {
+    pub(crate) fn plus(self, extra: Words<S>) -> Self {
         Self { bytes: self.bytes.add_bytes(extra), parts: [self.parts[0], self.parts[1], extra] }
     }
 }
 
 /// The indices of four points along x with their first look-up, which points in line with them share.
 #[derive(Clone, Copy)]
-pub(super) struct Column<S: Simd> {
+pub(crate) struct Column<S: Simd> {
     x: Indices<S>,
     hashes: Words<S>,
 }
 
 /// The lattice of one octave.
 #[derive(Clone, Copy)]
-pub(super) struct Lattice<'a, S: Simd> {
-    pub(super) simd: S,
-    pub(super) tables: &'a Tables,
-    pub(super) wraps: &'a [Wrap; 4],
+pub(crate) struct Lattice<'a, S: Simd> {
+    pub(crate) simd: S,
+    pub(crate) tables: &'a Tables,
+    pub(crate) wraps: &'a [Wrap; 4],
 }
 
 impl<S: Simd> Lattice<'_, S> {
     /// The indices of four points, each a signed byte of `steps` from a wrapped `cell`. On a tiled
     /// axis, a step is -1, 0 or 1.
     #[inline(always)]
-    pub(super) fn indices(&self, axis: usize, cell: Ints<S>, steps: Words<S>) -> Indices<S> {
+    pub(crate) fn indices(&self, axis: usize, cell: Ints<S>, steps: Words<S>) -> Indices<S> {
         let Wrap { period, shift, tiled, .. } = self.wraps[axis];
         let simd = self.simd;
         let parts = [cell.cast_unsigned(), steps, Words::<S>::splat(simd, 0)];
@@ -145,14 +145,14 @@ impl<S: Simd> Lattice<'_, S> {
 
     /// The same for steps that are the same in all lanes.
     #[inline(always)]
-    pub(super) fn around(&self, axis: usize, cell: Ints<S>, steps: [i8; 4]) -> Indices<S> {
+    pub(crate) fn around(&self, axis: usize, cell: Ints<S>, steps: [i8; 4]) -> Indices<S> {
         let steps = Words::<S>::splat(self.simd, u32::from_le_bytes(bytemuck::cast(steps)));
         self.indices(axis, cell, steps)
     }
 
     /// The index of a wrapped cell that all points of all lanes lie in.
     #[inline(always)]
-    pub(super) fn level_with(&self, axis: usize, cell: i32) -> Indices<S> {
+    pub(crate) fn level_with(&self, axis: usize, cell: i32) -> Indices<S> {
         let (simd, index) = (self.simd, (cell + self.wraps[axis].shift) as u8);
         let zero = Words::splat(simd, 0);
         Indices {
@@ -162,7 +162,7 @@ impl<S: Simd> Lattice<'_, S> {
     }
 
     #[inline(always)]
-    pub(super) fn column<const D: usize>(&self, x: Indices<S>) -> Column<S> {
+    pub(crate) fn column<const D: usize>(&self, x: Indices<S>) -> Column<S> {
         Column {
             x,
             hashes: if D == 1 {
@@ -175,13 +175,13 @@ impl<S: Simd> Lattice<'_, S> {
 
     /// The codes of four points, one a byte: `codes[P[...P[X] + Y...] + W]`.
     #[inline(always)]
-    pub(super) fn codes<const D: usize>(&self, indices: &[Indices<S>; D]) -> Words<S> {
+    pub(crate) fn codes<const D: usize>(&self, indices: &[Indices<S>; D]) -> Words<S> {
         self.codes_in(&self.column::<D>(indices[0]), &indices[1..])
     }
 
     /// The same from a column and the indices along the other axes.
     #[inline(always)]
-    pub(super) fn codes_in(&self, column: &Column<S>, others: &[Indices<S>]) -> Words<S> {
+    pub(crate) fn codes_in(&self, column: &Column<S>, others: &[Indices<S>]) -> Words<S> {
         if self.tables.is_wide() {
             let mut parts = [column.x.parts; 4];
             for (parts, other) in parts[1..].iter_mut().zip(others) {
@@ -232,18 +232,18 @@ fn wide_codes<S: Simd>(lattice: Lattice<'_, S>, parts: &[[Words<S>; 3]]) -> Word
 
 /// Byte number `point` of each lane.
 #[inline(always)]
-pub(super) fn byte<S: Simd>(codes: Words<S>, point: usize) -> Words<S> {
+pub(crate) fn byte<S: Simd>(codes: Words<S>, point: usize) -> Words<S> {
     codes >> (8 * point as u32) & 255
 }
 
 /// A hash as one of 256 values, evenly spread over -1..1.
 #[inline(always)]
-pub(super) fn hash_value<S: Simd>(hash: Words<S>) -> Floats<S> {
+pub(crate) fn hash_value<S: Simd>(hash: Words<S>) -> Floats<S> {
     hash.cast_signed().to_float().mul_add(1.0 / 128.0, -255.0 / 256.0)
 }
 
 /// Twice the component along `axis` of the gradient in byte `point`. See [`Code::Signs`].
 #[inline(always)]
-pub(super) fn doubled_sign<S: Simd>(codes: Words<S>, point: usize, axis: usize) -> Floats<S> {
+pub(crate) fn doubled_sign<S: Simd>(codes: Words<S>, point: usize, axis: usize) -> Floats<S> {
     raised(codes << (2 * axis as u32), point, 0xc0).bitcast()
 }

@@ -1,55 +1,32 @@
-//! What the stages know of a field: its octaves, and the tables of its bases.
+//! Turns a field's plan into the tables and numbers that the stages read.
 
 use std::ops::Range;
 
 use fearless_simd::Level;
 
-use super::basis::perlin::Curve;
 use super::basis::scale;
-use super::lattice::{Tables, Wrap};
-use super::simd::level::SimdLevel;
+use super::octave::fade::Curve;
+use super::octave::lattice::{Tables, Wrap};
+use super::octave::series::{Octave, Series};
 use crate::plan::{Codes, FieldPlan};
 use crate::recipe::{Basis, Fractal};
+use crate::simd::level::SimdLevel;
 
 /// Making a table of squares costs about as much as it saves in this many texels.
 const TEXELS_FOR_SQUARES: u64 = 1 << 18;
 
-#[derive(Clone, Copy)]
-pub(super) struct Octave {
-    pub(super) wraps: [Wrap; 4],
-    pub(super) frequency: [f32; 4],
-    /// What a kernel's result is multiplied by. An octave that is folded gets its weight afterwards.
-    pub(super) weight: f32,
-}
-
-/// One basis of a field, on one instruction set.
-pub(super) struct Series {
-    pub(super) level: Level,
-    pub(super) basis: Basis,
-    pub(super) dims: usize,
-    pub(super) curve: Curve,
-    pub(super) tables: Tables,
-}
-
-impl Series {
-    /// Whether it blends the corners of a cell.
-    #[inline(always)]
-    pub(super) fn has_corners(&self) -> bool {
-        matches!(self.basis, Basis::Perlin(_) | Basis::Value)
-    }
-}
-
+/// A field that is ready to be evaluated on one instruction set.
 pub(super) struct PreparedField {
     pub(super) main: Series,
-    /// That of the warp fields, if it is another.
+    /// The series of the warp fields, if their basis differs from the main one.
     warp: Option<Series>,
     pub(super) octaves: Vec<Octave>,
-    /// Its cells from one stored texel to the next, along x and y.
+    /// The cells from one stored texel to the next, along x and y.
     pub(super) texel: [f32; 2],
 }
 
 impl PreparedField {
-    /// For hashing the cells of about this many `texels`.
+    /// Builds the tables that pay off for a bake of about this many `texels`.
     pub(super) fn new(level: Level, plan: &FieldPlan, texels: u64) -> Self {
         let field = &plan.field;
         let wants_squares = texels >= TEXELS_FOR_SQUARES

@@ -6,17 +6,17 @@
 
 use fearless_simd::Simd;
 
-use super::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
-use super::corners;
 use super::look_up::Room;
-use super::patch::CoordRun;
-use super::series::{Octave, Series};
-use super::simd::lanes::{Floats, Ints, Lanes, Words, splat};
-use super::simd::level::vectorized;
-use super::simd::run::{Extent, Plane, Run, SIDE, planes, vectors};
-use super::simd::shuffle::{counting, shuffle, shuffle_reach};
-use super::site::{Grid, Probe, displaced};
+use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
+use crate::cpu::octave::corners;
+use crate::cpu::octave::series::{Octave, Series};
+use crate::cpu::positions::patch::CoordRun;
+use crate::cpu::positions::site::{Grid, Probe, displaced};
 use crate::plan::Coord;
+use crate::simd::lanes::{Floats, Ints, Lanes, Words, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{Extent, Plane, Run, SIDE, planes, vectors};
+use crate::simd::shuffle::{counting, shuffle, shuffle_reach};
 
 /// Widens the box that a block lands in by more than rounding can move it, in cells.
 const MARGIN: f32 = 1.0 / 256.0;
@@ -29,7 +29,7 @@ const MOST_SHUFFLES: usize = 5;
 
 /// Where a displaced block lies, in cells of its field from its first texel.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Bounds {
+pub(crate) struct Bounds {
     /// The least and the most, along each axis.
     extremes: [[f32; 2]; 3],
     /// The step from one texel to the next. There is none along z.
@@ -38,7 +38,7 @@ pub(super) struct Bounds {
 
 impl Bounds {
     /// If the short cut applies.
-    pub(super) fn new(series: &Series, [x, y]: [f32; 2], probe: &Probe<'_>) -> Option<Self> {
+    pub(crate) fn new(series: &Series, [x, y]: [f32; 2], probe: &Probe<'_>) -> Option<Self> {
         let has_kernel =
             series.dims == 2 || series.dims == 3 && corners_of(series.tables.meaning) == SIGNS;
         if !has_kernel || !series.has_corners() || probe.displacement.len() != series.dims {
@@ -87,17 +87,17 @@ struct Neighbourhood<'a> {
 }
 
 /// The unit gradients of a neighbourhood, by corner and then by axis. Other corners stay in codes.
-pub(super) struct Nearby {
+pub(crate) struct Nearby {
     vectors: Vec<Plane<u32>>,
 }
 
 impl Nearby {
-    pub(super) fn new(has_vectors: bool) -> Self {
+    pub(crate) fn new(has_vectors: bool) -> Self {
         Self { vectors: planes(if has_vectors { 8 } else { 0 }) }
     }
 
     /// Adds the octave with this `number`, unless the block spreads over too many of its cells.
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         room: &mut Room,
         series: &Series,

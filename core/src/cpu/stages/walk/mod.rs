@@ -9,19 +9,19 @@ mod section;
 mod simplex;
 mod white;
 
-pub(super) use section::Section;
+pub(crate) use section::Section;
 
-use super::lattice::Wrap;
 use super::look_up::{Room, Target};
-use super::patch::CoordRun;
-use super::series::{Octave, Series};
-use super::simd::run::{DualPlane, Extent};
-use super::site::{Grid, Probe};
+use crate::cpu::octave::lattice::Wrap;
+use crate::cpu::octave::series::{Octave, Series};
+use crate::cpu::positions::patch::CoordRun;
+use crate::cpu::positions::site::{Grid, Probe};
 use crate::plan::Coord;
 use crate::recipe::{Basis, Cellular, Feature};
+use crate::simd::run::{DualPlane, Extent};
 
 /// A block in one octave.
-pub(super) struct Walk<'a> {
+pub(crate) struct Walk<'a> {
     series: &'a Series,
     octave: &'a Octave,
     columns: &'a CoordRun,
@@ -32,7 +32,7 @@ pub(super) struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     #[inline(always)]
-    pub(super) fn new(
+    pub(crate) fn new(
         series: &'a Series,
         number: usize,
         octave: &'a Octave,
@@ -44,7 +44,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Adds the octave, unless its basis has no walk for what the probe wants. `spare` is room to work in.
-    pub(super) fn add(
+    pub(crate) fn add(
         &self,
         probe: &Probe<'_>,
         room: &mut Room,

@@ -9,11 +9,11 @@ use std::ops::Range;
 use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
-use super::series::Octave;
-use super::simd::lanes::{Floats, Ints, Lanes, Words};
-use super::simd::level::vectorized;
-use super::simd::run::{Extent, Plane, Run, SIDE, planes};
+use crate::cpu::octave::series::Octave;
 use crate::plan::{AxisMap, Coord};
+use crate::simd::lanes::{Floats, Ints, Lanes, Words};
+use crate::simd::level::vectorized;
+use crate::simd::run::{Extent, Plane, Run, SIDE, planes};
 
 /// With half of a fraction's last bit, so that cutting it short rounds to the nearest.
 const ALIGNER: f64 = 1.5 * (1 << 20) as f64 + 1.0 / (1 << 25) as f64;
@@ -22,7 +22,7 @@ const NEAR_CELLS: f64 = (1 << 18) as f64;
 const FRACTION_UNIT: f32 = 1.0 / (1 << 24) as f32;
 
 /// The [`AxisMap`]s of a leaf's octaves along one axis, in f64. A run of zeros follows each list.
-pub(super) struct Lines {
+pub(crate) struct Lines {
     rates: Vec<f64>,
     starts: Vec<f64>,
     frequencies: Vec<f32>,
@@ -31,7 +31,7 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    pub(super) fn new(maps: &[[AxisMap; 4]], octaves: &[Octave], axis: usize) -> Self {
+    pub(crate) fn new(maps: &[[AxisMap; 4]], octaves: &[Octave], axis: usize) -> Self {
         fn padded<T: Copy + Default>(list: impl Iterator<Item = T>) -> Vec<T> {
             list.chain([T::default(); SIDE]).collect()
         }
@@ -50,13 +50,13 @@ impl Lines {
     }
 
     #[inline(always)]
-    pub(super) fn reaches(&self, coordinate: f64) -> bool {
+    pub(crate) fn reaches(&self, coordinate: f64) -> bool {
         coordinate.abs() < self.reach
     }
 
     /// One coordinate in a vector's worth of octaves from `first` on, and their frequencies.
     #[inline(always)]
-    pub(super) fn across<S: Simd>(
+    pub(crate) fn across<S: Simd>(
         &self,
         simd: S,
         first: usize,
@@ -73,22 +73,22 @@ impl Lines {
 }
 
 /// Up to a block of points, row by row.
-pub(super) struct PointBlock {
+pub(crate) struct PointBlock {
     /// A plane for each axis.
-    pub(super) coordinates: Vec<Plane<f64>>,
-    pub(super) count: usize,
+    pub(crate) coordinates: Vec<Plane<f64>>,
+    pub(crate) count: usize,
     /// The greatest magnitude of any of their coordinates, or of some older points'.
     furthest: f64,
 }
 
 impl PointBlock {
-    pub(super) fn new(axes: usize) -> Self {
+    pub(crate) fn new(axes: usize) -> Self {
         Self { coordinates: planes(axes), count: 0, furthest: 0.0 }
     }
 
     /// Takes finite points. Their further coordinates are zero.
     #[inline]
-    pub(super) fn fill<const N: usize>(&mut self, level: Level, points: &[[f64; N]]) {
+    pub(crate) fn fill<const N: usize>(&mut self, level: Level, points: &[[f64; N]]) {
         for (row, points) in points.chunks(SIDE).enumerate().take(SIDE) {
             for (axis, plane) in self.coordinates.iter_mut().enumerate() {
                 if axis >= N {
@@ -111,7 +111,7 @@ impl PointBlock {
 
     /// Splits the points along one axis of one octave.
     #[inline(always)]
-    pub(super) fn split<S: Simd>(
+    pub(crate) fn split<S: Simd>(
         &self,
         simd: S,
         [axis, octave]: [usize; 2],

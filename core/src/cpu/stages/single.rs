@@ -4,17 +4,18 @@
 
 use fearless_simd::prelude::*;
 
-use super::basis::perlin::{SIGNS, in_cell};
-use super::corners;
-use super::lattice::{Lattice, doubled_sign};
-use super::points::Lines;
-use super::series::{Octave, PreparedField};
-use super::simd::lanes::{Ints, Lanes, splat};
-use super::simd::level::vectorized;
+use crate::cpu::basis::perlin::{SIGNS, in_cell};
+use crate::cpu::octave::corners;
+use crate::cpu::octave::lattice::{Lattice, doubled_sign};
+use crate::cpu::octave::series::Octave;
+use crate::cpu::positions::points::Lines;
+use crate::cpu::prepared_field::PreparedField;
 use crate::plan::{Code, FieldPlan};
 use crate::recipe::Fractal;
+use crate::simd::lanes::{Ints, Lanes, splat};
+use crate::simd::level::vectorized;
 
-pub(super) fn applies_to(plan: &FieldPlan) -> bool {
+pub(crate) fn applies_to(plan: &FieldPlan) -> bool {
     let field = &plan.field;
     plan.codes.meaning == Code::Signs
         && plan.field.traits().is_separable
@@ -25,7 +26,7 @@ pub(super) fn applies_to(plan: &FieldPlan) -> bool {
 }
 
 /// The field at a point, unless that is out of its lines' reach.
-pub(super) fn at(field: &PreparedField, lines: &[Lines], point: [f64; 3]) -> Option<f32> {
+pub(crate) fn at(field: &PreparedField, lines: &[Lines], point: [f64; 3]) -> Option<f32> {
     match lines {
         [x, y] if x.reaches(point[0]) && y.reaches(point[1]) => {
             Some(vectorized!(field.main.level, simd => sum::<_, 2>(simd, field, lines, point)))
@@ -69,7 +70,7 @@ fn sum<S: Simd, const D: usize>(
 
 /// Adds the noise of some octaves to a total, rounding as the other stages do.
 #[inline(always)]
-pub(super) fn add_lanes<S: Simd>(simd: S, total: f32, noise: &[f32], octaves: &[Octave]) -> f32 {
+pub(crate) fn add_lanes<S: Simd>(simd: S, total: f32, noise: &[f32], octaves: &[Octave]) -> f32 {
     let mut total = fearless_simd::f32x4::splat(simd, total);
     for (&noise, octave) in noise.iter().zip(octaves) {
         total = fearless_simd::f32x4::splat(simd, noise).mul_add(octave.weight, total);

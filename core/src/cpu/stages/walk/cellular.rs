@@ -7,11 +7,11 @@ use fearless_simd::Simd;
 
 use super::{Kept, Walk};
 use crate::cpu::basis::cellular::{from_feature_point, settled};
-use crate::cpu::lattice::{Lattice, byte, hash_value};
-use crate::cpu::simd::lanes::{Floats, Lanes, Words, splat};
-use crate::cpu::simd::level::vectorized;
-use crate::cpu::simd::run::{Plane, SIDE};
+use crate::cpu::octave::lattice::{Lattice, byte, hash_value};
 use crate::recipe::{Cellular, Distance, Feature};
+use crate::simd::lanes::{Floats, Lanes, Words, splat};
+use crate::simd::level::vectorized;
+use crate::simd::run::{Plane, SIDE};
 
 /// Returns, for each row, a bit for each texel that was left out.
 pub(super) fn add(walk: &Walk<'_>, kind: Cellular, sum: &mut Plane<f32>) -> [u32; SIDE] {

@@ -4,33 +4,33 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::basis::perlin::Curve;
-use super::simd::lanes::{Floats, Ints, Lanes};
-use super::simd::run::{Run, SIDE, vectors};
-use super::simd::shuffle::counting;
+use crate::cpu::octave::fade::Curve;
 use crate::plan::{AxisMap, Coord};
+use crate::simd::lanes::{Floats, Ints, Lanes};
+use crate::simd::run::{Run, SIDE, vectors};
+use crate::simd::shuffle::counting;
 
 /// The most blocks along each side of a patch.
-pub(super) const PATCH_BLOCKS: usize = 8;
+pub(crate) const PATCH_BLOCKS: usize = 8;
 
 /// The positions of a block's columns, or of its rows, in one octave.
 #[derive(Clone, Copy, Default)]
-pub(super) struct CoordRun {
-    pub(super) cells: Run<i32>,
-    pub(super) fractions: Run<f32>,
+pub(crate) struct CoordRun {
+    pub(crate) cells: Run<i32>,
+    pub(crate) fractions: Run<f32>,
     /// See [`Curve::shares`]. Only walks of Perlin and value noise have these and `steps`.
-    pub(super) shares: [Run<f32>; 4],
+    pub(crate) shares: [Run<f32>; 4],
     /// The cells from the patch's lowest, counted past any wrap.
-    pub(super) steps: Run<i32>,
+    pub(crate) steps: Run<i32>,
     /// That lowest cell, and the lattice points that the patch touches from there on.
-    pub(super) lowest: i32,
-    pub(super) points: usize,
-    pub(super) spans: Spans,
+    pub(crate) lowest: i32,
+    pub(crate) points: usize,
+    pub(crate) spans: Spans,
 }
 
 /// The spans of a run that lie in one cell each.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Spans {
+pub(crate) struct Spans {
     /// A bit for the last coordinate of each span that is left.
     ends: u32,
     next: u32,
@@ -49,16 +49,16 @@ impl Iterator for Spans {
 
 /// One side of a patch: `count` texels from `first` on, a `step` of 1 or -1 apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Side {
-    pub(super) first: i64,
-    pub(super) step: i64,
-    pub(super) count: usize,
+pub(crate) struct Side {
+    pub(crate) first: i64,
+    pub(crate) step: i64,
+    pub(crate) count: usize,
 }
 
 impl Side {
     /// Fills every `stride`th of `runs` for one octave. With a `curve`, they are ready to be walked.
     #[inline(always)]
-    pub(super) fn locate<S: Simd>(
+    pub(crate) fn locate<S: Simd>(
         self,
         simd: S,
         map: &AxisMap,

@@ -7,26 +7,26 @@ use fearless_simd::prelude::*;
 
 use super::lattice::{Column, Lattice, Wrap};
 use super::series::Series;
-use super::simd::lanes::{Ints, Lanes, Words};
-use super::simd::level::vectorized;
-use super::simd::run::{Extent, Plane, Run, SIDE};
-use super::simd::shuffle::{gather, shuffle_native};
 use crate::plan::Squares;
+use crate::simd::lanes::{Ints, Lanes, Words};
+use crate::simd::level::vectorized;
+use crate::simd::run::{Extent, Plane, Run, SIDE};
+use crate::simd::shuffle::{gather, shuffle_native};
 
 /// The words that hold a cell's codes.
 #[inline(always)]
-pub(super) const fn words(dims: usize) -> usize {
+pub(crate) const fn words(dims: usize) -> usize {
     1 << dims.saturating_sub(2)
 }
 
 /// The two axes that the bytes of a word span, lowest first, and then those that the words span.
 #[inline(always)]
-pub(super) const fn axes(dims: usize) -> [usize; 4] {
+pub(crate) const fn axes(dims: usize) -> [usize; 4] {
     if dims == 3 { [1, 2, 0, 3] } else { [0, 1, 2, 3] }
 }
 
 /// Hashes wrapped `cells`, which have a plane for each axis.
-pub(super) fn of_cells(
+pub(crate) fn of_cells(
     series: &Series,
     wraps: &[Wrap; 4],
     cells: &[Plane<i32>],
@@ -119,7 +119,7 @@ fn load_squares(squares: &Squares, extent: Extent, words: &mut Plane<u32>) {
 }
 
 /// Hashes the cells of a grid: row `n` of `codes` has the first `count` of the `columns` at `ys[n]`.
-pub(super) fn of_rows(
+pub(crate) fn of_rows(
     series: &Series,
     wraps: &[Wrap; 4],
     (columns, count): (&Run<i32>, usize),
@@ -218,7 +218,7 @@ fn rows_by_windows<S: Simd>(
 
 /// Hashes one vector of untiled cells, in 2D or 3D.
 #[inline(always)]
-pub(super) fn of_vector<S: Simd, const D: usize>(
+pub(crate) fn of_vector<S: Simd, const D: usize>(
     lattice: &Lattice<'_, S>,
     cell: &[Ints<S>; D],
 ) -> [Words<S>; 4] {

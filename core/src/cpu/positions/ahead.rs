@@ -7,13 +7,13 @@ use std::cell::Cell;
 
 use fearless_simd::Level;
 
-use super::simd::level::prefetch;
-use super::simd::run::SIDE;
+use crate::simd::level::prefetch;
+use crate::simd::run::SIDE;
 
 /// The rows that one octave asks for.
 const ROWS: usize = 6;
 
-pub(super) struct Ahead<'a> {
+pub(crate) struct Ahead<'a> {
     bytes: &'a [u8],
     /// The start of the first row that has not been asked for.
     next: Cell<usize>,
@@ -23,14 +23,14 @@ pub(super) struct Ahead<'a> {
 
 impl<'a> Ahead<'a> {
     /// For rows of `row_bytes` that are `pitch` apart.
-    pub(super) fn new(bytes: &'a [u8], pitch: usize, row_bytes: usize) -> Self {
+    pub(crate) fn new(bytes: &'a [u8], pitch: usize, row_bytes: usize) -> Self {
         // Rows that lie close together come by themselves.
         let length = if pitch > 4 * row_bytes { bytes.len().min(SIDE * pitch) } else { 0 };
         Self { bytes: &bytes[..length], next: Cell::new(0), pitch, row_bytes }
     }
 
     #[inline(always)]
-    pub(super) fn advance(&self, level: Level) {
+    pub(crate) fn advance(&self, level: Level) {
         for _ in 0..ROWS {
             let start = self.next.get();
             // One more byte brings the last line of a row that is not aligned.

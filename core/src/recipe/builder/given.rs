@@ -5,12 +5,12 @@
 
 use std::collections::BTreeMap;
 
-use super::builder::{checked, overlay};
-use super::rules;
 use crate::error::{Result, require};
 use crate::recipe::graph::Builder;
 use crate::recipe::graph::layers::{Layers, Source};
 use crate::recipe::parse::places::Table;
+use crate::recipe::settings::overlay::{checked, overlay};
+use crate::recipe::settings::rules;
 use crate::recipe::{
     Axes, Channel, Formula, InputFile, Key, Mapping, Range, Recipe, Sampling, Settings, Window,
     limits,

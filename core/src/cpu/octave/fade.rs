@@ -1,0 +1,55 @@
+//! The fade: the curve that weights the two corners of a cell along one axis.
+
+use fearless_simd::Simd;
+
+use crate::recipe::Fade;
+use crate::simd::lanes::Floats;
+
+/// A fade as coefficients, lowest first, so that one kernel serves all three.
+#[derive(Clone, Copy)]
+pub(crate) struct Curve {
+    /// Of the odd powers of `t - 1/2`, where f32 rounds ten times less than in `6t^5 - 15t^4 + 10t^3`.
+    value: [f32; 3],
+    /// Of the powers of `t (1 - t)`.
+    derivative: [f32; 3],
+}
+
+impl Curve {
+    pub(crate) fn new(fade: Fade) -> Self {
+        match fade {
+            Fade::Quintic => Self { value: [1.875, -5.0, 6.0], derivative: [0.0, 0.0, 30.0] },
+            Fade::Cubic => Self { value: [1.5, -2.0, 0.0], derivative: [0.0, 6.0, 0.0] },
+            Fade::Linear => Self { value: [1.0, 0.0, 0.0], derivative: [1.0, 0.0, 0.0] },
+        }
+    }
+
+    /// The weight of the far corner.
+    #[inline(always)]
+    pub(crate) fn at<S: Simd>(self, t: Floats<S>) -> Weight<S> {
+        let (u, hump) = (t - 0.5, t - t * t);
+        let ([a, b, c], [d, e, f], squared) = (self.value, self.derivative, u * u);
+        Weight {
+            value: u.mul_add(squared.mul_add(squared.mul_add(c, b), a), 0.5),
+            derivative: hump.mul_add(hump.mul_add(f, e), d),
+        }
+    }
+
+    /// For the near corner along an axis and then for the far one: its weight, and that times the
+    /// offset from it to the point. Or the derivatives of those.
+    #[inline(always)]
+    pub(crate) fn shares<S: Simd>(self, t: Floats<S>, is_derived: bool) -> [Floats<S>; 4] {
+        let Weight { value: far, derivative: slope } = self.at(t);
+        let near = -far + 1.0;
+        if is_derived {
+            [-slope, (-slope).mul_add(t, near), slope, slope.mul_add(t - 1.0, far)]
+        } else {
+            [near, near * t, far, far * (t - 1.0)]
+        }
+    }
+}
+
+/// The faded fraction along one axis, and its derivative.
+pub(crate) struct Weight<S: Simd> {
+    pub(crate) value: Floats<S>,
+    pub(crate) derivative: Floats<S>,
+}

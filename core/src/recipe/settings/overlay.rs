@@ -1,0 +1,76 @@
+//! Lays settings over earlier ones, and deals with those that then have no effect.
+
+use crate::error::{Error, Result, require};
+use crate::recipe::{Key, Settings, Size};
+
+/// Lays `above` over `below`, and drops the settings of `below` that it supersedes.
+pub fn overlay(mut below: Settings, above: Settings) -> Settings {
+    if above.cells.is_some() || above.scale.is_some() || above.frequency.is_some() {
+        (below.cells, below.scale, below.frequency) = (None, None, None);
+    }
+    if above.target.is_some() && above.target != below.target {
+        (below.sampling, below.rows, below.bits, below.green, below.channel_name) =
+            (None, None, None, None, None);
+    }
+    // A baked file spells out the square that one number gave.
+    if above.projection.is_some() && above.projection != below.projection {
+        let is_square = |size: &Size| *size == Size::from(size.width());
+        below.size = below.size.filter(is_square).map(|size| size.width().into()).or(below.size);
+    }
+    // A range that suits heights would spoil a normal map.
+    if above.map.is_some_and(|map| map != below.map.unwrap_or_default()) {
+        below.range = None;
+    }
+    if above.strength.is_some() || above.relief.is_some() {
+        (below.strength, below.relief) = (None, None);
+    }
+    if above.seeds.is_some() {
+        below.seed = None;
+    }
+    if above.permutation.is_some() {
+        below.table_size = None;
+    }
+    let seeds = below.seeds.clone().filter(|_| above.seed.is_none());
+    drop_idle(above.clone().or(Settings { seeds, ..below.clone() }), &below, &above)
+}
+
+/// Like [`overlay`], but for a layer, where a formula or an erosion takes the place of another kind.
+pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
+    let becomes_erosion = above.erode.is_some() && below.erode.is_none();
+    if becomes_erosion || above.formula.is_some() && below.formula.is_none() {
+        let keys = Key::all().iter().filter(|key| key.is_of_noise() || key.is_of_erosion);
+        keys.for_each(|key| (key.clear)(&mut below));
+        below.formula = None;
+        below.normalize = below.normalize.filter(|normalize| normalize.is_measured());
+    }
+    overlay(below, above)
+}
+
+/// Drops what had an effect `before` and has none in `settings`, unless it is to be `kept`.
+pub fn drop_idle(mut settings: Settings, before: &Settings, kept: &Settings) -> Settings {
+    for key in Key::all() {
+        let lost_effect = key.need.is_some_and(|need| (need.met)(before) && !(need.met)(&settings));
+        if lost_effect && !(key.is_set)(kept) {
+            (key.clear)(&mut settings);
+        }
+    }
+    settings
+}
+
+/// Refuses a setting that is out of range or has no effect. One that only says "off" is dropped.
+pub(crate) fn checked(mut settings: Settings) -> Result<Settings> {
+    for key in Key::all() {
+        (key.check)(&settings).map_err(|reason| Error::invalid(key.name(), reason))?;
+        if let Some(need) =
+            key.need.filter(|need| (key.is_set)(&settings) && !(need.met)(&settings))
+        {
+            require(
+                (key.is_off)(&settings),
+                key.name(),
+                format!("it has no effect {}", need.unless),
+            )?;
+            (key.clear)(&mut settings);
+        }
+    }
+    Ok(settings)
+}

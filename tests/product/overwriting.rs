@@ -123,6 +123,30 @@ fn writers_at_once_leave_a_file_with_its_own_sidecar() {
 }
 
 #[test]
+fn writers_of_two_formats_leave_a_sidecar_only_beside_the_format_that_has_one() {
+    let folder = Folder::new();
+    let (path, together) = (folder.path("a.f32"), std::sync::Barrier::new(2));
+    let recipe = crate::common::recipe("size=4 octaves=1");
+    for _ in 0..100 {
+        std::thread::scope(|scope| {
+            for format in [noisebake::Format::F32, noisebake::Format::Png] {
+                let (path, together, recipe) = (&path, &together, &recipe);
+                scope.spawn(move || {
+                    let options = noisebake::SaveOptions::default().format(format);
+                    together.wait();
+                    crate::CPU.save_with(recipe, path, options).unwrap();
+                });
+            }
+        });
+        let is_png = std::fs::read(&path).unwrap().starts_with(b"\x89PNG");
+        assert_eq!(folder.names().len(), if is_png { 1 } else { 2 });
+        for name in folder.names() {
+            std::fs::remove_file(folder.path(&name)).unwrap();
+        }
+    }
+}
+
+#[test]
 fn a_file_that_gets_another_format_loses_its_sidecar() {
     let folder = Folder::new();
     folder.succeed(&format!("{BAKE} -o a.f32"));

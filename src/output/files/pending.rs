@@ -109,14 +109,22 @@ impl Pending {
         sidecar: Option<Self>,
         outdated: impl FnOnce() -> Result<Vec<PathBuf>>,
     ) -> Result<()> {
-        let _folder = FolderLock::take(folder_of(&self.path));
-        let _renaming = lock(&RENAMING);
-        let set_aside = outdated()?.into_iter().map(SetAside::new);
-        let set_aside = set_aside.collect::<io::Result<Vec<SetAside>>>()?;
-        self.commit()?;
-        set_aside.into_iter().for_each(SetAside::discard);
-        sidecar.map_or(Ok(()), Self::commit)
+        while_no_one_commits(&self.path.clone(), || {
+            let set_aside = outdated()?.into_iter().map(SetAside::new);
+            let set_aside = set_aside.collect::<io::Result<Vec<SetAside>>>()?;
+            self.commit()?;
+            set_aside.into_iter().for_each(SetAside::discard);
+            sidecar.map_or(Ok(()), Self::commit)
+        })
     }
+}
+
+/// Runs `work` while no other thread or process commits a baked file in the folder of `path`, or of
+/// the file that it links to.
+pub(super) fn while_no_one_commits<T>(path: &Path, work: impl FnOnce() -> T) -> T {
+    let _folder = FolderLock::take(folder_of(&link_target(path)));
+    let _renaming = lock(&RENAMING);
+    work()
 }
 
 /// A file that has been moved to a temporary name. Dropping it moves it back.

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::destination;
-use super::pending::Pending;
+use super::pending::{Pending, while_no_one_commits};
 use crate::bake::{Baker, Meter, Observer, Progress};
 use crate::error::{Error, Result};
 use crate::files::Format;
@@ -110,7 +110,8 @@ impl Baker {
         }
 
         let outdated = || destination::outdated_sidecars(path, format);
-        let replaces_sidecars = !outdated()?.is_empty();
+        // Another writer may be half way through replacing the sidecar, so a refusal is confirmed.
+        outdated().or_else(|_| while_no_one_commits(path, outdated))?;
         let write_sidecar = || {
             let (path, text) = (sidecar::path_for(path), sidecar::text(&sheet));
             Pending::write(&path, |out| Ok(out.write_all(text.as_bytes())?))
@@ -119,13 +120,7 @@ impl Baker {
         let sidecar = format.abilities().sidecar.then(write_sidecar).transpose()?;
         let mut saved = Saved::of(&sheet);
         let file = Pending::write(path, |out| self.encode(&sheet, options, &mut saved, out));
-        let committed = file.and_then(|file| {
-            if sidecar.is_some() || replaces_sidecars {
-                file.commit_with_sidecar(sidecar, outdated)
-            } else {
-                file.commit()
-            }
-        });
+        let committed = file.and_then(|file| file.commit_with_sidecar(sidecar, outdated));
         committed.map(|()| saved).map_err(named)
     }
 

@@ -52,6 +52,33 @@ fn a_mistake_has_a_caret_under_its_place_and_names_the_fix() {
 }
 
 #[test]
+fn a_name_is_suggested_only_if_it_is_near() {
+    let with_hills = || Recipe::builder().layer("hills", Recipe::builder());
+    let formula = |text: &str| refusal(with_hills().formula(text));
+    let key = |name: &str| with_hills().set(name, "1").unwrap_err().to_string();
+    let layer = |name: &str| refusal(with_hills().set(&format!("{name}.cells"), "1").unwrap());
+    for (message, near) in [
+        (formula("image(x)"), None),
+        (formula("mountains"), None),
+        (formula("q"), None),
+        (key("author"), None),
+        (layer("sea"), None),
+        (formula("sqr(x)"), Some("sqrt")),
+        (formula("smooth(0, 1, x)"), Some("smoothstep")),
+        (formula("hlils"), Some("hills")),
+        (formula("hills2"), Some("hills")),
+        (formula("NIOSE"), Some("noise")),
+        (key("normalise"), Some("normalize")),
+        (key("lacun"), Some("lacunarity")),
+        (layer("hill"), Some("hills")),
+    ] {
+        let suggested =
+            message.split("the nearest is '").nth(1).and_then(|rest| rest.split('\'').next());
+        assert_eq!(suggested, near, "{message}");
+    }
+}
+
+#[test]
 fn a_mistake_in_a_file_names_its_line_and_its_layer() {
     let folder = Folder::new();
     folder.write(

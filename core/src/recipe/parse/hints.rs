@@ -2,9 +2,9 @@
 
 use super::formula::{BUILT_IN, Meaning, number_length};
 use crate::error::quoted;
-use crate::recipe::Noise;
 use crate::recipe::formula::function::{CALLEES, counts_in, name_in};
 use crate::recipe::formula::is_in_name;
+use crate::recipe::{Noise, limits};
 
 /// Functions and constants of other languages, and what to write for them.
 const FOREIGN: [(&[&str], &str); 20] = [
@@ -30,11 +30,19 @@ const FOREIGN: [(&[&str], &str); 20] = [
     (&["u", "v", "uv"], "x and y"),
 ];
 
-/// The name that is most like `word`.
+/// The name that `word` is most likely a misspelling or an abbreviation of, if any is that near.
 pub(crate) fn nearest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let start: String = word.chars().take(40).collect();
-    let likeness = |name: &str| strsim::jaro_winkler(name, &start.to_ascii_lowercase());
-    names.max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    let word: String = word.chars().take(limits::NAME).collect::<String>().to_ascii_lowercase();
+    let length = word.chars().count();
+    let is_near = |name: &&str| {
+        // One slip is allowed for every three letters, but something of both words must remain.
+        let most_slips = (length / 3).max(1).min(length.min(name.len()).saturating_sub(1));
+        let shares_start =
+            length.min(name.len()) >= 3 && (name.starts_with(&word) || word.starts_with(name));
+        shares_start || strsim::osa_distance(name, &word) <= most_slips
+    };
+    let likeness = |name: &str| strsim::jaro_winkler(name, &word);
+    names.filter(is_near).max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }
 
 fn foreign(word: &str) -> Option<String> {
@@ -60,8 +68,9 @@ pub(super) fn unknown_name(word: &str, layers: &[&str]) -> String {
     let advice =
         advice.or(kind.map(|kind| format!("add that layer with --set {word}.noise={kind}")));
     let advice = advice.unwrap_or_else(|| {
-        let (near, new) = (nearest(word, names()).unwrap_or_default(), &word[..word.len().min(40)]);
-        format!("the nearest is '{near}', and [layer.{new}] or --set {new}.cells=4 would add it")
+        let near = nearest(word, names()).map(|near| format!("the nearest is '{near}', and "));
+        let (near, new) = (near.unwrap_or_default(), &word[..word.len().min(40)]);
+        format!("{near}[layer.{new}] or --set {new}.cells=4 would add it")
     });
     format!("unknown name {}; {advice}", quoted(word))
 }
@@ -77,8 +86,11 @@ pub(super) fn unknown_function(word: &str, meaning: Option<Meaning>) -> String {
             "write noise, or the name of a layer with the settings that you want".into()
         }
         None => foreign(word).unwrap_or_else(|| {
-            let names = CALLEES.iter().map(|(_, usage)| name_in(usage));
-            format!("the nearest is '{}'", nearest(word, names).unwrap_or_default())
+            let names = Vec::from_iter(CALLEES.iter().map(|(_, usage)| name_in(usage)));
+            nearest(word, names.iter().copied()).map_or_else(
+                || format!("the functions are {}", names.join(", ")),
+                |near| format!("the nearest is '{near}'"),
+            )
         }),
     };
     format!("{} is not a function; {advice}", quoted(word))

@@ -154,7 +154,7 @@ impl Key {
         name.trim().to_ascii_lowercase().replace('_', "-")
     }
 
-    /// Finds a key, or names the nearest one.
+    /// Finds a key. The error suggests one if the name is near to it.
     pub(crate) fn find(name: &str) -> Result<&'static Self, String> {
         let wanted = Self::spelled(name);
         KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {
@@ -162,9 +162,10 @@ impl Key {
             if tables.contains(&wanted.as_str()) {
                 return format!("'{wanted}' is no setting; it belongs at the top of a recipe file");
             }
-            let nearest =
-                nearest(&wanted, KEYS.iter().map(Self::name).chain(tables)).unwrap_or_default();
-            let advice = synonyms::advice(name).unwrap_or(format!("the nearest is '{nearest}'"));
+            let near = nearest(&wanted, KEYS.iter().map(Self::name).chain(tables));
+            let advice = synonyms::advice(name)
+                .or(near.map(|near| format!("the nearest is '{near}'")))
+                .unwrap_or("no setting has a name like it, so remove it".into());
             format!("unknown key {}; {advice}", crate::error::quoted(name))
         })
     }

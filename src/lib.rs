@@ -49,11 +49,12 @@ mod export;
 mod gpu;
 mod output;
 mod verify;
+mod wgsl;
 
 pub use bake::{Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Excerpt, Levels, devices};
 pub use bench::{Benchmark, Implementation, Measurement, SavedMeasurement, Standings, Workload};
 pub use export::{Language, ShaderExport};
-pub use gpu::{Backend, Tuning};
+pub use gpu::Backend;
 // The core's inner interface. It gives its modules the same paths here as they have there.
 use noisebake_core::internal::{
     cpu, error, files, internals, levels, plan, progress, recipe, reference,
@@ -71,6 +72,7 @@ pub use output::{
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};
 /// The version of wgpu whose types this crate's functions take.
 pub use wgpu;
+pub use wgsl::Tuning;
 
 /// Runs a command line, whose first word is the program, and returns the exit status. It is no part of the API.
 #[cfg(feature = "embedded-command")]

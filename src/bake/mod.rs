@@ -24,10 +24,11 @@ pub(crate) use source::Source;
 pub(crate) use view::View;
 
 use crate::error::{Error, Result, require};
-use crate::gpu::{Gpu, GpuJob, Tuning, texture_layout};
+use crate::gpu::{Gpu, GpuJob, texture_layout};
 use crate::internals::*;
 use crate::plan::{Input, Job, Layout, Plan, Region, filling};
 use crate::recipe::{Bits, Points, Recipe, limits};
+use crate::wgsl::Tuning;
 use cpu_job::CpuJob;
 
 /// The most threads that a baker starts.

@@ -4,9 +4,10 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
-use crate::gpu::{Destination, Gpu, Pipeline, Shader, Work};
+use crate::gpu::{Destination, Gpu, Pipeline, Work};
 use crate::plan::{Budget, Region};
 use crate::recipe::{Field, Octave};
+use crate::wgsl::Shader;
 
 const WORKGROUP: u32 = 64;
 

@@ -12,10 +12,10 @@ use piece::Storage;
 
 use crate::bake::{Baker, Device, Meter, Progress};
 use crate::error::{Error, Result, quoted, require};
-use crate::gpu::prune;
 use crate::internals::*;
 use crate::plan::{Input, Layout};
 use crate::recipe::{Bits, Recipe, Units, named};
+use crate::wgsl::prune;
 
 /// The largest table that is written into a shader.
 const LARGEST_TABLE: usize = 4096;

@@ -7,10 +7,10 @@ use std::fmt::Debug;
 use naga::back::wgsl::{WriterFlags, write_string};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use crate::gpu::uniforms::{FieldSettings, Octave};
-use crate::gpu::{Composed, Shader, TableMap};
 use crate::internals::*;
 use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
+use crate::wgsl::uniforms::{FieldSettings, Octave};
+use crate::wgsl::{Composed, Shader, TableMap};
 
 /// How the large tables are declared.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::piece::{self, Storage, vector};
-use crate::gpu::code::{self, define, name};
-use crate::gpu::{Composed, Shader};
 use crate::internals::*;
 use crate::plan::{Coordinate, Leaf, Op, Operand, Plan, Reading, Step};
 use crate::recipe::Units;
+use crate::wgsl::code::{self, define, name};
+use crate::wgsl::{Composed, Shader};
 
 /// The module, whose function `function` takes a position and returns the channels.
 pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<String> {

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::device::context::UNIFORM_BYTES;
-use super::kernel::{Kernel, Walk};
 use crate::internals::*;
 use crate::plan::{CellRun, Coord, FieldPlan, Plan, Region};
+use crate::wgsl::kernel::{Kernel, Walk};
 
 /// The coordinates that fit in their uniform buffer.
 const CAPACITY: u32 = (UNIFORM_BYTES / 16) as u32;

@@ -9,13 +9,13 @@ use super::coords;
 use super::device::context::{Gpu, Pipeline, UNIFORM_BYTES};
 use super::device::slot::{Destination, Timing};
 use super::device::stream::Work;
-use super::kernel::Kernel;
-use super::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
-use super::shader::{Shader, Word};
-use super::tables::TableMap;
-use super::uniforms::{Band, Encoding, FieldUniform, Packing, Stage};
 use crate::error::Result;
 use crate::plan::{Budget, Coord, Input, Job, Plan, Region, Sink};
+use crate::wgsl::kernel::Kernel;
+use crate::wgsl::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
+use crate::wgsl::shader::{Shader, Word};
+use crate::wgsl::tables::TableMap;
+use crate::wgsl::uniforms::{Band, Encoding, FieldUniform, Packing, Stage};
 
 /// Workgroups along x in the packing kernel, whose words may need a second dimension.
 const PACKING_GROUPS: u32 = 1 << 15;
@@ -96,7 +96,7 @@ impl<'a> GpuJob<'a> {
         row_alignment: u32,
         poll: &dyn Fn() -> Result<()>,
     ) -> Result<Self> {
-        let passes = Passes::new(plan);
+        let passes = Passes::new(plan, gpu.tuning);
         let dispatch = |pass: &Pass| poll().and_then(|()| Dispatch::new(gpu, plan, pass));
         let dispatches = passes.list.iter().map(dispatch).collect::<Result<_>>()?;
         let packer =

@@ -5,17 +5,18 @@ use std::mem::offset_of;
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::passes::Passes;
-use super::shader::Word;
-use super::uniforms::{
-    Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Stage, Status,
-};
-use super::{Destination, Gpu, Shader, Timing, Tuning, Work, adapters};
+use super::{Destination, Gpu, Timing, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
 use crate::internals::*;
 use crate::plan::{Budget, Coord, Input, Layout, Plan, Region, Segment};
 use crate::recipe::{Bits, Normalization, Normalizations, Preset, Recipe, Units};
 use crate::verify::Case;
+use crate::wgsl::passes::Passes;
+use crate::wgsl::shader::Word;
+use crate::wgsl::uniforms::{
+    Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Stage, Status,
+};
+use crate::wgsl::{Shader, Tuning};
 
 fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
     let fields = recipe.graph().fields.iter();
@@ -27,7 +28,7 @@ fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
 }
 
 fn noise_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
-    Passes::new(plan)
+    Passes::new(plan, tuning)
         .list
         .iter()
         .map(|pass| Shader::of_pass(plan, pass, tuning, Word::U32))

@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use crate::error::{Error, Result, quoted};
 use crate::internals::*;
 use crate::recipe::named;
+use crate::wgsl::Tuning;
 
 named! {
     /// A graphics API.
@@ -124,4 +125,9 @@ fn enumerate(backends: wgpu::Backends) -> Vec<wgpu::Adapter> {
         (kind, info.name.contains("SwiftShader"), info.backend == wgpu::Backend::Gl)
     });
     adapters
+}
+
+/// The kernel settings that suit this adapter.
+pub(super) fn default_tuning(info: &wgpu::AdapterInfo) -> Tuning {
+    if device_type(info) == wgpu::DeviceType::Cpu { Tuning::Software } else { Tuning::Hardware }
 }

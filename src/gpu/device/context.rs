@@ -7,12 +7,12 @@ use std::time::Duration;
 
 use wgpu::BufferUsages as Usage;
 
-use super::adapters::{DRIVER, device_type, lock};
+use super::adapters::{DRIVER, default_tuning, device_type, lock};
 use super::recent::RecentlyUsed;
 use super::slot::Slot;
 use crate::error::{Error, Result};
-use crate::gpu::shader::{Binding, Shader};
-use crate::gpu::tuning::Tuning;
+use crate::wgsl::shader::{Binding, Shader};
+use crate::wgsl::tuning::Tuning;
 
 /// The uniform buffer that holds a band's positions. WebGPU guarantees this much.
 pub(crate) const UNIFORM_BYTES: u64 = 64 << 10;
@@ -48,7 +48,7 @@ pub(crate) struct Gpu {
 impl Gpu {
     pub(crate) fn open(adapter: &wgpu::Adapter, tuning: Option<Tuning>) -> Result<Self> {
         let info = adapter.get_info();
-        let tuning = tuning.unwrap_or(Tuning::of(&info));
+        let tuning = tuning.unwrap_or(default_tuning(&info));
         // Mapping saves a copy where the GPU works in the CPU's memory, and is slow across a bus.
         let shares_memory = match device_type(&info) {
             wgpu::DeviceType::IntegratedGpu => true,
@@ -103,7 +103,7 @@ impl Gpu {
         Ok(Self {
             device,
             queue,
-            tuning: tuning.unwrap_or(Tuning::of(&info)),
+            tuning: tuning.unwrap_or(default_tuning(&info)),
             info,
             maps_output: false,
             lost: Arc::default(),

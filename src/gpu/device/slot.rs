@@ -8,7 +8,7 @@ use wgpu::BufferUsages as Usage;
 
 use super::context::Gpu;
 use crate::error::Result;
-use crate::gpu::uniforms::Status;
+use crate::wgsl::uniforms::Status;
 
 /// Far beyond any watchdog, so only a hung driver reaches it.
 const PATIENCE: Duration = Duration::from_secs(120);

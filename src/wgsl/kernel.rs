@@ -22,14 +22,14 @@ const MOST_CELLULAR: (u32, usize) = (32, 16);
 
 /// The kinds of noise that have a walk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum WalkedBasis {
+pub(crate) enum WalkedBasis {
     Blended,
     Simplex,
     Cellular,
 }
 
 impl WalkedBasis {
-    pub(super) fn of(field: &Field) -> Option<Self> {
+    pub(crate) fn of(field: &Field) -> Option<Self> {
         let is_flat = field.dims == 2 && field.warp.is_none();
         match field.basis {
             Basis::Perlin(_) | Basis::Value => Some(Self::Blended),
@@ -45,22 +45,22 @@ impl WalkedBasis {
 
 /// How the separable kernel treats a field's octaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Walk {
-    pub(super) basis: WalkedBasis,
+pub(crate) struct Walk {
+    pub(crate) basis: WalkedBasis,
     /// Rows an invocation.
-    pub(super) rows: u32,
+    pub(crate) rows: u32,
     /// Columns an invocation.
-    pub(super) columns: u32,
+    pub(crate) columns: u32,
     /// The first octaves, which are walked.
-    pub(super) walked: u32,
+    pub(crate) walked: u32,
     /// The first main octaves after those, which are looked up from registers.
-    pub(super) held: u32,
+    pub(crate) held: u32,
     /// Whether there are more.
-    pub(super) left_over: bool,
+    pub(crate) left_over: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kernel {
+pub(crate) enum Kernel {
     /// Several rows an invocation, for noise on a grid that has a walk.
     Walk(Walk),
     /// One texel an invocation, for anything on a grid.
@@ -70,7 +70,7 @@ pub(super) enum Kernel {
 }
 
 impl Kernel {
-    pub(super) fn new(plan: &Plan, leaf: usize, tuning: Tuning) -> Self {
+    pub(crate) fn new(plan: &Plan, leaf: usize, tuning: Tuning) -> Self {
         let (field, leaf) = (plan.field_of(leaf), &plan.tape.leaves[leaf]);
         if plan.input != Input::Grid {
             return Self::Points;
@@ -137,7 +137,7 @@ impl Kernel {
     }
 
     /// Columns and rows an invocation.
-    pub(super) fn share(self) -> [u32; 2] {
+    pub(crate) fn share(self) -> [u32; 2] {
         if let Self::Walk(walk) = self { [walk.columns, walk.rows] } else { [1, 1] }
     }
 }

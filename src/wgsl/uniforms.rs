@@ -66,13 +66,13 @@ impl FieldSettings {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct FieldUniform {
-    pub(super) settings: FieldSettings,
-    pub(super) octaves: [Octave; MOST_OCTAVES],
+pub(crate) struct FieldUniform {
+    pub(crate) settings: FieldSettings,
+    pub(crate) octaves: [Octave; MOST_OCTAVES],
 }
 
 impl FieldUniform {
-    pub(super) fn new(plan: &FieldPlan) -> Self {
+    pub(crate) fn new(plan: &FieldPlan) -> Self {
         let octave = |index: usize| plan.octaves.get(index).map_or(Octave::zeroed(), Octave::new);
         Self { settings: FieldSettings::new(plan), octaves: std::array::from_fn(octave) }
     }
@@ -80,47 +80,47 @@ impl FieldUniform {
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Band {
-    pub(super) size: [u32; 3],
-    pub(super) serial: u32,
-    pub(super) parts: [u32; 4],
-    pub(super) displacement: [u32; 3],
-    pub(super) walk_rows: u32,
-    pub(super) pitch: u32,
-    pub(super) unused: [u32; 3],
+pub(crate) struct Band {
+    pub(crate) size: [u32; 3],
+    pub(crate) serial: u32,
+    pub(crate) parts: [u32; 4],
+    pub(crate) displacement: [u32; 3],
+    pub(crate) walk_rows: u32,
+    pub(crate) pitch: u32,
+    pub(crate) unused: [u32; 3],
 }
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Stage {
-    pub(super) size: [u32; 3],
-    pub(super) serial: u32,
-    pub(super) coordinate_stride: u32,
-    pub(super) pitch: u32,
-    pub(super) unused: [u32; 2],
+pub(crate) struct Stage {
+    pub(crate) size: [u32; 3],
+    pub(crate) serial: u32,
+    pub(crate) coordinate_stride: u32,
+    pub(crate) pitch: u32,
+    pub(crate) unused: [u32; 2],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Status {
-    pub(super) serial: u32,
-    pub(super) clamped: u32,
+pub(crate) struct Status {
+    pub(crate) serial: u32,
+    pub(crate) clamped: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Encoding {
-    pub(super) padding: [f32; 4],
-    pub(super) factors: [f32; 3],
-    pub(super) segments: u32,
-    pub(super) low: f32,
-    pub(super) scale: f32,
+pub(crate) struct Encoding {
+    pub(crate) padding: [f32; 4],
+    pub(crate) factors: [f32; 3],
+    pub(crate) segments: u32,
+    pub(crate) low: f32,
+    pub(crate) scale: f32,
     unused: [u32; 2],
-    pub(super) ramp: [Segment; limits::RAMP_STOPS],
+    pub(crate) ramp: [Segment; limits::RAMP_STOPS],
 }
 
 impl Encoding {
-    pub(super) fn new(plan: &Plan) -> Self {
+    pub(crate) fn new(plan: &Plan) -> Self {
         let (low, scale) = plan.quantiser();
         let segments = plan.ramp();
         Self {
@@ -139,9 +139,9 @@ impl Encoding {
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Packing {
-    pub(super) width: u32,
-    pub(super) rows: u32,
-    pub(super) pitch: u32,
-    pub(super) serial: u32,
+pub(crate) struct Packing {
+    pub(crate) width: u32,
+    pub(crate) rows: u32,
+    pub(crate) pitch: u32,
+    pub(crate) serial: u32,
 }

@@ -7,16 +7,16 @@ use crate::plan::{Codes, FieldPlan};
 /// Where one basis's tables begin, in words.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct CodesAt {
-    pub(super) codes: u32,
+    pub(crate) codes: u32,
     /// Zero if there is no table of squares.
-    pub(super) squares: u32,
+    pub(crate) squares: u32,
 }
 
 /// Where each table begins, in words.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TableMap {
-    pub(super) basis: CodesAt,
-    pub(super) warp: CodesAt,
+    pub(crate) basis: CodesAt,
+    pub(crate) warp: CodesAt,
 }
 
 /// A square's word is indexed by two bytes.
@@ -47,7 +47,7 @@ impl TableMap {
     }
 
     /// Whether the bases that are walked have tables of squares.
-    pub(super) fn has_squares(&self) -> bool {
+    pub(crate) fn has_squares(&self) -> bool {
         self.basis.squares != 0 || self.warp.squares != 0
     }
 

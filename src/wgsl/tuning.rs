@@ -1,6 +1,5 @@
 //! The settings in which hardware GPUs and software adapters differ.
 
-use super::device::adapters::device_type;
 use crate::recipe::named;
 
 named! {
@@ -15,12 +14,8 @@ named! {
 }
 
 impl Tuning {
-    pub(crate) fn of(info: &wgpu::AdapterInfo) -> Self {
-        if device_type(info) == wgpu::DeviceType::Cpu { Self::Software } else { Self::Hardware }
-    }
-
     /// Invocations a workgroup, if each has this many `columns`. 64 fill a wave on every vendor's GPU.
-    pub(super) fn workgroup(self, columns: u32) -> u32 {
+    pub(crate) fn workgroup(self, columns: u32) -> u32 {
         match self {
             Self::Hardware => 64,
             Self::Software => 128 / columns,
@@ -29,7 +24,7 @@ impl Tuning {
 
     /// Rows that one invocation walks. Each walk begins by entering a cell of every octave, but a
     /// GPU needs many invocations more than it needs long walks.
-    pub(super) fn walk_rows(self) -> u32 {
+    pub(crate) fn walk_rows(self) -> u32 {
         match self {
             Self::Hardware => 32,
             Self::Software => 128,
@@ -38,7 +33,7 @@ impl Tuning {
 
     /// The columns and rows for which one invocation runs this many of a formula's operations. They
     /// share its loads of numbers and coordinates. Each column is a copy of the code.
-    pub(super) fn arithmetic_share(self, operations: usize) -> [u32; 2] {
+    pub(crate) fn arithmetic_share(self, operations: usize) -> [u32; 2] {
         match self {
             Self::Hardware => [1, 1],
             Self::Software => {
@@ -48,7 +43,7 @@ impl Tuning {
     }
 
     /// The groups of four texels that one invocation packs.
-    pub(super) fn packing_turns(self) -> u32 {
+    pub(crate) fn packing_turns(self) -> u32 {
         match self {
             Self::Hardware => 1,
             Self::Software => 16,
@@ -57,7 +52,7 @@ impl Tuning {
 
     /// The most columns that one invocation walks. They share the work on y, which a CPU repeats in
     /// every lane, and they fill whole cache lines.
-    pub(super) fn walk_columns(self) -> u32 {
+    pub(crate) fn walk_columns(self) -> u32 {
         match self {
             Self::Hardware => 1,
             Self::Software => 8,
@@ -66,12 +61,12 @@ impl Tuning {
 
     /// Whether to keep a value rather than load it again. On a CPU, spare values go to the stack,
     /// and a load is a loop over the lanes. On a GPU they would cost occupancy.
-    pub(super) fn has_registers_to_spare(self) -> bool {
+    pub(crate) fn has_registers_to_spare(self) -> bool {
         self == Self::Software
     }
 
     /// The most bytes that a band has in any one buffer.
-    pub(super) fn band_bytes(self) -> u64 {
+    pub(crate) fn band_bytes(self) -> u64 {
         match self {
             Self::Hardware => 32 << 20,
             Self::Software => 16 << 20,

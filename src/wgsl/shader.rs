@@ -33,7 +33,7 @@ pub(crate) enum Binding {
 
 /// The widest integer that a device's shaders may load.
 #[derive(Clone, Copy)]
-pub(super) enum Word {
+pub(crate) enum Word {
     U32 = 32,
     U64 = 64,
 }
@@ -42,7 +42,7 @@ pub(super) enum Word {
 pub(crate) struct Shader {
     /// Minijinja templates of WGSL, most of which are plain.
     files: Vec<&'static str>,
-    /// A template that was written for this shader alone.
+    /// Plain WGSL that was written for this shader alone.
     generated: String,
     /// Values that must be `const`, because they size an array or a workgroup. The templates see them too.
     constants: Vec<(&'static str, u32)>,
@@ -102,7 +102,7 @@ impl Shader {
         Self::default().and(wgsl!("ops"))
     }
 
-    pub(super) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning, word: Word) -> Self {
+    pub(crate) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning, word: Word) -> Self {
         use Binding::{Read, Uniform, Write};
         match pass {
             Pass::Noise { leaf, .. } => Self::noise(plan, *leaf, tuning),
@@ -259,6 +259,6 @@ impl Shader {
         for file in &self.files {
             source += &(templates.render_str(file, ())? + "\n");
         }
-        Ok(source + &templates.render_str(&self.generated, ())?)
+        Ok(source + &self.generated)
     }
 }

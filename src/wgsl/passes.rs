@@ -5,13 +5,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::code::{define, name, operation};
-use crate::plan::{Input, Operand, Plan, Slots, Step, Tape};
+use super::arithmetic::Arithmetic;
+use super::tuning::Tuning;
+use crate::plan::{Operand, Plan, Slots, Step, Tape};
 
 /// The most operations in one kernel. Drivers take more than linear time to compile it.
-pub(super) const MOST_OPERATIONS: usize = 256;
+pub(crate) const MOST_OPERATIONS: usize = 256;
 
-pub(super) enum Pass {
+pub(crate) enum Pass {
     Noise {
         leaf: usize,
         /// The planes that it writes its value and its derivatives to, and reads its displacement from.
@@ -26,10 +27,10 @@ pub(super) enum Pass {
     },
 }
 
-pub(super) struct Passes {
-    pub(super) list: Vec<Pass>,
+pub(crate) struct Passes {
+    pub(crate) list: Vec<Pass>,
     /// The planes besides the outputs. `None` if the outputs are bare noises, which then write to them.
-    pub(super) planes: Option<usize>,
+    pub(crate) planes: Option<usize>,
 }
 
 /// A pass before it has planes: its steps, and the outputs that it writes.
@@ -91,13 +92,13 @@ fn drafts(tape: &Tape) -> Vec<Draft> {
 }
 
 impl Passes {
-    pub(super) fn new(plan: &Plan) -> Self {
+    pub(crate) fn new(plan: &Plan, tuning: Tuning) -> Self {
         let tape = &plan.tape;
         let mut drafts = drafts(tape);
         let mut planes: HashMap<Operand, usize> = tape.outputs.iter().copied().zip(0..).collect();
         if tape.bare_outputs().is_some() {
             drafts.pop();
-            let list = drafts.iter().map(|draft| pass(plan, draft, &planes)).collect();
+            let list = drafts.iter().map(|draft| pass(plan, draft, &planes, tuning)).collect();
             return Self { list, planes: None };
         }
 
@@ -116,7 +117,7 @@ impl Passes {
                     .filter(|result| last_reader.contains_key(result))
                     .map(|result| (result, slots.take())),
             );
-            list.push(pass(plan, draft, &planes));
+            list.push(pass(plan, draft, &planes, tuning));
             let spent = inputs.iter().filter(|input| last_reader[input] == number);
             spent.filter_map(|input| planes.remove(input)).for_each(|plane| slots.give_back(plane));
         }
@@ -125,9 +126,9 @@ impl Passes {
 }
 
 /// Stands for the plane of a part that nothing reads, or of an axis that nothing moves.
-pub(super) const NO_PLANE: u32 = u32::MAX;
+pub(crate) const NO_PLANE: u32 = u32::MAX;
 
-fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> Pass {
+fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>, tuning: Tuning) -> Pass {
     let tape = &plan.tape;
     if let [Step::Noise(leaf)] = draft.steps[..] {
         let plane = |operand: Option<&Operand>| {
@@ -141,89 +142,11 @@ fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> Pass {
             }),
         };
     }
-    let (code, parameters) = arithmetic(plan, draft, planes);
-    Pass::Arithmetic { code, parameters, operations: draft.steps.len() }
-}
-
-/// The template of `operations`, and its parameters. Each load stands as far outside its loops as it can,
-/// and no load or store comes between the columns' operations, so a CPU can overlap those.
-fn arithmetic(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>) -> (String, Vec<f32>) {
-    const EACH_COLUMN: &str = "{% for column in range(COLUMNS) %}";
-    const IN_GROUP: &str = "[{{ column }}u / GROUP][{{ column }}u % GROUP]";
-    let (tape, mut parameters) = (&plan.tape, Vec::<f32>::new());
-    let [mut once, mut each_row, mut each_texel, mut stores] = [(); 4].map(|()| String::new());
-    let groups = |plane: usize| format!("var plane{plane}: array<Group, COLUMNS / GROUP>;\n");
-    let each_group = |statement: String| {
-        format!(
-            "{{% for group in range((COLUMNS + 3) // 4) | reverse %}} {statement} {{% endfor %}}\n"
-        )
-    };
-    let places = |plane: usize| {
-        [
-            format!("plane{plane}[{{{{ group }}}}]"),
-            format!("planes[group_in({plane}u, first, {{{{ group }}}}u)]"),
-        ]
-    };
-    for input in draft.inputs(tape) {
-        match input {
-            Operand::Literal(_) => {}
-            Operand::Parameter(number) => {
-                once += &define(
-                    input,
-                    &format!("parameters[{}][{}]", parameters.len() / 4, parameters.len() % 4),
-                );
-                parameters.push(tape.parameters[number] as f32);
-            }
-            // A list of points is one row, and a band lies in one frame of a volume.
-            Operand::Coordinate(number) => match tape.coordinates[number].axis {
-                axis if axis == 0 || plan.input != Input::Grid => {
-                    let kept = format!("x{number}_{{{{ column }}}}");
-                    once += &format!(
-                        "{EACH_COLUMN} let {kept} = coordinate({number}u, column_of(top, {{{{ column }}}}u)); {{% endfor %}}\n"
-                    );
-                    each_texel += &define(input, &kept);
-                }
-                1 => each_row += &define(input, &format!("coordinate({number}u, row)")),
-                2 => once += &define(input, &format!("coordinate({number}u, top.z)")),
-                _ => once += &define(input, &format!("coordinate({number}u, 0u)")),
-            },
-            Operand::Noise { .. } | Operand::Result(_) => {
-                let plane = planes[&input];
-                let [own, stored] = places(plane);
-                each_row += &(groups(plane) + &each_group(format!("{own} = group_of({stored});")));
-                each_texel += &define(input, &format!("plane{plane}{IN_GROUP}"));
-            }
-        }
-    }
-    for result in draft.results() {
-        if let Operand::Result(number) = result {
-            each_texel += &operation(tape, number, "");
-        }
-        if let Some(&plane) = planes.get(&result) {
-            let [own, stored] = places(plane);
-            each_row += &groups(plane);
-            each_texel += &format!("plane{plane}{IN_GROUP} = {};\n", name(result));
-            stores += &each_group(format!("{stored} = words_of({own});"));
-        }
-    }
-    for (plane, &output) in draft.outputs.iter().enumerate() {
-        let own = format!("output{plane}[{{{{ column }}}}]");
-        each_row += &format!("var output{plane}: array<f32, COLUMNS>;\n");
-        each_texel += &format!("{own} = {};\n", name(output));
-        stores += &format!(
-            "{{% for column in range(COLUMNS) | reverse %}} outputs[output_in({plane}u, first, {{{{ column }}}}u)] = {own}; {{% endfor %}}\n"
-        );
-    }
-    let code = format!(
-        "fn operations(top: vec3<u32>, end: u32) {{
-            {once}for (var row = top.y; row < end; row++) {{
-                let first = vec3(top.x, row, top.z);
-                {each_row}{EACH_COLUMN} {{
-                    {each_texel}
-                }} {{% endfor %}}
-                {stores}
-            }}
-        }}\n"
-    );
-    (code, parameters)
+    let operations = draft.steps.len();
+    let [columns, _] = tuning.arithmetic_share(operations);
+    let mut kernel = Arithmetic::new(plan, planes, columns);
+    draft.inputs(tape).into_iter().for_each(|input| kernel.load(input));
+    draft.results().for_each(|result| kernel.compute(result));
+    draft.outputs.iter().enumerate().for_each(|(plane, &output)| kernel.output(plane, output));
+    Pass::Arithmetic { code: kernel.code(), parameters: kernel.parameters, operations }
 }

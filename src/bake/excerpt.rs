@@ -5,7 +5,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::{Baker, Levels, Meter, Observer, Progress, Source};
+use super::{Baker, BandSource, Levels, Meter, Observer, Progress};
 use crate::error::{Error, Result, require};
 use crate::internals::*;
 use crate::plan::{Bands, Budget, Input, Layout, Plan, Region};
@@ -167,7 +167,7 @@ impl Baker {
 
 /// Bakes straight into `bytes`, about a `batch` of texels at a time.
 fn fill_box(
-    source: &mut Source<'_, '_>,
+    source: &mut BandSource<'_, '_>,
     region: &Region,
     batch: u64,
     mut bytes: &mut [u8],
@@ -183,7 +183,7 @@ fn fill_box(
 }
 
 fn pick(
-    source: &mut Source<'_, '_>,
+    source: &mut BandSource<'_, '_>,
     indices: &[Vec<u32>; 4],
     gaps: [u32; 4],
     batch: u64,

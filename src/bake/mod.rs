@@ -20,7 +20,7 @@ use fallback::Fallback;
 pub use normalization::Levels;
 use rayon::ThreadPool;
 use reference_job::ReferenceJob;
-pub(crate) use source::Source;
+pub(crate) use source::BandSource;
 pub(crate) use view::View;
 
 use crate::error::{Error, Result, require};
@@ -94,7 +94,7 @@ pub struct Baker {
     /// What takes over from a GPU that [`Device::Auto`] chose.
     fallback: Option<Fallback>,
     pub(crate) pool: ThreadPool,
-    measured: Mutex<normalization::Measured>,
+    measured: Mutex<normalization::LevelsCache>,
 }
 
 impl std::fmt::Debug for Baker {
@@ -273,8 +273,8 @@ impl Baker {
         &'a self,
         plan: &'a Plan,
         meter: &'a mut Meter<'m>,
-    ) -> Result<Source<'a, 'm>> {
-        Source::new(self, plan, meter)
+    ) -> Result<BandSource<'a, 'm>> {
+        BandSource::new(self, plan, meter)
     }
 
     fn job<'a>(&'a self, plan: &'a Plan, meter: &Meter<'_>) -> Result<Box<dyn Job + 'a>> {

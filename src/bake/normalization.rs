@@ -14,7 +14,7 @@ use crate::reference::Threads;
 
 /// What was measured lately, newest first. The frames of an animation and the crops of an image share
 /// an entry, and a preview shows several graphs in turn.
-pub(super) type Measured = VecDeque<(Window, Graph, Normalizations)>;
+pub(super) type LevelsCache = VecDeque<(Window, Graph, Normalizations)>;
 
 const MOST_MEASURED: usize = 8;
 

@@ -8,7 +8,7 @@ use crate::progress::Meter;
 /// The most bytes that are gathered when rows are put together from several regions.
 const MOSAIC_BYTES: usize = 32 << 20;
 
-pub(crate) struct Source<'a, 'm> {
+pub(crate) struct BandSource<'a, 'm> {
     baker: &'a Baker,
     pub(crate) plan: &'a Plan,
     job: Box<dyn Job + 'a>,
@@ -17,7 +17,7 @@ pub(crate) struct Source<'a, 'm> {
     pub(crate) clamped: u64,
 }
 
-impl<'a, 'm> Source<'a, 'm> {
+impl<'a, 'm> BandSource<'a, 'm> {
     pub(super) fn new(baker: &'a Baker, plan: &'a Plan, meter: &'a mut Meter<'m>) -> Result<Self> {
         Ok(Self { baker, plan, job: baker.job(plan, meter)?, meter, clamped: 0 })
     }

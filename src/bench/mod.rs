@@ -78,7 +78,7 @@ pub struct Benchmark {
 }
 
 /// The runs of one implementation.
-struct Series {
+struct TimedRuns {
     implementation: Implementation,
     compile: Duration,
     totals: Vec<Duration>,
@@ -114,7 +114,7 @@ impl Benchmark {
         } else {
             &[Implementation::Noisebake]
         };
-        let mut all: Vec<Series> =
+        let mut all: Vec<TimedRuns> =
             implementations.iter().map(|&code| self.warm_up(baker, code)).collect::<Result<_>>()?;
         // They take turns, so that a busy machine slows both alike.
         for _ in 0..self.runs {
@@ -132,7 +132,7 @@ impl Benchmark {
         all.into_iter().map(|series| self.measurement(baker, series)).collect()
     }
 
-    fn warm_up(&self, baker: &Baker, implementation: Implementation) -> Result<Series> {
+    fn warm_up(&self, baker: &Baker, implementation: Implementation) -> Result<TimedRuns> {
         let mut values = zeroed(self.recipe.texels() * self.recipe.channels() as u64)?;
         // Some drivers put off compiling until the first dispatch, so one texel is baked too.
         let corner = self.recipe.first_texel();
@@ -144,13 +144,13 @@ impl Benchmark {
         bake(baker, implementation, &self.recipe, &mut values)?;
         // What is checked afterwards must then have come from a timed run.
         values.fill(f32::NAN);
-        Ok(Series { implementation, compile, totals: Vec::new(), kernels: Vec::new(), values })
+        Ok(TimedRuns { implementation, compile, totals: Vec::new(), kernels: Vec::new(), values })
     }
 
-    fn measurement(&self, baker: &Baker, mut series: Series) -> Result<Measurement> {
+    fn measurement(&self, baker: &Baker, mut series: TimedRuns) -> Result<Measurement> {
         series.totals.sort();
         series.kernels.sort();
-        let Series { totals, kernels, values, .. } = &series;
+        let TimedRuns { totals, kernels, values, .. } = &series;
         let mut verifier = Verifier::new(&self.recipe);
         if series.implementation == Implementation::Textbook {
             let tolerance =

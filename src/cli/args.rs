@@ -110,7 +110,7 @@ pub(crate) enum Command {
     Sample(Sample),
     /// Export a recipe as a shader function
     #[command(help_template = with_examples(SHADER_EXAMPLES))]
-    Shader(Shader),
+    Shader(ShaderArgs),
     /// Print a recipe with its defaults filled in
     Recipe(Noise),
     /// List the ready recipes
@@ -180,7 +180,7 @@ pub(crate) struct Noise {
 /// Where the work runs.
 #[derive(Args)]
 #[command(next_help_heading = "Device")]
-pub(crate) struct Machine {
+pub(crate) struct DeviceArgs {
     /// auto, gpu, cpu, reference, all, a back end (vulkan, metal, dx12, gl), a SIMD level, an index
     /// from 'devices', or part of a name. The default is all for verify and bench, cpu for sample,
     /// and auto for bake and preview
@@ -216,7 +216,7 @@ pub(crate) struct Bake {
     #[arg(long, help_heading = "Many files")]
     pub(crate) resume: bool,
     #[command(flatten)]
-    pub(crate) machine: Machine,
+    pub(crate) machine: DeviceArgs,
 }
 
 #[cfg(feature = "preview")]
@@ -231,7 +231,7 @@ pub(crate) struct Preview {
     #[command(flatten)]
     pub(crate) noise: Noise,
     #[command(flatten)]
-    pub(crate) machine: Machine,
+    pub(crate) machine: DeviceArgs,
 }
 
 #[derive(Args)]
@@ -248,7 +248,7 @@ pub(crate) struct Verify {
     #[command(flatten)]
     pub(crate) noise: Noise,
     #[command(flatten)]
-    pub(crate) machine: Machine,
+    pub(crate) machine: DeviceArgs,
 }
 
 #[derive(Args)]
@@ -272,7 +272,7 @@ pub(crate) struct Bench {
     #[command(flatten)]
     pub(crate) noise: Noise,
     #[command(flatten)]
-    pub(crate) machine: Machine,
+    pub(crate) machine: DeviceArgs,
 }
 
 #[derive(Args)]
@@ -286,11 +286,11 @@ pub(crate) struct Sample {
     #[command(flatten)]
     pub(crate) noise: Noise,
     #[command(flatten)]
-    pub(crate) machine: Machine,
+    pub(crate) machine: DeviceArgs,
 }
 
 #[derive(Args)]
-pub(crate) struct Shader {
+pub(crate) struct ShaderArgs {
     /// The language (default: wgsl)
     #[arg(long, ignore_case = true, value_parser = choice::<Language>(Language::NAMES))]
     pub(crate) lang: Option<Language>,

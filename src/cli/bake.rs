@@ -13,7 +13,7 @@ use noisebake::{
 };
 
 use super::args::{Bake, only_file};
-use super::console::{Console, Failure, Outcome, Status, warn};
+use super::console::{Console, ExitStatus, Failure, Outcome, warn};
 use super::signals::Interruption;
 
 const STANDARD_OUTPUT: &str = "-";
@@ -67,7 +67,7 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
         if fallback { " as there is no hardware GPU" } else { "" },
         start.elapsed(),
     ));
-    Ok(Status::Done)
+    Ok(ExitStatus::Done)
 }
 
 fn format(given: Option<Format>, output: &Path) -> Outcome<Format> {
@@ -92,7 +92,7 @@ fn save_all(
     format: Format,
     console: Console,
 ) -> Outcome<Vec<Saved>> {
-    let interruption = Interruption::watch(Status::Interrupted).map_err(Error::from)?;
+    let interruption = Interruption::watch(ExitStatus::Interrupted).map_err(Error::from)?;
     let (bar, files, done) = (console.bar(), set.parts().len() as f64, Cell::new(0.0));
     let observer = |progress: Progress| {
         bar.set((done.get() + progress.share()) / files);

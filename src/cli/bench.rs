@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::args::Bench;
 use super::compare::standings;
-use super::console::{Console, Failure, Outcome, Status, print, print_json, tell};
+use super::console::{Console, ExitStatus, Failure, Outcome, print, print_json, tell};
 use super::report::picture_file;
 
 const HEADING: &str = "  workload    size           code        compile     kernel  with read-back (slowest to fastest)  check";
@@ -28,7 +28,10 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
         let standings = standings(&arguments.compare)?;
         chart.map(|chart| chart.write(standings.chart_svg().as_bytes())).transpose()?;
         print(&standings)?;
-        return Ok(standings.verdicts().map(Status::from).fold(Status::Done, Status::max));
+        return Ok(standings
+            .verdicts()
+            .map(ExitStatus::from)
+            .fold(ExitStatus::Done, ExitStatus::max));
     }
     let benchmarks = benchmarks(arguments, &recipe)?;
     arguments.machine.bound_shared_pool()?;
@@ -68,8 +71,12 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
     if arguments.json {
         print_json(&json!({ "measurements": measurements, "errors": errors }))?;
     }
-    let statuses = measurements.iter().map(|measured| Status::from(measured.comparison.verdict));
-    Ok(statuses.fold(if errors.is_empty() { Status::Done } else { Status::Failed }, Status::max))
+    let statuses =
+        measurements.iter().map(|measured| ExitStatus::from(measured.comparison.verdict));
+    Ok(statuses.fold(
+        if errors.is_empty() { ExitStatus::Done } else { ExitStatus::Failed },
+        ExitStatus::max,
+    ))
 }
 
 /// The workloads, unless the flags describe a recipe in more than its size.
@@ -105,9 +112,9 @@ fn line(measured: &Measurement, together: &[Measurement]) -> String {
         measured.kernel_throughput.map_or("-".into(), |throughput| format!("{throughput:.1}")),
         measured.throughput,
         format!("({:.1} to {:.1})", measured.slowest, measured.fastest),
-        match Status::from(measured.comparison.verdict) {
-            Status::Done => "ok",
-            Status::Inconclusive => "inconclusive",
+        match ExitStatus::from(measured.comparison.verdict) {
+            ExitStatus::Done => "ok",
+            ExitStatus::Inconclusive => "inconclusive",
             _ => "WRONG",
         },
         baseline

@@ -9,7 +9,7 @@ use super::console::{Failure, Outcome, warn};
 
 /// What `bench --json` prints.
 #[derive(serde::Deserialize)]
-struct Run {
+struct SavedRun {
     measurements: Vec<SavedMeasurement>,
     #[serde(default)]
     errors: Vec<serde::de::IgnoredAny>,
@@ -40,7 +40,7 @@ pub(crate) fn standings(paths: &[PathBuf]) -> Outcome<Standings> {
     Ok(standings)
 }
 
-fn read(path: &Path) -> Result<Run, String> {
+fn read(path: &Path) -> Result<SavedRun, String> {
     let (mut bytes, most): (Vec<u8>, usize) = (Vec::new(), 16 * limits::TEXT_BYTES);
     let file = std::fs::File::open(path);
     file.and_then(|file| file.take(most as u64).read_to_end(&mut bytes))

@@ -13,7 +13,7 @@ const BAR_STEPS: f64 = 10_000.0;
 
 /// How a run ends, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Status {
+pub(crate) enum ExitStatus {
     Done,
     /// A comparison found nothing wrong, and could not have.
     Inconclusive,
@@ -25,7 +25,7 @@ pub(crate) enum Status {
     Interrupted,
 }
 
-impl From<Verdict> for Status {
+impl From<Verdict> for ExitStatus {
     fn from(verdict: Verdict) -> Self {
         match verdict {
             Verdict::Pass => Self::Done,
@@ -35,7 +35,7 @@ impl From<Verdict> for Status {
     }
 }
 
-impl Status {
+impl ExitStatus {
     pub(crate) fn code(self) -> u8 {
         match self {
             Self::Done => 0,
@@ -50,25 +50,25 @@ impl Status {
 }
 
 pub(crate) struct Failure {
-    pub(crate) status: Status,
+    pub(crate) status: ExitStatus,
     /// One line. A mistake in a formula has two more, which show its place.
     pub(crate) lines: Vec<String>,
     is_closed_pipe: bool,
 }
 
-pub(crate) type Outcome<T = Status> = Result<T, Failure>;
+pub(crate) type Outcome<T = ExitStatus> = Result<T, Failure>;
 
 impl Failure {
-    pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
+    pub(crate) fn new(status: ExitStatus, message: impl Into<String>) -> Self {
         Self { status, lines: vec![message.into()], is_closed_pipe: false }
     }
 
     pub(crate) fn bad_input(message: impl Into<String>) -> Self {
-        Self::new(Status::BadInput, message)
+        Self::new(ExitStatus::BadInput, message)
     }
 
     /// Prints the message, and returns the status.
-    pub(crate) fn tell(self) -> Status {
+    pub(crate) fn tell(self) -> ExitStatus {
         let lines: Vec<String> =
             self.lines.iter().map(|line| line.replace(char::is_control, " ")).collect();
         tell(format_args!("error: {}", lines.join("\n")));
@@ -79,9 +79,10 @@ impl Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
-            Error::Cancelled => {
-                Self::new(Status::Interrupted, "interrupted; the unfinished file was not written")
-            }
+            Error::Cancelled => Self::new(
+                ExitStatus::Interrupted,
+                "interrupted; the unfinished file was not written",
+            ),
             Error::Invalid { setting: "formula" | "erode", ref reason, .. } => {
                 // A file's name may hold line breaks too, so the reason says how many are meant.
                 let message = error.to_string();
@@ -92,7 +93,7 @@ impl From<Error> for Failure {
             error if error.is_bad_input() => Self::bad_input(error.to_string()),
             error => Self {
                 is_closed_pipe: matches!(&error, Error::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe),
-                ..Self::new(Status::Failed, error.to_string())
+                ..Self::new(ExitStatus::Failed, error.to_string())
             },
         }
     }
@@ -102,7 +103,7 @@ impl From<Error> for Failure {
 pub(crate) fn unless_pipe_closed(outcome: Outcome<()>) -> Outcome {
     match outcome {
         Err(failure) if !failure.is_closed_pipe => Err(failure),
-        _ => Ok(Status::Done),
+        _ => Ok(ExitStatus::Done),
     }
 }
 

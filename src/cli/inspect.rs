@@ -8,7 +8,7 @@ use clap::CommandFactory;
 use noisebake::{Baker, Device, DeviceKind, Error, Language, Points, Preset, ShaderExport};
 use serde_json::json;
 
-use super::args::{Arguments, Sample, Shader, only_file};
+use super::args::{Arguments, Sample, ShaderArgs, only_file};
 use super::console::{Failure, Outcome, print, print_bytes, print_json, warn};
 use super::report::report_file;
 
@@ -57,7 +57,7 @@ pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
     })
 }
 
-pub(crate) fn shader(arguments: &Shader) -> Outcome<()> {
+pub(crate) fn shader(arguments: &ShaderArgs) -> Outcome<()> {
     let output = only_file("output", &arguments.output)?.filter(|path| *path != Path::new("-"));
     let recipe = arguments.noise.resolve(None)?;
     let file = output.map(|path| report_file("output", path, recipe.input_files())).transpose()?;

@@ -17,10 +17,10 @@ mod settings;
 mod signals;
 mod verify;
 
-use args::{Arguments, Command, Machine};
+use args::{Arguments, Command, DeviceArgs};
 use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
-use console::{Console, Failure, Outcome, Status, print_bytes, unless_pipe_closed};
+use console::{Console, ExitStatus, Failure, Outcome, print_bytes, unless_pipe_closed};
 use noisebake::{Baker, BakerOptions, Device, Key};
 
 /// Runs a command line, whose first word is the program, and returns the exit status.
@@ -61,7 +61,7 @@ fn explain(error: &clap::Error) -> Outcome {
             | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
     ) {
         unless_pipe_closed(error.print().map_err(|error| noisebake::Error::from(error).into()))?;
-        return Ok(if error.use_stderr() { Status::BadInput } else { Status::Done });
+        return Ok(if error.use_stderr() { ExitStatus::BadInput } else { ExitStatus::Done });
     }
     let culprit = error.get(ContextKind::InvalidValue).or(error.get(ContextKind::InvalidArg));
     if let Some((word, advice)) =
@@ -81,7 +81,7 @@ fn explain(error: &clap::Error) -> Outcome {
     )))
 }
 
-impl Machine {
+impl DeviceArgs {
     fn options(&self) -> BakerOptions {
         let options = self.threads.into_iter().fold(BakerOptions::default(), BakerOptions::threads);
         self.tuning.into_iter().fold(options, BakerOptions::tuning)
@@ -94,7 +94,7 @@ impl Machine {
             Baker::with_options(Device::Cpu, self.options())?;
             let built = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
             built.map_err(|error| {
-                Failure::new(Status::Failed, format!("cannot start {threads} threads: {error}"))
+                Failure::new(ExitStatus::Failed, format!("cannot start {threads} threads: {error}"))
             })?;
         }
         Ok(())

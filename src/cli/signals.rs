@@ -8,7 +8,7 @@ use std::time::Duration;
 use noisebake::Error;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::console::{Failure, Status};
+use super::console::{ExitStatus, Failure};
 
 const POLL: Duration = Duration::from_millis(50);
 /// How long the work has to end by itself. A driver that is compiling never hears of a signal, and
@@ -24,7 +24,7 @@ pub(crate) struct Interruption {
 
 impl Interruption {
     /// Catches the signals. If the work outlasts one for too long, the process ends with `status`.
-    pub(crate) fn watch(status: Status) -> std::io::Result<Self> {
+    pub(crate) fn watch(status: ExitStatus) -> std::io::Result<Self> {
         let has_come = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register(signal, Arc::clone(&has_come))?;
@@ -57,8 +57,8 @@ impl Interruption {
 }
 
 /// Exits without the clean-up of libraries, which would pull the ground from under a running driver.
-fn exit_now(status: Status) -> ! {
-    if status == Status::Interrupted {
+fn exit_now(status: ExitStatus) -> ! {
+    if status == ExitStatus::Interrupted {
         Failure::from(Error::Cancelled).tell();
     }
     signal_hook::low_level::exit(status.code().into())

@@ -4,7 +4,7 @@ use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Recipe, 
 use serde_json::{Value, json};
 
 use super::args::Verify;
-use super::console::{Console, Outcome, Status, print, print_json, warn};
+use super::console::{Console, ExitStatus, Outcome, print, print_json, warn};
 use super::report::picture_file;
 
 /// What is run on each device.
@@ -21,10 +21,10 @@ struct Finding {
 }
 
 impl Finding {
-    fn status(&self) -> Status {
+    fn status(&self) -> ExitStatus {
         match &self.result {
             Ok(comparison) => comparison.verdict.into(),
-            Err(_) => Status::Failed,
+            Err(_) => ExitStatus::Failed,
         }
     }
 
@@ -73,7 +73,7 @@ impl Finding {
             entry["reason"] = json!(explanation);
         }
         entry["case"] = json!(self.case);
-        entry["passed"] = json!(self.status() == Status::Done);
+        entry["passed"] = json!(self.status() == ExitStatus::Done);
         entry
     }
 }
@@ -81,29 +81,29 @@ impl Finding {
 /// Prints as it goes, and keeps what the end needs.
 struct Report {
     json: Option<Vec<Value>>,
-    status: Status,
+    status: ExitStatus,
     worst: Option<Finding>,
 }
 
 impl Report {
     /// Adds the findings on a device or a file, which is `name` in text and `source` in JSON.
     fn add(&mut self, name: &str, mut source: Value, findings: Vec<Finding>) -> Outcome<()> {
-        let status = findings.iter().map(Finding::status).max().unwrap_or(Status::Failed);
+        let status = findings.iter().map(Finding::status).max().unwrap_or(ExitStatus::Failed);
         self.status = self.status.max(status);
         let nearest = findings.iter().max_by(|a, b| a.severity().total_cmp(&b.severity()));
         if let Some(results) = &mut self.json {
-            source["passed"] = json!(status == Status::Done);
+            source["passed"] = json!(status == ExitStatus::Done);
             source["checks"] = findings.iter().map(Finding::json).collect();
             results.push(source);
         } else {
             let verdict = match status {
-                Status::Done => "PASS",
-                Status::Inconclusive => "INCONCLUSIVE",
-                Status::Mismatch => "FAIL",
-                Status::Failed | Status::BadInput | Status::Interrupted => "ERROR",
+                ExitStatus::Done => "PASS",
+                ExitStatus::Inconclusive => "INCONCLUSIVE",
+                ExitStatus::Mismatch => "FAIL",
+                ExitStatus::Failed | ExitStatus::BadInput | ExitStatus::Interrupted => "ERROR",
             };
             let failed: Vec<&Finding> =
-                findings.iter().filter(|finding| finding.status() != Status::Done).collect();
+                findings.iter().filter(|finding| finding.status() != ExitStatus::Done).collect();
             let tally = match (findings.len(), failed.len()) {
                 (1, _) => String::new(),
                 (all, 0) => format!(": all {all} cases pass. The nearest to its tolerance:"),
@@ -129,7 +129,7 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     let recipe = noise.resolve(None)?;
     let diff = picture_file("diff", &arguments.diff, "png", recipe.input_files())?;
     let mut report =
-        Report { json: arguments.json.then(Vec::new), status: Status::Done, worst: None };
+        Report { json: arguments.json.then(Vec::new), status: ExitStatus::Done, worst: None };
     machine.bound_shared_pool()?;
 
     // With flags or a device, a baked file is only the source of a recipe.
@@ -165,7 +165,7 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
         diff.write(&comparison.heat_map_png()?)?;
     }
     if let Some(results) = report.json {
-        print_json(&json!({ "passed": report.status == Status::Done, "results": results }))?;
+        print_json(&json!({ "passed": report.status == ExitStatus::Done, "results": results }))?;
     }
     Ok(report.status)
 }

@@ -31,7 +31,7 @@ pub(super) fn as_downloaded(recipe: &Recipe, look: Look, format: Format) -> Resu
 
 #[derive(Clone, Serialize)]
 #[serde(tag = "stage", rename_all = "lowercase")]
-pub(super) enum Stage {
+pub(super) enum DownloadStage {
     Ordered,
     Baking { share: f64 },
     Done { warning: Option<String> },
@@ -43,7 +43,7 @@ pub struct Order {
     ticket: u64,
     part: Part,
     format: Format,
-    stage: Mutex<Stage>,
+    stage: Mutex<DownloadStage>,
 }
 
 /// There is one download at a time. Another order cancels the one before.
@@ -64,7 +64,8 @@ impl Downloads {
         Allowance::DOWNLOAD.check(recipe, texels)?;
         let mut latest = lock(&self.0);
         let ticket = latest.as_ref().map_or(0, |order| order.ticket) + 1;
-        let order = Arc::new(Order { ticket, part, format, stage: Mutex::new(Stage::Ordered) });
+        let order =
+            Arc::new(Order { ticket, part, format, stage: Mutex::new(DownloadStage::Ordered) });
         latest.replace(order).iter().for_each(|earlier| earlier.cancel());
         Ok(ticket)
     }
@@ -78,27 +79,29 @@ impl Order {
     /// Starts it, unless that has been done.
     pub(super) fn claim(&self) -> bool {
         let mut stage = lock(&self.stage);
-        let is_free = matches!(*stage, Stage::Ordered);
+        let is_free = matches!(*stage, DownloadStage::Ordered);
         if is_free {
-            *stage = Stage::Baking { share: 0.0 };
+            *stage = DownloadStage::Baking { share: 0.0 };
         }
         is_free
     }
 
-    pub(super) fn stage(&self) -> Stage {
+    pub(super) fn stage(&self) -> DownloadStage {
         lock(&self.stage).clone()
     }
 
     pub(super) fn cancel(&self) {
-        _ = self.advance(Stage::Cancelled);
+        _ = self.advance(DownloadStage::Cancelled);
     }
 
     /// Moves on, unless it has ended.
-    fn advance(&self, next: Stage) -> ControlFlow<()> {
+    fn advance(&self, next: DownloadStage) -> ControlFlow<()> {
         let mut stage = lock(&self.stage);
         match *stage {
-            Stage::Ordered | Stage::Baking { .. } => *stage = next,
-            Stage::Done { .. } | Stage::Failed { .. } | Stage::Cancelled => {
+            DownloadStage::Ordered | DownloadStage::Baking { .. } => *stage = next,
+            DownloadStage::Done { .. }
+            | DownloadStage::Failed { .. }
+            | DownloadStage::Cancelled => {
                 return ControlFlow::Break(());
             }
         }
@@ -106,17 +109,18 @@ impl Order {
     }
 
     pub fn bake(&self, baker: &Baker, out: &mut dyn Write) -> Result<()> {
-        let observer = |progress: Progress| self.advance(Stage::Baking { share: progress.share() });
+        let observer =
+            |progress: Progress| self.advance(DownloadStage::Baking { share: progress.share() });
         let options = SaveOptions::default().format(self.format).progress(&observer);
         let saved = baker.write(&self.part.recipe, out, self.part.options(options));
         _ = self.advance(match &saved {
-            Ok(saved) => Stage::Done {
+            Ok(saved) => DownloadStage::Done {
                 warning: saved.warning().map(|warning| warning.explain(&self.part.recipe)),
             },
             Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
-                Stage::Cancelled
+                DownloadStage::Cancelled
             }
-            Err(error) => Stage::Failed { message: error.to_string() },
+            Err(error) => DownloadStage::Failed { message: error.to_string() },
         });
         saved.map(drop)
     }

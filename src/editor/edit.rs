@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::outline::Kind;
+use super::outline::TableKind;
 use crate::error::{Error, Result};
 use crate::internals::*;
 use crate::recipe::Given;
@@ -27,7 +27,7 @@ pub(super) enum Change {
     },
     Add {
         name: String,
-        kind: Kind,
+        kind: TableKind,
     },
     Remove {
         table: String,
@@ -58,10 +58,10 @@ impl Change {
             Self::Add { name, kind } => {
                 let name = name.trim().to_ascii_lowercase();
                 check_name(&name).map_err(Error::unreadable)?;
-                let text = |own: Kind| (*kind == own).then(|| "noise".into());
+                let text = |own: TableKind| (*kind == own).then(|| "noise".into());
                 let layer = Settings {
-                    formula: text(Kind::Formula),
-                    erode: text(Kind::Erosion),
+                    formula: text(TableKind::Formula),
+                    erode: text(TableKind::Erosion),
                     ..Settings::default()
                 };
                 if given.layers.insert(name.clone(), layer).is_some() {

@@ -14,7 +14,7 @@ use crate::recipe::{Field, Key, Projection, Recipe, Rows, Scope, Settings};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Kind {
+pub(super) enum TableKind {
     Result,
     Channel,
     Noise,
@@ -22,7 +22,7 @@ pub(super) enum Kind {
     Erosion,
 }
 
-impl Kind {
+impl TableKind {
     fn of(table: &Table, own: &Settings) -> Self {
         match table {
             Table::Top => Self::Result,
@@ -95,7 +95,7 @@ pub(super) struct Outline {
     is_upside_down: bool,
     /// The projection, if the whole sphere is there.
     globe: Option<Projection>,
-    tables: Vec<Contents>,
+    tables: Vec<TableOutline>,
     warnings: Vec<String>,
 }
 
@@ -109,9 +109,9 @@ struct Stack {
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Contents {
+struct TableOutline {
     id: String,
-    kind: Kind,
+    kind: TableKind,
     is_used: bool,
     settings: BTreeMap<&'static str, Setting>,
 }
@@ -128,14 +128,14 @@ impl Outline {
         let (window, whole, used) =
             (recipe.window(), Region::of(recipe), recipe.given().used_layers());
         let contents = |(table, own): (Table, &Settings)| {
-            let kind = Kind::of(&table, own);
+            let kind = TableKind::of(&table, own);
             let completed = kind.completed(recipe, own)?;
             let applies = |key: &&Key| key.is_set(own) || kind.offers(key, recipe, &completed);
             let setting = |key: &Key| {
                 let value = key.typed(own).or_else(|| key.typed(&completed));
                 (key.name(), Setting { value, is_given: key.is_set(own) })
             };
-            Ok(Contents {
+            Ok(TableOutline {
                 id: table.id(),
                 kind,
                 is_used: !matches!(&table, Table::Layer(name) if !used.contains(&name.as_str())),

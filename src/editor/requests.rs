@@ -37,7 +37,7 @@ pub struct Image {
 }
 
 #[derive(Deserialize)]
-pub struct Shader {
+pub struct ShaderRequest {
     pub(super) text: String,
     pub(super) language: String,
     pub(super) name: String,

@@ -17,8 +17,8 @@ pub(super) fn rewritten(
     let stuck = || Error::unreadable("this change cannot be written into the text; make it there");
     let mut document: DocumentMut = text.parse().map_err(|_| stuck())?;
     // No text takes back what its `preset` gives, so that has to be written out if the changes are not enough.
-    for extent in [Extent::Changes, Extent::All] {
-        if extent == Extent::All {
+    for extent in [LinesToWrite::Changes, LinesToWrite::All] {
+        if extent == LinesToWrite::All {
             let comments = remove(document.as_table_mut(), "preset");
             keep_after(&mut document, None, &comments);
         }
@@ -32,13 +32,17 @@ pub(super) fn rewritten(
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Extent {
+enum LinesToWrite {
     Changes,
     /// Also the settings that the text lacks.
     All,
 }
 
-fn write(document: &mut DocumentMut, [before, after]: [&Given; 2], extent: Extent) -> Option<()> {
+fn write(
+    document: &mut DocumentMut,
+    [before, after]: [&Given; 2],
+    extent: LinesToWrite,
+) -> Option<()> {
     for (table, _) in before.parts().filter(|(table, _)| after.table(&table.id()).is_err()) {
         let (kind, name) = names(&table)?;
         let kind = spelled_in(document.as_table(), kind);
@@ -53,7 +57,7 @@ fn write(document: &mut DocumentMut, [before, after]: [&Given; 2], extent: Exten
     }
     for (table, new) in after.tables() {
         let old = before.table(&table.id()).ok().map(|(_, old)| old);
-        if extent == Extent::Changes && old == Some(new) {
+        if extent == LinesToWrite::Changes && old == Some(new) {
             continue;
         }
         let (item, mut comments) = (item_of(document, &table)?, String::new());
@@ -61,7 +65,7 @@ fn write(document: &mut DocumentMut, [before, after]: [&Given; 2], extent: Exten
         let (kept, gone): (Vec<_>, Vec<_>) = values.partition(|(_, value)| value.is_some());
         for (key, value) in kept {
             let is_changed = old.and_then(|old| key.write(old)) != value;
-            if is_changed || extent == Extent::All && !has(item, key) {
+            if is_changed || extent == LinesToWrite::All && !has(item, key) {
                 set(item, key, value?.parse().ok()?)?;
             }
         }

@@ -6,13 +6,13 @@ use serde::Serialize;
 
 use super::catalogue::Catalogue;
 use super::command;
-use super::download::{Downloads, Order, Stage, as_downloaded};
+use super::download::{DownloadStage, Downloads, Order, as_downloaded};
 use super::draft::Draft;
 use super::histogram::{Histogram, behind_colours};
 use super::outline::Outline;
 use super::recipe_file::{Saving, Snapshot};
 use super::requests::{
-    Edit, Export, Image, Nothing, Save, Shader, Sight, Stamped, Subject, Ticket,
+    Edit, Export, Image, Nothing, Save, ShaderRequest, Sight, Stamped, Subject, Ticket,
 };
 use super::subject::alone;
 use super::work::{Allowance, Patience};
@@ -169,7 +169,7 @@ impl Studio {
 
     pub fn shader(
         &self,
-        Shader { text, language, name }: Shader,
+        ShaderRequest { text, language, name }: ShaderRequest,
         patience: &Patience,
     ) -> Result<Vec<u8>> {
         let recipe = self.draft.read(&text)?;
@@ -231,7 +231,7 @@ impl Studio {
     pub fn progress(&self, Ticket { ticket, cancel }: Ticket) -> Result<impl Serialize + use<>> {
         let order = self.downloads.find(ticket);
         order.iter().filter(|_| cancel).for_each(|order| order.cancel());
-        Ok(order.map_or(Stage::Cancelled, |order| order.stage()))
+        Ok(order.map_or(DownloadStage::Cancelled, |order| order.stage()))
     }
 
     /// The file, if it no longer has this stamp.

@@ -9,7 +9,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use crate::internals::*;
 use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
-use crate::wgsl::uniforms::{FieldSettings, Octave};
+use crate::wgsl::uniforms::{FieldSettings, OctaveUniform};
 use crate::wgsl::{Composed, Shader, TableMap};
 
 /// How the large tables are declared.
@@ -117,7 +117,7 @@ fn settings(settings: &FieldSettings) -> String {
 }
 
 fn octave(plan: &OctavePlan) -> String {
-    let Octave { frequency, period, shift, weight, .. } = Octave::new(plan);
+    let OctaveUniform { frequency, period, shift, weight, .. } = OctaveUniform::new(plan);
     let (frequency, period, shift) =
         (vector("f32", &frequency), vector("i32", &period), vector("u32", &shift));
     format!("Octave({frequency}, {period}, {shift}, {weight:?}, 0.0)")

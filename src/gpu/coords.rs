@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::device::context::UNIFORM_BYTES;
 use crate::internals::*;
 use crate::plan::{CellRun, Coord, FieldPlan, Plan, Region};
-use crate::wgsl::kernel::{Kernel, Walk};
+use crate::wgsl::kernel::{Kernel, WalkLayout};
 
 /// The coordinates that fit in their uniform buffer.
 const CAPACITY: u32 = (UNIFORM_BYTES / 16) as u32;
@@ -68,7 +68,13 @@ pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -
 
 /// Replaces a walked octave's coordinates with what the walk needs: the cell, the `start` and `lead` of
 /// the shader's `CellRun`, and on each row where it enters a cell, the place of the next entry.
-fn link_entries(plan: &Plan, leaf: usize, rows: &Range<u32>, walk: Walk, quads: &mut [[u32; 4]]) {
+fn link_entries(
+    plan: &Plan,
+    leaf: usize,
+    rows: &Range<u32>,
+    walk: WalkLayout,
+    quads: &mut [[u32; 4]],
+) {
     let field = plan.field_of(leaf);
     let (walked, height) = (&field.octaves[..walk.walked as usize], rows.end - rows.start);
     let mut current: Vec<Option<(CellRun, f32)>> = vec![None; walked.len()];

@@ -14,7 +14,7 @@ use crate::verify::Case;
 use crate::wgsl::passes::Passes;
 use crate::wgsl::shader::Word;
 use crate::wgsl::uniforms::{
-    Band, Encoding, FieldSettings, FieldUniform, Octave, Packing, Stage, Status,
+    Band, Encoding, FieldSettings, FieldUniform, OctaveUniform, Packing, Stage, Status,
 };
 use crate::wgsl::{Shader, Tuning};
 
@@ -138,7 +138,7 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     let plan = plan(&Recipe::builder().build().unwrap(), Input::Grid, Bits::U8);
     let noise = &noise_shaders(&plan, Tuning::Hardware)[0];
     let (store, textbook) = (&Shader::store(&plan, Tuning::Hardware), &Shader::textbook(2, false));
-    assert_layout!(noise, "Octave", Octave: frequency, period, shift, weight, row_step);
+    assert_layout!(noise, "Octave", OctaveUniform: frequency, period, shift, weight, row_step);
     assert_layout!(noise, "FieldSettings", FieldSettings: basis, warp_depth,
         warp_octaves, first_main_octave, octaves, centre, gain, limit, shape_number);
     assert_layout!(noise, "FieldUniform", FieldUniform: settings, octaves);

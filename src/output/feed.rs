@@ -3,7 +3,7 @@
 use rayon::ThreadPool;
 
 use super::texels;
-use crate::bake::Source;
+use crate::bake::BandSource;
 use crate::error::Result;
 use crate::files::Sheet;
 use crate::plan::{Plan, Region, Sink};
@@ -12,7 +12,7 @@ pub(crate) struct Feed<'a, 's, 'm> {
     pub(crate) sheet: &'a Sheet,
     /// One for each seed.
     pub(crate) plans: &'s [Plan],
-    pub(crate) source: &'a mut Source<'s, 'm>,
+    pub(crate) source: &'a mut BandSource<'s, 'm>,
     /// For encoding in parallel.
     pub(crate) pool: &'a ThreadPool,
 }

@@ -82,7 +82,7 @@ fn halve<const N: usize>(row: &[f32], narrow: &mut [f32]) {
 }
 
 /// Makes one level from the one above.
-struct Step {
+struct Downsampler {
     /// Along y and z.
     along: [Shrink; 2],
     row: Vec<f32>,
@@ -92,13 +92,13 @@ struct Step {
 
 /// Makes all lower levels from the rows of the largest.
 pub(crate) struct Chain {
-    steps: Vec<Step>,
+    steps: Vec<Downsampler>,
     channels: usize,
 }
 
 impl Chain {
     pub(crate) fn new(sheet: &Sheet) -> Self {
-        let step = |pair: &[[u32; 3]]| Step {
+        let step = |pair: &[[u32; 3]]| Downsampler {
             along: [1, 2].map(|axis| Shrink::new(pair[0][axis], pair[1][axis])),
             row: vec![0.0; pair[1][0] as usize * sheet.layout.channels],
             slice: Vec::new(),
@@ -116,7 +116,7 @@ impl Chain {
 }
 
 fn descend(
-    steps: &mut [Step],
+    steps: &mut [Downsampler],
     level: usize,
     channels: usize,
     row: &[f32],
@@ -125,7 +125,8 @@ fn descend(
     if level > 0 {
         sink(level, row)?;
     }
-    let Some((Step { along: [y, z], row: narrow, slice }, lower)) = steps.split_first_mut() else {
+    let Some((Downsampler { along: [y, z], row: narrow, slice }, lower)) = steps.split_first_mut()
+    else {
         return Ok(());
     };
     let Some(mean) = y.push(row) else { return Ok(()) };

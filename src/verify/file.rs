@@ -3,9 +3,9 @@
 use std::io::Read;
 
 use super::comparison::{Comparison, WorstTexel};
-use super::judge::{Judge, Subject, quantisation};
+use super::judge::{Judge, JudgedTexel, quantisation};
 use super::retrial::with_retrials;
-use super::tally::{Finding, Standing, Tally};
+use super::tally::{Standing, Tally, TexelFinding};
 use super::{Verifier, tolerance::BASE};
 use crate::error::{Error, Result};
 use crate::files::Sheet;
@@ -57,7 +57,7 @@ impl BakedFile {
                 let seed = sheet.texel(done).map_or(0, |(seed, _)| seed);
                 let subject = |index: usize| {
                     let (_, texel) = sheet.texel(done + index as u64)?;
-                    Some(Subject { seed, ..verifiers[seed].subject(texel, None) })
+                    Some(JudgedTexel { seed, ..verifiers[seed].subject(texel, None) })
                 };
                 judges[seed].judge(run, sheet.layout, subject, &mut tally, batches)?;
                 verify_padding(sheet, run, done, &mut tally);
@@ -142,7 +142,12 @@ fn tally_if_wrong(worst: WorstTexel, allowance: f64, tally: &mut Tally) {
     let error = (worst.found - worst.expected).abs() - allowance;
     if error.is_nan() || error > 0.0 {
         let error = if error.is_nan() { f64::INFINITY } else { error };
-        tally.add(&Finding { worst, error, standing: Standing::Wrong, ..Finding::default() });
+        tally.add(&TexelFinding {
+            worst,
+            error,
+            standing: Standing::Wrong,
+            ..TexelFinding::default()
+        });
     }
 }
 

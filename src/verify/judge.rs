@@ -2,7 +2,7 @@
 
 use super::bound::{PAIRS, Trials};
 use super::comparison::{Comparison, Remedies, WorstTexel};
-use super::tally::{Finding, Mismatch, Standing, Tally};
+use super::tally::{Mismatch, Standing, Tally, TexelFinding};
 use super::tolerance::{BASE, Tolerance};
 use crate::internals::*;
 use crate::plan::Layout;
@@ -24,7 +24,7 @@ const LEAST_JUMP: f64 = 64.0;
 
 /// A texel to be judged.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Subject {
+pub(super) struct JudgedTexel {
     /// For the report.
     pub(super) texel: [u32; 4],
     /// The number of its seed on a contact sheet.
@@ -102,7 +102,7 @@ impl Judge {
         &self,
         mut bytes: &[u8],
         layout: Layout,
-        subject: impl Fn(usize) -> Option<Subject> + Sync,
+        subject: impl Fn(usize) -> Option<JudgedTexel> + Sync,
         tally: &mut Tally,
         batches: &mut Batches<'_, E>,
     ) -> Result<(), E> {
@@ -117,8 +117,9 @@ impl Judge {
                     (subject(done + index as usize)?, &batch[index as usize * size..][..size]);
                 Some(self.finding(subject, bytes, layout.bits, pairs))
             };
-            let take =
-                |finding: Option<Finding>| finding.iter().for_each(|finding| tally.add(finding));
+            let take = |finding: Option<TexelFinding>| {
+                finding.iter().for_each(|finding| tally.add(finding))
+            };
             batches.for_each((batch.len() / size) as u64, judge, take)?;
             (bytes, done) = (rest, done + count);
         }
@@ -133,13 +134,13 @@ impl Judge {
         tally.finish(&self.tolerance, self.tolerance.at_texel(trials.bound(channel)), self.remedies)
     }
 
-    fn expected(&self, subject: &Subject) -> [f64; 4] {
+    fn expected(&self, subject: &JudgedTexel) -> [f64; 4] {
         let evaluate =
             || self.reference.texel(subject.units, subject.point, &mut Rounding::exact());
         subject.expected.filter(|_| !self.is_refitted).unwrap_or_else(evaluate)
     }
 
-    fn trials(&self, subject: &Subject, expected: [f64; 4]) -> Trials<'_> {
+    fn trials(&self, subject: &JudgedTexel, expected: [f64; 4]) -> Trials<'_> {
         Trials::new(&self.reference, subject.units, subject.point, expected)
     }
 
@@ -166,7 +167,7 @@ impl Judge {
     /// landed on its far side: the error against that side. `error_against` takes a side's value.
     fn error_beyond_jump(
         &self,
-        subject: &Subject,
+        subject: &JudgedTexel,
         channel: usize,
         error: f64,
         error_against: impl Fn(f64) -> f64,
@@ -194,10 +195,10 @@ impl Judge {
     }
 
     /// Judges one texel. It gets no more trials than it needs, and at most `pairs` pairs.
-    fn finding(&self, subject: Subject, bytes: &[u8], bits: Bits, pairs: u64) -> Finding {
+    fn finding(&self, subject: JudgedTexel, bytes: &[u8], bits: Bits, pairs: u64) -> TexelFinding {
         let expected = self.expected(&subject);
         let mut trials = self.trials(&subject, expected);
-        let mut finding = Finding { subject, ..Finding::default() };
+        let mut finding = TexelFinding { subject, ..TexelFinding::default() };
         for (channel, bytes) in bytes.chunks(bits.bytes()).enumerate().take(self.channels) {
             let found = decode(bytes, bits, self.range);
             let error_against = |value: f64| self.error(found, value, bits);

@@ -15,7 +15,7 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 pub use comparison::{Comparison, Doubt, Verdict, WorstTexel};
-use judge::{Judge, Subject};
+use judge::{Judge, JudgedTexel};
 use retrial::with_retrials;
 pub use suite::Case;
 use tally::Tally;
@@ -154,7 +154,7 @@ impl Verifier {
     pub fn check_points(&self, baker: &Baker, points: &Points) -> Result<Comparison> {
         let values = baker.sample(&self.recipe, points)?;
         let subject = |index: usize| {
-            Some(Subject {
+            Some(JudgedTexel {
                 texel: [index as u32, 0, 0, 0],
                 seed: 0,
                 units: points.units(),
@@ -181,7 +181,7 @@ impl Verifier {
         &self,
         values: &[f32],
         region: &Region,
-        subject: impl Fn(usize) -> Option<Subject> + Sync,
+        subject: impl Fn(usize) -> Option<JudgedTexel> + Sync,
     ) -> Comparison {
         let layout = Layout::new(&self.recipe, Bits::F32);
         uninterrupted(|batches| {
@@ -220,8 +220,8 @@ impl Verifier {
         Tally::new(&self.region)
     }
 
-    fn subject(&self, texel: [u32; 4], expected: Option<[f64; 4]>) -> Subject {
-        Subject {
+    fn subject(&self, texel: [u32; 4], expected: Option<[f64; 4]>) -> JudgedTexel {
+        JudgedTexel {
             texel,
             seed: 0,
             units: Units::Texels,

@@ -2,7 +2,7 @@
 
 use super::comparison::{Comparison, Doubt, Remedies, Verdict, WorstTexel};
 use super::heat_map::HeatMap;
-use super::judge::Subject;
+use super::judge::JudgedTexel;
 use super::tolerance::Tolerance;
 use crate::plan::Region;
 
@@ -30,8 +30,8 @@ pub(super) enum Standing {
 
 /// What was found at one texel.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Finding {
-    pub(super) subject: Subject,
+pub(super) struct TexelFinding {
+    pub(super) subject: JudgedTexel,
     /// This and the next two are of the worst channel.
     pub(super) standing: Standing,
     pub(super) error: f64,
@@ -49,7 +49,7 @@ pub(super) struct Finding {
 /// A finite value that is beyond its bound.
 #[derive(Clone, Copy)]
 pub(super) struct Mismatch {
-    pub(super) subject: Subject,
+    pub(super) subject: JudgedTexel,
     pub(super) channel: usize,
     pub(super) found: f64,
 }
@@ -62,7 +62,7 @@ pub(super) struct Tally {
     max_error: f64,
     squares: f64,
     /// The wrong texel with the largest error, or failing that the right one.
-    worst: Finding,
+    worst: TexelFinding,
     heat_map: HeatMap,
     total_error: f64,
     excused: f64,
@@ -85,7 +85,7 @@ impl Tally {
             at_jumps: 0,
             max_error: 0.0,
             squares: 0.0,
-            worst: Finding::default(),
+            worst: TexelFinding::default(),
             heat_map: HeatMap::new(region),
             total_error: 0.0,
             excused: 0.0,
@@ -99,8 +99,8 @@ impl Tally {
         }
     }
 
-    pub(super) fn add(&mut self, finding: &Finding) {
-        let badness = |finding: &Finding| (finding.standing == Standing::Wrong, finding.error);
+    pub(super) fn add(&mut self, finding: &TexelFinding) {
+        let badness = |finding: &TexelFinding| (finding.standing == Standing::Wrong, finding.error);
         if self.texels == 0 || badness(finding) > badness(&self.worst) {
             self.worst = *finding;
         }
@@ -151,7 +151,7 @@ impl Tally {
     }
 
     /// The worst texel so far, and its worst channel.
-    pub(super) fn worst(&self) -> (Subject, usize) {
+    pub(super) fn worst(&self) -> (JudgedTexel, usize) {
         (self.worst.subject, self.worst.worst.channel)
     }
 

@@ -45,7 +45,7 @@ impl WalkedBasis {
 
 /// How the separable kernel treats a field's octaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Walk {
+pub(crate) struct WalkLayout {
     pub(crate) basis: WalkedBasis,
     /// Rows an invocation.
     pub(crate) rows: u32,
@@ -62,7 +62,7 @@ pub(crate) struct Walk {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kernel {
     /// Several rows an invocation, for noise on a grid that has a walk.
-    Walk(Walk),
+    Walk(WalkLayout),
     /// One texel an invocation, for anything on a grid.
     General,
     /// The same for a list of points.
@@ -122,7 +122,7 @@ impl Kernel {
             && !noise.is_tiled()
             && noise.table.size() == 256;
         let columns = if is_small { tuning.walk_columns() } else { 1 };
-        Self::Walk(Walk {
+        Self::Walk(WalkLayout {
             basis,
             rows: tuning.walk_rows().min(if basis == WalkedBasis::Cellular {
                 MOST_CELLULAR.0

@@ -35,12 +35,12 @@ pub(crate) struct Passes {
 
 /// A pass before it has planes: its steps, and the outputs that it writes.
 #[derive(Default)]
-struct Draft {
+struct PassDraft {
     steps: Vec<Step>,
     outputs: Vec<Operand>,
 }
 
-impl Draft {
+impl PassDraft {
     /// What it reads from elsewhere, in order.
     fn inputs(&self, tape: &Tape) -> Vec<Operand> {
         let (own, mut read): (HashSet<Operand>, _) =
@@ -58,7 +58,7 @@ impl Draft {
 }
 
 /// Noises go as early and operations as late as they can, which makes the fewest passes.
-fn drafts(tape: &Tape) -> Vec<Draft> {
+fn drafts(tape: &Tape) -> Vec<PassDraft> {
     // A noise's round is the number of noises that have to run before it, one after another.
     let (mut waits, mut rounds) = (HashMap::<Step, usize>::new(), Vec::<Vec<Step>>::new());
     for &step in &tape.steps {
@@ -70,8 +70,8 @@ fn drafts(tape: &Tape) -> Vec<Draft> {
             rounds[round].push(step);
         }
     }
-    let (mut drafts, mut done) = (Vec::<Draft>::new(), HashSet::<Step>::new());
-    let draft = |steps: &[Step]| Draft { steps: steps.to_vec(), outputs: Vec::new() };
+    let (mut drafts, mut done) = (Vec::<PassDraft>::new(), HashSet::<Step>::new());
+    let draft = |steps: &[Step]| PassDraft { steps: steps.to_vec(), outputs: Vec::new() };
     for noises in rounds {
         let displacements: Vec<Operand> =
             noises.iter().flat_map(|&noise| tape.operands(noise)).copied().collect();
@@ -87,7 +87,7 @@ fn drafts(tape: &Tape) -> Vec<Draft> {
     let (earlier, last) =
         rest.split_at(rest.len().saturating_sub(MOST_OPERATIONS - tape.outputs.len()));
     drafts.extend(earlier.chunks(MOST_OPERATIONS).map(draft));
-    drafts.push(Draft { outputs: tape.outputs.clone(), ..draft(last) });
+    drafts.push(PassDraft { outputs: tape.outputs.clone(), ..draft(last) });
     drafts
 }
 
@@ -128,7 +128,7 @@ impl Passes {
 /// Stands for the plane of a part that nothing reads, or of an axis that nothing moves.
 pub(crate) const NO_PLANE: u32 = u32::MAX;
 
-fn pass(plan: &Plan, draft: &Draft, planes: &HashMap<Operand, usize>, tuning: Tuning) -> Pass {
+fn pass(plan: &Plan, draft: &PassDraft, planes: &HashMap<Operand, usize>, tuning: Tuning) -> Pass {
     let tape = &plan.tape;
     if let [Step::Noise(leaf)] = draft.steps[..] {
         let plane = |operand: Option<&Operand>| {

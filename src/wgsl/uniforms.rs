@@ -12,7 +12,7 @@ const MOST_OCTAVES: usize =
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Octave {
+pub(crate) struct OctaveUniform {
     pub(crate) frequency: [f32; 4],
     pub(crate) period: [u32; 4],
     pub(crate) shift: [u32; 4],
@@ -21,7 +21,7 @@ pub(crate) struct Octave {
     unused: [u32; 2],
 }
 
-impl Octave {
+impl OctaveUniform {
     pub(crate) fn new(plan: &OctavePlan) -> Self {
         Self {
             frequency: plan.frequency,
@@ -68,12 +68,14 @@ impl FieldSettings {
 #[repr(C)]
 pub(crate) struct FieldUniform {
     pub(crate) settings: FieldSettings,
-    pub(crate) octaves: [Octave; MOST_OCTAVES],
+    pub(crate) octaves: [OctaveUniform; MOST_OCTAVES],
 }
 
 impl FieldUniform {
     pub(crate) fn new(plan: &FieldPlan) -> Self {
-        let octave = |index: usize| plan.octaves.get(index).map_or(Octave::zeroed(), Octave::new);
+        let octave = |index: usize| {
+            plan.octaves.get(index).map_or(OctaveUniform::zeroed(), OctaveUniform::new)
+        };
         Self { settings: FieldSettings::new(plan), octaves: std::array::from_fn(octave) }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::fractal::{Folding, add, finish};
-use super::octave::series::{Octave, Series};
+use super::octave::series::{PreparedOctave, Series};
 use super::positions::site::{Probe, Site};
 use super::prepared_field::PreparedField;
 use super::stages::look_up::{Room, Target};
@@ -57,7 +57,7 @@ impl Stages {
                     probe.displacement,
                 );
                 self.spare.value[0] = Run::default();
-                let unweighted = Octave { weight: 1.0, ..field.octaves[octaves.start] };
+                let unweighted = PreparedOctave { weight: 1.0, ..field.octaves[octaves.start] };
                 self.room.add(
                     series,
                     &unweighted,
@@ -111,7 +111,7 @@ impl Stages {
         &mut self,
         series: &Series,
         number: usize,
-        octave: &Octave,
+        octave: &PreparedOctave,
         probe: &Probe<'_>,
         sum: &mut DualPlane,
     ) {
@@ -146,7 +146,7 @@ impl Stages {
 }
 
 /// Evaluates the leaves of a plan, block after block, on one thread.
-pub(super) struct Evaluator {
+pub(super) struct BlockEvaluator {
     stages: Stages,
     /// How far a formula moves each texel along the first axes.
     pub(super) moved: Vec<DualPlane>,
@@ -155,7 +155,7 @@ pub(super) struct Evaluator {
     folding: Option<Folding>,
 }
 
-impl Evaluator {
+impl BlockEvaluator {
     pub(super) fn new(plan: &Plan, sections: Vec<Section>) -> Self {
         let most = |count: &dyn Fn(&FieldPlan, &Leaf) -> usize| {
             plan.tape

@@ -7,7 +7,7 @@ use fearless_simd::Level;
 use super::basis::scale;
 use super::octave::fade::Curve;
 use super::octave::lattice::{Tables, Wrap};
-use super::octave::series::{Octave, Series};
+use super::octave::series::{PreparedOctave, Series};
 use crate::plan::{Codes, FieldPlan};
 use crate::recipe::{Basis, Fractal};
 use crate::simd::level::SimdLevel;
@@ -20,7 +20,7 @@ pub(super) struct PreparedField {
     pub(super) main: Series,
     /// The series of the warp fields, if their basis differs from the main one.
     warp: Option<Series>,
-    pub(super) octaves: Vec<Octave>,
+    pub(super) octaves: Vec<PreparedOctave>,
     /// The cells from one stored texel to the next, along x and y.
     pub(super) texel: [f32; 2],
 }
@@ -54,7 +54,7 @@ impl PreparedField {
         for (number, octave) in plan.octaves.iter().enumerate() {
             let is_main = main.contains(&number);
             let weight = if is_main && field.fractal != Fractal::Fbm { 1.0 } else { octave.weight };
-            prepared.octaves.push(Octave {
+            prepared.octaves.push(PreparedOctave {
                 wraps: octave.maps.each_ref().map(Wrap::new),
                 frequency: octave.frequency,
                 weight: weight * scale(if is_main { &prepared.main } else { prepared.warp() }),

@@ -16,7 +16,7 @@ const MOST_OUTPUTS: usize = 9;
 
 /// What a row's outputs become.
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum RowKind {
     /// The bytes of the only one.
     Plain,
     Mapped,
@@ -25,7 +25,7 @@ enum Kind {
 /// Turns blocks into bytes.
 pub(super) struct Store {
     level: Level,
-    kind: Kind,
+    kind: RowKind,
     quantiser: (f32, f32),
     factors: [f32; 3],
     padding: [f32; 4],
@@ -42,7 +42,7 @@ impl Store {
     pub(super) fn new(level: Level, plan: &Plan) -> Self {
         Self {
             level,
-            kind: if plan.is_plain() { Kind::Plain } else { Kind::Mapped },
+            kind: if plan.is_plain() { RowKind::Plain } else { RowKind::Mapped },
             quantiser: plan.quantiser(),
             factors: plan.factors(),
             padding: plan.padding(),
@@ -59,7 +59,7 @@ impl Store {
         extent: Extent,
         rows: Rows<'_>,
     ) -> u64 {
-        if self.kind == Kind::Plain {
+        if self.kind == RowKind::Plain {
             self.copy(output(0), extent, rows);
             return 0;
         }

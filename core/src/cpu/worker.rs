@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
-use super::field::Evaluator;
+use super::field::BlockEvaluator;
 use super::octave::fade::Curve;
 use super::positions::ahead::Ahead;
 use super::positions::patch::{CoordRun, PATCH_BLOCKS, Side};
@@ -153,7 +153,7 @@ pub struct Worker {
 
 /// Evaluates and stores blocks.
 struct Blocks {
-    evaluator: Evaluator,
+    evaluator: BlockEvaluator,
     /// By leaf for bare noises. A program needs only one.
     noises: Vec<DualPlane>,
     machine: Machine,
@@ -161,7 +161,7 @@ struct Blocks {
 
 /// Where a block lies.
 #[derive(Clone, Copy)]
-enum Place<'a> {
+enum BlockPlace<'a> {
     /// With its positions in the octaves of all leaves, and its first texel along each axis.
     Grid {
         patch: u64,
@@ -208,7 +208,11 @@ impl Worker {
             points.map(|points| Section::new(points, derivatives)).unwrap_or_default()
         });
         Self {
-            blocks: Blocks { evaluator: Evaluator::new(plan, sections.collect()), noises, machine },
+            blocks: Blocks {
+                evaluator: BlockEvaluator::new(plan, sections.collect()),
+                noises,
+                machine,
+            },
             coords: patch_size.map(|side| vec![CoordRun::default(); runs(side)]),
             located: [None; 2],
             patch_size,
@@ -247,7 +251,7 @@ impl Worker {
                     let (z, w) = (image % region.len(2) as usize, image / region.len(2) as usize);
                     for (row, y) in pieces(ys.clone(), SIDE).enumerate() {
                         for (column, x) in pieces(xs.clone(), SIDE).enumerate() {
-                            let place = Place::Grid {
+                            let place = BlockPlace::Grid {
                                 patch: self.patches,
                                 columns: &self.coords[0][column * octaves..],
                                 rows: &self.coords[1][row * octaves..],
@@ -297,7 +301,7 @@ impl Worker {
         let pitch = SIDE * plan.layout.texel_bytes();
         for (number, points) in points.chunks(POINT_ROWS * SIDE).enumerate() {
             self.points.fill(prepared.level, points);
-            let (place, extent) = (Place::Points(&self.points), Extent::of_list(points.len()));
+            let (place, extent) = (BlockPlace::Points(&self.points), Extent::of_list(points.len()));
             self.blocks.write(
                 plan,
                 prepared,
@@ -319,7 +323,7 @@ impl Blocks {
         &mut self,
         plan: &Plan,
         prepared: &Prepared,
-        place: Place<'_>,
+        place: BlockPlace<'_>,
         extent: Extent,
         rows: Rows<'_>,
     ) -> u64 {
@@ -357,19 +361,19 @@ impl Blocks {
 struct Block<'a> {
     plan: &'a Plan,
     prepared: &'a Prepared,
-    place: Place<'a>,
+    place: BlockPlace<'a>,
     extent: Extent,
     ahead: &'a Ahead<'a>,
 }
 
 impl Leaves for Block<'_> {
     #[inline(always)]
-    fn noise(&self, number: usize, evaluator: &mut Evaluator, result: &mut DualPlane) {
+    fn noise(&self, number: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane) {
         let Self { plan, prepared, place, extent, ahead } = *self;
         let (leaf, maps, first) =
             (&plan.tape.leaves[number], &plan.maps[number][..], prepared.first_octaves[number]);
         let site = match place {
-            Place::Grid { patch, columns, rows, texel: [_, _, z, w] } => Site::Grid(Grid {
+            BlockPlace::Grid { patch, columns, rows, texel: [_, _, z, w] } => Site::Grid(Grid {
                 patch,
                 first_octave: first,
                 columns: &columns[first..],
@@ -378,7 +382,9 @@ impl Leaves for Block<'_> {
                 slice: [z, w],
                 ahead,
             }),
-            Place::Points(points) => Site::Points { points, maps, lines: &prepared.lines[number] },
+            BlockPlace::Points(points) => {
+                Site::Points { points, maps, lines: &prepared.lines[number] }
+            }
         };
         evaluator.evaluate(
             &plan.fields[leaf.field],
@@ -395,15 +401,15 @@ impl Leaves for Block<'_> {
         let coordinate = plan.tape.coordinates[number];
         let (axis, at) = (coordinate.axis, |along: f64| plan.coordinate(coordinate, along));
         match self.place {
-            Place::Grid { texel, .. } if axis == 1 => {
+            BlockPlace::Grid { texel, .. } if axis == 1 => {
                 for (row, run) in (0..).zip(values) {
                     run.fill(at((texel[1] + row * plan.recipe.window.step(1)) as f64));
                 }
             }
-            Place::Grid { texel, .. } if axis == 0 => values
+            BlockPlace::Grid { texel, .. } if axis == 0 => values
                 .fill(Run(std::array::from_fn(|column| at((texel[0] + column as i64) as f64)))),
-            Place::Grid { texel, .. } => values.fill(Run([at(texel[axis] as f64); SIDE])),
-            Place::Points(points) => {
+            BlockPlace::Grid { texel, .. } => values.fill(Run([at(texel[axis] as f64); SIDE])),
+            BlockPlace::Points(points) => {
                 for (point, value) in
                     values.iter_mut().flat_map(|run| run.iter_mut()).take(points.count).enumerate()
                 {

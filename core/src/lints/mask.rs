@@ -12,14 +12,14 @@ const LEAST_SPAN: f64 = 0.5;
 
 /// What is known of a node's values.
 #[derive(Clone, Copy)]
-struct Span {
+struct ValueRange {
     interval: Interval,
     /// Whether the interval rests on a noise's usual -1..1. Plain arithmetic on that, as in
     /// `0.5 * noise + 0.5`, is meant to fill it. A fold such as `abs(noise)` is more often a height.
     is_nominal: bool,
 }
 
-impl Span {
+impl ValueRange {
     const NOISE: Self = Self { interval: [-1.0, 1.0], is_nominal: true };
 
     fn certain(interval: Interval) -> Self {
@@ -45,13 +45,13 @@ impl Recipe {
         if self.mapping != Mapping::Values {
             return None;
         }
-        let mut spans: Vec<Span> = Vec::with_capacity(self.graph.nodes.len());
+        let mut spans: Vec<ValueRange> = Vec::with_capacity(self.graph.nodes.len());
         for node in &self.graph.nodes {
             spans.push(match node {
-                Node::Number(number) => Span::certain([*number; 2]),
-                Node::Noise(_) | Node::Stretch(_) => Span::NOISE,
+                Node::Number(number) => ValueRange::certain([*number; 2]),
+                Node::Noise(_) | Node::Stretch(_) => ValueRange::NOISE,
                 Node::Warp { source, .. } => spans[source.0],
-                Node::Call(function, arguments) => Span::of_call(
+                Node::Call(function, arguments) => ValueRange::of_call(
                     *function,
                     &Vec::from_iter(arguments.iter().map(|id| spans[id.0])),
                 ),
@@ -59,7 +59,7 @@ impl Recipe {
                 Node::Coordinate(_)
                 | Node::Differential(_)
                 | Node::Stripes { .. }
-                | Node::Derivative { .. } => Span::certain(ANY),
+                | Node::Derivative { .. } => ValueRange::certain(ANY),
             });
         }
         let outputs = Vec::from_iter(self.graph.outputs.iter().map(|id| spans[id.0].interval));

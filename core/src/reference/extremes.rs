@@ -6,7 +6,7 @@
 //! comparison that fails is tried again with the extremes that explain it best.
 
 use super::batches::Batches;
-use super::field::Probe;
+use super::field::PointProbe;
 use super::graph::GraphEvaluator;
 use super::normalization::Measured;
 use super::rounding::{Extreme, FEW_ROUNDINGS, Normalizer, Rounding};
@@ -75,7 +75,7 @@ impl<'a> Survey<'a> {
             texel /= count;
             along as f64
         });
-        self.source.outputs(&Probe::at(Units::Texels, point), &mut rounding)[0]
+        self.source.outputs(&PointProbe::at(Units::Texels, point), &mut rounding)[0]
     }
 
     /// How far rounding moves a texel. Trials that cross a jump move much further than the others,

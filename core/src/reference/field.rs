@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use super::basis;
 use super::fractal;
-use super::lattice::Lattice;
-use super::position::Position;
+use super::lattice::ScalarLattice;
+use super::position::ScalarCoord;
 use super::rounding::{FEW_ROUNDINGS, Normalizer, Rounding};
 use crate::recipe::Dual;
 use crate::recipe::noise::constants::unit_vectors;
@@ -20,7 +20,7 @@ const LOST_ERROR: [f64; 2] = [4.0, 16.0];
 
 /// Where to evaluate.
 #[derive(Clone, Copy)]
-pub(super) struct Probe {
+pub(super) struct PointProbe {
     pub(super) units: Units,
     pub(super) point: [f64; 4],
     /// How much further, in texels, and how much further again, in a formula's coordinates.
@@ -28,7 +28,7 @@ pub(super) struct Probe {
     pub(super) moved: [f64; 3],
 }
 
-impl Probe {
+impl PointProbe {
     pub(super) fn at(units: Units, point: [f64; 4]) -> Self {
         Self { units, point, shift: [0.0; 4], moved: [0.0; 3] }
     }
@@ -65,7 +65,7 @@ impl Evaluator {
     }
 
     /// The value, and its derivatives along x, y and z per cell of the ruler.
-    pub(super) fn at(&self, probe: &Probe, rounding: &mut Rounding) -> Dual<3> {
+    pub(super) fn at(&self, probe: &PointProbe, rounding: &mut Rounding) -> Dual<3> {
         match self.field.dims {
             1 => self.evaluate::<1>(probe, rounding),
             2 => self.evaluate::<2>(probe, rounding),
@@ -74,7 +74,7 @@ impl Evaluator {
         }
     }
 
-    fn evaluate<const D: usize>(&self, probe: &Probe, rounding: &mut Rounding) -> Dual<3> {
+    fn evaluate<const D: usize>(&self, probe: &PointProbe, rounding: &mut Rounding) -> Dual<3> {
         // r = p + displacement. Each tier reads its fields at the r of the tier before.
         let along = from_fn(|axis| Dual::flat(self.moved(probe, axis)));
         let drift = FEW_ROUNDINGS * along.iter().map(|moved| moved.value.abs()).fold(0.0, f64::max);
@@ -100,14 +100,14 @@ impl Evaluator {
     }
 
     /// How far a formula's warps have moved the point, in cells.
-    fn moved(&self, probe: &Probe, axis: usize) -> f64 {
+    fn moved(&self, probe: &PointProbe, axis: usize) -> f64 {
         probe.moved.get(axis).map_or(0.0, |moved| moved * self.field.axes[axis].extent)
     }
 
     fn warp_once<const D: usize>(
         &self,
         fields: &[Vec<Octave>],
-        probe: &Probe,
+        probe: &PointProbe,
         before: &Displacement<D>,
         rounding: &mut Rounding,
     ) -> Displacement<D> {
@@ -126,7 +126,7 @@ impl Evaluator {
         basis: Basis,
         fractal: Fractal,
         octaves: &[Octave],
-        probe: &Probe,
+        probe: &PointProbe,
         displacement: &Displacement<D>,
         rounding: &mut Rounding,
     ) -> Dual<D> {
@@ -156,15 +156,15 @@ impl Evaluator {
         &self,
         basis: Basis,
         octave: &Octave,
-        probe: &Probe,
+        probe: &PointProbe,
         displacement: &[Dual<D>; D],
         rounding: &mut Rounding,
     ) -> Dual<D> {
         let field = &self.field;
         let axes = from_fn(|axis| octave.axes[axis]);
-        let position: [Position; D] = from_fn(|axis| {
+        let position: [ScalarCoord; D] = from_fn(|axis| {
             let moved = displacement[axis].value * axes[axis].frequency;
-            let start = Position::new(
+            let start = ScalarCoord::new(
                 &field.axes[axis],
                 &axes[axis],
                 probe.units,
@@ -175,7 +175,8 @@ impl Evaluator {
             let is_exact = basis == Basis::White && moved == 0.0 && start.fraction < 1e-12;
             start.plus(moved + rounding.error_of(if is_exact { 0.0 } else { 1.0 + moved.abs() }))
         });
-        let lattice = Lattice { table: &field.table, axes, cell: position.map(|along| along.cell) };
+        let lattice =
+            ScalarLattice { table: &field.table, axes, cell: position.map(|along| along.cell) };
         let point = position.map(|along| along.fraction);
         let noise = basis::noise(basis, &lattice, point, field.fade, &self.vectors);
         let noise = rounding.disturb(noise, OCTAVE_ERROR[0], OCTAVE_ERROR[1]);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::field::{Evaluator, Probe};
+use super::field::{Evaluator, PointProbe};
 use super::rounding::{Normalizer, Rounding};
 use super::sphere::surface;
 use crate::recipe::formula::definition::sign_of_power;
@@ -11,7 +11,7 @@ use crate::recipe::{Dual, Function, Graph, Node, NodeId, Wave, limits};
 
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct NodeDisplacement<'a> {
     /// In texels.
     steps: [f64; 3],
     /// In coordinates: by constants, which the engines add exactly, and by the rest.
@@ -46,9 +46,14 @@ impl GraphEvaluator {
     }
 
     /// The value of each output.
-    pub(super) fn outputs(&self, probe: &Probe, rounding: &mut Rounding) -> Vec<f64> {
+    pub(super) fn outputs(&self, probe: &PointProbe, rounding: &mut Rounding) -> Vec<f64> {
         let surface = &surface(&self.graph, probe, rounding);
-        let place = Place { steps: [0.0; 3], constant: [0.0; 3], varying: surface.point, surface };
+        let place = NodeDisplacement {
+            steps: [0.0; 3],
+            constant: [0.0; 3],
+            varying: surface.point,
+            surface,
+        };
         let duals = self.evaluate(&self.outermost, probe, place, rounding);
         let output = |id: &NodeId| {
             let value = duals[self.outermost.partition_point(|earlier| earlier < id)].value;
@@ -65,8 +70,8 @@ impl GraphEvaluator {
     fn evaluate(
         &self,
         schedule: &[NodeId],
-        probe: &Probe,
-        place: Place<'_>,
+        probe: &PointProbe,
+        place: NodeDisplacement<'_>,
         rounding: &mut Rounding,
     ) -> Vec<Dual<3>> {
         let ruler = &self.graph.ruler;
@@ -91,13 +96,14 @@ impl GraphEvaluator {
                     Dual { value: start + moved, derivative: std::array::from_fn(along) }.held()
                 }
                 &Node::Noise(field) => self.fields[field]
-                    .at(&Probe { shift, moved: place.varying, ..*probe }, rounding),
+                    .at(&PointProbe { shift, moved: place.varying, ..*probe }, rounding),
                 &Node::Stripes { field, turn, wave } => {
                     let (shift, moved) = (
                         [shift[0], shift[1], 0.0, 0.0],
                         [place.varying[0], place.varying[1], known(turn).value],
                     );
-                    let waves = self.fields[field].at(&Probe { shift, moved, ..*probe }, rounding);
+                    let waves =
+                        self.fields[field].at(&PointProbe { shift, moved, ..*probe }, rounding);
                     Dual::flat(match wave {
                         Wave::Cosine => waves.value,
                         Wave::Sine => {
@@ -119,7 +125,7 @@ impl GraphEvaluator {
                     let steps =
                         std::array::from_fn(|axis| place.steps[axis] + f64::from(steps[axis]));
                     let by = by.map(|input| input.map(|input| (input, known(input))));
-                    self.warp(*source, by, probe, Place { steps, ..place }, rounding)
+                    self.warp(*source, by, probe, NodeDisplacement { steps, ..place }, rounding)
                 }
             });
         }
@@ -130,8 +136,8 @@ impl GraphEvaluator {
         &self,
         source: NodeId,
         by: [Option<(NodeId, Dual<3>)>; 3],
-        probe: &Probe,
-        mut place: Place<'_>,
+        probe: &PointProbe,
+        mut place: NodeDisplacement<'_>,
         rounding: &mut Rounding,
     ) -> Dual<3> {
         let mut moves = [Dual::<3>::flat(0.0); 3];

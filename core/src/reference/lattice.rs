@@ -5,13 +5,13 @@ use std::array::from_fn;
 use crate::recipe::{OctaveAxis, Permutation};
 
 /// The lattice of one octave, seen from the cell that holds a point.
-pub(super) struct Lattice<'a, const D: usize> {
+pub(super) struct ScalarLattice<'a, const D: usize> {
     pub(super) table: &'a Permutation,
     pub(super) axes: [OctaveAxis; D],
     pub(super) cell: [i64; D],
 }
 
-impl<const D: usize> Lattice<'_, D> {
+impl<const D: usize> ScalarLattice<'_, D> {
     /// The table indices of the lattice point `steps` away from the cell: wrapped, then shifted.
     pub(super) fn indices(&self, steps: [i64; D]) -> [i64; D] {
         from_fn(|axis| {

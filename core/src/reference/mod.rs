@@ -20,7 +20,7 @@ pub(crate) mod store;
 pub use basis::perlin::UnitGradientNoise;
 pub(crate) use batches::{Batches, Threads, uninterrupted};
 pub(crate) use extremes::Refit;
-use field::Probe;
+use field::PointProbe;
 use graph::GraphEvaluator;
 pub(crate) use normalization::{CONTRAST_SAMPLES, contrast, contrast_of_output};
 pub(crate) use rounding::Rounding;
@@ -124,7 +124,7 @@ impl Reference {
 
     /// The recipe's channels. Further ones are meaningless.
     pub(crate) fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {
-        let outputs = self.graph.outputs(&Probe::at(units, point), rounding);
+        let outputs = self.graph.outputs(&PointProbe::at(units, point), rounding);
         let channels = store::channels(&self.mapping, &outputs);
         self.conversion.map_or(channels, |conversion| conversion.apply(channels))
     }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::batches::Batches;
 use super::extremes::extremes;
-use super::field::{Evaluator, Probe};
+use super::field::{Evaluator, PointProbe};
 use super::graph::GraphEvaluator;
 use super::rounding::{Normalizer, Rounding};
 use crate::recipe::{
@@ -131,14 +131,14 @@ impl GraphEvaluator {
                 (true, false) => CONTRAST_CELLS * coarsest,
             }
         });
-        let to_zero = Probe::at(Units::Texels, window.origin.map(|origin| -origin as f64));
+        let to_zero = PointProbe::at(Units::Texels, window.origin.map(|origin| -origin as f64));
         let values = sampled(batches, |shares| {
             let shift = std::array::from_fn(|axis| shares[axis] * texels[axis]);
-            let mut probe = Probe { shift, ..to_zero };
+            let mut probe = PointProbe { shift, ..to_zero };
             if graph.sphere.is_some() {
                 let ((sin, cos), y) = ((TAU * shares[0]).sin_cos(), 2.0 * shares[1] - 1.0);
                 let point = [sin * (1.0 - y * y).sqrt(), y, cos * (1.0 - y * y).sqrt(), 0.0];
-                probe = Probe::at(
+                probe = PointProbe::at(
                     Units::Cells,
                     std::array::from_fn(|axis| point[axis] * graph.ruler[axis].extent),
                 );
@@ -170,7 +170,7 @@ pub(crate) fn contrast<E>(field: &Field, batches: &mut Batches<'_, E>) -> Result
     let bare = Field { axes, warp: None, ..field.unshaped() };
     let evaluator = Evaluator::new(&bare, Normalizer::Known(Normalization::IDENTITY));
     let mut values = sampled(batches, |shares| {
-        let probe = Probe::at(Units::Cells, shares.map(|share| CONTRAST_CELLS * share));
+        let probe = PointProbe::at(Units::Cells, shares.map(|share| CONTRAST_CELLS * share));
         evaluator.at(&probe, &mut Rounding::exact()).value
     })?;
     // Where the noise is symmetric, zero stays zero.

@@ -7,14 +7,14 @@ use crate::recipe::{Axis, OctaveAxis, Units, limits};
 
 /// A position along one axis: a whole cell, and a fraction in 0..1.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Position {
+pub(super) struct ScalarCoord {
     pub(super) cell: i64,
     pub(super) fraction: f64,
     /// The cell matters only modulo this.
     period: f64,
 }
 
-impl Position {
+impl ScalarCoord {
     /// `q = p * frequency + fract(shift)` at `coordinate`, where `p` is its place in the field.
     /// It lies `shift` texels further.
     pub(super) fn new(

@@ -3,13 +3,13 @@
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::field::Probe;
+use super::field::PointProbe;
 use super::rounding::Rounding;
 use crate::recipe::sphere::{FACES, Frame, NARROWEST_TEXEL, Sphere, Surface};
 use crate::recipe::{Graph, Projection, Units, dot};
 
 /// All zero if the graph has no sphere.
-pub(super) fn surface(graph: &Graph, probe: &Probe, rounding: &mut Rounding) -> Surface<f64> {
+pub(super) fn surface(graph: &Graph, probe: &PointProbe, rounding: &mut Rounding) -> Surface<f64> {
     let Some(sphere) = &graph.sphere else {
         return Surface { point: [0.0; 3], tangents: [[0.0; 3]; 2], pitches: [0.0; 2] };
     };

@@ -16,7 +16,7 @@ use fearless_simd::prelude::*;
 pub(crate) const MOST_LANES: usize = 32;
 
 /// A lane type, or a number that stands for itself in every lane.
-pub(crate) trait Operand<V>: Copy {
+pub(crate) trait LaneOperand<V>: Copy {
     fn like(self, lanes: V) -> V;
 }
 
@@ -58,7 +58,7 @@ macro_rules! operators {
 macro_rules! methods {
     ($($method:ident($($argument:ident),*) -> $result:ident),+) => {$(
         #[inline(always)]
-        pub(crate) fn $method(self $(, $argument: impl Operand<Self>)*) -> $result<S> {
+        pub(crate) fn $method(self $(, $argument: impl LaneOperand<Self>)*) -> $result<S> {
             $result(halves!(lanes = self $(, $argument = $argument.like(self))* => lanes.$method($($argument),*)))
         }
     )+};
@@ -96,14 +96,14 @@ macro_rules! lane_type {
             }
         }
 
-        impl<S: Simd> Operand<$name<S>> for $name<S> {
+        impl<S: Simd> LaneOperand<$name<S>> for $name<S> {
             #[inline(always)]
             fn like(self, _: Self) -> Self {
                 self
             }
         }
 
-        impl<S: Simd> Operand<$name<S>> for $element {
+        impl<S: Simd> LaneOperand<$name<S>> for $element {
             #[inline(always)]
             fn like(self, lanes: $name<S>) -> $name<S> {
                 $name::splat(lanes.0[0].token(), self)

@@ -138,14 +138,14 @@ pub(crate) fn row_of(runs: &[Run<f32>], row: usize) -> &Run<f32> {
     &runs[row & (runs.len() - 1)]
 }
 
-/// The same for one vector. Derivatives that nothing reads are compiled away.
+/// A value and its derivatives, for one vector of texels. Derivatives that nothing reads are compiled away.
 #[derive(Clone, Copy)]
-pub(crate) struct Dual<S: Simd> {
+pub(crate) struct DualVector<S: Simd> {
     pub(crate) value: Floats<S>,
     pub(crate) derivative: [Floats<S>; 3],
 }
 
-impl<S: Simd> Dual<S> {
+impl<S: Simd> DualVector<S> {
     #[inline(always)]
     pub(crate) fn flat(value: Floats<S>) -> Self {
         Self { value, derivative: [splat(value.token(), 0.0); 3] }

@@ -192,14 +192,14 @@ fearless_simd::kernel!(
 /// Without AVX-512, each native vector picks among four entries of its own. That takes a shuffle
 /// within 128 bits, which is quicker on Zen 3 than one across them.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<S: Simd> {
+pub(crate) struct ShuffleWindow<S: Simd> {
     first: usize,
     /// From there to the index of the second native vector's first lane.
     second: usize,
     pattern: Words<S>,
 }
 
-impl<S: Simd> Window<S> {
+impl<S: Simd> ShuffleWindow<S> {
     #[inline(always)]
     pub(crate) fn new(simd: S, indices: &[i32]) -> Self {
         let (lanes, first) = (Ints::<S>::load(simd, indices), indices[0]);

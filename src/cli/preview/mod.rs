@@ -15,8 +15,8 @@ use guard::Guard;
 use noisebake::editor::{Draft, Studio};
 use noisebake::{Baker, Device};
 
-use super::args::{Machine, Noise, Preview};
-use super::console::{Console, Failure, Outcome, Status, print, warn};
+use super::args::{DeviceArgs, Noise, Preview};
+use super::console::{Console, ExitStatus, Failure, Outcome, print, warn};
 use super::signals::Interruption;
 
 pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
@@ -27,7 +27,7 @@ pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
         (Studio::new(baker, draft, device_flags(machine))?, Guard::new().map_err(cannot_serve)?);
     let address =
         format!("http://{}{}", listener.local_addr().map_err(cannot_serve)?, guard.root());
-    let interruption = Interruption::watch(Status::Done).map_err(cannot_serve)?;
+    let interruption = Interruption::watch(ExitStatus::Done).map_err(cannot_serve)?;
     print(&address)?;
     console.summary(format_args!("previewing on {}; press Ctrl-C to stop", studio.baker.device()));
     if !arguments.no_open
@@ -37,7 +37,7 @@ pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
     }
     let is_over = || interruption.has_come();
     server::run(listener, Arc::new((guard, studio)), &is_over).map_err(cannot_serve)?;
-    Ok(Status::Done)
+    Ok(ExitStatus::Done)
 }
 
 /// The text of the file or the preset, with the flags written into it.
@@ -51,7 +51,7 @@ fn draft(noise: &Noise) -> Outcome<Draft> {
 }
 
 /// The flags with which a bake gets the preview's own device, and so its bits.
-fn device_flags(machine: &Machine) -> Vec<String> {
+fn device_flags(machine: &DeviceArgs) -> Vec<String> {
     let device = machine.device.as_ref().filter(|device| **device != Device::Auto);
     let flags = [
         ("--device", device.map(Device::to_string)),
@@ -71,5 +71,5 @@ fn listen(port: u16) -> Outcome<TcpListener> {
 }
 
 fn cannot_serve(error: impl std::fmt::Display) -> Failure {
-    Failure::new(Status::Failed, format!("cannot serve the page: {error}"))
+    Failure::new(ExitStatus::Failed, format!("cannot serve the page: {error}"))
 }

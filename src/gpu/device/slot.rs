@@ -63,7 +63,7 @@ pub(crate) struct Flight {
 }
 
 /// What a finished band reports.
-pub(crate) struct Report {
+pub(crate) struct BandReport {
     pub(crate) clamped: u32,
     /// The time between the timestamps, where they work.
     pub(crate) kernel: Option<Duration>,
@@ -148,7 +148,7 @@ impl Slot {
 
 impl Flight {
     /// Waits for the band, and checks that it really ran.
-    pub(crate) fn wait(&self, gpu: &Gpu) -> Result<Report> {
+    pub(crate) fn wait(&self, gpu: &Gpu) -> Result<BandReport> {
         let submission = self.submission.clone();
         gpu.wait(
             submission.ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
@@ -171,7 +171,7 @@ impl Flight {
         let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
         let nanoseconds =
             end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
-        Ok(Report {
+        Ok(BandReport {
             clamped: status.clamped,
             kernel: (nanoseconds > 0.0).then(|| Duration::from_nanos(nanoseconds as u64)),
         })

@@ -6,9 +6,9 @@ use crate::error::Result;
 use crate::files::dds::{format, header, offsets};
 use crate::output::feed::Feed;
 
-pub(crate) struct Dds;
+pub(crate) struct DdsWriter;
 
-impl Codec for Dds {
+impl Codec for DdsWriter {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         out.write_all(&header(feed.sheet, format(feed.sheet))?)?;
         write_levels(feed, offsets(feed.sheet)?.0, out)

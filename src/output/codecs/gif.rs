@@ -9,13 +9,13 @@ use crate::files::gif::{COMMENT, palette};
 use crate::internals::*;
 use crate::output::feed::Feed;
 
-pub(crate) struct Gif;
+pub(crate) struct GifWriter;
 
 fn write_error(error: EncodingError) -> Error {
     if let EncodingError::Io(error) = error { error.into() } else { failed(error) }
 }
 
-impl Codec for Gif {
+impl Codec for GifWriter {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let (width, height) = (sheet.width as u16, sheet.height as u16);

@@ -13,7 +13,7 @@ use crate::internals::*;
 use crate::output::feed::Feed;
 use crate::recipe::Rows;
 
-pub(crate) struct Ktx2;
+pub(crate) struct Ktx2Writer;
 
 /// The format descriptor's block, and the bytes of a sample. Only 8 bits have a format for sRGB,
 /// so deeper colours say it here alone.
@@ -35,7 +35,7 @@ fn key_value(key: &str, value: &str) -> Vec<u8> {
     entry
 }
 
-impl Codec for Ktx2 {
+impl Codec for Ktx2Writer {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let levels = sheet.levels();

@@ -19,17 +19,17 @@ use crate::files::Format;
 
 pub(crate) fn codec_for(format: Format) -> Result<&'static dyn Codec> {
     Ok(match format {
-        Format::Png => &png::Png,
-        Format::Exr => &exr::Exr,
-        Format::Tiff => &tiff::Tiff,
-        Format::Ktx2 => &ktx2::Ktx2,
-        Format::Dds => &dds::Dds,
-        Format::Npy | Format::F32 | Format::R16 | Format::R8 => &raw::Raw,
-        Format::Gif => &gif::Gif,
-        Format::Jpeg => &picture::Jpeg,
-        Format::WebP => &picture::WebP,
-        Format::Tga => &picture::Tga,
-        Format::Svg => &svg::Svg,
+        Format::Png => &png::PngWriter,
+        Format::Exr => &exr::ExrWriter,
+        Format::Tiff => &tiff::TiffWriter,
+        Format::Ktx2 => &ktx2::Ktx2Writer,
+        Format::Dds => &dds::DdsWriter,
+        Format::Npy | Format::F32 | Format::R16 | Format::R8 => &raw::RawWriter,
+        Format::Gif => &gif::GifWriter,
+        Format::Jpeg => &picture::JpegWriter,
+        Format::WebP => &picture::WebPWriter,
+        Format::Tga => &picture::TgaWriter,
+        Format::Svg => &svg::SvgWriter,
         // The enum belongs to the core. The tests bake every format, and so find one that is left out here.
         other => return Err(failed(format_args!("there is no writer for .{other}"))),
     })

@@ -13,9 +13,9 @@ use crate::output::feed::Feed;
 
 const JPEG_QUALITY: u8 = 95;
 
-pub(crate) struct Jpeg;
-pub(crate) struct WebP;
-pub(crate) struct Tga;
+pub(crate) struct JpegWriter;
+pub(crate) struct WebPWriter;
+pub(crate) struct TgaWriter;
 
 fn encode(feed: &mut Feed<'_, '_, '_>, encoder: impl ImageEncoder) -> Result<()> {
     let sheet = feed.sheet;
@@ -32,7 +32,7 @@ fn encode(feed: &mut Feed<'_, '_, '_>, encoder: impl ImageEncoder) -> Result<()>
     })
 }
 
-impl Codec for Jpeg {
+impl Codec for JpegWriter {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let mut jpeg: Vec<u8> = Vec::new();
         encode(feed, JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY))?;
@@ -49,7 +49,7 @@ fn riff_chunk(kind: &[u8; 4], data: &[u8]) -> Vec<u8> {
     [kind, &(data.len() as u32).to_le_bytes()[..], data, &[0][..data.len() % 2]].concat()
 }
 
-impl Codec for WebP {
+impl Codec for WebPWriter {
     /// Rewraps the encoder's simple file in the extended layout, which allows chunks of one's own.
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         const RIFF_HEADER_BYTES: usize = 12;
@@ -72,7 +72,7 @@ impl Codec for WebP {
     }
 }
 
-impl Codec for Tga {
+impl Codec for TgaWriter {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         encode(feed, TgaEncoder::new(out).disable_rle())
     }

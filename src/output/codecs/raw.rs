@@ -5,9 +5,9 @@ use crate::error::Result;
 use crate::files::raw::header;
 use crate::output::feed::Feed;
 
-pub(crate) struct Raw;
+pub(crate) struct RawWriter;
 
-impl Codec for Raw {
+impl Codec for RawWriter {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         out.write_all(&header(feed.sheet))?;
         feed.rows(&mut |rows| Ok(out.write_all(rows)?))

@@ -9,9 +9,9 @@ use crate::output::feed::Feed;
 const WIDTH: f64 = 1000.0;
 const HEIGHT: f64 = 300.0;
 
-pub(crate) struct Svg;
+pub(crate) struct SvgWriter;
 
-impl Codec for Svg {
+impl Codec for SvgWriter {
     /// The range spans the height, with a line at zero.
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;

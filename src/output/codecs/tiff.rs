@@ -16,7 +16,7 @@ const STRIP_BYTES: usize = 1 << 20;
 /// Above this, the texels and the directory after them may not fit under 32-bit offsets.
 const BIG_BYTES: u64 = (1 << 32) - (16 << 20);
 
-pub(crate) struct Tiff;
+pub(crate) struct TiffWriter;
 
 fn write_error(error: TiffError) -> Error {
     if let TiffError::IoError(error) = error { error.into() } else { failed(error) }
@@ -80,7 +80,7 @@ fn write_as<K: TiffKind>(feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Resu
     describe().map_err(write_error)
 }
 
-impl Codec for Tiff {
+impl Codec for TiffWriter {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         if feed.sheet.bytes() > BIG_BYTES {
             write_as::<TiffKindBig>(feed, out)

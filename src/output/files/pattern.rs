@@ -15,7 +15,7 @@ pub(crate) const SEED: usize = 5;
 pub(crate) type Numbers = [u64; 6];
 
 #[derive(Clone, Debug)]
-enum Piece {
+enum NamePart {
     Text(String),
     /// One of [`PLACEHOLDERS`], padded with zeros to a width.
     Counter {
@@ -29,30 +29,30 @@ enum Piece {
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern {
     pub(crate) given: PathBuf,
-    pieces: Vec<Piece>,
+    pieces: Vec<NamePart>,
 }
 
 /// Reads `{key}`, and `{key:0N}` for a width N from 1 to 9.
-fn counter(inside: &str, is_known: impl Fn(usize) -> bool) -> Option<Piece> {
+fn counter(inside: &str, is_known: impl Fn(usize) -> bool) -> Option<NamePart> {
     let (key, width) = inside.split_once(":0").unwrap_or((inside, "1"));
     let place =
         PLACEHOLDERS.iter().position(|&known| known == key).filter(|&place| is_known(place))?;
     let &[digit @ b'1'..=b'9'] = width.as_bytes() else { return None };
-    Some(Piece::Counter { place, width: usize::from(digit - b'0') })
+    Some(NamePart::Counter { place, width: usize::from(digit - b'0') })
 }
 
 impl Pattern {
     /// A placeholder for which `is_known` does not hold stays as it is.
     pub(crate) fn new(given: &Path, is_known: impl Fn(usize) -> bool + Copy) -> Self {
-        let mut pieces: Vec<Piece> = Vec::new();
+        let mut pieces: Vec<NamePart> = Vec::new();
         for part in given.to_string_lossy().split_inclusive('}') {
             let (text, braced) = part
                 .split_at(part.rfind('{').filter(|_| part.ends_with('}')).unwrap_or(part.len()));
-            pieces.push(Piece::Text(text.to_owned()));
+            pieces.push(NamePart::Text(text.to_owned()));
             if !braced.is_empty() {
                 pieces.push(
                     counter(&braced[1..braced.len() - 1], is_known)
-                        .unwrap_or_else(|| Piece::Unknown(braced.to_owned())),
+                        .unwrap_or_else(|| NamePart::Unknown(braced.to_owned())),
                 );
             }
         }
@@ -62,13 +62,13 @@ impl Pattern {
     pub(crate) fn counts(&self, wanted: usize) -> bool {
         self.pieces
             .iter()
-            .any(|piece| matches!(piece, Piece::Counter { place, .. } if *place == wanted))
+            .any(|piece| matches!(piece, NamePart::Counter { place, .. } if *place == wanted))
     }
 
     pub(crate) fn unknown(&self) -> impl Iterator<Item = &String> {
         self.pieces
             .iter()
-            .filter_map(|piece| if let Piece::Unknown(text) = piece { Some(text) } else { None })
+            .filter_map(|piece| if let NamePart::Unknown(text) = piece { Some(text) } else { None })
     }
 
     /// The name of the file with these numbers.
@@ -77,10 +77,10 @@ impl Pattern {
         if !(0..PLACEHOLDERS.len()).any(|place| self.counts(place)) {
             return self.given.clone();
         }
-        let spell = |piece: &Piece| match piece {
-            Piece::Text(text) | Piece::Unknown(text) => text.clone(),
-            Piece::Counter { place: FACE, .. } => Face::NAMES[numbers[FACE] as usize].to_owned(),
-            Piece::Counter { place, width } => format!("{:0width$}", numbers[*place]),
+        let spell = |piece: &NamePart| match piece {
+            NamePart::Text(text) | NamePart::Unknown(text) => text.clone(),
+            NamePart::Counter { place: FACE, .. } => Face::NAMES[numbers[FACE] as usize].to_owned(),
+            NamePart::Counter { place, width } => format!("{:0width$}", numbers[*place]),
         };
         self.pieces.iter().map(spell).collect::<String>().into()
     }
@@ -88,8 +88,8 @@ impl Pattern {
     /// A name that two of these files would share.
     pub(crate) fn collision(&self, files: impl Iterator<Item = Numbers>) -> Option<PathBuf> {
         // Numbers can run together only if nothing but digits lies between them.
-        let joins = |three: &[Piece]| {
-            matches!(three, [Piece::Counter { .. }, Piece::Text(text), Piece::Counter { .. }]
+        let joins = |three: &[NamePart]| {
+            matches!(three, [NamePart::Counter { .. }, NamePart::Text(text), NamePart::Counter { .. }]
                 if text.bytes().all(|byte| byte.is_ascii_digit()))
         };
         let goes_up = self.given.components().any(|part| part == Component::ParentDir);

@@ -2,21 +2,21 @@
 
 use fearless_simd::Simd;
 
-use super::Kernel;
+use super::BasisKernel;
 use crate::cpu::octave::lattice::{Lattice, byte, hash_value};
 use crate::cpu::octave::series::Series;
 use crate::cpu::positions::site::Position;
 use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
 use crate::recipe::{Basis, Cellular, Distance, Feature};
 use crate::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
-use crate::simd::run::Dual;
+use crate::simd::run::DualVector;
 
 /// No second nearest feature point lies further than this many cells.
 pub(super) const FURTHEST: i32 = 3;
 pub(super) const STRAY_UNIT: f32 = 1.0 / (1u64 << 32) as f32;
 
 #[derive(Clone, Copy)]
-pub(super) struct FeaturePoint<S: Simd, const D: usize> {
+pub(super) struct FeaturePoints<S: Simd, const D: usize> {
     /// Squared, if it is Euclidean.
     pub(super) distance: Floats<S>,
     pub(super) hash: Words<S>,
@@ -24,7 +24,7 @@ pub(super) struct FeaturePoint<S: Simd, const D: usize> {
     pub(super) offset: [Floats<S>; D],
 }
 
-impl<S: Simd, const D: usize> FeaturePoint<S, D> {
+impl<S: Simd, const D: usize> FeaturePoints<S, D> {
     #[inline(always)]
     fn pick(mask: Mask<S>, chosen: &Self, mut other: Self) -> Self {
         other.distance = mask.select(chosen.distance, other.distance);
@@ -37,9 +37,10 @@ impl<S: Simd, const D: usize> FeaturePoint<S, D> {
 
     /// The distance, and how it changes as the sampled point moves.
     #[inline(always)]
-    fn sample(&self, simd: S, metric: Distance) -> Dual<S> {
+    fn sample(&self, simd: S, metric: Distance) -> DualVector<S> {
         let euclidean = metric == Distance::Euclidean;
-        let mut dual = Dual::flat(if euclidean { self.distance.sqrt() } else { self.distance });
+        let mut dual =
+            DualVector::flat(if euclidean { self.distance.sqrt() } else { self.distance });
         let mut undecided = Mask::splat(simd, true);
         for axis in 0..D {
             let sign = self.offset[axis].simd_lt(0.0).select(splat(simd, -1.0), splat(simd, 1.0));
@@ -58,14 +59,14 @@ impl<S: Simd, const D: usize> FeaturePoint<S, D> {
 /// The nearest two feature points so far.
 pub(super) struct Search<S: Simd, const D: usize> {
     kind: Cellular,
-    pub(super) first: FeaturePoint<S, D>,
-    second: FeaturePoint<S, D>,
+    pub(super) first: FeaturePoints<S, D>,
+    second: FeaturePoints<S, D>,
 }
 
 impl<S: Simd, const D: usize> Search<S, D> {
     #[inline(always)]
     fn new(simd: S, kind: Cellular) -> Self {
-        let none = FeaturePoint {
+        let none = FeaturePoints {
             distance: splat(simd, f32::MAX),
             hash: Words::<S>::splat(simd, 0),
             offset: [splat(simd, 0.0); D],
@@ -87,16 +88,19 @@ impl<S: Simd, const D: usize> Search<S, D> {
             (Distance::Manhattan, _) => x.abs() + y.abs() + z.abs(),
             (Distance::Chebyshev, _) => x.abs().max(y.abs()).max(z.abs()),
         };
-        let found = FeaturePoint { distance, hash, offset };
+        let found = FeaturePoints { distance, hash, offset };
         let is_first = distance.simd_lt(self.first.distance);
-        let beaten = FeaturePoint::pick(is_first, &self.first, found);
+        let beaten = FeaturePoints::pick(is_first, &self.first, found);
         let second_distance = self.second.distance.min(self.first.distance.max(distance));
-        self.second =
-            FeaturePoint::pick(beaten.distance.simd_lt(self.second.distance), &beaten, self.second);
+        self.second = FeaturePoints::pick(
+            beaten.distance.simd_lt(self.second.distance),
+            &beaten,
+            self.second,
+        );
         self.second.distance = second_distance;
-        self.first = FeaturePoint {
+        self.first = FeaturePoints {
             distance: self.first.distance.min(distance),
-            ..FeaturePoint::pick(is_first, &found, self.first)
+            ..FeaturePoints::pick(is_first, &found, self.first)
         };
     }
 }
@@ -141,20 +145,22 @@ impl Cellular {
 /// With `PLAIN`, the kind is known to be Euclidean F1, and the rest is compiled away.
 pub(crate) struct Cells<const PLAIN: bool>;
 
-impl<const PLAIN: bool> Kernel for Cells<PLAIN> {
+impl<const PLAIN: bool> BasisKernel for Cells<PLAIN> {
     #[inline(always)]
     fn evaluate<S: Simd, const D: usize>(
         lattice: &Lattice<'_, S>,
         series: &Series,
         position: Position<S, D>,
-    ) -> Dual<S> {
+    ) -> DualVector<S> {
         let simd = lattice.simd;
-        let Basis::Cellular(kind) = series.basis else { return Dual::flat(splat(simd, f32::NAN)) };
+        let Basis::Cellular(kind) = series.basis else {
+            return DualVector::flat(splat(simd, f32::NAN));
+        };
         let kind = if PLAIN { kind.plain() } else { kind };
         let search = Surroundings::new(lattice, position).search(kind);
         let first = search.first.sample(simd, kind.distance);
         let mut distance = match kind.feature {
-            Feature::Value => return Dual::flat(hash_value(search.first.hash)),
+            Feature::Value => return DualVector::flat(hash_value(search.first.hash)),
             Feature::F1 | Feature::Edge => first,
             Feature::F2 | Feature::F2MinusF1 => search.second.sample(simd, kind.distance),
         };

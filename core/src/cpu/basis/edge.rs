@@ -3,31 +3,33 @@
 
 use fearless_simd::Simd;
 
-use super::Kernel;
+use super::BasisKernel;
 use super::cellular::{
-    FURTHEST, FeaturePoint, STRAY_UNIT, Surroundings, from_feature_point, stray,
+    FURTHEST, FeaturePoints, STRAY_UNIT, Surroundings, from_feature_point, stray,
 };
 use crate::cpu::octave::lattice::Lattice;
 use crate::cpu::octave::series::Series;
 use crate::cpu::positions::site::Position;
 use crate::recipe::{Basis, Cellular};
 use crate::simd::lanes::{Floats, Words, splat};
-use crate::simd::run::Dual;
+use crate::simd::run::DualVector;
 
 pub(crate) struct Edges;
 
-impl Kernel for Edges {
+impl BasisKernel for Edges {
     #[inline(always)]
     fn evaluate<S: Simd, const D: usize>(
         lattice: &Lattice<'_, S>,
         series: &Series,
         position: Position<S, D>,
-    ) -> Dual<S> {
+    ) -> DualVector<S> {
         let simd = lattice.simd;
-        let Basis::Cellular(kind) = series.basis else { return Dual::flat(splat(simd, f32::NAN)) };
+        let Basis::Cellular(kind) = series.basis else {
+            return DualVector::flat(splat(simd, f32::NAN));
+        };
         let cells = Surroundings::new(lattice, position);
         let (nearest, mut border) =
-            (cells.search(kind.plain()).first, Dual::flat(splat(simd, 9.0)));
+            (cells.search(kind.plain()).first, DualVector::flat(splat(simd, 9.0)));
         for reach in 0..FURTHEST + 1 {
             cells.visit_shell(
                 reach,
@@ -48,9 +50,9 @@ impl Kernel for Edges {
 /// Lowers `border` to that with the feature point of another cell.
 #[inline(always)]
 fn lower<S: Simd, const D: usize>(
-    border: &mut Dual<S>,
+    border: &mut DualVector<S>,
     kind: Cellular,
-    nearest: &FeaturePoint<S, D>,
+    nearest: &FeaturePoints<S, D>,
     hash: Words<S>,
     from_centre: [Floats<S>; D],
 ) {

@@ -12,15 +12,15 @@ use super::octave::lattice::{Lattice, byte, hash_value};
 use super::octave::series::Series;
 use super::positions::site::Position;
 use crate::recipe::Basis;
-use crate::simd::run::Dual;
+use crate::simd::run::DualVector;
 
 /// A kind of noise that hashes the lattice points that it needs as it goes.
-pub(super) trait Kernel {
+pub(super) trait BasisKernel {
     fn evaluate<S: Simd, const D: usize>(
         lattice: &Lattice<'_, S>,
         series: &Series,
         position: Position<S, D>,
-    ) -> Dual<S>;
+    ) -> DualVector<S>;
 }
 
 /// What the result of a series' kernels is to be multiplied by.
@@ -35,17 +35,17 @@ pub(super) fn scale(series: &Series) -> f32 {
 /// White noise: the value of the cell.
 pub(super) struct White;
 
-impl Kernel for White {
+impl BasisKernel for White {
     #[inline(always)]
     fn evaluate<S: Simd, const D: usize>(
         lattice: &Lattice<'_, S>,
         _: &Series,
         position: Position<S, D>,
-    ) -> Dual<S> {
+    ) -> DualVector<S> {
         let mut indices = [lattice.level_with(0, 0); D];
         for axis in 0..D {
             indices[axis] = lattice.around(axis, position.cell[axis], [0; 4]);
         }
-        Dual::flat(hash_value(byte(lattice.codes(&indices), 0)))
+        DualVector::flat(hash_value(byte(lattice.codes(&indices), 0)))
     }
 }

@@ -5,11 +5,11 @@
 use fearless_simd::Simd;
 
 use crate::cpu::octave::corners::axes;
-use crate::cpu::octave::fade::{Curve, Weight};
+use crate::cpu::octave::fade::{Curve, FadeWeight};
 use crate::cpu::octave::lattice::{Tables, byte, doubled_sign, hash_value};
 use crate::plan::Code;
 use crate::simd::lanes::{Floats, Words, lerp};
-use crate::simd::run::Dual;
+use crate::simd::run::DualVector;
 use crate::simd::shuffle::gather;
 
 /// How corners are unpacked. It is a number because a const parameter cannot be an enum.
@@ -52,7 +52,12 @@ pub(crate) fn unpack<S: Simd>(
 
 /// Blends two duals along `axis`.
 #[inline(always)]
-fn blend<S: Simd>(near: &Dual<S>, far: &Dual<S>, axis: usize, weight: &Weight<S>) -> Dual<S> {
+fn blend<S: Simd>(
+    near: &DualVector<S>,
+    far: &DualVector<S>,
+    axis: usize,
+    weight: &FadeWeight<S>,
+) -> DualVector<S> {
     let mut blended = *near;
     blended.value = lerp(near.value, far.value, weight.value);
     for other in 0..3 {
@@ -73,12 +78,12 @@ pub(crate) fn in_cell<S: Simd, const D: usize, const C: Corners>(
     curve: Curve,
     point: [Floats<S>; D],
     unpacked: impl Fn(usize, usize, usize) -> Floats<S>,
-) -> Dual<S> {
+) -> DualVector<S> {
     let order = axes(D);
     // Bit `n` of a corner's number says that it is the far one along the axis `order[n]`.
     macro_rules! corner {
         ($number:expr) => {{
-            let mut dual = Dual::flat(unpacked($number / 4, $number % 4, 0));
+            let mut dual = DualVector::flat(unpacked($number / 4, $number % 4, 0));
             if C != VALUES {
                 for bit in 0..D {
                     let (axis, is_far) = (order[bit], $number >> bit & 1 == 1);

@@ -5,13 +5,13 @@
 
 use fearless_simd::Simd;
 
-use super::Kernel;
+use super::BasisKernel;
 use crate::cpu::octave::lattice::{Lattice, doubled_sign};
 use crate::cpu::octave::series::Series;
 use crate::cpu::positions::site::Position;
 use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_kernel};
 use crate::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
-use crate::simd::run::Dual;
+use crate::simd::run::DualVector;
 use crate::simd::shuffle::spread;
 
 /// One in each byte.
@@ -24,13 +24,13 @@ pub(super) fn scale(dims: usize) -> f32 {
     simplex_kernel(dims).scale as f32 * if dims == 2 { 1.0 } else { 0.5 }
 }
 
-impl Kernel for Simplex {
+impl BasisKernel for Simplex {
     #[inline(always)]
     fn evaluate<S: Simd, const D: usize>(
         lattice: &Lattice<'_, S>,
         _: &Series,
         position: Position<S, D>,
-    ) -> Dual<S> {
+    ) -> DualVector<S> {
         let simd = lattice.simd;
         // The vertices repeat every 2 rows in 2D, every cell in 3D and every 4 cells in 4D.
         let mut from_repeat = [Ints::<S>::splat(simd, 0); D];
@@ -67,7 +67,7 @@ impl Kernel for Simplex {
             // Shorter, and in 2D alone precise enough.
             to_first = unskew(within);
         }
-        let mut sum = Dual::flat(splat(lattice.simd, 0.0));
+        let mut sum = DualVector::flat(splat(lattice.simd, 0.0));
         for vertex in 0..D + 1 {
             add_bump(&mut sum, codes[vertex / 4], vertex % 4, to_vertex(to_first, &turns, vertex));
         }
@@ -249,7 +249,7 @@ pub(crate) fn with_bump<S: Simd, const D: usize>(
 /// Adds what the vertex whose code is byte `point` contributes.
 #[inline(always)]
 fn add_bump<S: Simd, const D: usize>(
-    sum: &mut Dual<S>,
+    sum: &mut DualVector<S>,
     codes: Words<S>,
     point: usize,
     offset: [Floats<S>; D],

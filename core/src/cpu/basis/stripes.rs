@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::Kernel;
+use super::BasisKernel;
 use super::cellular::{Surroundings, from_feature_point};
 use crate::cpu::octave::lattice::Lattice;
 use crate::cpu::octave::series::Series;
@@ -10,20 +10,20 @@ use crate::cpu::positions::site::Position;
 use crate::recipe::Cellular;
 use crate::recipe::noise::constants::STRIPE_RADIUS;
 use crate::simd::lanes::splat;
-use crate::simd::run::Dual;
+use crate::simd::run::DualVector;
 use crate::simd::waves::{cos_of_turns, sin_of_turns};
 
 const FALL_OFF: f32 = (-1.0 / (STRIPE_RADIUS * STRIPE_RADIUS)) as f32;
 
 pub(crate) struct Stripes;
 
-impl Kernel for Stripes {
+impl BasisKernel for Stripes {
     #[inline(always)]
     fn evaluate<S: Simd, const D: usize>(
         lattice: &Lattice<'_, S>,
         _: &Series,
         position: Position<S, D>,
-    ) -> Dual<S> {
+    ) -> DualVector<S> {
         let (turn, zero) = (position.fraction[D - 1], splat(lattice.simd, 0.0));
         let (right, down) = (cos_of_turns(turn), sin_of_turns(turn));
         let (mut cosine, mut sine, mut weights) = (zero, zero, zero);
@@ -40,6 +40,6 @@ impl Kernel for Stripes {
                 weights += weight;
             },
         );
-        Dual { value: cosine / weights, derivative: [sine / weights, zero, zero] }
+        DualVector { value: cosine / weights, derivative: [sine / weights, zero, zero] }
     }
 }

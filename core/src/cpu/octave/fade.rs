@@ -25,10 +25,10 @@ impl Curve {
 
     /// The weight of the far corner.
     #[inline(always)]
-    pub(crate) fn at<S: Simd>(self, t: Floats<S>) -> Weight<S> {
+    pub(crate) fn at<S: Simd>(self, t: Floats<S>) -> FadeWeight<S> {
         let (u, hump) = (t - 0.5, t - t * t);
         let ([a, b, c], [d, e, f], squared) = (self.value, self.derivative, u * u);
-        Weight {
+        FadeWeight {
             value: u.mul_add(squared.mul_add(squared.mul_add(c, b), a), 0.5),
             derivative: hump.mul_add(hump.mul_add(f, e), d),
         }
@@ -38,7 +38,7 @@ impl Curve {
     /// offset from it to the point. Or the derivatives of those.
     #[inline(always)]
     pub(crate) fn shares<S: Simd>(self, t: Floats<S>, is_derived: bool) -> [Floats<S>; 4] {
-        let Weight { value: far, derivative: slope } = self.at(t);
+        let FadeWeight { value: far, derivative: slope } = self.at(t);
         let near = -far + 1.0;
         if is_derived {
             [-slope, (-slope).mul_add(t, near), slope, slope.mul_add(t - 1.0, far)]
@@ -49,7 +49,7 @@ impl Curve {
 }
 
 /// The faded fraction along one axis, and its derivative.
-pub(crate) struct Weight<S: Simd> {
+pub(crate) struct FadeWeight<S: Simd> {
     pub(crate) value: Floats<S>,
     pub(crate) derivative: Floats<S>,
 }

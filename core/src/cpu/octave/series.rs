@@ -7,7 +7,7 @@ use super::lattice::{Tables, Wrap};
 use crate::recipe::Basis;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Octave {
+pub(crate) struct PreparedOctave {
     pub(crate) wraps: [Wrap; 4],
     pub(crate) frequency: [f32; 4],
     /// What a kernel's result is multiplied by. An octave that is folded gets its weight afterwards.

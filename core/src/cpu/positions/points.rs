@@ -9,7 +9,7 @@ use std::ops::Range;
 use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
-use crate::cpu::octave::series::Octave;
+use crate::cpu::octave::series::PreparedOctave;
 use crate::plan::{AxisMap, Coord};
 use crate::simd::lanes::{Floats, Ints, Lanes, Words};
 use crate::simd::level::vectorized;
@@ -31,7 +31,7 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    pub(crate) fn new(maps: &[[AxisMap; 4]], octaves: &[Octave], axis: usize) -> Self {
+    pub(crate) fn new(maps: &[[AxisMap; 4]], octaves: &[PreparedOctave], axis: usize) -> Self {
         fn padded<T: Copy + Default>(list: impl Iterator<Item = T>) -> Vec<T> {
             list.chain([T::default(); SIDE]).collect()
         }

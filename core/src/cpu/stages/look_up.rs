@@ -9,16 +9,16 @@ use crate::cpu::basis::edge::Edges;
 use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
 use crate::cpu::basis::simplex::Simplex;
 use crate::cpu::basis::stripes::Stripes;
-use crate::cpu::basis::{Kernel, White};
+use crate::cpu::basis::{BasisKernel, White};
 use crate::cpu::octave::corners;
 use crate::cpu::octave::lattice::Lattice;
-use crate::cpu::octave::series::{Octave, Series};
+use crate::cpu::octave::series::{PreparedOctave, Series};
 use crate::cpu::positions::points::Lines;
 use crate::cpu::positions::site::{Position, Probe, Site, displaced};
 use crate::recipe::{Basis, Cellular, Feature};
 use crate::simd::lanes::{Floats, Ints, Lanes, Words, splat};
 use crate::simd::level::vectorized;
-use crate::simd::run::{Dual, DualPlane, Extent, Plane, planes, vectors};
+use crate::simd::run::{DualPlane, DualVector, Extent, Plane, planes, vectors};
 
 /// What the passes hand to each other.
 pub(crate) struct Room {
@@ -55,7 +55,7 @@ impl Room {
         &mut self,
         series: &Series,
         number: usize,
-        octave: &Octave,
+        octave: &PreparedOctave,
         probe: &Probe<'_>,
     ) {
         let planes = self.cells.iter_mut().zip(&mut self.fractions).take(series.dims);
@@ -90,7 +90,12 @@ impl Room {
     }
 
     /// Adds the noise at the positions that were found last.
-    pub(crate) fn add(&mut self, series: &Series, octave: &Octave, target: &mut Target<'_>) {
+    pub(crate) fn add(
+        &mut self,
+        series: &Series,
+        octave: &PreparedOctave,
+        target: &mut Target<'_>,
+    ) {
         // Dimensions after the bar are rare, and share one copy that finds derivatives wanted or not.
         macro_rules! in_dims {
             ($stage:ident::<$kind:tt>: $($common:literal)* | $($rare:literal)*) => {
@@ -155,7 +160,7 @@ fn lanes_of<S: Simd>(_: S) -> usize {
 fn place<S: Simd>(
     simd: S,
     [axis, number]: [usize; 2],
-    octave: &Octave,
+    octave: &PreparedOctave,
     probe: &Probe<'_>,
     cells: &mut Plane<i32>,
     fractions: &mut Plane<f32>,
@@ -221,7 +226,7 @@ fn add_blended<S: Simd, const C: Corners, const D: usize, const DERIVED: bool>(
     simd: S,
     room: &Room,
     series: &Series,
-    octave: &Octave,
+    octave: &PreparedOctave,
     target: &mut Target<'_>,
 ) {
     let (fractions, codes) = (&room.fractions[..D], &room.codes[..corners::words(D)]);
@@ -249,11 +254,11 @@ fn add_blended<S: Simd, const C: Corners, const D: usize, const DERIVED: bool>(
 }
 
 #[inline(always)]
-fn add_kernel<S: Simd, K: Kernel, const D: usize, const DERIVED: bool>(
+fn add_kernel<S: Simd, K: BasisKernel, const D: usize, const DERIVED: bool>(
     simd: S,
     room: &Room,
     series: &Series,
-    octave: &Octave,
+    octave: &PreparedOctave,
     target: &mut Target<'_>,
 ) {
     let (cells, fractions) = (&room.cells[..D], &room.fractions[..D]);
@@ -275,11 +280,11 @@ fn add_kernel<S: Simd, K: Kernel, const D: usize, const DERIVED: bool>(
 /// Adds the noise of each vector, given its row and its number in that.
 #[inline(always)]
 fn add_each<S: Simd, const DERIVED: bool>(
-    octave: &Octave,
+    octave: &PreparedOctave,
     target: &mut Target<'_>,
-    noise: impl Fn(usize, usize) -> Dual<S>,
+    noise: impl Fn(usize, usize) -> DualVector<S>,
 ) {
-    let Octave { weight, frequency, .. } = *octave;
+    let PreparedOctave { weight, frequency, .. } = *octave;
     let (extent, displacement) = (target.extent, target.displacement);
     let (values, derivatives) =
         (&mut *target.sum.value, &mut target.sum.derivatives[..target.derivatives]);

@@ -9,7 +9,7 @@ use fearless_simd::Simd;
 use super::look_up::Room;
 use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
 use crate::cpu::octave::corners;
-use crate::cpu::octave::series::{Octave, Series};
+use crate::cpu::octave::series::{PreparedOctave, Series};
 use crate::cpu::positions::patch::CoordRun;
 use crate::cpu::positions::site::{Grid, Probe, displaced};
 use crate::plan::Coord;
@@ -101,7 +101,7 @@ impl Nearby {
         &mut self,
         room: &mut Room,
         series: &Series,
-        (number, octave): (usize, &Octave),
+        (number, octave): (usize, &PreparedOctave),
         (grid, bounds, probe): (&Grid<'_>, &Bounds, &Probe<'_>),
         sum: &mut Plane<f32>,
     ) -> bool {
@@ -162,7 +162,7 @@ impl<'a> Neighbourhood<'a> {
     fn new<S: Simd>(
         simd: S,
         series: &Series,
-        octave: &Octave,
+        octave: &PreparedOctave,
         (runs, z): ([&'a CoordRun; 2], Coord),
         bounds: &Bounds,
         room: &mut Room,
@@ -222,12 +222,12 @@ impl<'a> Neighbourhood<'a> {
         &self,
         simd: S,
         series: &Series,
-        octave: &Octave,
+        octave: &PreparedOctave,
         probe: &Probe<'_>,
         table: &[Plane<u32>],
         sum: &mut Plane<f32>,
     ) {
-        let (Octave { frequency, weight, .. }, extent) = (*octave, probe.extent);
+        let (PreparedOctave { frequency, weight, .. }, extent) = (*octave, probe.extent);
         let ([columns, rows], curve, tables, [width, height, _]) =
             (self.runs, series.curve, &series.tables, self.size);
         let (table, moves): (_, [&Plane<f32>; D]) =

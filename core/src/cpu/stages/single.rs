@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 use crate::cpu::basis::perlin::{SIGNS, in_cell};
 use crate::cpu::octave::corners;
 use crate::cpu::octave::lattice::{Lattice, doubled_sign};
-use crate::cpu::octave::series::Octave;
+use crate::cpu::octave::series::PreparedOctave;
 use crate::cpu::positions::points::Lines;
 use crate::cpu::prepared_field::PreparedField;
 use crate::plan::{Code, FieldPlan};
@@ -70,7 +70,12 @@ fn sum<S: Simd, const D: usize>(
 
 /// Adds the noise of some octaves to a total, rounding as the other stages do.
 #[inline(always)]
-pub(crate) fn add_lanes<S: Simd>(simd: S, total: f32, noise: &[f32], octaves: &[Octave]) -> f32 {
+pub(crate) fn add_lanes<S: Simd>(
+    simd: S,
+    total: f32,
+    noise: &[f32],
+    octaves: &[PreparedOctave],
+) -> f32 {
     let mut total = fearless_simd::f32x4::splat(simd, total);
     for (&noise, octave) in noise.iter().zip(octaves) {
         total = fearless_simd::f32x4::splat(simd, noise).mul_add(octave.weight, total);

@@ -6,9 +6,9 @@ mod program;
 
 use fearless_simd::{Level, Simd};
 pub(super) use program::Program;
-use program::{Instruction, Work};
+use program::{Action, Instruction};
 
-use super::field::Evaluator;
+use super::field::BlockEvaluator;
 use crate::simd::lanes::Floats;
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Extent, Plane, Run, plane, vectors};
@@ -16,7 +16,7 @@ use crate::simd::run::{DualPlane, Extent, Plane, Run, plane, vectors};
 /// What a tape reads of a block.
 pub(super) trait Leaves {
     /// Evaluates a leaf, which the evaluator has the displacement of.
-    fn noise(&self, leaf: usize, evaluator: &mut Evaluator, result: &mut DualPlane);
+    fn noise(&self, leaf: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane);
 
     fn coordinate(&self, number: usize, values: &mut Plane<f32>);
 }
@@ -69,7 +69,7 @@ impl Machine {
         program: &Program,
         block: &impl Leaves,
         extent: Extent,
-        evaluator: &mut Evaluator,
+        evaluator: &mut BlockEvaluator,
         noise: &mut DualPlane,
     ) {
         let mut spare = self.spare.take().unwrap_or_else(plane);
@@ -82,7 +82,7 @@ impl Machine {
                 continue;
             }
             match work {
-                Work::Noise { leaf, displacement, parts } => {
+                Action::Noise { leaf, displacement, parts } => {
                     for (axis, &register) in displacement.iter().enumerate() {
                         let moved = &mut evaluator.moved[axis].value;
                         match self.read(register) {
@@ -103,7 +103,7 @@ impl Machine {
                         std::mem::swap(self.plane(register), noise.part(part));
                     }
                 }
-                Work::Operation { kernel, operands, result, tests, bypasses } => {
+                Action::Operation { kernel, operands, result, tests, bypasses } => {
                     if let Some(&(_, kept)) = bypasses.iter().find(|(bit, _)| bit & ruled_out != 0)
                     {
                         let first = self.constants.len();

@@ -19,7 +19,7 @@ const MOST_FACTORS: f32 = 64.0;
 
 /// An operation, and what is known of its operands.
 #[derive(Clone, Copy)]
-pub(super) struct Kernel {
+pub(super) struct OpKernel {
     pub(super) op: Op,
     /// The second operand, if it is the same everywhere.
     pub(super) constant: Option<f32>,
@@ -29,7 +29,7 @@ pub(super) struct Kernel {
 /// Applies an operation to the first `texels` of each row.
 pub(super) fn apply(
     level: Level,
-    kernel: Kernel,
+    kernel: OpKernel,
     operands: &[&[Run<f32>]; 4],
     texels: usize,
     results: &mut [Run<f32>],
@@ -40,7 +40,7 @@ pub(super) fn apply(
 #[inline(always)]
 fn apply_with<S: Simd>(
     simd: S,
-    Kernel { op, constant, may_overflow }: Kernel,
+    OpKernel { op, constant, may_overflow }: OpKernel,
     operands: &[&[Run<f32>]; 4],
     texels: usize,
     results: &mut [Run<f32>],

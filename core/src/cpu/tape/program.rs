@@ -7,14 +7,14 @@
 use std::collections::{HashMap, HashSet};
 
 use super::bounds::without_needless_holds;
-use super::ops::Kernel;
+use super::ops::OpKernel;
 use crate::plan::{Op, Operand, Plan, Slots, Step, Tape};
 
 /// Beyond this many ways to be needed, a step is given a single, wider one.
 const MOST_NEEDS: usize = 16;
 
 /// It names what it reads and writes by the numbers of registers.
-pub(super) enum Work {
+pub(super) enum Action {
     Noise {
         leaf: usize,
         displacement: Vec<usize>,
@@ -22,7 +22,7 @@ pub(super) enum Work {
         parts: Vec<(usize, usize)>,
     },
     Operation {
-        kernel: Kernel,
+        kernel: OpKernel,
         /// The last is repeated to fill the four.
         operands: [usize; 4],
         result: usize,
@@ -34,7 +34,7 @@ pub(super) enum Work {
 }
 
 pub(super) struct Instruction {
-    pub(super) work: Work,
+    pub(super) work: Action,
     /// Sets of conditions, one a bit. It runs if any set has none that has been ruled out.
     pub(super) needs: Vec<u128>,
 }
@@ -117,13 +117,13 @@ fn lacks_negative_zero(tape: &Tape, operand: Operand) -> bool {
 
 /// When each step is needed, worked out backwards from the outputs.
 #[derive(Default)]
-struct Demand {
+struct Needs {
     needs: HashMap<Step, Vec<u128>>,
     /// Condition `n` is that operand `n` is not its weight throughout the block.
     conditions: Vec<(Operand, u8)>,
 }
 
-impl Demand {
+impl Needs {
     fn new(tape: &Tape, masks: &HashSet<Step>) -> Self {
         let costly = descendants(tape, |step| matches!(step, Step::Noise(_)).then_some(true));
         let mut demand = Self::default();
@@ -182,7 +182,7 @@ impl Program {
     pub(crate) fn new(plan: &Plan) -> Self {
         let (tape, may_overflow) = &without_needless_holds(plan);
         let masks = masks(tape);
-        let (steps, mut demand) = (in_order(tape, &masks), Demand::new(tape, &masks));
+        let (steps, mut demand) = (in_order(tape, &masks), Needs::new(tape, &masks));
         let mut last_reader: HashMap<Operand, Step> = HashMap::new();
         for &step in &steps {
             last_reader.extend(tape.operands(step).iter().map(|&operand| (operand, step)));
@@ -222,10 +222,10 @@ impl Program {
                             *registers.entry(Operand::Noise { leaf, part }).or_insert(slots.take()),
                         )
                     });
-                    Work::Noise { leaf, displacement: locations, parts: parts.collect() }
+                    Action::Noise { leaf, displacement: locations, parts: parts.collect() }
                 }
-                Step::Operation(operation) => Work::Operation {
-                    kernel: Kernel {
+                Step::Operation(operation) => Action::Operation {
+                    kernel: OpKernel {
                         op: tape.operations[operation].0,
                         constant: operands
                             .get(1)
@@ -280,8 +280,8 @@ mod tests {
             {
                 match work {
                     _ if needs.iter().all(|need| need & ruled_out != 0) => {}
-                    Work::Noise { .. } => noises += 1,
-                    Work::Operation { tests, .. } => {
+                    Action::Noise { .. } => noises += 1,
+                    Action::Operation { tests, .. } => {
                         ruled_out |= tests
                             .iter()
                             .filter(|test| test.0 == 0.0)

@@ -79,9 +79,9 @@ pub fn offsets(sheet: &Sheet) -> Result<(Vec<Vec<u64>>, u64)> {
     Ok((offsets, end))
 }
 
-pub(super) struct Dds;
+pub(super) struct DdsReader;
 
-impl Reader for Dds {
+impl Reader for DdsReader {
     fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
         Ok(offsets(sheet)?.1 <= length(file)?)
     }

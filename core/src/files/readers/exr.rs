@@ -46,7 +46,7 @@ fn each_sample(sheet: &Sheet, bytes: usize, mut copy: impl FnMut(usize, usize)) 
 
 /// How the samples of a row are ordered.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Order {
+pub enum SampleOrder {
     /// Channel after channel, as in the file.
     Planar,
     /// Texel after texel, as in a bake.
@@ -54,22 +54,25 @@ pub enum Order {
 }
 
 /// Rows in the other order of samples.
-pub fn reordered(sheet: &Sheet, rows: &[u8], to: Order) -> Vec<u8> {
+pub fn reordered(sheet: &Sheet, rows: &[u8], to: SampleOrder) -> Vec<u8> {
     let mut reordered = rows.to_vec();
     let size = sheet.layout.bits.bytes();
     if sheet.layout.channels > 1 {
         each_sample(sheet, rows.len(), |interleaved, planar| {
-            let (from, to) =
-                if to == Order::Planar { (interleaved, planar) } else { (planar, interleaved) };
+            let (from, to) = if to == SampleOrder::Planar {
+                (interleaved, planar)
+            } else {
+                (planar, interleaved)
+            };
             reordered[to..][..size].copy_from_slice(&rows[from..][..size]);
         });
     }
     reordered
 }
 
-pub(super) struct Exr;
+pub(super) struct ExrReader;
 
-impl Reader for Exr {
+impl Reader for ExrReader {
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         let meta = MetaData::read_from_buffered(file, false).map_err(damaged)?;
         Ok(
@@ -107,7 +110,7 @@ impl Reader for Exr {
                 && header.channels.list.len() == sheet.layout.channels
                 && header.channels.list.iter().zip(&channels(sheet)).all(|(a, b)| same(a, b))))?;
         for block in reader.all_chunks(false).map_err(damaged)?.sequential_decompressor(false) {
-            sink(&reordered(sheet, &block.map_err(damaged)?.data, Order::Interleaved))?;
+            sink(&reordered(sheet, &block.map_err(damaged)?.data, SampleOrder::Interleaved))?;
         }
         Ok(())
     }

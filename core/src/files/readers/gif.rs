@@ -31,9 +31,9 @@ pub fn palette(sheet: &Sheet) -> Vec<u8> {
     (0..=u8::MAX).flat_map(|index| colour(index).into_iter().take(3)).collect()
 }
 
-pub(super) struct Gif;
+pub(super) struct GifReader;
 
-impl Reader for Gif {
+impl Reader for GifReader {
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         file.seek(SeekFrom::Start(COMMENT_AT))?;
         if !matches!(array(file), Ok([b'!', COMMENT])) {

@@ -49,9 +49,9 @@ fn read_header(file: &mut In) -> Result<Header> {
     Header::from_bytes(&array(file)?).map_err(damaged)
 }
 
-pub(super) struct Ktx2;
+pub(super) struct Ktx2Reader;
 
-impl Reader for Ktx2 {
+impl Reader for Ktx2Reader {
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         let index = read_header(file)?.index;
         file.seek(SeekFrom::Start(index.kvd_byte_offset.into()))?;

@@ -18,17 +18,17 @@ use super::format::Format;
 impl Format {
     pub(crate) fn reader(self) -> &'static dyn Reader {
         match self {
-            Self::Png => &png::Png,
-            Self::Exr => &exr::Exr,
-            Self::Tiff => &tiff::Tiff,
-            Self::Ktx2 => &ktx2::Ktx2,
-            Self::Dds => &dds::Dds,
-            Self::Npy | Self::F32 | Self::R16 | Self::R8 => &raw::Raw,
-            Self::Gif => &gif::Gif,
-            Self::Jpeg => &picture::Jpeg,
-            Self::WebP => &picture::WebP,
-            Self::Tga => &picture::Tga,
-            Self::Svg => &svg::Svg,
+            Self::Png => &png::PngReader,
+            Self::Exr => &exr::ExrReader,
+            Self::Tiff => &tiff::TiffReader,
+            Self::Ktx2 => &ktx2::Ktx2Reader,
+            Self::Dds => &dds::DdsReader,
+            Self::Npy | Self::F32 | Self::R16 | Self::R8 => &raw::RawReader,
+            Self::Gif => &gif::GifReader,
+            Self::Jpeg => &picture::JpegReader,
+            Self::WebP => &picture::WebPReader,
+            Self::Tga => &picture::TgaReader,
+            Self::Svg => &svg::SvgReader,
         }
     }
 }

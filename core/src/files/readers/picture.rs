@@ -28,9 +28,9 @@ fn decode(file: &mut In, format: ImageFormat, sheet: &Sheet, sink: &mut Sink<'_>
     })
 }
 
-pub(super) struct Jpeg;
+pub(super) struct JpegReader;
 
-impl Reader for Jpeg {
+impl Reader for JpegReader {
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         file.seek(SeekFrom::Start(JPEG_COMMENTS_AT as u64))?;
         let mut text: Vec<u8> = Vec::new();
@@ -50,9 +50,9 @@ impl Reader for Jpeg {
     }
 }
 
-pub(super) struct WebP;
+pub(super) struct WebPReader;
 
-impl Reader for WebP {
+impl Reader for WebPReader {
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         let end = length(file)?;
         let mut at: u64 = 12;
@@ -77,9 +77,9 @@ impl Reader for WebP {
     }
 }
 
-pub(super) struct Tga;
+pub(super) struct TgaReader;
 
-impl Reader for Tga {
+impl Reader for TgaReader {
     fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
         Ok(length(file)? >= TGA_HEADER_BYTES + sheet.bytes())
     }

@@ -31,9 +31,9 @@ pub fn swap_pairs(bytes: &mut [u8]) {
     }
 }
 
-pub(super) struct Png;
+pub(super) struct PngReader;
 
-impl Reader for Png {
+impl Reader for PngReader {
     /// Editors that keep text chunks may move them, or rewrite them as tEXt.
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         file.seek(SeekFrom::Start(SIGNATURE.len() as u64))?;

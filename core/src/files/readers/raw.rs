@@ -31,9 +31,9 @@ pub fn header(sheet: &Sheet) -> Vec<u8> {
     .concat()
 }
 
-pub(super) struct Raw;
+pub(super) struct RawReader;
 
-impl Reader for Raw {
+impl Reader for RawReader {
     fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
         let whole = header(sheet).len() as u64 + sheet.bytes();
         expect_shape(length(file)? <= whole)?;

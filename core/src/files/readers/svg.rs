@@ -15,9 +15,9 @@ pub const RECIPE_CLOSES: &str = "</metadata>";
 /// The last bytes of the drawing.
 pub const END: &str = "\"/>\n</svg>\n";
 
-pub(super) struct Svg;
+pub(super) struct SvgReader;
 
-impl Reader for Svg {
+impl Reader for SvgReader {
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         let mut start: Vec<u8> = Vec::new();
         file.take(limits::TEXT_BYTES as u64).read_to_end(&mut start)?;

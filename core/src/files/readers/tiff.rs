@@ -8,9 +8,9 @@ use crate::error::Result;
 use crate::files::sheet::Sheet;
 use crate::plan::Sink;
 
-pub(super) struct Tiff;
+pub(super) struct TiffReader;
 
-impl Reader for Tiff {
+impl Reader for TiffReader {
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         let description =
             Decoder::new(file).map_err(damaged)?.get_tag_ascii_string(Tag::ImageDescription);

@@ -10,7 +10,7 @@ use crate::recipe::{Graph, Node, NodeId, Normalizations, Units, Wave, limits};
 
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Place {
+struct TapeDisplacement {
     /// In texels.
     steps: [i32; 3],
     /// In coordinates: the part that is the same at every texel, and the rest.
@@ -34,9 +34,9 @@ struct Lowering<'a> {
     surface: Option<Surface<Operand>>,
     /// Whether any derivative is read. Under a warp, one along x needs those along the other axes too.
     is_derived: bool,
-    lowered: HashMap<(NodeId, Place), Jet>,
+    lowered: HashMap<(NodeId, TapeDisplacement), Jet>,
     /// By field.
-    leaves: HashMap<(usize, Place), usize>,
+    leaves: HashMap<(usize, TapeDisplacement), usize>,
     parameters: HashMap<Origin, Operand>,
     coordinates: HashMap<(usize, i32, Option<Operand>), Operand>,
 }
@@ -57,13 +57,14 @@ pub(super) fn lower(graph: &Graph, normalizations: &Normalizations, units: Units
         coordinates: HashMap::new(),
     };
     let varying = surface.map_or([None; 3], |surface| surface.point.map(Some));
-    let outputs = lowering.at(&graph.outputs, Place { varying, ..Place::default() });
+    let outputs =
+        lowering.at(&graph.outputs, TapeDisplacement { varying, ..TapeDisplacement::default() });
     Tape { outputs: outputs.iter().map(|output| output.value).collect(), ..lowering.assembler.tape }
 }
 
 impl Lowering<'_> {
     /// It recurses only into warps, whose nesting is limited.
-    fn at(&mut self, roots: &[NodeId], place: Place) -> Vec<Jet> {
+    fn at(&mut self, roots: &[NodeId], place: TapeDisplacement) -> Vec<Jet> {
         for id in self.graph.schedule(roots) {
             if !self.lowered.contains_key(&(id, place)) {
                 let jet = self.node(id, place);
@@ -73,7 +74,7 @@ impl Lowering<'_> {
         roots.iter().map(|&root| self.lowered[&(root, place)]).collect()
     }
 
-    fn node(&mut self, id: NodeId, place: Place) -> Jet {
+    fn node(&mut self, id: NodeId, place: TapeDisplacement) -> Jet {
         let inputs: Vec<Jet> =
             self.graph.inputs(id).into_iter().map(|input| self.lowered[&(input, place)]).collect();
         match *self.graph.node(id) {
@@ -85,7 +86,8 @@ impl Lowering<'_> {
             Node::Noise(field) => self.noise(field, place),
             Node::Stripes { field, wave, .. } => {
                 let [x, y, _] = place.varying;
-                let mut place = Place { varying: [x, y, Some(inputs[0].value)], ..place };
+                let mut place =
+                    TapeDisplacement { varying: [x, y, Some(inputs[0].value)], ..place };
                 (place.steps[2], place.constant[2]) = (0, None);
                 Operand::Noise {
                     leaf: self.leaf(field, place),
@@ -101,7 +103,10 @@ impl Lowering<'_> {
                 self.warp(
                     source,
                     by,
-                    Place { steps: from_fn(|axis| place.steps[axis] + steps[axis]), ..place },
+                    TapeDisplacement {
+                        steps: from_fn(|axis| place.steps[axis] + steps[axis]),
+                        ..place
+                    },
                 )
             }
         }
@@ -116,7 +121,7 @@ impl Lowering<'_> {
     }
 
     /// The constant part of a place, in texels.
-    fn shift(&self, place: Place) -> [f64; 3] {
+    fn shift(&self, place: TapeDisplacement) -> [f64; 3] {
         from_fn(|axis| {
             let moved = place.constant[axis].and_then(|moved| self.assembler.tape.constant(moved));
             f64::from(place.steps[axis])
@@ -124,9 +129,10 @@ impl Lowering<'_> {
         })
     }
 
-    fn coordinate(&mut self, axis: usize, place: Place) -> Jet {
+    fn coordinate(&mut self, axis: usize, place: TapeDisplacement) -> Jet {
         // Nothing moves along w.
-        let (along, place) = if axis < 3 { (axis, place) } else { (0, Place::default()) };
+        let (along, place) =
+            if axis < 3 { (axis, place) } else { (0, TapeDisplacement::default()) };
         let shift = self.shift(place)[along];
         let key = (axis, place.steps[along], place.constant[along]);
         let start = *self.coordinates.entry(key).or_insert_with(|| {
@@ -146,7 +152,7 @@ impl Lowering<'_> {
         Jet { value, derivative }
     }
 
-    fn leaf(&mut self, number: usize, place: Place) -> usize {
+    fn leaf(&mut self, number: usize, place: TapeDisplacement) -> usize {
         if let Some(&known) = self.leaves.get(&(number, place)) {
             return known;
         }
@@ -169,7 +175,7 @@ impl Lowering<'_> {
         *self.leaves.entry((number, place)).or_insert(leaf)
     }
 
-    fn noise(&mut self, number: usize, place: Place) -> Jet {
+    fn noise(&mut self, number: usize, place: TapeDisplacement) -> Jet {
         let (field, leaf) = (&self.graph.fields[number], self.leaf(number, place));
         let derivative = from_fn(|axis| {
             let has_one = self.is_derived && axis < field.dims && !field.is_stepped();
@@ -198,7 +204,7 @@ impl Lowering<'_> {
         Jet { value: self.assembler.clamp(scaled.value.into(), low, high).value, ..scaled }
     }
 
-    fn warp(&mut self, source: NodeId, by: [Option<Jet>; 3], mut place: Place) -> Jet {
+    fn warp(&mut self, source: NodeId, by: [Option<Jet>; 3], mut place: TapeDisplacement) -> Jet {
         let reach = limits::DISPLACEMENT as f32;
         let by = by.map(|moved| {
             moved.map(|moved| self.assembler.clamp(moved, (-reach).into(), reach.into()))

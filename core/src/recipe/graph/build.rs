@@ -12,7 +12,7 @@ use crate::recipe::parse::places::Table;
 use crate::recipe::{Field, Shape, Window, limits};
 
 /// A mistake in a call: the argument at fault, unless it is the call as a whole, and the message.
-type Mistake = (Option<usize>, String);
+type CallMistake = (Option<usize>, String);
 
 pub(crate) struct Builder<'a> {
     pub(super) graph: Graph,
@@ -195,7 +195,11 @@ impl<'a> Builder<'a> {
         if expression.invert { self.call(Function::Negate, &[value]) } else { value }
     }
 
-    fn checked_call(&mut self, callee: Callee, arguments: &[NodeId]) -> Result<NodeId, Mistake> {
+    fn checked_call(
+        &mut self,
+        callee: Callee,
+        arguments: &[NodeId],
+    ) -> Result<NodeId, CallMistake> {
         let (source, ruler) = (arguments[0], self.graph.ruler);
         let node = match callee {
             Callee::Function(function) => {
@@ -219,7 +223,7 @@ impl<'a> Builder<'a> {
         self.check_nesting(node)
     }
 
-    fn check_nesting(&self, node: NodeId) -> Result<NodeId, Mistake> {
+    fn check_nesting(&self, node: NodeId) -> Result<NodeId, CallMistake> {
         if self.facts[node.0].warp_depth > limits::NESTING {
             let limit = limits::NESTING;
             return Err((
@@ -230,7 +234,7 @@ impl<'a> Builder<'a> {
         Ok(node)
     }
 
-    fn check_curve(&self, arguments: &[NodeId]) -> Result<(), Mistake> {
+    fn check_curve(&self, arguments: &[NodeId]) -> Result<(), CallMistake> {
         if arguments.len().is_multiple_of(2) {
             return Err((
                 Some(arguments.len() - 1),

@@ -21,7 +21,7 @@ use crate::recipe::{
 /// The format version that is written, and the newest that is read.
 const VERSION: u32 = 1;
 
-type Entry<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
+type KeyAndValue<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
 
 /// Gives a setting the contents of the file that a recipe names for it.
 pub(crate) type FileLoader<'a> = &'a dyn Fn(&Key, &str, &mut Settings) -> Result<()>;
@@ -150,13 +150,18 @@ fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Optio
         }
     })?;
     let line_ends = text.match_indices('\n').map(|(end, _)| end).collect();
-    let builder =
-        Reader { text: &text, line_ends, load_file, places: Vec::new(), short_layers: Vec::new() }
-            .recipe(table.get_ref())?;
+    let builder = RecipeReader {
+        text: &text,
+        line_ends,
+        load_file,
+        places: Vec::new(),
+        short_layers: Vec::new(),
+    }
+    .recipe(table.get_ref())?;
     Ok((builder, table.get_ref().get("file").map(|file| Notes::of(file.get_ref()))))
 }
 
-struct Reader<'a> {
+struct RecipeReader<'a> {
     text: &'a str,
     line_ends: Vec<usize>,
     load_file: FileLoader<'a>,
@@ -165,7 +170,7 @@ struct Reader<'a> {
     short_layers: Vec<(String, usize)>,
 }
 
-impl Reader<'_> {
+impl RecipeReader<'_> {
     fn recipe(mut self, table: &DeTable<'_>) -> Result<RecipeBuilder> {
         let entries = self.entries(table, name_of)?;
         let find = |name: &str| entries.iter().find(|entry| name_of(entry) == name);
@@ -217,7 +222,11 @@ impl Reader<'_> {
         Ok(builder)
     }
 
-    fn channels(&mut self, entry: &Entry<'_>, channels: &mut [Option<Settings>; 4]) -> Result<()> {
+    fn channels(
+        &mut self,
+        entry: &KeyAndValue<'_>,
+        channels: &mut [Option<Settings>; 4],
+    ) -> Result<()> {
         for entry in self.entries(self.table(entry, "a channel", "[channel.r]")?, name_of)? {
             let channel: Channel = name_of(&entry)
                 .parse()
@@ -230,8 +239,12 @@ impl Reader<'_> {
     }
 
     /// Lays each layer over any of the same name that a preset has.
-    fn layers(&mut self, entry: &Entry<'_>, layers: &mut BTreeMap<String, Settings>) -> Result<()> {
-        let name_of = |entry: &Entry<'_>| entry.0.get_ref().to_ascii_lowercase();
+    fn layers(
+        &mut self,
+        entry: &KeyAndValue<'_>,
+        layers: &mut BTreeMap<String, Settings>,
+    ) -> Result<()> {
+        let name_of = |entry: &KeyAndValue<'_>| entry.0.get_ref().to_ascii_lowercase();
         let entries = self.entries(self.table(entry, "a layer", "[layer.hills]")?, name_of)?;
         if let Some(entry) = entries.get(limits::LAYERS) {
             let limit = limits::LAYERS;
@@ -263,7 +276,7 @@ impl Reader<'_> {
     /// The settings of one channel or layer.
     fn part(
         &mut self,
-        header: &Entry<'_>,
+        header: &KeyAndValue<'_>,
         entries: &DeTable<'_>,
         table: &Table,
     ) -> Result<Settings> {
@@ -276,7 +289,7 @@ impl Reader<'_> {
     }
 
     /// Remembers where an entry stands.
-    fn note(&mut self, entry: &Entry<'_>, table: &Table, setting: Option<&'static str>) {
+    fn note(&mut self, entry: &KeyAndValue<'_>, table: &Table, setting: Option<&'static str>) {
         let value = self
             .text
             .get(entry.1.span())
@@ -288,7 +301,12 @@ impl Reader<'_> {
         self.places.push(Place { table: table.clone(), setting, lines: first..=last });
     }
 
-    fn setting(&mut self, entry: &Entry<'_>, settings: &mut Settings, table: &Table) -> Result<()> {
+    fn setting(
+        &mut self,
+        entry: &KeyAndValue<'_>,
+        settings: &mut Settings,
+        table: &Table,
+    ) -> Result<()> {
         let key = Key::find(entry.0.get_ref()).map_err(|reason| self.fault(entry, reason))?;
         self.note(entry, table, Some(key.name()));
         if key.is_shared_by(table) {
@@ -301,7 +319,12 @@ impl Reader<'_> {
         self.value(entry, |text| (key.read)(settings, text).and_then(|()| (key.check)(settings)))
     }
 
-    fn table<'a>(&self, entry: &Entry<'a>, what: &str, example: &str) -> Result<&'a DeTable<'a>> {
+    fn table<'a>(
+        &self,
+        entry: &KeyAndValue<'a>,
+        what: &str,
+        example: &str,
+    ) -> Result<&'a DeTable<'a>> {
         let table = entry.1.get_ref().as_table();
         table
             .ok_or_else(|| self.fault(entry, format!("write {what} as a table, such as {example}")))
@@ -311,9 +334,9 @@ impl Reader<'_> {
     fn entries<'a>(
         &self,
         table: &'a DeTable<'a>,
-        name_of: fn(&Entry<'_>) -> String,
-    ) -> Result<Vec<Entry<'a>>> {
-        let mut entries: Vec<Entry<'a>> = table.iter().collect();
+        name_of: fn(&KeyAndValue<'_>) -> String,
+    ) -> Result<Vec<KeyAndValue<'a>>> {
+        let mut entries: Vec<KeyAndValue<'a>> = table.iter().collect();
         entries.sort_by_key(|(name, _)| name.span().start);
         let mut seen = std::collections::HashSet::<String>::new();
         match entries.iter().find(|entry| !seen.insert(name_of(entry))) {
@@ -325,7 +348,7 @@ impl Reader<'_> {
 
     fn value<T>(
         &self,
-        entry: &Entry<'_>,
+        entry: &KeyAndValue<'_>,
         read: impl FnOnce(&str) -> Result<T, String>,
     ) -> Result<T> {
         let text = as_flag(entry.1.get_ref())
@@ -334,16 +357,16 @@ impl Reader<'_> {
             .map_err(|reason| self.fault(entry, format!("{}: {reason}", name_of(entry))))
     }
 
-    fn fault(&self, entry: &Entry<'_>, reason: impl Into<String>) -> Error {
+    fn fault(&self, entry: &KeyAndValue<'_>, reason: impl Into<String>) -> Error {
         Error::at_line(self.line(entry), reason)
     }
 
-    fn line(&self, entry: &Entry<'_>) -> usize {
+    fn line(&self, entry: &KeyAndValue<'_>) -> usize {
         1 + self.line_ends.partition_point(|&end| end < entry.0.span().start)
     }
 }
 
-fn name_of(entry: &Entry<'_>) -> String {
+fn name_of(entry: &KeyAndValue<'_>) -> String {
     Key::spelled(entry.0.get_ref())
 }
 

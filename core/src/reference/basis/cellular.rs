@@ -7,7 +7,7 @@ use std::array::from_fn;
 use crate::recipe::Dual;
 use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
 use crate::recipe::{Cellular, Distance, Feature};
-use crate::reference::lattice::{Lattice, hash_value};
+use crate::reference::lattice::{ScalarLattice, hash_value};
 
 #[derive(Clone, Copy)]
 pub(super) struct FeaturePoint<const D: usize> {
@@ -19,7 +19,7 @@ pub(super) struct FeaturePoint<const D: usize> {
 
 /// Cellular noise at `point` within the cell, in 2 or 3 dimensions.
 pub(crate) fn cellular<const D: usize>(
-    lattice: &Lattice<'_, D>,
+    lattice: &ScalarLattice<'_, D>,
     point: [f64; D],
     kind: Cellular,
 ) -> Dual<D> {
@@ -67,7 +67,7 @@ fn widening<T>(search: impl Fn(i64) -> (T, f64)) -> T {
 
 /// The feature points of the cells that are at most `reach` steps away on each axis, x fastest.
 pub(super) fn feature_points<const D: usize>(
-    lattice: &Lattice<'_, D>,
+    lattice: &ScalarLattice<'_, D>,
     point: [f64; D],
     kind: Cellular,
     reach: [i64; D],

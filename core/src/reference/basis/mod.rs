@@ -5,7 +5,7 @@ pub(super) mod perlin;
 mod simplex;
 mod stripes;
 
-use super::lattice::{Lattice, hash_value};
+use super::lattice::{ScalarLattice, hash_value};
 use crate::recipe::Dual;
 use crate::recipe::{Basis, Fade};
 
@@ -13,7 +13,7 @@ use crate::recipe::{Basis, Fade};
 /// in use.
 pub(super) fn noise<const D: usize>(
     basis: Basis,
-    lattice: &Lattice<'_, D>,
+    lattice: &ScalarLattice<'_, D>,
     point: [f64; D],
     fade: Fade,
     vectors: &[f64],

@@ -7,12 +7,12 @@ use std::array::from_fn;
 use crate::recipe::Dual;
 use crate::recipe::noise::constants::{diagonal, edge, unit_vectors};
 use crate::recipe::{Fade, Gradients, OctaveAxis, Permutation};
-use crate::reference::lattice::{Lattice, hash_value};
+use crate::reference::lattice::{ScalarLattice, hash_value};
 
 /// Gradient noise at `point` within the cell. Each corner contributes a plane through itself, so
 /// the noise is zero on the lattice. `vectors` holds the unit gradients, if they are in use.
 pub(crate) fn perlin<const D: usize>(
-    lattice: &Lattice<'_, D>,
+    lattice: &ScalarLattice<'_, D>,
     point: [f64; D],
     fade: Fade,
     gradients: Gradients,
@@ -37,7 +37,7 @@ pub(crate) fn perlin<const D: usize>(
 
 /// Value noise at `point` within the cell: each corner contributes a value in -1..1.
 pub(crate) fn value<const D: usize>(
-    lattice: &Lattice<'_, D>,
+    lattice: &ScalarLattice<'_, D>,
     point: [f64; D],
     fade: Fade,
 ) -> Dual<D> {
@@ -99,7 +99,7 @@ impl<const D: usize> UnitGradientNoise<D> {
     /// The value at `point`, in lattice cells.
     pub fn at(&self, point: [f64; D]) -> f64 {
         let cell = point.map(|part| part.floor().rem_euclid(256.0) as i64);
-        let lattice = Lattice { table: &self.table, axes: [OctaveAxis::default(); D], cell };
+        let lattice = ScalarLattice { table: &self.table, axes: [OctaveAxis::default(); D], cell };
         perlin(
             &lattice,
             point.map(|part| part - part.floor()),

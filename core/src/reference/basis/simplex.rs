@@ -7,10 +7,10 @@ use std::array::from_fn;
 
 use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_gradient, simplex_kernel};
 use crate::recipe::{Dual, dot};
-use crate::reference::lattice::Lattice;
+use crate::reference::lattice::ScalarLattice;
 
 /// Simplex noise at `point` within the cell, in 2 to 4 dimensions. It lies in -1..1.
-pub(crate) fn simplex<const D: usize>(lattice: &Lattice<'_, D>, point: [f64; D]) -> Dual<D> {
+pub(crate) fn simplex<const D: usize>(lattice: &ScalarLattice<'_, D>, point: [f64; D]) -> Dual<D> {
     // The vertices repeat every 4 cells or fewer, so measure from the last multiple of 4.
     let from_repeat: [f64; D] = lattice.indices([0; D]).map(|index| index.rem_euclid(4) as f64);
     let skewed = skew(from_fn(|axis| from_repeat[axis] + point[axis]));
@@ -33,7 +33,11 @@ pub(crate) fn simplex<const D: usize>(lattice: &Lattice<'_, D>, point: [f64; D])
 }
 
 /// What the vertex at `place`, measured from the cell, contributes at `point`.
-fn bump<const D: usize>(lattice: &Lattice<'_, D>, point: [f64; D], place: [f64; D]) -> Dual<D> {
+fn bump<const D: usize>(
+    lattice: &ScalarLattice<'_, D>,
+    point: [f64; D],
+    place: [f64; D],
+) -> Dual<D> {
     // A vertex is hashed by its cell. In 3D a cell holds 2 vertices and in 4D up to 8, which their
     // fractions tell apart.
     let per_cell: f64 = [0.0, 2.0, 8.0][D - 2];

@@ -6,9 +6,9 @@ use std::f64::consts::TAU;
 use super::cellular::feature_points;
 use crate::recipe::noise::constants::STRIPE_RADIUS;
 use crate::recipe::{Cellular, Dual};
-use crate::reference::lattice::Lattice;
+use crate::reference::lattice::ScalarLattice;
 
-pub(super) fn stripes<const D: usize>(lattice: &Lattice<'_, D>, point: [f64; D]) -> Dual<D> {
+pub(super) fn stripes<const D: usize>(lattice: &ScalarLattice<'_, D>, point: [f64; D]) -> Dual<D> {
     let (down, right) = (TAU * point[D - 1]).sin_cos();
     let (mut cosine, mut sine, mut weights) = (0.0, 0.0, 0.0);
     for found in

@@ -13,17 +13,17 @@ use super::codec::{Codec, Out};
 use crate::error::failed;
 use crate::error::{Error, Result};
 use crate::files::RECIPE_KEY;
-use crate::files::exr::{Order, channels, reordered};
+use crate::files::exr::{SampleOrder, channels, reordered};
 use crate::output::feed::Feed;
 use crate::recipe::Compression;
 
-pub(crate) struct Exr;
+pub(crate) struct ExrWriter;
 
 fn write_error(error: exr::error::Error) -> Error {
     if let exr::error::Error::Io(error) = error { error.into() } else { failed(error) }
 }
 
-impl Codec for Exr {
+impl Codec for ExrWriter {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let (sheet, pool) = (feed.sheet, feed.pool);
         let compression = if sheet.compression() == Compression::Small {
@@ -49,7 +49,7 @@ impl Codec for Exr {
             let mut chunks_done: usize = 0;
             outcome = feed.blocks(block_rows, &mut |block| {
                 let compress = |(index, rows): (usize, &[u8])| {
-                    let planar = reordered(sheet, rows, Order::Planar);
+                    let planar = reordered(sheet, rows, SampleOrder::Planar);
                     let lines = CompressedScanLineBlock {
                         y_coordinate: ((chunks_done + index) * chunk_rows) as i32,
                         compressed_pixels_le: if sheet.compression() == Compression::Small {

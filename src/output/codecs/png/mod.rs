@@ -20,7 +20,7 @@ use crate::recipe::Compression;
 /// The texel bytes that are filtered and compressed together. They stay in the L2 cache.
 const PIECE_BYTES: usize = 256 << 10;
 
-pub(crate) struct Png;
+pub(crate) struct PngWriter;
 
 /// A chunk whose data `fill` appends.
 fn chunk_with(kind: &[u8; 4], fill: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<Vec<u8>> {
@@ -51,13 +51,13 @@ fn data_chunk(
 }
 
 /// Some rows as a finished chunk, with the checksum and length of their filtered bytes.
-struct Piece {
+struct CompressedPiece {
     chunk: Vec<u8>,
     adler: u32,
     length: u64,
 }
 
-impl Piece {
+impl CompressedPiece {
     fn new(
         rows: &[u8],
         above: &[u8],
@@ -137,9 +137,9 @@ impl Encoder<'_> {
             } else {
                 &block[index * piece_bytes - row_bytes..][..row_bytes]
             };
-            Piece::new(rows, above, encoding, first.map(|first| first + index as u32))
+            CompressedPiece::new(rows, above, encoding, first.map(|first| first + index as u32))
         };
-        let mut pieces: Result<Vec<Piece>> = Ok(Vec::new());
+        let mut pieces: Result<Vec<CompressedPiece>> = Ok(Vec::new());
         self.pool.in_place_scope(|scope| {
             scope
                 .spawn(|_| pieces = block.par_chunks(piece_bytes).enumerate().map(piece).collect());
@@ -160,7 +160,7 @@ impl Encoder<'_> {
     }
 }
 
-impl Codec for Png {
+impl Codec for PngWriter {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let size = [sheet.width, sheet.height].map(u32::to_be_bytes);

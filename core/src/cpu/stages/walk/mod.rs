@@ -13,7 +13,7 @@ pub(crate) use section::Section;
 
 use super::look_up::{Room, Target};
 use crate::cpu::octave::lattice::Wrap;
-use crate::cpu::octave::series::{Octave, Series};
+use crate::cpu::octave::series::{PreparedOctave, Series};
 use crate::cpu::positions::patch::CoordRun;
 use crate::cpu::positions::site::{Grid, Probe};
 use crate::plan::Coord;
@@ -23,7 +23,7 @@ use crate::simd::run::{DualPlane, Extent};
 /// A block in one octave.
 pub(crate) struct Walk<'a> {
     series: &'a Series,
-    octave: &'a Octave,
+    octave: &'a PreparedOctave,
     columns: &'a CoordRun,
     rows: &'a CoordRun,
     zw: [Coord; 2],
@@ -35,7 +35,7 @@ impl<'a> Walk<'a> {
     pub(crate) fn new(
         series: &'a Series,
         number: usize,
-        octave: &'a Octave,
+        octave: &'a PreparedOctave,
         grid: &Grid<'a>,
         extent: Extent,
     ) -> Self {

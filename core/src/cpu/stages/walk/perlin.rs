@@ -14,7 +14,7 @@ use super::Walk;
 use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, corners_of, unpack};
 use crate::cpu::octave::corners;
 use crate::cpu::octave::fade::Curve;
-use crate::cpu::octave::series::Octave;
+use crate::cpu::octave::series::PreparedOctave;
 use crate::cpu::positions::patch::CoordRun;
 use crate::cpu::positions::site::Probe;
 use crate::cpu::stages::look_up::Room;
@@ -27,7 +27,7 @@ use crate::simd::run::{DualPlane, Plane, Run, SIDE, vectors};
 pub(super) fn shares_of<'a, S: Simd>(
     simd: S,
     runs: [&'a CoordRun; 2],
-    (curve, octave): (Curve, &Octave),
+    (curve, octave): (Curve, &PreparedOctave),
     derived: Option<usize>,
     room: &'a mut Option<[Run<f32>; 4]>,
 ) -> [&'a [Run<f32>; 4]; 2] {

@@ -9,14 +9,14 @@ use super::Walk;
 use super::perlin::{add_span, shares_of};
 use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, corners_of, unpack};
 use crate::cpu::octave::lattice::Wrap;
-use crate::cpu::octave::series::{Octave, Series};
+use crate::cpu::octave::series::{PreparedOctave, Series};
 use crate::cpu::positions::patch::PATCH_BLOCKS;
 use crate::cpu::positions::site::{Grid, Probe};
 use crate::plan::AxisMap;
 use crate::simd::lanes::{Floats, Lanes, MOST_LANES, Words, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
-use crate::simd::shuffle::Window;
+use crate::simd::shuffle::ShuffleWindow;
 
 /// With up to this many cells a texel, one shuffle reaches the lattice points of a vector's texels.
 const COARSE: f64 = 0.4;
@@ -31,11 +31,11 @@ pub(crate) struct Section {
     /// The patch, the slice, and its cells along z and w, that were seen last.
     seen: Option<(u64, [i64; 2], [u32; 2])>,
     /// That of the value, and then that of its derivative along z if that is wanted.
-    layers: Vec<Layer>,
+    layers: Vec<SectionPlanes>,
 }
 
 /// The gradients along x and y, and the heights, with the octave's weight.
-struct Layer([Vec<f32>; 3]);
+struct SectionPlanes([Vec<f32>; 3]);
 
 impl Section {
     pub(crate) fn suits(maps: &[AxisMap; 4]) -> bool {
@@ -49,7 +49,7 @@ impl Section {
     }
 
     pub(crate) fn new(points: usize, derivatives: usize) -> Self {
-        let layer = |_| Layer([(); 3].map(|()| vec![0.0; points]));
+        let layer = |_| SectionPlanes([(); 3].map(|()| vec![0.0; points]));
         Self {
             codes: vec![0; points],
             seen: None,
@@ -66,7 +66,7 @@ impl Section {
     pub(crate) fn sum(
         sections: &mut [Self],
         series: &Series,
-        (first, octaves): (usize, &[Octave]),
+        (first, octaves): (usize, &[PreparedOctave]),
         grid: &Grid<'_>,
         probe: &Probe<'_>,
         sum: &mut DualPlane,
@@ -83,7 +83,7 @@ impl Section {
         sum.clear(series.level, probe.extent, 0..parts.start);
         sum.clear(series.level, probe.extent, parts.end..probe.derivatives + 1);
         for part in parts {
-            let pass = Pass {
+            let pass = SectionPass {
                 sections,
                 octaves: &octaves[first..],
                 first,
@@ -114,7 +114,9 @@ impl Section {
     }
 
     fn hash(&mut self, walk: &Walk<'_>) {
-        let Walk { series, octave: &Octave { wraps, .. }, columns, rows, zw: [z, w], .. } = *walk;
+        let Walk {
+            series, octave: &PreparedOctave { wraps, .. }, columns, rows, zw: [z, w], ..
+        } = *walk;
         let permutation = series.tables.permutation.entries();
         let mask = permutation.len() - 1;
         let (permutation, codes) = (&permutation[..=mask], &series.tables.codes[..=mask]);
@@ -170,7 +172,7 @@ fn indices(wrap: Wrap, mut cell: i32) -> impl Iterator<Item = usize> {
     })
 }
 
-impl Layer {
+impl SectionPlanes {
     fn blend(&mut self, walk: &Walk<'_>, is_derived: bool, codes: &[u32]) {
         let level = walk.series.level;
 
@@ -230,9 +232,9 @@ impl Layer {
 
 /// The value of some octaves in a block, or one derivative.
 #[derive(Clone, Copy)]
-struct Pass<'a> {
+struct SectionPass<'a> {
     sections: &'a [Section],
-    octaves: &'a [Octave],
+    octaves: &'a [PreparedOctave],
     /// The number of the first.
     first: usize,
     series: &'a Series,
@@ -242,7 +244,7 @@ struct Pass<'a> {
     derived: Option<usize>,
 }
 
-impl Pass<'_> {
+impl SectionPass<'_> {
     #[inline(always)]
     fn sum<S: Simd, const HAS_HEIGHTS: bool>(self, simd: S, sum: &mut Plane<f32>) {
         let Self { sections, octaves, first, series, grid, extent, derived } = self;
@@ -263,7 +265,8 @@ impl Pass<'_> {
                 (&sections[number].layers[usize::from(derived == Some(2))].0, columns.points);
             let parts = [xs, &ys[..xs.len()], &heights[..xs.len()]];
             for index in extent.vectors::<S>() {
-                let window = Window::new(simd, &columns.steps[index * Floats::<S>::LEN % SIDE..]);
+                let window =
+                    ShuffleWindow::new(simd, &columns.steps[index * Floats::<S>::LEN % SIDE..]);
                 let (mut below, mut bottom) = (-1, [splat(simd, 0.0); 2]);
                 for span in rows.spans {
                     let (step, mut top) = (rows.steps[span.start], bottom);
@@ -292,7 +295,7 @@ fn side<S: Simd, const HAS_HEIGHTS: bool>(
     simd: S,
     [xs, ys, heights]: [&[f32]; 3],
     point: usize,
-    window: &Window<S>,
+    window: &ShuffleWindow<S>,
     along_x: &[Run<f32>; 4],
     index: usize,
 ) -> [Floats<S>; 2] {

@@ -48,7 +48,7 @@ pub struct DeviceInfo {
 }
 
 impl DeviceInfo {
-    /// Its name, which two back ends may share.
+    /// The device's name. Adapters of two back ends may have the same one.
     pub fn name(&self) -> &str {
         &self.name
     }

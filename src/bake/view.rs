@@ -73,7 +73,7 @@ impl View {
         Ok(bytes)
     }
 
-    /// Its pixels, if they are not too many and all touch the image.
+    /// Counts the view's pixels. It is an error if they are too many, or if some do not touch the image.
     pub(crate) fn check(&self, whole: &Region) -> Result<u64> {
         let pixels = u64::from(self.size[0]) * u64::from(self.size[1]);
         let is_inside = |axis: usize| {

@@ -57,9 +57,9 @@ pub struct Measurement {
     pub kernel_throughput: Option<f64>,
     /// The median throughput from the recipe to f32 values in the caller's memory.
     pub throughput: f64,
-    /// That of the slowest run.
+    /// The throughput of the slowest run.
     pub slowest: f64,
-    /// That of the fastest run.
+    /// The throughput of the fastest run.
     pub fastest: f64,
     /// An even spread of the last run's texels against the reference.
     pub comparison: Comparison,

@@ -25,11 +25,11 @@ named! {
         White = "white",
         /// Six octaves of simplex noise.
         Simplex = "simplex",
-        /// The same in 3D.
+        /// Six octaves of simplex noise in 3D.
         SimplexVolume = "simplex-3d",
         /// Six octaves of cellular noise.
         Cellular = "cellular",
-        /// The same in 3D.
+        /// Six octaves of cellular noise in 3D.
         CellularVolume = "cellular-3d",
         /// The preset of that name: noises and an erosion under a formula.
         Island = "island",

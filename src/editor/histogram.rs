@@ -26,7 +26,7 @@ pub(super) struct Histogram {
     range: [f64; 2],
     extremes: [f64; 2],
     ends: [f64; 2],
-    /// By channel.
+    /// The counts of each channel.
     bins: Vec<Vec<u32>>,
     /// A share of the texels.
     clamped: f64,

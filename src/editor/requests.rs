@@ -72,6 +72,6 @@ pub struct Stamped {
 #[derive(Deserialize)]
 pub struct Save {
     pub(super) text: String,
-    /// That of the file as the user knows it.
+    /// The stamp of the file as the user last saw it.
     pub(super) stamp: String,
 }

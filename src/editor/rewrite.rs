@@ -92,7 +92,7 @@ fn spelled_in(entries: &dyn TableLike, key: &str) -> String {
     entries.iter().map(|(own, _)| own).find(|own| Key::spelled(own) == key).unwrap_or(key).into()
 }
 
-/// The same for the name of a layer or a channel.
+/// The name of a layer or a channel as the text spells it.
 fn name_in(parts: &dyn TableLike, name: &str) -> String {
     parts
         .iter()

@@ -87,7 +87,7 @@ pub struct Studio {
     draft: Draft,
     /// The flags that pick the baker's device, for the commands that the page offers.
     device_flags: Vec<String>,
-    /// That of the file when the draft was made from it.
+    /// The stamp that the file had when the draft was made from it.
     stamp: Option<String>,
     downloads: Downloads,
 }

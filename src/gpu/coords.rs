@@ -38,7 +38,7 @@ pub(super) fn coordinates_of_band(plan: &Plan, band: &Region) -> (Vec<f32>, u32)
     (values.collect(), stride)
 }
 
-/// The same for a list of points.
+/// Like `coordinates_of_band`, but for a list of points.
 pub(super) fn coordinates_of_points(plan: &Plan, points: &[[f64; 4]]) -> (Vec<f32>, u32) {
     let values = plan.tape.coordinates.iter().flat_map(|&coordinate| {
         points.iter().map(move |point| plan.coordinate(coordinate, point[coordinate.axis]))

@@ -73,7 +73,7 @@ pub(crate) struct GpuJob<'a> {
     fields: Vec<FieldBuffers>,
     dispatches: Vec<Dispatch>,
     scratch: Option<Scratch>,
-    /// Those that a formula reads, and the entries that each takes up.
+    /// The coordinates that a formula reads, and how many entries each takes up.
     coordinates: wgpu::Buffer,
     coordinate_stride: u32,
     /// Absent when the tape's only output is stored as it is.

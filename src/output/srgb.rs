@@ -25,7 +25,7 @@ impl CurveTable {
 
 pub(super) struct Srgb {
     power: CurveTable,
-    /// By the square root of the light, over which the curve is nearly straight.
+    /// The curve, indexed by the square root of the light, over which it is nearly straight.
     root: CurveTable,
     /// The light of each 8-bit value.
     bytes: [f32; 256],

@@ -26,9 +26,9 @@ pub(super) struct Trials<'a> {
     point: [f64; 4],
     expected: [f64; 4],
     pairs: u64,
-    /// By channel, the least and the greatest result.
+    /// The least and the greatest result of each channel.
     reach: [[f64; 2]; 4],
-    /// By channel, the furthest that both trials of a pair moved.
+    /// For each channel, the furthest that both trials of a pair moved.
     spread: [f64; 4],
 }
 

@@ -90,9 +90,9 @@ impl Remedies {
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct WorstTexel {
-    /// Its indices along x, y, z and w. For a list of points, x is the point's number.
+    /// The texel's indices along x, y, z and w. For a list of points, x is the point's number.
     pub texel: [u32; 4],
-    /// Its channel.
+    /// The channel that has the error.
     pub channel: usize,
     /// What the reference gives.
     pub expected: f64,
@@ -110,9 +110,9 @@ pub struct Comparison {
     pub doubt: Option<Doubt>,
     /// The texels that were compared.
     pub texels: u64,
-    /// Those that are beyond their bound, or not a number.
+    /// How many texels are beyond their bound, or are not a number.
     pub mismatches: u64,
-    /// Those that differ only because they lie within rounding of a jump.
+    /// How many texels differ only because they lie within rounding of a jump.
     pub at_jumps: u64,
     /// The largest error. It is infinite if a value is not a number.
     pub max_error: f64,

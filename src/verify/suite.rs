@@ -155,12 +155,12 @@ impl Case {
         Ok(Self { name: name.to_owned(), verifier: Verifier::new(&builder.build()?), points })
     }
 
-    /// Its settings.
+    /// The case's settings, which serve as its name.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// Its recipe.
+    /// The recipe that the case bakes.
     pub fn recipe(&self) -> &Recipe {
         &self.verifier.recipe
     }

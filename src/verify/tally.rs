@@ -40,7 +40,7 @@ pub(super) struct TexelFinding {
     pub(super) signal: [f64; 4],
     /// The errors of all channels. They include jumps, except those that the texel lies right on.
     pub(super) total_error: f64,
-    /// Those of them that are beyond the least bound.
+    /// The sum of the errors that are beyond the least bound.
     pub(super) excused: f64,
     /// The heights of the jumps that the texel lies right on, and that the device has crossed.
     pub(super) jumps: f64,

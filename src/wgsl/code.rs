@@ -4,7 +4,7 @@
 
 use crate::plan::{Op, Operand, Tape};
 
-/// Its function in `ops.wgsl`.
+/// The name of an operation's function in `ops.wgsl`.
 pub(crate) fn function(op: Op) -> &'static str {
     match op {
         Op::Add => "op_add",

@@ -65,7 +65,7 @@ pub(crate) enum Kernel {
     Walk(WalkLayout),
     /// One texel an invocation, for anything on a grid.
     General,
-    /// The same for a list of points.
+    /// One point an invocation, for a list of points.
     Points,
 }
 

@@ -19,7 +19,7 @@ use crate::simd::run::{DualPlane, Extent, Run};
 struct Stages {
     room: Room,
     nearby: Nearby,
-    /// By the octaves of all leaves.
+    /// Indexed by octave, counting through every leaf in order.
     sections: Vec<Section>,
     /// Where the block lies, if the short cut through nearby cells applies.
     bounds: Option<Bounds>,

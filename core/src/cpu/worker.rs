@@ -37,7 +37,7 @@ pub struct Prepared {
     level: Level,
     outputs: Outputs,
     fields: Vec<PreparedField>,
-    /// By leaf and then by axis. They are absent if the plan is for no points.
+    /// Indexed by leaf and then by axis. They are absent if the plan takes no points.
     lines: Vec<Vec<Lines>>,
     /// Where each leaf's octaves begin among those of all leaves, and then their number.
     first_octaves: Vec<usize>,
@@ -154,7 +154,7 @@ pub struct Worker {
 /// Evaluates and stores blocks.
 struct Blocks {
     evaluator: BlockEvaluator,
-    /// By leaf for bare noises. A program needs only one.
+    /// The result of each leaf, if the outputs are bare noises. A program needs only one.
     noises: Vec<DualPlane>,
     machine: Machine,
 }

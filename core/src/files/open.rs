@@ -54,7 +54,8 @@ impl RecipeBuilder {
         }
     }
 
-    /// The same for `--set`, whose `name` has that of a layer or a channel in front.
+    /// Like [`set_flag`](Self::set_flag), but for `--set`, where `name` begins with the name of a layer or a
+    /// channel.
     pub fn set_flag_in(self, name: &str, value: &str) -> Result<Self> {
         let mut table: Option<InputFile> = None;
         let mut builder = self.with_override(name, |key, settings| {

@@ -26,7 +26,7 @@ pub struct Sheet {
     pub layout: Layout,
     /// The texels of the recipe that are baked.
     pub region: Region,
-    /// Of the file's images, which for an atlas are not the recipe's.
+    /// The width of the file's images. For an atlas, it differs from the recipe's.
     pub width: u32,
     /// The height of the file's images.
     pub height: u32,

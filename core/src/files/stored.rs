@@ -30,7 +30,7 @@ impl Format {
 #[derive(Clone, Debug)]
 pub struct StoredFile {
     path: PathBuf,
-    /// Its recipe and its layout.
+    /// The file's recipe and layout.
     pub sheet: Sheet,
 }
 
@@ -145,7 +145,7 @@ impl StoredFile {
         .map_err(|error| error.in_file(&self.path))
     }
 
-    /// By face, a reader at the start of each mip level, largest first.
+    /// For each face, a reader at the start of each mip level, largest level first.
     pub fn levels(&self) -> Result<Vec<Vec<In>>> {
         let at = |offset: u64| {
             self.reader()

@@ -3,7 +3,7 @@
 use crate::recipe::{Key, Normalize, Recipe, Warning, limits};
 
 impl Warning {
-    /// Its text, with the advice that fits the recipe which it is about.
+    /// The warning's text, with the advice that fits the recipe which it is about.
     pub fn explain(&self, recipe: &Recipe) -> String {
         let range = recipe.range();
         let bound_would_do = range.low <= -1.0

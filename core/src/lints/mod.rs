@@ -25,7 +25,7 @@ impl Recipe {
         self.warnings_for_tiles([1; 3])
     }
 
-    /// The same for a world of this many tiles along each axis.
+    /// Like `warnings`, but for a world of this many tiles along each axis.
     pub(crate) fn warnings_for_tiles(&self, tiles: [u32; 3]) -> Vec<Warning> {
         let target = self.settings.target;
         let is_tiling_texture =

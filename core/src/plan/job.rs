@@ -19,7 +19,7 @@ pub trait Job {
         self.stream(region, &mut filling(bytes))
     }
 
-    /// The same for small regions, whose bytes follow each other.
+    /// Like `fill`, but for several small regions, whose bytes follow each other.
     fn fill_each(&mut self, regions: &[Region], bytes: &mut [u8]) -> Result<u64> {
         let sink = &mut filling(bytes);
         regions.iter().map(|region| self.stream(region, sink)).sum()

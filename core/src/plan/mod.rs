@@ -234,9 +234,9 @@ pub struct FieldPlan {
     pub octaves: Vec<OctavePlan>,
     /// The codes of its main octaves.
     pub codes: Codes,
-    /// Those of the warp fields, if there are any and their basis is another.
+    /// The codes of the warp fields, if there are any and their basis differs from the main one.
     pub warp_codes: Option<Codes>,
-    /// Its cells from one stored texel to the next, along x and y.
+    /// The cells from one stored texel to the next, along x and y.
     pub(crate) texel: [f32; 2],
     /// For [`Code::Vector`].
     pub vectors: Vec<[f32; 4]>,

@@ -23,7 +23,7 @@ pub(crate) const NARROWEST_TEXEL: f64 = 0.125;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sphere {
     pub(crate) projection: Projection,
-    /// Of the image or a face, in texels.
+    /// The width and the height of the image or of one face, as spans in texels.
     pub(crate) spans: [f64; 2],
     /// 0.5 at texel centres, and 0 otherwise.
     pub(crate) phase: f64,

@@ -53,7 +53,7 @@ pub enum Warning {
     /// A tile has one lattice point along some axes, so nothing changes along them.
     #[non_exhaustive]
     EmptyTile {
-        /// Those axes.
+        /// The axes along which nothing changes.
         axes: Axes,
     },
     /// Octaves that are finer than a texel turn the derivatives to speckle.
@@ -65,7 +65,7 @@ pub enum Warning {
     /// Every channel has its own value for a setting at the top of the recipe.
     #[non_exhaustive]
     Overridden {
-        /// Its name.
+        /// The name of the setting.
         setting: &'static str,
     },
     /// There are layers, and no formula to combine them.
@@ -73,7 +73,7 @@ pub enum Warning {
     /// A setting belongs to the recipe's or a channel's own noise, which its formula does not read.
     #[non_exhaustive]
     NoiseUnused {
-        /// Its name.
+        /// The name of the setting.
         setting: &'static str,
     },
     /// A formula's own coordinates leave a seam in a tile, or a jump in a loop.
@@ -142,7 +142,7 @@ pub enum Warning {
     /// A line below a point list's header has no number, and is not read as a point.
     #[non_exhaustive]
     SkippedLine {
-        /// Its number, counted from 1.
+        /// The number of the line, counted from 1.
         line: usize,
     },
 }

@@ -17,7 +17,7 @@ pub struct Time {
 /// A sphere's axes are the columns, the rows, the faces and then time, whatever its projection.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Window {
-    /// That of the whole, whatever the crop.
+    /// The size of the whole image, even if it is cropped.
     pub size: Size,
     /// The part that is baked, if not the whole.
     pub crop: Option<Crop>,
@@ -121,7 +121,7 @@ impl Window {
         if self.projection.is_some() { 3 } else { self.size.axes() }
     }
 
-    /// Those of the whole sphere, if it is one.
+    /// How many faces the whole sphere has, if the window is a sphere.
     fn faces(&self) -> Option<u32> {
         self.projection.map(|projection| if projection == Projection::Cube { 6 } else { 1 })
     }

@@ -26,7 +26,7 @@ const MOST_ERROR: f64 = 0.01;
 
 /// What a search for other extremes has found.
 pub struct Refit<T> {
-    /// The same with extremes that fit better, if there are any.
+    /// The reference with extremes that fit better, if there are any.
     pub better: Option<T>,
     /// Whether a right device could find extremes that rounding alone sets, at a pole or in a flat picture.
     pub is_arbitrary: bool,

@@ -17,7 +17,7 @@ struct NodeDisplacement<'a> {
     /// In coordinates: by constants, which the engines add exactly, and by the rest.
     constant: [f64; 3],
     varying: [f64; 3],
-    /// That of the texel itself.
+    /// The sphere's surface at the texel itself, before any warp.
     surface: &'a Surface<f64>,
 }
 

@@ -116,7 +116,7 @@ impl Reference {
         self.mapping.gives_normals()
     }
 
-    /// That of each field.
+    /// The normalization of each field.
     pub(crate) fn normalizations(&self) -> Vec<Normalization> {
         let fields = self.graph.fields.iter();
         fields.map(|field| field.normalizer.normalization(&mut Rounding::exact())).collect()

@@ -181,7 +181,7 @@ pub(crate) fn contrast<E>(field: &Field, batches: &mut Batches<'_, E>) -> Result
     Ok(spread(values, TAIL))
 }
 
-/// The same for the only output of a graph.
+/// Like `contrast`, but measures the only output of a graph.
 pub(crate) fn contrast_of_output<E>(
     graph: &Graph,
     known: &Normalizations,

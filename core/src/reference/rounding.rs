@@ -50,7 +50,7 @@ impl Normalizer {
 pub struct Rounding {
     /// The factor on every error, from -1 to 1.
     scale: f64,
-    /// The same for nudges.
+    /// The factor on every nudge, from -1 to 1.
     nudge_scale: f64,
     random: SplitMix64,
 }

@@ -20,7 +20,7 @@ named! {
 }
 
 impl SimdLevel {
-    /// Those that this machine has, fastest first.
+    /// The instruction sets that this machine has, fastest first.
     pub fn available() -> Vec<Self> {
         Self::ALL.iter().copied().filter(|level| level.token().is_some()).collect()
     }

@@ -41,7 +41,8 @@ pub(crate) struct Gpu {
     pipelines: Mutex<RecentlyUsed<Shader, Pipeline>>,
     /// Read-back buffers kept from earlier bakes.
     pub(crate) spare_slots: Mutex<Vec<Slot>>,
-    /// The same for the planes between kernels. A new buffer has to be paged in and cleared.
+    /// Buffers for the planes between kernels, kept from earlier bakes. A new buffer has to be paged in and
+    /// cleared.
     spare_planes: Mutex<Vec<wgpu::Buffer>>,
 }
 

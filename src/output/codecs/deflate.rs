@@ -42,7 +42,7 @@ pub(crate) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>)
     Ok(())
 }
 
-/// The same for pieces that are unlike each other. The search for matches is slow, so it skips what
+/// Like `compress`, but for pieces that are unlike each other. The search for matches is slow, so it skips what
 /// it gains least on, for as long as a trial says that the whole grows by less than [`SLACK`].
 pub(crate) fn compress_as_it_pays<const N: usize>(
     pieces: [&[u8]; N],

@@ -14,7 +14,7 @@ const GATHERED_BYTES: usize = 1 << 18;
 
 /// One level of all faces.
 struct MipWriter {
-    /// By face.
+    /// Indexed by face.
     offsets: Vec<u64>,
     face_bytes: u64,
     written: u64,

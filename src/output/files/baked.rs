@@ -45,7 +45,7 @@ impl BakedFile {
         self.0.sheet.missing_correction().map(Warning::Uncorrected)
     }
 
-    /// Its format.
+    /// The file's format.
     pub fn format(&self) -> Format {
         self.0.sheet.format
     }

@@ -58,7 +58,7 @@ impl<'a> SaveOptions<'a> {
 pub struct Saved {
     /// The texels that were baked.
     pub texels: u64,
-    /// Those of them that lay outside the range of an integer format.
+    /// How many of the texels lay outside the range of an integer format.
     pub clamped: u64,
     /// The size of what the file holds, which for an atlas is not the recipe's.
     pub size: Size,

@@ -245,7 +245,8 @@ impl<'a, S: Simd, const D: usize> Surroundings<'a, S, D> {
         }
     }
 
-    /// The same for the cells that are exactly `reach` steps away on their furthest axis.
+    /// Like `visit_neighbours`, but visits the cells that are exactly `reach` steps away on their furthest
+    /// axis.
     #[inline(always)]
     pub(super) fn visit_shell(&self, reach: i32, mut visit: impl FnMut(Words<S>, [Floats<S>; D])) {
         let (lattice, side) = (self.lattice, 2 * reach + 1);

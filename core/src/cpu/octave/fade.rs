@@ -8,9 +8,10 @@ use crate::simd::lanes::Floats;
 /// A fade as coefficients, lowest first, so that one kernel serves all three.
 #[derive(Clone, Copy)]
 pub(crate) struct Curve {
-    /// Of the odd powers of `t - 1/2`, where f32 rounds ten times less than in `6t^5 - 15t^4 + 10t^3`.
+    /// The fade's coefficients for the odd powers of `t - 1/2`. In that form, f32 rounds ten times less than in
+    /// `6t^5 - 15t^4 + 10t^3`.
     value: [f32; 3],
-    /// Of the powers of `t (1 - t)`.
+    /// The derivative's coefficients for the powers of `t (1 - t)`.
     derivative: [f32; 3],
 }
 

@@ -14,7 +14,7 @@ use crate::simd::shuffle::{ByteTable, gather, look_up, raised, spread};
 pub(crate) struct Tables {
     /// The permutation and the codes, if they have 256 entries.
     narrow: [ByteTable; 2],
-    /// That permutation, and its first entry again, so that two neighbours are one load.
+    /// The permutation of 256 entries, followed by its first entry again, so that two neighbours are one load.
     pub(crate) looped: [u8; 257],
     pub(crate) permutation: Permutation,
     /// The first three follow again at the end, so that four neighbours are one load.
@@ -143,7 +143,7 @@ impl<S: Simd> Lattice<'_, S> {
         Indices { bytes: spread(cell + shift).add_bytes(steps), parts }
     }
 
-    /// The same for steps that are the same in all lanes.
+    /// Like `indices`, but every lane takes the same steps.
     #[inline(always)]
     pub(crate) fn around(&self, axis: usize, cell: Ints<S>, steps: [i8; 4]) -> Indices<S> {
         let steps = Words::<S>::splat(self.simd, u32::from_le_bytes(bytemuck::cast(steps)));

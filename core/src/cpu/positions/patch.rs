@@ -22,7 +22,7 @@ pub(crate) struct CoordRun {
     pub(crate) shares: [Run<f32>; 4],
     /// The cells from the patch's lowest, counted past any wrap.
     pub(crate) steps: Run<i32>,
-    /// That lowest cell, and the lattice points that the patch touches from there on.
+    /// The patch's lowest cell, and how many lattice points the patch touches from there on.
     pub(crate) lowest: i32,
     pub(crate) points: usize,
     pub(crate) spans: Spans,

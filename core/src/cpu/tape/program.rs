@@ -146,12 +146,12 @@ impl Needs {
         demand
     }
 
-    /// Its bit, if it has one.
+    /// The bit that stands for this mask, or 0 if it has not been given one.
     fn bit(&self, weight: (Operand, u8)) -> u128 {
         self.conditions.iter().position(|&known| known == weight).map_or(0, |bit| 1 << bit)
     }
 
-    /// Its bit, or none once they have run out.
+    /// Gives this mask a bit of its own and returns it. No bit is set if all are taken.
     fn condition(&mut self, weight: (Operand, u8)) -> u128 {
         if !self.conditions.contains(&weight) && self.conditions.len() < u128::BITS as usize {
             self.conditions.push(weight);

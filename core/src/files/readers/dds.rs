@@ -67,7 +67,8 @@ pub fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// By face, where each level begins, and then where the last one ends. A face has all its levels together.
+/// The byte at which each mip level of each face begins, and then the byte at which the last one ends. A face
+/// has all its levels together.
 pub fn offsets(sheet: &Sheet) -> Result<(Vec<Vec<u64>>, u64)> {
     let mut end = header(sheet, format(sheet))?.len() as u64;
     let mut place = |size: [u32; 3]| {

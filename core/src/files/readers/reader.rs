@@ -30,7 +30,7 @@ pub(crate) trait Reader: Sync {
     /// Gives the sink the file's rows in the sheet's layout, without any mips.
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()>;
 
-    /// By face, where each mip level begins, largest first.
+    /// For each face, the byte at which each mip level begins, largest level first.
     fn level_offsets(&self, _file: &mut In, _sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
         Ok(Vec::new())
     }

@@ -35,7 +35,7 @@ struct Lowering<'a> {
     /// Whether any derivative is read. Under a warp, one along x needs those along the other axes too.
     is_derived: bool,
     lowered: HashMap<(NodeId, TapeDisplacement), Jet>,
-    /// By field.
+    /// The number of the leaf for each field under each displacement.
     leaves: HashMap<(usize, TapeDisplacement), usize>,
     parameters: HashMap<Origin, Operand>,
     coordinates: HashMap<(usize, i32, Option<Operand>), Operand>,

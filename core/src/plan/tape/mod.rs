@@ -75,7 +75,7 @@ pub enum Operand {
         /// 0 for the value, and 1 to 3 for the derivatives along x, y and z.
         part: usize,
     },
-    /// That of the operation with this number.
+    /// The result of the operation with this number.
     Result(usize),
 }
 
@@ -124,7 +124,7 @@ pub enum Reading {
     Line {
         /// The number at position 0.
         start: f64,
-        /// Its change for each unit of position.
+        /// How much the reading changes for each unit of position.
         rate: f64,
     },
 }
@@ -211,7 +211,7 @@ impl Tape {
         self.outputs.iter().enumerate().map(bare).collect()
     }
 
-    /// Its value, if it is the same at every texel.
+    /// The value of an operand, if it is the same at every texel.
     pub(crate) fn constant(&self, operand: Operand) -> Option<f64> {
         match operand {
             Operand::Literal(bits) => Some(f32::from_bits(bits).into()),

@@ -23,7 +23,7 @@ pub struct Given {
     pub top: Settings,
     /// For each channel of a packed texture.
     pub channels: [Option<Settings>; 4],
-    /// By their names in lower case.
+    /// The settings of each layer, under its name in lower case.
     pub layers: BTreeMap<String, Settings>,
     /// The files that all this was read from.
     pub inputs: Vec<InputFile>,

@@ -24,7 +24,7 @@ pub struct RecipeBuilder {
     inherited: Settings,
     pub(crate) own: Settings,
     pub(crate) channels: [Option<Settings>; 4],
-    /// By their names in lower case.
+    /// The settings of each layer, under its name in lower case.
     pub(crate) layers: BTreeMap<String, Settings>,
     /// Settings for single layers and channels, in the order in which they came.
     overrides: Vec<Override>,

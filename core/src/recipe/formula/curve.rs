@@ -9,7 +9,7 @@ use super::definition::held;
 pub(crate) struct Piece {
     pub(crate) start: f64,
     pub(crate) inverse_width: f64,
-    /// Of the powers 0 to 3 of `(v - start) * inverse_width`.
+    /// The cubic's coefficients for the powers 0 to 3 of `(v - start) * inverse_width`.
     pub(crate) coefficients: [f64; 4],
 }
 

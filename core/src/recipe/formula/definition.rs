@@ -90,7 +90,7 @@ impl<const D: usize> Dual<D> {
 type Round<'a, const D: usize> = &'a mut dyn FnMut(Dual<D>) -> Dual<D>;
 
 impl Function {
-    /// Its result, given as many arguments as it takes.
+    /// Evaluates the function. There must be as many `arguments` as it takes.
     pub(crate) fn apply<const D: usize>(self, arguments: &[Dual<D>]) -> Dual<D> {
         self.apply_rounding(arguments, &mut |exact| exact)
     }

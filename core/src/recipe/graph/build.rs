@@ -16,7 +16,7 @@ type CallMistake = (Option<usize>, String);
 
 pub(crate) struct Builder<'a> {
     pub(super) graph: Graph,
-    /// By node.
+    /// What is known of each node, indexed by node.
     pub(super) facts: Vec<Facts>,
     pub(super) window: &'a Window,
     layers: &'a Layers<'a>,

@@ -26,7 +26,7 @@ pub(crate) enum Node {
     Number(f64),
     /// 0 to 1 across the window, along this axis of it. On a sphere it is -1 to 1, in space.
     Coordinate(usize),
-    /// That of the sphere at the texel, wherever warps have moved to.
+    /// A differential of the sphere at the texel itself, wherever warps have moved the point.
     Differential(Differential),
     /// The field with this number.
     Noise(usize),
@@ -73,7 +73,7 @@ pub struct Graph {
     pub(crate) nodes: Vec<Node>,
     /// The noises that the nodes read.
     pub fields: Vec<Field>,
-    /// By field, the layer that it is.
+    /// The name of the layer that each field is, indexed by field.
     pub(crate) layer_names: Vec<Option<String>>,
     /// Each comes after those that its source reads.
     pub stretches: Vec<Stretch>,
@@ -114,7 +114,7 @@ impl Graph {
         &self.nodes[id.0]
     }
 
-    /// Its value, if the node is a constant.
+    /// The value of a node, if it is a constant.
     pub(crate) fn number(&self, id: NodeId) -> Option<f64> {
         if let Node::Number(number) = *self.node(id) { Some(number) } else { None }
     }

@@ -62,7 +62,7 @@ pub(crate) enum Contents {
     Slope,
     /// A gradient towards the middle of a cube's edge.
     Edge,
-    /// The same in the plane z = 0 of 3D noise, which takes one more look-up.
+    /// Like `Edge`, but in the plane z = 0 of 3D noise, which takes one more look-up.
     EdgeInPlane,
     Diagonal,
     UnitVector,
@@ -84,7 +84,7 @@ pub struct Traits {
     pub is_patchy: bool,
     /// Whether the derivatives jump.
     pub has_creases: bool,
-    /// Its steepest derivative and its greatest curvature, as multiples of Perlin noise's.
+    /// The basis's steepest derivative and its greatest curvature, as multiples of Perlin noise's.
     pub roughness: [f64; 2],
     /// The cost of a look-up, as a multiple of Perlin noise's.
     pub(crate) cost: u64,

@@ -23,7 +23,7 @@ pub struct Normalizations {
 }
 
 impl Normalizations {
-    /// Those that need no measuring, and the identity for the others.
+    /// The normalizations that need no measuring, and the identity in place of the others.
     pub fn unmeasured(graph: &Graph) -> Self {
         let fixed = |field: &Field| Normalization::fixed(field).unwrap_or(Normalization::IDENTITY);
         Self {

@@ -79,7 +79,7 @@ impl Given {
 }
 
 impl Key {
-    /// Its value in `settings`, as it would be typed after its flag.
+    /// This key's value in `settings`, as it would be typed after its flag.
     pub(crate) fn typed(&self, settings: &Settings) -> Option<String> {
         as_flag(DeValue::parse(&(self.write)(settings)?).ok()?.get_ref())
     }

@@ -10,7 +10,7 @@ use crate::recipe::parse::spelling::Spelling;
 pub struct Seeds(Vec<RangeInclusive<u64>>);
 
 impl Seeds {
-    /// Of seeds that have been checked.
+    /// How many seeds there are. They must have been checked.
     pub(crate) fn count(&self) -> u32 {
         self.0.iter().map(|range| (range.end() - range.start()) as u32 + 1).sum()
     }

@@ -43,7 +43,8 @@ impl Filter {
     }
 }
 
-/// Of the three neighbours, the nearest to `left + up - corner`. It stays within bytes to vectorise.
+/// Picks the neighbour that is nearest to `left + up - corner`. The arithmetic stays within bytes, so that it
+/// vectorises.
 #[inline(always)]
 fn paeth(left: u8, up: u8, corner: u8) -> u8 {
     let (from_left, from_up) = (up.abs_diff(corner), left.abs_diff(corner));

@@ -30,7 +30,7 @@ pub(crate) struct Section {
     codes: Vec<u32>,
     /// The patch, the slice, and its cells along z and w, that were seen last.
     seen: Option<(u64, [i64; 2], [u32; 2])>,
-    /// That of the value, and then that of its derivative along z if that is wanted.
+    /// The planes of the value, and then those of its derivative along z if that is wanted.
     layers: Vec<SectionPlanes>,
 }
 

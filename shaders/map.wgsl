@@ -12,7 +12,7 @@ const LIT_RAMP: u32 = 5u;
 // The values or derivatives that are read. The curl of a volume has nine, of three potentials.
 override OUTPUTS: u32;
 
-// A derivative is held within the first, and a normal's slope within the second, whose square fits an f32.
+// A derivative is clamped within the first, and a normal's slope within the second, whose square fits an f32.
 const LARGEST: f32 = 9.9999994e29;
 const STEEPEST: f32 = 1e18;
 

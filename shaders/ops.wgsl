@@ -12,28 +12,28 @@ const LIMIT: f32 = 9.9999994e29;
 const TINY: f32 = 1.17549436e-38;
 const HALF_TURN: f32 = 3.141592653589793;
 
-fn held(number: f32) -> f32 {
+fn clamped(number: f32) -> f32 {
     return min(max(number, -LIMIT), LIMIT);
 }
 
 fn op_add(a: f32, b: f32) -> f32 {
-    return held(a + b);
+    return clamped(a + b);
 }
 
 fn op_subtract(a: f32, b: f32) -> f32 {
-    return held(a - b);
+    return clamped(a - b);
 }
 
 fn op_multiply(a: f32, b: f32) -> f32 {
-    return held(a * b);
+    return clamped(a * b);
 }
 
 fn op_multiply_add(a: f32, b: f32, c: f32) -> f32 {
-    return held(a * b + c);
+    return clamped(a * b + c);
 }
 
 fn op_mix(a: f32, b: f32, weight: f32) -> f32 {
-    return held(b * weight + held(a * (1.0 - weight)));
+    return clamped(b * weight + clamped(a * (1.0 - weight)));
 }
 
 // Hardware multiplies by a reciprocal, which leaves 41 / 41 below 1, and `floor` would make that 0. So
@@ -41,9 +41,9 @@ fn op_mix(a: f32, b: f32, weight: f32) -> f32 {
 fn op_divide(a: f32, b: f32) -> f32 {
     let is_zero = abs(b) < TINY;
     let divisor = select(b, 1.0, is_zero);
-    let quotient = held(a / divisor);
+    let quotient = clamped(a / divisor);
     let near = round(quotient);
-    let whole = held(near + round(held((a - near * divisor) / divisor)));
+    let whole = clamped(near + round(clamped((a - near * divisor) / divisor)));
     return select(select(quotient, whole, whole * divisor == a), 0.0, is_zero);
 }
 
@@ -87,7 +87,7 @@ fn op_sqrt(a: f32) -> f32 {
 fn op_hypot(a: f32, b: f32) -> f32 {
     let larger = max(abs(a), abs(b));
     let scale = select(select(0x1p-80f, 1.0, larger < 1e15), 0x1p80f, larger < 1e-15);
-    let sides = vec2(held(a * scale), held(b * scale));
+    let sides = vec2(clamped(a * scale), clamped(b * scale));
     let square = dot(sides, sides);
     return min(exact_if_whole(sqrt(square), square) / scale, LIMIT);
 }
@@ -98,7 +98,7 @@ fn op_exp(exponent: f32) -> f32 {
     let within = min(max(exponent, least), 70.0);
     let twos = floor(within * 1.4426950408889634 + 0.5);
     // The leading bits of ln 2, whose multiples are exact, and then the rest of it.
-    let x = held(within - twos * 0.693359375) + twos * 2.1219444005469057e-4;
+    let x = clamped(within - twos * 0.693359375) + twos * 2.1219444005469057e-4;
     let higher = 1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0 + x * (1.0 / 5040.0)));
     let series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * higher)));
     return select(min(series * bitcast<f32>(u32(twos + 127.0) << 23u), LIMIT), 0.0, exponent < least);
@@ -112,12 +112,12 @@ fn op_log(number: f32) -> f32 {
     let x = (factor - 1.0) / (factor + 1.0);
     let xx = x * x;
     let series = 1.0 + xx * (1.0 / 3.0 + xx * (0.2 + xx * (1.0 / 7.0 + xx * (1.0 / 9.0))));
-    return select(held(f32(bits >> 23u) - 127.0) * 0.6931471805599453 + 2.0 * x * series, 0.0, number < TINY);
+    return select(clamped(f32(bits >> 23u) - 127.0) * 0.6931471805599453 + 2.0 * x * series, 0.0, number < TINY);
 }
 
 // An angle as a share of a turn, from -0.5 to 0.5.
 fn turns_of(angle: f32) -> f32 {
-    let turns = held(angle * (0.5 / HALF_TURN));
+    let turns = clamped(angle * (0.5 / HALF_TURN));
     return max(turns - floor(turns + 0.5), -0.5);
 }
 

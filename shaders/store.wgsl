@@ -105,12 +105,12 @@ fn stored(texel: u32) -> Stored {
 fn pack(row: u32, first: u32) -> u32 {
     const WORDS = STORED_CHANNELS * CHANNEL_BITS / 8u;
     var packed: array<u32, WORDS>;
-    var clamped = 0u;
+    var clamped_count = 0u;
     {% for texel in range(4) %} {
         // A texel beyond the edge is stored as zero.
         let is_inside = first + {{ texel }}u < packing.width;
         let texel = stored(row * packing.width + min(first + {{ texel }}u, packing.width - 1u));
-        clamped += u32(is_inside && texel.is_clamped);
+        clamped_count += u32(is_inside && texel.is_clamped);
         {% for channel in range(STORED_CHANNELS) %} {% set bit = (texel * STORED_CHANNELS + channel) * CHANNEL_BITS %}
         packed[{{ bit // 32 }}] |= select(0u, texel.channels[{{ channel }}], is_inside) << {{ bit % 32 }}u;
         {% endfor %}
@@ -121,7 +121,7 @@ fn pack(row: u32, first: u32) -> u32 {
         words[row * packing.pitch + along + {{ word }}u] = packed[{{ word }}];
     }
     {% endfor %}
-    return clamped;
+    return clamped_count;
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -138,13 +138,13 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) w
         return;
     }
     var place = vec2(first % groups_a_row, first / groups_a_row);
-    var clamped = 0u;
+    var clamped_count = 0u;
     for (var group = first; group < min(first + TURNS, groups); group++) {
-        clamped += pack(place.y, 4u * place.x);
+        clamped_count += pack(place.y, 4u * place.x);
         place = select(vec2(place.x + 1u, place.y), vec2(0u, place.y + 1u), place.x + 1u == groups_a_row);
     }
-    if clamped > 0u {
-        atomicAdd(&status.clamped, clamped);
+    if clamped_count > 0u {
+        atomicAdd(&status.clamped, clamped_count);
     }
     if first + TURNS >= groups {
         sign_pass(packing.serial);

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use noisebake::{Error, Verdict};
 
 /// Work that ends sooner than this shows no bar.
-const PATIENCE: Duration = Duration::from_millis(300);
+const QUIET_START: Duration = Duration::from_millis(300);
 const BAR_STEPS: f64 = 10_000.0;
 
 /// How a run ends, from best to worst.
@@ -164,7 +164,7 @@ pub(crate) struct Bar {
 impl Bar {
     /// `share` runs from 0 to 1.
     pub(crate) fn set(&self, share: f64) {
-        if self.start.elapsed() > PATIENCE {
+        if self.start.elapsed() > QUIET_START {
             self.bar.set_position((share * BAR_STEPS) as u64);
         }
     }

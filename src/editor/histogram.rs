@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::subject::Look;
-use super::work::Patience;
+use super::work::Cancellation;
 use crate::bake::{Baker, View};
 use crate::error::Result;
 use crate::internals::*;
@@ -38,7 +38,7 @@ impl Histogram {
         baker: &Baker,
         recipe: &Recipe,
         image: [u32; 2],
-        patience: &Patience,
+        cancellation: &Cancellation,
     ) -> Result<Self> {
         let plain = behind_colours(recipe)?;
         let plain = plain.as_ref().unwrap_or(recipe);
@@ -49,7 +49,7 @@ impl Histogram {
         };
         let (view, channels) = (View::of_whole(plain, SIDE, image), plain.channels());
         let values: Vec<f64> =
-            patience.values(baker, plain, &view)?.into_iter().map(f64::from).collect();
+            cancellation.values(baker, plain, &view)?.into_iter().map(f64::from).collect();
         let least = values.iter().copied().fold(f64::MAX, f64::min);
         let most = values.iter().copied().fold(f64::MIN, f64::max);
         let (start, end) = (least.min(low), most.max(high));

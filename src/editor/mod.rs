@@ -22,4 +22,4 @@ pub use download::Order;
 pub use draft::Draft;
 pub use outline::Mistake;
 pub use studio::Studio;
-pub use work::Patience;
+pub use work::Cancellation;

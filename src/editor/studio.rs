@@ -15,7 +15,7 @@ use super::requests::{
     Edit, Export, Image, Nothing, Save, ShaderRequest, Sight, Stamped, Subject, Ticket,
 };
 use super::subject::alone;
-use super::work::{Allowance, Patience};
+use super::work::{Allowance, Cancellation};
 use crate::bake::{Baker, BakerOptions, Device, DeviceKind, View};
 use crate::error::{Error, Result, require};
 use crate::export::ShaderExport;
@@ -140,42 +140,50 @@ impl Studio {
         Ok(Edited { text, outline: Outline::of(&recipe)? })
     }
 
-    pub fn picture(&self, Sight { subject, view }: Sight, patience: &Patience) -> Result<Vec<u8>> {
-        patience.bake(&self.baker, &self.recipe_of(&subject)?, &view, Bits::U8)
+    pub fn picture(
+        &self,
+        Sight { subject, view }: Sight,
+        cancellation: &Cancellation,
+    ) -> Result<Vec<u8>> {
+        cancellation.bake(&self.baker, &self.recipe_of(&subject)?, &view, Bits::U8)
     }
 
     /// The width and the height in a byte each, and then the pixels.
-    pub fn thumbnail(&self, subject: Subject, patience: &Patience) -> Result<Vec<u8>> {
+    pub fn thumbnail(&self, subject: Subject, cancellation: &Cancellation) -> Result<Vec<u8>> {
         let recipe = self.recipe_of(&subject)?;
         let view = View::of_whole(&recipe, THUMBNAIL_SIDE, [0; 2]);
-        let pixels = patience.bake(self.cpu(), &recipe, &view, Bits::U8)?;
+        let pixels = cancellation.bake(self.cpu(), &recipe, &view, Bits::U8)?;
         Ok([&view.size.map(|side| side as u8), &pixels[..]].concat())
     }
 
     pub fn histogram(
         &self,
         Image { subject, image }: Image,
-        patience: &Patience,
+        cancellation: &Cancellation,
     ) -> Result<impl Serialize + use<>> {
-        Histogram::measure(self.cpu(), &self.recipe_of(&subject)?, image, patience)
+        Histogram::measure(self.cpu(), &self.recipe_of(&subject)?, image, cancellation)
     }
 
     /// The channels of a view's first pixel, or the value behind its colour.
-    pub fn texel(&self, Sight { subject, view }: Sight, patience: &Patience) -> Result<Vec<f32>> {
+    pub fn texel(
+        &self,
+        Sight { subject, view }: Sight,
+        cancellation: &Cancellation,
+    ) -> Result<Vec<f32>> {
         let recipe = self.recipe_of(&subject)?;
         let recipe = behind_colours(&recipe)?.unwrap_or(recipe);
-        patience.values(&self.baker, &recipe, &View { size: [1; 2], ..view })
+        cancellation.values(&self.baker, &recipe, &View { size: [1; 2], ..view })
     }
 
     pub fn shader(
         &self,
         ShaderRequest { text, language, name }: ShaderRequest,
-        patience: &Patience,
+        cancellation: &Cancellation,
     ) -> Result<Vec<u8>> {
         let recipe = self.draft.read(&text)?;
         Allowance::VIEW.check(&recipe, 0)?;
         let export = ShaderExport::new(language.parse()?).name(name);
-        patience.watch(|observer| export.export_with_progress(&recipe, observer))
+        cancellation.watch(|observer| export.export_with_progress(&recipe, observer))
     }
 
     fn download(&self, export: &Export) -> Result<Download> {

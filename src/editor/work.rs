@@ -41,12 +41,12 @@ impl Allowance {
 }
 
 /// Tells work whether anybody still waits for it.
-pub struct Patience {
+pub struct Cancellation {
     waiting: Weak<()>,
     deadline: Instant,
 }
 
-impl Patience {
+impl Cancellation {
     /// It lasts until the second part is dropped.
     pub fn new() -> (Self, Arc<()>) {
         let waiting = Arc::new(());

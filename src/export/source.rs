@@ -77,14 +77,18 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
 
 /// The texels that one unit of position covers along an axis.
 fn texels_per_unit(plan: &Plan, axis: usize) -> f64 {
-    if plan.input.units() == Units::Cells { plan.recipe.graph().ruler[axis].scale } else { 1.0 }
+    if plan.input.units() == Units::Cells {
+        plan.recipe.graph().reference_scale[axis].scale
+    } else {
+        1.0
+    }
 }
 
 fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
     let axis = coordinate.axis;
     let rate = match coordinate.reading {
         Reading::Formula { .. } => {
-            texels_per_unit(plan, axis) / f64::from(plan.recipe.graph().ruler[axis].span)
+            texels_per_unit(plan, axis) / f64::from(plan.recipe.graph().reference_scale[axis].span)
         }
         Reading::Line { rate, .. } => rate,
     };

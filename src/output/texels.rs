@@ -86,10 +86,10 @@ pub(super) fn encode(sheet: &Sheet, values: &[f32], bytes: &mut Vec<u8>) {
         }
         Bits::Half => {
             let largest = f16::MAX.to_f32();
-            let held: Vec<f32> =
+            let clamped: Vec<f32> =
                 values.iter().map(|value| value.clamp(-largest, largest)).collect();
             let mut halves: Vec<f16> = vec![f16::ZERO; values.len()];
-            halves.convert_from_f32_slice(&held);
+            halves.convert_from_f32_slice(&clamped);
             bytes.copy_from_slice(bytemuck::cast_slice(&halves));
         }
         _ => bytes.copy_from_slice(bytemuck::cast_slice(values)),

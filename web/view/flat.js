@@ -60,10 +60,10 @@ export class Flat {
   /** @param {number[]} by */
   pan(by) {
     const [{ centre, zoom }, { size }, copies] = [this.#place ?? this.#fitted, this.scene().outline, this.#copies];
-    const held = centre.map((along, axis) =>
+    const clamped = centre.map((along, axis) =>
       Math.min(Math.max(along - by[axis] / zoom, copies[axis][0]), size[axis] - copies[axis][0]),
     );
-    this.#place = { centre: held, zoom };
+    this.#place = { centre: clamped, zoom };
   }
 
   /**

@@ -25,8 +25,8 @@ impl Recipe {
         // Measuring would take as long as a bake, and a stretch neither makes nor mends a seam.
         let reference =
             Reference::with_normalizations(self, &Normalizations::unmeasured(&self.graph));
-        let ruler = &self.graph.ruler;
-        let (start, span) = (-ruler[axis].phase, f64::from(ruler[axis].span));
+        let reference_scale = &self.graph.reference_scale;
+        let (start, span) = (-reference_scale[axis].phase, f64::from(reference_scale[axis].span));
         let mut random = SplitMix64(0);
         let (mut largest, mut jump): (f64, f64) = (0.0, 0.0);
         for _ in 0..POINTS {

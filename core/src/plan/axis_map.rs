@@ -63,7 +63,7 @@ impl AxisMap {
         let (unit, half_origin) = match units {
             _ if axis.is_fixed => ([0.0, 1.0], 0),
             Units::Texels => (texel, 2 * axis.origin + (2.0 * axis.phase) as i64),
-            Units::Cells => ([cell[0], cell[1] * axis.ruler_cells], 0),
+            Units::Cells => ([cell[0], cell[1] * axis.reference_cells], 0),
         };
         let start = turns(axis.offset, cell)
             .wrapping_add(turns(along.shift_fraction, [1.0, cells]))
@@ -261,7 +261,7 @@ mod tests {
             span: 12,
             extent: 12.0 / scale,
             tiled: period.is_some(),
-            ruler_cells: 1.0,
+            reference_cells: 1.0,
             is_fixed: false,
         };
         AxisMap::new(

@@ -18,7 +18,7 @@ pub(crate) use region::{Bands, Budget, Region};
 pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};
 pub(crate) use zoom::Zoom;
 
-use crate::recipe::formula::definition::held;
+use crate::recipe::formula::definition::clamped;
 use crate::recipe::noise::constants::unit_vectors;
 use crate::recipe::{
     Basis, Bits, Field, Gradients, Mapping, Normalization, Normalizations, Octave, Recipe, Rows,
@@ -185,9 +185,9 @@ impl Plan {
     #[inline]
     pub fn coordinate(&self, Coordinate { axis, reading }: Coordinate, along: f64) -> f32 {
         let along = self.zoom.apply(axis, along);
-        held(match reading {
+        clamped(match reading {
             Reading::Formula { shift } => {
-                self.recipe.graph.ruler[axis].coordinate(self.input.units(), along, shift)
+                self.recipe.graph.reference_scale[axis].coordinate(self.input.units(), along, shift)
             }
             Reading::Line { start, rate } => start + rate * along,
         }) as f32

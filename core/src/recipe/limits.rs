@@ -44,9 +44,9 @@ pub const OPERANDS: usize = 1 << 17;
 pub const CURVE_POINTS: usize = 256;
 /// Bytes of all formulas of a recipe.
 pub const FORMULA_BYTES: usize = 512 << 10;
-/// The magnitude of any result in a formula. Larger ones are held at it.
+/// The magnitude of any result in a formula. Larger ones are clamped to it.
 pub const VALUE: f64 = 1e30;
-/// How far one `warp` moves along an axis, in spans of the window. Further moves are held at it.
+/// How far one `warp` moves along an axis, in spans of the window. Further moves are clamped to it.
 pub const DISPLACEMENT: f64 = 16_777_216.0;
 /// Bytes of a recipe or a permutation table.
 pub const TEXT_BYTES: usize = 4 << 20;

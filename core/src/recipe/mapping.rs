@@ -11,7 +11,7 @@ use crate::recipe::{Channel, Green, Map, NormalSpace, Projection, Ramp, Settings
 /// The field numbers of the potentials of a 3D curl. The later ones lie past those of the warp.
 const POTENTIALS: [u32; 3] = [0, 64, 65];
 
-/// The slope at which a normal's is held, so that its square fits an f32.
+/// The slope at which a normal's is clamped, so that its square fits an f32.
 pub(crate) const STEEPEST: f64 = 1e18;
 
 /// How the outputs of a graph become the channels of a texel.
@@ -57,10 +57,10 @@ impl Mapping {
             return Ok(Self::Values);
         }
 
-        let ruler = &top.field.axes;
+        let reference_scale = &top.field.axes;
         let is_sphere = window.projection.is_some();
         // The width of a sphere is its equator, and its slopes are in cells along x already.
-        let width = ruler[0].extent * if is_sphere { TAU } else { 1.0 };
+        let width = reference_scale[0].extent * if is_sphere { TAU } else { 1.0 };
         let axes = if top.expression.is_some() || is_sphere {
             window.size.axes()
         } else {
@@ -70,7 +70,8 @@ impl Mapping {
         let factors = |strength: f64| -> [f64; 3] {
             std::array::from_fn(|axis| {
                 if axis < axes {
-                    strength * ruler[0].scale / ruler[if is_sphere { 0 } else { axis }].scale
+                    strength * reference_scale[0].scale
+                        / reference_scale[if is_sphere { 0 } else { axis }].scale
                 } else {
                     0.0
                 }

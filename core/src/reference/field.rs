@@ -64,7 +64,7 @@ impl Evaluator {
         }
     }
 
-    /// The value, and its derivatives along x, y and z per cell of the ruler.
+    /// The value, and its derivatives along x, y and z per cell of the reference scale.
     pub(super) fn at(&self, probe: &PointProbe, rounding: &mut Rounding) -> Dual<3> {
         match self.field.dims {
             1 => self.evaluate::<1>(probe, rounding),
@@ -94,7 +94,7 @@ impl Evaluator {
         let Dual { value, derivative } =
             fractal::finish(field, self.normalizer.apply(sum, rounding));
         let along = |axis: usize| {
-            derivative.get(axis).map_or(0.0, |own| own / field.axes[axis].ruler_cells)
+            derivative.get(axis).map_or(0.0, |own| own / field.axes[axis].reference_cells)
         };
         Dual { value, derivative: from_fn(along) }
     }

@@ -66,7 +66,7 @@ impl GraphEvaluator {
         self.graph.outputs.iter().map(output).collect()
     }
 
-    /// The nodes of a schedule, with their derivatives at the moved point, per cell of the ruler.
+    /// The nodes of a schedule, with their derivatives at the moved point, per cell of the reference scale.
     fn evaluate(
         &self,
         schedule: &[NodeId],
@@ -74,10 +74,11 @@ impl GraphEvaluator {
         place: NodeDisplacement<'_>,
         rounding: &mut Rounding,
     ) -> Vec<Dual<3>> {
-        let ruler = &self.graph.ruler;
+        let reference_scale = &self.graph.reference_scale;
         let mut shift = probe.shift;
         for axis in 0..3 {
-            shift[axis] += place.steps[axis] + place.constant[axis] * f64::from(ruler[axis].span);
+            shift[axis] +=
+                place.steps[axis] + place.constant[axis] * f64::from(reference_scale[axis].span);
         }
         let mut duals: Vec<Dual<3>> = Vec::with_capacity(schedule.len());
         for &id in schedule {
@@ -86,14 +87,19 @@ impl GraphEvaluator {
                 Node::Number(number) => Dual::flat(*number),
                 &Node::Differential(part) => Dual::flat(place.surface.read(part)),
                 &Node::Coordinate(axis) => {
-                    let start = ruler[axis].coordinate(probe.units, probe.point[axis], shift[axis]);
+                    let start = reference_scale[axis].coordinate(
+                        probe.units,
+                        probe.point[axis],
+                        shift[axis],
+                    );
                     let moved = place
                         .varying
                         .get(axis)
                         .map_or(0.0, |moved| moved + rounding.error_of(*moved));
-                    let along =
-                        |other: usize| if other == axis { ruler[axis].extent.recip() } else { 0.0 };
-                    Dual { value: start + moved, derivative: std::array::from_fn(along) }.held()
+                    let along = |other: usize| {
+                        if other == axis { reference_scale[axis].extent.recip() } else { 0.0 }
+                    };
+                    Dual { value: start + moved, derivative: std::array::from_fn(along) }.clamped()
                 }
                 &Node::Noise(field) => self.fields[field]
                     .at(&PointProbe { shift, moved: place.varying, ..*probe }, rounding),
@@ -107,7 +113,7 @@ impl GraphEvaluator {
                     Dual::flat(match wave {
                         Wave::Cosine => waves.value,
                         Wave::Sine => {
-                            waves.derivative[0] * self.graph.fields[field].axes[0].ruler_cells
+                            waves.derivative[0] * self.graph.fields[field].axes[0].reference_cells
                         }
                     })
                 }
@@ -118,7 +124,7 @@ impl GraphEvaluator {
                 ),
                 &Node::Stretch(stretch) => {
                     let source = rounding.round(known(self.graph.stretches[stretch].source), 0.0);
-                    self.stretches[stretch].apply(source, rounding).held()
+                    self.stretches[stretch].apply(source, rounding).clamped()
                 }
                 &Node::Derivative { source, axis } => Dual::flat(known(source).derivative[axis]),
                 Node::Warp { source, by, steps } => {
@@ -159,9 +165,9 @@ impl GraphEvaluator {
             .unwrap_or(Dual::flat(0.0));
         let inside = rounding.round(inside, 0.0);
         let through = |axis: usize| {
-            moves[axis].then(0.0, inside.derivative[axis] * self.graph.ruler[axis].extent)
+            moves[axis].then(0.0, inside.derivative[axis] * self.graph.reference_scale[axis].extent)
         };
-        (0..3).map(through).fold(inside, |sum, term| sum + term).held()
+        (0..3).map(through).fold(inside, |sum, term| sum + term).clamped()
     }
 }
 
@@ -184,7 +190,7 @@ fn call(function: Function, mut arguments: Vec<Dual<3>>, rounding: &mut Rounding
         _ => (arguments.len(), 0.0, 0.0),
     };
     for argument in &mut arguments[..rounded] {
-        *argument = rounding.round(*argument, around_arguments).held();
+        *argument = rounding.round(*argument, around_arguments).clamped();
     }
     let result = function.apply_rounding(&arguments, &mut |step| rounding.round(step, 0.0));
     rounding.round(result, around_result)

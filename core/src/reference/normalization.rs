@@ -140,7 +140,7 @@ impl GraphEvaluator {
                 let point = [sin * (1.0 - y * y).sqrt(), y, cos * (1.0 - y * y).sqrt(), 0.0];
                 probe = PointProbe::at(
                     Units::Cells,
-                    std::array::from_fn(|axis| point[axis] * graph.ruler[axis].extent),
+                    std::array::from_fn(|axis| point[axis] * graph.reference_scale[axis].extent),
                 );
                 probe.shift[3] = shift[3];
             }
@@ -163,7 +163,7 @@ pub(crate) fn contrast<E>(field: &Field, batches: &mut Batches<'_, E>) -> Result
     let axes = field.axes.map(|axis| Axis {
         offset: 0.0,
         tiled: false,
-        ruler_cells: 1.0,
+        reference_cells: 1.0,
         is_fixed: false,
         ..axis
     });

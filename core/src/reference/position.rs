@@ -37,7 +37,7 @@ impl ScalarCoord {
         );
         match units {
             _ if axis.is_fixed => start,
-            Units::Cells => start.plus_ratio(coordinate, cells, per_cells * axis.ruler_cells),
+            Units::Cells => start.plus_ratio(coordinate, cells, per_cells * axis.reference_cells),
             Units::Texels => start
                 .plus_ratio(axis.origin as f64 + axis.phase + coordinate.trunc(), cells, per_texels)
                 .plus_ratio(coordinate.fract(), cells, per_texels),

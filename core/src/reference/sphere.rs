@@ -28,9 +28,10 @@ pub(super) fn surface(graph: &Graph, probe: &PointProbe, rounding: &mut Rounding
                 by_compass(sphere, surface.point.map(&mut rounded))
             }
         }
-        (Units::Cells, _) => {
-            by_compass(sphere, from_fn(|axis| probe.point[axis] / graph.ruler[axis].extent))
-        }
+        (Units::Cells, _) => by_compass(
+            sphere,
+            from_fn(|axis| probe.point[axis] / graph.reference_scale[axis].extent),
+        ),
     };
     Surface {
         point: surface.point.map(&mut rounded),

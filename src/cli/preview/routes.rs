@@ -1,6 +1,6 @@
 //! The names of the page's requests, and their JSON.
 
-use noisebake::editor::{Patience, Studio};
+use noisebake::editor::{Cancellation, Studio};
 use noisebake::{Error, limits};
 use serde::Serialize;
 
@@ -26,7 +26,7 @@ pub(super) struct Route {
     name: &'static str,
     pub(super) most_bytes: usize,
     pub(super) weight: Weight,
-    pub(super) answer: fn(&Studio, Vec<u8>, &Patience) -> Reply,
+    pub(super) answer: fn(&Studio, Vec<u8>, &Cancellation) -> Reply,
 }
 
 fn json(reply: impl Serialize) -> Reply {
@@ -35,15 +35,15 @@ fn json(reply: impl Serialize) -> Reply {
 
 /// The route for a method of [`Studio`] that takes its arguments from JSON.
 macro_rules! route {
-    ($weight:ident, $method:ident($($patience:ident)?) => $reply:path) => {
+    ($weight:ident, $method:ident($($cancellation:ident)?) => $reply:path) => {
         Route {
             name: stringify!($method),
             most_bytes: TEXT_BYTES,
             weight: Weight::$weight,
-            answer: |studio, body, _patience| {
-                $(let $patience = _patience;)?
+            answer: |studio, body, _cancellation| {
+                $(let $cancellation = _cancellation;)?
                 serde_json::from_slice(&body).map_or_else(Reply::NotUnderstood, |request| {
-                    studio.$method(request $(, $patience)?).map_or_else(Reply::Refused, $reply)
+                    studio.$method(request $(, $cancellation)?).map_or_else(Reply::Refused, $reply)
                 })
             },
         }
@@ -53,11 +53,11 @@ macro_rules! route {
 const ROUTES: &[Route] = &[
     route!(Light, start() => json),
     route!(Light, edit() => json),
-    route!(Heavy, picture(patience) => Reply::Bytes),
-    route!(Heavy, thumbnail(patience) => Reply::Bytes),
-    route!(Heavy, histogram(patience) => json),
-    route!(Heavy, texel(patience) => json),
-    route!(Heavy, shader(patience) => Reply::Bytes),
+    route!(Heavy, picture(cancellation) => Reply::Bytes),
+    route!(Heavy, thumbnail(cancellation) => Reply::Bytes),
+    route!(Heavy, histogram(cancellation) => json),
+    route!(Heavy, texel(cancellation) => json),
+    route!(Heavy, shader(cancellation) => Reply::Bytes),
     route!(Light, export() => json),
     route!(Light, order() => json),
     route!(Light, progress() => json),

@@ -14,7 +14,7 @@ use hyper::service::service_fn;
 use hyper::{Method, Request, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use noisebake::Error;
-use noisebake::editor::{Mistake, Patience, Studio};
+use noisebake::editor::{Cancellation, Mistake, Studio};
 use serde_json::json;
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
@@ -138,10 +138,10 @@ impl Server {
         let body = body.map_err(|_| refusal(StatusCode::REQUEST_TIMEOUT, "it came too slowly"))?;
         let body = body.map_err(|_| too_large())?.to_bytes();
         // hyper drops this future when the page closes the connection, as it does for stale work.
-        let (patience, _waiting) = Patience::new();
+        let (cancellation, _waiting) = Cancellation::new();
         let reply = spawn_blocking(move || {
             let _place = place;
-            (route.answer)(&self.site.1, body.into(), &patience)
+            (route.answer)(&self.site.1, body.into(), &cancellation)
         });
         Ok(match reply.await.map_err(fault)? {
             Reply::Json(text) => whole(StatusCode::OK, JSON, text),

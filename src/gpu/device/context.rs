@@ -142,9 +142,9 @@ impl Gpu {
 
     /// Waits for a submission. wgpu panics if the device is lost during the wait, and that is the
     /// one panic that is caught.
-    pub(crate) fn wait(&self, submission: wgpu::SubmissionIndex, patience: Duration) -> Result<()> {
+    pub(crate) fn wait(&self, submission: wgpu::SubmissionIndex, timeout: Duration) -> Result<()> {
         let wait =
-            wgpu::PollType::Wait { submission_index: Some(submission), timeout: Some(patience) };
+            wgpu::PollType::Wait { submission_index: Some(submission), timeout: Some(timeout) };
         match catch_unwind(AssertUnwindSafe(|| self.device.poll(wait))) {
             Ok(waited) => {
                 waited.map(drop).map_err(|error| self.fault(format!("did not finish: {error}")))

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::wgsl::uniforms::Status;
 
 /// Far beyond any watchdog, so only a hung driver reaches it.
-const PATIENCE: Duration = Duration::from_secs(120);
+const BAND_TIMEOUT: Duration = Duration::from_secs(120);
 const STATUS_BYTES: u64 = size_of::<Status>() as u64;
 const TIMESTAMP_BYTES: u64 = 16;
 
@@ -152,10 +152,10 @@ impl Flight {
         let submission = self.submission.clone();
         gpu.wait(
             submission.ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
-            PATIENCE,
+            BAND_TIMEOUT,
         )?;
         // Another thread's poll may be the one that delivers the two answers.
-        if !(0..2).all(|_| matches!(self.mapped.recv_timeout(PATIENCE), Ok(Ok(())))) {
+        if !(0..2).all(|_| matches!(self.mapped.recv_timeout(BAND_TIMEOUT), Ok(Ok(())))) {
             return Err(gpu.fault("gave no result, and was probably lost"));
         }
 

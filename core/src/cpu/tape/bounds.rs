@@ -1,4 +1,4 @@
-//! Finds the operations whose results cannot come near the limit, and so need not be held within it.
+//! Finds the operations whose results cannot come near the limit, and so need not be clamped within it.
 //!
 //! That halves the arithmetic of most formulas. It depends on a recipe's numbers, which is free on
 //! the CPU, but never on its origin, or chunks would not join.
@@ -14,7 +14,7 @@ const ROUNDING: f64 = 1.001;
 /// The most that a coordinate can be, at the furthest origin under the most warps.
 const COORDINATE: f64 = 1e25;
 
-/// The plan's tape, and for each operation whether its result has to be held. A multiplication and an
+/// The plan's tape, and for each operation whether its result has to be clamped. A multiplication and an
 /// addition are fused wherever neither has to be, and a clamp that nothing can reach is left out.
 pub(super) fn without_needless_holds(plan: &Plan) -> (Tape, Vec<bool>) {
     let mut tape = plan.tape.clone();

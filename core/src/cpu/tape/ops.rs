@@ -65,13 +65,13 @@ fn apply_with<S: Simd>(
         Op::Mix if !may_overflow => {
             each!(|a, b, weight| b.mul_add(weight, a * (-weight + 1.0)) + 0.0)
         }
-        Op::Add => each!(|a, b| held(a + b)),
-        Op::Subtract => each!(|a, b| held(a - b)),
+        Op::Add => each!(|a, b| clamped(a + b)),
+        Op::Subtract => each!(|a, b| clamped(a - b)),
         // Adding zero drops the sign of a zero, which would tell what a skipped operand held.
-        Op::Multiply => each!(|a, b| held(a.mul_add(b, 0.0))),
-        Op::MultiplyAdd => each!(|a, b, c| held(a.mul_add(b, c) + 0.0)),
+        Op::Multiply => each!(|a, b| clamped(a.mul_add(b, 0.0))),
+        Op::MultiplyAdd => each!(|a, b, c| clamped(a.mul_add(b, c) + 0.0)),
         Op::Mix => {
-            each!(|a, b, weight| held(b.mul_add(weight, held(a * (-weight + 1.0))) + 0.0))
+            each!(|a, b, weight| clamped(b.mul_add(weight, clamped(a * (-weight + 1.0))) + 0.0))
         }
         Op::Divide => each!(|a, b| divide(a, b)),
         Op::Min => each!(|a, b| a.min(b)),
@@ -105,7 +105,7 @@ fn apply_with<S: Simd>(
 }
 
 #[inline(always)]
-fn held<S: Simd>(number: Floats<S>) -> Floats<S> {
+fn clamped<S: Simd>(number: Floats<S>) -> Floats<S> {
     number.max(-LIMIT).min(LIMIT)
 }
 
@@ -121,7 +121,7 @@ fn zero_where<S: Simd>(mask: Mask<S>, number: Floats<S>) -> Floats<S> {
 
 #[inline(always)]
 fn divide<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
-    zero_where(is_zero(b), held(a / b))
+    zero_where(is_zero(b), clamped(a / b))
 }
 
 #[inline(always)]

@@ -23,8 +23,8 @@ struct TapeDisplacement {
 enum Origin {
     Node { id: NodeId, part: usize },
     Extent { field: usize, axis: usize },
-    RulerCells { field: usize, axis: usize },
-    RulerExtent { axis: usize },
+    ReferenceCells { field: usize, axis: usize },
+    ReferenceExtent { axis: usize },
 }
 
 struct Lowering<'a> {
@@ -43,7 +43,8 @@ struct Lowering<'a> {
 
 pub(super) fn lower(graph: &Graph, normalizations: &Normalizations, units: Units) -> Tape {
     let mut assembler = Assembler::default();
-    let surface = graph.sphere.map(|sphere| assembler.surface(&sphere, &graph.ruler, units));
+    let surface =
+        graph.sphere.map(|sphere| assembler.surface(&sphere, &graph.reference_scale, units));
     let is_derived = graph.nodes.iter().any(|node| matches!(node, Node::Derivative { .. }));
     let mut lowering = Lowering {
         graph,
@@ -116,8 +117,8 @@ impl Lowering<'_> {
         *self.parameters.entry(origin).or_insert_with(|| self.assembler.parameter(number))
     }
 
-    fn ruler_extent(&mut self, axis: usize) -> Operand {
-        self.parameter(Origin::RulerExtent { axis }, self.graph.ruler[axis].extent)
+    fn reference_extent(&mut self, axis: usize) -> Operand {
+        self.parameter(Origin::ReferenceExtent { axis }, self.graph.reference_scale[axis].extent)
     }
 
     /// The constant part of a place, in texels.
@@ -125,7 +126,7 @@ impl Lowering<'_> {
         from_fn(|axis| {
             let moved = place.constant[axis].and_then(|moved| self.assembler.tape.constant(moved));
             f64::from(place.steps[axis])
-                + moved.unwrap_or(0.0) * f64::from(self.graph.ruler[axis].span)
+                + moved.unwrap_or(0.0) * f64::from(self.graph.reference_scale[axis].span)
         })
     }
 
@@ -136,9 +137,9 @@ impl Lowering<'_> {
         let shift = self.shift(place)[along];
         let key = (axis, place.steps[along], place.constant[along]);
         let start = *self.coordinates.entry(key).or_insert_with(|| {
-            let ruler = &self.graph.ruler[axis];
-            if ruler.is_fixed {
-                self.assembler.parameter(shift / f64::from(ruler.span))
+            let reference_scale = &self.graph.reference_scale[axis];
+            if reference_scale.is_fixed {
+                self.assembler.parameter(shift / f64::from(reference_scale.span))
             } else {
                 self.assembler.coordinate(axis, Reading::Formula { shift })
             }
@@ -146,7 +147,7 @@ impl Lowering<'_> {
         let value = place.varying[along]
             .map_or(start, |moved| self.assembler.write(Op::Add, &[start, moved]));
         let derivative = from_fn(|other| {
-            let extent = (other == axis && self.is_derived).then(|| self.ruler_extent(axis))?;
+            let extent = (other == axis && self.is_derived).then(|| self.reference_extent(axis))?;
             Some(self.assembler.write(Op::Divide, &[ONE, extent]))
         });
         Jet { value, derivative }
@@ -184,8 +185,8 @@ impl Lowering<'_> {
                 return per_own_cell;
             }
             let cells = self.parameter(
-                Origin::RulerCells { field: number, axis },
-                field.axes[axis].ruler_cells.recip(),
+                Origin::ReferenceCells { field: number, axis },
+                field.axes[axis].reference_cells.recip(),
             );
             self.assembler.add_product(None, cells, per_own_cell)
         });
@@ -221,7 +222,7 @@ impl Lowering<'_> {
         let mut outside = self.at(&[source], place)[0];
         for (moved_axis, inside) in outside.derivative.into_iter().enumerate() {
             let (Some(moved), Some(inside)) = (by[moved_axis], inside) else { continue };
-            let extent = self.ruler_extent(moved_axis);
+            let extent = self.reference_extent(moved_axis);
             let per_coordinate = self.assembler.write(Op::Multiply, &[extent, inside]);
             for (sum, term) in outside.derivative.iter_mut().zip(moved.derivative) {
                 *sum = self.assembler.add_product(*sum, per_coordinate, term);

@@ -12,7 +12,7 @@ impl Assembler {
     pub(super) fn surface(
         &mut self,
         sphere: &Sphere,
-        ruler: &[Axis; 4],
+        reference_scale: &[Axis; 4],
         units: Units,
     ) -> Surface<Operand> {
         let [across, down] = sphere.pitches();
@@ -38,7 +38,7 @@ impl Assembler {
                 let point = from_fn(|axis| {
                     self.coordinate(
                         axis,
-                        Reading::Line { start: 0.0, rate: ruler[axis].extent.recip() },
+                        Reading::Line { start: 0.0, rate: reference_scale[axis].extent.recip() },
                     )
                 });
                 self.by_compass(sphere, point)

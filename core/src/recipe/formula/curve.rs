@@ -3,7 +3,7 @@
 //! Its tangents are those of PCHIP: Fritsch and Butland, "A Method for Constructing Local Monotone
 //! Piecewise Cubic Interpolants" (1984), with the ends of Moler's "Numerical Computing with MATLAB".
 
-use super::definition::held;
+use super::definition::clamped;
 
 /// The curve from one point to the next.
 pub(crate) struct Piece {
@@ -20,9 +20,9 @@ pub(crate) fn piece(points: &[[f64; 2]], index: usize) -> Piece {
     let rise = high - low;
     Piece {
         start,
-        inverse_width: held((end - start).recip()),
+        inverse_width: clamped((end - start).recip()),
         coefficients: [low, first, 3.0 * rise - 2.0 * first - last, first + last - 2.0 * rise]
-            .map(held),
+            .map(clamped),
     }
 }
 

@@ -11,7 +11,7 @@ use crate::recipe::limits;
 pub const LARGEST: f64 = (limits::VALUE as f32).next_down() as f64;
 
 /// A number as a formula keeps it: within the limit, and zero if it is too small for an f32.
-pub(crate) fn held(number: f64) -> f64 {
+pub(crate) fn clamped(number: f64) -> f64 {
     let is_normal = number.abs() >= f64::from(f32::MIN_POSITIVE);
     if is_normal { number.clamp(-LARGEST, LARGEST) } else { 0.0 }
 }
@@ -26,14 +26,14 @@ pub(crate) fn sign_of_power(exponent: f64) -> f64 {
 }
 
 fn ratio(a: f64, b: f64) -> f64 {
-    if held(b) == 0.0 { 0.0 } else { held(a / b) }
+    if clamped(b) == 0.0 { 0.0 } else { clamped(a / b) }
 }
 
 fn power(base: f64, exponent: f64, sign_if_negative: f64) -> f64 {
     if base == 0.0 {
         return f64::from(exponent == 0.0);
     }
-    held(base.abs().powf(exponent)) * if base < 0.0 { sign_if_negative } else { 1.0 }
+    clamped(base.abs().powf(exponent)) * if base < 0.0 { sign_if_negative } else { 1.0 }
 }
 
 fn logarithm(number: f64) -> f64 {
@@ -41,13 +41,13 @@ fn logarithm(number: f64) -> f64 {
 }
 
 impl<const D: usize> Dual<D> {
-    pub(crate) fn held(self) -> Self {
-        Self { value: held(self.value), derivative: self.derivative.map(held) }
+    pub(crate) fn clamped(self) -> Self {
+        Self { value: clamped(self.value), derivative: self.derivative.map(clamped) }
     }
 
     /// The chain rule for a function of two numbers, from its value and its partial derivatives.
     fn of_two(value: f64, (a, along_a): (Self, f64), (b, along_b): (Self, f64)) -> Self {
-        Self { value, ..a * held(along_a) + b * held(along_b) }
+        Self { value, ..a * clamped(along_a) + b * clamped(along_b) }
     }
 
     fn over(self, divisor: Self) -> Self {
@@ -124,7 +124,7 @@ impl Function {
             Self::Sqrt => a.then(v.max(0.0).sqrt(), ratio(0.5, v.max(0.0).sqrt())),
             Self::Pow => a.pow(b, 0.0),
             Self::PowOfConstant => a.pow(b, sign_of_power(b.value)),
-            Self::Exp => a.then(v.exp(), held(v.exp())),
+            Self::Exp => a.then(v.exp(), clamped(v.exp())),
             Self::Log => a.then(logarithm(v), ratio(1.0, v.max(0.0))),
             Self::Sin => a.then(v.sin(), v.cos()),
             Self::Cos => a.then(v.cos(), -v.sin()),
@@ -132,7 +132,7 @@ impl Function {
                 let length = v.hypot(b.value);
                 let [along_y, along_x] = [b.value, -v].map(|top| ratio(ratio(top, length), length));
                 // Holding makes zero positive, so the angle of the negative x axis is always pi.
-                Dual::of_two(held(v).atan2(held(b.value)), (a, along_y), (b, along_x))
+                Dual::of_two(clamped(v).atan2(clamped(b.value)), (a, along_y), (b, along_x))
             }
             Self::Min => reduced(Dual::min),
             Self::Max => reduced(Dual::max),
@@ -140,7 +140,7 @@ impl Function {
             Self::Clamp => a.max(b).min(c),
             Self::Mix => a * (one - c) + b * c,
             Self::Step => Dual::flat(f64::from(b.value >= v)),
-            Self::Smoothstep if held(b.value - v) == 0.0 => Dual::flat(f64::from(c.value >= v)),
+            Self::Smoothstep if clamped(b.value - v) == 0.0 => Dual::flat(f64::from(c.value >= v)),
             Self::Smoothstep => {
                 let along = (c - a).over(b - a).saturated();
                 along * along * (along * -2.0 + 3.0)
@@ -151,7 +151,7 @@ impl Function {
             Self::Curve => on_curve(a, &arguments[1..]),
             Self::Terrace => terraced(a, b, c.saturated(), round),
         }
-        .held()
+        .clamped()
     }
 }
 

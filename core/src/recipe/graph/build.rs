@@ -4,7 +4,7 @@ use super::facts::Facts;
 use super::layers::{Expression, Layer, Layers, Source};
 use super::{Graph, Node, NodeId, Stretch};
 use crate::error::{Error, Result};
-use crate::recipe::formula::definition::held;
+use crate::recipe::formula::definition::clamped;
 use crate::recipe::formula::dual::Dual;
 use crate::recipe::formula::function::{Callee, Function};
 use crate::recipe::parse::formula::Meaning;
@@ -36,7 +36,7 @@ impl<'a> Builder<'a> {
                 layer_names: Vec::new(),
                 stretches: Vec::new(),
                 outputs: Vec::new(),
-                ruler: top.field.axes,
+                reference_scale: top.field.axes,
                 sphere: window.sphere(),
                 has_formulas: false,
                 reads_own_noise: false,
@@ -70,8 +70,8 @@ impl<'a> Builder<'a> {
         let mut graph = self.graph;
         if graph.has_formulas {
             for field in &mut graph.fields {
-                for (axis, ruler) in field.axes.iter_mut().zip(&graph.ruler) {
-                    axis.ruler_cells = axis.scale / ruler.scale;
+                for (axis, reference_scale) in field.axes.iter_mut().zip(&graph.reference_scale) {
+                    axis.reference_cells = axis.scale / reference_scale.scale;
                 }
             }
         }
@@ -200,7 +200,7 @@ impl<'a> Builder<'a> {
         callee: Callee,
         arguments: &[NodeId],
     ) -> Result<NodeId, CallMistake> {
-        let (source, ruler) = (arguments[0], self.graph.ruler);
+        let (source, reference_scale) = (arguments[0], self.graph.reference_scale);
         let node = match callee {
             Callee::Function(function) => {
                 if function == Function::Curve {
@@ -216,7 +216,7 @@ impl<'a> Builder<'a> {
             Callee::Derivative(axis) if axis >= self.window.axes_of_space() => self.number(0.0),
             Callee::Derivative(axis) => {
                 let per_cell = self.derivative(source, axis, None);
-                self.times(per_cell, ruler[axis].extent)
+                self.times(per_cell, reference_scale[axis].extent)
             }
             Callee::Slope => self.slope(source),
         };
@@ -301,7 +301,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn number(&mut self, number: f64) -> NodeId {
-        self.add(Node::Number(held(number)))
+        self.add(Node::Number(clamped(number)))
     }
 
     pub(super) fn add(&mut self, node: Node) -> NodeId {

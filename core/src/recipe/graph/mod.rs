@@ -39,7 +39,7 @@ pub(crate) enum Node {
     Call(Function, Vec<NodeId>),
     /// The stretch with this number.
     Stretch(usize),
-    /// Per cell of the [ruler](Graph::ruler). Its own derivatives are never read.
+    /// Per cell of the [reference scale](Graph::reference_scale). Its own derivatives are never read.
     Derivative {
         source: NodeId,
         axis: usize,
@@ -80,7 +80,7 @@ pub struct Graph {
     /// A value for each channel, or the derivatives of each potential along each axis.
     pub(crate) outputs: Vec<NodeId>,
     /// The axes of the recipe's own noise, whose cells are the unit of derivatives and of points.
-    pub ruler: [Axis; 4],
+    pub reference_scale: [Axis; 4],
     /// If there is one, all is evaluated as if warped from its centre to the texel's point on it.
     pub sphere: Option<Sphere>,
     /// Whether a formula is in use, and whether the recipe's or a channel's own noise is.
@@ -95,7 +95,7 @@ impl Graph {
         Self {
             sphere,
             nodes: vec![Node::Noise(0)],
-            ruler: field.axes,
+            reference_scale: field.axes,
             fields: vec![field],
             layer_names: vec![None],
             stretches: Vec::new(),

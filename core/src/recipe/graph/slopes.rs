@@ -149,7 +149,7 @@ impl Builder<'_> {
         })
     }
 
-    /// The derivative towards the image's right or down, per cell of the ruler along x.
+    /// The derivative towards the image's right or down, per cell of the reference scale along x.
     fn across_sphere(&mut self, value: NodeId, along: usize, slopes: Option<Slopes>) -> NodeId {
         let tangent = self.tangent(along);
         let per_radius = match slopes.unwrap_or(self.usual_slopes(value)) {
@@ -169,13 +169,13 @@ impl Builder<'_> {
                 self.call(Function::Divide, &[rise, run])
             }
         };
-        self.times(per_radius, self.graph.ruler[0].extent.recip())
+        self.times(per_radius, self.graph.reference_scale[0].extent.recip())
     }
 
     fn gradient_per_radius(&mut self, source: NodeId, slopes: Option<Slopes>) -> [NodeId; 3] {
         from_fn(|axis| {
             let per_cell = self.derivative(source, axis, slopes);
-            self.times(per_cell, self.graph.ruler[axis].extent)
+            self.times(per_cell, self.graph.reference_scale[axis].extent)
         })
     }
 
@@ -199,7 +199,7 @@ impl Builder<'_> {
         if facts.has_steps || facts.has_derivatives { Slopes::Texel } else { Slopes::Analytic }
     }
 
-    /// Per cell of the ruler.
+    /// Per cell of the reference scale.
     pub(super) fn derivative(
         &mut self,
         source: NodeId,
@@ -218,7 +218,7 @@ impl Builder<'_> {
                     )
                 });
                 let difference = self.call(Function::Subtract, &neighbours);
-                self.times(difference, self.graph.ruler[axis].scale / 2.0)
+                self.times(difference, self.graph.reference_scale[axis].scale / 2.0)
             }
         }
     }
@@ -228,10 +228,10 @@ impl Builder<'_> {
         if self.graph.sphere.is_some() {
             return self.slope_on_sphere(source);
         }
-        let (ruler, axes) = (self.graph.ruler, self.window.size.axes());
+        let (reference_scale, axes) = (self.graph.reference_scale, self.window.size.axes());
         let per_width = |axis: usize| {
             let per_cell = self.derivative(source, axis, None);
-            self.times(per_cell, f64::from(ruler[0].span) / ruler[axis].scale)
+            self.times(per_cell, f64::from(reference_scale[0].span) / reference_scale[axis].scale)
         };
         let gradient: Vec<NodeId> = (0..axes).map(per_width).collect();
         self.call(Function::Length, &gradient)

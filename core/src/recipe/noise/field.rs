@@ -32,7 +32,7 @@ pub struct Axis {
     pub extent: f64,
     pub(crate) tiled: bool,
     /// One cell, in the cells that derivatives and points count. Only a formula makes it other than 1.
-    pub(crate) ruler_cells: f64,
+    pub(crate) reference_cells: f64,
     /// Whether all texels and points lie at the offset, so that only a displacement moves along it.
     pub is_fixed: bool,
 }
@@ -49,7 +49,7 @@ impl Axis {
             span,
             extent,
             tiled: false,
-            ruler_cells: 1.0,
+            reference_cells: 1.0,
             is_fixed: true,
         }
     }
@@ -278,7 +278,7 @@ fn axes(settings: &mut Settings, window: &Window) -> Result<[Axis; 4]> {
             span: window.span(axis),
             extent,
             tiled: window.tile.has(axis),
-            ruler_cells: 1.0,
+            reference_cells: 1.0,
             is_fixed: false,
         }
     }))

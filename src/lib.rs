@@ -26,7 +26,8 @@
 //! | time a device, and compare runs | [`Benchmark`], [`Standings`] |
 //! | evaluate a recipe in a game's own shader | [`ShaderExport`] |
 //!
-//! The library returns errors. It neither prints nor panics on any input. With
+//! The library returns errors. It neither prints nor panics on any input. An error or a warning displays
+//! settings as flags, and its [`Message`] has them as data for a program that spells them otherwise. With
 //! `default-features = false` it builds without the dependencies of the command line and the preview.
 
 #[cfg(doctest)]
@@ -60,11 +61,12 @@ use noisebake_core::internal::{
     cpu, error, files, internals, levels, plan, progress, recipe, reference,
 };
 pub use noisebake_core::{
-    Axes, Bits, Channel, ChannelName, ColorSpace, Compression, Correction, Crop, DdsHeader,
+    Advice, Axes, Bits, Channel, ChannelName, ColorSpace, Compression, Correction, Crop, DdsHeader,
     Distance, Error, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit, Gradients, Green,
-    Key, Map, Noise, NormalSpace, Normalize, PerAxis, Permutation, Points, Preset, Progress,
-    Projection, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Rows, Sampler, Sampling,
-    Seeds, Shape, SimdLevel, Size, Slopes, Target, UnitGradientNoise, Units, Warning, limits,
+    Key, Map, Message, Noise, NormalSpace, Normalize, Notation, PerAxis, Permutation, Points,
+    Preset, Progress, Projection, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Rows,
+    Sampler, Sampling, Seeds, Shape, SimdLevel, Size, Slopes, Target, UnitGradientNoise, Units,
+    Warning, limits,
 };
 pub use output::{
     BakedFile, FileSet, Part, ReportFile, SaveOptions, Saved, remove_unfinished_files,

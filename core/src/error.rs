@@ -3,16 +3,21 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub(crate) use crate::message;
+pub(crate) use crate::message::{Message, Notation, only_in, setting, setting_to};
+
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Everything that can go wrong. Each message is one line that names the cause and the fix. For a
 /// mistake in a formula, two more lines show its place.
+///
+/// An error displays settings as flags. [`message`](Self::message) has them as data.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A setting is out of range, or cannot be combined with the others.
-    #[error("{}", invalid_message(.setting, .reason, position(.path.as_deref(), *.line), .table.as_deref()))]
+    #[error("{}", about_setting(setting, reason.as_str().into(), position(.path.as_deref(), *.line), .table.as_deref()))]
     #[non_exhaustive]
     Invalid {
         /// The name of the setting, as a flag or a recipe key.
@@ -25,6 +30,8 @@ pub enum Error {
         line: Option<usize>,
         /// The table that it belongs to, such as `[channel.r]`, unless that is the top.
         table: Option<String>,
+        /// The reason, with its advice as data.
+        details: Message,
     },
     /// A recipe, table, point list or baked file cannot be understood.
     #[error("{}{reason}", position(.path.as_deref(), *.line))]
@@ -36,6 +43,8 @@ pub enum Error {
         line: Option<usize>,
         /// What is wrong and how to fix it.
         reason: String,
+        /// The reason, with its advice as data.
+        details: Message,
     },
     /// No device was found, or one failed.
     #[error("{0}")]
@@ -60,6 +69,31 @@ impl Error {
         matches!(self, Self::Invalid { .. } | Self::Unreadable { .. })
     }
 
+    /// The error's whole text, for a program that shows settings in another [`Notation`] than flags.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::Invalid { setting, details, path, line, table, .. } => {
+                let position = position(path.as_deref(), *line);
+                about_setting(setting, details.clone(), position, table.as_deref())
+            }
+            Self::Unreadable { details, path, line, .. } => {
+                message!("{}{}", position(path.as_deref(), *line), details.clone())
+            }
+            Self::Device(_) | Self::Io { .. } | Self::Cancelled => self.to_string().into(),
+        }
+    }
+
+    /// Rewrites the reason of an error about bad input. Other errors stay as they are.
+    pub(crate) fn map_reason(mut self, change: impl FnOnce(Message) -> Message) -> Self {
+        if let Self::Invalid { reason, details, .. } | Self::Unreadable { reason, details, .. } =
+            &mut self
+        {
+            *details = change(std::mem::take(details));
+            *reason = details.to_string();
+        }
+        self
+    }
+
     /// Names the file that unreadable input came from, unless one is already named. A failure to
     /// read it counts as unreadable input.
     #[must_use]
@@ -74,8 +108,10 @@ impl Error {
         self
     }
 
-    pub(crate) fn invalid(setting: &'static str, reason: impl Into<String>) -> Self {
-        Self::Invalid { setting, reason: reason.into(), path: None, line: None, table: None }
+    pub(crate) fn invalid(setting: &'static str, reason: impl Into<Message>) -> Self {
+        let details: Message = reason.into();
+        let reason = details.to_string();
+        Self::Invalid { setting, reason, details, path: None, line: None, table: None }
     }
 
     /// A failure to read. `?` on the system's error would report a failure to write.
@@ -87,15 +123,28 @@ impl Error {
     }
 
     pub(crate) fn unreadable(reason: impl ToString) -> Self {
-        Self::Unreadable { path: None, line: None, reason: reason.to_string() }
+        Self::advising(reason.to_string().into())
+    }
+
+    /// Like [`unreadable`](Self::unreadable), but for a reason that may name settings.
+    pub(crate) fn advising(details: Message) -> Self {
+        Self::Unreadable { path: None, line: None, reason: details.to_string(), details }
     }
 
     pub(crate) fn cut_short() -> Self {
         Self::unreadable("the file is cut short; bake it again")
     }
 
-    pub(crate) fn at_line(line: usize, reason: impl Into<String>) -> Self {
-        Self::Unreadable { path: None, line: Some(line), reason: reason.into() }
+    pub(crate) fn at_line(line: usize, reason: impl Into<Message>) -> Self {
+        Self::advising(reason.into()).on_line(line)
+    }
+
+    /// Gives an error about bad input its line, counted from 1.
+    pub(crate) fn on_line(mut self, number: usize) -> Self {
+        if let Self::Invalid { line, .. } | Self::Unreadable { line, .. } = &mut self {
+            *line = Some(number);
+        }
+        self
     }
 
     /// Names the file that could not be written.
@@ -114,7 +163,7 @@ impl From<io::Error> for Error {
 }
 
 /// Refuses `setting` unless `holds`.
-pub fn require(holds: bool, setting: &'static str, reason: impl Into<String>) -> Result<()> {
+pub fn require(holds: bool, setting: &'static str, reason: impl Into<Message>) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::invalid(setting, reason)) }
 }
 
@@ -126,16 +175,25 @@ pub fn quoted(text: &str) -> String {
     format!("'{shown}{cut}'")
 }
 
-/// A setting is named as a key where it has a position in a recipe, and otherwise as a flag.
-fn invalid_message(setting: &str, reason: &str, position: String, table: Option<&str>) -> String {
-    let part = table.and_then(|table| table.trim_end_matches(']').split_once('.'));
-    if let (true, Some((_, name))) = (position.is_empty(), part) {
-        return format!("--set {name}.{setting}: {reason}");
+/// Puts the setting at fault in front of a reason. A setting that has a position in a recipe's text is
+/// named by its key there, and any other as the reader typed it.
+fn about_setting(
+    key: &'static str,
+    reason: Message,
+    position: String,
+    table: Option<&str>,
+) -> Message {
+    if !position.is_empty() {
+        let ending = table.map(|table| format!(" (in {table})")).unwrap_or_default();
+        return message!("{}{}: {}", position, key, reason.with_first_line_ending(&ending));
     }
-    let start = if position.is_empty() { "--" } else { &position };
-    let end = table.map(|table| format!(" (in {table})")).unwrap_or_default();
-    let (first_line, excerpt) = reason.split_at(reason.find('\n').unwrap_or(reason.len()));
-    format!("{start}{setting}: {first_line}{end}{excerpt}")
+    // Only the command line has a flag that sets other settings.
+    if key == "set" {
+        return message!("{}{}", only_in(Notation::Flags, "--set: ", ""), reason);
+    }
+    let layer = table.and_then(|table| table.trim_end_matches(']').split_once('.'));
+    let culprit = layer.map_or(setting(key), |(_, layer)| setting(key).in_layer(layer));
+    message!("{}: {}", culprit.as_subject(), reason)
 }
 
 fn position(path: Option<&Path>, line: Option<usize>) -> String {

@@ -13,6 +13,7 @@ mod files;
 pub mod internal;
 mod levels;
 mod lints;
+mod message;
 mod plan;
 mod progress;
 mod recipe;
@@ -23,6 +24,7 @@ mod simd;
 pub use error::{Error, Result};
 #[cfg(feature = "files")]
 pub use files::format::Format;
+pub use message::{Advice, Message, Notation};
 pub use progress::Progress;
 pub use recipe::{
     Axes, Bits, Channel, ChannelName, ColorSpace, Compression, Correction, Crop, DdsHeader,

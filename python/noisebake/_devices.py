@@ -11,7 +11,7 @@ from typing import Literal
 
 from . import _native
 from ._keywords import is_whole
-from ._messages import errors_in_keywords, warn
+from ._messages import warn
 
 _DRIVERLESS = ("cpu", "reference", "avx512", "avx2", "neon", "baseline")
 _MOST_THREADS = 1024
@@ -76,7 +76,7 @@ def _loading_drivers() -> Iterator[None]:
 
 def devices() -> list[Device]:
     """The adapters from best to worst, the CPU engine at each SIMD level, and the f64 reference."""
-    with _process.lock, errors_in_keywords(), _loading_drivers():
+    with _process.lock, _loading_drivers():
         return [Device(index, **found) for index, found in enumerate(json.loads(_native.devices()))]
 
 
@@ -111,9 +111,8 @@ class Machine:
 
     @contextmanager
     def baker(self) -> Iterator[_native.Baker]:
-        """The process's baker. What goes wrong with it is told in Python's spelling."""
-        with errors_in_keywords():
-            baker = self._baker()
-            yield baker
+        """The process's baker. If the CPU has taken a GPU's place meanwhile, a warning follows."""
+        baker = self._baker()
+        yield baker
         if reason := baker.fallback_reason():
             warn([f"{reason}; baking on the CPU instead"])

@@ -1,9 +1,7 @@
 """Turns keywords into the text of settings, and describes them."""
 
-import difflib
 import numbers
 import os
-import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -11,7 +9,6 @@ import numpy as np
 
 from . import _native
 from ._catalogue import KEYS, PRESETS, Key
-from ._messages import in_keywords
 
 # A key, its value as a flag would have it, and whether that names a file.
 Setting = tuple[str, str, bool]
@@ -59,9 +56,8 @@ def _text(keyword: str, key: Key, value: object) -> str:
 def _unknown(keyword: object) -> TypeError:
     if keyword in _OWN_KEYWORDS:
         return TypeError(f"{keyword} belongs to the whole recipe")
-    nearest = difflib.get_close_matches(str(keyword), [*KEYS, *_OWN_KEYWORDS], n=1)
-    advice = _native.advice_for(str(keyword)) or (f"the nearest is {nearest[0]}" if nearest else "see help(Recipe)")
-    return TypeError(f"unknown keyword {keyword!r}; {in_keywords(advice)}")
+    advice = _native.suggestion_for(str(keyword), list(_OWN_KEYWORDS)) or "see help(Recipe)"
+    return TypeError(f"unknown keyword {keyword!r}; {advice}")
 
 
 def settings_of(keywords: Mapping[str, object]) -> list[Setting]:
@@ -112,16 +108,6 @@ def parts_of(keyword: str, parts: object) -> list[tuple[str, list[Setting]]]:
     return found
 
 
-def unused_layers(names: Iterable[str], text: str) -> list[str]:
-    """A warning for each name that no formula in a recipe's text has, as it may be misspelt."""
-    formulas = " ".join(re.findall(r'^(?:formula|erode) = ("""[\s\S]*?"""|.*)$', text, re.MULTILINE))
-    words = set(re.findall(r"\w+", formulas.lower()))
-    # Where there is no formula at all, the library warns.
-    unused = [name for name in names if words and name.lower() not in words]
-    known = re.findall(r"^\[layer\.(\w+)\]$", text, re.MULTILINE)
-    return [f"no formula uses the layer {name}; the recipe's layers are {', '.join(known)}" for name in unused]
-
-
 def help_text() -> str:
     """Every setting with its help, for a docstring."""
     lines: list[str] = []
@@ -130,6 +116,6 @@ def help_text() -> str:
         for keyword, key in KEYS.items():
             choices = f". One of {', '.join(key.choices)}" if key.choices and key.placeholder else ""
             if key.group == group:
-                entry = f"{keyword}: {in_keywords(key.help)}{choices}."
+                entry = f"{keyword}: {key.help}{choices}."
                 lines += textwrap.wrap(entry, 110, initial_indent=" " * 4, subsequent_indent=" " * 8)
     return "\n".join(lines)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import inspect
 import math
 import numbers
@@ -20,8 +19,8 @@ from ._catalogue import KEYS, PRESETS
 from ._comparison import Comparison, comparison_from
 from ._devices import Machine
 from ._indexing import Indices, Values, take
-from ._keywords import help_text, parts_of, settings_of, unused_layers, with_shape_as_size
-from ._messages import errors_in_keywords, in_keywords, warn
+from ._keywords import help_text, parts_of, settings_of, with_shape_as_size
+from ._messages import warn
 
 if TYPE_CHECKING:
     from dask.array import Array
@@ -76,12 +75,9 @@ class Recipe:
         self._machine: Machine = machine.changed(rest.pop("device", None), rest.pop("threads", None))
         layers, channels = (parts_of(keyword, rest.pop(keyword, None)) for keyword in ("layers", "channels"))
         settings = settings_of(with_shape_as_size(rest))
-        with errors_in_keywords():
-            self._native = _native.Recipe(base, settings, layers, channels)
+        self._native = _native.Recipe(base, settings, layers, channels)
         self._levels: bytes | None = None
         warn(self._native.warnings())
-        if layers:
-            warn(unused_layers((name for name, _ in layers), self.to_toml()))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -160,8 +156,7 @@ class Recipe:
         if not (tolerance is None or isinstance(tolerance, numbers.Real)):
             raise TypeError(f"tolerance takes a number, not {type(tolerance).__name__}")
         with self._machine.baker() as baker:
-            found = comparison_from(baker.verify(self._native, tolerance), baker.device())
-        return dataclasses.replace(found, doubt=found.doubt and in_keywords(found.doubt))
+            return comparison_from(baker.verify(self._native, tolerance), baker.device())
 
     def to_toml(self) -> str:
         """The text of a recipe file, with the defaults filled in."""

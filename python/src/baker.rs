@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use noisebake::{
-    BakerOptions, Excerpt, FileSet, Format, Levels, Points, Result, SaveOptions, Units, Verifier,
+    BakerOptions, Excerpt, FileSet, Format, Levels, Notation, Points, Result, SaveOptions, Units,
+    Verifier,
 };
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use serde_json::json;
 
-use crate::call::{detached, on_own_pool};
+use crate::call::{detached, on_own_pool, warning_text};
 use crate::recipe::Recipe;
 
 #[pyclass(frozen, module = "noisebake._native")]
@@ -116,7 +117,7 @@ impl Baker {
                 .map(|part| part?.save(&self.baker, options))
                 .collect::<Result<Vec<_>>>()?;
             warnings.extend(saved.iter().find_map(|saved| saved.warning()));
-            Ok(warnings.iter().map(|warning| warning.explain(&recipe.0)).collect())
+            Ok(warnings.iter().map(|warning| warning_text(warning, &recipe.0)).collect())
         })
     }
 
@@ -128,7 +129,8 @@ impl Baker {
                 tolerance.into_iter().try_fold(Verifier::new(&recipe), Verifier::with_tolerance)?;
             let comparison = verifier.check_with_progress(&baker, observer)?;
             let mut report = json!(comparison);
-            report["doubt"] = json!(comparison.explanation());
+            report["doubt"] =
+                json!(comparison.message().map(|doubt| doubt.written_in(Notation::Python)));
             Ok(report.to_string())
         })
     }

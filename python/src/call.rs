@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use noisebake::{Error, Progress, Result};
+use noisebake::{Error, Notation, Progress, Recipe, Result, Warning};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -82,9 +82,17 @@ fn caught<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
             .or(panic.downcast_ref::<String>().map(String::as_str));
         PyRuntimeError::new_err(format!("a bug in noisebake: {}", message.unwrap_or("no message")))
     })?;
-    outcome.map_err(|error| match &error {
-        _ if error.is_bad_input() => PyValueError::new_err(error.to_string()),
-        Error::Io { source, .. } => std::io::Error::new(source.kind(), error.to_string()).into(),
-        _ => PyRuntimeError::new_err(error.to_string()),
+    outcome.map_err(|error| {
+        let text = error.message().written_in(Notation::Python);
+        match &error {
+            _ if error.is_bad_input() => PyValueError::new_err(text),
+            Error::Io { source, .. } => std::io::Error::new(source.kind(), text).into(),
+            _ => PyRuntimeError::new_err(text),
+        }
     })
+}
+
+/// The text of a warning about this recipe, with keywords for its settings.
+pub(crate) fn warning_text(warning: &Warning, recipe: &Recipe) -> String {
+    warning.message(recipe).written_in(Notation::Python)
 }

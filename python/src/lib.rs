@@ -7,7 +7,7 @@ mod recipe;
 
 use std::ffi::OsString;
 
-use noisebake::{Key, Preset};
+use noisebake::{Key, Notation, Preset};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -29,10 +29,11 @@ fn catalogue() -> String {
     json!({ "keys": Vec::from_iter(keys), "presets": Vec::from_iter(presets) }).to_string()
 }
 
-/// What to write for another tool's word.
+/// What to write in place of an unknown keyword, if it is another tool's or near to one of ours.
 #[pyfunction]
-fn advice_for(word: &str) -> Option<String> {
-    Key::advice_for(word)
+fn suggestion_for(word: &str, other_keywords: Vec<String>) -> Option<String> {
+    let others: Vec<&str> = other_keywords.iter().map(String::as_str).collect();
+    Key::suggestion_for(word, &others).map(|advice| advice.written_in(Notation::Python))
 }
 
 /// The devices, as JSON.
@@ -54,7 +55,7 @@ mod _native {
     #[pymodule_export]
     use super::recipe::Recipe;
     #[pymodule_export]
-    use super::{advice_for, catalogue, devices, run_command};
+    use super::{catalogue, devices, run_command, suggestion_for};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

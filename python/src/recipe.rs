@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use noisebake::{Key, Points, Preset, RecipeBuilder, Result, Units};
 use pyo3::prelude::*;
 
-use crate::call::detached;
+use crate::call::{detached, warning_text};
 
 /// A setting's key, its value, and whether that names a file to read.
 type Setting = (String, String, bool);
@@ -105,13 +105,13 @@ impl Recipe {
         detached(py, |_| {
             Ok(Points::new(Units::Texels, &[point])?
                 .warning(&self.0)
-                .map(|warning| warning.to_string()))
+                .map(|warning| warning_text(&warning, &self.0)))
         })
     }
 
     fn warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {
         detached(py, |_| {
-            Ok(self.0.warnings().iter().map(|warning| warning.explain(&self.0)).collect())
+            Ok(self.0.warnings().iter().map(|warning| warning_text(warning, &self.0)).collect())
         })
     }
 }

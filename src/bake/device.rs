@@ -4,14 +4,14 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::cpu::SimdLevel;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Notation, Result, message, only_in, quoted};
 use crate::gpu::{Backend, adapters, device_type};
 use crate::internals::*;
 use crate::recipe::named;
 
 /// What to install for an adapter on a machine without a GPU.
 const NO_ADAPTER: &str = "no GPU adapter was found; install a driver (on Debian without a GPU: \
-                          mesa-vulkan-drivers and libvulkan1), or use --device cpu";
+                          mesa-vulkan-drivers and libvulkan1), or use the device 'cpu'";
 
 named! {
     /// What does the work on a device.
@@ -194,8 +194,10 @@ impl Device {
         let unknown = |what: String| {
             Error::invalid(
                 "device",
-                format!(
-                    "no device {what}; use auto, gpu, cpu, reference, or one that 'noisebake devices' lists"
+                message!(
+                    "no device {}; use auto, gpu, cpu, reference, or one that {} lists",
+                    what,
+                    only_in(Notation::Python, "noisebake.devices()", "'noisebake devices'")
                 ),
             )
         };

@@ -23,7 +23,7 @@ use reference_job::ReferenceJob;
 pub(crate) use source::BandSource;
 pub(crate) use view::View;
 
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Notation, Result, message, only_in, require};
 use crate::gpu::{Gpu, GpuJob, texture_layout};
 use crate::internals::*;
 use crate::plan::{Input, Job, Layout, Plan, Region, filling};
@@ -299,7 +299,10 @@ pub(crate) fn zeroed(count: u64) -> Result<Vec<f32>> {
     values.ok_or_else(|| {
         Error::invalid(
             "size",
-            "the result does not fit in memory (the limit is 16 GiB); stream it to a file",
+            message!(
+                "the result does not fit in memory (the limit is 16 GiB); {}",
+                only_in(Notation::Python, "use save() or to_dask()", "stream it to a file")
+            ),
         )
     })
 }

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use serde::Serialize;
 
 use super::subject::Look;
+use super::wording::{error_text, warning_text};
 use super::work::Allowance;
 use crate::bake::{Baker, Progress};
 use crate::error::{Error, Result, require};
@@ -115,12 +116,12 @@ impl Order {
         let saved = baker.write(&self.part.recipe, out, self.part.options(options));
         _ = self.advance(match &saved {
             Ok(saved) => DownloadStage::Done {
-                warning: saved.warning().map(|warning| warning.explain(&self.part.recipe)),
+                warning: saved.warning().map(|warning| warning_text(&warning, &self.part.recipe)),
             },
             Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
                 DownloadStage::Cancelled
             }
-            Err(error) => DownloadStage::Failed { message: error.to_string() },
+            Err(error) => DownloadStage::Failed { message: error_text(error) },
         });
         saved.map(drop)
     }

@@ -37,14 +37,13 @@ pub(super) enum Change {
 impl Change {
     pub(super) fn apply(&self, recipe: &Recipe) -> Result<Recipe> {
         let (mut given, find) =
-            (recipe.given().clone(), |key| Key::find(key).map_err(Error::unreadable));
+            (recipe.given().clone(), |key| Key::find(key).map_err(Error::advising));
         match self {
             Self::Set { table, key, value } => {
                 let (table, key) = (given.table(table)?.0, find(key)?);
                 // Reading it first gives an error that names the key alone.
                 if table != Table::Top {
-                    let alone = &mut Settings::default();
-                    let read = key.read(alone, value).and_then(|()| key.check(alone));
+                    let read = key.read_checked(&mut Settings::default(), value);
                     read.map_err(|reason| table.blame(Error::invalid(key.name(), reason)))?;
                 }
                 return recipe.to_builder().set(&path(&table, key), value)?.build();

@@ -16,10 +16,11 @@ mod requests;
 mod rewrite;
 mod studio;
 mod subject;
+mod wording;
 mod work;
 
 pub use download::Order;
 pub use draft::Draft;
-pub use outline::Mistake;
 pub use studio::Studio;
+pub use wording::Mistake;
 pub use work::Cancellation;

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use super::wording::warning_text;
+use crate::error::Result;
 use crate::internals::*;
 use crate::plan::Region;
 use crate::recipe::Erosion;
@@ -164,31 +165,11 @@ impl Outline {
             is_upside_down: window.rows == Rows::Up,
             globe: window.projection.filter(|_| window.crop.is_none() && window.face.is_none()),
             tables: recipe.given().tables().map(contents).collect::<Result<_>>()?,
-            warnings: recipe.warnings().iter().map(|warning| warning.explain(recipe)).collect(),
+            warnings: recipe
+                .warnings()
+                .iter()
+                .map(|warning| warning_text(warning, recipe))
+                .collect(),
         })
-    }
-}
-
-/// An error, with the parts that let the page show it in place.
-#[derive(Default, Serialize)]
-pub struct Mistake {
-    message: String,
-    line: Option<usize>,
-    table: Option<String>,
-    key: Option<&'static str>,
-    reason: Option<String>,
-}
-
-impl From<Error> for Mistake {
-    fn from(error: Error) -> Self {
-        let bare = Self { message: error.to_string(), ..Self::default() };
-        match error {
-            Error::Invalid { setting, reason, line, table, .. } => {
-                let table = table.as_deref().unwrap_or_default().trim_matches(['[', ']']).into();
-                Self { line, table: Some(table), key: Some(setting), reason: Some(reason), ..bare }
-            }
-            Error::Unreadable { line, .. } => Self { line, ..bare },
-            _ => bare,
-        }
     }
 }

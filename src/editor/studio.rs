@@ -15,6 +15,7 @@ use super::requests::{
     Edit, Export, Image, Nothing, Save, ShaderRequest, Sight, Stamped, Subject, Ticket,
 };
 use super::subject::alone;
+use super::wording::warning_text;
 use super::work::{Allowance, Cancellation};
 use crate::bake::{Baker, BakerOptions, Device, DeviceKind, View};
 use crate::error::{Error, Result, require};
@@ -221,7 +222,7 @@ impl Studio {
             bits: 8 * sheet.layout.bits.bytes(),
             channels: sheet.layout.channels,
             sidecar: format.abilities().sidecar.then(|| sidecar::text(&sheet)),
-            warnings: warnings.iter().map(|warning| warning.explain(&recipe)).collect(),
+            warnings: warnings.iter().map(|warning| warning_text(warning, &recipe)).collect(),
         })
     }
 

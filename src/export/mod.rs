@@ -11,7 +11,7 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use piece::Storage;
 
 use crate::bake::{Baker, Device, Meter, Progress};
-use crate::error::{Error, Result, quoted, require};
+use crate::error::{Error, Result, message, quoted, require, setting_to};
 use crate::internals::*;
 use crate::plan::{Input, Layout};
 use crate::recipe::{Bits, Recipe, Units, named};
@@ -117,8 +117,10 @@ impl ShaderExport {
         require(
             fits,
             "table-size",
-            format!(
-                "a shader holds a table of at most {LARGEST_TABLE} entries; add --table-size 256"
+            message!(
+                "a shader holds a table of at most {} entries; add {}",
+                LARGEST_TABLE.to_string(),
+                setting_to("table-size", 256)
             ),
         )?;
 

@@ -1,7 +1,7 @@
 //! The result of comparing texels with the reference.
 
 use super::heat_map::HeatMap;
-use crate::error::Result;
+use crate::error::{Message, Result, message, setting};
 use crate::internals::*;
 use crate::recipe::{Recipe, named};
 
@@ -74,15 +74,15 @@ impl Remedies {
         }
     }
 
-    fn advice(self) -> String {
+    fn advice(self) -> Message {
         let all = [
-            (self.has_warp, "a weaker or shallower --warp"),
-            (self.has_octaves, "fewer --octaves"),
-            (self.has_formula, "a gentler formula"),
+            (self.has_warp, message!("a weaker or shallower {}", setting("warp"))),
+            (self.has_octaves, message!("fewer {}", setting("octaves"))),
+            (self.has_formula, Message::from("a gentler formula")),
         ];
-        let fitting =
-            Vec::from_iter(all.into_iter().filter_map(|(fits, remedy)| fits.then_some(remedy)));
-        if fitting.is_empty() { "fewer --cells".into() } else { fitting.join(", or ") }
+        let fitting = all.into_iter().filter_map(|(fits, remedy)| fits.then_some(remedy));
+        let listed = fitting.reduce(|list, next| message!("{}, or {}", list, next));
+        listed.unwrap_or_else(|| message!("fewer {}", setting("cells")))
     }
 }
 
@@ -139,13 +139,22 @@ impl Comparison {
 
     /// If it is inconclusive, one line that gives the reason and the fixes that fit its recipe.
     pub fn explanation(&self) -> Option<String> {
-        let general = self.doubt?.explanation();
-        Some(match (self.doubt?, general.split_once("; ")) {
-            (Doubt::Chaotic, Some((reason, _))) => {
-                format!("{reason}; use {}", self.remedies.advice())
+        self.message().map(|message| message.to_string())
+    }
+
+    /// Like [`explanation`](Self::explanation), but with the advice as data, for any [`Notation`](crate::Notation).
+    pub fn message(&self) -> Option<Message> {
+        let doubt = self.doubt?;
+        let advice = match doubt {
+            Doubt::Chaotic => message!("use {}", self.remedies.advice()),
+            Doubt::Faint => return Some(doubt.explanation().into()),
+            Doubt::OnJumps => message!("use another {}", setting("size")),
+            Doubt::Extremes => {
+                message!("use another {}, or clamp the formula", setting("normalize"))
             }
-            _ => general.into(),
-        })
+        };
+        let (reason, _) = doubt.explanation().split_once("; ")?;
+        Some(message!("{}; {}", reason, advice))
     }
 
     /// A PNG heat map of the error, on a scale that ends at the worst texel's bound. Each pixel

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, message, setting};
 use crate::recipe::{Bits, limits, named};
 
 named! {
@@ -82,9 +82,11 @@ impl Format {
                 let known = Self::NAMES.join(", ");
                 Error::invalid(
                     "output",
-                    format!(
-                        "{} has no known extension; use one of {known}, or add --format",
-                        path.as_ref().display()
+                    message!(
+                        "{} has no known extension; use one of {}, or add {}",
+                        path.as_ref().display().to_string(),
+                        known.to_string(),
+                        setting("format")
                     ),
                 )
             }),

@@ -61,7 +61,7 @@ impl RecipeBuilder {
         let mut builder = self.with_override(name, |key, settings| {
             if key.names_file {
                 table = Some(InputFile::text(value.as_ref()));
-                load(key, Path::new(value), settings).map_err(|error| error.to_string())
+                load(key, Path::new(value), settings).map_err(|error| error.message())
             } else {
                 (key.read)(settings, value)
             }

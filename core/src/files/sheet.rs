@@ -1,7 +1,7 @@
 //! How a recipe's texels are laid out in a file of some format, if that format can hold them.
 
 use super::format::{Abilities, Format, IN_MEMORY_TEXELS};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Message, Result, message, require, setting_to};
 use crate::plan::{Layout, Region};
 use crate::recipe::{
     Bits, ColorSpace, Compression, Conversion, Correction, DdsHeader, Mapping, NormalSpace,
@@ -71,15 +71,20 @@ impl Sheet {
         if sheet.recipe.settings.atlas == Some(true) {
             sheet.arrange_atlas()?;
         } else {
-            let reason =
-                "each needs its own file or its own place; put {seed} in the name, or add --atlas";
+            let reason = message!(
+                "each needs its own file or its own place; put {seed} in the name, or add {}",
+                setting_to("atlas", true)
+            );
             require(sheet.recipe.settings.seeds.is_none(), "seeds", reason)?;
         }
         if format == Format::Svg {
             require(
                 sheet.recipe.graph.dims() <= 1,
                 "output",
-                ".svg draws the curve of 1D noise; add --dims 1, or use .png",
+                message!(
+                    ".svg draws the curve of 1D noise; add {}, or use .png",
+                    setting_to("dims", 1)
+                ),
             )?;
             let top = sheet.region.0[1].start;
             (sheet.region, sheet.height) = (sheet.region.with(1, top..top + 1), 1);
@@ -163,11 +168,15 @@ impl Sheet {
                       setting: &'static str,
                       what: &str,
                       can: &dyn Fn(&Abilities) -> bool,
-                      or: &str| {
+                      or: Message| {
             require(
                 holds,
                 setting,
-                format!(".{format} cannot hold {what}; use {}{or}", Format::those_that(can)),
+                message!(
+                    "{}{}",
+                    format!(".{format} cannot hold {what}; use {}", Format::those_that(can)),
+                    or
+                ),
             )
         };
         refuse(
@@ -175,21 +184,23 @@ impl Sheet {
             "output",
             "a volume",
             &holds_all_images,
-            ", or add --atlas",
+            message!(", or add {}", setting_to("atlas", true)),
         )?;
         if self.faces.is_some() {
-            let or = ", or add --atlas, or put {face} in the name";
+            let or = message!(", or add {}, or put {face} in the name", setting_to("atlas", true));
             refuse(abilities.volumes, "output", "a cube map", &holds_all_images, or)?;
             let (window, is_texture) = (&self.recipe.window, abilities.mips);
-            let reason = format!(
-                "a cube map in .{format} has whole faces; use --crop none, or put {{face}} in the name"
+            let reason = message!(
+                "a cube map in .{} has whole faces; use {}, or put {face} in the name",
+                format.to_string(),
+                setting_to("crop", "none")
             );
             require(!is_texture || window.crop.is_none(), "crop", reason)?;
             let reason =
                 format!("a cube map in .{format} is sampled with its rows down; leave this out");
             require(!is_texture || window.rows == Rows::Down, "rows", reason)?;
         }
-        let or = ", or add --atlas, or put {frame} in the name";
+        let or = message!(", or add {}, or put {frame} in the name", setting_to("atlas", true));
         refuse(
             abilities.animation || self.frames.is_none(),
             "output",
@@ -197,7 +208,13 @@ impl Sheet {
             &holds_all_images,
             or,
         )?;
-        refuse(abilities.mips || !self.has_mips(), "mips", "mip levels", &|other| other.mips, "")?;
+        refuse(
+            abilities.mips || !self.has_mips(),
+            "mips",
+            "mip levels",
+            &|other| other.mips,
+            Message::default(),
+        )?;
 
         let texels = u64::from(self.width) * u64::from(self.height);
         let fits = |other: &Abilities| {
@@ -209,7 +226,7 @@ impl Sheet {
             "size",
             &format!("{}x{} texels", self.width, self.height),
             &fits,
-            "",
+            Message::default(),
         )
     }
 
@@ -351,7 +368,11 @@ fn is_bgra(recipe: &Recipe, format: Format) -> bool {
 
 fn bits(recipe: &Recipe, format: Format) -> Result<Bits> {
     if is_bgra(recipe, format) {
-        let reason = "a DDS with the legacy header has 8 bits; use --bits 8, or --dds-header dx10";
+        let reason = message!(
+            "a DDS with the legacy header has 8 bits; use {}, or {}",
+            setting_to("bits", 8),
+            setting_to("dds-header", "dx10")
+        );
         let fits = recipe.settings.bits.is_none_or(|bits| bits == Bits::U8);
         return require(fits, "bits", reason).map(|()| Bits::U8);
     }
@@ -373,7 +394,12 @@ fn bits(recipe: &Recipe, format: Format) -> Result<Bits> {
     require(
         offered.contains(&asked),
         "bits",
-        format!(".{format} cannot hold --bits {asked}; use {able}"),
+        message!(
+            ".{} cannot hold {}; use {}",
+            format.to_string(),
+            setting_to("bits", asked),
+            able.to_string()
+        ),
     )?;
     Ok(asked)
 }

@@ -23,8 +23,9 @@ use crate::recipe::{
 };
 use crate::reference::{Batches, Refit, Rounding};
 use crate::{
-    Axes, Bits, Error, Formula, Fractal, Key, Noise, PerAxis, Permutation, Points, Preset, Ramp,
-    Range, Recipe, RecipeBuilder, Reference, Result, Seeds, Shape, SimdLevel, Size, Units, Warning,
+    Axes, Bits, Error, Formula, Fractal, Key, Message, Noise, PerAxis, Permutation, Points, Preset,
+    Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Seeds, Shape, SimdLevel, Size, Units,
+    Warning,
 };
 
 /// Declares a trait with these methods, and implements it for one type.
@@ -54,7 +55,8 @@ internals! {
     }
 
     impl ErrorInternals for Error {
-        fn invalid(setting: &'static str, reason: impl Into<String>) -> Self { Self::invalid(setting, reason) }
+        fn invalid(setting: &'static str, reason: impl Into<Message>) -> Self { Self::invalid(setting, reason) }
+        fn advising(reason: Message) -> Self { Self::advising(reason) }
         fn reading(source: std::io::Error) -> Self { Self::reading(source) }
         fn unreadable(reason: impl ToString) -> Self { Self::unreadable(reason) }
         fn writing(self, file: &Path) -> Self { self.writing(file) }
@@ -80,17 +82,16 @@ internals! {
         fn clear(&self, settings: &mut Settings) { (self.clear)(settings) }
         fn is_set(&self, settings: &Settings) -> bool { (self.is_set)(settings) }
         fn write(&self, settings: &Settings) -> Option<String> { (self.write)(settings) }
-        fn read(&self, settings: &mut Settings, text: &str) -> Result<(), String> {
-            (self.read)(settings, text)
+        fn read_checked(&self, settings: &mut Settings, text: &str) -> Result<(), Message> {
+            self.read_checked(settings, text)
         }
-        fn check(&self, settings: &Settings) -> Result<(), String> { (self.check)(settings) }
         fn is_of_erosion(&self) -> bool { self.is_of_erosion }
         fn need(&self) -> Option<Need> { self.need }
         fn scope(&self) -> Scope { self.scope }
         fn slider(&self) -> Option<Slider> { self.slider }
         fn suggestions(&self) -> &'static [&'static str] { self.suggestions }
         fn undo(&self) -> Option<&'static str> { self.undo }
-        fn find(name: &str) -> Result<&'static Self, String> { Self::find(name) }
+        fn find(name: &str) -> Result<&'static Self, Message> { Self::find(name) }
         fn is_of_noise(&self) -> bool { self.is_of_noise() }
         fn spelled(name: &str) -> String { Self::spelled(name) }
         fn typed(&self, settings: &Settings) -> Option<String> { self.typed(settings) }

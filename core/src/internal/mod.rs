@@ -14,10 +14,11 @@ pub mod cpu {
     pub use crate::vectorized;
 }
 
-/// Helpers that make errors.
+/// Helpers that make errors and their messages.
 pub mod error {
     pub use crate::error::{failed, quoted, require};
-    pub use crate::{Error, Result};
+    pub use crate::message::{filled, gaps_in, only_in, setting, setting_to};
+    pub use crate::{Error, Message, Notation, Result, message};
 }
 
 /// The layout of baked files, and how they are read.

@@ -30,8 +30,15 @@ impl Recipe {
             }
         }
         let has_no_formula = given.top.formula.is_none() && !self.graph.has_formulas;
-        warnings
-            .extend((has_no_formula && !given.layers.is_empty()).then_some(Warning::LayersUnused));
+        if has_no_formula && !given.layers.is_empty() {
+            warnings.push(Warning::LayersUnused);
+        } else {
+            let strays = given
+                .stray_layers
+                .iter()
+                .filter(|name| given.layers.contains_key(*name) && !given.mentions(name));
+            warnings.extend(strays.map(|name| Warning::StrayLayer { name: name.clone() }));
+        }
         let all_same =
             packed.len() > 1 && packed.iter().all(|source| source.gives_the_same_as(&packed[0]));
         warnings.extend(all_same.then_some(Warning::SameChannels));

@@ -4,6 +4,7 @@ mod advice;
 mod idle;
 mod mask;
 mod seam;
+mod texts;
 
 use crate::recipe::{
     Axes, Axis, Basis, Field, Mapping, Node, NodeId, Octave, OctaveAxis, Recipe, Sampling, Size,

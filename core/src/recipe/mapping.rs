@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::graph::Builder;
 use super::graph::layers::Source;
 use super::parse::places::Table;
-use crate::error::{Result, require};
+use crate::error::{Result, message, require, setting, setting_to};
 use crate::recipe::{Channel, Green, Map, NormalSpace, Projection, Ramp, Settings, Target, Window};
 
 /// The field numbers of the potentials of a 3D curl. The later ones lie past those of the warp.
@@ -90,7 +90,11 @@ impl Mapping {
             }
             Map::Gradient => (Self::Gradient([strength(settings, width)?; 3]), 1),
             Map::Normal => {
-                require(axes < 3, "map", "a volume has no surface; use --map gradient")?;
+                require(
+                    axes < 3,
+                    "map",
+                    message!("a volume has no surface; use {}", setting_to("map", "gradient")),
+                )?;
                 let [x, y, _] = factors(strength(settings, width)?);
                 let space = settings.normal_space.unwrap_or_default();
                 if space == NormalSpace::Object {
@@ -108,7 +112,11 @@ impl Mapping {
                 return Ok(Self::Normal([-x, down_rows * y, 0.0]));
             }
             Map::Curl => {
-                require(axes > 1, "map", "1D noise has no curl; use --map gradient")?;
+                require(
+                    axes > 1,
+                    "map",
+                    message!("1D noise has no curl; use {}", setting_to("map", "gradient")),
+                )?;
                 let factors = factors(strength(settings, width)?);
                 (Self::Curl(factors), if axes == 3 { 3 } else { 1 })
             }
@@ -159,6 +167,7 @@ impl Mapping {
 fn strength(settings: &mut Settings, cells: f64) -> Result<f64> {
     let usual = if settings.map == Some(Map::Shade) { 0.5 } else { 1.0 };
     let Some(relief) = settings.relief else { return Ok(*settings.strength.get_or_insert(usual)) };
-    let reason = "--relief and --strength say the same thing; give one";
+    let reason =
+        message!("{} and {} say the same thing; give one", setting("relief"), setting("strength"));
     require(settings.strength.is_none(), "relief", reason).map(|()| relief * cells)
 }

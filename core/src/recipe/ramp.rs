@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::parse::spelling::{Spelling, number};
-use crate::error::{Error, quoted};
+use crate::error::{Error, Message, quoted};
 use crate::recipe::limits;
 
 const NAMED: [(&str, &str); 4] = [
@@ -59,7 +59,7 @@ impl Ramp {
     }
 }
 
-fn read_colour(text: &str) -> Result<[u8; 4], String> {
+fn read_colour(text: &str) -> Result<[u8; 4], Message> {
     let hex = text.trim().trim_start_matches('#');
     let digits: Option<Vec<u8>> =
         hex.chars().map(|digit| Some(digit.to_digit(16)? as u8)).collect();
@@ -75,13 +75,14 @@ fn read_colour(text: &str) -> Result<[u8; 4], String> {
             return Err(format!(
                 "{} is neither a colour nor a ramp; use {names}, or stops such as '-1:#004,1:#fff'",
                 quoted(text)
-            ));
+            )
+            .into());
         }
     };
     Ok(std::array::from_fn(|channel| bytes.get(channel).copied().unwrap_or(u8::MAX)))
 }
 
-fn read_stops(text: &str) -> Result<Vec<Stop>, String> {
+fn read_stops(text: &str) -> Result<Vec<Stop>, Message> {
     let count = text.split(',').count();
     let read = |(index, stop): (usize, &str)| match stop.split_once(':') {
         Some((value, colour)) => Ok(Stop { value: number(value)?, rgba: read_colour(colour)? }),
@@ -90,9 +91,9 @@ fn read_stops(text: &str) -> Result<Vec<Stop>, String> {
             rgba: read_colour(stop)?,
         }),
     };
-    let stops: Vec<Stop> = text.split(',').enumerate().map(read).collect::<Result<_, String>>()?;
+    let stops: Vec<Stop> = text.split(',').enumerate().map(read).collect::<Result<_, Message>>()?;
     if !(2..=limits::RAMP_STOPS).contains(&count) {
-        return Err(format!("a ramp takes 2 to {} stops, not {count}", limits::RAMP_STOPS));
+        return Err(format!("a ramp takes 2 to {} stops, not {count}", limits::RAMP_STOPS).into());
     }
     let rising = stops.windows(2).all(|pair| pair[1].value - pair[0].value >= 1e-6);
     if !rising || stops.iter().any(|stop| stop.value.abs() > 1e6) {
@@ -107,7 +108,7 @@ impl Spelling for Ramp {
     const SUGGESTIONS: &'static [&'static str] =
         &["none", NAMED[0].0, NAMED[1].0, NAMED[2].0, NAMED[3].0];
 
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         let lower = text.trim().to_ascii_lowercase();
         match NAMED.iter().find(|(name, _)| *name == lower) {
             Some(&(name, stops)) => Ok(Self { name: Some(name), stops: read_stops(stops)? }),

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::error::{Result, require};
+use crate::error::{Result, message, require, setting, setting_to};
 use crate::recipe::{Projection, Sampling, Window};
 
 /// For each face of a cube map as Vulkan orients it: the axis at its centre, that along its rows and
@@ -93,20 +93,27 @@ impl Window {
         require(
             size.depth().is_none(),
             "projection",
-            "a sphere is a surface; give a --size without a depth",
+            message!("a sphere is a surface; give a {} without a depth", setting("size")),
         )?;
         let reason = format!(
             "a cube's faces are square, and {size} is not; use one number, such as {}",
             size.height()
         );
         require(projection != Projection::Cube || size.width() == size.height(), "size", reason)?;
-        let reason = "a sphere has no edges to repeat, and no seam; use --tile none";
+        let reason = message!(
+            "a sphere has no edges to repeat, and no seam; use {}",
+            setting_to("tile", "none")
+        );
         require(!(0..3).any(|axis| self.tile.has(axis)), "tile", reason)?;
         self.check_origin_on_sphere(self.origin)
     }
 
     pub(crate) fn check_origin_on_sphere(&self, origin: [i64; 4]) -> Result<()> {
-        let reason = "a sphere has no neighbours; bake a part with --crop, or move through the noise with --offset";
+        let reason = message!(
+            "a sphere has no neighbours; bake a part with {}, or move through the noise with {}",
+            setting("crop"),
+            setting("offset")
+        );
         require(self.projection.is_none() || origin[..3] == [0; 3], "origin", reason)
     }
 }

@@ -1,8 +1,5 @@
 //! What a person is told about a bake that is valid but probably not what was meant.
 
-use std::fmt;
-
-use crate::error::quoted;
 use crate::recipe::{Axes, Channel, Correction, Size, Target};
 
 /// The landscape sizes that Unreal recommends.
@@ -70,6 +67,12 @@ pub enum Warning {
     },
     /// There are layers, and no formula to combine them.
     LayersUnused,
+    /// A layer was added to a recipe, and no formula names it. It may be a misspelling of another.
+    #[non_exhaustive]
+    StrayLayer {
+        /// The layer's name.
+        name: String,
+    },
     /// A setting belongs to the recipe's or a channel's own noise, which its formula does not read.
     #[non_exhaustive]
     NoiseUnused {
@@ -167,171 +170,4 @@ pub enum GodotLimit {
     VolumeMips,
     /// A DDS volume of 16-bit integers.
     DeepVolume,
-}
-
-impl GodotLimit {
-    fn message(self) -> &'static str {
-        match self {
-            Self::Format => {
-                "Godot does not load this format; bake a .png, or an .exr for more than 8 bits"
-            }
-            Self::Animation => {
-                "Godot does not load the frames of this format; bake a .png with --atlas"
-            }
-            Self::DeepPng => "Godot cuts a PNG to 8 bits; bake an .exr or a .dds, or use --bits 8",
-            Self::Ktx2Stack => "Godot refuses a cube map or a volume in KTX2; bake a .dds",
-            Self::ShallowKtx2 => {
-                "Godot refuses or misreads these channels in an 8-bit KTX2; use --bits 16"
-            }
-            Self::TwoChannels => {
-                "Godot takes two 8-bit channels for grey and alpha; use --bits half"
-            }
-            Self::VolumeMips => "Godot misreads a volume with mips; use --mips=false",
-            Self::DeepVolume => "Godot misreads a volume of 16-bit integers; use --bits half",
-        }
-    }
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Flat => formatter.write_str(
-                "every texel lies on a lattice point, where this noise is zero, so the image is flat; \
-                 use a larger --scale, such as 64",
-            ),
-            Self::FinerThanTexels => formatter.write_str(
-                "the first octave is finer than a texel, so the image is mere speckle; \
-                 use a larger --scale, fewer --cells or a lower --frequency",
-            ),
-            Self::Repeats { cells, period } => write!(
-                formatter,
-                "the output is {cells:.0} cells across, and the noise repeats every {period}; \
-                 lower --cells or raise --scale"
-            ),
-            Self::HeightmapSize(Target::Unreal) => write!(
-                formatter,
-                "Unreal resamples or pads a landscape of this size; use a --size from {UNREAL_SIDES:?}"
-            ),
-            Self::HeightmapSize(Target::Unity | Target::Godot) => formatter.write_str(
-                "Unity's terrain needs a square of 2^n + 1 texels, from 33 to 4097; use --size 1025, for one",
-            ),
-            Self::Coloured => formatter.write_str("the ramp makes this a colour texture; for a heightmap, add --ramp none"),
-            Self::Clamped { share } => write!(
-                formatter,
-                "{:.1}% of the texels lay outside the range and were clamped; \
-                 widen --range, or store floats",
-                share * 100.0
-            ),
-            Self::ShortLoop { cells } => write!(
-                formatter,
-                "the loop covers {}; use --duration 3 or more",
-                if *cells == 1 { "one cell, so it hardly moves" } else { "two cells, so it only swings to and fro" }
-            ),
-            Self::StillFrames { frames } => write!(
-                formatter,
-                "white noise changes only from one cell of time to the next, so these frames are \
-                 all the same; use --duration {frames}"
-            ),
-            Self::Squashed { factor } => write!(
-                formatter,
-                "a tile holds whole cells, which squashes these features by {factor:.1}; \
-                 use more --cells, or an even number along each axis"
-            ),
-            Self::EmptyTile { axes } => write!(
-                formatter,
-                "the tile has one lattice point along {axes}, so nothing changes there; use more --cells"
-            ),
-            Self::Speckled { octaves } => write!(
-                formatter,
-                "octaves that are finer than a texel turn this map to speckle; \
-                 use --octaves {octaves}, or a larger --size"
-            ),
-            Self::Overridden { setting } => write!(
-                formatter,
-                "--{setting} has no effect, because every channel overrides it; change it in the channels"
-            ),
-            Self::NoiseUnused { setting } => write!(
-                formatter,
-                "--{setting} has no effect, because the formula does not use 'noise'; \
-                 to change a layer, write --set LAYER.{setting}=VALUE"
-            ),
-            Self::LayersUnused => formatter.write_str(
-                "no layer is used, so this is plain noise; add --formula, or a formula above the first [table]",
-            ),
-            Self::Seam { coordinate: 't' } => formatter.write_str(
-                "the formula's t makes the loop jump at its end; use it as in sin(2 * pi * t), \
-                 or to warp tiled noise by whole tiles",
-            ),
-            Self::Seam { coordinate } => write!(
-                formatter,
-                "the formula's {coordinate} leaves a seam in the tile; use it as in sin(2 * pi * {coordinate})"
-            ),
-            Self::SameChannels => formatter.write_str(
-                "all channels are the same picture; give each its own seed or another setting",
-            ),
-            Self::LandscapeSize { total, tile } => {
-                write!(formatter, "Unreal resamples or pads a landscape of {total} texels in all; ")?;
-                match tile {
-                    Some(tile) => write!(formatter, "use --size {tile} with this --grid"),
-                    None => formatter.write_str("use another --grid"),
-                }
-            }
-            Self::SharedEdges => formatter.write_str(
-                "these tiles share their edge rows, as Unreal 4's World Composition expects; \
-                 for Unreal 5, leave out --sampling vertex",
-            ),
-            Self::PngForGodot => formatter.write_str("Godot cuts a PNG heightmap to 8 bits, which shows as steps; bake an .exr"),
-            Self::NotForGodot(limit) => formatter.write_str(limit.message()),
-            Self::SrgbInExr => formatter.write_str(
-                "these colours are stored as written, but programs take an EXR as linear and premultiplied, \
-                 so they will look pale; add --color-space linear, or --color-space srgb to keep them",
-            ),
-            Self::SignedNormals => formatter.write_str(
-                "these normals are stored from -1 to 1, which Blender and Godot light wrongly; \
-                 add --signed=false for 0 to 1, or --signed to keep them",
-            ),
-            Self::HalfRangeMask => formatter.write_str(
-                "the values run from 0 to 1, so they are stored as mid grey to white; add --range 0,1 to make 0 black",
-            ),
-            Self::HalfRangeChannel(channel) => write!(
-                formatter,
-                "channel {channel} runs from 0 to 1, so it is stored as mid grey to white; write its formula \
-                 as 2 * (...) - 1, or add --range 0,1 if no channel is ever negative"
-            ),
-            Self::TileAsLandscape => formatter.write_str(
-                "this tile is sampled at its vertices, as a landscape is, so it misses its own normal map \
-                 and colours; for a texture, add --sampling center, or for a landscape --sampling vertex",
-            ),
-            Self::Uncorrected(correction) => write!(
-                formatter,
-                "an older noisebake baked this file, so {}; bake it again from itself",
-                match correction {
-                    Correction::ColorMips => "its mips are too dark",
-                    Correction::CubeNormals => "its normals show seams near the cube's corners",
-                }
-            ),
-            Self::AtlasGaps { gaps, columns } => write!(
-                formatter,
-                "{gaps} of the atlas's places stay empty, and an engine would show them too; \
-                 use --atlas-columns {columns}, or a number of frames or slices that fills it"
-            ),
-            Self::UnknownPlaceholder { text } => write!(
-                formatter,
-                "{} stays in the name as it is; use {{x}}, {{y}}, {{z}} or {{frame}}, {{seed}} with --seeds, or {{face}} for a cube; pad one as in {{frame:04}}",
-                quoted(text)
-            ),
-            Self::FirstOnly { of, coordinate } => write!(
-                formatter,
-                "all points lie in {of} 0; give the {of}'s number as their {coordinate} coordinate, and name that column {coordinate}"
-            ),
-            Self::FurtherColumns { read } => write!(
-                formatter,
-                "only the first {read} columns are read as coordinates; to choose them, add a header such as x,y"
-            ),
-            Self::SkippedLine { line } => write!(
-                formatter,
-                "line {line} has no number, so it gets no value; give it coordinates, or begin it with #"
-            ),
-        }
-    }
 }

@@ -1,7 +1,7 @@
 //! The grid of texels: which part of the endless field a bake covers.
 
 use super::settings::values::AXIS_NAMES;
-use crate::error::{Result, require};
+use crate::error::{Message, Notation, Result, message, only_in, require, setting, setting_to};
 use crate::recipe::{Axes, Crop, Face, Projection, Rows, Sampling, Settings, Size, limits};
 
 /// The time axis of an animation.
@@ -59,9 +59,10 @@ impl Window {
             only: settings.frame,
         });
         if let Some(Time { frames, only, .. }) = time {
-            let reason = format!(
-                "frames are counted from 0, so the last is {}; pick another, or --frame all",
-                frames - 1
+            let reason = message!(
+                "frames are counted from 0, so the last is {}; pick another, or {}",
+                (frames - 1).to_string(),
+                setting_to("frame", "all")
             );
             require(only.is_none_or(|frame| frame < frames), "frame", reason)?;
             if *settings.looping.get_or_insert(false) {
@@ -75,11 +76,19 @@ impl Window {
 
         for axis in window.axes()..4 {
             let name = AXIS_NAMES[axis];
-            let absent = format!(
-                "the output has no {name} axis; give --size a depth (as in 64x64x64) or add --frames"
+            let absent = message!(
+                "the output has no {} axis; give {} a depth (as in 64x64x64) or add {}",
+                name.to_string(),
+                setting("size"),
+                setting("frames")
             );
-            require(!tile.has(axis), "tile", format!("it is {tile}, but {absent}"))?;
-            require(origin[axis] == 0, "origin", absent + ", or pick a slice with --offset")?;
+            require(
+                !tile.has(axis),
+                "tile",
+                message!("it is {}, but {}", tile.to_string(), absent.clone()),
+            )?;
+            let reason = message!("{}, or pick a slice with {}", absent, setting("offset"));
+            require(origin[axis] == 0, "origin", reason)?;
         }
         if let Some(crop) = crop {
             let form = if size.axes() == 2 { "X,Y,WxH" } else { "X,Y,Z,WxHxD" };
@@ -90,24 +99,34 @@ impl Window {
             )?;
             let fits =
                 |((first, count), side): ((u32, u32), u32)| count <= side.saturating_sub(first);
-            let reason =
-                format!("{crop} reaches beyond the size of {size}; move it, or use --crop none");
+            let reason = message!(
+                "{} reaches beyond the size of {}; move it, or use {}",
+                crop.to_string(),
+                size.to_string(),
+                setting_to("crop", "none")
+            );
             require(
                 crop.corner.into_iter().zip(crop.size.sides()).zip(size.sides()).all(fits),
                 "crop",
                 reason,
             )?;
         }
-        window.check_texels(crop.map_or(size, |crop| crop.size), "bake tiles with --grid")?;
+        let by_origin = message!("use several, each with its own {}", setting("origin"));
+        let in_tiles = only_in(Notation::Flags, "bake tiles with --grid", by_origin);
+        window.check_texels(crop.map_or(size, |crop| crop.size), in_tiles)?;
         Ok(window)
     }
 
     /// Refuses too many texels in all frames of this `size`.
-    pub(super) fn check_texels(&self, size: Size, advice: &str) -> Result<()> {
+    pub(super) fn check_texels(&self, size: Size, advice: impl Into<Message>) -> Result<()> {
         let counts =
             size.sides().into_iter().chain(self.time.map(|time| time.frames)).chain(self.faces());
         let texels: u128 = counts.map(u128::from).product();
-        let reason = format!("{texels} texels are more than the limit of 2^38; {advice}");
+        let reason = message!(
+            "{} texels are more than the limit of 2^38; {}",
+            texels.to_string(),
+            advice.into()
+        );
         require(texels <= u128::from(limits::TEXELS), "size", reason)
     }
 

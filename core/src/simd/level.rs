@@ -27,7 +27,7 @@ impl SimdLevel {
 
     /// The error for a level that this processor lacks.
     pub(crate) fn not_available(self) -> Error {
-        Error::Device(format!("this processor has no {self}; use --device cpu"))
+        Error::Device(format!("this processor has no {self}; use the device 'cpu'"))
     }
 
     pub(crate) fn is(self, level: Level) -> bool {

@@ -133,7 +133,7 @@ impl Gpu {
         self.has_refused.fetch_or(!errors.is_empty(), Ordering::Relaxed);
         match errors.first() {
             Some(wgpu::Error::OutOfMemory { .. }) => {
-                Err(self.fault("is out of memory; close other programs or use --device cpu"))
+                Err(self.fault("is out of memory; close other programs or use the device 'cpu'"))
             }
             Some(error) => Err(self.fault(format!("refused the work: {error}"))),
             None => outcome,

@@ -8,7 +8,9 @@ use super::pattern::{FACE, FRAME, Numbers, PLACEHOLDERS, Pattern, SEED};
 use super::save::{SaveOptions, Saved};
 use super::{destination, pending};
 use crate::bake::Baker;
-use crate::error::{Error, Result, require};
+use crate::error::{
+    Error, Message, Notation, Result, message, only_in, require, setting, setting_to,
+};
 use crate::files::Format;
 use crate::files::Sheet;
 use crate::files::{folder_of, link_target};
@@ -112,7 +114,7 @@ impl FileSet {
                 require(
                     recipe.window().projection.is_none(),
                     "grid",
-                    "a sphere has no neighbours; bake its parts with --crop",
+                    message!("a sphere has no neighbours; bake its parts with {}", setting("crop")),
                 )?;
                 require(
                     has(axis),
@@ -125,10 +127,14 @@ impl FileSet {
         require(
             grid.is_some() || !(0..FRAME).any(has),
             "output",
-            "{x}, {y} and {z} count tiles; add --grid",
+            message!(
+                "{x}, {y} and {z} count tiles; {}",
+                only_in(Notation::Flags, "add --grid", "bake those on the command line")
+            ),
         )?;
         if has(FRAME) {
-            let reason = "{frame} counts the frames of an animation; add --frames";
+            let reason =
+                message!("{frame} counts the frames of an animation; add {}", setting("frames"));
             require(recipe.window().time.is_some(), "output", reason)?;
             counts[FRAME] = recipe.frames().unwrap_or(1);
         }
@@ -160,7 +166,10 @@ impl FileSet {
             "shard",
             format!("{number}/{shards} is not a share; K/N counts K from 1 to N"),
         )?;
-        let reason = "there is only one file to share; add --grid, or put {frame}, {face} or {seed} in the name";
+        let reason = message!(
+            "there is only one file to share; add {}, or put {frame}, {face} or {seed} in the name",
+            setting("grid")
+        );
         require(shards == 1 || self.counts != [1; 6], "shard", reason)?;
         Ok(Self { first: u64::from(number) - 1, shards: shards.into(), ..self })
     }
@@ -283,22 +292,29 @@ impl FileSet {
 }
 
 fn check_tiles_join(recipe: &Recipe, axis: usize) -> Result<()> {
-    let refuse = |reason: &str| Err(Error::invalid("grid", reason));
+    let refuse = |reason: Message| Err(Error::invalid("grid", reason));
     if axis >= recipe.size().axes() {
-        return refuse("tiles along z need a --size with a depth");
+        return refuse(message!("tiles along z need a {} with a depth", setting("size")));
     }
     if recipe.window().tile.has(axis) {
-        return refuse(
-            "--tile would make all tiles along that axis the same; they join without it",
-        );
+        return refuse(message!(
+            "{} would make all tiles along that axis the same; they join without it",
+            setting("tile")
+        ));
     }
     if recipe.window().crop.is_some() {
-        return refuse("--crop would leave gaps between the tiles; use --crop none");
+        return refuse(message!(
+            "{} would leave gaps between the tiles; use {}",
+            setting("crop"),
+            setting_to("crop", "none")
+        ));
     }
     if recipe.graph().has_minmax() {
-        return refuse(
-            "--normalize minmax would stretch each tile differently; use --normalize contrast",
-        );
+        return refuse(message!(
+            "{} would stretch each tile differently; use {}",
+            setting_to("normalize", "minmax"),
+            setting_to("normalize", "contrast")
+        ));
     }
     Ok(())
 }

@@ -131,6 +131,15 @@ fn a_mistake_names_its_table_its_key_and_its_line() {
 }
 
 #[test]
+fn the_page_is_told_of_settings_and_never_of_flags() {
+    let server = Server::plain();
+    let refusal = server.refusal("edit", json!({ "text": "version = 1\njitter = 0.5" }));
+    assert_eq!(refusal, "line 2: jitter: it has no effect without noise = cellular");
+    let warned = server.post("edit", json!({ "text": "version = 1\ntarget = 'unity'" })).json();
+    assert!(warned.to_string().contains("use size = 1025"), "{warned}");
+}
+
+#[test]
 fn only_the_settings_that_apply_are_offered_and_each_takes_the_value_that_it_shows() {
     let server = Server::plain();
     let tables = |text: &str| {

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::{Result, require};
+use crate::error::{Result, message, require, setting, setting_to};
 use crate::recipe::graph::Builder;
 use crate::recipe::graph::layers::{Layers, Source};
 use crate::recipe::parse::places::Table;
@@ -25,6 +25,8 @@ pub struct Given {
     pub channels: [Option<Settings>; 4],
     /// The settings of each layer, under its name in lower case.
     pub layers: BTreeMap<String, Settings>,
+    /// The layers that no formula has named since they were added. Their names may be misspelt.
+    pub stray_layers: Vec<String>,
     /// The files that all this was read from.
     pub inputs: Vec<InputFile>,
 }
@@ -49,7 +51,11 @@ impl Given {
             require(
                 self.top.seed.is_none(),
                 "seeds",
-                "--seed and --seeds say the same thing; give one",
+                message!(
+                    "{} and {} say the same thing; give one",
+                    setting("seed"),
+                    setting("seeds")
+                ),
             )?;
             settings.seed = None;
         }
@@ -82,7 +88,11 @@ impl Given {
         }
         let edge_repeats = window.sampling == Sampling::Vertex
             && (0..window.size.axes()).any(|axis| window.tile.has(axis));
-        let reason = "a tile with --sampling vertex repeats its edge row, which mips cannot keep; use --sampling center";
+        let reason = message!(
+            "a tile with {} repeats its edge row, which mips cannot keep; use {}",
+            setting_to("sampling", "vertex"),
+            setting_to("sampling", "center")
+        );
         require(settings.mips != Some(true) || !edge_repeats, "mips", reason)?;
         let recipe = Recipe { given: self, settings, window, graph, mapping };
         // A baked file adds a few notes to the text, and must still open.
@@ -118,6 +128,11 @@ impl Given {
     pub(super) fn formulas(&self) -> impl Iterator<Item = &Formula> {
         let all = self.parts().map(|(_, settings)| settings).chain([&self.top]);
         all.flat_map(Settings::formulas)
+    }
+
+    /// Whether any formula, used or not, has this name in it.
+    pub(crate) fn mentions(&self, name: &str) -> bool {
+        self.formulas().any(|formula| formula.mentions(name))
     }
 
     /// Whether its maps, other than a heightmap, keep their centres under a `target`. A repeating

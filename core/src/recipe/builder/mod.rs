@@ -26,6 +26,8 @@ pub struct RecipeBuilder {
     pub(crate) channels: [Option<Settings>; 4],
     /// The settings of each layer, under its name in lower case.
     pub(crate) layers: BTreeMap<String, Settings>,
+    /// The layers that were added to a recipe, where a misspelt name would add one too.
+    pub(crate) added_layers: Vec<String>,
     /// Settings for single layers and channels, in the order in which they came.
     overrides: Vec<Override>,
     /// Where what is inherited, and each channel and layer, stood in a recipe file.
@@ -44,7 +46,7 @@ impl RecipeBuilder {
         if name.contains('.') {
             return self.with_override(name, |key, settings| (key.read)(settings, value));
         }
-        let key = Key::find(name).map_err(Error::unreadable)?;
+        let key = Key::find(name).map_err(Error::advising)?;
         if key.undo == Some(value.trim()) {
             let before = self.inherited.clone();
             (key.clear)(&mut self.inherited);
@@ -86,7 +88,9 @@ impl RecipeBuilder {
         self.places.lines.retain(|place| place.table != table);
         self.overrides.retain(|earlier| !earlier.may_change(&table));
         let settings = self.adopt(layer);
-        self.layers.insert(name, settings);
+        if self.layers.insert(name.clone(), settings).is_none() {
+            self.added_layers.push(name);
+        }
         self
     }
 
@@ -119,10 +123,20 @@ impl RecipeBuilder {
 
     /// Checks the settings and fills in the defaults.
     pub fn build(self) -> Result<Recipe> {
-        let Self { inherited: top, channels, layers, overrides, mut places, inputs, .. } =
-            self.inherit();
-        let mut given = Given { top, channels, layers, inputs };
+        let Self {
+            inherited: top,
+            channels,
+            layers,
+            added_layers,
+            overrides,
+            mut places,
+            inputs,
+            ..
+        } = self.inherit();
+        let mut given = Given { top, channels, layers, stray_layers: Vec::new(), inputs };
         given.apply(overrides, &mut places)?;
+        given.stray_layers =
+            added_layers.into_iter().filter(|name| !given.mentions(name)).collect();
         for (table, settings) in given.parts() {
             let is_shared = |key: &&Key| key.is_shared_by(&table) && (key.is_set)(settings);
             if let Some(key) = Key::all().iter().find(is_shared) {
@@ -132,7 +146,14 @@ impl RecipeBuilder {
         given.resolve().map_err(|error| places.locate(error))
     }
 
-    pub(crate) fn on_top_of(Given { top, channels, layers, inputs }: Given) -> Self {
-        Self { inherited: top, channels, layers, inputs, ..Self::default() }
+    pub(crate) fn on_top_of(Given { top, channels, layers, stray_layers, inputs }: Given) -> Self {
+        Self {
+            inherited: top,
+            channels,
+            layers,
+            added_layers: stray_layers,
+            inputs,
+            ..Self::default()
+        }
     }
 }

@@ -4,9 +4,9 @@
 //! layer or the fourth channel, and whether any formula uses a layer that is new.
 
 use super::given::Given;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Message, Notation, Result, message, only_in, setting};
 use crate::recipe::graph::layers::check_name;
-use crate::recipe::parse::hints::nearest;
+use crate::recipe::parse::hints;
 use crate::recipe::parse::places::{Places, Table};
 use crate::recipe::settings::overlay::{overlay, overlay_layer};
 use crate::recipe::{Channel, Formula, Key, RecipeBuilder, Settings};
@@ -30,7 +30,7 @@ impl Override {
     /// `path` is `NAME.KEY`, `layer.NAME.KEY` or `channel.NAME.KEY`, and `read` sets that key.
     fn new(
         path: &str,
-        read: impl FnOnce(&Key, &mut Settings) -> Result<(), String>,
+        read: impl FnOnce(&Key, &mut Settings) -> Result<(), Message>,
     ) -> Result<Self> {
         let refuse = |reason: String| Error::invalid("set", reason);
         let lower = path.trim().to_ascii_lowercase();
@@ -43,10 +43,15 @@ impl Override {
             Some(("layer", name)) => layer(name).map_err(refuse)?,
             _ => name.parse().map(Owner::Either).or_else(|_| layer(name)).map_err(refuse)?,
         };
-        let (key, mut settings) = (Key::find(key).map_err(refuse)?, Settings::default());
-        read(key, &mut settings)
-            .and_then(|()| (key.check)(&settings))
-            .map_err(|reason| refuse(format!("{name}.{}: {reason}", key.name())))?;
+        let key = Key::find(key).map_err(|reason| Error::invalid("set", reason))?;
+        let mut settings = Settings::default();
+        let checked = read(key, &mut settings).and_then(|()| (key.check)(&settings));
+        checked.map_err(|reason| {
+            let layer = name.rsplit('.').next().unwrap_or(name);
+            let in_layer = setting(key.name()).in_layer(layer).as_subject();
+            let culprit = only_in(Notation::Flags, format!("{name}.{}", key.name()), in_layer);
+            Error::invalid("set", message!("{}: {}", culprit, reason))
+        })?;
         Ok(Self { owner, key, settings })
     }
 
@@ -64,7 +69,7 @@ impl RecipeBuilder {
     pub(crate) fn with_override(
         mut self,
         path: &str,
-        read: impl FnOnce(&Key, &mut Settings) -> Result<(), String>,
+        read: impl FnOnce(&Key, &mut Settings) -> Result<(), Message>,
     ) -> Result<Self> {
         self.overrides.push(Override::new(path, read)?);
         Ok(self)
@@ -106,14 +111,7 @@ impl Given {
                     *own = overlay(std::mem::take(own), settings);
                 }
                 Table::Layer(name) => {
-                    let advice = nearest(&name, known.iter().map(String::as_str))
-                        .map_or("use it in --formula".into(), |near| {
-                            format!("the nearest is '{near}'")
-                        });
-                    let reason = format!(
-                        "there is no layer {}, and no formula uses one; {advice}",
-                        quoted(&name)
-                    );
+                    let reason = hints::unused_layer(&name, known.iter().map(String::as_str));
                     return Err(Error::invalid("set", reason));
                 }
             }

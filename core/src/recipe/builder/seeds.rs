@@ -1,6 +1,6 @@
 //! Builds the recipe for each seed of a recipe that has several.
 
-use crate::error::{Result, require};
+use crate::error::{Result, message, require, setting};
 use crate::recipe::{Recipe, Seeds};
 
 impl Recipe {
@@ -20,7 +20,10 @@ impl Recipe {
 
     /// Refuses a recipe that stands for several.
     pub(crate) fn check_one_seed(&self) -> Result<()> {
-        let reason = "only files and contact sheets hold several; pick one with --seed";
+        let reason = message!(
+            "only files and contact sheets hold several; pick one with {}",
+            setting("seed")
+        );
         require(self.settings.seeds.is_none(), "seeds", reason)
     }
 }

@@ -9,7 +9,7 @@ use std::fmt::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::error::Error;
+use crate::error::{Error, Message, message};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::parse::text::line_of;
 
@@ -35,7 +35,7 @@ impl Formula {
 
     /// An error that shows the line, with carets under `span`. Its `line` counts the formula's own
     /// lines, until [`Places::locate`](crate::recipe::parse::places::Places::locate) sees it.
-    pub(crate) fn mistake(&self, span: &Range<usize>, reason: impl AsRef<str>) -> Error {
+    pub(crate) fn mistake(&self, span: &Range<usize>, reason: impl Into<Message>) -> Error {
         // Anything but plain ASCII could move the carets, or command a terminal.
         let shown = |letter: char| match letter {
             '!'..='~' => letter,
@@ -52,13 +52,9 @@ impl Formula {
         let carets = "^".repeat(self.0[span.clone()].chars().count().clamp(1, CONTEXT));
         line.extend(after.chars().take(CONTEXT).map(shown));
         line.extend(after.chars().nth(CONTEXT).map(|_| "..."));
-        Error::Invalid {
-            setting: "formula",
-            reason: format!("{}\n    {}\n    {indent}{carets}", reason.as_ref(), line.trim_end()),
-            path: None,
-            line: Some(line_of(&self.0, span.start)),
-            table: None,
-        }
+        let excerpt = format!("\n    {}\n    {indent}{carets}", line.trim_end());
+        Error::invalid("formula", message!("{}{}", reason.into(), excerpt))
+            .on_line(line_of(&self.0, span.start))
     }
 }
 
@@ -91,7 +87,7 @@ impl From<f64> for Formula {
 }
 
 impl Spelling for Formula {
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         Ok(text.into())
     }
 

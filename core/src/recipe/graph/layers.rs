@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::erosion::Erosion;
-use crate::error::{Error, Result, quoted, require};
+use crate::error::{
+    Error, Notation, Result, message, only_in, quoted, require, setting, setting_to,
+};
 use crate::recipe::formula::is_in_name;
 use crate::recipe::parse::formula::{BUILT_IN, Meaning, Term, number_length, parse};
 use crate::recipe::parse::places::Table;
@@ -56,7 +58,12 @@ impl Source {
         window: &Window,
         names: &[&str],
     ) -> Result<Self> {
-        let reason = "only a layer can erode; write --formula cut --set cut.erode=noise";
+        let reason = message!(
+            "only a layer can erode; write {}{}{}",
+            setting_to("formula", "cut"),
+            only_in(Notation::Flags, " ", ", "),
+            setting_to("erode", "noise").in_layer("cut")
+        );
         require(settings.erode.is_none(), "erode", reason)?;
         let mut field = Field::resolve(settings, window)?;
         let expression =
@@ -71,8 +78,11 @@ impl Source {
         }
         // Under a formula, a noise may be still.
         let moves = window.time.is_none() || field.dims >= window.axes() || expression.is_some();
-        let reason =
-            format!("--frames needs a time axis; use --dims {} or leave it out", window.axes());
+        let reason = message!(
+            "{} needs a time axis; use {} or leave it out",
+            setting("frames"),
+            setting_to("dims", window.axes())
+        );
         require(moves, "dims", reason).map(|()| Self { field, expression })
     }
 

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::constants::STRIPE_RADIUS;
-use crate::error::{Result, require};
+use crate::error::{Result, message, require, setting_to};
 use crate::recipe::{Distance, Fade, Feature, Gradients, Settings, named};
 
 named! {
@@ -122,15 +122,25 @@ impl Basis {
     pub(super) fn check(self, dims: usize, is_tiled: bool) -> Result<()> {
         match self {
             Self::Simplex => {
-                let reason = "simplex noise has 2 to 4 dimensions; use --noise perlin for 1";
+                let reason = message!(
+                    "simplex noise has 2 to 4 dimensions; use {} for 1",
+                    setting_to("noise", "perlin")
+                );
                 require(Noise::Simplex.dims().contains(&dims), "dims", reason)?;
-                let reason = "4D simplex noise can neither tile nor loop; use --noise perlin";
+                let reason = message!(
+                    "4D simplex noise can neither tile nor loop; use {}",
+                    setting_to("noise", "perlin")
+                );
                 require(dims < 4 || !is_tiled, "tile", reason)
             }
             Self::Cellular(kind) => {
                 let has_planes =
                     kind.feature != Feature::Edge || kind.distance == Distance::Euclidean;
-                let reason = "edge measures to straight borders; use --distance euclidean, or --feature f2-f1";
+                let reason = message!(
+                    "edge measures to straight borders; use {}, or {}",
+                    setting_to("distance", "euclidean"),
+                    setting_to("feature", "f2-f1")
+                );
                 require(has_planes, "feature", reason)?;
                 let reason = format!(
                     "cellular noise has 2 or 3 dimensions, and this needs {dims}; use perlin"

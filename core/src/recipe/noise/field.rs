@@ -1,7 +1,7 @@
 //! One scalar field of noise, with every default filled in and every combination checked.
 
 use super::basis::Traits;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Message, Result, message, require, setting, setting_to};
 use crate::recipe::settings::rules;
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
@@ -183,7 +183,12 @@ impl Field {
         match (dims..4).find(|&axis| self.axes[axis].offset != 0.0) {
             Some(axis) => Err(Error::invalid(
                 "offset",
-                format!("{dims}D noise has no {} axis; add --dims {}", AXIS_NAMES[axis], axis + 1),
+                message!(
+                    "{}D noise has no {} axis; add {}",
+                    dims.to_string(),
+                    AXIS_NAMES[axis].to_string(),
+                    setting_to("dims", axis + 1)
+                ),
             )),
             None => Ok(()),
         }
@@ -206,7 +211,11 @@ fn table(settings: &mut Settings, seed: u64) -> Result<Permutation> {
     let Some(given) = &settings.permutation else {
         return Ok(Permutation::seeded(seed, *settings.table_size.get_or_insert(256)));
     };
-    let reason = format!("the --permutation has {} entries; leave this out", given.size());
+    let reason = message!(
+        "the {} has {} entries; leave this out",
+        setting("permutation"),
+        given.size().to_string()
+    );
     require(
         settings.table_size.is_none_or(|size| size as usize == given.size()),
         "table-size",
@@ -234,9 +243,11 @@ fn scales(settings: &mut Settings, window: &Window) -> Result<Vec<(f64, f64)>> {
         window.sphere().map_or_else(|| window.span(axis).into(), |sphere| 2.0 / sphere.pitches()[0])
     };
     let each = |name: &'static str, list: &PerAxis<f64>, rule: &dyn Fn(f64, f64) -> (f64, f64)| {
-        let (axes, what) =
-            (window.time_axis(), if window.projection.is_some() { "the sphere" } else { "--size" });
-        let reason = format!("give one number, or {axes}: one for each axis of {what}");
+        let axes = window.time_axis();
+        let whole: Message =
+            if window.projection.is_some() { "the sphere".into() } else { setting("size").into() };
+        let reason =
+            message!("give one number, or {}: one for each axis of {}", axes.to_string(), whole);
         require([1, axes].contains(&list.0.len()), name, reason)?;
         Ok((0..axes).map(|axis| rule(list.0[axis % list.0.len()], span(axis))).collect())
     };
@@ -251,7 +262,12 @@ fn scales(settings: &mut Settings, window: &Window) -> Result<Vec<(f64, f64)>> {
         }
         _ => Err(Error::invalid(
             "scale",
-            "--cells, --scale and --frequency say the same thing; give one",
+            message!(
+                "{}, {} and {} say the same thing; give one",
+                setting("cells"),
+                setting("scale"),
+                setting("frequency")
+            ),
         )),
     }
 }

@@ -1,6 +1,5 @@
 //! The recipe as a TOML file.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -10,7 +9,7 @@ use toml::de::{DeString, DeTable, DeValue};
 use super::places::{Place, Table};
 use super::spelling::Spelling;
 use super::text::{decode, line_of};
-use crate::error::{Error, Result};
+use crate::error::{Error, Message, Result, message};
 use crate::recipe::builder::given::Given;
 use crate::recipe::graph::layers::check_name;
 use crate::recipe::settings::overlay::overlay_layer;
@@ -184,7 +183,7 @@ impl RecipeReader<'_> {
                 return Err(self.fault(entry, reason));
             }
         }
-        let preset = |name: &str| name.parse::<Preset>().map_err(|error| error.to_string());
+        let preset = |name: &str| name.parse::<Preset>().map_err(|error| error.message());
         let mut builder = match find("preset") {
             Some(entry) => self.value(entry, preset)?.builder()?,
             None => RecipeBuilder::default(),
@@ -194,7 +193,7 @@ impl RecipeReader<'_> {
                 // `[file]` describes a baked file to its readers, and says nothing of the noise.
                 "version" | "preset" => {}
                 "file" if entry.1.get_ref().is_table() => {}
-                "layer" => self.layers(entry, &mut builder.layers)?,
+                "layer" => self.layers(entry, &mut builder)?,
                 "channel" => self.channels(entry, &mut builder.channels)?,
                 _ => self.setting(entry, &mut builder.own, &Table::Top)?,
             }
@@ -230,7 +229,7 @@ impl RecipeReader<'_> {
         for entry in self.entries(self.table(entry, "a channel", "[channel.r]")?, name_of)? {
             let channel: Channel = name_of(&entry)
                 .parse()
-                .map_err(|error: Error| self.fault(&entry, error.to_string()))?;
+                .map_err(|error: Error| self.fault(&entry, error.message()))?;
             let entries = self.table(&entry, "a channel", "[channel.r]")?;
             channels[channel as usize] =
                 Some(self.part(&entry, entries, &Table::Channel(channel))?);
@@ -239,11 +238,8 @@ impl RecipeReader<'_> {
     }
 
     /// Lays each layer over any of the same name that a preset has.
-    fn layers(
-        &mut self,
-        entry: &KeyAndValue<'_>,
-        layers: &mut BTreeMap<String, Settings>,
-    ) -> Result<()> {
+    fn layers(&mut self, entry: &KeyAndValue<'_>, builder: &mut RecipeBuilder) -> Result<()> {
+        let has_preset_layers = !builder.layers.is_empty();
         let name_of = |entry: &KeyAndValue<'_>| entry.0.get_ref().to_ascii_lowercase();
         let entries = self.entries(self.table(entry, "a layer", "[layer.hills]")?, name_of)?;
         if let Some(entry) = entries.get(limits::LAYERS) {
@@ -267,8 +263,11 @@ impl RecipeReader<'_> {
                     Settings { formula: Some(formula), ..Settings::default() }
                 }
             };
-            let below = layers.remove(&name).unwrap_or_default();
-            layers.insert(name, overlay_layer(below, settings));
+            let below = builder.layers.remove(&name);
+            if below.is_none() && has_preset_layers {
+                builder.added_layers.push(name.clone());
+            }
+            builder.layers.insert(name, overlay_layer(below.unwrap_or_default(), settings));
         }
         Ok(())
     }
@@ -310,13 +309,13 @@ impl RecipeReader<'_> {
         let key = Key::find(entry.0.get_ref()).map_err(|reason| self.fault(entry, reason))?;
         self.note(entry, table, Some(key.name()));
         if key.is_shared_by(table) {
-            return Err(self.fault(entry, format!("{}: {}", key.name(), table.shared_setting())));
+            return Err(self.fault(entry, message!("{}: {}", key.name(), table.shared_setting())));
         }
         if let Some(path) = entry.1.get_ref().as_str().filter(|_| key.names_file) {
             return (self.load_file)(key, path, settings)
-                .map_err(|error| self.fault(entry, error.to_string()));
+                .map_err(|error| self.fault(entry, error.message()));
         }
-        self.value(entry, |text| (key.read)(settings, text).and_then(|()| (key.check)(settings)))
+        self.value(entry, |text| key.read_checked(settings, text))
     }
 
     fn table<'a>(
@@ -349,15 +348,16 @@ impl RecipeReader<'_> {
     fn value<T>(
         &self,
         entry: &KeyAndValue<'_>,
-        read: impl FnOnce(&str) -> Result<T, String>,
+        read: impl FnOnce(&str) -> Result<T, Message>,
     ) -> Result<T> {
         let text = as_flag(entry.1.get_ref())
-            .ok_or_else(|| "write a number, a string or a list of them".to_owned());
-        text.and_then(|text| read(&text))
-            .map_err(|reason| self.fault(entry, format!("{}: {reason}", name_of(entry))))
+            .ok_or_else(|| "write a number, a string or a list of them".into());
+        text.and_then(|text| read(&text)).map_err(|reason: Message| {
+            self.fault(entry, message!("{}: {}", name_of(entry), reason))
+        })
     }
 
-    fn fault(&self, entry: &KeyAndValue<'_>, reason: impl Into<String>) -> Error {
+    fn fault(&self, entry: &KeyAndValue<'_>, reason: impl Into<Message>) -> Error {
         Error::at_line(self.line(entry), reason)
     }
 

@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use super::hints;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Message, Result, quoted};
 use crate::recipe::formula::function::{CALLEES, Callee, Function, counts_in, name_in};
 use crate::recipe::formula::is_in_name;
 use crate::recipe::{Formula, limits};
@@ -259,7 +259,7 @@ impl<'a> Parser<'a> {
         }))
     }
 
-    fn mistake(&self, reason: impl AsRef<str>) -> Error {
+    fn mistake(&self, reason: impl Into<Message>) -> Error {
         self.formula.mistake(&self.token, reason)
     }
 }

@@ -1,7 +1,7 @@
 //! The words of the messages about mistakes in a formula. Each names the fix.
 
 use super::formula::{BUILT_IN, Meaning, number_length};
-use crate::error::quoted;
+use crate::error::{Message, Notation, message, only_in, quoted, setting, setting_to};
 use crate::recipe::formula::function::{CALLEES, counts_in, name_in};
 use crate::recipe::formula::is_in_name;
 use crate::recipe::{Noise, limits};
@@ -51,11 +51,11 @@ fn foreign(word: &str) -> Option<String> {
     Some(format!("write {ours}"))
 }
 
-pub(super) fn unknown_name(word: &str, layers: &[&str]) -> String {
+pub(super) fn unknown_name(word: &str, layers: &[&str]) -> Message {
     if let Some((_, usage)) =
         CALLEES.iter().find(|(_, usage)| name_in(usage).eq_ignore_ascii_case(word))
     {
-        return format!("{} is a function; write {usage}", quoted(word));
+        return format!("{} is a function; write {usage}", quoted(word)).into();
     }
     let names = || layers.iter().copied().chain(BUILT_IN.map(|(name, _)| name));
     let (number, rest) = word.split_at(number_length(word));
@@ -65,14 +65,37 @@ pub(super) fn unknown_name(word: &str, layers: &[&str]) -> String {
         .parse::<Noise>()
         .ok()
         .or(word.eq_ignore_ascii_case("worley").then_some(Noise::Cellular));
-    let advice =
-        advice.or(kind.map(|kind| format!("add that layer with --set {word}.noise={kind}")));
-    let advice = advice.unwrap_or_else(|| {
-        let near = nearest(word, names()).map(|near| format!("the nearest is '{near}', and "));
-        let (near, new) = (near.unwrap_or_default(), &word[..word.len().min(40)]);
-        format!("{near}[layer.{new}] or --set {new}.cells=4 would add it")
-    });
-    format!("unknown name {}; {advice}", quoted(word))
+    let new_layer = &word[..word.len().min(40)];
+    let advice = match (advice, kind) {
+        (Some(advice), _) => advice.into(),
+        (None, Some(kind)) => {
+            let with_kind =
+                message!("add that layer with {}", setting_to("noise", kind).in_layer(word));
+            only_in(
+                Notation::Recipe,
+                format!("add a layer of that name, with noise = {kind}"),
+                with_kind,
+            )
+        }
+        (None, None) => {
+            let near = nearest(word, names()).map(|near| format!("the nearest is '{near}', and "));
+            let table = format!("[layer.{new_layer}]");
+            let or_table = only_in(Notation::Flags, format!("{table} or "), "");
+            let typed = message!("{}{}", or_table, setting_to("cells", 4).in_layer(new_layer));
+            let way = only_in(Notation::Recipe, table, typed);
+            message!("{}{} would add it", near.unwrap_or_default(), way)
+        }
+    };
+    message!("unknown name {}; {}", quoted(word), advice)
+}
+
+/// For a layer that was added to a recipe with the `known` ones, and that no formula names.
+pub(crate) fn unused_layer<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Message {
+    let advice = match nearest(name, known.filter(|known| *known != name)) {
+        Some(near) => format!("if you meant {near}, write '{near}'").into(),
+        None => message!("name it in {}, or leave it out", setting("formula")),
+    };
+    message!("no formula uses the layer {}; {}", name, advice)
 }
 
 /// `meaning` is what the word would mean without brackets.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::error::Error;
+use crate::error::{Error, Message, Notation, message, only_in};
 use crate::recipe::{Channel, Key};
 
 /// A table of a recipe file.
@@ -21,26 +21,27 @@ pub enum Table {
 impl Table {
     /// Names this table in an error about one of its settings.
     pub fn blame(&self, mut error: Error) -> Error {
-        match &mut error {
-            Error::Invalid { table, setting, reason, .. } => {
+        match (&mut error, self) {
+            (Error::Invalid { table, setting, .. }, _) => {
                 *table = self.header();
-                if let (Self::Layer(name), false) = (self, *setting == "formula") {
-                    *reason = Key::as_flags_of(name, reason);
+                match self {
+                    Self::Layer(name) if *setting != "formula" => {
+                        error.map_reason(|reason| reason.in_layer(name, Key::is_of_layers))
+                    }
+                    _ => error,
                 }
             }
-            Error::Unreadable { reason, .. } if *self != Self::Top => {
-                *reason += &format!(" (in {self})")
-            }
-            _ => {}
+            (_, Self::Top) => error,
+            _ => error.map_reason(|reason| message!("{} (in {})", reason, self.to_string())),
         }
-        error
     }
 
     /// Why this table cannot have a setting of the whole recipe.
-    pub(crate) fn shared_setting(&self) -> String {
-        let parts = if let Self::Layer(_) = self { "layers" } else { "channels" };
-        format!(
-            "all {parts} share this setting; move it to the top of the recipe, or use its own flag"
+    pub(crate) fn shared_setting(&self) -> Message {
+        message!(
+            "all {} share this setting; move it to the top of the recipe{}",
+            if let Self::Layer(_) = self { "layers" } else { "channels" },
+            only_in(Notation::Flags, ", or use its own flag", "")
         )
     }
 

@@ -192,6 +192,7 @@ fn point_in(cells: &[&str], columns: [Option<usize>; 4]) -> Result<[f64; 4], Str
 
 /// A comma that is left in a cell is a decimal comma, unless it could also group thousands.
 fn coordinate(cell: &str) -> Result<f64, String> {
+    let number = |text: &str| number(text).map_err(|reason| reason.to_string());
     let Some((whole, decimals)) = cell.split_once(',') else { return number(cell) };
     let whole = whole.trim_start_matches(['-', '+']);
     if decimals.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0') {

@@ -2,7 +2,7 @@
 
 use super::point_table::{NAMED_AXES, PointTable};
 use super::text::decode;
-use crate::error::{Error, Result};
+use crate::error::{Error, Notation, Result, message, only_in, setting_to};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{Projection, Recipe, Units, Warning, limits};
 
@@ -100,13 +100,14 @@ impl Points {
         };
         (0..4).filter(|&axis| !recipe.has_axis(self.units, axis)).rfind(is_used).map_or(Ok(()), |axis| {
             if axis == 2 && recipe.window.projection.is_some() {
-                let reason = "an equirect map's texels have no z; write x,y or x,y,0,frame, or use --units cells for a place in space";
+                let reason = message!("an equirect map's texels have no z; write x,y or x,y,0,frame, or use {} for a place in space", setting_to("units", "cells"));
                 return Err(Error::invalid("projection", reason));
             }
-            let reason = format!(
-                "the points have a {} coordinate; add --dims {}, or a header that does not name it",
-                AXIS_NAMES[axis],
-                axis + 1
+            let reason = message!(
+                "the points have a {} coordinate; add {}, or {}",
+                AXIS_NAMES[axis].to_string(),
+                setting_to("dims", axis + 1),
+                only_in(Notation::Flags, "a header that does not name it", "leave it out")
             );
             Err(Error::invalid("dims", reason))
         })

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::synonyms;
-use crate::error::{Error, quoted};
+use crate::error::{Error, Message, quoted};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
     Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
@@ -29,7 +29,7 @@ pub(crate) trait Spelling: Sized {
     const FILE_PARSER: Option<FileParser<Self>> = None;
 
     /// Reads the text of a flag. An error says what is expected.
-    fn read(text: &str) -> Result<Self, String>;
+    fn read(text: &str) -> Result<Self, Message>;
 
     /// Writes a TOML value that reads back as the same value.
     fn write(&self) -> String;
@@ -41,13 +41,15 @@ pub(crate) trait Spelling: Sized {
 }
 
 /// Reads a finite number.
-pub(crate) fn number(text: &str) -> Result<f64, String> {
+pub(crate) fn number(text: &str) -> Result<f64, Message> {
     let number = text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
-    number.ok_or_else(|| format!("{} is not a finite number; write one such as 0.5", quoted(text)))
+    number.ok_or_else(|| {
+        format!("{} is not a finite number; write one such as 0.5", quoted(text)).into()
+    })
 }
 
 /// Reads a whole number, also when it is written as `6.0` or `1e15`.
-pub(crate) fn whole<T: TryFrom<i128>>(text: &str, range: &str) -> Result<T, String> {
+pub(crate) fn whole<T: TryFrom<i128>>(text: &str, range: &str) -> Result<T, Message> {
     const EXACT: f64 = (1u64 << 53) as f64;
     let exact = text.trim().parse::<i128>().ok().or_else(|| {
         let float = number(text).ok()?;
@@ -55,7 +57,7 @@ pub(crate) fn whole<T: TryFrom<i128>>(text: &str, range: &str) -> Result<T, Stri
     });
     exact
         .and_then(|exact| T::try_from(exact).ok())
-        .ok_or_else(|| format!("{} is not a whole number {range}", quoted(text)))
+        .ok_or_else(|| format!("{} is not a whole number {range}", quoted(text)).into())
 }
 
 fn string(text: impl ToString) -> String {
@@ -63,7 +65,7 @@ fn string(text: impl ToString) -> String {
 }
 
 impl Spelling for f64 {
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         number(text)
     }
 
@@ -73,7 +75,7 @@ impl Spelling for f64 {
 }
 
 impl Spelling for u32 {
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         whole(text, "from 0 to 4294967295")
     }
 
@@ -83,7 +85,7 @@ impl Spelling for u32 {
 }
 
 impl Spelling for i64 {
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         whole(text, "within 2e15 of zero")
     }
 
@@ -93,7 +95,7 @@ impl Spelling for i64 {
 }
 
 impl Spelling for u64 {
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         whole(text, "from 0 to 18446744073709551615")
     }
 
@@ -106,7 +108,7 @@ impl Spelling for u64 {
 impl Spelling for bool {
     const CHOICES: &'static [&'static str] = &["false", "true"];
 
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         Ok(position_of(text, Self::CHOICES)? == 1)
     }
 
@@ -124,7 +126,7 @@ macro_rules! spelled_by_name {
         impl Spelling for $name {
             const CHOICES: &'static [&'static str] = Self::NAMES;
 
-            fn read(text: &str) -> Result<Self, String> {
+            fn read(text: &str) -> Result<Self, Message> {
                 position_of(text, Self::NAMES).map(|index| Self::ALL[index])
             }
 
@@ -163,7 +165,7 @@ spelled_by_name!(
 );
 
 impl<T: Spelling> Spelling for PerAxis<T> {
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         text.split(',').map(T::read).collect::<Result<_, _>>().map(Self)
     }
 
@@ -178,10 +180,13 @@ impl<T: Spelling> Spelling for PerAxis<T> {
 }
 
 impl Spelling for Range {
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         match PerAxis::<f64>::read(text)?.0[..] {
             [low, high] => Ok([low, high].into()),
-            _ => Err(format!("{} is not two numbers; write LOW,HIGH such as -1,1", quoted(text))),
+            _ => {
+                Err(format!("{} is not two numbers; write LOW,HIGH such as -1,1", quoted(text))
+                    .into())
+            }
         }
     }
 
@@ -194,14 +199,15 @@ impl Spelling for Size {
     const SUGGESTIONS: &'static [&'static str] =
         &["512", "1024", "1025", "2048", "4096", "1920x1080", "128x128x128"];
 
-    fn read(text: &str) -> Result<Self, String> {
-        let sides: Result<Vec<u32>, String> = text.split(SIDES).map(u32::read).collect();
+    fn read(text: &str) -> Result<Self, Message> {
+        let sides: Result<Vec<u32>, Message> = text.split(SIDES).map(u32::read).collect();
         match sides.as_deref() {
             Ok(&[side]) => Ok(side.into()),
             Ok(&[width, height]) => Ok([width, height].into()),
             Ok(&[width, height, depth]) => Ok([width, height, depth].into()),
             _ => {
-                Err(format!("{} is not a size; write 1024, 1920x1080 or 128x128x64", quoted(text)))
+                Err(format!("{} is not a size; write 1024, 1920x1080 or 128x128x64", quoted(text))
+                    .into())
             }
         }
     }
@@ -220,15 +226,16 @@ impl FromStr for Size {
 }
 
 impl Spelling for Crop {
-    fn read(text: &str) -> Result<Self, String> {
-        let numbers: Result<Vec<u32>, String> = text.split(SIDES).map(u32::read).collect();
+    fn read(text: &str) -> Result<Self, Message> {
+        let numbers: Result<Vec<u32>, Message> = text.split(SIDES).map(u32::read).collect();
         match numbers.as_deref() {
             Ok(&[x, y, width, height]) => Ok(([x, y], [width, height]).into()),
             Ok(&[x, y, z, width, height, depth]) => Ok(([x, y, z], [width, height, depth]).into()),
             _ => Err(format!(
                 "{} is not a crop; write X,Y,WxH such as 512,0,256x256, or X,Y,Z,WxHxD in a volume",
                 quoted(text)
-            )),
+            )
+            .into()),
         }
     }
 
@@ -241,7 +248,7 @@ impl Spelling for Axes {
     const SUGGESTIONS: &'static [&'static str] = &["none", "x", "y", "xy", "xyz"];
     const MAY_BEGIN_WITH_MINUS: bool = false;
 
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         let names = text.trim().to_ascii_lowercase();
         if names == "none" {
             return Ok(Self::NONE);
@@ -251,7 +258,7 @@ impl Spelling for Axes {
             |axes, name| {
                 let axis = AXIS_NAMES.iter().position(|&known| known == name);
                 axis.map(|axis| axes | Self::single(axis)).ok_or_else(|| {
-                    format!("{} does not name axes; write x, xy, xyz or none", quoted(text))
+                    format!("{} does not name axes; write x, xy, xyz or none", quoted(text)).into()
                 })
             },
         )
@@ -267,7 +274,7 @@ impl Spelling for Shape {
         &["none", "ridge", "abs", "terrace:8", "threshold:0"];
     const MAY_BEGIN_WITH_MINUS: bool = false;
 
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         let lower = text.trim().to_ascii_lowercase();
         match lower.split_once(':').unwrap_or((&lower, "")) {
             ("none", "") => Ok(Self::None),
@@ -280,7 +287,8 @@ impl Spelling for Shape {
                 quoted(text),
                 synonyms::advice(text)
                     .unwrap_or("use none, ridge, abs, terrace:N or threshold:T".into())
-            )),
+            )
+            .into()),
         }
     }
 

@@ -1,19 +1,24 @@
 //! Other tools' words, and what to write for them here.
 
-const SYNONYMS: [(&[&str], &str); 8] = [
-    (&["persistence", "roughness"], "--gain"),
-    (&["seamless", "tileable", "tiling", "periodic"], "--tile xy"),
-    (&["worley", "voronoi"], "--noise cellular"),
-    (&["turbulence"], "--fractal billow for folded octaves, or --warp 1 for swirls"),
-    (&["opensimplex", "opensimplex2"], "--noise simplex"),
-    (&["detail"], "--octaves"),
-    (&["distortion", "domain-warp"], "--warp"),
-    (&["width", "height", "resolution"], "--size"),
-];
+use crate::error::{Message, message, setting, setting_to};
 
 /// A sentence that leads from another tool's word to ours, if `word` is one.
-pub(crate) fn advice(word: &str) -> Option<String> {
+pub(crate) fn advice(word: &str) -> Option<Message> {
     let word = word.trim().trim_start_matches('-').to_ascii_lowercase().replace('_', "-");
-    let (_, ours) = SYNONYMS.iter().find(|(theirs, _)| theirs.contains(&word.as_str()))?;
-    Some(format!("for {word}, use {ours}"))
+    let ours: Message = match word.as_str() {
+        "persistence" | "roughness" => setting("gain").into(),
+        "seamless" | "tileable" | "tiling" | "periodic" => setting_to("tile", "xy").into(),
+        "worley" | "voronoi" => setting_to("noise", "cellular").into(),
+        "turbulence" => message!(
+            "{} for folded octaves, or {} for swirls",
+            setting_to("fractal", "billow"),
+            setting_to("warp", 1)
+        ),
+        "opensimplex" | "opensimplex2" => setting_to("noise", "simplex").into(),
+        "detail" => setting("octaves").into(),
+        "distortion" | "domain-warp" => setting("warp").into(),
+        "width" | "height" | "resolution" => setting("size").into(),
+        _ => return None,
+    };
+    Some(message!("for {}, use {}", word, ours))
 }

@@ -2,7 +2,7 @@
 
 use super::spelling::{FileParser, Spelling, whole};
 use super::text::decode;
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Message, Result, quoted};
 use crate::recipe::{Permutation, limits};
 
 impl Permutation {
@@ -110,10 +110,10 @@ impl Spelling for Permutation {
     const MAY_BEGIN_WITH_MINUS: bool = false;
     const FILE_PARSER: Option<FileParser<Self>> = Some(|bytes| Self::parse(bytes));
 
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         Self::parse(text).map_err(|error| match error {
-            Error::Unreadable { reason, .. } => reason,
-            other => other.to_string(),
+            Error::Unreadable { details, .. } => details,
+            other => other.message(),
         })
     }
 

@@ -2,6 +2,7 @@
 
 use super::list::KEYS;
 use super::rules::Need;
+use crate::error::{Message, Notation, message, only_in, quoted};
 use crate::recipe::Settings;
 use crate::recipe::parse::hints::nearest;
 use crate::recipe::parse::places::Table;
@@ -30,9 +31,9 @@ pub struct Key {
     /// Whether its value is the name of a file, whose bytes `parse_file` takes.
     pub(crate) names_file: bool,
     pub(crate) parse_file: fn(&mut Settings, &[u8]) -> crate::Result<()>,
-    pub(crate) read: fn(&mut Settings, &str) -> Result<(), String>,
+    pub(crate) read: fn(&mut Settings, &str) -> Result<(), Message>,
     pub(crate) write: fn(&Settings) -> Option<String>,
-    pub(crate) check: fn(&Settings) -> Result<(), String>,
+    pub(crate) check: fn(&Settings) -> Result<(), Message>,
     pub(crate) is_set: fn(&Settings) -> bool,
     pub(crate) is_off: fn(&Settings) -> bool,
     pub(crate) clear: fn(&mut Settings),
@@ -125,28 +126,29 @@ impl Key {
 
     /// What to write here for another tool's word, such as "persistence" or "worley".
     pub fn advice_for(word: &str) -> Option<String> {
-        synonyms::advice(word)
+        synonyms::advice(word).map(|advice| advice.to_string())
     }
 
-    /// Advice that names flags, for a layer: `--octaves 5` becomes `--set peaks.octaves=5`.
-    pub(crate) fn as_flags_of(layer: &str, advice: &str) -> String {
-        let mut pieces = advice.split("--");
-        let start = pieces.next().unwrap_or_default().to_owned();
-        pieces.fold(start, |text, piece| {
-            let (name, rest) = piece.split_at(piece.find([' ', ',', ';']).unwrap_or(piece.len()));
-            let Some(key) = KEYS.iter().find(|key| key.name == name && key.scope != Scope::Recipe)
-            else {
-                return format!("{text}--{piece}");
-            };
-            let value = rest.strip_prefix(' ').filter(|value| {
-                value.starts_with(|first: char| first.is_ascii_digit())
-                    || key.choices.iter().any(|choice| value.starts_with(choice))
-            });
-            format!(
-                "{text}--set {layer}.{name}{}",
-                value.map_or(rest.to_owned(), |value| format!("={value}"))
-            )
-        })
+    /// What to write in place of a word that is no setting: our word for another tool's, or the nearest
+    /// among the settings and the caller's `other_names`.
+    pub fn suggestion_for(word: &str, other_names: &[&str]) -> Option<Message> {
+        let names = KEYS.iter().map(|key| key.name).chain(other_names.iter().copied());
+        let near = nearest(&Self::spelled(word), names).map(|near| {
+            let name = only_in(Notation::Python, near.replace('-', "_"), format!("'{near}'"));
+            message!("the nearest is {}", name)
+        });
+        synonyms::advice(word).or(near)
+    }
+
+    /// Whether a layer can have its own value for the setting of this name.
+    pub(crate) fn is_of_layers(name: &str) -> bool {
+        KEYS.iter().any(|key| key.name == name && key.scope != Scope::Recipe)
+    }
+
+    /// Reads a value as it is typed after the flag, and checks its range.
+    pub(crate) fn read_checked(&self, settings: &mut Settings, text: &str) -> Result<(), Message> {
+        (self.read)(settings, text)?;
+        (self.check)(settings)
     }
 
     /// The usual spelling of a key, which can be typed in either letter case and with `_` for `-`.
@@ -155,18 +157,19 @@ impl Key {
     }
 
     /// Finds a key. The error suggests one if the name is near to it.
-    pub(crate) fn find(name: &str) -> Result<&'static Self, String> {
+    pub(crate) fn find(name: &str) -> Result<&'static Self, Message> {
         let wanted = Self::spelled(name);
         KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {
             let tables = ["version", "preset", "channel", "layer"];
             if tables.contains(&wanted.as_str()) {
-                return format!("'{wanted}' is no setting; it belongs at the top of a recipe file");
+                return message!(
+                    "'{}' is no setting; it belongs at the top of a recipe file",
+                    wanted
+                );
             }
-            let near = nearest(&wanted, KEYS.iter().map(Self::name).chain(tables));
-            let advice = synonyms::advice(name)
-                .or(near.map(|near| format!("the nearest is '{near}'")))
+            let advice = Self::suggestion_for(name, &tables)
                 .unwrap_or("no setting has a name like it, so remove it".into());
-            format!("unknown key {}; {advice}", crate::error::quoted(name))
+            message!("unknown key {}; {}", quoted(name), advice)
         })
     }
 }

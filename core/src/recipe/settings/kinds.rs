@@ -1,6 +1,6 @@
 //! The named choices of a recipe. One list per choice drives the flags, the files and the tests.
 
-use crate::error::quoted;
+use crate::error::{Message, message, quoted};
 
 /// Declares an enum whose variants have names, read in either letter case.
 /// `further` variants can be chosen but are not in `ALL`, and an `unlisted` one can only be reported.
@@ -61,15 +61,15 @@ macro_rules! named {
 
 /// Where `text` stands among `names`, or an error that lists them.
 pub fn choice_among(text: &str, names: &[&str]) -> crate::Result<usize> {
-    position_of(text, names).map_err(crate::Error::unreadable)
+    position_of(text, names).map_err(crate::Error::advising)
 }
 
 /// Where `text` stands among `names`, or a message that lists them.
-pub(crate) fn position_of(text: &str, names: &[&str]) -> Result<usize, String> {
+pub(crate) fn position_of(text: &str, names: &[&str]) -> Result<usize, Message> {
     names.iter().position(|name| name.eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
         let advice = crate::recipe::parse::synonyms::advice(text)
-            .unwrap_or(format!("use one of {}", names.join(", ")));
-        format!("{} is not known; {advice}", quoted(text))
+            .unwrap_or(message!("use one of {}", names.join(", ")));
+        message!("{} is not known; {}", quoted(text), advice)
     })
 }
 

@@ -91,8 +91,8 @@ settings! {
         tile("tile" "AXES"): Axes;
         /// Bake only this part, with the bits that the whole has there: X,Y,WxH, or X,Y,Z,WxHxD
         crop("crop" "X,Y,WxH"): Crop as into, check rules::crop, undone by "none";
-        /// Bake the surface of a sphere: as a world map (equirect), which one number for --size makes
-        /// half as high as wide, or as a cube map (cube). --cells counts across the diameter
+        /// Bake the surface of a sphere: as a world map (equirect), which a size of one number makes
+        /// half as high as wide, or as a cube map (cube). Cells are counted across the diameter
         projection("projection" "KIND"): Projection, undone by "none";
         /// Bake only this face of a cube map
         face("face" "FACE"): Face, needs rules::CUBE, undone by "all";
@@ -103,7 +103,7 @@ settings! {
         formula("formula" "FORMULA"): Formula as into;
     }
     "Layers and formulas", Noise {
-        /// In a layer: carve gullies into this other layer, as in --formula cut --set cut.erode=noise
+        /// In a layer: carve gullies into another layer, or into 'noise'
         erode("erode" "LAYER"): Formula as into, in erosion;
     }
     "Noise", Noise {
@@ -179,7 +179,7 @@ settings! {
         /// Multiplies the derivatives: more gives steeper normals (default 1; 0.5 for shade). In a
         /// layer that erodes, more gives deeper gullies
         strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED, default varies, in erosion, slider Linear(0, 4);
-        /// In place of --strength: a value of 1 is this many image widths high
+        /// In place of a strength: a value of 1 is this many image widths high
         relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::DERIVED, slider Linear(0, 0.5);
         /// Exact derivatives (analytic, the default where there are any), or differences between
         /// neighbouring texels (texel), which match the baked heightmap
@@ -208,7 +208,7 @@ settings! {
     }
     "Many files", Recipe {
         /// Try several seeds, such as 1..12 or 3,5,8: a file for each {seed} in the name, or a contact
-        /// sheet with --atlas
+        /// sheet if they share an atlas
         seeds("seeds" "A..B"): Seeds as into, check Seeds::check, undone by "none";
     }
     "Storage", Recipe {

@@ -1,6 +1,6 @@
 //! Lays settings over earlier ones, and deals with those that then have no effect.
 
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, message, require};
 use crate::recipe::{Key, Settings, Size};
 
 /// Lays `above` over `below`, and drops the settings of `below` that it supersedes.
@@ -67,7 +67,7 @@ pub(crate) fn checked(mut settings: Settings) -> Result<Settings> {
             require(
                 (key.is_off)(&settings),
                 key.name(),
-                format!("it has no effect {}", need.unless),
+                message!("it has no effect {}", (need.unless)()),
             )?;
             (key.clear)(&mut settings);
         }

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::error::{Message, message};
 use crate::recipe::limits;
 use crate::recipe::parse::spelling::Spelling;
 
@@ -24,7 +25,7 @@ impl Seeds {
         self.0.iter().find_map(within).unwrap_or_default()
     }
 
-    pub(super) fn check(&self) -> Result<(), String> {
+    pub(super) fn check(&self) -> Result<(), Message> {
         let mut ranges = self.0.clone();
         if ranges.is_empty() || ranges.iter().any(RangeInclusive::is_empty) {
             return Err("a range runs upwards and includes both ends, as in 1..12".into());
@@ -35,11 +36,14 @@ impl Seeds {
             return Err(format!(
                 "{count} seeds are more than the limit of {}; use fewer",
                 limits::SEEDS
-            ));
+            )
+            .into());
         }
         ranges.sort_by_key(|range| *range.start());
         let twice = ranges.windows(2).find(|pair| pair[1].start() <= pair[0].end());
-        twice.map_or(Ok(()), |pair| Err(format!("{} is listed twice; keep one", pair[1].start())))
+        twice.map_or(Ok(()), |pair| {
+            Err(format!("{} is listed twice; keep one", pair[1].start()).into())
+        })
     }
 }
 
@@ -56,7 +60,7 @@ impl<const N: usize> From<[u64; N]> for Seeds {
 }
 
 impl Spelling for Seeds {
-    fn read(text: &str) -> Result<Self, String> {
+    fn read(text: &str) -> Result<Self, Message> {
         let range = |part: &str| {
             let (first, last) =
                 part.split_once("..=").or(part.split_once("..")).unwrap_or((part, part));
@@ -64,10 +68,10 @@ impl Spelling for Seeds {
             let last = if last.starts_with('.') { part } else { last };
             Ok(u64::read(first)?..=u64::read(last)?)
         };
-        let ranges = text.split(',').map(range).collect::<Result<_, String>>();
-        ranges
-            .map(Self)
-            .map_err(|reason| reason + "; write a range such as 1..12, or a list such as 3,5,8")
+        let ranges = text.split(',').map(range).collect::<Result<_, Message>>();
+        ranges.map(Self).map_err(|reason| {
+            message!("{}; write a range such as 1..12, or a list such as 3,5,8", reason)
+        })
     }
 
     fn write(&self) -> String {

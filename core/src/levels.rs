@@ -8,21 +8,23 @@ use crate::recipe::{
 };
 use crate::reference::{Batches, CONTRAST_SAMPLES, Threads, contrast, contrast_of_output};
 
-/// Bakes all texels of a plan, and hands them to the sink in any order.
+/// A function that bakes all texels of a plan, and hands them to the sink in any order.
 type BakeAll<'a> = dyn Fn(&Plan, &mut Meter<'_>, &mut Sink<'_>) -> Result<()> + 'a;
 
-/// What levels are measured with.
+/// Measures a recipe's levels, with the threads, engine and cache that the caller supplies.
 pub struct Surveyor<'a> {
-    /// Where the reference evaluates the samples of `contrast`.
+    /// The threads on which the reference evaluates the samples of `contrast`.
     pub threads: Threads<'a>,
-    /// The engine whose own extremes `minmax` takes, so that its bake spans exactly -1..1.
+    /// The engine that bakes for `minmax`. Taking that engine's own extremes makes its bake span exactly
+    /// -1..1.
     pub bake: &'a BakeAll<'a>,
-    /// A field's contrast, if it has been measured before. It depends on nothing but the field.
+    /// Looks up a field's `contrast` in the caller's cache. It can be cached because it depends on nothing
+    /// but the field.
     pub remembered: &'a dyn Fn(&Field) -> Option<Normalization>,
 }
 
 impl Surveyor<'_> {
-    /// The normalization of each field and stretch of a recipe.
+    /// Measures the normalisation of each field and stretch of a recipe.
     pub fn measure(&self, recipe: &Recipe, meter: &mut Meter<'_>) -> Result<Normalizations> {
         let (graph, window) = (&recipe.graph, recipe.window.whole());
         let mut known = Normalizations::unmeasured(graph);
@@ -68,7 +70,7 @@ impl Surveyor<'_> {
         }
     }
 
-    /// Bakes a recipe of one value, only to find its extremes.
+    /// Bakes a single-channel recipe only to find its extremes, and returns the normalisation between them.
     fn minmax(
         &self,
         bare: &Recipe,
@@ -89,7 +91,7 @@ impl Surveyor<'_> {
 }
 
 impl Recipe {
-    /// Whether anything in it has `minmax`, so that baking any part first bakes the whole once.
+    /// Whether anything in the recipe uses `minmax`. If so, baking any part first bakes the whole once.
     pub fn has_minmax(&self) -> bool {
         self.graph.has_minmax()
     }

@@ -4,16 +4,17 @@ use std::ops::ControlFlow;
 
 use crate::error::{Error, Result};
 
-/// A sample of `contrast` goes through the reference, and takes about as long as this many texels.
-const TEXELS_A_SAMPLE: f64 = 100.0;
+/// The weight of one sample of `contrast` in the progress. A sample goes through the reference, and takes
+/// about as long as this many texels.
+const TEXELS_PER_SAMPLE: f64 = 100.0;
 
 /// How far a bake has come. [`Normalize::MinMax`](crate::Normalize::MinMax) counts its texels twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// Texels so far.
+    /// The number of texels baked so far.
     pub done: u64,
-    /// Texels in all.
+    /// The total number of texels to bake.
     pub total: u64,
     /// The samples that `contrast` has measured so far, and those that it needs in all.
     samples: [u64; 2],
@@ -24,12 +25,13 @@ impl Progress {
     /// [`Normalize::Contrast`](crate::Normalize::Contrast) is measured, which comes before the first texel.
     pub fn share(&self) -> f64 {
         let [done, total] = [(self.done, self.samples[0]), (self.total, self.samples[1])]
-            .map(|(texels, samples)| texels as f64 + TEXELS_A_SAMPLE * samples as f64);
+            .map(|(texels, samples)| texels as f64 + TEXELS_PER_SAMPLE * samples as f64);
         done / total
     }
 }
 
-/// Hears of each band and of each batch of samples, and can cancel the bake.
+/// A callback that is called after each band and each batch of samples. It cancels the bake by returning
+/// `Break`.
 pub type Observer<'a> = dyn Fn(Progress) -> ControlFlow<()> + 'a;
 
 /// Counts texels for an observer.
@@ -44,12 +46,12 @@ impl<'a> Meter<'a> {
         Self { progress: Progress { done: 0, total, samples: [0; 2] }, observer }
     }
 
-    /// A meter that nobody watches, and so nothing cancels.
+    /// A meter without an observer, which therefore never cancels.
     pub fn silent() -> Self {
         Self::new(0, None)
     }
 
-    /// Adds a pass that was not foreseen.
+    /// Adds `texels` to the total, for extra work such as the first bake of `minmax`.
     pub fn expect(&mut self, texels: u64) {
         self.progress.total += texels;
     }

@@ -1,4 +1,4 @@
-//! Chunks and points on the caller's own threads.
+//! The `Sampler`, which evaluates chunks and points on the caller's own threads.
 
 use std::cell::RefCell;
 use std::fmt;
@@ -18,8 +18,8 @@ use crate::simd::level::SimdLevel;
 
 /// Evaluates one recipe on the CPU, on whichever thread calls it, for a game that streams chunks.
 ///
-/// It is prepared once, and has no thread pool and no driver. A clone is cheap and shares everything.
-/// A thread allocates its room to work in on its first call, and nothing after that.
+/// A sampler is prepared once, and needs no thread pool and no GPU driver. A clone is cheap and shares
+/// everything. Each thread allocates its scratch memory on its first call, and nothing after that.
 ///
 /// ```
 /// use noisebake_core::{Recipe, Sampler};
@@ -37,7 +37,7 @@ struct Shared {
     plan: Plan,
     prepared: Prepared,
     region: Region,
-    /// The furthest that a point may lie along each axis.
+    /// How far from zero a point may lie along each axis. The limit is 0 on an axis that the recipe lacks.
     limits: [f64; 4],
     channels: usize,
     workers: ThreadLocal<RefCell<Worker>>,
@@ -52,8 +52,9 @@ impl fmt::Debug for Sampler {
 impl Sampler {
     /// Prepares a recipe for the best instruction set of this processor.
     ///
-    /// `contrast` and `minmax` are measured here, on the calling thread. `minmax` is that
-    /// of the recipe's own origin for every chunk, so chunks join, and those elsewhere are clamped.
+    /// `contrast` and `minmax` are measured here, on the calling thread. `minmax` is measured at the
+    /// recipe's own origin and then used for every chunk, so chunks join. Values elsewhere that exceed
+    /// those extremes are clamped.
     pub fn new(recipe: &Recipe) -> Result<Self> {
         Self::with_level(
             recipe,
@@ -83,13 +84,14 @@ impl Sampler {
         })))
     }
 
-    /// What it evaluates.
+    /// The recipe that this sampler evaluates.
     pub fn recipe(&self) -> &Recipe {
         &self.0.plan.recipe
     }
 
-    /// Bakes the recipe with `origin` in place of its own, with the bits that a `Baker` on the CPU
-    /// gives. Axes that are left out are zero. `values` holds exactly `texels() * channels()`.
+    /// Bakes the recipe with `origin` in place of its own. The result is bit-identical to that of a `Baker`
+    /// on the CPU. Axes that are left out are zero. `values` must hold exactly `texels() * channels()`
+    /// numbers.
     pub fn fill<const N: usize>(&self, origin: [i64; N], values: &mut [f32]) -> Result<()> {
         const { assert!(1 <= N && N <= 4, "an origin has 1 to 4 coordinates") };
         self.fill_at(std::array::from_fn(|axis| origin.get(axis).copied().unwrap_or(0)), values)
@@ -122,9 +124,9 @@ impl Sampler {
         Ok(())
     }
 
-    /// The recipe's channels at each point. Points count texels from the recipe's origin, so
-    /// `[3.0, 5.0]` is that texel of a bake, to within the tolerance. Axes that are left out are
-    /// zero. `values` holds exactly `points.len() * channels()`.
+    /// Evaluates the recipe's channels at each point. Points are in texels from the recipe's origin, so
+    /// `[3.0, 5.0]` gives that texel of a bake, to within the tolerance. Axes that are left out are zero.
+    /// `values` must hold exactly `points.len() * channels()` numbers.
     pub fn sample<const N: usize>(&self, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
         const { assert!(1 <= N && N <= 4, "a point has 1 to 4 coordinates") };
         let Shared { plan, prepared, channels, .. } = &*self.0;
@@ -136,7 +138,7 @@ impl Sampler {
             );
             return Err(Error::invalid("size", reason));
         }
-        if !points.iter().fold(true, |all, point| all & self.takes(point)) {
+        if !points.iter().fold(true, |all, point| all & self.accepts(point)) {
             Points::new(Units::Texels, points)?.check_against(&plan.recipe)?;
         }
         self.with_worker(|worker| {
@@ -145,14 +147,17 @@ impl Sampler {
         Ok(())
     }
 
-    /// The first channel at one point, with the bits of [`sample`](Self::sample), which is several
-    /// times quicker for many. It is NaN for a point that `sample` refuses: one that is not within
-    /// 2e15 of zero, or that lies along an axis that the recipe does not have.
+    /// Evaluates the first channel at one point. The result is bit-identical to that of
+    /// [`sample`](Self::sample), which is several times quicker for many points.
+    ///
+    /// The result is NaN for a point that `sample` refuses: one that is not within 2e15 of zero, or that
+    /// has a non-zero coordinate on an axis that the recipe lacks.
     pub fn at<const N: usize>(&self, point: [f64; N]) -> f32 {
         const { assert!(1 <= N && N <= 4, "a point has 1 to 4 coordinates") };
         let (Shared { plan, prepared, channels, .. }, mut texel) = (&*self.0, [f32::NAN; 4]);
-        if self.takes(&point) {
-            // Whichever call is a thread's first, it is the one that allocates.
+        if self.accepts(&point) {
+            // Create this thread's worker even if the fast path below does not need it, so that only a
+            // thread's first call allocates.
             self.with_worker(|_| ());
             if let Some(value) = prepared
                 .at(plan, std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)))
@@ -172,7 +177,7 @@ impl Sampler {
     }
 
     #[inline(always)]
-    fn takes<const N: usize>(&self, point: &[f64; N]) -> bool {
+    fn accepts<const N: usize>(&self, point: &[f64; N]) -> bool {
         (0..N).fold(true, |all, axis| all & (point[axis].abs() <= self.0.limits[axis]))
     }
 

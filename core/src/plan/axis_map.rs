@@ -1,53 +1,59 @@
 //! Splits positions into a cell and a fraction on the host, so that no kernel sees a large float.
 //!
-//! A position is kept as a fraction of the octave's period in 128-bit fixed point, where overflow
-//! is exactly the wrap of the lattice. It depends on `origin + index` alone, which is why chunks
-//! join, and it keeps over 60 bits below the cell at the largest origin.
+//! A position is kept as a *turn*: a fraction of the octave's period in 128-bit fixed point, where integer
+//! overflow is exactly the wrap of the lattice. A turn depends on `origin + index` alone, which is why
+//! chunks join. Even at the largest origin, it keeps over 60 bits of precision within the cell.
 
 use crate::recipe::{Axis, OctaveAxis, Units, limits};
 
-/// The bits of a fraction that reach a kernel: all that an f32 holds just below 1.
+/// The number of fractional bits that reach a kernel, which is all that an f32 holds just below 1.
 const FRACTION_BITS: u32 = 24;
 
 /// A lattice coordinate: a position along one axis of one octave.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Coord {
-    /// In `0..period`.
+    /// The lattice cell, in `0..period`.
     pub cell: u32,
-    /// In 0..1, and never 1.
+    /// The position within the cell, in 0..1 and never 1.
     pub fraction: f32,
 }
 
 /// A [`CellRun`] also ends at each multiple of this, so that an f32 counts its texels exactly.
 const LONGEST_CELL_RUN: i64 = 1 << 20;
 
-/// Consecutive texels within one cell. It is the same whichever of them it is found from.
+/// Consecutive texels within one cell. Starting from any of those texels gives the same
+/// `CellRun`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CellRun {
     /// The lattice cell, already wrapped on a tiled axis.
     pub cell: u32,
-    /// The fraction of its first texel.
+    /// The position of the first texel within the cell.
     pub start: f32,
 }
 
 /// Maps a coordinate along one axis to its position in one octave.
 #[derive(Clone, Copy, Debug)]
 pub struct AxisMap {
+    /// The turn at position zero, before the origin is added.
     start: u128,
+    /// The turn from one coordinate to the next, halved so that texel centres are whole multiples of it.
     half_step: u128,
     /// Twice the position of index 0, in texels.
     half_origin: i64,
-    /// Cells a unit.
+    /// The octave's cells per unit of the coordinate.
     pub rate: f64,
-    /// Cells after which the lattice repeats. Every table size divides that of an untiled axis.
+    /// The number of cells after which the lattice repeats. On an untiled axis, it is a multiple of every
+    /// table size.
     pub period: u32,
-    /// Added to a cell after the wrap. An untiled axis has it in `start` instead.
+    /// The whole cells of the octave's shift, which are added to a cell after the wrap. On an untiled axis
+    /// this is 0, because the shift is part of `start`.
     pub shift: u32,
-    /// The texels after which a tiled axis repeats, to the bit.
+    /// The number of texels after which a tiled axis repeats, bit for bit.
     repeat: Option<i64>,
-    /// One texel, as a ratio to the period, and whether a coordinate counts those.
+    /// One texel as a fraction of the period, given as a numerator and a denominator.
     texel: [f64; 2],
+    /// Whether the coordinate is in texels. It is false on a fixed axis.
     counts_texels: bool,
 }
 
@@ -55,7 +61,7 @@ impl AxisMap {
     pub(crate) fn new(axis: &Axis, along: &OctaveAxis, units: Units) -> Self {
         let period = along.period.unwrap_or(limits::TABLE_SIZE);
         let (cells, span) = (f64::from(period), f64::from(axis.span));
-        // One cell of the field, and one texel, as ratios to the period.
+        // One cell of the field and one texel, each as a fraction of the period: [numerator, denominator].
         let (cell, texel, shift): ([f64; 2], [f64; 2], u32) = match along.period {
             Some(_) => ([1.0, axis.extent], [1.0, span], along.shift_cells),
             None => ([along.frequency, cells], [along.frequency, cells * axis.scale], 0),
@@ -83,7 +89,8 @@ impl AxisMap {
         }
     }
 
-    /// The same map, some texels further. Whole ones are another origin, and give that one's bits.
+    /// This map, moved along its axis by `texels`. The whole texels are added to the origin, so they give
+    /// the same bits as a recipe with that origin.
     pub(crate) fn shifted(self, texels: f64) -> Self {
         let whole = if self.counts_texels { texels.round() } else { 0.0 };
         let rest = if texels == whole { 0 } else { turns(texels - whole, self.texel) };
@@ -94,9 +101,10 @@ impl AxisMap {
         }
     }
 
-    /// The same map, with coordinate zero at texel `start` and the others `pitch` texels apart.
+    /// This map, zoomed so that coordinate zero lies at texel `start` and coordinates are `pitch` texels
+    /// apart.
     pub(crate) fn zoomed(self, start: f64, pitch: f64) -> Self {
-        // Along a sphere's axes, only a displacement moves.
+        // A sphere's axes are fixed. Only a displacement moves along them, so there is nothing to zoom.
         if !self.counts_texels {
             return self;
         }
@@ -114,7 +122,8 @@ impl AxisMap {
         self.coord(self.turn(index))
     }
 
-    /// The positions of texel `first` and of those that follow it by a `step` of 1 or -1.
+    /// Writes the positions of `N` texels, starting at `first` and moving by a `step` of 1 or -1. The
+    /// results are bit-identical to those of `at`.
     #[inline(always)]
     pub(crate) fn fill<const N: usize>(
         &self,
@@ -123,11 +132,13 @@ impl AxisMap {
         cells: &mut [i32; N],
         fractions: &mut [f32; N],
     ) {
-        /// The bits of a turn's top half that lie below an untiled position's last.
+        /// The number of bits in a turn's top 64 that lie below the cell and the fraction, on an untiled
+        /// axis.
         const SPARE: u32 = 64 - limits::TABLE_SIZE.ilog2() - FRACTION_BITS;
         if self.repeat.is_none() && self.period == limits::TABLE_SIZE {
-            // The top halves alone make a loop that vectorises. It misses at most a carry a step,
-            // which matters only where the spare bits are about to overflow.
+            // Stepping only the top 64 bits of the turn lets the loop vectorise. Each step then misses at
+            // most one carry from the low 64. That matters only if the spare bits are about to overflow, in
+            // which case the exact loop below redoes the work.
             let stride =
                 (self.half_step.wrapping_mul(i128::from(2 * step).cast_unsigned()) >> 64) as u64;
             let mut turn = ((self.turn(first) >> 64) as u64).wrapping_add(1 << (SPARE - 1));
@@ -162,7 +173,7 @@ impl AxisMap {
         (self.turn(0) >> 64) as u64 as f64 / 2f64.powi(64) * f64::from(self.period)
     }
 
-    /// The run within a cell that texel `index` lies in, and how many texels into it.
+    /// The `CellRun` that contains texel `index`, and the texel's offset from the start of it.
     pub fn cell_run(&self, index: u32) -> (CellRun, u32) {
         let turn = self.turn(index.into());
         let period = u128::from(self.period);
@@ -185,7 +196,7 @@ impl AxisMap {
         self.coord(self.turn(whole as i64).wrapping_add(u128::from(within as u64) << 64))
     }
 
-    /// Twice the position of texel `index`, in texels, within the first repeat of a tile.
+    /// Twice the position of texel `index`, in texels. On a tiled axis, it is wrapped into the first tile.
     fn halves(&self, index: i64) -> i64 {
         let halves = self.half_origin + 2 * index;
         self.repeat.map_or(halves, |span| halves.rem_euclid(2 * span))
@@ -201,7 +212,8 @@ impl AxisMap {
         self.start.wrapping_add(self.half_step.wrapping_mul(i128::from(halves).cast_unsigned()))
     }
 
-    /// Rounds to the nearest coordinate, so a position exactly on the lattice stays in its own cell.
+    /// Splits a turn into a cell and a fraction. It rounds to nearest, so that a position exactly on the
+    /// lattice stays in its own cell.
     #[inline]
     fn coord(&self, turn: u128) -> Coord {
         const DROPPED: u32 = 64 - FRACTION_BITS;
@@ -215,13 +227,13 @@ impl AxisMap {
     }
 }
 
-/// The fraction in the low bits of a fixed-point position.
+/// Converts the low `FRACTION_BITS` of a fixed-point position to a fraction in 0..1.
 #[inline(always)]
 fn unit_fraction(fixed: u32) -> f32 {
     (fixed % (1 << FRACTION_BITS)).cast_signed() as f32 / (1u32 << FRACTION_BITS) as f32
 }
 
-/// The fraction of `count * ratio[0] / ratio[1]` in units of 2^-128, exact to the last bit.
+/// The fractional part of `count * ratio[0] / ratio[1]` in units of 2^-128, exact to the last bit.
 fn turns(count: f64, ratio: [f64; 2]) -> u128 {
     let [(a, a_power), (b, b_power), (c, c_power)] = [count, ratio[0], ratio[1]].map(dyadic);
     let (mut power, divisor) = (128 + a_power + b_power - c_power, u128::from(c.unsigned_abs()));
@@ -241,7 +253,7 @@ fn turns(count: f64, ratio: [f64; 2]) -> u128 {
     if (a < 0) ^ (b < 0) ^ (c < 0) { quotient.wrapping_neg() } else { quotient }
 }
 
-/// A finite number as `mantissa * 2^power`.
+/// Splits a finite number into the `(mantissa, power)` for which it equals `mantissa * 2^power`.
 fn dyadic(number: f64) -> (i64, i32) {
     let exponent = (number.to_bits() >> 52 & 0x7ff) as i32;
     let mantissa = (number.to_bits() & ((1 << 52) - 1)) as i64 | i64::from(exponent != 0) << 52;
@@ -283,7 +295,7 @@ mod tests {
 
     #[test]
     fn stepping_along_an_axis_gives_the_bits_of_each_texel_alone() {
-        // In the last, some texels lie where a carry decides how it is rounded.
+        // In the last map, some texels lie where a carry decides how their position is rounded.
         let maps = [
             map(-7, 173.3, None),
             map(5, 12.0 / 7.0, Some(7)),

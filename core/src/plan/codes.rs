@@ -1,20 +1,24 @@
-//! Tables derived from the permutation.
+//! The look-up tables that the engines derive from the permutation, to save loads when hashing.
 //!
-//! A hash ends in a look-up, and a gradient begins with one. The engines merge them: the last table
-//! of the chain holds a *code*, one byte from which a corner is unpacked without another load.
+//! Hashing a lattice point ends with a table look-up, and finding its gradient begins with another. The
+//! engines merge the two: the last table of the hash chain holds a *code*, one byte from which a corner's
+//! gradient or value is unpacked without another load.
 
 use crate::recipe::noise::constants::{diagonal, edge, simplex_gradient};
 use crate::recipe::{Basis, Contents, Field, Permutation};
 
-/// The codes of whole 2x2 squares of a hash's last two indices `a` and `b`, at `[b][a]`. From the
-/// lowest, a word's bytes are those at (a, b), (a + 1, b), (a, b + 1) and (a + 1, b + 1).
+/// A table that gives the codes of all four corners of a 2x2 square in one load.
+///
+/// It is indexed as `[b][a]`, where `a` and `b` are the hash's last two indices. From the lowest byte up, a
+/// word holds the codes at (a, b), (a + 1, b), (a, b + 1) and (a + 1, b + 1).
 pub(crate) type Squares = [[u32; 256]; 256];
 
 /// What a code means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
-    /// A gradient of -1, 0 and 1: two bits an axis, x highest. The bits are "negative" and "not
-    /// zero", which at the top of a word are the f32 for twice the component.
+    /// A gradient whose components are -1, 0 or 1, packed as two bits per axis with x highest. The two bits
+    /// mean "negative" and "not zero". Shifted to the top of a word, they form the f32 for twice the
+    /// component.
     Signs,
     /// A hash that is read as a value in -1..1.
     Value,
@@ -22,7 +26,7 @@ pub enum Code {
     Slope,
     /// A hash that picks a unit vector.
     Vector,
-    /// A 2D gradient of two signed nibbles, x highest.
+    /// A 2D gradient packed as two signed nibbles, with x in the high one.
     Nibbles,
 }
 
@@ -31,7 +35,7 @@ pub enum Code {
 pub struct Codes {
     /// What is unpacked from each code.
     pub meaning: Code,
-    /// One for each entry of the permutation.
+    /// One code for each entry of the permutation.
     pub bytes: Vec<u8>,
 }
 
@@ -70,7 +74,7 @@ impl Codes {
         }
     }
 
-    /// For a `table` of 256 entries.
+    /// Builds the table of 2x2 squares. The permutation `table` must have 256 entries.
     pub fn squares(&self, table: &Permutation) -> Box<Squares> {
         let codes: [u8; 256] = std::array::from_fn(|index| self.bytes[index]);
         let hashes: [u8; 257] = std::array::from_fn(|a| table.at(a as i64) as u8);

@@ -1,12 +1,14 @@
-//! What every engine does with a plan.
+//! The interface through which every engine runs a plan.
 
 use super::Region;
 use crate::error::Result;
 
-/// Takes the bytes of consecutive texels, in whole rows. An error stops the bake.
+/// A callback that receives the bytes of consecutive texels, in whole rows. Returning an error stops the
+/// bake.
 pub type Sink<'a> = dyn FnMut(&[u8]) -> Result<()> + 'a;
 
-/// An engine that is set up for one plan. Regions are at most [`Plan::widest`](super::Plan::widest).
+/// An engine that is set up for one plan. No region may be wider than
+/// [`Plan::widest`](super::Plan::widest).
 pub trait Job {
     /// Bakes a region band by band, and returns how many texels were clamped.
     fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<u64>;
@@ -14,7 +16,8 @@ pub trait Job {
     /// Evaluates points, as if they were one row of texels.
     fn sample(&mut self, points: &[[f64; 4]], sink: &mut Sink<'_>) -> Result<()>;
 
-    /// Bakes a region into exactly its bytes, and returns how many texels were clamped.
+    /// Bakes a region into `bytes`, which must be exactly its size, and returns how many texels were
+    /// clamped.
     fn fill(&mut self, region: &Region, bytes: &mut [u8]) -> Result<u64> {
         self.stream(region, &mut filling(bytes))
     }

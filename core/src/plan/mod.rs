@@ -30,22 +30,24 @@ use crate::recipe::{
 pub struct Layout {
     /// How each channel is stored.
     pub bits: Bits,
-    /// At least the recipe's. Further ones hold the value zero, and a fourth is opaque.
+    /// The channels stored per texel, which are at least as many as the recipe has. Extra channels hold the
+    /// value zero, except that an extra fourth channel is an opaque alpha.
     pub channels: usize,
 }
 
 impl Layout {
-    /// The recipe's own channels, with these bits each.
+    /// The layout that stores just the recipe's own channels, each with the given `bits`.
     pub fn new(recipe: &Recipe, bits: Bits) -> Self {
         Self { bits, channels: recipe.channels() }
     }
 
-    /// The bytes of one texel.
+    /// The size of one texel in bytes.
     pub fn texel_bytes(self) -> usize {
         self.bits.bytes() * self.channels
     }
 
-    /// What each channel holds if the recipe has no such channel, and stores this `range`.
+    /// The value that fills each channel that the recipe does not have. `range` is the range of values that
+    /// integers store.
     pub fn padding(self, range: crate::recipe::Range) -> [f64; 4] {
         let [zero, opaque] = match self.bits.top() {
             Some(_) => [0f64.clamp(range.low, range.high), range.high],
@@ -58,14 +60,14 @@ impl Layout {
 /// Where a recipe is evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
-    /// At the texels of its window.
+    /// The recipe is evaluated at the texels of its window.
     Grid,
-    /// At a list of points, whose coordinates count these units.
+    /// The recipe is evaluated at a list of points, whose coordinates are in these units.
     Points(Units),
 }
 
 impl Input {
-    /// What the coordinates of a position count.
+    /// The units of the input's coordinates.
     pub fn units(self) -> Units {
         match self {
             Self::Grid => Units::Texels,
@@ -89,9 +91,9 @@ pub struct Plan {
     pub fields: Vec<FieldPlan>,
     /// The graph as straight-line operations.
     pub tape: Tape,
-    /// Where texels lie in the lattice: by leaf of the tape, then by octave and axis.
+    /// The maps from texels to lattice positions, indexed by the tape's leaf, then by octave, then by axis.
     pub maps: Vec<Vec<[AxisMap; 4]>>,
-    /// Where the plan's texels lie among the recipe's, in a view of the preview.
+    /// Where the plan's texels lie among the recipe's. The two differ only in a view of the preview.
     pub zoom: Zoom,
 }
 
@@ -139,7 +141,7 @@ impl Plan {
         self.recipe.mapping.factors().is_some()
     }
 
-    /// The factor on the derivative along each axis.
+    /// The factor by which the mapping multiplies the derivative along each axis.
     pub fn factors(&self) -> [f32; 3] {
         self.recipe
             .mapping
@@ -154,12 +156,13 @@ impl Plan {
             && self.layout == Layout { bits: Bits::F32, channels: 1 }
     }
 
-    /// The coordinates of a point that an engine reads.
+    /// How many coordinates of a point an engine reads.
     pub(crate) fn axes(&self) -> usize {
         self.fields.iter().map(|plan| plan.field.dims).fold(self.recipe.window.axes(), usize::max)
     }
 
-    /// The octaves of all leaves, with an eighth of one for each operation.
+    /// A rough measure of the plan's size: the number of octaves in all leaves, plus an eighth of an octave
+    /// for each operation and coordinate. It is at least 1.
     pub(crate) fn octaves(&self) -> usize {
         let operations =
             self.tape.steps.len().saturating_sub(self.maps.len()) + self.tape.coordinates.len();
@@ -175,13 +178,14 @@ impl Plan {
         self.octaves() as u64 + (0..self.maps.len()).map(beyond_one).sum::<u64>()
     }
 
-    /// The widest region that an engine takes, which bounds its tables of positions along x.
+    /// The width in texels of the widest region that an engine accepts. The limit bounds the size of the
+    /// engine's tables of positions along x.
     pub fn widest(&self) -> u32 {
         const POSITIONS: usize = 1 << 21;
         (POSITIONS / self.octaves()).clamp(1 << 8, 1 << 17) as u32 & !255
     }
 
-    /// A coordinate at a point that lies `along` its axis.
+    /// The value of one of the tape's coordinates, at the position `along` on that coordinate's axis.
     #[inline]
     pub fn coordinate(&self, Coordinate { axis, reading }: Coordinate, along: f64) -> f32 {
         let along = self.zoom.apply(axis, along);
@@ -193,18 +197,19 @@ impl Plan {
         }) as f32
     }
 
-    /// The same at the texel that is stored at `index`.
+    /// The value of one of the tape's coordinates, at the texel that is stored at `index` on its axis.
     pub fn coordinate_of_texel(&self, coordinate: Coordinate, index: u32) -> f32 {
         self.coordinate(coordinate, self.recipe.window.stored_at(coordinate.axis, index).into())
     }
 
-    /// An integer is `floor((value - low) * scale + 0.5)`: returns `low` and `scale`.
+    /// Returns the `low` and `scale` that quantise a value to the integer
+    /// `floor((value - low) * scale + 0.5)`.
     pub fn quantiser(&self) -> (f32, f32) {
         let range = self.recipe.range();
         (range.low as f32, (self.layout.bits.top().unwrap_or(1.0) / range.width()) as f32)
     }
 
-    /// What each channel beyond the recipe's holds.
+    /// The value that fills each channel that the recipe does not have.
     pub fn padding(&self) -> [f32; 4] {
         self.layout.padding(self.recipe.range()).map(|value| value as f32)
     }
@@ -213,13 +218,15 @@ impl Plan {
 /// One octave of a field, as the numbers that a kernel reads.
 #[derive(Clone, Debug)]
 pub struct OctavePlan {
-    /// Includes the strength, in a warp field.
+    /// The octave's weight in the sum. In a warp field, it includes the strength of the warp.
     pub weight: f32,
-    /// This octave's cells per cell of displacement.
+    /// The frequency along each axis: a displacement by one cell of the field moves this many cells of the
+    /// octave.
     pub frequency: [f32; 4],
-    /// This octave's cells from one stored row to the next.
+    /// The step from one stored row to the next, in this octave's cells. It is negative if rows are stored
+    /// upwards.
     pub row_step: f32,
-    /// Before any shift. A leaf has its own in [`Plan::maps`].
+    /// The map for each axis, before a leaf's shift is applied. The shifted maps are in [`Plan::maps`].
     pub maps: [AxisMap; 4],
 }
 
@@ -228,17 +235,18 @@ pub struct OctavePlan {
 pub struct FieldPlan {
     /// The field that was planned.
     pub field: Field,
-    /// What is done to the sum of its octaves.
+    /// The normalisation that is applied to the sum of the field's octaves.
     pub normalization: Normalization,
-    /// The warp fields' octaves by tier and axis, then the main ones.
+    /// All the field's octaves. The warp's come first, ordered by tier and then by axis, and the main ones
+    /// follow.
     pub octaves: Vec<OctavePlan>,
-    /// The codes of its main octaves.
+    /// The table of codes for the field's main octaves.
     pub codes: Codes,
     /// The codes of the warp fields, if there are any and their basis differs from the main one.
     pub warp_codes: Option<Codes>,
-    /// The cells from one stored texel to the next, along x and y.
+    /// The step from one stored texel to the next along x and y, in the field's cells.
     pub(crate) texel: [f32; 2],
-    /// For [`Code::Vector`].
+    /// The unit gradients that a [`Code::Vector`] indexes. The list is empty for any other basis.
     pub vectors: Vec<[f32; 4]>,
 }
 
@@ -281,31 +289,31 @@ impl FieldPlan {
         }
     }
 
-    /// Whether anything happens to the sum of its octaves.
+    /// Whether the sum of the field's octaves still has to be normalised, shaped or inverted.
     pub(crate) fn needs_finish(&self) -> bool {
         self.normalization != Normalization::IDENTITY
             || self.field.shape != Shape::None
             || self.field.invert
     }
 
-    /// Where the main octaves stand in `octaves`.
+    /// The indices of the main octaves in `octaves`.
     pub fn main(&self) -> Range<usize> {
         self.octaves.len() - self.field.octaves as usize..self.octaves.len()
     }
 
-    /// Where the octaves of the field that moves `axis` at `tier` stand in `octaves`.
+    /// The indices in `octaves` of the warp field that displaces `axis` at `tier`.
     pub fn warp(&self, tier: usize, axis: usize) -> Range<usize> {
         let count = self.field.warp.map_or(0, |warp| warp.octaves as usize);
         let first = (tier * self.field.spatial_axes + axis) * count;
         first..first + count
     }
 
-    /// The tiers of its nested warp, or 0 if it has no warp.
+    /// The number of tiers in the field's nested warp, or 0 if the field has no warp.
     pub fn warp_depth(&self) -> usize {
         self.field.warp.map_or(0, |warp| warp.depth as usize)
     }
 
-    /// Where the octaves of all fields of the first tier of warp stand in `octaves`.
+    /// The indices in `octaves` of the warp's whole first tier, for all axes.
     pub fn first_tier(&self) -> Range<usize> {
         0..self.warp(1, 0).start
     }

@@ -1,10 +1,12 @@
-//! A colour ramp as a sum of clamped slopes, which needs no search for the right stop.
+//! Prepares a colour ramp for the engines. The ramp becomes a sum of clamped linear segments, so that
+//! evaluating it needs no search for the right stop.
 
 use bytemuck::{Pod, Zeroable};
 
 use super::Plan;
 
-/// The part of a ramp between two stops. The first segment rises from nothing to the first colour.
+/// The part of a ramp between two stops. The first segment is an exception: its `rise` is the first stop's
+/// colour, to which the others are added.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Segment {
@@ -12,7 +14,7 @@ pub struct Segment {
     pub rise: [f32; 4],
     /// The value at which the segment begins.
     pub start: f32,
-    /// One over the segment's width in values.
+    /// The reciprocal of the distance between the values of the segment's two stops.
     pub inverse_width: f32,
     unused: [u32; 2],
 }

@@ -9,7 +9,7 @@ use crate::recipe::Recipe;
 pub struct Region(pub [Range<u32>; 4]);
 
 impl Region {
-    /// Everything that the recipe bakes.
+    /// The region that the recipe bakes: its window, narrowed to any crop, single face or single frame.
     pub fn of(recipe: &Recipe) -> Self {
         let window = &recipe.window;
         let mut whole = Self(window.counts().map(|count| 0..count));
@@ -29,29 +29,29 @@ impl Region {
         }
     }
 
-    /// The same region, with another range along one axis.
+    /// A copy of this region with another range along one axis.
     pub fn with(&self, axis: usize, range: Range<u32>) -> Self {
         let mut ranges = self.0.clone();
         ranges[axis] = range;
         Self(ranges)
     }
 
-    /// The texels along one axis.
+    /// The number of texels along one axis.
     pub fn len(&self, axis: usize) -> u32 {
         self.0[axis].end - self.0[axis].start
     }
 
-    /// Rows over all slices and frames.
+    /// The number of rows, counted over all slices and frames.
     pub fn rows(&self) -> u64 {
         (1..4).map(|axis| u64::from(self.len(axis))).product()
     }
 
-    /// The texels in all.
+    /// The total number of texels.
     pub fn texels(&self) -> u64 {
         u64::from(self.len(0)) * self.rows()
     }
 
-    /// The texel that is stored `index` texels into the region.
+    /// The coordinates of the texel that is stored `index` texels into the region.
     pub fn texel(&self, mut index: u64) -> [u32; 4] {
         std::array::from_fn(|axis| {
             let len = u64::from(self.len(axis));
@@ -61,7 +61,7 @@ impl Region {
         })
     }
 
-    /// One 2D image of the region, counted through slices and then frames.
+    /// The region's 2D image with this index. Images are counted through slices and then through frames.
     pub fn image(&self, index: u64) -> Self {
         let [_, _, z, w] = self.texel(index * u64::from(self.len(0)) * u64::from(self.len(1)));
         self.with(2, z..z + 1).with(3, w..w + 1)
@@ -75,7 +75,7 @@ impl Region {
             .map(move |x| self.with(0, x..self.0[0].end.min(x + width)))
     }
 
-    /// The slices of all frames.
+    /// The number of 2D images, counted over all slices and frames.
     pub fn images(&self) -> u64 {
         u64::from(self.len(2)) * u64::from(self.len(3))
     }
@@ -84,11 +84,12 @@ impl Region {
 /// The most that one band may hold. A band is never less than one row.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
-    /// The most texels. A band is still at least one row.
+    /// The most texels in a band, unless a single row has more.
     pub texels: u64,
-    /// Rows of one slice, plus slices.
+    /// The most that a band's height and its number of slices may add up to.
     pub coords: u32,
-    /// A band that is part of a slice has a multiple of this many rows, if it has as many.
+    /// When a band covers only part of a slice, the budget of rows is rounded down to a multiple of this. A
+    /// budget of fewer rows is left as it is.
     pub row_multiple: u32,
 }
 
@@ -99,7 +100,8 @@ impl Budget {
     }
 }
 
-/// Cuts a region into bands that follow each other in storage: some rows of a slice, or some slices.
+/// Cuts a region into bands that follow each other in storage. A band is either some rows of one slice or
+/// some whole slices.
 pub struct Bands {
     region: Region,
     rows_done: u64,
@@ -111,7 +113,7 @@ impl Bands {
         Self { region: region.clone(), rows_done: 0 }
     }
 
-    /// The next band. The budget may change from one to the next.
+    /// The next band, or `None` at the end of the region. The budget may change from one call to the next.
     pub fn next(&mut self, budget: Budget) -> Option<Region> {
         let region = &self.region;
         if self.rows_done == region.rows() {

@@ -1,6 +1,7 @@
-//! A plan whose texels lie closer together or further apart than its recipe's.
+//! Zooms a plan for the preview, so that its texels lie closer together or further apart than its recipe's.
 
-/// Texel `i` lies at `start + i * pitch` of the recipe's texels, along x and y.
+/// Where a zoomed plan's texels lie. Along x and y, texel `i` is at `start + i * pitch`, measured in the
+/// recipe's texels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Zoom {
     /// The position of the first texel along x and y.
@@ -12,7 +13,7 @@ pub struct Zoom {
 impl Zoom {
     pub(crate) const NONE: Self = Self { start: [0.0; 2], pitch: 1.0 };
 
-    /// A coordinate along an axis, in the recipe's texels.
+    /// Converts a coordinate from the zoomed plan's texels to the recipe's. Only x and y change.
     #[inline]
     pub fn apply(&self, axis: usize, along: f64) -> f64 {
         self.start.get(axis).map_or(along, |start| start + along * self.pitch)
@@ -20,7 +21,8 @@ impl Zoom {
 }
 
 impl super::Plan {
-    /// With a pitch of 1 and a whole start, it has the bits of the plan as it was.
+    /// Applies a zoom to this plan. With a pitch of 1 and a whole-numbered start, the texels are
+    /// bit-identical to those of the unzoomed plan.
     pub fn zoomed(mut self, zoom: Zoom) -> Self {
         for maps in self.maps.iter_mut().flatten() {
             for (map, start) in maps.iter_mut().zip(zoom.start) {

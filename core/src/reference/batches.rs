@@ -3,20 +3,21 @@
 use std::convert::Infallible;
 use std::ops::Range;
 
-/// The first batch. It grows only on a pool, because WebAssembly has no clock to size it by.
+/// The size of the first batch. Batches grow only on a thread pool, because sizing them needs a clock and
+/// WebAssembly has none.
 const SMALLEST_BATCH: u64 = 4;
 
 /// Where evaluations run.
 #[derive(Clone, Copy)]
 pub struct Threads<'a> {
     is_parallel: bool,
-    /// Without one, parallel work goes to rayon's current pool.
+    /// The pool for parallel work. `None` means rayon's current pool.
     pool: Option<&'a ThreadPool>,
 }
 
 #[cfg(feature = "threads")]
 use rayon::ThreadPool;
-/// Without the feature `threads`, no pool can exist.
+/// An uninhabited stand-in for rayon's pool, which cannot exist without the feature `threads`.
 #[cfg(not(feature = "threads"))]
 type ThreadPool = Infallible;
 
@@ -31,7 +32,7 @@ impl<'a> Threads<'a> {
         Self { is_parallel: true, pool: Some(pool) }
     }
 
-    /// The results of one batch, and the size for the next.
+    /// Runs one batch, and returns its results and the size for the next batch.
     fn run<T: Send>(self, batch: Range<u64>, evaluate: impl Fn(u64) -> T + Sync) -> (Vec<T>, u64) {
         match (self.is_parallel, self.pool) {
             #[cfg(feature = "threads")]
@@ -59,14 +60,15 @@ fn in_parallel<T: Send>(batch: Range<u64>, evaluate: &(impl Fn(u64) -> T + Sync)
     (results, next.min(LARGEST_BATCH).max(rayon::current_num_threads() as u64))
 }
 
-/// Where evaluations run, and who hears of them. `E` is the error with which they are cancelled.
+/// Runs evaluations in batches, and reports after each. `E` is the error with which they are cancelled.
 pub struct Batches<'a, E> {
     threads: Threads<'a>,
     report: &'a mut dyn FnMut(u64) -> Result<(), E>,
 }
 
 impl<'a, E> Batches<'a, E> {
-    /// `report` is told how many evaluations each batch had, and can cancel.
+    /// Creates a runner that calls `report` with the number of evaluations in each finished batch. An error
+    /// from `report` cancels the rest.
     pub fn new(threads: Threads<'a>, report: &'a mut dyn FnMut(u64) -> Result<(), E>) -> Self {
         Self { threads, report }
     }
@@ -89,7 +91,7 @@ impl<'a, E> Batches<'a, E> {
         Ok(())
     }
 
-    /// The results for the indices below `count`.
+    /// Evaluates the indices below `count`, and returns the results in order.
     pub fn collect<T: Send>(
         &mut self,
         count: u64,

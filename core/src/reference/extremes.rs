@@ -1,8 +1,9 @@
-//! The extremes that `minmax` stretches between, and the others that a right device may find.
+//! Finds the extremes that `minmax` stretches between, and the other extremes that a correct device may
+//! find.
 //!
-//! If an extreme lies on a jump, as that of `fract` can, a device may land on the jump's far side.
-//! Its extreme is then another one altogether, and all its texels move together. A bound at each
-//! texel that allowed for this would hide real errors. So the bounds allow only for rounding, and a
+//! If an extreme lies on a discontinuity, as that of `fract` can, a device may land on the far side of it.
+//! The device then finds a quite different extreme, and all its texels move together. A per-texel error
+//! bound that allowed for this would hide real errors. So the bounds allow only for rounding, and a
 //! comparison that fails is tried again with the extremes that explain it best.
 
 use super::batches::Batches;
@@ -12,34 +13,37 @@ use super::normalization::Measured;
 use super::rounding::{Extreme, FEW_ROUNDINGS, Normalizer, Rounding};
 use crate::recipe::{Units, Window};
 
-/// The pairs of trials that show how far rounding moves an extreme.
+/// How many pairs of trials measure how far rounding moves an extreme.
 const ERROR_PAIRS: u64 = 8;
-/// The pairs of trials that search each texel for a jump. Their errors are of full size.
+/// The numbers of the pairs of trials that search each texel for a discontinuity. Even-numbered pairs have
+/// errors of full size.
 const SEARCH_PAIRS: [u64; 4] = [0, 2, 4, 6];
 /// The most alternatives that are kept for each end.
 const ALTERNATIVES: usize = 7;
-/// The factor that turns the low end and the high end into a minimum.
+/// The factors for the low end and the high end. Negating the high end lets both be found as a minimum.
 const SIGNS: [f64; 2] = [1.0, -1.0];
 
-/// Extremes whose errors exceed this share of their distance are set by rounding, and not by the recipe.
-const MOST_ERROR: f64 = 0.01;
+/// If the errors of two extremes exceed this fraction of the distance between them, the extremes are
+/// determined by rounding and not by the recipe.
+const MAX_RELATIVE_ERROR: f64 = 0.01;
 
 /// What a search for other extremes has found.
 pub struct Refit<T> {
     /// The reference with extremes that fit better, if there are any.
     pub better: Option<T>,
-    /// Whether a right device could find extremes that rounding alone sets, at a pole or in a flat picture.
+    /// Whether a correct device could find extremes that are determined by rounding alone, as at a pole of
+    /// a formula or in a flat picture.
     pub is_arbitrary: bool,
 }
 
 impl<T> Refit<T> {
-    /// The same finding, with its better candidate wrapped.
+    /// Applies `wrap` to the better candidate, if there is one.
     pub fn map<U>(self, wrap: impl FnOnce(T) -> U) -> Refit<U> {
         Refit { better: self.better.map(wrap), is_arbitrary: self.is_arbitrary }
     }
 }
 
-/// The value at the texel with this index, counted over all frames of the whole window.
+/// A value and the index of the texel that has it, counted over all frames of the whole window.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Sighting {
     value: f64,
@@ -54,7 +58,7 @@ impl Sighting {
     }
 }
 
-/// One value over a whole window.
+/// Evaluates a graph's only output at any texel of a whole window.
 struct Survey<'a> {
     source: &'a GraphEvaluator,
     counts: [u64; 4],
@@ -78,8 +82,8 @@ impl<'a> Survey<'a> {
         self.source.outputs(&PointProbe::at(Units::Texels, point), &mut rounding)[0]
     }
 
-    /// How far rounding moves a texel. Trials that cross a jump move much further than the others,
-    /// so one of the least moves sets a limit.
+    /// How far rounding moves a texel's value. A trial that crosses a discontinuity moves much further than
+    /// the others, so the result is capped at a multiple of one of the smallest moves.
     fn error(&self, texel: u64) -> f64 {
         let exact = self.value(texel, Rounding::exact());
         let trials = (0..ERROR_PAIRS).flat_map(Rounding::opposite_pair);
@@ -97,14 +101,16 @@ impl<'a> Survey<'a> {
         values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
     }
 
-    /// For each end, `current` and then the other extremes that a device could find.
+    /// The candidates for the low end and for the high end. Each list starts with `current`, followed by
+    /// the other extremes that a device could find.
     fn alternatives<E>(
         &self,
         current: [Extreme; 2],
         batches: &mut Batches<'_, E>,
     ) -> Result<[Vec<Extreme>; 2], E> {
-        let same = 4.0 * FEW_ROUNDINGS * current[0].value.abs().max(current[1].value.abs());
-        // A minimum can be no higher than its ceiling, where every texel lands on its high side.
+        let epsilon = 4.0 * FEW_ROUNDINGS * current[0].value.abs().max(current[1].value.abs());
+        // The ceiling is the minimum that results if every texel lands at the top of its reach, so no
+        // device can find a higher one.
         let (mut lowest, mut ceilings) =
             ([Vec::<Sighting>::new(), Vec::new()], [Sighting::NONE; 2]);
         let note = |(texel, reach): (u64, [f64; 2])| {
@@ -113,7 +119,7 @@ impl<'a> Survey<'a> {
                     [end, 1 - end].map(|side| Sighting { value: sign * reach[side], texel });
                 ceilings[end] = ceilings[end].or_lower(far);
                 let list = &mut lowest[end];
-                if list.iter().all(|other| (other.value - near.value).abs() > same) {
+                if list.iter().all(|other| (other.value - near.value).abs() > epsilon) {
                     list.insert(list.partition_point(|other| *other < near), near);
                     list.truncate(ALTERNATIVES);
                 }
@@ -125,8 +131,8 @@ impl<'a> Survey<'a> {
             let mut found = vec![current[end]];
             for sighting in possible.chain([&ceilings[end]]) {
                 let value = SIGNS[end] * sighting.value;
-                if found.iter().all(|other| (other.value - value).abs() > other.error + same) {
-                    found.push(Extreme { value, error: self.error(sighting.texel) + same });
+                if found.iter().all(|other| (other.value - value).abs() > other.error + epsilon) {
+                    found.push(Extreme { value, error: self.error(sighting.texel) + epsilon });
                 }
             }
             found
@@ -152,7 +158,8 @@ pub(super) fn extremes<E>(
 }
 
 impl GraphEvaluator {
-    /// Gives each `minmax` in turn those of its possible extremes with the least `misfit`.
+    /// Refits each `minmax` in turn: of the extremes that a device could find, it keeps those with the
+    /// least `misfit`.
     pub(super) fn with_best_extremes<E>(
         &self,
         window: &Window,
@@ -168,7 +175,7 @@ impl GraphEvaluator {
                 Survey::new(&before.source_of(measured), window).alternatives(current, batches)?;
             let pairs = lows.iter().flat_map(|&low| highs.iter().map(move |&high| [low, high]));
             is_arbitrary |= pairs.clone().any(|[low, high]| {
-                low.error + high.error > MOST_ERROR * (high.value - low.value).abs()
+                low.error + high.error > MAX_RELATIVE_ERROR * (high.value - low.value).abs()
             });
             for ends in pairs.skip(1) {
                 let mut candidate = before.clone();

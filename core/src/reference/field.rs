@@ -1,4 +1,4 @@
-//! One field at one point: the warp, then the octaves.
+//! Evaluates one field at one point: first the warp, then the octaves.
 
 use std::array::from_fn;
 
@@ -11,20 +11,23 @@ use crate::recipe::Dual;
 use crate::recipe::noise::constants::unit_vectors;
 use crate::recipe::{Basis, Field, Fractal, Gradients, Octave, Units};
 
-/// The most that f32 changes one octave's value, and its derivatives.
+/// The largest error that f32 causes in one octave's value, and in its derivatives.
 const OCTAVE_ERROR: [f64; 2] = [6e-7, 4e-6];
-/// An octave whose point has drifted by more cells than this is lost: it could give anything.
+/// The drift, in an octave's cells, beyond which the octave is *lost*: rounding has moved its point so far
+/// that it could give any value.
 const LOST_AFTER: f64 = 0.25;
-/// Well beyond what any octave's value, and any of its derivatives, can differ by.
+/// The error allowed for a lost octave's value, and for each of its derivatives. Both are well beyond what
+/// any octave can differ by.
 const LOST_ERROR: [f64; 2] = [4.0, 16.0];
 
-/// Where to evaluate.
+/// A point at which to evaluate, with the offsets that are added to it.
 #[derive(Clone, Copy)]
 pub(super) struct PointProbe {
     pub(super) units: Units,
     pub(super) point: [f64; 4],
-    /// How much further, in texels, and how much further again, in a formula's coordinates.
+    /// An offset from `point`, in texels.
     pub(super) shift: [f64; 4],
+    /// A further offset, in a formula's coordinates.
     pub(super) moved: [f64; 3],
 }
 
@@ -38,11 +41,11 @@ impl PointProbe {
 #[derive(Clone, Copy)]
 struct Displacement<const D: usize> {
     along: [Dual<D>; D],
-    /// How far rounding has taken it from the exact one, on the worst axis.
+    /// How far rounding has moved this displacement from the exact one, on the worst axis.
     drift: f64,
 }
 
-/// A field with its octaves worked out.
+/// Evaluates one field, whose lists of octaves are computed in advance.
 #[derive(Clone, Debug)]
 pub(super) struct Evaluator {
     field: Field,
@@ -64,7 +67,7 @@ impl Evaluator {
         }
     }
 
-    /// The value, and its derivatives along x, y and z per cell of the reference scale.
+    /// The field's value at a point, and its derivatives along x, y and z per cell of the reference scale.
     pub(super) fn at(&self, probe: &PointProbe, rounding: &mut Rounding) -> Dual<3> {
         match self.field.dims {
             1 => self.evaluate::<1>(probe, rounding),
@@ -137,21 +140,23 @@ impl Evaluator {
         if rounding.is_exact() {
             return sum;
         }
-        // A device's lost octaves are as random as a trial's, so trials alone would not bound them.
-        let stretch = 1.0 + displacement.along.iter().map(Dual::steepest).sum::<f64>();
+        // A lost octave is as random on a device as in a trial, so trials alone would not bound its error.
+        // Each one therefore adds an error that is larger than any real one.
+        let jacobian_bound = 1.0 + displacement.along.iter().map(Dual::steepest).sum::<f64>();
         let lost =
             octaves.iter().filter(|octave| displacement.drift * octave.frequency() > LOST_AFTER);
         let [value, derivative] = lost.fold([0.0; 2], |[value, derivative], octave| {
             [
                 value + octave.weight.abs(),
-                derivative + octave.weight.abs() * octave.frequency() * stretch,
+                derivative + octave.weight.abs() * octave.frequency() * jacobian_bound,
             ]
         });
         let sum = rounding.disturb(sum, LOST_ERROR[0] * value, LOST_ERROR[1] * derivative);
         rounding.round(sum, 0.5)
     }
 
-    /// One octave at the displaced point, with its derivatives against the undisplaced one.
+    /// Evaluates one octave at the displaced point. Its derivatives are with respect to the undisplaced
+    /// point.
     fn octave<const D: usize>(
         &self,
         basis: Basis,
@@ -171,7 +176,8 @@ impl Evaluator {
                 probe.point[axis],
                 probe.shift[axis],
             );
-            // The host finds a position on the lattice exactly, and white noise only takes its cell.
+            // White noise on a lattice line gets no error, because the host finds such a position exactly
+            // and white noise reads only its cell.
             let is_exact = basis == Basis::White && moved == 0.0 && start.fraction < 1e-12;
             start.plus(moved + rounding.error_of(if is_exact { 0.0 } else { 1.0 + moved.abs() }))
         });

@@ -1,4 +1,5 @@
-//! A graph at one point. It is evaluated node by node, so it also checks the engines' tape.
+//! Evaluates a graph at one point. It works node by node and does not use the tape, so comparing an engine
+//! with it also checks the tape.
 
 use std::collections::HashMap;
 
@@ -12,10 +13,11 @@ use crate::recipe::{Dual, Function, Graph, Node, NodeId, Wave, limits};
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy)]
 struct NodeDisplacement<'a> {
-    /// In texels.
+    /// The displacement in whole texels.
     steps: [f64; 3],
-    /// In coordinates: by constants, which the engines add exactly, and by the rest.
+    /// The constant part of the displacement, in a formula's coordinates. The engines add it exactly.
     constant: [f64; 3],
+    /// The part of the displacement that varies from texel to texel, in a formula's coordinates.
     varying: [f64; 3],
     /// The sphere's surface at the texel itself, before any warp.
     surface: &'a Surface<f64>,
@@ -26,8 +28,9 @@ pub(super) struct GraphEvaluator {
     pub(super) graph: Graph,
     pub(super) fields: Vec<Evaluator>,
     pub(super) stretches: Vec<Normalizer>,
-    /// What has to be evaluated for the outputs, and for the source of each warp that they reach.
+    /// The schedule of the outputs: the nodes that they need, in order.
     outermost: Vec<NodeId>,
+    /// The schedule for the source of each warp that the outputs reach, keyed by that source.
     inner: HashMap<NodeId, Vec<NodeId>>,
 }
 
@@ -66,7 +69,8 @@ impl GraphEvaluator {
         self.graph.outputs.iter().map(output).collect()
     }
 
-    /// The nodes of a schedule, with their derivatives at the moved point, per cell of the reference scale.
+    /// Evaluates each node of a schedule. The derivatives are those at the displaced point, per cell of the
+    /// reference scale.
     fn evaluate(
         &self,
         schedule: &[NodeId],
@@ -171,8 +175,8 @@ impl GraphEvaluator {
     }
 }
 
-/// A function, with the errors of a trial. An engine's result is the exact one for arguments that
-/// are off by a few roundings, and is then rounded itself.
+/// Calls a function with the errors of a trial. An engine's result is modelled as the exact result for
+/// arguments that are off by a few roundings, which is then rounded itself.
 fn call(function: Function, mut arguments: Vec<Dual<3>>, rounding: &mut Rounding) -> Dual<3> {
     if rounding.is_exact() {
         rounding.nudge(&mut arguments[0].value);
@@ -182,7 +186,8 @@ fn call(function: Function, mut arguments: Vec<Dual<3>>, rounding: &mut Rounding
         let chosen = arguments.iter().skip(first).step_by(step).take(count);
         chosen.map(|argument| argument.value.abs()).fold(0.0, f64::max)
     };
-    // How many arguments are rounded, and the size of the terms that they and the result are added to.
+    // How many leading arguments are rounded, then the magnitude of the terms that the function adds to
+    // those arguments, and of those that it adds to the result.
     let (rounded, around_arguments, around_result) = match function {
         Function::Curve => (1, largest(1, 2, usize::MAX), largest(2, 2, usize::MAX)),
         Function::Smoothstep => (3, largest(0, 1, 2), 0.0),

@@ -21,12 +21,13 @@ impl<const D: usize> ScalarLattice<'_, D> {
         })
     }
 
-    /// `P[...P[P[X] + Y]... + W]`.
+    /// The hash chain `P[...P[P[X] + Y]... + W]`, where `P` is the permutation.
     pub(super) fn chain(&self, indices: [i64; D]) -> i64 {
         indices.into_iter().fold(0, |hash, index| self.table.at(hash + index))
     }
 
-    /// The hash of the point `steps` away. Only its low byte counts, whatever the table's size.
+    /// The hash of the lattice point `steps` away from the cell. Only its low byte counts, whatever the
+    /// table's size.
     pub(super) fn hash(&self, steps: [i64; D]) -> u8 {
         self.chain(self.indices(steps)) as u8
     }

@@ -1,8 +1,9 @@
 //! The definition of the noise, in plain scalar f64.
 //!
-//! It is written to be read, and to judge the engines. It shares no kernel, derived table or position
-//! arithmetic with them. It does share the permutation, the constants, the lists of octaves, the
-//! normalization and the graph, so those are tested against outside values and against a program written from the manual.
+//! The reference is written to be read, and to check the engines against. It shares no kernel, derived
+//! table or position arithmetic with them. It does share the permutation, the constants, the lists of
+//! octaves, the normalisation and the graph. Those are therefore tested against outside values, and against
+//! a program written from the manual.
 
 mod basis;
 pub(crate) mod batches;
@@ -47,7 +48,7 @@ pub struct Reference {
     graph: GraphEvaluator,
     mapping: Mapping,
     channels: usize,
-    /// What a file has done to the channels, if it is a file that they are compared with.
+    /// The conversion that a file applied to its channels, when the reference is compared with a file.
     conversion: Option<Conversion>,
 }
 
@@ -82,8 +83,8 @@ impl Reference {
         Ok(Self { conversion, ..Self::of_graph(recipe, graph) })
     }
 
-    /// Searches the extremes that a device could have found for `minmax`, for those with the least
-    /// sum of errors. `error` takes a reference and a number below `count`.
+    /// Searches the extremes that a device could have found for `minmax`, and picks those that give the
+    /// least total error. `error` is called with a candidate reference and each index below `count`.
     pub(crate) fn with_best_extremes<E>(
         &self,
         window: &Window,
@@ -122,7 +123,7 @@ impl Reference {
         fields.map(|field| field.normalizer.normalization(&mut Rounding::exact())).collect()
     }
 
-    /// The recipe's channels. Further ones are meaningless.
+    /// The channels at one point. Entries beyond the recipe's number of channels are meaningless.
     pub(crate) fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {
         let outputs = self.graph.outputs(&PointProbe::at(units, point), rounding);
         let channels = store::channels(&self.mapping, &outputs);

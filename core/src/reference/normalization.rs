@@ -12,14 +12,15 @@ use crate::recipe::{
     Window,
 };
 
-/// Points from which `contrast` estimates a spread, and the cells that they are scattered over along
-/// each axis. Stored recipes depend on both.
+/// The number of points from which `contrast` estimates a spread. Stored recipes depend on it.
 pub(crate) const CONTRAST_SAMPLES: usize = 16_000;
+/// The number of cells along each axis over which `contrast` scatters its points. Stored recipes depend on
+/// it.
 const CONTRAST_CELLS: f64 = 256.0;
-/// One in this many lies beyond each end of -1..1.
+/// After `contrast`, one sample in this many lies beyond each end of -1..1.
 const TAIL: usize = 2000;
 
-/// What a normalization is measured of: the field or the stretch with this number.
+/// A field or a stretch whose normalisation has to be measured, given by its index in the graph.
 #[derive(Clone, Copy)]
 pub(super) enum Measured {
     Field(usize),
@@ -27,7 +28,7 @@ pub(super) enum Measured {
 }
 
 impl Measured {
-    /// All that a graph has to measure, each after those that it reads.
+    /// Everything in a graph that has to be measured, in dependency order.
     pub(super) fn all_in(graph: &Graph) -> Vec<Self> {
         let fields =
             graph.fields.iter().enumerate().filter(|(_, field)| field.normalize.is_measured());
@@ -58,7 +59,7 @@ impl GraphEvaluator {
         Ok(evaluator)
     }
 
-    /// Measures one normalization, with the help of those before it as they stand.
+    /// Measures one normalisation, using the current values of those that it depends on.
     pub(super) fn measure<E>(
         &mut self,
         measured: Measured,
@@ -105,9 +106,11 @@ impl GraphEvaluator {
         }
     }
 
-    /// Like [`contrast`], for the first output. If it reads coordinates, the samples cover the window
-    /// as it would lie at the origin 0, and otherwise many cells of its coarsest noise. On a sphere
-    /// they cover its surface evenly, whatever the projection.
+    /// Like [`contrast`], but measures the graph's first output.
+    ///
+    /// If the output reads coordinates, the samples cover the window as it would lie at the origin 0.
+    /// Otherwise they cover many cells of the output's coarsest noise. On a sphere they cover the surface
+    /// evenly, whatever the projection.
     fn contrast<E>(
         &self,
         window: &Window,
@@ -146,7 +149,8 @@ impl GraphEvaluator {
             }
             self.outputs(&probe, &mut Rounding::exact())[0]
         })?;
-        // A sparse mask is flat in all but its tails, and the samples may miss it altogether.
+        // A sparse mask is flat except in its tails, so the tails are kept if trimming them leaves no
+        // spread. If the samples miss the mask altogether, it is not stretched.
         let stretches = [TAIL, usize::MAX].map(|tail| spread(values.clone(), tail));
         Ok(stretches
             .into_iter()
@@ -191,7 +195,7 @@ pub(crate) fn contrast_of_output<E>(
     GraphEvaluator::with(graph, known).contrast(window, batches)
 }
 
-/// The values at fixed random points of the unit cube.
+/// Evaluates `value` at `CONTRAST_SAMPLES` fixed random points of the 4D unit cube.
 fn sampled<E>(
     batches: &mut Batches<'_, E>,
     value: impl Fn([f64; 4]) -> f64 + Sync,
@@ -202,7 +206,7 @@ fn sampled<E>(
     batches.collect(points.len() as u64, |index| value(points[index as usize]))
 }
 
-/// Leaves out one value in `one_in` at each end.
+/// The normalisation that stretches `values` over -1..1, ignoring one value in `one_in` at each end.
 fn spread(mut values: Vec<f64>, one_in: usize) -> Normalization {
     let tail = values.len() / one_in;
     let [low, high] = [tail, values.len() - 1 - tail]

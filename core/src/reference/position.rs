@@ -10,13 +10,15 @@ use crate::recipe::{Axis, OctaveAxis, Units, limits};
 pub(super) struct ScalarCoord {
     pub(super) cell: i64,
     pub(super) fraction: f64,
-    /// The cell matters only modulo this.
+    /// The lattice's period in cells. The cell matters only modulo this.
     period: f64,
 }
 
 impl ScalarCoord {
-    /// `q = p * frequency + fract(shift)` at `coordinate`, where `p` is its place in the field.
-    /// It lies `shift` texels further.
+    /// The position of `coordinate` in an octave's lattice, after moving it by `shift` texels.
+    ///
+    /// That is `q = p * frequency + fract(s)`, where `p` is the point in the field's cells and `s` is the
+    /// octave's own shift.
     pub(super) fn new(
         axis: &Axis,
         along: &OctaveAxis,

@@ -1,7 +1,7 @@
-//! Errors of the size that f32 makes, added on purpose to see how far they move a result.
+//! Estimates how far f32 rounding can move a result, by adding random errors of that size on purpose.
 //!
-//! This is Monte Carlo arithmetic (Parker, 1997). It needs no error analysis of what is evaluated,
-//! only a call wherever an engine rounds.
+//! This is Monte Carlo arithmetic (Parker, 1997). It needs no error analysis of the code that is evaluated,
+//! only a call at each place where an engine rounds.
 
 use crate::recipe::Dual;
 use crate::recipe::{Normalization, SplitMix64};
@@ -16,14 +16,16 @@ const NUDGE: f64 = 1.0 / (1u64 << 42) as f64;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Extreme {
     pub(super) value: f64,
-    /// How far rounding can move it, short of crossing a jump.
+    /// How far rounding can move the value, as long as it does not cross a discontinuity.
     pub(super) error: f64,
 }
 
 /// Normalises a field's sum or a formula's result.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Normalizer {
+    /// A fixed normalisation.
     Known(Normalization),
+    /// `minmax` between a low and a high extreme, which a trial perturbs by their errors.
     Between([Extreme; 2]),
 }
 
@@ -40,12 +42,12 @@ impl Normalizer {
 
     pub(super) fn apply<const D: usize>(self, dual: Dual<D>, rounding: &mut Rounding) -> Dual<D> {
         let Normalization { centre, gain, limit } = self.normalization(rounding);
-        // The limit only trims rounding at the very ends, so it leaves the derivative alone.
+        // The clamp only trims rounding errors at the very ends, so it leaves the derivative alone.
         rounding.round(dual.then(((dual.value - centre) * gain).clamp(-limit, limit), gain), 0.5)
     }
 }
 
-/// One way in which an evaluation could be rounded.
+/// The source of the rounding errors for one evaluation of the reference.
 #[derive(Clone, Debug)]
 pub struct Rounding {
     /// The factor on every error, from -1 to 1.
@@ -56,25 +58,26 @@ pub struct Rounding {
 }
 
 impl Rounding {
-    /// The definition itself.
+    /// The rounding that adds no errors, and so gives the definition itself.
     pub const fn exact() -> Self {
         Self { scale: 0.0, nudge_scale: 0.0, random: SplitMix64(0) }
     }
 
     /// Two trials whose errors are equal and opposite.
     pub fn opposite_pair(number: u64) -> [Self; 2] {
-        // Real errors are mostly well below the worst, and can land where large ones step over.
+        // Some trials are scaled down. Real errors are mostly well below the worst case, and a small error
+        // can land on a narrow feature that a large one steps over.
         let scale = [1.0, 0.25, 1.0, 0.0625][number as usize % 4];
         [scale, -scale].map(|scale| Self { scale, nudge_scale: 0.0, random: SplitMix64(number) })
     }
 
-    /// Two evaluations that are exact but for opposite nudges to a formula's functions. A nudge
-    /// changes nothing, unless the formula puts the point right on a jump.
+    /// Two evaluations that are exact, except for tiny opposite nudges to the first argument of each
+    /// function in a formula. A nudge changes nothing, unless the point lies right on a discontinuity.
     pub fn nudged_pair(number: u64) -> [Self; 2] {
         [1.0, -1.0].map(|nudge_scale| Self { scale: 0.0, nudge_scale, random: SplitMix64(number) })
     }
 
-    /// The size of its errors, as a share of the worst.
+    /// The size of this trial's errors, as a fraction of the worst case.
     pub(super) fn scale(&self) -> f64 {
         self.scale.abs()
     }
@@ -89,12 +92,13 @@ impl Rounding {
         self.scale == 0.0
     }
 
-    /// An error of at most `size`. A pair stays opposite only if both ask equally often.
+    /// A random error of at most `size`. The two trials of a pair stay opposite only if both call this
+    /// equally often.
     pub(super) fn error(&mut self, size: f64) -> f64 {
         if self.is_exact() { 0.0 } else { self.scale * size * (2.0 * self.random.uniform() - 1.0) }
     }
 
-    /// The error of a short calculation whose terms reach `magnitude`.
+    /// A random error for a short calculation whose terms are as large as `magnitude`.
     pub(super) fn error_of(&mut self, magnitude: f64) -> f64 {
         self.error(FEW_ROUNDINGS * magnitude.abs())
     }
@@ -115,7 +119,8 @@ impl Rounding {
         }
     }
 
-    /// Rounds the result of a short calculation whose terms reach at least `magnitude`.
+    /// Adds the rounding error of a short calculation to its result. The value's error is relative to the
+    /// value itself or to `magnitude`, whichever is larger.
     pub(super) fn round<const D: usize>(&mut self, dual: Dual<D>, magnitude: f64) -> Dual<D> {
         let value = dual.value.abs().max(magnitude);
         self.disturb(dual, FEW_ROUNDINGS * value, FEW_ROUNDINGS * dual.steepest())

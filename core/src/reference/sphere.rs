@@ -8,7 +8,7 @@ use super::rounding::Rounding;
 use crate::recipe::sphere::{FACES, Frame, NARROWEST_TEXEL, Sphere, Surface};
 use crate::recipe::{Graph, Projection, Units, dot};
 
-/// All zero if the graph has no sphere.
+/// The sphere's point, tangents and texel spacing at a probe. All are zero if the graph has no sphere.
 pub(super) fn surface(graph: &Graph, probe: &PointProbe, rounding: &mut Rounding) -> Surface<f64> {
     let Some(sphere) = &graph.sphere else {
         return Surface { point: [0.0; 3], tangents: [[0.0; 3]; 2], pitches: [0.0; 2] };
@@ -40,7 +40,8 @@ pub(super) fn surface(graph: &Graph, probe: &PointProbe, rounding: &mut Rounding
     }
 }
 
-/// At a pole the longitude is 0, and so is the latitude at the centre.
+/// The surface at `point`, with tangents that run east and south. The longitude is taken as 0 at a pole,
+/// and at the sphere's centre the latitude is 0 too.
 fn by_compass(sphere: &Sphere, point @ [x, y, z]: [f64; 3]) -> Surface<f64> {
     Surface { point, ..on_globe(sphere, (x + 0.0).atan2(z + 0.0), y.atan2(x.hypot(z))) }
 }
@@ -55,7 +56,8 @@ fn on_globe(sphere: &Sphere, longitude: f64, latitude: f64) -> Surface<f64> {
     }
 }
 
-/// `s` and `t` run from -1 to 1 across the nearest face.
+/// The surface on the cube's face whose number is nearest to `face`. `s` and `t` run from -1 to 1 across
+/// it.
 fn on_cube(sphere: &Sphere, face: f64, [s, t]: [f64; 2]) -> Surface<f64> {
     let [centre, right, down] =
         FACES[(face + 0.5).clamp(0.0, 5.0) as usize].map(|axis| axis.map(f64::from));

@@ -1,11 +1,11 @@
-//! From a graph's outputs to a texel's channels, and from a channel to its bytes.
+//! Maps a graph's outputs to a texel's channels, and converts a channel to and from its stored bytes.
 
 use half::f16;
 
 use crate::recipe::dot;
 use crate::recipe::{Bits, LARGEST, Mapping, Range, STEEPEST};
 
-/// The channels of a texel. Those beyond the mapping's are meaningless.
+/// Maps a graph's outputs to a texel's channels. Entries beyond the mapping's channels are meaningless.
 pub(super) fn channels(mapping: &Mapping, outputs: &[f64]) -> [f64; 4] {
     let factors = mapping.factors().unwrap_or_default();
     let output = |index: usize| outputs.get(index).copied().unwrap_or(0.0);
@@ -38,7 +38,7 @@ pub(super) fn channels(mapping: &Mapping, outputs: &[f64]) -> [f64; 4] {
 
 /// Writes `value` little-endian, and returns whether it had to be clamped.
 ///
-/// Integers map the range to `0..=top`, clamp, and round half up.
+/// For integers, `range` is mapped to `0..=top`, and the result is rounded half up and clamped.
 pub fn encode(value: f64, bits: Bits, range: Range, bytes: &mut [u8]) -> bool {
     let Some(top) = bits.top() else {
         match bits {

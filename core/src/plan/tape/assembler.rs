@@ -1,7 +1,7 @@
-//! Writes operations to a tape, with their derivatives in forward mode.
+//! Writes operations to a tape, with their derivatives by forward-mode automatic differentiation.
 //!
-//! What is shared or folded depends on where a number came from, and never on its value. Two
-//! recipes that differ only in their numbers so get the same operations.
+//! Whether operations are shared or constant-folded depends on where their numbers came from, and never on
+//! the values. So two recipes that differ only in their numbers get the same operations.
 
 use std::collections::HashMap;
 
@@ -48,7 +48,8 @@ impl Assembler {
         Operand::Coordinate(self.tape.coordinates.len() - 1)
     }
 
-    /// An operation on values alone.
+    /// Writes an operation without derivatives, and returns its result. It reuses an identical earlier
+    /// operation, and folds constants where it can.
     pub(super) fn write(&mut self, op: Op, operands: &[Operand]) -> Operand {
         let key = (op, operands.to_vec());
         if let Some(&known) = self.known.get(&key) {
@@ -62,7 +63,8 @@ impl Assembler {
         result
     }
 
-    /// The arithmetic that lowering does on a function's constant arguments, done once in f64.
+    /// Folds an operation on two constants into a new parameter, computed once in f64. It covers the
+    /// arithmetic that lowering does on a function's constant arguments.
     fn folded(&mut self, op: Op, operands: &[Operand]) -> Option<Operand> {
         let folds = [
             (Op::Add, Function::Add),
@@ -77,7 +79,7 @@ impl Assembler {
         Some(self.parameter(function.apply(&[Dual::<0>::flat(a), Dual::flat(b)]).value))
     }
 
-    /// `sum + factor * term`, where `None` is zero.
+    /// Writes `sum + factor * term`, where `None` stands for zero.
     pub(super) fn add_product(
         &mut self,
         sum: Option<Operand>,
@@ -93,7 +95,7 @@ impl Assembler {
         })
     }
 
-    /// An operation, and its derivatives by the chain rule.
+    /// Writes an operation, and its derivatives by the chain rule.
     pub(super) fn apply<const N: usize>(&mut self, op: Op, operands: [Jet; N]) -> Jet {
         let values = operands.map(|operand| operand.value);
         let value = self.write(op, &values);
@@ -110,7 +112,9 @@ impl Assembler {
         Jet { value, derivative }
     }
 
-    /// An operation that picks or blends two operands does the same with their derivatives.
+    /// The derivative that an operation passes on if it selects or interpolates between two operands: it
+    /// does the same with their derivatives. The result is `None` for other operations, or if both are
+    /// zero.
     fn passed_on(
         &mut self,
         op: Op,
@@ -130,7 +134,8 @@ impl Assembler {
         Some(self.write(op, operands))
     }
 
-    /// The partial derivative against operand `index`, unless it is zero or passed on.
+    /// The partial derivative with respect to operand `index`. It is `None` if that derivative is zero, or
+    /// if `passed_on` covers it.
     fn partial(
         &mut self,
         op: Op,
@@ -150,7 +155,7 @@ impl Assembler {
                 self.write(Op::Divide, &[negated, b])
             }
             (Op::Abs, _) => self.write(Op::Select, &[a, ZERO, MINUS_ONE, ONE]),
-            // 1, or 0 for a period of zero.
+            // `b / b` is 1, or 0 for a period of zero.
             (Op::Mod, 0) => self.write(Op::Divide, &[b, b]),
             (Op::Mod, _) => {
                 let rest = self.write(Op::Subtract, &[result, a]);

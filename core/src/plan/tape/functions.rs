@@ -1,4 +1,4 @@
-//! Each function of a formula, as operations.
+//! Lowers each function of a formula to the tape's operations.
 
 use super::Op;
 use super::assembler::{Assembler, Jet};
@@ -65,7 +65,7 @@ impl Assembler {
         self.apply(Op::Min, [raised, high])
     }
 
-    /// [`Op::Min`] or [`Op::Max`], with its corner rounded.
+    /// The smooth form of [`Op::Min`] or [`Op::Max`], whose corner is rounded over `radius`.
     fn filleted(&mut self, op: Op, pair: [Jet; 2], radius: Jet) -> Jet {
         let (corner, difference) = (self.apply(op, pair), self.apply(Op::Subtract, pair));
         let distance = self.apply(Op::Abs, [difference]);
@@ -78,7 +78,8 @@ impl Assembler {
         self.apply(Op::MultiplyAdd, [squared, depth, corner])
     }
 
-    /// Each piece takes over from its start on.
+    /// Lowers `curve` to a chain of cubic pieces, each of which replaces the result once `v` reaches its
+    /// start.
     fn curve(&mut self, v: Jet, numbers: &[Jet]) -> Jet {
         let constant = |number: Jet| self.tape.constant(number.value).unwrap_or_default();
         let points: Vec<[f64; 2]> =
@@ -94,7 +95,7 @@ impl Assembler {
             let cubic = lower
                 .into_iter()
                 .rfold(highest, |sum, next| self.apply(Op::MultiplyAdd, [sum, along, next]));
-            // A mix, so that the CPU skips the pieces that a block does not reach.
+            // This is a mix and not a select, so that the CPU skips the pieces that a block does not reach.
             let is_reached = self.call(Function::Step, &[start, v]);
             result = self.apply(Op::Mix, [result, cubic, is_reached]);
         }

@@ -1,4 +1,4 @@
-//! Lowers a graph's nodes, once for each place that warps evaluate them at.
+//! Lowers a graph to a tape. A node is lowered once for each displacement under which warps evaluate it.
 
 use std::array::from_fn;
 use std::collections::HashMap;
@@ -11,14 +11,15 @@ use crate::recipe::{Graph, Node, NodeId, Normalizations, Units, Wave, limits};
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 struct TapeDisplacement {
-    /// In texels.
+    /// The displacement in whole texels.
     steps: [i32; 3],
-    /// In coordinates: the part that is the same at every texel, and the rest.
+    /// The part of the displacement that is the same at every texel, in a formula's coordinates.
     constant: [Option<Operand>; 3],
+    /// The part of the displacement that varies from texel to texel, in a formula's coordinates.
     varying: [Option<Operand>; 3],
 }
 
-/// What a parameter is, so that it is stored only once.
+/// Where a parameter's number came from. It is the key by which each parameter is stored only once.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Origin {
     Node { id: NodeId, part: usize },
@@ -32,7 +33,8 @@ struct Lowering<'a> {
     normalizations: &'a Normalizations,
     assembler: Assembler,
     surface: Option<Surface<Operand>>,
-    /// Whether any derivative is read. Under a warp, one along x needs those along the other axes too.
+    /// Whether the graph reads any derivative. One flag covers all axes, because under a warp the
+    /// derivative along x also needs those along the other axes.
     is_derived: bool,
     lowered: HashMap<(NodeId, TapeDisplacement), Jet>,
     /// The number of the leaf for each field under each displacement.
@@ -64,7 +66,8 @@ pub(super) fn lower(graph: &Graph, normalizations: &Normalizations, units: Units
 }
 
 impl Lowering<'_> {
-    /// It recurses only into warps, whose nesting is limited.
+    /// Lowers `roots` and all that they read under the displacement `place`. The recursion is bounded,
+    /// because it happens only at warps, whose nesting is limited.
     fn at(&mut self, roots: &[NodeId], place: TapeDisplacement) -> Vec<Jet> {
         for id in self.graph.schedule(roots) {
             if !self.lowered.contains_key(&(id, place)) {
@@ -121,7 +124,7 @@ impl Lowering<'_> {
         self.parameter(Origin::ReferenceExtent { axis }, self.graph.reference_scale[axis].extent)
     }
 
-    /// The constant part of a place, in texels.
+    /// The constant part of a displacement, in texels.
     fn shift(&self, place: TapeDisplacement) -> [f64; 3] {
         from_fn(|axis| {
             let moved = place.constant[axis].and_then(|moved| self.assembler.tape.constant(moved));
@@ -193,7 +196,8 @@ impl Lowering<'_> {
         Jet { value: Operand::Noise { leaf, part: 0 }, derivative }
     }
 
-    /// The limit only trims rounding at the very ends, so it leaves the derivatives alone.
+    /// Applies a stretch's normalisation to `source`. The clamp only trims rounding errors at the very ends
+    /// of the range, so it leaves the derivatives alone.
     fn stretch(&mut self, id: NodeId, stretch: usize, source: Jet) -> Jet {
         let normalization = self.normalizations.stretches[stretch];
         let numbers =

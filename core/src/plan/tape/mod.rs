@@ -1,7 +1,7 @@
 //! The tape: a graph lowered to straight-line f32 arithmetic between noises.
 //!
-//! Warps are expanded, derivatives are ordinary operations, and equal operations are shared. The
-//! engines know only [`Op`], and each puts the steps in the order that suits it.
+//! On a tape, warps are already expanded, derivatives are ordinary operations, and identical operations are
+//! shared. The engines only have to implement [`Op`], and each puts the steps in the order that suits it.
 
 mod assembler;
 mod functions;
@@ -12,7 +12,8 @@ use std::collections::HashSet;
 
 use crate::recipe::{Graph, Normalizations, Units};
 
-/// An operation that each engine implements. Given finite operands, its result is finite.
+/// An operation that each engine implements. Its operands are called `a`, `b`, `c` and `d`, in order. Given
+/// finite operands, its result is finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Op {
     /// `a + b`.
@@ -29,7 +30,7 @@ pub enum Op {
     Min,
     /// The greater of two numbers.
     Max,
-    /// The magnitude.
+    /// The absolute value of `a`.
     Abs,
     /// The greatest whole number that is not above `a`.
     Floor,
@@ -53,22 +54,23 @@ pub enum Op {
     Pow,
     /// `c` if `a < b`, and otherwise `d`.
     Select,
-    /// The eased step from `a` to `b`, at `c`.
+    /// The smoothstep of `c` between the edges `a` and `b`.
     Smoothstep,
-    /// `a` at the weight `c` = 0, and `b` at 1.
+    /// The linear interpolation from `a` to `b` by the weight `c`.
     Mix,
 }
 
 /// What an operation reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
-    /// The bits of an f32 that is the same for every recipe, and so may be written into code.
+    /// The bits of an f32 that is the same for every recipe, and so may be written into generated code.
     Literal(u32),
-    /// A number of the recipe. It stays in a buffer, so that changing it compiles nothing.
+    /// The index of one of the recipe's numbers. The number stays in a buffer, so that changing it
+    /// recompiles nothing.
     Parameter(usize),
     /// The entry of [`Tape::coordinates`] with this number.
     Coordinate(usize),
-    /// Part 0 of a leaf is its value, and parts 1 to 3 are its derivatives along x, y and z.
+    /// The value of a leaf, or one of its derivatives.
     Noise {
         /// The leaf's number in [`Tape::leaves`].
         leaf: usize,
@@ -84,7 +86,7 @@ impl Operand {
         Self::Literal(number.to_bits())
     }
 
-    /// The step that has to come before it can be read.
+    /// The step that has to run before this operand can be read, if there is one.
     pub fn step(self) -> Option<Step> {
         match self {
             Self::Literal(_) | Self::Parameter(_) | Self::Coordinate(_) => None,
@@ -103,10 +105,10 @@ pub enum Step {
     Operation(usize),
 }
 
-/// A number that depends on one axis of a texel, and that the host works out.
+/// An input of the tape that the host computes from a texel's position along one axis.
 #[derive(Clone, Copy, Debug)]
 pub struct Coordinate {
-    /// The axis of the window that it runs along.
+    /// The axis of the window that the coordinate runs along.
     pub axis: usize,
     /// How a position along that axis becomes a number.
     pub reading: Reading,
@@ -115,12 +117,12 @@ pub struct Coordinate {
 /// How a texel's position along one axis becomes a number.
 #[derive(Clone, Copy, Debug)]
 pub enum Reading {
-    /// A formula's `x`, `y`, `z` or `t`, this many texels further.
+    /// A formula's `x`, `y`, `z` or `t`.
     Formula {
-        /// How much further than the texel, in texels.
+        /// The offset from the texel at which the coordinate is read, in texels.
         shift: f64,
     },
-    /// `start + rate * coordinate`, for a projection.
+    /// The linear function `start + rate * coordinate`, which a sphere's projection reads.
     Line {
         /// The number at position 0.
         start: f64,
@@ -132,24 +134,24 @@ pub enum Reading {
 /// A field, evaluated at one place.
 #[derive(Clone, Debug)]
 pub struct Leaf {
-    /// The number of its field in the graph.
+    /// The index of the leaf's field in the graph.
     pub field: usize,
-    /// The constant part of the warps around it, in texels. This is only another origin.
+    /// The constant part of the warps around the leaf, in texels. It only moves the origin.
     pub shift: [f64; 3],
-    /// The rest of them, in its own cells along its first axes. Its derivatives are those at the
-    /// displaced point.
+    /// The varying part of the warps around the leaf, in the field's own cells. It has one operand per axis
+    /// from x on, and is empty if nothing varies. The leaf's derivatives are those at the displaced point.
     pub displacement: Vec<Operand>,
-    /// Which of its parts are read.
+    /// Whether the tape reads each part of the leaf: its value, then its derivatives along x, y and z.
     pub is_read: [bool; 4],
 }
 
 impl Leaf {
-    /// Whether anything reads one of its derivatives.
+    /// Whether the tape reads any of the leaf's derivatives.
     pub fn has_derivatives(&self) -> bool {
         self.derivatives() > 0
     }
 
-    /// The first axes that include all whose derivative is read.
+    /// How many derivatives the leaf needs, counting from x up to the last axis whose derivative is read.
     #[inline]
     pub fn derivatives(&self) -> usize {
         self.is_read.iter().rposition(|&is_read| is_read).unwrap_or(0)
@@ -159,17 +161,17 @@ impl Leaf {
 /// A graph as straight-line f32 operations between noises.
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
-    /// The recipe's numbers. Engines keep them in buffers, so that changing one compiles nothing.
+    /// The recipe's numbers. Engines keep them in buffers, so that changing one recompiles nothing.
     pub parameters: Vec<f64>,
     /// The coordinates that operations read.
     pub coordinates: Vec<Coordinate>,
-    /// Each field at each place where it is evaluated.
+    /// The leaves: one for each field at each place where it is evaluated.
     pub leaves: Vec<Leaf>,
-    /// Each comes after those that it reads. Some are never read.
+    /// The operations with their operands, in dependency order. Some are dead: nothing reads them.
     pub operations: Vec<(Op, Vec<Operand>)>,
     /// What the mapping reads: values, or derivatives.
     pub outputs: Vec<Operand>,
-    /// All that the outputs need, each step after those that it reads.
+    /// The steps that the outputs need, in dependency order.
     pub steps: Vec<Step>,
 }
 
@@ -185,7 +187,7 @@ impl Tape {
         tape
     }
 
-    /// What a step reads. For a leaf, that is its displacement.
+    /// The operands that a step reads. A leaf's operands are its displacement.
     pub fn operands(&self, step: Step) -> &[Operand] {
         match step {
             Step::Noise(leaf) => &self.leaves[leaf].displacement,
@@ -193,14 +195,15 @@ impl Tape {
         }
     }
 
-    /// What some steps read, and then some `outputs`: each once, in that order.
+    /// The operands that `steps` read, followed by `outputs`, with duplicates removed.
     pub fn read_by(&self, steps: &[Step], outputs: &[Operand]) -> Vec<Operand> {
         let mut seen: HashSet<Operand> = HashSet::new();
         let read = steps.iter().flat_map(|&step| self.operands(step)).chain(outputs);
         read.copied().filter(|&operand| seen.insert(operand)).collect()
     }
 
-    /// The leaf and the part that each output is, if they are all different parts of noises that nothing displaces.
+    /// The leaf and part of each output, if every output comes straight from an undisplaced leaf and no two
+    /// are the same. Otherwise it is `None`.
     pub fn bare_outputs(&self) -> Option<Vec<(usize, usize)>> {
         let bare = |(index, &output): (usize, &Operand)| match output {
             Operand::Noise { leaf, part } if !self.outputs[..index].contains(&output) => {
@@ -220,9 +223,11 @@ impl Tape {
         }
     }
 
-    /// The steps that `roots` need and that are not yet `done`, each after those that it reads.
-    /// Of a step's operands, those for which `is_urgent` holds are seen to first, from the last
-    /// one back, which is where a mix has its weight.
+    /// Lists the steps that `roots` need in dependency order. It skips the steps in `done`, and adds the
+    /// listed ones to it.
+    ///
+    /// Among a step's operands, those for which `is_urgent` holds are scheduled first. They are taken from
+    /// the last one backwards, because a mix has its weight last.
     pub fn depth_first(
         &self,
         roots: &[Operand],
@@ -230,7 +235,7 @@ impl Tape {
         is_urgent: impl Fn(Operand) -> bool,
     ) -> Vec<Step> {
         let mut order: Vec<Step> = Vec::new();
-        // A step is opened once to list its operands, and once more when they are done.
+        // Each step goes on the stack twice: once to push its operands, and again to be listed after them.
         let mut open: Vec<(Step, bool)> =
             roots.iter().rev().filter_map(|root| Some((root.step()?, false))).collect();
         while let Some((step, is_ready)) = open.pop() {
@@ -250,16 +255,16 @@ impl Tape {
     }
 }
 
-/// Hands out numbered places for results, such as registers, and takes them back.
+/// An allocator of numbered slots for results, such as registers. It reuses the slots that are given back.
 #[derive(Default)]
 pub struct Slots {
-    /// The most that have been out at once.
+    /// The largest number of slots that have been in use at once.
     pub count: usize,
     free: Vec<usize>,
 }
 
 impl Slots {
-    /// The number of a free slot.
+    /// Allocates a slot, and returns its number.
     pub fn take(&mut self) -> usize {
         self.free.pop().unwrap_or_else(|| {
             self.count += 1;

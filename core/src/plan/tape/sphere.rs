@@ -1,4 +1,5 @@
-//! The operations that find a texel's place on a sphere. Those that nothing reads are dropped later.
+//! Writes the operations that find where a texel lies on a sphere. Any that nothing reads are dropped
+//! later.
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, PI};
@@ -46,6 +47,7 @@ impl Assembler {
         }
     }
 
+    /// The surface at `point`, with tangents that run east and south.
     fn by_compass(&mut self, sphere: &Sphere, point @ [x, y, z]: [Operand; 3]) -> Surface<Operand> {
         let from_axis = self.write(Op::Hypot, &[x, z]);
         let angles = [[x, z], [y, from_axis]].map(|sides| self.write(Op::Atan2, &sides));
@@ -72,7 +74,8 @@ impl Assembler {
         }
     }
 
-    /// It is all worked out along the face's own axes, and then turned.
+    /// The surface at `s` and `t` on a cube's face. Everything is computed along the face's own axes, and
+    /// then rotated to x, y and z.
     fn on_cube(
         &mut self,
         sphere: &Sphere,
@@ -93,13 +96,13 @@ impl Assembler {
             self.normalized(step)
         });
         Surface {
-            point: self.turned(face, point),
-            tangents: steps.map(|(tangent, _)| self.turned(face, tangent)),
+            point: self.face_to_world(face, point),
+            tangents: steps.map(|(tangent, _)| self.face_to_world(face, tangent)),
             pitches: steps.map(|(_, length)| self.write(Op::Multiply, &[pitch, length])),
         }
     }
 
-    /// The unit vector, and the length.
+    /// Returns the normalised vector and its original length.
     fn normalized(&mut self, vector: [Operand; 3]) -> ([Operand; 3], Operand) {
         let squares =
             vector.into_iter().fold(None, |sum, part| self.add_product(sum, part, Some(part)));
@@ -108,8 +111,8 @@ impl Assembler {
         (vector.map(|part| self.write(Op::Multiply, &[part, inverse])), length)
     }
 
-    /// A vector along a face's centre, right and down, as one along x, y and z.
-    fn turned(&mut self, face: Operand, vector: [Operand; 3]) -> [Operand; 3] {
+    /// Rotates a vector from a face's own axes (centre, right and down) to the sphere's x, y and z.
+    fn face_to_world(&mut self, face: Operand, vector: [Operand; 3]) -> [Operand; 3] {
         from_fn(|axis| {
             let by_face = FACES.map(|ways| {
                 let way = ways.iter().position(|way| way[axis] != 0).unwrap_or(0);

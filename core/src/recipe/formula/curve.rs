@@ -13,7 +13,7 @@ pub(crate) struct Piece {
     pub(crate) coefficients: [f64; 4],
 }
 
-/// The piece that begins at point `index`. There are at least two points, and their x rises.
+/// The piece that begins at point `index`. There must be at least two points, in order of increasing x.
 pub(crate) fn piece(points: &[[f64; 2]], index: usize) -> Piece {
     let ([start, low], [end, high]) = (points[index], points[index + 1]);
     let [first, last] = [index, index + 1].map(|point| tangent(points, point) * (end - start));

@@ -1,6 +1,6 @@
 //! What each function means, in f64 and with its derivatives.
 //!
-//! The reference evaluates this, and constants are folded with it. The engines run other code.
+//! The reference and constant folding both use these definitions. The engines have their own code.
 
 use super::curve;
 use super::dual::Dual;
@@ -10,13 +10,15 @@ use crate::recipe::limits;
 /// The largest f32 that is within [`limits::VALUE`].
 pub const LARGEST: f64 = (limits::VALUE as f32).next_down() as f64;
 
-/// A number as a formula keeps it: within the limit, and zero if it is too small for an f32.
+/// Clamps a number to `-LARGEST..=LARGEST`, and flushes it to zero if it is NaN or too small for a normal
+/// f32.
 pub(crate) fn clamped(number: f64) -> f64 {
     let is_normal = number.abs() >= f64::from(f32::MIN_POSITIVE);
     if is_normal { number.clamp(-LARGEST, LARGEST) } else { 0.0 }
 }
 
-/// What a constant exponent makes of the sign of a negative base. Zero stands for no result.
+/// The sign of a negative base raised to `exponent`: 1 if the exponent is even, and -1 if it is odd. Any
+/// other exponent has no real result, and gives 0.
 pub(crate) fn sign_of_power(exponent: f64) -> f64 {
     match (exponent % 2.0).abs() {
         0.0 => 1.0,
@@ -25,6 +27,7 @@ pub(crate) fn sign_of_power(exponent: f64) -> f64 {
     }
 }
 
+/// The clamped quotient `a / b`, or 0 if `b` is zero or too small for a normal f32.
 fn ratio(a: f64, b: f64) -> f64 {
     if clamped(b) == 0.0 { 0.0 } else { clamped(a / b) }
 }
@@ -50,7 +53,7 @@ impl<const D: usize> Dual<D> {
         Self { value, ..a * clamped(along_a) + b * clamped(along_b) }
     }
 
-    fn over(self, divisor: Self) -> Self {
+    fn divided_by(self, divisor: Self) -> Self {
         let quotient = ratio(self.value, divisor.value);
         let [along_self, along_divisor] = [1.0, -quotient].map(|top| ratio(top, divisor.value));
         Self::of_two(quotient, (self, along_self), (divisor, along_divisor))
@@ -82,7 +85,7 @@ impl<const D: usize> Dual<D> {
 
     /// How far the smooth minimum lies below the minimum, after Inigo Quilez's quadratic form.
     fn fillet(self, other: Self, radius: Self) -> Self {
-        let share = (radius - (self - other).abs()).max(Self::flat(0.0)).over(radius);
+        let share = (radius - (self - other).abs()).max(Self::flat(0.0)).divided_by(radius);
         share * share * radius * 0.25
     }
 }
@@ -95,8 +98,8 @@ impl Function {
         self.apply_rounding(arguments, &mut |exact| exact)
     }
 
-    /// The same, with `round` applied to those steps within it whose errors could not be put down
-    /// to its arguments.
+    /// Like `apply`, but calls `round` on those intermediate results whose rounding errors cannot be
+    /// modelled as errors in the arguments.
     pub(crate) fn apply_rounding<const D: usize>(
         self,
         arguments: &[Dual<D>],
@@ -111,7 +114,7 @@ impl Function {
             Self::Add => a + b,
             Self::Subtract => a - b,
             Self::Multiply => a * b,
-            Self::Divide => a.over(b),
+            Self::Divide => a.divided_by(b),
             Self::Negate => a * -1.0,
             Self::Abs => a.abs(),
             Self::Floor => Dual::flat(v.floor()),
@@ -131,7 +134,7 @@ impl Function {
             Self::Atan2 => {
                 let length = v.hypot(b.value);
                 let [along_y, along_x] = [b.value, -v].map(|top| ratio(ratio(top, length), length));
-                // Holding makes zero positive, so the angle of the negative x axis is always pi.
+                // `clamped` turns -0 into +0, so the angle of the negative x axis is always pi.
                 Dual::of_two(clamped(v).atan2(clamped(b.value)), (a, along_y), (b, along_x))
             }
             Self::Min => reduced(Dual::min),
@@ -142,10 +145,10 @@ impl Function {
             Self::Step => Dual::flat(f64::from(b.value >= v)),
             Self::Smoothstep if clamped(b.value - v) == 0.0 => Dual::flat(f64::from(c.value >= v)),
             Self::Smoothstep => {
-                let along = (c - a).over(b - a).saturated();
+                let along = (c - a).divided_by(b - a).saturated();
                 along * along * (along * -2.0 + 3.0)
             }
-            Self::Remap => d + round(a - b).over(round(c - b)) * round(e - d),
+            Self::Remap => d + round(a - b).divided_by(round(c - b)) * round(e - d),
             Self::Smin => a.min(b) - a.fillet(b, c),
             Self::Smax => a.max(b) + a.fillet(b, c),
             Self::Curve => on_curve(a, &arguments[1..]),
@@ -167,7 +170,8 @@ fn on_curve<const D: usize>(v: Dual<D>, numbers: &[Dual<D>]) -> Dual<D> {
     piece.coefficients.iter().rfold(Dual::flat(0.0), |sum, &coefficient| sum * along + coefficient)
 }
 
-/// A flat tread takes `sharpness` of each step, a straight riser the rest, and a fillet joins them.
+/// Evaluates `terrace`. The fraction `sharpness` of each step is a flat tread, the rest is a straight
+/// riser, and a fillet rounds the corner between them.
 fn terraced<const D: usize>(
     v: Dual<D>,
     steps: Dual<D>,
@@ -181,6 +185,6 @@ fn terraced<const D: usize>(
     let riser = Dual::flat(1.0) - sharpness;
     let up_riser = from_tread.abs() - round(sharpness * 0.5);
     let rise = up_riser.max(zero) + up_riser.fillet(zero, sharpness.min(riser) * 0.5);
-    let share = round(rise).over(riser);
-    round(share * if from_tread.value < 0.0 { -1.0 } else { 1.0 } + tread).over(per_unit)
+    let share = round(rise).divided_by(riser);
+    round(share * if from_tread.value < 0.0 { -1.0 } else { 1.0 } + tread).divided_by(per_unit)
 }

@@ -1,4 +1,4 @@
-//! A value with its derivatives.
+//! Dual numbers, for forward-mode automatic differentiation in f64.
 
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
@@ -11,21 +11,23 @@ pub(crate) struct Dual<const D: usize> {
 }
 
 impl<const D: usize> Dual<D> {
+    /// A constant, whose derivatives are all zero.
     pub(crate) fn flat(value: f64) -> Self {
         Self { value, derivative: [0.0; D] }
     }
 
-    /// The plane with this `gradient` that is zero at `-offset`.
+    /// The linear function with this `gradient`, evaluated at `offset` from a point where it is zero.
     pub(crate) fn plane(gradient: [f64; D], offset: [f64; D]) -> Self {
         Self { value: dot(gradient, offset), derivative: gradient }
     }
 
-    /// The chain rule: a function of this dual has `value` here, and the derivative `factor`.
+    /// Applies a function by the chain rule, given the function's `value` and its derivative `factor` at
+    /// this dual's value.
     pub(crate) fn then(self, value: f64, factor: f64) -> Self {
         Self { value, derivative: self.derivative.map(|derivative| derivative * factor) }
     }
 
-    /// The largest magnitude of a derivative.
+    /// The largest absolute value among the derivatives.
     pub(crate) fn steepest(&self) -> f64 {
         self.derivative.iter().map(|part| part.abs()).fold(0.0, f64::max)
     }
@@ -70,7 +72,7 @@ impl<const D: usize> Mul for Dual<D> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        // The product rule: each factor varies while the other is held.
+        // The product rule: each factor varies while the other stays constant.
         Self { value: self.value * other.value, ..Add::add(self * other.value, other * self.value) }
     }
 }

@@ -18,7 +18,7 @@ pub enum Function {
     Mod,
     Sqrt,
     Pow,
-    /// What `pow` is if its exponent is a constant, which may then raise a negative base.
+    /// `pow` with a constant exponent. Unlike `Pow`, it can raise a negative base to a whole power.
     PowOfConstant,
     Exp,
     Log,
@@ -39,17 +39,17 @@ pub enum Function {
     Terrace,
 }
 
-/// What stands before a bracket.
+/// Anything that a formula can call by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
     Function(Function),
     Warp,
-    /// Along this axis.
+    /// The derivative along the axis with this index.
     Derivative(usize),
     Slope,
 }
 
-/// How each is called. Its name and its count of arguments are read from that.
+/// Every callee with its usage text. A callee's name and its number of arguments are parsed from that text.
 pub const CALLEES: &[(Callee, &str)] = &[
     (Callee::Function(Function::Abs), "abs(v)"),
     (Callee::Function(Function::Floor), "floor(v)"),

@@ -13,7 +13,7 @@ use crate::error::{Error, Message, message};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::parse::text::line_of;
 
-/// Characters that a message shows before and after the place of a mistake.
+/// How many characters an error message shows before and after the start of a mistake.
 const CONTEXT: usize = 48;
 
 /// The text of a formula, such as `"noise - length(x - 0.5, y - 0.5)"`. Made from a string or a
@@ -26,17 +26,18 @@ impl Formula {
         &self.0
     }
 
-    /// Whether `name`, in lower case, stands in it outside the comments.
+    /// Whether `name` occurs in the formula as a whole word outside the comments, ignoring letter case.
     pub(crate) fn mentions(&self, name: &str) -> bool {
         let code = self.0.split(['\n', '\r']).filter_map(|line| line.split('#').next());
         code.flat_map(|line| line.split(|letter| !is_in_name(letter)))
             .any(|word| word.eq_ignore_ascii_case(name))
     }
 
-    /// An error that shows the line, with carets under `span`. Its `line` counts the formula's own
-    /// lines, until [`Places::locate`](crate::recipe::parse::places::Places::locate) sees it.
+    /// An error that quotes the offending line, with carets under `span`. The error's `line` counts from
+    /// the start of the formula, until [`Places::locate`](crate::recipe::parse::places::Places::locate)
+    /// converts it.
     pub(crate) fn mistake(&self, span: &Range<usize>, reason: impl Into<Message>) -> Error {
-        // Anything but plain ASCII could move the carets, or command a terminal.
+        // Anything but printable ASCII could misalign the carets, or act as a terminal's control code.
         let shown = |letter: char| match letter {
             '!'..='~' => letter,
             _ if letter.is_whitespace() => ' ',
@@ -91,8 +92,9 @@ impl Spelling for Formula {
         Ok(text.into())
     }
 
-    /// The text is embedded in files that allow only ASCII, and in the comments of shaders, where a
-    /// backslash or its trigraph at the end of a line would take in the next one.
+    /// Writes the formula as a TOML string, escaped to ASCII because some files that embed it allow nothing
+    /// else. Backslashes and trigraphs are escaped too. The text also goes into the comments of shaders,
+    /// where either one at the end of a line would continue the comment onto the next.
     fn write(&self) -> String {
         let mut escaped = String::new();
         for letter in self.0.chars() {

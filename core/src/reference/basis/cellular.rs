@@ -12,7 +12,7 @@ use crate::reference::lattice::{ScalarLattice, hash_value};
 #[derive(Clone, Copy)]
 pub(super) struct FeaturePoint<const D: usize> {
     hash: u8,
-    /// From the feature point to the sampled point.
+    /// The vector from the feature point to the sampled point.
     pub(super) offset: [f64; D],
     distance: f64,
 }
@@ -37,9 +37,11 @@ pub(crate) fn cellular<const D: usize>(
     });
     let distance = match kind.feature {
         Feature::Value => return Dual::flat(hash_value(first.hash)),
-        Feature::F1 => first.sample(kind.distance),
-        Feature::F2 => second.sample(kind.distance),
-        Feature::F2MinusF1 => second.sample(kind.distance) - first.sample(kind.distance),
+        Feature::F1 => first.distance_dual(kind.distance),
+        Feature::F2 => second.distance_dual(kind.distance),
+        Feature::F2MinusF1 => {
+            second.distance_dual(kind.distance) - first.distance_dual(kind.distance)
+        }
         Feature::Edge => widening(|reach| {
             let others = around(reach).filter(|other| other.offset != first.offset);
             let border = others
@@ -52,8 +54,8 @@ pub(crate) fn cellular<const D: usize>(
     distance * kind.gain() + -1.0
 }
 
-/// Widens a search until no feature point outside it could matter. `search` takes its reach in
-/// cells, and also returns the distance within which one could.
+/// Widens a search until no feature point outside it could matter. `search` takes its reach in cells. It
+/// returns its result, and the distance within which a feature point could change that result.
 fn widening<T>(search: impl Fn(i64) -> (T, f64)) -> T {
     let mut reach: i64 = 1;
     loop {
@@ -65,7 +67,8 @@ fn widening<T>(search: impl Fn(i64) -> (T, f64)) -> T {
     }
 }
 
-/// The feature points of the cells that are at most `reach` steps away on each axis, x fastest.
+/// The feature points of the cells that are at most `reach` steps away on each axis, with x varying
+/// fastest.
 pub(super) fn feature_points<const D: usize>(
     lattice: &ScalarLattice<'_, D>,
     point: [f64; D],
@@ -99,8 +102,8 @@ impl<const D: usize> FeaturePoint<D> {
         Dual::plane(gap.map(|part| part / length), from_halfway)
     }
 
-    /// The distance, and how it changes as the sampled point moves.
-    fn sample(&self, metric: Distance) -> Dual<D> {
+    /// The distance to this feature point, with its derivatives with respect to the sampled point.
+    fn distance_dual(&self, metric: Distance) -> Dual<D> {
         let longest = self.offset.iter().position(|part| part.abs() == self.distance);
         let derivative = from_fn(|axis| match metric {
             Distance::Euclidean => self.offset[axis] / self.distance.max(f64::MIN_POSITIVE),

@@ -1,4 +1,4 @@
-//! The noise of one octave, of each kind.
+//! The bases: each kind of noise, evaluated for one octave.
 
 mod cellular;
 pub(super) mod perlin;

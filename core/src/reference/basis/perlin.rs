@@ -1,4 +1,4 @@
-//! Perlin noise and value noise: something random at each corner of a cell, blended across it.
+//! Perlin noise and value noise, which interpolate random gradients or values from the corners of a cell.
 //!
 //! Ken Perlin, "Improving Noise", SIGGRAPH 2002.
 
@@ -44,7 +44,7 @@ pub(crate) fn value<const D: usize>(
     blend(point, fade, |corner| Dual::flat(hash_value(lattice.hash(corner))))
 }
 
-/// Blends what the 2^D corners contribute: first along x, then along y, and so on.
+/// Interpolates what the 2^D corners contribute: first along x, then along y, and so on.
 fn blend<const D: usize>(
     point: [f64; D],
     fade: Fade,
@@ -54,7 +54,8 @@ fn blend<const D: usize>(
         let (value, derivative) = faded(fade, point[axis]);
         Dual { value, derivative: from_fn(|other| if other == axis { derivative } else { 0.0 }) }
     });
-    // The corners are counted in binary. Along each axis, a near side waits for its far one.
+    // The corners are visited in binary order. `near[axis]` holds the result for the near side of an axis
+    // until its far side is ready to be interpolated with it.
     let (mut near, mut blended) = ([Dual::flat(0.0); D], Dual::flat(0.0));
     for corner in 0..1u64 << D {
         blended = contribution(from_fn(|axis| (corner >> axis & 1) as i64));

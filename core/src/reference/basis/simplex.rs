@@ -38,8 +38,8 @@ fn bump<const D: usize>(
     point: [f64; D],
     place: [f64; D],
 ) -> Dual<D> {
-    // A vertex is hashed by its cell. In 3D a cell holds 2 vertices and in 4D up to 8, which their
-    // fractions tell apart.
+    // A vertex is hashed by its cell. A cell holds 2 vertices in 3D and up to 8 in 4D, and the fractional
+    // part of x tells them apart.
     let per_cell: f64 = [0.0, 2.0, 8.0][D - 2];
     let sublattice = ((place[0] - place[0].floor()) * per_cell) as i64;
     let mut indices = lattice.indices(place.map(|part| part.floor() as i64));
@@ -57,8 +57,9 @@ fn bump<const D: usize>(
     (0..kernel.power).fold(plane, |product, _| product * inside)
 }
 
-/// Takes the vertices to whole numbers: staggered rows in 2D, a body-centred cubic lattice in 3D,
-/// and in 4D the usual skew along the diagonal with 1/4 in place of the irrational 0.309.
+/// Skews space so that the vertices have whole coordinates. The unskewed lattice is staggered rows in 2D,
+/// and body-centred cubic in 3D. In 4D this is the usual skew along the diagonal, with 1/4 in place of the
+/// irrational 0.309.
 fn skew<const D: usize>(point: [f64; D]) -> [f64; D] {
     let sum: f64 = point.iter().sum();
     from_fn(|axis| match (D, axis) {

@@ -8,6 +8,8 @@ use crate::recipe::noise::constants::STRIPE_RADIUS;
 use crate::recipe::{Cellular, Dual};
 use crate::reference::lattice::ScalarLattice;
 
+/// The stripes at `point`, whose last coordinate is their direction in turns. The value is the weighted
+/// mean of the waves' cosines, and the mean of their sines takes the place of the derivative along x.
 pub(super) fn stripes<const D: usize>(lattice: &ScalarLattice<'_, D>, point: [f64; D]) -> Dual<D> {
     let (down, right) = (TAU * point[D - 1]).sin_cos();
     let (mut cosine, mut sine, mut weights) = (0.0, 0.0, 0.0);

@@ -1,11 +1,13 @@
-// The kernel that runs a formula's operations between its noises. One invocation has COLUMNS by ROWS texels.
+// The kernel that runs a formula's operations between its noise passes. One invocation computes COLUMNS by
+// ROWS texels.
 //
-// The host writes `operations`, which reads and writes through the functions here.
+// The host generates the function `operations`, which loads and stores through the helpers here.
 
-// The most parameters that one kernel reads, in fours.
+// The length of `parameters` in vec4s, which bounds the parameters that one kernel can read.
 const PARAMETER_QUADS: u32 = 256u;
 
-// Neighbours in a row that are loaded together. A software adapter loops over its lanes for each load.
+// A `Group` is GROUP adjacent texels of a row, which are loaded together. Wide loads pay on a software
+// adapter, where each load is a loop over the SIMD lanes.
 {% if COLUMNS > 1 %}
 alias Group = vec4<f32>;
 const GROUP: u32 = 4u;
@@ -14,7 +16,8 @@ alias Group = array<f32, 1>;
 const GROUP: u32 = 1u;
 {% endif %}
 
-// A group as it lies in `planes`. In that loop, a word of 64 bits costs no more than one of 32.
+// `Words` is a group as it is stored in `planes`. In a software adapter's loop over the lanes, loading a
+// 64-bit word costs no more than loading a 32-bit one.
 {% if COLUMNS > 1 and WORD_BITS == 64 %}
 alias Words = vec2<u64>;
 
@@ -39,33 +42,34 @@ fn words_of(group: Group) -> Words {
 {% endif %}
 
 struct Stage {
-    // Texels along x, y and z.
+    // The band's size in texels, along x, y and z.
     size: vec3<u32>,
-    // The number that this pass signs with.
+    // The serial number that this pass gives to `sign_pass`.
     serial: u32,
-    // The entries that each coordinate has in `coordinates`.
+    // The stride in `coordinates` from one of the formula's coordinates to the next, in floats.
     coordinate_stride: u32,
-    // Numbers from one row of `planes` to the next, which is a multiple of four.
+    // The row stride of `planes`, in floats. It is a multiple of four.
     pitch: u32,
 }
 
 @group(0) @binding(0) var<uniform> stage_uniform: Stage;
 @group(0) @binding(1) var<uniform> parameters: array<vec4<f32>, PARAMETER_QUADS>;
 @group(0) @binding(2) var<storage> coordinates: array<f32>;
-// What the kernels hand to each other, and the outputs of the whole tape.
+// `planes` holds the intermediate results that pass between kernels, and `outputs` the results of
+// the whole tape.
 @group(0) @binding(3) var<storage, read_write> planes: array<Words>;
 @group(0) @binding(4) var<storage, read_write> outputs: array<f32>;
 @group(0) @binding(5) var<storage, read_write> status: Status;
 
-// A copy, because some drivers load a uniform anew at every use.
+// A private copy of the uniform, because some drivers reload a uniform at every use.
 var<private> stage: Stage;
 
 fn row_in(plane: u32, texel: vec3<u32>) -> u32 {
     return (plane * stage.size.z + texel.z) * stage.size.y + texel.y;
 }
 
-// A column or a group beyond the edge falls on the last one, which spares a branch. Its numbers mean
-// nothing, so stores go from right to left.
+// The x of an invocation's column, clamped to the band's last column to avoid a branch. A clamped column or
+// group may compute garbage, so stores go from right to left and the valid result is written last.
 fn column_of(top: vec3<u32>, column: u32) -> u32 {
     return min(top.x + column, stage.size.x - 1u);
 }
@@ -78,12 +82,13 @@ fn output_in(plane: u32, first: vec3<u32>, column: u32) -> u32 {
     return row_in(plane, first) * stage.size.x + column_of(first, column);
 }
 
-// Coordinate `number`, this far along its axis in the band.
+// The value of the formula's coordinate `number`, at the texel `along` of the band on that coordinate's axis.
 fn coordinate(number: u32, along: u32) -> f32 {
     return coordinates[number * stage.coordinate_stride + along];
 }
 
-// A workgroup is one row high, so its own id tells a driver that y and z are the same throughout.
+// A workgroup is one invocation high, so y and z come from the workgroup's id, which a driver
+// knows is uniform.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
     stage = stage_uniform;

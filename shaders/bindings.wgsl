@@ -1,14 +1,16 @@
-// What the host hands to a noise kernel for one band of one field.
+// The buffers that a noise kernel reads and writes for one band of one field, and the functions
+// that access them.
 
-// The most octaves that a field has, with its warp fields.
+// The most octaves that a field can have, including those of its warp fields.
 const MOST_OCTAVES: u32 = 416u;
-// The words of positions that fill the largest uniform buffer that every adapter offers.
+// The length of `coords`. It fills 64 KiB, the largest uniform buffer that every adapter offers.
 const COORD_QUADS: u32 = 4096u;
 
-// A bit for each part that is stored: the value, and the derivatives along x, y and z.
+// A bit mask of the results to store: bit 0 for the value, and bits 1 to 3 for the derivatives along x,
+// y and z.
 override PARTS: u32;
 
-// Stands for the plane of an axis that nothing moves.
+// Takes the place of a plane's offset in `Band.displacement` when nothing moves that axis.
 const NO_PLANE: u32 = 0xffffffffu;
 
 struct FieldUniform {
@@ -23,32 +25,33 @@ struct Coord {
 }
 
 struct Band {
-    // Texels along x, y and z.
+    // The band's size in texels, along x, y and z.
     size: vec3<u32>,
-    // The number that this pass signs with.
+    // The serial number that this pass gives to `sign_pass`.
     serial: u32,
-    // Where the planes begin for the value and for the derivatives along x, y and z.
+    // The offsets in `planes` at which to store the value and the derivatives along x, y and z.
     parts: vec4<u32>,
-    // The same for those that say how far a formula moves each texel along x, y and z.
+    // The offsets in `planes` from which to load how far a formula moves each texel along x, y and z.
     displacement: vec3<u32>,
-    // Rows that one invocation walks.
+    // The number of rows that one invocation walks.
     walk_rows: u32,
-    // Numbers from one row of a plane to the next.
+    // The row stride of a plane, in floats.
     pitch: u32,
 }
 
 @group(0) @binding(0) var<uniform> field: FieldUniform;
 @group(0) @binding(1) var<uniform> band_uniform: Band;
-// Positions along y, z and w. A whole workgroup reads the same one, so they are uniform data.
+// Lattice coordinates along y, z and w. A whole workgroup reads the same one, so they are uniform data.
 @group(0) @binding(2) var<uniform> coords: array<vec4<u32>, COORD_QUADS>;
 // The permutation and the tables derived from it.
 @group(0) @binding(3) var<storage> tables: array<u32>;
-// Positions along x by octave and column. A list of points has all its axes here.
+// Lattice coordinates along x, indexed by octave and then by column. For a list of points it holds every
+// axis, indexed by octave, axis and point.
 @group(0) @binding(4) var<storage> columns: array<Coord>;
 @group(0) @binding(5) var<storage, read_write> planes: array<f32>;
 @group(0) @binding(6) var<storage, read_write> status: Status;
 
-// Copies that `begin` makes, because some drivers load a uniform anew at every use.
+// Private copies of the uniforms, made by `begin`, because some drivers reload a uniform at every use.
 var<private> band: Band;
 var<private> settings: FieldSettings;
 
@@ -69,7 +72,7 @@ fn square_entry(at: u32) -> u32 {
     return tables[at];
 }
 
-// The unit vectors follow the permutation.
+// Unit gradient number `index`. In `tables`, the unit vectors come straight after the permutation.
 fn vector_entry(index: u32) -> vec4<f32> {
     let at = TABLE_SIZE + 4u * index;
     return bitcast<vec4<f32>>(vec4(tables[at], tables[at + 1u], tables[at + 2u], tables[at + 3u]));
@@ -83,14 +86,14 @@ fn octave_at(index: u32) -> Octave {
     return field.octaves[index];
 }
 
-// The table of coordinates has one entry for each octave in each of its rows. It has a row for each y
-// of the band, then for each z, and then one for w.
+// Reads one octave's coordinate from a row of `coords`. That table has a row for each y of the band, then a
+// row for each z, and then one row for w. Each row has one entry for each octave.
 fn uniform_coord(row: u32, octave: u32) -> Coord {
     let quad = coords[row * settings.octaves + octave];
     return Coord(quad.x, bitcast<f32>(quad.y));
 }
 
-// Puts four coordinates together. Those beyond the noise's dimensions are never loaded.
+// Builds a position from four coordinates. Those beyond DIMS become zero, so their loads are compiled away.
 fn position_from(x: Coord, y: Coord, z: Coord, w: Coord) -> Position {
     let used = vec4(DIMS) > vec4(0u, 1u, 2u, 3u);
     return Position(
@@ -109,7 +112,8 @@ fn grid_position(texel: vec3<u32>, octave: u32) -> Position {
     );
 }
 
-// A plane holds one number for each texel of the band.
+// The index of a texel in `planes`, in the plane that starts at offset `plane`. A plane holds one number for
+// each texel of the band.
 fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
     return plane + (texel.z * band.size.y + texel.y) * band.pitch + texel.x;
 }
@@ -122,7 +126,7 @@ fn store(texel: vec3<u32>, noise: Dual) {
     {% endfor %}
 }
 
-// Signs the pass, if this is the band's last texel.
+// Marks the pass as run, if `last_texel`, the last texel of this invocation, is also the last of the band.
 fn sign_off(last_texel: vec3<u32>) {
     if all(last_texel + 1u >= band.size) {
         sign_pass(band.serial);

@@ -1,23 +1,25 @@
-// Cellular noise in 2 or 3 dimensions: each cell holds one feature point, and the nearest two give
-// the value, from -1 upwards. Any period tiles. The search is exact at any jitter.
+// Cellular (Worley) noise: each cell holds one feature point, and the nearest two give the value.
+// `field_settings().basis` holds the jitter in x, the gain on distances in y, and 1 - jitter in z.
 //
 // Steven Worley, "A Cellular Texture Basis Function", SIGGRAPH 1996.
 
+// What the noise measures. NEAREST is F1, SECOND_NEAREST is F2, and 2, which has no name here, is F2 - F1.
 override FEATURE: u32;
 const NEAREST: u32 = 0u;
 const SECOND_NEAREST: u32 = 1u;
 const CELL_VALUE: u32 = 3u;
 const EDGE: u32 = 4u;
 
+// The distance metric: EUCLIDEAN, MANHATTAN, or 2 for Chebyshev.
 override DISTANCE: u32;
 const EUCLIDEAN: u32 = 0u;
 const MANHATTAN: u32 = 1u;
 
 struct FeaturePoint {
-    // Squared, if it is Euclidean.
+    // The distance to the sampled point, in cells. A Euclidean distance is stored squared.
     distance: f32,
     hash: u32,
-    // From the feature point to the sampled point.
+    // The vector from the feature point to the sampled point.
     offset: vec3<f32>,
 }
 
@@ -26,7 +28,8 @@ struct Nearest {
     second: FeaturePoint,
 }
 
-// That of the cell with this hash, as seen from a point that lies `off_centre` of it.
+// The feature point of the cell that has this hash. `off_centre` is the sampled point relative to the centre
+// of that cell, in cells.
 fn feature_point(hash: u32, off_centre: vec3<f32>) -> FeaturePoint {
     let jitter = field_settings().basis.x;
     var offset = off_centre - stray_of(hash) * (jitter / 4294967296.0);
@@ -48,6 +51,7 @@ fn nothing_found() -> Nearest {
     return Nearest(none, none);
 }
 
+// The nearest two feature points among the two in `before` and `found`.
 fn nearer(before: Nearest, found: FeaturePoint) -> Nearest {
     var nearest = before;
     if found.distance < before.first.distance {
@@ -55,13 +59,14 @@ fn nearer(before: Nearest, found: FeaturePoint) -> Nearest {
     } else if found.distance < before.second.distance {
         nearest.second = found;
     }
-    // The same again without a branch, which is all that is left where only distances are read.
+    // The distances are set again without a branch, so that the branch is compiled away if only
+    // they are read.
     nearest.first.distance = min(before.first.distance, found.distance);
     nearest.second.distance = min(before.second.distance, max(before.first.distance, found.distance));
     return nearest;
 }
 
-// That of the cell which lies `steps` away.
+// The feature point of the cell that lies `steps` cells from the one that `position` is in.
 fn feature_point_at(codes: Codes, position: Position, octave: Octave, steps: vec3<i32>) -> FeaturePoint {
     let hash = code_at(codes, indices(wrap(position.cell + vec4(steps, 0), octave), octave));
     return feature_point(hash, position.fraction.xyz - (vec3<f32>(steps) + 0.5));
@@ -81,7 +86,7 @@ fn nearest_two(codes: Codes, position: Position, octave: Octave, reach: i32) -> 
     return nearest;
 }
 
-// The least distance to a cell that is more than `reach` steps away.
+// The distance from the sampled point to the nearest cell that is more than `reach` steps away.
 fn to_outside(off_centre: vec3<f32>, reach: i32) -> f32 {
     let parts = abs(off_centre);
     return f32(reach) + 0.5 - max(max(parts.x, parts.y), select(0.0, parts.z, DIMS == 3u));
@@ -94,9 +99,12 @@ fn is_settled(nearest: Nearest, off_centre: vec3<f32>, reach: i32) -> bool {
     return needed <= outside * select(1.0, outside, DISTANCE == EUCLIDEAN);
 }
 
-// The distance to the plane halfway between the nearest feature point and another.
+// The distance from the sampled point to the plane halfway between the nearest feature point and another,
+// with the plane's normal as its derivative. If the two points coincide, it is 9, which is beyond
+// any real border.
 fn border_with(nearest: FeaturePoint, other: FeaturePoint) -> Dual {
-    // The gap between close points would drown in their rounding. The hashes give its fraction exactly.
+    // Subtracting the offsets of two close points would leave mostly rounding error. So the fractional part
+    // of the gap comes from the hashes, which give it exactly, and only the whole cells from the offsets.
     let wrapped = stray_of(nearest.hash - other.hash) / 4294967296.0;
     let wraps = floor((stray_of(nearest.hash) - stray_of(other.hash)) / 4294967296.0 - wrapped + 0.5);
     let fraction = wrapped * field_settings().basis.x - wraps * field_settings().basis.z;
@@ -106,7 +114,7 @@ fn border_with(nearest: FeaturePoint, other: FeaturePoint) -> Dual {
     return Dual(select(0.5 * dot(normal, nearest.offset + other.offset), 9.0, squared == 0.0), normal);
 }
 
-// The distance to the nearest of those planes, which bound the Voronoi cell.
+// The distance to the border of the Voronoi cell around `nearest`, which is the least of all `border_with`.
 fn nearest_border(codes: Codes, position: Position, octave: Octave, nearest: FeaturePoint) -> Dual {
     var border = Dual(9.0, vec3(0.0));
     for (var reach = 1; reach <= 3; reach++) {
@@ -134,7 +142,7 @@ fn distance_to(point: FeaturePoint) -> Dual {
         let distance = sqrt(point.distance);
         return Dual(distance, point.offset / max(distance, 1e-20));
     }
-    // An export has no `select` with a vector of conditions, which HLSL 2021 refuses as naga spells it.
+    // This avoids `select` with a vector of conditions, because HLSL 2021 rejects naga's translation of it.
     let signs = 1.0 - 2.0 * vec3<f32>(point.offset < vec3(0.0));
     if DISTANCE == MANHATTAN {
         return Dual(point.distance, signs);
@@ -145,11 +153,13 @@ fn distance_to(point: FeaturePoint) -> Dual {
     return Dual(point.distance, signs * vec3<f32>(longest));
 }
 
+// Maps a distance in cells to a noise value, which is -1 at distance zero.
 fn value_of(distance: Dual) -> Dual {
     let gain = field_settings().basis.y;
     return Dual(distance.value * gain - 1.0, distance.derivative * gain);
 }
 
+// The noise value that the nearest two feature points give, for every FEATURE except EDGE.
 fn cell_value(nearest: Nearest) -> Dual {
     if FEATURE == CELL_VALUE {
         return Dual(hash_values(vec4(nearest.first.hash)).x, vec3(0.0));
@@ -163,10 +173,13 @@ fn cell_value(nearest: Nearest) -> Dual {
     return value_of(distance);
 }
 
+// One octave of cellular noise in 2 or 3 dimensions.
+// Takes a position in the octave's cells, and returns the value and its derivatives per cell. The value is at
+// least -1 and seldom exceeds 1. Any period tiles, and the search is exact at any jitter.
 fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
     var nearest: Nearest;
-    // Widen the search until nothing outside it can be nearer. It seldom needs a second round, and
-    // no second nearest point lies further than 3 cells.
+    // Widen the search until nothing outside it can be nearer. It seldom needs a second round, and the second
+    // nearest point is never more than 3 cells away.
     for (var reach = 1; reach <= 3; reach++) {
         nearest = nearest_two(codes, position, octave, reach);
         if is_settled(nearest, position.fraction.xyz - 0.5, reach) {

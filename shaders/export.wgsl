@@ -1,9 +1,11 @@
-// What takes the place of the host's buffers in an exported shader. The host declares PERMUTATION,
-// CODES, FIRST_CODE, VECTORS, OCTAVES, MAPS and SETTINGS as constants.
+// Replaces `bindings.wgsl` in an exported shader, which has no buffers. The host declares PERMUTATION, CODES,
+// FIRST_CODE, VECTORS, OCTAVES, MAPS and SETTINGS in the shader's text.
 //
-// The tables are packed, because some drivers copy a constant array wherever it is indexed.
+// The tables are bit-packed to keep them small, because some drivers copy a constant array wherever
+// it is indexed.
 
-// Where position zero lies in one octave, and the cells that one unit of position covers.
+// Maps a point to one octave's lattice. `start` is where the point zero lies, and `rate` is the number of
+// cells that one unit covers along each axis.
 struct AxisMap {
     start: Position,
     rate: vec4<f32>,
@@ -11,7 +13,8 @@ struct AxisMap {
 
 alias Point = vec4<f32>;
 
-// Entry `index` of a table of `bits` an entry, from the vector that holds it.
+// Extracts entry `index` of a packed table with `bits` bits an entry. `words` is the vector that
+// holds that entry.
 fn unpacked(words: vec4<u32>, index: u32, bits: u32) -> u32 {
     let bit = index * bits;
     let pair = select(words.xy, words.zw, (bit & 64u) != 0u);
@@ -50,7 +53,8 @@ fn position_of(point: Point, index: u32) -> Position {
     return moved(MAPS[index].start, point * MAPS[index].rate, octave_at(index));
 }
 
-// The value, then the derivatives, at a point that a formula has moved by `cells`.
+// The field at `point`, after a formula has moved it by `cells` of the field. Returns the result of
+// `field_at`, with the value in x and the derivatives in yzw.
 fn noise(point: Point, cells: vec3<f32>) -> vec4<f32> {
     let dual = field_at(point, cells);
     return vec4(dual.value, dual.derivative);

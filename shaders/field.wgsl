@@ -1,14 +1,14 @@
-// One field at one point: the warp, then the octaves. It serves every kind of noise.
+// Evaluates one field at one point, for every kind of noise: first its domain warp, then its main octaves.
 //
-// Whoever includes it supplies `Point`, `position_of`, `octave_at` and `field_settings`.
+// The including shader supplies `Point`, `position_of`, `octave_at` and `field_settings`.
 
-// Whether a formula's warp moves the point before the field's own does.
+// Whether a formula's warp moves the point before the field's own warp does.
 override DISPLACED: bool;
 
-// How far the warps have moved a point, in cells.
+// How far the warps have moved a point, in cells of the field.
 struct Displacement {
     cells: vec3<f32>,
-    // Column j is the derivative of the displacement along axis j.
+    // The transposed Jacobian of the displacement: column j is the gradient of `cells[j]`.
     derivatives: mat3x3<f32>,
 }
 
@@ -19,7 +19,8 @@ fn displaced(position: Position, octave: Octave, displacement: Displacement) -> 
     return moved(position, vec4(displacement.cells * octave.frequency.xyz, 0.0), octave);
 }
 
-// The chain rule: turns derivatives in an octave's lattice into derivatives at the undisplaced point.
+// The chain rule: turns derivatives per cell of an octave into derivatives per cell of the field, at the
+// point before the field's own warp.
 fn chained(noise: Dual, octave: Octave, displacement: Displacement) -> Dual {
     var derivative = noise.derivative * octave.frequency.xyz;
     if WARPED {
@@ -28,7 +29,9 @@ fn chained(noise: Dual, octave: Octave, displacement: Displacement) -> Dual {
     return Dual(noise.value, derivative);
 }
 
-// The field that moves `axis` at `tier`. Its weights include the strength of the warp.
+// The fBM that displaces the point along `axis` in one tier of the warp, sampled at `point` moved by
+// `displacement`. The result is in cells of the field, because the octaves' weights include
+// the warp's strength.
 fn warp_field(point: Point, tier: u32, axis: u32, displacement: Displacement) -> Dual {
     var sum = Dual(0.0, vec3(0.0));
     let count = field_settings().warp_octaves;
@@ -42,8 +45,8 @@ fn warp_field(point: Point, tier: u32, axis: u32, displacement: Displacement) ->
     return sum;
 }
 
-// The tiers of warp from `first` on. Each reads its fields at the point that the one before has
-// moved to.
+// Applies the tiers of the warp from `first` on, starting with the displacement `before`, and returns the
+// final displacement. Each tier samples its warp fields at the point that the previous tier has moved to.
 fn warp_from(first: u32, point: Point, before: Displacement) -> Displacement {
     var displacement = before;
     for (var tier = first; tier < field_settings().warp_depth; tier++) {
@@ -64,7 +67,7 @@ fn warp_from(first: u32, point: Point, before: Displacement) -> Displacement {
     return displacement;
 }
 
-// Adds the main octaves from `first` on.
+// Adds the main octaves to the sum `before`, from octave index `first` on, at the displaced point.
 fn sum_from(first: u32, point: Point, displacement: Displacement, before: Sum) -> Sum {
     var sum = before;
     for (var index = first; index < field_settings().octaves; index++) {
@@ -76,7 +79,10 @@ fn sum_from(first: u32, point: Point, displacement: Displacement, before: Sum) -
     return sum;
 }
 
-// The derivatives are those at the point that a formula has moved by `cells`.
+// The whole field at `point`: warped, summed, normalised and shaped.
+// `cells` is how far a formula has moved the point, in cells of the field, and is read only if DISPLACED.
+// Returns the value, whose range depends on the recipe, and its derivatives per cell of the field at the
+// moved point.
 fn field_at(point: Point, cells: vec3<f32>) -> Dual {
     var displacement: Displacement;
     if DISPLACED {

@@ -1,4 +1,4 @@
-// The sum of the octaves, and the shape that it is given.
+// Combines a field's octaves into a fractal, and then normalises and shapes their sum.
 
 override FRACTAL: u32;
 const FBM: u32 = 0u;
@@ -7,21 +7,22 @@ const RIDGED: u32 = 2u;
 const PINGPONG: u32 = 3u;
 const HYBRID: u32 = 4u;
 
-// Whether the sum is normalised any further, and whether the result is negated.
+// Whether `finish` applies the centre and the gain to the sum, and whether it negates the result.
 override NORMALIZED: bool;
 override INVERTED: bool;
 
+// The function that is applied to the normalised sum, or 0 for none.
 override SHAPE: u32;
 const RIDGE: u32 = 1u;
 const ABS: u32 = 2u;
 const TERRACE: u32 = 3u;
 const THRESHOLD: u32 = 4u;
 
-// The axes that a warp moves, and whether there is one.
+// The number of axes that the field's own warp moves, and whether the field has such a warp.
 override WARP_AXES: u32;
 override WARPED: bool;
 
-// The codes of the basis and of the warp fields.
+// The members of `Codes`, first for the basis and then for the warp fields.
 override MEANING: u32;
 override CODES_AT: u32;
 override SQUARES_AT: u32;
@@ -29,10 +30,10 @@ override WARP_MEANING: u32;
 override WARP_CODES_AT: u32;
 override WARP_SQUARES_AT: u32;
 
-// The numbers of a field that do not select code. The octaves of the warp fields come first, by
-// tier and axis, and the main octaves follow.
+// The settings of a field that do not select code, and so can change without a new compile. Octave indices
+// count the warp fields' octaves first, by tier and then by axis, and the main octaves follow.
 struct FieldSettings {
-    // What these mean is up to the basis.
+    // Parameters of the basis. Each basis that reads them says what they mean.
     basis: vec4<f32>,
     warp_depth: u32,
     warp_octaves: u32,
@@ -56,7 +57,7 @@ fn warp_codes() -> Codes {
 
 struct Sum {
     total: Dual,
-    // How much of an octave the coarser ones let through, in a hybrid fractal.
+    // In a hybrid fractal, the factor in 0..1 by which the coarser octaves scale the next one.
     carry: Dual,
 }
 
@@ -68,7 +69,7 @@ fn product(a: Dual, b: Dual) -> Dual {
     return Dual(a.value * b.value, a.derivative * b.value + a.value * b.derivative);
 }
 
-// Folds one octave of the basis, and adds it to the sum.
+// Transforms one octave's `noise` as FRACTAL says, and adds it to the sum with the given weight.
 fn add_octave(sum: Sum, noise: Dual, weight: f32) -> Sum {
     var folded = noise;
     var carry = sum.carry;
@@ -97,8 +98,8 @@ fn finish(sum: Sum) -> Dual {
         value = min((value - given.centre) * given.gain, given.limit);
         derivative *= given.gain;
     }
-    // This stays outside the branch. After bare additions, llvmpipe moves the whole sum into its
-    // lane-by-lane store, and runs at half the speed.
+    // This clamp must stay outside the branch. If only additions come before the store, llvmpipe moves the
+    // whole sum into its lane-by-lane store, and runs at half the speed.
     value = max(value, -given.limit);
     if SHAPE == RIDGE {
         derivative *= -sign_of(value);

@@ -1,7 +1,8 @@
-// From values or derivatives to the channels of a texel.
+// Turns a texel's values or derivatives into its channels, such as a colour, a normal or a curl.
 //
-// Whoever includes it supplies `map_factors`, `ramp_segments` and `ramp_segment`.
+// The including shader supplies `map_factors`, `ramp_segments` and `ramp_segment`.
 
+// What the channels hold. 4, which has no name here, is the curl.
 override MAPPING: u32;
 const VALUES: u32 = 0u;
 const RAMP: u32 = 1u;
@@ -9,14 +10,16 @@ const GRADIENT: u32 = 2u;
 const NORMAL: u32 = 3u;
 const LIT_RAMP: u32 = 5u;
 
-// The values or derivatives that are read. The curl of a volume has nine, of three potentials.
+// The number of the tape's outputs, which are values or derivatives. The curl of a volume has nine: three
+// derivatives of each of three potentials.
 override OUTPUTS: u32;
 
-// A derivative is clamped within the first, and a normal's slope within the second, whose square fits an f32.
+// LARGEST bounds a scaled derivative. STEEPEST bounds the slope of a normal, so that its square fits an f32.
 const LARGEST: f32 = 9.9999994e29;
 const STEEPEST: f32 = 1e18;
 
-// The part of a ramp between two stops. The first segment rises from nothing to the first colour.
+// The part of a colour ramp between two stops. `rise` is the change of colour across it. The first segment is
+// special: its `rise` is the colour of the first stop.
 struct Segment {
     rise: vec4<f32>,
     start: f32,
@@ -36,8 +39,9 @@ fn scaled(derivatives: vec4<f32>) -> vec3<f32> {
     return clamp(derivatives.xyz * map_factors(), vec3(-LARGEST), vec3(LARGEST));
 }
 
-// The channels of a texel. Those beyond the mapping's are meaningless. `first` holds the values, or
-// each argument the derivatives of one potential.
+// The channels of a texel. Components beyond those that the mapping gives are meaningless. For a mapping of
+// values, `first` holds the values. For a mapping of derivatives, each argument holds one gradient, and only
+// the curl of a volume reads all three.
 fn channels(first: vec4<f32>, second: vec4<f32>, third: vec4<f32>) -> vec4<f32> {
     if MAPPING == VALUES {
         return first;

@@ -1,14 +1,15 @@
-// The operations of a formula. Given finite numbers, each gives a finite one.
+// The operations of a formula. Each gives a finite result for finite arguments.
 //
-// WGSL lets the built-in sin be off by 5e-4 and atan2 by 4096 units in the last place, so these are
-// Taylor series, on ranges so short that they are as exact as an f32.
+// WGSL lets the built-in sin be off by 5e-4 and atan2 by 4096 units in the last place. So the transcendental
+// functions here are Taylor series, on ranges so short that they are accurate to f32 precision.
 //
-// None has a branch or a loop. With a few dozen of those in a row, SwiftShader takes minutes and
+// No operation has a branch or a loop. With a few dozen of those in a row, SwiftShader takes minutes and
 // gigabytes to compile a kernel.
 
-// The largest f32 that is within 1e30.
+// The bound that results are clamped to: the largest f32 that does not exceed 1e30.
 const LIMIT: f32 = 9.9999994e29;
-// The least normal f32. Some devices flush what is below it, so it counts as zero everywhere.
+// The smallest normal f32. Some devices flush subnormals to zero, so anything smaller counts
+// as zero everywhere.
 const TINY: f32 = 1.17549436e-38;
 const HALF_TURN: f32 = 3.141592653589793;
 
@@ -36,8 +37,9 @@ fn op_mix(a: f32, b: f32, weight: f32) -> f32 {
     return clamped(b * weight + clamped(a * (1.0 - weight)));
 }
 
-// Hardware multiplies by a reciprocal, which leaves 41 / 41 below 1, and `floor` would make that 0. So
-// a whole quotient is found again by multiplying back. A large one can be off by more than a half.
+// a / b, or 0 if b is zero. Hardware multiplies by a reciprocal, which leaves 41 / 41 just below 1, and
+// `floor` would make that 0. So the nearest integer is returned if multiplying it back gives exactly `a`. A
+// large quotient can be off by more than a half, so that integer is first corrected by the remainder.
 fn op_divide(a: f32, b: f32) -> f32 {
     let is_zero = abs(b) < TINY;
     let divisor = select(b, 1.0, is_zero);
@@ -47,7 +49,8 @@ fn op_divide(a: f32, b: f32) -> f32 {
     return select(select(quotient, whole, whole * divisor == a), 0.0, is_zero);
 }
 
-// Hardware takes a root through its reciprocal too, so a whole root is found again in the same way.
+// Snaps `root` to the nearest integer if that is the exact square root of `square`. Hardware computes a root
+// through its reciprocal, so it can miss an integer result.
 fn exact_if_whole(root: f32, square: f32) -> f32 {
     let whole = round(root);
     return select(root, whole, whole * whole == square);
@@ -69,11 +72,12 @@ fn op_floor(a: f32) -> f32 {
     return floor(a);
 }
 
+// The remainder of a / b with the sign of b, as in GLSL.
 fn op_mod(a: f32, b: f32) -> f32 {
     let side = select(1.0, -1.0, b < 0.0);
     let period = abs(b);
     var rest = abs(a) - floor(op_divide(abs(a), period)) * period;
-    // The quotient may be rounded across a whole number, which leaves the rest a period out.
+    // The quotient may be rounded across an integer, which leaves the remainder off by one period.
     rest = select(rest, rest + period, rest < 0.0);
     rest = min(max(select(rest - period, rest, rest < period), 0.0), period);
     return side * select(rest, select(period - rest, rest, rest < TINY), side * a < 0.0);
@@ -83,7 +87,8 @@ fn op_sqrt(a: f32) -> f32 {
     return exact_if_whole(sqrt(max(a, 0.0)), a);
 }
 
-// A power of two keeps the squares of very large and very small numbers within an f32.
+// The length of (a, b). Scaling by a power of two keeps the squares of very large and very small numbers
+// within the range of an f32.
 fn op_hypot(a: f32, b: f32) -> f32 {
     let larger = max(abs(a), abs(b));
     let scale = select(select(0x1p-80f, 1.0, larger < 1e15), 0x1p80f, larger < 1e-15);
@@ -93,18 +98,20 @@ fn op_hypot(a: f32, b: f32) -> f32 {
 }
 
 fn op_exp(exponent: f32) -> f32 {
-    // The logarithm of TINY, rounded up.
+    // ln(TINY), rounded up. Any lower exponent gives 0.
     let least = -87.3365;
     let within = min(max(exponent, least), 70.0);
     let twos = floor(within * 1.4426950408889634 + 0.5);
-    // The leading bits of ln 2, whose multiples are exact, and then the rest of it.
+    // Subtracts twos * ln 2 in two parts: the leading bits of ln 2, whose multiples are exact, and
+    // then the rest.
     let x = clamped(within - twos * 0.693359375) + twos * 2.1219444005469057e-4;
     let higher = 1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0 + x * (1.0 / 5040.0)));
     let series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * higher)));
     return select(min(series * bitcast<f32>(u32(twos + 127.0) << 23u), LIMIT), 0.0, exponent < least);
 }
 
-// Splits a number into a power of two and a factor within sqrt(2) of 1, and takes 2 artanh of that.
+// The natural logarithm, or 0 below TINY. It splits the number into a power of two and a factor f, which lies
+// between 1 / sqrt(2) and sqrt(2), and uses ln f = 2 artanh((f - 1) / (f + 1)).
 fn op_log(number: f32) -> f32 {
     let least_factor = 0x3f3504f3u;
     let bits = bitcast<u32>(max(number, TINY)) + (0x3f800000u - least_factor);
@@ -115,13 +122,13 @@ fn op_log(number: f32) -> f32 {
     return select(clamped(f32(bits >> 23u) - 127.0) * 0.6931471805599453 + 2.0 * x * series, 0.0, number < TINY);
 }
 
-// An angle as a share of a turn, from -0.5 to 0.5.
+// Converts an angle in radians to turns, wrapped into -0.5..0.5.
 fn turns_of(angle: f32) -> f32 {
     let turns = clamped(angle * (0.5 / HALF_TURN));
     return max(turns - floor(turns + 0.5), -0.5);
 }
 
-// For up to a quarter of a turn.
+// The sine of an angle in turns, which must lie in -0.25..0.25.
 fn sin_of_turns(turns: f32) -> f32 {
     let x = turns * (2.0 * HALF_TURN);
     let xx = -x * x;
@@ -138,7 +145,8 @@ fn op_cos(angle: f32) -> f32 {
     return sin_of_turns(0.25 - abs(turns_of(angle)));
 }
 
-// Folds the plane into a sixteenth of a turn, and unfolds the angle there.
+// atan2(y, x), in radians. Symmetry reduces the angle to within a sixteenth of a turn of zero, where the
+// series is evaluated, and the reductions are then undone.
 fn op_angle(y: f32, x: f32) -> f32 {
     let tangent = op_divide(min(abs(x), abs(y)), max(abs(x), abs(y)));
     let is_flat = tangent < 0.41421356;
@@ -152,7 +160,8 @@ fn op_angle(y: f32, x: f32) -> f32 {
     return select(angle, -angle, y < 0.0);
 }
 
-// Whole exponents up to 64 are multiplied out.
+// |base| to the power `exponent`, times `sign_if_negative` if the base is negative. Integer exponents from
+// -64 to 64 use repeated squaring, and the others use exp and log.
 fn op_pow(base: f32, exponent: f32, sign_if_negative: f32) -> f32 {
     var product = 1.0;
     var square = select(abs(base), op_divide(1.0, abs(base)), exponent < 0.0);

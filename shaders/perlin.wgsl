@@ -1,14 +1,16 @@
-// Perlin noise and value noise: something random at each corner of a cell, blended across it.
+// Perlin noise and value noise: a random gradient or value at each corner of a cell, interpolated across it.
 // Ken Perlin, "Improving Noise", SIGGRAPH 2002.
 //
-// A vec4 here holds four corners in the order (0,0), (1,0), (0,1), (1,1).
+// A vec4 of corners holds them in the order (0,0), (1,0), (0,1), (1,1). On each axis, "near" is the cell's
+// own lattice point and "far" is the next one.
 
+// The interpolation curve: LINEAR, CUBIC, or 2 for quintic.
 override FADE: u32;
 const LINEAR: u32 = 0u;
 const CUBIC: u32 = 1u;
 
-// The weight of the far corner. The polynomials are centred on 1/2, where f32 rounds ten times
-// less than it does in 6t^5 - 15t^4 + 10t^3.
+// The interpolation weight of the far corner, in 0..1, at the fraction `t` in 0..1. The polynomials are
+// centred on 1/2, which gives a tenth of the f32 rounding error of 6t^5 - 15t^4 + 10t^3.
 fn fade(t: f32) -> f32 {
     let u = t - 0.5;
     if FADE == LINEAR {
@@ -29,7 +31,8 @@ fn fade_derivative(t: f32) -> f32 {
     return select(30.0 * hump * hump, 6.0 * hump, FADE == CUBIC);
 }
 
-// The codes of the four points codes[P[a] + b], over the near and far index of two axes.
+// The four codes of a 2x2 square, each of which is codes[P[a] + b]. `a` and `b` hold the near and the far
+// table index along the square's two axes.
 fn square(codes: Codes, a: vec2<u32>, b: vec2<u32>) -> vec4<u32> {
     if !HAS_SQUARES {
         let sums = vec2(permute(a.x), permute(a.y)).xyxy + b.xxyy;
@@ -38,7 +41,7 @@ fn square(codes: Codes, a: vec2<u32>, b: vec2<u32>) -> vec4<u32> {
             last_code(codes, sums.z), last_code(codes, sums.w),
         );
     }
-    // One load brings all four, except in the last cell of a tile, whose far side is elsewhere.
+    // One load fetches all four codes, except in the last cell of a tile, whose far side wraps to the start.
     var word = square_word(codes, a.x, b.x);
     if TILED && (a.y != a.x + 1u || b.y != b.x + 1u) {
         word = (word & 255u) | ((square_word(codes, a.y, b.x) & 255u) << 8u)
@@ -51,8 +54,9 @@ fn square_word(codes: Codes, a: u32, b: u32) -> u32 {
     return square_entry(codes.squares_at + (a & 255u) + ((b & 255u) << 8u));
 }
 
-// The four corners of a cell in x and y, after any blending along z and w: what each contributes at
-// the point, and how that changes along x, y and z. All of it is doubled, as the sign codes are.
+// The four corners of a cell in x and y, after any interpolation along z and w. `value` is what each corner
+// contributes at the sampled point, and the other members are its derivatives along x, y and z. Every member
+// is doubled, because `doubled_signs` unpacks gradients that way.
 struct Face {
     value: vec4<f32>,
     along_x: vec4<f32>,
@@ -60,7 +64,8 @@ struct Face {
     along_z: vec4<f32>,
 }
 
-// Unpacks four codes. `offset` runs from the first of their corners to the point.
+// Unpacks the codes of four corners into a face. `offset` runs from corner (0,0) to the sampled
+// point, in cells.
 fn unpack(meaning: u32, four: vec4<u32>, offset: vec4<f32>) -> Face {
     let zero = vec4(0.0);
     if meaning == VALUE {
@@ -99,7 +104,7 @@ fn blend_faces(near: Face, far: Face, weight: f32) -> Face {
     );
 }
 
-// Blends the near and the far face of a cube along z.
+// Unpacks the near and the far face of a cube, and interpolates between them along z.
 fn cube(meaning: u32, near_codes: vec4<u32>, far_codes: vec4<u32>, offset: vec4<f32>) -> Face {
     let near = unpack(meaning, near_codes, offset);
     let far = unpack(meaning, far_codes, vec4(offset.xy, offset.z - 1.0, offset.w));
@@ -108,7 +113,8 @@ fn cube(meaning: u32, near_codes: vec4<u32>, far_codes: vec4<u32>, offset: vec4<
     return blended;
 }
 
-// P[X] at both ends of a cell. It is the same all the way down a column.
+// The first step of the hash, P[X], for the near and the far x of a cell. It is constant down a column, so a
+// walk finds it once. Only 3D and 4D noise use it.
 fn column_hashes(position: Position, octave: Octave) -> vec2<u32> {
     if DIMS < 3u {
         return vec2(0u);
@@ -116,7 +122,7 @@ fn column_hashes(position: Position, octave: Octave) -> vec2<u32> {
     return vec2(permute(indices(position.cell, octave).x), permute(indices(wrap_once(position.cell + 1, octave), octave).x));
 }
 
-// The face of the cell at `position`, whose `column_hashes` are `column`.
+// The face of the cell that `position` lies in. `column` must be the `column_hashes` of that position.
 fn face(codes: Codes, position: Position, column: vec2<u32>, octave: Octave) -> Face {
     let near = indices(position.cell, octave);
     let far = indices(wrap_once(position.cell + 1, octave), octave);
@@ -146,22 +152,28 @@ fn face(codes: Codes, position: Position, column: vec2<u32>, octave: Octave) -> 
     );
 }
 
-// Blends four corners along x, which leaves the top and the bottom edge.
+// Interpolates four corners along x. Returns the values on the top edge (y = 0) and the bottom edge (y = 1).
 fn edges(corners: vec4<f32>, weight: f32) -> vec2<f32> {
     return fma(vec2(weight), corners.yw - corners.xz, corners.xz);
 }
 
+// Interpolates along y, between the two values that `edges` returns.
 fn across(ends: vec2<f32>, weight: f32) -> f32 {
     return fma(weight, ends.y - ends.x, ends.x);
 }
 
-// Perlin or value noise at `position`, as `codes` decide. Any period tiles.
+// One octave of Perlin or value noise in 1 to 4 dimensions. `codes.meaning` decides which.
+// Takes a position in the octave's cells, and returns the value and its derivatives per cell.
+// Any period tiles.
+// Value noise lies in -1..1. Perlin noise lies within 0.5 of zero in 1D, 1 in 2D, 1.07 in 3D and 1.57 in 4D,
+// or within sqrt(DIMS) / 2 if it has unit gradients.
 fn blended_noise(codes: Codes, position: Position, octave: Octave) -> Dual {
     let corners = face(codes, position, column_hashes(position, octave), octave);
     let x = fade(position.fraction.x);
     let y = fade(position.fraction.y);
     let values = edges(corners.value, x);
-    // The derivative is the blended gradients, plus the change of the weights times what they blend.
+    // The product rule: the interpolated gradients, plus the fade's derivative times the difference
+    // that it spans.
     let derivative = vec3(
         across(edges(corners.along_x, x) + fade_derivative(position.fraction.x) * (corners.value.yw - corners.value.xz), y),
         across(edges(corners.along_y, x), y) + fade_derivative(position.fraction.y) * (values.y - values.x),

@@ -1,17 +1,21 @@
-// Simplex noise in 2 to 4 dimensions, in -1..1: a round bump with a gradient at each vertex of the
-// simplex around the point. Any period tiles in 3D; in 2D the period along y must be even.
+// Simplex noise: the sum of one bump for each vertex of the simplex around the sampled point. A bump is a
+// linear gradient times a radial falloff.
 //
-// The 2D and 3D lattices are those of Stefan Gustavson and Ian McEwan, "Tiling Simplex Noise and Flow
-// Noise in Two and Three Dimensions", Journal of Computer Graphics Techniques, 2022.
+// The 2D and 3D lattices are those of Stefan Gustavson and Ian McEwan, "Tiling Simplex Noise and Flow Noise
+// in Two and Three Dimensions", Journal of Computer Graphics Techniques, 2022.
 
-// A bump is (radius squared - distance squared) to the 4th power in 2D, and cubed beyond.
+// The squared radius of a bump, in cells. The falloff is (radius squared - distance squared) to the 4th power
+// in 2D, and cubed in 3D and 4D.
 override SIMPLEX_RADIUS_SQUARED: f32;
+// The factor that brings the sum of the bumps into -1..1.
 override SIMPLEX_SCALE: f32;
-// Sub-lattice k adds k times this to X before it is hashed.
+// In 3D and 4D a cell holds several vertices, one of each sub-lattice. A vertex of sub-lattice k adds k times
+// this stride to its X index before it is hashed.
 override SUBLATTICE_STRIDE: u32;
 
-// Takes the vertices to whole numbers: staggered rows in 2D, a body-centred cubic lattice in 3D,
-// and a skew of 1/4 along the diagonal in 4D. All three repeat along the axes within 4 cells.
+// Transforms a point to the space in which the vertices have integer coordinates. The lattice is staggered
+// rows in 2D, body-centred cubic in 3D, and skewed by 1/4 along the diagonal in 4D. All three repeat along
+// the axes within 4 cells.
 fn skew(point: vec4<f32>) -> vec4<f32> {
     if DIMS == 2u {
         return vec4(point.x + 0.5 * point.y, point.y, 0.0, 0.0);
@@ -37,9 +41,10 @@ fn signed_nibbles(words: vec4<u32>) -> vec4<f32> {
     return vec4<f32>((words & vec4(15u)) ^ vec4(8u)) - 8.0;
 }
 
-// What the vertex at `vertex`, measured from the cell, contributes at `position`.
+// The bump of one vertex at `position`, before SIMPLEX_SCALE. `vertex` is in cells, relative to
+// `position.cell`. Returns the derivatives in xyz and the value in w.
 fn bump(codes: Codes, position: Position, octave: Octave, vertex: vec4<f32>) -> vec4<f32> {
-    // A vertex is hashed by its cell. Its fraction tells it from the others in that cell.
+    // A vertex is hashed by the cell that it lies in. Its fraction along x gives its sub-lattice.
     let steps = floor(vertex);
     var index = indices(wrap_once(position.cell + vec4<i32>(steps), octave), octave);
     if DIMS > 2u {
@@ -59,6 +64,9 @@ fn bump(codes: Codes, position: Position, octave: Octave, vertex: vec4<f32>) -> 
     return lower_power * vec4(derivative, inside * plane);
 }
 
+// One octave of simplex noise in 2 to 4 dimensions.
+// Takes a position in the octave's cells, and returns the value, in -1..1, and its derivatives per cell.
+// Any period tiles in 3D. In 2D the period along y must be even, and 4D does not tile.
 fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
     var repeat = vec4(0u);
     if DIMS == 2u {
@@ -70,8 +78,8 @@ fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
     let skewed = skew(from_repeat + position.fraction);
     let first = floor(skewed);
 
-    // The simplex runs from `first` along the axes, largest fraction first. An axis's turn is the
-    // number of axes before it, where an earlier axis wins a tie.
+    // The simplex's vertices are reached from `first` by one step along each axis, largest fraction first.
+    // `turn` is each axis's rank in that order, and an earlier axis wins a tie.
     let f = skewed - first;
     let beats_x = vec3<f32>(f.yzw > f.xxx);
     let beats_y = vec2<f32>(f.zw > f.yy);

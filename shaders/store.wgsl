@@ -1,14 +1,17 @@
-// Maps, quantises and packs a band, so that only the bytes that are kept leave the device.
+// The last kernel of a band. It maps, quantises and packs the texels, so that only the bytes that are kept
+// leave the device.
 //
-// Four texels fill whole words in every format. An invocation packs TURNS such groups, and the
-// template writes out the loops over their texels and channels.
+// A group of four texels fills a whole number of words in every format. An invocation packs TURNS such
+// groups, and the template unrolls the loops over their texels and channels.
 
+// The format of a stored channel. Any value but these three means f32.
 override BITS: u32;
 const U8: u32 = 0u;
 const U16: u32 = 1u;
 const HALF: u32 = 2u;
 
-// The channels that the recipe gives. The host declares the STORED_CHANNELS, and their CHANNEL_BITS.
+// The number of channels that the recipe gives. The output may have more: the host declares their number as
+// STORED_CHANNELS, and the width of each as CHANNEL_BITS.
 override CHANNELS: u32;
 // Whether the planes hold derivatives rather than values.
 override DERIVATIVES: bool;
@@ -16,21 +19,21 @@ override DERIVATIVES: bool;
 const MOST_SEGMENTS: u32 = 32u;
 
 struct Encoding {
-    // What a channel beyond the recipe's holds.
+    // The values that fill any stored channels which the recipe does not give.
     padding: vec4<f32>,
     factors: vec3<f32>,
     segments: u32,
-    // An integer is floor((value - low) * scale + 0.5).
+    // A value is quantised to the integer floor((value - low) * scale + 0.5).
     low: f32,
     scale: f32,
     ramp: array<Segment, MOST_SEGMENTS>,
 }
 
-// Where rows have no padding, the host passes them all as one.
+// The layout of the band in the output. If rows have no padding, the host passes the whole band as one row.
 struct Packing {
     width: u32,
     rows: u32,
-    // Words from the start of one row to the start of the next.
+    // The row stride of the output, in 32-bit words.
     pitch: u32,
     serial: u32,
 }
@@ -41,14 +44,14 @@ struct Packing {
 @group(0) @binding(3) var<storage, read_write> words: array<u32>;
 @group(0) @binding(4) var<storage, read_write> status: Status;
 
-// Copies, because some drivers load a uniform anew at every use.
+// Private copies of the uniforms, because some drivers reload a uniform at every use.
 var<private> packing: Packing;
 var<private> low: f32;
 var<private> scale: f32;
 var<private> padding: vec4<f32>;
 var<private> factors: vec3<f32>;
 
-// What `channels` takes as its argument number `argument`, at the texel with this index in the band.
+// Loads argument number `argument` of `channels` from the planes. `texel` is the texel's index in the band.
 fn input(texel: u32, argument: u32) -> vec4<f32> {
     let plane = packing.width * packing.rows;
     let count = select(4u, 3u, DERIVATIVES);
@@ -73,7 +76,8 @@ fn ramp_segment(index: u32) -> Segment {
     return encoding.ramp[index];
 }
 
-// The nearest half float, ties to even. `pack2x16float` may round either way, and GL may lack it.
+// The bits of the nearest finite half float, with ties to even. The built-in `pack2x16float` may round either
+// way, and GL may lack it.
 fn half_bits(value: f32) -> u32 {
     let magnitude = min(abs(value), 65504.0);
     let bits = bitcast<u32>(magnitude);
@@ -87,6 +91,7 @@ struct Stored {
     is_clamped: bool,
 }
 
+// Maps and quantises the texel with this index in the band, and returns the bits of each channel.
 fn stored(texel: u32) -> Stored {
     let given = vec4(CHANNELS) > vec4(0u, 1u, 2u, 3u);
     let values = select(padding, channels(input(texel, 0u), input(texel, 1u), input(texel, 2u)), given);

@@ -1,13 +1,18 @@
-// The stripes that erosion carves with: parallel waves of one cell's length through each feature point
-// of the plane, blended. The fraction along z is the way that they run, in turns. The value is their
-// cosine, and their sine takes the place of the derivative along x. Any period tiles.
+// The stripes that erosion carves with. Each feature point of the plane has a plane wave through it, with a
+// wavelength of one cell, and the waves of nearby points are averaged with a radial falloff.
+// `field_settings().basis` holds the jitter in x, and 1 / (the falloff's radius) squared in y.
 
+// One octave of stripes. Any period tiles.
+// Takes x and y in the octave's cells. `position.fraction.z` is the direction that the stripes run
+// in, in turns.
+// Returns the average cosine as the value, and the average sine in place of the derivative along x. Both are
+// in -1..1.
 fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
     let jitter = field_settings().basis.x / 4294967296.0;
     let inverse_radius_squared = field_settings().basis.y;
     let angle = 2.0 * HALF_TURN * position.fraction.z;
     let across = 2.0 * HALF_TURN * vec2(-op_sin(angle), op_cos(angle));
-    // The cosines, the sines and the weights.
+    // The weighted sum of the cosines, the weighted sum of the sines, and the sum of the weights.
     var sums = vec3(0.0);
     for (var y = -1; y <= 1; y++) {
         for (var x = -1; x <= 1; x++) {

@@ -1,11 +1,12 @@
-// The baseline of the benchmark: improved Perlin noise as Ken Perlin's listing has it, with one
-// texel an invocation and a table of 512 entries. It computes the same noise as the tuned kernels.
+// The baseline of the benchmark: improved Perlin noise written as in Ken Perlin's reference implementation,
+// with one texel for each invocation and a table of 512 entries. It computes the same noise as
+// the tuned kernels.
 
 override DIMS: u32;
 override WARPED: bool;
 
 struct Octave {
-    // The shift, and the frequency in w.
+    // xyz is the octave's offset, in its own cells, and w is its frequency.
     shift: vec4<f32>,
     weight: f32,
 }
@@ -18,7 +19,7 @@ struct Parameters {
     scale: f32,
     warp_octaves: u32,
     octaves: u32,
-    // Those of the warp fields for x and y, then the main ones.
+    // The octaves of the warp field for x, then those of the warp field for y, then the main octaves.
     series: array<Octave, 16>,
 }
 
@@ -34,6 +35,9 @@ fn grad(hash: u32, d: vec3<f32>) -> f32 {
     return select(-u, u, (h & 1u) == 0u) + select(-v, v, (h & 2u) == 0u);
 }
 
+// One octave of improved Perlin noise in 2 or 3 dimensions. Takes a point in cells, and repeats
+// every 256 cells.
+// Returns a value within 1 of zero in 2D, and within 1.04 in 3D.
 fn noise(point: vec3<f32>) -> f32 {
     let cell = vec3<u32>(vec3<i32>(floor(point)) & vec3(255));
     let d = point - floor(point);
@@ -48,6 +52,8 @@ fn noise(point: vec3<f32>) -> f32 {
     return mix(near, side(corners + 1u, d - vec3(0.0, 0.0, 1.0), fade), fade.z);
 }
 
+// Interpolates the four corners of one face of a cell along x and y. `d` runs from the face's first corner to
+// the sampled point.
 fn side(corners: vec4<u32>, d: vec3<f32>, fade: vec3<f32>) -> f32 {
     return mix(
         mix(grad(p[corners.x], d), grad(p[corners.y], d - vec3(1.0, 0.0, 0.0)), fade.x),
@@ -56,6 +62,7 @@ fn side(corners: vec4<u32>, d: vec3<f32>, fade: vec3<f32>) -> f32 {
     );
 }
 
+// The weighted sum of `count` octaves from `series[first]` on, at a point in cells of the field.
 fn fbm(point: vec3<f32>, first: u32, count: u32) -> f32 {
     var sum = 0.0;
     for (var index = first; index < first + count; index++) {

@@ -1,49 +1,55 @@
-// The separable kernel: one invocation walks down columns of texels.
+// The separable kernel, which is the fast path for noise on a grid. One invocation walks down
+// columns of texels.
 //
-// What an octave needs of a cell is found when the walk enters it, and a texel then costs no load.
-// Each kind of noise supplies `enter` and `within`.
-// The host lists the rows at which each octave enters a cell, so every branch here is uniform.
+// An octave's hashes and gradients are loaded once, when the walk enters a cell, and the texels within that
+// cell need no further load. Each kind of noise supplies `enter` and `within` for those two steps. The host
+// lists the rows at which each octave enters a cell, so every branch here is uniform.
 //
-// The host declares three counts. This file is a template that writes out the loops over them, because
-// an array that a driver leaves indexed by a counter goes to scratch memory rather than registers.
+// The host declares three counts. This file is a template that unrolls the loops over them, because an array
+// that a driver leaves indexed by a loop counter goes to scratch memory rather than registers.
 // - WALKED octaves come first. They are the coarse main octaves, or the first tier of the warp.
-// - HELD main octaves follow. They are looked up, with all that a column shares kept in registers.
-// - COLUMNS side by side share the work on y.
+// - UNROLLED main octaves follow. They are looked up texel by texel, but their tracks stay in registers.
+// - COLUMNS adjacent columns belong to one invocation, and share the work that depends only on y.
 
-// Whether the tracks of the walked octaves are kept, rather than loaded for each cell.
+// Whether the tracks of the walked octaves stay in registers, rather than being reloaded for each cell.
 override KEEPS_TRACKS: bool;
 // Whether there is more than one tier of warp.
 override NESTED: bool;
-// Whether any main octave is neither walked nor held.
+// Whether any main octave is neither walked nor unrolled. Such octaves are looked up in an ordinary loop.
 override LEFT_OVER: bool;
 
-// Whether `within` can leave a texel unsettled. A walk then has at most 32 rows.
+// Whether `within` can leave a texel unsettled, which means that `field_at` must evaluate it again after the
+// walk. A walk then has at most 32 rows, because one u32 has a bit for each.
 override UNSETTLED: bool;
 
-// What a column keeps of the cell that it is in. What a kind of noise leaves unused is compiled away.
+// What `enter` computes for one column in one cell, and `within` reads. Each kind of noise gives the members
+// its own meaning, and those that it leaves unused are compiled away.
 struct Cell {
     terms: vec4<f32>,
     slopes: vec4<f32>,
     codes: vec3<u32>,
 }
 
+// The result of `within`: one walked octave at one texel.
 struct Found {
-    // With derivatives per cell of the field.
+    // The octave's value, and its derivatives per cell of the field.
     noise: Dual,
-    // What it has yet to be multiplied by.
+    // The weight still to be applied to `noise`. It is 1 if `enter` has applied the octave's weight already.
     weight: f32,
+    // False if `noise` may be wrong, so that the texel must be evaluated again.
     is_settled: bool,
 }
 
-// What stays the same down a column, in one octave.
+// The data of one octave that is constant down a column. The y of `position` is replaced before each use.
 struct Track {
     octave: Octave,
     position: Position,
     hashes: vec2<u32>,
 }
 
-// The rows of one octave within one cell. Row r lies at the fraction start + (r + lead) * row_step,
-// which counts from the cell's first row wherever the walk began, so chunks join to the bit.
+// The consecutive rows that lie in one cell of one octave.
+// Row r of the band is at the fraction start + (r + lead) * row_step. The sum r + lead counts from the cell's
+// first row wherever the walk began, so separately baked chunks join bit for bit.
 struct CellRun {
     start: f32,
     lead: f32,
@@ -57,7 +63,8 @@ fn fraction_at(row: u32, cell_run: CellRun, octave: Octave) -> f32 {
 
 fn position_of(texel: Point, octave: u32) -> Position {
     var position = grid_position(texel, octave);
-    // Only an unsettled texel looks a walked octave up, whose rows hold a `CellRun` for a fraction.
+    // A walked octave is looked up only for an unsettled texel. Its entries in `coords` hold a `CellRun` in
+    // place of a fraction, so the fraction is computed here.
     if UNSETTLED && octave < WALKED {
         let cell_run = bitcast<vec2<f32>>(coords[texel.y * settings.octaves + octave].yz);
         position.fraction.y = fraction_at(texel.y, CellRun(cell_run.x, cell_run.y), octave_at(octave));
@@ -65,7 +72,8 @@ fn position_of(texel: Point, octave: u32) -> Position {
     return position;
 }
 
-// A column beyond the edge repeats the last one, and is not stored.
+// The texel that lies `column` to the right of `texel`. A column beyond the band's edge is clamped to the
+// last one, and is not stored.
 fn in_column(texel: Point, column: u32) -> Point {
     return vec3(min(texel.x + column, band.size.x - 1u), texel.yz);
 }
@@ -82,6 +90,7 @@ fn codes_around(cell: vec4<i32>, octave: Octave) -> vec4<u32> {
     return square(basis_codes(), vec2(near.x, far.x), vec2(near.y, far.y));
 }
 
+// Calls `enter` at the top of the cell `cell_y` in the track's column.
 fn enter_at(track: Track, cell_y: u32) -> Cell {
     var position = track.position;
     position.cell.y = i32(cell_y);
@@ -97,6 +106,8 @@ fn either(old: Cell, entered: Cell, is_entered: bool) -> Cell {
     );
 }
 
+// Evaluates one unrolled octave in the track's column, at the y that `coord` gives. Returns its unweighted
+// value, and its derivatives per cell of the field.
 fn look_up(track: Track, coord: Coord, displacement: Displacement) -> Dual {
     var position = track.position;
     position.cell.y = i32(coord.cell);
@@ -113,31 +124,32 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
         return;
     }
     let end = min(top.y + band.walk_rows, band.size.y);
-    let first_held = select(WALKED, settings.first_main_octave, WARPED);
-    var tracks: array<array<Track, COLUMNS>, WALKED + HELD>;
+    let first_unrolled = select(WALKED, settings.first_main_octave, WARPED);
+    var tracks: array<array<Track, COLUMNS>, WALKED + UNROLLED>;
     {% for turn in range(WALKED) %} { const slot = {{ turn }}u;
         let octave = octave_at(slot);
         {% for turn in range(COLUMNS) %} { const column = {{ turn }}u;
             tracks[slot][column] = track_of(in_column(top, column), slot, octave);
         } {% endfor %}
     } {% endfor %}
-    {% for turn in range(HELD) %} { const slot = {{ turn }}u;
-        let octave = octave_at(first_held + slot);
+    {% for turn in range(UNROLLED) %} { const slot = {{ turn }}u;
+        let octave = octave_at(first_unrolled + slot);
         {% for turn in range(COLUMNS) %} { const column = {{ turn }}u;
-            tracks[WALKED + slot][column] = track_of(in_column(top, column), first_held + slot, octave);
+            tracks[WALKED + slot][column] = track_of(in_column(top, column), first_unrolled + slot, octave);
         } {% endfor %}
     } {% endfor %}
 
     var cell_runs: array<CellRun, WALKED>;
     var cells: array<array<Cell, COLUMNS>, WALKED>;
-    // A bit for each row.
+    // A bit mask of the rows whose texel is unsettled, with the walk's top row in bit 0.
     var unsettled = 0u;
     var texel = top;
-    // The row and the octave of the next entry into a cell. At the top, every octave has one.
+    // The row (x) and the octave (y) at which the walk next enters a cell. On the top row, every octave does.
     var next = vec2(top.y, 0u);
     loop {
         loop {
-            // The cell, the bits of a `CellRun`, and the next entry.
+            // x is the cell, and y and z are the bits of a `CellRun`.
+            // w is the next entry, as (row << 8) | octave.
             let entry = coords[next.x * settings.octaves + next.y];
             let cell_run = CellRun(bitcast<f32>(entry.y), bitcast<f32>(entry.z));
             {% for turn in range(COLUMNS) %} { const column = {{ turn }}u;
@@ -188,13 +200,13 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
                 if NESTED {
                     displacement = warp_from(1u, here, displacement);
                 }
-                {% for turn in range(HELD) %} { const slot = {{ turn }}u;
+                {% for turn in range(UNROLLED) %} { const slot = {{ turn }}u;
                     let track = tracks[WALKED + slot][column];
-                    let noise = look_up(track, uniform_coord(texel.y, first_held + slot), displacement);
+                    let noise = look_up(track, uniform_coord(texel.y, first_unrolled + slot), displacement);
                     sum = add_octave(sum, noise, track.octave.weight);
                 } {% endfor %}
                 if LEFT_OVER {
-                    sum = sum_from(first_held + HELD, here, displacement, sum);
+                    sum = sum_from(first_unrolled + UNROLLED, here, displacement, sum);
                 }
                 if here.x == top.x + column {
                     store(here, finish(sum));
@@ -209,7 +221,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
             break if texel.y >= end;
         }
     }
-    // A branch in the loop above would cost a software adapter dearly, even when it is not taken.
+    // Unsettled texels are evaluated again here and not in the loop above, where a branch would be slow on a
+    // software adapter even when it is not taken.
     if UNSETTLED {
         for (; unsettled != 0u; unsettled &= unsettled - 1u) {
             let here = top + vec3(0u, firstTrailingBit(unsettled), 0u);

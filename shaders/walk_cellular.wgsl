@@ -1,6 +1,8 @@
-// The walk of 2D cellular noise. A cell keeps the hashes of the nine around it, and the column's
-// offset from its centre. The few texels that need a wider search are not settled.
+// `enter` and `within` for walking 2D cellular noise. They search only the 3x3 cells around a texel, and
+// leave unsettled the few texels that need a wider search.
 
+// Loads the hashes of the 3x3 cells around `position` into `codes`. `terms.x` gets the column's offset from
+// the centre of its cell, in cells.
 fn enter(track: Track, position: Position) -> Cell {
     let octave = track.octave;
     let upper_left = codes_around(wrap_once(position.cell - vec4(1, 1, 0, 0), octave), octave);
@@ -8,13 +10,15 @@ fn enter(track: Track, position: Position) -> Cell {
     let lower_left = codes_around(wrap_once(position.cell - vec4(1, 0, 0, 0), octave), octave);
     let lower_right = codes_around(position.cell, octave);
     var cell: Cell;
-    // A word for each row, and a byte for each column.
+    // Each row of the 3x3 cells takes one word, with one byte for each cell.
     cell.codes = vec3(upper_left.xz, lower_left.z) | (vec3(upper_left.yw, lower_left.w) << vec3(8u))
         | (vec3(upper_right.yw, lower_right.w) << vec3(16u));
     cell.terms.x = position.fraction.x - 0.5;
     return cell;
 }
 
+// Evaluates the octave at the fraction `y`, in 0..1, of an entered cell. If the result is settled, it has the
+// value that `basis` gives.
 fn within(cell: Cell, octave: Octave, y: f32) -> Found {
     let off_centre = vec3(cell.terms.x, y - 0.5, 0.0);
     var nearest = nothing_found();

@@ -1,9 +1,11 @@
-// The walk of 2D simplex noise. Between two rows of the lattice, only two vertices of each can reach
-// a column. A cell keeps their codes, and how far the column lies from the left one of each row.
+// `enter` and `within` for walking 2D simplex noise. Between two rows of the lattice, only two vertices of
+// each row are close enough to affect a column.
 
+// Loads the codes of the four vertices that affect the column into the bytes of `codes.x`. `terms.xy` gets
+// the column's distance from the left vertex of the top and of the bottom row, in cells.
 fn enter(track: Track, position: Position) -> Cell {
     let octave = track.octave;
-    // The vertices of odd rows lie at halves.
+    // The vertices of odd rows are offset by half a cell along x.
     let stagger = 0.5 * vec2<f32>((vec2(indices(position.cell, octave).y) + vec2(0u, 1u)) & vec2(1u));
     let steps = floor(position.fraction.x - stagger);
     let top = codes_around(wrap_once(position.cell + vec4(i32(steps.x), 0, 0, 0), octave), octave);
@@ -14,6 +16,8 @@ fn enter(track: Track, position: Position) -> Cell {
     return cell;
 }
 
+// Evaluates the octave at the fraction `y`, in 0..1, of an entered cell. Returns an unweighted value in
+// -1..1, and no derivatives.
 fn within(cell: Cell, octave: Octave, y: f32) -> Found {
     let across = cell.terms.xxyy - vec4(0.0, 1.0, 0.0, 1.0);
     let along = y - vec4(0.0, 0.0, 1.0, 1.0);

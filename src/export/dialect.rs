@@ -1,8 +1,9 @@
-//! Mends what naga writes for the compilers and engines that it is pasted into.
+//! Adapts naga's output to the compilers and game engines that an exported shader is pasted into.
 
-/// HLSL whose constants are plain data.
+/// Rewrites naga's HLSL so that its constants are plain initialiser lists.
 pub(super) fn hlsl(text: &str) -> String {
-    // naga pads structs as if they lay in buffers. An initialiser list would have to fill the padding.
+    // naga pads structs as if they were in buffers. The padding goes, or initialiser lists would have
+    // to fill it.
     let is_padding = |line: &str| {
         ["int _pad", "int _end_pad"].iter().any(|start| line.trim_start().starts_with(start))
     };
@@ -12,7 +13,8 @@ pub(super) fn hlsl(text: &str) -> String {
         .collect()
 }
 
-/// naga builds an HLSL constant by calling functions, which not every compiler folds.
+/// Replaces the `Construct...(...)` calls in a `static const` line with braces. naga builds an HLSL constant
+/// by calling those functions, and not every compiler folds the calls.
 fn with_initialiser_lists(line: &str) -> String {
     if !line.starts_with("static const ") {
         return line.to_owned();
@@ -32,14 +34,15 @@ fn with_initialiser_lists(line: &str) -> String {
     line.split_inclusive(['(', ')']).map(rewrite).collect()
 }
 
-/// GLSL functions alone. naga's writer needs an entry point, which is cut off with the lines that
-/// declare it.
+/// Reduces naga's GLSL to what can be pasted into another shader. naga's writer needs an entry point, so this
+/// removes `main`, the `layout` lines and the preprocessor directives.
 pub(super) fn glsl(text: &str) -> String {
     let lines = text.split_inclusive('\n').take_while(|line| !line.starts_with("void main("));
     lines.filter(|line| !line.starts_with('#') && !line.starts_with("layout(")).collect()
 }
 
-/// Godot's language is GLSL ES without `precision` statements, and with one name for each matrix.
+/// Converts naga's GLSL to Godot's shading language, which is GLSL ES without `precision` statements, and
+/// which has `mat3` and `mat4` but not `mat3x3` and `mat4x4`.
 pub(super) fn godot(text: &str) -> String {
     let text: String =
         glsl(text).split_inclusive('\n').filter(|line| !line.starts_with("precision ")).collect();
@@ -50,10 +53,11 @@ pub(super) fn godot(text: &str) -> String {
     })
 }
 
-/// Godot prints each literal again with 14 decimals, so a small one loses digits or becomes zero.
-/// This writes it as a larger one over a power of two, which every compiler folds to the same bits.
+/// Rewrites each small float literal as a larger one divided by a power of two, which every compiler folds to
+/// the same bits. Godot reprints literals with 14 decimals, so a small one would lose digits or become zero.
 fn without_small_literals(text: &str) -> String {
-    /// From here on, 14 decimals hold all the digits of an f32.
+    /// The smallest literal that is left as it is. From this size up, 14 decimals hold all the digits
+    /// of an f32.
     const SMALLEST_KEPT: f32 = 1e-5;
     let (mut mended, mut rest) = (String::new(), text);
     while !rest.is_empty() {
@@ -71,7 +75,7 @@ fn without_small_literals(text: &str) -> String {
     mended
 }
 
-/// The length of the name, the number or the other character that `text` begins with.
+/// The length in bytes of the first token of `text`: a name, a number, or any other single character.
 fn token_length(text: &str) -> usize {
     let is_number = text.starts_with(|first: char| first.is_ascii_digit());
     let ends = |&(at, letter): &(usize, char)| {

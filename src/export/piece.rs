@@ -1,4 +1,5 @@
-//! Pieces of an exported shader: the WGSL that bakes, with constants in place of its buffers.
+//! Builds the pieces of an exported shader. A piece is the same WGSL that bakes, with constants in place of
+//! its buffers.
 //!
 //! Each piece is specialised, pruned and renamed in naga's IR, so several can share one module.
 
@@ -15,12 +16,14 @@ use crate::wgsl::{Composed, Shader, TableMap};
 /// How the large tables are declared.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Storage {
+    /// The tables are `const` arrays.
     Constant,
-    /// For SPIR-V and for WGSL, which becomes it: naga copies a constant array wherever it is indexed.
+    /// The tables are `var<private>` arrays. This is for SPIR-V, and for WGSL, which is compiled to SPIR-V,
+    /// because there naga copies a constant array wherever it is indexed.
     Private,
 }
 
-/// The WGSL of all that the expression `call` uses, with `prefix` before each name.
+/// The WGSL of everything in `shader` that the expression `call` uses, with `prefix` before each global name.
 pub(super) fn piece(shader: Shader, call: &str, prefix: &str) -> Composed<String> {
     let anchor = format!("@compute @workgroup_size(1) fn main() {{ _ = {call}; }}\n");
     let mut module = shader.and_generated(&anchor).module()?;
@@ -41,7 +44,8 @@ pub(super) fn piece(shader: Shader, call: &str, prefix: &str) -> Composed<String
     Ok(write_string(&module, &info, WriterFlags::empty())?)
 }
 
-/// The function `channels` of `map.wgsl`.
+/// The piece that defines the function `channels` of `map.wgsl`, with the plan's ramp and
+/// factors as constants.
 pub(super) fn mapping(plan: &Plan, prefix: &str) -> Composed<String> {
     let segment = |part: &Segment| {
         format!(
@@ -67,7 +71,7 @@ pub(super) fn mapping(plan: &Plan, prefix: &str) -> Composed<String> {
     )
 }
 
-/// The function `noise` of `export.wgsl`, for one field.
+/// The piece that defines the function `noise` of `export.wgsl` for one field, with that field's tables.
 pub(super) fn field(
     plan: &FieldPlan,
     is_displaced: bool,

@@ -1,4 +1,5 @@
-//! Writes the WGSL of an export: its pieces, and the function that runs the tape on them.
+//! Writes the WGSL of an exported shader: the pieces from `piece.rs`, and the function that calls them to
+//! evaluate the tape.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +10,7 @@ use crate::recipe::Units;
 use crate::wgsl::code::{self, define, name};
 use crate::wgsl::{Composed, Shader};
 
-/// The module, whose function `function` takes a position and returns the channels.
+/// The WGSL of the whole export. The function named `function` takes a position and returns the channels.
 pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<String> {
     let (tape, prefix) = (&plan.tape, format!("{function}_"));
     let mut source = piece::mapping(plan, &prefix)?;
@@ -31,7 +32,7 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
             _ => {}
         }
     }
-    // A call of each operation that is used, which keeps its function.
+    // One dummy call for each kind of operation that the tape uses, so that pruning keeps its function.
     let mut calls: BTreeMap<Op, String> = BTreeMap::new();
     for &step in &tape.steps {
         match step {
@@ -54,7 +55,8 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
         )?;
     }
 
-    // `channels` takes the values, or the derivatives of each potential, in fours.
+    // Each argument of `channels` is a vec4 that holds up to four values, or the derivatives
+    // of one potential.
     let per_input = if plan.needs_derivatives() { 3 } else { 4 };
     let input = |number: usize| {
         let outputs = tape.outputs.chunks(per_input).nth(number).unwrap_or_default();
@@ -84,6 +86,7 @@ fn texels_per_unit(plan: &Plan, axis: usize) -> f64 {
     }
 }
 
+/// The WGSL expression that computes one of the tape's coordinates from `point`.
 fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
     let axis = coordinate.axis;
     let rate = match coordinate.reading {
@@ -95,10 +98,12 @@ fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
     format!("point[{axis}] * {:?}f + {:?}f", rate as f32, plan.coordinate(coordinate, 0.0))
 }
 
-/// The statements that evaluate a leaf and name its parts.
+/// The statements that evaluate a leaf, and declare a variable for its value and each derivative
+/// that is read.
 fn noise(plan: &Plan, leaf: usize, prefix: &str) -> String {
     let Leaf { field, shift, displacement, is_read } = &plan.tape.leaves[leaf];
-    // On a sphere the point is no place in the noise, so a shift has to join the displacement.
+    // On a sphere, `point` does not move the noise along its fixed axes, so the leaf's shift along those is
+    // added to the displacement.
     let axes = &plan.fields[*field].field.axes;
     let cells = [0, 1, 2].map(|axis| {
         if axes[axis].is_fixed { (shift[axis] / axes[axis].scale) as f32 } else { 0.0 }
@@ -142,6 +147,7 @@ pub(super) fn anchor(plan: &Plan, name: &str) -> String {
     )
 }
 
+/// The number of components in the position that the exported function takes.
 fn dims(plan: &Plan) -> usize {
     let graph = plan.recipe.graph();
     if graph.has_formulas || graph.sphere.is_some() {

@@ -1,4 +1,5 @@
-//! The tables of lattice coordinates that the kernels read, in place of working them out.
+//! Builds the tables of coordinates that the kernels read, so that no kernel has to split a large position
+//! into a cell and a fraction.
 
 use std::ops::Range;
 
@@ -7,10 +8,10 @@ use crate::internals::*;
 use crate::plan::{CellRun, Coord, FieldPlan, Plan, Region};
 use crate::wgsl::kernel::{Kernel, WalkLayout};
 
-/// The coordinates that fit in their uniform buffer.
+/// The number of lattice coordinates that fit in the uniform buffer `coords`, at 16 bytes each.
 const CAPACITY: u32 = (UNIFORM_BYTES / 16) as u32;
 
-/// Positions along x, by octave and column.
+/// A leaf's lattice coordinates along x, indexed by octave and then by column.
 pub(super) fn columns(plan: &Plan, leaf: usize, columns: &Range<u32>) -> Vec<Coord> {
     plan.maps[leaf]
         .iter()
@@ -18,14 +19,15 @@ pub(super) fn columns(plan: &Plan, leaf: usize, columns: &Range<u32>) -> Vec<Coo
         .collect()
 }
 
-/// Positions of points, by octave, axis and point.
+/// A leaf's lattice coordinates for a list of points, indexed by octave, then by axis, then by point.
 pub(super) fn points(plan: &Plan, leaf: usize, points: &[[f64; 4]]) -> Vec<Coord> {
     let dims = plan.field_of(leaf).field.dims;
     let maps = plan.maps[leaf].iter().flat_map(|maps| maps.iter().enumerate().take(dims));
     maps.flat_map(|(axis, map)| points.iter().map(move |point| map.at_point(point[axis]))).collect()
 }
 
-/// Each of a formula's coordinates along its axis of the band, and the entries that each takes up.
+/// The values of each of a formula's coordinates along its axis of the band, and the stride from one
+/// coordinate to the next. Shorter axes are padded with zeros.
 pub(super) fn coordinates_of_band(plan: &Plan, band: &Region) -> (Vec<f32>, u32) {
     let coordinates = &plan.tape.coordinates;
     let stride = coordinates.iter().map(|coordinate| band.len(coordinate.axis)).max().unwrap_or(0);
@@ -46,12 +48,14 @@ pub(super) fn coordinates_of_points(plan: &Plan, points: &[[f64; 4]]) -> (Vec<f3
     (values.collect(), points.len() as u32)
 }
 
-/// The rows plus slices that a band of this field has room for. One more is kept for w.
+/// The most rows plus slices that a band of this field can have before its coordinates overflow their uniform
+/// buffer. One row of that table is reserved for w.
 pub(super) fn room(field: &FieldPlan) -> u32 {
     CAPACITY / field.octaves.len() as u32 - 1
 }
 
-/// The coordinate in each octave, for each of the band's rows, then for its slices, then for w.
+/// The contents of the uniform buffer `coords` for one leaf. The table has a row for each y of the band, then
+/// a row for each z, and then one for w. Each row has one lattice coordinate for each octave.
 pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -> Vec<[u32; 4]> {
     let mut quads: Vec<[u32; 4]> = Vec::new();
     for axis in 1..4 {
@@ -66,8 +70,10 @@ pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -
     quads
 }
 
-/// Replaces a walked octave's coordinates with what the walk needs: the cell, the `start` and `lead` of
-/// the shader's `CellRun`, and on each row where it enters a cell, the place of the next entry.
+/// Rewrites the walked octaves' y coordinates in the form that `walk.wgsl` reads: the cell, the `start` and
+/// `lead` of the shader's `CellRun`, and a link. The links chain the places where an octave enters a cell.
+/// Each holds the next such place as `row << 8 | octave`, and the last one holds the band's height
+/// as its row.
 fn link_entries(
     plan: &Plan,
     leaf: usize,

@@ -1,4 +1,5 @@
-//! A plan on the GPU: the passes of its tape, then the kernel that packs their outputs.
+//! Runs a plan on the GPU. For each band it dispatches the passes of the tape, and then the kernel that packs
+//! their outputs.
 
 use std::ops::Range;
 
@@ -17,12 +18,12 @@ use crate::wgsl::shader::{Shader, Word};
 use crate::wgsl::tables::TableMap;
 use crate::wgsl::uniforms::{Band, Encoding, FieldUniform, Packing, Stage};
 
-/// Workgroups along x in the packing kernel, whose words may need a second dimension.
+/// The most workgroups along x in a dispatch of the packing kernel. A band that needs more continues along y.
 const PACKING_GROUPS: u32 = 1 << 15;
-/// The most rows or slices of a band, which is what a dispatch is sure to have room for.
+/// The most rows or slices of a band. Every device allows this many workgroups along each axis of a dispatch.
 const MOST_GROUPS: u32 = 65_535;
 
-/// What all leaves of one field share.
+/// The buffers that all leaves of one field share.
 struct FieldBuffers {
     settings: wgpu::Buffer,
     tables: wgpu::Buffer,
@@ -32,8 +33,9 @@ struct NoiseKernel {
     leaf: usize,
     kernel: Kernel,
     pipeline: Pipeline,
-    /// The numbers of the planes that it writes, and of those that it reads.
+    /// The planes that the kernel writes the leaf's value and its derivatives along x, y and z to.
     parts: [u32; 4],
+    /// The planes that the kernel reads the leaf's displacement along x, y and z from.
     displacement: [u32; 3],
     band: wgpu::Buffer,
     coords: wgpu::Buffer,
@@ -42,7 +44,7 @@ struct NoiseKernel {
 
 struct ArithmeticKernel {
     pipeline: Pipeline,
-    /// Columns and rows an invocation.
+    /// The columns and rows of texels that one invocation computes.
     share: [u32; 2],
     stage: wgpu::Buffer,
     parameters: wgpu::Buffer,
@@ -53,15 +55,16 @@ enum Dispatch {
     Arithmetic(ArithmeticKernel),
 }
 
+/// The kernel that maps, quantises and packs the tape's outputs, with its buffers.
 struct Packer {
     pipeline: Pipeline,
     encoding: wgpu::Buffer,
     packing: wgpu::Buffer,
-    /// The tape's outputs, a plane each.
+    /// The tape's outputs, with one plane for each.
     outputs: wgpu::Buffer,
 }
 
-/// What only a tape with operations needs.
+/// The planes for intermediate results. A tape whose outputs are all bare noises needs none.
 struct Scratch {
     plane_count: usize,
     planes: wgpu::Buffer,
@@ -73,19 +76,21 @@ pub(crate) struct GpuJob<'a> {
     fields: Vec<FieldBuffers>,
     dispatches: Vec<Dispatch>,
     scratch: Option<Scratch>,
-    /// The coordinates that a formula reads, and how many entries each takes up.
+    /// The values of the coordinates that a formula reads.
     coordinates: wgpu::Buffer,
+    /// The stride in `coordinates` from one coordinate to the next, in floats.
     coordinate_stride: u32,
-    /// Absent when the tape's only output is stored as it is.
+    /// The packing kernel, or `None` if the tape's only output is stored as it is.
     packer: Option<Packer>,
     /// Rows of the output begin at multiples of this many bytes.
     row_alignment: u32,
-    /// The columns whose positions have been uploaded.
+    /// The range of columns whose lattice coordinates are already on the device.
     columns: Range<u32>,
 }
 
 impl<'a> GpuJob<'a> {
-    /// `poll` is called before each shader is compiled, and can cancel.
+    /// Compiles the plan's shaders and uploads its tables. `poll` is called before each pass is compiled, and
+    /// cancels by returning an error.
     pub(crate) fn new(gpu: &'a Gpu, plan: &'a Plan, poll: &dyn Fn() -> Result<()>) -> Result<Self> {
         Self::with_row_alignment(gpu, plan, 1, poll)
     }
@@ -123,12 +128,13 @@ impl<'a> GpuJob<'a> {
         })
     }
 
-    /// The bytes from one row of a band to the next.
+    /// The row stride of a band in the output, in bytes.
     pub(super) fn pitch(&self, band: &Region) -> u32 {
         (band.len(0) * self.texel_bytes() as u32).next_multiple_of(self.row_alignment)
     }
 
-    /// The numbers from one row to the next, in the planes that noises write. Operations load them in fours.
+    /// The row stride of the planes that noises write, in floats. It is padded to a multiple of four if there
+    /// are arithmetic kernels, because they may load four floats at once.
     fn plane_pitch(&self, band: &Region) -> u32 {
         band.len(0).next_multiple_of(if self.scratch.is_some() { 4 } else { 1 })
     }
@@ -140,7 +146,8 @@ impl<'a> GpuJob<'a> {
         })
     }
 
-    /// Gives each noise the positions that `of_leaf` lists.
+    /// Replaces each noise kernel's `columns` buffer with the lattice coordinates that `of_leaf` gives for
+    /// its leaf.
     fn upload_columns(&mut self, of_leaf: impl Fn(usize) -> Vec<Coord>) {
         for dispatch in &mut self.dispatches {
             if let Dispatch::Noise(noise) = dispatch {
@@ -155,7 +162,7 @@ impl<'a> GpuJob<'a> {
         }
     }
 
-    /// Uploads what depends on the band, and makes room for it.
+    /// Uploads the coordinates that depend on the band, and grows any buffer that is too small for it.
     fn prepare(&mut self, band: &Region) {
         let (gpu, plan) = (self.gpu, self.plan);
         if plan.input == Input::Grid {
@@ -375,7 +382,8 @@ impl Job for GpuJob<'_> {
 
     fn sample(&mut self, points: &[[f64; 4]], sink: &mut Sink<'_>) -> Result<()> {
         let (gpu, plan) = (self.gpu, self.plan);
-        // A point has a position on up to four axes, where a column has one.
+        // A point needs up to four lattice coordinates and a column needs one, so a batch is a
+        // quarter as wide.
         for batch in points.chunks(plan.widest() as usize / 4) {
             gpu.guarded(|| {
                 self.upload_columns(|leaf| coords::points(plan, leaf, batch));

@@ -11,7 +11,7 @@ use crate::internals::*;
 use crate::plan::{Bands, Budget, Layout, Plan, Region};
 use crate::recipe::{Bits, Recipe};
 
-/// The layout of a texture's texels, if it can hold the recipe.
+/// The layout of a texture's texels, or an error if the texture cannot hold the recipe's output.
 pub(crate) fn texture_layout(recipe: &Recipe, texture: &wgpu::Texture) -> Result<Layout> {
     let bits = match texture.format() {
         Format::R8Unorm | Format::Rg8Unorm | Format::Rgba8Unorm | Format::Rgba8UnormSrgb => {
@@ -49,7 +49,8 @@ pub(crate) fn texture_layout(recipe: &Recipe, texture: &wgpu::Texture) -> Result
 }
 
 impl Gpu {
-    /// Fills the start of `buffer`. Each row is padded to a multiple of 4 bytes, as copies are.
+    /// Bakes into the start of `buffer`. Each row is padded to a multiple of 4 bytes, as
+    /// buffer copies require.
     pub(crate) fn fill_buffer(&self, plan: &Plan, buffer: &wgpu::Buffer) -> Result<()> {
         let region = Region::of(&plan.recipe);
         let left = region.0[0].start;
@@ -126,7 +127,9 @@ impl Gpu {
         )
     }
 
-    /// Submits each band followed by `copy(encoder, source, band, its first row, its pitch)`.
+    /// Submits each band, followed by the commands that `copy` records. The arguments of `copy` are the
+    /// encoder, the buffer that holds the band, the band, the index of its first row, and its row
+    /// stride in bytes.
     fn fill(
         &self,
         plan: &Plan,
@@ -135,7 +138,8 @@ impl Gpu {
     ) -> Result<()> {
         let mut job = GpuJob::with_row_alignment(self, plan, row_alignment, &|| Ok(()))?;
         for strip in Region::of(&plan.recipe).strips(plan.widest()) {
-            // Nothing is waited for, so no speed is measured, and every band is as safe as a first.
+            // No band is waited for, so the speed is unknown, and every band keeps the cautious size of a
+            // first one.
             let first = job.first_budget(self);
             let pitch = job.pitch(&strip);
             let rows = (first.texels * job.texel_bytes() / u64::from(pitch)).clamp(1, strip.rows());

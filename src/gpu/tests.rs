@@ -1,4 +1,4 @@
-//! Tests that need the engine's insides. All but the last run without a GPU.
+//! Tests that need the GPU engine's private items. Only those that call `some_adapters` use a device.
 
 use std::collections::HashSet;
 use std::mem::offset_of;
@@ -27,7 +27,7 @@ fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
     Plan::new(recipe, &normalizations, input, Layout::new(recipe, bits))
 }
 
-fn noise_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
+fn pass_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
     Passes::new(plan, tuning)
         .list
         .iter()
@@ -54,7 +54,7 @@ fn changing_the_numbers_of_a_formula_changes_no_shader() {
     let shaders = |[a, b, c]: [&str; 3]| {
         let formula = template.replace('A', a).replace('B', b).replace('C', c);
         let recipe = Preset::Island.builder().unwrap().formula(formula).build().unwrap();
-        noise_shaders(&plan(&recipe, Input::Grid, Bits::F32), Tuning::Hardware)
+        pass_shaders(&plan(&recipe, Input::Grid, Bits::F32), Tuning::Hardware)
     };
     for numbers in [["0", "0", "0"], ["1", "1", "1"], ["2", "(-1)", "0.5"]] {
         assert!(shaders(numbers) == shaders(["0.3", "7", "12.5"]), "{numbers:?}");
@@ -75,14 +75,14 @@ fn every_shader() -> HashSet<Shader> {
     ]);
     for case in Case::all().unwrap() {
         for &tuning in Tuning::ALL {
-            shaders.extend(noise_shaders(&plan(case.recipe(), Input::Grid, Bits::F32), tuning));
+            shaders.extend(pass_shaders(&plan(case.recipe(), Input::Grid, Bits::F32), tuning));
             shaders.extend(
                 Bits::ALL
                     .iter()
                     .map(|&bits| Shader::store(&plan(case.recipe(), Input::Grid, bits), tuning)),
             );
         }
-        shaders.extend(noise_shaders(
+        shaders.extend(pass_shaders(
             &plan(case.recipe(), Input::Points(Units::Cells), Bits::F32),
             Tuning::Hardware,
         ));
@@ -91,7 +91,7 @@ fn every_shader() -> HashSet<Shader> {
     shaders
 }
 
-/// With `NOISEBAKE_HLSL_FOLDER`, it leaves the HLSL there for `.ci/platforms` to compile.
+/// If `NOISEBAKE_HLSL_FOLDER` is set, this test also writes the HLSL there for `.ci/platforms` to compile.
 #[test]
 fn every_shader_variant_is_valid_and_translates_for_every_back_end() {
     for (number, shader) in every_shader().into_iter().enumerate() {
@@ -108,7 +108,8 @@ fn every_shader_variant_is_valid_and_translates_for_every_back_end() {
             &Default::default(),
         )
         .unwrap();
-        // As wgpu's Direct3D back end sets it up, with the number of workgroups in a constant buffer.
+        // These options match wgpu's Direct3D back end, which passes the workgroup count in
+        // a constant buffer.
         let special_constants_binding = Some(hlsl::BindTarget { space: 1, ..Default::default() });
         let options = hlsl::Options { special_constants_binding, ..Default::default() };
         let mut text = String::new();
@@ -136,7 +137,7 @@ macro_rules! assert_layout {
 #[test]
 fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     let plan = plan(&Recipe::builder().build().unwrap(), Input::Grid, Bits::U8);
-    let noise = &noise_shaders(&plan, Tuning::Hardware)[0];
+    let noise = &pass_shaders(&plan, Tuning::Hardware)[0];
     let (store, textbook) = (&Shader::store(&plan, Tuning::Hardware), &Shader::textbook(2, false));
     assert_layout!(noise, "Octave", OctaveUniform: frequency, period, shift, weight, row_step);
     assert_layout!(noise, "FieldSettings", FieldSettings: basis, warp_depth,
@@ -145,7 +146,7 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     assert_layout!(noise, "Band", Band: size, serial, parts, displacement, walk_rows, pitch);
     let formula =
         self::plan(&Recipe::builder().formula("x").build().unwrap(), Input::Grid, Bits::F32);
-    assert_layout!(&noise_shaders(&formula, Tuning::Hardware)[0], "Stage", Stage: size, serial, coordinate_stride, pitch);
+    assert_layout!(&pass_shaders(&formula, Tuning::Hardware)[0], "Stage", Stage: size, serial, coordinate_stride, pitch);
     assert_layout!(noise, "Coord", Coord: cell, fraction);
     assert_layout!(noise, "Status", Status: serial, clamped);
     assert_layout!(store, "Segment", Segment: rise, start, inverse_width);
@@ -155,7 +156,7 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     assert_layout!(textbook, "Parameters", Parameters: size, serial, corner, scale, warp_octaves, octaves, series);
 }
 
-/// What a watchdog leaves of a band: the submission ends, and no kernel has run.
+/// Work that imitates a band killed by a watchdog: the submission completes, but no kernel has run.
 struct Dropped;
 
 impl Work for Dropped {
@@ -176,7 +177,7 @@ impl Work for Dropped {
     }
 }
 
-/// The adapters, of which CI must have some. Elsewhere, the `devices` tests say what to install.
+/// The available adapters. Having none fails in CI. Elsewhere, the `devices` tests say what to install.
 pub(crate) fn some_adapters() -> Vec<wgpu::Adapter> {
     let adapters = adapters().unwrap();
     assert!(!adapters.is_empty() || std::env::var("CI").as_deref() != Ok("true"), "no adapter");

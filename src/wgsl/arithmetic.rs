@@ -1,7 +1,8 @@
 //! Writes the function `operations`, which `arithmetic.wgsl` calls for each invocation.
 //!
-//! An invocation computes several columns and rows of texels. Each load stands as far outside the loop
-//! over the rows as it can. No load or store comes between the columns' operations, so a CPU can overlap those.
+//! An invocation computes several columns and rows of texels. Each load that does not depend on the row is
+//! hoisted out of the loop over rows. No load or store comes between the operations of different columns, so
+//! that a CPU can overlap them.
 
 use std::collections::HashMap;
 
@@ -11,7 +12,7 @@ use crate::plan::{Input, Operand, Plan};
 /// The most neighbours in a row that are loaded or stored together. See `Group` in the shader.
 const COLUMNS_A_GROUP: u32 = 4;
 
-/// The statements of `operations`, gathered by where they will stand.
+/// The statements of `operations`, grouped by where they go in that function.
 pub(super) struct Arithmetic<'a> {
     plan: &'a Plan,
     /// The plane that holds each operand which is handed from one pass to another.
@@ -20,7 +21,7 @@ pub(super) struct Arithmetic<'a> {
     pub(super) parameters: Vec<f32>,
     before_rows: String,
     start_of_row: String,
-    /// Indexed by column.
+    /// The statements that compute one texel of the current row, indexed by column.
     texels: Vec<String>,
     end_of_row: String,
 }
@@ -38,7 +39,7 @@ impl<'a> Arithmetic<'a> {
         }
     }
 
-    /// Gives a name to an operand that this pass does not compute.
+    /// Adds the statements that load an operand which this pass does not compute.
     pub(super) fn load(&mut self, input: Operand) {
         match input {
             Operand::Literal(_) => {}
@@ -63,7 +64,8 @@ impl<'a> Arithmetic<'a> {
     fn load_coordinate(&mut self, number: usize) {
         let input = Operand::Coordinate(number);
         let at = |index: &str| format!("coordinate({number}u, {index})");
-        // A list of points is one row, and a band lies in one frame of a volume.
+        // A list of points is one row, so each of its coordinates varies by column. A band lies in one frame,
+        // so the coordinate along w has a single entry.
         match self.plan.tape.coordinates[number].axis {
             axis if axis == 0 || self.plan.input != Input::Grid => {
                 for column in 0..self.columns() {
@@ -78,7 +80,7 @@ impl<'a> Arithmetic<'a> {
         }
     }
 
-    /// Computes one result, and stores it if a later pass reads it.
+    /// Adds the statements that compute one result, and that store it if a later pass reads it.
     pub(super) fn compute(&mut self, result: Operand) {
         if let Operand::Result(number) = result {
             let statement = operation(&self.plan.tape, number, "");
@@ -95,7 +97,7 @@ impl<'a> Arithmetic<'a> {
         }
     }
 
-    /// Stores an operand as the tape's output number `plane`.
+    /// Adds the statements that store an operand as the tape's output number `plane`.
     pub(super) fn output(&mut self, plane: usize, output: Operand) {
         self.start_of_row += &format!("var output{plane}: array<f32, COLUMNS>;\n");
         self.in_each_texel(|column| format!("output{plane}[{column}] = {};\n", name(output)));
@@ -137,12 +139,13 @@ impl<'a> Arithmetic<'a> {
     }
 }
 
-/// One column of a plane's local copy.
+/// The WGSL expression for one column of a plane's local copy.
 fn element(plane: usize, column: u32) -> String {
     format!("plane{plane}[{column}u / GROUP][{column}u % GROUP]")
 }
 
-/// Each group of a plane's local copy, with its place in the buffer. They run from right to left, as `column_of` needs.
+/// Two WGSL expressions for each group of a plane: its local copy, and its place in the buffer. The groups go
+/// from right to left, which is the order of stores that `column_of` in the shader needs.
 fn groups(plane: usize, columns: u32) -> impl Iterator<Item = (String, String)> {
     (0..columns.div_ceil(COLUMNS_A_GROUP)).rev().map(move |group| {
         (format!("plane{plane}[{group}]"), format!("planes[group_in({plane}u, first, {group}u)]"))

@@ -1,6 +1,6 @@
-//! A tape's operations as WGSL, for the kernels and for exported shaders alike.
+//! Writes a tape's operations as WGSL, for the kernels and for exported shaders alike.
 //!
-//! Only numbers of the tape's own go into it, and never a word that a user typed.
+//! Names in the WGSL are made from the tape's own indices, and never from text that a user typed.
 
 use crate::plan::{Op, Operand, Tape};
 
@@ -31,7 +31,7 @@ pub(crate) fn function(op: Op) -> &'static str {
     }
 }
 
-/// A literal as it is, and for any other operand the name that it must have been given.
+/// The WGSL for an operand: a literal's value, or else the variable that `define` must have declared for it.
 pub(crate) fn name(operand: Operand) -> String {
     match operand {
         Operand::Literal(bits) => format!("{:?}f", f32::from_bits(bits)),
@@ -42,12 +42,13 @@ pub(crate) fn name(operand: Operand) -> String {
     }
 }
 
-/// The statement that gives an operand its name.
+/// The `let` statement that declares an operand's variable with this `value`.
 pub(crate) fn define(operand: Operand, value: &str) -> String {
     format!("let {} = {value};\n", name(operand))
 }
 
-/// The statement for one operation, whose function has `prefix` before its name.
+/// The `let` statement that computes operation `number`. `prefix` goes before the name of the
+/// function it calls.
 pub(crate) fn operation(tape: &Tape, number: usize, prefix: &str) -> String {
     let (op, operands) = &tape.operations[number];
     let operands: Vec<String> = operands.iter().copied().map(name).collect();

@@ -1,23 +1,25 @@
-//! Chooses the kernel for a leaf. It depends on the texels a cell, but never on the origin or the
-//! part that is baked, or chunks would not join.
+//! Chooses the kernel for a leaf. The choice may depend on the size of a cell in texels, but never on the
+//! origin or on the region that is baked, or separately baked chunks would not join.
 
 use super::tuning::Tuning;
 use crate::internals::*;
 use crate::plan::{Code, Input, Plan};
 use crate::recipe::{Basis, Cellular, Feature, Field, Fractal, Shape};
 
-/// The most octaves that are walked or held where registers are to spare. It covers the three fields
-/// of a volume's default warp, and bounds the time to compile.
+/// The most walked octaves, and also the most unrolled ones, when the tuning has registers to spare. It
+/// covers the three fields of a volume's default warp, and bounds the compile time.
 const MOST_SLOTS: usize = 12;
-/// The most walked octaves that keep a GPU's kernel within 64 registers: without derivatives and
-/// with them, and then by dimensions. And the most held ones beside those.
+/// The most walked octaves that keep a GPU's kernel within 64 registers. Indexed by whether derivatives are
+/// read, and then by the number of dimensions less one.
 const MOST_SLOTS_IN_REGISTERS: [[usize; 4]; 2] = [[8, 8, 6, 6], [6, 6, 4, 0]];
-const MOST_HELD_IN_REGISTERS: usize = 6;
-/// Entering a cell costs more than a look-up, so it pays only where a cell has a few rows.
+/// The most unrolled octaves that a GPU's kernel keeps in registers beside the walked ones.
+const MOST_UNROLLED_IN_REGISTERS: usize = 6;
+/// The step, in cells a row, from which an octave of Perlin or value noise is looked up and not walked.
+/// Entering a cell costs more than a look-up, so walking pays only where a cell spans a few rows.
 const COARSEST_LOOKED_UP: f32 = 0.4;
 
-/// The most rows and octaves of a cellular walk. It notes its unsettled rows in one word, and must
-/// be able to search them all again within llvmpipe's 65,535 turns of a loop.
+/// The most rows and the most octaves of a cellular walk. The walk marks its unsettled rows in one 32-bit
+/// mask, and must be able to search them all again within llvmpipe's limit of 65,535 loop iterations.
 const MOST_CELLULAR: (u32, usize) = (32, 16);
 
 /// The kinds of noise that have a walk.
@@ -47,25 +49,26 @@ impl WalkedBasis {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct WalkLayout {
     pub(crate) basis: WalkedBasis,
-    /// Rows an invocation.
+    /// The number of rows that one invocation walks.
     pub(crate) rows: u32,
-    /// Columns an invocation.
+    /// The number of adjacent columns that one invocation walks.
     pub(crate) columns: u32,
-    /// The first octaves, which are walked.
+    /// The number of octaves that are walked, counting from the field's first.
     pub(crate) walked: u32,
-    /// The first main octaves after those, which are looked up from registers.
-    pub(crate) held: u32,
-    /// Whether there are more.
+    /// The number of main octaves, after any walked ones, that are looked up in unrolled code. Their settings
+    /// and the column's position in them stay in registers.
+    pub(crate) unrolled: u32,
+    /// Whether any main octave is neither walked nor unrolled, and so is looked up in an ordinary loop.
     pub(crate) left_over: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kernel {
-    /// Several rows an invocation, for noise on a grid that has a walk.
+    /// Each invocation walks several rows. It needs a grid, and a kind of noise that has a walk.
     Walk(WalkLayout),
-    /// One texel an invocation, for anything on a grid.
+    /// Each invocation evaluates one texel of a grid. It works for any noise.
     General,
-    /// One point an invocation, for a list of points.
+    /// Each invocation evaluates one point of a list.
     Points,
 }
 
@@ -78,7 +81,7 @@ impl Kernel {
         let Some(basis) = WalkedBasis::of(&field.field) else { return Self::General };
         let (main, spare) = (field.main().len(), tuning.has_registers_to_spare());
         let is_blended = basis == WalkedBasis::Blended;
-        // The derivatives that a walk finds are those along x and y, where nothing is warped.
+        // A walk gives derivatives only along x and y, and only for Perlin or value noise with no warp.
         let derivatives = if is_blended && field.warp_depth() == 0 { 2 } else { 0 };
         let slots = if spare {
             MOST_SLOTS
@@ -100,17 +103,18 @@ impl Kernel {
         {
             return Self::General;
         }
-        let held = match (is_blended, spare) {
+        let unrolled = match (is_blended, spare) {
             (true, true) => looked_up.min(slots),
-            // On a tile, the periods of held octaves would spill.
+            // Tiled noise is left out, because the periods of unrolled octaves would spill from registers.
             (true, false)
                 if field.field.dims == 2 && !field.field.is_tiled() && !leaf.has_derivatives() =>
             {
-                looked_up.min(MOST_HELD_IN_REGISTERS)
+                looked_up.min(MOST_UNROLLED_IN_REGISTERS)
             }
             _ => 0,
         };
-        // Each column is a copy of the code, and so of the time to compile it. Only small kernels get many.
+        // Each column is another copy of the code, which adds compile time, so only small
+        // kernels get several.
         let noise = &field.field;
         let is_plain = field.codes.meaning == Code::Signs
             && noise.fractal == Fractal::Fbm
@@ -131,12 +135,12 @@ impl Kernel {
             }),
             columns,
             walked: walked as u32,
-            held: held as u32,
-            left_over: held < looked_up,
+            unrolled: unrolled as u32,
+            left_over: unrolled < looked_up,
         })
     }
 
-    /// Columns and rows an invocation.
+    /// The columns and rows of texels that one invocation computes.
     pub(crate) fn share(self) -> [u32; 2] {
         if let Self::Walk(walk) = self { [walk.columns, walk.rows] } else { [1, 1] }
     }

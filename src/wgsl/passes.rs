@@ -1,7 +1,8 @@
-//! Cuts a tape into dispatches, and finds room for what they hand to each other.
+//! Cuts a tape into passes, and allocates the planes that carry results from one pass to another. A *plane*
+//! holds one number for each texel of a band.
 //!
-//! A noise keeps the kernel that it would have alone, and so its speed and its bits. The operations
-//! between noises are fused. A *plane* holds one number for each texel of a band.
+//! Each noise gets the kernel that it would have alone, so a formula changes neither its speed nor its bits.
+//! The operations between noises are fused into arithmetic kernels.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,18 +10,19 @@ use super::arithmetic::Arithmetic;
 use super::tuning::Tuning;
 use crate::plan::{Operand, Plan, Slots, Step, Tape};
 
-/// The most operations in one kernel. Drivers take more than linear time to compile it.
+/// The most operations in one kernel. A driver's compile time grows faster than a kernel's length.
 pub(crate) const MOST_OPERATIONS: usize = 256;
 
 pub(crate) enum Pass {
     Noise {
         leaf: usize,
-        /// The planes that it writes its value and its derivatives to, and reads its displacement from.
+        /// The planes that the pass writes the leaf's value and its derivatives along x, y and z to.
         parts: [u32; 4],
+        /// The planes that the pass reads the leaf's displacement along x, y and z from.
         displacement: [u32; 3],
     },
     Arithmetic {
-        /// The function `operations` of `arithmetic.wgsl`.
+        /// The WGSL of the function `operations`, which `arithmetic.wgsl` calls.
         code: String,
         parameters: Vec<f32>,
         operations: usize,
@@ -29,11 +31,12 @@ pub(crate) enum Pass {
 
 pub(crate) struct Passes {
     pub(crate) list: Vec<Pass>,
-    /// The planes besides the outputs. `None` if the outputs are bare noises, which then write to them.
+    /// The number of planes for intermediate results. `None` if every output is a bare noise, in which case
+    /// the noise passes write straight to the outputs.
     pub(crate) planes: Option<usize>,
 }
 
-/// A pass before it has planes: its steps, and the outputs that it writes.
+/// A pass whose planes are not yet allocated: its steps, and the tape's outputs that it writes.
 #[derive(Default)]
 struct PassDraft {
     steps: Vec<Step>,
@@ -41,7 +44,7 @@ struct PassDraft {
 }
 
 impl PassDraft {
-    /// What it reads from elsewhere, in order.
+    /// The operands that this pass reads but does not compute, in order.
     fn inputs(&self, tape: &Tape) -> Vec<Operand> {
         let (own, mut read): (HashSet<Operand>, _) =
             (self.results().collect(), tape.read_by(&self.steps, &self.outputs));
@@ -57,7 +60,8 @@ impl PassDraft {
     }
 }
 
-/// Noises go as early and operations as late as they can, which makes the fewest passes.
+/// Groups a tape's steps into passes. Noises run as early and operations as late as they can, which makes the
+/// fewest passes.
 fn drafts(tape: &Tape) -> Vec<PassDraft> {
     // A noise's round is the number of noises that have to run before it, one after another.
     let (mut waits, mut rounds) = (HashMap::<Step, usize>::new(), Vec::<Vec<Step>>::new());
@@ -125,7 +129,8 @@ impl Passes {
     }
 }
 
-/// Stands for the plane of a part that nothing reads, or of an axis that nothing moves.
+/// Takes the place of a plane's number, for a value or derivative that nothing reads or an axis
+/// that nothing moves.
 pub(crate) const NO_PLANE: u32 = u32::MAX;
 
 fn pass(plan: &Plan, draft: &PassDraft, planes: &HashMap<Operand, usize>, tuning: Tuning) -> Pass {

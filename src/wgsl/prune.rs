@@ -23,12 +23,14 @@ pub(crate) fn prune(module: &mut Module) {
         };
         let mut evaluated: HashSet<Handle<Expression>> = HashSet::new();
         function.body = pruned(&function.body, &decided, &mut evaluated);
-        // A name would keep its expression alive.
+        // `compact` keeps every named expression, so those in dropped branches must lose their names.
         function.named_expressions.retain(|expression, _| evaluated.contains(expression));
     }
     compact(module, KeepUnused::No);
 }
 
+/// A copy of `block` without the branches that `decided` rules out. The expressions that the remaining
+/// statements evaluate are added to `evaluated`.
 fn pruned(
     block: &Block,
     decided: &impl Fn(Handle<Expression>) -> Option<bool>,

@@ -1,6 +1,7 @@
 //! Joins the WGSL files into the shader for one kind of work, and picks its `override` values.
 //!
-//! Each set of values is a full compile, so they select code only. Seeds and scales go in buffers.
+//! Each new set of values costs a full compile, so overrides only select code. Seeds and scales
+//! go in buffers.
 
 use naga::back::pipeline_constants::process_overrides;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -21,7 +22,7 @@ macro_rules! wgsl {
     };
 }
 
-/// What goes wrong in composing a shader is a bug, so it only needs to be printable.
+/// The result of composing a shader. Any failure is a bug, so the error only needs to be printable.
 pub(crate) type Composed<T> = Result<T, Box<dyn std::error::Error>>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,13 +41,16 @@ pub(crate) enum Word {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Shader {
-    /// Minijinja templates of WGSL, most of which are plain.
+    /// The WGSL files to join. Each is rendered as a Minijinja template, though most have no template syntax.
     files: Vec<&'static str>,
-    /// Plain WGSL that was written for this shader alone.
+    /// WGSL that was generated for this shader alone. It follows the files, and is not rendered
+    /// as a template.
     generated: String,
-    /// Values that must be `const`, because they size an array or a workgroup. The templates see them too.
+    /// Values that must be `const` and not `override`, because they size an array or a workgroup. The
+    /// templates can read them too.
     constants: Vec<(&'static str, u32)>,
-    /// The bits of each f64 value.
+    /// The name and value of each `override`. A value is stored as the bits of an f64, so that it
+    /// can be hashed.
     overrides: Vec<(&'static str, u64)>,
     pub(crate) bindings: &'static [Binding],
 }
@@ -144,7 +148,7 @@ impl Shader {
             Kernel::Walk(walk) => {
                 shader.constants.extend([
                     ("WALKED", walk.walked),
-                    ("HELD", walk.held),
+                    ("UNROLLED", walk.unrolled),
                     ("COLUMNS", walk.columns),
                 ]);
                 let (own, has_unsettled) = match walk.basis {
@@ -182,7 +186,7 @@ impl Shader {
             .with("OUTPUTS", plan.tape.outputs.len() as u32)
     }
 
-    /// The kernel that maps, quantises and packs.
+    /// The last kernel of a band, which maps, quantises and packs the tape's outputs.
     pub(crate) fn store(plan: &Plan, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
         Self {
@@ -202,7 +206,7 @@ impl Shader {
         .with("DERIVATIVES", plan.needs_derivatives())
     }
 
-    /// The benchmark's baseline.
+    /// The textbook Perlin kernel, which is the benchmark's baseline.
     pub(crate) fn textbook(dims: usize, warped: bool) -> Self {
         use Binding::{Read, Uniform, Write};
         Self { bindings: &[Uniform, Read, Write, Write], ..Self::default() }

@@ -1,4 +1,5 @@
-//! The words of the table buffer: the permutation, any unit vectors, then the tables of codes.
+//! Lays out the buffer that the shaders call `tables`: the permutation, any unit vectors, and then the tables
+//! of codes and of squares.
 
 use super::kernel::WalkedBasis;
 use crate::internals::*;
@@ -7,28 +8,31 @@ use crate::plan::{Codes, FieldPlan};
 /// Where one basis's tables begin, in words.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct CodesAt {
+    /// The offset of the table of codes.
     pub(crate) codes: u32,
-    /// Zero if there is no table of squares.
+    /// The offset of the table of squares, or zero if there is none.
     pub(crate) squares: u32,
 }
 
-/// Where each table begins, in words.
+/// Where the tables of a field's basis and of its warp fields begin.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TableMap {
     pub(crate) basis: CodesAt,
     pub(crate) warp: CodesAt,
 }
 
-/// A square's word is indexed by two bytes.
+/// The number of words in a table of squares, which is indexed by two bytes.
 const SQUARES: u32 = 1 << 16;
 
 impl TableMap {
-    /// With tables of squares, where they apply: one load then brings a 2D cell's four corners.
+    /// The layout for baking. It has tables of squares where they apply, so that one load fetches the codes
+    /// of a 2D cell's four corners.
     pub(crate) fn packed(plan: &FieldPlan) -> Self {
         Self::new(plan, plan.field.table.size() == 256 && plan.field.dims > 1)
     }
 
-    /// Without them, which is small enough to be pasted into a shader.
+    /// The layout for exports. It has no tables of squares, so it is small enough to be written
+    /// into a shader.
     pub(crate) fn compact(plan: &FieldPlan) -> Self {
         Self::new(plan, false)
     }
@@ -46,7 +50,7 @@ impl TableMap {
         Self { basis, warp }
     }
 
-    /// Whether the bases that are walked have tables of squares.
+    /// Whether the basis or the warp fields have a table of squares.
     pub(crate) fn has_squares(&self) -> bool {
         self.basis.squares != 0 || self.warp.squares != 0
     }
@@ -56,6 +60,7 @@ impl TableMap {
         self.basis.codes as usize
     }
 
+    /// The contents of the buffer, in this layout.
     pub(crate) fn words(&self, plan: &FieldPlan) -> Vec<u32> {
         let table = plan.field.table.entries();
         let mut words: Vec<u32> = table.iter().map(|&entry| entry.into()).collect();

@@ -14,7 +14,8 @@ named! {
 }
 
 impl Tuning {
-    /// Invocations a workgroup, if each has this many `columns`. 64 fill a wave on every vendor's GPU.
+    /// The workgroup size, when each invocation computes this many `columns`. 64 invocations fill a wave on
+    /// every vendor's GPU.
     pub(crate) fn workgroup(self, columns: u32) -> u32 {
         match self {
             Self::Hardware => 64,
@@ -22,8 +23,8 @@ impl Tuning {
         }
     }
 
-    /// Rows that one invocation walks. Each walk begins by entering a cell of every octave, but a
-    /// GPU needs many invocations more than it needs long walks.
+    /// The number of rows that one invocation walks. A long walk spreads the cost of entering a cell of every
+    /// octave at its top, but a GPU gains more from having many invocations.
     pub(crate) fn walk_rows(self) -> u32 {
         match self {
             Self::Hardware => 32,
@@ -31,8 +32,9 @@ impl Tuning {
         }
     }
 
-    /// The columns and rows for which one invocation runs this many of a formula's operations. They
-    /// share its loads of numbers and coordinates. Each column is a copy of the code.
+    /// The columns and rows that one invocation computes, in an arithmetic kernel with this many
+    /// `operations`. Those texels share the loads of parameters and coordinates. Each column is another copy
+    /// of the code, so only short kernels get several.
     pub(crate) fn arithmetic_share(self, operations: usize) -> [u32; 2] {
         match self {
             Self::Hardware => [1, 1],
@@ -42,7 +44,7 @@ impl Tuning {
         }
     }
 
-    /// The groups of four texels that one invocation packs.
+    /// The number of groups of four texels that one invocation of the packing kernel packs.
     pub(crate) fn packing_turns(self) -> u32 {
         match self {
             Self::Hardware => 1,
@@ -50,8 +52,8 @@ impl Tuning {
         }
     }
 
-    /// The most columns that one invocation walks. They share the work on y, which a CPU repeats in
-    /// every lane, and they fill whole cache lines.
+    /// The most columns that one invocation walks. Adjacent columns share the work on y, which a software
+    /// adapter repeats in every SIMD lane, and together they fill whole cache lines.
     pub(crate) fn walk_columns(self) -> u32 {
         match self {
             Self::Hardware => 1,
@@ -59,13 +61,13 @@ impl Tuning {
         }
     }
 
-    /// Whether to keep a value rather than load it again. On a CPU, spare values go to the stack,
-    /// and a load is a loop over the lanes. On a GPU they would cost occupancy.
+    /// Whether a kernel should keep a value rather than reload it. On a software adapter, values spill to the
+    /// stack, and a load is a loop over the SIMD lanes. On a GPU, the register pressure would cost occupancy.
     pub(crate) fn has_registers_to_spare(self) -> bool {
         self == Self::Software
     }
 
-    /// The most bytes that a band has in any one buffer.
+    /// The most bytes that a band may take up in any one buffer.
     pub(crate) fn band_bytes(self) -> u64 {
         match self {
             Self::Hardware => 32 << 20,

@@ -1,4 +1,5 @@
-//! The structs that the host shares with the shaders. A test compares their layouts with naga's.
+//! The host's side of the structs that it shares with the shaders, where their members are documented. A test
+//! compares their layouts with naga's.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -6,7 +7,7 @@ use crate::internals::*;
 use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
 use crate::recipe::limits;
 
-/// The most octaves that a field has, with its warp fields.
+/// The most octaves that a field can have, including those of its warp fields.
 const MOST_OCTAVES: usize =
     (limits::OCTAVES + 3 * limits::WARP_DEPTH * limits::WARP_OCTAVES) as usize;
 

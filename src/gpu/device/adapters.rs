@@ -62,12 +62,13 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Held while a device is created, because some loaders crash when threads do so at once. It is
-/// also held for all work on GL, whose one context panics when a thread waits long for it.
+/// The lock that serialises calls into drivers. It is held while a device is created, because some loaders
+/// crash when several threads do that at once. It is also held for all work on GL, whose single context
+/// panics when a thread waits long for it.
 pub(crate) static DRIVER: Mutex<()> = Mutex::new(());
 
-/// The adapters that can run compute shaders, best first, as `WGPU_BACKEND` and `WGPU_ADAPTER_NAME`
-/// allow. wgpu's own readers of these panic on a name that matches nothing.
+/// The adapters that can run compute shaders, best first, filtered by `WGPU_BACKEND` and `WGPU_ADAPTER_NAME`.
+/// The variables are read here because wgpu's own helpers panic on a name that matches nothing.
 pub(crate) fn adapters() -> Result<Vec<wgpu::Adapter>> {
     static FOUND: OnceLock<Vec<wgpu::Adapter>> = OnceLock::new();
     let backends = backends()?;

@@ -1,4 +1,4 @@
-//! wgpu itself: adapters, an open device, and bands on their way through it.
+//! The layer over wgpu: finds adapters, opens a device, submits bands to it and reads them back.
 
 pub(crate) mod adapters;
 pub(crate) mod context;

@@ -1,13 +1,13 @@
-//! A cache of bounded size, which forgets what has gone unused for longest.
+//! A cache of bounded size, which evicts the least recently used entry.
 
 use std::collections::HashMap;
 use std::hash::Hash;
 
 pub(super) struct RecentlyUsed<K, V> {
-    /// Each value with the time of its last use.
+    /// The cached values, each with the `clock` of its last use.
     entries: HashMap<K, (u64, V)>,
     capacity: usize,
-    /// Counts uses.
+    /// A logical clock, which advances at every hit and every insertion.
     clock: u64,
 }
 
@@ -23,7 +23,7 @@ impl<K: Eq + Hash, V: Clone> RecentlyUsed<K, V> {
         Some(value.clone())
     }
 
-    /// Returns the value that had to make room, if one had to.
+    /// Inserts a value. If the cache is then over capacity, evicts and returns the least recently used value.
     pub(super) fn insert(&mut self, key: K, value: V) -> Option<V> {
         self.clock += 1;
         self.entries.insert(key, (self.clock, value));

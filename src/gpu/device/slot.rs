@@ -1,4 +1,4 @@
-//! The buffers of one band in flight, and its way back to the host.
+//! Submits one band and reads it back, with the buffers that it needs while it is in flight.
 
 use std::cell::Cell;
 use std::sync::mpsc;
@@ -10,26 +10,26 @@ use super::context::Gpu;
 use crate::error::Result;
 use crate::wgsl::uniforms::Status;
 
-/// Far beyond any watchdog, so only a hung driver reaches it.
+/// How long to wait for a band. It is far beyond any watchdog's limit, so only a hung driver reaches it.
 const BAND_TIMEOUT: Duration = Duration::from_secs(120);
 const STATUS_BYTES: u64 = size_of::<Status>() as u64;
 const TIMESTAMP_BYTES: u64 = 16;
 
-/// Whether the kernels' own time is measured. Metal allows a process only 32 sets of timestamp
-/// queries, so only a benchmark makes any, and it keeps none.
+/// Whether the kernels' own time is measured. Metal allows a process only 32 timestamp query sets, so only a
+/// benchmark creates any, and it keeps none beyond its band.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Timing {
     Untimed,
     Timed,
 }
 
-/// Where a kernel writes a band.
+/// The buffers that a band's kernels write to.
 pub(crate) struct Destination {
     pub(crate) output: wgpu::Buffer,
     /// A [`Status`], which each pass signs with its serial number.
     pub(crate) status: wgpu::Buffer,
-    /// The serial number of the last pass that was recorded. It goes on from band to band, so that
-    /// the report of an earlier band cannot pass for this one's.
+    /// The serial number of the last pass that was recorded. It keeps counting from band to band, so that the
+    /// status of an earlier band cannot be mistaken for this one's.
     serial: Cell<u32>,
 }
 
@@ -39,18 +39,20 @@ impl Destination {
         Self { output: gpu.buffer(bytes, Usage::STORAGE | usage), status, serial: Cell::new(0) }
     }
 
-    /// The serial number for the next pass. The host expects a signature for each that it hands out.
+    /// Hands out the serial number for the next pass. That pass must sign with it, or the band
+    /// counts as dropped.
     pub(crate) fn next_serial(&self) -> u32 {
         self.serial.update(|serial| serial.wrapping_add(1));
         self.serial.get()
     }
 }
 
+/// The buffers for one band in flight. Later bands reuse them.
 pub(crate) struct Slot {
     destination: Destination,
-    /// The copy of the output that the host maps, unless it maps the output itself.
+    /// The staging buffer that the output is copied to, or `None` if the host maps the output itself.
     staging: Option<wgpu::Buffer>,
-    /// The status, then the two timestamps.
+    /// A staging buffer for the status, followed by the two timestamps.
     report: wgpu::Buffer,
 }
 
@@ -65,7 +67,7 @@ pub(crate) struct Flight {
 /// What a finished band reports.
 pub(crate) struct BandReport {
     pub(crate) clamped: u32,
-    /// The time between the timestamps, where they work.
+    /// The time that the band's kernels took, or `None` if timestamps were not asked for or do not work.
     pub(crate) kernel: Option<Duration>,
 }
 
@@ -91,7 +93,8 @@ impl Slot {
         self.staging.as_ref().unwrap_or(&self.destination.output)
     }
 
-    /// Submits the work that `record` puts into a pass, and asks for its first `bytes` back.
+    /// Submits the dispatches that `record` puts into a compute pass, and starts reading back the first
+    /// `bytes` of the output.
     pub(crate) fn submit(
         self,
         gpu: &Gpu,
@@ -123,9 +126,9 @@ impl Slot {
             &self.destination,
         );
 
-        let words = bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        let padded_bytes = bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
         if let Some(staging) = &self.staging {
-            encoder.copy_buffer_to_buffer(output, 0, staging, 0, words);
+            encoder.copy_buffer_to_buffer(output, 0, staging, 0, padded_bytes);
         }
         encoder.copy_buffer_to_buffer(status, 0, &self.report, 0, STATUS_BYTES);
         if let Some((query_set, resolved)) = &timestamps {
@@ -137,9 +140,9 @@ impl Slot {
         let submission = gpu.queue.submit([encoder.finish()]);
 
         let (sender, mapped) = mpsc::channel();
-        for (buffer, end) in [(self.readable(), words), (&self.report, self.report.size())] {
+        for (buffer, end) in [(self.readable(), padded_bytes), (&self.report, self.report.size())] {
             let sender = sender.clone();
-            // Nobody listens if the bake has ended early.
+            // Sending fails harmlessly if the bake has ended early and dropped the receiver.
             buffer.map_async(wgpu::MapMode::Read, ..end, move |outcome| drop(sender.send(outcome)));
         }
         Flight { slot: self, bytes, submission, mapped }
@@ -154,7 +157,7 @@ impl Flight {
             submission.ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
             BAND_TIMEOUT,
         )?;
-        // Another thread's poll may be the one that delivers the two answers.
+        // The two `map_async` callbacks may run in another thread's poll, so they may not have arrived yet.
         if !(0..2).all(|_| matches!(self.mapped.recv_timeout(BAND_TIMEOUT), Ok(Ok(())))) {
             return Err(gpu.fault("gave no result, and was probably lost"));
         }
@@ -177,13 +180,13 @@ impl Flight {
         })
     }
 
-    /// Lends the band's bytes, once [`wait`](Self::wait) has succeeded.
+    /// Passes the band's bytes to `sink`. Call it only after [`wait`](Self::wait) has succeeded.
     pub(crate) fn read(&self, gpu: &Gpu, sink: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
-        let words = self.bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
+        let padded_bytes = self.bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
         let view = self
             .slot
             .readable()
-            .get_mapped_range(..words)
+            .get_mapped_range(..padded_bytes)
             .map_err(|error| gpu.fault(error.to_string()))?;
         sink(&view[..self.bytes as usize])
     }

@@ -1,4 +1,4 @@
-//! Sends work out in bands, and reads each back while the next one runs.
+//! Submits work band by band, and reads each band back while the next one runs.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -9,11 +9,12 @@ use super::slot::{Destination, Flight, Slot, Timing};
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Region, Sink};
 
-/// One band runs while the one before it is read.
+/// The number of bands in flight: one runs while the one before it is read back.
 const IN_FLIGHT: usize = 2;
 /// The time that a band should take. The shortest watchdog, Intel's on Linux, allows 640 ms.
 const BAND_TIME: Duration = Duration::from_millis(50);
-/// Look-ups in the first band, before any speed is known: a few milliseconds on a weak GPU.
+/// The cost of the first band in look-ups, before any speed is known. It takes a few milliseconds on
+/// a weak GPU.
 const FIRST_LOOKUPS: u64 = 1 << 23;
 
 /// Kernels that fill one band at a time.
@@ -24,7 +25,7 @@ pub(crate) trait Work {
     /// The cost of a texel, in look-ups of a 2D octave.
     fn cost(&self) -> u64;
 
-    /// The largest band, if no buffer may be larger than `bytes`.
+    /// The limits on a band's size, if no buffer may be larger than `bytes`.
     fn budget(&self, bytes: u64) -> Budget;
 
     /// Records the dispatches for one band.
@@ -35,7 +36,7 @@ pub(crate) trait Work {
         destination: &Destination,
     );
 
-    /// A band that is safe from the watchdog on any GPU.
+    /// The limits on the first band, which is small enough to be safe from the watchdog on any GPU.
     fn first_budget(&self, gpu: &Gpu) -> Budget {
         let most = self.budget(gpu.tuning.band_bytes());
         Budget { texels: most.texels.min(FIRST_LOOKUPS / self.cost()), ..most }
@@ -45,12 +46,15 @@ pub(crate) trait Work {
 /// Totals over the bands of a region.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Totals {
+    /// The number of texels that were clamped to an integer format's range.
     pub(crate) clamped: u64,
-    /// The kernels' own time, where timestamps work.
+    /// The time that the kernels took, or `None` if timestamps were not asked for or do not work.
     pub(crate) kernel: Option<Duration>,
 }
 
 impl Gpu {
+    /// Runs `work` over `region`, and passes each band's bytes to `sink` in order. Bands grow or shrink so
+    /// that each takes about `BAND_TIME`.
     pub(crate) fn stream(
         &self,
         work: &mut dyn Work,
@@ -65,7 +69,7 @@ impl Gpu {
         let mut bands = Bands::new(region);
         let mut flights: VecDeque<Flight> = VecDeque::new();
         let mut totals = Totals { clamped: 0, kernel: Some(Duration::ZERO) };
-        let mut last_landing = Instant::now();
+        let mut last_finish = Instant::now();
         loop {
             while flights.len() < IN_FLIGHT
                 && let Some(band) = bands.next(budget)
@@ -84,13 +88,14 @@ impl Gpu {
 
             let waiting = Instant::now();
             let report = self.guarded(|| flight.wait(self))?;
-            // The band took at least the wait, and at most the time since the one before it.
+            // The band took at least as long as the wait, and at most the time since the
+            // previous band finished.
             if waiting.elapsed() > 2 * BAND_TIME {
                 budget.texels /= 2;
-            } else if last_landing.elapsed() < BAND_TIME / 2 {
+            } else if last_finish.elapsed() < BAND_TIME / 2 {
                 budget.texels = (2 * budget.texels).clamp(1, most.texels.max(1));
             }
-            last_landing = Instant::now();
+            last_finish = Instant::now();
             totals.clamped += u64::from(report.clamped);
             totals.kernel = totals.kernel.zip(report.kernel).map(|(total, band)| total + band);
 

@@ -1,4 +1,4 @@
-//! The CPU engine on a pool of threads, each of which takes a band at a time.
+//! Runs the CPU engine on a pool of threads, each of which takes a band at a time.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -10,18 +10,20 @@ use crate::cpu::{Demand, Prepared, SIDE, Worker};
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};
 
-/// Rows of a band. Each band works out the positions of its columns afresh.
+/// The preferred height of a band, in rows. Each band recomputes the positions of its columns, so tall bands
+/// spread that cost.
 const BAND_ROWS: u64 = 256;
-/// Texels of a band of a narrow image, which would otherwise drown in set-up. A small image takes
-/// fewer, so that no thread is left to finish alone.
+/// The texels in a band of a narrow image, where set-up would dominate a band of `BAND_ROWS` rows. The second
+/// number is the usual size. A small image goes down to the first, so that no thread is left to finish alone.
 const BAND_TEXELS: [u64; 2] = [1 << 13, 1 << 18];
-/// The most bytes of the bands that all threads work on together.
+/// The size limit of a batch, which is the bands that all threads work on together.
 const BATCH_BYTES: u64 = 16 << 20;
-/// The most look-ups of one band, and of one thread's share of a batch. It keeps progress and cancellation prompt.
+/// The cost limit, in look-ups, of one band and of one thread's share of a batch. It keeps progress and
+/// cancellation prompt.
 const BAND_LOOKUPS: u64 = 1 << 26;
-/// Work of up to this many look-ups is done before another thread would have woken.
-const LOOKUPS_ALONE: u64 = 1 << 19;
-/// The points that a thread takes at a time.
+/// Work of up to this many look-ups stays on the calling thread. It is done before another would have woken.
+const SINGLE_THREAD_LOOKUPS: u64 = 1 << 19;
+/// How many points a thread takes at a time.
 const POINTS: usize = 4096;
 
 pub(crate) struct CpuJob<'a> {
@@ -30,7 +32,7 @@ pub(crate) struct CpuJob<'a> {
     plan: &'a Plan,
 }
 
-/// A plan that is ready to run, with the workers that no thread is using.
+/// A prepared plan, with a pool of idle workers that the threads borrow.
 struct Crew<'a> {
     plan: &'a Plan,
     prepared: Prepared,
@@ -57,11 +59,12 @@ impl Crew<'_> {
         self.with_worker(|worker| worker.region(self.plan, &self.prepared, band, [0; 4], bytes))
     }
 
-    /// Bakes consecutive bands in parallel. Call it on the pool.
+    /// Bakes bands in parallel into consecutive parts of `bytes`, and returns how many texels were clamped.
+    /// It must be called from inside the thread pool.
     fn bake_all(&self, bands: &[Region], mut bytes: &mut [u8]) -> u64 {
         let parts: Vec<&mut [u8]> =
             bands.iter().filter_map(|band| bytes.split_off_mut(..self.bytes(band))).collect();
-        // The bridge hands them out in order, so the smallest come last.
+        // `par_bridge` hands the bands out in order, so the smallest come last.
         bands.iter().zip(parts).par_bridge().map(|(band, bytes)| self.bake(band, bytes)).sum()
     }
 }
@@ -85,7 +88,7 @@ impl<'a> CpuJob<'a> {
     }
 
     fn is_small(&self, texels: u64) -> bool {
-        texels.saturating_mul(self.plan.cost()) <= LOOKUPS_ALONE
+        texels.saturating_mul(self.plan.cost()) <= SINGLE_THREAD_LOOKUPS
     }
 
     /// Cuts a region into batches with a few bands for each thread.
@@ -118,7 +121,8 @@ impl<'a> CpuJob<'a> {
 }
 
 impl Job for CpuJob<'_> {
-    /// The pool bakes one batch while this thread hands the one before it to the sink.
+    /// Double-buffers the output: the pool bakes one batch while this thread hands the one before to the
+    /// sink.
     fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<u64> {
         let (crew, mut clamped) = (self.crew_for(region), 0);
         let (mut baking, mut ready): (Vec<u8>, Vec<u8>) = (Vec::new(), Vec::new());

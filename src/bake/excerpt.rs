@@ -1,7 +1,7 @@
-//! Bakes chosen columns, rows, slices and frames, with the bits that the whole has there.
+//! Bakes chosen columns, rows, slices and frames, bit-identical to the same texels of a whole bake.
 //!
-//! An engine gives those bits for any box of texels. So the indices along each axis are gathered into
-//! spans, the boxes that those make are baked, and the texels that were asked for are picked out.
+//! An engine gives identical bits for any box of texels. So nearby indices along each axis are merged into
+//! spans, the boxes that the spans make are baked, and the requested texels are picked out.
 
 use std::ops::{ControlFlow, Range};
 
@@ -12,16 +12,17 @@ use crate::plan::{Bands, Budget, Input, Layout, Plan, Region};
 use crate::recipe::{Bits, Recipe};
 
 const AXES: [&str; 4] = ["column", "row", "slice", "frame"];
-/// Along each axis, the texels between two indices that are quicker to bake than to skip: on the CPU,
-/// and on an adapter, where each box is a dispatch.
+/// The widest gap between two indices that is quicker to bake than to skip, in texels along each axis. The
+/// first entry is for the CPU. The second is for an adapter, where each box costs a dispatch.
 const WIDEST_GAPS: [[u32; 4]; 2] = [[31, 7, 0, 0], [1 << 14, 31, 0, 0]];
 /// The cost of what is baked between two calls of the observer, in look-ups.
 const BATCH_LOOKUPS: u64 = 1 << 27;
-/// The most texels and boxes that are baked before the wanted ones are picked out.
+/// The limits of a batch, in texels and in boxes. A batch is baked before the requested texels are picked
+/// out.
 const BATCH_TEXELS: u64 = 1 << 21;
 const BATCH_BOXES: usize = 1 << 12;
 
-/// Some texels of a bake: those that lie in one of some columns, rows, slices and frames.
+/// A selection of a bake's texels: every combination of the chosen columns, rows, slices and frames.
 ///
 /// ```
 /// use noisebake::{Baker, Device, Excerpt, Recipe};
@@ -46,39 +47,41 @@ impl std::fmt::Debug for Excerpt<'_> {
 }
 
 impl<'a> Excerpt<'a> {
-    /// These columns and rows of the first slice and frame. Indices count as in [`Baker::bake`], so from
-    /// the corner of any crop. They may come in any order, and more than once.
+    /// Selects the given columns and rows of the first slice and frame. Indices count as in [`Baker::bake`],
+    /// so from the corner of the crop if there is one. They may come in any order, and more than once.
     pub fn new(columns: &'a [u32], rows: &'a [u32]) -> Self {
         Self { indices: [columns, rows, &[0], &[0]], levels: None, observer: None }
     }
 
-    /// Takes these slices of a volume, or faces of a cube map.
+    /// Selects the given slices of a volume, or faces of a cube map.
     #[must_use]
     pub fn slices(mut self, slices: &'a [u32]) -> Self {
         self.indices[2] = slices;
         self
     }
 
-    /// Takes these frames of an animation.
+    /// Selects the given frames of an animation.
     #[must_use]
     pub fn frames(mut self, frames: &'a [u32]) -> Self {
         self.indices[3] = frames;
         self
     }
 
-    /// Uses what [`Baker::levels`] has measured of the same recipe, and measures nothing. Those of another are refused.
+    /// Uses levels from [`Baker::levels`], so that the bake does not measure them again. The bake fails if
+    /// they were measured for another recipe.
     #[must_use]
     pub fn levels(self, levels: &'a Levels) -> Self {
         Self { levels: Some(levels), ..self }
     }
 
-    /// Calls `observer` as the bake goes on. If it breaks, the bake ends with [`Error::Cancelled`].
+    /// Reports progress to `observer`. If it returns `Break`, the bake ends with [`Error::Cancelled`].
     #[must_use]
     pub fn progress(self, observer: &'a dyn Fn(Progress) -> ControlFlow<()>) -> Self {
         Self { observer: Some(observer), ..self }
     }
 
-    /// The stored indices along the window's own axes, on which an image's frames are the third.
+    /// Checks the indices, and converts them to the window's coordinates by adding the crop's corner. They
+    /// are returned in the window's order of axes, in which the frames of a 2D image are the third.
     fn stored(&self, recipe: &Recipe) -> Result<[Vec<u32>; 4]> {
         let order: [usize; 4] =
             if recipe.window().time_axis() == 2 { [0, 1, 3, 2] } else { [0, 1, 2, 3] };
@@ -107,7 +110,8 @@ struct Span {
     texels: Range<u32>,
 }
 
-/// Cuts a list wherever it leaves a wider `gap`, or would cover more than the `longest`.
+/// Splits a list of indices into spans. A new span starts where an index would leave more than `gap` unused
+/// texels, or would make the span cover more than `longest`.
 fn spans(indices: &[u32], gap: u32, longest: u32) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
     for (entry, &index) in indices.iter().enumerate() {
@@ -126,8 +130,8 @@ fn spans(indices: &[u32], gap: u32, longest: u32) -> Vec<Span> {
 }
 
 impl Baker {
-    /// Bakes an excerpt with the bits of [`bake`](Self::bake), and in its order. `values` holds exactly the
-    /// excerpt's texels times the recipe's channels.
+    /// Bakes an excerpt, with the same bits and the same layout as [`bake`](Self::bake). The length of
+    /// `values` must be the excerpt's texels times the recipe's channels.
     pub fn bake_excerpt_into(
         &self,
         recipe: &Recipe,
@@ -152,7 +156,7 @@ impl Baker {
         };
         let plan = Plan::new(recipe, &normalizations, Input::Grid, Layout::new(recipe, Bits::F32));
         let (source, has_gpu) = (&mut self.source(&plan, meter)?, self.gpu().is_some());
-        // The reference is some hundred times slower.
+        // The reference is about a hundred times slower, so its batches are smaller.
         let lookups = BATCH_LOOKUPS
             >> if self.device().kind() == super::DeviceKind::Reference { 7 } else { 0 };
         let batch = (lookups / plan.cost()).max(1);
@@ -165,7 +169,7 @@ impl Baker {
     }
 }
 
-/// Bakes straight into `bytes`, about a `batch` of texels at a time.
+/// Bakes a contiguous region straight into `bytes`, about `batch` texels at a time.
 fn fill_box(
     source: &mut BandSource<'_, '_>,
     region: &Region,
@@ -182,6 +186,8 @@ fn fill_box(
     Ok(())
 }
 
+/// Bakes boxes that cover `indices`, about `batch` texels at a time, and copies the requested texels to
+/// `values`.
 fn pick(
     source: &mut BandSource<'_, '_>,
     indices: &[Vec<u32>; 4],

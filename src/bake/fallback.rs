@@ -1,4 +1,4 @@
-//! The CPU engine as the stand-in for a GPU that `auto` chose and that does not work.
+//! Falls back to the CPU engine when the GPU that `auto` chose does not work.
 
 use std::cell::Cell;
 use std::sync::OnceLock;
@@ -35,13 +35,14 @@ impl Baker {
         self.fallback.as_ref()?.reason.get().map(String::as_str)
     }
 
+    /// The fallback, if it has replaced the GPU.
     pub(super) fn taken_over(&self) -> Option<&Fallback> {
         self.fallback.as_ref().filter(|fallback| fallback.reason.get().is_some())
     }
 }
 
 impl Fallback {
-    /// The job that `on_gpu` makes, for as long as the GPU works.
+    /// Makes a job with `on_gpu` while the GPU works, and a CPU job once the GPU has failed.
     pub(super) fn job<'a>(
         &'a self,
         on_gpu: impl FnOnce() -> Result<Box<dyn Job + 'a>>,
@@ -66,7 +67,8 @@ impl Fallback {
     }
 }
 
-/// A GPU's job that the CPU can take over until its first band. After that, the two would mix.
+/// A GPU job that the CPU takes over if it fails before delivering its first band. A later failure is an
+/// error, because the output would mix the two engines' results.
 struct OnProbation<'a> {
     job: Box<dyn Job + 'a>,
     is_proven: bool,

@@ -48,13 +48,13 @@ pub struct BakerOptions {
 }
 
 impl BakerOptions {
-    /// Bounds the threads that compute and encode. The default is one for each core.
+    /// Sets the number of threads that compute and encode. The default is one for each core.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
     }
 
-    /// Overrides the kernel settings that the kind of adapter would choose.
+    /// Overrides the GPU kernels' tuning, which otherwise follows from the kind of adapter.
     #[must_use]
     pub fn tuning(self, tuning: Tuning) -> Self {
         Self { tuning: Some(tuning), ..self }
@@ -91,7 +91,7 @@ impl BakerOptions {
 pub struct Baker {
     info: DeviceInfo,
     engine: Engine,
-    /// What takes over from a GPU that [`Device::Auto`] chose.
+    /// The CPU engine that takes over if the GPU fails. Only a GPU that [`Device::Auto`] chose has one.
     fallback: Option<Fallback>,
     pub(crate) pool: ThreadPool,
     measured: Mutex<normalization::LevelsCache>,
@@ -104,14 +104,16 @@ impl std::fmt::Debug for Baker {
 }
 
 impl Baker {
-    /// Opens the best device that matches.
+    /// Opens the best device that matches `device`, with the default options.
     pub fn new(device: Device) -> Result<Self> {
         Self::with_options(device, BakerOptions::default())
     }
 
-    /// Opens the best device that matches. If the GPU that [`Device::Auto`] found cannot be
-    /// opened, or later fails a bake before its first band, the CPU engine takes its place for
-    /// good. [`fallback_reason`](Self::fallback_reason) then says why.
+    /// Opens the best device that matches `device`, with the given options.
+    ///
+    /// If the GPU that [`Device::Auto`] found cannot be opened, or later fails a bake before its first band,
+    /// the baker switches to the CPU engine permanently. [`fallback_reason`](Self::fallback_reason) then says
+    /// why.
     pub fn with_options(device: Device, options: BakerOptions) -> Result<Self> {
         require(
             device != Device::All,
@@ -148,8 +150,8 @@ impl Baker {
         })
     }
 
-    /// Bakes on an application's own device, which needs no features and wgpu's default limits.
-    /// Its error handlers are left as they are.
+    /// Makes a baker on an application's own wgpu device. The device needs wgpu's default limits and no
+    /// optional features. Its error handlers are left as they are.
     pub fn from_wgpu(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         let gpu = Gpu::adopt(device.clone(), queue.clone(), None)?;
         let info = DeviceInfo::of_adapter(&gpu.info, Handle::Adopted);
@@ -162,19 +164,21 @@ impl Baker {
         })
     }
 
-    /// The device in use.
+    /// The device in use, which is the CPU engine after a fallback.
     pub fn device(&self) -> &DeviceInfo {
         self.taken_over().map_or(&self.info, |fallback| &fallback.info)
     }
 
-    /// Bakes into memory: frames, then slices, rows, columns and channels.
+    /// Bakes a recipe into memory. From outermost to innermost, the values are ordered by frame, slice, row,
+    /// column and channel.
     pub fn bake(&self, recipe: &Recipe) -> Result<Vec<f32>> {
         let mut values = zeroed(recipe.texels() * recipe.channels() as u64)?;
         self.bake_into(recipe, &mut values)?;
         Ok(values)
     }
 
-    /// Like [`bake`](Self::bake), into a slice of exactly `texels() * channels()` values.
+    /// Like [`bake`](Self::bake), but fills `values`, whose length must be the recipe's
+    /// `texels() * channels()`.
     pub fn bake_into(&self, recipe: &Recipe, values: &mut [f32]) -> Result<()> {
         recipe.check_length(values.len())?;
         let meter = &mut Meter::silent();
@@ -182,8 +186,8 @@ impl Baker {
         self.source(&plan, meter)?.fill(&Region::of(recipe), bytemuck::cast_slice_mut(values))
     }
 
-    /// Bakes in bounded memory, and hands `rows` the little-endian bytes of some whole rows at a
-    /// time, in order. An error from it ends the bake.
+    /// Bakes in bounded memory, and streams the result to the callback `rows`, in order. Each call gets one
+    /// or more whole rows as little-endian bytes. An error from the callback ends the bake.
     pub fn bake_rows(
         &self,
         recipe: &Recipe,
@@ -195,7 +199,8 @@ impl Baker {
         self.source(&plan, meter)?.stream(&Region::of(recipe), &mut rows)
     }
 
-    /// The recipe's channels at each point. At a texel they match a bake to within the tolerance.
+    /// Evaluates the recipe at each point, and returns the channels of one point after another. A point that
+    /// lies on a texel matches a bake to within the tolerance.
     pub fn sample(&self, recipe: &Recipe, points: &Points) -> Result<Vec<f32>> {
         points.check_against(recipe)?;
         let plan = self.plan(
@@ -212,8 +217,8 @@ impl Baker {
 
     /// Submits the work that fills `buffer`, with no read-back and no wait.
     ///
-    /// The buffer must belong to the device given to [`from_wgpu`](Self::from_wgpu) and have the
-    /// `COPY_DST` usage. Texels lie as in [`bake`](Self::bake), each row padded to 4 bytes.
+    /// The buffer must belong to the device given to [`from_wgpu`](Self::from_wgpu) and have the `COPY_DST`
+    /// usage. Texels are ordered as in [`bake`](Self::bake), and each row is padded to a multiple of 4 bytes.
     pub fn bake_to_buffer(&self, recipe: &Recipe, bits: Bits, buffer: &wgpu::Buffer) -> Result<()> {
         let gpu = self.adopted()?;
         gpu.fill_buffer(
@@ -248,6 +253,7 @@ impl Baker {
         }
     }
 
+    /// The GPU that was given to `from_wgpu`, or an error if this baker was made another way.
     fn adopted(&self) -> Result<&Gpu> {
         let gpu = self.gpu().filter(|_| matches!(self.info.handle, Handle::Adopted));
         gpu.ok_or_else(|| {
@@ -284,6 +290,7 @@ impl Baker {
         }
     }
 
+    /// A job on the engine that this baker opened, with no fallback.
     fn own_job<'a>(&'a self, plan: &'a Plan, meter: &Meter<'_>) -> Result<Box<dyn Job + 'a>> {
         Ok(match &self.engine {
             Engine::Gpu(gpu) => Box::new(GpuJob::new(gpu, plan, &|| meter.poll())?),
@@ -293,6 +300,7 @@ impl Baker {
     }
 }
 
+/// Allocates `count` zeros. Exceeding the memory limit or failing to allocate is an error, and not an abort.
 pub(crate) fn zeroed(count: u64) -> Result<Vec<f32>> {
     let count = usize::try_from(count).ok().filter(|_| 4 * count <= limits::MEMORY_BYTES);
     let values = count.and_then(|count| bytemuck::try_zeroed_vec(count).ok());

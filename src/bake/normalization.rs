@@ -1,4 +1,4 @@
-//! Has a baker measure a recipe's levels, and remembers them.
+//! Measures a recipe's levels for `minmax` and `contrast` on a baker, and caches them.
 
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hasher};
@@ -12,16 +12,16 @@ use crate::plan::{Plan, Region, Sink};
 use crate::recipe::{Field, Graph, Normalization, Normalizations, Recipe, Window};
 use crate::reference::Threads;
 
-/// What was measured lately, newest first. The frames of an animation and the crops of an image share
-/// an entry, and a preview shows several graphs in turn.
+/// The most recently measured levels, newest first. The frames of an animation and the crops of an image
+/// share an entry. There are several entries because the preview shows several graphs in turn.
 pub(super) type LevelsCache = VecDeque<(Window, Graph, Normalizations)>;
 
-const MOST_MEASURED: usize = 8;
+const CACHE_ENTRIES: usize = 8;
 
-/// What `minmax` and `contrast` have measured of a recipe.
+/// The measurements that `minmax` and `contrast` need to normalise a recipe.
 ///
-/// A [`Baker`] remembers those of its last few recipes. This lets one baker measure for others, which
-/// take it through [`Excerpt::levels`](crate::Excerpt::levels).
+/// A [`Baker`] caches the levels of its last few recipes. This type lets one baker measure them for others,
+/// which take them through [`Excerpt::levels`](crate::Excerpt::levels).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Levels {
     fingerprint: [u8; 8],
@@ -29,7 +29,7 @@ pub struct Levels {
     numbers: Vec<[f64; 3]>,
 }
 
-/// Tells apart the recipes whose levels may differ.
+/// A hash that tells apart recipes whose levels may differ.
 fn fingerprint(recipe: &Recipe) -> [u8; 8] {
     let mut hasher = DefaultHasher::new();
     hasher.write(format!("{:?}", (recipe.window().counts(), recipe.graph())).as_bytes());
@@ -37,12 +37,13 @@ fn fingerprint(recipe: &Recipe) -> [u8; 8] {
 }
 
 impl Levels {
-    /// For another process of the same build. It is no format to store.
+    /// Serialises the levels for another process that runs the same build. The format is not stable, so do
+    /// not store it.
     pub fn to_bytes(&self) -> Vec<u8> {
         [&self.fingerprint, bytemuck::cast_slice(&self.numbers)].concat()
     }
 
-    /// Reads what [`to_bytes`](Self::to_bytes) gave.
+    /// Reads levels that [`to_bytes`](Self::to_bytes) serialised.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let refusal = || Error::unreadable("these are not the bytes of a recipe's levels");
         let (&fingerprint, bytes) = bytes.split_first_chunk().ok_or_else(refusal)?;
@@ -55,6 +56,7 @@ impl Levels {
         is_whole.then_some(Self { fingerprint, numbers }).ok_or_else(refusal)
     }
 
+    /// These levels as normalisations of `recipe`, or an error if they were measured for another recipe.
     pub(super) fn of(&self, recipe: &Recipe) -> Result<Normalizations> {
         let graph = recipe.graph();
         let fits = self.fingerprint == fingerprint(recipe)
@@ -68,7 +70,7 @@ impl Levels {
 }
 
 impl Baker {
-    /// Measures a recipe's levels. `observer` hears of its progress, and can cancel.
+    /// Measures a recipe's levels. `observer` is called with the progress, and can cancel.
     pub fn levels(
         &self,
         recipe: &Recipe,
@@ -112,7 +114,7 @@ impl Baker {
         let known = surveyor.measure(recipe, meter)?;
         if let Ok(mut measured) = self.measured.lock() {
             measured.push_front((window, graph.clone(), known.clone()));
-            measured.truncate(MOST_MEASURED);
+            measured.truncate(CACHE_ENTRIES);
         }
         Ok(known)
     }

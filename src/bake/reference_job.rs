@@ -1,4 +1,4 @@
-//! The reference as a device.
+//! Runs the f64 reference as an engine, so that it can bake like any other device.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -28,7 +28,7 @@ impl<'a> ReferenceJob<'a> {
         }
     }
 
-    /// Evaluates `count` points for the sink, and returns how many were clamped.
+    /// Evaluates `count` points, passes their bytes to `sink`, and returns how many were clamped.
     fn evaluate(
         &self,
         count: usize,

@@ -1,19 +1,20 @@
-//! A bake that is ready to give out any part of itself, in bounded memory.
+//! Bakes any region of a plan on demand, in bounded memory.
 
 use super::Baker;
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink, filling};
 use crate::progress::Meter;
 
-/// The most bytes that are gathered when rows are put together from several regions.
+/// The size limit of the buffer in which rows are assembled from several regions.
 const MOSAIC_BYTES: usize = 32 << 20;
 
+/// A plan's job, wrapped so that it takes regions of any width, reports progress and counts clamped texels.
 pub(crate) struct BandSource<'a, 'm> {
     baker: &'a Baker,
     pub(crate) plan: &'a Plan,
     job: Box<dyn Job + 'a>,
     meter: &'a mut Meter<'m>,
-    /// The texels that have been clamped so far.
+    /// How many texels have been clamped so far.
     pub(crate) clamped: u64,
 }
 
@@ -22,7 +23,8 @@ impl<'a, 'm> BandSource<'a, 'm> {
         Ok(Self { baker, plan, job: baker.job(plan, meter)?, meter, clamped: 0 })
     }
 
-    /// Streams a region of any width.
+    /// Streams a region's rows to `sink`. A region that is too wide for the engine is baked in strips and
+    /// joined.
     pub(crate) fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<()> {
         if region.len(0) > self.plan.widest() {
             return (0..region.images()).try_for_each(|image| {
@@ -37,7 +39,7 @@ impl<'a, 'm> BandSource<'a, 'm> {
         Ok(())
     }
 
-    /// Bakes a region into exactly its bytes.
+    /// Bakes a region into `bytes`, which must be exactly its size.
     pub(super) fn fill(&mut self, region: &Region, bytes: &mut [u8]) -> Result<()> {
         if region.len(0) > self.plan.widest() {
             return self.stream(region, &mut filling(bytes));
@@ -46,7 +48,8 @@ impl<'a, 'm> BandSource<'a, 'm> {
         self.meter.advance(region.texels())
     }
 
-    /// Bakes narrow regions into their bytes, one after another, and counts them as this many `texels`.
+    /// Bakes several regions into `bytes`, one after another, and advances the progress by `texels`. No
+    /// region may be wider than `Plan::widest`.
     pub(super) fn fill_each(
         &mut self,
         regions: &[Region],
@@ -57,8 +60,8 @@ impl<'a, 'm> BandSource<'a, 'm> {
         self.meter.advance(texels)
     }
 
-    /// Streams 2D regions of one size as one image with room for `places` of them across. A place
-    /// without a region holds zero bytes. Their plans differ in nothing but the seed.
+    /// Streams 2D regions of equal size side by side, as one row of an atlas with `places` columns. Columns
+    /// left over are filled with zero bytes. The regions' plans may differ only in their seed.
     pub(crate) fn side_by_side(
         &mut self,
         images: &[(&'a Plan, Region)],

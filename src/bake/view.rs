@@ -9,21 +9,23 @@ use crate::plan::{Input, Layout, Region, Zoom};
 use crate::recipe::{Recipe, Rows};
 
 const MOST_PIXELS: u64 = 1 << 23;
-const LEVELS: std::ops::RangeInclusive<i32> = -8..=24;
+const ZOOM_LEVELS: std::ops::RangeInclusive<i32> = -8..=24;
 
-/// Pixels are counted as a file stores its texels, from the corner of any crop.
+/// A rectangle of one image at a power-of-two zoom. Its pixels are in the order in which a file stores
+/// texels, and count from the corner of the crop, if there is one.
 #[derive(Clone, Copy, Deserialize)]
 pub(crate) struct View {
-    /// A pixel is `2^level` texels wide. At level 0 it is a texel, with the bits of a bake.
+    /// The zoom: a pixel is `2^level` texels wide. At level 0, a pixel is bit-identical to the texel of a
+    /// bake.
     pub(crate) level: i32,
     pub(crate) corner: [u64; 2],
     pub(crate) size: [u32; 2],
-    /// The image's place along the third and the fourth axis: its slice, face or frame.
+    /// The image's index along the third and the fourth axis: its slice, face or frame.
     pub(crate) image: [u32; 2],
 }
 
 impl View {
-    /// A whole image, at the finest level from 0 on that leaves at most `side` pixels each way.
+    /// A view of a whole image, at the lowest level that fits in `side` pixels each way. It never magnifies.
     pub(crate) fn of_whole(recipe: &Recipe, side: u32, image: [u32; 2]) -> Self {
         let sides = [recipe.size().width(), recipe.size().height()];
         let level =
@@ -32,7 +34,7 @@ impl View {
         Self { level: level as i32, corner: [0; 2], size, image }
     }
 
-    /// The pixels, row by row.
+    /// Bakes the view, and returns its pixels row by row.
     pub(crate) fn bake(
         &self,
         baker: &Baker,
@@ -43,7 +45,8 @@ impl View {
         let (whole, [width, height]) = (Region::of(recipe), self.size);
         let pixels = self.check(&whole)?;
 
-        // A zoomed plan has rows of its own, so they are baked downwards and turned over here.
+        // A zoomed plan's rows are not the window's, so they are baked downwards and flipped here if rows run
+        // up.
         let (window, pitch) = (recipe.window(), 2f64.powi(self.level));
         let stored = |axis: usize, pixel: u32| {
             let along = (self.corner[axis] + u64::from(pixel)) as f64;
@@ -73,7 +76,8 @@ impl View {
         Ok(bytes)
     }
 
-    /// Counts the view's pixels. It is an error if they are too many, or if some do not touch the image.
+    /// Returns the view's pixel count. It is an error if there are none or too many, or if any pixel lies
+    /// wholly outside the image.
     pub(crate) fn check(&self, whole: &Region) -> Result<u64> {
         let pixels = u64::from(self.size[0]) * u64::from(self.size[1]);
         let is_inside = |axis: usize| {
@@ -84,7 +88,7 @@ impl View {
         if !(1..=MOST_PIXELS).contains(&pixels) {
             return Err(Error::unreadable(format!("a view has 1 to {MOST_PIXELS} pixels")));
         }
-        if !(LEVELS.contains(&self.level) && is_inside(0) && is_inside(1)) {
+        if !(ZOOM_LEVELS.contains(&self.level) && is_inside(0) && is_inside(1)) {
             return Err(Error::unreadable("the view does not lie within the image"));
         }
         Ok(pixels)

@@ -5,29 +5,30 @@ use std::fmt::Write;
 use super::Measurement;
 use super::standings::{Entry, Group, Standings};
 
-/// Enough for a letter of the labels, in the widest usual sans-serif font.
+/// The pixels allowed for each letter of a label, which is enough for the widest common sans-serif font.
 const LETTER_WIDTH: usize = 7;
 const BAR_WIDTH: f64 = 380.0;
 const LINE: usize = 22;
 
-/// Text from a driver stays text, whatever is in it.
+/// Escapes text for XML, since a driver's name for a device can contain anything.
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 impl Measurement {
-    /// An SVG chart of throughput with read-back. Each workload has its own scale.
+    /// Draws measurements as an SVG bar chart of throughput, including read-back. Each workload has its own
+    /// scale.
     pub fn chart_svg(measurements: &[Self]) -> String {
         let mut standings = Standings::default();
-        // One whose speeds were overwritten with nonsense has no bar.
+        // The speeds are public fields. If a caller has made them invalid, that measurement gets no bar.
         measurements.iter().for_each(|measured| _ = standings.add("", &measured.into()));
         standings.chart_svg()
     }
 }
 
 impl Standings {
-    /// An SVG chart. A bar is a median, and its whisker runs from the slowest run to the fastest.
-    /// Each group has its own scale.
+    /// Draws the standings as an SVG bar chart. A bar is a median, and its whisker runs from the slowest run
+    /// to the fastest. Each group has its own scale.
     pub fn chart_svg(&self) -> String {
         let labels = self
             .groups

@@ -26,9 +26,9 @@ const MOST_RUNS: u32 = 1000;
 named! {
     /// The code that was timed.
     Implementation {
-        /// noisebake's own.
+        /// noisebake's own kernels.
         Noisebake = "noisebake",
-        /// The baseline shader: one texel an invocation, and a table of 512 entries.
+        /// The baseline shader, with one texel per invocation and a permutation table of 512 entries.
         Textbook = "textbook",
     }
 }
@@ -37,31 +37,32 @@ named! {
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Measurement {
-    /// Where it ran.
+    /// The device that was timed.
     pub device: DeviceInfo,
-    /// What was baked.
+    /// The workload that was baked.
     pub workload: Workload,
-    /// How large it was.
+    /// The size of the bake, in texels.
     #[serde(serialize_with = "as_text")]
     pub size: Size,
-    /// The recipe as TOML, if it is no named workload.
+    /// The recipe as TOML, unless it is a named workload.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub recipe: Option<String>,
-    /// What baked it.
+    /// The code that was timed: noisebake's own, or the baseline shader.
     pub implementation: Implementation,
-    /// The timed runs, after one to warm up.
+    /// The number of timed runs. They follow one warm-up run, which is not counted.
     pub runs: u32,
-    /// Milliseconds to compile the shader and first use it. A driver's cache shortens them.
+    /// The milliseconds taken to compile the shader and first use it, or `None` if the device is not an
+    /// adapter. A driver's shader cache shortens this time.
     pub compile_ms: Option<f64>,
-    /// The median throughput of the kernel alone, where timestamps work.
+    /// The median throughput of the kernels alone, if GPU timestamp queries could measure it.
     pub kernel_throughput: Option<f64>,
-    /// The median throughput from the recipe to f32 values in the caller's memory.
+    /// The median end-to-end throughput, from the recipe to f32 values in the caller's memory.
     pub throughput: f64,
     /// The throughput of the slowest run.
     pub slowest: f64,
     /// The throughput of the fastest run.
     pub fastest: f64,
-    /// An even spread of the last run's texels against the reference.
+    /// The check of the last run against the reference, on evenly spaced texels.
     pub comparison: Comparison,
 }
 
@@ -69,7 +70,7 @@ fn as_text<S: serde::Serializer>(size: &Size, serializer: S) -> Result<S::Ok, S:
     serializer.collect_str(size)
 }
 
-/// What to time.
+/// A recipe to time, and the number of runs.
 #[derive(Clone, Debug)]
 pub struct Benchmark {
     workload: Workload,
@@ -87,12 +88,12 @@ struct TimedRuns {
 }
 
 impl Benchmark {
-    /// A workload at a size (see [`Workload::recipe`]), timed five times.
+    /// A benchmark of a named workload at `size` (see [`Workload::recipe`]), with five timed runs.
     pub fn new(workload: Workload, size: Option<Size>) -> Result<Self> {
         Ok(Self { workload, recipe: workload.recipe(size)?, runs: 5 })
     }
 
-    /// Any recipe, timed five times. Its values must fit in memory.
+    /// A benchmark of any recipe, with five timed runs. The recipe's values must fit in memory.
     pub fn of(recipe: &Recipe) -> Self {
         Self { workload: Workload::Given, recipe: recipe.clone(), runs: 5 }
     }
@@ -107,7 +108,8 @@ impl Benchmark {
         Ok(Self { runs, ..self })
     }
 
-    /// Times noisebake on a device, and on an adapter the textbook shader as well, if the workload has one.
+    /// Times noisebake on the baker's device. On an adapter it also times the textbook shader, if the
+    /// workload has one.
     pub fn run(&self, baker: &Baker) -> Result<Vec<Measurement>> {
         let implementations = if baker.gpu().is_some() && self.workload.has_textbook() {
             Implementation::ALL
@@ -116,7 +118,7 @@ impl Benchmark {
         };
         let mut all: Vec<TimedRuns> =
             implementations.iter().map(|&code| self.warm_up(baker, code)).collect::<Result<_>>()?;
-        // They take turns, so that a busy machine slows both alike.
+        // The implementations take turns, so that a busy machine slows both alike.
         for _ in 0..self.runs {
             for series in &mut all {
                 let start = Instant::now();
@@ -136,13 +138,13 @@ impl Benchmark {
         let mut values = zeroed(self.recipe.texels() * self.recipe.channels() as u64)?;
         // Some drivers put off compiling until the first dispatch, so one texel is baked too.
         let corner = self.recipe.first_texel();
-        // What is measured first is remembered, and is no part of compiling.
+        // Levels are measured and cached before the clock starts, so that they do not count as compile time.
         baker.normalizations(&corner, &mut Meter::silent())?;
         let start = Instant::now();
         bake(baker, implementation, &corner, &mut values[..corner.channels()])?;
         let compile = start.elapsed();
         bake(baker, implementation, &self.recipe, &mut values)?;
-        // What is checked afterwards must then have come from a timed run.
+        // The warm-up's values are overwritten, so that those checked afterwards must come from a timed run.
         values.fill(f32::NAN);
         Ok(TimedRuns { implementation, compile, totals: Vec::new(), kernels: Vec::new(), values })
     }
@@ -177,7 +179,7 @@ impl Benchmark {
     }
 }
 
-/// One whole bake, with its set-up. Returns the kernels' own time, where it is known.
+/// Runs one whole bake, including its set-up. Returns the time spent in GPU kernels, if that is known.
 fn bake(
     baker: &Baker,
     implementation: Implementation,

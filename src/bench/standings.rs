@@ -1,4 +1,4 @@
-//! Results side by side: from one run, or from the saved runs of several machines.
+//! Ranks benchmark results side by side, from one run or from the saved runs of several machines.
 
 use serde::Deserialize;
 
@@ -8,7 +8,8 @@ use crate::error::{Error, Result, quoted};
 use crate::internals::*;
 use crate::verify::Verdict;
 
-/// A [`Measurement`] as it is read back from its serialised form, of this release or an earlier one.
+/// A [`Measurement`] that is read back from its serialised form. This release or an earlier one may have
+/// saved it.
 #[derive(Clone, Debug, Deserialize)]
 pub struct SavedMeasurement {
     device: SavedDevice,
@@ -31,7 +32,7 @@ struct SavedDevice {
 
 #[derive(Clone, Debug, Deserialize)]
 struct SavedComparison {
-    /// The first release has none.
+    /// The verdict, which is missing from results that the first release saved.
     verdict: Option<String>,
     mismatches: u64,
 }
@@ -60,10 +61,10 @@ impl From<&Measurement> for SavedMeasurement {
     }
 }
 
-/// One device's result for one work.
+/// The result of one device and implementation within a group.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
-    /// The run, the device, and the code unless that is noisebake's.
+    /// The names of the run and the device, and of the implementation unless it is noisebake's.
     pub(super) label: String,
     pub(super) is_baseline: bool,
     /// The slowest, the median and the fastest throughput.
@@ -72,7 +73,7 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    /// What the check found, unless it passed.
+    /// The word for a failed or inconclusive check, or `None` for a pass.
     pub(super) fn fault(&self) -> Option<&'static str> {
         match self.verdict {
             Verdict::Pass => None,
@@ -86,9 +87,9 @@ impl Entry {
 #[derive(Clone, Debug)]
 pub(super) struct Group {
     pub(super) title: String,
-    /// The workload, the size, and the recipe if it is no named workload.
+    /// The group's key: the workload, the size, and the recipe unless it is a named workload.
     work: (String, String, Option<String>),
-    /// Fastest first.
+    /// The results, with the highest median throughput first.
     pub(super) entries: Vec<Entry>,
 }
 
@@ -98,7 +99,7 @@ pub struct Standings {
     pub(super) groups: Vec<Group>,
 }
 
-/// Text from a driver or a file, without what could upset a terminal or a drawing.
+/// Strips text from a driver or a file of the characters that could upset a terminal or an SVG.
 fn printable(text: &str) -> String {
     text.chars()
         .filter(|&letter| !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}'))
@@ -106,7 +107,8 @@ fn printable(text: &str) -> String {
 }
 
 impl Standings {
-    /// Adds a measurement from the run with this name, which may be empty if there is only one.
+    /// Adds a measurement. `run` names the benchmark run that it came from, and may be empty if there is only
+    /// one. It is an error if the measurement's speeds are implausible.
     pub fn add(&mut self, run: &str, measured: &SavedMeasurement) -> Result<()> {
         let SavedMeasurement { device, workload, size, implementation, comparison, .. } = measured;
         let speeds = [measured.slowest, measured.throughput, measured.fastest];
@@ -133,7 +135,7 @@ impl Standings {
         };
         let work = (workload.clone(), size.clone(), measured.recipe.clone());
         let index = self.groups.iter().position(|group| group.work == work).unwrap_or_else(|| {
-            // Different recipes have no names of their own.
+            // Custom recipes all share one workload name, so those of the same size are numbered.
             let namesakes = self
                 .groups
                 .iter()
@@ -173,7 +175,7 @@ impl std::fmt::Display for Standings {
         )?;
         for Group { title, entries, .. } in &self.groups {
             write!(formatter, "\n\n{title}")?;
-            // A wrong result sets no record.
+            // The best speed is that of the fastest result that passed its check, if any did.
             let best =
                 entries.iter().find(|entry| entry.fault().is_none()).unwrap_or(&entries[0]).speeds
                     [1];

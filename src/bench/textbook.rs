@@ -1,5 +1,5 @@
-//! The host side of the textbook shader. It goes through the same bands and read-back as the tuned
-//! kernels, so that only the shader differs.
+//! Runs the textbook shader, which is the benchmark's baseline. It goes through the same bands and read-back
+//! as the tuned kernels, so that only the shader differs.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -42,7 +42,7 @@ pub(super) struct Textbook<'a> {
 }
 
 impl<'a> Textbook<'a> {
-    /// For the field of a workload.
+    /// Sets the shader up for `field`, which must come from a workload that has a textbook shader.
     pub(super) fn new(gpu: &'a Gpu, field: &Field) -> Result<Self> {
         let mut parameters = Parameters {
             scale: field.axes[0].scale as f32,
@@ -72,8 +72,8 @@ impl<'a> Textbook<'a> {
         })
     }
 
-    /// The factor by which its error may exceed the tuned kernels'. It adds shifts of up to 256
-    /// cells to f32 positions, where they start from fractions below 1.
+    /// The factor by which the textbook shader's error may exceed the tuned kernels'. It adds shifts of up to
+    /// 256 cells to f32 positions, whereas the tuned kernels start from fractions below 1.
     pub(super) fn looseness(field: &Field) -> f64 {
         16.0 + field.axes.iter().map(|axis| axis.extent).fold(0.0, f64::max) / 2.0
     }

@@ -1,25 +1,25 @@
-//! The named workloads.
+//! The named recipes that a benchmark can time.
 
 use crate::error::{Result, require};
 use crate::recipe::{Map, Noise, Preset, Recipe, Size, named};
 
-/// Texels a cell of the first octave.
+/// The width of a cell of the first octave, in texels.
 const SCALE: f64 = 256.0;
 
 named! {
-    /// A recipe to time. Those in `ALL` are Perlin noise and have a textbook shader, and those in
-    /// `FURTHER` have none. All but `white` and `island` have 256 texels a cell.
+    /// A named recipe to time. The workloads in `ALL` are Perlin noise and have a textbook shader, and those
+    /// in `FURTHER` have none. All but `white` and `island` have cells 256 texels wide.
     Workload {
-        /// One octave.
+        /// One octave of Perlin noise.
         Single = "single",
-        /// Six octaves.
+        /// Six octaves of Perlin noise.
         Fbm = "fbm",
-        /// Six octaves, warped by two fields of four.
+        /// Six octaves of Perlin noise, warped by two fields of four octaves each.
         Warp = "warp",
-        /// Six octaves in 3D.
+        /// Six octaves of Perlin noise in 3D.
         Volume = "volume",
     } further {
-        /// The normal map of six octaves.
+        /// The normal map of six octaves of Perlin noise.
         Normals = "normals",
         /// White noise.
         White = "white",
@@ -31,7 +31,7 @@ named! {
         Cellular = "cellular",
         /// Six octaves of cellular noise in 3D.
         CellularVolume = "cellular-3d",
-        /// The preset of that name: noises and an erosion under a formula.
+        /// The `island` preset: a formula that combines several noises and an erosion.
         Island = "island",
     } unlisted {
         /// The recipe that was given to [`Benchmark::of`](crate::Benchmark::of).
@@ -40,8 +40,8 @@ named! {
 }
 
 impl Workload {
-    /// The recipe at `size`, which is 2048x2048 by default. Given a flat size, a volume takes about
-    /// as many texels in 64 slices. The other workloads ignore a depth.
+    /// The workload's recipe at `size`, which is 2048x2048 by default. Given a 2D size, a 3D workload bakes
+    /// about as many texels in 64 slices. The 2D workloads ignore a depth.
     pub fn recipe(self, size: Option<Size>) -> Result<Recipe> {
         let size = size.unwrap_or(2048.into());
         let (width, height) = (size.width(), size.height());
@@ -73,7 +73,7 @@ impl Workload {
         Ok(recipe)
     }
 
-    /// Whether the textbook shader can bake it.
+    /// Whether the textbook shader can bake this workload.
     pub(super) fn has_textbook(self) -> bool {
         Self::ALL.contains(&self)
     }

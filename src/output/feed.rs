@@ -1,4 +1,4 @@
-//! The texels of a sheet, baked as a format asks for them.
+//! Supplies a format's writer with a file's texels, which are baked as the writer asks for them.
 
 use rayon::ThreadPool;
 
@@ -8,17 +8,19 @@ use crate::error::Result;
 use crate::files::Sheet;
 use crate::plan::{Plan, Region, Sink};
 
+/// The source of texels for one file. A writer reads it through `rows`, `float_rows` or `blocks`.
 pub(crate) struct Feed<'a, 's, 'm> {
     pub(crate) sheet: &'a Sheet,
-    /// One for each seed.
+    /// One plan for each seed.
     pub(crate) plans: &'s [Plan],
     pub(crate) source: &'a mut BandSource<'s, 'm>,
-    /// For encoding in parallel.
+    /// The threads on which a writer can encode in parallel.
     pub(crate) pool: &'a ThreadPool,
 }
 
 impl Feed<'_, '_, '_> {
-    /// Streams the stored bytes of all rows of the file in order, in batches of any size.
+    /// Streams all rows of the file in order, as the bytes that it stores. Each call of `sink` gets any
+    /// number of whole rows.
     pub(crate) fn rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         let sheet = self.sheet;
         if sheet.conversion().is_none() {
@@ -58,7 +60,8 @@ impl Feed<'_, '_, '_> {
         Ok(())
     }
 
-    /// Streams the rows as the engine makes them.
+    /// Streams the rows in the sheet's baked layout, before any conversion. For an atlas, it puts the images
+    /// side by side.
     fn baked_rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         let region = &self.sheet.region;
         let Some(columns) = self.sheet.atlas_columns else {
@@ -105,7 +108,7 @@ impl Feed<'_, '_, '_> {
         })
     }
 
-    /// The rows of a block that gives each thread a few pieces of `rows` rows to encode.
+    /// The height of a block that gives each thread a few pieces to encode, where a piece has `rows` rows.
     pub(crate) fn rows_for_all_threads(&self, rows: usize) -> usize {
         const MOST_BYTES: usize = 16 << 20;
         let pieces =

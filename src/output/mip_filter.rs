@@ -1,4 +1,4 @@
-//! What a mip level averages: plain numbers, directions, or light.
+//! Decides what a mip chain averages: plain numbers, normals, or colours in linear light.
 
 use half::f16;
 
@@ -7,18 +7,18 @@ use crate::files::Sheet;
 use crate::internals::*;
 use crate::recipe::{Bits, ColorSpace, Conversion, Correction};
 
-/// The weight of a clear texel. Where all are clear, their colours still get a mean, so that
-/// filtering draws no black in from there.
+/// The weight of a fully transparent texel. It is above zero so that a transparent area still has a mean
+/// colour, and texture filtering does not bleed black in from there.
 const CLEAR_WEIGHT: f32 = 1.0 / (1 << 20) as f32;
 
-/// Takes rows of stored values to what is averaged, and the means back to stored values.
+/// Converts rows of stored values to the form in which they are averaged, and converts the means back.
 #[derive(Clone, Copy)]
 pub(crate) enum MipFilter {
+    /// Values are averaged as they are stored.
     Plain,
-    /// The mean of normals is brought back to unit length. `zero` is how a zero component is stored.
-    Normals {
-        zero: f32,
-    },
+    /// The mean of normals is renormalised. `zero` is the stored value of a zero component.
+    Normals { zero: f32 },
+    /// Colours are averaged in linear light, weighted by alpha.
     Colours(ColourFilter),
 }
 
@@ -28,10 +28,10 @@ pub(crate) struct ColourFilter {
     has_alpha: bool,
     channels: usize,
     bits: Bits,
-    /// The value that stands for black, and the distance from there to white.
+    /// The value that stands for black. White is `black + width`.
     black: f32,
     width: f32,
-    /// Steps of an integer format for each unit of value.
+    /// The quantisation steps in one unit of value, for an integer format.
     scale: f32,
 }
 
@@ -64,7 +64,8 @@ impl MipFilter {
         }
     }
 
-    /// The stored values for a row of means. They are in `scratch`, unless they are the means.
+    /// Converts a row of means to stored values. Returns `means` itself if there is nothing to convert, and
+    /// otherwise fills and returns `scratch`.
     pub(crate) fn after_averaging<'a>(
         &self,
         means: &'a [f32],
@@ -87,7 +88,9 @@ impl MipFilter {
         scratch
     }
 
-    /// How much a mip texel can magnify the quantisation of level 0, which the mean was taken before.
+    /// The factor by which level 0's quantisation error can show in a mip texel. The writer averages values
+    /// before they are quantised, but `verify` can only average the stored ones. The factor is 0 for colours,
+    /// which are quantised before they are averaged.
     pub(crate) fn magnification(&self, mean: &[f32]) -> f32 {
         match *self {
             Self::Plain => 1.0,
@@ -104,7 +107,8 @@ fn normal_scale(mean: &[f32], zero: f32) -> f32 {
 }
 
 impl ColourFilter {
-    /// An alpha that is stored as 0 must weigh as 0, so texels are first rounded as the file rounds them.
+    /// Converts a row to linear light, premultiplied by alpha. Texels are first quantised as the file stores
+    /// them, because an alpha that is stored as 0 must weigh as 0.
     fn to_weighted_light(self, row: &mut [f32]) {
         let (srgb, Self { black, scale, .. }) = (&*SRGB, self);
         let integer = move |value: f32| ((value - black) * scale + 0.5) as i32;
@@ -125,7 +129,8 @@ impl ColourFilter {
         }
     }
 
-    /// `share` gives a value as stored, from 0 for black to 1 for white, and `decoded` its light if it is sRGB.
+    /// Linearises and premultiplies a row. `share` maps a value to its quantised form, from 0 for black to 1
+    /// for white. `decoded` maps a value to linear light, and is used only for sRGB.
     #[inline(always)]
     fn weigh(self, row: &mut [f32], share: impl Fn(f32) -> f32, decoded: impl Fn(f32) -> f32) {
         let light = |value: f32| if self.is_srgb { decoded(value) } else { share(value) };

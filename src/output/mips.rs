@@ -1,7 +1,7 @@
-//! Mip chains, filtered as the rows stream past.
+//! Builds mip chains from a stream of rows, without keeping level 0 in memory.
 //!
-//! Each texel of a level is the mean of exactly the area that it covers in the level above, also
-//! where a side is odd. No texel reaches over an edge, so a texture that tiles still does.
+//! The filter is an exact box: each texel is the mean of the area that it covers in the next larger level,
+//! even where a side is odd. No texel reaches over an edge, so a texture that tiles still does.
 
 use fearless_simd::Level;
 
@@ -9,15 +9,15 @@ use crate::cpu::vectorized;
 use crate::error::Result;
 use crate::files::Sheet;
 
-/// Takes a level's number and its next row.
+/// A callback that receives a mip level's number and the next row of that level.
 pub(crate) type LevelSink<'a> = dyn FnMut(usize, &[f32]) -> Result<()> + 'a;
 
-/// Takes `from` vectors one by one, and gives `to` means of them.
+/// A streaming box filter along y or z. It takes `from` rows or slices one by one, and gives `to` means.
 struct Shrink {
     from: u64,
     to: u64,
     seen: u64,
-    /// Whether the sum holds a part of the next mean.
+    /// Whether `sum` already holds a part of the next mean.
     is_begun: bool,
     sum: Vec<f32>,
     mean: Vec<f32>,
@@ -35,8 +35,9 @@ impl Shrink {
         }
     }
 
+    /// Adds the next row or slice, and returns a mean if that completes one.
     fn push(&mut self, vector: &[f32]) -> Option<&[f32]> {
-        // In units of 1 / (from * to), a vector is `to` long and a mean is `from` long.
+        // In units of 1 / (from * to) of the axis, an input is `to` long and a mean is `from` long.
         let room = self.from - self.seen * self.to % self.from;
         let inside = room.min(self.to);
         let share = |length: u64| length as f32 / self.from as f32;
@@ -60,7 +61,7 @@ impl Shrink {
     }
 }
 
-/// The same means along a row of texels that have `N` channels.
+/// Box-filters a row of texels with `N` channels along x, into the next level's row, `narrow`.
 #[inline(always)]
 fn halve<const N: usize>(row: &[f32], narrow: &mut [f32]) {
     let (row, narrow) = (row.as_chunks::<N>().0, narrow.as_chunks_mut::<N>().0);
@@ -81,16 +82,16 @@ fn halve<const N: usize>(row: &[f32], narrow: &mut [f32]) {
     }
 }
 
-/// Makes one level from the one above.
+/// Makes one mip level from the next larger one.
 struct Downsampler {
-    /// Along y and z.
+    /// The filters along y and z.
     along: [Shrink; 2],
     row: Vec<f32>,
-    /// A volume's slice, until it is complete.
+    /// The rows so far of a volume's current slice, filtered along x and y but not yet along z.
     slice: Vec<f32>,
 }
 
-/// Makes all lower levels from the rows of the largest.
+/// A mip chain's generator, which makes all smaller levels from the rows of level 0.
 pub(crate) struct Chain {
     steps: Vec<Downsampler>,
     channels: usize,
@@ -109,7 +110,7 @@ impl Chain {
         }
     }
 
-    /// Takes the next row of level 0. The sink gets every row of a lower level that it completes.
+    /// Takes the next row of level 0, and passes `sink` each row of a smaller level that this completes.
     pub(crate) fn push(&mut self, row: &[f32], sink: &mut LevelSink<'_>) -> Result<()> {
         descend(&mut self.steps, 0, self.channels, row, sink)
     }

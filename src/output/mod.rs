@@ -1,4 +1,5 @@
-//! Files: one module for each format behind one trait, and the ways in and out of them.
+//! Saves bakes as files. `codecs` has one writer for each format, `files` names and saves what they write,
+//! and the other modules prepare the texels and the mip chains.
 
 mod codecs;
 mod feed;

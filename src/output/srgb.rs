@@ -1,4 +1,5 @@
-//! The sRGB curve in f32. Interpolated tables give it to 2e-7, and spare a `powf` for each channel.
+//! Converts between sRGB and linear light in f32. Interpolated look-up tables are accurate to 2e-7, and save
+//! a `powf` for each channel.
 
 use std::sync::LazyLock;
 
@@ -6,7 +7,7 @@ use crate::recipe::{LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root, srgb
 
 const STEPS: usize = 4096;
 
-/// A function from 0 to 1, at even steps. One more entry lets 1 itself be interpolated.
+/// A function sampled at even steps from 0 to 1. An extra entry at the end lets 1 itself be interpolated.
 struct CurveTable([f32; STEPS + 2]);
 
 impl CurveTable {
@@ -24,10 +25,11 @@ impl CurveTable {
 }
 
 pub(super) struct Srgb {
+    /// The decoding curve, from sRGB to linear light.
     power: CurveTable,
-    /// The curve, indexed by the square root of the light, over which it is nearly straight.
+    /// The encoding curve. It is indexed by the square root of linear light, which makes it nearly straight.
     root: CurveTable,
-    /// The light of each 8-bit value.
+    /// The linear light of each 8-bit sRGB value.
     bytes: [f32; 256],
 }
 

@@ -1,4 +1,5 @@
-//! Turns rows of f32 into stored texels on the host, where a file needs more than the engines do.
+//! Converts, clamps and quantises rows of f32 on the host. The engines quantise for themselves, unless a file
+//! has a mip chain or a conversion such as sRGB to linear light.
 //!
 //! The loops over rows are flat, so that the compiler vectorises them.
 
@@ -33,7 +34,8 @@ pub(super) fn convert(sheet: &Sheet, row: &mut [f32]) {
     }
 }
 
-/// Brings a row into an integer format's range, and returns how many texels had to be clamped.
+/// Clamps a row to an integer format's range, and returns how many texels lay outside it by over half a
+/// quantisation step. Float formats are left alone.
 pub(super) fn clamp(sheet: &Sheet, row: &mut [f32]) -> u64 {
     let Some(top) = sheet.layout.bits.top() else { return 0 };
     let (range, channels, given) =
@@ -62,9 +64,9 @@ pub(super) fn clamp(sheet: &Sheet, row: &mut [f32]) -> u64 {
     clamped
 }
 
-/// Appends the bytes of values, rounded as the engines round them.
+/// Quantises `values` with the engines' rounding, and appends the result to `bytes`.
 pub(super) fn encode(sheet: &Sheet, values: &[f32], bytes: &mut Vec<u8>) {
-    /// Added to a small whole number, this leaves it in the low bits of the f32.
+    /// Adding 2^23 to a small whole number puts that number in the low bits of the f32's mantissa.
     const ALIGNER: f32 = (1 << 23) as f32;
     let (bits, range, start) = (sheet.layout.bits, sheet.recipe.range(), bytes.len());
     bytes.resize(start + values.len() * bits.bytes(), 0);

@@ -1,4 +1,4 @@
-//! A small picture of a recipe, whatever its size.
+//! Bakes a small PNG preview of a recipe of any size.
 
 use std::ops::ControlFlow;
 
@@ -13,9 +13,10 @@ use crate::recipe::{Bits, Recipe};
 const LARGEST: u32 = 2048;
 
 impl Baker {
-    /// An 8-bit PNG of the recipe's first slice, face, frame and seed. A large image is halved until
-    /// it fits in `side` pixels each way, and only those are baked, unless it [has `minmax`](Recipe::has_minmax).
-    /// `observer` can cancel it.
+    /// Bakes an 8-bit PNG of the recipe's first slice, face, frame and seed.
+    ///
+    /// A large image is halved until it fits in `side` pixels each way. Only those pixels are baked, unless
+    /// the recipe [has `minmax`](Recipe::has_minmax). `observer` can cancel the bake.
     pub fn thumbnail_png(
         &self,
         recipe: &Recipe,

@@ -1,9 +1,10 @@
-//! How far one texel may lie from the reference. It follows from the reference alone.
+//! Finds a texel's bound: how far it may lie from the reference. The bound comes from the reference alone,
+//! and never from the output that is being checked.
 //!
-//! The texel is evaluated again in *trials*, each with random errors of f32's size at every step.
-//! Trials come in opposite pairs. Where the output is smooth, both of a pair move equally far. At a
-//! jump only one does, so the lesser move of a pair measures the rounding, and the greater finds
-//! the jump.
+//! The texel is evaluated again in *trials*, each with random errors of f32's size at every step. Trials come
+//! in pairs with opposite errors. Where the output is smooth, both trials of a pair move equally far. At a
+//! jump (a discontinuity) only one does. So the smaller move of a pair measures the rounding, and the larger
+//! finds the jump.
 
 use std::ops::Range;
 
@@ -12,11 +13,11 @@ use crate::internals::*;
 use crate::recipe::Units;
 use crate::reference::{Reference, Rounding};
 
-/// The pairs of trials that make a whole bound.
+/// How many pairs of trials make a full bound.
 pub(super) const PAIRS: u64 = 128;
-/// A bound is this many times the furthest that both trials of a pair moved.
+/// The safety factor from the trials' `spread` to the bound.
 const MARGIN: f64 = 3.0;
-/// Trials sample the far side of a jump thinly, so it reaches further by this share of the jump.
+/// Trials sample the far side of a jump sparsely, so their range is widened by this fraction of the jump.
 const JUMP_SLACK: f64 = 1.0 / 16.0;
 
 /// The trials of one texel so far. A further pair can only widen the bound.
@@ -60,8 +61,8 @@ impl<'a> Trials<'a> {
         self.pairs += 1;
     }
 
-    /// The channels that move as one with `channel`. Errors make a steep normal steeper, which
-    /// hardly moves its z, so a normal is judged as a whole.
+    /// The channels that share a bound with `channel`. A normal is judged as a whole, because errors make a
+    /// steep normal steeper, which hardly moves its z.
     fn together_with(&self, channel: usize) -> Range<usize> {
         if self.reference.gives_normals() { 0..3 } else { channel..channel + 1 }
     }
@@ -74,8 +75,8 @@ impl<'a> Trials<'a> {
             .fold(BASE, f64::max)
     }
 
-    /// If a trial moved beyond the bound, as at a jump or a kink: of the values that the trials came
-    /// to or passed over, the nearest to `found`.
+    /// Clamps `found` to the range that the trials span, with some slack, if any trial moved beyond the
+    /// bound, as at a jump or a kink. Otherwise it returns `None`.
     pub(super) fn across_jump(&self, channel: usize, found: f64) -> Option<f64> {
         let moves =
             |channel: usize| self.reach[channel].map(|end| (end - self.expected[channel]).abs());

@@ -14,8 +14,10 @@ use crate::recipe::Recipe;
 use crate::reference::{Batches, Threads, decode};
 
 impl BakedFile {
-    /// Compares every stored texel with the reference, allowing for quantisation, and every mip
-    /// texel with the mean of the stored ones that it covers. `tolerance` replaces the recipe's own.
+    /// Compares every stored texel with the reference, allowing for quantisation. Each mip texel is compared
+    /// with the mean of the stored level 0 texels that it covers.
+    ///
+    /// `tolerance`, if given, replaces each texel's own bound.
     pub fn verify(&self, tolerance: Option<f64>) -> Result<Comparison> {
         let sheet = &self.0.sheet;
         let verifier = |recipe: Result<Recipe>| {
@@ -37,7 +39,7 @@ impl BakedFile {
         Ok(judge.conclude(tally))
     }
 
-    /// There is a verifier and a judge for each seed.
+    /// Judges every texel of level 0. `verifiers` and `judges` have one entry for each seed.
     fn tally_up(
         &self,
         verifiers: &[Verifier],
@@ -47,7 +49,7 @@ impl BakedFile {
         let (sheet, texel_bytes) = (&self.0.sheet, self.0.sheet.layout.texel_bytes());
         let (mut tally, mut done) = (verifiers[0].tally(), 0);
         self.0.read(&mut |rows| {
-            // A contact sheet has another seed in each place.
+            // Each image of a contact sheet has its own seed, so a row is judged one image at a time.
             let run = if verifiers.len() > 1 {
                 sheet.region.len(0) as usize * texel_bytes
             } else {
@@ -68,7 +70,8 @@ impl BakedFile {
         Ok(tally)
     }
 
-    /// Only mismatches are tallied. They are reported at the first texel, with their level as w.
+    /// Rebuilds the mip chain from the stored level 0, and compares the stored levels with it. Only
+    /// mismatches are tallied, and they are reported at the texel `[0, 0, 0, level]`.
     fn verify_mips(&self, tally: &mut Tally) -> Result<()> {
         let (sheet, channels) = (&self.0.sheet, self.0.sheet.layout.channels);
         let (mut faces, mut chain, filter) =
@@ -113,7 +116,8 @@ impl BakedFile {
     }
 }
 
-/// Checks the channels that the format has and the recipe lacks, in texels from number `first` on.
+/// Checks the padding channels, which the format has and the recipe lacks. `first` is the index in the file
+/// of the first of `texels`.
 fn verify_padding(sheet: &Sheet, texels: &[u8], first: u64, tally: &mut Tally) {
     let (layout, range, given) = (sheet.layout, sheet.recipe.range(), sheet.recipe.channels());
     if given == layout.channels {

@@ -1,4 +1,4 @@
-//! Draws the error of a comparison, with a logarithmic scale.
+//! Draws a comparison's errors as a heat map with a logarithmic scale.
 
 use crate::error::{Error, Result};
 use crate::internals::*;
@@ -12,13 +12,13 @@ const BAR_HEIGHT: u32 = 14;
 /// Powers of ten from the darkest colour to the brightest.
 const DECADES: u32 = 3;
 const COLOURS: &str = "0:#000004,0.25:#420a68,0.5:#932667,0.75:#dd513a,1:#fca50a";
-const BEYOND: [u8; 3] = [255; 3];
-const PAPER: [u8; 3] = [40; 3];
-const INK: [u8; 3] = [220; 3];
-/// Pixels a dot of the font.
+const MISMATCH_COLOUR: [u8; 3] = [255; 3];
+const BACKGROUND: [u8; 3] = [40; 3];
+const FOREGROUND: [u8; 3] = [220; 3];
+/// The side of one dot of the font, in pixels.
 const DOT: u32 = 3;
 
-/// Glyphs of 3 by 5 dots. Each octal digit is a row, top first.
+/// A letter's bitmap of 3 by 5 dots. Each octal digit is a row, top first.
 fn glyph(letter: char) -> u32 {
     const DIGITS: [u32; 10] =
         [0o75557, 0o26227, 0o71747, 0o71317, 0o55711, 0o74717, 0o74757, 0o71122, 0o75757, 0o75717];
@@ -34,10 +34,11 @@ fn glyph(letter: char) -> u32 {
 /// The largest error in each block of texels, or infinity for a mismatch.
 #[derive(Clone, Debug)]
 pub(super) struct HeatMap {
-    /// Texels a block, along each side.
+    /// The side of a block, in texels.
     block: u32,
-    /// The first texel, and the blocks along x and y.
+    /// The x and y of the region's first texel.
     corner: [u32; 2],
+    /// The number of blocks along x and y.
     size: [u32; 2],
     errors: Vec<f32>,
 }
@@ -63,7 +64,7 @@ impl Canvas {
                 self.fill(
                     [left + DOT * (4 * place + dot % 3), top + DOT * (dot / 3)],
                     [DOT; 2],
-                    INK,
+                    FOREGROUND,
                 );
             }
         }
@@ -85,6 +86,7 @@ impl HeatMap {
         *largest = largest.max(error as f32);
     }
 
+    /// Draws the map and its colour bar as a PNG. `brightest` is the error at the top of the scale.
     pub(super) fn png(&self, brightest: f64) -> Result<Vec<u8>> {
         let ramp: Ramp = COLOURS.parse()?;
         let shade = |along: f64| -> [u8; 3] {
@@ -94,13 +96,13 @@ impl HeatMap {
         let shown = self.size.map(|side| (side * SIDE / self.size[0].max(self.size[1])).max(16));
         let bar_top = shown[1] + 2 * MARGIN;
         let (width, height) = (SIDE + 2 * MARGIN, bar_top + BAR_HEIGHT + 7 * DOT + MARGIN);
-        let mut canvas = Canvas { width, pixels: vec![PAPER; (width * height) as usize] };
+        let mut canvas = Canvas { width, pixels: vec![BACKGROUND; (width * height) as usize] };
 
         for (x, y) in (0..shown[1]).flat_map(|y| (0..shown[0]).map(move |x| (x, y))) {
             let error = self.errors[(y * self.size[1] / shown[1] * self.size[0]
                 + x * self.size[0] / shown[0]) as usize];
             let along = 1.0 + (f64::from(error) / brightest).log10() / f64::from(DECADES);
-            let colour = if error.is_infinite() { BEYOND } else { shade(along.max(0.0)) };
+            let colour = if error.is_infinite() { MISMATCH_COLOUR } else { shade(along.max(0.0)) };
             canvas.fill([MARGIN + x, MARGIN + y], [1, 1], colour);
         }
         let bar = SIDE * 7 / 8;
@@ -108,13 +110,13 @@ impl HeatMap {
             canvas.fill(
                 [MARGIN + x, bar_top],
                 [1, BAR_HEIGHT],
-                if x < bar { shade(f64::from(x) / f64::from(bar)) } else { BEYOND },
+                if x < bar { shade(f64::from(x) / f64::from(bar)) } else { MISMATCH_COLOUR },
             );
         }
         let label_top = bar_top + BAR_HEIGHT + 2 * DOT;
         for decade in 0..=DECADES {
             let x = MARGIN + bar * decade / DECADES;
-            canvas.fill([x, bar_top + BAR_HEIGHT], [1, DOT], INK);
+            canvas.fill([x, bar_top + BAR_HEIGHT], [1, DOT], FOREGROUND);
             canvas.label(
                 x,
                 label_top,

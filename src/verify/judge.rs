@@ -1,4 +1,4 @@
-//! Judges stored texels against the reference.
+//! Decides whether each stored texel is right, wrong, or on the other side of a jump (a discontinuity).
 
 use super::bound::{PAIRS, Trials};
 use super::comparison::{Comparison, Remedies, WorstTexel};
@@ -11,30 +11,35 @@ use crate::reference::{Batches, Reference, Refit, Rounding, decode};
 
 /// After this many mismatches the verdict is clear, and a texel gets only a few trials.
 const ENOUGH_MISMATCHES: u64 = 100;
+/// The most pairs of trials that a texel gets after `ENOUGH_MISMATCHES`.
 const HASTY_PAIRS: u64 = 2;
-/// Texels that are judged together: few at first, so that garbage is soon known for what it is.
+/// The smallest and the largest batch, in texels. Batches start small, so that garbage reaches
+/// `ENOUGH_MISMATCHES` before many trials are spent on it.
 const BATCH: [u64; 2] = [1 << 7, 1 << 14];
 
-/// The pairs of nudges that look for the far side of a jump. A texel may lie on several at once.
+/// The most pairs of nudged evaluations that look for the far side of a jump. It takes many, because a texel
+/// may lie on several jumps at once.
 const NUDGED_PAIRS: u64 = 32;
-/// A texel that this many have not moved lies on no jump. Two jumps can cancel in a single pair.
+/// If this many pairs of nudges have not moved a texel, it lies on no jump. One pair is not enough, because
+/// two jumps can cancel in it.
 const FIRST_NUDGED_PAIRS: u64 = 6;
-/// A jump is at least this many times as high as the error that is left on its far side.
+/// A step counts as a jump only if it is at least this many times the error that is left on its far side.
 const LEAST_JUMP: f64 = 64.0;
 
 /// A texel to be judged.
 #[derive(Clone, Copy, Default)]
 pub(super) struct JudgedTexel {
-    /// For the report.
+    /// The texel's indices, for the report.
     pub(super) texel: [u32; 4],
-    /// The number of its seed on a contact sheet.
+    /// The index of the texel's seed on a contact sheet.
     pub(super) seed: usize,
     pub(super) units: Units,
     pub(super) point: [f64; 4],
-    /// What the reference gives, if it is known already.
+    /// The reference's value, if it is known already.
     pub(super) expected: Option<[f64; 4]>,
 }
 
+/// The reference and the tolerance against which the texels of one recipe are judged.
 #[derive(Clone)]
 pub(super) struct Judge {
     pub(super) reference: Reference,
@@ -42,12 +47,12 @@ pub(super) struct Judge {
     channels: usize,
     range: Range,
     remedies: Remedies,
-    /// Whether `minmax` has other extremes than the definition's, so that no value is known beforehand.
+    /// Whether a retrial has replaced the extremes of `minmax`, which makes cached reference values stale.
     is_refitted: bool,
 }
 
-/// How far the stored form of `value` may lie from it: half a step, and the rounding of the f32
-/// arithmetic that finds the step.
+/// The largest quantisation error of `value` when it is stored in `bits`: half a step, plus, for an integer
+/// format, the rounding of the f32 arithmetic that finds the step.
 pub(super) fn quantisation(bits: Bits, range: Range, value: f64) -> f64 {
     match (bits.top(), bits) {
         (Some(top), _) => {
@@ -60,7 +65,8 @@ pub(super) fn quantisation(bits: Bits, range: Range, value: f64) -> f64 {
 }
 
 impl Judge {
-    /// `chosen` is a tolerance that replaces each texel's own bound.
+    /// Measures the recipe's levels and derives its tolerance. `chosen`, if given, is a fixed tolerance that
+    /// replaces each texel's own bound.
     pub(super) fn new<E>(
         recipe: &Recipe,
         conversion: Option<Conversion>,
@@ -97,7 +103,8 @@ impl Judge {
         Ok(best.map(|reference| Self { reference, is_refitted: true, ..*self }))
     }
 
-    /// Judges consecutive texels. `subject` takes a texel's number among them, and skips it with `None`.
+    /// Judges the texels in `bytes`, and adds the findings to `tally`. `subject` maps a texel's index in
+    /// `bytes` to its description, or to `None` to skip it.
     pub(super) fn judge<E>(
         &self,
         mut bytes: &[u8],
@@ -126,7 +133,8 @@ impl Judge {
         Ok(())
     }
 
-    /// Ends a comparison, with the whole bound of its worst texel.
+    /// Turns a tally into a comparison. The worst texel gets all its trials here, so that its full bound is
+    /// reported.
     pub(super) fn conclude(&self, tally: Tally) -> Comparison {
         let (subject, channel) = tally.worst();
         let mut trials = self.trials(&subject, self.expected(&subject));
@@ -144,7 +152,7 @@ impl Judge {
         Trials::new(&self.reference, subject.units, subject.point, expected)
     }
 
-    /// What `bits` would make of a value, short of quantising it.
+    /// Clamps a value to the range that `bits` can store, without quantising it.
     fn storable(&self, value: f64, bits: Bits) -> f64 {
         match (bits.top(), bits) {
             (Some(_), _) => value.clamp(self.range.low(), self.range.high()),
@@ -163,8 +171,11 @@ impl Judge {
         }
     }
 
-    /// If a formula puts a texel right on a jump, as `mod(x, 0.1)` does at x = 0.3, and the device has
-    /// landed on its far side: the error against that side. `error_against` takes a side's value.
+    /// The error against the far side of a jump, if the texel lies exactly on one and the device has landed
+    /// on that side. A formula can put a texel there, as `mod(x, 0.1)` does at x = 0.3.
+    ///
+    /// `error` is the error against the reference, and `error_against` gives the error against any other
+    /// value.
     fn error_beyond_jump(
         &self,
         subject: &JudgedTexel,

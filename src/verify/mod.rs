@@ -1,4 +1,7 @@
-//! Compares what a device or a file holds with the reference.
+//! Checks a device's output, or a baked file, against the f64 reference.
+//!
+//! Each texel has its own *bound*, the error that f32 rounding can explain there. A recipe's *tolerance* is
+//! its worst-case error. A *jump* is a discontinuity, where a correct device may land on either side.
 
 mod bound;
 mod comparison;
@@ -27,9 +30,9 @@ use crate::plan::{Input, Layout, Region};
 use crate::recipe::{Bits, Conversion, Points, Recipe, Units};
 use crate::reference::{Batches, Rounding, Threads, uninterrupted};
 
-/// Up to this many texels, the reference is evaluated once for all the devices that are checked.
-const REMEMBERED_TEXELS: u64 = 1 << 21;
-/// The texels that are compared between two calls of an observer.
+/// Up to this many texels, the reference's values are cached, and reused for every device that is checked.
+const CACHED_TEXELS: u64 = 1 << 21;
+/// How many texels are compared between two calls of an observer.
 const JUDGED_TEXELS: usize = 1 << 15;
 
 /// Checks devices against the f64 reference, for one recipe.
@@ -46,11 +49,11 @@ const JUDGED_TEXELS: usize = 1 << 15;
 pub struct Verifier {
     recipe: Recipe,
     region: Region,
-    /// What a file has done to the values, if it is a file that is checked.
+    /// The conversion that was applied to the values before they were stored, when a file is being checked.
     conversion: Option<Conversion>,
     /// The tolerance that the caller chose.
     tolerance: Option<f64>,
-    /// It is made on first use, because measuring levels takes long and must be open to cancellation.
+    /// The judge is made on first use, because it measures levels, which is slow and must be cancellable.
     judge: OnceLock<Judge>,
     expected: OnceLock<Vec<[f64; 4]>>,
 }
@@ -65,7 +68,7 @@ impl std::fmt::Debug for Verifier {
 }
 
 impl Verifier {
-    /// Prepares the reference, and derives the tolerance from the recipe.
+    /// Makes a verifier for `recipe`. The reference and the tolerance are prepared on first use.
     pub fn new(recipe: &Recipe) -> Self {
         Self {
             recipe: recipe.clone(),
@@ -77,7 +80,7 @@ impl Verifier {
         }
     }
 
-    /// Holds every texel to this tolerance, in place of its own bound.
+    /// Checks every texel against one fixed tolerance, in place of the texel's own bound.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
         require(
             tolerance.is_finite() && tolerance >= 0.0,
@@ -87,8 +90,9 @@ impl Verifier {
         Ok(Self { tolerance: Some(tolerance), judge: OnceLock::new(), ..self })
     }
 
-    /// The most that any texel may be off, away from a jump. Each is held to a bound of its own,
-    /// which is usually far less. It is infinite for a formula, which has only those.
+    /// The largest error that any texel may have, away from a discontinuity. Each texel is checked against
+    /// its own bound, which is usually far smaller. A formula has only those bounds, so its tolerance is
+    /// infinite.
     pub fn tolerance(&self) -> f64 {
         uninterrupted(|batches| self.judge(batches)).tolerance.widest()
     }
@@ -96,11 +100,12 @@ impl Verifier {
     /// Bakes on a device and compares every texel, in bounded memory. The bake is quantised if the
     /// recipe sets its bits.
     pub fn check(&self, baker: &Baker) -> Result<Comparison> {
-        self.compare(baker, self.remembered(), Meter::silent())
+        self.compare(baker, self.cached_expected(), Meter::silent())
     }
 
-    /// Like [`check`](Self::check), and calls `observer` as it goes. If that breaks, it ends with
-    /// [`Error::Cancelled`](crate::Error::Cancelled). The reference is evaluated anew in each call.
+    /// Like [`check`](Self::check), but reports progress to `observer`. If it returns `Break`, the check ends
+    /// with [`Error::Cancelled`](crate::Error::Cancelled). The reference's values are not cached between
+    /// calls.
     pub fn check_with_progress(
         &self,
         baker: &Baker,
@@ -109,7 +114,8 @@ impl Verifier {
         self.compare(baker, &[], Meter::new(self.region.texels(), Some(observer)))
     }
 
-    /// The reference is evaluated for the texels beyond those that are `expected`.
+    /// Bakes and compares every texel. `expected` holds cached reference values from the first texel on, and
+    /// may be empty. The reference is evaluated for the texels that it does not cover.
     fn compare(
         &self,
         baker: &Baker,
@@ -145,12 +151,13 @@ impl Verifier {
         })
     }
 
-    /// Compares values from anywhere, laid out as [`Baker::bake`] returns them.
+    /// Compares values from any source with the reference. They must be laid out as [`Baker::bake`] returns
+    /// them.
     pub fn check_values(&self, values: &[f32]) -> Result<Comparison> {
         self.check_every(1, values)
     }
 
-    /// Samples points on a device and compares each.
+    /// Samples points on a device, and compares each with the reference.
     pub fn check_points(&self, baker: &Baker, points: &Points) -> Result<Comparison> {
         let values = baker.sample(&self.recipe, points)?;
         let subject = |index: usize| {
@@ -193,7 +200,8 @@ impl Verifier {
         })
     }
 
-    /// The comparison that `tally_up` gives with this recipe's judge.
+    /// Runs `tally_up` with this recipe's judge, repeats it if `minmax` calls for a retrial, and draws the
+    /// verdict.
     fn judged<E>(
         &self,
         layout: Layout,
@@ -211,7 +219,7 @@ impl Verifier {
         if let Some(judge) = self.judge.get() {
             return Ok(judge);
         }
-        // It is made outside the lock, which a thread of the pool could otherwise run into twice.
+        // The judge is made outside `get_or_init`, which a thread of the pool could otherwise re-enter.
         let judge = Judge::new(&self.recipe, self.conversion, self.tolerance, batches)?;
         Ok(self.judge.get_or_init(|| judge))
     }
@@ -230,8 +238,9 @@ impl Verifier {
         }
     }
 
-    fn remembered(&self) -> &[[f64; 4]] {
-        if self.expected.get().is_none() && self.region.texels() <= REMEMBERED_TEXELS {
+    /// The reference's value at every texel, computed once. The slice is empty above `CACHED_TEXELS`.
+    fn cached_expected(&self) -> &[[f64; 4]] {
+        if self.expected.get().is_none() && self.region.texels() <= CACHED_TEXELS {
             let expected = uninterrupted(|batches| {
                 let reference = &self.judge(batches)?.reference;
                 batches.collect(self.region.texels(), |index| {

@@ -1,4 +1,4 @@
-//! Repeats a failed comparison if the device may rightly have found other extremes for `minmax`.
+//! Repeats a failed comparison with other extremes for `minmax`, if a correct device could have found them.
 
 use super::Verifier;
 use super::judge::Judge;
@@ -7,11 +7,14 @@ use crate::internals::*;
 use crate::recipe::Bits;
 use crate::reference::Batches;
 
-/// The mismatches that are known at first may fit several extremes, so a retrial can need another.
+/// The most times that a comparison is repeated. Once may not be enough, because the mismatches that are
+/// known at first can fit several extremes.
 const MOST_RETRIALS: usize = 3;
 
-/// The tally with the fewest mismatches, and the judge of its worst texel. There is a verifier for each
-/// seed, and `tally_up` compares all texels with the judges of those.
+/// Runs a comparison and any retrials. Returns the tally with the fewest mismatches, and the judge of that
+/// tally's worst texel.
+///
+/// `verifiers` has one entry for each seed. `tally_up` compares all texels, given one judge for each seed.
 pub(super) fn with_retrials<E>(
     verifiers: &[Verifier],
     bits: Bits,

@@ -1,4 +1,5 @@
-//! The recipes that qualify a device. Between them they run every kernel and every branch of one.
+//! The built-in suite of recipes that checks a device. Together they run every kernel and every branch in
+//! one.
 
 use super::{Comparison, Verifier};
 use crate::bake::Baker;
@@ -9,7 +10,8 @@ use crate::recipe::{
     RecipeBuilder, SplitMix64, Units,
 };
 
-/// Odd on purpose: no multiple of a workgroup, a walk, a vector or a word.
+/// The size of a case that sets none. It is deliberately no multiple of a workgroup, a walk, a vector or a
+/// word.
 const IMAGE: &str = "size=131x37";
 const POINTS: usize = 1001;
 
@@ -95,7 +97,7 @@ const GRIDS: &str = "
     r.formula=0.25 g.formula=y b.seed=3 formula=noise*2 bits=8
 ";
 
-/// Sampled at scattered points rather than on their grids.
+/// Recipes that are sampled at scattered points rather than on their grids, one to a line.
 const SAMPLED: &str = "
     warp=1 tile=xy
     dims=4
@@ -118,10 +120,11 @@ impl std::fmt::Debug for Case {
 }
 
 impl Case {
-    /// The built-in suite. A device that passes it runs every kernel correctly.
+    /// All cases of the built-in suite. A device that passes them runs every kernel correctly.
     pub fn all() -> Result<Vec<Self>> {
         let mut lines: Vec<String> = GRIDS.trim().lines().map(str::to_owned).collect();
-        // The defaults are covered above, and the lists of kinds supply the rest.
+        // `GRIDS` covers the default fade, fractal and normalisation. Each enum's list of variants supplies
+        // the rest.
         lines.extend(Fade::NAMES[..2].iter().map(|fade| format!("fade={fade}")));
         lines.extend(Fractal::NAMES[1..].iter().map(|fractal| format!("fractal={fractal}")));
         lines
@@ -165,12 +168,12 @@ impl Case {
         &self.verifier.recipe
     }
 
-    /// Replaces the tolerance that follows from the recipe.
+    /// Checks every texel of this case against one fixed tolerance, in place of the texel's own bound.
     pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
         Ok(Self { verifier: self.verifier.with_tolerance(tolerance)?, ..self })
     }
 
-    /// Runs it on a device.
+    /// Runs the case on a device, and compares the result with the reference.
     pub fn check(&self, baker: &Baker) -> Result<Comparison> {
         match &self.points {
             Some(points) => self.verifier.check_points(baker, points),

@@ -6,24 +6,24 @@ use super::judge::JudgedTexel;
 use super::tolerance::Tolerance;
 use crate::plan::Region;
 
-/// A pass needs the mean error below this share of the mean magnitude. Zeros have all of it, and
-/// values that are 1% too small have twice this share.
+/// A pass needs the mean error to be below this fraction of the values' mean magnitude. An image of zeros
+/// scores 1, and values that are 1% too small score twice this limit.
 const SHARE_OF_MAGNITUDE: f64 = 1.0 / 200.0;
-/// It also needs the errors that the bounds excused below this share of the mean distance from
-/// the mean. Another picture has all of it, however large a constant lies under both.
+/// A pass needs the mean excused error to be below this fraction of the values' mean absolute deviation. A
+/// different picture scores about 1, however large a constant is added to both.
 const SHARE_OF_VARIATION: f64 = 1.0 / 20.0;
-/// Texels that lie right on a jump prove little. So their jumps must stay below this many times the
-/// distances of the other texels from their mean.
+/// A pass needs the summed heights of the crossed jumps to be below this many times the summed absolute
+/// deviation of the other texels. A texel that lies exactly on a jump proves little.
 const MOST_JUMPS: f64 = 20.0;
-/// The mismatches that are kept, as evidence of what a device may have measured.
+/// How many mismatches are kept, as evidence of which extremes a device may have measured for `minmax`.
 const KEPT_MISMATCHES: usize = 1 << 12;
 
-/// How a texel stands to its bound, from best to worst.
+/// The outcome for one texel. The variants are ordered from best to worst.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Standing {
     #[default]
     Right,
-    /// On the other side of a jump that lies within rounding.
+    /// The texel is on the other side of a jump that lies within rounding error of it.
     AtJump,
     Wrong,
 }
@@ -32,17 +32,18 @@ pub(super) enum Standing {
 #[derive(Clone, Copy, Default)]
 pub(super) struct TexelFinding {
     pub(super) subject: JudgedTexel,
-    /// This and the next two are of the worst channel.
+    /// The standing of the worst channel, which `error` and `worst` also describe.
     pub(super) standing: Standing,
     pub(super) error: f64,
     pub(super) worst: WorstTexel,
-    /// What each channel should hold.
+    /// The expected value of each channel, clamped to what the format can store.
     pub(super) signal: [f64; 4],
-    /// The errors of all channels. They include jumps, except those that the texel lies right on.
+    /// The sum of the channels' errors. It includes jumps, except those that the texel lies exactly on.
     pub(super) total_error: f64,
-    /// The sum of the errors that are beyond the least bound.
+    /// The sum of the channels' errors that exceed the smallest bound, and so pass only if trials excuse
+    /// them.
     pub(super) excused: f64,
-    /// The heights of the jumps that the texel lies right on, and that the device has crossed.
+    /// The summed heights of the jumps that the texel lies exactly on, and that the device has crossed.
     pub(super) jumps: f64,
 }
 
@@ -54,14 +55,14 @@ pub(super) struct Mismatch {
     pub(super) found: f64,
 }
 
-/// A comparison in the making.
+/// The running totals of a comparison.
 pub(super) struct Tally {
     texels: u64,
     mismatches: u64,
     at_jumps: u64,
     max_error: f64,
     squares: f64,
-    /// The wrong texel with the largest error, or failing that the right one.
+    /// The wrong texel with the largest error. If none is wrong, it is the texel with the largest error.
     worst: TexelFinding,
     heat_map: HeatMap,
     total_error: f64,
@@ -69,10 +70,11 @@ pub(super) struct Tally {
     jumps: f64,
     first_mismatches: Vec<Mismatch>,
     has_arbitrary_extremes: bool,
-    /// The texels that have not crossed a jump which they lie right on. The rest is of those alone.
+    /// How many texels have not crossed a jump that they lie exactly on. `magnitude`, `means` and `variation`
+    /// cover only these texels.
     firm_texels: u64,
     magnitude: f64,
-    /// The mean of each channel so far, and the sum of the distances from it.
+    /// The running mean of each channel. `variation` sums the absolute deviations from it.
     means: [f64; 4],
     variation: f64,
 }
@@ -143,7 +145,8 @@ impl Tally {
         &self.first_mismatches
     }
 
-    /// Puts any mismatches down to extremes that rounding has set. No extremes explain a NaN.
+    /// Attributes any mismatches to `minmax` extremes that rounding has set, which makes a failure
+    /// inconclusive. It does nothing if a value was not finite, since no extremes explain that.
     pub(super) fn blame_extremes(&mut self) {
         if self.mismatches > 0 && self.max_error.is_finite() {
             (self.mismatches, self.has_arbitrary_extremes) = (0, true);
@@ -155,7 +158,7 @@ impl Tally {
         (self.worst.subject, self.worst.worst.channel)
     }
 
-    /// Why texels that are all within their bounds may still be wrong.
+    /// The reason, if any, why the picture could be wrong although every texel is within its bound.
     fn doubt(&self) -> Option<Doubt> {
         let most = SHARE_OF_MAGNITUDE * self.magnitude;
         if self.has_arbitrary_extremes {
@@ -169,7 +172,7 @@ impl Tally {
         }
     }
 
-    /// `bound` is that of the worst texel.
+    /// Draws the verdict. `bound` is the worst texel's bound.
     pub(super) fn finish(
         self,
         tolerance: &Tolerance,

@@ -1,7 +1,7 @@
-//! The most that any texel of a recipe may be off, from a worst-case analysis.
+//! Derives a recipe's tolerance, the largest error that any texel may have, from a worst-case analysis.
 //!
-//! It states the promises, but it multiplies worst cases, so for a rough recipe it is far too wide
-//! to judge by. It only caps each texel's own bound.
+//! The tolerance is the accuracy that the manual promises. But it multiplies worst cases, so for a rough
+//! recipe it is far too wide to judge by, and it only caps each texel's own bound.
 
 use crate::internals::*;
 use crate::recipe::{
@@ -9,20 +9,21 @@ use crate::recipe::{
     Stop,
 };
 
-/// The promise for fBM, and the least tolerance of all.
+/// The promised tolerance for fBM. No derived tolerance or bound is smaller.
 pub(super) const BASE: f64 = 2e-6;
-/// The promise for the default recipe with `--warp 1`.
+/// The promised tolerance for the default recipe with `--warp 1`.
 const WARPED: f64 = 2e-5;
 /// The sum of weight times frequency over the default octaves: 6 / (2 - 2^-5).
 const DEFAULT_ROUGHNESS: f64 = 6.0 / 1.968_75;
-/// The steep slope of one octave of Perlin noise, per cell.
+/// The slope that is assumed for a steep part of one octave of Perlin noise, per cell.
 const SLOPE: f64 = 2.0;
-/// How fast that slope changes, per cell.
+/// The rate at which the slope of one octave of Perlin noise changes, per cell.
 const CURVATURE: f64 = 8.0;
-/// The error of a displacement, per cell of warp. It is what makes the default meet `WARPED`.
+/// The error of a displacement, per cell of warp. It is chosen so that the default recipe's tolerance with
+/// `--warp 1` comes out as `WARPED`.
 const DISPLACEMENT_ERROR: f64 = (WARPED - BASE) / (SLOPE * DEFAULT_ROUGHNESS);
 
-/// What limits the bounds of a recipe's texels.
+/// A recipe's tolerance, with the rules for when it caps or replaces a texel's own bound.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tolerance {
     widest: f64,
@@ -64,8 +65,10 @@ impl Tolerance {
         self.is_chosen
     }
 
-    /// What is allowed at a texel whose trials gave `bound`. The worst case leaves jumps out, and
-    /// many small ones spread the trials as rounding does, so it cannot cap a recipe that has any.
+    /// The error that is allowed at a texel whose trials gave `bound`.
+    ///
+    /// The worst case does not cap the bound if the recipe has jumps. The analysis leaves jumps out, and many
+    /// small ones spread the trials just as rounding does.
     pub(super) fn at_texel(&self, bound: f64) -> f64 {
         match (self.is_chosen, self.has_jumps) {
             (true, _) => self.widest,
@@ -74,63 +77,65 @@ impl Tolerance {
         }
     }
 
-    /// Whether trials could show that this error is right.
+    /// Whether trials could show an error of this size to be acceptable. If not, they need not be run.
     pub(super) fn may_excuse(&self, error: f64) -> bool {
         error.is_finite() && (self.has_jumps || error <= self.widest)
     }
 }
 
-/// The errors of one field.
+/// The worst-case errors of one field's value and slope.
 #[derive(Clone, Copy, Debug, Default)]
 struct Errors {
     value: f64,
     slope: f64,
 }
 
-/// The sum of weight times frequency to the `power`.
+/// The sum over the octaves of `|weight| * frequency^power`.
 fn moment(octaves: &[Octave], power: i32) -> f64 {
     octaves.iter().map(|octave| octave.weight.abs() * octave.frequency().powi(power)).sum()
 }
 
-/// The error in a sum's slope, when its point is off by `position` cells.
+/// The error in the slope of a sum of octaves, when the point at which it is evaluated is off by `position`
+/// cells.
 fn slope_error(octaves: &[Octave], position: f64) -> f64 {
     CURVATURE * (BASE / SLOPE * moment(octaves, 1) + position * moment(octaves, 2))
 }
 
 impl Errors {
     fn of(field: &Field, normalization: Normalization) -> Self {
-        // Each tier of warp adds its own error, and magnifies that of the tier before. `stretch`
-        // bounds the Jacobian of the warp.
+        // Each tier of warp adds its own error, and magnifies that of the tier before. `jacobian`
+        // bounds the norm of the warp's Jacobian.
         let strength = field.warp.map_or(0.0, |warp| warp.strength.abs());
-        let (mut position, mut stretch, mut stretch_error): (f64, f64, f64) = (0.0, 1.0, 0.0);
+        let (mut position, mut jacobian, mut jacobian_error): (f64, f64, f64) = (0.0, 1.0, 0.0);
         for fields in field.warp_octaves() {
             let slope = SLOPE * fields.iter().map(|octaves| moment(octaves, 1)).fold(0.0, f64::max);
             let error =
                 fields.iter().map(|octaves| slope_error(octaves, position)).fold(0.0, f64::max);
-            stretch_error = strength * (error * stretch + slope * stretch_error);
-            stretch = 1.0 + strength * slope * stretch;
+            jacobian_error = strength * (error * jacobian + slope * jacobian_error);
+            jacobian = 1.0 + strength * slope * jacobian;
             position = strength * (DISPLACEMENT_ERROR + slope * position);
         }
 
-        // Slope and curvature against Perlin noise's, and the steepest slope of the fold.
+        // The basis's slope and curvature as multiples of Perlin noise's, and the steepest slope of the
+        // fractal's fold.
         let traits = field.traits();
         let [steep, curved] = if traits.is_patchy { [0.0; 2] } else { traits.roughness };
         let fold = field.fractal.steepest_fold();
         let octaves = field.main_octaves();
-        // An octave can be no more wrong than its whole range.
+        // An octave's error cannot exceed its whole range.
         let of_octave = |octave: &Octave| {
             (BASE + steep * SLOPE * position * octave.frequency()).min(2.0 * traits.bound)
         };
         let sum: f64 = fold
             * octaves.iter().map(|octave| octave.weight.abs() * of_octave(octave)).sum::<f64>();
-        // With `minmax`, the device's own extremes move its normalization as much again.
+        // With `minmax`, the device's own extremes have the same error, which doubles the total.
         let gain =
             normalization.gain * if field.normalize == Normalize::MinMax { 2.0 } else { 1.0 };
-        let slope = curved * slope_error(&octaves, position) * stretch
-            + steep * SLOPE * moment(&octaves, 1) * stretch_error;
-        // Their error then scales the slopes too.
+        let slope = curved * slope_error(&octaves, position) * jacobian
+            + steep * SLOPE * moment(&octaves, 1) * jacobian_error;
+        // The error of those extremes changes the gain, and so it scales the slopes too.
         let rescaled = if field.normalize == Normalize::MinMax {
-            sum * normalization.gain * steep * SLOPE * moment(&octaves, 1) * stretch
+            sum * normalization.gain * steep * SLOPE * moment(&octaves, 1) * jacobian
         } else {
             0.0
         };
@@ -167,7 +172,7 @@ fn worst_case(recipe: &Recipe, errors: &[Errors]) -> f64 {
     format!("{:.1e}", tolerance.max(BASE)).parse().unwrap_or(BASE)
 }
 
-/// Whether the output can jump between neighbouring points.
+/// Whether the output can have discontinuities.
 fn has_jumps(recipe: &Recipe) -> bool {
     let has_creases = |field: &Field| {
         let smooth = field.fractal == Fractal::Fbm

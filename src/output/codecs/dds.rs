@@ -1,4 +1,4 @@
-//! DirectDraw Surface in 2D, in 3D and as a cube map, with the DX10 header or the legacy one.
+//! Writes DirectDraw Surface textures in 2D, in 3D and as cube maps, with the DX10 header or the legacy one.
 
 use super::codec::{Codec, Out};
 use super::texture::write_levels;

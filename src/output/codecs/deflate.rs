@@ -1,7 +1,8 @@
-//! Compresses pieces of one deflate stream independently, so that threads can share the work.
+//! The deflate encoder for PNG and EXR. It compresses the pieces of one stream independently, so that threads
+//! can share the work.
 //!
-//! Filtered noise has almost no repeats, and all the gain is in the entropy code. So the fast path
-//! skips the search for matches, and fits one Huffman code to each piece.
+//! Filtered noise has almost no repeats, and all the gain is in the entropy coding. So the fast path skips
+//! the LZ77 search for matches, and fits one Huffman code to each piece.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,21 +14,22 @@ use crate::error::failed;
 use crate::recipe::Compression;
 
 pub(crate) const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
-/// Ends a stream of pieces: an empty last block.
+/// An empty final block, which ends a stream of pieces.
 pub(crate) const END: [u8; 2] = [0x03, 0x00];
-/// The 256 bytes and the end of a block.
+/// The size of the alphabet: 256 literals and the end-of-block symbol.
 const SYMBOLS: usize = 257;
-/// The longest code. Four of them and seven waiting bits fit in a u64.
-const LONGEST: u32 = 14;
-/// The fewest bytes that are worth a Huffman code of our own.
+/// The length limit of a Huffman code, in bits. Four codes and seven pending bits fit in a u64.
+const LONGEST_CODE: u32 = 14;
+/// The fewest bytes for which fitting a Huffman code pays.
 const LEAST_FOR_HUFFMAN: usize = 1 << 14;
-/// Shorter pieces are searched without a trial.
-const LEAST_FOR_TRIAL: usize = 1 << 15;
+/// The fewest bytes that `searched_cost` probes. Shorter pieces always get the search for matches.
+const LEAST_FOR_PROBE: usize = 1 << 15;
+/// The zlib level of the search for matches in `compress_as_it_pays`.
 const SEARCH_LEVEL: i32 = 4;
-/// The share by which a file may grow for the sake of speed.
+/// The fraction by which the output may grow for the sake of speed.
 const SLACK: f64 = 0.03;
 
-/// Appends deflate blocks that end on a byte boundary.
+/// Compresses `data` and appends it to `out`, as non-final deflate blocks that end on a byte boundary.
 pub(crate) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>) -> Result<()> {
     if compression == Compression::Small {
         return zlib(data, 8, Strategy::Default, out);
@@ -42,16 +44,19 @@ pub(crate) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>)
     Ok(())
 }
 
-/// Like `compress`, but for pieces that are unlike each other. The search for matches is slow, so it skips what
-/// it gains least on, for as long as a trial says that the whole grows by less than [`SLACK`].
+/// Like `compress`, but for pieces with different statistics, which it weighs against each other.
+///
+/// The search for matches is slow. So it is skipped where it gains least, for as long as a probe of each
+/// piece predicts that the output grows by less than [`SLACK`].
 pub(crate) fn compress_as_it_pays<const N: usize>(
     pieces: [&[u8]; N],
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    // By piece: the bytes that each of its own would take with the search, and how many more without.
+    // For each piece, in output bytes per input byte: the cost with the search, and the extra cost without
+    // it.
     let mut costs: [(f64, f64); N] = [(0.0, 1.0); N];
     for (cost, piece) in
-        costs.iter_mut().zip(pieces).filter(|(_, piece)| piece.len() >= LEAST_FOR_TRIAL)
+        costs.iter_mut().zip(pieces).filter(|(_, piece)| piece.len() >= LEAST_FOR_PROBE)
     {
         let (counts, searched) = (sampled_counts(piece), searched_cost(piece)?);
         let bits = counts
@@ -70,7 +75,7 @@ pub(crate) fn compress_as_it_pays<const N: usize>(
     }
     for ((piece, share), (cost, _)) in pieces.into_iter().zip(skipped).zip(costs) {
         // Matches in flat data are long, so a thorough search is quick there.
-        let level = if cost < 0.05 && piece.len() >= LEAST_FOR_TRIAL { 7 } else { SEARCH_LEVEL };
+        let level = if cost < 0.05 && piece.len() >= LEAST_FOR_PROBE { 7 } else { SEARCH_LEVEL };
         let length = Some((share * piece.len() as f64) as usize)
             .filter(|&length| length >= LEAST_FOR_HUFFMAN);
         let (searched, plain) = piece.split_at(piece.len() - length.unwrap_or(0));
@@ -84,7 +89,8 @@ pub(crate) fn compress_as_it_pays<const N: usize>(
     Ok(())
 }
 
-/// The bytes that a search takes for each of `data`: on one of its sixteen rows, after the one before.
+/// Estimates the output bytes per input byte with the search for matches. It treats `data` as sixteen rows,
+/// as in an EXR chunk, and measures one after priming the window with the row before.
 fn searched_cost(data: &[u8]) -> Result<f64> {
     let (row, mut deflate) = (data.len() / 16, deflater(SEARCH_LEVEL, Strategy::Default));
     let mut out: Vec<u8> = Vec::new();
@@ -118,7 +124,8 @@ fn append(deflate: &mut Deflate, data: &[u8], out: &mut Vec<u8>) -> Result<()> {
     Ok(())
 }
 
-/// How often each symbol occurs in an eighth of the data. None counts as absent.
+/// A histogram of the symbols, sampled from an eighth of the data. Every count is at least 1, so that a byte
+/// which the sample missed still gets a code.
 fn sampled_counts(data: &[u8]) -> [u32; SYMBOLS] {
     let mut counts: [u32; SYMBOLS] = [0; SYMBOLS];
     for sample in data.chunks(60).step_by(8) {
@@ -127,9 +134,10 @@ fn sampled_counts(data: &[u8]) -> [u32; SYMBOLS] {
     counts.map(|count| count.max(1))
 }
 
-/// The lengths of a Huffman code. Rare symbols are made commoner until none is too long.
+/// The length of each symbol's Huffman code. The counts of rare symbols are raised until no code is longer
+/// than `LONGEST_CODE`.
 fn code_lengths(counts: &[u32; SYMBOLS]) -> [u32; SYMBOLS] {
-    let mut least = (counts.iter().sum::<u32>() >> LONGEST).max(1);
+    let mut least = (counts.iter().sum::<u32>() >> LONGEST_CODE).max(1);
     loop {
         let mut trees: BinaryHeap<Reverse<(u32, usize)>> =
             (0..).zip(counts).map(|(symbol, &count)| Reverse((count.max(least), symbol))).collect();
@@ -144,18 +152,18 @@ fn code_lengths(counts: &[u32; SYMBOLS]) -> [u32; SYMBOLS] {
         for node in (0..2 * SYMBOLS - 2).rev() {
             depths[node] = depths[parents[node]] + 1;
         }
-        if depths.iter().all(|&depth| depth <= LONGEST) {
+        if depths.iter().all(|&depth| depth <= LONGEST_CODE) {
             return std::array::from_fn(|symbol| depths[symbol]);
         }
         least *= 2;
     }
 }
 
-/// The canonical code of RFC 1951 for these lengths, with each code's first bit lowest.
+/// The canonical Huffman codes of RFC 1951 for these lengths, bit-reversed so that the first bit is lowest.
 fn codes(lengths: &[u32; SYMBOLS]) -> [u32; SYMBOLS] {
     let mut codes: [u32; SYMBOLS] = [0; SYMBOLS];
     let mut next: u32 = 0;
-    for length in 1..=LONGEST {
+    for length in 1..=LONGEST_CODE {
         next <<= 1;
         for symbol in (0..SYMBOLS).filter(|&symbol| lengths[symbol] == length) {
             codes[symbol] = next.reverse_bits() >> (32 - length);
@@ -173,7 +181,8 @@ struct BitWriter<'a> {
 }
 
 impl BitWriter<'_> {
-    /// Adds up to 56 bits. It stores a whole word and keeps the odd bits, so it never branches.
+    /// Writes up to 56 bits. It always stores a whole word, and keeps the bits of an unfinished byte pending,
+    /// so it never branches.
     #[inline(always)]
     fn put(&mut self, bits: u64, count: u32) {
         self.waiting |= bits << self.count;
@@ -185,12 +194,12 @@ impl BitWriter<'_> {
     }
 }
 
-/// One dynamic block of literals, then an empty stored block to reach a byte boundary.
+/// Appends one dynamic Huffman block of literals, then an empty stored block to reach a byte boundary.
 fn huffman(data: &[u8], counts: &[u32; SYMBOLS], out: &mut Vec<u8>) {
     let lengths = code_lengths(counts);
     let codes = codes(&lengths);
     let start = out.len();
-    out.resize(start + data.len() * LONGEST as usize / 8 + 256, 0);
+    out.resize(start + data.len() * LONGEST_CODE as usize / 8 + 256, 0);
     let mut writer = BitWriter { bytes: &mut out[start..], written: 0, waiting: 0, count: 0 };
 
     // Not the last block; dynamic; 257 literal codes, 2 distance codes and 19 code-length codes.
@@ -214,7 +223,8 @@ fn huffman(data: &[u8], counts: &[u32; SYMBOLS], out: &mut Vec<u8>) {
     out.truncate(start + written);
 }
 
-/// The hot loop. It is dispatched so that it gets the shifts of BMI2 where they exist.
+/// Writes the codes of four bytes at a time. This is the hot loop, so the caller dispatches on the
+/// instruction set to get BMI2's shifts where they exist.
 #[inline(always)]
 fn put_quads(
     quads: &[[u8; 4]],
@@ -242,9 +252,12 @@ mod tests {
     fn the_most_skewed_counts_still_give_a_complete_code_within_the_limit() {
         let lengths =
             code_lengths(&std::array::from_fn(|symbol| 1 << 24usize.saturating_sub(symbol)));
-        assert_eq!(lengths.iter().max(), Some(&LONGEST));
+        assert_eq!(lengths.iter().max(), Some(&LONGEST_CODE));
         // Kraft's sum is 1 for a code that wastes nothing, and a decoder takes no other.
-        assert_eq!(lengths.iter().map(|length| 1 << (LONGEST - length)).sum::<u32>(), 1 << LONGEST);
+        assert_eq!(
+            lengths.iter().map(|length| 1 << (LONGEST_CODE - length)).sum::<u32>(),
+            1 << LONGEST_CODE
+        );
     }
 
     #[test]

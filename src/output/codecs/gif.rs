@@ -1,4 +1,5 @@
-//! GIF. The indices are the 8-bit value, and the palette is grey or the ramp, so nothing is dithered.
+//! Writes GIF. A texel's 8-bit value is its palette index, and the palette holds greys or the ramp, so
+//! nothing is dithered.
 
 use gif::{AnyExtension, Encoder, EncodingError, Frame, Repeat};
 
@@ -26,7 +27,7 @@ impl Codec for GifWriter {
         if sheet.frames.is_some() {
             encoder.set_repeat(Repeat::Infinite).map_err(write_error)?;
         }
-        // In hundredths of a second. Browsers slow anything under 2 down to 10.
+        // The frame delay is in hundredths of a second. Browsers treat anything under 2 as 10.
         let delay = sheet
             .recipe
             .window()

@@ -1,4 +1,4 @@
-//! KTX 2.0, in 2D, in 3D and as a cube map, without supercompression.
+//! Writes KTX 2.0 textures in 2D, in 3D and as cube maps, without supercompression.
 
 use ktx2::dfd::{Basic, Block, ChannelTypeQualifiers};
 use ktx2::{Header, Index, LevelIndex, TransferFunction};
@@ -15,8 +15,8 @@ use crate::recipe::Rows;
 
 pub(crate) struct Ktx2Writer;
 
-/// The format descriptor's block, and the bytes of a sample. Only 8 bits have a format for sRGB,
-/// so deeper colours say it here alone.
+/// The data format descriptor's basic block, and the bytes of one sample. Vulkan has sRGB formats only for 8
+/// bits, so at other bit depths the descriptor alone marks colours as sRGB.
 fn descriptor_block(sheet: &Sheet) -> Result<(Vec<u8>, u32)> {
     let transfer = sheet.is_srgb().then_some(TransferFunction::SRGB);
     let (mut basic, type_size) =
@@ -27,7 +27,7 @@ fn descriptor_block(sheet: &Sheet) -> Result<(Vec<u8>, u32)> {
     Ok((Block::Basic(basic).to_vec(), type_size))
 }
 
-/// A key and its text, both ended by NUL, after their length and padded to 4 bytes.
+/// One key/value entry: its length, the key and the value each with a closing NUL, and padding to 4 bytes.
 fn key_value(key: &str, value: &str) -> Vec<u8> {
     let pair = format!("{key}\0{value}\0");
     let mut entry = [&(pair.len() as u32).to_le_bytes(), pair.as_bytes()].concat();

@@ -1,4 +1,4 @@
-//! One module for each file format, behind one trait.
+//! The writers of the file formats: one module for each, behind the `Codec` trait.
 
 pub(crate) mod codec;
 mod dds;
@@ -30,7 +30,8 @@ pub(crate) fn codec_for(format: Format) -> Result<&'static dyn Codec> {
         Format::WebP => &picture::WebPWriter,
         Format::Tga => &picture::TgaWriter,
         Format::Svg => &svg::SvgWriter,
-        // The enum belongs to the core. The tests bake every format, and so find one that is left out here.
+        // `Format` is non-exhaustive outside the core, so the compiler cannot find a missing writer. The
+        // tests do, because they bake every format.
         other => return Err(failed(format_args!("there is no writer for .{other}"))),
     })
 }

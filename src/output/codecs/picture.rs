@@ -1,4 +1,4 @@
-//! JPEG, WebP and TGA, which the `image` crate encodes from a whole picture in memory.
+//! Writes JPEG, WebP and TGA, which the `image` crate encodes from a whole picture in memory.
 
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::tga::TgaEncoder;
@@ -50,7 +50,7 @@ fn riff_chunk(kind: &[u8; 4], data: &[u8]) -> Vec<u8> {
 }
 
 impl Codec for WebPWriter {
-    /// Rewraps the encoder's simple file in the extended layout, which allows chunks of one's own.
+    /// Rewraps the encoder's output in WebP's extended layout, which allows a custom chunk for the recipe.
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         const RIFF_HEADER_BYTES: usize = 12;
         const HAS_ALPHA: u8 = 0x10;

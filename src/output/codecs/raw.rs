@@ -1,4 +1,4 @@
-//! Bare texels: `.f32`, `.r16` and `.r8`, and `.npy`, which puts a header before them.
+//! Writes raw texels: `.f32`, `.r16` and `.r8`, and `.npy`, which puts a header before them.
 
 use super::codec::{Codec, Out};
 use crate::error::Result;

@@ -1,4 +1,4 @@
-//! The curve of 1D noise as an SVG drawing.
+//! Plots 1D noise as an SVG curve.
 
 use super::codec::{Codec, Out};
 use crate::error::Result;
@@ -12,7 +12,7 @@ const HEIGHT: f64 = 300.0;
 pub(crate) struct SvgWriter;
 
 impl Codec for SvgWriter {
-    /// The range spans the height, with a line at zero.
+    /// Draws the curve so that the recipe's range spans the height, with a horizontal line at zero.
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let range = sheet.recipe.range();

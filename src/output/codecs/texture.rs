@@ -1,4 +1,4 @@
-//! What KTX2 and DDS share: bare texels, in mip levels.
+//! Writes the part that KTX2 and DDS share: uncompressed texels, with an optional mip chain.
 
 use std::io::SeekFrom;
 
@@ -9,12 +9,12 @@ use crate::output::mip_filter::MipFilter;
 use crate::output::mips::Chain;
 use crate::output::texels::encode;
 
-/// The bytes of a level that are gathered before they are written.
+/// How many bytes of a mip level are buffered before they are written.
 const GATHERED_BYTES: usize = 1 << 18;
 
-/// One level of all faces.
+/// A buffered writer for one mip level, which takes the faces in order.
 struct MipWriter {
-    /// Indexed by face.
+    /// The file offset of this level in each face.
     offsets: Vec<u64>,
     face_bytes: u64,
     written: u64,
@@ -35,7 +35,8 @@ impl MipWriter {
     }
 }
 
-/// Writes the texels of every face and level at its offset.
+/// Writes every face and mip level at `offsets[face][level]`. Without mips, it ignores the offsets and writes
+/// from the current position, with no seek.
 pub(super) fn write_levels(
     feed: &mut Feed<'_, '_, '_>,
     offsets: Vec<Vec<u64>>,

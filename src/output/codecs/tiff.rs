@@ -1,4 +1,4 @@
-//! TIFF, as uncompressed strips.
+//! Writes TIFF as uncompressed strips.
 
 use tiff::encoder::{
     DirectoryEncoder, Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard,
@@ -13,7 +13,8 @@ use crate::output::feed::Feed;
 use crate::recipe::Bits;
 
 const STRIP_BYTES: usize = 1 << 20;
-/// Above this, the texels and the directory after them may not fit under 32-bit offsets.
+/// Texel data larger than this is written as BigTIFF, because it and the directory after it may not fit under
+/// 32-bit offsets.
 const BIG_BYTES: u64 = (1 << 32) - (16 << 20);
 
 pub(crate) struct TiffWriter;
@@ -22,7 +23,8 @@ fn write_error(error: TiffError) -> Error {
     if let TiffError::IoError(error) = error { error.into() } else { failed(error) }
 }
 
-/// TIFF wants each tag's value and the directory at an even offset, which the crate leaves to us.
+/// Pads the file to an even offset. TIFF requires one for each tag's value and for the directory, and the
+/// `tiff` crate leaves that to its caller.
 fn align<W: Out, K: TiffKind>(directory: &mut DirectoryEncoder<'_, W, K>) -> TiffResult<()> {
     let offset = directory.write_data::<&[u8]>(&[])?;
     directory.write_data(&[0u8][..offset as usize % 2]).map(drop)
@@ -62,10 +64,10 @@ fn write_as<K: TiffKind>(feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Resu
             if sheet.layout.channels == 1 { 1u16 } else { 2 },
         )?;
         if sheet.layout.channels == 4 {
-            // 2 is an alpha by which the other channels have not been multiplied.
+            // 2 is straight alpha, which is not premultiplied.
             directory.write_tag(Tag::ExtraSamples, 2u16)?;
         }
-        // Each is 1 for "none".
+        // In the next two tags, 1 means "none".
         directory.write_tag(Tag::Compression, 1u16)?;
         directory.write_tag(Tag::ResolutionUnit, 1u16)?;
         directory.write_tag(Tag::XResolution, Rational { n: 1, d: 1 })?;

@@ -1,4 +1,5 @@
-//! DirectDraw Surface: its two kinds of header, and where its levels lie.
+//! Reads DirectDraw Surface textures, and defines the DX10 and legacy headers and the mip level offsets that
+//! the writer shares.
 
 use ddsfile::{
     AlphaMode, Caps, Caps2, D3D10ResourceDimension, D3DFormat, DxgiFormat as Format, Header,
@@ -13,7 +14,7 @@ use crate::recipe::Bits;
 
 /// The DXGI format of a sheet's texels.
 pub fn format(sheet: &Sheet) -> Format {
-    // DXGI has no sRGB format of fewer channels.
+    // DXGI has no sRGB format with fewer than four channels.
     if sheet.is_srgb() && sheet.layout == (Layout { bits: Bits::U8, channels: 4 }) {
         Format::R8G8B8A8_UNorm_sRGB
     } else {
@@ -31,9 +32,9 @@ fn linear_format(sheet: &Sheet) -> Format {
     by_channels[sheet.layout.channels / 2]
 }
 
-/// All that comes before the texels. A legacy header ignores `format`.
+/// All the bytes of a DDS file that come before the texels. A legacy header ignores `format`.
 pub fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
-    // The crate marks a depth only above 1, so a single slice is written as the image that it is.
+    // `ddsfile` marks a depth only above 1, so a volume of one slice is written as a 2D texture.
     let depth = sheet.depth.filter(|&depth| depth > 1);
     let dimension = if depth.is_some() {
         D3D10ResourceDimension::Texture3D
@@ -49,7 +50,7 @@ pub fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
     } else {
         let mut header =
             Header::new_dxgi(height, width, depth, format, levels, None, caps).map_err(failed)?;
-        // The crate also flags the old RGB masks, which some readers then trust over the DX10 header.
+        // `ddsfile` also flags the legacy RGB masks, which some readers then trust over the DX10 header.
         header.spf.flags = PixelFormatFlags::FOURCC;
         header.spf.rgb_bit_count = None;
         header
@@ -67,8 +68,8 @@ pub fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The byte at which each mip level of each face begins, and then the byte at which the last one ends. A face
-/// has all its levels together.
+/// The file offset of each mip level, indexed by face and then by level, and the offset at which the last
+/// level ends. DDS stores each face's whole mip chain before the next face.
 pub fn offsets(sheet: &Sheet) -> Result<(Vec<Vec<u64>>, u64)> {
     let mut end = header(sheet, format(sheet))?.len() as u64;
     let mut place = |size: [u32; 3]| {
@@ -88,7 +89,7 @@ impl Reader for DdsReader {
     }
 
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        // Colours that are not marked as sRGB are the same texels.
+        // The linear format is accepted too, because the sRGB mark does not change the stored texels.
         let headers = [header(sheet, format(sheet))?, header(sheet, linear_format(sheet))?];
         expect_shape(headers.contains(&take(file, headers[0].len())?))?;
         let faces = Vec::from_iter(offsets(sheet)?.0.iter().map(|levels| levels[0]));

@@ -1,4 +1,4 @@
-//! OpenEXR, as scan lines.
+//! Reads scan-line OpenEXR, and defines the channels and the order of samples that the writer shares.
 
 use std::io::{Seek, SeekFrom};
 
@@ -13,7 +13,7 @@ use crate::files::sheet::Sheet;
 use crate::plan::Sink;
 use crate::recipe::{Bits, ChannelName, Target};
 
-/// EXR sorts channels by name, so R, G, B and A are stored in reverse.
+/// A sheet's EXR channels, in file order. EXR sorts channels by name, so R, G, B and A are stored in reverse.
 pub fn channels(sheet: &Sheet) -> Vec<ChannelDescription> {
     let settings = &sheet.recipe.settings;
     let usual =
@@ -28,7 +28,7 @@ pub fn channels(sheet: &Sheet) -> Vec<ChannelDescription> {
     names.iter().rev().map(|&name| ChannelDescription::named(name, kind)).collect()
 }
 
-/// Calls `copy(interleaved offset, planar offset)` for each sample of `bytes` bytes of rows.
+/// Calls `copy(interleaved offset, planar offset)` for each sample in whole rows that take `bytes` bytes.
 fn each_sample(sheet: &Sheet, bytes: usize, mut copy: impl FnMut(usize, usize)) {
     let (sample, channels, width) =
         (sheet.layout.bits.bytes(), sheet.layout.channels, sheet.width as usize);
@@ -53,7 +53,7 @@ pub enum SampleOrder {
     Interleaved,
 }
 
-/// Rows in the other order of samples.
+/// Copies whole rows into the sample order `to`. They must be in the other order.
 pub fn reordered(sheet: &Sheet, rows: &[u8], to: SampleOrder) -> Vec<u8> {
     let mut reordered = rows.to_vec();
     let size = sheet.layout.bits.bytes();
@@ -87,7 +87,8 @@ impl Reader for ExrReader {
         )
     }
 
-    /// The table of offsets follows the header, and the last chunk begins with its row and size.
+    /// Checks that the last chunk ends within the file. The table of chunk offsets follows the header, and a
+    /// chunk begins with its row and its size.
     fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {
         let meta = MetaData::read_from_buffered(&mut *file, false).map_err(damaged)?;
         file.seek_relative(

@@ -1,4 +1,4 @@
-//! GIF, whose indices are the 8-bit values.
+//! Reads GIF, in which a texel's 8-bit value is its palette index.
 
 use std::io::{Seek, SeekFrom};
 
@@ -14,10 +14,10 @@ use crate::reference::decode;
 
 /// The label of the extension that holds the recipe.
 pub const COMMENT: u8 = 0xfe;
-/// The header and a palette of 256 colours, which the comment follows.
+/// The file offset of the comment, which follows the header and a palette of 256 colours.
 const COMMENT_AT: u64 = 13 + 3 * 256;
 
-/// The ramp, or else the greys.
+/// The GIF's palette of 256 RGB colours: the recipe's ramp if it has one, and otherwise greys.
 pub fn palette(sheet: &Sheet) -> Vec<u8> {
     let colour = |index: u8| match &sheet.remembered.mapping {
         Mapping::Ramp(ramp) => {

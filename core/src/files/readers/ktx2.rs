@@ -1,4 +1,4 @@
-//! KTX 2.0: its texel formats, and where its levels lie.
+//! Reads KTX 2.0, and defines the texel formats and mip level offsets that the writer shares.
 
 use std::io::{Seek, SeekFrom};
 
@@ -31,7 +31,8 @@ fn linear_format(layout: Layout) -> Format {
     by_channels[layout.channels / 2]
 }
 
-/// A level holds its faces one after another.
+/// Turns a KTX2 level index into file offsets, indexed by face and then by mip level. Within a level, the
+/// faces lie one after another.
 pub fn by_face(sheet: &Sheet, index: &[LevelIndex]) -> Vec<Vec<u64>> {
     let offsets = |face: u32| {
         let levels = index.iter().zip(sheet.levels());
@@ -75,7 +76,7 @@ impl Reader for Ktx2Reader {
         let header = read_header(file)?;
         let levels = sheet.levels();
         let size = [header.pixel_width, header.pixel_height, header.pixel_depth.max(1)];
-        // Colours that are not marked as sRGB are the same texels.
+        // The linear format is accepted too, because the sRGB mark does not change the stored texels.
         expect_shape(
             size == levels[0]
                 && [format(sheet), linear_format(sheet.layout)].map(Some).contains(&header.format)

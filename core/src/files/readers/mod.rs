@@ -1,5 +1,5 @@
-//! One module for each file format. Each reads a baked file back, and defines the parts of the layout
-//! that its writer shares.
+//! Reads baked files back, with one module for each format. A module also defines the parts of the file
+//! layout that it shares with the format's writer, which is in the `noisebake` crate.
 
 pub mod dds;
 pub mod exr;

@@ -1,4 +1,5 @@
-//! JPEG, WebP and TGA, which the `image` crate decodes as a whole picture in memory.
+//! Reads JPEG, WebP and TGA. The `image` crate decodes WebP and TGA as a whole picture in memory. JPEG is
+//! lossy, so only its recipe is read.
 
 use std::io::{Seek, SeekFrom};
 
@@ -10,11 +11,11 @@ use crate::files::sheet::Sheet;
 use crate::plan::Sink;
 use crate::recipe::limits;
 
-/// The marker of a comment segment. The recipe is spread over as many as it needs.
+/// The marker of a JPEG comment segment. The recipe is spread over as many segments as it needs.
 pub const JPEG_COMMENT: [u8; 2] = [0xff, 0xfe];
-/// The start marker and the JFIF segment, which must come before the comments.
+/// The file offset of the first JPEG comment. The start marker and the JFIF segment must come before it.
 pub const JPEG_COMMENTS_AT: usize = 20;
-/// The type of the chunk that holds the recipe.
+/// The FourCC of the WebP chunk that holds the recipe.
 pub const WEBP_RECIPE: &[u8; 4] = b"NBKR";
 const TGA_HEADER_BYTES: u64 = 18;
 

@@ -1,4 +1,4 @@
-//! PNG and APNG.
+//! Reads PNG and APNG, and defines the parts of their layout that the writer shares.
 
 use std::io::{Seek, SeekFrom};
 
@@ -34,7 +34,8 @@ pub fn swap_pairs(bytes: &mut [u8]) {
 pub(super) struct PngReader;
 
 impl Reader for PngReader {
-    /// Editors that keep text chunks may move them, or rewrite them as tEXt.
+    /// Searches the whole file for the recipe, because image editors that keep text chunks may move them, or
+    /// rewrite them as tEXt.
     fn recipe(&self, file: &mut In) -> Result<Option<Vec<u8>>> {
         file.seek(SeekFrom::Start(SIGNATURE.len() as u64))?;
         loop {

@@ -1,4 +1,4 @@
-//! Bare texels: `.f32`, `.r16` and `.r8`, and `.npy`, which puts a header before them.
+//! Reads raw texels: `.f32`, `.r16` and `.r8`, and `.npy`, which puts a header before them.
 
 use super::reader::{In, Reader, expect_shape, length, read_bare, take};
 use crate::error::Result;
@@ -6,7 +6,8 @@ use crate::files::format::Format;
 use crate::files::sheet::Sheet;
 use crate::plan::Sink;
 
-/// Version 1.0 of NumPy's header, padded so that the array begins at a multiple of 64 bytes.
+/// The header of an `.npy` file, in NumPy's format 1.0 and padded so that the array begins at a multiple of
+/// 64 bytes. It is empty for the other raw formats.
 pub fn header(sheet: &Sheet) -> Vec<u8> {
     if sheet.format != Format::Npy {
         return Vec::new();

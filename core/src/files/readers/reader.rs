@@ -1,4 +1,4 @@
-//! What every format can read back: its recipe and its texels.
+//! The interface through which a baked file's recipe and texels are read, and helpers that the readers share.
 
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
@@ -7,10 +7,10 @@ use crate::files::sheet::Sheet;
 use crate::plan::Sink;
 use crate::recipe::limits;
 
-/// The name under which formats keep the recipe.
+/// The metadata key under which a file embeds its recipe.
 pub const RECIPE_KEY: &str = "noisebake";
 
-/// Where a format reads: a file, or its bytes in memory.
+/// A source of a baked file's bytes: a file on disk, or a buffer in memory.
 pub trait Stored: Read + Seek + Send {}
 
 impl<T: Read + Seek + Send> Stored for T {}
@@ -24,19 +24,20 @@ pub(crate) trait Reader: Sync {
         Ok(None)
     }
 
-    /// Whether the file is all there, as far as a quick look can tell.
+    /// Whether the file looks complete. This is a quick check for truncation, and decodes no texels.
     fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool>;
 
-    /// Gives the sink the file's rows in the sheet's layout, without any mips.
+    /// Streams the file's rows to `sink`, in the sheet's layout. Of a mip chain, only level 0 is read.
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()>;
 
-    /// For each face, the byte at which each mip level begins, largest level first.
+    /// The file offset of each mip level, indexed by face and then by level, largest first. It is empty for a
+    /// format without mips.
     fn level_offsets(&self, _file: &mut In, _sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
         Ok(Vec::new())
     }
 }
 
-/// A decoder's error, for a file that was damaged or not baked here.
+/// Wraps a decoder's error, for a file that is damaged or that noisebake did not write.
 pub(super) fn damaged(error: impl std::fmt::Display) -> Error {
     Error::unreadable(format!(
         "the file is damaged or cut short ({})",
@@ -70,7 +71,8 @@ pub(super) fn array<const N: usize>(file: &mut In) -> Result<[u8; N]> {
     Ok(bytes)
 }
 
-/// The next `count` bytes, where a damaged file may claim any count.
+/// Reads the next `count` bytes. A damaged file may claim any count, so a huge one is refused before
+/// allocating.
 pub(super) fn take(file: &mut In, count: usize) -> Result<Vec<u8>> {
     if count > 2 * limits::TEXT_BYTES {
         return Err(damaged("a block is too large"));
@@ -80,7 +82,8 @@ pub(super) fn take(file: &mut In, count: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Gives the sink the sheet's texels, which lie bare in the file, in equal parts from `offsets` on.
+/// Streams a sheet's uncompressed texels to `sink`. They lie in the file in parts of equal size, one at each
+/// of `offsets`.
 pub(super) fn read_bare(
     file: &mut In,
     offsets: &[u64],

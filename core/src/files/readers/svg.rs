@@ -1,4 +1,4 @@
-//! The recipe in an SVG drawing.
+//! Reads the recipe that is embedded in an SVG drawing.
 
 use std::io::Read;
 
@@ -8,9 +8,9 @@ use crate::files::sheet::Sheet;
 use crate::plan::Sink;
 use crate::recipe::limits;
 
-/// The recipe stands between these, with `&` and `<` escaped.
+/// The tag that opens the embedded recipe, in which `&` and `<` are escaped.
 pub const RECIPE_OPENS: &str = "<metadata id=\"noisebake\">\n";
-/// What follows the recipe.
+/// The tag that closes the embedded recipe.
 pub const RECIPE_CLOSES: &str = "</metadata>";
 /// The last bytes of the drawing.
 pub const END: &str = "\"/>\n</svg>\n";

@@ -1,4 +1,4 @@
-//! TIFF, as strips.
+//! Reads TIFF that is stored as strips.
 
 use tiff::decoder::Decoder;
 use tiff::tags::Tag;
@@ -17,7 +17,8 @@ impl Reader for TiffReader {
         Ok(description.ok().filter(|text| text.starts_with("version")).map(String::into_bytes))
     }
 
-    /// The directory comes last, so it has been enough to read the recipe from it.
+    /// Checks only the length. The directory comes last, so a truncated file has already failed to give its
+    /// recipe.
     fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
         Ok(length(file)? > sheet.bytes())
     }

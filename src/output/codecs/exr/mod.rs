@@ -1,4 +1,4 @@
-//! OpenEXR, as scan lines.
+//! Writes OpenEXR as scan lines, either uncompressed or with ZIP.
 
 mod zip;
 

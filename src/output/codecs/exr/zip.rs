@@ -1,13 +1,15 @@
-//! OpenEXR's ZIP compression, which the `exr` crate does with a slow search for matches.
+//! A faster encoder for OpenEXR's ZIP compression than the `exr` crate's, whose search for matches is slow.
 
 use zlib_rs::adler32::adler32;
 
 use crate::error::Result;
 use crate::output::codecs::deflate::{self, ZLIB_HEADER};
 
-/// The bytes that stand for a chunk of rows. Those that do not shrink are stored as they are.
+/// Compresses one chunk of rows. If that does not make it smaller, the rows are returned as they are, which
+/// is how EXR stores such a chunk.
 pub(super) fn compress(rows: Vec<u8>) -> Result<Vec<u8>> {
-    // The even bytes and then the odd ones, each less the one before it.
+    // EXR's predictor: the even bytes and then the odd ones, each as its difference from the one before, plus
+    // 128.
     let (pairs, mut deltas) = (rows.as_chunks::<2>().0, vec![0u8; rows.len()]);
     let (evens, odds) = deltas.split_at_mut(pairs.len());
     let mut last: u8 = 128;

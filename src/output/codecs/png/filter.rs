@@ -4,7 +4,7 @@ use crate::files::png::swap_pairs;
 use crate::plan::Layout;
 use crate::recipe::Bits;
 
-/// The values are PNG's own.
+/// A PNG filter type. The discriminants are the numbers that the file stores.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Filter {
     Up = 2,
@@ -12,7 +12,8 @@ pub(crate) enum Filter {
 }
 
 impl Filter {
-    /// Filters `rows`, which lie below the row `above`, and makes them big-endian.
+    /// Filters `rows` into PNG scan lines: each starts with the filter type, and has big-endian samples.
+    /// `above` is the unfiltered row before the first.
     pub(crate) fn apply(self, rows: &[u8], above: &[u8], layout: Layout) -> Vec<u8> {
         fearless_simd::dispatch!(fearless_simd::Level::new(), _simd => self.vectorised(rows, above, layout))
     }

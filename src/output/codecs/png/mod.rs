@@ -1,4 +1,4 @@
-//! PNG and APNG. The `png` crate compresses on one thread, so it is not used here.
+//! Writes PNG and APNG. The `png` crate compresses on one thread, so it is not used here.
 
 mod filter;
 
@@ -17,12 +17,13 @@ use crate::output::feed::Feed;
 use crate::plan::Layout;
 use crate::recipe::Compression;
 
-/// The texel bytes that are filtered and compressed together. They stay in the L2 cache.
+/// The size of a piece: the texel bytes that one thread filters and compresses together. A piece stays in the
+/// L2 cache.
 const PIECE_BYTES: usize = 256 << 10;
 
 pub(crate) struct PngWriter;
 
-/// A chunk whose data `fill` appends.
+/// Builds a PNG chunk, with its length and CRC, around the data that `fill` appends.
 fn chunk_with(kind: &[u8; 4], fill: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<Vec<u8>> {
     let mut chunk: Vec<u8> = [[0; 4], *kind].concat();
     fill(&mut chunk)?;
@@ -39,7 +40,8 @@ fn chunk(kind: &[u8; 4], parts: &[&[u8]]) -> Result<Vec<u8>> {
     })
 }
 
-/// A chunk of image data. Frames after the first have a sequence number.
+/// Builds a chunk of image data: `IDAT` for the first frame, or `fdAT` with a `sequence` number for later
+/// ones.
 fn data_chunk(
     sequence: Option<u32>,
     fill: impl FnOnce(&mut Vec<u8>) -> Result<()>,
@@ -50,7 +52,7 @@ fn data_chunk(
     })
 }
 
-/// Some rows as a finished chunk, with the checksum and length of their filtered bytes.
+/// A piece's rows as a finished chunk, with the Adler-32 checksum and the length of their filtered bytes.
 struct CompressedPiece {
     chunk: Vec<u8>,
     adler: u32,
@@ -83,8 +85,9 @@ impl CompressedPiece {
 struct Encoder<'a> {
     sheet: &'a Sheet,
     pool: &'a rayon::ThreadPool,
-    /// Chunks that are written while the next block is compressed.
+    /// Finished chunks, which are written out while the next block is compressed.
     ready: Vec<Vec<u8>>,
+    /// The last row of the previous block, from which the next block's first row is predicted.
     above: Vec<u8>,
     rows_done: u64,
     adler: u32,
@@ -92,15 +95,16 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    /// Takes `count` sequence numbers, if the frame needs them, and returns the first.
-    fn numbers(&mut self, count: usize) -> Option<u32> {
+    /// Reserves `count` APNG sequence numbers and returns the first, or `None` in the first frame, whose data
+    /// chunks have none.
+    fn reserve_sequence(&mut self, count: usize) -> Option<u32> {
         let first = (self.rows_done >= self.sheet.height.into()).then_some(self.sequence)?;
         self.sequence += count as u32;
         Some(first)
     }
 
     fn queue_data(&mut self, data: &[u8]) -> Result<()> {
-        let chunk = data_chunk(self.numbers(1), |chunk| {
+        let chunk = data_chunk(self.reserve_sequence(1), |chunk| {
             chunk.extend(data);
             Ok(())
         })?;
@@ -129,7 +133,7 @@ impl Encoder<'_> {
             self.begin_image()?;
         }
         let piece_bytes = self.sheet.rows_in(PIECE_BYTES) * row_bytes;
-        let first = self.numbers(block.len().div_ceil(piece_bytes));
+        let first = self.reserve_sequence(block.len().div_ceil(piece_bytes));
         let (top, encoding) = (&self.above, (self.sheet.layout, self.sheet.compression()));
         let piece = |(index, rows): (usize, &[u8])| {
             let above = if index == 0 {

@@ -1,4 +1,4 @@
-//! One field over one block: the warp, then the octaves.
+//! Evaluates one field over one block: first its warp, then its octaves, then its normalization and shape.
 
 use std::ops::Range;
 
@@ -19,17 +19,18 @@ use crate::simd::run::{DualPlane, Extent, Run};
 struct Stages {
     room: Room,
     nearby: Nearby,
-    /// Indexed by octave, counting through every leaf in order.
+    /// The section of each octave. Indexed by octave, counting through every leaf in order.
     sections: Vec<Section>,
-    /// Where the block lies, if the short cut through nearby cells applies.
+    /// The bounding box of the displaced block, if the stage in `nearby.rs` applies.
     bounds: Option<Bounds>,
-    /// One point's octaves from this one on are in the first row of `spare`, one a lane.
+    /// Set when the block is a single point whose octaves have been evaluated together, one a lane, into the
+    /// first row of `spare`. It is the number of the octave in lane 0.
     fanned: Option<usize>,
     spare: DualPlane,
 }
 
 impl Stages {
-    /// Gets ready for some `octaves` of a series.
+    /// Does the work that `octaves` of a series share. Call it before `sum` on any of them.
     #[inline(always)]
     fn begin(
         &mut self,
@@ -69,7 +70,7 @@ impl Stages {
         }
     }
 
-    /// Replaces `sum` with that of some of those octaves.
+    /// Overwrites `sum` with the weighted sum of `octaves`, which must be among those last given to `begin`.
     fn sum(
         &mut self,
         field: &PreparedField,
@@ -107,6 +108,7 @@ impl Stages {
         }
     }
 
+    /// Adds octave `number` to `sum`, by the nearby stage or a walk if one applies, and by look-up otherwise.
     fn add(
         &mut self,
         series: &Series,
@@ -148,9 +150,11 @@ impl Stages {
 /// Evaluates the leaves of a plan, block after block, on one thread.
 pub(super) struct BlockEvaluator {
     stages: Stages,
-    /// How far a formula moves each texel along the first axes.
+    /// The displacement that a formula gives each texel, along the first few axes. The tape fills it in
+    /// before it calls `evaluate`.
     pub(super) moved: Vec<DualPlane>,
-    /// The whole displacement after the last tier of warp and after the one before, along each axis.
+    /// Ping-pong buffers for the total displacement along each axis: a tier of warp reads one and writes the
+    /// other.
     displacements: [Vec<DualPlane>; 2],
     folding: Option<Folding>,
 }
@@ -191,6 +195,7 @@ impl BlockEvaluator {
         }
     }
 
+    /// Overwrites `result` with a leaf's noise over one block, including the derivatives that the tape reads.
     pub(super) fn evaluate(
         &mut self,
         plan: &FieldPlan,
@@ -250,7 +255,7 @@ impl BlockEvaluator {
     }
 }
 
-/// The axes along which a leaf with a warp of its own is displaced.
+/// The number of axes along which a leaf is displaced, if its field has a warp of its own.
 fn warped_axes(plan: &FieldPlan, leaf: &Leaf) -> usize {
     leaf.displacement.len().max(plan.field.spatial_axes)
 }

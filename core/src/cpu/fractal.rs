@@ -1,4 +1,4 @@
-//! The sum of the octaves, and the shape that it is given.
+//! Combines octaves into the fractals other than fBM, and normalises and shapes the sum of any fractal.
 
 use fearless_simd::{Level, Simd};
 
@@ -22,11 +22,13 @@ pub(super) fn add<S: Simd>(simd: S, sum: &mut Plane<f32>, term: &Plane<f32>, ext
     }
 }
 
-/// What a fractal other than fBM works on between its octaves.
+/// The state that a fractal other than fBM keeps between octaves. Such a fractal *folds* each octave before
+/// adding it: billow, for example, takes its absolute value.
 pub(super) struct Folding {
-    /// The next octave.
+    /// The noise of the next octave, which the caller fills in before `add_to`.
     pub(super) octave: DualPlane,
-    /// How much of an octave the coarser ones let through, in a hybrid fractal.
+    /// In a hybrid fractal, the factor on the next octave: the product of `hybrid_factor` over all coarser
+    /// ones.
     carry: DualPlane,
     fractal: Fractal,
     extent: Extent,
@@ -34,7 +36,7 @@ pub(super) struct Folding {
 }
 
 impl Folding {
-    /// With room for this many `derivatives`.
+    /// Allocates planes for a value and this many `derivatives`.
     pub(super) fn new(derivatives: usize) -> Self {
         let [octave, carry] = [(); 2].map(|()| DualPlane::new(derivatives));
         Self { octave, carry, fractal: Fractal::Fbm, extent: Extent::of_list(0), derivatives }
@@ -54,9 +56,9 @@ impl Folding {
         }
     }
 
-    /// Folds the octave, and adds it to the sum.
+    /// Folds `self.octave`, multiplies it by `weight` and adds it to `sum`.
     pub(super) fn add_to(&mut self, level: Level, weight: f32, sum: &mut DualPlane) {
-        // The common kinds get copies with no branch in their loops.
+        // The common fractals get specialised copies, with no branch in their loops.
         vectorized!(level, simd => match (self.fractal, self.derivatives) {
             (Fractal::Billow, 0) => self.fold(simd, (Fractal::Billow, 0), weight, sum),
             (Fractal::Ridged, 0) => self.fold(simd, (Fractal::Ridged, 0), weight, sum),
@@ -79,11 +81,11 @@ impl Folding {
             for row in extent.rows() {
                 let noise: Floats<S> = values[row].load(simd, index);
 
-                // The folded octave, and its derivative by the noise.
+                // The folded octave, and its derivative with respect to the noise.
                 let (folded, slope) = match fractal {
                     Fractal::Fbm | Fractal::Hybrid => {
                         let carried: Floats<S> = carries[row].load(simd, index);
-                        carries[row].store::<S, _>(index, carried * through(noise));
+                        carries[row].store::<S, _>(index, carried * hybrid_factor(noise));
                         (noise * carried, carried)
                     }
                     Fractal::Billow => (noise.abs().mul_add(2.0, -1.0), sign(noise) * 2.0),
@@ -108,7 +110,7 @@ impl Folding {
                         let is_open = (!noise.simd_lt(-0.75)).and(noise.simd_le(0.25));
                         of_carry.store::<S, _>(
                             index,
-                            before.mul_add(through(noise), is_open.select(own, zero)),
+                            before.mul_add(hybrid_factor(noise), is_open.select(own, zero)),
                         );
                         total = noise.mul_add(before, own);
                     }
@@ -119,9 +121,9 @@ impl Folding {
     }
 }
 
-/// What an octave of a hybrid fractal lets through of the finer ones.
+/// The factor in 0..1 by which one octave of a hybrid fractal scales all finer ones.
 #[inline(always)]
-fn through<S: Simd>(noise: Floats<S>) -> Floats<S> {
+fn hybrid_factor<S: Simd>(noise: Floats<S>) -> Floats<S> {
     (noise + 0.75).max(0.0).min(1.0)
 }
 

@@ -12,7 +12,8 @@ use crate::plan::{Codes, FieldPlan};
 use crate::recipe::{Basis, Fractal};
 use crate::simd::level::SimdLevel;
 
-/// Making a table of squares costs about as much as it saves in this many texels.
+/// The break-even size of a bake: over this many texels, a table of squares saves about what it costs to
+/// build.
 const TEXELS_FOR_SQUARES: u64 = 1 << 18;
 
 /// A field that is ready to be evaluated on one instruction set.
@@ -20,13 +21,14 @@ pub(super) struct PreparedField {
     pub(super) main: Series,
     /// The series of the warp fields, if their basis differs from the main one.
     warp: Option<Series>,
+    /// The warp fields' octaves and then the main ones, in the plan's order.
     pub(super) octaves: Vec<PreparedOctave>,
-    /// The cells from one stored texel to the next, along x and y.
+    /// The step from one stored texel to the next along x and y, in cells of the field.
     pub(super) texel: [f32; 2],
 }
 
 impl PreparedField {
-    /// Builds the tables that pay off for a bake of about this many `texels`.
+    /// Prepares a field, and builds only the tables that pay off in a bake of about this many `texels`.
     pub(super) fn new(level: Level, plan: &FieldPlan, texels: u64) -> Self {
         let field = &plan.field;
         let wants_squares = texels >= TEXELS_FOR_SQUARES

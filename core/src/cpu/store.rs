@@ -1,4 +1,5 @@
-//! From a tape's outputs to the channels of a texel, and from those to bytes.
+//! The last step for a block: maps a tape's outputs to the channels of each texel, and packs those into
+//! bytes.
 
 use bytemuck::Pod;
 use fearless_simd::{Level, Simd};
@@ -11,18 +12,19 @@ use crate::simd::lanes::{Floats, Ints, Lanes, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{Extent, Run, SIDE, row_of, vectors};
 
-/// The most outputs that a tape has: the derivatives of a curl's three potentials.
+/// The maximum number of outputs of a tape: three derivatives for each of a curl's three potentials.
 const MOST_OUTPUTS: usize = 9;
 
-/// What a row's outputs become.
+/// How a row of outputs is turned into bytes.
 #[derive(Clone, Copy, PartialEq)]
 enum RowKind {
-    /// The bytes of the only one.
+    /// The only output is copied as it is, as f32.
     Plain,
+    /// The outputs are mapped to channels, converted to the stored format and interleaved.
     Mapped,
 }
 
-/// Turns blocks into bytes.
+/// Converts the outputs of a block to stored texels.
 pub(super) struct Store {
     level: Level,
     kind: RowKind,
@@ -32,7 +34,7 @@ pub(super) struct Store {
     ramp: Vec<Segment>,
 }
 
-/// Where a block goes: to the start of each row of `bytes`, which are `pitch` apart.
+/// The destination of a block: its row `n` starts at `bytes[n * pitch]`.
 pub(super) struct Rows<'a> {
     pub(super) bytes: &'a mut [u8],
     pub(super) pitch: usize,
@@ -50,7 +52,8 @@ impl Store {
         }
     }
 
-    /// Writes as much of a block as there is room for, and returns how many texels were clamped.
+    /// Stores a block, stopping at the end of `rows`, and returns how many texels were clamped. `output(n)`
+    /// gives the tape's output number `n`.
     #[inline(always)]
     pub(super) fn write<'r>(
         &self,
@@ -92,7 +95,7 @@ impl Store {
                 let mut outside: u32 = 0;
                 match plan.layout.bits {
                     Bits::F32 => interleave(&channels, stored, length, bytes),
-                    Bits::Half => interleave(&converted(&channels[..stored], halves), stored, length, bytes),
+                    Bits::Half => interleave(&converted(&channels[..stored], half_floats), stored, length, bytes),
                     Bits::U16 => {
                         let integers = converted(&channels[..stored], #[inline(always)] |values| self.quantise(simd, values, 65535.0, &mut outside, |integer| integer as u16));
                         interleave(&integers, stored, length, bytes);
@@ -110,7 +113,8 @@ impl Store {
         clamped
     }
 
-    /// Fills the recipe's channels of a row, and leaves the padding in the others.
+    /// Computes the recipe's channels for one row. Any further `channels` keep the padding that they already
+    /// hold.
     #[inline(always)]
     fn map<'r, S: Simd>(
         &self,
@@ -123,7 +127,7 @@ impl Store {
         for index in vectors::<S>(SIDE) {
             macro_rules! derivative {
                 ($potential:expr, $axis:expr) => {
-                    within(
+                    clamp_magnitude(
                         output(3 * $potential + $axis).load::<S, Floats<S>>(simd, index)
                             * self.factors[$axis],
                         LARGEST,
@@ -131,8 +135,10 @@ impl Store {
                 };
             }
             if let Mapping::Normal(_) = plan.recipe.mapping {
-                let [x, y] =
-                    [within(derivative!(0, 0), STEEPEST), within(derivative!(0, 1), STEEPEST)];
+                let [x, y] = [
+                    clamp_magnitude(derivative!(0, 0), STEEPEST),
+                    clamp_magnitude(derivative!(0, 1), STEEPEST),
+                ];
                 let z = splat(simd, 1.0) / x.mul_add(x, y.mul_add(y, 1.0)).sqrt();
                 channels[0].store::<S, _>(index, x * z);
                 channels[1].store::<S, _>(index, y * z);
@@ -174,7 +180,8 @@ impl Store {
         sum
     }
 
-    /// Maps the range to `0..=top`, rounding half up, and sets the bits of `outside` where it clamps.
+    /// Maps the recipe's range to the integers `0..=top`, rounding half up. For each texel that is clamped,
+    /// it sets that texel's bit in `outside`.
     #[inline(always)]
     fn quantise<S: Simd, T: Copy + Default>(
         &self,
@@ -201,7 +208,7 @@ impl Store {
 }
 
 #[inline(always)]
-fn within<S: Simd>(number: Floats<S>, limit: f64) -> Floats<S> {
+fn clamp_magnitude<S: Simd>(number: Floats<S>, limit: f64) -> Floats<S> {
     number.max(-limit as f32).min(limit as f32)
 }
 
@@ -217,14 +224,14 @@ fn converted<T: Copy + Default>(
     converted
 }
 
-fn halves(values: &Run<f32>) -> Run<f16> {
+fn half_floats(values: &Run<f32>) -> Run<f16> {
     let largest = f16::MAX.to_f32();
-    let mut halves = Run::<f16>::default();
-    halves.convert_from_f32_slice(&values.map(|value| value.clamp(-largest, largest)));
-    halves
+    let mut half_floats = Run::<f16>::default();
+    half_floats.convert_from_f32_slice(&values.map(|value| value.clamp(-largest, largest)));
+    half_floats
 }
 
-/// Writes `length` bytes of texels that have the first `count` channels.
+/// Interleaves the first `count` channels into texels, and writes up to `length` bytes of them.
 #[inline(always)]
 fn interleave<T: Pod>(channels: &[Run<T>; 4], count: usize, length: usize, bytes: &mut [u8]) {
     #[inline(always)]

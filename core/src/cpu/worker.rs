@@ -1,4 +1,6 @@
-//! The work of one thread: a band of the grid, or a list of points. It allocates nothing as it goes.
+//! The entry point of the CPU engine, which bakes a band of the grid or a list of points on one thread.
+//!
+//! All threads share one `Prepared`, and each has its own `Worker`, which allocates nothing while it bakes.
 
 use std::ops::Range;
 
@@ -19,48 +21,54 @@ use crate::plan::{Plan, Region};
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
 
-/// A patch is smaller where its positions and sections would take more bytes than this.
+/// The memory budget for a patch's positions and sections. A patch has fewer blocks if it would exceed this.
 const PATCH_BYTES: usize = 4 << 20;
 
-/// The rows of a block of points, whose f64 coordinates must share the L1 cache.
+/// The number of rows in a block of points. It is small because their f64 coordinates must share the L1
+/// cache.
 const POINT_ROWS: usize = 8;
 
-/// How a tape's outputs are found.
+/// How a tape's outputs are computed.
 enum Outputs {
-    /// Each is this part of this leaf, with nothing to interpret.
+    /// Every output is a leaf's value or derivative, listed as `(leaf, part)`, so there is nothing to
+    /// interpret.
     Bare(Vec<(usize, usize)>),
     Program(Program),
 }
 
-/// What all threads share of a plan.
+/// The read-only tables and program for one plan, which all threads share.
 pub struct Prepared {
     level: Level,
     outputs: Outputs,
     fields: Vec<PreparedField>,
-    /// Indexed by leaf and then by axis. They are absent if the plan takes no points.
+    /// The lines that split scattered points, indexed by leaf and then by axis. It is empty for
+    /// `Demand::Texels`.
     lines: Vec<Vec<Lines>>,
-    /// Where each leaf's octaves begin among those of all leaves, and then their number.
+    /// The index of each leaf's first octave, counting through every leaf in order. A last entry holds the
+    /// total.
     first_octaves: Vec<usize>,
-    /// For each of all octaves: its fade, if it is Perlin or value noise that is walked.
+    /// The fade of each octave that is walked as Perlin or value noise, and `None` for the others. Indexed by
+    /// octave, counting through every leaf in order.
     walked: Vec<Option<Curve>>,
     store: Store,
     /// Whether a point can take the short cut of [`single`].
     is_single: bool,
 }
 
-/// What a plan is prepared for.
+/// The kind and amount of work that a plan is prepared for, which decides what tables are worth building.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Demand {
     /// About this many texels of the grid.
     Texels(u64),
     /// About this many points.
     Points(u64),
-    /// Texels and points without end.
+    /// Any number of texels and points, as a `Sampler` serves.
     Endless,
 }
 
 impl Demand {
-    /// For each field, about how many texels hash their own cells. None do where sections cover all octaves.
+    /// Estimates, for each field, how many texels have to hash their own cells. That is zero for a field
+    /// whose octaves all have sections.
     fn hashed_texels(self, plan: &Plan) -> Vec<u64> {
         let mut texels: Vec<u64> = vec![0; plan.fields.len()];
         for (leaf, octaves) in plan.tape.leaves.iter().zip(&plan.maps) {
@@ -126,7 +134,7 @@ impl Prepared {
         }
     }
 
-    /// The value at a finite point, if it is one that needs no worker.
+    /// The value at a finite point by the single-point short cut, or `None` if the point needs a `Worker`.
     #[inline]
     pub(crate) fn at(&self, plan: &Plan, point: [f64; 3]) -> Option<f32> {
         let lines = self.lines.first().filter(|_| self.is_single)?;
@@ -138,15 +146,18 @@ impl Prepared {
     }
 }
 
-/// One thread's room to work in, for one plan.
+/// One thread's scratch buffers for baking one plan.
 pub struct Worker {
     blocks: Blocks,
-    /// The positions of a patch along x and y: by block, and then by the octaves of all leaves.
+    /// The positions of the current patch along x and along y. Each list is indexed by block and then by
+    /// octave, counting through every leaf in order.
     coords: [Vec<CoordRun>; 2],
-    /// The sides that those are of. The next patch or chunk often shares one.
+    /// The sides whose positions `coords` holds. The next patch or chunk often shares one, which is then
+    /// reused.
     located: [Option<Side>; 2],
-    /// The most texels of a patch along x and y, and the serial number of the last.
+    /// The maximum size of a patch along x and y, in texels.
     patch_size: [usize; 2],
+    /// The serial number of the latest patch.
     patches: u64,
     points: PointBlock,
 }
@@ -154,7 +165,8 @@ pub struct Worker {
 /// Evaluates and stores blocks.
 struct Blocks {
     evaluator: BlockEvaluator,
-    /// The result of each leaf, if the outputs are bare noises. A program needs only one.
+    /// One buffer for each leaf's result if the outputs are bare noises, or a single one that a program
+    /// reuses.
     noises: Vec<DualPlane>,
     machine: Machine,
 }
@@ -162,7 +174,8 @@ struct Blocks {
 /// Where a block lies.
 #[derive(Clone, Copy)]
 enum BlockPlace<'a> {
-    /// With its positions in the octaves of all leaves, and its first texel along each axis.
+    /// A block of the grid, with its positions in the octaves of all leaves, and its first texel along each
+    /// axis.
     Grid {
         patch: u64,
         columns: &'a [CoordRun],
@@ -173,7 +186,7 @@ enum BlockPlace<'a> {
 }
 
 impl Worker {
-    /// For regions of at most this `size` along x and y.
+    /// Allocates a worker for regions of up to `size` texels along x and y.
     pub fn new(plan: &Plan, prepared: &Prepared, size: [u32; 2]) -> Self {
         let derivatives = plan.tape.leaves.iter().map(|leaf| leaf.derivatives());
         let (noises, machine) = match &prepared.outputs {
@@ -225,7 +238,8 @@ impl Worker {
         }
     }
 
-    /// Fills `bytes` with a region, as it would be `shift` texels further, and returns how many texels were clamped.
+    /// Bakes a region into `bytes`, with every texel's position offset by `shift` texels. Returns how many
+    /// texels were clamped.
     pub fn region(
         &mut self,
         plan: &Plan,
@@ -276,7 +290,7 @@ impl Worker {
         clamped
     }
 
-    /// Works out the positions of `count` stored texels from `first` on.
+    /// Fills `coords[axis]` with the positions of `count` texels in stored order, starting at texel `first`.
     fn locate(&mut self, plan: &Plan, prepared: &Prepared, axis: usize, first: i64, count: usize) {
         let (side, runs) =
             (Side { first, step: plan.recipe.window.step(axis), count }, &mut self.coords[axis]);
@@ -289,7 +303,7 @@ impl Worker {
         }
     }
 
-    /// Fills `bytes` with the texels at finite points.
+    /// Bakes one texel into `bytes` for each of `points`, which must be finite.
     #[inline]
     pub fn points<const N: usize>(
         &mut self,
@@ -313,12 +327,13 @@ impl Worker {
     }
 }
 
-/// A range, cut into pieces of at most this `length`.
+/// Cuts a range into consecutive pieces of at most `length`.
 fn pieces(range: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
     range.clone().step_by(length).map(move |start| start..range.end.min(start + length))
 }
 
 impl Blocks {
+    /// Evaluates one block and stores it in `rows`. Returns how many texels were clamped.
     fn write(
         &mut self,
         plan: &Plan,

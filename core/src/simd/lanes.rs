@@ -1,10 +1,11 @@
-//! The lane types that every kernel is written over.
+//! The vector types that every kernel is written in: `Floats`, `Ints`, `Words` (unsigned) and `Mask`.
 //!
-//! Each is two of `fearless_simd`'s native vectors, worked on in step. Noise is one long chain of
-//! dependent instructions, and with a single vector the processor would mostly wait on it.
+//! Each is a pair of `fearless_simd`'s native vectors, and every operation applies to both. Noise is one long
+//! chain of dependent instructions, so with a single native vector the processor would mostly wait on
+//! latency. In the kernels, *vector* means such a pair, and *native vector* means one half of it.
 //!
-//! Whatever a kernel calls must be `#[inline(always)]`, or it is compiled without the kernel's
-//! instruction set.
+//! Whatever a kernel calls must be `#[inline(always)]`, or it is compiled without the kernel's instruction
+//! set.
 
 use std::ops::{
     Add, AddAssign, BitAnd, BitOr, Div, Mul, MulAssign, Neg, Not, Shl, Shr, Sub, SubAssign,
@@ -12,28 +13,29 @@ use std::ops::{
 
 use fearless_simd::prelude::*;
 
-/// The lanes of the widest lane type.
+/// The number of lanes in a vector on the widest instruction set, AVX-512.
 pub(crate) const MOST_LANES: usize = 32;
 
-/// A lane type, or a number that stands for itself in every lane.
+/// An operand of a vector operation: either a vector, or a scalar that is broadcast to every lane.
 pub(crate) trait LaneOperand<V>: Copy {
+    /// Converts the operand to a vector. `lanes` only supplies the instruction set.
     fn like(self, lanes: V) -> V;
 }
 
-/// What the lane types have in common.
+/// The operations that `Floats`, `Ints` and `Words` have in common.
 pub(crate) trait Lanes<S: Simd>: Copy {
     type Element: Copy;
     const LEN: usize = 2 * <S::f32s as SimdBase<S>>::LEN;
 
     fn splat(simd: S, value: Self::Element) -> Self;
-    /// From the first `LEN` elements.
+    /// Loads the first `LEN` of `elements`.
     fn load(simd: S, elements: &[Self::Element]) -> Self;
     fn store(self, elements: &mut [Self::Element]);
-    /// `chosen` where the mask is set, and `other` elsewhere.
+    /// Takes `chosen` in the lanes where the mask is set, and `other` in the rest.
     fn select(mask: Mask<S>, chosen: Self, other: Self) -> Self;
 }
 
-/// Evaluates `$body` on each half of the named lane values.
+/// Evaluates `$body` twice, with each name bound to the first and then the second native vector of its pair.
 macro_rules! halves {
     ($($name:ident = $lanes:expr),+ => $body:expr) => {{
         $(let $name = $lanes.0;)+
@@ -126,12 +128,14 @@ impl<S: Simd> Floats<S> {
         simd_lt(other) -> Mask, simd_le(other) -> Mask, simd_eq(other) -> Mask, to_int() -> Ints
     );
 
-    /// The crate's own `to_bits` is not marked for inlining.
+    /// The bits of each lane. This is a bitcast because `fearless_simd`'s `to_bits` is not marked for
+    /// inlining.
     #[inline(always)]
     pub(crate) fn to_bits(self) -> Words<S> {
         Words(halves!(lanes = self => lanes.bitcast()))
     }
 
+    /// The minimum over all lanes.
     #[inline(always)]
     pub(crate) fn least(self) -> f32 {
         self.0[0].min(self.0[1]).reduce_min()
@@ -146,7 +150,7 @@ impl<S: Simd> Floats<S> {
 impl<S: Simd> Ints<S> {
     methods!(to_float() -> Floats, cast_unsigned() -> Words, min(other) -> Ints, simd_lt(other) -> Mask, simd_eq(other) -> Mask);
 
-    /// Each lane's successor, and `last` for the last.
+    /// Shifts the lanes down by one, so that each holds the value of the next. The last lane gets `last`.
     #[inline(always)]
     pub(crate) fn next_lanes(self, last: i32) -> Self {
         let [first, second] = self.0;
@@ -157,7 +161,7 @@ impl<S: Simd> Ints<S> {
 impl<S: Simd> Words<S> {
     methods!(cast_signed() -> Ints, bitcast() -> Floats);
 
-    /// Adds each of a lane's four bytes on its own.
+    /// Adds byte by byte, wrapping, with no carry between the four bytes of a lane.
     #[inline(always)]
     pub(crate) fn add_bytes(self, other: Self) -> Self {
         Self(halves!(a = self, b = other => (a.to_bytes() + b.to_bytes()).bitcast()))
@@ -198,7 +202,7 @@ macro_rules! assigning {
 }
 assigning!(AddAssign add_assign Add add, SubAssign sub_assign Sub sub, MulAssign mul_assign Mul mul);
 
-/// Which lanes a comparison holds in.
+/// A lane mask: the lanes in which a comparison is true.
 #[derive(Clone, Copy)]
 pub(crate) struct Mask<S: Simd>([S::mask32s; 2]);
 
@@ -228,7 +232,7 @@ impl<S: Simd> Mask<S> {
         (self.0[0] & self.0[1]).all_true()
     }
 
-    /// A bit for each lane, the first lowest.
+    /// The mask as one bit a lane, with lane 0 in the lowest bit.
     #[inline(always)]
     pub(crate) fn bits(self) -> u32 {
         (self.0[0].to_bitmask() | self.0[1].to_bitmask() << (Floats::<S>::LEN / 2)) as u32

@@ -1,4 +1,5 @@
-//! Vectors and runs of them, on each instruction set.
+//! The SIMD building blocks of the CPU engine: vector types, runs and planes of texels, shuffles, and sine
+//! and cosine. Each is written once and compiled for every instruction set.
 
 pub(crate) mod lanes;
 pub(crate) mod level;

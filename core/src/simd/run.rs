@@ -1,4 +1,5 @@
-//! Runs and planes of texels, which the stages hand to each other.
+//! The buffers that the CPU stages hand to each other: a run is one row of a block, and a plane is all its
+//! rows.
 
 use std::ops::{Deref, DerefMut, Range};
 
@@ -7,8 +8,8 @@ use fearless_simd::{Level, Simd};
 use super::lanes::{Floats, Lanes, MOST_LANES, splat};
 use super::level::vectorized;
 
-/// The columns and the rows of a block. It is square so that it touches few cells, and so that a
-/// mask hides it often. A few of its planes fit in the L1 cache.
+/// The width and height of a block, in texels. A block is square so that it touches few cells, and so that a
+/// formula's mask often hides all of it. A few of its planes fit in the L1 cache.
 pub const SIDE: usize = MOST_LANES;
 
 /// One number for each texel of a row of a block, aligned to a cache line.
@@ -19,7 +20,7 @@ pub(crate) struct Run<T>(pub(crate) [T; SIDE]);
 /// One number for each texel of a block.
 pub(crate) type Plane<T> = [Run<T>; SIDE];
 
-/// `count` planes of zeros.
+/// Allocates `count` planes of zeros.
 pub(crate) fn planes<T: Copy + Default>(count: usize) -> Vec<Plane<T>> {
     (0..count).map(|_| [Run::default(); SIDE]).collect()
 }
@@ -52,7 +53,7 @@ impl<T> DerefMut for Run<T> {
 }
 
 impl<T> Run<T> {
-    /// The run's vector number `index`.
+    /// Loads vector number `index` of the run. The index counts whole vectors, not lanes.
     #[inline(always)]
     pub(crate) fn load<S: Simd, V: Lanes<S, Element = T>>(&self, simd: S, index: usize) -> V {
         V::load(simd, &self.0[index * V::LEN % SIDE..])
@@ -73,13 +74,14 @@ impl Run<f32> {
     }
 }
 
-/// The vectors that cover `texels` of a run.
+/// The indices of the vectors that cover the first `texels` of a run. There is always at least one.
 #[inline(always)]
 pub(crate) fn vectors<S: Simd>(texels: usize) -> Range<usize> {
     0..texels.clamp(1, SIDE).div_ceil(Floats::<S>::LEN)
 }
 
-/// The part of a block that is in use. Other lanes hold finite numbers that nothing reads.
+/// The columns and rows of a block that are in use. The lanes outside them hold finite numbers that nothing
+/// reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Extent {
     pub(crate) columns: usize,
@@ -87,7 +89,7 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
-    /// What a list of things takes up, row by row.
+    /// The extent that covers a list of `count` items, packed into a block row by row.
     pub(crate) fn of_list(count: usize) -> Self {
         Self { columns: count.min(SIDE), rows: count.div_ceil(SIDE) }
     }
@@ -103,7 +105,7 @@ impl Extent {
     }
 }
 
-/// Values, and their derivatives along the first few axes, for a block.
+/// A plane of values for a block, and a plane of derivatives for each of the first few axes.
 pub(crate) struct DualPlane {
     pub(crate) value: Box<Plane<f32>>,
     pub(crate) derivatives: Vec<Box<Plane<f32>>>,
@@ -114,12 +116,13 @@ impl DualPlane {
         Self { value: plane(), derivatives: (0..derivatives).map(|_| plane()).collect() }
     }
 
-    /// The values for part 0, and then the derivatives.
+    /// One of the planes: part 0 is the values, and parts 1 to 3 are the derivatives along x, y and z.
     #[inline(always)]
     pub(crate) fn part(&mut self, part: usize) -> &mut Box<Plane<f32>> {
         if part == 0 { &mut self.value } else { &mut self.derivatives[part - 1] }
     }
 
+    /// Like `part`, but read-only.
     pub(crate) fn read(&self, part: usize) -> &Plane<f32> {
         if part == 0 { &self.value } else { &self.derivatives[part - 1] }
     }
@@ -132,7 +135,7 @@ impl DualPlane {
     }
 }
 
-/// A row of a plane, or the one run that stands for all its rows.
+/// Row number `row` of `runs`, which is either a whole plane or a single run that is broadcast to every row.
 #[inline(always)]
 pub(crate) fn row_of(runs: &[Run<f32>], row: usize) -> &Run<f32> {
     &runs[row & (runs.len() - 1)]
@@ -146,6 +149,7 @@ pub(crate) struct DualVector<S: Simd> {
 }
 
 impl<S: Simd> DualVector<S> {
+    /// A value whose derivatives are all zero.
     #[inline(always)]
     pub(crate) fn flat(value: Floats<S>) -> Self {
         Self { value, derivative: [splat(value.token(), 0.0); 3] }

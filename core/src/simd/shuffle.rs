@@ -1,4 +1,5 @@
-//! Shuffles and table look-ups, in the way that suits each instruction set.
+//! Per-lane table look-ups: shuffles, gathers and byte moves, each in the form that suits the instruction
+//! set.
 
 use fearless_simd::prelude::*;
 
@@ -9,8 +10,8 @@ use super::run::{Plane, SIDE};
 #[repr(align(64))]
 pub(crate) struct ByteTable(pub(crate) [u8; 256]);
 
-/// Rearranges the bytes of each lane: byte `k` of `sources` names the one that goes to place `k`,
-/// and 0x80 gives zero. It needs AVX2.
+/// Rearranges the four bytes of each lane. Byte `k` of `sources` is the index of the byte that moves to
+/// position `k`, or 0x80 for a zero. This needs AVX2.
 #[inline(always)]
 fn within_lanes<S: Simd>(lanes: Words<S>, sources: u32) -> Words<S> {
     const LANES: [[u32; 4]; 4] = [[0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]; 4];
@@ -21,7 +22,7 @@ fn within_lanes<S: Simd>(lanes: Words<S>, sources: u32) -> Words<S> {
     )
 }
 
-/// Copies the low byte of each lane into its other three.
+/// Broadcasts the low byte of each lane to all four of its bytes.
 #[inline(always)]
 pub(crate) fn spread<S: Simd>(lanes: Ints<S>) -> Words<S> {
     if S::u32s::LEN > 4 {
@@ -32,10 +33,11 @@ pub(crate) fn spread<S: Simd>(lanes: Ints<S>) -> Words<S> {
     pair + (pair << 16)
 }
 
-/// The bits of `mask` in byte number `byte` of each lane, as its top byte.
+/// Moves byte number `byte` of each lane to the top byte, keeps only its bits in `mask`, and zeroes the rest.
 #[inline(always)]
 pub(crate) fn raised<S: Simd>(lanes: Words<S>, byte: usize, mask: u8) -> Words<S> {
-    // Masking all four bytes at once leaves one operation for each.
+    // The mask covers all four bytes so that calls for different bytes share it, and need one more operation
+    // each.
     let masked = lanes & u32::from_le_bytes([mask; 4]);
     match byte {
         0 => masked << 24,
@@ -44,7 +46,7 @@ pub(crate) fn raised<S: Simd>(lanes: Words<S>, byte: usize, mask: u8) -> Words<S
     }
 }
 
-/// `table[index]` for every byte.
+/// Replaces every byte of `indices` with the entry of `table` that it indexes.
 #[inline(always)]
 pub(crate) fn look_up<S: Simd>(simd: S, table: &ByteTable, indices: Words<S>) -> Words<S> {
     #[cfg(target_arch = "x86_64")]
@@ -57,7 +59,7 @@ pub(crate) fn look_up<S: Simd>(simd: S, table: &ByteTable, indices: Words<S>) ->
     look_up_piecemeal(simd, table, indices)
 }
 
-/// This takes some seventy instructions, so all kernels share one copy.
+/// The form of `look_up` without AVX-512. It takes some seventy instructions, so all kernels share one copy.
 #[inline(never)]
 fn look_up_piecemeal<S: Simd>(simd: S, table: &ByteTable, indices: Words<S>) -> Words<S> {
     simd.vectorize(
@@ -96,7 +98,8 @@ fn look_up_vector<S: Simd>(simd: S, table: &ByteTable, index: S::u8s) -> S::u8s 
 
 #[cfg(target_arch = "x86_64")]
 fearless_simd::kernel!(
-    /// Each masked shuffle replaces the indices into its half of the table, and keeps the others.
+    /// Looks up 64 bytes with two masked shuffles, one for each half of the table. Each shuffle replaces the
+    /// indices that fall in its half, and leaves the other bytes alone.
     #[inline(always)]
     fn look_up_in_registers(
         avx512: Avx512,
@@ -113,7 +116,7 @@ fearless_simd::kernel!(
     }
 );
 
-/// `entry(index)` for every lane, one after another.
+/// A scalar gather: replaces each lane's index with `entry(index)`, one lane at a time.
 #[inline(always)]
 pub(crate) fn gather<S: Simd>(indices: Words<S>, entry: impl Fn(usize) -> u32) -> Words<S> {
     let mut lanes: [u32; MOST_LANES] = [0; MOST_LANES];
@@ -124,7 +127,7 @@ pub(crate) fn gather<S: Simd>(indices: Words<S>, entry: impl Fn(usize) -> u32) -
     Words::load(indices.0[0].token(), &lanes)
 }
 
-/// The entries of a table that one shuffle picks among, or zero if there is no such shuffle.
+/// How many table entries one `shuffle` can choose among, or zero if the instruction set has no such shuffle.
 #[inline(always)]
 pub(crate) fn shuffle_reach<S: Simd>() -> usize {
     match S::u32s::LEN {
@@ -134,8 +137,8 @@ pub(crate) fn shuffle_reach<S: Simd>() -> usize {
     }
 }
 
-/// For each lane, the entry that the low bits of its index name, among [`shuffle_reach`] entries of
-/// `table`: the group with this number.
+/// Looks up each lane in one group of `table`, which is read as consecutive groups of [`shuffle_reach`]
+/// entries. The low bits of a lane's index choose the entry within group number `group`.
 #[inline(always)]
 pub(crate) fn shuffle<S: Simd>(table: &Plane<u32>, group: usize, indices: Words<S>) -> Words<S> {
     let first = group * shuffle_reach::<S>();
@@ -187,14 +190,16 @@ fearless_simd::kernel!(
     }
 );
 
-/// The lanes' indices into a list, ready for shuffles. They must rise, by at most 3 in any 8 lanes.
+/// A precomputed shuffle that gathers from a short stretch of a list, at one index a lane. The indices must
+/// never decrease, and may rise by at most 3 over any 8 lanes.
 ///
-/// Without AVX-512, each native vector picks among four entries of its own. That takes a shuffle
-/// within 128 bits, which is quicker on Zen 3 than one across them.
+/// Without AVX-512, each native vector chooses among its own four entries. That needs only a shuffle within
+/// 128 bits, which is quicker on Zen 3 than one that crosses them.
 #[derive(Clone, Copy)]
 pub(crate) struct ShuffleWindow<S: Simd> {
+    /// The index of the first lane.
     first: usize,
-    /// From there to the index of the second native vector's first lane.
+    /// The index of the second native vector's first lane, relative to `first`. It is 0 with AVX-512.
     second: usize,
     pattern: Words<S>,
 }
@@ -219,7 +224,7 @@ impl<S: Simd> ShuffleWindow<S> {
         }
     }
 
-    /// For each lane, the entry at its index from `start` on, and the one after that.
+    /// Gathers `list[start + index]` and `list[start + index + 1]`, for each lane's index.
     #[inline(always)]
     pub(crate) fn pairs(&self, list: &[f32], start: usize) -> [Floats<S>; 2] {
         let entries = bytemuck::cast_slice(&list[start + self.first..][..17]);
@@ -240,14 +245,15 @@ impl<S: Simd> ShuffleWindow<S> {
     }
 }
 
-/// The bytes of the first four `entries` that `pattern` names.
+/// Chooses among the first four `entries`. `pattern` holds indices of bytes, not of entries.
 #[inline(always)]
 fn among_four<S: Simd>(entries: &[u32], pattern: S::u32s) -> S::u32s {
     S::u32s::block_splat(fearless_simd::u32x4::from_slice(pattern.token(), &entries[..4]))
         .swizzle_dyn_within_blocks(pattern.to_bytes())
 }
 
-/// For each lane of one native vector, the one of as many `entries` that the low bits of its index name.
+/// Looks up each lane of one native vector in `entries`, which has as many entries as that vector has lanes.
+/// Only the low bits of an index are used.
 #[inline(always)]
 pub(crate) fn shuffle_native<S: Simd>(entries: &[u32], indices: S::u32s) -> S::u32s {
     let simd = indices.token();
@@ -285,7 +291,7 @@ fearless_simd::kernel!(
     }
 );
 
-/// 0, 1, 2 and so on, from the start of a run to the lanes of its vector number `index`.
+/// The position of each lane within its run (0, 1, 2 and so on), for the run's vector number `index`.
 #[inline(always)]
 pub(crate) fn counting<S: Simd>(simd: S, index: usize) -> Floats<S> {
     const COUNT: [f32; SIDE] = {

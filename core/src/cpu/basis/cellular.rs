@@ -1,4 +1,4 @@
-//! Cellular noise: each cell holds one feature point, and the nearest two give the value.
+//! Cellular (Worley) noise: each cell holds one feature point, and the nearest two give the value.
 
 use fearless_simd::Simd;
 
@@ -11,16 +11,18 @@ use crate::recipe::{Basis, Cellular, Distance, Feature};
 use crate::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
 use crate::simd::run::DualVector;
 
-/// No second nearest feature point lies further than this many cells.
+/// The search radius, in cells. The second nearest feature point is never further away than this.
 pub(super) const FURTHEST: i32 = 3;
+/// The unit of `stray`: 2^-32 of a cell, at full jitter.
 pub(super) const STRAY_UNIT: f32 = 1.0 / (1u64 << 32) as f32;
 
+/// One feature point for each lane, as seen from that lane's sampled point.
 #[derive(Clone, Copy)]
 pub(super) struct FeaturePoints<S: Simd, const D: usize> {
-    /// Squared, if it is Euclidean.
+    /// The distance to the sampled point. A Euclidean distance is kept squared.
     pub(super) distance: Floats<S>,
     pub(super) hash: Words<S>,
-    /// From the feature point to the sampled point.
+    /// The offset from the feature point to the sampled point.
     pub(super) offset: [Floats<S>; D],
 }
 
@@ -35,7 +37,7 @@ impl<S: Simd, const D: usize> FeaturePoints<S, D> {
         other
     }
 
-    /// The distance, and how it changes as the sampled point moves.
+    /// The true (not squared) distance, and its derivatives with respect to the sampled point.
     #[inline(always)]
     fn sample(&self, simd: S, metric: Distance) -> DualVector<S> {
         let euclidean = metric == Distance::Euclidean;
@@ -56,7 +58,7 @@ impl<S: Simd, const D: usize> FeaturePoints<S, D> {
     }
 }
 
-/// The nearest two feature points so far.
+/// The state of a search: the nearest two feature points found so far.
 pub(super) struct Search<S: Simd, const D: usize> {
     kind: Cellular,
     pub(super) first: FeaturePoints<S, D>,
@@ -74,7 +76,8 @@ impl<S: Simd, const D: usize> Search<S, D> {
         Self { kind, first: none, second: none }
     }
 
-    /// Considers the feature point of a cell, given the offset from that cell's centre.
+    /// Updates the nearest two with one cell's feature point. `offset` runs from that cell's centre to the
+    /// sampled point.
     #[inline(always)]
     fn consider(&mut self, hash: Words<S>, mut offset: [Floats<S>; D]) {
         for axis in 0..D {
@@ -105,7 +108,7 @@ impl<S: Simd, const D: usize> Search<S, D> {
     }
 }
 
-/// Turns an offset from the centre of a cell into one from its feature point, along `axis`.
+/// Converts an offset from a cell's centre into an offset from its feature point, along `axis`.
 #[inline(always)]
 pub(crate) fn from_feature_point<S: Simd>(
     kind: Cellular,
@@ -116,14 +119,15 @@ pub(crate) fn from_feature_point<S: Simd>(
     stray(hash, axis).mul_add(-kind.jitter as f32 * STRAY_UNIT, offset)
 }
 
-/// How far a hash puts its feature point from the centre of its cell, in [`STRAY_UNIT`]s.
+/// The jitter that a hash gives its feature point along `axis`: the offset from the cell's centre, in
+/// [`STRAY_UNIT`]s.
 #[inline(always)]
 pub(super) fn stray<S: Simd>(hash: Words<S>, axis: usize) -> Floats<S> {
     (hash * JITTER_MULTIPLIERS[axis]).cast_signed().to_float()
 }
 
-/// Where no feature point that is `outside` or further away could change the result, given the
-/// distances of the nearest two so far.
+/// The lanes whose search is finished: given the distances of the nearest two so far, no feature point at
+/// distance `outside` or more could change the result. `outside` is never squared.
 #[inline(always)]
 pub(crate) fn settled<S: Simd>(
     kind: Cellular,
@@ -135,14 +139,16 @@ pub(crate) fn settled<S: Simd>(
 }
 
 impl Cellular {
-    /// Euclidean F1, which the kernels have a leaner copy for.
+    /// This kind with its feature and distance set to Euclidean F1, for which the kernels have a specialised
+    /// copy.
     #[inline(always)]
     pub(crate) fn plain(self) -> Self {
         Self { feature: Feature::F1, distance: Distance::Euclidean, ..self }
     }
 }
 
-/// With `PLAIN`, the kind is known to be Euclidean F1, and the rest is compiled away.
+/// The kernel of cellular noise. With `PLAIN`, the kind is known to be Euclidean F1, and the code for other
+/// kinds is compiled away.
 pub(crate) struct Cells<const PLAIN: bool>;
 
 impl<const PLAIN: bool> BasisKernel for Cells<PLAIN> {
@@ -176,12 +182,12 @@ impl<const PLAIN: bool> BasisKernel for Cells<PLAIN> {
     }
 }
 
-/// The cells around a point.
+/// Visits and searches the cells around each lane's point.
 pub(super) struct Surroundings<'a, S: Simd, const D: usize> {
     lattice: &'a Lattice<'a, S>,
     cell: [Ints<S>; D],
     from_centre: [Floats<S>; D],
-    /// From the point to the nearest side of its own cell.
+    /// The distance from the point to the nearest side of its own cell.
     pub(super) to_side: Floats<S>,
 }
 
@@ -196,7 +202,8 @@ impl<'a, S: Simd, const D: usize> Surroundings<'a, S, D> {
         Self { lattice, cell: position.cell, from_centre, to_side }
     }
 
-    /// Widens the search until nothing outside it can be nearer. It seldom needs a second round.
+    /// Finds the nearest feature points. It searches the neighbouring cells, and then one shell of cells
+    /// after another until nothing outside can be nearer. The neighbours are usually enough.
     #[inline(always)]
     pub(super) fn search(&self, kind: Cellular) -> Search<S, D> {
         let mut search = Search::new(self.lattice.simd, kind);
@@ -219,8 +226,9 @@ impl<'a, S: Simd, const D: usize> Surroundings<'a, S, D> {
         search
     }
 
-    /// Gives `visit` the hash of a cell and the point's offset from its centre: for its own and those
-    /// that touch it, up to `depth` steps away along z. It hashes a row of three at a time.
+    /// Calls `visit` for the point's own cell and each that touches it, up to `depth` cells away along z. The
+    /// arguments are the cell's hash and the offset from its centre to the point. Three cells along x are
+    /// hashed at a time.
     #[inline(always)]
     pub(super) fn visit_neighbours(
         &self,

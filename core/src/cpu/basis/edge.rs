@@ -1,5 +1,7 @@
-//! The distance to the border of a Voronoi cell: that to the nearest of the planes halfway between its
-//! feature point and each other one.
+//! The edge feature of cellular noise: the distance to the border of the Voronoi cell that a point lies in.
+//!
+//! The border is the nearest of the planes that lie halfway between that cell's feature point and each other
+//! one.
 
 use fearless_simd::Simd;
 
@@ -47,7 +49,8 @@ impl BasisKernel for Edges {
     }
 }
 
-/// Lowers `border` to that with the feature point of another cell.
+/// Lowers `border` to the distance to the plane halfway between `nearest` and the feature point of the cell
+/// with this `hash`, in the lanes where that plane is nearer.
 #[inline(always)]
 fn lower<S: Simd, const D: usize>(
     border: &mut DualVector<S>,
@@ -60,7 +63,8 @@ fn lower<S: Simd, const D: usize>(
     let (mut gap, mut squared, mut along) = ([zero; D], zero, zero);
     for axis in 0..D {
         let offset = from_feature_point(kind, hash, axis, from_centre[axis]);
-        // The gap between close points would drown in their rounding. The hashes give its fraction exactly.
+        // Subtracting the offsets of two close feature points would leave mostly rounding error. The hashes
+        // give the fractional part of the gap between them exactly.
         let wrapped = stray(nearest.hash - hash, axis);
         let wraps = ((stray(nearest.hash, axis) - stray(hash, axis) - wrapped) * STRAY_UNIT)
             .round_ties_even();

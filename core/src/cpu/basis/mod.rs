@@ -1,4 +1,4 @@
-//! The noise of one octave, of each kind, at any positions.
+//! The kernels that evaluate one octave of each basis, at arbitrary positions.
 
 pub(crate) mod cellular;
 pub(crate) mod edge;
@@ -14,7 +14,8 @@ use super::positions::site::Position;
 use crate::recipe::Basis;
 use crate::simd::run::DualVector;
 
-/// A kind of noise that hashes the lattice points that it needs as it goes.
+/// A basis whose kernel hashes its own lattice points. Perlin and value noise are not among these, because
+/// their corners are hashed in a separate pass.
 pub(super) trait BasisKernel {
     fn evaluate<S: Simd, const D: usize>(
         lattice: &Lattice<'_, S>,
@@ -23,7 +24,7 @@ pub(super) trait BasisKernel {
     ) -> DualVector<S>;
 }
 
-/// What the result of a series' kernels is to be multiplied by.
+/// The factor that a kernel's result must still be multiplied by, for the basis of this series.
 pub(super) fn scale(series: &Series) -> f32 {
     match series.basis {
         Basis::Perlin(_) | Basis::Value => perlin::scale(series.tables.meaning),
@@ -32,7 +33,7 @@ pub(super) fn scale(series: &Series) -> f32 {
     }
 }
 
-/// White noise: the value of the cell.
+/// White noise: one random value for each cell.
 pub(super) struct White;
 
 impl BasisKernel for White {

@@ -1,4 +1,4 @@
-//! Perlin noise and value noise: something random at each corner of a cell, blended across it.
+//! Perlin noise and value noise: a random gradient or value at each corner of a cell, interpolated across it.
 //!
 //! Ken Perlin, "Improving Noise", SIGGRAPH 2002.
 
@@ -12,11 +12,14 @@ use crate::simd::lanes::{Floats, Words, lerp};
 use crate::simd::run::DualVector;
 use crate::simd::shuffle::gather;
 
-/// How corners are unpacked. It is a number because a const parameter cannot be an enum.
+/// How a corner's code is unpacked: `SIGNS`, `VALUES` or `VECTORS`. It is a number because a const parameter
+/// cannot be an enum.
 pub(crate) type Corners = u8;
+/// The corners hold gradients whose components are -1, 0 or 1. They are unpacked doubled.
 pub(crate) const SIGNS: Corners = 0;
+/// The corners hold values, and no gradients.
 pub(crate) const VALUES: Corners = 1;
-/// Unit vectors from a table, or the gradients of 1D noise.
+/// The corners hold unit gradients from a table, or the gradients of 1D noise.
 pub(crate) const VECTORS: Corners = 2;
 
 pub(crate) fn corners_of(meaning: Code) -> Corners {
@@ -27,12 +30,13 @@ pub(crate) fn corners_of(meaning: Code) -> Corners {
     }
 }
 
-/// What undoes the doubling of sign codes.
+/// The factor on the result: 0.5 for sign codes, whose gradients are unpacked doubled, and otherwise 1.
 pub(super) fn scale(meaning: Code) -> f32 {
     if corners_of(meaning) == SIGNS { 0.5 } else { 1.0 }
 }
 
-/// The component along `axis` of the gradient in byte `point`, or the value there.
+/// Unpacks the code in byte `point` of each lane: the gradient's component along `axis`, or the value for
+/// `VALUES`.
 #[inline(always)]
 pub(crate) fn unpack<S: Simd>(
     tables: &Tables,
@@ -50,7 +54,7 @@ pub(crate) fn unpack<S: Simd>(
     }
 }
 
-/// Blends two duals along `axis`.
+/// Interpolates between two duals along `axis`. The derivative along that axis also gains the fade's slope.
 #[inline(always)]
 fn blend<S: Simd>(
     near: &DualVector<S>,
@@ -71,8 +75,8 @@ fn blend<S: Simd>(
     blended
 }
 
-/// The noise at a `point` within a cell. `unpacked` takes the number of a word of the cell's codes,
-/// that of a byte, and an axis.
+/// The noise and its derivatives at the fractions `point` within a cell. `unpacked(word, byte, axis)` must
+/// unpack that byte of that word of the cell's codes, as `unpack` does.
 #[inline(always)]
 pub(crate) fn in_cell<S: Simd, const D: usize, const C: Corners>(
     curve: Curve,
@@ -80,7 +84,7 @@ pub(crate) fn in_cell<S: Simd, const D: usize, const C: Corners>(
     unpacked: impl Fn(usize, usize, usize) -> Floats<S>,
 ) -> DualVector<S> {
     let order = axes(D);
-    // Bit `n` of a corner's number says that it is the far one along the axis `order[n]`.
+    // Bit `n` of a corner's number is set if it is the far corner along axis `order[n]`.
     macro_rules! corner {
         ($number:expr) => {{
             let mut dual = DualVector::flat(unpacked($number / 4, $number % 4, 0));
@@ -102,8 +106,8 @@ pub(crate) fn in_cell<S: Simd, const D: usize, const C: Corners>(
             dual
         }};
     }
-    // The corners from `$first` on that differ in the listed bits, blended. It is a macro because
-    // loops this large would not be unrolled.
+    // Interpolates the corners whose numbers differ from `$first` only in the listed bits. This is a macro
+    // because loops this large would not be unrolled.
     macro_rules! blended {
         ($first:expr;) => { corner!($first) };
         ($first:expr; $bit:literal $($lower:literal)*) => {{

@@ -1,7 +1,8 @@
-//! Simplex noise: a round bump with a gradient at each vertex of the simplex around the point.
+//! Simplex noise: the sum of one *bump* for each vertex of the simplex around the point. A bump is a radial
+//! falloff times the dot product of the vertex's gradient and its offset to the point.
 //!
-//! The vertices' lattice coordinates are small whole numbers, so those of four vertices are worked
-//! out together, in the bytes that the hash takes.
+//! The vertices' lattice coordinates are small integers, so those of four vertices are computed together, one
+//! in each byte of a lane, which is the form that the hash takes.
 
 use fearless_simd::Simd;
 
@@ -14,12 +15,12 @@ use crate::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
 use crate::simd::run::DualVector;
 use crate::simd::shuffle::spread;
 
-/// One in each byte.
+/// A word with 1 in each byte. Multiplying a byte by it broadcasts that byte to all four.
 const BYTES: u32 = 0x0101_0101;
 
 pub(crate) struct Simplex;
 
-/// What the sum of the bumps is multiplied by. Beyond 2D, their gradients are doubled.
+/// The factor on the sum of the bumps. Beyond 2D it is halved, because the gradients are unpacked doubled.
 pub(super) fn scale(dims: usize) -> f32 {
     simplex_kernel(dims).scale as f32 * if dims == 2 { 1.0 } else { 0.5 }
 }
@@ -49,14 +50,15 @@ impl BasisKernel for Simplex {
             within[axis] -= first[axis];
         }
         if D == 2 {
-            // The skew leaves y alone, so these are known without the rounding.
+            // The skew leaves y unchanged, so its whole and fractional parts are known without rounding
+            // error.
             (first[1], within[1]) = (from_repeat[1].to_float(), position.fraction[1]);
         }
-        let turns = turns(within);
+        let step_masks = step_masks(within);
 
-        let mut codes = [vertex_codes(lattice, &position, &from_repeat, &first, &turns, 0); 2];
+        let mut codes = [vertex_codes(lattice, &position, &from_repeat, &first, &step_masks, 0); 2];
         if D == 4 {
-            codes[1] = vertex_codes(lattice, &position, &from_repeat, &first, &turns, 4);
+            codes[1] = vertex_codes(lattice, &position, &from_repeat, &first, &step_masks, 4);
         }
         let mut to_first = unskew::<S, D>(first);
         for axis in 0..D {
@@ -64,19 +66,24 @@ impl BasisKernel for Simplex {
                 position.fraction[axis] - (to_first[axis] - from_repeat[axis].to_float());
         }
         if D == 2 {
-            // Shorter, and in 2D alone precise enough.
+            // This form takes fewer operations, but is precise enough only in 2D.
             to_first = unskew(within);
         }
         let mut sum = DualVector::flat(splat(lattice.simd, 0.0));
         for vertex in 0..D + 1 {
-            add_bump(&mut sum, codes[vertex / 4], vertex % 4, to_vertex(to_first, &turns, vertex));
+            add_bump(
+                &mut sum,
+                codes[vertex / 4],
+                vertex % 4,
+                to_vertex(to_first, &step_masks, vertex),
+            );
         }
         sum
     }
 }
 
-/// Takes the vertices to whole numbers: staggered rows in 2D, a body-centred cubic lattice in 3D,
-/// and a skew of 1/4 along the diagonal in 4D.
+/// Skews a point into the space where the vertices have integer coordinates. The lattice is staggered rows in
+/// 2D, body-centred cubic in 3D, and skewed by 1/4 along the diagonal in 4D.
 #[inline(always)]
 fn skew<S: Simd, const D: usize>(point: [Floats<S>; D]) -> [Floats<S>; D] {
     let mut skewed = point;
@@ -114,15 +121,17 @@ fn total<S: Simd, const D: usize>(parts: &[Floats<S>; D]) -> Floats<S> {
     total
 }
 
-/// For each axis, whether the vertices after the first and before the last have stepped along it.
-type Turns<S, const D: usize> = [[Mask<S>; 3]; D];
+/// Lane masks of the path through a simplex: `[axis][k - 1]` is set where vertex `k` has stepped along
+/// `axis`. The first vertex has taken no step and the last has taken all, so neither needs a mask.
+type StepMasks<S, const D: usize> = [[Mask<S>; 3]; D];
 
-/// The simplex runs along the axes, largest fraction first, and an earlier axis wins a tie. So vertex
-/// k has stepped along an axis that loses to fewer than k others.
+/// Finds the simplex that contains the skewed fractions `within`. Its vertices step along one axis after
+/// another, largest fraction first, and an earlier axis wins a tie. So vertex `k` has stepped along each axis
+/// that loses to fewer than `k` others.
 #[inline(always)]
-fn turns<S: Simd, const D: usize>(within: [Floats<S>; D]) -> Turns<S, D> {
+fn step_masks<S: Simd, const D: usize>(within: [Floats<S>; D]) -> StepMasks<S, D> {
     let always = Mask::splat(within[0].token(), true);
-    let mut turns = [[always; 3]; D];
+    let mut step_masks = [[always; 3]; D];
     for axis in 0..D {
         for other in 0..D {
             if other != axis {
@@ -131,19 +140,19 @@ fn turns<S: Simd, const D: usize>(within: [Floats<S>; D]) -> Turns<S, D> {
                 } else {
                     within[other].simd_le(within[axis])
                 };
-                let [none, one, two] = turns[axis];
-                turns[axis] = [none.and(wins), none.or(one.and(wins)), one.or(two.and(wins))];
+                let [none, one, two] = step_masks[axis];
+                step_masks[axis] = [none.and(wins), none.or(one.and(wins)), one.or(two.and(wins))];
             }
         }
     }
-    turns
+    step_masks
 }
 
-/// From a vertex to the point: `to_first`, less the unskewed steps that the vertex has taken.
+/// The offset from a vertex to the point: `to_first`, minus the unskewed steps that the vertex has taken.
 #[inline(always)]
 fn to_vertex<S: Simd, const D: usize>(
     to_first: [Floats<S>; D],
-    turns: &Turns<S, D>,
+    step_masks: &StepMasks<S, D>,
     vertex: usize,
 ) -> [Floats<S>; D] {
     let mut offset = to_first;
@@ -161,20 +170,21 @@ fn to_vertex<S: Simd, const D: usize>(
         };
         offset[axis] = to_first[axis] + stepped;
         if vertex < D {
-            offset[axis] = turns[axis][vertex - 1].select(offset[axis], to_first[axis] + unstepped);
+            offset[axis] =
+                step_masks[axis][vertex - 1].select(offset[axis], to_first[axis] + unstepped);
         }
     }
     offset
 }
 
-/// The codes of the four vertices from number `from` on.
+/// The codes of up to four vertices, one a byte, starting at vertex number `from`.
 #[inline(always)]
 fn vertex_codes<S: Simd, const D: usize>(
     lattice: &Lattice<'_, S>,
     position: &Position<S, D>,
     from_repeat: &[Ints<S>; D],
     first: &[Floats<S>; D],
-    turns: &Turns<S, D>,
+    step_masks: &StepMasks<S, D>,
     from: usize,
 ) -> Words<S> {
     let simd = lattice.simd;
@@ -186,17 +196,18 @@ fn vertex_codes<S: Simd, const D: usize>(
             if D == 2 && axis == 1 { Words::splat(simd, 0) } else { spread(first[axis].to_int()) };
         skewed[axis] = base + BYTES.unbounded_shl(8 * (D - from) as u32);
         for vertex in from + 1..D {
-            skewed[axis] =
-                turns[axis][vertex - 1].select(skewed[axis] + (1 << (8 * vertex)), skewed[axis]);
+            skewed[axis] = step_masks[axis][vertex - 1]
+                .select(skewed[axis] + (1 << (8 * vertex)), skewed[axis]);
         }
         total = total + skewed[axis];
     }
     let mut indices = [lattice.level_with(0, 0); D];
     for axis in 0..D {
-        // The floor of `unskew`, as a difference of two positive bytes.
+        // The floor of `unskew` is computed as `plus - minus`, so that both terms stay positive bytes.
         let repeat = spread(from_repeat[axis]);
         let (plus, minus) = match D {
-            // In 2D, y is counted from the cell. Rows 1 and 2 from the repeat begin one cell back.
+            // In 2D, y is relative to the point's cell. Rows 1 and 2 of the repeating pattern begin one cell
+            // further back along x.
             2 if axis == 0 => {
                 (skewed[0], from_repeat[1].simd_lt(1).select(skewed[1], Words::splat(simd, BYTES)))
             }
@@ -230,7 +241,8 @@ pub(crate) fn gradient_of<S: Simd, const D: usize>(
     }
 }
 
-/// Adds a bump to a sum, given what is left of the radius squared and the height of its plane.
+/// Adds one bump to `sum`. `inside` is the squared radius minus the squared distance to the vertex, and
+/// `plane` is the dot product of the gradient and the offset.
 #[inline(always)]
 pub(crate) fn with_bump<S: Simd, const D: usize>(
     sum: Floats<S>,
@@ -246,7 +258,7 @@ pub(crate) fn with_bump<S: Simd, const D: usize>(
     }
 }
 
-/// Adds what the vertex whose code is byte `point` contributes.
+/// Adds one vertex's bump and its derivatives to `sum`. The vertex's code is byte `point` of `codes`.
 #[inline(always)]
 fn add_bump<S: Simd, const D: usize>(
     sum: &mut DualVector<S>,

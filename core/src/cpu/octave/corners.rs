@@ -1,7 +1,8 @@
-//! Hashes all corners of cells, for Perlin and value noise.
+//! Hashes every corner of a cell at once, for Perlin and value noise.
 //!
-//! The codes of a cell lie in one word, or in two or four beyond 2D. With AVX-512, shuffles find them.
-//! Elsewhere a plain load from a table of whole squares is quicker, in a pass of its own.
+//! Each corner's code is one byte, so a cell's codes fill one 32-bit word in 2D, two in 3D and four in 4D.
+//! With AVX-512 they are looked up by shuffles. Elsewhere it is quicker to make a separate pass of scalar
+//! loads from the table of squares, in which one entry holds the codes of a whole 2x2 square.
 
 use fearless_simd::prelude::*;
 
@@ -13,19 +14,21 @@ use crate::simd::level::vectorized;
 use crate::simd::run::{Extent, Plane, Run, SIDE};
 use crate::simd::shuffle::{gather, shuffle_native};
 
-/// The words that hold a cell's codes.
+/// The number of 32-bit words that hold the codes of one cell.
 #[inline(always)]
 pub(crate) const fn words(dims: usize) -> usize {
     1 << dims.saturating_sub(2)
 }
 
-/// The two axes that the bytes of a word span, lowest first, and then those that the words span.
+/// The order of the axes in a cell's codes. The first two choose a byte within a word, lowest bit first, and
+/// the other two choose the word.
 #[inline(always)]
 pub(crate) const fn axes(dims: usize) -> [usize; 4] {
     if dims == 3 { [1, 2, 0, 3] } else { [0, 1, 2, 3] }
 }
 
-/// Hashes wrapped `cells`, which have a plane for each axis.
+/// Fills `codes`, one plane a word, with the corner codes of `cells`. The cells have one plane an axis, and
+/// must already be wrapped.
 pub(crate) fn of_cells(
     series: &Series,
     wraps: &[Wrap; 4],
@@ -48,7 +51,8 @@ pub(crate) fn of_cells(
     vectorized!(level, simd => by_loads(simd, squares, &tables.looped, &cells[..series.dims], extent, codes));
 }
 
-/// Works out all indices in vectors first, which leaves one load for each lane.
+/// The form of `of_cells` that uses the table of squares. It computes all indices with vector arithmetic
+/// first, so that the scalar part is one load a lane.
 #[inline(always)]
 fn by_loads<S: Simd>(
     simd: S,
@@ -97,7 +101,10 @@ fn by_loads<S: Simd>(
         .for_each(|indices| load_squares(squares, extent, indices));
 }
 
-/// `P[x]` and `P[x + 1]`, a byte each. This and the next are quicker than the gathers that they could become.
+/// Packs `P[x]` and `P[x + 1]` into the low two bytes of each lane, where `P` is the permutation.
+///
+/// This and `load_squares` are never inlined, because their scalar loads are quicker than the gathers that
+/// the compiler could turn them into.
 #[inline(never)]
 fn hash_pairs(permutation: &[u8; 257], xs: &Plane<i32>, extent: Extent, pairs: &mut Plane<u32>) {
     for row in extent.rows() {
@@ -108,7 +115,7 @@ fn hash_pairs(permutation: &[u8; 257], xs: &Plane<i32>, extent: Extent, pairs: &
     }
 }
 
-/// Replaces indices into the table with its entries.
+/// Replaces each index in `words` with that entry of the table of squares.
 #[inline(never)]
 fn load_squares(squares: &Squares, extent: Extent, words: &mut Plane<u32>) {
     for row in extent.rows() {
@@ -118,7 +125,8 @@ fn load_squares(squares: &Squares, extent: Extent, words: &mut Plane<u32>) {
     }
 }
 
-/// Hashes the cells of a grid: row `n` of `codes` has the first `count` of the `columns` at `ys[n]`.
+/// Fills `codes` with the corner codes of a grid of cells. Row `n` of each plane gets the cells whose x is
+/// one of the first `count` of `columns`, whose y is `ys[n]`, and whose z and w are `zw`.
 pub(crate) fn of_rows(
     series: &Series,
     wraps: &[Wrap; 4],
@@ -162,8 +170,9 @@ pub(crate) fn of_rows(
     }
 }
 
-/// In 2D, the squares of neighbouring columns lie side by side in the table, so a few shuffles find
-/// eight of them. It returns false if the columns are too far apart for that.
+/// The AVX2 path of `of_rows` in 2D. The squares of neighbouring columns lie side by side in the table, so a
+/// few shuffles fetch eight of them. Returns false on other instruction sets, or if the columns are too far
+/// apart.
 #[inline(always)]
 fn rows_by_windows<S: Simd>(
     simd: S,
@@ -202,7 +211,7 @@ fn rows_by_windows<S: Simd>(
             0 if first + LANES <= 256 => with_windows!(1),
             1 if first + 2 * LANES <= 256 => with_windows!(2),
             2.. if first + 4 * LANES <= 256 => with_windows!(4),
-            // The table wraps within reach.
+            // The windows would run past the end of the table's row, so load lane by lane.
             _ => {
                 for (codes, &y) in codes.iter_mut().zip(ys) {
                     for lane in 0..LANES {
@@ -216,7 +225,7 @@ fn rows_by_windows<S: Simd>(
     true
 }
 
-/// Hashes one vector of untiled cells, in 2D or 3D.
+/// The corner codes of one vector of untiled cells, in 2D or 3D.
 #[inline(always)]
 pub(crate) fn of_vector<S: Simd, const D: usize>(
     lattice: &Lattice<'_, S>,
@@ -242,7 +251,8 @@ pub(crate) fn of_vector<S: Simd, const D: usize>(
     [left, right, left, right]
 }
 
-/// Visits the columns in use, and the rest of their last eight, which lets the loop unroll.
+/// Calls `visit` for each column in use, with their number rounded up to a multiple of 8 so that the loop
+/// unrolls.
 #[inline(always)]
 fn in_eights(extent: Extent, mut visit: impl FnMut(usize)) {
     for eight in 0..extent.columns.div_ceil(8).min(SIDE / 8) {
@@ -299,14 +309,16 @@ fn rows_by_shuffles<S: Simd, const D: usize>(
     }
 }
 
-/// The steps of a word's four corners along its two axes.
+/// The offsets, in cells, of a word's four corners: along the word's first axis, and along its second.
 const STEPS: [[i8; 4]; 2] = [[0, 1, 0, 1], [0, 0, 1, 1]];
 
+/// Hashes the x indices of a cell's corners, which all cells in the same column share.
 #[inline(always)]
 fn column<S: Simd, const D: usize>(lattice: &Lattice<'_, S>, x: Ints<S>) -> Column<S> {
     lattice.column::<D>(lattice.around(0, x, STEPS[usize::from(D == 3)]))
 }
 
+/// The corner codes of `cell`, given the `column` for its x. Only the first `words(D)` words are meaningful.
 #[inline(always)]
 fn in_column<S: Simd, const D: usize>(
     lattice: &Lattice<'_, S>,
@@ -320,6 +332,7 @@ fn in_column<S: Simd, const D: usize>(
         let near = lattice.codes_in(column, &others[..2]);
         others[1] = lattice.around(2, cell[2], [1; 4]);
         let far = lattice.codes_in(column, &others[..2]);
+        // Regroup from one word for each z to one word for each x, which is the order that `axes` gives.
         (codes[0], codes[1]) = ((near & 0xffff) | (far << 16), (near >> 16) | (far & 0xffff_0000));
         return codes;
     }

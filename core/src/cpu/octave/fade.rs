@@ -5,7 +5,7 @@ use fearless_simd::Simd;
 use crate::recipe::Fade;
 use crate::simd::lanes::Floats;
 
-/// A fade as coefficients, lowest first, so that one kernel serves all three.
+/// A fade as polynomial coefficients, lowest power first, so that one kernel serves all three fades.
 #[derive(Clone, Copy)]
 pub(crate) struct Curve {
     /// The fade's coefficients for the odd powers of `t - 1/2`. In that form, f32 rounds ten times less than in
@@ -24,7 +24,7 @@ impl Curve {
         }
     }
 
-    /// The weight of the far corner.
+    /// The interpolation weight of the far corner at fraction `t`, and its derivative.
     #[inline(always)]
     pub(crate) fn at<S: Simd>(self, t: Floats<S>) -> FadeWeight<S> {
         let (u, hump) = (t - 0.5, t - t * t);
@@ -35,8 +35,11 @@ impl Curve {
         }
     }
 
-    /// For the near corner along an axis and then for the far one: its weight, and that times the
-    /// offset from it to the point. Or the derivatives of those.
+    /// The four *shares* at fraction `t` along one axis: `[near, near * t, far, far * (t - 1)]`, where `near`
+    /// and `far` are the interpolation weights of the two corners. The second and fourth, which include the
+    /// offset from the corner to the point, multiply a gradient's component along this axis.
+    ///
+    /// With `is_derived`, this returns their derivatives with respect to `t` instead.
     #[inline(always)]
     pub(crate) fn shares<S: Simd>(self, t: Floats<S>, is_derived: bool) -> [Floats<S>; 4] {
         let FadeWeight { value: far, derivative: slope } = self.at(t);

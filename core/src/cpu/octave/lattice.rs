@@ -1,7 +1,7 @@
-//! Cells of an octave's lattice, and the hashes of lattice points.
+//! Wraps the cells of an octave's lattice, and hashes lattice points into codes.
 //!
-//! Four points are hashed at once, one in each byte of a lane. A table of 256 bytes then fits in
-//! four AVX-512 registers, and a look-up for 64 points is two shuffles, with no gather.
+//! Each lane hashes four points at once, one in each of its bytes. A table of 256 bytes fits in four AVX-512
+//! registers, so a look-up for 64 points is two shuffles, with no gather.
 
 use fearless_simd::prelude::*;
 
@@ -10,18 +10,21 @@ use crate::recipe::{Permutation, limits};
 use crate::simd::lanes::{Floats, Ints, Lanes, Words, halves};
 use crate::simd::shuffle::{ByteTable, gather, look_up, raised, spread};
 
-/// The tables of one basis.
+/// The look-up tables that hash the lattice of one basis.
 pub(crate) struct Tables {
-    /// The permutation and the codes, if they have 256 entries.
+    /// The permutation and the codes as tables for byte shuffles. They are valid only if `is_wide` is false.
     narrow: [ByteTable; 2],
     /// The permutation of 256 entries, followed by its first entry again, so that two neighbours are one load.
     pub(crate) looped: [u8; 257],
     pub(crate) permutation: Permutation,
-    /// The first three follow again at the end, so that four neighbours are one load.
+    /// The code for each entry of the permutation. The first three are repeated at the end, so that four
+    /// neighbours are one load.
     pub(crate) codes: Vec<u8>,
     pub(crate) meaning: Code,
+    /// The unit gradients that `Code::Vector` indexes. It is empty if the field has other gradients.
     pub(crate) vectors: Vec<[f32; 4]>,
-    /// Only where they are quicker than shuffles, and worth the time to make.
+    /// The codes of every 2x2 square. They are built only where loading them is quicker than shuffles, and
+    /// the bake is large enough to repay building them.
     pub(crate) squares: Option<Box<Squares>>,
 }
 
@@ -43,13 +46,13 @@ impl Tables {
         }
     }
 
-    /// Whether an index needs more than a byte.
+    /// Whether the permutation has more than 256 entries, so that an index does not fit in a byte.
     #[inline(always)]
     pub(crate) fn is_wide(&self) -> bool {
         self.permutation.size() > 256
     }
 
-    /// The permutation, if it is not wide.
+    /// The permutation as bytes. It is valid only if `is_wide` is false.
     #[inline(always)]
     pub(crate) fn bytes(&self) -> &[u8; 256] {
         &self.narrow[0].0
@@ -62,7 +65,7 @@ pub(crate) struct Wrap {
     pub(crate) period: i32,
     inverse: f32,
     pub(crate) shift: i32,
-    /// False where overflow and the table's own wrap do all that is needed.
+    /// Whether cells need an explicit wrap. If not, integer overflow and the table's own wrap are enough.
     pub(crate) tiled: bool,
 }
 
@@ -77,7 +80,8 @@ impl Wrap {
         }
     }
 
-    /// Wraps any cell. A float finds the turns to within one.
+    /// Wraps any cell into `0..period`, or returns it unchanged on an untiled axis. The number of whole
+    /// periods is estimated in f32, which can be off by one, and then corrected.
     #[inline(always)]
     pub(crate) fn cell<S: Simd>(&self, cell: Ints<S>) -> Ints<S> {
         let Self { period, inverse, tiled, .. } = *self;
@@ -95,19 +99,21 @@ impl Wrap {
 #[derive(Clone, Copy)]
 pub(crate) struct Indices<S: Simd> {
     bytes: Words<S>,
-    /// What the bytes were made from, for a wide table: the cell, the steps and what is added.
+    /// The inputs from which a wide table recomputes full indices: the cell, the steps and the addend of
+    /// `plus`.
     parts: [Words<S>; 3],
 }
 
 impl<S: Simd> Indices<S> {
-    /// Adds a byte to each index, after the wrap.
+    /// Adds one byte of `extra` to each of the four indices, after the wrap.
     #[inline(always)]
     pub(crate) fn plus(self, extra: Words<S>) -> Self {
         Self { bytes: self.bytes.add_bytes(extra), parts: [self.parts[0], self.parts[1], extra] }
     }
 }
 
-/// The indices of four points along x with their first look-up, which points in line with them share.
+/// The x indices of four points, and the first permutation look-up of each. All lattice points with the same
+/// x share that look-up.
 #[derive(Clone, Copy)]
 pub(crate) struct Column<S: Simd> {
     x: Indices<S>,
@@ -123,8 +129,8 @@ pub(crate) struct Lattice<'a, S: Simd> {
 }
 
 impl<S: Simd> Lattice<'_, S> {
-    /// The indices of four points, each a signed byte of `steps` from a wrapped `cell`. On a tiled
-    /// axis, a step is -1, 0 or 1.
+    /// The indices along `axis` of four points near a wrapped `cell`. Each byte of `steps` is one point's
+    /// signed offset in cells, which must be -1, 0 or 1 on a tiled axis.
     #[inline(always)]
     pub(crate) fn indices(&self, axis: usize, cell: Ints<S>, steps: Words<S>) -> Indices<S> {
         let Wrap { period, shift, tiled, .. } = self.wraps[axis];
@@ -150,7 +156,7 @@ impl<S: Simd> Lattice<'_, S> {
         self.indices(axis, cell, steps)
     }
 
-    /// The index of a wrapped cell that all points of all lanes lie in.
+    /// The index of one wrapped `cell` along `axis`, broadcast to all four points of every lane.
     #[inline(always)]
     pub(crate) fn level_with(&self, axis: usize, cell: i32) -> Indices<S> {
         let (simd, index) = (self.simd, (cell + self.wraps[axis].shift) as u8);
@@ -179,7 +185,8 @@ impl<S: Simd> Lattice<'_, S> {
         self.codes_in(&self.column::<D>(indices[0]), &indices[1..])
     }
 
-    /// The same from a column and the indices along the other axes.
+    /// Like `codes`, but starts from a `column` that is already hashed. `others` are the indices along y, z
+    /// and w.
     #[inline(always)]
     pub(crate) fn codes_in(&self, column: &Column<S>, others: &[Indices<S>]) -> Words<S> {
         if self.tables.is_wide() {
@@ -199,7 +206,8 @@ impl<S: Simd> Lattice<'_, S> {
     }
 }
 
-/// [`Lattice::codes`] for a table whose indices do not fit in a byte, one point at a time.
+/// The slow path of [`Lattice::codes`], for a table whose indices do not fit in a byte. It gathers one of the
+/// four points at a time.
 #[cold]
 #[inline(never)]
 fn wide_codes<S: Simd>(lattice: Lattice<'_, S>, parts: &[[Words<S>; 3]]) -> Words<S> {
@@ -236,7 +244,7 @@ pub(crate) fn byte<S: Simd>(codes: Words<S>, point: usize) -> Words<S> {
     codes >> (8 * point as u32) & 255
 }
 
-/// A hash as one of 256 values, evenly spread over -1..1.
+/// Maps a hash in 0..256 to one of 256 values, evenly spread over -1..1.
 #[inline(always)]
 pub(crate) fn hash_value<S: Simd>(hash: Words<S>) -> Floats<S> {
     hash.cast_signed().to_float().mul_add(1.0 / 128.0, -255.0 / 256.0)

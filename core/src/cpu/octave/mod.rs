@@ -1,4 +1,5 @@
-//! What every kernel needs of an octave: its numbers, its lattice, the hashes of its corners and its fade.
+//! What every kernel needs to know about an octave: its parameters, its lattice, its corner hashes and its
+//! fade.
 
 pub(super) mod corners;
 pub(super) mod fade;

@@ -1,4 +1,4 @@
-//! The positions of a patch: a few blocks each way, which share the work on their columns and rows.
+//! The lattice positions of a patch's columns and rows. They are computed once, and shared by all its blocks.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::simd::lanes::{Floats, Ints, Lanes};
 use crate::simd::run::{Run, SIDE, vectors};
 use crate::simd::shuffle::counting;
 
-/// The most blocks along each side of a patch.
+/// The maximum number of blocks along each side of a patch.
 pub(crate) const PATCH_BLOCKS: usize = 8;
 
 /// The positions of a block's columns, or of its rows, in one octave.
@@ -18,9 +18,10 @@ pub(crate) const PATCH_BLOCKS: usize = 8;
 pub(crate) struct CoordRun {
     pub(crate) cells: Run<i32>,
     pub(crate) fractions: Run<f32>,
-    /// See [`Curve::shares`]. Only walks of Perlin and value noise have these and `steps`.
+    /// The interpolation factors of each fraction: see [`Curve::shares`]. This field, `steps`, `lowest` and
+    /// `points` are filled only for walks of Perlin and value noise.
     pub(crate) shares: [Run<f32>; 4],
-    /// The cells from the patch's lowest, counted past any wrap.
+    /// Each cell's distance from `lowest`, in cells, counted as if the lattice did not wrap.
     pub(crate) steps: Run<i32>,
     /// The patch's lowest cell, and how many lattice points the patch touches from there on.
     pub(crate) lowest: i32,
@@ -28,10 +29,10 @@ pub(crate) struct CoordRun {
     pub(crate) spans: Spans,
 }
 
-/// The spans of a run that lie in one cell each.
+/// An iterator over the *spans* of a run: the ranges of consecutive texels that lie in the same cell.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Spans {
-    /// A bit for the last coordinate of each span that is left.
+    /// A bit mask that marks the last texel of each remaining span.
     ends: u32,
     next: u32,
 }
@@ -47,7 +48,8 @@ impl Iterator for Spans {
     }
 }
 
-/// One side of a patch: `count` texels from `first` on, a `step` of 1 or -1 apart.
+/// The texels along one side of a patch: `count` of them, starting at `first` and moving by a `step` of 1 or
+/// -1.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Side {
     pub(crate) first: i64,
@@ -56,7 +58,8 @@ pub(crate) struct Side {
 }
 
 impl Side {
-    /// Fills every `stride`th of `runs` for one octave. With a `curve`, they are ready to be walked.
+    /// Computes the side's positions in one octave, and writes those of block `n` to `runs[n * stride]`.
+    /// Given a `curve`, it also fills in what a walk of Perlin or value noise needs.
     #[inline(always)]
     pub(crate) fn locate<S: Simd>(
         self,

@@ -1,8 +1,8 @@
 //! Splits scattered points into cells and fractions.
 //!
-//! Adding 1.5 * 2^20 to a position in an f64 leaves its cell in the high word and its fraction in
-//! the low one, so a split is one multiply-add. Points too far out for that, and those on a tiled
-//! axis, go through the plan's 128 bits.
+//! Adding the magic number 1.5 * 2^20 to a position in an f64 leaves its cell in the high 32 bits and its
+//! fraction in the low 32, so a split is one multiply-add. Points too far out for that, and those on a tiled
+//! axis, go through the plan's 128-bit fixed point instead.
 
 use std::ops::Range;
 
@@ -15,18 +15,19 @@ use crate::simd::lanes::{Floats, Ints, Lanes, Words};
 use crate::simd::level::vectorized;
 use crate::simd::run::{Extent, Plane, Run, SIDE, planes};
 
-/// With half of a fraction's last bit, so that cutting it short rounds to the nearest.
-const ALIGNER: f64 = 1.5 * (1 << 20) as f64 + 1.0 / (1 << 25) as f64;
-/// The cells from the origin within which that works.
+/// The magic number, plus half of the last bit of a 24-bit fraction, so that truncation rounds to nearest.
+const MAGIC_BIAS: f64 = 1.5 * (1 << 20) as f64 + 1.0 / (1 << 25) as f64;
+/// The distance from the origin, in cells, within which `MAGIC_BIAS` splits a position correctly.
 const NEAR_CELLS: f64 = (1 << 18) as f64;
 const FRACTION_UNIT: f32 = 1.0 / (1 << 24) as f32;
 
-/// The [`AxisMap`]s of a leaf's octaves along one axis, in f64. A run of zeros follows each list.
+/// The [`AxisMap`]s of a leaf's octaves along one axis, as f64 lines: `start + rate * coordinate`. Each list
+/// is indexed by octave, and padded with a run of zeros so that a whole vector can be loaded from any octave.
 pub(crate) struct Lines {
     rates: Vec<f64>,
     starts: Vec<f64>,
     frequencies: Vec<f32>,
-    /// The coordinates for which they hold lie within this of zero.
+    /// The lines are valid for coordinates of a smaller magnitude than this. It is 0 on a tiled axis.
     reach: f64,
 }
 
@@ -44,17 +45,19 @@ impl Lines {
                 NEAR_CELLS / rates.iter().copied().fold(0.0, f64::max)
             },
             rates,
-            starts: padded(maps.iter().map(|maps| maps[axis].start_cells() + ALIGNER)),
+            starts: padded(maps.iter().map(|maps| maps[axis].start_cells() + MAGIC_BIAS)),
             frequencies: padded(octaves.iter().map(|octave| octave.frequency[axis])),
         }
     }
 
+    /// Whether the lines are valid at `coordinate`.
     #[inline(always)]
     pub(crate) fn reaches(&self, coordinate: f64) -> bool {
         coordinate.abs() < self.reach
     }
 
-    /// One coordinate in a vector's worth of octaves from `first` on, and their frequencies.
+    /// Splits one coordinate in several octaves at once: one a lane, starting at octave `first`. Returns the
+    /// cells, the fractions and those octaves' frequencies.
     #[inline(always)]
     pub(crate) fn across<S: Simd>(
         &self,
@@ -72,12 +75,13 @@ impl Lines {
     }
 }
 
-/// Up to a block of points, row by row.
+/// Scattered points, packed row by row into one block.
 pub(crate) struct PointBlock {
-    /// A plane for each axis.
+    /// The points' coordinates, with one plane for each axis.
     pub(crate) coordinates: Vec<Plane<f64>>,
     pub(crate) count: usize,
-    /// The greatest magnitude of any of their coordinates, or of some older points'.
+    /// An upper bound on the magnitude of the coordinates. Unused lanes that still hold older points can
+    /// raise it.
     furthest: f64,
 }
 
@@ -86,7 +90,8 @@ impl PointBlock {
         Self { coordinates: planes(axes), count: 0, furthest: 0.0 }
     }
 
-    /// Takes finite points. Their further coordinates are zero.
+    /// Replaces the block's points with `points`, which must be finite. Axes beyond the first `N` are set to
+    /// zero.
     #[inline]
     pub(crate) fn fill<const N: usize>(&mut self, level: Level, points: &[[f64; N]]) {
         for (row, points) in points.chunks(SIDE).enumerate().take(SIDE) {
@@ -109,7 +114,7 @@ impl PointBlock {
         self.furthest = vectorized!(level, simd => furthest(simd, &self.coordinates, extent));
     }
 
-    /// Splits the points along one axis of one octave.
+    /// Splits the points into `cells` and `fractions`, along one axis of one octave.
     #[inline(always)]
     pub(crate) fn split<S: Simd>(
         &self,
@@ -158,17 +163,18 @@ fn furthest<S: Simd>(simd: S, coordinates: &[Plane<f64>], extent: Extent) -> f64
     furthest.reduce_max()
 }
 
-/// One of the four vectors of f64 that have as many lanes as one of f32.
+/// Loads native f64 vector number `part` of `numbers`. Four of these have as many lanes as one `Floats`.
 #[inline(always)]
 fn quarter<S: Simd>(simd: S, numbers: &[f64], part: usize) -> S::f64s {
     S::f64s::from_slice(simd, &numbers[part * S::f64s::LEN..][..S::f64s::LEN])
 }
 
-/// The cells and the fractions of aligned positions, which come in quarters.
+/// Extracts cells and fractions from positions that include `MAGIC_BIAS`. `biased(part)` gives each quarter
+/// of the lanes.
 #[inline(always)]
-fn split<S: Simd>(aligned: impl Fn(usize) -> S::f64s) -> (Ints<S>, Floats<S>) {
-    let first = aligned(0).bitcast::<S::u32s>().deinterleave(aligned(1).bitcast::<S::u32s>());
-    let second = aligned(2).bitcast::<S::u32s>().deinterleave(aligned(3).bitcast::<S::u32s>());
+fn split<S: Simd>(biased: impl Fn(usize) -> S::f64s) -> (Ints<S>, Floats<S>) {
+    let first = biased(0).bitcast::<S::u32s>().deinterleave(biased(1).bitcast::<S::u32s>());
+    let second = biased(2).bitcast::<S::u32s>().deinterleave(biased(3).bitcast::<S::u32s>());
     let (low, high) = (Words::<S>([first.0, second.0]), Words::<S>([first.1, second.1]));
     (high.cast_signed(), (low >> 8).cast_signed().to_float() * FRACTION_UNIT)
 }

@@ -1,4 +1,4 @@
-//! Where the texels of a block lie, in each octave of a field.
+//! The inputs of a stage: where a block's texels lie in each octave of a field, and which results are wanted.
 
 use std::ops::Range;
 
@@ -11,22 +11,24 @@ use crate::plan::{AxisMap, Coord};
 use crate::simd::lanes::{Floats, Ints, Lanes, splat};
 use crate::simd::run::{DualPlane, Extent, Plane};
 
-/// A block of the grid, in each octave of one leaf.
+/// The positions of one block of the grid, in each octave of one leaf. The slices are indexed by octave.
 #[derive(Clone, Copy)]
 pub(crate) struct Grid<'a> {
     pub(crate) columns: &'a [CoordRun],
     pub(crate) rows: &'a [CoordRun],
     pub(crate) maps: &'a [[AxisMap; 4]],
-    /// The patch's serial number, and where the leaf's octaves begin among those of all leaves.
+    /// The serial number of the block's patch, which tells a section whether what it has cached is still
+    /// valid.
     pub(crate) patch: u64,
+    /// The index of the leaf's first octave, counting through every leaf in order.
     pub(crate) first_octave: usize,
-    /// The texel along z and w.
+    /// The block's texel coordinates along z and w.
     pub(crate) slice: [i64; 2],
     pub(crate) ahead: &'a Ahead<'a>,
 }
 
 impl Grid<'_> {
-    /// The block's position along z and w, as far as noise of these `dims` has them.
+    /// The block's position along z and w in one octave. It is zero along an axis beyond `dims`.
     #[inline(always)]
     pub(crate) fn zw(&self, octave: usize, dims: usize) -> [Coord; 2] {
         let mut coords = [Coord::default(); 2];
@@ -37,10 +39,11 @@ impl Grid<'_> {
     }
 }
 
+/// Where a leaf is evaluated: on a block of the grid, or at scattered points.
 #[derive(Clone, Copy)]
 pub(crate) enum Site<'a> {
     Grid(Grid<'a>),
-    /// With the leaf's maps by octave, and its lines by axis.
+    /// Scattered points, with the leaf's `maps` indexed by octave and its `lines` indexed by axis.
     Points {
         points: &'a PointBlock,
         maps: &'a [[AxisMap; 4]],
@@ -48,29 +51,30 @@ pub(crate) enum Site<'a> {
     },
 }
 
-/// Where to evaluate, and what.
+/// A request to a stage: where to evaluate the noise, and which of its value and derivatives are wanted.
 #[derive(Clone, Copy)]
 pub(crate) struct Probe<'a> {
     pub(crate) site: Site<'a>,
     pub(crate) extent: Extent,
-    /// How far the warps have moved each texel, in cells, along each warped axis. What a formula
-    /// alone has moved has no derivatives.
+    /// How far the warps have moved each texel, in cells of the field, with one entry for each warped axis. A
+    /// displacement that comes from a formula alone has no derivative planes.
     pub(crate) displacement: &'a [DualPlane],
-    /// The derivatives that are wanted are those along this many axes.
+    /// The number of axes, starting from x, along which derivatives are wanted.
     pub(crate) derivatives: usize,
     /// Whether anything reads the value.
     pub(crate) wants_value: bool,
 }
 
 impl Probe<'_> {
-    /// The parts of a [`DualPlane`] that are wanted, and that noise of these `dims` has.
+    /// The parts of a [`DualPlane`] to compute: those that are wanted, less any derivative along an axis
+    /// beyond `dims`.
     #[inline(always)]
     pub(crate) fn parts(&self, dims: usize) -> Range<usize> {
         usize::from(!self.wants_value)..self.derivatives.min(dims) + 1
     }
 }
 
-/// A vector of positions: cells, wrapped, and fractions in 0..1.
+/// One lattice position a lane: a wrapped cell and a fraction in 0..1, along each axis.
 #[derive(Clone, Copy)]
 pub(crate) struct Position<S: Simd, const D: usize> {
     pub(crate) cell: [Ints<S>; D],
@@ -96,7 +100,8 @@ impl<S: Simd, const D: usize> Position<S, D> {
     }
 }
 
-/// Moves a fraction by a displacement, and returns the whole cells that it crosses and what is left.
+/// Adds the displacement `by * frequency` to a fraction. Returns the whole cells crossed and the new
+/// fraction.
 #[inline(always)]
 pub(crate) fn displaced<S: Simd>(
     fraction: Floats<S>,

@@ -1,4 +1,7 @@
-//! The general stage: an octave of any basis, at any points. It makes a few short passes over a block.
+//! The general stage, which evaluates an octave of any basis at any positions.
+//!
+//! It makes a few short passes over a block: one for the positions, one for the corner hashes of Perlin and
+//! value noise, and one for the noise.
 
 use std::ops::Range;
 
@@ -20,7 +23,7 @@ use crate::simd::lanes::{Floats, Ints, Lanes, Words, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, DualVector, Extent, Plane, planes, vectors};
 
-/// What the passes hand to each other.
+/// The scratch planes that the passes hand to each other.
 pub(crate) struct Room {
     /// The wrapped cells and the fractions of a block in one octave, with a plane for each axis.
     pub(crate) cells: Vec<Plane<i32>>,
@@ -29,17 +32,17 @@ pub(crate) struct Room {
     pub(crate) codes: Vec<Plane<u32>>,
 }
 
-/// What an octave is added to.
+/// The sum that an octave is added to, and which of its texels and derivatives are wanted.
 pub(crate) struct Target<'a> {
     pub(crate) sum: &'a mut DualPlane,
     pub(crate) extent: Extent,
-    /// As in [`Probe`].
+    /// The number of axes along which derivatives are wanted, as in [`Probe`].
     pub(crate) derivatives: usize,
     pub(crate) displacement: &'a [DualPlane],
 }
 
 impl<'a> Target<'a> {
-    /// Only the values of the first `count` lanes.
+    /// A target for the values of the first `count` texels, with no derivatives.
     pub(crate) fn values(sum: &'a mut DualPlane, count: usize) -> Self {
         Self { sum, extent: Extent::of_list(count), derivatives: 0, displacement: &[] }
     }
@@ -50,7 +53,7 @@ impl Room {
         Self { cells: planes(dims), fractions: planes(dims), codes: planes(corners::words(dims)) }
     }
 
-    /// Finds the probe's positions in the octave with this `number`.
+    /// Fills `cells` and `fractions` with the probe's positions in octave `number`, after any displacement.
     pub(crate) fn place(
         &mut self,
         series: &Series,
@@ -64,7 +67,7 @@ impl Room {
         }
     }
 
-    /// Finds the positions of the probe's only point in several untiled `octaves`, one a lane.
+    /// Like `place`, but for a single point in several untiled `octaves`, one a lane.
     pub(crate) fn fan_out(
         &mut self,
         series: &Series,
@@ -89,14 +92,15 @@ impl Room {
         });
     }
 
-    /// Adds the noise at the positions that were found last.
+    /// Adds the noise at the positions in `cells` and `fractions` to the target.
     pub(crate) fn add(
         &mut self,
         series: &Series,
         octave: &PreparedOctave,
         target: &mut Target<'_>,
     ) {
-        // Dimensions after the bar are rare, and share one copy that finds derivatives wanted or not.
+        // Each dimension before the bar gets two copies of the kernel, with and without derivatives. Those
+        // after it are rare, and get only the copy that computes derivatives, whether or not they are wanted.
         macro_rules! in_dims {
             ($stage:ident::<$kind:tt>: $($common:literal)* | $($rare:literal)*) => {
                 match (series.dims, target.derivatives) {
@@ -277,7 +281,8 @@ fn add_kernel<S: Simd, K: BasisKernel, const D: usize, const DERIVED: bool>(
     );
 }
 
-/// Adds the noise of each vector, given its row and its number in that.
+/// Adds `noise(row, index)`, times the octave's weight, to each vector of the target. With `DERIVED`, it adds
+/// the derivatives too.
 #[inline(always)]
 fn add_each<S: Simd, const DERIVED: bool>(
     octave: &PreparedOctave,
@@ -295,7 +300,8 @@ fn add_each<S: Simd, const DERIVED: bool>(
             if !DERIVED {
                 continue;
             }
-            // The chain rule turns derivatives in the lattice into those at the undisplaced point.
+            // The chain rule turns derivatives in the octave's lattice into derivatives with respect to the
+            // undisplaced point.
             let mut in_field = noise.derivative;
             for axis in 0..3 {
                 in_field[axis] *= weight * frequency[axis];

@@ -1,8 +1,9 @@
-//! A short cut for displaced Perlin and value noise on a grid in 2D, and Perlin noise in 3D, as on a sphere.
+//! A short cut for displaced noise on a grid: Perlin and value noise in 2D, and Perlin noise in 3D, as on a
+//! sphere.
 //!
-//! In a coarse octave, a whole block lands in a few neighbouring cells. Those are wrapped, hashed and
-//! unpacked once, and a shuffle then replaces each texel's hash. The result is the general stage's to
-//! the bit, so it does not matter which of the two a block takes.
+//! In a coarse octave, a whole block lands in a few neighbouring cells. Those cells are wrapped, hashed and
+//! unpacked once, and each texel then fetches its corners with a shuffle instead of hashing. The result is
+//! bit-identical to the general stage's, so it does not matter which of the two a block takes.
 
 use fearless_simd::Simd;
 
@@ -18,26 +19,27 @@ use crate::simd::level::vectorized;
 use crate::simd::run::{Extent, Plane, Run, SIDE, planes, vectors};
 use crate::simd::shuffle::{counting, shuffle, shuffle_reach};
 
-/// Widens the box that a block lands in by more than rounding can move it, in cells.
+/// The padding on a block's bounding box, in cells. It is more than rounding can move a texel.
 const MARGIN: f32 = 1.0 / 256.0;
-/// The furthest that a texel may lie from the block's corner for that to hold, in cells.
+/// The greatest distance from the block's corner, in cells, at which `MARGIN` still covers the rounding.
 const FURTHEST: f32 = 1024.0;
-/// Added to a small whole number, this leaves it in the low bits of the f32.
-const ALIGNER: f32 = 1.5 * (1 << 23) as f32;
-/// More shuffles than this are slower than a load for each lane.
+/// Adding this magic number to a small integer leaves that integer in the low bits of the f32.
+const MAGIC_BIAS: f32 = 1.5 * (1 << 23) as f32;
+/// The most shuffles to use for one look-up. More are slower than a scalar load for each lane.
 const MOST_SHUFFLES: usize = 5;
 
-/// Where a displaced block lies, in cells of its field from its first texel.
+/// The bounding box of a displaced block, in cells of its field, relative to its first texel before
+/// displacement.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bounds {
-    /// The least and the most, along each axis.
+    /// The minimum and the maximum along each axis.
     extremes: [[f32; 2]; 3],
     /// The step from one texel to the next. There is none along z.
     texel: [f32; 3],
 }
 
 impl Bounds {
-    /// If the short cut applies.
+    /// Measures the probe's block, or returns `None` if the short cut does not apply to this noise.
     pub(crate) fn new(series: &Series, [x, y]: [f32; 2], probe: &Probe<'_>) -> Option<Self> {
         let has_kernel =
             series.dims == 2 || series.dims == 3 && corners_of(series.tables.meaning) == SIGNS;
@@ -52,6 +54,7 @@ impl Bounds {
     }
 }
 
+/// The minimum and maximum displaced position along `axis`, where undisplaced texels lie `texel` cells apart.
 #[inline(always)]
 fn extremes<S: Simd>(
     simd: S,
@@ -74,19 +77,20 @@ fn extremes<S: Simd>(
 
 /// The box of cells that a block lands in, in one octave.
 struct Neighbourhood<'a> {
-    /// The block's own columns and rows.
+    /// The undisplaced positions of the block's columns and rows.
     runs: [&'a CoordRun; 2],
     /// The block's fraction along z.
     z: f32,
-    /// This octave's cells from one texel to the next.
+    /// The step from one texel to the next, in this octave's cells.
     rates: [f32; 3],
-    /// From the cell of the block's first texel to the first of the box.
+    /// The offset, in cells, from the cell of the block's first texel to the first cell of the box.
     first: [f32; 3],
     size: [f32; 3],
     cells: usize,
 }
 
-/// The unit gradients of a neighbourhood, by corner and then by axis. Other corners stay in codes.
+/// The nearby stage's scratch space: a neighbourhood's unit gradients, with planes indexed by corner and then
+/// by axis. Other kinds of corner need none, because they stay packed as codes.
 pub(crate) struct Nearby {
     vectors: Vec<Plane<u32>>,
 }
@@ -96,7 +100,8 @@ impl Nearby {
         Self { vectors: planes(if has_vectors { 8 } else { 0 }) }
     }
 
-    /// Adds the octave with this `number`, unless the block spreads over too many of its cells.
+    /// Adds octave `number` to `sum` and returns true, or returns false if the block spreads over too many
+    /// cells.
     pub(crate) fn add(
         &mut self,
         room: &mut Room,
@@ -157,7 +162,8 @@ impl Nearby {
 }
 
 impl<'a> Neighbourhood<'a> {
-    /// Also lists its cells in the room, row by row.
+    /// Finds the box of cells, and lists them row by row in `room.cells`. Returns `None` if the box is too
+    /// large or too far away.
     #[inline(always)]
     fn new<S: Simd>(
         simd: S,
@@ -181,7 +187,7 @@ impl<'a> Neighbourhood<'a> {
             first[axis] = (low - MARGIN).floor();
             size[axis] = (high + MARGIN).floor() - first[axis] + 1.0;
         }
-        // Where the general stage hashes quickly, only shuffles beat it.
+        // Where the general stage hashes quickly, this stage is faster only if it can fetch by shuffles.
         let tables = &series.tables;
         let hashes_quickly = tables.vectors.is_empty()
             && !tables.is_wide()
@@ -207,8 +213,9 @@ impl<'a> Neighbourhood<'a> {
         Some(Self { runs, z: z.fraction, rates, first, size, cells })
     }
 
-    /// The cells from the box's first to those of a vector of the block's columns or rows. They are
-    /// counted rather than subtracted, because a tile may wrap in between.
+    /// The offset, in cells, from the box's first cell to each column or row in vector number `index`, before
+    /// displacement. It comes from the rate and not from subtracting cells, because a tile may wrap in
+    /// between.
     #[inline(always)]
     fn steps<S: Simd>(&self, simd: S, axis: usize, index: usize) -> Floats<S> {
         let fractions = &self.runs[axis].fractions;
@@ -216,7 +223,8 @@ impl<'a> Neighbourhood<'a> {
         (unwrapped - fractions.load::<S, Floats<S>>(simd, index)).floor() - self.first[axis]
     }
 
-    /// If the block lies in `ONE_CELL`, its corners are unpacked outside the loops.
+    /// Adds the noise to `sum`, fetching each texel's corners from `table`, which has `PLANES` words for each
+    /// cell of the box. If the block lies in `ONE_CELL`, its corners are unpacked outside the loops.
     #[inline(always)]
     fn add<S: Simd, const D: usize, const C: Corners, const PLANES: usize, const ONE_CELL: bool>(
         &self,
@@ -242,7 +250,7 @@ impl<'a> Neighbourhood<'a> {
         }
         for index in extent.vectors::<S>() {
             let (across, fraction) =
-                (self.steps(simd, 0, index) + ALIGNER, columns.fractions.load(simd, index));
+                (self.steps(simd, 0, index) + MAGIC_BIAS, columns.fractions.load(simd, index));
             for row in extent.rows() {
                 let starts = [fraction, splat(simd, rows.fractions[row]), splat(simd, self.z)];
                 let (mut crossed, mut point) = ([fraction; D], [fraction; D]);
@@ -272,7 +280,8 @@ impl<'a> Neighbourhood<'a> {
     }
 }
 
-/// The entries that aligned numbers name, in each plane of `table`. This many shuffles reach them all.
+/// Gathers each lane's entry from every plane of `table`. `numbers` are the bits of f32 indices that include
+/// `MAGIC_BIAS`, and `shuffles` is how many shuffles it takes to cover the table.
 #[inline(always)]
 fn pick<S: Simd, const PLANES: usize>(
     table: &[Plane<u32>],
@@ -298,7 +307,7 @@ fn pick<S: Simd, const PLANES: usize>(
         found[plane] = shuffle(&table[plane], 0, numbers);
     }
     for group in 1..shuffles {
-        let last_before = (ALIGNER.to_bits() as usize + group * shuffle_reach::<S>() - 1) as i32;
+        let last_before = (MAGIC_BIAS.to_bits() as usize + group * shuffle_reach::<S>() - 1) as i32;
         let is_later =
             Ints::splat(numbers.bitcast().token(), last_before).simd_lt(numbers.cast_signed());
         for plane in 0..PLANES {

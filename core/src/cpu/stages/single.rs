@@ -1,6 +1,7 @@
-//! A short cut for one point of plain Perlin fBM, where a block's set-up would cost more than the noise.
+//! A short cut for one point of plain Perlin fBM, where setting up a block would cost more than the noise.
 //!
-//! Each lane is an octave, and nothing leaves the registers. The result is the general stage's to the bit.
+//! Each lane evaluates one octave, and nothing leaves the registers. The result is bit-identical to that of
+//! the general stage in `look_up.rs`.
 
 use fearless_simd::prelude::*;
 
@@ -25,7 +26,7 @@ pub(crate) fn applies_to(plan: &FieldPlan) -> bool {
         && !plan.needs_finish()
 }
 
-/// The field at a point, unless that is out of its lines' reach.
+/// The field's value at a point, or `None` if the point is outside the range in which `lines` are valid.
 pub(crate) fn at(field: &PreparedField, lines: &[Lines], point: [f64; 3]) -> Option<f32> {
     match lines {
         [x, y] if x.reaches(point[0]) && y.reaches(point[1]) => {
@@ -46,7 +47,7 @@ fn sum<S: Simd, const D: usize>(
     point: [f64; 3],
 ) -> f32 {
     let (series, mut total) = (&field.main, 0.0);
-    // Only the first half of each pair of vectors is read, so the second is compiled away.
+    // Only the first native vector of each pair is read, so the work on the second is compiled away.
     for (group, octaves) in field.octaves.chunks(S::f32s::LEN).enumerate() {
         let (mut cell, mut fraction) = ([Ints::<S>::splat(simd, 0); D], [splat(simd, 0.0); D]);
         for axis in 0..D {
@@ -68,7 +69,8 @@ fn sum<S: Simd, const D: usize>(
     total
 }
 
-/// Adds the noise of some octaves to a total, rounding as the other stages do.
+/// Adds each octave's `noise`, times its weight, to `total`. It uses a vector multiply-add, so that it rounds
+/// as the other stages do.
 #[inline(always)]
 pub(crate) fn add_lanes<S: Simd>(
     simd: S,

@@ -1,25 +1,30 @@
-//! Finds the operations whose results cannot come near the limit, and so need not be clamped within it.
+//! Range analysis of a tape: finds the operations whose results cannot come near `LARGEST`, and so need no
+//! clamp.
 //!
-//! That halves the arithmetic of most formulas. It depends on a recipe's numbers, which is free on
-//! the CPU, but never on its origin, or chunks would not join.
+//! That halves the arithmetic of most formulas. The analysis may depend on a recipe's numbers, because the
+//! CPU has no shader to recompile when they change. It must never depend on the origin, or chunks would not
+//! join.
 
 use std::collections::{HashMap, HashSet};
 
 use crate::plan::{Op, Operand, Plan, Step, Tape};
 use crate::recipe::LARGEST;
 
+/// A result whose bound is below this needs no clamp.
 const SAFE: f64 = LARGEST / 2.0;
-/// More than any operation's error can add to its bound. Repeated squaring would magnify even one bit.
+/// A safety factor on each operand's bound, larger than any operation's relative error. It is needed because
+/// repeated squaring would magnify an error of even one bit.
 const ROUNDING: f64 = 1.001;
-/// The most that a coordinate can be, at the furthest origin under the most warps.
+/// The largest magnitude of a coordinate, at the furthest origin and under the most warps.
 const COORDINATE: f64 = 1e25;
 
-/// The plan's tape, and for each operation whether its result has to be clamped. A multiplication and an
-/// addition are fused wherever neither has to be, and a clamp that nothing can reach is left out.
+/// Returns an optimised copy of the plan's tape, and for each operation whether its result has to be clamped.
+/// A multiplication and an addition are fused where neither needs a clamp, and operations bypass a `min` or
+/// `max` whose constant limit cannot be reached.
 pub(super) fn without_needless_holds(plan: &Plan) -> (Tape, Vec<bool>) {
     let mut tape = plan.tape.clone();
     let mut bounds: Vec<f64> = vec![LARGEST; tape.operations.len()];
-    // The results of those clamps, each with the operand that it equals.
+    // Maps the result of each bypassed `min` or `max` to the operand that it always equals.
     let mut unclamped: HashMap<Operand, Operand> = HashMap::new();
     for &step in &plan.tape.steps {
         let Step::Operation(number) = step else { continue };
@@ -62,6 +67,7 @@ pub(super) fn without_needless_holds(plan: &Plan) -> (Tape, Vec<bool>) {
     (tape, bounds.into_iter().map(|bound| bound >= SAFE).collect())
 }
 
+/// An upper bound on the magnitude of an operand, given the `bounds` of earlier operations.
 fn magnitude(plan: &Plan, bounds: &[f64], operand: Operand) -> f64 {
     match operand {
         Operand::Literal(_) | Operand::Parameter(_) => {
@@ -78,7 +84,7 @@ fn magnitude(plan: &Plan, bounds: &[f64], operand: Operand) -> f64 {
     }
 }
 
-/// The greatest magnitude of a result, from those of its operands.
+/// An upper bound on the magnitude of a result, given such bounds on its operands.
 fn bound(op: Op, [a, b, c, d]: [f64; 4]) -> f64 {
     match op {
         Op::Add | Op::Subtract | Op::Hypot => a + b,

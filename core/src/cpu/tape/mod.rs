@@ -1,4 +1,5 @@
-//! Runs a tape over blocks. Each step does a whole block, which spreads the cost of interpreting it.
+//! The tape interpreter. Each instruction processes a whole block, which amortises the cost of dispatching
+//! it.
 
 mod bounds;
 mod ops;
@@ -13,21 +14,23 @@ use crate::simd::lanes::Floats;
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Extent, Plane, Run, plane, vectors};
 
-/// What a tape reads of a block.
+/// The inputs that a tape reads from a block: its noises and its coordinates.
 pub(super) trait Leaves {
-    /// Evaluates a leaf, which the evaluator has the displacement of.
+    /// Evaluates a leaf into `result`. The leaf's displacement must already be in `evaluator.moved`.
     fn noise(&self, leaf: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane);
 
+    /// Fills `values` with the tape's coordinate number `number`, at each texel.
     fn coordinate(&self, number: usize, values: &mut Plane<f32>);
 }
 
 /// The registers of a program, on one thread.
 #[derive(Default)]
 pub(super) struct Machine {
-    /// The first registers, in which one run stands for all rows.
+    /// The first registers, which hold constants. Each is a single run that is broadcast to every row.
     constants: Vec<Run<f32>>,
+    /// The remaining registers, one plane each.
     planes: Vec<Box<Plane<f32>>>,
-    /// Where an operation writes, before this takes its register's place.
+    /// The plane that an operation writes to, which is then swapped with the result's register.
     spare: Option<Box<Plane<f32>>>,
 }
 
@@ -52,7 +55,8 @@ impl Machine {
         &mut self.planes[register - self.constants.len()]
     }
 
-    /// Whether the evaluator can borrow the plane of an axis, which spares a copy. No later axis may need it.
+    /// Whether the register that displaces `axis` can be swapped into the evaluator instead of copied. It
+    /// must be a whole plane, and no later axis may read the same register.
     fn can_lend(&self, displacement: &[usize], axis: usize) -> bool {
         displacement[axis] >= self.constants.len()
             && !displacement[axis + 1..].contains(&displacement[axis])
@@ -62,7 +66,7 @@ impl Machine {
         self.read(program.outputs[output])
     }
 
-    /// Evaluates a block. `noise` is room to work in.
+    /// Runs the program over one block, after which `output` gives the results. `noise` is scratch space.
     pub(super) fn run(
         &mut self,
         level: Level,

@@ -1,6 +1,6 @@
-//! The tape's operations, on runs. `shaders/ops.wgsl` has the same arithmetic.
+//! The SIMD kernels of the tape's operations. `shaders/ops.wgsl` has the same arithmetic.
 //!
-//! The series are Taylor's, on ranges so short that they are as exact as an f32.
+//! The transcendental functions are Taylor series, on ranges so short that they are as accurate as an f32.
 
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2, TAU};
 
@@ -14,15 +14,16 @@ use crate::simd::run::{Run, row_of, vectors};
 use crate::simd::waves::{cos_of_turns, series, sin_of_turns};
 
 const LIMIT: f32 = LARGEST as f32;
-/// The largest whole exponent that is multiplied out.
+/// The largest integer exponent that `pow` computes by multiplication, rather than by `exp` and `log`.
 const MOST_FACTORS: f32 = 64.0;
 
 /// An operation, and what is known of its operands.
 #[derive(Clone, Copy)]
 pub(super) struct OpKernel {
     pub(super) op: Op,
-    /// The second operand, if it is the same everywhere.
+    /// The second operand, if it is a constant.
     pub(super) constant: Option<f32>,
+    /// Whether the result may exceed `LARGEST`, and so has to be clamped.
     pub(super) may_overflow: bool,
 }
 
@@ -67,7 +68,8 @@ fn apply_with<S: Simd>(
         }
         Op::Add => each!(|a, b| clamped(a + b)),
         Op::Subtract => each!(|a, b| clamped(a - b)),
-        // Adding zero drops the sign of a zero, which would tell what a skipped operand held.
+        // Adding zero turns -0 into 0. Otherwise the sign of a zero would depend on a skipped operand's stale
+        // value.
         Op::Multiply => each!(|a, b| clamped(a.mul_add(b, 0.0))),
         Op::MultiplyAdd => each!(|a, b, c| clamped(a.mul_add(b, c) + 0.0)),
         Op::Mix => {
@@ -94,7 +96,7 @@ fn apply_with<S: Simd>(
         }
         Op::Select => each!(|a, b, c, d| a.simd_lt(b).select(c, d)),
         Op::Smoothstep => match *operands {
-            // Most have constant edges, which are told apart once.
+            // The edges are usually constants, so one check that they differ serves the whole block.
             [[from], [to], ..] if (to[0] - from[0]).abs() >= f32::MIN_POSITIVE => {
                 let (from, width) = (from[0], to[0] - from[0]);
                 each!(|_from, _to, v| eased((v - from) / width))
@@ -128,7 +130,7 @@ fn divide<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
 fn modulo<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
     let (is_negative, period) = (b.simd_lt(0.0), b.abs());
     let rest = divide(a.abs(), period).floor().mul_add(-period, a.abs());
-    // The quotient may be rounded across a whole number, which leaves the rest a period out.
+    // The quotient may round across an integer, which leaves the remainder off by one period.
     let rest = rest.simd_lt(0.0).select(rest + period, rest);
     let rest = rest.simd_lt(period).select(rest, rest - period).max(0.0).min(period);
     let is_mirrored = is_negative.select(-a, a).simd_lt(0.0).and(!is_zero(rest));
@@ -136,7 +138,8 @@ fn modulo<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
     is_negative.select(-rest, rest)
 }
 
-/// A power of two keeps the squares of very large and very small numbers within an f32.
+/// The length of `(a, b)`. Very large and very small inputs are scaled by a power of two, so that their
+/// squares fit in an f32.
 #[inline(always)]
 fn hypot<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
     const UP: f32 = (1u128 << 80) as f32;
@@ -152,7 +155,7 @@ fn hypot<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
 fn exp<S: Simd>(exponent: Floats<S>) -> Floats<S> {
     /// The logarithm of the least normal f32, rounded up.
     const LEAST: f32 = -87.3365;
-    /// The leading bits of ln 2, whose multiples are exact, and the rest of it.
+    /// The leading bits of ln 2, whose multiples are exact in an f32. `FINE` is the remainder.
     const COARSE: f32 = 355.0 / 512.0;
     const FINE: f32 = (std::f64::consts::LN_2 - COARSE as f64) as f32;
     let x = exponent.max(LEAST).min(70.0);
@@ -163,7 +166,8 @@ fn exp<S: Simd>(exponent: Floats<S>) -> Floats<S> {
     zero_where(exponent.simd_lt(LEAST), power.min(LIMIT))
 }
 
-/// Splits a number into a power of two and a factor within sqrt(2) of 1, and takes 2 artanh of that.
+/// The natural logarithm, or 0 below the least normal f32. The number is split into a power of two and a
+/// factor `f` between `1 / sqrt(2)` and `sqrt(2)`, whose logarithm is `2 artanh((f - 1) / (f + 1))`.
 #[inline(always)]
 fn log<S: Simd>(number: Floats<S>) -> Floats<S> {
     const LEAST_FACTOR: u32 = FRAC_1_SQRT_2.to_bits();
@@ -175,7 +179,8 @@ fn log<S: Simd>(number: Floats<S>) -> Floats<S> {
     zero_where(number.simd_lt(f32::MIN_POSITIVE), logarithm)
 }
 
-/// Folds the plane into a sixteenth of a turn, and unfolds the angle there.
+/// The angle of `(x, y)`. Symmetry reduces it to within a sixteenth of a turn of zero for the series, and the
+/// reduction is then undone.
 #[inline(always)]
 fn atan2<S: Simd>(y: Floats<S>, x: Floats<S>) -> Floats<S> {
     let tangent = divide(x.abs().min(y.abs()), x.abs().max(y.abs()));
@@ -188,6 +193,7 @@ fn atan2<S: Simd>(y: Floats<S>, x: Floats<S>) -> Floats<S> {
     y.simd_lt(0.0).select(-angle, angle)
 }
 
+/// Multiplies `power` by `sign` in the lanes where `base` is negative.
 #[inline(always)]
 fn signed<S: Simd>(power: Floats<S>, base: Floats<S>, sign: Floats<S>) -> Floats<S> {
     base.simd_lt(0.0).select(power * sign, power)

@@ -1,8 +1,12 @@
-//! Puts a tape's steps in order for the CPU, gives them registers, and finds out when each can be skipped.
+//! Compiles a tape for the CPU interpreter: orders its steps, allocates registers, and finds when each step
+//! can be skipped.
 //!
-//! Where a mask is 0 throughout a block, what it multiplies does not matter, and neither does one side
-//! of a `mix` whose weight is 0 or 1. The skipped register keeps an older, finite value, and the
-//! operations that read it give the same bits for any.
+//! Where a mask is 0 throughout a block, whatever it multiplies does not matter. Nor does one side of a `mix`
+//! whose weight is 0 or 1 throughout. A skipped step's register keeps an older, finite value, and the
+//! operations that read it give the same bits whatever that value is.
+//!
+//! Each such case has a *condition*, such as "this mask is not all 0", which is one bit of a `u128`. A block
+//! *rules out* the condition when the mask does have that value at every texel.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,48 +14,54 @@ use super::bounds::without_needless_holds;
 use super::ops::OpKernel;
 use crate::plan::{Op, Operand, Plan, Slots, Step, Tape};
 
-/// Beyond this many ways to be needed, a step is given a single, wider one.
+/// The most sets of conditions that a step keeps. Beyond that they merge into their intersection, so the step
+/// is skipped less often.
 const MOST_NEEDS: usize = 16;
 
-/// It names what it reads and writes by the numbers of registers.
+/// What an instruction does. Its inputs and results are register numbers.
 pub(super) enum Action {
     Noise {
         leaf: usize,
         displacement: Vec<usize>,
-        /// Each part that is read, and its register.
+        /// The parts of the leaf that are read, as `(part, register)`.
         parts: Vec<(usize, usize)>,
     },
     Operation {
         kernel: OpKernel,
-        /// The last is repeated to fill the four.
+        /// The operands' registers. If there are fewer than four, the last is repeated.
         operands: [usize; 4],
         result: usize,
-        /// If the result is this weight throughout the block, that rules out this condition.
+        /// Pairs of `(value, condition)`: if the result equals the value throughout the block, the condition
+        /// is ruled out.
         tests: Vec<(f32, u128)>,
-        /// If this condition is ruled out, a `mix` takes over the plane of this register as its result.
+        /// Pairs of `(condition, register)` for a `mix` at weight 0 and at weight 1. If the condition is
+        /// ruled out, the register's plane becomes the result, with no copy. A condition of 0 means no
+        /// bypass.
         bypasses: [(u128, usize); 2],
     },
 }
 
 pub(super) struct Instruction {
     pub(super) work: Action,
-    /// Sets of conditions, one a bit. It runs if any set has none that has been ruled out.
+    /// Sets of conditions, each as a bit mask. The instruction runs if at least one set has no condition
+    /// ruled out.
     pub(super) needs: Vec<u128>,
 }
 
+/// A tape compiled to instructions on numbered registers.
 #[derive(Default)]
 pub(crate) struct Program {
     pub(super) instructions: Vec<Instruction>,
     pub(super) registers: usize,
-    /// What the first registers hold.
+    /// The values of the first registers, which hold constants.
     pub(super) constants: Vec<f32>,
-    /// The registers that hold one of the tape's coordinates, each with its number.
+    /// The tape's coordinates that are read, as `(register, coordinate number)`.
     pub(super) coordinates: Vec<(usize, usize)>,
     pub(super) outputs: Vec<usize>,
 }
 
-/// The steps that read an operation which picks or clamps, with no noise between. They may well be
-/// 0 or 1 over a whole block.
+/// The steps that count as masks, because they may well be 0 or 1 over a whole block: each `smoothstep`,
+/// `select`, `min` and `max`, and whatever is computed from one with no noise in between.
 fn masks(tape: &Tape) -> HashSet<Step> {
     descendants(tape, |step| match step {
         Step::Noise(_) => Some(false),
@@ -62,7 +72,8 @@ fn masks(tape: &Tape) -> HashSet<Step> {
     })
 }
 
-/// The steps for which `verdict` is true, or for which it is `None` and one of their operands is among them.
+/// Propagates a property through the tape, and returns the steps that have it. `verdict` decides for a step,
+/// or returns `None` to let it inherit the property from any of its operands.
 fn descendants(tape: &Tape, verdict: impl Fn(Step) -> Option<bool>) -> HashSet<Step> {
     let mut found: HashSet<Step> = HashSet::new();
     for &step in &tape.steps {
@@ -79,15 +90,15 @@ fn is_in(steps: &HashSet<Step>, operand: Operand) -> bool {
     operand.step().is_some_and(|step| steps.contains(&step))
 }
 
-/// Masks first, and each operation as soon as it can run, so that weights are known before the
-/// noises that they may rule out.
+/// Schedules the steps: masks first, and each operation as soon as its operands are ready, so that a mask is
+/// known before the noises that it may let the block skip.
 fn in_order(tape: &Tape, masks: &HashSet<Step>) -> Vec<Step> {
     let steps =
         tape.depth_first(&tape.outputs, &mut HashSet::new(), |operand| is_in(masks, operand));
     let mut places: HashMap<Step, usize> = HashMap::new();
     let mut noises: usize = 0;
     for &step in &steps {
-        // An operation joins the last noise that it waits for.
+        // An operation is scheduled right after the last noise that it depends on.
         let waited_for =
             tape.operands(step).iter().filter_map(|operand| places.get(&operand.step()?));
         noises += usize::from(matches!(step, Step::Noise(_)));
@@ -100,8 +111,8 @@ fn in_order(tape: &Tape, masks: &HashSet<Step>) -> Vec<Step> {
     steps
 }
 
-/// The operand whose being this weight makes operand `index` of `op` irrelevant.
-fn weight_over(op: Op, operands: &[Operand], index: usize) -> Option<(Operand, u8)> {
+/// The operand that can hide operand `index` of `op`, and the value (0 or 1) at which it does.
+fn hidden_by(op: Op, operands: &[Operand], index: usize) -> Option<(Operand, u8)> {
     match (op, index) {
         (Op::Multiply | Op::MultiplyAdd, 0 | 1) => Some((operands[1 - index], 0)),
         (Op::Mix, 0) => Some((operands[2], 1)),
@@ -110,7 +121,8 @@ fn weight_over(op: Op, operands: &[Operand], index: usize) -> Option<(Operand, u
     }
 }
 
-/// Whether it is never -0, which is the only number that a `mix` does not pass on as it is.
+/// Whether `operand` is known never to be -0, which is the only number that a `mix` does not pass on
+/// unchanged.
 fn lacks_negative_zero(tape: &Tape, operand: Operand) -> bool {
     matches!(operand, Operand::Result(number) if matches!(tape.operations[number].0, Op::Mix | Op::MultiplyAdd))
 }
@@ -119,7 +131,8 @@ fn lacks_negative_zero(tape: &Tape, operand: Operand) -> bool {
 #[derive(Default)]
 struct Needs {
     needs: HashMap<Step, Vec<u128>>,
-    /// Condition `n` is that operand `n` is not its weight throughout the block.
+    /// The `(mask, value)` of each condition, indexed by bit. A condition holds unless its mask equals that
+    /// value throughout the block.
     conditions: Vec<(Operand, u8)>,
 }
 
@@ -132,7 +145,7 @@ impl Needs {
             for (index, &operand) in tape.operands(step).iter().enumerate() {
                 let weight = match step {
                     Step::Operation(operation) if is_in(&costly, operand) => {
-                        weight_over(tape.operations[operation].0, tape.operands(step), index)
+                        hidden_by(tape.operations[operation].0, tape.operands(step), index)
                     }
                     Step::Operation(_) | Step::Noise(_) => None,
                 };
@@ -151,7 +164,7 @@ impl Needs {
         self.conditions.iter().position(|&known| known == weight).map_or(0, |bit| 1 << bit)
     }
 
-    /// Gives this mask a bit of its own and returns it. No bit is set if all are taken.
+    /// The bit that stands for this mask, which is allocated on first use. It is 0 if all bits are taken.
     fn condition(&mut self, weight: (Operand, u8)) -> u128 {
         if !self.conditions.contains(&weight) && self.conditions.len() < u128::BITS as usize {
             self.conditions.push(weight);
@@ -159,10 +172,11 @@ impl Needs {
         self.bit(weight)
     }
 
+    /// Records that `operand` is needed whenever all conditions in `need` hold.
     fn add(&mut self, operand: Operand, need: u128) {
         let Some(step) = operand.step() else { return };
         let needs = self.needs.entry(step).or_default();
-        // A set that holds another adds nothing to it.
+        // A superset of another set is redundant: whenever it would run the step, so would the smaller one.
         if needs.iter().all(|known| known & !need != 0) {
             needs.retain(|known| need & !known != 0);
             needs.push(need);
@@ -192,7 +206,7 @@ impl Program {
 
         let mut program = Self::default();
         let (mut slots, mut registers) = (Slots::default(), HashMap::<Operand, usize>::new());
-        // What is known before the first step keeps its register for good.
+        // Constants and coordinates are known before the first step, and keep their registers throughout.
         let mut known = tape.read_by(&steps, &tape.outputs);
         known.retain(|operand| operand.step().is_none());
         known.sort_by_key(|&operand| tape.constant(operand).is_none());

@@ -1,7 +1,8 @@
 //! The walk of cellular noise.
 //!
-//! Down a column, the feature points of the cells around a texel keep their distance across y. It
-//! searches only those cells, and leaves out the few texels for which that is not enough.
+//! Down a column, the distance along x and z to each nearby feature point stays the same, so it is computed
+//! once a cell. The walk searches only a texel's own cell and those that touch it. The few texels that need a
+//! wider search are left to the general stage.
 
 use fearless_simd::Simd;
 
@@ -13,7 +14,8 @@ use crate::simd::lanes::{Floats, Lanes, Words, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{Plane, SIDE};
 
-/// Returns, for each row, a bit for each texel that was left out.
+/// Adds the octave to `sum`, except at texels that need a wider search. Returns a bit mask of those for each
+/// row.
 pub(super) fn add(walk: &Walk<'_>, kind: Cellular, sum: &mut Plane<f32>) -> [u32; SIDE] {
     let level = walk.series.level;
     match (kind == kind.plain(), walk.series.dims) {
@@ -24,17 +26,18 @@ pub(super) fn add(walk: &Walk<'_>, kind: Cellular, sum: &mut Plane<f32>) -> [u32
     }
 }
 
-/// The feature points of three cells along x, as a column sees them.
+/// The feature points of three neighbouring cells along x, relative to a column.
 #[derive(Clone, Copy)]
 struct Three<S: Simd> {
-    /// The distance along x and z, squared if it is Euclidean.
+    /// The distance from each feature point to the column, along x and z. A Euclidean distance is kept
+    /// squared.
     across: [Floats<S>; 3],
-    /// From the feature point to the centre of its cell, along y.
+    /// The offset from each feature point to the centre of its cell, along y.
     along: [Floats<S>; 3],
     hashes: Words<S>,
 }
 
-/// A distance, with one more component.
+/// Extends a distance by the `component` along one more axis. A Euclidean distance stays squared.
 #[inline(always)]
 fn extended<S: Simd>(metric: Distance, distance: Floats<S>, component: Floats<S>) -> Floats<S> {
     match metric {
@@ -44,7 +47,7 @@ fn extended<S: Simd>(metric: Distance, distance: Floats<S>, component: Floats<S>
     }
 }
 
-/// `SLABS` is the number of cells that are searched along z.
+/// The kernel of `add`. `SLABS` is the number of cells that are searched along z: 1 in 2D, and 3 in 3D.
 #[inline(always)]
 fn add_in<S: Simd, const SLABS: usize>(
     simd: S,
@@ -120,7 +123,8 @@ fn add_in<S: Simd, const SLABS: usize>(
     left_out
 }
 
-/// The distances of the nearest two feature points at `y` from the middle cell's centre, and the hash of the first.
+/// The distances to the nearest two feature points, for a texel at offset `y` from the middle cell's centre.
+/// The nearest one's hash is also returned, but only for `Feature::Value`.
 #[inline(always)]
 fn nearest<S: Simd, const SLABS: usize>(
     simd: S,

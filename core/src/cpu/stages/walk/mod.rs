@@ -1,7 +1,7 @@
-//! The separable stage: an octave on a grid that nothing has displaced.
+//! The walk: a fast stage for an octave on a grid that nothing has displaced, where the noise is separable.
 //!
-//! Down a column, all that depends on x, z and w stays the same, and the lattice points around a
-//! texel change only where it enters another cell. A walk does that work once a cell.
+//! Down a column, everything that depends on x, z and w stays the same, and the lattice points around a texel
+//! change only where the column enters another cell. A walk does that work once a cell, not once a texel.
 
 mod cellular;
 mod perlin;
@@ -20,7 +20,7 @@ use crate::plan::Coord;
 use crate::recipe::{Basis, Cellular, Feature};
 use crate::simd::run::{DualPlane, Extent};
 
-/// A block in one octave.
+/// The inputs of a walk: one octave, and the positions of one block in it.
 pub(crate) struct Walk<'a> {
     series: &'a Series,
     octave: &'a PreparedOctave,
@@ -43,7 +43,8 @@ impl<'a> Walk<'a> {
         Self { series, octave, columns, rows, zw: grid.zw(number, series.dims), extent }
     }
 
-    /// Adds the octave, unless its basis has no walk for what the probe wants. `spare` is room to work in.
+    /// Adds the octave to `sum` and returns true, or returns false if its basis has no walk for what the
+    /// probe wants. `room` and `spare` are scratch space.
     pub(crate) fn add(
         &self,
         probe: &Probe<'_>,
@@ -76,7 +77,7 @@ impl<'a> Walk<'a> {
         true
     }
 
-    /// Evaluates a row by the general stage, into the first of `result`.
+    /// Evaluates one row of the block by the general stage, into the first row of `result`.
     fn look_up_row(&self, row: usize, room: &mut Room, result: &mut DualPlane) {
         (room.cells[0][0], room.fractions[0][0]) = (self.columns.cells, self.columns.fractions);
         let y = Coord {
@@ -92,9 +93,10 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// What a walk has worked out for the last three rows of the lattice that it needed.
+/// A cache of what a walk has computed for three rows of the lattice, so that the next cell down can reuse
+/// them.
 struct Kept<T> {
-    /// The wrapped cell along y of each.
+    /// The key of each slot: its row's wrapped cell along y, or -1 if the slot is empty.
     cells: [i32; 3],
     rows: [T; 3],
 }
@@ -105,8 +107,9 @@ impl<T: Copy> Kept<T> {
         Self { cells: [-1; 3], rows: [blank; 3] }
     }
 
-    /// The rows before `cell`, at it and after it, from number `first` of the three on. `work_out`
-    /// fills in those that are not kept.
+    /// The lattice rows at `cell - 1`, `cell` and `cell + 1`, wrapped. `work_out` computes any that is not
+    /// cached. Only the entries from index `first` on are valid, so a caller can skip rows that it does not
+    /// need.
     #[inline(always)]
     fn around(
         &mut self,

@@ -1,9 +1,12 @@
 //! The walk of Perlin and value noise, and of their derivatives.
 //!
-//! At a fixed x, z and w, the top and the bottom of a cell each contribute a height and a rise along
-//! y. A texel is those four terms times the four shares of its row. A derivative only has other shares.
+//! At a fixed x, z and w, the top and the bottom edge of a cell each reduce to two terms: a *height*, which
+//! is the noise on that edge, and a *rise*, which is its gradient along y. A texel is the dot product of
+//! those four terms with the four shares of its row (see `Curve::shares`). A derivative differs only in its
+//! shares.
 //!
-//! In a fine octave, each column hashes the cells that it enters. A coarse one has a section instead.
+//! This file walks fine octaves, in which each column hashes the cells that it enters. Coarse octaves are
+//! walked in `section.rs`.
 
 use std::ops::Range;
 
@@ -22,7 +25,8 @@ use crate::simd::lanes::{Floats, Words, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Plane, Run, SIDE, vectors};
 
-/// The shares of a block's columns and of its rows: for the value, or for the derivative along an axis.
+/// The shares of a block's columns and of its rows, for the value or for the derivative along the axis
+/// `derived`. Shares for a derivative along x or y are computed into `room`, and the others come from `runs`.
 #[inline(always)]
 pub(super) fn shares_of<'a, S: Simd>(
     simd: S,
@@ -42,8 +46,8 @@ pub(super) fn shares_of<'a, S: Simd>(
     if axis == 0 { [room, &runs[1].shares] } else { [&runs[0].shares, room] }
 }
 
-/// Adds the rows of one cell, given the height and the rise of its top and of its bottom. The
-/// `FIRST` octave replaces the sum instead.
+/// Adds the rows of `span`, which lie in one cell, given `[height, rise]` for that cell's top and bottom
+/// edges. With `FIRST`, it overwrites the sum instead.
 #[inline(always)]
 pub(super) fn add_span<S: Simd, const FIRST: bool>(
     [top, bottom]: [[Floats<S>; 2]; 2],
@@ -53,7 +57,8 @@ pub(super) fn add_span<S: Simd, const FIRST: bool>(
     index: usize,
     sum: &mut Plane<f32>,
 ) {
-    // The two weights add up to 1 and their derivatives to 0, which turns a multiply-add into an addition.
+    // The near and far weights add up to 1 and their derivatives to 0, which turns one multiply-add into an
+    // addition.
     let simd = top[0].token();
     let base = if derived == Some(1) { splat(simd, 0.0) } else { top[0] };
     let terms = [top[1], bottom[0] - top[0], bottom[1]];
@@ -83,7 +88,7 @@ pub(super) fn add(walk: &Walk<'_>, probe: &Probe<'_>, room: &mut Room, sum: &mut
     );
     for part in probe.parts(series.dims) {
         let (derived, codes, sum) = (part.checked_sub(1), &room.codes[..], &mut **sum.part(part));
-        // The common kinds get copies with their loops unrolled.
+        // The common kinds get specialised copies, with their loops unrolled.
         match (series.dims, corners_of(series.tables.meaning)) {
             (2, SIGNS) => {
                 vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, 2, SIGNS))
@@ -101,7 +106,8 @@ pub(super) fn add(walk: &Walk<'_>, probe: &Probe<'_>, room: &mut Room, sum: &mut
     }
 }
 
-/// `codes` has a row for each span.
+/// Adds the octave's value to `sum`, or its derivative along the axis `derived`. `codes` holds the corner
+/// codes, with one row for each span of the block's rows.
 #[inline(always)]
 fn add_cells<S: Simd>(
     simd: S,
@@ -122,7 +128,8 @@ fn add_cells<S: Simd>(
     let along_z = series.curve.shares(splat(simd, zw[0].fraction), derived == Some(2));
     let along_w = series.curve.shares(splat(simd, zw[1].fraction), false);
     for index in extent.vectors::<S>() {
-        // What each component of a gradient is multiplied by: by the corner's ends along x, z and w.
+        // The factor on each component of a corner's gradient, as `shares[ends][axis]`. Bits 0, 1 and 2 of
+        // `ends` are set for the far corner along x, z and w.
         let mut shares = [[along_z[0]; 4]; 8];
         for ends in 0..1 << dims.saturating_sub(1).clamp(1, 3) {
             for axis in 0..dims.clamp(2, 4) {
@@ -142,7 +149,7 @@ fn add_cells<S: Simd>(
             let mut terms = [splat(simd, -0.0); 4];
             for word in 0..corners::words(dims) {
                 let codes: Words<S> = codes[word][entry % SIDE].load(simd, index);
-                // A loop this large would not be unrolled.
+                // This is a macro because a loop this large would not be unrolled.
                 macro_rules! add_corners {
                     ($($byte:literal)*) => {$(
                         let mut ends: [usize; 4] = [0; 4];

@@ -1,7 +1,8 @@
-//! The walk of a coarse octave of Perlin or value noise, which has few lattice points to its texels.
+//! The walk of a coarse octave of Perlin or value noise, which has far fewer lattice points than texels.
 //!
-//! Those of a whole patch are hashed once, and blended along z and w once a slice. What is left is a
-//! *section*: a 2D lattice with a height and a gradient at each point, whatever the kind of noise.
+//! The lattice points under a whole patch are hashed once, and interpolated along z and w once a slice. The
+//! result is a *section*: a 2D lattice with a height and a gradient at each point, whatever the kind of
+//! noise.
 
 use fearless_simd::Simd;
 
@@ -18,31 +19,36 @@ use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
 use crate::simd::shuffle::ShuffleWindow;
 
-/// With up to this many cells a texel, one shuffle reaches the lattice points of a vector's texels.
+/// The most cells a texel for which an octave counts as coarse. Up to here, one shuffle reaches the lattice
+/// points of all texels in a vector.
 const COARSE: f64 = 0.4;
-/// The most lattice points across a patch.
+/// The maximum number of lattice points across a patch.
 const WIDEST: usize = (COARSE * (PATCH_BLOCKS * SIDE) as f64) as usize + 3;
 
-/// One octave's lattice under a patch. Each list has the points row by row, and then some padding.
+/// The cached lattice of one octave under a patch. Each list holds the points row by row, followed by
+/// padding. An octave that has no section gets the empty default.
 #[derive(Default)]
 pub(crate) struct Section {
-    /// The codes at the near and far z and w, a byte each.
+    /// Each point's codes at the near and far ends along z and w, one byte each.
     codes: Vec<u32>,
-    /// The patch, the slice, and its cells along z and w, that were seen last.
+    /// The cache key: the patch's serial number, the slice, and the slice's cells along z and w.
     seen: Option<(u64, [i64; 2], [u32; 2])>,
-    /// The planes of the value, and then those of its derivative along z if that is wanted.
+    /// The section for the value, and then the one for the derivative along z if that is wanted.
     layers: Vec<SectionPlanes>,
 }
 
-/// The gradients along x and y, and the heights, with the octave's weight.
+/// Three lists over a section's points: the gradient along x, the gradient along y, and the height. All
+/// include the octave's weight.
 struct SectionPlanes([Vec<f32>; 3]);
 
 impl Section {
+    /// Whether an octave with these maps is coarse enough for a section.
     pub(crate) fn suits(maps: &[AxisMap; 4]) -> bool {
         maps[0].rate <= COARSE && maps[1].rate <= COARSE
     }
 
-    /// The room that an octave needs under a patch of this `size`, if it is coarse enough.
+    /// The length of list, padding included, that an octave needs under a patch of `size` texels, or `None`
+    /// if the octave is too fine for a section.
     pub(crate) fn points(maps: &[AxisMap; 4], size: [usize; 2]) -> Option<usize> {
         let along = |axis: usize| (maps[axis].rate * size[axis] as f64) as usize + 3;
         Self::suits(maps).then(|| along(0) * along(1) + MOST_LANES)
@@ -57,12 +63,14 @@ impl Section {
         }
     }
 
+    /// Whether the octave has a section, rather than the empty default.
     #[inline(always)]
     pub(crate) fn is_walked(&self) -> bool {
         !self.layers.is_empty()
     }
 
-    /// Replaces `sum` with that of the octaves from number `first` on, one for each section.
+    /// Overwrites `sum` with the sum of consecutive octaves, one for each of `sections`, starting at
+    /// `octaves[first]`.
     pub(crate) fn sum(
         sections: &mut [Self],
         series: &Series,
@@ -76,7 +84,8 @@ impl Section {
                 .seen
                 .is_none_or(|(patch, slice, _)| (patch, slice) != (grid.patch, grid.slice))
             {
-                section.cut(&Walk::new(series, number, &octaves[number], grid, probe.extent), grid);
+                section
+                    .update(&Walk::new(series, number, &octaves[number], grid, probe.extent), grid);
             }
         }
         let (parts, sections) = (probe.parts(series.dims), &*sections);
@@ -101,8 +110,9 @@ impl Section {
         }
     }
 
-    /// Moves to another slice or patch.
-    fn cut(&mut self, walk: &Walk<'_>, grid: &Grid<'_>) {
+    /// Recomputes the section for another slice or patch. It hashes again only if the patch, or the cell
+    /// along z or w, has changed.
+    fn update(&mut self, walk: &Walk<'_>, grid: &Grid<'_>) {
         let cells = walk.zw.map(|coord| coord.cell);
         let before = self.seen.replace((grid.patch, grid.slice, cells));
         if before.is_none_or(|(patch, _, before)| (patch, before) != (grid.patch, cells)) {
@@ -130,7 +140,8 @@ impl Section {
         let pair = |sum: usize, near: usize, far: usize| {
             code(chained(sum, near)) | code(chained(sum, far)) << 8
         };
-        // The first link of each column's hashes, with room to work in fours, which spares branches.
+        // The first link of each lattice column's hash chain. The list is padded to groups of four, which
+        // saves branches.
         let mut firsts = [[0u16; 4]; WIDEST.div_ceil(4)];
         let firsts = &mut firsts[..columns.points.div_ceil(4)];
         for (first, x) in
@@ -162,7 +173,7 @@ fn fill(words: &mut [[u32; 4]], firsts: &[[u16; 4]], word: impl Fn(usize) -> u32
     }
 }
 
-/// The table indices of the lattice points from a wrapped `cell` on.
+/// The table indices of consecutive lattice points along one axis, starting at a wrapped `cell`.
 #[inline(always)]
 fn indices(wrap: Wrap, mut cell: i32) -> impl Iterator<Item = usize> {
     std::iter::repeat_with(move || {
@@ -173,10 +184,13 @@ fn indices(wrap: Wrap, mut cell: i32) -> impl Iterator<Item = usize> {
 }
 
 impl SectionPlanes {
+    /// Unpacks `codes` and interpolates them along z and w. With `is_derived`, the result is the derivative
+    /// along z.
     fn blend(&mut self, walk: &Walk<'_>, is_derived: bool, codes: &[u32]) {
         let level = walk.series.level;
 
-        // Volumes come here for every slice, and so get a copy with its loops unrolled.
+        // A volume runs this for every slice, so the common kinds get specialised copies with their loops
+        // unrolled.
         match (walk.series.dims, corners_of(walk.series.tables.meaning)) {
             (2, SIGNS) => {
                 vectorized!(level, simd => self.blend_in(simd, walk, is_derived, codes, 2, SIGNS))
@@ -230,17 +244,17 @@ impl SectionPlanes {
     }
 }
 
-/// The value of some octaves in a block, or one derivative.
+/// One pass over a block, which sums the value or one derivative of several octaves from their sections.
 #[derive(Clone, Copy)]
 struct SectionPass<'a> {
     sections: &'a [Section],
     octaves: &'a [PreparedOctave],
-    /// The number of the first.
+    /// The number of the first of `octaves` within its field.
     first: usize,
     series: &'a Series,
     grid: &'a Grid<'a>,
     extent: Extent,
-    /// The derivative's axis.
+    /// The axis of the derivative to compute, or `None` for the value.
     derived: Option<usize>,
 }
 
@@ -272,11 +286,20 @@ impl SectionPass<'_> {
                     let (step, mut top) = (rows.steps[span.start], bottom);
                     let point = step.cast_unsigned() as usize * width;
                     if step != below {
-                        top = side::<S, HAS_HEIGHTS>(simd, parts, point, &window, along_x, index);
+                        top = interpolate_row::<S, HAS_HEIGHTS>(
+                            simd, parts, point, &window, along_x, index,
+                        );
                     }
                     (below, bottom) = (
                         step + 1,
-                        side::<S, HAS_HEIGHTS>(simd, parts, point + width, &window, along_x, index),
+                        interpolate_row::<S, HAS_HEIGHTS>(
+                            simd,
+                            parts,
+                            point + width,
+                            &window,
+                            along_x,
+                            index,
+                        ),
                     );
                     if number == 0 {
                         add_span::<S, true>([top, bottom], derived, along_y, span, index, sum);
@@ -289,9 +312,10 @@ impl SectionPass<'_> {
     }
 }
 
-/// The height and the rise along y of the lattice's row that starts at a `point`, at the columns of a `window`.
+/// Interpolates one row of the lattice along x, at the columns of `window`, and returns the height and the
+/// rise along y. `point` is the index of the row's first lattice point.
 #[inline(always)]
-fn side<S: Simd, const HAS_HEIGHTS: bool>(
+fn interpolate_row<S: Simd, const HAS_HEIGHTS: bool>(
     simd: S,
     [xs, ys, heights]: [&[f32]; 3],
     point: usize,

@@ -1,7 +1,7 @@
 //! The walk of simplex noise in 2D and 3D.
 //!
-//! The vertices lie in layers across y: one a cell in 2D, and two in 3D. At most two vertices of a
-//! layer reach a column, and at most two layers in 2D and three in 3D reach a texel.
+//! The vertices lie in layers of constant y: one layer a cell in 2D, and two in 3D. At most two vertices of a
+//! layer are close enough to affect a column, and at most two layers in 2D and three in 3D affect a texel.
 
 use fearless_simd::Simd;
 
@@ -20,21 +20,22 @@ pub(super) fn add(walk: &Walk<'_>, sum: &mut Plane<f32>) {
     }
 }
 
-/// A vertex, as a column sees it when it is level with it.
+/// The terms of a vertex's bump that stay constant down a column, taken at the vertex's own y.
 #[derive(Clone, Copy)]
 struct Bump<S: Simd> {
-    /// What is left of the radius squared.
+    /// The squared radius, minus the squared distance from the vertex to the column.
     inside: Floats<S>,
-    /// The height of its plane, and how that rises along y.
+    /// The dot product of the gradient and the offset to the column, along x and z.
     height: Floats<S>,
+    /// The gradient's component along y.
     rise: Floats<S>,
 }
 
-/// The vertices that can reach a column: two at whole numbers, and two at halves.
+/// The four vertices that can affect a column: two with integer x and z, and two with half-integer ones.
 struct Candidates<S: Simd> {
     column: Column<S>,
     slab: Indices<S>,
-    /// From each to the column, along x and z.
+    /// The offset from each vertex to the column, along x and z.
     offsets: [[Floats<S>; 2]; 4],
 }
 
@@ -51,7 +52,7 @@ impl<S: Simd> Candidates<S> {
             let stagger = 0.5 * layer as f32;
             let first = [(point[0] - stagger).floor(), (point[1] - stagger).floor()];
             let [x, z] = [point[0] - (first[0] + stagger), point[1] - (first[1] + stagger)];
-            // Of the two ends of a diagonal, only the nearer can reach.
+            // Of the two ends of each diagonal, only the nearer can affect the column.
             let (far, right) =
                 ((x + z).simd_lt(1.0).select(zero, one), z.simd_lt(x).select(one, zero));
             let corners =
@@ -72,7 +73,8 @@ impl<S: Simd> Candidates<S> {
         Self { column: lattice.column::<D>(x.plus(sublattices)), slab, offsets }
     }
 
-    /// The layers in the cell `y`. In 2D the cell has only the first or the second, by turns.
+    /// Fills `layers` with the bumps of the cell at `y`. A 2D cell has one layer, which goes in `layers[0]`
+    /// and is the integer or the half-integer one in alternate cells.
     #[inline(always)]
     fn in_cell<const D: usize>(
         &self,
@@ -116,7 +118,7 @@ fn add_in<S: Simd, const D: usize>(simd: S, walk: &Walk<'_>, sum: &mut Plane<f32
             );
             for row in span.start..span.end.min(SIDE) {
                 let (y, mut total) = (rows.fractions[row], zero);
-                // Layers are numbered in halves, from the start of the cell before.
+                // Layers are numbered in steps of half a cell, from the start of the previous cell.
                 let first =
                     if D == 2 { 2 } else { 1 + usize::from(y > 0.25) + usize::from(y > 0.75) };
                 for nearby in 0..D {

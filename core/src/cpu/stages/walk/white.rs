@@ -1,4 +1,4 @@
-//! The walk of white noise, whose table is usually too wide for shuffles.
+//! The walk of white noise. It hashes with scalar loads, because the table is usually too wide for shuffles.
 
 use fearless_simd::Simd;
 
@@ -18,7 +18,7 @@ fn add_in<S: Simd>(simd: S, walk: &Walk<'_>, sum: &mut Plane<f32>) {
     let (dims, shifts) = (series.dims, octave.wraps.map(|wrap| wrap.shift.cast_unsigned()));
     let xs = Run(columns.cells.map(|x| x.cast_unsigned() + shifts[0]));
     let firsts = if dims > 1 { chained(walk, xs, 0) } else { xs };
-    // In 2D, y is the last index, so one load brings the codes of four cells down a column.
+    // In 2D, y is the hash's last index, so one load fetches the codes of four cells down a column.
     let within: u32 = if dims == 2 { 3 } else { 0 };
     let (mut loaded, mut words): (Option<u32>, Run<u32>) = (None, Run::default());
     for span in rows.spans {
@@ -40,13 +40,13 @@ fn add_in<S: Simd>(simd: S, walk: &Walk<'_>, sum: &mut Plane<f32>) {
     }
 }
 
-/// The next link of the hash: `P[sum] + index`.
+/// The next link of the hash chain for each of `sums`: `P[sum] + index`, where `P` is the permutation.
 #[inline(never)]
 fn chained(walk: &Walk<'_>, sums: Run<u32>, index: u32) -> Run<u32> {
     Run(sums.map(|sum| walk.series.tables.permutation.at(sum.into()) as u32 + index))
 }
 
-/// The codes at each sum and the three after it.
+/// Fills each of `words` with four consecutive codes, starting at the index in `sums`.
 #[inline(never)]
 fn four_codes(codes: &[u8], sums: &Run<u32>, words: &mut Run<u32>) {
     let mask = codes.len() - 4;

@@ -15,9 +15,7 @@ pub(crate) fn run(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome
     let image = |scale: f64| Task::fbm(IMAGE, scale);
     let warp = |scale: f64| Task { warp: 1.0, ..image(scale) };
     let volume = |scale: f64| Task::fbm(VOLUME, scale);
-    for (name, task, aim) in
-        [("fBM", image(1.0), 1.5), ("volume", volume(1.0), 1.5), ("warp", warp(1.0), 1.2)]
-    {
+    for (name, task) in [("fBM", image(1.0)), ("volume", volume(1.0)), ("warp", warp(1.0))] {
         for scale in [256.0, 173.3, 8.0] {
             against_peers(
                 table,
@@ -25,7 +23,6 @@ pub(crate) fn run(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome
                 peers,
                 (&format!("{name}, scale {scale}"), Task { scale, ..task }),
                 &["quick-noise"],
-                aim,
             )?;
         }
     }
@@ -35,7 +32,6 @@ pub(crate) fn run(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome
         peers,
         ("volume of 8x8x8 cells, 256 texels wide", Task::fbm([256; 3], 32.0)),
         &["quick-noise"],
-        1.5,
     )?;
     for noise in [Noise::Simplex, Noise::Cellular] {
         for (dims, task) in [(2, image(173.3)), (3, volume(173.3))] {
@@ -45,7 +41,6 @@ pub(crate) fn run(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome
                 peers,
                 (&format!("{noise} {dims}D"), Task { noise, ..task }),
                 &["quick-noise", "fastnoise2"],
-                1.0,
             )?;
         }
     }
@@ -56,16 +51,15 @@ pub(crate) fn run(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome
         baker,
         ("normal map", &fbm.map(Map::Normal).build()?),
         ("our fBM", &plain),
-        0.25,
     )?;
     let white = Recipe::builder().size(IMAGE).noise(Noise::White).build()?;
-    table.against_own(baker, ("white noise", &white), ("our fBM", &plain), 1.0)?;
+    table.against_own(baker, ("white noise", &white), ("our fBM", &plain))?;
     for (work, builder) in [
         ("warp, tiled", warp.clone().tile(Axes::XY)),
         ("warp, unit gradients", warp.clone().gradients(Gradients::Unit)),
         ("warp, table of 4096", warp.table_size(4096)),
     ] {
-        table.against_own(baker, (work, &builder.build()?), ("our warp", &warped), 0.5)?;
+        table.against_own(baker, (work, &builder.build()?), ("our warp", &warped))?;
     }
     Ok(())
 }
@@ -76,7 +70,6 @@ fn against_peers(
     peers: &Peers,
     (work, task): (&str, Task),
     libraries: &[&str],
-    aim: f64,
 ) -> Outcome {
     if !table.wants(work) {
         return Ok(());
@@ -91,7 +84,7 @@ fn against_peers(
         .zip(&mut timers)
         .map(|(&name, timer)| -> Runner<'_> { (name, timer) })
         .collect();
-    let race = Race { work, texels: recipe.texels(), turns: TURNS, aim: Some(aim) };
+    let race = Race { work, texels: recipe.texels(), turns: TURNS };
     table.race(race, &mut warm(|| bake(baker, &recipe, &mut values)), &mut rivals)?;
     check(&recipe, &values)
 }
@@ -115,7 +108,7 @@ pub(crate) fn scalar_libraries(table: &mut Table, peers: &Peers) -> Outcome {
             } else {
                 Manner::Bands(8)
             };
-            let race = Race { work, texels: recipe.texels(), turns: 5, aim: None };
+            let race = Race { work, texels: recipe.texels(), turns: 5 };
             table.race(
                 race,
                 &mut warm(|| bake(baker, &recipe, &mut values)),

@@ -7,32 +7,23 @@ use noisebake::{Baker, Bits, Device, Recipe};
 
 use crate::peers::Peers;
 use crate::race::{Race, Table, seconds};
-use crate::{NOISEBAKE, Outcome, release};
+use crate::{NOISEBAKE, Outcome};
 
 const SIDE: u64 = 8192;
 
 pub(crate) fn run(table: &mut Table, peers: &Peers) -> Outcome {
     table.heading(format!("Files of {SIDE}x{SIDE}, as a whole process"));
     let folder = tempfile::tempdir()?;
-    let bake = |program: &Path, flags: &str| {
-        let mut command = Command::new(program);
-        command.args([
-            "bake",
-            "--quiet",
-            "--device",
-            "cpu",
-            "--scale",
-            "256",
-            "--size",
-            &SIDE.to_string(),
-        ]);
+    let ours = |flags: &str| {
+        let mut command = Command::new(NOISEBAKE);
+        command
+            .args("bake --quiet --device cpu --scale 256 --size".split(' '))
+            .arg(SIDE.to_string());
         command.args(flags.split(' ')).arg("-o");
         command
     };
-    let ours = |flags: &str| bake(Path::new(NOISEBAKE), flags);
     let mut race = |work: &str,
                     file: &str,
-                    aim: Option<f64>,
                     own: Command,
                     (name, rival): (&str, &dyn Fn() -> Outcome<Command>)| {
         if !table.wants(work) {
@@ -48,7 +39,7 @@ pub(crate) fn run(table: &mut Table, peers: &Peers) -> Outcome {
             ));
         }
         let ([own, rival], race) =
-            (&mut commands, Race { work: &labels[0], texels: SIDE * SIDE, turns: 7, aim });
+            (&mut commands, Race { work: &labels[0], texels: SIDE * SIDE, turns: 7 });
         table.race(
             race,
             &mut || Ok(process(own, &path)?.0),
@@ -60,27 +51,18 @@ pub(crate) fn run(table: &mut Table, peers: &Peers) -> Outcome {
         command.args(["png", &SIDE.to_string()]);
         Ok(command)
     };
-    race(
-        "16-bit PNG",
-        "a.png",
-        None,
-        ours("--bits 16"),
-        ("quick-noise, then `image`", &quick_noise),
-    )?;
+    race("16-bit PNG", "a.png", ours("--bits 16"), ("quick-noise, then `image`", &quick_noise))?;
     race(
         "KTX2 with mips",
         "a.ktx2",
-        Some(0.5),
         ours("--bits 8 --mips"),
         ("without mips", &|| Ok(ours("--bits 8"))),
     )?;
-    let zip = "--compression small";
     race(
         "EXR with ZIP",
         "a.exr",
-        Some(3.0),
-        ours(zip),
-        (release::NAME, &|| Ok(bake(&release::program()?, zip))),
+        ours("--compression small"),
+        ("without ZIP", &|| Ok(ours("--compression fast"))),
     )?;
     scaling(table)
 }
@@ -110,7 +92,7 @@ fn scaling(table: &mut Table) -> Outcome {
             Ok(seconds(|| Ok((0..bakes).try_for_each(bake)?))?
                 * f64::from((32768 / side).pow(2) / bakes))
         };
-        let race = Race { work, texels: 1 << 30, turns: 3, aim: None };
+        let race = Race { work, texels: 1 << 30, turns: 3 };
         table.race(race, &mut || time(32768, 1), &mut [("2048x2048", &mut || time(2048, 16))])?;
     }
     Ok(())

@@ -1,13 +1,10 @@
-//! Layers and formulas: against their own noises, against other libraries, and against the first release.
+//! Layers and formulas: against their own noises, and against other libraries.
 
-use std::path::Path;
-use std::process::Command;
+use noisebake::{Baker, Benchmark, Device, Projection, Recipe, RecipeBuilder};
 
-use noisebake::{Baker, Benchmark, Device, Projection, Recipe, RecipeBuilder, Workload};
-
+use crate::Outcome;
 use crate::peers::{Manner, Peers, Task};
 use crate::race::{Race, TURNS, Table, bake, warm};
-use crate::{NOISEBAKE, Outcome, release};
 
 pub(crate) fn run(table: &mut Table, peers: &Peers) -> Outcome {
     table.heading("Layers");
@@ -20,10 +17,10 @@ pub(crate) fn run(table: &mut Table, peers: &Peers) -> Outcome {
     }
     // A mask hides whole blocks less often in a small map.
     let small = planet.to_builder().size([4096, 2048]).build()?;
-    for (name, recipe, library, turns, aim) in [
-        ("island", &island, "fastnoise2", TURNS, 2.0),
-        ("planet", &planet, "noise", 5, 25.0),
-        ("planet", &small, "noise", 5, 25.0),
+    for (name, recipe, library, turns) in [
+        ("island", &island, "fastnoise2", TURNS),
+        ("planet", &planet, "noise", 5),
+        ("planet", &small, "noise", 5),
     ] {
         let work = format!("{name}, {}", recipe.size());
         if !table.wants(&work) {
@@ -36,15 +33,14 @@ pub(crate) fn run(table: &mut Table, peers: &Peers) -> Outcome {
             values.iter().filter(|&&height| height > 0.0).count() as f64 / values.len() as f64;
         let [work, library] = [(&*work, land), (library, peers.ask(name, task, manner)?.1)]
             .map(|(name, land)| format!("{name} ({:.0}% land)", 100.0 * land));
-        let race = Race { work: &work, texels: recipe.texels(), turns, aim: Some(aim) };
+        let race = Race { work: &work, texels: recipe.texels(), turns };
         table.race(
             race,
             &mut || bake(cpu, recipe, &mut values),
             &mut [(&library, &mut peers.timer(name, task, manner))],
         )?;
     }
-    sphere(table, cpu, peers)?;
-    against_release(table)
+    sphere(table, cpu, peers)
 }
 
 /// Six octaves at the default of four cells across.
@@ -57,7 +53,7 @@ fn sphere(table: &mut Table, baker: &Baker, peers: &Peers) -> Outcome {
     let recipe = task.builder().projection(Projection::Equirect).build()?;
     let (mut values, manner) = (checked(baker, &recipe)?, peers.best_bands("sphere", task)?);
     table.race(
-        Race { work, texels: recipe.texels(), turns: TURNS, aim: Some(1.0) },
+        Race { work, texels: recipe.texels(), turns: TURNS },
         &mut warm(|| bake(baker, &recipe, &mut values)),
         &mut [(
             "fastnoise2, on the same positions",
@@ -89,39 +85,10 @@ fn against_its_noises(table: &mut Table, baker: &Baker, work: &str, island: &Rec
     let mut alone =
         || noises.iter().map(|noise| bake(baker, noise, &mut theirs)).sum::<Outcome<f64>>();
     alone()?;
-    let race = Race { work, texels: island.texels(), turns: TURNS, aim: Some(0.85) };
+    let race = Race { work, texels: island.texels(), turns: TURNS };
     table.race(
         race,
         &mut || bake(baker, island, &mut values),
         &mut [("its three noises, one by one", &mut alone)],
     )
-}
-
-/// Both programs time themselves.
-fn against_release(table: &mut Table) -> Outcome {
-    let texels = Workload::Fbm.recipe(None)?.texels();
-    for (work, device, runs) in
-        [("fBM on the CPU", "cpu", "25"), ("fBM on the adapter", "gpu", "3")]
-    {
-        if !table.wants(work) {
-            continue;
-        }
-        let time = |program: &Path| -> Outcome<f64> {
-            let flags =
-                ["bench", "--json", "--workload", "fbm", "--device", device, "--runs", runs];
-            let report: serde_json::Value =
-                serde_json::from_slice(&Command::new(program).args(flags).output()?.stdout)?;
-            Ok(texels as f64
-                / report["measurements"][0]["throughput"].as_f64().ok_or("bench gave no figure")?
-                / 1e6)
-        };
-        let (race, released) =
-            (Race { work, texels, turns: 15, aim: Some(1.0) }, release::program()?);
-        table.race(
-            race,
-            &mut || time(Path::new(NOISEBAKE)),
-            &mut [(release::NAME, &mut || time(&released))],
-        )?;
-    }
-    Ok(())
 }

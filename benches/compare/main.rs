@@ -7,7 +7,6 @@ mod files;
 mod graphs;
 mod peers;
 mod race;
-mod release;
 mod sampler;
 mod scatter;
 mod shaders;

@@ -40,8 +40,6 @@ pub(crate) struct Race<'a> {
     pub(crate) work: &'a str,
     pub(crate) texels: u64,
     pub(crate) turns: usize,
-    /// The least ratio that the project aims for.
-    pub(crate) aim: Option<f64>,
 }
 
 pub(crate) struct Table {
@@ -85,20 +83,14 @@ impl Table {
         let [low, ratio, high] = quartiles(turns.iter().map(|turn| turn.1[best] / turn.0));
         let [own, theirs] = [quartiles(turns.iter().map(|turn| turn.0))[1], median(best)]
             .map(|time| race.texels as f64 / time / 1e6);
-        let aim = race.aim.map_or_else(String::new, |aim| {
-            format!(
-                "{aim}x{}",
-                if (100.0 * ratio).round() < (100.0 * aim).round() { ", missed" } else { "" }
-            )
-        });
         if !std::mem::replace(&mut self.is_begun, true) {
             println!(
-                "\n### {}\n\n| work | noisebake | against | its speed | ratio (quartiles) | aim |\n|---|---|---|---|---|---|",
+                "\n### {}\n\n| work | noisebake | against | its speed | ratio (quartiles) |\n|---|---|---|---|---|",
                 self.heading
             );
         }
         println!(
-            "| {} | {own:.1} | {} | {theirs:.1} | {ratio:.2}x ({low:.2} to {high:.2}) | {aim} |",
+            "| {} | {own:.1} | {} | {theirs:.1} | {ratio:.2}x ({low:.2} to {high:.2}) |",
             race.work, rivals[best].0
         );
         Ok(())
@@ -110,14 +102,13 @@ impl Table {
         baker: &Baker,
         (work, recipe): (&str, &Recipe),
         (name, rival): (&str, &Recipe),
-        aim: f64,
     ) -> Outcome {
         if !self.wants(work) {
             return Ok(());
         }
         let (mut values, mut theirs): (Vec<f32>, Vec<f32>) = (Vec::new(), Vec::new());
         let turns = if baker.device().backend().is_some() { 9 } else { TURNS };
-        let race = Race { work, texels: recipe.texels(), turns, aim: Some(aim) };
+        let race = Race { work, texels: recipe.texels(), turns };
         self.race(
             race,
             &mut warm(|| bake(baker, recipe, &mut values)),

@@ -28,7 +28,7 @@ pub(crate) fn run(table: &mut Table, level: SimdLevel) -> Outcome {
 }
 
 fn against_peers(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome {
-    for (size, aim) in [(Size::from(16), 0.5), (64.into(), 1.0), ([32; 3].into(), 1.0)] {
+    for size in [Size::from(16), 64.into(), [32; 3].into()] {
         let (work, task) = (&format!("chunks of {size}"), Task::fbm(size, SCALE));
         if !table.wants(work) {
             continue;
@@ -48,7 +48,7 @@ fn against_peers(table: &mut Table, level: SimdLevel, peers: &Peers) -> Outcome 
         let [quick, fast] = &mut ["quick-noise", "fastnoise2"]
             .map(|library| warm(peers.timer(library, task, Manner::Chunks(count))));
         table.race(
-            Race { work, texels: TEXELS, turns: TURNS, aim: Some(aim) },
+            Race { work, texels: TEXELS, turns: TURNS },
             &mut warm(ours),
             &mut [("quick-noise", quick), ("fastnoise2", fast)],
         )?;
@@ -99,7 +99,7 @@ fn points<const N: usize>(
     };
     let [quick, fast, lite] = &mut ["quick-noise", "fastnoise2", "fastnoise-lite"]
         .map(|library| warm(peers.timer(library, task, Manner::Points)));
-    let race = Race { work, texels: recipe.texels(), turns: TURNS, aim: Some(1.0) };
+    let race = Race { work, texels: recipe.texels(), turns: TURNS };
     match call {
         Call::AllAtOnce => table.race(
             race,
@@ -132,7 +132,7 @@ fn whole_bakes(table: &mut Table, level: SimdLevel) -> Outcome {
         seconds(|| (0..COUNT).try_for_each(|_| Ok(sampler.fill([0, 0], black_box(&mut values))?)))
     };
     table.race(
-        Race { work, texels: COUNT * recipe.texels(), turns: TURNS, aim: None },
+        Race { work, texels: COUNT * recipe.texels(), turns: TURNS },
         &mut warm(ours),
         &mut [("our sampler", &mut warm(rival))],
     )

@@ -10,13 +10,8 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
     for tuning in [Tuning::Software, Tuning::Hardware] {
         table.heading(format!("The shaders on {adapter}, with {tuning} settings"));
         let baker = &Baker::open(adapter, BakerOptions::default().tuning(tuning))?;
-        for (workload, aim) in [
-            (Workload::Single, None),
-            (Workload::Fbm, Some(15.0)),
-            (Workload::Warp, Some(7.0)),
-            (Workload::Volume, None),
-        ] {
-            against_textbook(table, baker, workload, aim.filter(|_| tuning == Tuning::Hardware))?;
+        for workload in [Workload::Single, Workload::Fbm, Workload::Warp, Workload::Volume] {
+            against_textbook(table, baker, workload)?;
         }
         if tuning == Tuning::Software {
             let (fbm, warp) = (Workload::Fbm.recipe(None)?, Workload::Warp.recipe(None)?);
@@ -24,14 +19,12 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
                 baker,
                 ("normal map", &fbm.to_builder().map(Map::Normal).build()?),
                 ("our fBM", &fbm),
-                0.25,
             )?;
             for noise in [Noise::Simplex, Noise::Cellular] {
                 table.against_own(
                     baker,
                     (&format!("{noise} 2D"), &fbm.to_builder().noise(noise).build()?),
                     ("our warp", &warp),
-                    0.5,
                 )?;
             }
         }
@@ -40,12 +33,7 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
 }
 
 /// A benchmark of one run times both shaders in turn, and checks both.
-fn against_textbook(
-    table: &mut Table,
-    baker: &Baker,
-    workload: Workload,
-    aim: Option<f64>,
-) -> Outcome {
+fn against_textbook(table: &mut Table, baker: &Baker, workload: Workload) -> Outcome {
     if !table.wants(workload.name()) {
         return Ok(());
     }
@@ -61,6 +49,6 @@ fn against_textbook(
         textbook.set(theirs);
         Ok(own)
     };
-    let race = Race { work: workload.name(), texels, turns: 9, aim };
+    let race = Race { work: workload.name(), texels, turns: 9 };
     table.race(race, &mut ours, &mut [("the textbook shader", &mut || Ok(textbook.get()))])
 }

@@ -6,7 +6,7 @@ use crate::program::Folder;
 
 /// The error or the warnings for these settings, if they are saved under this name.
 fn messages(settings: &[(&str, &str)], name: &str) -> Vec<Message> {
-    let format = Format::from_path(name).unwrap();
+    let format = Format::of_path(name).unwrap();
     let set = |builder: RecipeBuilder, (key, value): &(&str, &str)| builder.set(key, value);
     let warnings = settings.iter().try_fold(Recipe::builder(), set).and_then(|builder| {
         let recipe = builder.build()?;

@@ -9,10 +9,11 @@ pub(crate) use crate::message::{Message, Notation, only_in, setting, setting_to}
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Everything that can go wrong. Each message is one line that names the cause and the fix. For a
-/// mistake in a formula, two more lines show its place.
+/// Everything that can go wrong. Each message is one line that names the cause and the fix. A mistake in a
+/// formula adds two lines that point to its place.
 ///
-/// An error displays settings as flags. [`message`](Self::message) has them as data.
+/// `Display` spells settings as command-line flags. [`message`](Self::message) keeps them as data, so that
+/// they can be spelled in another way.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -26,14 +27,15 @@ pub enum Error {
         reason: String,
         /// The recipe file, when the setting came from one.
         path: Option<PathBuf>,
-        /// The setting's line in the recipe's text, counted from 1, or that of its table.
+        /// The setting's line in the recipe's text, counted from 1. If the setting has no line of its own,
+        /// this is the line of its table's header.
         line: Option<usize>,
-        /// The table that it belongs to, such as `[channel.r]`, unless that is the top.
+        /// The table that the setting belongs to, such as `[channel.r]`, or `None` at the top level.
         table: Option<String>,
         /// The reason, with its advice as data.
         details: Message,
     },
-    /// A recipe, table, point list or baked file cannot be understood.
+    /// A recipe, permutation table, point list or baked file cannot be read or understood.
     #[error("{}{reason}", position(.path.as_deref(), *.line))]
     #[non_exhaustive]
     Unreadable {
@@ -49,7 +51,7 @@ pub enum Error {
     /// No device was found, or one failed.
     #[error("{0}")]
     Device(String),
-    /// The file system or a stream failed.
+    /// Writing to a file or a stream failed.
     #[error("cannot write {}: {source}", .path.display())]
     #[non_exhaustive]
     Io {
@@ -94,8 +96,8 @@ impl Error {
         self
     }
 
-    /// Names the file that unreadable input came from, unless one is already named. A failure to
-    /// read it counts as unreadable input.
+    /// Adds the file that bad input came from, unless the error already names one. An `Io` error is taken as
+    /// a failure to read that file, and becomes `Unreadable`.
     #[must_use]
     pub fn in_file(mut self, file: impl AsRef<Path>) -> Self {
         if let Self::Io { source, .. } = self {
@@ -114,7 +116,7 @@ impl Error {
         Self::Invalid { setting, reason, details, path: None, line: None, table: None }
     }
 
-    /// A failure to read. `?` on the system's error would report a failure to write.
+    /// The error for a failed read. Using `?` on the `io::Error` would report a failure to write.
     pub(crate) fn reading(source: io::Error) -> Self {
         match source.kind() {
             io::ErrorKind::UnexpectedEof => Self::cut_short(),
@@ -139,7 +141,7 @@ impl Error {
         Self::advising(reason.into()).on_line(line)
     }
 
-    /// Gives an error about bad input its line, counted from 1.
+    /// Sets the line, counted from 1, of an error about bad input.
     pub(crate) fn on_line(mut self, number: usize) -> Self {
         if let Self::Invalid { line, .. } | Self::Unreadable { line, .. } = &mut self {
             *line = Some(number);
@@ -162,12 +164,12 @@ impl From<io::Error> for Error {
     }
 }
 
-/// Refuses `setting` unless `holds`.
+/// Returns an `Invalid` error about `setting` unless `holds` is true.
 pub fn require(holds: bool, setting: &'static str, reason: impl Into<Message>) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::invalid(setting, reason)) }
 }
 
-/// Input quoted for a message: short, on one line, and free of control characters.
+/// Quotes the user's input for a message: shortened, on one line, and with control characters escaped.
 pub fn quoted(text: &str) -> String {
     const LONGEST: usize = 40;
     let shown: String = text.chars().take(LONGEST).flat_map(char::escape_debug).collect();
@@ -175,8 +177,8 @@ pub fn quoted(text: &str) -> String {
     format!("'{shown}{cut}'")
 }
 
-/// Puts the setting at fault in front of a reason. A setting that has a position in a recipe's text is
-/// named by its key there, and any other as the reader typed it.
+/// Puts the setting at fault in front of a reason. If it has a position in a recipe's text, it is named by
+/// its key there. Otherwise it is spelled in the user's notation, such as a flag.
 fn about_setting(
     key: &'static str,
     reason: Message,
@@ -205,7 +207,7 @@ fn position(path: Option<&Path>, line: Option<usize>) -> String {
     }
 }
 
-/// An encoder's error that is not about I/O.
+/// Wraps an encoder's own error, which is not an `io::Error`, as a failure to write.
 pub fn failed(error: impl ToString) -> Error {
     std::io::Error::other(error.to_string()).into()
 }

@@ -20,11 +20,11 @@ named! {
         Dds = "dds",
         /// A NumPy array of float32.
         Npy = "npy",
-        /// Bare little-endian f32.
+        /// Raw little-endian f32, with no header.
         F32 = "f32",
-        /// Bare little-endian u16.
+        /// Raw little-endian u16, with no header.
         R16 = "r16",
-        /// Bare u8.
+        /// Raw u8, with no header.
         R8 = "r8",
         /// GIF.
         Gif = "gif",
@@ -34,7 +34,7 @@ named! {
         WebP = "webp",
         /// Truevision TGA.
         Tga = "tga",
-        /// The curve of 1D noise.
+        /// SVG, which plots 1D noise as a curve.
         Svg = "svg",
     }
 }
@@ -42,30 +42,31 @@ named! {
 /// What a format can hold.
 #[derive(Clone, Copy)]
 pub struct Abilities {
-    /// The first is the default.
+    /// The bit depths that the format can store. The first is the default.
     pub bits: &'static [Bits],
-    /// The channels that are stored for 1, 2, 3 and 4 of a recipe's, or 0 where they cannot be.
+    /// The number of channels that are stored for a recipe with 1, 2, 3 and 4 channels, or 0 if the format
+    /// cannot hold that many.
     pub channels: [usize; 4],
     pub(crate) volumes: bool,
     pub(crate) animation: bool,
     pub(crate) mips: bool,
     pub(crate) longest_side: u32,
-    /// Whether an image is encoded in memory, which limits its texels.
+    /// Whether the whole image is encoded in memory, which limits it to `IN_MEMORY_TEXELS`.
     pub(crate) in_memory: bool,
-    /// Whether the writer goes back in the file.
+    /// Whether the writer needs to seek back in the file.
     pub seeks: bool,
-    /// Whether the recipe goes into a file beside it, for want of room.
+    /// Whether the recipe goes into a sidecar file, because the format has no room for it.
     pub sidecar: bool,
 }
 
 impl Abilities {
-    /// Whether one file has room for any slices or faces, and for any frames.
+    /// Whether one file can hold the recipe's slices or faces, if it has any, and its frames, if it has any.
     pub(crate) fn holds_stacks(&self, slices: Option<u32>, frames: Option<u32>) -> bool {
         (self.volumes || slices.is_none()) && (self.animation || frames.is_none())
     }
 }
 
-/// The texels of an image that is encoded in memory: 8192 x 8192.
+/// The most texels in an image that is encoded in memory: 8192 x 8192.
 pub(crate) const IN_MEMORY_TEXELS: u64 = 1 << 26;
 
 impl Format {
@@ -157,7 +158,7 @@ impl Format {
         }
     }
 
-    /// The formats with some ability, for a message.
+    /// The extensions of the formats that satisfy `can`, as a list for a message. SVG is never suggested.
     pub(crate) fn those_that(can: impl Fn(&Abilities) -> bool) -> String {
         let able =
             Self::ALL.iter().filter(|format| **format != Self::Svg && can(&format.abilities()));

@@ -1,4 +1,4 @@
-//! Reads files: recipes, tables and point lists, and baked files with their recipes and texels.
+//! Reads files: recipes, permutation tables and point lists, and baked files with their recipes and texels.
 
 pub(crate) mod format;
 pub(crate) mod open;

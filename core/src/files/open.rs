@@ -1,4 +1,4 @@
-//! Reads what people keep in files: recipes, tables and point lists.
+//! Opens the files that people supply: recipes, permutation tables and point lists.
 
 use std::cell::RefCell;
 use std::ffi::OsStr;
@@ -10,14 +10,14 @@ use super::stored::StoredFile;
 use crate::error::{Error, Result};
 use crate::recipe::{InputFile, Key, Permutation, Points, RecipeBuilder, Settings, Units, limits};
 
-/// Reads one byte past `limit` at most, which is enough for the decoder to refuse it.
+/// Reads at most `limit + 1` bytes. The extra byte lets the decoder refuse an input that is too large.
 pub(super) fn read_up_to(input: impl Read, limit: usize) -> Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
     input.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(Error::reading)?;
     Ok(bytes)
 }
 
-/// The bytes of a text file, up to one past the limit for a recipe.
+/// Reads a text file, but stops one byte past the size limit of a recipe, so that the decoder can refuse it.
 pub fn read_text(path: &Path) -> Result<Vec<u8>> {
     read_up_to(File::open(path)?, limits::TEXT_BYTES)
 }
@@ -36,7 +36,7 @@ impl Points {
     }
 }
 
-/// Gives a setting the contents of a file.
+/// Sets the setting `key` from the contents of the file at `path`.
 pub fn load(key: &Key, path: &Path, settings: &mut Settings) -> Result<()> {
     read_text(path)
         .and_then(|bytes| (key.parse_file)(settings, &bytes))
@@ -70,7 +70,7 @@ impl RecipeBuilder {
         Ok(builder)
     }
 
-    /// Starts from a recipe file, or from the recipe that a baked file remembers.
+    /// A builder that starts from a recipe file, or from the recipe that is stored with a baked file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if let Some(baked) = StoredFile::detect(path)? {

@@ -1,9 +1,9 @@
-//! Where a path leads.
+//! Finds the folder of a path, and the target of a symbolic link.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// Links that are followed before the path is taken as it is.
+/// The most paths in a chain of symbolic links that are visited, so that a cycle of links ends.
 const MOST_LINKS: usize = 40;
 
 /// The folder that holds `path`, which for a bare name is the working folder.

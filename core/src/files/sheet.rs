@@ -8,7 +8,7 @@ use crate::recipe::{
     Projection, Provenance, Ramp, Range, Recipe, Rows, Target, limits,
 };
 
-/// The widest row that is put together in memory, and so the widest atlas.
+/// The most bytes in a row that is assembled in memory, which limits the width of an atlas.
 const ROW_BYTES: u64 = 256 << 20;
 
 /// A recipe as one file holds it: its format, the layout of its texels, and its size.
@@ -16,11 +16,11 @@ const ROW_BYTES: u64 = 256 << 20;
 pub struct Sheet {
     /// The file's format.
     pub format: Format,
-    /// What the file remembers.
+    /// The recipe that is stored with the file.
     pub remembered: Recipe,
     /// What the file records beside its recipe.
     pub provenance: Provenance,
-    /// What is baked: the same, with the row order and any palette that the format calls for.
+    /// The recipe that is baked: `remembered`, adjusted for the format's row order and for a GIF's palette.
     pub recipe: Recipe,
     /// The bits and channels of a stored texel.
     pub layout: Layout,
@@ -30,12 +30,12 @@ pub struct Sheet {
     pub width: u32,
     /// The height of the file's images.
     pub height: u32,
-    /// The slices, if the file holds a volume.
+    /// The number of slices, if the file holds a volume.
     pub depth: Option<u32>,
     pub(crate) faces: Option<u32>,
-    /// The frames, if the file holds an animation.
+    /// The number of frames, if the file holds an animation.
     pub frames: Option<u32>,
-    /// Slices or frames side by side, in an atlas.
+    /// The number of images side by side, if the file is an atlas.
     pub atlas_columns: Option<u32>,
 }
 
@@ -124,7 +124,7 @@ impl Sheet {
         self.needed_correction().filter(|&needed| self.provenance.correction != Some(needed))
     }
 
-    /// The recipe's 2D images, of all its seeds.
+    /// The number of 2D images in the file, over all slices, faces, frames and seeds.
     pub fn images(&self) -> u64 {
         self.region.images() * u64::from(self.recipe.seed_count())
     }
@@ -230,12 +230,12 @@ impl Sheet {
         )
     }
 
-    /// The recipe as the file holds it.
+    /// The recipe's text, as it is stored with the file.
     pub fn recipe_text(&self) -> String {
         self.remembered.to_embedded(&self.provenance)
     }
 
-    /// Whether the texels are colours as everyone writes them.
+    /// Whether the texels are sRGB-encoded colours.
     pub fn is_srgb(&self) -> bool {
         self.remembered.color_space() == ColorSpace::Srgb
     }
@@ -271,7 +271,8 @@ impl Sheet {
         })
     }
 
-    /// What the engine is asked for. Texels that the host converts or filters come as f32.
+    /// The layout that the engine is asked to bake. It is f32 if the host converts the texels or filters
+    /// mips.
     pub fn baked_layout(&self) -> Layout {
         let needs_floats = self.has_mips() || self.conversion().is_some();
         Layout { bits: if needs_floats { Bits::F32 } else { self.layout.bits }, ..self.layout }
@@ -292,17 +293,17 @@ impl Sheet {
         self.width as usize * self.layout.texel_bytes()
     }
 
-    /// The images or volumes that each have a mip chain of their own.
+    /// The number of mip chains: six for a cube map, and otherwise one.
     pub fn chains(&self) -> u32 {
         self.faces.unwrap_or(1)
     }
 
-    /// The rows that fit in `bytes`, and at least one.
+    /// The number of whole rows that fit in `bytes`, but at least one.
     pub fn rows_in(&self, bytes: usize) -> usize {
         (bytes / self.row_bytes()).max(1)
     }
 
-    /// The bytes of all texels, without any mips.
+    /// The size of all texels in bytes, not counting smaller mip levels.
     pub fn bytes(&self) -> u64 {
         let rows: u64 = [Some(self.height), self.depth, self.faces, self.frames]
             .into_iter()
@@ -312,15 +313,15 @@ impl Sheet {
         rows * self.row_bytes() as u64
     }
 
-    /// The texels of a row of the file that come before any gap of an atlas.
+    /// The number of texels in this row of the file that hold data. The rest are in an atlas's empty places.
     pub fn filled_in_row(&self, row: u64) -> usize {
         let Some(columns) = self.atlas_columns.map(u64::from) else { return self.width as usize };
         let images_before = row / u64::from(self.region.len(1)) * columns;
         (self.images() - images_before).min(columns) as usize * self.region.len(0) as usize
     }
 
-    /// What is stored `index` texels into the file: the number of a seed, and a texel of its recipe.
-    /// It is `None` in a gap of an atlas.
+    /// Where the file's texel at `index` comes from: the index of its seed, and its place in that seed's
+    /// bake. It is `None` in an empty place of an atlas.
     pub fn texel(&self, index: u64) -> Option<(usize, [u32; 4])> {
         let Some(columns) = self.atlas_columns.map(u64::from) else {
             return Some((0, self.region.texel(index)));
@@ -334,16 +335,17 @@ impl Sheet {
 }
 
 impl Format {
-    /// Refuses a recipe that this format cannot hold, and names formats that can. Saving does the
-    /// same; this needs no device.
+    /// Checks that this format can hold a recipe. If it cannot, the error names formats that can. Saving
+    /// makes the same check, but this one needs no device.
     pub fn check(self, recipe: &Recipe) -> Result<()> {
         Sheet::new(recipe, self).map(drop)
     }
 }
 
+/// The recipe with the adjustments that `format` calls for.
 fn as_baked(recipe: &Recipe, format: Format) -> Result<Recipe> {
     let mut builder = recipe.to_builder();
-    // Unity reads a bare heightmap from the low-Z edge on. It loads images the right way up itself.
+    // Unity reads a raw heightmap starting at the low-Z edge. It loads images the right way up itself.
     let for_unity = recipe.settings.target == Some(Target::Unity) && recipe.is_heightmap();
     if for_unity && matches!(format, Format::R16 | Format::R8) && recipe.settings.rows.is_none() {
         builder = builder.rows(Rows::Up);

@@ -1,4 +1,4 @@
-//! The small file beside a bake whose format has no room for its recipe.
+//! Sidecars: the small TOML files that hold the recipe of a baked file whose format has no room for it.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ use super::open::read_text;
 use super::paths::link_target;
 use super::sheet::Sheet;
 
-/// `height.r16` has `height.r16.toml`.
+/// The path of a baked file with `.toml` added, such as `height.r16.toml`. Links are not followed.
 pub fn named_after(baked: &Path) -> PathBuf {
     baked.with_added_extension("toml")
 }
@@ -19,7 +19,7 @@ pub fn path_for(baked: &Path) -> PathBuf {
     named_after(&link_target(baked))
 }
 
-/// Where the sidecar of an existing file is. Version 0.1 wrote it beside the link that it was given.
+/// The path of an existing file's sidecar. It looks beside a link first, because version 0.1 writes it there.
 pub(super) fn find(baked: &Path) -> PathBuf {
     Some(named_after(baked)).filter(|path| is_sidecar(path)).unwrap_or_else(|| path_for(baked))
 }
@@ -30,7 +30,7 @@ pub fn is_sidecar(path: &Path) -> bool {
         && read_text(path).is_ok_and(|text| format_in(&String::from_utf8_lossy(&text)).is_some())
 }
 
-/// The recipe, and a `[file]` table with all that a reader of bare texels needs.
+/// The text of a sidecar: the recipe, and a `[file]` table with all that is needed to read raw texels.
 pub fn text(sheet: &Sheet) -> String {
     let counts = [
         ("width", Some(sheet.width)),

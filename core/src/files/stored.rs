@@ -26,7 +26,7 @@ impl Format {
     }
 }
 
-/// A file that noisebake baked, with the recipe that it remembers.
+/// A file that noisebake baked, with the recipe that is stored with it.
 #[derive(Clone, Debug)]
 pub struct StoredFile {
     path: PathBuf,
@@ -35,8 +35,8 @@ pub struct StoredFile {
 }
 
 impl StoredFile {
-    /// Gives `None` for what does not look like a bake at all, such as a recipe. A file that is cut short or
-    /// has no recipe is refused.
+    /// Opens a baked file. It returns `None` for anything that does not look like one, such as a recipe file.
+    /// A baked file that is cut short or has no recipe is an error.
     pub fn detect(path: &Path) -> Result<Option<Self>> {
         Self::examine(path).map_err(|error| error.in_file(path))
     }
@@ -46,23 +46,23 @@ impl StoredFile {
         if !std::fs::metadata(path)?.is_file() {
             return Ok(None);
         }
-        let named = Format::of_path(path).ok();
+        let by_extension = Format::of_path(path).ok();
         let beside = sidecar::find(path);
         let mut file = reader(path)?;
-        // Bare texels can begin with anything, so their name counts for more than a signature.
-        let signed = Format::of_signature(&read_up_to(&mut file, 4)?);
-        let signed = signed.filter(|_| {
-            !(named.is_some_and(|format| format.abilities().sidecar) && beside.is_file())
+        // Raw texels can begin with any bytes, so their extension and sidecar outrank a signature.
+        let by_signature = Format::of_signature(&read_up_to(&mut file, 4)?);
+        let by_signature = by_signature.filter(|_| {
+            !(by_extension.is_some_and(|format| format.abilities().sidecar) && beside.is_file())
         });
         file.rewind()?;
 
-        let (format, (mut recipe, provenance)) = match (signed, named) {
+        let (format, (mut recipe, provenance)) = match (by_signature, by_extension) {
             (Some(format), _) => (format, format.embedded(&mut file)?),
             _ if beside.is_file() && path.extension() != beside.extension() => {
                 let text = read_text(&beside)?;
                 let recipe =
                     Recipe::from_embedded(&text).map_err(|error| error.in_file(&beside))?;
-                let format = sidecar::format_in(&String::from_utf8_lossy(&text)).or(named);
+                let format = sidecar::format_in(&String::from_utf8_lossy(&text)).or(by_extension);
                 (
                     format.ok_or_else(|| {
                         Error::unreadable("it has no [file] table").in_file(&beside)
@@ -82,7 +82,7 @@ impl StoredFile {
             (None, None) => return Ok(None),
         };
         recipe.given.inputs.push(InputFile::baked(path));
-        recipe.given.inputs.extend(signed.is_none().then(|| InputFile::text(&beside)));
+        recipe.given.inputs.extend(by_signature.is_none().then(|| InputFile::text(&beside)));
         let sheet = Sheet::as_recorded(&recipe, format, provenance)?;
         file.rewind()?;
         if !format.reader().is_whole(&mut file, &sheet)? {
@@ -91,15 +91,15 @@ impl StoredFile {
         Ok(Some(Self { path: path.to_owned(), sheet }))
     }
 
-    /// Starts from its recipe for a bake in `format`, less the storage settings that only made
-    /// sense in the old one.
+    /// A builder for baking the file's recipe again in `format`. It drops the storage settings that only made
+    /// sense in the file's own format.
     pub fn rebake_as(&self, format: Format) -> RecipeBuilder {
         let mut recipe = self.sheet.remembered.clone();
         if format != self.sheet.format {
             let (abilities, settings) = (format.abilities(), &mut recipe.given.top);
             settings.bits = settings.bits.filter(|bits| abilities.bits.contains(bits));
             settings.mips = settings.mips.filter(|_| abilities.mips);
-            // Linear light was for floats. In a format that programs take as sRGB, it would look dark.
+            // Linear light suits floats, but would look dark in a format that programs read as sRGB.
             if self.sheet.layout.bits.top().is_none()
                 && abilities.bits[0].top().is_some()
                 && !abilities.mips
@@ -107,7 +107,8 @@ impl StoredFile {
                 settings.color_space =
                     settings.color_space.filter(|&space| space != ColorSpace::Linear);
             }
-            // An atlas was the old format's way around slices and frames, unless it could have held them.
+            // If the file's format could not hold the slices or frames, its atlas was only a workaround, so
+            // it is dropped for a format that can.
             let holds_stacks = |abilities: Abilities| {
                 let recipe = &self.sheet.remembered;
                 abilities.holds_stacks(recipe.size().depth().or(recipe.faces()), recipe.frames())
@@ -126,7 +127,7 @@ impl StoredFile {
         reader(&self.path)
     }
 
-    /// Gives the sink the stored texels, without any mips.
+    /// Streams the stored texels to `sink` in whole rows, without the smaller mip levels.
     pub fn read(&self, sink: &mut Sink<'_>) -> Result<()> {
         let mut bytes: u64 = 0;
         let mut counted = |rows: &[u8]| {

@@ -3,7 +3,7 @@
 use super::sheet::Sheet;
 
 impl Sheet {
-    /// The width, height and depth of each level, largest first.
+    /// The width, height and depth of each mip level, largest first.
     pub fn levels(&self) -> Vec<[u32; 3]> {
         let halved = |size: &[u32; 3]| {
             (self.has_mips() && *size != [1; 3]).then(|| size.map(|side| (side / 2).max(1)))
@@ -17,7 +17,7 @@ impl Sheet {
         size.into_iter().map(u64::from).product::<u64>() * self.layout.texel_bytes() as u64
     }
 
-    /// Puts 8-bit RGBA texels in the order of a legacy DDS, if that is the file.
+    /// If the file is a legacy DDS, converts 8-bit RGBA texels to BGRA, and repeats a single channel as grey.
     pub fn to_file_order(&self, bytes: &mut [u8]) {
         if self.is_bgra() && self.recipe.channels() == 1 {
             bytes

@@ -5,7 +5,7 @@ use super::sheet::Sheet;
 use crate::recipe::{Bits, GodotLimit, Target, Warning};
 
 impl Sheet {
-    /// What the file's readers would show wrongly or refuse.
+    /// The warnings about what other programs would show wrongly in this file, or refuse.
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         let is_for_godot = self.recipe.settings.target == Some(Target::Godot);
         let of_godot = is_for_godot.then(|| self.godot_warning()).flatten();
@@ -28,8 +28,9 @@ impl Sheet {
         })
     }
 
-    /// Programs take the colours of an EXR as linear, and the normals of any image as 0 to 1. Whoever
-    /// has given the setting, with either value, knows that.
+    /// Warns of floats that programs would misread: they take the colours of an EXR as linear, and the
+    /// normals of any image as 0 to 1. A user who has set `color-space` or `signed`, to any value, knows that
+    /// already.
     fn float_warning(&self) -> Option<Warning> {
         let (settings, mapping) = (&self.recipe.settings, &self.recipe.mapping);
         let is_image = matches!(self.format, Format::Exr | Format::Tiff);
@@ -49,7 +50,8 @@ impl Sheet {
         (is_integer && has_default_range).then(|| self.remembered.mask_warning()).flatten()
     }
 
-    /// `.ci/consumers` holds these rules to what Godot does.
+    /// Warns of a file that Godot refuses or misreads. `.ci/consumers` tests these rules against Godot
+    /// itself.
     fn godot_warning(&self) -> Option<Warning> {
         let (bits, channels) = (self.layout.bits, self.layout.channels);
         let is_volume = self.depth.is_some_and(|depth| depth > 1 || self.format == Format::Ktx2);

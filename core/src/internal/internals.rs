@@ -1,7 +1,8 @@
 //! The members of public types that belong to the inner interface.
 //!
-//! An inherent member would show to every user of its type, so each type has a trait instead. A method
-//! forwards to the field or the crate-private method of its name, and is documented there.
+//! A public inherent method would be visible to every user of its type, so each type has a trait instead.
+//! Each method forwards to the field or the crate-private method of the same name, which has the
+//! documentation.
 
 use std::path::Path;
 

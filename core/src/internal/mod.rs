@@ -1,8 +1,8 @@
 //! The inner interface: all that the crate `noisebake` uses of this one, beyond the public API.
 //!
-//! It is no part of that API, and may change in any release. The two crates are released together.
-//! Types are listed here by module. The members that it needs of *public* types are in [`internals`],
-//! so that users of those types never see them.
+//! This module is not part of the public API, and may change in any release. The two crates are released
+//! together. Items are listed here by module. The members that `noisebake` needs of *public* types are in
+//! [`internals`], so that users of those types never see them.
 
 pub mod internals;
 

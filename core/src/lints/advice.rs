@@ -5,7 +5,8 @@ use crate::recipe::parse::hints;
 use crate::recipe::{Key, Normalize, Recipe, Warning, limits};
 
 impl Warning {
-    /// The warning's text, with the advice that fits the recipe which it is about.
+    /// The warning's text, with advice that fits `recipe`, which must be the recipe that the warning is
+    /// about.
     pub fn explain(&self, recipe: &Recipe) -> String {
         self.message(recipe).to_string()
     }

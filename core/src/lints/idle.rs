@@ -1,4 +1,4 @@
-//! Finds what was given and reaches nothing that is baked.
+//! Finds settings and layers that were given but have no effect on the bake.
 
 use crate::recipe::graph::layers::Source;
 use crate::recipe::{Field, Key, Recipe, Scope, Settings, Warning};
@@ -45,6 +45,8 @@ impl Recipe {
         warnings
     }
 
+    /// The warning for a top-level setting that has no effect, because no formula reads `noise` or because
+    /// every channel overrides it.
     fn idle_at_top(&self, key: &Key, packed: &[Source]) -> Option<Warning> {
         let (given, graph, setting) = (&self.given, &self.graph, key.name());
         if key.scope == Scope::Recipe
@@ -61,7 +63,8 @@ impl Recipe {
             return None;
         }
         if key.is_of_noise() && !graph.reads_own_noise {
-            // The seed moves all layers, and the cells are the unit of a map's derivatives.
+            // Two things still matter: the seed is added to every layer's, and the cells are the unit of a
+            // map's derivatives.
             let scales = |field: &Field| field.axes.map(|axis| axis.scale);
             let has_effect = self.mapping.has_strength() && scales(&own) != scales(&other)
                 || own.seed != other.seed && !graph.fields.is_empty();

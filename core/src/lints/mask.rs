@@ -1,4 +1,5 @@
-//! Finds channels that run from 0 to 1 by construction, with interval arithmetic on the graph.
+//! Finds masks: channels that run from 0 to 1 by construction, and so would use half of an integer format's
+//! default range. It uses interval arithmetic on the graph.
 
 use crate::recipe::{Channel, Function, LARGEST, Mapping, Node, Recipe, Warning};
 
@@ -14,8 +15,9 @@ const LEAST_SPAN: f64 = 0.5;
 #[derive(Clone, Copy)]
 struct ValueRange {
     interval: Interval,
-    /// Whether the interval rests on a noise's usual -1..1. Plain arithmetic on that, as in
-    /// `0.5 * noise + 0.5`, is meant to fill it. A fold such as `abs(noise)` is more often a height.
+    /// Whether the interval assumes that a noise ranges its nominal -1..1. Only plain arithmetic keeps that
+    /// assumption: `0.5 * noise + 0.5` is meant as a mask, but a fold such as `abs(noise)` is more often a
+    /// height.
     is_nominal: bool,
 }
 
@@ -30,11 +32,11 @@ impl ValueRange {
         use Function::{Add, Divide, Multiply, Negate, Remap, Subtract};
         let is_arithmetic = matches!(function, Add | Subtract | Multiply | Divide | Negate | Remap);
         let known =
-            |span: &Self| if span.is_nominal && !is_arithmetic { ANY } else { span.interval };
+            |range: &Self| if range.is_nominal && !is_arithmetic { ANY } else { range.interval };
         let interval = of_call(function, &Vec::from_iter(arguments.iter().map(known)));
         Self {
             interval: interval.map(|end| end.clamp(-LARGEST, LARGEST)),
-            is_nominal: is_arithmetic && arguments.iter().any(|span| span.is_nominal),
+            is_nominal: is_arithmetic && arguments.iter().any(|range| range.is_nominal),
         }
     }
 }
@@ -45,15 +47,15 @@ impl Recipe {
         if self.mapping != Mapping::Values {
             return None;
         }
-        let mut spans: Vec<ValueRange> = Vec::with_capacity(self.graph.nodes.len());
+        let mut ranges: Vec<ValueRange> = Vec::with_capacity(self.graph.nodes.len());
         for node in &self.graph.nodes {
-            spans.push(match node {
+            ranges.push(match node {
                 Node::Number(number) => ValueRange::certain([*number; 2]),
                 Node::Noise(_) | Node::Stretch(_) => ValueRange::NOISE,
-                Node::Warp { source, .. } => spans[source.0],
+                Node::Warp { source, .. } => ranges[source.0],
                 Node::Call(function, arguments) => ValueRange::of_call(
                     *function,
-                    &Vec::from_iter(arguments.iter().map(|id| spans[id.0])),
+                    &Vec::from_iter(arguments.iter().map(|id| ranges[id.0])),
                 ),
                 // Coordinates leave 0..1 in the next tile.
                 Node::Coordinate(_)
@@ -62,7 +64,7 @@ impl Recipe {
                 | Node::Derivative { .. } => ValueRange::certain(ANY),
             });
         }
-        let outputs = Vec::from_iter(self.graph.outputs.iter().map(|id| spans[id.0].interval));
+        let outputs = Vec::from_iter(self.graph.outputs.iter().map(|id| ranges[id.0].interval));
         let mask = outputs
             .iter()
             .position(|&[low, high]| is_in_unit([low, high]) && high - low >= LEAST_SPAN)?;
@@ -84,7 +86,7 @@ fn hull(values: impl IntoIterator<Item = f64>) -> Interval {
         .fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
 }
 
-/// For an operation whose extremes lie at the ends of its arguments.
+/// The interval of a binary operation whose extremes lie at the ends of its arguments' intervals.
 fn at_corners(a: Interval, b: Interval, operation: fn(f64, f64) -> f64) -> Interval {
     hull(a.into_iter().flat_map(|a| b.map(|b| operation(a, b))))
 }

@@ -11,17 +11,18 @@ use crate::recipe::{
     Target, UNREAL_SIDES, Warning,
 };
 
-/// Tiling may stretch the features along one axis by this much more than along another.
+/// The largest ratio between the axes by which tiling may distort the features without a warning.
 const MOST_SQUASH: f64 = 1.3;
-/// The share of a derivative's variance that may come from octaves finer than a texel.
+/// The largest share of a derivative's variance that may come from octaves finer than a texel without a
+/// warning.
 const MOST_SPECKLE: f64 = 0.1;
 
-/// Takes a field and its number.
+/// A check of one field, which takes the field and its index in the graph.
 type FieldCheck<'a> = dyn Fn(&Field, usize) -> Option<Warning> + 'a;
 
 impl Recipe {
-    /// What is probably not meant in this recipe. `FileSet::warnings`
-    /// adds what depends on the files.
+    /// The warnings about what is valid in this recipe but probably not meant. `FileSet::warnings` adds those
+    /// that depend on the output files.
     pub fn warnings(&self) -> Vec<Warning> {
         self.warnings_for_tiles([1; 3])
     }
@@ -32,7 +33,7 @@ impl Recipe {
         let is_tiling_texture =
             self.window.tile == Axes::XY && self.window.sampling == Sampling::Center;
         let misfit = target.filter(|&target| {
-            self.is_heightmap() && !is_tiling_texture && !takes(target, self.size())
+            self.is_heightmap() && !is_tiling_texture && !accepts_heightmap(target, self.size())
         });
         let coloured = target.is_some() && matches!(self.mapping, Mapping::Ramp(_));
         (self.warnings_of_fields(tiles).into_iter().map(|(warning, _)| warning))
@@ -44,8 +45,9 @@ impl Recipe {
             .collect()
     }
 
-    /// Whether a `target` has put this map on vertices, while its normal map would keep its centres.
-    /// Every engine's landscapes have an odd side, so a map of such a size is taken for one.
+    /// Whether a `target` has made this tiling map sample at vertices, while its normal map would sample at
+    /// texel centres. Every game engine's landscapes have an odd side, so a map of odd width is assumed to be
+    /// one and gets no warning.
     fn is_tile_sampled_as_landscape(&self) -> bool {
         let is_landscape = self.size().width() % 2 == 1;
         self.window.sampling == Sampling::Vertex
@@ -54,7 +56,8 @@ impl Recipe {
             && !is_landscape
     }
 
-    /// Each kind once, with the number of the first field that it is about.
+    /// The warnings about single fields. Each kind appears once, with the index of the first field that has
+    /// it.
     fn warnings_of_fields(&self, tiles: [u32; 3]) -> Vec<(Warning, usize)> {
         let graph = &self.graph;
         let derived: Vec<NodeId> = (graph.nodes.iter())
@@ -84,10 +87,12 @@ impl Recipe {
         checks.into_iter().filter_map(first).collect()
     }
 
-    /// A lattice with one or two slices in time has nothing else to show.
+    /// Warns of an animation that covers too few cells of time: white noise that stays in one cell, or a loop
+    /// with only one or two slices of the lattice to show.
     fn hardly_moves(&self, field: &Field) -> Option<Warning> {
         let (frames, time) = (self.window.time?.frames, self.window.time_axis());
-        // A noise with no axis for time is meant to be still, and a formula's `t` may move any.
+        // A noise without a time axis is meant to be still, and a formula that reads `t` may animate any
+        // noise.
         if field.dims <= time || field.basis == Basis::Stripes || self.graph.reads_coordinate(time)
         {
             return None;
@@ -153,7 +158,8 @@ fn has_empty_tile(field: &Field) -> Option<Warning> {
     Some(Warning::EmptyTile { axes })
 }
 
-/// An octave's slope grows with its frequency, so fine ones that heights hide rule a normal map.
+/// Warns if octaves finer than a texel make up too much of the derivative. An octave's slope grows with its
+/// frequency, so fine octaves that are invisible in a heightmap can dominate a normal map.
 fn is_speckled(field: &Field) -> Option<Warning> {
     let octaves = field.main_octaves();
     let is_seen = |octave: &&Octave| {
@@ -166,7 +172,7 @@ fn is_speckled(field: &Field) -> Option<Warning> {
     (is_speckled && count > 0).then_some(Warning::Speckled { octaves: count })
 }
 
-fn takes(target: Target, size: Size) -> bool {
+fn accepts_heightmap(target: Target, size: Size) -> bool {
     let side = size.width();
     match target {
         Target::Unity => {

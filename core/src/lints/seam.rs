@@ -1,13 +1,14 @@
-//! Finds out whether a formula's own coordinates break a tile or a loop, by evaluating it there.
+//! Finds seams that a formula's coordinates leave in a tile or a loop, by evaluating it on both sides of the
+//! edge.
 
 use crate::recipe::{Normalizations, Recipe, SplitMix64, Units, Warning};
 use crate::reference::{Reference, Rounding};
 
-/// Points along a seam that are tried.
+/// The number of random points at which an edge is tested.
 const POINTS: usize = 48;
-/// How far to either side of it, in texels.
+/// How far to either side of the edge the samples lie, in texels.
 const BESIDE: f64 = 1e-4;
-/// A difference shows if it is this share of the largest value.
+/// A jump counts as a seam if it exceeds this share of the largest magnitude sampled.
 const VISIBLE: f64 = 1e-3;
 
 impl Recipe {
@@ -20,9 +21,10 @@ impl Recipe {
         })
     }
 
-    /// There is none if the start of the window either continues its end, or repeats beyond it.
+    /// Whether the tile has a seam along `axis`. It has none if the value just after the window's start
+    /// matches the value either just before its end or just beyond it.
     fn has_seam(&self, axis: usize) -> bool {
-        // Measuring would take as long as a bake, and a stretch neither makes nor mends a seam.
+        // Measuring levels would take as long as a bake, and normalising neither makes nor removes a seam.
         let reference =
             Reference::with_normalizations(self, &Normalizations::unmeasured(&self.graph));
         let reference_scale = &self.graph.reference_scale;

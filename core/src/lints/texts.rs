@@ -48,7 +48,7 @@ impl GodotLimit {
 }
 
 impl Warning {
-    /// The warning's text, as far as it can be told without the recipe.
+    /// The warning's text, without the advice that depends on the recipe.
     pub(crate) fn general_message(&self) -> Message {
         match self {
             Self::Flat => message!(

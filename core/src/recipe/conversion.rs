@@ -1,15 +1,15 @@
-//! What happens to a texel's channels on their way into a file, and the sRGB curve.
+//! The conversions that a texel goes through on its way into a file, and the sRGB transfer curve.
 
 use crate::recipe::{LARGEST, Range};
 
-/// Up to here the sRGB curve is a straight line, as stored and in linear light (IEC 61966-2-1).
+/// The end of the sRGB curve's straight part, as an encoded value (IEC 61966-2-1).
 pub const SRGB_TOE: f64 = 0.04045;
 /// The end of the sRGB curve's straight part, in linear light.
 pub const LINEAR_TOE: f64 = SRGB_TOE / TOE_SLOPE;
 /// The slope of the sRGB curve's straight part.
 pub const TOE_SLOPE: f64 = 12.92;
 
-/// The sRGB curve above its toe: from a stored number to linear light.
+/// Converts an sRGB-encoded value above `SRGB_TOE` to linear light.
 pub fn srgb_power(stored: f64) -> f64 {
     ((stored + 0.055) / 1.055).powf(2.4).min(LARGEST)
 }
@@ -19,7 +19,7 @@ pub fn srgb_root(light: f64) -> f64 {
     1.055 * light.powf(1.0 / 2.4) - 0.055
 }
 
-/// The whole sRGB curve. Below zero it is mirrored.
+/// Converts any sRGB-encoded value to linear light. The curve is mirrored for negative values.
 pub fn srgb_to_linear(stored: f64) -> f64 {
     if stored.abs() <= SRGB_TOE {
         stored / TOE_SLOPE
@@ -31,7 +31,7 @@ pub fn srgb_to_linear(stored: f64) -> f64 {
 /// What the host does to a texel's channels before a file stores them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Conversion {
-    /// A normal's -1..1 becomes 0..1.
+    /// Remaps the components of a normal from -1..1 to 0..1.
     Unsigned,
     /// Every channel but alpha goes from sRGB to linear light.
     Linear {
@@ -43,7 +43,7 @@ pub enum Conversion {
 }
 
 impl Conversion {
-    /// The definition, in f64.
+    /// Converts one RGBA texel in f64. This is the definition of each conversion.
     pub(crate) fn apply(self, [red, green, blue, alpha]: [f64; 4]) -> [f64; 4] {
         let [red, green, blue] = [red, green, blue].map(|part| match self {
             Self::Unsigned => 0.5 * part + 0.5,

@@ -1,4 +1,4 @@
-//! The files that a recipe was read from, so that no output is written over them.
+//! Tracks the files that a recipe was read from, so that no output overwrites them.
 
 use std::path::{Path, PathBuf};
 
@@ -6,13 +6,13 @@ use crate::recipe::Recipe;
 
 #[derive(Clone, Debug)]
 pub struct InputFile {
-    /// Absolute, so that it outlasts a change of the working folder.
+    /// The path is absolute, so that it stays valid if the working folder changes.
     path: PathBuf,
     is_baked: bool,
 }
 
 impl InputFile {
-    /// A recipe, a sidecar or a table.
+    /// A text file: a recipe, a sidecar or a permutation table.
     pub(crate) fn text(path: &Path) -> Self {
         Self { path: std::path::absolute(path).unwrap_or_else(|_| path.into()), is_baked: false }
     }
@@ -24,12 +24,13 @@ impl InputFile {
 }
 
 impl Recipe {
-    /// The files that it was read from: a recipe or a baked file, a sidecar, and tables.
+    /// The files that this recipe was read from: a recipe file or a baked file, a sidecar, and any
+    /// permutation tables.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
         self.given.inputs.iter().map(|input| input.path.as_path())
     }
 
-    /// The input files that not even a bake may replace.
+    /// The input files that must never be overwritten, which is all of them except a baked file.
     pub(crate) fn irreplaceable_inputs(&self) -> impl Iterator<Item = &Path> {
         self.given.inputs.iter().filter(|input| !input.is_baked).map(|input| input.path.as_path())
     }

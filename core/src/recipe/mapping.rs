@@ -8,10 +8,12 @@ use super::parse::places::Table;
 use crate::error::{Result, message, require, setting, setting_to};
 use crate::recipe::{Channel, Green, Map, NormalSpace, Projection, Ramp, Settings, Target, Window};
 
-/// The field numbers of the potentials of a 3D curl. The later ones lie past those of the warp.
+/// The field numbers of the three potentials of a 3D curl. The second and third are above any that a warp
+/// field has, so they share no octave shifts with one.
 const POTENTIALS: [u32; 3] = [0, 64, 65];
 
-/// The slope at which a normal's is clamped, so that its square fits an f32.
+/// The steepest slope that a normal is computed from. Steeper ones are clamped, so that their square fits an
+/// f32.
 pub(crate) const STEEPEST: f64 = 1e18;
 
 /// How the outputs of a graph become the channels of a texel.
@@ -19,25 +21,27 @@ pub(crate) const STEEPEST: f64 = 1e18;
 pub enum Mapping {
     /// Each output is one channel.
     Values,
-    /// The only output picks a colour.
+    /// The only output is looked up in the colour ramp.
     Ramp(Ramp),
-    /// The only output is the light that the relief catches, from 0 to 1.
+    /// The only output is the brightness of the shaded relief, from 0 to 1.
     Light,
-    /// The colour of the first output, times the second.
+    /// The first output is looked up in the colour ramp, and the colour is multiplied by the second output.
     LitRamp(Ramp),
-    /// The three outputs are a unit normal in the sphere's own space.
+    /// The three outputs are a unit normal in the sphere's object space.
     ObjectNormal,
-    /// This and the next two hold the factor on the derivative along each axis.
+    /// Each output is the derivative along one axis, and is multiplied by that axis's factor.
     Gradient([f64; 3]),
-    /// The unit normal of a height, in tangent space.
+    /// The outputs are the derivatives of a height, which are multiplied by these factors and become a unit
+    /// normal in tangent space.
     Normal([f64; 3]),
-    /// The curl of one potential in an image, and of three in a volume.
+    /// The outputs are the derivatives of one potential in an image, or of three in a volume. They are
+    /// multiplied by these factors, one for each axis, and become the curl.
     Curl([f64; 3]),
 }
 
 impl Mapping {
-    /// Reads the mapping from `settings`, and gives the graph the outputs that it needs: those of
-    /// the `packed` channels, or of the top if there are none.
+    /// Reads the mapping from `settings`, and adds the outputs that it needs to the graph. They come from the
+    /// `packed` channels, or from `top` if there are none.
     pub(super) fn resolve(
         settings: &mut Settings,
         window: &Window,
@@ -59,14 +63,15 @@ impl Mapping {
 
         let reference_scale = &top.field.axes;
         let is_sphere = window.projection.is_some();
-        // The width of a sphere is its equator, and its slopes are in cells along x already.
+        // A sphere's width is the length of its equator. Its derivatives are already per cell along x.
         let width = reference_scale[0].extent * if is_sphere { TAU } else { 1.0 };
         let axes = if top.expression.is_some() || is_sphere {
             window.size.axes()
         } else {
             top.field.spatial_axes
         };
-        // A surface or a flow lives in the image, so stretched cells are measured in cells along x.
+        // Normals, shading and curl need one unit of length on every axis. Cells may not be square, so these
+        // factors convert each derivative to one per cell along x.
         let factors = |strength: f64| -> [f64; 3] {
             std::array::from_fn(|axis| {
                 if axis < axes {
@@ -147,12 +152,12 @@ impl Mapping {
         matches!(self, Self::Normal(_) | Self::ObjectNormal)
     }
 
-    /// Whether it shows slopes, here or through the graph.
+    /// Whether `strength` applies: the texels are made from derivatives, by the mapping or within the graph.
     pub fn has_strength(&self) -> bool {
         !matches!(self, Self::Values | Self::Ramp(_))
     }
 
-    /// For a graph with this many outputs.
+    /// The number of channels in a texel, for a graph with this many outputs.
     pub(super) fn channels(&self, outputs: usize) -> usize {
         match self {
             Self::Values | Self::Light | Self::Gradient(_) => outputs,
@@ -163,7 +168,7 @@ impl Mapping {
     }
 }
 
-/// The factor on derivatives per cell, in an image that is this many `cells` wide.
+/// The factor on derivatives per cell, from `strength` or `relief`. `cells` is the image's width in cells.
 fn strength(settings: &mut Settings, cells: f64) -> Result<f64> {
     let usual = if settings.map == Some(Map::Shade) { 0.5 } else { 1.0 };
     let Some(relief) = settings.relief else { return Ok(*settings.strength.get_or_insert(usual)) };

@@ -1,4 +1,4 @@
-//! What to bake: typed, validated and serialisable, with no I/O and no wgpu.
+//! Recipes, which say what to bake. They are typed, validated and serialisable, and need no I/O and no wgpu.
 
 pub(crate) mod builder;
 pub(crate) mod conversion;
@@ -69,14 +69,14 @@ use crate::error::{Error, Result};
 #[derive(Clone, Debug)]
 pub struct Recipe {
     pub(crate) given: builder::given::Given,
-    /// What was given at the top, with the defaults filled in.
+    /// The top-level settings, with the defaults filled in.
     pub(crate) settings: Settings,
     pub(crate) window: Window,
     pub(crate) graph: Graph,
     pub(crate) mapping: Mapping,
 }
 
-/// Recipes are equal if they come to the same, whether a default was given or left out.
+/// Two recipes are equal if they resolve to the same settings, whether a default was given or left out.
 impl PartialEq for Recipe {
     fn eq(&self, other: &Self) -> bool {
         self.settings == other.settings
@@ -88,27 +88,30 @@ impl PartialEq for Recipe {
 }
 
 impl Recipe {
-    /// Starts from the defaults: 1024x1024 texels of six-octave Perlin fBM, four cells across.
+    /// A builder that starts from the defaults: 1024x1024 texels of six-octave Perlin fBM, four cells across.
     pub fn builder() -> RecipeBuilder {
         RecipeBuilder::default()
     }
 
-    /// Starts from what was given for this recipe. Its defaults follow any later change.
+    /// A builder that starts from the settings that were given for this recipe. The defaults are worked out
+    /// again when it is built, so they adapt to any change.
     pub fn to_builder(&self) -> RecipeBuilder {
         RecipeBuilder::on_top_of(self.given.clone())
     }
 
-    /// The size of the image, the volume or a cube map's face, or that of its crop.
+    /// The size of the image, the volume or one face of the cube map. If the recipe has a crop, this is the
+    /// size of the crop.
     pub fn size(&self) -> Size {
         self.window.crop.map_or(self.window.size, |crop| crop.size)
     }
 
-    /// The number of frames that a bake holds, for an animation.
+    /// The number of frames in a bake, or `None` for a still image or a single frame of an animation.
     pub fn frames(&self) -> Option<u32> {
         self.window.time.filter(|time| time.only.is_none()).map(|time| time.frames)
     }
 
-    /// The number of faces that a bake holds, for a whole cube map. They follow each other as slices do.
+    /// The number of faces in a bake of a whole cube map, or `None` for anything else. Faces are stored one
+    /// after another, like the slices of a volume.
     pub fn faces(&self) -> Option<u32> {
         (self.window.projection == Some(Projection::Cube) && self.window.face.is_none())
             .then_some(6)
@@ -136,18 +139,18 @@ impl Recipe {
         self.settings.range.unwrap_or(Range::COLOUR)
     }
 
-    /// What the channels of its files are.
+    /// The colour space of the files that are baked from this recipe.
     pub fn color_space(&self) -> ColorSpace {
         let usual = if self.mapping.ramp().is_some() { ColorSpace::Srgb } else { ColorSpace::Data };
         self.settings.color_space.unwrap_or(usual)
     }
 
-    /// The same texels, stored from the top row down.
+    /// A copy of this recipe whose rows are stored from the top down.
     pub(crate) fn with_rows_down(&self) -> Self {
         Self { window: Window { rows: Rows::Down, ..self.window.clone() }, ..self.clone() }
     }
 
-    /// The same bake, cut down to the first texel of its first slice, face and frame.
+    /// A copy of this recipe, cropped to the first texel of its first slice, face and frame.
     pub(crate) fn first_texel(&self) -> Self {
         let size = if self.window.size.depth().is_some() { Size::from([1; 3]) } else { 1.into() };
         let window = Window {
@@ -159,7 +162,7 @@ impl Recipe {
         Self { window, ..self.clone() }
     }
 
-    /// Refuses a slice that is not as long as a bake.
+    /// Refuses a buffer of `values` numbers unless a bake would fill it exactly.
     pub(crate) fn check_length(&self, values: usize) -> Result<()> {
         let needed = self.texels() * self.channels() as u64;
         if values as u64 == needed {
@@ -178,12 +181,12 @@ impl Recipe {
         axis < self.graph.dims().max(self.window.axes()) && !is_only_face
     }
 
-    /// The coordinates of a point, up to the last that it has an axis for.
+    /// How many coordinates of a point the recipe reads, counting up to the last one that it has an axis for.
     pub(crate) fn axes(&self, units: Units) -> usize {
         (0..4).rposition(|axis| self.has_axis(units, axis)).map_or(0, |last| last + 1)
     }
 
-    /// Whether this is a single plane of plain heights, as an engine's terrain reads.
+    /// Whether the output is a 2D image with one channel of plain values, as a game engine's terrain needs.
     pub(crate) fn is_heightmap(&self) -> bool {
         self.mapping == Mapping::Values && self.channels() == 1 && self.window.axes() == 2
     }

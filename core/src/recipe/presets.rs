@@ -1,4 +1,4 @@
-//! Ready recipes. Each is a recipe file in `presets/`, whose first line describes it.
+//! Built-in recipes. Each is a recipe file in `presets/`, whose first line describes it.
 
 use crate::error::Result;
 use crate::recipe::{RecipeBuilder, named};
@@ -10,7 +10,7 @@ macro_rules! preset_text {
 }
 
 named! {
-    /// A ready recipe to start from.
+    /// A built-in recipe to start from.
     Preset {
         /// Coloured land and sea.
         Terrain = "terrain",
@@ -48,14 +48,14 @@ named! {
 }
 
 impl Preset {
-    /// One line on what it looks like.
+    /// A one-line description of what the preset looks like.
     pub fn description(self) -> &'static str {
         self.text().lines().next().unwrap_or_default().trim_start_matches("# ")
     }
 
-    /// Starts from this preset. Later settings override it.
+    /// A builder that starts from this preset. Later settings override the preset's.
     pub fn builder(self) -> Result<RecipeBuilder> {
-        // Its lines would mean nothing in an error, because nobody has the file.
+        // The user cannot see the preset's file, so errors must not cite its line numbers.
         let mut builder = RecipeBuilder::from_toml(self.text())?;
         builder.places = Default::default();
         Ok(builder)

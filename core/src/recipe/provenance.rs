@@ -3,19 +3,21 @@
 use crate::recipe::named;
 
 named! {
-    /// A correction that has changed the texels of some files. A file records the one that applies
-    /// to it, so an older file is known by its absence, and is verified as it was meant then.
+    /// A fix to noisebake that changed the texels of some kinds of file.
+    ///
+    /// A file records the correction that applies to it. A file without that record is older than the fix,
+    /// and is verified against the uncorrected definition.
     Correction {
         /// The mips of colours are averaged in linear light, and weighted by alpha.
         ColorMips = "color-mips",
-        /// A cube's normals are in an orthonormal frame.
+        /// A cube map's normals are in an orthonormal tangent frame.
         CubeNormals = "cube-normals",
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Provenance {
-    /// The device that baked it. Only one of many files records this.
+    /// The device that baked the file. It is recorded only if the file is one of a set of many.
     pub device: Option<String>,
     pub(crate) correction: Option<Correction>,
 }

@@ -17,7 +17,7 @@ const NAMED: [(&str, &str); 4] = [
     ("diverging", "-1:#e0201a,0:#000000,1:#1ad040"),
 ];
 
-/// A colour at a value.
+/// One stop of a ramp: a colour, and the value at which it applies.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stop {
     /// The value that has exactly this colour.
@@ -32,7 +32,7 @@ impl Stop {
     }
 }
 
-/// Colours along the value, blended linearly between stops.
+/// A colour ramp, which maps a value to a colour by blending linearly between stops.
 ///
 /// Parsed from a name (`terrain`, `fire`, `clouds`, `diverging`, `none`), from colours that are
 /// spread evenly over -1..1 (`#000,#f80,#fff`), or from stops (`-1:#000040,0.2:#ffeeaa80`).
@@ -43,7 +43,7 @@ pub struct Ramp {
 }
 
 impl Ramp {
-    /// 3, or 4 when a stop is not opaque.
+    /// The number of channels in the ramp's colours: 3, or 4 if any stop is not opaque.
     pub(crate) fn channels(&self) -> usize {
         3 + usize::from(self.stops.iter().any(|stop| stop.rgba[3] != u8::MAX))
     }

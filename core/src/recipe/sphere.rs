@@ -1,12 +1,12 @@
-//! A sphere, and the image that it is laid out in.
+//! Bakes on a sphere: how its surface is laid out as an equirectangular map or a cube map.
 
 use std::f64::consts::{PI, TAU};
 
 use crate::error::{Result, message, require, setting, setting_to};
 use crate::recipe::{Projection, Sampling, Window};
 
-/// For each face of a cube map as Vulkan orients it: the axis at its centre, that along its rows and
-/// that down its columns.
+/// Three directions for each face of a cube map, as Vulkan orients it: towards the face's centre, rightwards
+/// along its rows, and down its columns.
 pub const FACES: [[[i8; 3]; 3]; 6] = [
     [[1, 0, 0], [0, 0, -1], [0, -1, 0]],
     [[-1, 0, 0], [0, 0, 1], [0, -1, 0]],
@@ -16,38 +16,42 @@ pub const FACES: [[[i8; 3]; 3]; 6] = [
     [[0, 0, -1], [-1, 0, 0], [0, -1, 0]],
 ];
 
-/// Towards a pole, texels narrow until their difference drowns in rounding. So it is taken over at
-/// least this share of their width at the equator.
+/// The smallest step of a texel difference along a line of latitude, as a share of a texel's width at the
+/// equator. Texels narrow towards a pole, where their difference would be lost in rounding.
 pub(crate) const NARROWEST_TEXEL: f64 = 0.125;
 
+/// How the texels of a window map onto the unit sphere.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sphere {
     pub(crate) projection: Projection,
-    /// The width and the height of the image or of one face, as spans in texels.
+    /// The `Window::span` of the image or of one face along x and y, in texels.
     pub(crate) spans: [f64; 2],
-    /// 0.5 at texel centres, and 0 otherwise.
+    /// Where in a texel the sample lies: 0.5 at its centre, or 0 at its vertex.
     pub(crate) phase: f64,
     pub(crate) frame: Frame,
 }
 
-/// What right and down mean on a cube map. On an equirect map the two are the same.
+/// The tangent frame of a cube map: which directions count as right and down. On an equirect map the two
+/// choices agree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Frame {
+    /// Along the rows and the columns of each face.
     Image,
-    /// East and south, which do not turn from one face to the next.
+    /// East and south, which are continuous from one face to the next.
     Compass,
 }
 
-/// What a graph can read of the image's layout at a texel. `along` is 0 for right and 1 for down.
+/// One number of the sphere's local geometry at a texel, which a graph can read. `along` is 0 for right and 1
+/// for down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Differential {
-    /// A component of the unit vector that way.
+    /// One component of the unit tangent in the direction `along`.
     Tangent { along: usize, axis: usize },
-    /// The distance to the next texel that way, in radii.
+    /// The distance to the next texel in the direction `along`, in radii.
     Pitch { along: usize },
 }
 
-/// Where a texel lies on the unit sphere, and the layout there.
+/// A texel's point on the unit sphere, with the tangents and the texel spacing there, rightwards and down.
 #[derive(Clone, Copy)]
 pub(crate) struct Surface<T> {
     pub(crate) point: [T; 3],
@@ -65,7 +69,7 @@ impl<T: Copy> Surface<T> {
 }
 
 impl Sphere {
-    /// From one texel to the next along x and y, in radii: at the equator, or at the centre of a face.
+    /// The texel spacing along x and y, in radii, at the equator or at the centre of a face.
     pub(crate) fn pitches(&self) -> [f64; 2] {
         let whole = match self.projection {
             Projection::Equirect => [TAU, PI],
@@ -87,7 +91,8 @@ impl Window {
         })
     }
 
-    /// Refuses what a sphere does not have.
+    /// If the window is a sphere, refuses a depth, cube faces that are not square, tiling in space and an
+    /// origin in space.
     pub(super) fn check_sphere(&self) -> Result<()> {
         let (Some(projection), size) = (self.projection, self.size) else { return Ok(()) };
         require(

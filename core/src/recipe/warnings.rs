@@ -1,50 +1,52 @@
-//! What a person is told about a bake that is valid but probably not what was meant.
+//! Warnings about a bake that is valid but probably not what was meant. `lints/` has their texts.
 
 use crate::recipe::{Axes, Channel, Correction, Size, Target};
 
 /// The landscape sizes that Unreal recommends.
 pub(crate) const UNREAL_SIDES: [u32; 7] = [127, 253, 505, 1009, 2017, 4033, 8129];
 
-/// Something that a person should hear about. Its text names the fix.
+/// Something that is valid but probably not what was meant. The warning's text says how to fix it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
     /// Every texel lies on a lattice point, where gradient noise is zero.
     Flat,
-    /// The first octave has more than one cell a texel.
+    /// The cells of the first octave are smaller than a texel.
     FinerThanTexels,
-    /// The image, the tile or the world is wider than the table's period, so it repeats.
+    /// The image, the tile or the world is wider than the period of the permutation table, so the noise
+    /// repeats.
     Repeats {
-        /// Cells across the output.
+        /// The number of cells across the output.
         cells: f64,
-        /// Cells after which the noise repeats.
+        /// The number of cells after which the noise repeats.
         period: usize,
     },
-    /// The engine does not take a heightmap of this size.
+    /// The target game engine does not accept a heightmap of this size.
     HeightmapSize(Target),
-    /// An engine was named, and a ramp makes the output a colour texture rather than a heightmap.
+    /// The recipe targets a game engine, but its ramp makes the output a colour texture rather than a
+    /// heightmap.
     Coloured,
     /// More than 1% of the texels lay outside the range of an integer format.
     Clamped {
-        /// Their share, from 0 to 1.
+        /// The share of the texels that were clamped, from 0 to 1.
         share: f64,
     },
-    /// A loop covers so few cells that it hardly moves.
+    /// A looping animation covers so few cells of time that it hardly moves.
     #[non_exhaustive]
     ShortLoop {
-        /// The cells of its first octave.
+        /// The length of the loop, in cells of the first octave.
         cells: u32,
     },
     /// White noise stays in one cell of time, so all frames are the same.
     #[non_exhaustive]
     StillFrames {
-        /// How many there are.
+        /// The number of frames.
         frames: u32,
     },
-    /// Tiling rounded the cells so that the features are squashed.
+    /// Tiling needs a whole number of cells, and rounding to one has squashed the features.
     #[non_exhaustive]
     Squashed {
-        /// The ratio of their longest side to their shortest.
+        /// The ratio of a feature's longest side to its shortest.
         factor: f64,
     },
     /// A tile has one lattice point along some axes, so nothing changes along them.
@@ -53,13 +55,13 @@ pub enum Warning {
         /// The axes along which nothing changes.
         axes: Axes,
     },
-    /// Octaves that are finer than a texel turn the derivatives to speckle.
+    /// Octaves that are finer than a texel alias, and turn the derivatives to speckle.
     #[non_exhaustive]
     Speckled {
-        /// How many octaves are not.
+        /// The number of octaves that are no finer than a texel.
         octaves: u32,
     },
-    /// Every channel has its own value for a setting at the top of the recipe.
+    /// A top-level setting has no effect, because every channel overrides it.
     #[non_exhaustive]
     Overridden {
         /// The name of the setting.
@@ -73,13 +75,14 @@ pub enum Warning {
         /// The layer's name.
         name: String,
     },
-    /// A setting belongs to the recipe's or a channel's own noise, which its formula does not read.
+    /// A setting has no effect, because it describes the recipe's or a channel's own noise, and the formula
+    /// does not read `noise`.
     #[non_exhaustive]
     NoiseUnused {
         /// The name of the setting.
         setting: &'static str,
     },
-    /// A formula's own coordinates leave a seam in a tile, or a jump in a loop.
+    /// A formula uses a coordinate in a way that leaves a seam in a tile, or a jump in a loop.
     #[non_exhaustive]
     Seam {
         /// The coordinate: x, y, z or t.
@@ -87,12 +90,12 @@ pub enum Warning {
     },
     /// All channels hold the same picture.
     SameChannels,
-    /// The tiles of a world do not add up to a landscape that Unreal takes.
+    /// The tiles of a world do not add up to a landscape size that Unreal accepts.
     #[non_exhaustive]
     LandscapeSize {
-        /// The size of the whole.
+        /// The size of all the tiles together.
         total: Size,
-        /// The nearest size of a tile with which they would, if there is one.
+        /// The nearest tile size that would add up to an accepted landscape, if there is one.
         tile: Option<Size>,
     },
     /// Tiles for Unreal share their edge rows, which only Unreal 4 expects.
@@ -101,39 +104,42 @@ pub enum Warning {
     PngForGodot,
     /// Godot refuses this file, or misreads it.
     NotForGodot(GodotLimit),
-    /// A ramp's colours are stored as written in an EXR, which programs take as linear.
+    /// An EXR holds sRGB-encoded colours, but programs read EXR as linear.
     SrgbInExr,
     /// A float image holds normals from -1 to 1, where programs expect 0 to 1.
     SignedNormals,
-    /// The values run from 0 to 1 by construction, and so use only the upper half of the integers.
+    /// The values run from 0 to 1 by construction but are stored in the range -1..1, so they use only the
+    /// upper half of the integers.
     HalfRangeMask,
-    /// This channel is such a mask, and another may need the negative half of the range.
+    /// This channel runs from 0 to 1 by construction, so it uses only the upper half of the integers. Another
+    /// channel may need the negative half of the range.
     HalfRangeChannel(Channel),
-    /// A tiling map of one value is sampled at its vertices, as a landscape is. Its normal map and its
-    /// colours are sampled at their centres.
+    /// A tiling one-channel map is sampled at its vertices, as a landscape is. It will not line up with its
+    /// normal map and its colour map, which are sampled at texel centres.
     TileAsLandscape,
     /// A file was baked before this correction.
     Uncorrected(Correction),
-    /// An atlas has places without a slice or a frame.
+    /// An atlas has empty places, because its slices or frames do not fill the last row.
     #[non_exhaustive]
     AtlasGaps {
-        /// How many.
+        /// The number of empty places.
         gaps: u64,
-        /// The nearest number of columns that leaves none.
+        /// The nearest number of columns that leaves no place empty.
         columns: u64,
     },
-    /// A file name has braces around something that is not counted.
+    /// A file name has braces around something that is not a placeholder for this bake, so they stay in the
+    /// name.
     #[non_exhaustive]
     UnknownPlaceholder {
         /// The braces and what is between them.
         text: String,
     },
-    /// Points leave out the coordinate that counts faces or frames.
+    /// All points lie in the first face or frame, because they leave out the coordinate that selects one.
     #[non_exhaustive]
     FirstOnly {
-        /// `face` or `frame`.
+        /// What the coordinate selects: `face` or `frame`.
         of: &'static str,
-        /// The coordinate that counts them.
+        /// The name of the coordinate that is left out.
         coordinate: char,
     },
     /// A point list has columns that the noise has no axes for.
@@ -150,7 +156,7 @@ pub enum Warning {
     },
 }
 
-/// What Godot 4.6 cannot load rightly.
+/// A kind of file that Godot 4.6 refuses or misreads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum GodotLimit {
@@ -162,7 +168,7 @@ pub enum GodotLimit {
     DeepPng,
     /// A cube map or a volume in KTX2.
     Ktx2Stack,
-    /// A KTX2 of 8 bits, unless it is one channel of data.
+    /// An 8-bit KTX2 that is sRGB or has more than one channel.
     ShallowKtx2,
     /// A DDS of two 8-bit channels.
     TwoChannels,

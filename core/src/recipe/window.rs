@@ -8,37 +8,40 @@ use crate::recipe::{Axes, Crop, Face, Projection, Rows, Sampling, Settings, Size
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Time {
     pub(crate) frames: u32,
-    /// Frames a second, in formats that play.
+    /// The frame rate in frames a second, for formats that play an animation.
     pub fps: u32,
-    /// The one frame to bake, if not all.
+    /// The one frame to bake, or `None` for all of them.
     pub only: Option<u32>,
 }
 
-/// A sphere's axes are the columns, the rows, the faces and then time, whatever its projection.
+/// The texels that a recipe describes: their size, origin and frames.
+///
+/// The axes are x, y, then z for a volume, and then time. A sphere's axes are the columns, the rows, the
+/// faces and then time, whatever its projection.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Window {
     /// The size of the whole image, even if it is cropped.
     pub size: Size,
-    /// The part that is baked, if not the whole.
+    /// The part that is baked, or `None` for the whole.
     pub crop: Option<Crop>,
     /// Where in a texel the noise is sampled.
     pub sampling: Sampling,
     /// The first texel's place in the endless field, in texels.
     pub origin: [i64; 4],
-    /// Includes the time axis of a loop.
+    /// The axes along which the noise repeats. They include the time axis of a loop.
     pub tile: Axes,
-    /// The frames, if it is an animation.
+    /// The time axis, if the window is an animation.
     pub time: Option<Time>,
     /// The order in which rows are stored.
     pub rows: Rows,
-    /// How the sphere is laid out, if it is one.
+    /// How the sphere is laid out, if the window is a sphere.
     pub projection: Option<Projection>,
-    /// The one face to bake, if not all.
+    /// The one face of a cube map to bake, or `None` for all of them.
     pub face: Option<Face>,
 }
 
 impl Window {
-    /// Reads the window from `settings`, and writes the defaults that it took back into them.
+    /// Reads the window from `settings`, and writes the defaults that it used back into them.
     pub(super) fn resolve(settings: &mut Settings, default_sampling: Sampling) -> Result<Self> {
         let (projection, face) = (settings.projection, settings.face);
         let given = settings.size.get_or_insert(1024.into());
@@ -46,7 +49,7 @@ impl Window {
             (Some(Projection::Equirect), true) => [given.width(), given.width().div_ceil(2)].into(),
             _ => given.spelled_out(),
         };
-        // A sphere's text keeps one number, so that it suits the other projection too.
+        // A sphere's size stays one number in the recipe's text, so that it suits the other projection too.
         if projection.is_none() {
             *given = size;
         }
@@ -117,7 +120,7 @@ impl Window {
         Ok(window)
     }
 
-    /// Refuses too many texels in all frames of this `size`.
+    /// Refuses a bake of this `size` if it has too many texels over all its frames and faces.
     pub(super) fn check_texels(&self, size: Size, advice: impl Into<Message>) -> Result<()> {
         let counts =
             size.sides().into_iter().chain(self.time.map(|time| time.frames)).chain(self.faces());
@@ -130,12 +133,12 @@ impl Window {
         require(texels <= u128::from(limits::TEXELS), "size", reason)
     }
 
-    /// The axes of the output, with time.
+    /// The number of axes of the output, including time.
     pub fn axes(&self) -> usize {
         self.time_axis() + usize::from(self.time.is_some())
     }
 
-    /// The axis that time runs along, after all others.
+    /// The index of the time axis, which comes after all others. It is also the number of axes before time.
     pub fn time_axis(&self) -> usize {
         if self.projection.is_some() { 3 } else { self.size.axes() }
     }
@@ -145,12 +148,13 @@ impl Window {
         self.projection.map(|projection| if projection == Projection::Cube { 6 } else { 1 })
     }
 
-    /// The axes along which a formula can move. A still image is a slice, and so has a z.
+    /// The number of spatial axes that a formula can read and warp along. A still image is a slice of a
+    /// volume, and so has a z.
     pub(crate) fn axes_of_space(&self) -> usize {
         if self.time.is_some() { self.time_axis() } else { 3 }
     }
 
-    /// The whole that a crop, a single face or a single frame is a part of.
+    /// This window without its crop, and with all its faces and frames.
     pub fn whole(&self) -> Self {
         Self {
             crop: None,
@@ -160,7 +164,7 @@ impl Window {
         }
     }
 
-    /// Texels or frames along each axis, and 1 beyond the output's.
+    /// The number of texels, faces or frames along each axis, ignoring any crop. Unused axes count 1.
     pub fn counts(&self) -> [u32; 4] {
         let mut counts = self.size.sides();
         counts.extend(self.faces());
@@ -168,23 +172,26 @@ impl Window {
         std::array::from_fn(|axis| counts.get(axis).copied().unwrap_or(1))
     }
 
-    /// The texels after which a neighbouring window begins on `axis`.
+    /// The distance in texels from this window to its neighbour along `axis`. With vertex sampling the two
+    /// share an edge row, so it is one less than the size.
     pub fn span(&self, axis: usize) -> u32 {
         let shares_edge = self.sampling == Sampling::Vertex && axis < self.size.axes();
         (self.counts()[axis] - u32::from(shares_edge)).max(1)
     }
 
-    /// The coordinates, in texels, of what is stored at `indices`.
+    /// The coordinates in the window of the texel that is stored at `indices`.
     pub fn point(&self, indices: [u32; 4]) -> [f64; 4] {
         std::array::from_fn(|axis| self.stored_at(axis, indices[axis]).into())
     }
 
-    /// From one stored texel to the next along `axis`.
+    /// The change in coordinate from one stored texel to the next along `axis`: -1 for rows that are stored
+    /// bottom-up, and otherwise 1.
     pub(crate) fn step(&self, axis: usize) -> i64 {
         if axis == 1 && self.rows == Rows::Up { -1 } else { 1 }
     }
 
-    /// The texel that is stored at `index` along `axis`.
+    /// The coordinate of the texel that is stored at `index` along `axis`. The two differ only for rows that
+    /// are stored bottom-up.
     pub fn stored_at(&self, axis: usize, index: u32) -> u32 {
         if axis == 1 && self.rows == Rows::Up { self.size.height() - 1 - index } else { index }
     }

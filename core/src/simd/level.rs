@@ -1,4 +1,4 @@
-//! The instruction sets, chosen at run time.
+//! Detects the CPU's SIMD instruction sets at run time, and dispatches kernels to them.
 
 use fearless_simd::Level;
 
@@ -6,13 +6,14 @@ use crate::error::Error;
 use crate::recipe::named;
 
 named! {
-    /// An instruction set of the CPU engine. Each may give other last bits.
+    /// A SIMD instruction set that the CPU engine can use. Results may differ in their last bits from one set
+    /// to another.
     SimdLevel {
-        /// 16 lanes, on Ice Lake, Zen 4 and later.
+        /// AVX-512, with 16 lanes, on Ice Lake, Zen 4 and later.
         Avx512 = "avx512",
-        /// 8 lanes.
+        /// AVX2, with 8 lanes.
         Avx2 = "avx2",
-        /// 4 lanes, on every 64-bit ARM processor.
+        /// NEON, with 4 lanes, on every 64-bit ARM processor.
         Neon = "neon",
         /// What every processor of the architecture has: SSE2 on x86-64, and otherwise plain code.
         Baseline = "baseline",
@@ -35,6 +36,7 @@ impl SimdLevel {
             .is_some_and(|own| std::mem::discriminant(&own) == std::mem::discriminant(&level))
     }
 
+    /// The `fearless_simd` token for this instruction set, or `None` if the processor lacks it.
     pub(crate) fn token(self) -> Option<Level> {
         match self {
             #[cfg(target_arch = "x86_64")]
@@ -52,9 +54,11 @@ impl SimdLevel {
     }
 }
 
-/// Compiles `$work` for each instruction set, with `$simd` as its token, and runs that of a level from
-/// [`SimdLevel::token`]. The crate's own `dispatch!` would compile it for two more. Unit tests are
-/// a second build of the crate and test no kernel, so they get only the baseline.
+/// Compiles `$work` once for each instruction set, with `$simd` bound to that set's token, and runs the
+/// version for `$level`, which comes from [`SimdLevel::token`].
+///
+/// On x86-64, `fearless_simd::dispatch!` would compile it for two more sets. Unit tests are a second build of
+/// the crate and test no kernel, so they get only the baseline.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! vectorized {
@@ -76,7 +80,7 @@ macro_rules! vectorized {
 }
 pub(crate) use crate::vectorized;
 
-/// Asks for the cache lines of `bytes`.
+/// Prefetches the cache lines of `bytes`. It does nothing except on x86-64.
 #[inline(always)]
 pub(crate) fn prefetch(level: Level, bytes: &[u8]) {
     #[cfg(target_arch = "x86_64")]

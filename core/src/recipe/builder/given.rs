@@ -1,7 +1,8 @@
-//! What was given for a recipe, and the defaults that complete it.
+//! The settings that the user gave, and how defaults complete them to make a recipe.
 //!
-//! The two are kept apart, because some defaults depend on other settings. If one were taken for
-//! given, it would outlive its reason: white noise's single octave would spoil a later Perlin noise.
+//! Given settings are kept apart from defaults, because some defaults depend on other settings. A default
+//! that was mistaken for a given value would outlive its reason. For example, white noise defaults to one
+//! octave, which must not remain when the noise is changed to Perlin.
 
 use std::collections::BTreeMap;
 
@@ -19,20 +20,20 @@ use crate::recipe::{
 /// The settings of a recipe as they were given, with no default among them.
 #[derive(Clone, Debug, Default)]
 pub struct Given {
-    /// The settings above the first table.
+    /// The top-level settings, which in a recipe file stand above the first table.
     pub top: Settings,
-    /// For each channel of a packed texture.
+    /// The settings of each channel of a packed texture, in RGBA order.
     pub channels: [Option<Settings>; 4],
     /// The settings of each layer, under its name in lower case.
     pub layers: BTreeMap<String, Settings>,
     /// The layers that no formula has named since they were added. Their names may be misspelt.
     pub stray_layers: Vec<String>,
-    /// The files that all this was read from.
+    /// The files that these settings were read from.
     pub inputs: Vec<InputFile>,
 }
 
 impl Settings {
-    /// All that can name layers.
+    /// The values of `formula` and `erode`, which are the settings that can name layers.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
         self.formula.iter().chain(&self.erode)
     }
@@ -61,8 +62,8 @@ impl Given {
         }
         let layers = Layers::resolve(&self.layers, &self.top, &window)?;
         let packed = self.packed(&self.top, &window)?;
-        // A default that suits the top but not a channel or a layer stays out, or the text would
-        // impose it.
+        // A top-level default that would change a channel or a layer is cleared. Otherwise it would be
+        // written into the recipe's text, and they would inherit it when that is read back.
         for key in Key::all().iter().filter(|key| key.varies && !(key.is_set)(&self.top)) {
             let mut top = self.top.clone();
             (key.copy)(&settings, &mut top);
@@ -95,7 +96,7 @@ impl Given {
         );
         require(settings.mips != Some(true) || !edge_repeats, "mips", reason)?;
         let recipe = Recipe { given: self, settings, window, graph, mapping };
-        // A baked file adds a few notes to the text, and must still open.
+        // A baked file adds a few notes to the recipe's text, which must still be small enough to read back.
         let fits = recipe.given.layers.is_empty() && bytes == 0
             || recipe.to_toml().len() + 4096 <= limits::TEXT_BYTES;
         let reason =
@@ -103,7 +104,7 @@ impl Given {
         require(fits, "permutation", reason).map(|()| recipe)
     }
 
-    /// What each channel holds, up to the last one that is given, if they inherit from `top`.
+    /// The source of each channel, up to the last one that is given. Each inherits from `top`.
     pub(crate) fn packed(&self, top: &Settings, window: &Window) -> Result<Vec<Source>> {
         let count = self.channels.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
         let source = |(own, &channel): (&Option<Settings>, &Channel)| {
@@ -115,7 +116,7 @@ impl Given {
         self.channels[..count].iter().zip(Channel::ALL).map(source).collect()
     }
 
-    /// The channels that are given, and then the layers.
+    /// The table and the settings of each given channel, and then of each layer.
     pub fn parts(&self) -> impl Iterator<Item = (Table, &Settings)> {
         let channels = Channel::ALL.iter().zip(&self.channels);
         channels
@@ -135,15 +136,17 @@ impl Given {
         self.formulas().any(|formula| formula.mentions(name))
     }
 
-    /// Whether its maps, other than a heightmap, keep their centres under a `target`. A repeating
-    /// texture would show a doubled edge row, and with `cells` it covers the same period either way.
+    /// Whether the recipe tiles like a repeating texture, so that under a `target` its maps, other than a
+    /// heightmap, are still sampled at texel centres. Vertex sampling would show a doubled edge row, and with
+    /// `cells` the tile covers the same period either way.
     pub(crate) fn tiles_as_texture(&self) -> bool {
         let top = &self.top;
         top.tile == Some(Axes::XY)
             && (top.mips == Some(true) || top.scale.is_none() && top.frequency.is_none())
     }
 
-    /// An engine's terrain has a texel at each vertex, and all its maps must lie on the same ones.
+    /// The default of `sampling`. A game engine's terrain has a texel at each vertex, and all its maps must
+    /// line up with those, so a `target` usually selects vertex sampling.
     fn default_sampling(&self) -> Sampling {
         let top = &self.top;
         let is_heightmap = (rules::UNCOLOURED.met)(top)
@@ -163,7 +166,8 @@ impl Given {
 }
 
 impl Recipe {
-    /// The same recipe without `key` among what was given, if its default comes to the same.
+    /// This recipe with `key` left to its default, if the key was given, its default depends on other
+    /// settings, and leaving it out changes nothing.
     fn without(&self, key: &Key) -> Option<Self> {
         if !key.varies || !(key.is_set)(&self.given.top) {
             return None;
@@ -173,13 +177,14 @@ impl Recipe {
         given.resolve().ok().filter(|recipe| recipe == self)
     }
 
-    /// The settings that were given, but that its text does not tell from defaults.
+    /// The names of the given settings that equal a default which depends on other settings. The recipe's
+    /// text has the defaults filled in, so it cannot show that these were given.
     pub(crate) fn given_as_defaults(&self) -> Vec<&'static str> {
         Key::all().iter().filter(|key| self.without(key).is_some()).map(Key::name).collect()
     }
 
-    /// Takes for a default whatever looks like one in a text with the defaults filled in, except
-    /// the settings that are known to have been `given`.
+    /// Recovers what was given from a recipe whose text had the defaults filled in. A setting that equals its
+    /// varying default becomes a default again, unless it is named in `given`.
     pub(crate) fn with_defaults_restored(self, given: &[String]) -> Self {
         let keys = Key::all().iter().filter(|key| !given.iter().any(|name| name == key.name()));
         keys.fold(self, |recipe, key| recipe.without(key).unwrap_or(recipe))

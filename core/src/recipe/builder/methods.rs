@@ -1,4 +1,4 @@
-//! The builder's method for each setting in the list.
+//! Generates a method of `RecipeBuilder` for each setting in the list.
 
 use crate::recipe::settings::list::for_each_setting;
 use crate::recipe::{
@@ -8,8 +8,8 @@ use crate::recipe::{
     Slopes, Target,
 };
 
-/// A builder method takes a compound value from anything that converts, and a plain one as it is,
-/// so that number literals need no suffix.
+/// The type of a builder method's argument. A compound value is taken as `impl Into`, and a plain one as its
+/// own type, so that number literals need no suffix.
 macro_rules! argument {
     ($type:ty, into) => { impl Into<$type> };
     ($type:ty,) => { $type };

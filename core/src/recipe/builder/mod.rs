@@ -1,4 +1,4 @@
-//! Gathers settings from several sources: a preset, then a file, then flags.
+//! The recipe builder, which gathers settings from several sources: a preset, then a file, then flags.
 
 pub(crate) mod given;
 mod methods;
@@ -15,33 +15,35 @@ use crate::recipe::parse::places::{Places, Table};
 use crate::recipe::settings::overlay::{drop_idle, overlay};
 use crate::recipe::{Channel, InputFile, Key, Recipe, Settings};
 
-/// Settings on their way to a [`Recipe`]. Nothing is checked until [`build`](Self::build).
+/// Collects the settings of a [`Recipe`]. Nothing is checked until [`build`](Self::build).
 ///
-/// A setting that would have no effect, such as `jitter` on Perlin noise, is refused. One that was
-/// [inherited](Self::inherit) and lost its effect through a later setting is dropped instead.
+/// A setting that would have no effect, such as `jitter` on Perlin noise, is refused. If the setting was
+/// [inherited](Self::inherit) and a later one took its effect away, it is dropped instead.
 #[derive(Clone, Debug, Default)]
 pub struct RecipeBuilder {
     inherited: Settings,
+    /// The top-level settings that were made since the last `inherit`.
     pub(crate) own: Settings,
     pub(crate) channels: [Option<Settings>; 4],
     /// The settings of each layer, under its name in lower case.
     pub(crate) layers: BTreeMap<String, Settings>,
-    /// The layers that were added to a recipe, where a misspelt name would add one too.
+    /// The names of the layers that were added and not replaced. A misspelt name adds a layer too, so a
+    /// warning reports those that no formula uses.
     pub(crate) added_layers: Vec<String>,
     /// Settings for single layers and channels, in the order in which they came.
     overrides: Vec<Override>,
-    /// Where what is inherited, and each channel and layer, stood in a recipe file.
+    /// The lines of the recipe file that the inherited settings, the channels and the layers came from.
     pub(crate) places: Places,
     pub(crate) inputs: Vec<InputFile>,
 }
 
 impl RecipeBuilder {
-    /// Sets one setting from text, as its flag would: `set("size", "512x256")`. The texts `none` for
-    /// `frames`, `target`, `crop`, `projection` and `seeds`, and `all` for `frame` and `face`, undo what
-    /// was inherited.
+    /// Sets one setting from text, as its flag would: `set("size", "512x256")`. To remove an inherited value,
+    /// pass `none` for `frames`, `target`, `crop`, `projection` or `seeds`, and `all` for `frame` or `face`.
     ///
-    /// With the name of a layer or a channel in front, as in `set("peaks.octaves", "5")`, it
-    /// changes that one setting there. It adds the layer if a formula uses it.
+    /// To change one setting of a layer or a channel, put its name in front, as in
+    /// `set("peaks.octaves", "5")`. A layer that does not exist yet is added, provided that a formula uses
+    /// it.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self> {
         if name.contains('.') {
             return self.with_override(name, |key, settings| (key.read)(settings, value));
@@ -58,8 +60,8 @@ impl RecipeBuilder {
         Ok(self)
     }
 
-    /// Gives one channel of a packed texture a noise of its own. What `noise` leaves unset, and any
-    /// earlier channel that is not given, is taken from this builder.
+    /// Gives one channel of a packed texture a noise of its own. Settings that `noise` leaves unset are taken
+    /// from this builder, and so is any earlier channel that is not given.
     #[must_use]
     pub fn channel(mut self, channel: Channel, noise: Self) -> Self {
         self.places.lines.retain(|place| place.table != Table::Channel(channel));
@@ -68,8 +70,8 @@ impl RecipeBuilder {
         self
     }
 
-    /// Adds or replaces a layer, which formulas can use by its name. It is a noise with the
-    /// defaults for whatever `layer` leaves unset, or a formula if `layer` has one.
+    /// Adds or replaces a layer, which formulas can use by its name. The layer is a formula if `layer` has
+    /// one. Otherwise it is a noise, with the defaults for whatever `layer` leaves unset.
     ///
     /// ```
     /// use noisebake_core::{Fractal, Recipe};
@@ -99,8 +101,8 @@ impl RecipeBuilder {
         self.layers.contains_key(&name.to_ascii_lowercase())
     }
 
-    /// The settings of a builder for a channel or a layer. All layers belong to the whole recipe, so
-    /// its own join those here.
+    /// Returns the top-level settings of `part`, the builder of a channel or a layer. Layers belong to the
+    /// whole recipe, so those of `part` move into this builder, with its overrides and input files.
     fn adopt(&mut self, part: Self) -> Settings {
         let part = part.inherit();
         self.layers.extend(part.layers);

@@ -1,4 +1,4 @@
-//! `--set LAYER.KEY=VALUE`: one setting of a layer or of a channel.
+//! Overrides, each of which changes one setting of a layer or a channel, as `--set LAYER.KEY=VALUE` does.
 //!
 //! They are applied when the recipe is built, because only then is it known whether `a` names a
 //! layer or the fourth channel, and whether any formula uses a layer that is new.
@@ -11,10 +11,12 @@ use crate::recipe::parse::places::{Places, Table};
 use crate::recipe::settings::overlay::{overlay, overlay_layer};
 use crate::recipe::{Channel, Formula, Key, RecipeBuilder, Settings};
 
+/// The layer or the channel that an override changes.
 #[derive(Clone, Debug)]
 enum Owner {
     Table(Table),
-    /// The layer of this channel's name if the recipe has or uses one, and otherwise the channel.
+    /// A bare `r`, `g`, `b` or `a`. It means the layer of that name if the recipe has or uses one, and
+    /// otherwise the channel.
     Either(Channel),
 }
 
@@ -22,12 +24,13 @@ enum Owner {
 pub(super) struct Override {
     owner: Owner,
     key: &'static Key,
-    /// With only that key set.
+    /// The new value, as settings in which only `key` is set.
     settings: Settings,
 }
 
 impl Override {
-    /// `path` is `NAME.KEY`, `layer.NAME.KEY` or `channel.NAME.KEY`, and `read` sets that key.
+    /// Parses an override. `path` is `NAME.KEY`, `layer.NAME.KEY` or `channel.NAME.KEY`, and `read` sets that
+    /// key's value.
     fn new(
         path: &str,
         read: impl FnOnce(&Key, &mut Settings) -> Result<(), Message>,
@@ -77,7 +80,8 @@ impl RecipeBuilder {
 }
 
 impl Given {
-    /// Applies overrides in order. What they change no longer has a place in a file.
+    /// Applies the overrides in order. The settings that they change are removed from `places`, because their
+    /// values do not come from the file.
     pub(super) fn apply(&mut self, overrides: Vec<Override>, places: &mut Places) -> Result<()> {
         let coming = overrides.iter().flat_map(|change| change.settings.formulas());
         let formulas: Vec<Formula> = self.formulas().chain(coming).cloned().collect();
@@ -94,7 +98,8 @@ impl Given {
                 }
                 Owner::Either(channel) => Table::Channel(channel),
             };
-            // Without its header too, or an error about the new value would be blamed on the file.
+            // Forget the table's header line too, or an error about the new value would be blamed on the
+            // file.
             places.lines.retain(|place| {
                 place.table != table || place.setting.is_some_and(|other| other != key.name())
             });
@@ -105,7 +110,8 @@ impl Given {
                     *own = Some(overlay(own.take().unwrap_or_default(), settings));
                 }
                 Table::Layer(name) if is_layer(&name) => {
-                    // Only what was there before is superseded. Overrides that clash are a mistake.
+                    // An override may change the kind of an existing layer. In a new layer, overrides of
+                    // different kinds are all kept, so that their clash is reported.
                     let overlay = if known.contains(&name) { overlay_layer } else { overlay };
                     let own = self.layers.entry(name).or_default();
                     *own = overlay(std::mem::take(own), settings);

@@ -4,7 +4,8 @@ use crate::error::{Result, message, require, setting};
 use crate::recipe::{Recipe, Seeds};
 
 impl Recipe {
-    /// The recipe for each of its [`seeds`](crate::RecipeBuilder::seeds), or itself if it has none.
+    /// One recipe for each of this recipe's [`seeds`](crate::RecipeBuilder::seeds), or just this recipe if it
+    /// has no list of seeds.
     pub fn each_seed(&self) -> impl Iterator<Item = Result<Self>> {
         (0..self.seed_count()).map(|index| self.with_nth_seed(index))
     }
@@ -18,7 +19,7 @@ impl Recipe {
         self.settings.seeds.as_ref().map_or_else(|| Ok(self.clone()), seeded)
     }
 
-    /// Refuses a recipe that stands for several.
+    /// Refuses a recipe that has a list of `seeds`.
     pub(crate) fn check_one_seed(&self) -> Result<()> {
         let reason = message!(
             "only files and contact sheets hold several; pick one with {}",

@@ -1,4 +1,4 @@
-//! The top, the channels and the layers of a recipe, handled alike as tables with ids.
+//! Lets an editor treat a recipe's top level, channels and layers alike, as tables with ids.
 
 use super::given::Given;
 use crate::error::{Error, Result, quoted};
@@ -6,7 +6,8 @@ use crate::recipe::Settings;
 use crate::recipe::parse::places::Table;
 
 impl Table {
-    /// The name of this table: what `--set` takes before a key.
+    /// The id of this table, such as `layer.hills`, which is what `--set` takes before a key. The top level's
+    /// is empty.
     pub fn id(&self) -> String {
         match self {
             Self::Top => String::new(),
@@ -17,7 +18,7 @@ impl Table {
 }
 
 impl Given {
-    /// The top, the channels and the layers.
+    /// Every table with its settings: the top level, then the channels, then the layers.
     pub fn tables(&self) -> impl Iterator<Item = (Table, &Settings)> {
         [(Table::Top, &self.top)].into_iter().chain(self.parts())
     }
@@ -28,7 +29,7 @@ impl Given {
         found.ok_or_else(|| Error::unreadable(format!("the recipe has no table {}", quoted(id))))
     }
 
-    /// The layers that reach what is baked.
+    /// The names of the layers that the top level or a channel uses, directly or through other layers.
     pub fn used_layers(&self) -> Vec<&str> {
         let (mut used, mut unread): (Vec<&str>, Vec<&Settings>) = (Vec::new(), vec![&self.top]);
         unread.extend(self.channels.iter().flatten());
@@ -45,7 +46,7 @@ impl Given {
         used
     }
 
-    /// Gives a table these settings, or removes it.
+    /// Replaces a table's settings, or removes the table if `settings` is `None`.
     pub fn replace(&mut self, table: Table, settings: Option<Settings>) {
         match (table, settings) {
             (Table::Top, settings) => self.top = settings.unwrap_or_default(),

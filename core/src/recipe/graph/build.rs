@@ -1,4 +1,4 @@
-//! Joins formulas, layers and noises into a graph, and folds what is constant.
+//! Builds the graph from a recipe's formulas, layers and noises, and folds constants.
 
 use super::facts::Facts;
 use super::layers::{Expression, Layer, Layers, Source};
@@ -11,7 +11,7 @@ use crate::recipe::parse::formula::Meaning;
 use crate::recipe::parse::places::Table;
 use crate::recipe::{Field, Shape, Window, limits};
 
-/// A mistake in a call: the argument at fault, unless it is the call as a whole, and the message.
+/// A mistake in a call: the index of the argument at fault, or `None` for the whole call, and the message.
 type CallMistake = (Option<usize>, String);
 
 pub(crate) struct Builder<'a> {
@@ -21,9 +21,11 @@ pub(crate) struct Builder<'a> {
     pub(super) window: &'a Window,
     layers: &'a Layers<'a>,
     pub(super) top: &'a Source,
-    /// The field number that noises get, and the nodes that the layers and the top's noise have with it.
+    /// The field number that new noises get. It differs between the potentials of a curl.
     potential: u32,
+    /// The node of each layer that has been added for the current potential, indexed by layer.
     layer_nodes: Vec<Option<NodeId>>,
+    /// The node of the top level's own noise, once it has been added for the current potential.
     top_noise: Option<NodeId>,
 }
 
@@ -58,8 +60,8 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// The top's value. Its noises get the field number `potential`, so that each potential of a curl
-    /// is another picture.
+    /// Adds the top level's value, and returns its node. Its noises get the field number `potential`, so that
+    /// each potential of a curl is a different picture.
     pub(super) fn potential(&mut self, potential: u32) -> Result<NodeId> {
         (self.potential, self.top_noise) = (potential, None);
         self.layer_nodes.fill(None);
@@ -90,10 +92,10 @@ impl<'a> Builder<'a> {
         }
         let value =
             self.expression(expression, &source.field).map_err(|error| table.blame(error))?;
-        Ok(self.finished(value, expression))
+        Ok(self.post_process(value, expression))
     }
 
-    /// The layers that it reads have been added.
+    /// Adds a layer, and returns its node. The layers that it reads must have been added already.
     fn layer(&mut self, layer: usize) -> Result<NodeId> {
         let (layers, own) = (self.layers, &self.top.field);
         let (value, expression) = match &layers.layers[layer] {
@@ -107,7 +109,7 @@ impl<'a> Builder<'a> {
                 (carved, expression)
             }
         };
-        Ok(self.finished(value, expression))
+        Ok(self.post_process(value, expression))
     }
 
     fn own_noise(&mut self, field: &Field) -> NodeId {
@@ -124,14 +126,15 @@ impl<'a> Builder<'a> {
         self.add(Node::Noise(field))
     }
 
-    /// Adds a field, and returns its number.
+    /// Adds a field, and returns its index in `Graph::fields`.
     pub(super) fn field(&mut self, field: Field, layer: Option<&str>) -> usize {
         self.graph.layer_names.push(layer.map(str::to_owned));
         self.graph.fields.push(field);
         self.graph.fields.len() - 1
     }
 
-    /// Runs the terms as a stack machine whose values are nodes.
+    /// Adds a formula's nodes by running its postfix terms on a stack. `own` is the field that `noise` stands
+    /// for.
     fn expression(&mut self, expression: &Expression, own: &Field) -> Result<NodeId> {
         let mut own_node: Option<NodeId> = None;
         // The results so far, and the term that gave each.
@@ -166,8 +169,9 @@ impl<'a> Builder<'a> {
         nodes.pop().ok_or_else(|| Error::invalid("formula", "it is empty"))
     }
 
-    /// Stretches a formula's result, shapes it and inverts it, as happens to a noise's sum.
-    fn finished(&mut self, mut value: NodeId, expression: &Expression) -> NodeId {
+    /// Applies `normalize`, `shape` and `invert` to a formula's result, as a field does to its sum of
+    /// octaves.
+    fn post_process(&mut self, mut value: NodeId, expression: &Expression) -> NodeId {
         if let Some(normalize) = expression.stretch {
             self.graph.stretches.push(Stretch { source: value, normalize });
             value = self.add(Node::Stretch(self.graph.stretches.len() - 1));
@@ -180,11 +184,12 @@ impl<'a> Builder<'a> {
                 self.call(Function::Subtract, &[one, magnitude])
             }
             Shape::Terrace(steps) => {
-                let top = f64::from(steps - 1);
-                let along = self.with_numbers(Function::Remap, value, &[-1.0, 1.0, 0.0, top + 1.0]);
+                let last = f64::from(steps - 1);
+                let along =
+                    self.with_numbers(Function::Remap, value, &[-1.0, 1.0, 0.0, last + 1.0]);
                 let step = self.call(Function::Floor, &[along]);
-                let step = self.with_numbers(Function::Clamp, step, &[0.0, top]);
-                self.with_numbers(Function::Remap, step, &[0.0, top, -1.0, 1.0])
+                let step = self.with_numbers(Function::Clamp, step, &[0.0, last]);
+                self.with_numbers(Function::Remap, step, &[0.0, last, -1.0, 1.0])
             }
             Shape::Threshold(threshold) => {
                 let edge = self.number(threshold);
@@ -277,6 +282,7 @@ impl<'a> Builder<'a> {
         self.with_numbers(Function::Multiply, node, &[factor])
     }
 
+    /// Calls `function` with the node `first`, followed by constant arguments.
     pub(super) fn with_numbers(
         &mut self,
         function: Function,
@@ -288,6 +294,7 @@ impl<'a> Builder<'a> {
         self.call(function, &arguments)
     }
 
+    /// Adds a call of `function`, or just its result if every argument is a constant.
     pub(super) fn call(&mut self, mut function: Function, arguments: &[NodeId]) -> NodeId {
         if function == Function::Pow && self.graph.number(arguments[1]).is_some() {
             function = Function::PowOfConstant;

@@ -1,9 +1,10 @@
-//! Erosion, as nodes: gullies that are carved point by point, so that chunks join and tiles repeat.
+//! Builds the nodes of an erosion layer. Its gullies are carved point by point, so that chunks join and tiles
+//! repeat.
 //!
-//! The idea is Clay John's (2018), as Felix Westin (2023) and Rune Skovbo Johansen (2026) developed it.
-//! Stripes run down the slope. Each octave's walls add to the slope that steers the next, so its gullies
-//! branch off. Where there is no slope to follow, an octave keeps the level of the one before, so
-//! crests and valley floors stay unbroken.
+//! The idea is Clay John's (2018), as Felix Westin (2023) and Rune Skovbo Johansen (2026) developed it. Each
+//! octave lays stripes that run down the slope. The walls of those gullies add to the slope that steers the
+//! next octave, so finer gullies branch off. Where there is no slope to follow, an octave keeps the level of
+//! the one before, so crests and valley floors stay unbroken.
 //!
 //! Everything here is measured against the ground's own rise, so erosion needs no unit of height and
 //! leaves level ground alone. Stored recipes depend on every constant.
@@ -20,17 +21,19 @@ use crate::recipe::{Axis, Basis, Field, Normalize, Octave, Settings, Shape, Wind
 
 const DEFAULT_CELLS: f64 = 10.0;
 const DEFAULT_OCTAVES: u32 = 5;
-/// The ground is felt this many cells to each side, so that detail finer than a gully does not steer it.
+/// The ground is sampled this many cells to each side, so that detail finer than a gully does not steer it.
 const REACH: f64 = 0.2;
-/// How much the ground's bend counts against its slope.
+/// The weight of the ground's curvature, relative to its slope.
 const BEND: f64 = 1.5;
-/// The first octave's height and the slope of its walls at strength 1, as shares of the ground's.
+/// The height of the first octave's stripes at strength 1, as a share of the ground's rise.
 const DEPTH: f64 = 0.64;
+/// The slope that the first octave's walls add at strength 1, as a share of the ground's.
 const STEERING: f64 = 0.56;
-/// Stripes that cancel are brought back to their height, unless they are fainter than this.
+/// Blended stripes partly cancel, so they are renormalised. Those that are fainter than this stay faint.
 const FAINTEST: f64 = 0.3;
-/// How quickly a wall reaches its whole slope, and how quickly the next octave sets in on it.
+/// How quickly a gully's wall reaches its full slope.
 const WALL: f64 = 8.0;
+/// How quickly the next octave fades in on a wall, with the distance from a crest or a gully's floor.
 const ONSET: f64 = 1.3;
 
 /// The resolved settings of a layer that erodes.
@@ -42,7 +45,7 @@ pub struct Erosion {
 }
 
 impl Erosion {
-    /// Reads it from `settings`, and writes the defaults that it took back into them.
+    /// Reads the erosion from `settings`, and writes the defaults that it used back into them.
     pub fn resolve(settings: &mut Settings, window: &Window) -> Result<Self> {
         let reason = "it is for flat images, and not for a volume or a sphere; make this layer a ridged noise, or a formula of what it erodes";
         require(window.time_axis() == 2, "erode", reason)?;
@@ -56,7 +59,8 @@ impl Erosion {
         Ok(Self { field: Field::resolve(settings, window)?, strength })
     }
 
-    /// An octave as a field of its own, because each is turned by those before it.
+    /// The field of one octave's stripes. Each octave needs its own field, because its direction depends on
+    /// the octaves before it.
     fn stripes(&self, number: u32, octave: &Octave) -> Field {
         let mut axes = self.field.axes;
         for (axis, along) in axes[..2].iter_mut().zip(octave.axes) {
@@ -79,13 +83,13 @@ impl Erosion {
     }
 }
 
-/// What an octave hands to the next.
+/// The state that one octave of erosion passes to the next.
 struct Carving {
-    /// Uphill, along x and y.
+    /// The gradient that steers the stripes, along x and y. It points uphill.
     slope: [NodeId; 2],
-    /// From -1 in a gully to 1 on a crest.
+    /// The height of the carving, from -1 in a gully to 1 on a crest.
     level: NodeId,
-    /// The next octave's share in the level: 0 where there is no slope.
+    /// The weight with which the next octave is blended into `level`. It is 0 where there is no slope.
     share: NodeId,
 }
 
@@ -94,12 +98,12 @@ impl Builder<'_> {
         let (field, octaves) = (&erosion.field, erosion.field.main_octaves());
         let reach =
             [0, 1].map(|axis| REACH / (field.axes[axis].extent * octaves[0].axes[axis].frequency));
-        let (rise, mut carving) = self.felt(ground, reach);
+        let (rise, mut carving) = self.sample_ground(ground, reach);
         let (mut sum, mut weight, mut steering) =
             (self.number(-0.5), 1.0, STEERING * erosion.strength);
         for (number, octave) in (0..).zip(&octaves) {
             let stripes = self.field(erosion.stripes(number, octave), Some(layer));
-            carving = self.carved(&carving, stripes, steering);
+            carving = self.carve_octave(&carving, stripes, steering);
             let term = self.times(carving.level, weight);
             sum = self.call(Add, &[sum, term]);
             (weight, steering) = (weight * field.gain, steering * field.gain * field.lacunarity);
@@ -109,8 +113,9 @@ impl Builder<'_> {
         self.call(Add, &[ground, change])
     }
 
-    /// How much the ground rises and bends within reach, and where carving starts from.
-    fn felt(&mut self, ground: NodeId, reach: [f64; 2]) -> (NodeId, Carving) {
+    /// Samples the ground `reach` away on all four sides. Returns its rise, which combines slope and
+    /// curvature, and the state that the first octave starts from.
+    fn sample_ground(&mut self, ground: NodeId, reach: [f64; 2]) -> (NodeId, Carving) {
         let mut bend = self.number(0.0);
         let slope = [0, 1].map(|axis| {
             let [ahead, behind] = [reach[axis], -reach[axis]].map(|distance| {
@@ -131,7 +136,7 @@ impl Builder<'_> {
         (rise, Carving { slope: [x, y], level, share })
     }
 
-    fn carved(&mut self, before: &Carving, field: usize, steering: f64) -> Carving {
+    fn carve_octave(&mut self, before: &Carving, field: usize, steering: f64) -> Carving {
         let Carving { slope: [x, y], level, share } = *before;
         let angle = self.call(Atan2, &[y, x]);
         let turn = self.times(angle, 1.0 / TAU);
@@ -141,7 +146,7 @@ impl Builder<'_> {
         let height = self.call(Length, &[cosine, sine, faintest]);
         let [cosine, sine] = [cosine, sine].map(|wave| self.call(Divide, &[wave, height]));
 
-        // The walls slope at a right angle to the ground.
+        // The walls slope sideways, at a right angle to the gradient that the stripes follow.
         let wall = self.times(sine, WALL);
         let wall = self.with_numbers(Clamp, wall, &[-1.0, 1.0]);
         let (weight, steepness) = (self.times(share, steering), self.call(Length, &[x, y]));
@@ -160,7 +165,7 @@ impl Builder<'_> {
         }
     }
 
-    /// `v (2 - v)`, which leaves 0 at an angle, for a sharp crest, and reaches 1 smoothly.
+    /// The ease-out curve `v (2 - v)`. It is steep at 0, which keeps crests sharp, and flat at 1.
     fn eased(&mut self, v: NodeId) -> NodeId {
         let two = self.number(2.0);
         let rest = self.call(Subtract, &[two, v]);

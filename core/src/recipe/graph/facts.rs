@@ -1,21 +1,23 @@
-//! What is known of a node from those that it reads. It decides how derivatives are taken.
+//! Facts about each node of a graph, which decide how its derivatives are taken.
 
 use super::{Graph, Node, NodeId};
 use crate::recipe::{Function, Window};
 
-/// Each holds of a node if it holds of the node itself or of one that it reads.
+/// What is known about a node. A fact is true of a node if it is true of the node itself or of any node that
+/// it reads.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Facts {
     pub(super) varies_in_space: bool,
-    /// It jumps from one place to the next, which analytic derivatives do not see.
+    /// Whether the value has jumps, which analytic derivatives do not show.
     pub(super) has_steps: bool,
+    /// Whether the value depends on an analytic derivative or on stripes, and so has no analytic derivative.
     pub(super) has_derivatives: bool,
-    /// The most warps that lie inside each other in it.
+    /// The deepest nesting of warps in the node.
     pub(super) warp_depth: usize,
 }
 
 impl Facts {
-    /// `earlier` holds those of all nodes before it.
+    /// The facts of node `id`. `earlier` holds the facts of all nodes before it.
     pub(super) fn of(graph: &Graph, id: NodeId, earlier: &[Self], window: &Window) -> Self {
         let read =
             graph.inputs(id).iter().map(|input| earlier[input.0]).fold(Self::default(), Self::or);
@@ -50,6 +52,7 @@ impl Facts {
     }
 }
 
+/// Whether a call of `function` with these arguments is discontinuous.
 fn jumps(graph: &Graph, function: Function, arguments: &[NodeId]) -> bool {
     let number = |index: usize| arguments.get(index).and_then(|&id| graph.number(id));
     matches!(function, Function::Floor | Function::Fract | Function::Mod | Function::Step)

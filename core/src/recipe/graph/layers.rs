@@ -1,4 +1,5 @@
-//! What a recipe's top, channels and layers each come to, checked but not yet joined.
+//! Resolves and checks a recipe's top level, channels and layers one by one, before they are joined in a
+//! graph.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +13,7 @@ use crate::recipe::parse::places::Table;
 use crate::recipe::settings::overlay::checked;
 use crate::recipe::{Field, Formula, Key, Normalize, Settings, Shape, Window, limits};
 
-/// A formula that has been read, and what happens to its result.
+/// A parsed formula, with the stretch, shape and inversion that are applied to its result.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Expression {
     pub(super) formula: Formula,
@@ -33,7 +34,7 @@ impl Expression {
         })
     }
 
-    /// The layers that it names, each with its term.
+    /// The index of each layer that the formula names, with the term that names it.
     pub(super) fn layers(&self) -> impl Iterator<Item = (usize, &Term)> {
         self.terms.iter().filter_map(|term| match term.meaning {
             Meaning::Layer(layer) => Some((layer, term)),
@@ -45,14 +46,15 @@ impl Expression {
 /// What is baked into one channel, or into the whole of a recipe without channels.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Source {
-    /// What `noise` stands for.
+    /// The source's own noise, which its formula reads as `noise`.
     pub(crate) field: Field,
-    /// `None` if that is all.
+    /// The formula, or `None` if the source is just its own noise.
     pub(crate) expression: Option<Expression>,
 }
 
 impl Source {
-    /// Reads it from `settings`, and writes the defaults that it took back into them.
+    /// Reads the source from `settings`, and writes the defaults that it used back into them. `names` are
+    /// those of the recipe's layers.
     pub(crate) fn resolve(
         settings: &mut Settings,
         window: &Window,
@@ -76,7 +78,8 @@ impl Source {
                 if expression.stretch.is_some() { Normalize::Amplitude } else { field.normalize };
             (field.shape, field.invert) = (Shape::None, false);
         }
-        // Under a formula, a noise may be still.
+        // In an animation, a noise may lack a time axis only if there is a formula, which may supply the
+        // motion.
         let moves = window.time.is_none() || field.dims >= window.axes() || expression.is_some();
         let reason = message!(
             "{} needs a time axis; use {} or leave it out",
@@ -103,7 +106,8 @@ impl Source {
 pub(crate) enum Layer {
     Noise(Box<Field>),
     Formula(Expression),
-    /// The expression is the ground that is carved. What happens to a result happens afterwards.
+    /// An erosion, with the expression of the ground that it carves. The expression's stretch, shape and
+    /// inversion are applied after the carving.
     Erosion(Expression, Box<Erosion>),
 }
 
@@ -115,7 +119,7 @@ pub(crate) struct Layers<'a> {
 }
 
 impl<'a> Layers<'a> {
-    /// The layers' names, if there are not too many and each is one that a formula can use.
+    /// The layers' names. It refuses too many layers, and a name that a formula could not use.
     pub(crate) fn names(given: &'a BTreeMap<String, Settings>) -> Result<Vec<&'a str>> {
         let reason =
             format!("{} layers are more than the limit of {}", given.len(), limits::LAYERS);
@@ -185,7 +189,8 @@ impl<'a> Layers<'a> {
     }
 }
 
-/// Names a layer in an error. In one that is no formula, a formula's mistake is one in what it erodes.
+/// Adds a layer's name to an error. If the layer is not a formula, a mistake in a formula can only be in its
+/// `erode`, so that setting is blamed.
 fn blame(name: &str, is_no_formula: bool, error: Error) -> Error {
     let mut error = Table::Layer(name.to_owned()).blame(error);
     if let (Error::Invalid { setting: setting @ "formula", .. }, true) = (&mut error, is_no_formula)
@@ -195,7 +200,7 @@ fn blame(name: &str, is_no_formula: bool, error: Error) -> Error {
     error
 }
 
-/// Checks the name of a layer, in lower case.
+/// Checks that a formula could use `name`, which must be in lower case, as the name of a layer.
 pub fn check_name(name: &str) -> Result<(), String> {
     let fault = if !(1..=limits::NAME).contains(&name.len()) || !name.chars().all(is_in_name) {
         format!("use up to {} letters, digits and _", limits::NAME)
@@ -254,7 +259,8 @@ impl Layer {
     }
 }
 
-/// The 64-bit hash of Fowler, Noll and Vo. Stored recipes depend on it.
+/// The 64-bit FNV-1a hash of Fowler, Noll and Vo, which gives a layer its default seed. Stored recipes depend
+/// on it.
 fn fnv1a(name: &str) -> u64 {
     let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     name.bytes().fold(0xcbf2_9ce4_8422_2325, step)

@@ -17,34 +17,39 @@ use crate::recipe::formula::function::Function;
 use crate::recipe::sphere::{Differential, Sphere};
 use crate::recipe::{Axis, Basis, Field, Normalize};
 
-/// A node's place in [`Graph::nodes`]. It comes after all that it reads.
+/// A node's index in [`Graph::nodes`]. A node comes after every node that it reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct NodeId(pub(crate) usize);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Node {
     Number(f64),
-    /// 0 to 1 across the window, along this axis of it. On a sphere it is -1 to 1, in space.
+    /// The coordinate along this axis, from 0 to 1 across the window. On a sphere, x, y and z are those of
+    /// the point in space, from -1 to 1.
     Coordinate(usize),
-    /// A differential of the sphere at the texel itself, wherever warps have moved the point.
+    /// Part of the sphere's local geometry. It is that of the texel itself, wherever warps have moved the
+    /// point.
     Differential(Differential),
-    /// The field with this number.
+    /// The value of the field at this index in `Graph::fields`.
     Noise(usize),
-    /// A field of [stripes](Basis::Stripes) that run `turn` turns from x towards y. It has no derivatives.
+    /// One wave of a field of [stripes](Basis::Stripes). `turn` is the direction in which they run, in turns
+    /// from x towards y. The node has no analytic derivatives.
     Stripes {
         field: usize,
         turn: NodeId,
         wave: Wave,
     },
     Call(Function, Vec<NodeId>),
-    /// The stretch with this number.
+    /// The result of the stretch at this index in `Graph::stretches`.
     Stretch(usize),
-    /// Per cell of the [reference scale](Graph::reference_scale). Its own derivatives are never read.
+    /// The analytic derivative of `source` along `axis`, per cell of the [reference
+    /// scale](Graph::reference_scale). It is never differentiated again.
     Derivative {
         source: NodeId,
         axis: usize,
     },
-    /// The source somewhere else: `by` further in coordinates, and `steps` further in texels.
+    /// The value of `source` at a displaced point, which is moved by `by` in a formula's coordinates and by
+    /// `steps` in texels.
     Warp {
         source: NodeId,
         by: [Option<NodeId>; 3],
@@ -52,18 +57,19 @@ pub(crate) enum Node {
     },
 }
 
-/// The height of stripes, and how steeply it falls across them.
+/// Which wave of the stripes a node reads. The cosine is their height, and the sine is how steeply it falls
+/// across them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wave {
     Cosine,
     Sine,
 }
 
-/// A formula's result, normalised by what is measured of it.
+/// A formula's result, normalised with `contrast` or `minmax` once its levels have been measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stretch {
     pub(crate) source: NodeId,
-    /// `contrast` or `minmax`.
+    /// How the result is normalised: `contrast` or `minmax`.
     pub(crate) normalize: Normalize,
 }
 
@@ -73,19 +79,23 @@ pub struct Graph {
     pub(crate) nodes: Vec<Node>,
     /// The noises that the nodes read.
     pub fields: Vec<Field>,
-    /// The name of the layer that each field is, indexed by field.
+    /// The name of the layer that each field belongs to, or `None` for the top level's or a channel's own
+    /// noise. Indexed by field.
     pub(crate) layer_names: Vec<Option<String>>,
-    /// Each comes after those that its source reads.
+    /// The formulas that are normalised with `contrast` or `minmax`. Each comes after the stretches that its
+    /// source reads.
     pub stretches: Vec<Stretch>,
-    /// A value for each channel, or the derivatives of each potential along each axis.
+    /// The nodes that the mapping reads, such as a value for each channel, or the derivatives of each
+    /// potential along each axis.
     pub(crate) outputs: Vec<NodeId>,
     /// The axes of the recipe's own noise, whose cells are the unit of derivatives and of points.
     pub reference_scale: [Axis; 4],
-    /// If there is one, all is evaluated as if warped from its centre to the texel's point on it.
+    /// The sphere, if the bake is on one. The whole graph is then evaluated as if it were warped from the
+    /// sphere's centre to the texel's point on the surface.
     pub sphere: Option<Sphere>,
-    /// Whether a formula is in use, and whether the recipe's or a channel's own noise is.
+    /// Whether any output comes from a formula.
     pub has_formulas: bool,
-    /// Whether the top's or a channel's own noise reaches an output.
+    /// Whether the top level's or a channel's own noise reaches an output.
     pub reads_own_noise: bool,
 }
 
@@ -132,7 +142,7 @@ impl Graph {
         }
     }
 
-    /// What has to be evaluated at one point to know `roots` there, in order.
+    /// The nodes that must be evaluated at one point to know `roots` there, in the order of evaluation.
     pub(crate) fn schedule(&self, roots: &[NodeId]) -> Vec<NodeId> {
         let (mut found, mut open) = (BTreeSet::<NodeId>::new(), roots.to_vec());
         while let Some(id) = open.pop() {
@@ -143,11 +153,12 @@ impl Graph {
         found.into_iter().collect()
     }
 
-    /// The fields that `roots` read at any point, and whether they read the coordinate of each axis.
+    /// The indices of the fields that `roots` read, also through warps, and for each axis whether they read
+    /// its coordinate.
     pub(crate) fn sources_of(&self, roots: &[NodeId]) -> (Vec<usize>, [bool; 4]) {
         let (mut fields, mut coordinates) = (Vec::<usize>::new(), [false; 4]);
         let mut open: BTreeSet<NodeId> = roots.iter().copied().collect();
-        // From the last node back, so that each is met once.
+        // Going from the last node backwards visits each node only once.
         while let Some(id) = open.pop_last() {
             open.extend(self.inputs(id));
             match *self.node(id) {
@@ -188,7 +199,7 @@ impl Graph {
         self.sources_of(&self.outputs).1[axis]
     }
 
-    /// The most dimensions that any noise has. The third of stripes is no axis of space.
+    /// The most dimensions that any noise has. Stripes count as 2D, because their third axis is a direction.
     pub fn dims(&self) -> usize {
         let dims = |field: &Field| if field.basis == Basis::Stripes { 2 } else { field.dims };
         self.fields.iter().map(dims).max().unwrap_or(0)

@@ -5,7 +5,8 @@ use crate::error::{Error, Result};
 use crate::recipe::limits;
 
 impl Graph {
-    /// It stops counting at the first limit, so it is quick however fast the copies multiply.
+    /// Checks the limits on noises, octaves and operands. Counting stops once a limit is passed, so the check
+    /// is quick even if the copies multiply exponentially.
     pub(super) fn check_size(&self) -> Result<()> {
         let (mut noises, mut octaves, mut operands): (usize, usize, usize) = (0, 0, 0);
         let mut open = vec![self.outputs.clone()];

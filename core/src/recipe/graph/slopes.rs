@@ -1,4 +1,4 @@
-//! The nodes for derivatives, and for the shading that is made of them.
+//! Builds the nodes for derivatives, and for the normals and the shading that are made from them.
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
@@ -8,13 +8,13 @@ use crate::error::{Result, require};
 use crate::recipe::sphere::{Differential, Frame, Sphere};
 use crate::recipe::{Function, Slopes};
 
-/// Towards the light: up and to the left, and 45 degrees high.
+/// The unit vector towards the light, which is at the upper left and 45 degrees high.
 const LIGHT: [f64; 3] = [-0.5, -0.5, FRAC_1_SQRT_2];
-/// The share of its colour that ground keeps where it faces away from the light.
+/// The ambient light: the share of its colour that ground keeps where it faces away from the light.
 const AMBIENT: f64 = 0.3;
 
 impl Builder<'_> {
-    /// Adds the derivatives of a potential along its first `axes` as outputs.
+    /// Adds the derivatives of a potential as outputs, one for each of the first `axes` axes.
     pub(crate) fn output_derivatives(
         &mut self,
         potential: u32,
@@ -29,14 +29,15 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Turns the two outputs, which are derivatives along a cube face's right and down, into those
-    /// along its right and the perpendicular to that. Mesh tangents (MikkTSpace) give the same frame.
+    /// Converts the two outputs to an orthonormal tangent frame. They are derivatives along a cube face's
+    /// right and down, and the second becomes the derivative perpendicular to right. Mesh tangents
+    /// (MikkTSpace) give the same frame.
     pub(crate) fn orthonormalize_outputs(&mut self) {
         let skew = self.skew();
         self.graph.outputs[1] = self.unskewed([self.graph.outputs[0], self.graph.outputs[1]], skew);
     }
 
-    /// Adds the unit normal of the top's relief as three outputs, along the sphere's x, y and z.
+    /// Adds the unit normal of the top level's height as three outputs, along the sphere's x, y and z.
     /// `factor` turns a derivative into a slope.
     pub(crate) fn output_object_normal(
         &mut self,
@@ -75,8 +76,8 @@ impl Builder<'_> {
         [cosine, self.call(Function::Sqrt, &[rest])]
     }
 
-    /// The step of Gram-Schmidt, for anything that is linear in the two directions: from its values
-    /// along right and down, its value along the perpendicular to right.
+    /// One Gram-Schmidt step, for any quantity that is linear in the direction. From its values along right
+    /// and down, this gives its value along the tangent that is perpendicular to right.
     fn unskewed(&mut self, [right, down]: [NodeId; 2], [cosine, sine]: [NodeId; 2]) -> NodeId {
         let shared = self.call(Function::Multiply, &[cosine, right]);
         let rest = self.call(Function::Subtract, &[down, shared]);
@@ -96,8 +97,8 @@ impl Builder<'_> {
         vector.map(|part| self.call(Function::Divide, &[part, length]))
     }
 
-    /// Adds the light on the top's relief as an output. For a ramp, it adds the value and the factor
-    /// on its colour, which is 1 on level ground.
+    /// Adds the Lambert shading of the top level's height as an output. With a ramp there are two outputs:
+    /// the height, and the factor on its colour, which is 1 on level ground.
     pub(crate) fn output_shade(
         &mut self,
         factors: [f64; 2],
@@ -106,16 +107,16 @@ impl Builder<'_> {
     ) -> Result<()> {
         self.graph.sphere =
             self.graph.sphere.map(|sphere| Sphere { frame: Frame::Compass, ..sphere });
-        let (value, mut facing, mut lengths) =
+        let (value, mut facing, mut components) =
             (self.potential(0)?, self.number(LIGHT[2]), vec![self.number(1.0)]);
         for (axis, factor) in factors.into_iter().enumerate() {
             let derivative = self.across_image(value, axis, slopes)?;
             let normal = self.times(derivative, -factor);
             let term = self.times(normal, LIGHT[axis]);
             facing = self.call(Function::Add, &[facing, term]);
-            lengths.push(normal);
+            components.push(normal);
         }
-        let length = self.call(Function::Length, &lengths);
+        let length = self.call(Function::Length, &components);
         let cosine = self.call(Function::Divide, &[facing, length]);
         let light = self.with_numbers(Function::Clamp, cosine, &[0.0, 1.0]);
         self.graph.outputs = if has_ramp {
@@ -179,7 +180,8 @@ impl Builder<'_> {
         })
     }
 
-    /// The length of the gradient's part along the surface, per length of the equator.
+    /// The length of the gradient's component along the sphere's surface, with the equator as the unit of
+    /// length.
     fn slope_on_sphere(&mut self, source: NodeId) -> NodeId {
         let gradient = self.gradient_per_radius(source, None);
         let point: [NodeId; 3] = from_fn(|axis| self.add(Node::Coordinate(axis)));
@@ -193,13 +195,13 @@ impl Builder<'_> {
         self.times(per_radius, TAU)
     }
 
-    /// Derivatives are analytic wherever that would show all of the slope.
+    /// The default of `slopes`: analytic, unless `source` has jumps or contains derivatives itself.
     fn usual_slopes(&self, source: NodeId) -> Slopes {
         let facts = self.facts[source.0];
         if facts.has_steps || facts.has_derivatives { Slopes::Texel } else { Slopes::Analytic }
     }
 
-    /// Per cell of the reference scale.
+    /// The derivative of `source` along `axis`, per cell of the reference scale.
     pub(super) fn derivative(
         &mut self,
         source: NodeId,
@@ -223,7 +225,7 @@ impl Builder<'_> {
         }
     }
 
-    /// The length of the gradient, per image width.
+    /// A formula's `slope`: the length of the gradient, with the image's width as the unit of length.
     pub(super) fn slope(&mut self, source: NodeId) -> NodeId {
         if self.graph.sphere.is_some() {
             return self.slope_on_sphere(source);

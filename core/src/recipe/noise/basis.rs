@@ -1,4 +1,4 @@
-//! The kinds of noise, and all that is said about each outside the three engines.
+//! The kinds of noise, and everything about each that the reference, the CPU and the GPU have in common.
 
 use std::ops::RangeInclusive;
 
@@ -7,7 +7,7 @@ use crate::error::{Result, message, require, setting_to};
 use crate::recipe::{Distance, Fade, Feature, Gradients, Settings, named};
 
 named! {
-    /// The noise of one octave.
+    /// The kind of noise that each octave is made of.
     #[derive(Default)]
     Noise {
         /// Ken Perlin's improved gradient noise, in 1 to 4 dimensions.
@@ -19,12 +19,12 @@ named! {
         White = "white",
         /// Gradient noise on a lattice of simplices, in 2 to 4 dimensions.
         Simplex = "simplex",
-        /// Distances to one feature point a cell (Worley noise), in 2 or 3 dimensions.
+        /// Worley noise: distances to feature points, one in each cell, in 2 or 3 dimensions.
         Cellular = "cellular",
     }
 }
 
-/// A kind of noise, with the settings that are its own.
+/// The noise of one octave: a kind of noise, with the settings that only that kind has.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Basis {
     /// Gradient noise on a square lattice, with this set of gradients.
@@ -37,23 +37,24 @@ pub enum Basis {
     Simplex,
     /// Distances to one feature point in each cell.
     Cellular(Cellular),
-    /// Parallel waves of one cell's length through each of `Cellular::OF_STRIPES`' points in the
-    /// plane, blended. The fraction along z is the way that they run, in turns. The value is their
-    /// cosine, and their sine takes the place of the derivative along x.
+    /// The stripes that erosion carves with: a blend of plane waves with a wavelength of one cell, one
+    /// through each feature point of `Cellular::OF_STRIPES`. The fraction along z gives the direction in
+    /// which the stripes run, in turns. The value is the waves' cosine, and their sine takes the place of the
+    /// derivative along x.
     Stripes,
 }
 
 /// The settings of cellular noise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cellular {
-    /// What it reports of the nearest feature points.
+    /// What the noise reports about the nearest feature points.
     pub feature: Feature,
-    /// How it measures distance.
+    /// The distance metric.
     pub distance: Distance,
     pub(crate) jitter: f64,
 }
 
-/// What the hash of a lattice point stands for.
+/// What a lattice point holds: the kind of value or gradient that its hash selects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Contents {
     /// A value in -1..1, or whatever the kernel makes of the hash itself.
@@ -70,13 +71,13 @@ pub(crate) enum Contents {
     Spoke,
 }
 
-/// What the rest of the program needs to know of a basis.
+/// The properties of a basis that the rest of the program needs.
 #[derive(Clone, Copy, Debug)]
 pub struct Traits {
     pub(crate) contents: Contents,
     /// The largest magnitude of one octave.
     pub bound: f64,
-    /// Whether it blends the corners of a cell, so that a grid can be walked row by row.
+    /// Whether the basis interpolates between the corners of a cell, so that it can be walked on a grid.
     pub(crate) is_separable: bool,
     /// Whether a value is as likely as its negative.
     pub(crate) is_symmetric: bool,
@@ -88,7 +89,7 @@ pub struct Traits {
     pub roughness: [f64; 2],
     /// The cost of a look-up, as a multiple of Perlin noise's.
     pub(crate) cost: u64,
-    /// Numbers for its shader, which finds them in `field_settings().basis`.
+    /// Parameters for the basis's shader, which reads them from `field_settings().basis`.
     pub numbers: [f64; 4],
 }
 
@@ -103,7 +104,7 @@ impl Noise {
 }
 
 impl Basis {
-    /// Reads the basis from `settings`, and writes the defaults that it took back into them.
+    /// Reads the basis from `settings`, and writes the defaults that it used back into them.
     pub(super) fn resolve(settings: &mut Settings, noise: Noise) -> Self {
         match noise {
             Noise::Perlin => Self::Perlin(*settings.gradients.get_or_insert_default()),
@@ -118,7 +119,7 @@ impl Basis {
         }
     }
 
-    /// Refuses dimensions or a tiling that this basis does not have.
+    /// Refuses a number of dimensions, a tiling or a mix of settings that this basis does not support.
     pub(super) fn check(self, dims: usize, is_tiled: bool) -> Result<()> {
         match self {
             Self::Simplex => {
@@ -215,8 +216,8 @@ impl Basis {
     }
 }
 
-/// The figures for 3D and 4D come from a numerical search with the worst gradient at every corner,
-/// rounded up.
+/// The largest magnitude of Perlin noise with edge gradients. The figures for 3D and 4D come from a numerical
+/// search with the worst gradient at every corner, and are rounded up.
 fn bound_with_edges(dims: usize, fade: Fade) -> f64 {
     match (dims, fade) {
         (1, _) => 0.5,
@@ -231,10 +232,11 @@ fn bound_with_edges(dims: usize, fade: Fade) -> f64 {
 }
 
 impl Cellular {
+    /// The settings that place the feature points of `Basis::Stripes`.
     pub(crate) const OF_STRIPES: Self =
         Self { feature: Feature::F1, distance: Distance::Euclidean, jitter: 0.6 };
 
-    /// A distance `d` becomes the value `d * gain - 1`, which seldom exceeds 1.
+    /// The factor that turns a distance `d` into the value `d * gain - 1`, which seldom exceeds 1.
     pub(crate) fn gain(self) -> f64 {
         let feature_reach = match self.feature {
             Feature::F1 | Feature::F2MinusF1 | Feature::Value => 1.0,
@@ -245,8 +247,8 @@ impl Cellular {
         2.0 / (feature_reach * metric_reach)
     }
 
-    /// F1 is greatest at a cell's corner. F2 is greatest there or at the cell's centre. A border
-    /// is no further than the mean of the two.
+    /// The largest magnitude of the value. F1 is greatest at a cell's corner, and F2 there or at the cell's
+    /// centre. The distance to a border is at most the mean of the two.
     fn bound(self, dims: usize) -> f64 {
         let stray = self.jitter / 2.0;
         let from_corner = self.distance.length(&[0.5 + stray; 3][..dims]);

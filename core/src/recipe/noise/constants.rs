@@ -27,19 +27,20 @@ const EDGES_4D_AXES: [[usize; 3]; 4] = [[0, 1, 2], [3, 0, 1], [2, 3, 0], [1, 2, 
 
 const DIAGONALS: [[i8; 2]; 4] = [[1, 1], [-1, 1], [-1, -1], [1, -1]];
 
-/// One quadrant of the 2D simplex gradients: whole numbers of four bits, within 2% of one length
-/// and spread almost evenly, so that a kernel unpacks a gradient from one byte.
+/// One quadrant of the 2D simplex gradients. Their components are four-bit integers, so that a kernel can
+/// unpack a gradient from one byte. They are within 2% of the same length, and spread almost evenly.
 const SIMPLEX_QUADRANT: [[i8; 2]; 4] = [[7, 1], [6, 4], [4, 6], [1, 7]];
 
-/// Sets the sub-lattices of simplex noise apart in the table: sub-lattice `k` adds `31k` to X.
+/// Separates the sub-lattices of simplex noise in the permutation table: sub-lattice `k` adds `31k` to X.
 pub const SUBLATTICE_STRIDE: u32 = 31;
 
-/// 2^32 over the first three powers of the root of `x^4 = x + 1`. A hash times these, read as a
-/// signed fraction of 2^32, spreads feature points evenly over a cell.
+/// The multipliers that turn a hash into a feature point's jitter along each axis. The products, read as
+/// signed fractions of 2^32, spread the points evenly over a cell. The multipliers are 2^32 divided by the
+/// first three powers of the positive root of `x^4 = x + 1`.
 pub const JITTER_MULTIPLIERS: [u32; 3] = [0xd1b5_4a33, 0xabc9_8389, 0x8cb9_2ba7];
 
-/// The cells that a point's stripes reach. With their jitter, no point beyond the nine nearest cells
-/// reaches a texel, and at least one does.
+/// How far the stripes of one feature point reach, in cells. Given their jitter, every texel is reached by at
+/// least one point, and by none outside the nine nearest cells.
 pub(crate) const STRIPE_RADIUS: f64 = 1.2;
 
 /// The gradient that `hash` picks from the edges of a cube in 2 to 4 dimensions.
@@ -80,13 +81,14 @@ pub(crate) fn unit_vectors(seed: u64, dims: usize) -> Vec<f64> {
     vectors
 }
 
-/// The bump around each simplex vertex is `(radius_squared - |d|^2)^power`.
+/// The radial falloff around each simplex vertex, which is `(radius_squared - |d|^2)^power`.
 #[derive(Clone, Copy)]
 pub struct SimplexKernel {
-    /// The squared height of the flattest simplex, so that no bump reaches beyond its simplices.
+    /// The squared height of the flattest simplex, so that no vertex has an effect beyond its own simplices.
     pub radius_squared: f64,
     pub(crate) power: i32,
-    /// Just under the inverse of the largest possible sum, which a numerical search found.
+    /// The factor that keeps the noise within -1..1. It is just under the inverse of the largest possible
+    /// sum, which a numerical search found.
     pub scale: f64,
 }
 

@@ -9,36 +9,40 @@ use crate::recipe::{
     Shape, Units, Window,
 };
 
+/// The settings of a field's domain warp.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Warp {
-    /// In cells, and never zero.
+    /// The strength of the displacement, in cells. It is never zero.
     pub strength: f64,
     pub octaves: u32,
     pub(crate) frequency: f64,
     pub(crate) depth: u32,
 }
 
-/// Texel `i` lies at `offset + (origin + i + phase) / scale` cells along an axis.
+/// How the window lies in a field's lattice along one axis. Texel `i` is at
+/// `offset + (origin + i + phase) / scale` cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axis {
     pub(crate) offset: f64,
     pub(crate) origin: i64,
-    /// 0.5 at texel centres, and 0 otherwise.
+    /// Where in a texel the sample lies: 0.5 at its centre, or 0 at its vertex.
     pub(crate) phase: f64,
+    /// The size of a cell, in texels.
     pub scale: f64,
-    /// In texels.
+    /// The span of the window, in texels: the distance from its start to that of its neighbour.
     pub span: u32,
-    /// The span in cells.
+    /// The span of the window, in cells.
     pub extent: f64,
     pub(crate) tiled: bool,
-    /// One cell, in the cells that derivatives and points count. Only a formula makes it other than 1.
+    /// The size of one of this field's cells, in cells of the reference scale, which derivatives and points
+    /// are measured in. It is 1 unless the recipe has a formula.
     pub(crate) reference_cells: f64,
     /// Whether all texels and points lie at the offset, so that only a displacement moves along it.
     pub is_fixed: bool,
 }
 
 impl Axis {
-    /// One unit of displacement is `span` texels, and `extent` cells.
+    /// An axis that only a displacement moves along. A displacement of 1 is `span` texels, or `extent` cells.
     pub(crate) fn fixed(offset: f64, span: u32, extent: f64) -> Self {
         let scale = f64::from(span) / extent;
         Self {
@@ -77,11 +81,13 @@ pub struct Field {
     pub table: Permutation,
     /// The dimensions of the noise, from 1 to 4.
     pub dims: usize,
-    /// The axes in use that run across the output, time excluded. They are warped and derived.
+    /// The number of the noise's axes that run across the output, excluding time. Warps and derivatives act
+    /// along these.
     pub spatial_axes: usize,
     /// How the window lies in the lattice along x, y, z and w.
     pub axes: [Axis; 4],
-    /// Selects the shifts of the main octaves.
+    /// The field number, which selects the shifts of the main octaves. Fields that differ only in it are
+    /// uncorrelated.
     pub(crate) number: u32,
     /// The number of main octaves.
     pub octaves: u32,
@@ -90,7 +96,7 @@ pub struct Field {
     /// What happens to each octave before it is summed.
     pub fractal: Fractal,
     pub(crate) aligned_octaves: bool,
-    /// The domain warp, if it has one.
+    /// The domain warp, if the field has one.
     pub warp: Option<Warp>,
     /// How the sum of the octaves is scaled.
     pub normalize: Normalize,
@@ -101,7 +107,7 @@ pub struct Field {
 }
 
 impl Field {
-    /// Reads the field from `settings`, and writes the defaults that it took back into them.
+    /// Reads the field from `settings`, and writes the defaults that it used back into them.
     pub fn resolve(settings: &mut Settings, window: &Window) -> Result<Self> {
         let noise = *settings.noise.get_or_insert_default();
         if noise == Noise::White {
@@ -142,28 +148,29 @@ impl Field {
         if let Basis::Perlin(_) = self.basis { self.basis } else { Basis::Perlin(Gradients::Edges) }
     }
 
-    /// Whether it repeats along any axis.
+    /// Whether the field tiles or loops along any axis.
     pub fn is_tiled(&self) -> bool {
         self.axes[..self.dims].iter().any(|axis| axis.tiled)
     }
 
-    /// The properties of its basis, in its dimensions.
+    /// The properties of the field's basis, for the field's dimensions and fade.
     pub fn traits(&self) -> Traits {
         self.basis.traits(self.dims, self.fade)
     }
 
-    /// Whether it is flat between jumps.
+    /// Whether the field's value is flat between jumps.
     pub fn is_stepped(&self) -> bool {
         self.traits().is_patchy || self.shape.has_steps()
     }
 
-    /// The octaves of the main field and of all warp fields.
+    /// The total number of octaves, in the main field and in all its warp fields.
     pub fn all_octaves(&self) -> usize {
         let per_axis = self.warp.map_or(0, |warp| warp.depth * warp.octaves);
         self.octaves as usize + per_axis as usize * self.spatial_axes
     }
 
-    /// The bare sum, whose spread `contrast` and `minmax` measure.
+    /// This field without its shape and inversion, and normalised only by amplitude. `contrast` and `minmax`
+    /// measure the spread of that sum.
     pub(crate) fn unshaped(&self) -> Self {
         Self { normalize: Normalize::Amplitude, shape: Shape::None, invert: false, ..self.clone() }
     }
@@ -195,7 +202,8 @@ impl Field {
     }
 }
 
-/// White noise is wanted as static: one value a texel and a frame, with no repeat in sight.
+/// Sets the defaults that make white noise look like TV static: a new value for each texel and each frame,
+/// with no visible repeat.
 fn default_to_static(settings: &mut Settings) {
     settings.duration = settings.duration.or(settings.frames.map(f64::from));
     settings.octaves.get_or_insert(1);
@@ -234,7 +242,8 @@ fn warp(settings: &mut Settings) -> Option<Warp> {
     (warp.strength != 0.0).then_some(warp)
 }
 
-/// The scale and the extent of each axis of the size or of a sphere's diameter, from whichever setting gives them.
+/// The `(scale, extent)` of each spatial axis, from whichever of `cells`, `scale` and `frequency` is given. A
+/// sphere's extent is that of its diameter.
 fn scales(settings: &mut Settings, window: &Window) -> Result<Vec<(f64, f64)>> {
     if settings.scale.is_none() && settings.frequency.is_none() {
         settings.cells.get_or_insert(4.0.into());

@@ -2,7 +2,8 @@
 
 use crate::recipe::{Field, Graph, Normalize};
 
-/// `value = clamp((sum - centre) * gain, -limit, limit)`, where `sum` is amplitude-normalised.
+/// A linear map with a clamp: `value = clamp((sum - centre) * gain, -limit, limit)`. `sum` is a field's
+/// amplitude-normalised sum of octaves, or a formula's result.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Normalization {
     /// The sum that becomes zero.
@@ -16,9 +17,9 @@ pub struct Normalization {
 /// The normalization of each field of a graph, and of each of its stretches.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Normalizations {
-    /// Indexed by field.
+    /// The normalizations of the fields, in the order of `Graph::fields`.
     pub fields: Vec<Normalization>,
-    /// Indexed by stretch.
+    /// The normalizations of the stretches, in the order of `Graph::stretches`.
     pub stretches: Vec<Normalization>,
 }
 
@@ -34,24 +35,25 @@ impl Normalizations {
 }
 
 impl Graph {
-    /// Whether any of its normalizations depends on values that have to be evaluated first.
+    /// Whether any field or formula uses `contrast` or `minmax`, which must be measured before a bake.
     pub fn is_measured(&self) -> bool {
         self.normalizes().any(Normalize::is_measured)
     }
 }
 
 impl Normalize {
-    /// Whether it depends on values that have to be evaluated first.
+    /// Whether this mode has to measure the values before it can scale them.
     pub(crate) fn is_measured(self) -> bool {
         matches!(self, Self::Contrast | Self::MinMax)
     }
 }
 
 impl Normalization {
-    /// The limit is finite because WGSL has no infinity.
+    /// The normalization that changes nothing. Its limit is finite because WGSL has no infinity.
     pub const IDENTITY: Self = Self { centre: 0.0, gain: 1.0, limit: crate::recipe::limits::VALUE };
 
-    /// The normalization that follows from the field alone. `contrast` and `minmax` must be measured.
+    /// The normalization that follows from the field's settings alone, or `None` for `contrast` and `minmax`,
+    /// which must be measured.
     pub fn fixed(field: &Field) -> Option<Self> {
         match field.normalize {
             Normalize::Amplitude => Some(Self::IDENTITY),
@@ -61,14 +63,14 @@ impl Normalization {
         }
     }
 
-    /// Takes `low..high` to -1..1. A flat field becomes zero.
+    /// The normalization that maps `low..high` to -1..1. A flat field becomes zero.
     pub fn stretch(low: f64, high: f64) -> Self {
         let gain = if high - low > 1e-12 { 2.0 / (high - low) } else { 0.0 };
         Self { centre: (low + high) / 2.0, gain, ..Self::IDENTITY }
     }
 
-    /// Takes `low` to exactly -1 and `high` to exactly 1, also in f32: it overshoots by more than
-    /// the rounding, and clamps.
+    /// Like `stretch`, but maps `low` to exactly -1 and `high` to exactly 1, even in f32. It overshoots by
+    /// more than the rounding error, and then clamps.
     pub(crate) fn stretch_exactly(low: f64, high: f64) -> Self {
         let margin = 2.0 * f64::from(f32::EPSILON) * low.abs().max(high.abs());
         Self { limit: 1.0, ..Self::stretch(low + margin, high - margin) }

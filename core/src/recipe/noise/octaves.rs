@@ -3,8 +3,9 @@
 use crate::error::{Result, require};
 use crate::recipe::{Basis, Field, limits};
 
-/// Irrational steps that spread the octaves' shifts evenly: the inverse of the plastic number, its
-/// square, the inverse of the golden ratio, and the square root of 2 less 1.
+/// The step from one octave's shift to the next, along each axis. The steps are irrational, so that the
+/// shifts spread evenly: the inverse of the plastic number, the square of that, the inverse of the golden
+/// ratio, and the square root of 2 minus 1.
 const SHIFT_STEPS: [f64; 4] = [
     0.754_877_666_246_692_7,
     0.569_840_290_998_053_2,
@@ -12,12 +13,12 @@ const SHIFT_STEPS: [f64; 4] = [
     0.414_213_562_373_095_1,
 ];
 
-/// One octave along one axis.
+/// The frequency, period and shift of one octave along one axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct OctaveAxis {
     /// Cells of this octave per cell of the field. Tiling adjusts it to fit the period.
     pub frequency: f64,
-    /// Cells after which a tiled axis wraps.
+    /// The number of cells after which the octave wraps, if the axis is tiled.
     pub(crate) period: Option<u32>,
     /// The whole part of the shift, added after the wrap.
     pub shift_cells: u32,
@@ -28,9 +29,9 @@ pub struct OctaveAxis {
 /// One octave of a field: its weight, and its frequency and shift along each axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Octave {
-    /// The weights' magnitudes sum to 1 over a field.
+    /// The octave's weight in the sum. The magnitudes of a field's weights add up to 1.
     pub weight: f64,
-    /// All zero beyond the field's dimensions.
+    /// The octave along x, y, z and w. Axes beyond the field's dimensions are all zero.
     pub axes: [OctaveAxis; 4],
 }
 
@@ -41,7 +42,8 @@ impl Octave {
     }
 }
 
-/// `first * ratio^k` by repeated multiplication, which unlike `powi` is the same everywhere.
+/// The series `first * ratio^k`. It uses repeated multiplication, which unlike `powi` gives the same bits on
+/// every platform.
 fn geometric(first: f64, ratio: f64, count: u32) -> impl Iterator<Item = f64> {
     std::iter::successors(Some(first), move |term| Some(term * ratio)).take(count as usize)
 }
@@ -52,7 +54,7 @@ impl Field {
         self.series(self.basis, self.number, 1.0, self.octaves)
     }
 
-    /// The octaves of each warp field, by tier and then by the axis that the field moves.
+    /// The octaves of each warp field, indexed by tier and then by the axis that the field displaces along.
     pub fn warp_octaves(&self) -> Vec<Vec<Vec<Octave>>> {
         let Some(warp) = self.warp else { return Vec::new() };
         let series = |tier: u32, axis: usize| {

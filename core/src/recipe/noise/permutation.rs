@@ -22,17 +22,19 @@ const PERLIN: [u8; 256] = [
     128, 195, 78, 66, 215, 61, 156, 180,
 ];
 
-/// A permutation of `0..size`, where the size is a power of two from 256 to 65536.
+/// The permutation table that hashes lattice points. It holds each of `0..size` once, where the size is a
+/// power of two from 256 to 65536.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Permutation(Arc<[u16]>);
 
 impl Permutation {
-    /// Checks a table. One that is written out twice, as is usual in code, is halved.
+    /// Makes a table from its entries, and checks that they are a permutation. A table that is written out
+    /// twice, as is usual in code, is halved.
     pub fn new(entries: &[u32]) -> Result<Self> {
         Self::checked(entries).map_err(Error::unreadable)
     }
 
-    /// The entries.
+    /// The table's entries, in order.
     pub fn entries(&self) -> &[u16] {
         &self.0
     }

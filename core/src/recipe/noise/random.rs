@@ -12,12 +12,12 @@ impl SplitMix64 {
         mixed ^ mixed >> 31
     }
 
-    /// Uniform in 0..1.
+    /// The next number from a uniform distribution over 0..1.
     pub fn uniform(&mut self) -> f64 {
         (self.next() >> 11) as f64 / (1u64 << 53) as f64
     }
 
-    /// Normally distributed and never zero, by the Box-Muller transform.
+    /// The next number from a normal distribution, by the Box-Muller transform. It is never zero.
     pub(crate) fn normal(&mut self) -> f64 {
         let radius = (-2.0 * self.uniform().max(f64::MIN_POSITIVE).ln()).sqrt();
         radius * (std::f64::consts::TAU * self.uniform()).cos()

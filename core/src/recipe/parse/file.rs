@@ -1,4 +1,4 @@
-//! The recipe as a TOML file.
+//! Reads and writes recipes as TOML.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -22,7 +22,7 @@ const VERSION: u32 = 1;
 
 type KeyAndValue<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
 
-/// Gives a setting the contents of the file that a recipe names for it.
+/// Loads the file that a recipe names for a setting, and sets the setting from its contents.
 pub(crate) type FileLoader<'a> = &'a dyn Fn(&Key, &str, &mut Settings) -> Result<()>;
 
 impl Recipe {
@@ -36,7 +36,8 @@ impl Recipe {
         self.given.to_toml(&self.settings)
     }
 
-    /// The text that a baked file holds. `[file.baked]` adds what the settings do not show.
+    /// The recipe's text as a baked file stores it. A `[file.baked]` table adds what the settings do not
+    /// show: which defaults were given explicitly, and the provenance.
     pub(crate) fn to_embedded(&self, Provenance { device, correction }: &Provenance) -> String {
         let mut notes = String::new();
         let given = self.given_as_defaults();
@@ -65,7 +66,7 @@ impl Recipe {
 }
 
 impl Given {
-    /// With `top` before its channels and layers.
+    /// Writes a recipe's text with `top` as its top-level settings, followed by these channels and layers.
     pub fn to_toml(&self, top: &Settings) -> String {
         let mut text = format!("version = {VERSION}\n");
         write_settings(&mut text, top);
@@ -84,7 +85,7 @@ impl Key {
     }
 }
 
-/// What `[file.baked]` says.
+/// The contents of a `[file.baked]` table.
 #[derive(Default)]
 struct Notes {
     /// The settings that were given although they equal their defaults.
@@ -113,7 +114,8 @@ fn write_settings(text: &mut String, settings: &Settings) {
 }
 
 impl RecipeBuilder {
-    /// Starts from the text of a recipe, in UTF-8 or UTF-16. Later settings override it.
+    /// A builder that starts from the text of a recipe, in UTF-8 or UTF-16. Later settings override the
+    /// text's.
     pub fn from_toml(text: impl AsRef<[u8]>) -> Result<Self> {
         Self::from_toml_with(text.as_ref(), None, &no_files)
     }
@@ -125,7 +127,8 @@ impl RecipeBuilder {
     ) -> Result<Self> {
         let (mut builder, notes) = read(bytes, load_file)?;
         builder.places.file = file.map(Path::to_owned);
-        // A sidecar stands for its baked file, unless it has been edited into something incomplete.
+        // A sidecar is read as its baked file would be, with its defaults restored. If it has been edited so
+        // that it does not build on its own, it is read as a plain recipe.
         let restored = notes.and_then(|notes| {
             Some(builder.clone().build().ok()?.with_defaults_restored(&notes.given))
         });
@@ -173,7 +176,7 @@ impl RecipeReader<'_> {
     fn recipe(mut self, table: &DeTable<'_>) -> Result<RecipeBuilder> {
         let entries = self.entries(table, name_of)?;
         let find = |name: &str| entries.iter().find(|entry| name_of(entry) == name);
-        // The version comes first, because it explains any unknown key.
+        // The version is checked first, because a newer version would explain any unknown key.
         if let Some(entry) = find("version") {
             let version = self.value(entry, u32::read)?;
             if !(1..=VERSION).contains(&version) {
@@ -198,7 +201,7 @@ impl RecipeReader<'_> {
                 _ => self.setting(entry, &mut builder.own, &Table::Top)?,
             }
         }
-        // A setting that has slipped below `[layer]` would pass for a layer that nothing uses.
+        // A top-level setting that is written below `[layer]` by mistake would be read as an unused layer.
         let parts = builder.layers.values().chain(builder.channels.iter().flatten());
         let formulas = Vec::from_iter(parts.chain([&builder.own]).flat_map(Settings::formulas));
         for (name, line) in &self.short_layers {
@@ -237,7 +240,8 @@ impl RecipeReader<'_> {
         Ok(())
     }
 
-    /// Lays each layer over any of the same name that a preset has.
+    /// Reads the `[layer]` table. Each layer is laid over the preset's layer of the same name, if there is
+    /// one.
     fn layers(&mut self, entry: &KeyAndValue<'_>, builder: &mut RecipeBuilder) -> Result<()> {
         let has_preset_layers = !builder.layers.is_empty();
         let name_of = |entry: &KeyAndValue<'_>| entry.0.get_ref().to_ascii_lowercase();
@@ -287,7 +291,7 @@ impl RecipeReader<'_> {
         Ok(settings)
     }
 
-    /// Remembers where an entry stands.
+    /// Records the lines of an entry, for later errors. `setting` is `None` for a table's header.
     fn note(&mut self, entry: &KeyAndValue<'_>, table: &Table, setting: Option<&'static str>) {
         let value = self
             .text

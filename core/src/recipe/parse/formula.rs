@@ -1,4 +1,5 @@
-//! Reads a formula by recursive descent, into a flat list that nothing has to recurse over.
+//! Parses a formula by recursive descent. The result is a flat list in postfix order, so later passes need no
+//! recursion.
 //!
 //! ```text
 //! sum     = product { ("+" | "-") product }
@@ -25,16 +26,17 @@ pub(crate) const BUILT_IN: [(&str, Meaning); 6] = [
     ("noise", Meaning::OwnNoise),
 ];
 
+/// What a term of a formula stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Meaning {
     Number(f64),
-    /// Along this axis of space.
+    /// The coordinate along this axis of space.
     Coordinate(usize),
     Time,
     OwnNoise,
-    /// The layer with this number.
+    /// The layer at this index in the sorted list of names.
     Layer(usize),
-    /// A call of this many arguments, which are the last results before it.
+    /// A call with this many arguments, which are the latest results on the stack.
     Call(Callee, usize),
 }
 
@@ -42,11 +44,11 @@ pub(crate) enum Meaning {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Term {
     pub(crate) meaning: Meaning,
-    /// The bytes of its number, name or operator.
+    /// The byte range of the term's number, name or operator in the formula's text.
     pub(crate) span: Range<usize>,
 }
 
-/// The terms of a formula that may use `layers`, whose names are in lower case and in order.
+/// Parses a formula into postfix terms. `layers` are the names that it may use, in lower case and sorted.
 pub(crate) fn parse(formula: &Formula, layers: &[&str]) -> Result<Vec<Term>> {
     let mut parser =
         Parser { formula, layers, token: 0..0, last: 0..0, depth: 0, terms: Vec::new() };
@@ -77,8 +79,9 @@ pub(crate) fn number_length(text: &str) -> usize {
 struct Parser<'a> {
     formula: &'a Formula,
     layers: &'a [&'a str],
-    /// The next token, which is empty at the end, and the one before it.
+    /// The byte range of the next token, which is empty at the end of the formula.
     token: Range<usize>,
+    /// The byte range of the token before `token`.
     last: Range<usize>,
     depth: usize,
     terms: Vec<Term>,
@@ -131,7 +134,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Operands between operators that bind equally, and to the left.
+    /// Parses a chain of operands that are joined by left-associative `operators` of equal precedence.
     fn chain(
         &mut self,
         operators: [(&str, Function); 2],
@@ -191,7 +194,7 @@ impl<'a> Parser<'a> {
         } else if matches!(self.peek(), "=" | ".")
             || self.peek().starts_with(|next: char| next.is_alphabetic() && !next.is_ascii())
         {
-            // What follows explains more than that this name is unknown would.
+            // An error about the next token is more helpful here than "unknown name".
             return Err(self.no_operator());
         } else if self.peek() == "(" {
             self.call(&span)?
@@ -211,7 +214,7 @@ impl<'a> Parser<'a> {
         built_in.or_else(|| self.layers.binary_search(&name.as_str()).ok().map(Meaning::Layer))
     }
 
-    /// Reads the brackets after the name at `span`.
+    /// Parses the argument list of the function whose name is at `span`.
     fn call(&mut self, span: &Range<usize>) -> Result<Meaning> {
         let word = self.text(span);
         let found = CALLEES.iter().find(|(_, usage)| name_in(usage).eq_ignore_ascii_case(word));

@@ -1,4 +1,4 @@
-//! The words of the messages about mistakes in a formula. Each names the fix.
+//! The error messages for mistakes in a formula. Each says how to fix the mistake.
 
 use super::formula::{BUILT_IN, Meaning, number_length};
 use crate::error::{Message, Notation, message, only_in, quoted, setting, setting_to};
@@ -35,11 +35,12 @@ pub(crate) fn nearest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> O
     let word: String = word.chars().take(limits::NAME).collect::<String>().to_ascii_lowercase();
     let length = word.chars().count();
     let is_near = |name: &&str| {
-        // One slip is allowed for every three letters, but something of both words must remain.
-        let most_slips = (length / 3).max(1).min(length.min(name.len()).saturating_sub(1));
+        // One edit is allowed for every three letters, but never so many that the shorter word is all
+        // replaced.
+        let most_edits = (length / 3).max(1).min(length.min(name.len()).saturating_sub(1));
         let shares_start =
             length.min(name.len()) >= 3 && (name.starts_with(&word) || word.starts_with(name));
-        shares_start || strsim::osa_distance(name, &word) <= most_slips
+        shares_start || strsim::osa_distance(name, &word) <= most_edits
     };
     let likeness = |name: &str| strsim::jaro_winkler(name, &word);
     names.filter(is_near).max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
@@ -89,7 +90,7 @@ pub(super) fn unknown_name(word: &str, layers: &[&str]) -> Message {
     message!("unknown name {}; {}", quoted(word), advice)
 }
 
-/// For a layer that was added to a recipe with the `known` ones, and that no formula names.
+/// The message for an added layer that no formula uses. It suggests a similar name among the `known` layers.
 pub(crate) fn unused_layer<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Message {
     let advice = match nearest(name, known.filter(|known| *known != name)) {
         Some(near) => format!("if you meant {near}, write '{near}'").into(),
@@ -98,7 +99,8 @@ pub(crate) fn unused_layer<'a>(name: &str, known: impl Iterator<Item = &'a str>)
     message!("no formula uses the layer {}; {}", name, advice)
 }
 
-/// `meaning` is what the word would mean without brackets.
+/// The message for a call of something that is not a function. `meaning` is what the word would mean without
+/// brackets.
 pub(super) fn unknown_function(word: &str, meaning: Option<Meaning>) -> String {
     let advice = match meaning {
         Some(Meaning::Layer(_) | Meaning::OwnNoise) => {
@@ -129,7 +131,8 @@ pub(super) fn wrong_count(usage: &str, given: usize) -> String {
     format!("{} takes {wanted}, not {given}; write {usage}", name_in(usage))
 }
 
-/// For a token that is no number, name or bracket, where one must follow the token `before`.
+/// The message for a missing operand: `token` follows `before`, but is not a number, a name or an opening
+/// bracket.
 pub(super) fn no_operand(before: &str, token: &str) -> String {
     match (before, token) {
         ("", "") => "the formula is empty; write one such as noise * 2".into(),
@@ -143,7 +146,8 @@ pub(super) fn no_operand(before: &str, token: &str) -> String {
     }
 }
 
-/// For a token that has no place between two operands, and is no operand itself.
+/// The message for a symbol that cannot stand between two operands, such as `%`. It is `None` if the token
+/// begins an operand.
 pub(super) fn foreign_sign(token: &str) -> Option<String> {
     let advice = match token {
         _ if token == "(" || token.starts_with(is_in_name) || number_length(token) > 0 => {

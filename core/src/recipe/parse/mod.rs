@@ -1,4 +1,4 @@
-//! Reads what people type: recipes, flags, formulas, tables and point lists.
+//! Parses what people type: recipes, flags, formulas, permutation tables and point lists.
 
 pub(crate) mod file;
 pub(crate) mod formula;

@@ -1,4 +1,5 @@
-//! Where each setting stood in a recipe file, for the errors that show only once all are known.
+//! Remembers where each setting stood in a recipe file, so that an error found after parsing can cite its
+//! line.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -10,7 +11,7 @@ use crate::recipe::{Channel, Key};
 /// A table of a recipe file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Table {
-    /// The settings above the first table.
+    /// The top level: the settings above the first table.
     Top,
     /// `[channel.NAME]`.
     Channel(Channel),
@@ -36,7 +37,7 @@ impl Table {
         }
     }
 
-    /// Why this table cannot have a setting of the whole recipe.
+    /// The message for a setting that was given in this table but belongs to the whole recipe.
     pub(crate) fn shared_setting(&self) -> Message {
         message!(
             "all {} share this setting; move it to the top of the recipe{}",
@@ -60,13 +61,13 @@ impl fmt::Display for Table {
     }
 }
 
-/// A line of a recipe file.
+/// Where a setting or a table's header stands in a recipe file.
 #[derive(Clone, Debug)]
 pub(crate) struct Place {
     pub(crate) table: Table,
-    /// The setting on it, or `None` for the table's header.
+    /// The name of the setting, or `None` for the table's header.
     pub(crate) setting: Option<&'static str>,
-    /// The lines that its value's text stands on.
+    /// The lines that the value's text covers, counted from 1.
     pub(crate) lines: RangeInclusive<usize>,
 }
 
@@ -77,8 +78,8 @@ pub(crate) struct Places {
 }
 
 impl Places {
-    /// Adds the file and the line to an error about a setting that came from there. If the error has
-    /// a line already, that is one of the value's own.
+    /// Adds the file and the line to an error about a setting that came from the file. A line that the error
+    /// already has counts from the start of the value, as in a formula of several lines, and is converted.
     pub(crate) fn locate(&self, mut error: Error) -> Error {
         if let Error::Invalid { setting, table, path, line, .. } = &mut error {
             let find = |setting: Option<&str>| {

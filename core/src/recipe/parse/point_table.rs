@@ -4,11 +4,11 @@ use super::spelling::number;
 use crate::error::quoted;
 use crate::recipe::settings::values::AXIS_NAMES;
 
-/// What z and w may stand for.
+/// The column names by which a header shows that its points are meant to pick a face or a frame.
 pub(super) const NAMED_AXES: [&str; 2] = ["face", "frame"];
-/// The likeliest separator comes first. A comma is last, because it may also be a decimal comma.
+/// The separators of cells, likeliest first. A comma is last, because it may also be a decimal comma.
 const SEPARATORS: [char; 4] = [';', '\t', '|', ','];
-/// Stands for any run of white space.
+/// The separator that stands for any run of white space.
 const SPACE: char = ' ';
 
 /// What the lines so far have shown of a point list's layout.
@@ -21,10 +21,13 @@ pub(super) struct PointTable {
     /// The number of cells in a row, once a point or a header has fixed it.
     width: Option<usize>,
     has_points: bool,
+    /// The number of lines that were taken for titles or headers.
     pub(super) headers: usize,
     /// Whether the header has a column for each of [`NAMED_AXES`].
     pub(super) names: [bool; 2],
+    /// Whether the first point has four numbers or more, and no header names its columns.
     pub(super) is_wide: bool,
+    /// The first line between the header and the points that was skipped because it has no number.
     pub(super) skipped_line: Option<usize>,
 }
 
@@ -35,10 +38,11 @@ struct Row<'a> {
 }
 
 impl PointTable {
-    /// The point on the line with this `number`, if it holds one.
+    /// Reads the line with this `number`, and returns its point if it holds one.
     pub(super) fn read(&mut self, number: usize, line: &str) -> Result<Option<[f64; 4]>, String> {
         if let Some(comment) = line.strip_prefix("//") {
-            // Point-cloud tools write their header so. Unlike a remark, it begins with axes.
+            // Point-cloud tools write their header behind `//`. Unlike a comment, it begins with names of
+            // axes.
             let row = self.split(comment);
             let is_axis = |cell: &&str| AXIS_NAMES.iter().any(|&axis| names_axis(cell, axis));
             if !self.has_points && row.cells.iter().take(2).all(is_axis) {
@@ -69,7 +73,7 @@ impl PointTable {
             ));
         }
         let columns = *self.columns.get_or_insert_with(|| {
-            // A word in second place is more likely a slip than the label of a 1D point.
+            // A word in the second column is more likely a typo than the label of a 1D point.
             let numbers =
                 cells.iter().skip(2).position(|cell| !is_numeric(cell) && !cell.starts_with('#'));
             let numbers = numbers.map_or(width, |label| label + 2);
@@ -86,7 +90,8 @@ impl PointTable {
         all.filter(|&separator| line.contains(separator))
     }
 
-    /// Splits a line at the first separator that makes sense of it. A label may hold any other.
+    /// Splits a line at the likeliest separator that gives a point or a header. Other separators may be part
+    /// of a label.
     fn split<'a>(&self, line: &'a str) -> Row<'a> {
         let mut rows = self.separators(line).map(|separator| Row::new(line, separator));
         let likeliest = rows.next().unwrap_or_else(|| Row::new(line, SPACE));
@@ -108,7 +113,7 @@ impl PointTable {
         }
     }
 
-    /// A line without a number is a title or a header, unless another separator finds a point in it.
+    /// Whether a line is a title or a header: it has no number, and no other separator finds a point in it.
     fn is_header(&self, line: &str, row: &Row<'_>) -> bool {
         let numbers = |row: &Row<'_>| row.cells.iter().filter(|cell| is_numeric(cell)).count();
         numbers(row) == 0
@@ -136,8 +141,8 @@ impl PointTable {
 }
 
 impl<'a> Row<'a> {
-    /// A separator between double quotes is part of its cell. Quotes are dropped, and so are empty
-    /// cells at the end.
+    /// Splits a line into cells. A separator between double quotes is part of its cell. Quotes are dropped,
+    /// and so are empty cells at the end.
     fn new(line: &'a str, separator: char) -> Self {
         let separates =
             |letter: char| letter == separator || separator == SPACE && letter.is_whitespace();
@@ -177,20 +182,22 @@ fn is_numeric(cell: &str) -> bool {
         || cell.starts_with(|first: char| first.is_ascii_digit() || first == '-')
 }
 
-/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, begin like comments but stand for a point.
+/// Whether a line is a `#` comment. A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, begin like comments
+/// but stand in place of a point.
 fn is_comment(first_cell: &str) -> bool {
     let is_error =
         first_cell == "#N/A" || (first_cell.ends_with(['!', '?']) && !first_cell.contains(' '));
     first_cell.starts_with('#') && !is_error
 }
 
-/// An axis without a column is zero.
+/// Reads a point from the cells of a row. An axis without a column is zero.
 fn point_in(cells: &[&str], columns: [Option<usize>; 4]) -> Result<[f64; 4], String> {
     let [x, y, z, w] = columns.map(|column| column.map_or(Ok(0.0), |at| coordinate(cells[at])));
     Ok([x?, y?, z?, w?])
 }
 
-/// A comma that is left in a cell is a decimal comma, unless it could also group thousands.
+/// Parses one coordinate. A comma in the cell is a decimal comma, but is refused if it could also be a
+/// thousands separator.
 fn coordinate(cell: &str) -> Result<f64, String> {
     let number = |text: &str| number(text).map_err(|reason| reason.to_string());
     let Some((whole, decimals)) = cell.split_once(',') else { return number(cell) };

@@ -6,7 +6,7 @@ use crate::error::{Error, Notation, Result, message, only_in, setting_to};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{Projection, Recipe, Units, Warning, limits};
 
-/// Points of 1 to 4 coordinates. Coordinates that are left out are zero.
+/// A list of points at which to sample a recipe. Each has 1 to 4 coordinates, and those left out are zero.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Points {
     pub(crate) units: Units,
@@ -14,14 +14,14 @@ pub struct Points {
     /// Whether the list had four numbers a line or more and no header, so that it does not say how
     /// many of them are coordinates.
     is_wide: bool,
-    /// Whether its header has a column named `face`, and one named `frame`.
+    /// Whether the list's header has a column named `face`, and whether it has one named `frame`.
     names: [bool; 2],
-    /// A line between its header and its first point that was skipped because it has no number.
+    /// A line between the header and the first point that was skipped because it has no number.
     skipped_line: Option<usize>,
 }
 
 impl Points {
-    /// Checks a list of points.
+    /// Makes a list of points. Each must have 1 to 4 coordinates, all within 2e15 of zero.
     pub fn new<const N: usize>(units: Units, points: &[[f64; N]]) -> Result<Self> {
         let checked = |(index, point): (usize, &[f64; N])| {
             widened(point).map_err(|reason| Error::unreadable(format!("point {index}: {reason}")))
@@ -37,10 +37,11 @@ impl Points {
 
     /// Reads one point a line, with commas, semicolons, tabs or spaces between the numbers.
     ///
-    /// Blank lines and comments behind `#` or `//` are skipped. A header that names columns `x`,
-    /// `y`, `z` or `w` picks those columns, also behind `//`; any other header is skipped. Without
-    /// one, labels may follow the coordinates, and of four numbers or more a recipe reads as many
-    /// as it has axes.
+    /// Blank lines and comments behind `#` or `//` are skipped. A header that names columns `x`, `y`, `z` or
+    /// `w` picks those columns, even behind `//`. Any other header is skipped.
+    ///
+    /// Without such a header, labels may follow the coordinates. If the lines then have four numbers or more,
+    /// a recipe reads only as many as it has axes.
     pub fn parse(units: Units, text: impl AsRef<[u8]>) -> Result<Self> {
         let text = decode(text.as_ref(), limits::POINT_LIST_BYTES)?;
         let mut table = PointTable::default();
@@ -64,13 +65,14 @@ impl Points {
         self.coordinates.len()
     }
 
-    /// Whether there are none.
+    /// Whether the list has no points.
     pub fn is_empty(&self) -> bool {
         self.coordinates.is_empty()
     }
 
-    /// A warning, if a line below the header was skipped, if `recipe` leaves numbers of a list without
-    /// a header unread, or if the points all lie in the first face or frame where another seems to be meant.
+    /// A warning if the list was probably not read as it was meant. There are three cases: a line below the
+    /// header was skipped; the list has no header and `recipe` leaves some of its numbers unread; or all
+    /// points lie in the first face or frame although another seems to be meant.
     pub fn warning(&self, recipe: &Recipe) -> Option<Warning> {
         if let Some(line) = self.skipped_line {
             return Some(Warning::SkippedLine { line });
@@ -114,6 +116,7 @@ impl Points {
     }
 }
 
+/// Checks a point's coordinates, and pads them to four with zeros.
 fn widened(point: &[f64]) -> Result<[f64; 4], String> {
     if !(1..=4).contains(&point.len()) {
         return Err(format!("it has {} coordinates; give 1 to 4", point.len()));

@@ -11,21 +11,21 @@ use crate::recipe::{
     Range, Rows, Sampling, Shape, Size, Slopes, Target, position_of,
 };
 
-/// What parts the sides of a size.
-const SIDES: [char; 4] = ['x', 'X', '×', ','];
+/// The characters that separate the numbers of a size or a crop.
+const SEPARATORS: [char; 4] = ['x', 'X', '×', ','];
 
 /// Reads a value from the bytes of a file.
 pub(crate) type FileParser<T> = fn(&[u8]) -> Result<T, Error>;
 
-/// A type that a setting can have.
+/// How a setting's type is read from text and written as TOML.
 pub(crate) trait Spelling: Sized {
     /// The names to choose from, if the type is a choice.
     const CHOICES: &'static [&'static str] = &[];
-    /// Some of its values, if it is no choice.
+    /// Example values to suggest, if the type is not a choice.
     const SUGGESTIONS: &'static [&'static str] = &[];
-    /// Whether its text can begin with a minus, which would otherwise begin the next flag.
+    /// Whether a value can begin with a minus, which a command line would otherwise take for the next flag.
     const MAY_BEGIN_WITH_MINUS: bool = Self::CHOICES.is_empty();
-    /// How to read it, if it is given as the name of a file.
+    /// The parser of the file's contents, if the value is given as the name of a file.
     const FILE_PARSER: Option<FileParser<Self>> = None;
 
     /// Reads the text of a flag. An error says what is expected.
@@ -34,7 +34,7 @@ pub(crate) trait Spelling: Sized {
     /// Writes a TOML value that reads back as the same value.
     fn write(&self) -> String;
 
-    /// Whether it asks for nothing, and so does no harm where its setting has no effect.
+    /// Whether this value means "off", and so is harmless where its setting has no effect.
     fn is_off(&self) -> bool {
         false
     }
@@ -200,7 +200,7 @@ impl Spelling for Size {
         &["512", "1024", "1025", "2048", "4096", "1920x1080", "128x128x128"];
 
     fn read(text: &str) -> Result<Self, Message> {
-        let sides: Result<Vec<u32>, Message> = text.split(SIDES).map(u32::read).collect();
+        let sides: Result<Vec<u32>, Message> = text.split(SEPARATORS).map(u32::read).collect();
         match sides.as_deref() {
             Ok(&[side]) => Ok(side.into()),
             Ok(&[width, height]) => Ok([width, height].into()),
@@ -227,7 +227,7 @@ impl FromStr for Size {
 
 impl Spelling for Crop {
     fn read(text: &str) -> Result<Self, Message> {
-        let numbers: Result<Vec<u32>, Message> = text.split(SIDES).map(u32::read).collect();
+        let numbers: Result<Vec<u32>, Message> = text.split(SEPARATORS).map(u32::read).collect();
         match numbers.as_deref() {
             Ok(&[x, y, width, height]) => Ok(([x, y], [width, height]).into()),
             Ok(&[x, y, z, width, height, depth]) => Ok(([x, y, z], [width, height, depth]).into()),

@@ -1,8 +1,8 @@
-//! Other tools' words, and what to write for them here.
+//! Translates other noise tools' terms into noisebake's settings, for error messages.
 
 use crate::error::{Message, message, setting, setting_to};
 
-/// A sentence that leads from another tool's word to ours, if `word` is one.
+/// Advice on what to use instead, if `word` is another tool's term.
 pub(crate) fn advice(word: &str) -> Option<Message> {
     let word = word.trim().trim_start_matches('-').to_ascii_lowercase().replace('_', "-");
     let ours: Message = match word.as_str() {

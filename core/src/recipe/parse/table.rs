@@ -1,4 +1,4 @@
-//! Permutation tables as people paste them from code.
+//! Reads permutation tables that people paste from source code, and writes them into recipes.
 
 use super::spelling::{FileParser, Spelling, whole};
 use super::text::decode;
@@ -26,7 +26,7 @@ impl Permutation {
     }
 }
 
-/// One number, which may be hexadecimal and may carry a suffix such as `u`.
+/// Parses one entry, which may be hexadecimal and may carry a suffix such as `u`.
 fn entry(word: &str) -> Result<u32, String> {
     let lower = word.to_ascii_lowercase();
     let bare = ["u", "u8", "u16", "u32"].iter().find_map(|suffix| lower.strip_suffix(suffix));
@@ -93,15 +93,16 @@ fn without_casts(text: &str) -> String {
         .fold(first.to_owned(), |text, part| text + part)
 }
 
-/// The longest stretch between brackets, which skips a declaration such as `int p[512] =`.
+/// The byte range of the table's entries: the piece between brackets or `=` that has the most digits. This
+/// skips a declaration such as `int p[512] =`.
 fn innermost_list(text: &str) -> std::ops::Range<usize> {
     let brackets = text.match_indices(['{', '}', '[', ']', '(', ')', '=']).map(|(at, _)| at);
     let mut start: usize = 0;
-    let stretches =
+    let pieces =
         brackets.chain([text.len()]).map(|end| std::mem::replace(&mut start, end + 1)..end);
-    stretches
-        .max_by_key(|stretch| {
-            text[stretch.clone()].matches(|letter: char| letter.is_ascii_digit()).count()
+    pieces
+        .max_by_key(|piece| {
+            text[piece.clone()].matches(|letter: char| letter.is_ascii_digit()).count()
         })
         .unwrap_or_default()
 }

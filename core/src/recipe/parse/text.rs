@@ -4,8 +4,8 @@ use crate::error::{Error, Result};
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and ends lines with `\n`.
 ///
-/// Bytes of a legacy code page become U+FFFD. All syntax is ASCII, so they can stand only in
-/// comments and headers, where they change nothing, or cause an error on their line.
+/// Bytes of a legacy code page become U+FFFD. All syntax is ASCII, so they are harmless in comments and
+/// headers, and anywhere else they cause an error on their line.
 pub fn decode(bytes: &[u8], limit: usize) -> Result<String> {
     if bytes.len() > limit {
         return Err(Error::unreadable(format!(

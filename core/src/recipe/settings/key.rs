@@ -1,4 +1,4 @@
-//! One setting, as a program sees it that handles them all alike.
+//! Describes each setting as data, for code that handles all settings alike.
 
 use super::list::KEYS;
 use super::rules::Need;
@@ -8,7 +8,8 @@ use crate::recipe::parse::hints::nearest;
 use crate::recipe::parse::places::Table;
 use crate::recipe::parse::synonyms;
 
-/// The description of one setting, for a program that offers them all.
+/// The description of one setting, for a program that offers all of them, such as a command line or an
+/// editor.
 #[derive(Debug)]
 pub struct Key {
     pub(super) name: &'static str,
@@ -16,19 +17,20 @@ pub struct Key {
     pub(super) placeholder: &'static str,
     pub(super) help: &'static str,
     pub(super) choices: &'static [&'static str],
-    /// Some values that a text box can offer.
+    /// Example values that a text box can suggest.
     pub(crate) suggestions: &'static [&'static str],
     pub(crate) slider: Option<Slider>,
     pub(crate) scope: Scope,
+    /// The condition without which the setting has no effect.
     pub(crate) need: Option<Need>,
-    /// Whether its default depends on other settings.
+    /// Whether the setting's default depends on other settings.
     pub(crate) varies: bool,
-    /// The word that takes back what was inherited.
+    /// The word, such as `none`, that removes an inherited value.
     pub(crate) undo: Option<&'static str>,
-    /// Whether a layer that erodes takes it.
+    /// Whether an erosion layer accepts the setting.
     pub(crate) is_of_erosion: bool,
     pub(super) may_begin_with_minus: bool,
-    /// Whether its value is the name of a file, whose bytes `parse_file` takes.
+    /// Whether the setting's value is the name of a file, whose bytes `parse_file` takes.
     pub(crate) names_file: bool,
     pub(crate) parse_file: fn(&mut Settings, &[u8]) -> crate::Result<()>,
     pub(crate) read: fn(&mut Settings, &str) -> Result<(), Message>,
@@ -40,7 +42,7 @@ pub struct Key {
     pub(crate) copy: fn(&Settings, &mut Settings),
 }
 
-/// What a setting belongs to. Channels and layers can have their own of all but the first.
+/// What a setting applies to. A channel or a layer can have its own value in every scope but `Recipe`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
     /// The whole bake, such as its size and its storage.
@@ -51,7 +53,8 @@ pub enum Scope {
     Result,
 }
 
-/// The values of a number that are most often wanted. It can take more.
+/// The range of a numeric setting's slider. It covers the most useful values, and the setting may accept
+/// more.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub struct Slider {
     pub(super) scale: Scale,
@@ -74,7 +77,7 @@ impl Key {
         self.scope == Scope::Noise
     }
 
-    /// Whether a channel or a layer has to take it from the whole recipe.
+    /// Whether `table` shares this setting with the whole recipe, and so cannot have a value of its own.
     pub(crate) fn is_shared_by(&self, table: &Table) -> bool {
         self.scope == Scope::Recipe
             && match table {
@@ -84,53 +87,55 @@ impl Key {
             }
     }
 
-    /// Every setting, grouped.
+    /// Every setting, ordered by group.
     pub fn all() -> &'static [Self] {
         KEYS
     }
 
-    /// The flag without its dashes, and the key in a recipe file.
+    /// The setting's name, which is its key in a recipe file and its flag without the leading dashes.
     pub fn name(&self) -> &'static str {
         self.name
     }
 
-    /// The heading that it stands under.
+    /// The heading under which the setting is listed.
     pub fn group(&self) -> &'static str {
         self.group
     }
 
-    /// A placeholder for its value, or `None` for a switch.
+    /// A placeholder for the setting's value in help text, or `None` for a switch.
     pub fn placeholder(&self) -> Option<&'static str> {
         Some(self.placeholder).filter(|placeholder| !placeholder.is_empty())
     }
 
-    /// What it does to the picture.
+    /// The setting's help text, which says what it does to the picture.
     pub fn help(&self) -> &'static str {
         self.help.trim()
     }
 
-    /// The names to choose from, if it is a choice.
+    /// The names to choose from, or an empty list if the setting is not a choice.
     pub fn choices(&self) -> &'static [&'static str] {
         self.choices
     }
 
-    /// Whether its flag takes the name of a file. See [`RecipeBuilder::set_flag`](crate::RecipeBuilder::set_flag).
+    /// Whether the setting's flag takes the name of a file. See
+    /// [`RecipeBuilder::set_flag`](crate::RecipeBuilder::set_flag).
     pub fn names_file(&self) -> bool {
         self.names_file
     }
 
-    /// Whether its value can begin with a minus, as a number can.
+    /// Whether the setting's value can begin with a minus, which a command line must not take for another
+    /// flag.
     pub fn may_begin_with_minus(&self) -> bool {
         self.may_begin_with_minus
     }
 
-    /// What to write here for another tool's word, such as "persistence" or "worley".
+    /// Advice on what to write in noisebake for another tool's word, such as "persistence" or "worley".
     pub fn advice_for(word: &str) -> Option<String> {
         synonyms::advice(word).map(|advice| advice.to_string())
     }
 
-    /// What to write in place of a word that is no setting: our word for another tool's, or the nearest
-    /// among the settings and the caller's `other_names`.
+    /// Advice for a word that is not a setting. It gives noisebake's term if the word is another tool's, and
+    /// otherwise the most similar name among the settings and `other_names`.
     pub fn suggestion_for(word: &str, other_names: &[&str]) -> Option<Message> {
         let names = KEYS.iter().map(|key| key.name).chain(other_names.iter().copied());
         let near = nearest(&Self::spelled(word), names).map(|near| {
@@ -151,12 +156,12 @@ impl Key {
         (self.check)(settings)
     }
 
-    /// The usual spelling of a key, which can be typed in either letter case and with `_` for `-`.
+    /// Normalises the name of a key, which may be typed in either letter case and with `_` for `-`.
     pub(crate) fn spelled(name: &str) -> String {
         name.trim().to_ascii_lowercase().replace('_', "-")
     }
 
-    /// Finds a key. The error suggests one if the name is near to it.
+    /// Finds a key by name. If there is none, the error suggests a similar name where it can.
     pub(crate) fn find(name: &str) -> Result<&'static Self, Message> {
         let wanted = Self::spelled(name);
         KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {

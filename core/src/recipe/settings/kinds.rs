@@ -2,8 +2,8 @@
 
 use crate::error::{Message, message, quoted};
 
-/// Declares an enum whose variants have names, read in either letter case.
-/// `further` variants can be chosen but are not in `ALL`, and an `unlisted` one can only be reported.
+/// Declares an enum whose variants have names, which are parsed in either letter case. `further` variants can
+/// be parsed but are not in `ALL`. An `unlisted` variant can be printed but not parsed.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! named {
@@ -22,17 +22,17 @@ macro_rules! named {
         }
 
         impl $name {
-            /// Every choice, but for those in `FURTHER` if the type has that.
+            /// Every choice, except those in `FURTHER` if the type has that constant.
             pub const ALL: &'static [Self] = &[$(Self::$variant),+];
             /// The names of [`Self::ALL`], in the same order.
             pub const NAMES: &'static [&'static str] = &[$($text),+];
 
             $(
-                /// The choices beside [`Self::ALL`].
+                /// The choices that are accepted but not listed in [`Self::ALL`].
                 pub const FURTHER: &'static [Self] = &[$(Self::$further),+];
             )?
 
-            /// The name on the command line and in files.
+            /// The choice's name on the command line and in files.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $text,)+
@@ -59,12 +59,12 @@ macro_rules! named {
     };
 }
 
-/// Where `text` stands among `names`, or an error that lists them.
+/// The index of `text` in `names`, ignoring letter case, or an error that says what to write.
 pub fn choice_among(text: &str, names: &[&str]) -> crate::Result<usize> {
     position_of(text, names).map_err(crate::Error::advising)
 }
 
-/// Where `text` stands among `names`, or a message that lists them.
+/// The index of `text` in `names`, ignoring letter case, or a message that says what to write.
 pub(crate) fn position_of(text: &str, names: &[&str]) -> Result<usize, Message> {
     names.iter().position(|name| name.eq_ignore_ascii_case(text.trim())).ok_or_else(|| {
         let advice = crate::recipe::parse::synonyms::advice(text)
@@ -108,9 +108,9 @@ named! {
         /// The distance to the nearest feature point: pits.
         #[default]
         F1 = "f1",
-        /// The distance to the second nearest: facets.
+        /// The distance to the second nearest feature point: facets.
         F2 = "f2",
-        /// Their difference: cracks.
+        /// The second nearest distance minus the nearest: cracks.
         F2MinusF1 = "f2-f1",
         /// A random value for each feature point: flat patches.
         Value = "value",
@@ -123,12 +123,12 @@ named! {
     /// How cellular noise measures distance.
     #[derive(Default)]
     Distance {
-        /// Round cells.
+        /// Straight-line distance: round cells.
         #[default]
         Euclidean = "euclidean",
-        /// Diamonds.
+        /// The sum of the distances along the axes: diamonds.
         Manhattan = "manhattan",
-        /// Squares.
+        /// The largest distance along any axis: squares.
         Chebyshev = "chebyshev",
     }
 }
@@ -137,7 +137,7 @@ named! {
     /// What happens to each octave's value `n` before it is summed.
     #[derive(Default)]
     Fractal {
-        /// Nothing.
+        /// `n` unchanged: plain fractional Brownian motion.
         #[default]
         Fbm = "fbm",
         /// `2|n| - 1`: puffs.
@@ -152,7 +152,7 @@ named! {
 }
 
 impl Fractal {
-    /// The steepest slope of what it does to an octave's value.
+    /// The steepest slope of the function that this fractal applies to an octave's value.
     pub(crate) fn steepest_fold(self) -> f64 {
         match self {
             Self::Fbm => 1.0,
@@ -166,16 +166,16 @@ named! {
     /// How the sum of the octaves is scaled.
     #[derive(Default)]
     Normalize {
-        /// Divided by the sum of the weights' magnitudes.
+        /// Divides the sum by the total of the weights' magnitudes.
         #[default]
         Amplitude = "amplitude",
-        /// Left as it is.
+        /// Leaves the sum unscaled.
         None = "none",
-        /// Divided by its true bound, so that it never leaves -1..1.
+        /// Divides the sum by its true bound, so that it never leaves -1..1.
         Bound = "bound",
-        /// Stretched so that about 99.9% of all texels fill -1..1. Chunks still join.
+        /// Stretches the sum so that about 99.9% of all texels fill -1..1. Chunks still join.
         Contrast = "contrast",
-        /// Stretched so that this bake spans exactly -1..1. It is computed twice.
+        /// Stretches the sum so that this bake spans exactly -1..1. The bake is computed twice.
         MinMax = "minmax",
     }
 }
@@ -184,14 +184,14 @@ named! {
     /// What a texel holds.
     #[derive(Default)]
     Map {
-        /// The value.
+        /// The value of the noise or the formula.
         #[default]
         Value = "value",
         /// The derivative along each axis of the output, per lattice cell.
         Gradient = "gradient",
         /// The unit normal of the value taken as a height.
         Normal = "normal",
-        /// A flow without sources or sinks.
+        /// The curl: a flow without sources or sinks.
         Curl = "curl",
         /// The value taken as a height and lit from the upper left, in grey or over the ramp.
         Shade = "shade",
@@ -201,9 +201,9 @@ named! {
 named! {
     /// How the derivatives of a map are found.
     Slopes {
-        /// Exactly, at the texel's own point.
+        /// Exact derivatives at the texel's own point.
         Analytic = "analytic",
-        /// As central differences between the neighbouring texels of the endless field.
+        /// Central differences between the neighbouring texels of the endless field.
         Texel = "texel",
     }
 }
@@ -224,24 +224,24 @@ named! {
     /// The axes along which a sphere's normals are stored.
     #[derive(Default)]
     NormalSpace {
-        /// The image's right, the perpendicular to that in the surface, and outwards.
+        /// Tangent space: the image's right, the perpendicular to that in the surface, and outwards.
         #[default]
         Tangent = "tangent",
-        /// The sphere's own x, y and z.
+        /// Object space: the sphere's own x, y and z.
         Object = "object",
     }
     unlisted {
-        /// The image's right and down, which are not perpendicular on a cube. It serves only to
-        /// verify the files that were baked in this frame.
+        /// The image's right and down, which are not perpendicular on a cube. This frame serves only to
+        /// verify the files that were baked in it.
         #[doc(hidden)]
         Skewed = "skewed",
     }
 }
 
 named! {
-    /// What the channels of a file are.
+    /// The colour space in which a file's channels are stored.
     ColorSpace {
-        /// Colours as they are written. Their mips are averaged in linear light.
+        /// sRGB-encoded colours, as they are written in a ramp. Their mips are averaged in linear light.
         Srgb = "srgb",
         /// Colours that are converted to linear light, and in EXR premultiplied by alpha.
         Linear = "linear",
@@ -254,10 +254,10 @@ named! {
     /// The header of a DDS file.
     #[derive(Default)]
     DdsHeader {
-        /// Direct3D 10's, which names any texel format and can mark sRGB.
+        /// The Direct3D 10 header, which can name any texel format and mark it as sRGB.
         #[default]
         Dx10 = "dx10",
-        /// Direct3D 9's, for readers such as three.js. Every texel is then 8-bit BGRA.
+        /// The Direct3D 9 header, for readers such as three.js. Every texel is then 8-bit BGRA.
         Legacy = "legacy",
     }
 }
@@ -294,10 +294,10 @@ named! {
     /// Where in a texel the noise is sampled.
     #[derive(Default)]
     Sampling {
-        /// At its centre, as a texture is.
+        /// At the texel's centre, as in a texture.
         #[default]
         Center = "center",
-        /// At its corner, so that neighbouring heightmaps share their edge row.
+        /// At the texel's corner, so that neighbouring heightmaps share their edge row.
         Vertex = "vertex",
     }
 }
@@ -361,7 +361,7 @@ named! {
 }
 
 named! {
-    /// An engine whose conventions become the defaults.
+    /// A game engine whose conventions become the defaults.
     Target {
         /// Unity.
         Unity = "unity",
@@ -385,19 +385,19 @@ named! {
 named! {
     /// A channel of a packed texture.
     Channel {
-        /// The first.
+        /// Red, the first channel.
         R = "r",
-        /// The second.
+        /// Green, the second channel.
         G = "g",
-        /// The third.
+        /// Blue, the third channel.
         B = "b",
-        /// The fourth.
+        /// Alpha, the fourth channel.
         A = "a",
     }
 }
 
 named! {
-    /// What the coordinates of a point count.
+    /// The unit in which the coordinates of a point are given.
     #[derive(Default)]
     Units {
         /// Texels from the recipe's origin: (3, 5) is what a bake holds in column 3 of row 5.

@@ -1,4 +1,4 @@
-//! The one list of settings. It makes the builder's methods, the flags and the recipe keys.
+//! The one list of settings, from which the builder's methods, the flags and the recipe keys are generated.
 
 use super::key::{Scale, Scope, Slider};
 use super::rules::{self, between, each_between};
@@ -19,6 +19,9 @@ macro_rules! optional {
     };
 }
 
+/// Generates `Settings`, `KEYS` and `for_each_setting!` from the list below. After an entry's type, `as into`
+/// makes its builder method take `impl Into`. The optional clauses fill in its `Key`: `check`, `needs`
+/// (`need`), `default varies` (`varies`), `undone by` (`undo`), `in erosion` (`is_of_erosion`) and `slider`.
 macro_rules! settings {
     ($($group:literal, $scope:ident {$(
         $(#[doc = $help:literal])+
@@ -26,7 +29,7 @@ macro_rules! settings {
             $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)? $(, in $erosion:ident)?
             $(, slider $scale:ident($low:literal, $high:literal))?;
     )+})+) => {
-        /// What was given for each setting.
+        /// A value for each setting, or `None` where it is not set.
         #[derive(Clone, Debug, Default, PartialEq)]
         pub struct Settings {
             $($($(#[doc = $help])+ pub $field: Option<$type>,)+)+

@@ -1,4 +1,4 @@
-//! What can be said about a bake: the one list of settings, their types and their rules.
+//! The settings of a recipe: the one list of them, their types and their rules.
 
 pub(crate) mod key;
 pub(crate) mod kinds;

@@ -1,4 +1,4 @@
-//! Lays settings over earlier ones, and deals with those that then have no effect.
+//! Merges later settings over earlier ones, and drops or refuses those that have no effect.
 
 use crate::error::{Error, Result, message, require};
 use crate::recipe::{Key, Settings, Size};
@@ -12,7 +12,8 @@ pub fn overlay(mut below: Settings, above: Settings) -> Settings {
         (below.sampling, below.rows, below.bits, below.green, below.channel_name) =
             (None, None, None, None, None);
     }
-    // A baked file spells out the square that one number gave.
+    // A baked file records a size of one number as a square. Turn it back into one number, so that the new
+    // projection can choose the height.
     if above.projection.is_some() && above.projection != below.projection {
         let is_square = |size: &Size| *size == Size::from(size.width());
         below.size = below.size.filter(is_square).map(|size| size.width().into()).or(below.size);
@@ -34,7 +35,8 @@ pub fn overlay(mut below: Settings, above: Settings) -> Settings {
     drop_idle(above.clone().or(Settings { seeds, ..below.clone() }), &below, &above)
 }
 
-/// Like [`overlay`], but for a layer, where a formula or an erosion takes the place of another kind.
+/// Like [`overlay`], but for a layer. If `above` turns the layer into a formula or an erosion, the settings
+/// of its former kind are dropped.
 pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
     let becomes_erosion = above.erode.is_some() && below.erode.is_none();
     if becomes_erosion || above.formula.is_some() && below.formula.is_none() {
@@ -46,7 +48,7 @@ pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
     overlay(below, above)
 }
 
-/// Drops what had an effect `before` and has none in `settings`, unless it is to be `kept`.
+/// Drops each setting whose `Need` was met in `before` and is not met in `settings`, unless `kept` sets it.
 pub fn drop_idle(mut settings: Settings, before: &Settings, kept: &Settings) -> Settings {
     for key in Key::all() {
         let lost_effect = key.need.is_some_and(|need| (need.met)(before) && !(need.met)(&settings));
@@ -57,7 +59,8 @@ pub fn drop_idle(mut settings: Settings, before: &Settings, kept: &Settings) -> 
     settings
 }
 
-/// Refuses a setting that is out of range or has no effect. One that only says "off" is dropped.
+/// Refuses a setting that is out of range or has no effect. If a setting without effect only says "off", it
+/// is dropped instead.
 pub(crate) fn checked(mut settings: Settings) -> Result<Settings> {
     for key in Key::all() {
         (key.check)(&settings).map_err(|reason| Error::invalid(key.name(), reason))?;

@@ -10,8 +10,9 @@ use crate::recipe::{
 /// A condition without which a setting would have no effect.
 #[derive(Clone, Copy, Debug)]
 pub struct Need {
+    /// Whether these settings meet the condition.
     pub met: fn(&Settings) -> bool,
-    /// Completes "it has no effect".
+    /// The rest of the error message that begins "it has no effect".
     pub(crate) unless: fn() -> Message,
 }
 
@@ -29,13 +30,14 @@ pub(crate) const CELLULAR: Need = Need {
     met: |given| given.noise == Some(Noise::Cellular),
     unless: || message!("without {}", setting_to("noise", "cellular")),
 };
-/// `--warp 0` counts, so that a script can sweep the strength from zero.
+/// Even `--warp 0` meets this need, so that a script can sweep the strength from zero.
 pub(crate) const WARPED: Need =
     Need { met: |given| given.warp.is_some(), unless: || message!("without {}", setting("warp")) };
 pub(crate) const COLOURABLE: Need = Need {
     met: |given| matches!(given.map.unwrap_or_default(), Map::Value | Map::Shade),
     unless: || message!("without {} or shade", setting_to("map", "value")),
 };
+/// The need of settings that act on derivatives: a map other than `value`, or an erosion.
 pub(crate) const DERIVED: Need = Need {
     met: |given| given.map.unwrap_or_default() != Map::Value || given.erode.is_some(),
     unless: || message!("without {}, normal, curl or shade", setting_to("map", "gradient")),

@@ -11,7 +11,7 @@ use crate::recipe::parse::spelling::Spelling;
 pub struct Seeds(Vec<RangeInclusive<u64>>);
 
 impl Seeds {
-    /// How many seeds there are. They must have been checked.
+    /// The number of seeds. The list must have passed `check`, or the count may overflow.
     pub(crate) fn count(&self) -> u32 {
         self.0.iter().map(|range| (range.end() - range.start()) as u32 + 1).sum()
     }

@@ -6,9 +6,9 @@ use std::hash::{Hash, Hasher};
 /// The names of the axes, in order.
 pub(crate) const AXIS_NAMES: [char; 4] = ['x', 'y', 'z', 'w'];
 
-/// The size of an image or a volume, in texels. Made from `1024`, `[1920, 1080]` or
-/// `[128, 128, 64]`, or parsed from `"1920x1080"`. One number is a square, except that an
-/// [equirectangular](crate::Projection::Equirect) recipe takes it for its width alone.
+/// The size of an image or a volume, in texels. Made from `1024`, `[1920, 1080]` or `[128, 128, 64]`, or
+/// parsed from `"1920x1080"`. One number means a square, except in an
+/// [equirectangular](crate::Projection::Equirect) recipe, where it is the width and the height is half of it.
 #[derive(Clone, Copy, Debug, Eq)]
 pub struct Size {
     width: u32,
@@ -30,17 +30,17 @@ impl Hash for Size {
 }
 
 impl Size {
-    /// Texels along x.
+    /// The number of texels along x.
     pub fn width(self) -> u32 {
         self.width
     }
 
-    /// Texels along y.
+    /// The number of texels along y.
     pub fn height(self) -> u32 {
         self.height
     }
 
-    /// Texels along z, for a volume.
+    /// The number of texels along z, or `None` if this is not a volume.
     pub fn depth(self) -> Option<u32> {
         self.depth
     }
@@ -49,7 +49,7 @@ impl Size {
         self.is_one_number
     }
 
-    /// The same texels, with each side spelled out.
+    /// This size as if each side had been given separately.
     pub(crate) fn spelled_out(self) -> Self {
         Self { is_one_number: false, ..self }
     }
@@ -115,7 +115,7 @@ impl fmt::Display for Crop {
     }
 }
 
-/// A number for each axis, from x on. Made from one number or from an array.
+/// A number for each axis, starting with x. Made from one number or from an array.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PerAxis<T>(pub(crate) Vec<T>);
 
@@ -145,13 +145,13 @@ pub struct Axes(u8);
 impl Axes {
     /// No axis.
     pub const NONE: Self = Self(0);
-    /// To the right.
+    /// The x axis, which runs to the right.
     pub const X: Self = Self(1);
-    /// Down.
+    /// The y axis, which runs down.
     pub const Y: Self = Self(2);
-    /// Through the slices of a volume, or the frames of an image.
+    /// The z axis, which runs through the slices of a volume or the frames of an image.
     pub const Z: Self = Self(4);
-    /// Through the frames of a volume.
+    /// The w axis, which runs through the frames of a volume.
     pub const W: Self = Self(8);
     /// Both axes of an image.
     pub const XY: Self = Self(3);
@@ -216,25 +216,25 @@ impl From<[f64; 2]> for Range {
     }
 }
 
-/// What happens to the normalised sum `v`.
+/// The function that folds or steps the normalised value `v`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Shape {
-    /// Nothing.
+    /// `v` unchanged.
     #[default]
     None,
     /// `1 - |v|`.
     Ridge,
     /// `|v|`.
     Abs,
-    /// This many flat steps, from -1 to 1.
+    /// Quantises `v` to this many flat steps, from -1 to 1.
     Terrace(u32),
     /// 1 where `v` reaches this value, and -1 elsewhere.
     Threshold(f64),
 }
 
 impl Shape {
-    /// The `SHAPE` of `fractal.wgsl`, and the number that goes with it.
+    /// The value of `SHAPE` in `fractal.wgsl`, and its parameter: the number of steps, or the threshold.
     pub(crate) fn for_shader(self) -> (u32, f32) {
         match self {
             Self::None => (0, 0.0),

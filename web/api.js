@@ -1,20 +1,27 @@
-// The requests that the server answers, and the types of what they carry. `src/editor/studio.rs` is the other side.
+// The client of the preview's server: one function for each request, and the types of the data that they
+// carry. The handlers are in `src/editor/studio.rs`.
 
 /**
  * @typedef {{ scale: "whole" | "linear" | "log" | "doubling", low: number, high: number }} Slider
  * @typedef {{ name: string, group: string, help: string, placeholder: string | null, choices: string[],
- *   suggestions: string[], slider: Slider | null }} Key A setting. A switch has no placeholder.
- * @typedef {{ name: string, axes: number[][] }} Face The vectors to its centre, along its rows and down its columns.
+ *   suggestions: string[], slider: Slider | null }} Key
+ *   The description of a setting. A switch, which is on or off, has no placeholder.
+ * @typedef {{ name: string, axes: number[][] }} Face
+ *   A face of a cube map. `axes` holds the vectors to its centre, along its rows and down its columns.
  * @typedef {{ keys: Key[], presets: { name: string, description: string, text: string }[], functions: string[],
  *   faces: Face[], formats: string[], languages: { language: string, extension: string }[] }} Catalogue
- * @typedef {{ text: string | null, stamp: string }} Snapshot The recipe's file at one moment.
+ * @typedef {{ text: string | null, stamp: string }} Snapshot
+ *   The recipe's file at one moment. `stamp` is a hash of its bytes.
  * @typedef {{ catalogue: Catalogue, device: string, name: string, text: string,
- *   path: string | null, saved: Snapshot | null }} Start The last two are those of the recipe's file, if it has one.
+ *   path: string | null, saved: Snapshot | null }} Start
+ *   All that a new page needs. `path` and `saved` describe the recipe's file, and are null if it has none.
  *
  * @typedef {{ value: string | null, isGiven: boolean }} Setting
  * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion", isUsed: boolean,
- *   settings: Record<string, Setting | undefined> }} Table The top of a recipe, whose id is empty, a channel or a layer.
- * @typedef {{ name: "slice" | "face" | "frame", first: number, count: number }} Stack The images along one axis.
+ *   settings: Record<string, Setting | undefined> }} Table
+ *   A table of the recipe: a channel, a layer, or the top level, whose id is empty.
+ * @typedef {{ name: "slice" | "face" | "frame", first: number, count: number }} Stack
+ *   The images along the third or the fourth axis.
  * @typedef {{ size: number[], span: number[], stacks: Stack[], fps: number | null, channels: number, isColour: boolean,
  *   isPacked: boolean, isVolume: boolean, isUpsideDown: boolean, globe: "equirect" | "cube" | null, tables: Table[],
  *   warnings: string[] }} Outline
@@ -24,12 +31,13 @@
  *   reason?: string | null }} Mistake
  *
  * @typedef {{ text: string, table: string, look: string }} Subject
- * @typedef {{ level: number, corner: number[], size: number[], image: number[] }} View A pixel is 2^level texels wide.
+ * @typedef {{ level: number, corner: number[], size: number[], image: number[] }} View
+ *   A rectangle of one image. `corner` and `size` are in pixels, each of which is 2^level texels wide.
  * @typedef {{ range: number[], extremes: number[], ends: number[], bins: number[][], clamped: number,
  *   isSampled: boolean }} Histogram
  *
  * @typedef {Subject & { format: string, name: string, part?: number }} Order
- *   With a placeholder such as {seed}, the name stands for several files, and `part` picks one.
+ *   One file to download. With a placeholder such as {seed}, `name` names several, and `part` picks one.
  * @typedef {{ file: string, files: number, command: string | null, size: number[], bits: number, channels: number,
  *   sidecar: string | null, warnings: string[] }} Export
  * @typedef {{ stage: "ordered" | "baking" | "done" | "failed" | "cancelled", share?: number, message?: string,
@@ -48,7 +56,7 @@ class Refusal extends Error {
 }
 
 /**
- * What to tell the user about a request that failed.
+ * Converts the error of a failed request to a mistake that can be shown to the user.
  * @param {unknown} error
  * @returns {Mistake}
  */

@@ -1,4 +1,4 @@
-// Small helpers for the document. Text always goes in as text, and never as markup.
+// Small helpers for the DOM and for asynchronous work. Text is always inserted as text, never as markup.
 
 /**
  * @template {HTMLElement} T
@@ -12,7 +12,7 @@ export function find(id, kind) {
   throw new Error(`the page has no ${kind.name} #${id}`);
 }
 
-/** @param {string} id */
+/** The element with this id. @param {string} id */
 export const part = (id) => find(id, HTMLElement);
 /** @param {string} id */
 export const button = (id) => find(id, HTMLButtonElement);
@@ -43,7 +43,7 @@ export const isPressed = (element) => element.getAttribute("aria-pressed") === "
 export const press = (element, pressed) => element.setAttribute("aria-pressed", String(pressed));
 
 /**
- * Changes only the part of a box's text that differs, so that the box keeps its place.
+ * Sets a text box's value. Only the part that differs is replaced, so that the box keeps its scroll position.
  * @param {HTMLInputElement | HTMLTextAreaElement} box
  * @param {string} text
  * @param {"end" | "preserve"} cursor Whether the cursor goes to the end of that part, or stays where it is.
@@ -58,10 +58,13 @@ export function setText(box, text, cursor) {
   box.setRangeText(text.slice(before, text.length - after), before, old.length - after, cursor);
 }
 
-/** The columns of an excerpt that the narrowest panel has room for before its first caret. */
+/** How many columns of a quoted line fit in front of its first caret, in the narrowest panel. */
 const COLUMNS_BEFORE_CARET = 24;
 
-/** An excerpt's line and its carets, cut at the left until the carets are in view. @param {string[]} excerpt */
+/**
+ * Trims the left of an error's quoted line, and of the carets below it, until the carets are in view.
+ * @param {string[]} excerpt
+ */
 function fitted(excerpt) {
   const lines = excerpt.map((line) => line.slice(4));
   const cut = (lines.at(-1) ?? "").indexOf("^") - COLUMNS_BEFORE_CARET;
@@ -69,7 +72,8 @@ function fitted(excerpt) {
 }
 
 /**
- * Shows a message, or nothing. Its later lines are an excerpt with carets.
+ * Shows an error message in `element`, or clears it. Any lines after the first are a quoted line of source
+ * with carets below it, and are shown as code.
  * @param {HTMLElement} element
  * @param {string} [message]
  */
@@ -91,8 +95,8 @@ export function toast(message) {
 }
 
 /**
- * Hands the browser a file to keep.
- * @param {string | Blob} source An address, or the contents.
+ * Makes the browser download a file under this name.
+ * @param {string | Blob} source The file's URL, or its contents.
  * @param {string} name
  */
 export function offer(source, name) {
@@ -105,7 +109,8 @@ export function offer(source, name) {
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /**
- * Wraps work that must not overlap itself. Calls during a run lead to one more run after it.
+ * Wraps asynchronous work that must not overlap itself. All calls during a run are coalesced into one more
+ * run after it.
  * @param {() => Promise<void>} work
  */
 export function inTurn(work) {

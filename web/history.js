@@ -1,7 +1,7 @@
 // Undo and redo, as lists of whole states.
 
 const MOST_UNDOS = 200;
-/** Changes by one control that lie closer together than this, in milliseconds, are undone together. */
+/** Changes by one control that are less than this many milliseconds apart form one undo step. */
 const GESTURE = 1000;
 
 /** @template State */
@@ -13,10 +13,10 @@ export class UndoHistory {
   #gesture = { name: "", time: 0 };
 
   /**
-   * Notes the state before a change, unless the change goes on with the gesture of the one before.
+   * Records the state before a change as an undo step, unless the change continues the previous gesture.
    * @param {State} state
    * @param {string} gesture Names the control that is being dragged or typed in, or is empty.
-   * @param {boolean} [isUnfinished] Whether the gesture goes on however long its pause was.
+   * @param {boolean} [isUnfinished] Whether the gesture continues regardless of how long the pause was.
    */
   remember(state, gesture, isUnfinished = false) {
     const time = performance.now();
@@ -27,13 +27,13 @@ export class UndoHistory {
     this.future.length = 0;
   }
 
-  /** The next change is a step of its own. */
+  /** Ends the current gesture, so that the next change is an undo step of its own. */
   endGesture() {
     this.#gesture.name = "";
   }
 
   /**
-   * Steps back or forward to the nearest state that differs from the present one.
+   * Undoes or redoes: returns the nearest state in `direction` that differs from `present`, if there is one.
    * @param {"past" | "future"} direction
    * @param {State} present
    * @param {(state: State) => boolean} isSame

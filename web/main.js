@@ -1,4 +1,4 @@
-// Joins the parts of the page.
+// The page's entry point. It loads the recipe, and connects the store, the viewer and the panels.
 
 import * as api from "./api.js";
 import { button, part, showMistake } from "./dom.js";
@@ -12,7 +12,10 @@ import { editText } from "./panels/text.js";
 import { Store } from "./store.js";
 import { Viewer } from "./view/viewer.js";
 
-/** The page needs a picture to start with, even if the file has been given a mistake since. */
+/**
+ * The fallback for a starting text that is invalid, because the file was edited after the preview started.
+ * The page needs a valid recipe for its first picture.
+ */
 const EMPTY_RECIPE = "version = 1\n";
 
 /** @param {Store} store */
@@ -25,7 +28,7 @@ function offerUndo(store) {
   button("redo").onclick = () => store.travel("future");
   addEventListener("keydown", (event) => {
     const key = event.key.toLowerCase();
-    // Boxes that are not part of the recipe keep the browser's own undo.
+    // Text boxes that do not edit the recipe keep the browser's own undo.
     const isElsewhere = event.target instanceof Element && event.target.closest("dialog, #add-layer");
     if (!(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key) || isElsewhere) return;
     event.preventDefault();

@@ -1,15 +1,16 @@
-// What the page says about a recipe's tables and its size.
+// Labels and descriptions of a recipe's tables and its size.
 
 /** @import { Outline, Table } from "./api.js" */
 
-/** What a table is called in the page. @param {Table} table */
+/** A table's display name. @param {Table} table */
 export function nameOf(table) {
   if (table.kind === "result") return "Result";
   return table.kind === "channel" ? table.id.replace(".", " ") : table.id.replace("layer.", "");
 }
 
 /**
- * The line on which a layer begins in a text, and the comment right above it.
+ * Finds the line on which a layer or channel begins in `text`, and the comment directly above it. Lines count
+ * from 0, and `line` is -1 for the top level or a table that is not found.
  * @param {string} text
  * @param {Table} table
  */
@@ -24,7 +25,7 @@ export function placeOf(text, { id }) {
   return { line, comment: comment.map((line) => line.slice(1).trim()).join(" ") };
 }
 
-/** A recipe's size, with its slices, faces and frames. @param {Outline} outline */
+/** A recipe's size as text, including its slices, faces and frames. @param {Outline} outline */
 export function extentOf({ size, stacks }) {
   const more = stacks
     .filter(({ count }) => count > 1)

@@ -1,18 +1,20 @@
-// The recipe's text, what has been typed beside it, what the server made of it, and its history. Every change goes
-// through here, in order.
+// The page's state: the recipe's text, the drafts in its controls, the server's outline of it, and the undo
+// history. Every change goes through the store, which applies them in order.
 
 import * as api from "./api.js";
 import { UndoHistory } from "./history.js";
 
-const RETRY = 1000;
+/** How long to wait before asking again when the server does not answer, in milliseconds. */
+const RETRY_DELAY = 1000;
 
 /**
- * What has been put into a control and is not in the text. A draft is `typing` until its control submits it, and
- * then `waiting` for the server. If that refuses it, it stays, and is tried again whenever the text has changed.
+ * A draft is a value that has been entered in a control but is not in the text. It is `typing` until the
+ * control submits it, and then `waiting` for the server. A draft that the server refuses stays, and is tried
+ * again whenever the text changes.
  * @typedef {{ table: string, key: string, value: string, stage: "typing" | "waiting" | "refused",
  *   mistake: api.Mistake | null }} Draft
  *
- * @typedef {object} State All that Undo brings back.
+ * @typedef {object} State Everything that Undo restores.
  * @property {string} text
  * @property {Draft[]} drafts
  * @property {string} name
@@ -20,21 +22,30 @@ const RETRY = 1000;
  */
 
 export class Store extends EventTarget {
-  /** Why `text` is no recipe, if it is not. @type {api.Mistake | null} */
+  /** The error in `text`, or null if it is a valid recipe. @type {api.Mistake | null} */
   mistake = null;
-  /** The id of the table whose settings are open, and whether the picture shows that table alone. */
+  /** The id of the table whose settings are open. */
   selected = "";
+  /** Whether the picture shows the selected table alone, rather than the result. */
   isAlone = true;
-  /** The list and its drafts are replaced and never changed, so that states can share them. @type {Draft[]} */
+  /**
+   * The drafts. The list and its entries are treated as immutable, so that undo states can share them.
+   * @type {Draft[]}
+   */
   drafts = [];
-  /** The preset or the file that has replaced the whole text since it was saved. @type {string | null} */
+  /**
+   * A description of the preset or other file that has replaced the whole text since the last save, if any.
+   * @type {string | null}
+   */
   origin = null;
   /** @type {UndoHistory<State>} */
   history = new UndoHistory();
   /** Whether the text is being set by Undo or Redo, which move the cursor to the change. */
   isTravelling = false;
 
-  /** It goes up when the text changes other than through a control. */
+  /**
+   * Counts the changes of the text that did not come from a control, so that stale answers can be ignored.
+   */
   #generation = 0;
   /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
@@ -46,11 +57,11 @@ export class Store extends EventTarget {
    */
   constructor(text, outline, { name, path }) {
     super();
-    /** What downloads are called. */
+    /** The default name of a download, without an extension. */
     this.name = name;
     this.hasFile = path !== null;
     this.text = text;
-    /** The last text without a mistake. It is what `outline` and the picture are of. */
+    /** The last valid text, which `outline` describes and the picture shows. */
     this.goodText = text;
     this.outline = outline;
   }
@@ -70,7 +81,7 @@ export class Store extends EventTarget {
     return this.drafts.some((draft) => this.#applies(draft));
   }
 
-  /** The drafts that the server has refused, of the settings that the recipe still has. */
+  /** The drafts that the server has refused, except those whose setting no longer applies. */
   get refused() {
     return this.drafts.filter((draft) => draft.mistake && this.#applies(draft));
   }
@@ -90,7 +101,7 @@ export class Store extends EventTarget {
   }
 
   /**
-   * Notes what has been put into a control of the open table.
+   * Records a value that was entered in a control of the selected table, as a draft. `settled` submits it.
    * @param {string} key
    * @param {string} value If it is empty, the setting goes back to its default.
    */
@@ -103,14 +114,14 @@ export class Store extends EventTarget {
     this.#announce();
   }
 
-  /** Submits all that has been entered, and waits until it is in the text or is refused. */
+  /** Submits every draft that is being typed, and waits until each is in the text or has been refused. */
   async settled() {
     this.#restage("typing");
     await this.#enqueue(() => this.#sendDrafts());
   }
 
   /**
-   * Has the server add or remove a table. A change that it refuses changes nothing.
+   * Asks the server to add or remove a table. If it refuses, nothing changes and the mistake is returned.
    * @param {api.Change} change
    * @returns {Promise<api.Mistake | null>}
    */
@@ -127,7 +138,10 @@ export class Store extends EventTarget {
     });
   }
 
-  /** Takes the text as it has been typed, even with a mistake. Drafts stay. @param {string} text */
+  /**
+   * Sets the text to what the user has typed, even if it is invalid. The drafts are kept.
+   * @param {string} text
+   */
   type(text) {
     this.history.remember(this.#state, "text");
     return this.#load({ ...this.#state, text }, true);
@@ -136,22 +150,22 @@ export class Store extends EventTarget {
   /**
    * Replaces the whole text, and drops the drafts.
    * @param {string} text
-   * @param {{ origin: string, name: string }} [source] Where the text is from, unless from the recipe's own file.
+   * @param {{ origin: string, name: string }} [source] Where the text is from. Omit it for the recipe's file.
    */
   replace(text, source) {
     this.history.remember(this.#state, "");
-    // A recipe that has a file keeps the name of that.
+    // A recipe that has a file keeps that file's name.
     const name = (!this.hasFile && source?.name) || this.name;
     return this.#load({ text, drafts: [], name, origin: source?.origin ?? null });
   }
 
-  /** @param {"past" | "future"} direction */
+  /** Undoes ("past") or redoes ("future") one step. @param {"past" | "future"} direction */
   async travel(direction) {
     await this.#enqueue(() => this.#sendDrafts());
     const present = this.#state;
     const state = this.history.travel(direction, present, (state) => signature(state) === signature(present));
     if (!state) return this.#announce();
-    // A step that changes only a draft would be invisible in another table.
+    // Select the table whose draft changes, or a step that changes nothing else would be invisible.
     const changed = [...present.drafts, ...state.drafts].find(
       (draft) => !(present.drafts.some(isLike(draft)) && state.drafts.some(isLike(draft))),
     );
@@ -172,17 +186,24 @@ export class Store extends EventTarget {
     return this.outline.tables.find((table) => table.id === id);
   }
 
-  /** A draft whose table or setting has gone rests, and comes back with it. @param {Draft} draft */
+  /**
+   * Whether the draft's table and setting are in the outline. If not, the draft lies dormant until they
+   * return.
+   * @param {Draft} draft
+   */
   #applies({ table, key }) {
     return Boolean(this.#find(table)?.settings[key]);
   }
 
-  /** Makes the drafts of one stage wait for the server. @param {Draft["stage"]} stage */
+  /** Moves every draft that is at `stage` to `waiting`, so that it is sent. @param {Draft["stage"]} stage */
   #restage(stage) {
     this.drafts = this.drafts.map((draft) => (draft.stage === stage ? { ...draft, stage: "waiting" } : draft));
   }
 
-  /** Sends the waiting drafts one by one. A drag sends only its newest value, whenever the one before is answered. */
+  /**
+   * Sends the waiting drafts one by one. Values that a drag produces during a request replace each other, so
+   * only the newest is sent next.
+   */
   async #sendDrafts() {
     for (;;) {
       const draft = this.drafts.find((draft) => draft.stage === "waiting" && this.#applies(draft));
@@ -203,7 +224,11 @@ export class Store extends EventTarget {
     }
   }
 
-  /** The server's answer, or nothing if the text has been replaced meanwhile. @param {api.Change} [change] */
+  /**
+   * Sends the text, with any change, to the server. Returns the answer, or null if the text has been replaced
+   * meanwhile.
+   * @param {api.Change} [change]
+   */
   async #ask(change) {
     const generation = this.#generation;
     const answer = await api.edit(this.text, change).catch(api.mistakeOf);
@@ -211,6 +236,7 @@ export class Store extends EventTarget {
   }
 
   /**
+   * Makes `state` the current one at once, and then has the server check its text.
    * @param {State} state
    * @param {boolean} [isTyped] Whether the text has been typed, and not restored or replaced.
    */
@@ -228,12 +254,15 @@ export class Store extends EventTarget {
       }
       this.mistake = answer;
       const retry = () => generation === this.#generation && this.#load(this.#state, isTyped);
-      if (answer === api.NO_ANSWER) setTimeout(retry, RETRY);
+      if (answer === api.NO_ANSWER) setTimeout(retry, RETRY_DELAY);
       this.#announce();
     });
   }
 
-  /** A value that is typed into the text takes the place of its setting's draft. @param {api.Outline} typed */
+  /**
+   * Drops the drafts of settings that the user has just given a new value in the text.
+   * @param {api.Outline} typed
+   */
   #dropOvertakenDrafts(typed) {
     this.drafts = this.drafts.filter(({ table, key }) => {
       const [before, after] = [this.outline, typed].map(({ tables }) => tables.find(({ id }) => id === table));
@@ -274,6 +303,9 @@ export function defines(table, key) {
 const isLike = (draft) => (other) =>
   other.table === draft.table && other.key === draft.key && other.value === draft.value;
 
-/** Two states with one signature look the same to the user. @param {State} state */
+/**
+ * A key for comparing states. Two states with the same key look the same to the user.
+ * @param {State} state
+ */
 const signature = ({ text, drafts, name }) =>
   JSON.stringify([text, name, drafts.map(({ table, key, value }) => [table, key, value])]);

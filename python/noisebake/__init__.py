@@ -1,7 +1,7 @@
 """Bakes noise into NumPy arrays, on any GPU or CPU.
 
-`bake` gives an array at once. A `Recipe` is a lazy array of up to 2^38 texels, which can also be sampled, saved, verified and
-spread over a Dask cluster. `help(Recipe)` lists the keywords that both take.
+`bake` returns an array at once. A `Recipe` is a lazy array of up to 2^38 texels, which can also be sampled,
+saved, verified and spread over a Dask cluster. `help(Recipe)` lists the keywords that both take.
 """
 
 from . import _native

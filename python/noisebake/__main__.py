@@ -8,7 +8,7 @@ from ._devices import quiet_drivers
 
 
 def main() -> None:
-    # Python's own handler would only note the signal, and no Python code runs until the command ends.
+    # Python's handler only records a signal for Python code to act on, and none runs until the command ends.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     with quiet_drivers():
         sys.exit(_native.run_command(["noisebake", *sys.argv[1:]]))

@@ -8,7 +8,7 @@ from . import _native
 
 @dataclass(frozen=True)
 class Key:
-    """One setting. A switch has no placeholder."""
+    """The description of one setting. `placeholder` is None for a switch, which is either on or off."""
 
     name: str
     group: str
@@ -19,6 +19,6 @@ class Key:
 
 
 _CATALOGUE = json.loads(_native.catalogue())
-# By keyword.
+# The settings, keyed by their Python keyword, which has `_` for `-`.
 KEYS: dict[str, Key] = {key["name"].replace("-", "_"): Key(**key) for key in _CATALOGUE["keys"]}
 PRESETS: dict[str, str] = dict(_CATALOGUE["presets"])

@@ -1,4 +1,4 @@
-"""What `Recipe.verify` finds."""
+"""The result of `Recipe.verify`."""
 
 import json
 import math
@@ -8,18 +8,19 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class Comparison:
-    """How a device's bake compares with the f64 reference. It is true only if it passed.
+    """How a device's bake compares with the f64 reference. It is truthy only if it passed.
 
     Attributes:
-        verdict: "inconclusive" means that every texel is within its bound, but a wrong picture would be too.
-        doubt: Why it is inconclusive, if it is.
+        verdict: "pass", "fail" or "inconclusive". The last means that no texel was found to be wrong, but
+            a wrong picture could have passed too.
+        doubt: Why the comparison is inconclusive, or None for any other verdict.
         device: The device that baked.
-        texels: How many were compared.
-        mismatches: How many are beyond their bound.
+        texels: How many texels were compared.
+        mismatches: How many texels have a larger error than their bound allows.
         max_error: The largest error.
-        rms_error: The root of the mean squared error.
-        bound: What the worst texel was allowed.
-        worst: That texel's x, y, z and w.
+        rms_error: The root-mean-square error.
+        bound: The error that the worst texel was allowed.
+        worst: The worst texel's indices along x, y, z and w.
     """
 
     verdict: Literal["pass", "inconclusive", "fail"]
@@ -44,7 +45,7 @@ class Comparison:
 def comparison_from(text: str, device: str) -> Comparison:
     report = json.loads(text)
     same = {name: report[name] for name in ("verdict", "doubt", "texels", "mismatches")}
-    # JSON has no infinity.
+    # JSON has no infinity, so an infinite error or bound arrives as null.
     errors: dict[str, Any] = {
         name: math.inf if report[name] is None else report[name] for name in ("max_error", "rms_error", "bound")
     }

@@ -1,4 +1,4 @@
-"""A recipe as a Dask array. Each task carries the recipe and its window, and no texels."""
+"""Turns a recipe into a Dask array. Each task carries only the recipe and its chunk's slices, and no texels."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def to_dask(recipe: Recipe, chunks: Any) -> Array:
 
     blocks = core.normalize_chunks(chunks, recipe.shape, dtype=recipe.dtype)
     name = f"noisebake-{tokenize(recipe, blocks)}"
-    # A recipe that has been measured takes its levels along, so one task measures for all.
+    # A measured recipe keeps its levels when it is pickled, so one task measures `minmax` for all chunks.
     measuring = f"noisebake-levels-{tokenize(recipe)}"
     graph: dict[Any, Any] = {measuring: (_measured, recipe)} if recipe._native.has_minmax() else {}
     source = measuring if graph else recipe

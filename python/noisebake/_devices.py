@@ -1,4 +1,4 @@
-"""The devices, and the one baker that a process keeps for each."""
+"""Lists the devices, and caches one baker for each device and thread count in a process."""
 
 import json
 import os
@@ -19,7 +19,7 @@ _MOST_THREADS = 1024
 
 @dataclass(frozen=True)
 class Device:
-    """Something that can bake. `device=` takes it, its index or part of its name."""
+    """A device that can bake. The keyword `device=` takes this object, its index or part of its name."""
 
     index: int
     name: str
@@ -30,7 +30,9 @@ class Device:
 
 @dataclass
 class _Process:
-    # A graphics driver does not survive a fork, and cannot be loaded a second time.
+    """The state of this process's devices. A forked child starts with a new one."""
+
+    # Whether drivers were loaded before a fork. They do not survive it, and cannot be loaded a second time.
     has_dead_drivers: bool = False
     has_drivers: bool = False
     lock: threading.Lock = field(default_factory=threading.Lock)
@@ -51,7 +53,7 @@ if hasattr(os, "register_at_fork"):
 
 @contextmanager
 def quiet_drivers() -> Iterator[None]:
-    """Without this variable, Mesa prints an error about a display that nobody wants."""
+    """Sets XDG_RUNTIME_DIR temporarily if it is unset, so that Mesa prints no error about a missing display."""
     is_unset = sys.platform == "linux" and "XDG_RUNTIME_DIR" not in os.environ
     if is_unset:
         os.environ["XDG_RUNTIME_DIR"] = "/nonexistent"
@@ -75,19 +77,23 @@ def _loading_drivers() -> Iterator[None]:
 
 
 def devices() -> list[Device]:
-    """The adapters from best to worst, the CPU engine at each SIMD level, and the f64 reference."""
+    """Lists the adapters from best to worst, then the CPU engine at each SIMD level, then the f64 reference."""
     with _process.lock, _loading_drivers():
         return [Device(index, **found) for index, found in enumerate(json.loads(_native.devices()))]
 
 
 @dataclass(frozen=True)
 class Machine:
-    """Where a recipe is baked. It is resolved in the process that bakes, which may be on another computer."""
+    """A recipe's choice of device and thread count.
+
+    It is resolved to a baker only in the process that bakes, which may be on another computer.
+    """
 
     device: str = "auto"
     threads: int | None = None
 
     def changed(self, device: object, threads: int | None) -> "Machine":
+        """Validates the arguments, and returns a copy in which those that are not None are applied."""
         if isinstance(device, Device):
             device = device.index if device.backend else device.name.removeprefix("cpu (").removesuffix(")")
         if not (device is None or isinstance(device, str) or is_whole(device)):
@@ -111,7 +117,7 @@ class Machine:
 
     @contextmanager
     def baker(self) -> Iterator[_native.Baker]:
-        """The process's baker. If the CPU has taken a GPU's place meanwhile, a warning follows."""
+        """Yields this process's cached baker, and warns afterwards if it has fallen back to the CPU."""
         baker = self._baker()
         yield baker
         if reason := baker.fallback_reason():

@@ -1,6 +1,6 @@
-"""NumPy's indexing, for an array that exists only where it is asked for.
+"""NumPy's indexing for a lazy array, of which only the requested values are baked.
 
-NumPy itself judges every key, on an array of the same shape that takes no memory.
+NumPy itself validates and interprets every key, on a broadcast array of the same shape that takes no memory.
 """
 
 import math
@@ -13,15 +13,17 @@ from numpy.typing import NDArray
 
 Values = NDArray[np.float32]
 Indices = NDArray[np.uint32]
-# Bakes the values at every combination of some indices along each axis.
+# A function that takes a list of indices for each axis, and bakes the values at every combination of them.
 Bake = Callable[[Sequence[Indices]], Values]
 
-# Scattered indices are baked in groups. The rows and columns of one may cross at this many times its texels.
+# Scattered indices are baked in groups, each as every combination of its rows, columns and so on. A group is
+# halved if that would bake more than _WASTE times the values it needs, and more than _LEAST_GROUP.
 _WASTE = 8
 _LEAST_GROUP = 1024
 
 
 def take(shape: tuple[int, ...], key: Any, bake: Bake) -> Values | np.float32:
+    """Returns what `array[key]` would, for an array of this shape whose values come from `bake`."""
     parts = key if isinstance(key, tuple) else (key,)
     if not all(map(_is_basic, parts)):
         return _scattered(shape, key, bake)
@@ -35,6 +37,7 @@ def _is_basic(part: object) -> bool:
 
 
 def _indices(shape: tuple[int, ...], parts: tuple[Any, ...]) -> list[Indices]:
+    """Expands a basic key, one with no arrays or masks, into the indices that it selects along each axis."""
     given = [part for part in parts if part is not None]
     gap = given.index(Ellipsis) if Ellipsis in given else len(given)
     before, after = given[:gap], given[gap + 1 :]
@@ -48,6 +51,7 @@ def _indices(shape: tuple[int, ...], parts: tuple[Any, ...]) -> list[Indices]:
 
 
 def _scattered(shape: tuple[int, ...], key: Any, bake: Bake) -> Values | np.float32:
+    """Like `take`, for a key that uses NumPy's advanced indexing: arrays of indices, or masks."""
     axes = np.ix_(*(np.arange(length, dtype=np.uint32) for length in shape))
     places = [np.broadcast_to(axis, shape)[key] for axis in axes]
     flat = [np.ravel(place) for place in places]

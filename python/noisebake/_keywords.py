@@ -1,4 +1,4 @@
-"""Turns keywords into the text of settings, and describes them."""
+"""Converts Python keywords to the settings' text that the library parses, and writes their help."""
 
 import numbers
 import os
@@ -10,14 +10,14 @@ import numpy as np
 from . import _native
 from ._catalogue import KEYS, PRESETS, Key
 
-# A key, its value as a flag would have it, and whether that names a file.
+# A setting's key, its value as text in a flag's syntax, and whether that value names a file.
 Setting = tuple[str, str, bool]
 
 _OWN_KEYWORDS = ("preset", "layers", "channels", "device", "threads")
 
 
 def presets() -> dict[str, str]:
-    """The ready recipes that `preset=` takes, each with a line on what it looks like."""
+    """Returns the names that `preset=` takes, each mapped to a one-line description of that preset."""
     return dict(PRESETS)
 
 
@@ -61,7 +61,7 @@ def _unknown(keyword: object) -> TypeError:
 
 
 def settings_of(keywords: Mapping[str, object]) -> list[Setting]:
-    """A keyword that is None counts as not given."""
+    """Converts keywords to settings. A keyword whose value is None counts as not given."""
     settings: list[Setting] = []
     for keyword, value in keywords.items():
         key = KEYS.get(str(keyword).replace("-", "_"))
@@ -75,7 +75,7 @@ def settings_of(keywords: Mapping[str, object]) -> list[Setting]:
 
 
 def with_shape_as_size(keywords: Mapping[str, object]) -> Mapping[str, object]:
-    """`shape` is NumPy's word for a size. Only as text is it the setting of that name."""
+    """Turns a NumPy-style `shape` of numbers into `size`. A `shape` that is text is the setting, and stays."""
     shape = keywords.get("shape")
     if shape is None or isinstance(shape, str):
         return keywords
@@ -90,7 +90,7 @@ def with_shape_as_size(keywords: Mapping[str, object]) -> Mapping[str, object]:
 
 
 def parts_of(keyword: str, parts: object) -> list[tuple[str, list[Setting]]]:
-    """The settings of each layer or channel. Anything but a dict is short for its formula."""
+    """The name and settings of each layer or channel. Text or a number in place of a dict is its formula."""
     if parts is None:
         return []
     if not isinstance(parts, Mapping) or not all(isinstance(name, str) for name in parts):

@@ -8,11 +8,11 @@ from types import FrameType
 
 
 class NoiseWarning(UserWarning):
-    """A recipe is valid but probably not what was meant, or the CPU has taken a GPU's place."""
+    """Warns that a recipe is valid but probably not what was meant, or that a bake fell back to the CPU."""
 
 
 def warn(messages: Iterable[str]) -> None:
-    """Warns at the first line outside this package."""
+    """Issues each message as a `NoiseWarning`, attributed to the nearest caller outside this package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):

@@ -1,4 +1,4 @@
-"""A recipe, as a lazy array."""
+"""The `Recipe` class, which presents a recipe as a lazy array, and the `bake` function."""
 
 from __future__ import annotations
 
@@ -29,30 +29,35 @@ if TYPE_CHECKING:
     from ._stubs import Keywords
 
 _FURTHEST = 2e15
-# Ctrl-C is heard between batches. They grow from the first size to the largest, for as long as they are quick.
+# Points are sampled in batches, because Ctrl-C is handled only between them. The batch size grows from the
+# first to the largest, for as long as a batch takes less than _QUICK_SECONDS.
 _FIRST_BATCH, _LARGEST_BATCH, _QUICK_SECONDS = 1 << 8, 1 << 16, 0.05
 _PICTURE_SIDE = 600
 _MOST_MEASURED_FOR_A_PICTURE = 1 << 28
 
 
 class Recipe:
-    """A description of noise, which is indexed as an array of float32 and bakes only what is asked for.
+    """A description of noise that acts as a lazy array of float32: indexing it bakes only what is asked for.
 
-    Its axes are those of a .npy file: any frames, any slices or faces, the rows, the columns, and any channels.
-    Indexing follows NumPy, and gives the bits that the whole has there. It pickles, compares by its settings, and shows
-    its picture in a notebook.
+    The axes are those of a .npy file: frames, slices or faces, rows, columns and channels. All but the rows
+    and columns are there only if the recipe has them. Indexing follows NumPy, and the result is bit-identical
+    to that part of a whole bake. A recipe can be pickled, compares equal by its settings, and shows its
+    picture in a notebook.
 
     Arguments:
         source: A recipe file, a baked file or another Recipe to start from. Keywords override it.
         preset: A ready recipe to start from. See `presets()`.
-        shape: The size as NumPy has it: (height, width) or (depth, height, width). Text is the setting of that name.
-        layers: By name, the keywords of a layer, or its formula. They change a layer that is there already.
-        channels: The same for the channels "r", "g", "b" and "a" of a packed texture.
+        shape: The size in NumPy's order: (height, width) or (depth, height, width). Text, such as "ridge",
+            sets the setting `shape` instead.
+        layers: A dict from each layer's name to a dict of its keywords, or to its formula. If the layer
+            exists already, the keywords modify it.
+        channels: A dict like `layers`, for the channels "r", "g", "b" and "a" of a packed texture.
         device: "auto" (the default), "cpu", "gpu", "reference", a back end, a SIMD level, or one of `devices()`.
-        threads: The most threads that bake. The default is one for each core.
+        threads: The maximum number of threads that bake. The default is one for each core.
 
-    Every setting of the command line is a keyword. Several numbers are a tuple, with x first: size=(512, 256).
-    None leaves a setting as it is. Those under Storage act only in `save`, except for rows and target.
+    Every setting of the command line is also a keyword. Give several numbers as a tuple, with x first:
+    size=(512, 256). None leaves a setting as it is. The settings listed under Storage affect only `save`,
+    except for rows and target.
     """
 
     def __init__(self, source: str | os.PathLike[str] | Recipe | None = None, **keywords: Unpack[Keywords]) -> None:
@@ -60,7 +65,7 @@ class Recipe:
 
     @classmethod
     def from_toml(cls, text: str, **keywords: Unpack[Keywords]) -> Recipe:
-        """Starts from the text of a recipe file. Keywords override it."""
+        """Creates a recipe from the text of a recipe file. Keywords override its settings."""
         if not isinstance(text, str):
             raise TypeError(f"text takes a str, not {type(text).__name__}")
         if keywords.pop("preset", None) is not None:
@@ -86,7 +91,7 @@ class Recipe:
 
     @property
     def dtype(self) -> np.dtype[np.float32]:
-        """Always float32."""
+        """The type of the values, which is always float32."""
         return np.dtype(np.float32)
 
     @property
@@ -101,11 +106,15 @@ class Recipe:
 
     @property
     def nbytes(self) -> int:
-        """The bytes that the whole would take."""
+        """The number of bytes that the whole array would take."""
         return self.size * self.dtype.itemsize
 
     def bake(self, out: Values | None = None) -> Values:
-        """Bakes the whole into a new array, or into `out`, which is of this shape, float32 and C-contiguous."""
+        """Bakes the whole recipe, and returns the array.
+
+        If `out` is given, it is filled in place. It must have the recipe's shape, and be float32 and
+        C-contiguous.
+        """
         if out is not None:
             if not isinstance(out, np.ndarray) or out.dtype != self.dtype:
                 raise TypeError("out takes a NumPy array of float32")
@@ -116,11 +125,12 @@ class Recipe:
         return self._bake([np.arange(length, dtype=np.uint32) for length in self.shape], out)
 
     def sample(self, points: ArrayLike, *, units: Literal["texels", "cells"] = "texels") -> Values:
-        """The noise at points of shape (..., n), whose coordinates are x, y, z and w. Those left out are zero.
+        """Samples the noise at `points`, an array of shape (..., n) whose last axis holds x, y, z and w.
 
-        They count lattice cells, or texels of the whole: (3, 5) is `self[5, 3]` to within the tolerance, and a further
-        coordinate is the slice, face or frame. The settings crop, rows, face and frame do not move them. The result has
-        the shape (...), and a last axis for several channels.
+        `units` says whether the coordinates count lattice cells or texels of the whole image. Any that are
+        left out are zero. In texels, the point (3, 5) gives `self[5, 3]` to within the tolerance, and a
+        further coordinate is the slice, face or frame. The settings crop, rows, face and frame do not move
+        the points. The result has the shape (...), plus a last axis if there are several channels.
         """
         given, channels = _checked_points(points), self._native.axes()[-1]
         if units not in ("texels", "cells"):
@@ -137,9 +147,10 @@ class Recipe:
         return values.reshape(given.shape[:-1] + ((channels,) if channels else ()))
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Bakes into a file in bounded memory. It appears whole or not at all, and remembers the recipe.
+        """Bakes into a file, using bounded memory. The file is written atomically, and records the recipe.
 
-        The extension picks the format unless one is given. {frame}, {face} and {seed} in the name make a file for each.
+        The extension picks the format, unless `format` is given. With {frame}, {face} or {seed} in the name,
+        one file is written for each frame, face or seed.
         """
         if not (format is None or isinstance(format, str)):
             raise TypeError(f"format takes a name such as 'png', not {type(format).__name__}")
@@ -150,8 +161,8 @@ class Recipe:
     def verify(self, tolerance: float | None = None) -> Comparison:
         """Bakes on the recipe's device, and compares every texel with the f64 reference.
 
-        The reference is some hundred times slower than a bake, so give a large world a `crop` first. A `tolerance`
-        takes the place of each texel's own bound.
+        The reference is some hundred times slower than a bake, so give a large world a `crop` first. If
+        `tolerance` is given, it is the error allowed at every texel, in place of each texel's own bound.
         """
         if not (tolerance is None or isinstance(tolerance, numbers.Real)):
             raise TypeError(f"tolerance takes a number, not {type(tolerance).__name__}")
@@ -163,18 +174,21 @@ class Recipe:
         return self._native.to_toml()
 
     def to_dask(self, chunks: int | str | tuple[Any, ...] | dict[int, Any] = "auto") -> Array:
-        """A lazy Dask array. `chunks` is as in Dask, and chunks that one kind of device bakes join to the bit."""
+        """Returns the recipe as a lazy Dask array. `chunks` has the same meaning as in Dask.
+
+        Chunks that are baked on the same kind of device join bit for bit.
+        """
         return _dask.to_dask(self, chunks)
 
     def _measure(self) -> bytes | None:
-        """The levels of `minmax`, which cost a bake of the whole and so are kept."""
+        """The levels of `minmax`, or None without it. They are cached, because measuring bakes everything."""
         if self._levels is None and self._native.has_minmax():
             with self._machine.baker() as baker:
                 self._levels = baker.levels(self._native)
         return self._levels
 
     def _bake(self, indices: Sequence[Indices], out: Values | None = None) -> Values:
-        """The values at every combination of some indices along each axis."""
+        """Bakes the values at every combination of `indices`, which has one list for each axis."""
         *axes, channels = self._native.axes()
         shape = [len(along) for along in indices]
         if channels and not np.array_equal(indices[-1], np.arange(channels)):
@@ -206,7 +220,7 @@ class Recipe:
         return self._native == other._native if isinstance(other, Recipe) else NotImplemented
 
     def __hash__(self) -> int:
-        # Equal recipes can spell their size and a zero differently.
+        # Equal recipes can differ in how `size` is written and in the sign of a zero, so leave both out.
         return hash(re.sub(r"size = .*|-", "", self.to_toml()))
 
     def __getstate__(self) -> tuple[str, Machine, bytes | None]:
@@ -232,9 +246,10 @@ class Recipe:
 def bake(
     source: str | os.PathLike[str] | Recipe | None = None, *, out: Values | None = None, **keywords: Unpack[Keywords]
 ) -> Values:
-    """Bakes noise into an array of float32. It is `Recipe(source, **keywords).bake(out)`.
+    """Bakes noise into an array of float32. This is short for `Recipe(source, **keywords).bake(out)`.
 
-    The array has any frames, any slices or faces, the rows, the columns, and any channels. `out` is filled in place.
+    The array's axes are frames, slices or faces, rows, columns and channels. All but the rows and columns are
+    there only if the recipe has them. If `out` is given, it is filled in place.
     `help(Recipe)` says more about source, preset, shape, layers, channels, device and threads.
     """
     return Recipe(source, **keywords).bake(out)
@@ -293,7 +308,7 @@ def _checked_points(points: ArrayLike) -> NDArray[np.float64]:
 
 
 def _list_keywords(documented: Any, function: Any) -> None:
-    """Shows the settings to `help` and to a notebook's completion."""
+    """Adds every setting to a signature and a docstring, for `help` and for completion in a notebook."""
     signature, only = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
     names = ["preset", "layers", "channels", "device", "threads", *KEYS]
     own = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()][:-1]

@@ -1,4 +1,4 @@
-//! One device, which all threads of a process share.
+//! The native `Baker` class: one open device, which all threads of a process share.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,11 +18,12 @@ use crate::recipe::Recipe;
 pub(crate) struct Baker {
     baker: Arc<noisebake::Baker>,
     threads: Option<usize>,
-    /// The process that has its threads and its driver.
+    /// The id of the process that opened the baker, and so owns its threads and its driver.
     process: u32,
 }
 
-/// A forked process has only a copy, and would wait for ever for threads that it does not have.
+/// Leaks the baker in a forked process. Dropping it there would wait for ever for threads that exist only in
+/// the parent.
 impl Drop for Baker {
     fn drop(&mut self) {
         if std::process::id() != self.process {
@@ -52,7 +53,7 @@ impl Baker {
         detached(py, |observer| Ok(self.baker.levels(&recipe.0, observer)?.to_bytes()))
     }
 
-    /// `indices` are the frames, the slices, the rows and the columns.
+    /// Bakes an excerpt into `values`. `indices` lists its frames, slices, rows and columns, in that order.
     fn fill(
         &self,
         py: Python<'_>,
@@ -77,7 +78,7 @@ impl Baker {
         })
     }
 
-    /// `points` has four coordinates for each.
+    /// Samples the noise into `values`. `points` is flat, with four coordinates for each point.
     fn sample(
         &self,
         py: Python<'_>,
@@ -98,7 +99,8 @@ impl Baker {
         })
     }
 
-    /// Bakes the files that a name stands for, and returns the warnings that depend on them.
+    /// Bakes the file or the set of files that `path` names. Returns the warnings about those files, without
+    /// the recipe's own.
     fn save(
         &self,
         py: Python<'_>,
@@ -121,7 +123,7 @@ impl Baker {
         })
     }
 
-    /// The comparison, as JSON.
+    /// Compares a bake with the reference, and returns the comparison as JSON.
     fn verify(&self, py: Python<'_>, recipe: &Recipe, tolerance: Option<f64>) -> PyResult<String> {
         let (baker, recipe) = (Arc::clone(&self.baker), recipe.0.clone());
         on_own_pool(py, self.threads, move |observer| {

@@ -1,4 +1,5 @@
-//! Calls the library without the GIL, hears Ctrl-C meanwhile, and turns errors and panics into exceptions.
+//! Calls the library with the GIL released, lets Ctrl-C cancel the call, and turns errors and panics into
+//! Python exceptions.
 
 use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
@@ -11,12 +12,14 @@ use noisebake::{Error, Notation, Progress, Recipe, Result, Warning};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-/// How often the GIL is taken to look for a signal. Another thread can keep it for 5 ms each time.
+/// How often the GIL is taken to check for a signal. Each check can wait 5 ms for another thread to release
+/// it.
 const SIGNAL_PERIOD: Duration = Duration::from_millis(50);
 
 pub(crate) type Observer<'a> = dyn Fn(Progress) -> ControlFlow<()> + 'a;
 
-/// Runs `work` on this thread. Its observer breaks once a signal handler has raised an exception.
+/// Runs `work` on this thread with the GIL released. The observer returns `Break` once a Python signal
+/// handler has raised an exception, and that exception is then the result.
 pub(crate) fn detached<T: Send>(
     py: Python<'_>,
     work: impl FnOnce(&Observer<'_>) -> Result<T> + Send,
@@ -39,8 +42,11 @@ pub(crate) fn detached<T: Send>(
     })
 }
 
-/// Runs `work` on a pool of its own, for the reference, which is slow to hear an observer and would
-/// otherwise use a pool that no forked process inherits. After Ctrl-C it ends in the background.
+/// Runs `work` on a new thread pool, while this thread waits and checks for signals. After Ctrl-C this
+/// returns at once, and the cancelled work ends in the background.
+///
+/// It is meant for the reference, which calls its observer rarely. The reference would also use rayon's
+/// global pool otherwise, whose threads a forked process does not inherit.
 pub(crate) fn on_own_pool<T: Send + 'static>(
     py: Python<'_>,
     threads: Option<usize>,
@@ -74,6 +80,7 @@ pub(crate) fn on_own_pool<T: Send + 'static>(
     })
 }
 
+/// Runs `work`, and converts its error or its panic to a Python exception.
 fn caught<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
     let outcome = catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
         let message = panic
@@ -92,7 +99,7 @@ fn caught<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
     })
 }
 
-/// The text of a warning about this recipe, with keywords for its settings.
+/// The text of a warning about `recipe`, with settings spelled as Python keywords.
 pub(crate) fn warning_text(warning: &Warning, recipe: &Recipe) -> String {
     warning.message(recipe).written_in(Notation::Python)
 }

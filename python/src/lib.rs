@@ -1,5 +1,5 @@
-//! The compiled part of the Python package. It takes settings as text and arrays as they are, and
-//! `python/noisebake` gives that the manners of Python.
+//! The compiled part of the Python package. It takes settings as text, and arrays without converting them.
+//! `python/noisebake` wraps it in an idiomatic Python API.
 
 mod baker;
 mod call;
@@ -29,7 +29,8 @@ fn catalogue() -> String {
     json!({ "keys": Vec::from_iter(keys), "presets": Vec::from_iter(presets) }).to_string()
 }
 
-/// What to write in place of an unknown keyword, if it is another tool's or near to one of ours.
+/// A suggestion for an unknown keyword, if it is another tool's word for a setting, or is spelled nearly like
+/// a setting or one of `other_keywords`.
 #[pyfunction]
 fn suggestion_for(word: &str, other_keywords: Vec<String>) -> Option<String> {
     let others: Vec<&str> = other_keywords.iter().map(String::as_str).collect();

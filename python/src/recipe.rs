@@ -1,4 +1,4 @@
-//! A recipe, built from the text of its settings.
+//! The native `Recipe` class, which is built from settings given as text.
 
 use std::path::PathBuf;
 
@@ -43,7 +43,8 @@ fn apply(builder: RecipeBuilder, prefix: &str, settings: &[Setting]) -> Result<R
 
 #[pymethods]
 impl Recipe {
-    /// `layers` and `channels` have each one's name and settings.
+    /// Builds a recipe from `base` with `settings` on top. `layers` and `channels` hold the name and the
+    /// settings of each layer and channel.
     #[new]
     fn new(
         py: Python<'_>,
@@ -66,7 +67,9 @@ impl Recipe {
                 builder = if builder.has_layer(name) {
                     apply(builder, prefix, settings)?
                 } else {
-                    // With the prefix, a mistake names its layer. Without it, a layer is kept although no formula uses it.
+                    // A new layer's settings are applied twice. The first pass has the prefix, so that an
+                    // error names the layer. The second adds the layer itself, which is then kept even if no
+                    // formula uses it.
                     apply(RecipeBuilder::default(), prefix, settings)?;
                     builder.layer(name, apply(RecipeBuilder::default(), "", settings)?)
                 };
@@ -82,7 +85,8 @@ impl Recipe {
         self.0.to_toml()
     }
 
-    /// The frames, the slices or faces, the rows, the columns and the channels, where a `.npy` file has them.
+    /// The lengths of the axes in a `.npy` file's order: frames, slices or faces, rows, columns and channels.
+    /// An axis that the file would not have is `None`.
     fn axes(&self) -> [Option<u32>; 5] {
         let (recipe, size) = (&self.0, self.0.size());
         let channels = Some(recipe.channels() as u32).filter(|&channels| channels > 1);
@@ -99,7 +103,8 @@ impl Recipe {
         self.0.has_minmax()
     }
 
-    /// What is amiss with points of so few coordinates, whose others are zero.
+    /// The warning, if any, for sampling at points that have only this many `coordinates`. The missing ones
+    /// are zero.
     fn warning_for_points(&self, py: Python<'_>, coordinates: usize) -> PyResult<Option<String>> {
         let point: [f64; 4] = std::array::from_fn(|axis| f64::from(axis < coordinates));
         detached(py, |_| {

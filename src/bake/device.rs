@@ -1,4 +1,4 @@
-//! The devices that can bake, and how a person picks one.
+//! Lists the devices that can bake, and finds those that match a choice such as `--device`.
 
 use std::fmt;
 use std::str::FromStr;
@@ -9,12 +9,12 @@ use crate::gpu::{Backend, adapters, device_type};
 use crate::internals::*;
 use crate::recipe::named;
 
-/// What to install for an adapter on a machine without a GPU.
+/// The error for a machine with no adapter. It says what to install if there is no GPU.
 const NO_ADAPTER: &str = "no GPU adapter was found; install a driver (on Debian without a GPU: \
                           mesa-vulkan-drivers and libvulkan1), or use the device 'cpu'";
 
 named! {
-    /// What does the work on a device.
+    /// The kind of a device: a GPU, a software adapter, the CPU engine or the reference.
     DeviceKind {
         /// A GPU, through wgpu.
         Hardware = "hardware",
@@ -32,11 +32,11 @@ pub(super) enum Handle {
     Adapter(wgpu::Adapter),
     Cpu(SimdLevel),
     Reference,
-    /// A device that the caller opened.
+    /// A wgpu device that the caller opened.
     Adopted,
 }
 
-/// A device that was found.
+/// The description of one device that can bake, as `devices` and `Device::find` return it.
 #[derive(Clone, Debug, serde::Serialize)]
 pub struct DeviceInfo {
     name: String,
@@ -53,17 +53,17 @@ impl DeviceInfo {
         &self.name
     }
 
-    /// What does the work.
+    /// The device's kind, such as a hardware GPU or the CPU engine.
     pub fn kind(&self) -> DeviceKind {
         self.kind
     }
 
-    /// The graphics API, for an adapter.
+    /// The adapter's graphics API, or `None` for the CPU engine and the reference.
     pub fn backend(&self) -> Option<Backend> {
         self.backend
     }
 
-    /// The driver and its version, for an adapter.
+    /// The adapter's driver and its version. It is empty for the CPU engine and the reference.
     pub fn driver(&self) -> &str {
         &self.driver
     }
@@ -107,7 +107,8 @@ impl fmt::Display for DeviceInfo {
     }
 }
 
-/// What a device is called, from the names of its back end and its kind.
+/// A device's label in reports, such as `llvmpipe [vulkan, software]`. `backend` and `kind` are the names of
+/// its back end and its kind.
 pub(crate) fn device_label(name: &str, backend: Option<&str>, kind: &str) -> String {
     match backend {
         Some(backend) if kind == DeviceKind::Software.name() => {
@@ -118,8 +119,9 @@ pub(crate) fn device_label(name: &str, backend: Option<&str>, kind: &str) -> Str
     }
 }
 
-/// Every device: the adapters from best to worst, the CPU engine at each SIMD level that this
-/// machine has, and the reference. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` narrow the adapters.
+/// Lists every device: the adapters from best to worst, then the CPU engine at each SIMD level that this
+/// machine has, then the reference. The environment variables `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` filter
+/// the adapters.
 pub fn devices() -> Result<Vec<DeviceInfo>> {
     let adapters = adapters()?
         .into_iter()
@@ -130,14 +132,14 @@ pub fn devices() -> Result<Vec<DeviceInfo>> {
         .collect())
 }
 
-/// A choice of device. It is also parsed from the text of `--device`.
+/// A choice of which device or devices to use. It can be parsed from the text that `--device` takes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Device {
     /// A hardware GPU, or else the CPU engine, which is faster than any software adapter.
     #[default]
     Auto,
-    /// Every adapter and every SIMD level. There must be an adapter.
+    /// Every adapter, and the CPU engine at every SIMD level. It is an error if there is no adapter.
     All,
     /// The best adapter, software ones included. It never falls back to the CPU engine.
     Gpu,
@@ -149,9 +151,9 @@ pub enum Device {
     Reference,
     /// The adapters of one graphics API.
     Backend(Backend),
-    /// A position in [`devices`].
+    /// The device at this index in the list from [`devices`].
     Index(usize),
-    /// The devices whose name contains this, in either letter case.
+    /// The devices whose name contains this text, ignoring case.
     Named(String),
 }
 
@@ -213,7 +215,7 @@ impl Device {
     }
 }
 
-/// As `--device` takes it.
+/// Writes the choice as `--device` takes it.
 impl fmt::Display for Device {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -127,7 +127,7 @@ fn with_examples(opening: &str) -> String {
     format!("{opening}\n\n{{usage-heading}} {{usage}}\n\n{{all-args}}\n")
 }
 
-/// Reads one of a library enum's names.
+/// A parser for one of the library's enums, which accepts the given `names`.
 fn choice<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
 where
     T: FromStr<Err = noisebake::Error> + Clone + Send + Sync + 'static,
@@ -135,10 +135,10 @@ where
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }
 
-/// What one name stands for.
+/// The workloads that one value of `--workload` selects: a single one, or all of them.
 type Workloads = Vec<Workload>;
 
-/// Reads the name of a workload, or `all`.
+/// A parser for the name of a workload, or `all`.
 fn workloads() -> impl TypedValueParser<Value = Workloads> {
     let every = || Workload::ALL.iter().chain(Workload::FURTHER).copied();
     let names = PossibleValuesParser::new(every().map(Workload::name).chain(["all"]));
@@ -152,8 +152,8 @@ fn shard(text: &str) -> Result<(u32, u32), &'static str> {
     numbers.ok_or("write K/N, such as 2/8")
 }
 
-/// The file that a flag names. A later setting overrides an earlier one, but a second file is
-/// refused, because whoever names two expects both.
+/// The one file that `flag` names, if it was given. Repeating a setting overrides it, but two different files
+/// are an error, because whoever names two expects both to be used.
 pub(crate) fn only_file<'a>(flag: &str, paths: &'a [PathBuf]) -> Outcome<Option<&'a Path>> {
     match paths.iter().find(|path| **path != paths[0]) {
         Some(other) => Err(Failure::bad_input(format!(

@@ -1,4 +1,4 @@
-//! `noisebake bake`.
+//! The `noisebake bake` command, which bakes a recipe into one file or a set of files.
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
@@ -27,7 +27,7 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     if let Some((number, shards)) = arguments.shard {
         set = set.shard(number, shards)?;
     }
-    // The first file stands for all here. A later one's folder is checked when its turn comes.
+    // Check only the first file before baking starts. A later file's folder is checked when it is saved.
     let first: Option<Part> = set.parts().next().transpose()?;
     if let Some(part) = &first {
         format.check(&part.recipe)?;
@@ -85,6 +85,8 @@ fn format(given: Option<Format>, output: &Path) -> Outcome<Format> {
     }
 }
 
+/// Bakes every file of `set`, except those that `--resume` skips. Returns an entry for each file that was
+/// baked.
 fn save_all(
     baker: &Baker,
     set: &FileSet,
@@ -134,6 +136,7 @@ fn save_all(
     Ok(saved)
 }
 
+/// The first file's report, with `texels` and `clamped` summed over all files.
 fn total(saved: &[Saved]) -> Option<Saved> {
     saved.iter().copied().reduce(|mut total, next| {
         total.texels += next.texels;

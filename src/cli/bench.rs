@@ -1,4 +1,4 @@
-//! `noisebake bench`.
+//! The `noisebake bench` command, which times workloads or a recipe on each device.
 
 use std::path::PathBuf;
 
@@ -79,7 +79,8 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
     ))
 }
 
-/// The workloads, unless the flags describe a recipe in more than its size.
+/// The benchmarks to run. They are the workloads, unless the arguments give a recipe, a preset or any noise
+/// flag other than `--size`. Then the only benchmark is that recipe.
 fn benchmarks(
     Bench { workload, noise, runs, .. }: &Bench,
     recipe: &Recipe,
@@ -98,6 +99,8 @@ fn benchmarks(
     Ok(workloads.iter().map(benchmark).collect::<Result<_, _>>()?)
 }
 
+/// One row of the table. `together` holds the results of the same benchmark on the same device, among which
+/// the textbook baseline is looked for.
 fn line(measured: &Measurement, together: &[Measurement]) -> String {
     let baseline = together.iter().find(|other| {
         other.implementation == Implementation::Textbook

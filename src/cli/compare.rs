@@ -1,4 +1,4 @@
-//! `noisebake bench --compare`.
+//! The `noisebake bench --compare` command, which puts saved benchmark runs in one table.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use noisebake::{SavedMeasurement, Standings, limits};
 
 use super::console::{Failure, Outcome, warn};
 
-/// What `bench --json` prints.
+/// A benchmark run, as `bench --json` prints it.
 #[derive(serde::Deserialize)]
 struct SavedRun {
     measurements: Vec<SavedMeasurement>,
@@ -15,7 +15,8 @@ struct SavedRun {
     errors: Vec<serde::de::IgnoredAny>,
 }
 
-/// Each run is named by its file: without its folder and extension, unless that makes two alike.
+/// Reads saved runs into one table. A run is named after its file's stem, or after its whole path if another
+/// file has the same stem.
 pub(crate) fn standings(paths: &[PathBuf]) -> Outcome<Standings> {
     let mut standings = Standings::default();
     for path in paths {

@@ -1,4 +1,4 @@
-//! Printing, and how a run ends. Nothing here panics on a closed pipe.
+//! The commands' output, errors and exit statuses. Nothing here panics on a closed pipe.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -7,19 +7,19 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use noisebake::{Error, Verdict};
 
-/// Work that ends sooner than this shows no bar.
-const QUIET_START: Duration = Duration::from_millis(300);
+/// The delay before a progress bar appears, so that quick work shows none.
+const BAR_DELAY: Duration = Duration::from_millis(300);
 const BAR_STEPS: f64 = 10_000.0;
 
-/// How a run ends, from best to worst.
+/// How a command ends. The variants are ordered from best to worst, so `max` combines them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum ExitStatus {
     Done,
-    /// A comparison found nothing wrong, and could not have.
+    /// A comparison found nothing wrong, but would not have caught a wrong picture either.
     Inconclusive,
     /// The device or the file system failed.
     Failed,
-    /// A wrong result outweighs a device that gave none.
+    /// A result was wrong. This ranks as worse than a device that gave no result.
     Mismatch,
     BadInput,
     Interrupted,
@@ -43,15 +43,17 @@ impl ExitStatus {
             Self::BadInput => 2,
             Self::Failed => 3,
             Self::Inconclusive => 4,
-            // What a shell reports for Ctrl-C.
+            // The status that a shell reports for Ctrl-C.
             Self::Interrupted => 130,
         }
     }
 }
 
+/// An error that ends the command: its exit status and its message.
 pub(crate) struct Failure {
     pub(crate) status: ExitStatus,
-    /// One line. A mistake in a formula has two more, which show its place.
+    /// The lines of the message. There is usually one. A mistake in a formula adds two, which point at its
+    /// place.
     pub(crate) lines: Vec<String>,
     is_closed_pipe: bool,
 }
@@ -84,7 +86,8 @@ impl From<Error> for Failure {
                 "interrupted; the unfinished file was not written",
             ),
             Error::Invalid { setting: "formula" | "erode", ref reason, .. } => {
-                // A file's name may hold line breaks too, so the reason says how many are meant.
+                // Keep only the line breaks of the reason, which ends the message. A break before it comes
+                // from a file's name, and must not start a line.
                 let message = error.to_string();
                 let lines = message.rsplitn(reason.lines().count(), '\n').map(str::to_owned);
                 let lines = Vec::from_iter(lines).into_iter().rev().collect();
@@ -99,7 +102,7 @@ impl From<Error> for Failure {
     }
 }
 
-/// Ends quietly and well if the reader has seen enough of a text, as `head` does.
+/// Treats a closed pipe as success. It means that the reader, such as `head`, has seen enough.
 pub(crate) fn unless_pipe_closed(outcome: Outcome<()>) -> Outcome {
     match outcome {
         Err(failure) if !failure.is_closed_pipe => Err(failure),
@@ -130,7 +133,8 @@ pub(crate) fn warn(line: impl Display) {
     tell(format_args!("warning: {line}"));
 }
 
-/// Standard error, which `--quiet` leaves to warnings and errors.
+/// Prints summaries and progress bars to standard error, unless `--quiet` is given. Warnings and errors do
+/// not go through this type, so they are always printed.
 #[derive(Clone, Copy)]
 pub(crate) struct Console {
     pub(crate) quiet: bool,
@@ -162,9 +166,9 @@ pub(crate) struct Bar {
 }
 
 impl Bar {
-    /// `share` runs from 0 to 1.
+    /// Sets the fraction of the work that is done, from 0 to 1.
     pub(crate) fn set(&self, share: f64) {
-        if self.start.elapsed() > QUIET_START {
+        if self.start.elapsed() > BAR_DELAY {
             self.bar.set_position((share * BAR_STEPS) as u64);
         }
     }

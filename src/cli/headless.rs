@@ -5,6 +5,7 @@ use noisebake::Device;
 use super::args::Command;
 
 impl Command {
+    /// Whether this command may load graphics drivers.
     pub(super) fn loads_drivers(&self) -> bool {
         let device = match self {
             Self::Bake(arguments) => arguments.machine.device.as_ref(),
@@ -22,9 +23,11 @@ impl Command {
     }
 }
 
-/// Mesa's device-select layer looks for a Wayland display, and prints an error if `XDG_RUNTIME_DIR`
-/// is not set. Switching the layer off would change the order of real GPUs, so the variable is set
-/// instead, to a place with no display. Safe Rust can do that only for a new process image.
+/// On Linux, restarts the program with `XDG_RUNTIME_DIR` set, unless it already holds an absolute path.
+///
+/// Mesa's device-select layer looks for a Wayland display, and prints an error if the variable is not set.
+/// Switching the layer off would change the order of real GPUs, so the variable is pointed at a folder with
+/// no display instead. Safe Rust can set a variable only for a new process image, hence the `exec`.
 pub(super) fn restart_quietly() {
     #[cfg(target_os = "linux")]
     if std::env::var_os("XDG_RUNTIME_DIR")
@@ -32,7 +35,7 @@ pub(super) fn restart_quietly() {
         && let Ok(program) = std::env::current_exe()
     {
         use std::os::unix::process::CommandExt;
-        // It returns only if it failed, which costs no more than the error's two lines.
+        // `exec` returns only if it failed. Carrying on is harmless: Mesa just prints its two lines of error.
         let _ = std::process::Command::new(program)
             .args(std::env::args_os().skip(1))
             .env("XDG_RUNTIME_DIR", "/nonexistent")

@@ -1,4 +1,4 @@
-//! The short commands, which print and bake no file.
+//! The short commands, which bake no texture: `devices`, `sample`, `shader`, `presets` and `completions`.
 
 use std::fs::File;
 use std::io::IsTerminal;

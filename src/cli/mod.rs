@@ -1,7 +1,8 @@
 //! The command line: arguments and printing, on top of the library's public API.
 //!
-//! It is a module of the binary. The library has it only with the feature `embedded-command`, because its
-//! JSON and HTTP crates compare their own types with numbers, which breaks type inference in other programs.
+//! This module belongs to the binary. The library includes it only with the feature `embedded-command`,
+//! because the JSON and HTTP crates implement comparisons between their own types and numbers, which breaks
+//! type inference in programs that link them.
 
 mod args;
 mod bake;
@@ -52,7 +53,8 @@ fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {
     })
 }
 
-/// Prints help, or puts clap's complaint on one line like every other.
+/// Handles an error from clap. Help and the version are printed as they are. A usage error is put on one
+/// line, like every other error.
 fn explain(error: &clap::Error) -> Outcome {
     if matches!(
         error.kind(),
@@ -90,7 +92,7 @@ impl DeviceArgs {
     /// Applies `--threads` to rayon's shared pool too, on which the reference is evaluated.
     fn bound_shared_pool(&self) -> Outcome<()> {
         if let Some(threads) = self.threads {
-            // Opening the CPU engine checks the number, and loads no driver.
+            // Opening the CPU engine validates the thread count without loading a driver.
             Baker::with_options(Device::Cpu, self.options())?;
             let built = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
             built.map_err(|error| {

@@ -1,4 +1,4 @@
-//! The files that a command writes beside its results: charts, heat maps and shaders.
+//! Checks the paths of the reports that a command writes: charts, heat maps and shaders.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,8 @@ use noisebake::{Error, ReportFile};
 use super::args::only_file;
 use super::console::{Failure, Outcome};
 
-/// Checks the place of a report before the work, and blames `flag` for it.
+/// Checks a report's path before the work starts, and refuses one of the `inputs`. An error about an invalid
+/// path names `flag`.
 pub(crate) fn report_file<'a>(
     flag: &str,
     path: &Path,
@@ -19,7 +20,8 @@ pub(crate) fn report_file<'a>(
     })
 }
 
-/// Like [`report_file`], for a picture that is always drawn in the format of one `extension`.
+/// Like [`report_file`], but for a picture that has only one format, so any extension other than `extension`
+/// is refused. Returns `None` if the flag was not given.
 pub(crate) fn picture_file<'a>(
     flag: &str,
     paths: &[PathBuf],

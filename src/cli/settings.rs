@@ -1,4 +1,4 @@
-//! The noise flags, made from the library's list of settings.
+//! The noise flags, which are generated from the library's list of settings.
 
 use std::ffi::{OsStr, OsString};
 
@@ -23,7 +23,8 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
         .ok_or("write LAYER.KEY=VALUE, such as peaks.octaves=5 or sea.formula=0.3")
 }
 
-/// Offers a key's choices to help and completions, and leaves the reading to the library.
+/// A value parser that returns the value unchanged, since the library parses it. It exists to give a key's
+/// choices to `--help` and to shell completions.
 #[derive(Clone)]
 struct AsTyped(&'static Key);
 
@@ -104,13 +105,15 @@ impl Settings {
         self.flags.is_empty() && self.overrides.is_empty()
     }
 
+    /// Whether any noise flag other than `flag` was given, including `--set`.
     pub(crate) fn has_more_than(&self, flag: &str) -> bool {
         self.flags.iter().any(|(key, _)| key.name() != flag) || !self.overrides.is_empty()
     }
 }
 
 impl Noise {
-    /// The recipe file or the preset, with the flags on top. `format` is what it will be saved in.
+    /// Builds the recipe: the recipe file, the preset or the defaults, with the flags applied on top.
+    /// `format` is the format that the bake will be saved in, if it is saved.
     pub(crate) fn resolve(&self, format: Option<Format>) -> Outcome<Recipe> {
         if let Some(path) = self.recipe.as_ref().filter(|path| !path.exists())
             && let Ok(preset) = path.to_string_lossy().parse::<Preset>()

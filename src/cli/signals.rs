@@ -11,19 +11,20 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::console::{ExitStatus, Failure};
 
 const POLL: Duration = Duration::from_millis(50);
-/// How long the work has to end by itself. A driver that is compiling never hears of a signal, and
-/// nor does a write to a full pipe.
+/// How long the work has, after a signal, to stop by itself before the watchdog ends the process. Some work
+/// never checks for a signal, such as a driver that is compiling or a write to a full pipe.
 const GRACE: Duration = Duration::from_millis(400);
 
-/// Tells work that a signal has asked it to stop.
+/// A cancellation flag that is set when a signal arrives.
 pub(crate) struct Interruption {
     has_come: Arc<AtomicBool>,
-    /// Dropping this tells the watchdog that the work has ended.
+    /// A channel that is never sent on. Dropping it tells the watchdog that the work has ended.
     _working: Sender<()>,
 }
 
 impl Interruption {
-    /// Catches the signals. If the work outlasts one for too long, the process ends with `status`.
+    /// Installs the signal handlers and starts a watchdog thread. If the work is still running `GRACE` after
+    /// a signal, the watchdog removes the unfinished files and ends the process with `status`.
     pub(crate) fn watch(status: ExitStatus) -> std::io::Result<Self> {
         let has_come = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
@@ -34,7 +35,8 @@ impl Interruption {
             if ends_on_hangup() {
                 signal_hook::flag::register(signal_hook::consts::SIGHUP, Arc::clone(&has_come))?;
             }
-            // With a handler, a file size limit fails the write instead of killing the process.
+            // With a handler installed, exceeding the file size limit fails the write instead of killing the
+            // process.
             signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
         }
 
@@ -56,7 +58,7 @@ impl Interruption {
     }
 }
 
-/// Exits without the clean-up of libraries, which would pull the ground from under a running driver.
+/// Exits without running the libraries' exit handlers, which would free what a running driver still uses.
 fn exit_now(status: ExitStatus) -> ! {
     if status == ExitStatus::Interrupted {
         Failure::from(Error::Cancelled).tell();
@@ -64,7 +66,8 @@ fn exit_now(status: ExitStatus) -> ! {
     signal_hook::low_level::exit(status.code().into())
 }
 
-/// Whether SIGHUP would end the process. Under `nohup` it is ignored, and a handler would undo that.
+/// Whether SIGHUP would end the process. `nohup` makes the process ignore it, and installing a handler would
+/// undo that.
 #[cfg(unix)]
 fn ends_on_hangup() -> bool {
     use std::io::IsTerminal;
@@ -72,7 +75,8 @@ fn ends_on_hangup() -> bool {
         let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
         u64::from_str_radix(mask.trim(), 16).ok()
     });
-    // Safe Rust cannot ask where there is no /proc. There, `nohup` shows by leaving no terminal.
+    // Without /proc, safe Rust cannot ask whether a signal is ignored. So guess from standard error, which is
+    // never a terminal under `nohup`.
     ignored.map_or_else(
         || std::io::stderr().is_terminal(),
         |mask| mask >> (signal_hook::consts::SIGHUP - 1) & 1 == 0,

@@ -1,4 +1,4 @@
-//! `noisebake verify`.
+//! The `noisebake verify` command, which compares devices, or a baked file, with the f64 reference.
 
 use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Recipe, Verifier};
 use serde_json::{Value, json};
@@ -7,14 +7,14 @@ use super::args::Verify;
 use super::console::{Console, ExitStatus, Outcome, print, print_json, warn};
 use super::report::picture_file;
 
-/// What is run on each device.
+/// The checks that are run on each device.
 enum Checks {
     Suite(Vec<Case>),
-    /// One for each seed.
+    /// The user's recipe, with one verifier for each of its seeds.
     Recipe(Vec<Verifier>),
 }
 
-/// One comparison, or why there is none.
+/// The result of one check: a comparison, or the error that prevented it.
 struct Finding {
     case: Option<String>,
     result: noisebake::Result<Comparison>,
@@ -28,7 +28,7 @@ impl Finding {
         }
     }
 
-    /// The share of its bound that the worst texel used.
+    /// The largest error as a fraction of the worst texel's bound, or 0 if there is no comparison.
     fn severity(&self) -> f64 {
         self.result.as_ref().map_or(0.0, |comparison| {
             comparison.max_error / comparison.bound.max(f64::MIN_POSITIVE)
@@ -78,7 +78,8 @@ impl Finding {
     }
 }
 
-/// Prints as it goes, and keeps what the end needs.
+/// The command's report. Text is printed as the findings come in. The JSON, the exit status and the worst
+/// finding, which `--diff` draws, are kept for the end.
 struct Report {
     json: Option<Vec<Value>>,
     status: ExitStatus,
@@ -86,7 +87,7 @@ struct Report {
 }
 
 impl Report {
-    /// Adds the findings on a device or a file, which is `name` in text and `source` in JSON.
+    /// Adds the findings for one device or file. `name` identifies it in text, and `source` in JSON.
     fn add(&mut self, name: &str, mut source: Value, findings: Vec<Finding>) -> Outcome<()> {
         let status = findings.iter().map(Finding::status).max().unwrap_or(ExitStatus::Failed);
         self.status = self.status.max(status);
@@ -132,7 +133,8 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
         Report { json: arguments.json.then(Vec::new), status: ExitStatus::Done, worst: None };
     machine.bound_shared_pool()?;
 
-    // With flags or a device, a baked file is only the source of a recipe.
+    // A baked file's own texels are checked, unless noise flags or a device are given. Then the file only
+    // supplies the recipe.
     let baked = noise.recipe.as_ref().map(BakedFile::detect).transpose()?.flatten();
     let baked = baked.zip(noise.recipe.as_ref().map(|path| path.display().to_string()));
     if let (Some((file, name)), true, None) = (&baked, noise.settings.is_empty(), &machine.device) {
@@ -185,7 +187,8 @@ fn checks(Verify { noise, tolerance, .. }: &Verify, recipe: &Recipe) -> Outcome<
     Ok(Checks::Recipe(recipe.each_seed().map(verifier).collect::<Result<_, _>>()?))
 }
 
-/// A device that fails is a finding like any other, so the rest still get their turn.
+/// Runs the checks on one device. An error is returned as a finding, so that the other checks and devices
+/// still run.
 fn findings(
     arguments: &Verify,
     checks: &Checks,

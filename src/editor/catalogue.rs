@@ -1,4 +1,5 @@
-//! What the page can offer, whatever the recipe.
+//! The lists that the page builds its controls from: settings, presets, functions, cube faces, formats and
+//! shading languages. None depends on the recipe.
 
 use serde::Serialize;
 
@@ -39,6 +40,7 @@ struct Control {
     slider: Option<Slider>,
 }
 
+/// A preset, with its recipe's text.
 #[derive(Serialize)]
 struct Ready {
     name: Preset,
@@ -46,6 +48,7 @@ struct Ready {
     text: &'static str,
 }
 
+/// A face of a cube map, with the vectors to its centre, along its rows and down its columns.
 #[derive(Serialize)]
 struct Oriented {
     name: Face,

@@ -1,4 +1,4 @@
-//! The shortest command that bakes a recipe.
+//! Finds the shortest `noisebake bake` command for a recipe, which the page offers for copying.
 
 use std::path::Path;
 
@@ -7,15 +7,18 @@ use crate::internals::*;
 use crate::recipe::Table;
 use crate::recipe::{Key, Preset, Recipe};
 
-/// A command for a POSIX shell. It starts from the recipe's own `file`, from a preset or from nothing.
-/// There is none for a new table, which cannot be given as a flag.
+/// The command with the fewest words that bakes `recipe`, quoted for a POSIX shell. It starts from the
+/// recipe's own `file`, from a preset or from the defaults.
+///
+/// Returns `None` if no flags can express the recipe. That happens when the text lists the entries of a new
+/// permutation table, because the flag takes only a file's name.
 pub(super) fn shortest(
     recipe: &Recipe,
     file: Option<(&Path, Recipe)>,
     device_flags: &[String],
     output: &str,
 ) -> Option<String> {
-    // A name must not pass for a flag.
+    // A file name that begins with `-` would be read as a flag.
     let as_path = |name: &str| format!("{}{name}", if name.starts_with('-') { "./" } else { "" });
     let file = file.map(|(path, base)| (vec![as_path(&path.to_string_lossy())], Some(base)));
     let presets = Preset::ALL.iter().map(|preset| {
@@ -37,7 +40,7 @@ pub(super) fn shortest(
     )
 }
 
-/// The flags that turn `base` into a recipe that bakes the same, if there are any.
+/// The flags that turn `base` into a recipe that bakes the same as `recipe`, or `None` if no flags can.
 fn flags(base: &Recipe, recipe: &Recipe) -> Option<Vec<String>> {
     let (mut words, mut builder, used) =
         (Vec::<String>::new(), base.to_builder(), recipe.given().used_layers());
@@ -67,13 +70,14 @@ fn flags(base: &Recipe, recipe: &Recipe) -> Option<Vec<String>> {
     (found.settings() == recipe.settings() && found.graph() == recipe.graph()).then_some(words)
 }
 
+/// The command-line words that set `key` to `value` in `table`.
 fn spelled(table: &Table, key: &Key, value: String) -> Vec<String> {
     let name = key.name();
     match table {
         Table::Top if key.placeholder().is_none() && value == "true" => vec![format!("--{name}")],
         Table::Top if key.placeholder().is_none() => vec![format!("--{name}={value}")],
         Table::Top => vec![format!("--{name}"), value],
-        // One letter could also name a channel.
+        // A layer's name needs no `layer.` prefix, unless it is a single letter, which could name a channel.
         Table::Layer(layer) if layer.len() > 1 => {
             vec!["--set".into(), format!("{layer}.{name}={value}")]
         }

@@ -1,5 +1,5 @@
-//! A bake on its way to the browser's downloads. The page orders it, the browser fetches it, and the
-//! page asks how far it has come.
+//! Bakes a recipe into the browser's downloads. The page places an order and gets a ticket, the browser
+//! fetches the file with that ticket, and the page polls for the progress.
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -17,10 +17,11 @@ use crate::internals::*;
 use crate::output::{Part, SaveOptions};
 use crate::recipe::{Bits, Recipe};
 
-/// 65536 x 65536.
+/// The most texels in a download: 65536 x 65536.
 const MOST_TEXELS: u64 = 1 << 32;
 
-/// The recipe that is downloaded. Heights get 16 bits where the format would give them 8.
+/// The recipe that a download bakes: `recipe` in the given `look`. Heights get 16 bits if the format would
+/// default to 8 and the recipe does not set `bits`.
 pub(super) fn as_downloaded(recipe: &Recipe, look: Look, format: Format) -> Result<Recipe> {
     let recipe = look.of(recipe)?;
     let has_choice = matches!(format.abilities().bits, [Bits::U8, Bits::U16, ..]);
@@ -40,6 +41,7 @@ pub(super) enum DownloadStage {
     Cancelled,
 }
 
+/// One file that the page has ordered, and how far its bake has come.
 pub struct Order {
     ticket: u64,
     part: Part,
@@ -47,7 +49,7 @@ pub struct Order {
     stage: Mutex<DownloadStage>,
 }
 
-/// There is one download at a time. Another order cancels the one before.
+/// The latest order. There is one download at a time, so a new order cancels the previous one.
 #[derive(Default)]
 pub(super) struct Downloads(Mutex<Option<Arc<Order>>>);
 
@@ -56,6 +58,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Downloads {
+    /// Checks that the file can be baked within the limits, orders it, and returns its ticket.
     pub(super) fn order(&self, part: Part, format: Format) -> Result<u64> {
         let recipe = &part.recipe;
         format.check(recipe)?;
@@ -77,7 +80,7 @@ impl Downloads {
 }
 
 impl Order {
-    /// Starts it, unless that has been done.
+    /// Marks the order as baking. Returns false if it has already been claimed or cancelled.
     pub(super) fn claim(&self) -> bool {
         let mut stage = lock(&self.stage);
         let is_free = matches!(*stage, DownloadStage::Ordered);
@@ -95,7 +98,8 @@ impl Order {
         _ = self.advance(DownloadStage::Cancelled);
     }
 
-    /// Moves on, unless it has ended.
+    /// Sets the stage to `next`. If the download has already ended, it keeps its stage and returns `Break`,
+    /// which cancels the bake.
     fn advance(&self, next: DownloadStage) -> ControlFlow<()> {
         let mut stage = lock(&self.stage);
         match *stage {
@@ -109,6 +113,7 @@ impl Order {
         ControlFlow::Continue(())
     }
 
+    /// Bakes the file into `out`, and records the progress and the outcome for the page to poll.
     pub fn bake(&self, baker: &Baker, out: &mut dyn Write) -> Result<()> {
         let observer =
             |progress: Progress| self.advance(DownloadStage::Baking { share: progress.share() });

@@ -1,4 +1,4 @@
-//! The text that the page starts from.
+//! The recipe's text that the page starts from, and the reading of the texts that the page sends back.
 
 use std::io::{BufReader, Cursor};
 use std::path::Path;
@@ -12,29 +12,31 @@ use crate::output::BakedFile;
 use crate::recipe::decode;
 use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, Settings, limits};
 
-/// What the page opens: the text of a recipe, and any file that it follows and saves to.
+/// The document that the page opens: a recipe's text, and the file that it is reloaded from and saved to, if
+/// there is one.
 #[derive(Debug)]
 pub struct Draft {
     pub(super) text: String,
-    /// What downloads are called.
+    /// The default name of a download, without an extension.
     pub(super) name: String,
     pub(super) file: Option<RecipeFile>,
 }
 
 impl Draft {
-    /// A recipe that has no file. Its text leaves out what the defaults say.
+    /// A draft of a recipe that has no file. Its text leaves out the settings that equal their defaults.
     pub fn new(recipe: &Recipe) -> Self {
         let shortest = without_defaults(recipe, &Settings::default());
         let given = shortest.given();
         Self { text: given.to_toml(&given.top), name: "noise".into(), file: None }
     }
 
-    /// A copy of a preset, with its comments.
+    /// A draft with a copy of a preset's text, including its comments.
     pub fn preset(preset: Preset) -> Self {
         Self { text: preset.text().into(), name: preset.to_string(), file: None }
     }
 
-    /// A recipe file, which is followed and saved to, or the recipe of a baked file, which is left alone.
+    /// Opens a recipe file or a baked file. A recipe file is watched for changes and saved to. A baked file
+    /// only supplies its recipe, and is never written.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let (recipe, file) = (RecipeBuilder::open(path)?, RecipeFile::new(path));
@@ -46,16 +48,17 @@ impl Draft {
         })
     }
 
-    /// Changes the text until it gives `recipe`, and keeps its comments. No file is written.
+    /// Edits the text so that it describes `recipe`, and keeps its comments. No file is written.
     pub fn changed_to(self, recipe: &Recipe) -> Result<Self> {
-        // Flags can complete a file that is not enough on its own.
+        // The text may be a valid recipe only together with the flags. If so, compare with the defaults.
         let before = self.read(&self.text).or_else(|_| Recipe::builder().build())?;
         let text =
             self.rewritten(&self.text, [&before, &without_defaults(recipe, &before.given().top)])?;
         Ok(Self { text, ..self })
     }
 
-    /// The recipe in a text from the page. It opens no file but the tables that its own file names.
+    /// Parses a text from the page. This opens no file except the permutation files that the recipe's own
+    /// file has named.
     pub(super) fn read(&self, text: &str) -> Result<Recipe> {
         let table = |key: &Key, name: &str, settings: &mut _| {
             RecipeFile::table(self.file.as_ref(), key, name, settings)
@@ -63,10 +66,12 @@ impl Draft {
         RecipeBuilder::from_toml_with(text.as_bytes(), None, &table)?.build()
     }
 
+    /// Edits `text`, which describes the first of `recipes`, so that it describes the second.
     pub(super) fn rewritten(&self, text: &str, recipes: [&Recipe; 2]) -> Result<String> {
         rewritten(&decode(text.as_bytes(), limits::TEXT_BYTES)?, recipes, &|text| self.read(text))
     }
 
+    /// The recipe's text in the `bytes` of a recipe file or a baked file.
     pub(super) fn text_in(&self, bytes: Vec<u8>) -> Result<String> {
         if let Some(format) = Format::of_signature(&bytes) {
             let found = format.embedded(&mut BufReader::new(Box::new(Cursor::new(bytes))));
@@ -85,7 +90,8 @@ impl Draft {
     }
 }
 
-/// The same recipe, given only what differs from the defaults and what is to be `kept`.
+/// An equal recipe without the top-level settings that only repeat a default. Settings that are set in `kept`
+/// stay.
 fn without_defaults(recipe: &Recipe, kept: &Settings) -> Recipe {
     let keys = Key::all().iter().filter(|key| key.is_set(&recipe.given().top) && !key.is_set(kept));
     keys.fold(recipe.clone(), |shortest, key| {

@@ -11,11 +11,12 @@ use crate::recipe::check_name;
 use crate::recipe::drop_idle;
 use crate::recipe::{Key, Recipe, RecipeBuilder, Settings};
 
-/// Tables are named by their ids.
+/// One change that the page asks for. Each `table` is a table's id, such as `layer.peaks`, which is empty for
+/// the top of the recipe.
 #[derive(Deserialize)]
 #[serde(tag = "action", rename_all = "lowercase")]
 pub(super) enum Change {
-    /// As a flag does, so what the value supersedes goes.
+    /// Sets a value as a flag would, so any setting that the value supersedes is dropped.
     Set {
         table: String,
         key: String,
@@ -41,7 +42,8 @@ impl Change {
         match self {
             Self::Set { table, key, value } => {
                 let (table, key) = (given.table(table)?.0, find(key)?);
-                // Reading it first gives an error that names the key alone.
+                // Parse the value on its own first, so that an error names just the key and not its whole
+                // path.
                 if table != Table::Top {
                     let read = key.read_checked(&mut Settings::default(), value);
                     read.map_err(|reason| table.blame(Error::invalid(key.name(), reason)))?;
@@ -69,7 +71,7 @@ impl Change {
             }
             Self::Remove { table } => {
                 let table = given.table(table)?.0;
-                check_unread(&given, &table)?;
+                check_unused(&given, &table)?;
                 given.replace(table, None);
             }
         }
@@ -82,7 +84,8 @@ pub(super) fn path(table: &Table, key: &Key) -> String {
     if *table == Table::Top { key.name().into() } else { format!("{}.{}", table.id(), key.name()) }
 }
 
-fn check_unread(given: &Given, table: &Table) -> Result<()> {
+/// Refuses to remove a layer that a formula still uses.
+fn check_unused(given: &Given, table: &Table) -> Result<()> {
     let Table::Layer(name) = table else { return Ok(()) };
     let readers = given.tables().filter(|(_, own)| own.formulas().any(|text| text.mentions(name)));
     let readers = Vec::from_iter(readers.map(|(reader, _)| match reader {

@@ -1,4 +1,4 @@
-//! How the values of an image are spread, and how many of them an integer format would clamp.
+//! Measures the histogram of an image, and how many of its texels an integer format would clamp.
 
 use serde::Serialize;
 
@@ -10,10 +10,10 @@ use crate::internals::*;
 use crate::recipe::{Mapping, Recipe};
 
 const BINS: usize = 96;
-/// A larger image is sampled at up to this many places each way.
+/// The most samples along each side. A larger image is subsampled.
 const SIDE: u32 = 384;
 
-/// The recipe of the values behind a recipe's colours or light, if it has those.
+/// If `recipe` maps its values to colours or to light, the recipe that bakes those values unmapped.
 pub(super) fn behind_colours(recipe: &Recipe) -> Result<Option<Recipe>> {
     let is_painted = recipe.mapping().ramp().is_some() || *recipe.mapping() == Mapping::Light;
     is_painted.then(|| Look::Heights.of(recipe)).transpose()
@@ -22,14 +22,18 @@ pub(super) fn behind_colours(recipe: &Recipe) -> Result<Option<Recipe>> {
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Histogram {
-    /// What is not clamped, the least and the most value, and what the bins span.
+    /// The interval in which values are not clamped: the ramp's first and last stop, or else the recipe's
+    /// range.
     range: [f64; 2],
+    /// The smallest and the largest value that was found.
     extremes: [f64; 2],
+    /// The interval that the bins span, which covers both `range` and `extremes`.
     ends: [f64; 2],
-    /// The counts of each channel.
+    /// The counts, indexed by channel and then by bin.
     bins: Vec<Vec<u32>>,
-    /// A share of the texels.
+    /// The fraction of texels that have a channel outside `range`.
     clamped: f64,
+    /// Whether the image was subsampled, so that the figures are estimates.
     is_sampled: bool,
 }
 
@@ -58,7 +62,8 @@ impl Histogram {
             let bin = ((value - start) / (end - start) * BINS as f64) as usize;
             bins[index % channels][bin.min(BINS - 1)] += 1;
         }
-        // Rounding leaves a value that is meant to be at an end a little beyond it.
+        // Allow a margin, because rounding can push a value that belongs at an end of the range just beyond
+        // it.
         let kept = low - 1e-5 * (high - low)..=high + 1e-5 * (high - low);
         let clamped =
             values.chunks(channels).filter(|texel| !texel.iter().all(|value| kept.contains(value)));

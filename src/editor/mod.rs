@@ -1,8 +1,10 @@
-//! Edits a recipe as text and shows what the baker makes of it, for `noisebake preview`.
+//! The library's side of `noisebake preview`. It edits a recipe as text, and bakes the pictures and downloads
+//! that the page asks for.
 //!
-//! The page holds the text and sends it with each request, so nothing is kept here but the recipe's
-//! file and the running download. HTTP and JSON are in `cli/preview`: their crates compare their own
-//! types with numbers, which would break type inference in the programs that use this library.
+//! The page holds the text and sends it with each request, so the only state that changes here is that of the
+//! recipe's file and of the running download. HTTP and JSON are in `cli/preview`, because their crates
+//! implement comparisons between their own types and numbers, which would break type inference in the
+//! programs that use this library.
 
 mod catalogue;
 mod command;

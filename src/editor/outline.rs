@@ -1,4 +1,4 @@
-//! What the page needs to know of a recipe: its shape, its tables, and the settings that apply to each.
+//! Describes a recipe for the page: its size and axes, its tables, and the settings that apply to each table.
 
 use std::collections::BTreeMap;
 
@@ -34,12 +34,12 @@ impl TableKind {
         }
     }
 
-    /// A table's settings, with what it inherits and its defaults.
+    /// A table's `own` settings, completed with those that it inherits and with the defaults.
     fn completed(self, recipe: &Recipe, own: &Settings) -> Result<Settings> {
         let (window, mut settings) = (recipe.window(), own.clone());
         match self {
             Self::Result => {
-                // A switch that is not set would show as off.
+                // Fill in `signed` for normals, because the page shows a switch that is not set as off.
                 let signed =
                     recipe.settings().signed.or(recipe.mapping().gives_normals().then_some(true));
                 return Ok(Settings { signed, ..recipe.settings().clone() });
@@ -52,11 +52,12 @@ impl TableKind {
             Self::Erosion => drop(Erosion::resolve(&mut settings, window)?),
             Self::Formula => {}
         }
-        // A layer's own seed comes from its name.
+        // Show only a seed that was given. A layer without one derives its seed from its name.
         Ok(Settings { seed: own.seed, ..settings })
     }
 
-    /// Whether a key could change what such a table gives, or could be taken back from it.
+    /// Whether `key` could change the output of a table of this kind, so that the page should offer it. The
+    /// caller also shows every key that is set, so that it can be reset.
     fn offers(self, key: &Key, recipe: &Recipe, completed: &Settings) -> bool {
         let (name, graph) = (key.name(), recipe.graph());
         let is_level = key.scope() == Scope::Result && name != "formula";
@@ -85,7 +86,7 @@ impl TableKind {
 #[serde(rename_all = "camelCase")]
 pub(super) struct Outline {
     size: [u32; 2],
-    /// The texels from one copy of the image to the next.
+    /// The distance in texels between copies of the image, when the page repeats it.
     span: [u32; 2],
     stacks: [Stack; 2],
     fps: Option<u32>,
@@ -94,13 +95,13 @@ pub(super) struct Outline {
     is_packed: bool,
     is_volume: bool,
     is_upside_down: bool,
-    /// The projection, if the whole sphere is there.
+    /// The projection, if the recipe covers a whole sphere and so can be shown as a globe.
     globe: Option<Projection>,
     tables: Vec<TableOutline>,
     warnings: Vec<String>,
 }
 
-/// The images along the third or the fourth axis.
+/// The slices, faces or frames along the third or the fourth axis.
 #[derive(Serialize)]
 struct Stack {
     name: &'static str,

@@ -1,4 +1,5 @@
-//! The recipe's own file, and the tables that it names. The preview touches no other.
+//! Reads and saves the recipe's own file, and loads the permutation files that it names. The preview touches
+//! no other file.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -15,7 +16,7 @@ use crate::recipe::decode;
 use crate::recipe::{Key, RecipeBuilder, Settings, limits};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-/// How long new bytes must stay as they are before they count as written.
+/// The debounce time: how long new contents must stay unchanged before the write counts as complete.
 const SETTLING: Duration = Duration::from_millis(50);
 /// A file that never settles is taken as it is after this many more reads.
 const MOST_REREADS: usize = 10;
@@ -28,22 +29,23 @@ pub(super) struct RecipeFile {
 
 #[derive(Debug, Default)]
 struct Seen {
-    /// The file's, when it last settled.
+    /// The file's stamp when its contents last settled.
     stamp: String,
-    /// The names of all tables that it has had.
+    /// Every permutation file that the recipe's file has named so far. Only these may be loaded.
     tables: HashSet<String>,
 }
 
-/// The file at one moment.
+/// The contents of the recipe's file at one moment.
 #[derive(serde::Serialize)]
 pub(super) struct Snapshot {
-    /// It is absent if the file is gone or is no text, or is empty, as a slow editor leaves it for a while.
+    /// The file's text. It is `None` if the file is missing, is not text, or is empty, which is how a slow
+    /// editor leaves it for a while.
     pub(super) text: Option<String>,
-    /// It changes with the file's bytes.
+    /// A hash of the file's bytes, for detecting changes.
     pub(super) stamp: String,
 }
 
-/// What comes of a save: the new stamp, or the file that it would have overwritten.
+/// The outcome of a save: the file's new stamp, or the unexpected contents that it would have overwritten.
 #[derive(serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Saving {
@@ -60,18 +62,20 @@ impl RecipeFile {
         self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// It reads no pipe, which would block.
+    /// The file's bytes, or `None` if it cannot be read or is not a regular file. Reading a pipe would block.
     fn bytes(&self) -> Option<Vec<u8>> {
         self.path.is_file().then(|| read_text(&self.path).ok()).flatten()
     }
 
-    /// Reads the file, and notes the tables that it names.
+    /// Reads the file, and remembers which permutation files it names.
     pub(super) fn read(&self) -> Snapshot {
         self.read_from(|| self.bytes())
     }
 
-    /// Many editors write in place. A read meanwhile gets a part, which can be a valid recipe with
-    /// `size = 20` for `size = 200`. So new bytes are read again until they stay the same.
+    /// Takes a snapshot with `read`. If the bytes have changed, it reads again until two reads agree.
+    ///
+    /// Many editors write in place, so a read during the write gets only a part of the file. That part can be
+    /// a valid recipe, with `size = 20` in place of `size = 200`.
     fn read_from(&self, mut read: impl FnMut() -> Option<Vec<u8>>) -> Snapshot {
         let mut bytes = read();
         let is_new = stamp(bytes.as_deref()) != self.seen().stamp;
@@ -98,11 +102,12 @@ impl RecipeFile {
             self.seen().tables.insert(name.into());
             Ok(())
         };
-        // The page shows any mistake, when it asks what the text means.
+        // An error is ignored here. The page gets it when it sends the text to be parsed.
         let _ = RecipeBuilder::from_toml_with(text.as_bytes(), None, &remember);
     }
 
-    /// Gives a setting a table that the file has named.
+    /// Loads the permutation file `name` into the setting `key`. It is an error unless the recipe's file has
+    /// named it.
     pub(super) fn table(
         file: Option<&Self>,
         key: &Key,
@@ -118,13 +123,14 @@ impl RecipeFile {
         load(key, &file.path.parent().unwrap_or(&file.path).join(name), settings)
     }
 
-    /// Replaces the file in one step and returns its new stamp, unless its stamp is no longer `expected`.
+    /// Replaces the file atomically, and returns its new stamp. If the file's stamp is no longer `expected`,
+    /// it leaves the file alone and returns `None`.
     pub(super) fn save(&self, text: &str, expected: &str) -> Result<Option<String>> {
-        // This keeps two pages from saving at once.
+        // Holding the lock keeps two pages from saving at once.
         let _seen = self.seen();
         let save = || {
             destination::check(&self.path)?;
-            // The file must say exactly what was checked.
+            // The bytes must decode to exactly the text that was validated. If not, write plain UTF-8.
             let bytes = Some(encoded(text, &self.bytes().unwrap_or_default()))
                 .filter(|bytes| {
                     decode(bytes, limits::TEXT_BYTES).is_ok_and(|written| written == text)
@@ -146,13 +152,13 @@ fn stamp(bytes: Option<&[u8]>) -> String {
     format!("{:016x}", hasher.finish())
 }
 
-/// The bytes of `text`. A line that the `old` file has keeps its bytes, in whatever code page, and
-/// new ones end as its lines do. UTF-16 becomes UTF-8.
+/// Encodes `text` in the style of the `old` file. An unchanged line keeps its bytes, whatever their code
+/// page, and a new line gets the old file's line ending. A UTF-16 file becomes UTF-8.
 fn encoded(text: &str, old: &[u8]) -> Vec<u8> {
     let old = if old.contains(&0) { &[] } else { old };
     let (mark, old) =
         old.split_at(if old.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 });
-    // Lines in another code page can look alike, so each is used once, in order.
+    // Different lines in another code page can decode alike, so each old line is used once, in order.
     let mut kept: HashMap<String, VecDeque<&[u8]>> = HashMap::new();
     for line in old.split_inclusive(|&byte| byte == b'\n') {
         kept.entry(decode(line, limits::TEXT_BYTES).unwrap_or_default())
@@ -174,7 +180,8 @@ mod tests {
 
     const WHOLE: &str = "version = 1\nsize = 200\n";
 
-    /// The text that is taken from a file which gives these reads, all of which must be made.
+    /// The text that `file` settles on when successive reads return `reads`. Asserts that every read was
+    /// made.
     fn taken(file: &RecipeFile, reads: &[Option<&str>]) -> Option<String> {
         let mut reads = reads.iter();
         let snapshot = file.read_from(|| reads.next().unwrap().map(Vec::from));

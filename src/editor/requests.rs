@@ -1,4 +1,4 @@
-//! What the page sends with each request.
+//! The arguments of the page's requests.
 
 use serde::Deserialize;
 
@@ -15,6 +15,7 @@ pub struct Edit {
     pub(super) change: Option<Change>,
 }
 
+/// What to show: a recipe's text, the id of one of its tables (empty for the result), and a look.
 #[derive(Deserialize)]
 pub struct Subject {
     pub(super) text: String,
@@ -24,12 +25,14 @@ pub struct Subject {
     pub(super) look: Look,
 }
 
+/// A subject, and the view of it to bake.
 #[derive(Deserialize)]
 pub struct Sight {
     pub(super) subject: Subject,
     pub(super) view: View,
 }
 
+/// A subject, and the index of one of its images along the third and the fourth axis.
 #[derive(Deserialize)]
 pub struct Image {
     pub(super) subject: Subject,
@@ -50,9 +53,10 @@ pub struct Export {
     pub(super) table: String,
     pub(super) look: Look,
     pub(super) format: String,
-    /// The file's name, without its extension. With a placeholder such as `{seed}`, it stands for several.
+    /// The file's name, to which a missing extension is added. With a placeholder such as `{seed}`, it names
+    /// a set of files.
     pub(super) name: String,
-    /// Which of those files is meant, counted from 0.
+    /// The index of the wanted file in that set, counted from 0.
     #[serde(default)]
     pub(super) part: usize,
 }

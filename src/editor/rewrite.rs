@@ -1,4 +1,5 @@
-//! Writes the difference between two recipes into a text, where all else stays as it was written.
+//! Applies a change of recipe to the recipe's text, and preserves the rest of the text, including its
+//! comments and layout.
 
 use toml_edit::{DocumentMut, InlineTable, Item, RawString, TableLike, Value};
 
@@ -8,7 +9,8 @@ use crate::recipe::Given;
 use crate::recipe::Table;
 use crate::recipe::{Key, Recipe};
 
-/// The text of the recipe `before`, changed so that `read` finds `after` in it.
+/// Edits `text`, which describes `before`, so that it describes `after`. The result is parsed with `read` to
+/// check it.
 pub(super) fn rewritten(
     text: &str,
     [before, after]: [&Recipe; 2],
@@ -16,7 +18,8 @@ pub(super) fn rewritten(
 ) -> Result<String> {
     let stuck = || Error::unreadable("this change cannot be written into the text; make it there");
     let mut document: DocumentMut = text.parse().map_err(|_| stuck())?;
-    // No text takes back what its `preset` gives, so that has to be written out if the changes are not enough.
+    // A text cannot unset a setting that comes from its `preset`. So if writing only the changes is not
+    // enough, the second attempt removes the `preset` and writes out every setting.
     for extent in [LinesToWrite::Changes, LinesToWrite::All] {
         if extent == LinesToWrite::All {
             let comments = remove(document.as_table_mut(), "preset");
@@ -34,7 +37,7 @@ pub(super) fn rewritten(
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum LinesToWrite {
     Changes,
-    /// Also the settings that the text lacks.
+    /// The changes, and also every setting that the text lacks.
     All,
 }
 
@@ -50,7 +53,7 @@ fn write(
             continue;
         };
         let Some(Item::Table(removed)) = parts.remove(&name_in(parts, &name)) else { continue };
-        // Comments go with their table, unless a blank line sets them apart from it.
+        // The comments above a table are removed with it, unless a blank line sets them apart from it.
         let apart =
             text_of(removed.decor().prefix()).rsplit_once("\n\n").map_or("", |(apart, _)| apart);
         keep_after(document, removed.position(), &format!("{apart}\n"));
@@ -78,7 +81,7 @@ fn write(
     Some(())
 }
 
-/// The two parts of a table's header.
+/// The two parts of a table's header, as in `[layer.peaks]`. The top of the recipe has no header.
 fn names(table: &Table) -> Option<(&'static str, String)> {
     match table {
         Table::Top => None,
@@ -87,7 +90,7 @@ fn names(table: &Table) -> Option<(&'static str, String)> {
     }
 }
 
-/// A key as the text spells it.
+/// The spelling that `entries` uses for `key`, which can differ in letter case and have `_` for `-`.
 fn spelled_in(entries: &dyn TableLike, key: &str) -> String {
     entries.iter().map(|(own, _)| own).find(|own| Key::spelled(own) == key).unwrap_or(key).into()
 }
@@ -102,7 +105,8 @@ fn name_in(parts: &dyn TableLike, name: &str) -> String {
         .into()
 }
 
-/// Finds a table, or adds it. A layer in the short form is a bare value.
+/// Finds a table's item, or adds an empty one. For a layer in the short form, `name = "formula"`, the item is
+/// a bare value.
 fn item_of<'a>(document: &'a mut DocumentMut, table: &Table) -> Option<&'a mut Item> {
     let Some((kind, name)) = names(table) else { return Some(document.as_item_mut()) };
     let mut implied = toml_edit::Table::new();
@@ -146,7 +150,7 @@ fn set(item: &mut Item, key: &Key, value: Value) -> Option<()> {
     Some(())
 }
 
-/// The comments between the entries of a list, a line each.
+/// The comments between the entries of a list, one on each line.
 fn comments_within(value: &Value) -> String {
     let Some(list) = value.as_array() else { return String::new() };
     let gaps = list.iter().flat_map(|entry| [entry.decor().prefix(), entry.decor().suffix()]);
@@ -154,7 +158,7 @@ fn comments_within(value: &Value) -> String {
     lines.map(str::trim).filter(|line| !line.is_empty()).flat_map(|line| [line, "\n"]).collect()
 }
 
-/// Keeps the spaces and any comment around the value.
+/// Replaces a value, and keeps the spaces and any comment around it.
 fn replace(old: &mut Value, mut new: Value) {
     std::mem::swap(old.decor_mut(), new.decor_mut());
     *old = new;
@@ -164,8 +168,8 @@ fn text_of(raw: Option<&RawString>) -> &str {
     raw.and_then(RawString::as_str).unwrap_or_default()
 }
 
-/// Removes a key. If it has comments, it becomes one too, so that they still make sense. They go before
-/// the next key, or are returned if it was the last.
+/// Removes a key. If it has comments, it is commented out instead, so that they still make sense. These lines
+/// move in front of the next key. If there is none, they are returned for the caller to place.
 fn remove(entries: &mut dyn TableLike, key: &str) -> String {
     let key = spelled_in(entries, key);
     let Some((own, Item::Value(value))) = entries.get_key_value(&key) else { return String::new() };
@@ -186,7 +190,8 @@ fn remove(entries: &mut dyn TableLike, key: &str) -> String {
     String::new()
 }
 
-/// Puts comments at the end of the table at a `position` of the text, or of the top.
+/// Puts `comments` at the end of the table that has this `position` in the document. `None` means the top of
+/// the recipe.
 fn keep_after(document: &mut DocumentMut, position: Option<isize>, comments: &str) {
     if !comments.contains('#') {
         return;

@@ -1,4 +1,4 @@
-//! What the page can ask. `web/api.js` is the other side.
+//! The handlers of the page's requests. `web/api.js` is the client.
 
 use std::sync::Arc;
 
@@ -28,7 +28,7 @@ use crate::recipe::decode;
 use crate::recipe::{Bits, Recipe, limits};
 
 const THUMBNAIL_SIDE: u32 = 160;
-/// The browser gets each file of a download by itself.
+/// The most files in one download. The browser fetches each of them separately.
 const MOST_FILES: usize = 256;
 
 #[derive(Serialize)]
@@ -47,11 +47,12 @@ struct Edited {
     outline: Outline,
 }
 
-/// What a download would be, and the command that bakes the same.
+/// The description of a download before it is baked, with the command that bakes the same files.
 #[derive(Serialize)]
 struct Exported {
-    /// The name of the file that was asked for, and how many the whole download has.
+    /// The name of the file that was asked for.
     file: String,
+    /// The number of files in the whole download.
     files: usize,
     command: Option<String>,
     size: [u32; 2],
@@ -64,14 +65,14 @@ struct Exported {
 /// The files that the page asks for, and the one of them that a request is about.
 struct Download {
     recipe: Recipe,
-    /// With any placeholder, such as `{seed}`.
+    /// The file name with its extension, in which any placeholder such as `{seed}` is not yet filled in.
     name: String,
     set: FileSet,
     part: Part,
     format: Format,
 }
 
-/// The name with the format's extension, unless it has been typed with it.
+/// Appends the format's extension to `name`, unless it already has one of that format.
 fn with_extension(name: &str, format: Format) -> String {
     if Format::of_path(name).is_ok_and(|named| named == format) {
         name.into()
@@ -80,10 +81,11 @@ fn with_extension(name: &str, format: Format) -> String {
     }
 }
 
-/// All that requests share.
+/// The state that all of the page's requests share. Its public methods answer those requests.
 pub struct Studio {
     pub baker: Baker,
-    /// For thumbnails and histograms, where a GPU would compile a shader for each.
+    /// A CPU baker for thumbnails and histograms, because a GPU would compile a shader for each of them. It
+    /// is `None` if `baker` is already the CPU engine.
     cpu: Option<Baker>,
     draft: Draft,
     /// The flags that pick the baker's device, for the commands that the page offers.
@@ -117,10 +119,12 @@ impl Studio {
         look.of(&alone(&self.draft.read(text)?, table)?)
     }
 
+    /// Returns all that a newly opened page needs.
     pub fn start(&self, _: Nothing) -> Result<impl Serialize + use<>> {
         let Draft { text, name, file } = &self.draft;
         let saved = file.as_ref().map(|file| file.read());
-        // A page that is opened later starts from what has been saved since.
+        // If the file has changed since the preview started, a new page gets the file's text and not the
+        // draft.
         let newer = saved.as_ref().filter(|saved| Some(&saved.stamp) != self.stamp.as_ref());
         Ok(Start {
             catalogue: Catalogue::new(),
@@ -132,6 +136,7 @@ impl Studio {
         })
     }
 
+    /// Parses the text and applies any change to it. Returns the resulting text and its outline.
     pub fn edit(&self, Edit { mut text, change }: Edit) -> Result<impl Serialize + use<>> {
         let mut recipe = self.draft.read(&text)?;
         if let Some(change) = change {
@@ -149,7 +154,7 @@ impl Studio {
         cancellation.bake(&self.baker, &self.recipe_of(&subject)?, &view, Bits::U8)
     }
 
-    /// The width and the height in a byte each, and then the pixels.
+    /// Bakes a thumbnail. The reply is the width and the height, in one byte each, followed by the pixels.
     pub fn thumbnail(&self, subject: Subject, cancellation: &Cancellation) -> Result<Vec<u8>> {
         let recipe = self.recipe_of(&subject)?;
         let view = View::of_whole(&recipe, THUMBNAIL_SIDE, [0; 2]);
@@ -165,7 +170,8 @@ impl Studio {
         Histogram::measure(self.cpu(), &self.recipe_of(&subject)?, image, cancellation)
     }
 
-    /// The channels of a view's first pixel, or the value behind its colour.
+    /// The channel values of the view's first pixel. If the recipe gives colours or light, this is the value
+    /// before that mapping.
     pub fn texel(
         &self,
         Sight { subject, view }: Sight,
@@ -204,13 +210,14 @@ impl Studio {
         Ok(Download { recipe, name, set, part, format })
     }
 
+    /// Describes a download without baking it.
     pub fn export(&self, export: Export) -> Result<impl Serialize + use<>> {
         let Download { recipe, name, set, part, format } = self.download(&export)?;
         let sheet = self.baker.sheet(&part.recipe, format, part.options(SaveOptions::default()))?;
         let saved = (self.draft.file.as_ref()).and_then(|file| {
             Some((file.path.as_path(), self.draft.read(&file.read().text?).ok()?))
         });
-        // The page shows the recipe's own warnings all the time.
+        // Leave out the recipe's own warnings, which the page already shows.
         let (known, mut warnings) =
             (self.draft.read(&export.text)?.warnings(), set.warnings(format));
         warnings.retain(|warning| !known.contains(warning));
@@ -226,13 +233,13 @@ impl Studio {
         })
     }
 
-    /// Returns the ticket with which the browser fetches one file of the download.
+    /// Orders one file of a download, and returns the ticket with which the browser fetches it.
     pub fn order(&self, export: Export) -> Result<u64> {
         let Download { part, format, .. } = self.download(&export)?;
         self.downloads.order(part, format)
     }
 
-    /// The order with this ticket, to whoever asks first.
+    /// Claims the order with this ticket for baking. Only the first caller gets it.
     pub fn claim(&self, ticket: &str) -> Option<Arc<Order>> {
         self.downloads.find(ticket.parse().ok()?).filter(|order| order.claim())
     }
@@ -243,12 +250,15 @@ impl Studio {
         Ok(order.map_or(DownloadStage::Cancelled, |order| order.stage()))
     }
 
-    /// The file, if it no longer has this stamp.
+    /// Polls the recipe's file. Returns a snapshot if its stamp differs from the given one.
     pub fn follow(&self, Stamped { stamp }: Stamped) -> Result<impl Serialize + use<>> {
         Ok(self.draft.file.as_ref().map(|file| file.read()).filter(|saved| saved.stamp != stamp))
     }
 
-    /// Only a valid text is saved, so no request can make the file name another table.
+    /// Saves the text to the recipe's file, unless the file has changed since it had the given stamp.
+    ///
+    /// Only a valid recipe is saved, and that can name only permutation files that are already allowed. So a
+    /// request cannot use a save to make the preview read another file.
     pub fn save(&self, Save { text, stamp }: Save) -> Result<impl Serialize + use<>> {
         let file = self.draft.file.as_ref();
         let file =

@@ -1,4 +1,5 @@
-//! What is shown or downloaded of a recipe: all of it or one table, and in which look.
+//! Derives the recipe that the page shows or downloads: the whole recipe or one table of it, in a chosen
+//! look.
 
 use serde::Deserialize;
 
@@ -9,13 +10,14 @@ use crate::recipe::Table;
 use crate::recipe::overlay;
 use crate::recipe::{Map, Ramp, Recipe, RecipeBuilder};
 
+/// How a recipe's values are presented.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Look {
-    /// With the recipe's own map and ramp.
+    /// The recipe as it is baked, with its own map and ramp.
     #[default]
     Baked,
-    /// With neither.
+    /// The plain values, with no map and no ramp.
     Heights,
     Shaded,
     Normals,
@@ -38,7 +40,8 @@ impl Look {
     }
 }
 
-/// The recipe that bakes the values of the table with this `id`, or the whole for the top.
+/// The recipe that bakes only the layer or channel with this `id`. The top's id gives the whole recipe. If
+/// there are several seeds, the first is used.
 pub(super) fn alone(recipe: &Recipe, id: &str) -> Result<Recipe> {
     let recipe = recipe.with_nth_seed(0)?;
     let mut given = match recipe.given().table(id)? {
@@ -55,10 +58,10 @@ pub(super) fn alone(recipe: &Recipe, id: &str) -> Result<Recipe> {
             given
         }
     };
-    // Its default depends on the map and the channels.
+    // Pin `sampling`, because its default depends on the map and the channels, which change here.
     (given.top.sampling, given.channels) = (Some(recipe.window().sampling), Default::default());
     let alone = RecipeBuilder::on_top_of(given).build()?;
-    // A mask is shown and stored from black to white.
+    // Give a mask the range 0 to 1, so that it is shown and stored from black to white.
     let is_bare_mask = alone.given().top.range.is_none() && alone.mask_warning().is_some();
     if is_bare_mask { alone.to_builder().range([0.0, 1.0]).build() } else { Ok(alone) }
 }

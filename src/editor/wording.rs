@@ -1,4 +1,5 @@
-//! Errors and warnings as the page shows them. Its user has controls and a recipe's text, and no flags.
+//! Words errors and warnings for the page. Its user has controls and a recipe's text but no flags, so advice
+//! spells settings as a recipe does.
 
 use serde::Serialize;
 
@@ -13,7 +14,7 @@ pub(super) fn error_text(error: &Error) -> String {
     error.message().written_in(Notation::Recipe)
 }
 
-/// An error, with the parts that let the page show it in place.
+/// An error for the page, with the line, table and key that let the page show it beside its cause.
 #[derive(Default, Serialize)]
 pub struct Mistake {
     message: String,

@@ -1,4 +1,4 @@
-//! The limits on what one request may bake, and its cancellation.
+//! Limits how much work one request may ask for, and cancels work that is stale or takes too long.
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Weak};
@@ -10,12 +10,13 @@ use crate::internals::*;
 use crate::plan::{Input, Layout, Plan, Region};
 use crate::recipe::{Bits, Normalizations, Recipe};
 
-/// How long anything but a download may bake.
-const LONGEST: Duration = Duration::from_secs(60);
-/// The most look-ups a texel. A driver cannot be stopped while it compiles a shader, so this bounds that.
+/// The time limit of every bake except a download.
+const TIME_LIMIT: Duration = Duration::from_secs(60);
+/// The highest cost of a texel, in look-ups of a 2D octave. A driver cannot be cancelled while it compiles a
+/// shader, so this limit is what bounds the compile time.
 const MOST_COST: u64 = 1 << 14;
 
-/// The most look-ups of a request.
+/// The highest total cost of a request, in look-ups of a 2D octave.
 #[derive(Clone, Copy)]
 pub(super) struct Allowance(u64);
 
@@ -23,7 +24,8 @@ impl Allowance {
     pub(super) const VIEW: Self = Self(1 << 35);
     pub(super) const DOWNLOAD: Self = Self(1 << 40);
 
-    /// Refuses to bake this many `texels` of a recipe, with those that `minmax` measures first.
+    /// Returns an error if baking this many `texels` of `recipe` would cost too much. The count includes the
+    /// whole window if `minmax` has to measure it first.
     pub(super) fn check(self, recipe: &Recipe, texels: u64) -> Result<()> {
         let (unmeasured, layout) =
             (Normalizations::unmeasured(recipe.graph()), Layout::new(recipe, Bits::F32));
@@ -40,20 +42,21 @@ impl Allowance {
     }
 }
 
-/// Tells work whether anybody still waits for it.
+/// A cancellation token for one request. It cancels the work when nobody waits for the reply any more, or at
+/// a deadline.
 pub struct Cancellation {
     waiting: Weak<()>,
     deadline: Instant,
 }
 
 impl Cancellation {
-    /// It lasts until the second part is dropped.
+    /// Returns a token and a handle for the waiting side to hold. Dropping the handle cancels the work.
     pub fn new() -> (Self, Arc<()>) {
         let waiting = Arc::new(());
-        (Self { waiting: Arc::downgrade(&waiting), deadline: Instant::now() + LONGEST }, waiting)
+        (Self { waiting: Arc::downgrade(&waiting), deadline: Instant::now() + TIME_LIMIT }, waiting)
     }
 
-    /// Bakes a view with the recipe's own channels, unless it is too much work or nobody waits.
+    /// Bakes a view with the recipe's own channels. It fails if the view is too much work, or is cancelled.
     pub(super) fn bake(
         &self,
         baker: &Baker,
@@ -72,16 +75,16 @@ impl Cancellation {
             if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         work(&observer).map_err(|error| {
-            // Only the deadline cancels work that somebody still waits for.
+            // Blame the deadline. If the work was cancelled because nobody waits, nobody reads this error.
             let Error::Cancelled = error else { return error };
-            let seconds = LONGEST.as_secs();
+            let seconds = TIME_LIMIT.as_secs();
             Error::unreadable(format!(
                 "this takes more than {seconds} s; zoom in, or bake it on the command line"
             ))
         })
     }
 
-    /// Like [`bake`](Self::bake), as numbers.
+    /// Like [`bake`](Self::bake), but returns `f32` values and not bytes.
     pub(super) fn values(&self, baker: &Baker, recipe: &Recipe, view: &View) -> Result<Vec<f32>> {
         Ok(bytemuck::pod_collect_to_vec(&self.bake(baker, recipe, view, Bits::F32)?))
     }

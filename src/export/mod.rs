@@ -17,10 +17,10 @@ use crate::plan::{Input, Layout};
 use crate::recipe::{Bits, Recipe, Units, named};
 use crate::wgsl::prune;
 
-/// The largest table that is written into a shader.
+/// The most entries of a permutation table that is written into a shader.
 const LARGEST_TABLE: usize = 4096;
 
-/// How the names begin that naga makes up for its own functions and types.
+/// The prefixes of the names that naga generates for its own helper functions and types.
 const NAGAS_HELPERS: [&str; 6] =
     ["naga_", "Construct", "ret_", "ZeroValue", "type_", "DefaultConstructible"];
 
@@ -44,7 +44,7 @@ named! {
 }
 
 impl Language {
-    /// What the name of a file in this language usually ends in, without the dot.
+    /// The usual file extension for this language, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Wgsl | Self::Glsl | Self::Hlsl => self.name(),
@@ -55,10 +55,11 @@ impl Language {
     }
 }
 
-/// Turns recipes into a self-contained function of position, with its tables inside.
+/// Exports a recipe as a self-contained shader function of position, with its tables embedded.
 ///
-/// The function takes a float or a vector with a component for each dimension of the noise, and
-/// returns one with a component for each channel. All other names in the text begin with its name.
+/// The function takes a float or a vector, with one component for each dimension of the noise. It returns a
+/// float or a vector, with one component for each channel. Every other name that the shader declares begins
+/// with the function's name.
 #[derive(Clone, Debug)]
 pub struct ShaderExport {
     language: Language,
@@ -67,30 +68,31 @@ pub struct ShaderExport {
 }
 
 impl ShaderExport {
-    /// A function named `noisebake`, whose position counts texels.
+    /// Creates an export to `language`. By default the function is named `noisebake`, and its position is in
+    /// texels.
     pub fn new(language: Language) -> Self {
         Self { language, name: "noisebake".into(), units: Units::default() }
     }
 
-    /// Names the function.
+    /// Sets the function's name.
     #[must_use]
     pub fn name(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 
-    /// Sets what the position counts.
+    /// Sets the units of the function's position: texels or lattice cells.
     #[must_use]
     pub fn units(self, units: Units) -> Self {
         Self { units, ..self }
     }
 
-    /// The shader: UTF-8 text, or little-endian words for SPIR-V.
+    /// Returns the shader for `recipe`: UTF-8 text, or little-endian words for SPIR-V.
     pub fn export(&self, recipe: &Recipe) -> Result<Vec<u8>> {
         self.export_with_progress(recipe, &|_| ControlFlow::Continue(()))
     }
 
-    /// Like [`export`](Self::export), and calls `observer` while it measures `contrast` or `minmax`. If
-    /// that breaks, it ends with [`Error::Cancelled`].
+    /// Like [`export`](Self::export), but reports progress to `observer` while `contrast` or `minmax` is
+    /// measured. If `observer` returns `Break`, the export ends with [`Error::Cancelled`].
     pub fn export_with_progress(
         &self,
         recipe: &Recipe,
@@ -142,7 +144,8 @@ impl ShaderExport {
             source::anchor(&plan, name)
         };
         let source = source::module(&plan, name, storage).map_err(untranslatable)? + &main;
-        // The rest of the source is the same for every name, and is tested.
+        // A parse error must be the name's fault: the rest of the source does not depend on it, and is
+        // tested.
         let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
         validate(&module)?;
         prune(&mut module);
@@ -156,7 +159,8 @@ impl ShaderExport {
             return Ok(bytemuck::cast_slice(&words.map_err(untranslatable)?).to_vec());
         }
 
-        // naga renames what is reserved in a language, and names its helpers alike in every shader.
+        // naga gives its helpers the same names in every shader, so they get the function's name as a prefix.
+        // It also renames a language's reserved words, so check that the function has kept its name.
         let is_helper = |word: &str| NAGAS_HELPERS.iter().any(|start| word.starts_with(start));
         let text = dialect::renamed(&self.translate(module)?, |word| {
             is_helper(word).then(|| format!("{name}_{word}"))
@@ -171,7 +175,7 @@ impl ShaderExport {
         Ok(format!("// {name}(position): noise at a position in {}{axes}. Made by noisebake from this recipe:\n{recipe}\n{text}", self.units).into_bytes())
     }
 
-    /// The module's functions as text, without its entry point.
+    /// Translates the module's functions to the export's language, and leaves out the entry point.
     fn translate(&self, mut module: naga::Module) -> Result<String> {
         if !matches!(self.language, Language::Glsl | Language::Godot) {
             module.entry_points.clear();
@@ -180,7 +184,8 @@ impl ShaderExport {
         let mut text = String::new();
         match self.language {
             Language::Glsl | Language::Godot => {
-                // The oldest version with compute shaders. Its functions need nothing that 330 lacks.
+                // ES 310 is the oldest version with compute shaders. The functions need nothing that 330
+                // lacks.
                 let options =
                     glsl::Options { version: glsl::Version::new_gles(310), ..Default::default() };
                 let pipeline = glsl::PipelineOptions {
@@ -229,7 +234,8 @@ impl ShaderExport {
     }
 }
 
-/// Whether a function of this name is defined. A cast or a built-in function of that name does not count.
+/// Whether `text` defines a function called `name`. A cast or a call of a built-in with that name does not
+/// count.
 fn defines(text: &str, name: &str) -> bool {
     let head = format!(" {name}(");
     text.lines().any(|line| !line.starts_with(' ') && !line.contains('=') && line.contains(&head))

@@ -6,13 +6,14 @@ use crate::internals::*;
 use crate::recipe::{Recipe, named};
 
 named! {
-    /// What a comparison shows.
+    /// The conclusion of a comparison with the reference.
     Verdict {
-        /// Every texel is within its bound, and a wrong picture would not have been.
+        /// Every texel is within its bound, and the bounds are tight enough to catch a wrong picture.
         Pass = "pass",
-        /// Every texel is within its bound, but that proves nothing. See [`Doubt`].
+        /// No texel was found to be wrong, but a wrong picture could have passed too. [`Doubt`] gives the
+        /// reason.
         Inconclusive = "inconclusive",
-        /// A texel is beyond its bound.
+        /// At least one texel is beyond its bound.
         Fail = "fail",
     }
 }
@@ -20,20 +21,22 @@ named! {
 named! {
     /// Why a comparison is inconclusive.
     Doubt {
-        /// The recipe magnifies rounding until it hides the picture.
+        /// The recipe magnifies rounding errors so much that the bounds would admit a wrong picture.
         Chaotic = "chaotic",
-        /// The values are hardly larger than the least bound.
+        /// The values are so near zero that they are hardly larger than the smallest bound.
         Faint = "faint",
-        /// Nearly all of the picture lies right on a formula's jumps, where either side is right.
+        /// Nearly all of the picture lies exactly on a formula's jumps (discontinuities), where the value
+        /// from either side is correct.
         OnJumps = "on-jumps",
-        /// Rounding can set the extremes that `minmax` stretches between, so any picture could be right.
+        /// Rounding errors can decide the extremes that `minmax` stretches between, so any picture could be
+        /// correct.
         Extremes = "extremes",
     }
 }
 
 impl Doubt {
-    /// One line that gives the reason, and every fix. [`Comparison::explanation`] gives only those
-    /// that fit the recipe.
+    /// A one-line explanation that gives the reason and every possible fix. [`Comparison::explanation`] gives
+    /// only the fixes that apply to the recipe.
     pub fn explanation(self) -> &'static str {
         match self {
             Self::Chaotic => {
@@ -56,7 +59,8 @@ impl Doubt {
     }
 }
 
-/// What a recipe has that could be made gentler.
+/// The features of a recipe that magnify rounding errors. They decide which fixes are suggested for
+/// `Doubt::Chaotic`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Remedies {
     has_warp: bool,
@@ -86,42 +90,45 @@ impl Remedies {
     }
 }
 
-/// The wrong texel that is furthest from the reference, or the right one if none is wrong.
+/// The mismatched texel with the largest error. If there is no mismatch, it is the texel with the largest
+/// error.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct WorstTexel {
-    /// The texel's indices along x, y, z and w. For a list of points, x is the point's number.
+    /// The texel's indices along x, y, z and w. For a list of points, x is the point's index in the list.
     pub texel: [u32; 4],
     /// The channel that has the error.
     pub channel: usize,
-    /// What the reference gives.
+    /// The reference's value.
     pub expected: f64,
-    /// What was found.
+    /// The value that the device or the file gave.
     pub found: f64,
 }
 
-/// How some texels compare with the reference. Errors are what is left after quantisation.
+/// The result of comparing texels with the f64 reference. Every error is what remains after allowing for
+/// quantisation.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// What it shows.
+    /// Whether the comparison passed, failed or was inconclusive.
     pub verdict: Verdict,
-    /// Why it is inconclusive, if it is.
+    /// The reason why the comparison is inconclusive, or `None` for any other verdict.
     pub doubt: Option<Doubt>,
-    /// The texels that were compared.
+    /// How many texels were compared.
     pub texels: u64,
-    /// How many texels are beyond their bound, or are not a number.
+    /// How many texels are beyond their bound or are not finite.
     pub mismatches: u64,
-    /// How many texels differ only because they lie within rounding of a jump.
+    /// How many texels differ only because they lie within rounding error of a jump (a discontinuity).
     pub at_jumps: u64,
-    /// The largest error. It is infinite if a value is not a number.
+    /// The largest error. It is infinite if a value is NaN or infinite.
     pub max_error: f64,
-    /// The root of the mean squared error.
+    /// The root-mean-square error.
     pub rms_error: f64,
-    /// The most that any texel may be off, away from a jump. Each is held to a bound of its own,
-    /// which is usually far less. It is infinite for a formula, and `null` in JSON then.
+    /// The largest error that any texel may have, away from a jump. Each texel is checked against a bound of
+    /// its own, which is usually far smaller. The tolerance is infinite, and `null` in JSON, if no worst case
+    /// is known, as for a formula.
     pub tolerance: f64,
-    /// The bound of the worst texel.
+    /// The error that the worst texel was allowed.
     pub bound: f64,
     /// The worst texel.
     pub worst: WorstTexel,
@@ -137,12 +144,13 @@ impl Comparison {
         self.verdict == Verdict::Pass
     }
 
-    /// If it is inconclusive, one line that gives the reason and the fixes that fit its recipe.
+    /// For an inconclusive comparison, one line that gives the reason and the fixes that apply to the recipe.
     pub fn explanation(&self) -> Option<String> {
         self.message().map(|message| message.to_string())
     }
 
-    /// Like [`explanation`](Self::explanation), but with the advice as data, for any [`Notation`](crate::Notation).
+    /// Like [`explanation`](Self::explanation), but keeps the advice as data, so that it can be written in
+    /// any [`Notation`](crate::Notation).
     pub fn message(&self) -> Option<Message> {
         let doubt = self.doubt?;
         let advice = match doubt {
@@ -157,8 +165,8 @@ impl Comparison {
         Some(message!("{}; {}", reason, advice))
     }
 
-    /// A PNG heat map of the error, on a scale that ends at the worst texel's bound. Each pixel
-    /// shows the worst of the texels, slices and frames behind it, and white is a mismatch.
+    /// Draws the errors as a PNG heat map, whose scale ends at the worst texel's bound. Each pixel shows the
+    /// largest error among the texels, slices and frames that it covers. White marks a mismatch.
     pub fn heat_map_png(&self) -> Result<Vec<u8>> {
         self.heat_map.png(self.bound)
     }

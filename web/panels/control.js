@@ -1,4 +1,5 @@
-// The control for one setting: a switch, a choice, a formula, or a box with or without a slider.
+// The control for one setting: a checkbox, a drop-down list, a formula box, or a text box with or without a
+// slider.
 
 import { make, setText, showMistake } from "../dom.js";
 import { defines } from "../store.js";
@@ -6,12 +7,12 @@ import { defines } from "../store.js";
 /** @import { Key, Mistake, Slider } from "../api.js" */
 /** @import { Store } from "../store.js" */
 
-/** How long a formula rests before it is tried, in milliseconds. */
-const TYPING = 250;
+/** The debounce time of a formula: the pause in typing after which it is submitted, in milliseconds. */
+const FORMULA_DEBOUNCE = 250;
 const SLIDER_STEPS = 200;
 
 /**
- * How a slider's position and a setting's number turn into each other.
+ * The conversions between a slider's position, from 0 to `steps`, and its setting's value.
  * @param {Slider} slider
  * @returns {{ steps: number, position: (value: number) => number, value: (position: number) => number }}
  */
@@ -92,7 +93,7 @@ export class Control {
     field.oninput = () => {
       store.enter(key.name, entered());
       clearTimeout(this.#typing);
-      if (field instanceof HTMLTextAreaElement) this.#typing = setTimeout(() => store.settled(), TYPING);
+      if (field instanceof HTMLTextAreaElement) this.#typing = setTimeout(() => store.settled(), FORMULA_DEBOUNCE);
     };
     field.onchange = () => {
       store.history.endGesture();
@@ -100,7 +101,9 @@ export class Control {
     };
   }
 
-  /** Shows the setting of the table that is open, and returns whether it applies there. */
+  /**
+   * Shows this setting's value in the selected table, and returns whether the setting applies to that table.
+   */
   update() {
     const { field, store, key } = this;
     const [setting, draft] = [store.table.settings[key.name], store.draftOf(store.table.id, key.name)];
@@ -133,7 +136,10 @@ export class Control {
       max: String(steps),
       "aria-label": `${this.key.name} slider`,
     });
-    /** The proportions of a setting that has a number for each axis. @type {number[] | null} */
+    /**
+     * For a setting with a number for each axis, their ratios, which a drag preserves.
+     * @type {number[] | null}
+     */
     let ratios = null;
     input.oninput = () => {
       const numbers = this.field.value.split(",").map(Number);

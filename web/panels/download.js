@@ -1,4 +1,4 @@
-// The dialog that bakes the recipe into the browser's downloads, and the command that bakes the same.
+// The download dialog, which bakes the recipe into a file, and the buttons that copy the equivalent command.
 
 import * as api from "../api.js";
 import { button, find, inTurn, offer, part, pause, showMistake, toast } from "../dom.js";
@@ -7,16 +7,19 @@ import { copy, obstacleIn, omissionsOf } from "./export.js";
 
 /** @import { Store } from "../store.js" */
 
-/** The first of these that can hold the recipe is offered. */
+/** The candidates for the default format, in order of preference. */
 const USUAL_FORMATS = ["png", "ktx2", "exr", "npy"];
 const NO_COMMAND = "A table in the text cannot be given as a flag. Save the recipe, and bake its file.";
-/** The milliseconds between two downloads. Chromium silently drops those beyond ten a second. */
+/**
+ * The pause between two downloads, and between two polls of their progress, in milliseconds. Chromium
+ * silently drops any downloads beyond ten a second.
+ */
 const PACE = 150;
-/** What each look adds to the recipe's name. @type {Record<string, string>} */
+/** The suffix that each look adds to the default file name. @type {Record<string, string>} */
 const SUFFIXES = { baked: "", heights: "_height", normals: "_normal", shaded: "_relief" };
 
 /**
- * The first usual format that holds the recipe.
+ * The default format for a download: the first of `USUAL_FORMATS` that can hold the recipe.
  * @param {Omit<api.Order, "format">} order
  */
 async function usualFormat(order) {
@@ -26,13 +29,13 @@ async function usualFormat(order) {
   return USUAL_FORMATS[0];
 }
 
-/** Whether the recipe, as it is, is a heightmap. @param {api.Outline} outline */
+/** Whether the recipe already bakes a heightmap, with no change of look. @param {api.Outline} outline */
 function isHeightmap({ channels, isVolume, isPacked, tables }) {
   return channels === 1 && !isVolume && !isPacked && tables[0].settings.map?.value === "value";
 }
 
 /**
- * The name that is offered for a look of the recipe, or for the open table `alone`.
+ * The default file name for a look of the recipe. The look "alone" stands for the selected table.
  * @param {Store} store
  * @param {string} look
  */
@@ -43,7 +46,10 @@ function usualName(store, look) {
   return store.name + (isWhole ? "" : SUFFIXES[look]) + (seeds?.value && atlas?.value !== "true" ? "_{seed}" : "");
 }
 
-/** The header's button copies the command for the recipe as it is, whatever the dialog was set to. @param {Store} store */
+/**
+ * Copies the command for the recipe as it is, ignoring the dialog's choices. The header's button calls this.
+ * @param {Store} store
+ */
 async function copyCommand(store) {
   const obstacle = await obstacleIn(store);
   if (obstacle) return toast(obstacle);
@@ -58,7 +64,7 @@ async function copyCommand(store) {
  * Bakes one file into the browser's downloads, and returns how that ended.
  * @param {api.Order} order
  * @param {AbortSignal} signal
- * @param {(share: number | null) => void} report It gets null while the browser has not begun to fetch the file.
+ * @param {(share: number | null) => void} report Gets the fraction done, or null until the browser fetches.
  */
 async function bakeFile(order, signal, report) {
   const [{ file }, ticket] = [await api.describeExport(order), await api.orderDownload(order)];
@@ -124,14 +130,17 @@ export function offerDownload(store, formats) {
     return `Baked ${files > 1 ? `${files} files` : file}`;
   }
 
-  /** While a bake runs, no other can be set up or started. @param {boolean} isRunning */
+  /**
+   * Shows or hides the progress bar. While a bake runs, no other can be set up or started.
+   * @param {boolean} isRunning
+   */
   function showBaking(isRunning) {
     isBaking = part("download-fields").inert = button("bake").disabled = isRunning;
     bar.hidden = button("cancel").hidden = !isRunning;
     bar.value = 0;
   }
 
-  /** The name that was last offered. One that the user has typed stays. */
+  /** The default name that was last filled in. A different name was typed by the user, and is kept. */
   let offeredName = "";
   function offerName() {
     const usual = usualName(store, look.value);
@@ -142,7 +151,7 @@ export function offerDownload(store, formats) {
   let offeredKind = "";
   async function prepare() {
     const { channels, isColour, isPacked, isVolume, tables } = store.outline;
-    // The user's own choices stay, for as long as the recipe is of the same kind.
+    // Keep the user's choices for as long as the recipe has the same name and the same kind of output.
     const kind = JSON.stringify([store.name, channels, isColour, isPacked, isVolume, tables[0].settings.map?.value]);
     const isNewKind = kind !== offeredKind || look.value === "alone";
     if (isNewKind)

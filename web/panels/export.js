@@ -1,10 +1,12 @@
-// What the command, the shader and the download have in common: each must be of the recipe that the page shows.
+// Helpers that the exports share: the command, the shader and the download. An export must match the recipe
+// that the page shows, so these report where it would not.
 
 import { nameOf } from "../outline.js";
 
 /** @import { Store } from "../store.js" */
 
 /**
+ * Copies text to the clipboard.
  * @param {string} text
  * @returns {Promise<string>} What to tell the user.
  */
@@ -16,7 +18,8 @@ export function copy(text) {
 }
 
 /**
- * Why nothing can be exported, if the text is no recipe. The picture is then of an older one.
+ * Submits the drafts, and returns the reason why nothing can be exported, or null. The reason is an invalid
+ * text, in which case the picture shows an older recipe.
  * @param {Store} store
  */
 export async function obstacleIn(store) {
@@ -25,7 +28,7 @@ export async function obstacleIn(store) {
 }
 
 /**
- * A line for each value that a control shows, and that an export would not have.
+ * One message for each refused value, which a control shows but an export would not include.
  * @param {Store} store
  */
 export function omissionsOf({ refused, outline }) {

@@ -1,13 +1,13 @@
-// The recipe's file: following it, saving it, and opening others in its place.
+// The recipe's file: reloads it when it changes on disk, saves to it, and opens other files in its place.
 
 import * as api from "../api.js";
 import { button, find, offer, part, pause, toast } from "../dom.js";
 
 /** @import { Store } from "../store.js" */
 
-/** How often the file is looked at, in milliseconds. */
+/** How often the file is polled, in milliseconds. */
 const POLL = 300;
-/** The server refuses more. */
+/** The largest file that the server accepts, in bytes. */
 const LARGEST_DROP = 256 << 20;
 
 /**
@@ -15,11 +15,17 @@ const LARGEST_DROP = 256 << 20;
  * @param {api.Start} start
  */
 export function keepFile(store, { path, saved, text }) {
-  /** The file as the user knows it, which is all that a save may overwrite without asking. @type {api.Snapshot} */
+  /**
+   * The file as the user last loaded or saved it. A save asks before it overwrites anything else.
+   * @type {api.Snapshot}
+   */
   let known = saved ?? { text, stamp: "" };
-  /** The file as it was last seen. */
+  /** The file as the server last reported it. */
   let latest = known;
-  /** It goes up before and after a save, so that a look at the file from meanwhile is not taken for news. */
+  /**
+   * Incremented before and after each save, so it is odd during one. A poll that overlaps a save is ignored,
+   * so that the save is not mistaken for an outside change.
+   */
   let saves = 0;
   const isChanged = () => store.text !== known.text || store.hasDrafts || latest.text === null;
 
@@ -30,7 +36,7 @@ export function keepFile(store, { path, saved, text }) {
     document.title = `${isChanged() ? "• " : ""}${name} - noisebake`;
   }
 
-  /** @param {api.Snapshot} snapshot */
+  /** Takes `snapshot` as the version of the file that the user knows. @param {api.Snapshot} snapshot */
   function agree(snapshot) {
     known = latest = snapshot;
     part("outside").hidden = true;
@@ -49,7 +55,8 @@ export function keepFile(store, { path, saved, text }) {
       const news = await api.follow(latest.stamp).catch(() => undefined);
       part("silent").hidden = news !== undefined;
       if (!news || saves !== before || saves % 2 === 1) continue;
-      // Some editors remove or empty the file before they write it.
+      // Unlike `isChanged`, this does not count a missing file, because some editors remove or empty the file
+      // before they write it.
       const wasChanged = store.text !== known.text || store.hasDrafts;
       latest = news;
       if (news.text === null) show();
@@ -92,7 +99,8 @@ export function keepFile(store, { path, saved, text }) {
   }
 
   /**
-   * The text began as a preset or as another file, so a save would leave nothing of the user's own recipe.
+   * Asks before saving a text that came from a preset or another file, since the save would leave nothing of
+   * the user's own recipe.
    * @type {(replace: () => void, download: () => void) => void}
    */
   function askBeforeReplacing(replace, download) {
@@ -125,7 +133,7 @@ export function keepFile(store, { path, saved, text }) {
   void follow();
 }
 
-/** Opens the recipe of a file that is picked or dropped. @param {Store} store */
+/** Lets the user open the recipe of a file by picking it or dropping it on the page. @param {Store} store */
 function acceptFiles(store) {
   /** @param {File | undefined} file */
   async function open(file) {

@@ -31,7 +31,7 @@ export function listLayers(store, viewer) {
     choose.onclick = () => store.select(table.id, true);
     const remove = make("button", { class: "bare", title: `Remove ${name}`, "aria-label": `Remove ${name}` }, "✕");
     remove.onclick = async (event) => {
-      // The second click of a double click lands on the cross of the row that has moved up.
+      // Ignore the second click of a double click, which lands on the cross of the row that has moved up.
       if (event.detail > 1) return;
       if (await ask({ action: "remove", table: table.id })) rows.get(store.selected)?.choose.focus();
     };

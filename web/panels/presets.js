@@ -1,4 +1,4 @@
-// The presets, as thumbnails.
+// The dialog that offers the presets as thumbnails.
 
 import { button, find, make, part } from "../dom.js";
 import { drawThumbnail } from "../view/picture.js";

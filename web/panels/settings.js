@@ -1,4 +1,4 @@
-// The settings of the table that is open, in the groups of the command line's help.
+// The panel with the selected table's settings, grouped as in the command line's help.
 
 import { make, part } from "../dom.js";
 import { nameOf, placeOf } from "../outline.js";
@@ -7,7 +7,7 @@ import { Control } from "./control.js";
 /** @import { Catalogue, Table } from "../api.js" */
 /** @import { Store } from "../store.js" */
 
-/** These shape the picture, so they come first, and start open. */
+/** The groups that shape the picture most. They come first, and start open. */
 const FIRST_GROUPS = ["Layers and formulas", "Noise", "Octaves", "Warp", "Levels"];
 const HINT = "Point at a setting to see what it does. Those in bold are in the recipe, and the others are defaults.";
 
@@ -34,7 +34,7 @@ export function showSettings(store, { keys, functions }) {
   });
   part("settings").append(heading, ...groups.map((group) => group.box));
 
-  /** The table in which a setting was last explained. @type {string | null} */
+  /** The id of the table that the help text and the open groups were last reset for. @type {string | null} */
   let explained = null;
   for (const { key, row } of controls) {
     const explain = () => help.replaceChildren(make("b", {}, key.name), ` ${key.help}.`);
@@ -59,7 +59,7 @@ export function showSettings(store, { keys, functions }) {
     heading.replaceChildren(nameOf(table), make("small", {}, table.isUsed ? about : `${about} No formula uses it.`));
     if (table.id !== explained) {
       [explained, help.textContent] = [table.id, HINT];
-      // An erosion's strength stands among the settings of maps.
+      // A layer or channel opens every group, because an erosion's strength is in the group for maps.
       for (const { box, name } of groups) box.open = table.kind !== "result" || FIRST_GROUPS.includes(name);
     }
     for (const { box, members } of groups) {

@@ -1,4 +1,4 @@
-// The recipe as text, with the line of any mistake marked.
+// The panel that edits the recipe as text, and marks the line of any mistake.
 
 import { button, find, make, part, press, setText, showMistake } from "../dom.js";
 

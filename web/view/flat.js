@@ -1,27 +1,35 @@
-// The image as a flat map that is panned and zoomed. Lengths on the screen are in device pixels.
+// The camera that shows the image as a flat map, with panning and zooming. Lengths on the screen are in
+// device pixels.
 
 /** @import { Outline, View } from "../api.js" */
 /** @import { Picture, Shown } from "./picture.js" */
 
 /**
- * @typedef {object} Scene What a camera looks at, and through what.
+ * @typedef {object} Scene Everything that a camera needs to know about the recipe and the canvas.
  * @property {Outline} outline
  * @property {number[]} screen The canvas's size.
  * @property {number[]} image The slice, face or frame that is shown.
- * @property {boolean} isRepeated
- * @property {boolean} showsTexels
+ * @property {boolean} isRepeated Whether 3x3 copies of the image are shown.
+ * @property {boolean} showsTexels Whether zooming in enlarges the texels, rather than baking finer detail.
  */
 
 const MOST_ZOOM = 128;
-/** Beyond this many pixels, a picture is baked a level coarser than the screen. */
+/** The most pixels in a picture. A larger one is baked at a coarser level than the screen's. */
 const MOST_PIXELS = 1 << 22;
 const MARGIN = 0.96;
 
-/** The level at which a pixel is about as large as the screen's. It leans to the finer. @param {number} zoom */
+/**
+ * The view level whose pixels are about as large as the screen's at this zoom. It rounds towards the finer
+ * level.
+ * @param {number} zoom
+ */
 export const levelFor = (zoom) => Math.floor(0.3 - Math.log2(zoom));
 
 export class Flat {
-  /** The texel coordinates at the middle of the screen, and the pixels a texel. It fits the image while `null`. */
+  /**
+   * The camera's position: the texel coordinates at the middle of the screen, and the zoom in pixels per
+   * texel. While it is `null`, the image is fitted to the screen.
+   */
   #place = /** @type {{ centre: number[], zoom: number } | null} */ (null);
 
   /** @param {() => Scene} scene */
@@ -41,13 +49,16 @@ export class Flat {
     return (this.#place ?? this.#fitted).zoom;
   }
 
-  /** Where the image's corner lies on the screen. It is whole, so that at 1:1 a texel is exactly a pixel. */
+  /**
+   * The screen position of the image's corner. It is rounded, so that at 1:1 a texel covers exactly one
+   * pixel.
+   */
   get #corner() {
     const { centre, zoom } = this.#place ?? this.#fitted;
     return this.scene().screen.map((side, axis) => Math.round(side / 2 - centre[axis] * zoom));
   }
 
-  /** Along each axis, the texels at which copies of the image begin. */
+  /** For each axis, the offsets in texels at which copies of the image begin. */
   get #copies() {
     const { outline, isRepeated } = this.scene();
     return outline.span.map((span) => (isRepeated ? [-span, 0, span] : [0]));
@@ -68,7 +79,7 @@ export class Flat {
 
   /**
    * @param {number} factor
-   * @param {number[]} point It stays where it is on the screen.
+   * @param {number[]} point The point on the screen that stays fixed during the zoom.
    */
   magnify(factor, point) {
     const [{ centre, zoom }, { screen }] = [this.#place ?? this.#fitted, this.scene()];
@@ -78,6 +89,7 @@ export class Flat {
   }
 
   /**
+   * The texel under a point on the screen, or null if the point is outside the image.
    * @param {number[]} point
    * @returns {{ texel: number[], image: number[] } | null}
    */
@@ -91,8 +103,8 @@ export class Flat {
   }
 
   /**
-   * The parts of the image that are in sight. Around the corner where copies meet, there are four.
-   * @param {number} coarser
+   * The views that cover the visible parts of the image. Around a corner where copies meet, there are four.
+   * @param {number} coarser How many levels coarser than the screen the views are.
    * @returns {View[]}
    */
   views(coarser) {
@@ -144,7 +156,10 @@ export class Flat {
       this.zoom,
     ];
     for (const copy of rows.flatMap((y) => columns.map((x) => [x, y]))) {
-      /** The box on the screen between two places of this copy. @type {(from: number[], to: number[]) => [number, number, number, number]} */
+      /**
+       * The screen rectangle (left, top, width, height) between two texel positions in this copy.
+       * @type {(from: number[], to: number[]) => [number, number, number, number]}
+       */
       const box = (from, to) => {
         const [[left, top], [right, bottom]] = [from, to].map((place) =>
           place.map((along, axis) => Math.round(corner[axis] + (copy[axis] + along) * zoom)),
@@ -170,7 +185,7 @@ export class Flat {
   }
 }
 
-/** Joins spans that touch. @param {number[][]} spans */
+/** Merges the intervals that touch or overlap. @param {number[][]} spans */
 function merged(spans) {
   /** @type {number[][]} */
   const joined = [];

@@ -1,11 +1,11 @@
-// The pointer, the wheel and the keys on the picture. Points are in the canvas's own pixels.
+// Turns pointer, wheel and key events into panning and zooming. Points are in the canvas's own pixels.
 
 /**
  * @typedef {object} Moves
  * @property {(by: number[]) => void} pan
  * @property {(factor: number, point: number[]) => void} magnify
  * @property {(point: number[] | null) => void} point
- * @property {Record<string, (() => void) | undefined>} keys Further keys, by their names.
+ * @property {Record<string, (() => void) | undefined>} keys The handlers of other keys, by `event.key`.
  */
 
 /** @type {Record<string, number[] | undefined>} */
@@ -13,7 +13,7 @@ const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowD
 /** @type {Record<string, number | undefined>} */
 const ZOOM_KEYS = { "+": Math.SQRT2, "=": Math.SQRT2, "-": Math.SQRT1_2 };
 const ARROW_PIXELS = 48;
-/** The wheel's travel that doubles the zoom, by its unit: pixels, lines and pages. */
+/** The wheel distance that doubles the zoom, indexed by `deltaMode`: pixels, lines and pages. */
 const DOUBLING = [350, 12, 1];
 
 /** Whether a key belongs to an open dialog, or to the element that has the focus. @param {KeyboardEvent} event */
@@ -49,7 +49,7 @@ export function listen(canvas, moves) {
     "wheel",
     (event) => {
       event.preventDefault();
-      // A pinch on a trackpad comes as a wheel with Ctrl, in much smaller steps.
+      // A pinch on a trackpad arrives as wheel events with Ctrl held, in much smaller steps.
       const travel = event.ctrlKey && Math.abs(event.deltaY) < 50 ? 4 * event.deltaY : event.deltaY;
       moves.magnify(2 ** (-travel / DOUBLING[event.deltaMode]), pointOf(event));
     },

@@ -1,4 +1,5 @@
-// A sphere's map or its six faces, wrapped around a globe that is turned. It has the methods of `Flat`.
+// The camera that wraps a sphere's map, or its six cube faces, around a globe that the user can turn. It has
+// the same methods as `Flat`.
 
 import { levelFor } from "./flat.js";
 
@@ -12,7 +13,10 @@ const MOST_ZOOM = 4;
 const MARGIN = 0.94;
 
 export class Globe {
-  /** The longitude and the latitude at the middle of the screen, and the size relative to one that fits. */
+  /**
+   * The longitude and latitude at the middle of the screen, in radians, and the globe's size, where 1 fits
+   * the screen.
+   */
   #place = { longitude: 0, latitude: 0.3, size: 1 };
 
   /**
@@ -28,7 +32,7 @@ export class Globe {
     return (MARGIN * this.#place.size * Math.min(...this.scene().screen)) / 2;
   }
 
-  /** The texels along the equator. */
+  /** The number of texels along the equator. */
   get #equator() {
     const { globe, size } = this.scene().outline;
     return globe === "cube" ? 4 * size[0] : size[0];
@@ -54,8 +58,8 @@ export class Globe {
   }
 
   /**
-   * Makes a function that says whether a pixel lies on the globe. If so, it leaves in `found` the face
-   * there, and the place across it and down it, from 0 to 1.
+   * Makes a function that projects a screen pixel onto the globe, and returns whether it hits. On a hit, it
+   * writes the face, u and v to `found`. u runs across the face and v down it, each from 0 to 1.
    * @param {Float64Array} found
    * @returns {(column: number, row: number) => boolean}
    */
@@ -106,8 +110,8 @@ export class Globe {
   }
 
   /**
-   * The whole sphere, so that turning it bakes nothing.
-   * @param {number} coarser
+   * The views of the whole sphere, so that turning the globe needs no new bake.
+   * @param {number} coarser How many levels coarser than the screen the views are.
    * @returns {View[]}
    */
   views(coarser) {

@@ -1,4 +1,5 @@
-// Asks the baker for what is in sight: coarsely first if that is slow, and never for what is stale.
+// Requests the pictures of what is visible. A slow picture is preceded by a coarse one, and stale requests
+// are cancelled.
 
 import * as api from "../api.js";
 import { inTurn } from "../dom.js";
@@ -7,17 +8,21 @@ import { Picture } from "./picture.js";
 /**
  * @typedef {object} Job
  * @property {api.Subject} subject
- * @property {string} content It differs whenever the image does, and not when only the place in it does.
- * @property {string} layout It differs whenever an older picture could not be drawn in this one's place.
- * @property {api.View[][]} views What is in sight: as fine as the screen, and then a level coarser each time.
+ * @property {string} content A key that changes with the image, but not with panning or zooming.
+ * @property {string} layout A key that changes whenever an older picture could not stand in for this one.
+ * @property {api.View[][]} views The visible views, indexed by the levels coarser than the screen.
  *
  * @typedef {{ job: Job, pictures: Picture[], isCoarse: boolean, milliseconds: number }} Painting
  */
 
-/** All times are in milliseconds. A picture that would take longer than this gets a coarse one first. */
+/** A picture that is expected to take longer than this many milliseconds gets a coarse one first. */
 const QUICK = 110;
+/** The time that a coarse picture should take, in milliseconds. */
 const COARSE = 40;
-/** A picture that was expected to be quick is given up after this, as is any stale one. */
+/**
+ * A request that was expected to be quick is aborted after this many milliseconds. A stale coarse request
+ * gets the same time, and a stale slow one is aborted at once.
+ */
 const OVERDUE = 250;
 
 /** @param {api.View[]} views */
@@ -27,14 +32,14 @@ export class Painter {
   /** @type {Job | null} */
   #job = null;
   #key = "";
-  /** The time of a pixel, as last measured. The first picture is taken for slow. */
+  /** The estimated milliseconds per pixel. It starts high, so that the first picture is treated as slow. */
   #pace = 3e-4;
-  /** The request under way, and when it may be cancelled for a newer job. */
+  /** The request in flight, and the time from which a newer job may cancel it. */
   #flight = { abort: new AbortController(), expendable: 0 };
 
   /**
    * @param {(painting: Painting) => void} show
-   * @param {(mistake: api.Mistake | null) => void} finish It is called when the newest job is over.
+   * @param {(mistake: api.Mistake | null) => void} finish Called when the newest job has finished or failed.
    */
   constructor(show, finish) {
     this.show = show;
@@ -42,8 +47,9 @@ export class Painter {
   }
 
   /**
+   * Makes `job` the one to paint, in place of any earlier job.
    * @param {Job} job
-   * @returns {boolean} Whether that is anything new.
+   * @returns {boolean} Whether the job differs from the previous one.
    */
   want(job) {
     const key = JSON.stringify([job.content, job.layout, job.views[0]]);
@@ -79,7 +85,7 @@ export class Painter {
    * @param {Job} job
    * @param {number} coarser
    * @param {"quick" | "coarse" | "slow"} kind
-   * @returns {Promise<boolean>} Whether it was shown.
+   * @returns {Promise<boolean>} Whether the pictures were shown, which is false if the request was aborted.
    */
   async #fetch(job, coarser, kind) {
     const [views, start, abort] = [job.views[coarser], performance.now(), new AbortController()];
@@ -93,7 +99,8 @@ export class Painter {
     clearTimeout(watchdog);
     const milliseconds = performance.now() - start;
     const pace = milliseconds / Math.max(pixelsIn(views), 1);
-    // A coarse picture is mostly fixed costs, so it counts only if it is slow even so.
+    // A coarse picture's time is mostly fixed overhead, so it affects the estimate only if it was slow
+    // anyway.
     if (pictures && kind !== "coarse") this.#pace = pace;
     else if (kind !== "coarse" || milliseconds > QUICK)
       this.#pace = Math.max(this.#pace, kind === "quick" ? 2 * pace : pace);

@@ -3,16 +3,17 @@
 import * as api from "../api.js";
 import { contextOf, make } from "../dom.js";
 
-/** @typedef {"rgb" | "rgba" | "r" | "g" | "b" | "a"} Shown Which channels are shown. One alone is grey. */
+/** @typedef {"rgb" | "rgba" | "r" | "g" | "b" | "a"} Shown The visible channels. A single one is grey. */
 
-/** New memory has to be paged in, which takes longer than filling it. */
+/** A buffer that every conversion reuses, because paging in new memory takes longer than filling it. */
 let scratch = new Int32Array(0);
 
 /**
+ * Converts the server's bytes to RGBA pixels.
  * @param {Uint8Array} bytes 1 to 4 channels a pixel.
  * @param {number[]} size
  * @param {Shown} shown
- * @returns {ImageData} The next call overwrites it.
+ * @returns {ImageData} A view of `scratch`, which the next call overwrites.
  */
 function pixelsOf(bytes, [width, height], shown) {
   if (scratch.length < width * height) scratch = new Int32Array(width * height);
@@ -25,19 +26,20 @@ function pixelsOf(bytes, [width, height], shown) {
     return pixels;
   }
   const hasAlpha = channels === 4 && shown === "rgba";
-  // All but the last pixel of three channels can be read as a whole word.
+  // With three or four channels, read each pixel as one 32-bit word. The last is read byte by byte, since
+  // with three channels its word would run past the end.
   const whole = channels === 2 ? 0 : words.length - 1;
   const [view, opaque] = [new DataView(bytes.buffer, bytes.byteOffset), hasAlpha ? 0 : 255 << 24];
   for (let pixel = 0; pixel < whole; pixel++) words[pixel] = view.getInt32(pixel * channels, true) | opaque;
   for (let pixel = whole, at = whole * channels; pixel < words.length; pixel++, at += channels) {
-    // A PNG holds zero in a third channel that the recipe lacks, which is the middle of the usual range.
+    // For two channels, a PNG stores the value zero in blue. That is 128 in the usual range of -1 to 1.
     const blue = channels > 2 ? bytes[at + 2] : 128;
     words[pixel] = bytes[at] | (bytes[at + 1] << 8) | (blue << 16) | ((hasAlpha ? bytes[at + 3] : 255) << 24);
   }
   return pixels;
 }
 
-/** That of a picture which is no longer shown. @type {HTMLCanvasElement | null} */
+/** The canvas of a picture that is no longer shown, kept for reuse. @type {HTMLCanvasElement | null} */
 let spareCanvas = null;
 
 function takeCanvas() {
@@ -78,7 +80,7 @@ export class Picture {
     return (made.canvas ??= put(takeCanvas(), pixelsOf(this.bytes, this.view.size, shown)));
   }
 
-  /** Leaves its canvas to the next picture. */
+  /** Drops the cached pixels, and hands this picture's canvas to the next picture for reuse. */
   release() {
     spareCanvas = this.#made?.canvas ?? spareCanvas;
     this.#made = null;

@@ -15,7 +15,7 @@ const spelled = (number, digits) => (Math.abs(number) < 1e5 ? number.toFixed(dig
 export function texelReader(pointed) {
   let last = "";
   return inTurn(async () => {
-    // A drag moves the picture and then the pointer, and between the two it points at another texel.
+    // A drag moves the picture and then the pointer. Wait for both, or the wrong texel would be read.
     await pause(0);
     const place = pointed();
     if (JSON.stringify(place) === last) return;
@@ -33,7 +33,8 @@ export function texelReader(pointed) {
 
 /**
  * @param {api.Histogram | null} histogram
- * @param {{ face: string | null, isRamp: boolean }} about A ramp holds its end colours by design, so that is no fault.
+ * @param {{ face: string | null, isRamp: boolean }} about
+ *   A ramp clamps to its end colours by design, so with `isRamp` the note on clamping is not highlighted.
  */
 export function showHistogram(histogram, { face, isRamp }) {
   for (const id of ["extremes", "clamped", "histogram"]) part(id).hidden = !histogram;
@@ -55,7 +56,7 @@ export function showHistogram(histogram, { face, isRamp }) {
   context.fillRect(0, 0, low, height);
   context.fillRect(high, 0, width - high, height);
 
-  // Heights are square roots, or a flat sea would leave the land too low to see.
+  // Bar heights are the square roots of the counts, or a flat sea's bar would dwarf those of the land.
   const [tallest, step] = [Math.sqrt(Math.max(...bins.flat())), width / bins[0].length];
   context.globalAlpha = bins.length > 1 ? 0.55 : 1;
   for (const [channel, counts] of bins.entries()) {

@@ -1,11 +1,11 @@
-// The sliders for slices, faces and frames, and the playing of an animation.
+// The sliders that pick a slice, face or frame, and the playback of an animation.
 
 import { make, part } from "../dom.js";
 
 /** @import { Face, Outline } from "../api.js" */
 
 export class Stack {
-  /** The place along the third and the fourth axis. */
+  /** The index of the shown image along the third and the fourth axis. */
   image = [0, 0];
   isPlaying = true;
 
@@ -14,7 +14,7 @@ export class Stack {
   #shape = "";
   /** @type {(() => void)[]} */
   #refreshers = [];
-  /** When the frame that is shown was due. */
+  /** The time at which the current frame was due, on the clock of `performance.now`. */
   #due = 0;
   #timer = 0;
 
@@ -27,7 +27,7 @@ export class Stack {
     this.onMove = onMove;
   }
 
-  /** The axis of time, or -1 in a still. */
+  /** The index of the time axis in `image`, or -1 if the recipe is not animated. */
   get #time() {
     return this.#outline?.stacks.findIndex(({ name, count }) => name === "frame" && count > 1) ?? -1;
   }
@@ -38,7 +38,7 @@ export class Stack {
 
   /**
    * @param {Outline} outline
-   * @param {boolean} isGlobe A globe shows all faces at once.
+   * @param {boolean} isGlobe Whether the globe is shown. It shows all faces at once, and needs no face slider.
    */
   update(outline, isGlobe) {
     this.#outline = outline;
@@ -59,7 +59,10 @@ export class Stack {
     this.advance();
   }
 
-  /** Goes on to the next frame once it is due. A slow recipe skips frames, and so keeps its speed. */
+  /**
+   * Schedules the next frame for when it is due. A slow recipe skips frames, so that playback keeps its
+   * speed.
+   */
   advance() {
     clearTimeout(this.#timer);
     const period = 1000 / (this.#outline?.fps ?? 1);

@@ -1,4 +1,5 @@
-// The picture in the middle, and the switches above it.
+// The picture in the middle of the page and the buttons above it. It connects the cameras, the painter and
+// the readouts to the store.
 
 import * as api from "../api.js";
 import { button, contextOf, find, isPressed, make, part, pause, press, showMistake } from "../dom.js";
@@ -14,8 +15,8 @@ import { Stack } from "./stack.js";
 /** @import { Painting } from "./painter.js" */
 /** @import { Picture, Shown } from "./picture.js" */
 
-/** How long the picture rests before anything else is baked, in milliseconds. */
-const REST = 120;
+/** The delay between a finished picture and background work such as thumbnails, in milliseconds. */
+const IDLE_DELAY = 120;
 
 /**
  * Fills a group of buttons of which one is pressed.
@@ -40,10 +41,16 @@ export class Viewer {
   #channel = null;
   /** @type {number[] | null} */
   #pointer = null;
-  /** The newest pictures, and below them the last that held the whole of the same image. @type {Picture[]} */
+  /**
+   * The pictures to draw, bottom first: the backdrop where it is needed, and then the newest pictures.
+   * @type {Picture[]}
+   */
   #pictures = [];
+  /**
+   * An earlier picture of the whole of the same image, which fills in around the newest during a pan or zoom.
+   */
   #backdrop = { content: "", pictures: /** @type {Picture[]} */ ([]) };
-  /** What the pictures are pictures of, as far as it decides how they are drawn. */
+  /** The layout keys of the current pictures and of the wanted ones. Nothing is drawn while they differ. */
   #layouts = { drawn: "", wanted: "" };
   #frame = 0;
   /** @type {((signal: AbortSignal) => Promise<void>)[]} */
@@ -80,7 +87,10 @@ export class Viewer {
     this.#listen();
   }
 
-  /** Has work done whenever the picture is complete. A newer recipe aborts it. @param {(signal: AbortSignal) => Promise<void>} chore */
+  /**
+   * Registers background work that runs whenever the picture is complete. A change of subject aborts it.
+   * @param {(signal: AbortSignal) => Promise<void>} chore
+   */
   whenIdle(chore) {
     this.#chores.push(chore);
   }
@@ -150,7 +160,10 @@ export class Viewer {
     });
   }
 
-  /** Draws the old pictures anew while it waits for others. A new recipe does not, as that would slow its bake. */
+  /**
+   * Handles a move of the camera: requests new pictures, and redraws the old ones in the meantime. A change
+   * of recipe skips the redraw, which would slow its bake.
+   */
   #move() {
     this.#update();
     cancelAnimationFrame(this.#frame);
@@ -215,7 +228,7 @@ export class Viewer {
     this.#draw();
   }
 
-  /** Until there is a picture of the new layout, the canvas keeps the old one as it was drawn. */
+  /** Draws the pictures. After a change of layout, the canvas stays as it is until new pictures arrive. */
   #draw() {
     cancelAnimationFrame(this.#frame);
     if (this.#layouts.drawn !== this.#layouts.wanted) return;
@@ -241,7 +254,7 @@ export class Viewer {
     this.#hasMoreChores = false;
     const idle = { abort: new AbortController(), subject: JSON.stringify(this.#subject), isUnderWay: true };
     this.#idle = idle;
-    await pause(REST);
+    await pause(IDLE_DELAY);
     for (const chore of this.#chores) if (!idle.abort.signal.aborted) await chore(idle.abort.signal);
     idle.isUnderWay = false;
     if (this.#hasMoreChores && idle === this.#idle && !idle.abort.signal.aborted) void this.#doChores();
@@ -249,7 +262,7 @@ export class Viewer {
 
   #measureWhenIdle() {
     let measured = "";
-    // The histogram is drawn in the theme's colours.
+    // The histogram is drawn in the theme's colours, so a change of theme redraws it.
     matchMedia("(prefers-color-scheme: dark)").onchange = () => {
       measured = "";
       void this.#doChores();

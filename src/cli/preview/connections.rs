@@ -1,4 +1,5 @@
-//! Bounds the open connections, in a way that lets no stranger lock the page out.
+//! Limits the number of open connections, in such a way that clients without the token cannot lock the page
+//! out.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -27,8 +28,8 @@ impl Trust {
 pub(super) struct Connections(VecDeque<(JoinHandle<()>, Trust)>);
 
 impl Connections {
-    /// Past the limit, this closes the oldest connection that has not shown the token. If all others
-    /// have, that is the new one.
+    /// Adds a connection. If that exceeds the limit, the oldest connection that has not sent the token is
+    /// closed. If all the others have sent it, that is the new connection.
     pub(super) fn add(&mut self, task: JoinHandle<()>, trust: Trust) {
         self.0.retain(|(task, _)| !task.is_finished());
         self.0.push_back((task, trust));

@@ -1,4 +1,4 @@
-//! Decides whether a request comes from the page.
+//! Decides whether a request comes from the preview's own page, by its host, its origin and a secret token.
 
 use hyper::header::{HOST, ORIGIN};
 use hyper::http::request::Parts;
@@ -7,7 +7,7 @@ use hyper::http::uri::Authority;
 const LOOPBACK_NAMES: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
 
 pub(super) struct Guard {
-    /// 128 random bits in hexadecimal, between slashes.
+    /// The page's path, `/TOKEN/`. The token is 128 random bits in hexadecimal.
     root: String,
 }
 
@@ -23,9 +23,10 @@ impl Guard {
         &self.root
     }
 
-    /// The rest of the request's path after the token, or why it is refused.
+    /// Checks a request. Returns the part of its path after the token, or the reason for refusing it.
     pub(super) fn admit<'a>(&self, request: &'a Parts) -> Result<&'a str, &'static str> {
-        // Another name is a site that has pointed its DNS here. The port can be a tunnel's.
+        // Any other host name means DNS rebinding: a site has pointed its name at this machine. The port is
+        // not checked, because a tunnel can change it.
         let is_loopback = |host: &&str| {
             let name = host.parse::<Authority>().ok().filter(|_| !host.contains('@'));
             name.is_some_and(|name| {
@@ -41,7 +42,7 @@ impl Guard {
         if request.headers.get_all(ORIGIN).iter().any(|origin| origin != &own) {
             return Err("the preview answers only its own page");
         }
-        // Every byte is compared, so the time says nothing about how many were right.
+        // Compare in constant time, so that the timing does not reveal how many bytes were right.
         let is_root = |start: &str| {
             start.bytes().zip(self.root.bytes()).fold(0, |wrong, (a, b)| wrong | (a ^ b)) == 0
         };

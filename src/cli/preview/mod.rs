@@ -1,4 +1,4 @@
-//! `noisebake preview`: serves the page in `web/` to this machine alone.
+//! The `noisebake preview` command, which serves the page in `web/` to this machine only.
 
 mod connections;
 mod guard;
@@ -40,7 +40,7 @@ pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
     Ok(ExitStatus::Done)
 }
 
-/// The text of the file or the preset, with the flags written into it.
+/// The text that the page starts from: that of the recipe file or the preset, with the flags written into it.
 fn draft(noise: &Noise) -> Outcome<Draft> {
     let recipe = noise.resolve(None)?;
     Ok(match (noise.recipe.as_ref().filter(|path| path.is_file()), noise.preset) {
@@ -50,7 +50,7 @@ fn draft(noise: &Noise) -> Outcome<Draft> {
     })
 }
 
-/// The flags with which a bake gets the preview's own device, and so its bits.
+/// The flags that make `noisebake bake` use the same device as the preview, and so give the same bits.
 fn device_flags(machine: &DeviceArgs) -> Vec<String> {
     let device = machine.device.as_ref().filter(|device| **device != Device::Auto);
     let flags = [

@@ -1,7 +1,7 @@
 //! The body of a download, which a blocking thread writes while hyper sends it.
 //!
-//! The end travels through the same queue as the bytes, so it cannot overtake them. With the `Channel`
-//! of http-body-util 0.1.5 it can, and a browser then keeps a cut file as if it were whole.
+//! The end marker goes through the same queue as the bytes, so it cannot overtake them. With the `Channel` of
+//! http-body-util 0.1.5 it can, and a browser then keeps a truncated file as if it were complete.
 
 use std::io::{self, Write};
 use std::pin::Pin;
@@ -18,8 +18,8 @@ enum Message {
     End,
 }
 
-/// The writing end. If it is dropped before [`finish`](Self::finish), the connection is broken off,
-/// which tells the browser not to keep the part that it has.
+/// The writing end of a download's body. If it is dropped before [`finish`](Self::finish), the connection is
+/// aborted, which tells the browser to discard the part that it has.
 pub(super) struct Outgoing(Sender<Message>);
 
 pub(super) struct OutgoingBody(Receiver<Message>);
@@ -31,7 +31,7 @@ impl Outgoing {
     }
 
     pub(super) fn finish(self) {
-        // It fails only if the browser has gone.
+        // Sending fails only if the browser has disconnected.
         let _ = self.0.blocking_send(Message::End);
     }
 }

@@ -1,4 +1,4 @@
-//! The files of the page, which are part of the binary.
+//! The page's files from `web/`, which are embedded in the binary.
 
 macro_rules! files {
     ($($kind:literal: $($name:literal)+;)+) => {

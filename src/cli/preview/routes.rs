@@ -1,11 +1,13 @@
-//! The names of the page's requests, and their JSON.
+//! Routes the page's requests to the methods of `Studio`, and converts their arguments and replies from and
+//! to JSON.
 
 use noisebake::editor::{Cancellation, Studio};
 use noisebake::{Error, limits};
 use serde::Serialize;
 
-/// A recipe's text, with room for JSON's escapes.
+/// The size limit of a JSON request: that of a recipe's text, with room for JSON's escapes.
 const TEXT_BYTES: usize = 2 * limits::TEXT_BYTES;
+/// The size limit of a file that is dropped on the page.
 const DROPPED_BYTES: usize = 256 << 20;
 
 pub(super) enum Reply {
@@ -15,9 +17,10 @@ pub(super) enum Reply {
     NotUnderstood(serde_json::Error),
 }
 
+/// The class of a request. Each class has its own limit on how many requests run at once.
 #[derive(Clone, Copy)]
 pub(super) enum Weight {
-    /// It bakes, or is large.
+    /// A request that bakes, or that has a large body.
     Heavy,
     Light,
 }

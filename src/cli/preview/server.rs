@@ -1,4 +1,5 @@
-//! HTTP: connections, the limits on them, and the hand-over to threads that may block.
+//! The preview's HTTP server. It accepts connections, enforces the limits on them, and hands each request's
+//! work to a thread that may block.
 
 use std::convert::Infallible;
 use std::io;
@@ -28,12 +29,13 @@ use super::page;
 use super::routes::{Reply, Route};
 
 const HEADER_BYTES: usize = 64 << 10;
-/// For a request's headers, and then for its body.
-const READ_TIMES: [Duration; 2] = [Duration::from_secs(30), Duration::from_secs(300)];
-/// Requests that are worked on at once: heavy ones, and light ones, which must not wait for them.
+/// The timeouts for reading a request's headers and its body, in that order.
+const READ_TIMEOUTS: [Duration; 2] = [Duration::from_secs(30), Duration::from_secs(300)];
+/// How many requests are worked on at once, indexed by `Weight`. Light requests have a limit of their own, so
+/// that they never wait for heavy ones.
 const MOST_AT_WORK: [usize; 2] = [4, 4];
 const POLL: Duration = Duration::from_millis(50);
-/// What a save has to finish in, once the server is to stop.
+/// How long running work, such as a save, has to finish when the server shuts down.
 const GRACE: Duration = Duration::from_secs(2);
 
 const HEADERS: [(HeaderName, &str); 4] = [
@@ -53,10 +55,11 @@ type Response = hyper::Response<BoxBody<Bytes, Error>>;
 #[derive(Clone)]
 struct Server {
     site: Arc<(Guard, Studio)>,
+    /// The semaphores that enforce `MOST_AT_WORK`, indexed by `Weight`.
     places: [Arc<Semaphore>; 2],
 }
 
-/// Answers requests until `is_over`. Bakes that are still running are then cancelled.
+/// Answers requests until `is_over` returns true. Bakes that are still running are then cancelled.
 pub(super) fn run(
     listener: std::net::TcpListener,
     site: Arc<(Guard, Studio)>,
@@ -85,7 +88,7 @@ impl Server {
                 sleep(POLL).await;
                 continue;
             };
-            // Without this, a reply can wait 40 ms for an acknowledgement.
+            // With Nagle's algorithm on, a reply can wait 40 ms for an acknowledgement.
             let _ = stream.set_nodelay(true);
             let (server, trust) = (self.clone(), Trust::default());
             let earned = trust.clone();
@@ -93,11 +96,11 @@ impl Server {
                 service_fn(move |request| server.clone().respond(request, earned.clone()));
             let connection = http1::Builder::new()
                 .timer(TokioTimer::new())
-                .header_read_timeout(READ_TIMES[0])
+                .header_read_timeout(READ_TIMEOUTS[0])
                 .max_buf_size(HEADER_BYTES)
                 .serve_connection(TokioIo::new(stream), service);
             connections.add(tokio::spawn(async move { drop(connection.await) }), trust);
-            // The new connection gets to show its token before a flood of others can push it out.
+            // Yield, so that the new connection can send its token before a flood of others evicts it.
             tokio::task::yield_now().await;
         }
     }
@@ -133,14 +136,15 @@ impl Server {
             return Err(too_large().into());
         }
         let fault = |_| refusal(StatusCode::INTERNAL_SERVER_ERROR, "the request was not finished");
-        let place = Arc::clone(&self.places[route.weight as usize]).acquire_owned().await;
-        let body = timeout(READ_TIMES[1], Limited::new(body, route.most_bytes).collect()).await;
+        let permit = Arc::clone(&self.places[route.weight as usize]).acquire_owned().await;
+        let body = timeout(READ_TIMEOUTS[1], Limited::new(body, route.most_bytes).collect()).await;
         let body = body.map_err(|_| refusal(StatusCode::REQUEST_TIMEOUT, "it came too slowly"))?;
         let body = body.map_err(|_| too_large())?.to_bytes();
-        // hyper drops this future when the page closes the connection, as it does for stale work.
+        // The page closes the connection of a stale request. hyper then drops this future, and with it
+        // `_waiting`, which cancels the work.
         let (cancellation, _waiting) = Cancellation::new();
         let reply = spawn_blocking(move || {
-            let _place = place;
+            let _permit = permit;
             (route.answer)(&self.site.1, body.into(), &cancellation)
         });
         Ok(match reply.await.map_err(fault)? {
@@ -156,7 +160,7 @@ impl Server {
         })
     }
 
-    /// Streams a bake as it is made.
+    /// Answers with the download that has this `ticket`, which is streamed while it is baked.
     fn download(self, ticket: &str) -> Response {
         let Some(order) = self.site.1.claim(ticket) else {
             return refusal(StatusCode::NOT_FOUND, "there is no such download");

@@ -1,4 +1,4 @@
-//! An open device: its pipelines, its buffers, and the guard that turns its faults into errors.
+//! An open wgpu device. It caches pipelines and buffers between bakes, and turns wgpu's faults into errors.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,10 +14,10 @@ use crate::error::{Error, Result};
 use crate::wgsl::shader::{Binding, Shader};
 use crate::wgsl::tuning::Tuning;
 
-/// The uniform buffer that holds a band's positions. WebGPU guarantees this much.
+/// The size of the uniform buffer that holds a band's positions. WebGPU guarantees this much.
 pub(crate) const UNIFORM_BYTES: u64 = 64 << 10;
-/// The compiled shaders that are kept between bakes. A preview compiles a new one for most edits of a
-/// formula, and a large recipe needs a few dozen.
+/// The capacity of the pipeline cache. A preview compiles a new shader for most edits of a formula, and a
+/// large recipe needs a few dozen.
 const MOST_PIPELINES: usize = 256;
 
 /// A compiled shader.
@@ -27,6 +27,7 @@ pub(crate) struct Pipeline {
     layout: wgpu::BindGroupLayout,
 }
 
+/// An open device and its queue, with the caches that last from one bake to the next.
 pub(crate) struct Gpu {
     pub(crate) device: wgpu::Device,
     pub(crate) queue: wgpu::Queue,
@@ -34,9 +35,10 @@ pub(crate) struct Gpu {
     pub(crate) tuning: Tuning,
     /// Whether the host maps the kernel's own buffer, rather than a staging copy of it.
     pub(crate) maps_output: bool,
-    /// Why the device was lost. It stays empty on a device that the caller owns.
+    /// The reason why the device was lost, once it has been. It stays `None` on a device that the caller
+    /// owns.
     lost: Arc<Mutex<Option<String>>>,
-    /// Whether it has ever refused work.
+    /// Whether `guarded` has ever caught a wgpu error, such as running out of memory.
     has_refused: AtomicBool,
     pipelines: Mutex<RecentlyUsed<Shader, Pipeline>>,
     /// Read-back buffers kept from earlier bakes.
@@ -50,14 +52,14 @@ impl Gpu {
     pub(crate) fn open(adapter: &wgpu::Adapter, tuning: Option<Tuning>) -> Result<Self> {
         let info = adapter.get_info();
         let tuning = tuning.unwrap_or(default_tuning(&info));
-        // Mapping saves a copy where the GPU works in the CPU's memory, and is slow across a bus.
+        // Mapping the output saves a copy where the GPU shares the CPU's memory, but is slow across a bus.
         let shares_memory = match device_type(&info) {
             wgpu::DeviceType::IntegratedGpu => true,
             kind => kind == wgpu::DeviceType::Cpu && tuning == Tuning::Software,
         };
         let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
         wanted.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory);
-        // Wide loads have been run only on lavapipe, where they are quicker.
+        // 64-bit loads have been run only on lavapipe, where they are quicker.
         let is_software_vulkan =
             device_type(&info) == wgpu::DeviceType::Cpu && info.backend == wgpu::Backend::Vulkan;
         wanted.set(wgpu::Features::SHADER_INT64, is_software_vulkan);
@@ -85,7 +87,7 @@ impl Gpu {
         Ok(gpu)
     }
 
-    /// Works on a device that someone else may own, and so leaves its handlers alone.
+    /// Wraps a device that is already open. The caller may own it, so this installs no handlers on it.
     pub(crate) fn adopt(
         device: wgpu::Device,
         queue: wgpu::Queue,
@@ -115,7 +117,8 @@ impl Gpu {
         })
     }
 
-    /// Runs wgpu calls, and returns their faults rather than letting them panic. Not re-entrant.
+    /// Runs the wgpu calls in `work` under error scopes, so that a fault is returned as an error and does not
+    /// panic. It is not re-entrant: on GL it holds the `DRIVER` lock.
     pub(crate) fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let _driver = (self.info.backend == wgpu::Backend::Gl).then(|| lock(&DRIVER));
@@ -126,7 +129,7 @@ impl Gpu {
         let errors: Vec<wgpu::Error> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         if !errors.is_empty() {
-            // A lost device first shows as invalid buffers, and says what it is only when it is polled.
+            // A lost device first shows up as invalid buffers. The loss itself is reported only by a poll.
             let _ = catch_unwind(AssertUnwindSafe(|| self.device.poll(wgpu::PollType::Poll)));
         }
         self.check_alive()?;
@@ -140,8 +143,8 @@ impl Gpu {
         }
     }
 
-    /// Waits for a submission. wgpu panics if the device is lost during the wait, and that is the
-    /// one panic that is caught.
+    /// Waits for a submission to finish. wgpu panics if the device is lost during the wait, so that panic is
+    /// caught and returned as an error.
     pub(crate) fn wait(&self, submission: wgpu::SubmissionIndex, timeout: Duration) -> Result<()> {
         let wait =
             wgpu::PollType::Wait { submission_index: Some(submission), timeout: Some(timeout) };
@@ -167,7 +170,7 @@ impl Gpu {
         fault(&self.info, what)
     }
 
-    /// Compiles a shader, or returns it from an earlier bake.
+    /// Returns the shader's pipeline from the cache, or compiles and caches it.
     pub(crate) fn pipeline(&self, shader: &Shader) -> Result<Pipeline> {
         if let Some(pipeline) = lock(&self.pipelines).get(shader) {
             return Ok(pipeline);
@@ -177,7 +180,8 @@ impl Gpu {
             .map_err(|error| self.fault(format!("was given a faulty shader: {error}")))?;
         let pipeline = self.guarded(|| Ok(self.compile(module, shader.bindings)))?;
         let evicted = lock(&self.pipelines).insert(shader.clone(), pipeline.clone());
-        // On GL, deleting a program needs the one context.
+        // On GL, deleting a program needs the single context, so the evicted pipeline is dropped under the
+        // lock.
         self.guarded(|| {
             drop(evicted);
             Ok(())
@@ -234,14 +238,16 @@ impl Gpu {
         })
     }
 
-    /// A storage buffer of any size and contents.
+    /// Takes a spare storage buffer for planes, or creates a minimal one. Its size and contents are
+    /// arbitrary.
     pub(crate) fn take_planes(&self) -> wgpu::Buffer {
         lock(&self.spare_planes).pop().unwrap_or_else(|| self.buffer(0, Usage::STORAGE))
     }
 
-    /// Keeps a buffer for [`take_planes`](Self::take_planes). The queue orders its later uses.
+    /// Keeps a buffer for [`take_planes`](Self::take_planes) to reuse. It may still be in use, because the
+    /// queue runs later work after the current work.
     pub(crate) fn keep_planes(&self, planes: &wgpu::Buffer) {
-        // One that the device had no memory for must not fail every later bake.
+        // After an error the buffer may be one whose allocation failed, which would fail every later bake.
         if !self.has_refused.load(Ordering::Relaxed) {
             lock(&self.spare_planes).push(planes.clone());
         }
@@ -289,7 +295,8 @@ impl Gpu {
     }
 }
 
-/// Drivers' messages span lines, and ours are one line each.
+/// An error that names the device. It is put on one line like all of ours, since a driver's message can span
+/// several.
 fn fault(info: &wgpu::AdapterInfo, what: impl AsRef<str>) -> Error {
     let message = format!("the device {} ({}) {}", info.name, info.backend, what.as_ref());
     Error::Device(message.split_whitespace().collect::<Vec<&str>>().join(" "))

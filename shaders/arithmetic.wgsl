@@ -41,7 +41,7 @@ fn words_of(group: Group) -> Words {
 }
 {% endif %}
 
-struct Stage {
+struct ArithmeticBand {
     // The band's size in texels, along x, y and z.
     size: vec3<u32>,
     // The serial number that this pass gives to `sign_pass`.
@@ -52,7 +52,7 @@ struct Stage {
     pitch: u32,
 }
 
-@group(0) @binding(0) var<uniform> stage_uniform: Stage;
+@group(0) @binding(0) var<uniform> stage_uniform: ArithmeticBand;
 @group(0) @binding(1) var<uniform> parameters: array<vec4<f32>, PARAMETER_QUADS>;
 @group(0) @binding(2) var<storage> coordinates: array<f32>;
 // `planes` holds the intermediate results that pass between kernels, and `outputs` the results of
@@ -62,7 +62,7 @@ struct Stage {
 @group(0) @binding(5) var<storage, read_write> status: Status;
 
 // A private copy of the uniform, because some drivers reload a uniform at every use.
-var<private> stage: Stage;
+var<private> stage: ArithmeticBand;
 
 fn row_in(plane: u32, texel: vec3<u32>) -> u32 {
     return (plane * stage.size.z + texel.z) * stage.size.y + texel.y;

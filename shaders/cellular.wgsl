@@ -32,7 +32,7 @@ struct Nearest {
 // of that cell, in cells.
 fn feature_point(hash: u32, off_centre: vec3<f32>) -> FeaturePoint {
     let jitter = field_settings().basis.x;
-    var offset = off_centre - stray_of(hash) * (jitter / 4294967296.0);
+    var offset = off_centre - jitter_of(hash) * (jitter / 4294967296.0);
     if DIMS == 2u {
         offset.z = 0.0;
     }
@@ -105,8 +105,8 @@ fn is_settled(nearest: Nearest, off_centre: vec3<f32>, reach: i32) -> bool {
 fn border_with(nearest: FeaturePoint, other: FeaturePoint) -> Dual {
     // Subtracting the offsets of two close points would leave mostly rounding error. So the fractional part
     // of the gap comes from the hashes, which give it exactly, and only the whole cells from the offsets.
-    let wrapped = stray_of(nearest.hash - other.hash) / 4294967296.0;
-    let wraps = floor((stray_of(nearest.hash) - stray_of(other.hash)) / 4294967296.0 - wrapped + 0.5);
+    let wrapped = jitter_of(nearest.hash - other.hash) / 4294967296.0;
+    let wraps = floor((jitter_of(nearest.hash) - jitter_of(other.hash)) / 4294967296.0 - wrapped + 0.5);
     let fraction = wrapped * field_settings().basis.x - wraps * field_settings().basis.z;
     let gap = (fraction + floor(other.offset - nearest.offset - fraction + 0.5)) * vec3(1.0, 1.0, f32(DIMS == 3u));
     let squared = dot(gap, gap);

@@ -8,6 +8,6 @@ override JITTER_Z: u32;
 
 // The offset of a feature point from the centre of its cell at full jitter, in units of 2^-32 cells. It is at
 // most half a cell along each axis.
-fn stray_of(hash: u32) -> vec3<f32> {
+fn jitter_of(hash: u32) -> vec3<f32> {
     return vec3<f32>(bitcast<vec3<i32>>(hash * vec3(JITTER_X, JITTER_Y, JITTER_Z)));
 }

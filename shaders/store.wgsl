@@ -138,20 +138,20 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) w
     factors = encoding.factors;
     let groups_a_row = (packing.width + 3u) / 4u;
     let groups = groups_a_row * packing.rows;
-    let first = (id.y * workgroups.x * WORKGROUP + id.x) * TURNS;
+    let first = (id.y * workgroups.x * WORKGROUP + id.x) * ITERATIONS;
     if first >= groups {
         return;
     }
     var place = vec2(first % groups_a_row, first / groups_a_row);
     var clamped_count = 0u;
-    for (var group = first; group < min(first + TURNS, groups); group++) {
+    for (var group = first; group < min(first + ITERATIONS, groups); group++) {
         clamped_count += pack(place.y, 4u * place.x);
         place = select(vec2(place.x + 1u, place.y), vec2(0u, place.y + 1u), place.x + 1u == groups_a_row);
     }
     if clamped_count > 0u {
         atomicAdd(&status.clamped, clamped_count);
     }
-    if first + TURNS >= groups {
+    if first + ITERATIONS >= groups {
         sign_pass(packing.serial);
     }
 }

@@ -17,7 +17,7 @@ fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
     for (var y = -1; y <= 1; y++) {
         for (var x = -1; x <= 1; x++) {
             let hash = code_at(codes, indices(wrap_once(position.cell + vec4(x, y, 0, 0), octave), octave));
-            let offset = position.fraction.xy - (vec2<f32>(vec2(x, y)) + 0.5) - stray_of(hash).xy * jitter;
+            let offset = position.fraction.xy - (vec2<f32>(vec2(x, y)) + 0.5) - jitter_of(hash).xy * jitter;
             let bump = max(1.0 - dot(offset, offset) * inverse_radius_squared, 0.0);
             let phase = dot(offset, across);
             sums += bump * bump * bump * vec3(op_cos(phase), op_sin(phase), 1.0);

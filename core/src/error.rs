@@ -125,11 +125,11 @@ impl Error {
     }
 
     pub(crate) fn unreadable(reason: impl ToString) -> Self {
-        Self::advising(reason.to_string().into())
+        Self::unreadable_with(reason.to_string().into())
     }
 
     /// Like [`unreadable`](Self::unreadable), but for a reason that may name settings.
-    pub(crate) fn advising(details: Message) -> Self {
+    pub(crate) fn unreadable_with(details: Message) -> Self {
         Self::Unreadable { path: None, line: None, reason: details.to_string(), details }
     }
 
@@ -138,7 +138,7 @@ impl Error {
     }
 
     pub(crate) fn at_line(line: usize, reason: impl Into<Message>) -> Self {
-        Self::advising(reason.into()).on_line(line)
+        Self::unreadable_with(reason.into()).on_line(line)
     }
 
     /// Sets the line, counted from 1, of an error about bad input.

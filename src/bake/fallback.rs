@@ -142,6 +142,17 @@ mod tests {
                 assert_eq!(stream().is_ok(), bands_before == 0);
                 assert_eq!(baker.fallback_reason().is_some(), bands_before == 0);
             }
+
+            // An atlas of seeds makes a job for each.
+            let (baker, layout, meter) =
+                (open(), Layout::new(&recipe, Bits::F32), &mut Meter::silent());
+            let plans = [0, 1].map(|_| baker.plan(&recipe, Input::Grid, layout, meter).unwrap());
+            let mut source = baker.source(&plans[0], meter).unwrap();
+            let mut row =
+                |plan| source.side_by_side(&[(plan, Region::of(&recipe))], 1, &mut |_| Ok(()));
+            assert!(row(&plans[0]).is_ok());
+            break_gpu(&baker);
+            assert!(row(&plans[1]).is_err());
         }
     }
 }

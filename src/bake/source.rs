@@ -1,7 +1,7 @@
 //! Bakes any region of a plan on demand, in bounded memory.
 
 use super::Baker;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plan::{Bands, Budget, Job, Plan, Region, Sink, filling};
 use crate::progress::Meter;
 
@@ -16,11 +16,20 @@ pub(crate) struct BandSource<'a, 'm> {
     meter: &'a mut Meter<'m>,
     /// How many texels have been clamped so far.
     pub(crate) clamped: u64,
+    /// Whether the CPU had taken the GPU's place for the first piece of an atlas, once that is baked.
+    began_on_fallback: Option<bool>,
 }
 
 impl<'a, 'm> BandSource<'a, 'm> {
     pub(super) fn new(baker: &'a Baker, plan: &'a Plan, meter: &'a mut Meter<'m>) -> Result<Self> {
-        Ok(Self { baker, plan, job: baker.job(plan, meter)?, meter, clamped: 0 })
+        Ok(Self {
+            baker,
+            plan,
+            job: baker.job(plan, meter)?,
+            meter,
+            clamped: 0,
+            began_on_fallback: None,
+        })
     }
 
     /// Streams a region's rows to `sink`. A region that is too wide for the engine is baked in strips and
@@ -85,6 +94,7 @@ impl<'a, 'm> BandSource<'a, 'm> {
                 for strip in image.with(1, band.0[1].clone()).strips(self.plan.widest()) {
                     piece.resize(strip.texels() as usize * texel_bytes, 0);
                     self.stream(&strip, &mut filling(&mut piece))?;
+                    self.check_same_engine()?;
                     let start = place * image_bytes
                         + (strip.0[0].start - image.0[0].start) as usize * texel_bytes;
                     for (row, part) in mosaic
@@ -98,5 +108,15 @@ impl<'a, 'm> BandSource<'a, 'm> {
             sink(&mosaic)?;
         }
         Ok(())
+    }
+
+    /// Refuses to mix two engines in one file. Each seed of an atlas has a job of its own, which the CPU
+    /// would take over if the GPU failed between two of them.
+    fn check_same_engine(&mut self) -> Result<()> {
+        let reason = self.baker.fallback_reason();
+        match (*self.began_on_fallback.get_or_insert(reason.is_some()), reason) {
+            (false, Some(reason)) => Err(Error::Device(reason.into())),
+            _ => Ok(()),
+        }
     }
 }

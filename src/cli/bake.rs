@@ -98,7 +98,7 @@ fn save_all(
     let (bar, files, done) = (console.bar(), set.parts().len() as f64, Cell::new(0.0));
     let observer = |progress: Progress| {
         bar.set((done.get() + progress.share()) / files);
-        if interruption.has_come() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if interruption.is_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let options = SaveOptions::default().format(format).progress(&observer);
     let mut saved: Vec<Saved> = Vec::new();
@@ -106,7 +106,7 @@ fn save_all(
     let mut devices: BTreeSet<String> = BTreeSet::new();
     for part in set.parts() {
         let part: Part = part?;
-        if interruption.has_come() {
+        if interruption.is_requested() {
             return Err(Error::Cancelled.into());
         }
         if part.path == Path::new(STANDARD_OUTPUT) {

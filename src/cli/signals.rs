@@ -17,7 +17,7 @@ const GRACE: Duration = Duration::from_millis(400);
 
 /// A cancellation flag that is set when a signal arrives.
 pub(crate) struct Interruption {
-    has_come: Arc<AtomicBool>,
+    is_requested: Arc<AtomicBool>,
     /// A channel that is never sent on. Dropping it tells the watchdog that the work has ended.
     _working: Sender<()>,
 }
@@ -26,21 +26,24 @@ impl Interruption {
     /// Installs the signal handlers and starts a watchdog thread. If the work is still running `GRACE` after
     /// a signal, the watchdog removes the unfinished files and ends the process with `status`.
     pub(crate) fn watch(status: ExitStatus) -> std::io::Result<Self> {
-        let has_come = Arc::new(AtomicBool::new(false));
+        let is_requested = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, Arc::clone(&has_come))?;
+            signal_hook::flag::register(signal, Arc::clone(&is_requested))?;
         }
         #[cfg(unix)]
         {
             if ends_on_hangup() {
-                signal_hook::flag::register(signal_hook::consts::SIGHUP, Arc::clone(&has_come))?;
+                signal_hook::flag::register(
+                    signal_hook::consts::SIGHUP,
+                    Arc::clone(&is_requested),
+                )?;
             }
             // With a handler installed, exceeding the file size limit fails the write instead of killing the
             // process.
             signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
         }
 
-        let ((working, ended), flag) = (channel::<()>(), Arc::clone(&has_come));
+        let ((working, ended), flag) = (channel::<()>(), Arc::clone(&is_requested));
         std::thread::Builder::new().name("watchdog".into()).spawn(move || {
             let outlasts =
                 |time: Duration| ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
@@ -50,11 +53,11 @@ impl Interruption {
                 }
             }
         })?;
-        Ok(Self { has_come, _working: working })
+        Ok(Self { is_requested, _working: working })
     }
 
-    pub(crate) fn has_come(&self) -> bool {
-        self.has_come.load(Ordering::Relaxed)
+    pub(crate) fn is_requested(&self) -> bool {
+        self.is_requested.load(Ordering::Relaxed)
     }
 }
 

@@ -6,19 +6,16 @@ use serde::Serialize;
 use crate::export::Language;
 use crate::files::Format;
 use crate::internals::*;
-use crate::recipe::CALLEES;
-use crate::recipe::FACES;
-use crate::recipe::Slider;
-use crate::recipe::{Face, Key, Preset};
+use crate::recipe::{CALLEES, FACES, Face, Key, Preset, Slider};
 
 type Names = &'static [&'static str];
 
 #[derive(Serialize)]
 pub(super) struct Catalogue {
     keys: Vec<Control>,
-    presets: Vec<Ready>,
+    presets: Vec<PresetEntry>,
     functions: Vec<&'static str>,
-    faces: Vec<Oriented>,
+    faces: Vec<FaceAxes>,
     formats: Names,
     languages: Vec<ShaderFile>,
 }
@@ -42,7 +39,7 @@ struct Control {
 
 /// A preset, with its recipe's text.
 #[derive(Serialize)]
-struct Ready {
+struct PresetEntry {
     name: Preset,
     description: &'static str,
     text: &'static str,
@@ -50,7 +47,7 @@ struct Ready {
 
 /// A face of a cube map, with the vectors to its centre, along its rows and down its columns.
 #[derive(Serialize)]
-struct Oriented {
+struct FaceAxes {
     name: Face,
     axes: [[i8; 3]; 3],
 }
@@ -66,8 +63,11 @@ impl Catalogue {
             suggestions: key.suggestions(),
             slider: key.slider(),
         };
-        let ready =
-            |&name: &Preset| Ready { name, description: name.description(), text: name.text() };
+        let ready = |&name: &Preset| PresetEntry {
+            name,
+            description: name.description(),
+            text: name.text(),
+        };
         Self {
             keys: Key::all().iter().map(control).collect(),
             presets: Preset::ALL.iter().map(ready).collect(),
@@ -75,7 +75,7 @@ impl Catalogue {
             faces: Face::ALL
                 .iter()
                 .zip(FACES)
-                .map(|(&name, axes)| Oriented { name, axes })
+                .map(|(&name, axes)| FaceAxes { name, axes })
                 .collect(),
             formats: Format::NAMES,
             languages: Language::ALL

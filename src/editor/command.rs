@@ -4,8 +4,7 @@ use std::path::Path;
 
 use super::edit::path;
 use crate::internals::*;
-use crate::recipe::Table;
-use crate::recipe::{Key, Preset, Recipe};
+use crate::recipe::{Key, Preset, Recipe, Table};
 
 /// The command with the fewest words that bakes `recipe`, quoted for a POSIX shell. It starts from the
 /// recipe's own `file`, from a preset or from the defaults.

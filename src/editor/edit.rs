@@ -5,11 +5,7 @@ use serde::Deserialize;
 use super::outline::TableKind;
 use crate::error::{Error, Result};
 use crate::internals::*;
-use crate::recipe::Given;
-use crate::recipe::Table;
-use crate::recipe::check_name;
-use crate::recipe::drop_idle;
-use crate::recipe::{Key, Recipe, RecipeBuilder, Settings};
+use crate::recipe::{Given, Key, Recipe, RecipeBuilder, Settings, Table, check_name, drop_idle};
 
 /// One change that the page asks for. Each `table` is a table's id, such as `layer.peaks`, which is empty for
 /// the top of the recipe.
@@ -38,7 +34,7 @@ pub(super) enum Change {
 impl Change {
     pub(super) fn apply(&self, recipe: &Recipe) -> Result<Recipe> {
         let (mut given, find) =
-            (recipe.given().clone(), |key| Key::find(key).map_err(Error::advising));
+            (recipe.given().clone(), |key| Key::find(key).map_err(Error::unreadable_with));
         match self {
             Self::Set { table, key, value } => {
                 let (table, key) = (given.table(table)?.0, find(key)?);

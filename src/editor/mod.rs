@@ -8,8 +8,8 @@
 
 mod catalogue;
 mod command;
+mod document;
 mod download;
-mod draft;
 mod edit;
 mod histogram;
 mod outline;
@@ -21,8 +21,8 @@ mod subject;
 mod wording;
 mod work;
 
+pub use document::Document;
 pub use download::Order;
-pub use draft::Draft;
 pub use studio::Studio;
 pub use wording::Mistake;
 pub use work::Cancellation;

@@ -8,10 +8,9 @@ use super::wording::warning_text;
 use crate::error::Result;
 use crate::internals::*;
 use crate::plan::Region;
-use crate::recipe::Erosion;
-use crate::recipe::Table;
-use crate::recipe::overlay;
-use crate::recipe::{Field, Key, Projection, Recipe, Rows, Scope, Settings};
+use crate::recipe::{
+    Erosion, Field, Key, Projection, Recipe, Rows, Scope, Settings, Table, overlay,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -12,8 +12,7 @@ use crate::files::{load, read_text};
 use crate::internals::*;
 use crate::output::files::destination;
 use crate::output::files::pending::Pending;
-use crate::recipe::decode;
-use crate::recipe::{Key, RecipeBuilder, Settings, limits};
+use crate::recipe::{Key, RecipeBuilder, Settings, decode, limits};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// The debounce time: how long new contents must stay unchanged before the write counts as complete.

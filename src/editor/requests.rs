@@ -27,7 +27,7 @@ pub struct Subject {
 
 /// A subject, and the view of it to bake.
 #[derive(Deserialize)]
-pub struct Sight {
+pub struct ViewRequest {
     pub(super) subject: Subject,
     pub(super) view: View,
 }

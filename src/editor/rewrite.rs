@@ -5,9 +5,7 @@ use toml_edit::{DocumentMut, InlineTable, Item, RawString, TableLike, Value};
 
 use crate::error::{Error, Result};
 use crate::internals::*;
-use crate::recipe::Given;
-use crate::recipe::Table;
-use crate::recipe::{Key, Recipe};
+use crate::recipe::{Given, Key, Recipe, Table};
 
 /// Edits `text`, which describes `before`, so that it describes `after`. The result is parsed with `read` to
 /// check it.

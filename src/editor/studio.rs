@@ -6,13 +6,13 @@ use serde::Serialize;
 
 use super::catalogue::Catalogue;
 use super::command;
+use super::document::Document;
 use super::download::{DownloadStage, Downloads, Order, as_downloaded};
-use super::draft::Draft;
 use super::histogram::{Histogram, behind_colours};
 use super::outline::Outline;
 use super::recipe_file::{Saving, Snapshot};
 use super::requests::{
-    Edit, Export, Image, Nothing, Save, ShaderRequest, Sight, Stamped, Subject, Ticket,
+    Edit, Export, Image, Nothing, Save, ShaderRequest, Stamped, Subject, Ticket, ViewRequest,
 };
 use super::subject::alone;
 use super::wording::warning_text;
@@ -20,12 +20,10 @@ use super::work::{Allowance, Cancellation};
 use crate::bake::{Baker, BakerOptions, Device, DeviceKind, View};
 use crate::error::{Error, Result, require};
 use crate::export::ShaderExport;
-use crate::files::Format;
-use crate::files::sidecar;
+use crate::files::{Format, sidecar};
 use crate::internals::*;
 use crate::output::{FileSet, Part, SaveOptions};
-use crate::recipe::decode;
-use crate::recipe::{Bits, Recipe, limits};
+use crate::recipe::{Bits, Recipe, decode, limits};
 
 const THUMBNAIL_SIDE: u32 = 160;
 /// The most files in one download. The browser fetches each of them separately.
@@ -87,24 +85,24 @@ pub struct Studio {
     /// A CPU baker for thumbnails and histograms, because a GPU would compile a shader for each of them. It
     /// is `None` if `baker` is already the CPU engine.
     cpu: Option<Baker>,
-    draft: Draft,
+    document: Document,
     /// The flags that pick the baker's device, for the commands that the page offers.
     device_flags: Vec<String>,
-    /// The stamp that the file had when the draft was made from it.
+    /// The stamp that the file had when the document was made from it.
     stamp: Option<String>,
     downloads: Downloads,
 }
 
 impl Studio {
-    pub fn new(baker: Baker, draft: Draft, device_flags: Vec<String>) -> Result<Self> {
+    pub fn new(baker: Baker, document: Document, device_flags: Vec<String>) -> Result<Self> {
         let options = BakerOptions::default().threads(baker.pool.current_num_threads());
         let cpu = (baker.device().kind() != DeviceKind::Cpu)
             .then(|| Baker::with_options(Device::Cpu, options));
-        let stamp = draft.file.as_ref().map(|file| file.read().stamp);
+        let stamp = document.file.as_ref().map(|file| file.read().stamp);
         Ok(Self {
             baker,
             cpu: cpu.transpose()?,
-            draft,
+            document,
             device_flags,
             stamp,
             downloads: Downloads::default(),
@@ -116,15 +114,15 @@ impl Studio {
     }
 
     fn recipe_of(&self, Subject { text, table, look }: &Subject) -> Result<Recipe> {
-        look.of(&alone(&self.draft.read(text)?, table)?)
+        look.of(&alone(&self.document.read(text)?, table)?)
     }
 
     /// Returns all that a newly opened page needs.
     pub fn start(&self, _: Nothing) -> Result<impl Serialize + use<>> {
-        let Draft { text, name, file } = &self.draft;
+        let Document { text, name, file } = &self.document;
         let saved = file.as_ref().map(|file| file.read());
         // If the file has changed since the preview started, a new page gets the file's text and not the
-        // draft.
+        // document.
         let newer = saved.as_ref().filter(|saved| Some(&saved.stamp) != self.stamp.as_ref());
         Ok(Start {
             catalogue: Catalogue::new(),
@@ -138,17 +136,17 @@ impl Studio {
 
     /// Parses the text and applies any change to it. Returns the resulting text and its outline.
     pub fn edit(&self, Edit { mut text, change }: Edit) -> Result<impl Serialize + use<>> {
-        let mut recipe = self.draft.read(&text)?;
+        let mut recipe = self.document.read(&text)?;
         if let Some(change) = change {
-            text = self.draft.rewritten(&text, [&recipe, &change.apply(&recipe)?])?;
-            recipe = self.draft.read(&text)?;
+            text = self.document.rewritten(&text, [&recipe, &change.apply(&recipe)?])?;
+            recipe = self.document.read(&text)?;
         }
         Ok(Edited { text, outline: Outline::of(&recipe)? })
     }
 
     pub fn picture(
         &self,
-        Sight { subject, view }: Sight,
+        ViewRequest { subject, view }: ViewRequest,
         cancellation: &Cancellation,
     ) -> Result<Vec<u8>> {
         cancellation.bake(&self.baker, &self.recipe_of(&subject)?, &view, Bits::U8)
@@ -174,7 +172,7 @@ impl Studio {
     /// before that mapping.
     pub fn texel(
         &self,
-        Sight { subject, view }: Sight,
+        ViewRequest { subject, view }: ViewRequest,
         cancellation: &Cancellation,
     ) -> Result<Vec<f32>> {
         let recipe = self.recipe_of(&subject)?;
@@ -187,7 +185,7 @@ impl Studio {
         ShaderRequest { text, language, name }: ShaderRequest,
         cancellation: &Cancellation,
     ) -> Result<Vec<u8>> {
-        let recipe = self.draft.read(&text)?;
+        let recipe = self.document.read(&text)?;
         Allowance::VIEW.check(&recipe, 0)?;
         let export = ShaderExport::new(language.parse()?).name(name);
         cancellation.watch(|observer| export.export_with_progress(&recipe, observer))
@@ -195,7 +193,7 @@ impl Studio {
 
     fn download(&self, export: &Export) -> Result<Download> {
         let format: Format = export.format.parse()?;
-        let whole = self.draft.read(&export.text)?;
+        let whole = self.document.read(&export.text)?;
         let recipe = if export.table.is_empty() { whole } else { alone(&whole, &export.table)? };
         let (recipe, name) =
             (as_downloaded(&recipe, export.look, format)?, with_extension(&export.name, format));
@@ -214,12 +212,12 @@ impl Studio {
     pub fn export(&self, export: Export) -> Result<impl Serialize + use<>> {
         let Download { recipe, name, set, part, format } = self.download(&export)?;
         let sheet = self.baker.sheet(&part.recipe, format, part.options(SaveOptions::default()))?;
-        let saved = (self.draft.file.as_ref()).and_then(|file| {
-            Some((file.path.as_path(), self.draft.read(&file.read().text?).ok()?))
+        let saved = (self.document.file.as_ref()).and_then(|file| {
+            Some((file.path.as_path(), self.document.read(&file.read().text?).ok()?))
         });
         // Leave out the recipe's own warnings, which the page already shows.
         let (known, mut warnings) =
-            (self.draft.read(&export.text)?.warnings(), set.warnings(format));
+            (self.document.read(&export.text)?.warnings(), set.warnings(format));
         warnings.retain(|warning| !known.contains(warning));
         Ok(Exported {
             command: command::shortest(&recipe, saved, &self.device_flags, &name),
@@ -252,7 +250,7 @@ impl Studio {
 
     /// Polls the recipe's file. Returns a snapshot if its stamp differs from the given one.
     pub fn follow(&self, Stamped { stamp }: Stamped) -> Result<impl Serialize + use<>> {
-        Ok(self.draft.file.as_ref().map(|file| file.read()).filter(|saved| saved.stamp != stamp))
+        Ok(self.document.file.as_ref().map(|file| file.read()).filter(|saved| saved.stamp != stamp))
     }
 
     /// Saves the text to the recipe's file, unless the file has changed since it had the given stamp.
@@ -260,16 +258,16 @@ impl Studio {
     /// Only a valid recipe is saved, and that can name only permutation files that are already allowed. So a
     /// request cannot use a save to make the preview read another file.
     pub fn save(&self, Save { text, stamp }: Save) -> Result<impl Serialize + use<>> {
-        let file = self.draft.file.as_ref();
+        let file = self.document.file.as_ref();
         let file =
             file.ok_or_else(|| Error::unreadable("the preview was started without a recipe file"))?;
         let text = decode(text.as_bytes(), limits::TEXT_BYTES)?;
-        self.draft.read(&text)?;
+        self.document.read(&text)?;
         Ok(file.save(&text, &stamp)?.map_or_else(|| Saving::Conflict(file.read()), Saving::Stamp))
     }
 
     /// The text of the recipe in a file that was dropped on the page.
     pub fn open(&self, bytes: Vec<u8>) -> Result<String> {
-        self.draft.text_in(bytes)
+        self.document.text_in(bytes)
     }
 }

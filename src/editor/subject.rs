@@ -5,10 +5,7 @@ use serde::Deserialize;
 
 use crate::error::Result;
 use crate::internals::*;
-use crate::recipe::Given;
-use crate::recipe::Table;
-use crate::recipe::overlay;
-use crate::recipe::{Map, Ramp, Recipe, RecipeBuilder};
+use crate::recipe::{Given, Map, Ramp, Recipe, RecipeBuilder, Table, overlay};
 
 /// How a recipe's values are presented.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]

@@ -78,7 +78,7 @@ pub(super) fn field(
     storage: Storage,
     prefix: &str,
 ) -> Composed<String> {
-    let map = TableMap::compact(plan);
+    let map = TableMap::for_export(plan);
     let (entries, words) = (plan.field.table.size(), map.words(plan));
     let packed = |entries: &[u32], bits: usize| -> Vec<String> {
         let word = |entries: &[u32]| entries.iter().rfold(0, |word, entry| word << bits | entry);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::device::context::UNIFORM_BYTES;
 use crate::internals::*;
-use crate::plan::{CellRun, Coord, FieldPlan, Plan, Region};
+use crate::plan::{CellSpan, Coord, FieldPlan, Plan, Region};
 use crate::wgsl::kernel::{Kernel, WalkLayout};
 
 /// The number of lattice coordinates that fit in the uniform buffer `coords`, at 16 bytes each.
@@ -71,7 +71,7 @@ pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -
 }
 
 /// Rewrites the walked octaves' y coordinates in the form that `walk.wgsl` reads: the cell, the `start` and
-/// `lead` of the shader's `CellRun`, and a link. The links chain the places where an octave enters a cell.
+/// `lead` of the shader's `CellSpan`, and a link. The links chain the places where an octave enters a cell.
 /// Each holds the next such place as `row << 8 | octave`, and the last one holds the band's height
 /// as its row.
 fn link_entries(
@@ -83,7 +83,7 @@ fn link_entries(
 ) {
     let field = plan.field_of(leaf);
     let (walked, height) = (&field.octaves[..walk.walked as usize], rows.end - rows.start);
-    let mut current: Vec<Option<(CellRun, f32)>> = vec![None; walked.len()];
+    let mut current: Vec<Option<(CellSpan, f32)>> = vec![None; walked.len()];
     let mut last_entry: Option<usize> = None;
     for row in 0..height {
         if row % walk.rows == 0 {

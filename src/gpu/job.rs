@@ -16,7 +16,7 @@ use crate::wgsl::kernel::Kernel;
 use crate::wgsl::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
 use crate::wgsl::shader::{Shader, Word};
 use crate::wgsl::tables::TableMap;
-use crate::wgsl::uniforms::{Band, Encoding, FieldUniform, Packing, Stage};
+use crate::wgsl::uniforms::{ArithmeticBand, Band, Encoding, FieldUniform, Packing};
 
 /// The most workgroups along x in a dispatch of the packing kernel. A band that needs more continues along y.
 const PACKING_GROUPS: u32 = 1 << 15;
@@ -109,7 +109,7 @@ impl<'a> GpuJob<'a> {
         gpu.guarded(|| {
             let fields = plan.fields.iter().map(|field| FieldBuffers {
                 settings: gpu.uniform(&FieldUniform::new(field)),
-                tables: gpu.storage(&TableMap::packed(field).words(field)),
+                tables: gpu.storage(&TableMap::for_baking(field).words(field)),
             });
             let scratch =
                 passes.planes.map(|plane_count| Scratch { plane_count, planes: gpu.take_planes() });
@@ -205,7 +205,7 @@ impl<'a> GpuJob<'a> {
             Packing { width, rows, pitch: pitch.div_ceil(4), serial: destination.next_serial() };
         gpu.queue.write_buffer(&packer.packing, 0, bytes_of(&packing));
         let groups = (rows * width.div_ceil(4))
-            .div_ceil(gpu.tuning.workgroup(1) * gpu.tuning.packing_turns());
+            .div_ceil(gpu.tuning.workgroup(1) * gpu.tuning.packing_iterations());
         let buffers = [
             &packer.encoding,
             &packer.packing,
@@ -246,11 +246,11 @@ impl Dispatch {
                     columns: gpu.storage(&[0u64]),
                 }),
                 Pass::Arithmetic { parameters, operations, .. } => {
-                    let share = gpu.tuning.arithmetic_share(*operations);
+                    let share = gpu.tuning.arithmetic_texels(*operations);
                     let mut padded = [0f32; 4 * MOST_OPERATIONS];
                     padded[..parameters.len()].copy_from_slice(parameters);
                     let (stage, parameters) =
-                        (gpu.uniform(&Stage::default()), gpu.uniform(&padded));
+                        (gpu.uniform(&ArithmeticBand::default()), gpu.uniform(&padded));
                     Self::Arithmetic(ArithmeticKernel { pipeline, share, stage, parameters })
                 }
             })
@@ -349,7 +349,7 @@ impl Work for GpuJob<'_> {
                     gpu.dispatch(pass, &noise.pipeline, &buffers, groups(noise.kernel.share()));
                 }
                 Dispatch::Arithmetic(kernel) => {
-                    let stage = Stage {
+                    let stage = ArithmeticBand {
                         size,
                         serial,
                         coordinate_stride: self.coordinate_stride,

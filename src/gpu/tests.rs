@@ -14,7 +14,7 @@ use crate::verify::Case;
 use crate::wgsl::passes::Passes;
 use crate::wgsl::shader::Word;
 use crate::wgsl::uniforms::{
-    Band, Encoding, FieldSettings, FieldUniform, OctaveUniform, Packing, Stage, Status,
+    ArithmeticBand, Band, Encoding, FieldSettings, FieldUniform, OctaveUniform, Packing, Status,
 };
 use crate::wgsl::{Shader, Tuning};
 
@@ -146,7 +146,7 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     assert_layout!(noise, "Band", Band: size, serial, parts, displacement, walk_rows, pitch);
     let formula =
         self::plan(&Recipe::builder().formula("x").build().unwrap(), Input::Grid, Bits::F32);
-    assert_layout!(&pass_shaders(&formula, Tuning::Hardware)[0], "Stage", Stage: size, serial, coordinate_stride, pitch);
+    assert_layout!(&pass_shaders(&formula, Tuning::Hardware)[0], "ArithmeticBand", ArithmeticBand: size, serial, coordinate_stride, pitch);
     assert_layout!(noise, "Coord", Coord: cell, fraction);
     assert_layout!(noise, "Status", Status: serial, clamped);
     assert_layout!(store, "Segment", Segment: rise, start, inverse_width);

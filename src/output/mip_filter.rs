@@ -54,7 +54,7 @@ impl MipFilter {
             bits: sheet.layout.bits,
             black: range.low() as f32,
             width: range.width() as f32,
-            scale: (sheet.layout.bits.top().unwrap_or(1.0) / range.width()) as f32,
+            scale: (sheet.layout.bits.largest_integer().unwrap_or(1.0) / range.width()) as f32,
         })
     }
 

@@ -105,7 +105,7 @@ impl Chain {
             slice: Vec::new(),
         };
         Self {
-            steps: sheet.levels().windows(2).map(step).collect(),
+            steps: sheet.mip_sizes().windows(2).map(step).collect(),
             channels: sheet.layout.channels,
         }
     }

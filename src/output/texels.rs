@@ -37,7 +37,7 @@ pub(super) fn convert(sheet: &Sheet, row: &mut [f32]) {
 /// Clamps a row to an integer format's range, and returns how many texels lay outside it by over half a
 /// quantisation step. Float formats are left alone.
 pub(super) fn clamp(sheet: &Sheet, row: &mut [f32]) -> u64 {
-    let Some(top) = sheet.layout.bits.top() else { return 0 };
+    let Some(top) = sheet.layout.bits.largest_integer() else { return 0 };
     let (range, channels, given) =
         (sheet.recipe.range(), sheet.layout.channels, sheet.recipe.channels());
     let (low, high, half_step) =
@@ -67,13 +67,13 @@ pub(super) fn clamp(sheet: &Sheet, row: &mut [f32]) -> u64 {
 /// Quantises `values` with the engines' rounding, and appends the result to `bytes`.
 pub(super) fn encode(sheet: &Sheet, values: &[f32], bytes: &mut Vec<u8>) {
     /// Adding 2^23 to a small whole number puts that number in the low bits of the f32's mantissa.
-    const ALIGNER: f32 = (1 << 23) as f32;
+    const MAGIC_BIAS: f32 = (1 << 23) as f32;
     let (bits, range, start) = (sheet.layout.bits, sheet.recipe.range(), bytes.len());
     bytes.resize(start + values.len() * bits.bytes(), 0);
-    let (bytes, top) = (&mut bytes[start..], bits.top().unwrap_or(1.0));
+    let (bytes, top) = (&mut bytes[start..], bits.largest_integer().unwrap_or(1.0));
     let (low, scale, top) = (range.low() as f32, (top / range.width()) as f32, top as f32);
     let integer = move |value: f32| {
-        (((value - low) * scale + 0.5).floor().max(0.0).min(top) + ALIGNER).to_bits()
+        (((value - low) * scale + 0.5).floor().max(0.0).min(top) + MAGIC_BIAS).to_bits()
     };
     match bits {
         Bits::U8 => {

@@ -3,8 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::bake::{Baker, Progress, View};
-use crate::error::failed;
-use crate::error::{Result, require};
+use crate::error::{Result, failed, require};
 use crate::files::Format;
 use crate::internals::*;
 use crate::plan::Layout;

@@ -2,11 +2,12 @@
 
 use std::io::Read;
 
+use super::Verifier;
 use super::comparison::{Comparison, WorstTexel};
 use super::judge::{Judge, JudgedTexel, quantisation};
 use super::retrial::with_retrials;
-use super::tally::{Standing, Tally, TexelFinding};
-use super::{Verifier, tolerance::BASE};
+use super::tally::{Tally, TexelFinding, TexelOutcome};
+use super::tolerance::BASE;
 use crate::error::{Error, Result};
 use crate::files::Sheet;
 use crate::output::{BakedFile, Chain, MipFilter};
@@ -75,7 +76,7 @@ impl BakedFile {
     fn verify_mips(&self, tally: &mut Tally) -> Result<()> {
         let (sheet, channels) = (&self.0.sheet, self.0.sheet.layout.channels);
         let (mut faces, mut chain, filter) =
-            (self.0.levels()?, Chain::new(sheet), MipFilter::of(sheet));
+            (self.0.mip_readers()?, Chain::new(sheet), MipFilter::of(sheet));
         let (mut largest, mut done, mut scratch): (f64, u64, Vec<f32>) = (0.0, 0, Vec::new());
         self.0.read(&mut |rows| {
             rows.chunks(sheet.row_bytes()).map(|row| values(sheet, row)).try_for_each(|mut row| {
@@ -149,7 +150,7 @@ fn tally_if_wrong(worst: WorstTexel, allowance: f64, tally: &mut Tally) {
         tally.add(&TexelFinding {
             worst,
             error,
-            standing: Standing::Wrong,
+            standing: TexelOutcome::Wrong,
             ..TexelFinding::default()
         });
     }

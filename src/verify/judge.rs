@@ -2,7 +2,7 @@
 
 use super::bound::{PAIRS, Trials};
 use super::comparison::{Comparison, Remedies, WorstTexel};
-use super::tally::{Mismatch, Standing, Tally, TexelFinding};
+use super::tally::{Mismatch, Tally, TexelFinding, TexelOutcome};
 use super::tolerance::{BASE, Tolerance};
 use crate::internals::*;
 use crate::plan::Layout;
@@ -54,7 +54,7 @@ pub(super) struct Judge {
 /// The largest quantisation error of `value` when it is stored in `bits`: half a step, plus, for an integer
 /// format, the rounding of the f32 arithmetic that finds the step.
 pub(super) fn quantisation(bits: Bits, range: Range, value: f64) -> f64 {
-    match (bits.top(), bits) {
+    match (bits.largest_integer(), bits) {
         (Some(top), _) => {
             range.width() / top / 2.0
                 + 2.0 * f64::from(f32::EPSILON) * range.low().abs().max(range.high().abs())
@@ -154,7 +154,7 @@ impl Judge {
 
     /// Clamps a value to the range that `bits` can store, without quantising it.
     fn storable(&self, value: f64, bits: Bits) -> f64 {
-        match (bits.top(), bits) {
+        match (bits.largest_integer(), bits) {
             (Some(_), _) => value.clamp(self.range.low(), self.range.high()),
             (None, Bits::Half) => value.clamp(-65504.0, 65504.0),
             (None, _) => value,
@@ -231,11 +231,11 @@ impl Judge {
             };
             let standing = if beyond_jump.is_none() && error <= allowed.min(self.tolerance.widest())
             {
-                Standing::Right
+                TexelOutcome::Right
             } else if error <= allowed || is_across_jump() {
-                Standing::AtJump
+                TexelOutcome::AtJump
             } else {
-                Standing::Wrong
+                TexelOutcome::Wrong
             };
 
             finding.signal[channel] = self.storable(expected[channel], bits);
@@ -243,7 +243,7 @@ impl Judge {
             finding.excused += excused;
             finding.jumps += beyond_jump.map_or(0.0, |_| distance);
             finding.total_error += if self.tolerance.is_chosen() { excused } else { error };
-            let error = if standing == Standing::AtJump { 0.0 } else { error };
+            let error = if standing == TexelOutcome::AtJump { 0.0 } else { error };
             if channel == 0 || (standing, error) > (finding.standing, finding.error) {
                 (finding.standing, finding.error) = (standing, error);
                 finding.worst = WorstTexel {

@@ -20,7 +20,7 @@ const KEPT_MISMATCHES: usize = 1 << 12;
 
 /// The outcome for one texel. The variants are ordered from best to worst.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Standing {
+pub(super) enum TexelOutcome {
     #[default]
     Right,
     /// The texel is on the other side of a jump that lies within rounding error of it.
@@ -33,7 +33,7 @@ pub(super) enum Standing {
 pub(super) struct TexelFinding {
     pub(super) subject: JudgedTexel,
     /// The standing of the worst channel, which `error` and `worst` also describe.
-    pub(super) standing: Standing,
+    pub(super) standing: TexelOutcome,
     pub(super) error: f64,
     pub(super) worst: WorstTexel,
     /// The expected value of each channel, clamped to what the format can store.
@@ -102,14 +102,15 @@ impl Tally {
     }
 
     pub(super) fn add(&mut self, finding: &TexelFinding) {
-        let badness = |finding: &TexelFinding| (finding.standing == Standing::Wrong, finding.error);
+        let badness =
+            |finding: &TexelFinding| (finding.standing == TexelOutcome::Wrong, finding.error);
         if self.texels == 0 || badness(finding) > badness(&self.worst) {
             self.worst = *finding;
         }
-        let is_wrong = finding.standing == Standing::Wrong;
+        let is_wrong = finding.standing == TexelOutcome::Wrong;
         self.texels += 1;
         self.mismatches += u64::from(is_wrong);
-        self.at_jumps += u64::from(finding.standing == Standing::AtJump);
+        self.at_jumps += u64::from(finding.standing == TexelOutcome::AtJump);
         self.max_error = self.max_error.max(finding.error);
         self.squares += finding.error * finding.error;
         self.heat_map

@@ -148,7 +148,7 @@ fn pass(plan: &Plan, draft: &PassDraft, planes: &HashMap<Operand, usize>, tuning
         };
     }
     let operations = draft.steps.len();
-    let [columns, _] = tuning.arithmetic_share(operations);
+    let [columns, _] = tuning.arithmetic_texels(operations);
     let mut kernel = Arithmetic::new(plan, planes, columns);
     draft.inputs(tape).into_iter().for_each(|input| kernel.load(input));
     draft.results().for_each(|result| kernel.compute(result));

@@ -13,8 +13,9 @@ use super::tables::TableMap;
 use super::tuning::Tuning;
 use crate::internals::*;
 use crate::plan::{FieldPlan, Plan};
-use crate::recipe::{Basis, Mapping, Normalization};
-use crate::recipe::{JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, simplex_kernel};
+use crate::recipe::{
+    Basis, JITTER_MULTIPLIERS, Mapping, Normalization, SUBLATTICE_STRIDE, simplex_kernel,
+};
 
 macro_rules! wgsl {
     ($name:literal) => {
@@ -111,7 +112,7 @@ impl Shader {
         match pass {
             Pass::Noise { leaf, .. } => Self::noise(plan, *leaf, tuning),
             Pass::Arithmetic { code, operations, .. } => {
-                let [columns, rows] = tuning.arithmetic_share(*operations);
+                let [columns, rows] = tuning.arithmetic_texels(*operations);
                 Self {
                     constants: vec![
                         ("WORKGROUP", tuning.workgroup(columns)),
@@ -135,7 +136,7 @@ impl Shader {
         let (kernel, field, leaf) =
             (Kernel::new(plan, leaf, tuning), plan.field_of(leaf), &plan.tape.leaves[leaf]);
         let mut shader =
-            Self::field(field, &TableMap::packed(field), !leaf.displacement.is_empty())
+            Self::field(field, &TableMap::for_baking(field), !leaf.displacement.is_empty())
                 .and(wgsl!("signature"))
                 .and(wgsl!("bindings"))
                 .with(
@@ -192,7 +193,7 @@ impl Shader {
         Self {
             constants: vec![
                 ("WORKGROUP", tuning.workgroup(1)),
-                ("TURNS", tuning.packing_turns()),
+                ("ITERATIONS", tuning.packing_iterations()),
                 ("STORED_CHANNELS", plan.layout.channels as u32),
                 ("CHANNEL_BITS", 8 * plan.layout.bits.bytes() as u32),
             ],

@@ -27,13 +27,13 @@ const SQUARES: u32 = 1 << 16;
 impl TableMap {
     /// The layout for baking. It has tables of squares where they apply, so that one load fetches the codes
     /// of a 2D cell's four corners.
-    pub(crate) fn packed(plan: &FieldPlan) -> Self {
+    pub(crate) fn for_baking(plan: &FieldPlan) -> Self {
         Self::new(plan, plan.field.table.size() == 256 && plan.field.dims > 1)
     }
 
     /// The layout for exports. It has no tables of squares, so it is small enough to be written
     /// into a shader.
-    pub(crate) fn compact(plan: &FieldPlan) -> Self {
+    pub(crate) fn for_export(plan: &FieldPlan) -> Self {
         Self::new(plan, false)
     }
 

@@ -35,7 +35,7 @@ impl Tuning {
     /// The columns and rows that one invocation computes, in an arithmetic kernel with this many
     /// `operations`. Those texels share the loads of parameters and coordinates. Each column is another copy
     /// of the code, so only short kernels get several.
-    pub(crate) fn arithmetic_share(self, operations: usize) -> [u32; 2] {
+    pub(crate) fn arithmetic_texels(self, operations: usize) -> [u32; 2] {
         match self {
             Self::Hardware => [1, 1],
             Self::Software => {
@@ -45,7 +45,7 @@ impl Tuning {
     }
 
     /// The number of groups of four texels that one invocation of the packing kernel packs.
-    pub(crate) fn packing_turns(self) -> u32 {
+    pub(crate) fn packing_iterations(self) -> u32 {
         match self {
             Self::Hardware => 1,
             Self::Software => 16,

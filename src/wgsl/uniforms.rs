@@ -95,7 +95,7 @@ pub(crate) struct Band {
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Stage {
+pub(crate) struct ArithmeticBand {
     pub(crate) size: [u32; 3],
     pub(crate) serial: u32,
     pub(crate) coordinate_stride: u32,

@@ -36,6 +36,15 @@ fn advice_has_the_setting_the_layer_and_the_value() {
 }
 
 #[test]
+fn advice_about_a_world_that_repeats_names_the_layer() {
+    let builder = Recipe::builder().formula("noise + grit").set("grit.cells", "100").unwrap();
+    let recipe = builder.build().unwrap();
+    let world = FileSet::new(&recipe, "{x}.png", Some([4, 1].into())).unwrap();
+    let text = world.warnings(Format::Png)[0].explain(&recipe);
+    assert!(text.ends_with("or raise --set grit.table-size"), "{text}");
+}
+
+#[test]
 fn only_the_command_line_hears_of_flags() {
     let bases: [&[(&str, &str)]; 5] = [
         &[],
@@ -67,7 +76,7 @@ fn only_the_command_line_hears_of_flags() {
 
 #[test]
 fn a_misspelt_layer_gets_the_same_words_in_a_file_as_in_a_flag() {
-    let words = "no formula uses the layer peeks; if you meant peaks, write 'peaks'";
+    let words = "no formula uses the layer peeks; the nearest is 'peaks'";
     let folder = Folder::new();
     folder.run("recipe --preset island --set peeks.octaves=3").assert_failed(2, &[words]);
     // A stored recipe must open, so there it is a warning.

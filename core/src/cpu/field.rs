@@ -6,7 +6,7 @@ use super::fractal::{Folding, add, finish};
 use super::octave::series::{PreparedOctave, Series};
 use super::positions::site::{Probe, Site};
 use super::prepared_field::PreparedField;
-use super::stages::look_up::{Room, Target};
+use super::stages::look_up::{Scratch, Target};
 use super::stages::nearby::{Bounds, Nearby};
 use super::stages::single::add_lanes;
 use super::stages::walk::{Section, Walk};
@@ -17,7 +17,7 @@ use crate::simd::run::{DualPlane, Extent, Run};
 
 /// Sums octaves, each by the quickest stage that applies to it.
 struct Stages {
-    room: Room,
+    scratch: Scratch,
     nearby: Nearby,
     /// The section of each octave. Indexed by octave, counting through every leaf in order.
     sections: Vec<Section>,
@@ -50,7 +50,7 @@ impl Stages {
                         .zip(&points.coordinates)
                         .all(|(lines, plane)| lines.reaches(plane[0][0])) =>
             {
-                self.room.fan_out(
+                self.scratch.fan_out(
                     series,
                     octaves.clone(),
                     &points.coordinates,
@@ -59,7 +59,7 @@ impl Stages {
                 );
                 self.spare.value[0] = Run::default();
                 let unweighted = PreparedOctave { weight: 1.0, ..field.octaves[octaves.start] };
-                self.room.add(
+                self.scratch.add(
                     series,
                     &unweighted,
                     &mut Target::values(&mut self.spare, octaves.len()),
@@ -117,12 +117,13 @@ impl Stages {
         probe: &Probe<'_>,
         sum: &mut DualPlane,
     ) {
-        let (room, Probe { extent, displacement, derivatives, .. }) = (&mut self.room, *probe);
+        let (scratch, Probe { extent, displacement, derivatives, .. }) =
+            (&mut self.scratch, *probe);
         if let Site::Grid(grid) = &probe.site {
-            grid.ahead.advance(series.level);
+            grid.prefetcher.advance(series.level);
             let is_added = match &self.bounds {
                 Some(bounds) => self.nearby.add(
-                    room,
+                    scratch,
                     series,
                     (number, octave),
                     (grid, bounds, probe),
@@ -132,7 +133,7 @@ impl Stages {
                     displacement.is_empty()
                         && Walk::new(series, number, octave, grid, extent).add(
                             probe,
-                            room,
+                            scratch,
                             &mut self.spare,
                             sum,
                         )
@@ -142,8 +143,8 @@ impl Stages {
                 return;
             }
         }
-        room.place(series, number, octave, probe);
-        room.add(series, octave, &mut Target { sum, extent, derivatives, displacement });
+        scratch.place(series, number, octave, probe);
+        scratch.add(series, octave, &mut Target { sum, extent, derivatives, displacement });
     }
 }
 
@@ -182,7 +183,7 @@ impl BlockEvaluator {
         let is_folded = plan.fields.iter().any(|field| field.field.fractal != Fractal::Fbm);
         Self {
             stages: Stages {
-                room: Room::new(most(&|field, _| field.field.dims)),
+                scratch: Scratch::new(most(&|field, _| field.field.dims)),
                 nearby: Nearby::new(plan.fields.iter().any(|field| !field.vectors.is_empty())),
                 sections,
                 bounds: None,

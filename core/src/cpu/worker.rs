@@ -8,9 +8,9 @@ use fearless_simd::Level;
 
 use super::field::BlockEvaluator;
 use super::octave::fade::Curve;
-use super::positions::ahead::Ahead;
 use super::positions::patch::{CoordRun, PATCH_BLOCKS, Side};
 use super::positions::points::{Lines, PointBlock};
+use super::positions::prefetcher::Prefetcher;
 use super::positions::site::{Grid, Site};
 use super::prepared_field::PreparedField;
 use super::stages::single;
@@ -198,7 +198,8 @@ impl Worker {
         let octaves = prepared.octaves();
         let points = |patch: [usize; 2]| {
             let octaves = plan.maps.iter().flatten().zip(&prepared.walked);
-            octaves.map(move |(maps, walked)| walked.and_then(|_| Section::points(maps, patch)))
+            octaves
+                .map(move |(maps, walked)| walked.and_then(|_| Section::buffer_length(maps, patch)))
         };
         let runs = |side: usize| side.div_ceil(SIDE) * octaves;
         let of_blocks = |blocks: usize| size.map(|side| (side as usize).min(blocks * SIDE));
@@ -342,8 +343,9 @@ impl Blocks {
         extent: Extent,
         rows: Rows<'_>,
     ) -> u64 {
-        let ahead = Ahead::new(rows.bytes, rows.pitch, extent.columns * plan.layout.texel_bytes());
-        let block = &Block { plan, prepared, place, extent, ahead: &ahead };
+        let prefetcher =
+            Prefetcher::new(rows.bytes, rows.pitch, extent.columns * plan.layout.texel_bytes());
+        let block = &Block { plan, prepared, place, extent, prefetcher: &prefetcher };
         match &prepared.outputs {
             Outputs::Bare(outputs) => {
                 for (leaf, noise) in self.noises.iter_mut().enumerate() {
@@ -378,13 +380,13 @@ struct Block<'a> {
     prepared: &'a Prepared,
     place: BlockPlace<'a>,
     extent: Extent,
-    ahead: &'a Ahead<'a>,
+    prefetcher: &'a Prefetcher<'a>,
 }
 
 impl Leaves for Block<'_> {
     #[inline(always)]
     fn noise(&self, number: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane) {
-        let Self { plan, prepared, place, extent, ahead } = *self;
+        let Self { plan, prepared, place, extent, prefetcher } = *self;
         let (leaf, maps, first) =
             (&plan.tape.leaves[number], &plan.maps[number][..], prepared.first_octaves[number]);
         let site = match place {
@@ -395,7 +397,7 @@ impl Leaves for Block<'_> {
                 rows: &rows[first..],
                 maps,
                 slice: [z, w],
-                ahead,
+                prefetcher,
             }),
             BlockPlace::Points(points) => {
                 Site::Points { points, maps, lines: &prepared.lines[number] }

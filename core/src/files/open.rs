@@ -19,7 +19,7 @@ pub(super) fn read_up_to(input: impl Read, limit: usize) -> Result<Vec<u8>> {
 
 /// Reads a text file, but stops one byte past the size limit of a recipe, so that the decoder can refuse it.
 pub fn read_text(path: &Path) -> Result<Vec<u8>> {
-    read_up_to(File::open(path)?, limits::TEXT_BYTES)
+    read_up_to(File::open(path).map_err(Error::reading)?, limits::TEXT_BYTES)
 }
 
 impl Permutation {

@@ -247,12 +247,16 @@ impl Sheet {
 
     /// The values that stand for black and white.
     pub fn black_and_white(&self) -> Range {
-        if self.layout.bits.top().is_some() { self.recipe.range() } else { Range::COLOUR }
+        if self.layout.bits.largest_integer().is_some() {
+            self.recipe.range()
+        } else {
+            Range::COLOUR
+        }
     }
 
     /// What the host does to the engine's values before it stores them.
     pub fn conversion(&self) -> Option<Conversion> {
-        let is_float = self.layout.bits.top().is_none();
+        let is_float = self.layout.bits.largest_integer().is_none();
         if self.recipe.settings.signed == Some(false) && is_float {
             return Some(Conversion::Unsigned);
         }

@@ -47,11 +47,11 @@ pub fn text(sheet: &Sheet) -> String {
     let bits = sheet.layout.bits;
     text += &format!(
         "type = \"{}{}\"\n",
-        if bits.top().is_some() { 'u' } else { 'f' },
+        if bits.largest_integer().is_some() { 'u' } else { 'f' },
         8 * bits.bytes()
     );
     text += &format!("byte-order = \"little\"\nrows = \"{}\"\n", sheet.recipe.window.rows);
-    if bits.top().is_some() {
+    if bits.largest_integer().is_some() {
         text += &format!(
             "range = [{:?}, {:?}]\n",
             sheet.recipe.range().low(),

@@ -59,7 +59,7 @@ impl StoredFile {
         let (format, (mut recipe, provenance)) = match (by_signature, by_extension) {
             (Some(format), _) => (format, format.embedded(&mut file)?),
             _ if beside.is_file() && path.extension() != beside.extension() => {
-                let text = read_text(&beside)?;
+                let text = read_text(&beside).map_err(|error| error.in_file(&beside))?;
                 let recipe =
                     Recipe::from_embedded(&text).map_err(|error| error.in_file(&beside))?;
                 let format = sidecar::format_in(&String::from_utf8_lossy(&text)).or(by_extension);
@@ -100,8 +100,8 @@ impl StoredFile {
             settings.bits = settings.bits.filter(|bits| abilities.bits.contains(bits));
             settings.mips = settings.mips.filter(|_| abilities.mips);
             // Linear light suits floats, but would look dark in a format that programs read as sRGB.
-            if self.sheet.layout.bits.top().is_none()
-                && abilities.bits[0].top().is_some()
+            if self.sheet.layout.bits.largest_integer().is_none()
+                && abilities.bits[0].largest_integer().is_some()
                 && !abilities.mips
             {
                 settings.color_space =
@@ -147,7 +147,7 @@ impl StoredFile {
     }
 
     /// For each face, a reader at the start of each mip level, largest level first.
-    pub fn levels(&self) -> Result<Vec<Vec<In>>> {
+    pub fn mip_readers(&self) -> Result<Vec<Vec<In>>> {
         let at = |offset: u64| {
             self.reader()
                 .and_then(|mut file| Ok(file.seek(SeekFrom::Start(offset)).map(|_| file)?))

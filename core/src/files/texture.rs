@@ -4,7 +4,7 @@ use super::sheet::Sheet;
 
 impl Sheet {
     /// The width, height and depth of each mip level, largest first.
-    pub fn levels(&self) -> Vec<[u32; 3]> {
+    pub fn mip_sizes(&self) -> Vec<[u32; 3]> {
         let halved = |size: &[u32; 3]| {
             (self.has_mips() && *size != [1; 3]).then(|| size.map(|side| (side / 2).max(1)))
         };

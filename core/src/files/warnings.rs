@@ -34,7 +34,7 @@ impl Sheet {
     fn float_warning(&self) -> Option<Warning> {
         let (settings, mapping) = (&self.recipe.settings, &self.recipe.mapping);
         let is_image = matches!(self.format, Format::Exr | Format::Tiff);
-        if !is_image || self.layout.bits.top().is_some() {
+        if !is_image || self.layout.bits.largest_integer().is_some() {
             None
         } else if mapping.gives_normals() && settings.signed.is_none() {
             Some(Warning::SignedNormals)
@@ -46,7 +46,7 @@ impl Sheet {
 
     fn mask_warning(&self) -> Option<Warning> {
         let has_default_range = self.remembered.given.top.range.is_none();
-        let is_integer = self.layout.bits.top().is_some();
+        let is_integer = self.layout.bits.largest_integer().is_some();
         (is_integer && has_default_range).then(|| self.remembered.mask_warning()).flatten()
     }
 

@@ -52,12 +52,12 @@ internals! {
     }
 
     impl BitsInternals for Bits {
-        fn top(self) -> Option<f64> { self.top() }
+        fn largest_integer(self) -> Option<f64> { self.largest_integer() }
     }
 
     impl ErrorInternals for Error {
         fn invalid(setting: &'static str, reason: impl Into<Message>) -> Self { Self::invalid(setting, reason) }
-        fn advising(reason: Message) -> Self { Self::advising(reason) }
+        fn unreadable_with(reason: Message) -> Self { Self::unreadable_with(reason) }
         fn reading(source: std::io::Error) -> Self { Self::reading(source) }
         fn unreadable(reason: impl ToString) -> Self { Self::unreadable(reason) }
         fn writing(self, file: &Path) -> Self { self.writing(file) }

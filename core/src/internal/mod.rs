@@ -8,10 +8,9 @@ pub mod internals;
 
 /// The SIMD kernels, for one thread.
 pub mod cpu {
-    pub use crate::SimdLevel;
     pub use crate::cpu::worker::{Demand, Prepared, Worker};
     pub use crate::simd::run::SIDE;
-    pub use crate::vectorized;
+    pub use crate::{SimdLevel, vectorized};
 }
 
 /// Helpers that make errors and their messages.
@@ -41,7 +40,7 @@ pub mod levels {
 
 /// A recipe as the numbers and operations that an engine runs.
 pub mod plan {
-    pub use crate::plan::axis_map::{CellRun, Coord};
+    pub use crate::plan::axis_map::{CellSpan, Coord};
     pub use crate::plan::codes::{Code, Codes};
     pub use crate::plan::job::{Job, Sink, filling};
     pub use crate::plan::ramp::Segment;
@@ -59,7 +58,6 @@ pub mod progress {
 
 /// The parts of a recipe, as given and as resolved.
 pub mod recipe {
-    pub use crate::named;
     pub use crate::recipe::builder::given::Given;
     pub use crate::recipe::conversion::{
         Conversion, LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root, srgb_to_linear,
@@ -91,7 +89,7 @@ pub mod recipe {
     pub use crate::{
         Bits, ColorSpace, Compression, Correction, Crop, Distance, Face, Fade, Feature, Fractal,
         Key, Map, Noise, Normalize, PerAxis, Points, Preset, Projection, Ramp, Range, Recipe,
-        RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning,
+        RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning, named,
     };
 }
 

@@ -13,7 +13,8 @@ impl Warning {
 
     /// Like [`explain`](Self::explain), but with the advice as data, for any [`Notation`](crate::Notation).
     pub fn message(&self, recipe: &Recipe) -> Message {
-        let general = self.general_message();
+        let (general, layer) = (self.general_message(), self.layer_in(recipe));
+        let noise = layer.map_or(Some(&recipe.settings), |name| recipe.given.layers.get(name));
         let range = recipe.range();
         let bound_would_do = range.low <= -1.0
             && range.high >= 1.0
@@ -33,7 +34,7 @@ impl Warning {
             }
             Self::Repeats { period, .. }
                 if *period < limits::TABLE_SIZE as usize
-                    && recipe.settings.permutation.is_none() =>
+                    && noise.is_some_and(|noise| noise.permutation.is_none()) =>
             {
                 message!("{}, or raise {}", general, setting("table-size"))
             }
@@ -42,15 +43,27 @@ impl Warning {
             }
             _ => general,
         };
-        let mut found = recipe.warnings_of_fields([1; 3]).into_iter();
-        let field = found.find(|(warning, _)| warning == self).map(|(_, field)| field);
-        match field.and_then(|field| recipe.graph.layer_names[field].as_ref()) {
-            Some(name) => message!(
-                "in the layer {}, {}",
-                name.as_str(),
-                advice.in_layer(name, Key::is_of_layers)
-            ),
+        match layer {
+            Some(name) => {
+                message!("in the layer {}, {}", name, advice.in_layer(name, Key::is_of_layers))
+            }
             None => advice,
         }
+    }
+
+    /// The layer whose noise the warning is about, if it is about one.
+    fn layer_in<'a>(&self, recipe: &'a Recipe) -> Option<&'a str> {
+        let found = recipe.warnings_of_fields([1; 3]).into_iter().find(|(own, _)| own == self);
+        let field = match (found, self) {
+            (Some((_, field)), _) => field,
+            // The recipe does not know the grid whose tiles repeat. The finest noise is the first to do so.
+            (None, Self::Repeats { period, .. }) => {
+                let fields = recipe.graph.fields.iter().zip(0..);
+                let of_period = fields.filter(|(field, _)| field.table.size() == *period);
+                of_period.min_by(|(a, _), (b, _)| a.axes[0].scale.total_cmp(&b.axes[0].scale))?.1
+            }
+            (None, _) => return None,
+        };
+        recipe.graph.layer_names[field].as_deref()
     }
 }

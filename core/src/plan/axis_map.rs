@@ -19,13 +19,13 @@ pub struct Coord {
     pub fraction: f32,
 }
 
-/// A [`CellRun`] also ends at each multiple of this, so that an f32 counts its texels exactly.
+/// A [`CellSpan`] also ends at each multiple of this, so that an f32 counts its texels exactly.
 const LONGEST_CELL_RUN: i64 = 1 << 20;
 
 /// Consecutive texels within one cell. Starting from any of those texels gives the same
-/// `CellRun`.
+/// `CellSpan`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CellRun {
+pub struct CellSpan {
     /// The lattice cell, already wrapped on a tiled axis.
     pub cell: u32,
     /// The position of the first texel within the cell.
@@ -173,8 +173,8 @@ impl AxisMap {
         (self.turn(0) >> 64) as u64 as f64 / 2f64.powi(64) * f64::from(self.period)
     }
 
-    /// The `CellRun` that contains texel `index`, and the texel's offset from the start of it.
-    pub fn cell_run(&self, index: u32) -> (CellRun, u32) {
+    /// The `CellSpan` that contains texel `index`, and the texel's offset from the start of it.
+    pub fn cell_run(&self, index: u32) -> (CellSpan, u32) {
         let turn = self.turn(index.into());
         let period = u128::from(self.period);
         let (fraction, step) = (turn.wrapping_mul(period), self.half_step.wrapping_mul(2 * period));
@@ -185,7 +185,7 @@ impl AxisMap {
         // The top 32 bits of the 160-bit product of the turn and the period.
         let cell = ((turn >> 64) * period + (((turn & u128::from(u64::MAX)) * period) >> 64)) >> 64;
         let start = ((fraction - along * step) >> 64) as u64 as f32 / 2f32.powi(64);
-        (CellRun { cell: cell as u32, start }, along as u32)
+        (CellSpan { cell: cell as u32, start }, along as u32)
     }
 
     /// The position at `coordinate`, which lies within [`limits::ORIGIN`] of zero.
@@ -333,7 +333,7 @@ mod tests {
 
     #[test]
     fn a_run_in_a_cell_is_the_same_from_each_of_its_texels() {
-        let runs: Vec<(CellRun, u32)> =
+        let runs: Vec<(CellSpan, u32)> =
             (0..4).map(|index| map(999_999_999_999_004, 3.7, None).cell_run(index)).collect();
         for (index, pair) in (1..).zip(runs.windows(2)) {
             let is_new_cell = pair[0].0.cell != pair[1].0.cell;

@@ -49,7 +49,7 @@ impl Layout {
     /// The value that fills each channel that the recipe does not have. `range` is the range of values that
     /// integers store.
     pub fn padding(self, range: crate::recipe::Range) -> [f64; 4] {
-        let [zero, opaque] = match self.bits.top() {
+        let [zero, opaque] = match self.bits.largest_integer() {
             Some(_) => [0f64.clamp(range.low, range.high), range.high],
             None => [0.0, 1.0],
         };
@@ -163,7 +163,7 @@ impl Plan {
 
     /// A rough measure of the plan's size: the number of octaves in all leaves, plus an eighth of an octave
     /// for each operation and coordinate. It is at least 1.
-    pub(crate) fn octaves(&self) -> usize {
+    pub(crate) fn size_estimate(&self) -> usize {
         let operations =
             self.tape.steps.len().saturating_sub(self.maps.len()) + self.tape.coordinates.len();
         (self.maps.iter().map(Vec::len).sum::<usize>() + operations / 8).max(1)
@@ -175,14 +175,14 @@ impl Plan {
             let FieldPlan { field, octaves, .. } = self.field_of(leaf);
             ((field.traits().cost << field.dims.saturating_sub(2)) - 1) * octaves.len() as u64
         };
-        self.octaves() as u64 + (0..self.maps.len()).map(beyond_one).sum::<u64>()
+        self.size_estimate() as u64 + (0..self.maps.len()).map(beyond_one).sum::<u64>()
     }
 
     /// The width in texels of the widest region that an engine accepts. The limit bounds the size of the
     /// engine's tables of positions along x.
     pub fn widest(&self) -> u32 {
         const POSITIONS: usize = 1 << 21;
-        (POSITIONS / self.octaves()).clamp(1 << 8, 1 << 17) as u32 & !255
+        (POSITIONS / self.size_estimate()).clamp(1 << 8, 1 << 17) as u32 & !255
     }
 
     /// The value of one of the tape's coordinates, at the position `along` on that coordinate's axis.
@@ -206,7 +206,10 @@ impl Plan {
     /// `floor((value - low) * scale + 0.5)`.
     pub fn quantiser(&self) -> (f32, f32) {
         let range = self.recipe.range();
-        (range.low as f32, (self.layout.bits.top().unwrap_or(1.0) / range.width()) as f32)
+        (
+            range.low as f32,
+            (self.layout.bits.largest_integer().unwrap_or(1.0) / range.width()) as f32,
+        )
     }
 
     /// The value that fills each channel that the recipe does not have.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::graph::Builder;
+use super::graph::GraphBuilder;
 use super::graph::layers::Source;
 use super::parse::places::Table;
 use crate::error::{Result, message, require, setting, setting_to};
@@ -47,7 +47,7 @@ impl Mapping {
         window: &Window,
         top: &Source,
         packed: &[Source],
-        graph: &mut Builder<'_>,
+        graph: &mut GraphBuilder<'_>,
     ) -> Result<Self> {
         let map = *settings.map.get_or_insert_default();
         let ramp = settings.ramp.clone().filter(|ramp| !ramp.stops.is_empty());

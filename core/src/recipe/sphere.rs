@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::error::{Result, message, require, setting, setting_to};
+use crate::error::{Error, Result, message, require, setting, setting_to};
 use crate::recipe::{Projection, Sampling, Window};
 
 /// Three directions for each face of a cube map, as Vulkan orients it: towards the face's centre, rightwards
@@ -114,11 +114,15 @@ impl Window {
     }
 
     pub(crate) fn check_origin_on_sphere(&self, origin: [i64; 4]) -> Result<()> {
+        // The sampler calls this for each chunk, and must not allocate a message that it will not use.
+        if self.projection.is_none() || origin[..3] == [0; 3] {
+            return Ok(());
+        }
         let reason = message!(
             "a sphere has no neighbours; bake a part with {}, or move through the noise with {}",
             setting("crop"),
             setting("offset")
         );
-        require(self.projection.is_none() || origin[..3] == [0; 3], "origin", reason)
+        Err(Error::invalid("origin", reason))
     }
 }

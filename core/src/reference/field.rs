@@ -2,14 +2,12 @@
 
 use std::array::from_fn;
 
-use super::basis;
-use super::fractal;
 use super::lattice::ScalarLattice;
 use super::position::ScalarCoord;
 use super::rounding::{FEW_ROUNDINGS, Normalizer, Rounding};
-use crate::recipe::Dual;
+use super::{basis, fractal};
 use crate::recipe::noise::constants::unit_vectors;
-use crate::recipe::{Basis, Field, Fractal, Gradients, Octave, Units};
+use crate::recipe::{Basis, Dual, Field, Fractal, Gradients, Octave, Units};
 
 /// The largest error that f32 causes in one octave's value, and in its derivatives.
 const OCTAVE_ERROR: [f64; 2] = [6e-7, 4e-6];

@@ -3,8 +3,7 @@
 //! The ridged and hybrid fractals follow F. Kenton Musgrave in "Texturing & Modeling: A Procedural
 //! Approach", simplified so that they need no further numbers.
 
-use crate::recipe::Dual;
-use crate::recipe::{Field, Fractal, Shape};
+use crate::recipe::{Dual, Field, Fractal, Shape};
 
 /// Sums octaves, given as their weights and the basis's values.
 pub(super) fn sum<const D: usize>(

@@ -3,8 +3,7 @@
 //! This is Monte Carlo arithmetic (Parker, 1997). It needs no error analysis of the code that is evaluated,
 //! only a call at each place where an engine rounds.
 
-use crate::recipe::Dual;
-use crate::recipe::{Normalization, SplitMix64};
+use crate::recipe::{Dual, Normalization, SplitMix64};
 
 /// The relative error of a few f32 operations in a row: four roundings of 2^-24.
 pub(super) const FEW_ROUNDINGS: f64 = 1.0 / (1 << 22) as f64;

@@ -2,8 +2,7 @@
 
 use half::f16;
 
-use crate::recipe::dot;
-use crate::recipe::{Bits, LARGEST, Mapping, Range, STEEPEST};
+use crate::recipe::{Bits, LARGEST, Mapping, Range, STEEPEST, dot};
 
 /// Maps a graph's outputs to a texel's channels. Entries beyond the mapping's channels are meaningless.
 pub(super) fn channels(mapping: &Mapping, outputs: &[f64]) -> [f64; 4] {
@@ -40,7 +39,7 @@ pub(super) fn channels(mapping: &Mapping, outputs: &[f64]) -> [f64; 4] {
 ///
 /// For integers, `range` is mapped to `0..=top`, and the result is rounded half up and clamped.
 pub fn encode(value: f64, bits: Bits, range: Range, bytes: &mut [u8]) -> bool {
-    let Some(top) = bits.top() else {
+    let Some(top) = bits.largest_integer() else {
         match bits {
             Bits::Half => {
                 bytes.copy_from_slice(&f16::from_f64(value.clamp(-65504.0, 65504.0)).to_le_bytes())
@@ -57,7 +56,7 @@ pub fn encode(value: f64, bits: Bits, range: Range, bytes: &mut [u8]) -> bool {
 /// The value that `bytes` stand for.
 pub fn decode(bytes: &[u8], bits: Bits, range: Range) -> f64 {
     let word = bytes.iter().rfold(0, |word: u32, &byte| word << 8 | u32::from(byte));
-    match (bits.top(), bits) {
+    match (bits.largest_integer(), bits) {
         (Some(top), _) => range.low + f64::from(word) / top * range.width(),
         (None, Bits::Half) => f16::from_bits(word as u16).to_f64(),
         (None, _) => f64::from(f32::from_bits(word)),

@@ -24,7 +24,7 @@ fn within_lanes<S: Simd>(lanes: Words<S>, sources: u32) -> Words<S> {
 
 /// Broadcasts the low byte of each lane to all four of its bytes.
 #[inline(always)]
-pub(crate) fn spread<S: Simd>(lanes: Ints<S>) -> Words<S> {
+pub(crate) fn broadcast_byte<S: Simd>(lanes: Ints<S>) -> Words<S> {
     if S::u32s::LEN > 4 {
         return within_lanes(lanes.cast_unsigned(), 0);
     }
@@ -35,7 +35,7 @@ pub(crate) fn spread<S: Simd>(lanes: Ints<S>) -> Words<S> {
 
 /// Moves byte number `byte` of each lane to the top byte, keeps only its bits in `mask`, and zeroes the rest.
 #[inline(always)]
-pub(crate) fn raised<S: Simd>(lanes: Words<S>, byte: usize, mask: u8) -> Words<S> {
+pub(crate) fn to_top_byte<S: Simd>(lanes: Words<S>, byte: usize, mask: u8) -> Words<S> {
     // The mask covers all four bytes so that calls for different bytes share it, and need one more operation
     // each.
     let masked = lanes & u32::from_le_bytes([mask; 4]);
@@ -220,7 +220,7 @@ impl<S: Simd> ShuffleWindow<S> {
         Self {
             first: first as usize,
             second: (second - first) as usize % 8,
-            pattern: spread((own & 3) * 4) + 0x0302_0100,
+            pattern: broadcast_byte((own & 3) * 4) + 0x0302_0100,
         }
     }
 
@@ -293,7 +293,7 @@ fearless_simd::kernel!(
 
 /// The position of each lane within its run (0, 1, 2 and so on), for the run's vector number `index`.
 #[inline(always)]
-pub(crate) fn counting<S: Simd>(simd: S, index: usize) -> Floats<S> {
+pub(crate) fn lane_indices<S: Simd>(simd: S, index: usize) -> Floats<S> {
     const COUNT: [f32; SIDE] = {
         let (mut count, mut lane): ([f32; SIDE], usize) = ([0.0; SIDE], 0);
         while lane < SIDE {

@@ -12,7 +12,7 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
 
 use guard::Guard;
-use noisebake::editor::{Draft, Studio};
+use noisebake::editor::{Document, Studio};
 use noisebake::{Baker, Device};
 
 use super::args::{DeviceArgs, Noise, Preview};
@@ -20,11 +20,11 @@ use super::console::{Console, ExitStatus, Failure, Outcome, print, warn};
 use super::signals::Interruption;
 
 pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
-    let (draft, machine) = (draft(&arguments.noise)?, &arguments.machine);
+    let (document, machine) = (document(&arguments.noise)?, &arguments.machine);
     let listener = listen(arguments.port.unwrap_or(0))?;
     let baker = Baker::with_options(machine.device.clone().unwrap_or_default(), machine.options())?;
     let (studio, guard) =
-        (Studio::new(baker, draft, device_flags(machine))?, Guard::new().map_err(cannot_serve)?);
+        (Studio::new(baker, document, device_flags(machine))?, Guard::new().map_err(cannot_serve)?);
     let address =
         format!("http://{}{}", listener.local_addr().map_err(cannot_serve)?, guard.root());
     let interruption = Interruption::watch(ExitStatus::Done).map_err(cannot_serve)?;
@@ -35,18 +35,18 @@ pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
     {
         warn(format_args!("cannot start a browser: {error}; open the address yourself"));
     }
-    let is_over = || interruption.has_come();
+    let is_over = || interruption.is_requested();
     server::run(listener, Arc::new((guard, studio)), &is_over).map_err(cannot_serve)?;
     Ok(ExitStatus::Done)
 }
 
 /// The text that the page starts from: that of the recipe file or the preset, with the flags written into it.
-fn draft(noise: &Noise) -> Outcome<Draft> {
+fn document(noise: &Noise) -> Outcome<Document> {
     let recipe = noise.resolve(None)?;
     Ok(match (noise.recipe.as_ref().filter(|path| path.is_file()), noise.preset) {
-        (Some(path), _) => Draft::open(path)?.changed_to(&recipe)?,
-        (None, Some(preset)) => Draft::preset(preset).changed_to(&recipe)?,
-        (None, None) => Draft::new(&recipe),
+        (Some(path), _) => Document::open(path)?.changed_to(&recipe)?,
+        (None, Some(preset)) => Document::preset(preset).changed_to(&recipe)?,
+        (None, None) => Document::new(&recipe),
     })
 }
 

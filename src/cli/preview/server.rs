@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use http_body_util::combinators::BoxBody;
-use http_body_util::{BodyExt, Full, Limited};
+use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::server::conn::http1;
@@ -56,7 +56,7 @@ type Response = hyper::Response<BoxBody<Bytes, Error>>;
 struct Server {
     site: Arc<(Guard, Studio)>,
     /// The semaphores that enforce `MOST_AT_WORK`, indexed by `Weight`.
-    places: [Arc<Semaphore>; 2],
+    permits: [Arc<Semaphore>; 2],
 }
 
 /// Answers requests until `is_over` returns true. Bakes that are still running are then cancelled.
@@ -66,7 +66,8 @@ pub(super) fn run(
     is_over: &dyn Fn() -> bool,
 ) -> io::Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let server = Server { site, places: MOST_AT_WORK.map(|count| Arc::new(Semaphore::new(count))) };
+    let server =
+        Server { site, permits: MOST_AT_WORK.map(|count| Arc::new(Semaphore::new(count))) };
     listener.set_nonblocking(true)?;
     let served = runtime.block_on(async {
         tokio::spawn(server.accept(TcpListener::from_std(listener)?));
@@ -136,10 +137,14 @@ impl Server {
             return Err(too_large().into());
         }
         let fault = |_| refusal(StatusCode::INTERNAL_SERVER_ERROR, "the request was not finished");
-        let permit = Arc::clone(&self.places[route.weight as usize]).acquire_owned().await;
+        let permit = Arc::clone(&self.permits[route.weight as usize]).acquire_owned().await;
         let body = timeout(READ_TIMEOUTS[1], Limited::new(body, route.most_bytes).collect()).await;
         let body = body.map_err(|_| refusal(StatusCode::REQUEST_TIMEOUT, "it came too slowly"))?;
-        let body = body.map_err(|_| too_large())?.to_bytes();
+        let body = body.map_err(|error| match error.downcast_ref::<LengthLimitError>() {
+            Some(_) => too_large(),
+            None => refusal(StatusCode::BAD_REQUEST, "the request broke off"),
+        });
+        let body = body?.to_bytes();
         // The page closes the connection of a stale request. hyper then drops this future, and with it
         // `_waiting`, which cancels the work.
         let (cancellation, _waiting) = Cancellation::new();

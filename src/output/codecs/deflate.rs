@@ -9,8 +9,7 @@ use std::collections::BinaryHeap;
 
 use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
-use crate::error::Result;
-use crate::error::failed;
+use crate::error::{Result, failed};
 use crate::recipe::Compression;
 
 pub(crate) const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];

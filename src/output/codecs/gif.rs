@@ -4,8 +4,7 @@
 use gif::{AnyExtension, Encoder, EncodingError, Frame, Repeat};
 
 use super::codec::{Codec, Out};
-use crate::error::failed;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, failed};
 use crate::files::gif::{COMMENT, palette};
 use crate::internals::*;
 use crate::output::feed::Feed;

@@ -5,8 +5,7 @@ use ktx2::{Header, Index, LevelIndex, TransferFunction};
 
 use super::codec::{Codec, Out};
 use super::texture::write_levels;
-use crate::error::Result;
-use crate::error::failed;
+use crate::error::{Result, failed};
 use crate::files::ktx2::{by_face, format};
 use crate::files::{RECIPE_KEY, Sheet};
 use crate::internals::*;
@@ -38,7 +37,7 @@ fn key_value(key: &str, value: &str) -> Vec<u8> {
 impl Codec for Ktx2Writer {
     fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
-        let levels = sheet.levels();
+        let levels = sheet.mip_sizes();
         let (block, type_size) = descriptor_block(sheet)?;
         let descriptor = [&(4 + block.len() as u32).to_le_bytes(), &block[..]].concat();
         // Without this key, rows run down. Keys are sorted by code point.

@@ -6,8 +6,7 @@ use image::codecs::webp::WebPEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
 use super::codec::{Codec, Out};
-use crate::error::Result;
-use crate::error::failed;
+use crate::error::{Result, failed};
 use crate::files::picture::{JPEG_COMMENT, JPEG_COMMENTS_AT, WEBP_RECIPE};
 use crate::output::feed::Feed;
 

@@ -54,7 +54,7 @@ pub(super) fn write_levels(
             Ok(out.write_all(&reordered)?)
         });
     }
-    let sizes = sheet.levels();
+    let sizes = sheet.mip_sizes();
     let level = |(level, &size): (usize, &[u32; 3])| MipWriter {
         offsets: offsets.iter().map(|face| face[level]).collect(),
         face_bytes: sheet.level_bytes(size),

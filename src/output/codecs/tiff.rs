@@ -7,8 +7,7 @@ use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
 use super::codec::{Codec, Out};
-use crate::error::failed;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, failed};
 use crate::output::feed::Feed;
 use crate::recipe::Bits;
 

@@ -60,19 +60,22 @@ pub(super) fn check_apart<P: AsRef<Path>>(
 /// sidecar could not be written, or would replace another kind of file.
 pub(super) fn outdated_sidecars(baked: &Path, format: Format) -> Result<Vec<PathBuf>> {
     let (own, of_link) = (sidecar::path_for(baked), sidecar::named_after(baked));
-    if format.abilities().sidecar {
+    let needs_sidecar = format.abilities().sidecar;
+    if !needs_sidecar && !baked.exists() {
+        return Ok(Vec::new());
+    }
+    let has_sidecar = sidecar::is_sidecar(&own);
+    if needs_sidecar {
         check(&own)?;
         let reason = format!(
             "the recipe of this file goes into {}, and another file has that name; use another name",
             own.display()
         );
-        require(!own.exists() || sidecar::is_sidecar(&own), "output", reason)?;
-    } else if !baked.exists() {
-        return Ok(Vec::new());
+        require(has_sidecar || !own.exists(), "output", reason)?;
     }
-    let of_link = Some(of_link).filter(|path| !is_same_file(path, &own));
-    let outdated =
-        [link_target(&own)].into_iter().chain(of_link).filter(|path| sidecar::is_sidecar(path));
+    let of_link =
+        Some(of_link).filter(|path| !is_same_file(path, &own) && sidecar::is_sidecar(path));
+    let outdated = has_sidecar.then(|| link_target(&own)).into_iter().chain(of_link);
     outdated.map(|path| check(&path).map(|()| path)).collect()
 }
 

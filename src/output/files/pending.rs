@@ -104,7 +104,7 @@ impl Pending {
     ///
     /// The old sidecars go first. So even if the process is killed half way, no file is left with
     /// the recipe of another.
-    pub(super) fn commit_with_sidecar(
+    pub(super) fn commit_baked_file(
         self,
         sidecar: Option<Self>,
         outdated: impl FnOnce() -> Result<Vec<PathBuf>>,

@@ -9,9 +9,7 @@ use super::destination;
 use super::pending::{Pending, while_no_one_commits};
 use crate::bake::{Baker, Meter, Observer, Progress};
 use crate::error::{Error, Result};
-use crate::files::Format;
-use crate::files::Sheet;
-use crate::files::sidecar;
+use crate::files::{Format, Sheet, sidecar};
 use crate::internals::*;
 use crate::output::codecs::codec::Out;
 use crate::output::codecs::codec_for;
@@ -120,7 +118,7 @@ impl Baker {
         let sidecar = format.abilities().sidecar.then(write_sidecar).transpose()?;
         let mut saved = Saved::of(&sheet);
         let file = Pending::write(path, |out| self.encode(&sheet, options, &mut saved, out));
-        let committed = file.and_then(|file| file.commit_with_sidecar(sidecar, outdated));
+        let committed = file.and_then(|file| file.commit_baked_file(sidecar, outdated));
         committed.map(|()| saved).map_err(named)
     }
 

@@ -11,9 +11,7 @@ use crate::bake::Baker;
 use crate::error::{
     Error, Message, Notation, Result, message, only_in, require, setting, setting_to,
 };
-use crate::files::Format;
-use crate::files::Sheet;
-use crate::files::{folder_of, link_target};
+use crate::files::{Format, Sheet, folder_of, link_target};
 use crate::internals::*;
 use crate::recipe::{Face, PerAxis, Projection, Recipe, Sampling, Size, Target, Warning};
 
@@ -58,7 +56,9 @@ impl Part {
     pub fn baked(&self, format: Format) -> Option<BakedFile> {
         let file = BakedFile::open(&self.path).ok();
         file.filter(|file| {
-            file.format() == format && *file.recipe() == self.recipe && file.warning().is_none()
+            file.format() == format
+                && *file.recipe() == self.recipe
+                && file.0.sheet.missing_correction().is_none()
         })
     }
 

@@ -13,8 +13,8 @@ use crate::simd::run::DualVector;
 
 /// The search radius, in cells. The second nearest feature point is never further away than this.
 pub(super) const FURTHEST: i32 = 3;
-/// The unit of `stray`: 2^-32 of a cell, at full jitter.
-pub(super) const STRAY_UNIT: f32 = 1.0 / (1u64 << 32) as f32;
+/// The unit of `jitter_of`: 2^-32 of a cell, at full jitter.
+pub(super) const JITTER_UNIT: f32 = 1.0 / (1u64 << 32) as f32;
 
 /// One feature point for each lane, as seen from that lane's sampled point.
 #[derive(Clone, Copy)]
@@ -116,13 +116,13 @@ pub(crate) fn from_feature_point<S: Simd>(
     axis: usize,
     offset: Floats<S>,
 ) -> Floats<S> {
-    stray(hash, axis).mul_add(-kind.jitter as f32 * STRAY_UNIT, offset)
+    jitter_of(hash, axis).mul_add(-kind.jitter as f32 * JITTER_UNIT, offset)
 }
 
 /// The jitter that a hash gives its feature point along `axis`: the offset from the cell's centre, in
-/// [`STRAY_UNIT`]s.
+/// [`JITTER_UNIT`]s.
 #[inline(always)]
-pub(super) fn stray<S: Simd>(hash: Words<S>, axis: usize) -> Floats<S> {
+pub(super) fn jitter_of<S: Simd>(hash: Words<S>, axis: usize) -> Floats<S> {
     (hash * JITTER_MULTIPLIERS[axis]).cast_signed().to_float()
 }
 
@@ -267,7 +267,7 @@ impl<'a, S: Simd, const D: usize> Surroundings<'a, S, D> {
             if steps[..D].iter().all(|step| step.abs() < reach) {
                 continue;
             }
-            let (mut indices, mut offset) = ([lattice.level_with(0, 0); D], self.from_centre);
+            let (mut indices, mut offset) = ([lattice.broadcast_index(0, 0); D], self.from_centre);
             for axis in 0..D {
                 let cell = lattice.wraps[axis].cell(self.cell[axis] + steps[axis]);
                 indices[axis] = lattice.around(axis, cell, [0; 4]);

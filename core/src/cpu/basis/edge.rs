@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 
 use super::BasisKernel;
 use super::cellular::{
-    FURTHEST, FeaturePoints, STRAY_UNIT, Surroundings, from_feature_point, stray,
+    FURTHEST, FeaturePoints, JITTER_UNIT, Surroundings, from_feature_point, jitter_of,
 };
 use crate::cpu::octave::lattice::Lattice;
 use crate::cpu::octave::series::Series;
@@ -65,11 +65,12 @@ fn lower<S: Simd, const D: usize>(
         let offset = from_feature_point(kind, hash, axis, from_centre[axis]);
         // Subtracting the offsets of two close feature points would leave mostly rounding error. The hashes
         // give the fractional part of the gap between them exactly.
-        let wrapped = stray(nearest.hash - hash, axis);
-        let wraps = ((stray(nearest.hash, axis) - stray(hash, axis) - wrapped) * STRAY_UNIT)
+        let wrapped = jitter_of(nearest.hash - hash, axis);
+        let wraps = ((jitter_of(nearest.hash, axis) - jitter_of(hash, axis) - wrapped)
+            * JITTER_UNIT)
             .round_ties_even();
         let fraction =
-            wrapped.mul_sub(kind.jitter as f32 * STRAY_UNIT, wraps * (1.0 - kind.jitter) as f32);
+            wrapped.mul_sub(kind.jitter as f32 * JITTER_UNIT, wraps * (1.0 - kind.jitter) as f32);
         gap[axis] = fraction + (offset - nearest.offset[axis] - fraction).round_ties_even();
         squared = gap[axis].mul_add(gap[axis], squared);
         along = gap[axis].mul_add(offset + nearest.offset[axis], along);

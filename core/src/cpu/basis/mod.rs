@@ -43,7 +43,7 @@ impl BasisKernel for White {
         _: &Series,
         position: Position<S, D>,
     ) -> DualVector<S> {
-        let mut indices = [lattice.level_with(0, 0); D];
+        let mut indices = [lattice.broadcast_index(0, 0); D];
         for axis in 0..D {
             indices[axis] = lattice.around(axis, position.cell[axis], [0; 4]);
         }

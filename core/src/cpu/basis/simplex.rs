@@ -13,7 +13,7 @@ use crate::cpu::positions::site::Position;
 use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_kernel};
 use crate::simd::lanes::{Floats, Ints, Lanes, Mask, Words, splat};
 use crate::simd::run::DualVector;
-use crate::simd::shuffle::spread;
+use crate::simd::shuffle::broadcast_byte;
 
 /// A word with 1 in each byte. Multiplying a byte by it broadcasts that byte to all four.
 const BYTES: u32 = 0x0101_0101;
@@ -192,8 +192,11 @@ fn vertex_codes<S: Simd, const D: usize>(
     let mut skewed = [total; D];
     for axis in 0..D {
         // Byte k is vertex `from + k`, and the last vertex has stepped along every axis.
-        let base =
-            if D == 2 && axis == 1 { Words::splat(simd, 0) } else { spread(first[axis].to_int()) };
+        let base = if D == 2 && axis == 1 {
+            Words::splat(simd, 0)
+        } else {
+            broadcast_byte(first[axis].to_int())
+        };
         skewed[axis] = base + BYTES.unbounded_shl(8 * (D - from) as u32);
         for vertex in from + 1..D {
             skewed[axis] = step_masks[axis][vertex - 1]
@@ -201,10 +204,10 @@ fn vertex_codes<S: Simd, const D: usize>(
         }
         total = total + skewed[axis];
     }
-    let mut indices = [lattice.level_with(0, 0); D];
+    let mut indices = [lattice.broadcast_index(0, 0); D];
     for axis in 0..D {
         // The floor of `unskew` is computed as `plus - minus`, so that both terms stay positive bytes.
-        let repeat = spread(from_repeat[axis]);
+        let repeat = broadcast_byte(from_repeat[axis]);
         let (plus, minus) = match D {
             // In 2D, y is relative to the point's cell. Rows 1 and 2 of the repeating pattern begin one cell
             // further back along x.

@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use crate::plan::{AxisMap, Code, Codes, FieldPlan, Squares};
 use crate::recipe::{Permutation, limits};
 use crate::simd::lanes::{Floats, Ints, Lanes, Words, halves};
-use crate::simd::shuffle::{ByteTable, gather, look_up, raised, spread};
+use crate::simd::shuffle::{ByteTable, broadcast_byte, gather, look_up, to_top_byte};
 
 /// The look-up tables that hash the lattice of one basis.
 pub(crate) struct Tables {
@@ -90,8 +90,8 @@ impl Wrap {
         }
         let turns: Ints<S> = (cell.to_float() * inverse).floor().to_int();
         let near = cell - turns * period;
-        let raised = near.simd_lt(0).select(near + period, near);
-        raised.simd_lt(period).select(raised, raised - period)
+        let to_top_byte = near.simd_lt(0).select(near + period, near);
+        to_top_byte.simd_lt(period).select(to_top_byte, to_top_byte - period)
     }
 }
 
@@ -137,16 +137,16 @@ impl<S: Simd> Lattice<'_, S> {
         let simd = self.simd;
         let parts = [cell.cast_unsigned(), steps, Words::<S>::splat(simd, 0)];
         if !tiled {
-            return Indices { bytes: spread(cell).add_bytes(steps), parts };
+            return Indices { bytes: broadcast_byte(cell).add_bytes(steps), parts };
         }
         let turn = S::i8s::splat(simd, period as i8);
         let steps = Words(
-            halves!(steps = steps, ahead = spread((-cell + period).min(2)), behind = spread(-cell.min(2)) => {
-                let [steps, ahead, behind]: [S::i8s; 3] = [steps.bitcast(), ahead.bitcast(), behind.bitcast()];
-                steps.simd_ge(ahead).select(steps - turn, steps.simd_lt(behind).select(steps + turn, steps)).bitcast()
+            halves!(steps = steps, prefetcher = broadcast_byte((-cell + period).min(2)), behind = broadcast_byte(-cell.min(2)) => {
+                let [steps, prefetcher, behind]: [S::i8s; 3] = [steps.bitcast(), prefetcher.bitcast(), behind.bitcast()];
+                steps.simd_ge(prefetcher).select(steps - turn, steps.simd_lt(behind).select(steps + turn, steps)).bitcast()
             }),
         );
-        Indices { bytes: spread(cell + shift).add_bytes(steps), parts }
+        Indices { bytes: broadcast_byte(cell + shift).add_bytes(steps), parts }
     }
 
     /// Like `indices`, but every lane takes the same steps.
@@ -158,7 +158,7 @@ impl<S: Simd> Lattice<'_, S> {
 
     /// The index of one wrapped `cell` along `axis`, broadcast to all four points of every lane.
     #[inline(always)]
-    pub(crate) fn level_with(&self, axis: usize, cell: i32) -> Indices<S> {
+    pub(crate) fn broadcast_index(&self, axis: usize, cell: i32) -> Indices<S> {
         let (simd, index) = (self.simd, (cell + self.wraps[axis].shift) as u8);
         let zero = Words::splat(simd, 0);
         Indices {
@@ -253,5 +253,5 @@ pub(crate) fn hash_value<S: Simd>(hash: Words<S>) -> Floats<S> {
 /// Twice the component along `axis` of the gradient in byte `point`. See [`Code::Signs`].
 #[inline(always)]
 pub(crate) fn doubled_sign<S: Simd>(codes: Words<S>, point: usize, axis: usize) -> Floats<S> {
-    raised(codes << (2 * axis as u32), point, 0xc0).bitcast()
+    to_top_byte(codes << (2 * axis as u32), point, 0xc0).bitcast()
 }

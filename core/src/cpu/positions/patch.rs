@@ -8,7 +8,7 @@ use crate::cpu::octave::fade::Curve;
 use crate::plan::{AxisMap, Coord};
 use crate::simd::lanes::{Floats, Ints, Lanes};
 use crate::simd::run::{Run, SIDE, vectors};
-use crate::simd::shuffle::counting;
+use crate::simd::shuffle::lane_indices;
 
 /// The maximum number of blocks along each side of a patch.
 pub(crate) const PATCH_BLOCKS: usize = 8;
@@ -110,7 +110,7 @@ impl Side {
             for index in vectors::<S>(count - block * SIDE) {
                 let fraction: Floats<S> = run.fractions.load(simd, index);
                 let texels =
-                    (counting(simd, index) + ((block * SIDE) as i32 - low as i32) as f32).abs();
+                    (lane_indices(simd, index) + ((block * SIDE) as i32 - low as i32) as f32).abs();
                 run.steps.store::<S, _>(index, (texels.mul_add(rate, start) - fraction).to_int());
                 for (run, share) in run.shares.iter_mut().zip(curve.shares(fraction, false)) {
                     run.store::<S, _>(index, share);

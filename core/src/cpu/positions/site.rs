@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::ahead::Ahead;
 use super::patch::CoordRun;
 use super::points::{Lines, PointBlock};
+use super::prefetcher::Prefetcher;
 use crate::plan::{AxisMap, Coord};
 use crate::simd::lanes::{Floats, Ints, Lanes, splat};
 use crate::simd::run::{DualPlane, Extent, Plane};
@@ -24,7 +24,7 @@ pub(crate) struct Grid<'a> {
     pub(crate) first_octave: usize,
     /// The block's texel coordinates along z and w.
     pub(crate) slice: [i64; 2],
-    pub(crate) ahead: &'a Ahead<'a>,
+    pub(crate) prefetcher: &'a Prefetcher<'a>,
 }
 
 impl Grid<'_> {

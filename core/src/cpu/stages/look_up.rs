@@ -24,7 +24,7 @@ use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, DualVector, Extent, Plane, planes, vectors};
 
 /// The scratch planes that the passes hand to each other.
-pub(crate) struct Room {
+pub(crate) struct Scratch {
     /// The wrapped cells and the fractions of a block in one octave, with a plane for each axis.
     pub(crate) cells: Vec<Plane<i32>>,
     pub(crate) fractions: Vec<Plane<f32>>,
@@ -48,7 +48,7 @@ impl<'a> Target<'a> {
     }
 }
 
-impl Room {
+impl Scratch {
     pub(crate) fn new(dims: usize) -> Self {
         Self { cells: planes(dims), fractions: planes(dims), codes: planes(corners::words(dims)) }
     }
@@ -228,12 +228,12 @@ fn place<S: Simd>(
 #[inline(always)]
 fn add_blended<S: Simd, const C: Corners, const D: usize, const DERIVED: bool>(
     simd: S,
-    room: &Room,
+    scratch: &Scratch,
     series: &Series,
     octave: &PreparedOctave,
     target: &mut Target<'_>,
 ) {
-    let (fractions, codes) = (&room.fractions[..D], &room.codes[..corners::words(D)]);
+    let (fractions, codes) = (&scratch.fractions[..D], &scratch.codes[..corners::words(D)]);
     let (curve, tables) = (series.curve, &series.tables);
     add_each::<S, DERIVED>(
         octave,
@@ -260,12 +260,12 @@ fn add_blended<S: Simd, const C: Corners, const D: usize, const DERIVED: bool>(
 #[inline(always)]
 fn add_kernel<S: Simd, K: BasisKernel, const D: usize, const DERIVED: bool>(
     simd: S,
-    room: &Room,
+    scratch: &Scratch,
     series: &Series,
     octave: &PreparedOctave,
     target: &mut Target<'_>,
 ) {
-    let (cells, fractions) = (&room.cells[..D], &room.fractions[..D]);
+    let (cells, fractions) = (&scratch.cells[..D], &scratch.fractions[..D]);
     let lattice = Lattice { simd, tables: &series.tables, wraps: &octave.wraps };
     add_each::<S, DERIVED>(
         octave,

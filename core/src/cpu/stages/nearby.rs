@@ -7,7 +7,7 @@
 
 use fearless_simd::Simd;
 
-use super::look_up::Room;
+use super::look_up::Scratch;
 use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
 use crate::cpu::octave::corners;
 use crate::cpu::octave::series::{PreparedOctave, Series};
@@ -17,7 +17,7 @@ use crate::plan::Coord;
 use crate::simd::lanes::{Floats, Ints, Lanes, Words, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{Extent, Plane, Run, SIDE, planes, vectors};
-use crate::simd::shuffle::{counting, shuffle, shuffle_reach};
+use crate::simd::shuffle::{lane_indices, shuffle, shuffle_reach};
 
 /// The padding on a block's bounding box, in cells. It is more than rounding can move a texel.
 const MARGIN: f32 = 1.0 / 256.0;
@@ -66,7 +66,7 @@ fn extremes<S: Simd>(
     let (mut least, mut most) = (splat(simd, f32::MAX), splat(simd, f32::MIN));
     let down = if axis == 1 { texel } else { 0.0 };
     for index in extent.vectors::<S>() {
-        let mut place = counting(simd, index) * (texel - down);
+        let mut place = lane_indices(simd, index) * (texel - down);
         for row in extent.rows() {
             let position = moved[row].load::<S, Floats<S>>(simd, index) + place;
             (least, most, place) = (least.min(position), most.max(position), place + down);
@@ -104,37 +104,37 @@ impl Nearby {
     /// cells.
     pub(crate) fn add(
         &mut self,
-        room: &mut Room,
+        scratch: &mut Scratch,
         series: &Series,
         (number, octave): (usize, &PreparedOctave),
         (grid, bounds, probe): (&Grid<'_>, &Bounds, &Probe<'_>),
         sum: &mut Plane<f32>,
     ) -> bool {
         let place = ([&grid.columns[number], &grid.rows[number]], grid.zw(number, series.dims)[0]);
-        let near = vectorized!(series.level, simd => Neighbourhood::new(simd, series, octave, place, bounds, room));
+        let near = vectorized!(series.level, simd => Neighbourhood::new(simd, series, octave, place, bounds, scratch));
         let Some(near) = near else { return false };
         corners::of_cells(
             series,
             &octave.wraps,
-            &room.cells,
+            &scratch.cells,
             Extent::of_list(near.cells),
-            &mut room.codes,
+            &mut scratch.codes,
         );
         match corners_of(series.tables.meaning) {
             SIGNS if series.dims == 2 && near.cells == 1 => {
-                vectorized!(series.level, simd => near.add::<_, 2, SIGNS, 1, true>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 2, SIGNS, 1, true>(simd, series, octave, probe, &scratch.codes, sum))
             }
             SIGNS if series.dims == 3 => {
-                vectorized!(series.level, simd => near.add::<_, 3, SIGNS, 2, false>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 3, SIGNS, 2, false>(simd, series, octave, probe, &scratch.codes, sum))
             }
             SIGNS => {
-                vectorized!(series.level, simd => near.add::<_, 2, SIGNS, 1, false>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 2, SIGNS, 1, false>(simd, series, octave, probe, &scratch.codes, sum))
             }
             VALUES => {
-                vectorized!(series.level, simd => near.add::<_, 2, VALUES, 1, false>(simd, series, octave, probe, &room.codes, sum))
+                vectorized!(series.level, simd => near.add::<_, 2, VALUES, 1, false>(simd, series, octave, probe, &scratch.codes, sum))
             }
             _ => vectorized!(series.level, simd => {
-                self.unpack(simd, series, &room.codes[0], near.cells);
+                self.unpack(simd, series, &scratch.codes[0], near.cells);
                 near.add::<_, 2, VECTORS, 8, false>(simd, series, octave, probe, &self.vectors, sum);
             }),
         }
@@ -162,7 +162,7 @@ impl Nearby {
 }
 
 impl<'a> Neighbourhood<'a> {
-    /// Finds the box of cells, and lists them row by row in `room.cells`. Returns `None` if the box is too
+    /// Finds the box of cells, and lists them row by row in `scratch.cells`. Returns `None` if the box is too
     /// large or too far away.
     #[inline(always)]
     fn new<S: Simd>(
@@ -171,7 +171,7 @@ impl<'a> Neighbourhood<'a> {
         octave: &PreparedOctave,
         (runs, z): ([&'a CoordRun; 2], Coord),
         bounds: &Bounds,
-        room: &mut Room,
+        scratch: &mut Scratch,
     ) -> Option<Self> {
         let (mut first, mut size, mut rates) = ([0.0; 3], [1.0; 3], [0.0; 3]);
         let (dims, starts) =
@@ -200,12 +200,12 @@ impl<'a> Neighbourhood<'a> {
             (Extent::of_list(cells), [runs[0].cells[0], runs[1].cells[0], z.cell.cast_signed()]);
         for row in extent.rows() {
             for index in extent.vectors::<S>() {
-                let mut number = counting(simd, index) + (row * SIDE) as f32;
+                let mut number = lane_indices(simd, index) + (row * SIDE) as f32;
                 for axis in 0..dims {
                     let further = ((number + 0.5) / size[axis]).floor();
                     let cell = (further.mul_add(-size[axis], number) + first[axis]).to_int()
                         + start_cells[axis];
-                    room.cells[axis][row].store::<S, _>(index, octave.wraps[axis].cell(cell));
+                    scratch.cells[axis][row].store::<S, _>(index, octave.wraps[axis].cell(cell));
                     number = further;
                 }
             }
@@ -219,7 +219,7 @@ impl<'a> Neighbourhood<'a> {
     #[inline(always)]
     fn steps<S: Simd>(&self, simd: S, axis: usize, index: usize) -> Floats<S> {
         let fractions = &self.runs[axis].fractions;
-        let unwrapped = counting(simd, index).mul_add(self.rates[axis], fractions[0] + 0.5);
+        let unwrapped = lane_indices(simd, index).mul_add(self.rates[axis], fractions[0] + 0.5);
         (unwrapped - fractions.load::<S, Floats<S>>(simd, index)).floor() - self.first[axis]
     }
 

@@ -21,7 +21,7 @@ const COORDINATE: f64 = 1e25;
 /// Returns an optimised copy of the plan's tape, and for each operation whether its result has to be clamped.
 /// A multiplication and an addition are fused where neither needs a clamp, and operations bypass a `min` or
 /// `max` whose constant limit cannot be reached.
-pub(super) fn without_needless_holds(plan: &Plan) -> (Tape, Vec<bool>) {
+pub(super) fn without_needless_clamps(plan: &Plan) -> (Tape, Vec<bool>) {
     let mut tape = plan.tape.clone();
     let mut bounds: Vec<f64> = vec![LARGEST; tape.operations.len()];
     // Maps the result of each bypassed `min` or `max` to the operand that it always equals.

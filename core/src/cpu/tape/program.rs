@@ -10,7 +10,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::bounds::without_needless_holds;
+use super::bounds::without_needless_clamps;
 use super::ops::OpKernel;
 use crate::plan::{Op, Operand, Plan, Slots, Step, Tape};
 
@@ -194,7 +194,7 @@ impl Needs {
 
 impl Program {
     pub(crate) fn new(plan: &Plan) -> Self {
-        let (tape, may_overflow) = &without_needless_holds(plan);
+        let (tape, may_overflow) = &without_needless_clamps(plan);
         let masks = masks(tape);
         let (steps, mut demand) = (in_order(tape, &masks), Needs::new(tape, &masks));
         let mut last_reader: HashMap<Operand, Step> = HashMap::new();

@@ -41,7 +41,7 @@ pub fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
     } else {
         D3D10ResourceDimension::Texture2D
     };
-    let levels = Some(sheet.levels().len() as u32);
+    let levels = Some(sheet.mip_sizes().len() as u32);
     let caps = depth.map(|_| Caps2::VOLUME);
     let caps = caps.or(sheet.faces.map(|_| Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES));
     let (height, width) = (sheet.height, sheet.width);
@@ -76,8 +76,9 @@ pub fn offsets(sheet: &Sheet) -> Result<(Vec<Vec<u64>>, u64)> {
         end += sheet.level_bytes(size);
         end - sheet.level_bytes(size)
     };
-    let offsets =
-        (0..sheet.chains()).map(|_| sheet.levels().into_iter().map(&mut place).collect()).collect();
+    let offsets = (0..sheet.chains())
+        .map(|_| sheet.mip_sizes().into_iter().map(&mut place).collect())
+        .collect();
     Ok((offsets, end))
 }
 

@@ -35,7 +35,7 @@ fn linear_format(layout: Layout) -> Format {
 /// faces lie one after another.
 pub fn by_face(sheet: &Sheet, index: &[LevelIndex]) -> Vec<Vec<u64>> {
     let offsets = |face: u32| {
-        let levels = index.iter().zip(sheet.levels());
+        let levels = index.iter().zip(sheet.mip_sizes());
         levels
             .map(|(level, size)| {
                 level.byte_offset.saturating_add(u64::from(face) * sheet.level_bytes(size))
@@ -74,7 +74,7 @@ impl Reader for Ktx2Reader {
 
     fn level_offsets(&self, file: &mut In, sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
         let header = read_header(file)?;
-        let levels = sheet.levels();
+        let levels = sheet.mip_sizes();
         let size = [header.pixel_width, header.pixel_height, header.pixel_depth.max(1)];
         // The linear format is accepted too, because the sRGB mark does not change the stored texels.
         expect_shape(

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use crate::error::{Result, message, require, setting, setting_to};
-use crate::recipe::graph::Builder;
+use crate::recipe::graph::GraphBuilder;
 use crate::recipe::graph::layers::{Layers, Source};
 use crate::recipe::parse::places::Table;
 use crate::recipe::settings::overlay::{checked, overlay};
@@ -74,7 +74,7 @@ impl Given {
             }
         }
 
-        let mut builder = Builder::new(&window, &layers, &own);
+        let mut builder = GraphBuilder::new(&window, &layers, &own);
         let mapping = Mapping::resolve(&mut settings, &window, &own, &packed, &mut builder)?;
         let graph = builder.finish()?;
         if graph.has_minmax() {

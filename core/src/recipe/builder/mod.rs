@@ -48,7 +48,7 @@ impl RecipeBuilder {
         if name.contains('.') {
             return self.with_override(name, |key, settings| (key.read)(settings, value));
         }
-        let key = Key::find(name).map_err(Error::advising)?;
+        let key = Key::find(name).map_err(Error::unreadable_with)?;
         if key.undo == Some(value.trim()) {
             let before = self.inherited.clone();
             (key.clear)(&mut self.inherited);

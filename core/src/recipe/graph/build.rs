@@ -14,7 +14,7 @@ use crate::recipe::{Field, Shape, Window, limits};
 /// A mistake in a call: the index of the argument at fault, or `None` for the whole call, and the message.
 type CallMistake = (Option<usize>, String);
 
-pub(crate) struct Builder<'a> {
+pub(crate) struct GraphBuilder<'a> {
     pub(super) graph: Graph,
     /// What is known of each node, indexed by node.
     pub(super) facts: Vec<Facts>,
@@ -29,7 +29,7 @@ pub(crate) struct Builder<'a> {
     top_noise: Option<NodeId>,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> GraphBuilder<'a> {
     pub(crate) fn new(window: &'a Window, layers: &'a Layers<'a>, top: &'a Source) -> Self {
         Self {
             graph: Graph {

@@ -11,7 +11,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Builder, Node, NodeId, Wave};
+use super::{GraphBuilder, Node, NodeId, Wave};
 use crate::error::{Error, Result, require};
 use crate::recipe::Function::{
     Abs, Add, Atan2, Clamp, Divide, Length, Min, Mix, Multiply, Subtract,
@@ -93,7 +93,7 @@ struct Carving {
     share: NodeId,
 }
 
-impl Builder<'_> {
+impl GraphBuilder<'_> {
     pub(super) fn eroded(&mut self, ground: NodeId, erosion: &Erosion, layer: &str) -> NodeId {
         let (field, octaves) = (&erosion.field, erosion.field.main_octaves());
         let reach =

@@ -11,7 +11,7 @@ mod slopes;
 
 use std::collections::BTreeSet;
 
-pub(super) use build::Builder;
+pub(super) use build::GraphBuilder;
 
 use crate::recipe::formula::function::Function;
 use crate::recipe::sphere::{Differential, Sphere};

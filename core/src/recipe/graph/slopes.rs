@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 
-use super::{Builder, Node, NodeId};
+use super::{GraphBuilder, Node, NodeId};
 use crate::error::{Result, require};
 use crate::recipe::sphere::{Differential, Frame, Sphere};
 use crate::recipe::{Function, Slopes};
@@ -13,7 +13,7 @@ const LIGHT: [f64; 3] = [-0.5, -0.5, FRAC_1_SQRT_2];
 /// The ambient light: the share of its colour that ground keeps where it faces away from the light.
 const AMBIENT: f64 = 0.3;
 
-impl Builder<'_> {
+impl GraphBuilder<'_> {
     /// Adds the derivatives of a potential as outputs, one for each of the first `axes` axes.
     pub(crate) fn output_derivatives(
         &mut self,

@@ -46,6 +46,14 @@ pub(crate) fn nearest<'a>(word: &str, names: impl Iterator<Item = &'a str>) -> O
     names.filter(is_near).max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }
 
+/// Offers a name that `nearest` has found. In Python it is a bare keyword.
+pub(crate) fn the_nearest_is(name: &str) -> Message {
+    message!(
+        "the nearest is {}",
+        only_in(Notation::Python, name.replace('-', "_"), format!("'{name}'"))
+    )
+}
+
 fn foreign(word: &str) -> Option<String> {
     let word = word.to_ascii_lowercase();
     let (_, ours) = FOREIGN.iter().find(|(theirs, _)| theirs.contains(&word.as_str()))?;
@@ -66,7 +74,7 @@ pub(super) fn unknown_name(word: &str, layers: &[&str]) -> Message {
         .parse::<Noise>()
         .ok()
         .or(word.eq_ignore_ascii_case("worley").then_some(Noise::Cellular));
-    let new_layer = &word[..word.len().min(40)];
+    let new_layer = &word[..word.len().min(limits::NAME)];
     let advice = match (advice, kind) {
         (Some(advice), _) => advice.into(),
         (None, Some(kind)) => {
@@ -93,7 +101,7 @@ pub(super) fn unknown_name(word: &str, layers: &[&str]) -> Message {
 /// The message for an added layer that no formula uses. It suggests a similar name among the `known` layers.
 pub(crate) fn unused_layer<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Message {
     let advice = match nearest(name, known.filter(|known| *known != name)) {
-        Some(near) => format!("if you meant {near}, write '{near}'").into(),
+        Some(near) => the_nearest_is(near),
         None => message!("name it in {}, or leave it out", setting("formula")),
     };
     message!("no formula uses the layer {}; {}", name, advice)

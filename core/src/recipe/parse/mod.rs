@@ -3,10 +3,10 @@
 pub(crate) mod file;
 pub(crate) mod formula;
 pub(crate) mod hints;
+pub(crate) mod permutation;
 pub(crate) mod places;
 mod point_table;
 pub(crate) mod points;
 pub(crate) mod spelling;
 pub(crate) mod synonyms;
-pub(crate) mod table;
 pub(crate) mod text;

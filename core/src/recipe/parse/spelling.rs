@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::synonyms;
-use crate::error::{Error, Message, quoted};
+use crate::error::{Error, Message, message, quoted};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
     Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
@@ -282,13 +282,12 @@ impl Spelling for Shape {
             ("abs", "") => Ok(Self::Abs),
             ("terrace", levels) if !levels.is_empty() => u32::read(levels).map(Self::Terrace),
             ("threshold", level) if !level.is_empty() => number(level).map(Self::Threshold),
-            _ => Err(format!(
+            _ => Err(message!(
                 "{} is not a shape; {}",
                 quoted(text),
                 synonyms::advice(text)
                     .unwrap_or("use none, ridge, abs, terrace:N or threshold:T".into())
-            )
-            .into()),
+            )),
         }
     }
 

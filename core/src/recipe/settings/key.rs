@@ -2,9 +2,9 @@
 
 use super::list::KEYS;
 use super::rules::Need;
-use crate::error::{Message, Notation, message, only_in, quoted};
+use crate::error::{Message, message, quoted};
 use crate::recipe::Settings;
-use crate::recipe::parse::hints::nearest;
+use crate::recipe::parse::hints::{nearest, the_nearest_is};
 use crate::recipe::parse::places::Table;
 use crate::recipe::parse::synonyms;
 
@@ -138,11 +138,7 @@ impl Key {
     /// otherwise the most similar name among the settings and `other_names`.
     pub fn suggestion_for(word: &str, other_names: &[&str]) -> Option<Message> {
         let names = KEYS.iter().map(|key| key.name).chain(other_names.iter().copied());
-        let near = nearest(&Self::spelled(word), names).map(|near| {
-            let name = only_in(Notation::Python, near.replace('-', "_"), format!("'{near}'"));
-            message!("the nearest is {}", name)
-        });
-        synonyms::advice(word).or(near)
+        synonyms::advice(word).or(nearest(&Self::spelled(word), names).map(the_nearest_is))
     }
 
     /// Whether a layer can have its own value for the setting of this name.

@@ -61,7 +61,7 @@ macro_rules! named {
 
 /// The index of `text` in `names`, ignoring letter case, or an error that says what to write.
 pub fn choice_among(text: &str, names: &[&str]) -> crate::Result<usize> {
-    position_of(text, names).map_err(crate::Error::advising)
+    position_of(text, names).map_err(crate::Error::unreadable_with)
 }
 
 /// The index of `text` in `names`, ignoring letter case, or a message that says what to write.
@@ -339,7 +339,7 @@ impl Bits {
     }
 
     /// The largest stored integer, or `None` for floats.
-    pub(crate) fn top(self) -> Option<f64> {
+    pub(crate) fn largest_integer(self) -> Option<f64> {
         match self {
             Self::U8 => Some(255.0),
             Self::U16 => Some(65535.0),

@@ -149,6 +149,9 @@ pub(crate) fn range(range: &Range) -> Result<(), Message> {
     if range.width() >= narrowest {
         return Ok(());
     }
+    if range.width() > 0.0 {
+        return Err(format!("it is too narrow for f32; make it at least {narrowest:e} wide").into());
+    }
     Err(message!(
         "the second number must be above the first, as in -1,1; to reverse it, use {}",
         setting("invert")

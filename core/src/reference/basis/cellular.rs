@@ -4,9 +4,8 @@
 
 use std::array::from_fn;
 
-use crate::recipe::Dual;
 use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
-use crate::recipe::{Cellular, Distance, Feature};
+use crate::recipe::{Cellular, Distance, Dual, Feature};
 use crate::reference::lattice::{ScalarLattice, hash_value};
 
 #[derive(Clone, Copy)]

@@ -6,8 +6,7 @@ mod simplex;
 mod stripes;
 
 use super::lattice::{ScalarLattice, hash_value};
-use crate::recipe::Dual;
-use crate::recipe::{Basis, Fade};
+use crate::recipe::{Basis, Dual, Fade};
 
 /// The noise at `point` within the lattice's cell. `vectors` holds the unit gradients, if they are
 /// in use.

@@ -4,9 +4,8 @@
 
 use std::array::from_fn;
 
-use crate::recipe::Dual;
 use crate::recipe::noise::constants::{diagonal, edge, unit_vectors};
-use crate::recipe::{Fade, Gradients, OctaveAxis, Permutation};
+use crate::recipe::{Dual, Fade, Gradients, OctaveAxis, Permutation};
 use crate::reference::lattice::{ScalarLattice, hash_value};
 
 /// Gradient noise at `point` within the cell. Each corner contributes a plane through itself, so

@@ -10,8 +10,7 @@ use exr::meta::header::Header;
 use rayon::prelude::*;
 
 use super::codec::{Codec, Out};
-use crate::error::failed;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, failed};
 use crate::files::RECIPE_KEY;
 use crate::files::exr::{SampleOrder, channels, reordered};
 use crate::output::feed::Feed;

@@ -6,7 +6,7 @@
 
 use fearless_simd::Simd;
 
-use super::{Kept, Walk};
+use super::{RowCache, Walk};
 use crate::cpu::basis::cellular::{from_feature_point, settled};
 use crate::cpu::octave::lattice::{Lattice, byte, hash_value};
 use crate::recipe::{Cellular, Distance, Feature};
@@ -64,7 +64,7 @@ fn add_in<S: Simd, const SLABS: usize>(
             lattice.column::<2>(lattice.around(0, columns.cells.load(simd, index), [-1, 0, 1, 0]));
         let x = columns.fractions.load::<S, Floats<S>>(simd, index) - 0.5;
         let off_centre = x.abs().max(if SLABS > 1 { (z.fraction - 0.5).abs() } else { 0.0 });
-        let mut kept = Kept::new(
+        let mut kept = RowCache::new(
             [Three { across: [zero; 3], along: [zero; 3], hashes: zero.to_bits() }; SLABS],
         );
         for span in spans {
@@ -77,8 +77,10 @@ fn add_in<S: Simd, const SLABS: usize>(
                     for (step, three) in (-1..).zip(slabs) {
                         let slab =
                             lattice.around(2, Lanes::splat(simd, z.cell.cast_signed()), [step; 4]);
-                        three.hashes = lattice
-                            .codes_in(&column, &[lattice.level_with(1, y), slab][..SLABS.min(2)]);
+                        three.hashes = lattice.codes_in(
+                            &column,
+                            &[lattice.broadcast_index(1, y), slab][..SLABS.min(2)],
+                        );
                         for point in 0..3 {
                             let hash = byte(three.hashes, point);
                             let mut across = extended(

@@ -11,7 +11,7 @@ mod white;
 
 pub(crate) use section::Section;
 
-use super::look_up::{Room, Target};
+use super::look_up::{Scratch, Target};
 use crate::cpu::octave::lattice::Wrap;
 use crate::cpu::octave::series::{PreparedOctave, Series};
 use crate::cpu::positions::patch::CoordRun;
@@ -44,16 +44,16 @@ impl<'a> Walk<'a> {
     }
 
     /// Adds the octave to `sum` and returns true, or returns false if its basis has no walk for what the
-    /// probe wants. `room` and `spare` are scratch space.
+    /// probe wants. `scratch` and `spare` are scratch space.
     pub(crate) fn add(
         &self,
         probe: &Probe<'_>,
-        room: &mut Room,
+        scratch: &mut Scratch,
         spare: &mut DualPlane,
         sum: &mut DualPlane,
     ) -> bool {
         match self.series.basis {
-            Basis::Perlin(_) | Basis::Value => perlin::add(self, probe, room, sum),
+            Basis::Perlin(_) | Basis::Value => perlin::add(self, probe, scratch, sum),
             Basis::White => white::add(self, &mut sum.value),
             Basis::Simplex | Basis::Cellular(_)
                 if probe.derivatives > 0 || self.series.dims > 3 =>
@@ -67,7 +67,7 @@ impl<'a> Walk<'a> {
             Basis::Cellular(kind) => {
                 let left_out = cellular::add(self, kind, &mut sum.value);
                 for (row, &lanes) in left_out.iter().enumerate().filter(|(_, lanes)| **lanes != 0) {
-                    self.look_up_row(row, room, spare);
+                    self.look_up_row(row, scratch, spare);
                     for lane in (0..self.extent.columns).filter(|lane| lanes >> lane & 1 == 1) {
                         sum.value[row][lane] += spare.value[0][lane];
                     }
@@ -78,30 +78,31 @@ impl<'a> Walk<'a> {
     }
 
     /// Evaluates one row of the block by the general stage, into the first row of `result`.
-    fn look_up_row(&self, row: usize, room: &mut Room, result: &mut DualPlane) {
-        (room.cells[0][0], room.fractions[0][0]) = (self.columns.cells, self.columns.fractions);
+    fn look_up_row(&self, row: usize, scratch: &mut Scratch, result: &mut DualPlane) {
+        (scratch.cells[0][0], scratch.fractions[0][0]) =
+            (self.columns.cells, self.columns.fractions);
         let y = Coord {
             cell: self.rows.cells[row].cast_unsigned(),
             fraction: self.rows.fractions[row],
         };
         for (axis, coord) in (1..self.series.dims).zip([y, self.zw[0], self.zw[1]]) {
-            room.cells[axis][0].fill(coord.cell.cast_signed());
-            room.fractions[axis][0].fill(coord.fraction);
+            scratch.cells[axis][0].fill(coord.cell.cast_signed());
+            scratch.fractions[axis][0].fill(coord.fraction);
         }
         result.value[0].fill(0.0);
-        room.add(self.series, self.octave, &mut Target::values(result, self.extent.columns));
+        scratch.add(self.series, self.octave, &mut Target::values(result, self.extent.columns));
     }
 }
 
 /// A cache of what a walk has computed for three rows of the lattice, so that the next cell down can reuse
 /// them.
-struct Kept<T> {
+struct RowCache<T> {
     /// The key of each slot: its row's wrapped cell along y, or -1 if the slot is empty.
     cells: [i32; 3],
     rows: [T; 3],
 }
 
-impl<T: Copy> Kept<T> {
+impl<T: Copy> RowCache<T> {
     #[inline(always)]
     fn new(blank: T) -> Self {
         Self { cells: [-1; 3], rows: [blank; 3] }

@@ -20,30 +20,30 @@ use crate::cpu::octave::fade::Curve;
 use crate::cpu::octave::series::PreparedOctave;
 use crate::cpu::positions::patch::CoordRun;
 use crate::cpu::positions::site::Probe;
-use crate::cpu::stages::look_up::Room;
+use crate::cpu::stages::look_up::Scratch;
 use crate::simd::lanes::{Floats, Words, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Plane, Run, SIDE, vectors};
 
 /// The shares of a block's columns and of its rows, for the value or for the derivative along the axis
-/// `derived`. Shares for a derivative along x or y are computed into `room`, and the others come from `runs`.
+/// `derived`. Shares for a derivative along x or y are computed into `scratch`, and the others come from `runs`.
 #[inline(always)]
 pub(super) fn shares_of<'a, S: Simd>(
     simd: S,
     runs: [&'a CoordRun; 2],
     (curve, octave): (Curve, &PreparedOctave),
     derived: Option<usize>,
-    room: &'a mut Option<[Run<f32>; 4]>,
+    scratch: &'a mut Option<[Run<f32>; 4]>,
 ) -> [&'a [Run<f32>; 4]; 2] {
     let Some(axis @ (0 | 1)) = derived else { return [&runs[0].shares, &runs[1].shares] };
-    let room = room.insert(Default::default());
+    let scratch = scratch.insert(Default::default());
     for index in vectors::<S>(SIDE) {
         let derived = curve.shares(runs[axis].fractions.load::<S, Floats<S>>(simd, index), true);
         for term in 0..4 {
-            room[term].store::<S, _>(index, derived[term] * octave.frequency[axis]);
+            scratch[term].store::<S, _>(index, derived[term] * octave.frequency[axis]);
         }
     }
-    if axis == 0 { [room, &runs[1].shares] } else { [&runs[0].shares, room] }
+    if axis == 0 { [scratch, &runs[1].shares] } else { [&runs[0].shares, scratch] }
 }
 
 /// Adds the rows of `span`, which lie in one cell, given `[height, rise]` for that cell's top and bottom
@@ -72,7 +72,7 @@ pub(super) fn add_span<S: Simd, const FIRST: bool>(
     }
 }
 
-pub(super) fn add(walk: &Walk<'_>, probe: &Probe<'_>, room: &mut Room, sum: &mut DualPlane) {
+pub(super) fn add(walk: &Walk<'_>, probe: &Probe<'_>, scratch: &mut Scratch, sum: &mut DualPlane) {
     let Walk { series, octave, columns, rows, zw, extent } = *walk;
     let (mut ys, mut count): ([i32; SIDE], usize) = ([0; SIDE], 0);
     for span in rows.spans {
@@ -84,10 +84,11 @@ pub(super) fn add(walk: &Walk<'_>, probe: &Probe<'_>, room: &mut Room, sum: &mut
         &octave.wraps,
         (&columns.cells, extent.columns),
         (&ys[..count], zw),
-        &mut room.codes,
+        &mut scratch.codes,
     );
     for part in probe.parts(series.dims) {
-        let (derived, codes, sum) = (part.checked_sub(1), &room.codes[..], &mut **sum.part(part));
+        let (derived, codes, sum) =
+            (part.checked_sub(1), &scratch.codes[..], &mut **sum.part(part));
         // The common kinds get specialised copies, with their loops unrolled.
         match (series.dims, corners_of(series.tables.meaning)) {
             (2, SIGNS) => {
@@ -122,9 +123,9 @@ fn add_cells<S: Simd>(
     let (tables, codes, order) =
         (&series.tables, &codes[..corners::words(dims)], corners::axes(dims));
     let weight = octave.weight * if derived == Some(2) { octave.frequency[2] } else { 1.0 };
-    let mut room = None;
+    let mut scratch = None;
     let [along_x, along_y] =
-        shares_of(simd, [columns, rows], (series.curve, octave), derived, &mut room);
+        shares_of(simd, [columns, rows], (series.curve, octave), derived, &mut scratch);
     let along_z = series.curve.shares(splat(simd, zw[0].fraction), derived == Some(2));
     let along_w = series.curve.shares(splat(simd, zw[1].fraction), false);
     for index in extent.vectors::<S>() {

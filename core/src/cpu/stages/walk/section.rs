@@ -34,7 +34,7 @@ pub(crate) struct Section {
     /// The cache key: the patch's serial number, the slice, and the slice's cells along z and w.
     seen: Option<(u64, [i64; 2], [u32; 2])>,
     /// The section for the value, and then the one for the derivative along z if that is wanted.
-    layers: Vec<SectionPlanes>,
+    planes: Vec<SectionPlanes>,
 }
 
 /// Three lists over a section's points: the gradient along x, the gradient along y, and the height. All
@@ -49,7 +49,7 @@ impl Section {
 
     /// The length of list, padding included, that an octave needs under a patch of `size` texels, or `None`
     /// if the octave is too fine for a section.
-    pub(crate) fn points(maps: &[AxisMap; 4], size: [usize; 2]) -> Option<usize> {
+    pub(crate) fn buffer_length(maps: &[AxisMap; 4], size: [usize; 2]) -> Option<usize> {
         let along = |axis: usize| (maps[axis].rate * size[axis] as f64) as usize + 3;
         Self::suits(maps).then(|| along(0) * along(1) + MOST_LANES)
     }
@@ -59,14 +59,14 @@ impl Section {
         Self {
             codes: vec![0; points],
             seen: None,
-            layers: (0..1 + derivatives / 3).map(layer).collect(),
+            planes: (0..1 + derivatives / 3).map(layer).collect(),
         }
     }
 
     /// Whether the octave has a section, rather than the empty default.
     #[inline(always)]
     pub(crate) fn is_walked(&self) -> bool {
-        !self.layers.is_empty()
+        !self.planes.is_empty()
     }
 
     /// Overwrites `sum` with the sum of consecutive octaves, one for each of `sections`, starting at
@@ -118,7 +118,7 @@ impl Section {
         if before.is_none_or(|(patch, _, before)| (patch, before) != (grid.patch, cells)) {
             self.hash(walk);
         }
-        for (layer, is_derived) in self.layers.iter_mut().zip([false, true]) {
+        for (layer, is_derived) in self.planes.iter_mut().zip([false, true]) {
             layer.blend(walk, is_derived, &self.codes);
         }
     }
@@ -266,17 +266,17 @@ impl SectionPass<'_> {
             (&grid.columns[first..][..sections.len()], &grid.rows[first..][..sections.len()]);
         let octaves = &octaves[..sections.len()];
         for number in 0..sections.len() {
-            grid.ahead.advance(simd.level());
-            let (columns, rows, mut room) = (&columns[number], &rows[number], None);
+            grid.prefetcher.advance(simd.level());
+            let (columns, rows, mut scratch) = (&columns[number], &rows[number], None);
             let [along_x, along_y] = shares_of(
                 simd,
                 [columns, rows],
                 (series.curve, &octaves[number]),
                 derived,
-                &mut room,
+                &mut scratch,
             );
             let ([xs, ys, heights], width) =
-                (&sections[number].layers[usize::from(derived == Some(2))].0, columns.points);
+                (&sections[number].planes[usize::from(derived == Some(2))].0, columns.points);
             let parts = [xs, &ys[..xs.len()], &heights[..xs.len()]];
             for index in extent.vectors::<S>() {
                 let window =

@@ -5,7 +5,7 @@
 
 use fearless_simd::Simd;
 
-use super::{Kept, Walk};
+use super::{RowCache, Walk};
 use crate::cpu::basis::simplex::{gradient_of, with_bump};
 use crate::cpu::octave::lattice::{Column, Indices, Lattice};
 use crate::recipe::noise::constants::{SUBLATTICE_STRIDE, simplex_kernel};
@@ -83,7 +83,7 @@ impl<S: Simd> Candidates<S> {
         layers: &mut [[Bump<S>; 2]; 2],
     ) {
         let mut codes =
-            lattice.codes_in(&self.column, &[lattice.level_with(1, y), self.slab][..D - 1]);
+            lattice.codes_in(&self.column, &[lattice.broadcast_index(1, y), self.slab][..D - 1]);
         let first = if D == 2 { (y + lattice.wraps[1].shift) as usize & 1 } else { 0 };
         codes = codes >> (16 * first as u32);
         for vertex in 0..2 * (D - 1) {
@@ -107,7 +107,7 @@ fn add_in<S: Simd, const D: usize>(simd: S, walk: &Walk<'_>, sum: &mut Plane<f32
     let (spans, weight, zero) = (rows.spans, octave.weight, splat(simd, 0.0));
     for index in extent.vectors::<S>() {
         let candidates = Candidates::new::<D>(&lattice, walk, index);
-        let mut kept = Kept::new([[Bump { inside: zero, height: zero, rise: zero }; 2]; 2]);
+        let mut kept = RowCache::new([[Bump { inside: zero, height: zero, rise: zero }; 2]; 2]);
         for span in spans {
             let cells = kept.around(
                 rows.cells[span.start],

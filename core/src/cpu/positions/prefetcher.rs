@@ -14,7 +14,7 @@ use crate::simd::run::SIDE;
 const ROWS: usize = 6;
 
 /// A prefetch cursor over the output rows of one block.
-pub(crate) struct Ahead<'a> {
+pub(crate) struct Prefetcher<'a> {
     bytes: &'a [u8],
     /// The byte offset of the first row that has not been prefetched.
     next: Cell<usize>,
@@ -22,7 +22,7 @@ pub(crate) struct Ahead<'a> {
     row_bytes: usize,
 }
 
-impl<'a> Ahead<'a> {
+impl<'a> Prefetcher<'a> {
     /// A cursor over rows that are `row_bytes` long, and start `pitch` bytes apart in `bytes`.
     pub(crate) fn new(bytes: &'a [u8], pitch: usize, row_bytes: usize) -> Self {
         // The hardware prefetcher does follow rows that lie close together.

@@ -9,28 +9,27 @@ use crate::error::{Error, Result};
 use crate::files::Format;
 use crate::internals::*;
 use crate::output::BakedFile;
-use crate::recipe::decode;
-use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, Settings, limits};
+use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, Settings, decode, limits};
 
 /// The document that the page opens: a recipe's text, and the file that it is reloaded from and saved to, if
 /// there is one.
 #[derive(Debug)]
-pub struct Draft {
+pub struct Document {
     pub(super) text: String,
     /// The default name of a download, without an extension.
     pub(super) name: String,
     pub(super) file: Option<RecipeFile>,
 }
 
-impl Draft {
-    /// A draft of a recipe that has no file. Its text leaves out the settings that equal their defaults.
+impl Document {
+    /// A document of a recipe that has no file. Its text leaves out the settings that equal their defaults.
     pub fn new(recipe: &Recipe) -> Self {
         let shortest = without_defaults(recipe, &Settings::default());
         let given = shortest.given();
         Self { text: given.to_toml(&given.top), name: "noise".into(), file: None }
     }
 
-    /// A draft with a copy of a preset's text, including its comments.
+    /// A document with a copy of a preset's text, including its comments.
     pub fn preset(preset: Preset) -> Self {
         Self { text: preset.text().into(), name: preset.to_string(), file: None }
     }

@@ -26,6 +26,8 @@ mod pitfalls;
 mod preview;
 mod program;
 mod readers;
+#[rustfmt::skip]
+mod released_api;
 mod sampler;
 mod seeds;
 mod shading;

@@ -92,6 +92,13 @@ fn main() -> std::process::ExitCode {
         }
     }
 
+    // Devices take turns, because two tests on GL could not run at once. The longest test goes first, so that
+    // no thread is left with it at the end.
+    all.sort_by_key(|trial| {
+        let test = trial.name().rsplit("::").next().unwrap_or_default().to_owned();
+        (test != "every_kernel_matches_the_reference", test)
+    });
+
     let in_ci = std::env::var("CI").is_ok_and(|value| value == "true");
     for (expected, remedy) in EXPECTED
         .into_iter()

@@ -16,31 +16,6 @@ alias Group = array<f32, 1>;
 const GROUP: u32 = 1u;
 {% endif %}
 
-// `Words` is a group as it is stored in `planes`. In a software adapter's loop over the lanes, loading a
-// 64-bit word costs no more than loading a 32-bit one.
-{% if COLUMNS > 1 and WORD_BITS == 64 %}
-alias Words = vec2<u64>;
-
-fn group_of(words: Words) -> Group {
-    return bitcast<vec4<f32>>(vec4(vec2<u32>(words), vec2<u32>(words >> vec2(32u))).xzyw);
-}
-
-fn words_of(group: Group) -> Words {
-    let bits = bitcast<vec4<u32>>(group);
-    return Words(bits.xz) | (Words(bits.yw) << vec2(32u));
-}
-{% else %}
-alias Words = Group;
-
-fn group_of(words: Words) -> Group {
-    return words;
-}
-
-fn words_of(group: Group) -> Words {
-    return group;
-}
-{% endif %}
-
 struct ArithmeticBand {
     // The band's size in texels, along x, y and z.
     size: vec3<u32>,
@@ -57,7 +32,7 @@ struct ArithmeticBand {
 @group(0) @binding(2) var<storage> coordinates: array<f32>;
 // `planes` holds the intermediate results that pass between kernels, and `outputs` the results of
 // the whole tape.
-@group(0) @binding(3) var<storage, read_write> planes: array<Words>;
+@group(0) @binding(3) var<storage, read_write> planes: array<Group>;
 @group(0) @binding(4) var<storage, read_write> outputs: array<f32>;
 @group(0) @binding(5) var<storage, read_write> status: Status;
 

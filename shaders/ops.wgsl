@@ -146,8 +146,8 @@ fn op_cos(angle: f32) -> f32 {
 }
 
 // atan2(y, x), in radians. Symmetry reduces the angle to within a sixteenth of a turn of zero, where the
-// series is evaluated, and the reductions are then undone.
-fn op_atan2(y: f32, x: f32) -> f32 {
+// series is evaluated, and the reductions are then undone. The name ends in no digit, which naga would rename.
+fn op_arctangent(y: f32, x: f32) -> f32 {
     let tangent = op_divide(min(abs(x), abs(y)), max(abs(x), abs(y)));
     let is_flat = tangent < 0.41421356;
     let small = select((tangent - 1.0) / (tangent + 1.0), tangent, is_flat);

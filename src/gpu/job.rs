@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::plan::{Budget, Coord, Input, Job, Plan, Region, Sink};
 use crate::wgsl::kernel::Kernel;
 use crate::wgsl::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
-use crate::wgsl::shader::{Shader, Word};
+use crate::wgsl::shader::Shader;
 use crate::wgsl::tables::TableMap;
 use crate::wgsl::uniforms::{ArithmeticBand, Band, Encoding, FieldUniform, Packing};
 
@@ -230,9 +230,7 @@ impl Drop for GpuJob<'_> {
 
 impl Dispatch {
     fn new(gpu: &Gpu, plan: &Plan, pass: &Pass) -> Result<Self> {
-        let has_u64 = gpu.device.features().contains(wgpu::Features::SHADER_INT64);
-        let word = if has_u64 { Word::U64 } else { Word::U32 };
-        let pipeline = gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning, word))?;
+        let pipeline = gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning))?;
         gpu.guarded(|| {
             Ok(match pass {
                 &Pass::Noise { leaf, parts, displacement } => Self::Noise(NoiseKernel {

@@ -12,7 +12,6 @@ use crate::plan::{Budget, Coord, Input, Layout, Plan, Region, Segment};
 use crate::recipe::{Bits, Normalization, Normalizations, Preset, Recipe, Units};
 use crate::verify::Case;
 use crate::wgsl::passes::Passes;
-use crate::wgsl::shader::Word;
 use crate::wgsl::uniforms::{
     ArithmeticBand, Band, Encoding, FieldSettings, FieldUniform, OctaveUniform, Packing, Status,
 };
@@ -28,11 +27,7 @@ fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
 }
 
 fn pass_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
-    Passes::new(plan, tuning)
-        .list
-        .iter()
-        .map(|pass| Shader::of_pass(plan, pass, tuning, Word::U32))
-        .collect()
+    Passes::new(plan, tuning).list.iter().map(|pass| Shader::of_pass(plan, pass, tuning)).collect()
 }
 
 #[test]

@@ -54,7 +54,7 @@ impl<'a> Arithmetic<'a> {
                 let plane = self.planes[&input];
                 self.declare(plane);
                 for (local, stored) in groups(plane, self.columns()) {
-                    self.start_of_row += &format!("{local} = group_of({stored});\n");
+                    self.start_of_row += &format!("{local} = {stored};\n");
                 }
                 self.in_each_texel(|column| define(input, &element(plane, column)));
             }
@@ -92,7 +92,7 @@ impl<'a> Arithmetic<'a> {
                 format!("{} = {};\n", element(plane, column), name(result))
             });
             for (local, stored) in groups(plane, self.columns()) {
-                self.end_of_row += &format!("{stored} = words_of({local});\n");
+                self.end_of_row += &format!("{stored} = {local};\n");
             }
         }
     }

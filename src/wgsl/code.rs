@@ -23,7 +23,7 @@ pub(crate) fn function(op: Op) -> &'static str {
         Op::Log => "op_log",
         Op::Sin => "op_sin",
         Op::Cos => "op_cos",
-        Op::Atan2 => "op_atan2",
+        Op::Atan2 => "op_arctangent",
         Op::Pow => "op_pow",
         Op::Select => "op_select",
         Op::Smoothstep => "op_smoothstep",

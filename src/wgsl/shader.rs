@@ -33,13 +33,6 @@ pub(crate) enum Binding {
     Write,
 }
 
-/// The widest integer that a device's shaders may load.
-#[derive(Clone, Copy)]
-pub(crate) enum Word {
-    U32 = 32,
-    U64 = 64,
-}
-
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Shader {
     /// The WGSL files to join. Each is rendered as a Minijinja template, though most have no template syntax.
@@ -107,7 +100,7 @@ impl Shader {
         Self::default().and(wgsl!("ops"))
     }
 
-    pub(crate) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning, word: Word) -> Self {
+    pub(crate) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
         match pass {
             Pass::Noise { leaf, .. } => Self::noise(plan, *leaf, tuning),
@@ -118,7 +111,6 @@ impl Shader {
                         ("WORKGROUP", tuning.workgroup(columns)),
                         ("COLUMNS", columns),
                         ("ROWS", rows),
-                        ("WORD_BITS", word as u32),
                     ],
                     bindings: &[Uniform, Uniform, Read, Write, Write, Write],
                     ..Self::ops()
@@ -241,7 +233,7 @@ impl Shader {
     pub(crate) fn module(&self) -> Composed<naga::Module> {
         let module = naga::front::wgsl::parse_str(&self.source()?)?;
         let info =
-            Validator::new(ValidationFlags::all(), Capabilities::SHADER_INT64).validate(&module)?;
+            Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module)?;
         let values = self
             .overrides
             .iter()

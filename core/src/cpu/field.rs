@@ -24,7 +24,8 @@ struct Stages {
     /// The bounding box of the displaced block, if the stage in `nearby.rs` applies.
     bounds: Option<Bounds>,
     /// Set when the block is a single point whose octaves have been evaluated together, one a lane, into the
-    /// first row of `spare`. It is the number of the octave in lane 0.
+    /// first row of `spare`. It is the number of the octave in lane 0. One octave at a time, a point of warped
+    /// or simplex noise takes 3.5 to 4 times as long.
     fanned: Option<usize>,
     spare: DualPlane,
 }

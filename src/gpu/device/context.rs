@@ -59,10 +59,6 @@ impl Gpu {
         };
         let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
         wanted.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, shares_memory);
-        // 64-bit loads have been run only on lavapipe, where they are quicker.
-        let is_software_vulkan =
-            device_type(&info) == wgpu::DeviceType::Cpu && info.backend == wgpu::Backend::Vulkan;
-        wanted.set(wgpu::Features::SHADER_INT64, is_software_vulkan);
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("noisebake"),
             required_features: wanted & adapter.features(),

@@ -23,7 +23,7 @@ const LONGEST_CODE: u32 = 14;
 const LEAST_FOR_HUFFMAN: usize = 1 << 14;
 /// The fewest bytes that `searched_cost` probes. Shorter pieces always get the search for matches.
 const LEAST_FOR_PROBE: usize = 1 << 15;
-/// The zlib level of the search for matches in `compress_as_it_pays`.
+/// The zlib level of the search for matches in `compress_with_selective_search`.
 const SEARCH_LEVEL: i32 = 4;
 /// The fraction by which the output may grow for the sake of speed.
 const SLACK: f64 = 0.03;
@@ -46,8 +46,9 @@ pub(crate) fn compress(data: &[u8], compression: Compression, out: &mut Vec<u8>)
 /// Like `compress`, but for pieces with different statistics, which it weighs against each other.
 ///
 /// The search for matches is slow. So it is skipped where it gains least, for as long as a probe of each
-/// piece predicts that the output grows by less than [`SLACK`].
-pub(crate) fn compress_as_it_pays<const N: usize>(
+/// piece predicts that the output grows by less than [`SLACK`]. On fBM in f32, always searching takes 3.6
+/// times as long for a file that is 5% smaller. On half floats, never searching makes the file 43% larger.
+pub(crate) fn compress_with_selective_search<const N: usize>(
     pieces: [&[u8]; N],
     out: &mut Vec<u8>,
 ) -> Result<()> {

@@ -107,17 +107,11 @@ impl Machine {
                         std::mem::swap(self.plane(register), noise.part(part));
                     }
                 }
-                Action::Operation { kernel, operands, result, tests, bypasses } => {
-                    if let Some(&(_, kept)) = bypasses.iter().find(|(bit, _)| bit & ruled_out != 0)
-                    {
-                        let first = self.constants.len();
-                        self.planes.swap(kept - first, result - first);
-                    } else {
-                        let (results, &[a, b, c, d]) = (&mut spare[extent.rows()], operands);
-                        let operands = [self.read(a), self.read(b), self.read(c), self.read(d)];
-                        ops::apply(level, *kernel, &operands, extent.columns, results);
-                        std::mem::swap(&mut spare, self.plane(*result));
-                    }
+                Action::Operation { kernel, operands, result, tests } => {
+                    let (results, &[a, b, c, d]) = (&mut spare[extent.rows()], operands);
+                    let operands = [self.read(a), self.read(b), self.read(c), self.read(d)];
+                    ops::apply(level, *kernel, &operands, extent.columns, results);
+                    std::mem::swap(&mut spare, self.plane(*result));
                     for &(weight, condition) in tests {
                         let results = &self.read(*result)[extent.rows()];
                         if vectorized!(level, simd => all_equal(simd, results, extent.columns, weight))

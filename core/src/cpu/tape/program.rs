@@ -34,10 +34,6 @@ pub(super) enum Action {
         /// Pairs of `(value, condition)`: if the result equals the value throughout the block, the condition
         /// is ruled out.
         tests: Vec<(f32, u128)>,
-        /// Pairs of `(condition, register)` for a `mix` at weight 0 and at weight 1. If the condition is
-        /// ruled out, the register's plane becomes the result, with no copy. A condition of 0 means no
-        /// bypass.
-        bypasses: [(u128, usize); 2],
     },
 }
 
@@ -121,16 +117,10 @@ fn hidden_by(op: Op, operands: &[Operand], index: usize) -> Option<(Operand, u8)
     }
 }
 
-/// Whether `operand` is known never to be -0, which is the only number that a `mix` does not pass on
-/// unchanged.
-fn lacks_negative_zero(tape: &Tape, operand: Operand) -> bool {
-    matches!(operand, Operand::Result(number) if matches!(tape.operations[number].0, Op::Mix | Op::MultiplyAdd))
-}
-
 /// When each step is needed, worked out backwards from the outputs.
 #[derive(Default)]
 struct Needs {
-    needs: HashMap<Step, Vec<u128>>,
+    of_steps: HashMap<Step, Vec<u128>>,
     /// The `(mask, value)` of each condition, indexed by bit. A condition holds unless its mask equals that
     /// value throughout the block.
     conditions: Vec<(Operand, u8)>,
@@ -139,8 +129,8 @@ struct Needs {
 impl Needs {
     fn new(tape: &Tape, masks: &HashSet<Step>) -> Self {
         let costly = descendants(tape, |step| matches!(step, Step::Noise(_)).then_some(true));
-        let mut demand = Self::default();
-        tape.outputs.iter().for_each(|&output| demand.add(output, 0));
+        let mut needs = Self::default();
+        tape.outputs.iter().for_each(|&output| needs.add(output, 0));
         for &step in tape.steps.iter().rev() {
             for (index, &operand) in tape.operands(step).iter().enumerate() {
                 let weight = match step {
@@ -150,18 +140,13 @@ impl Needs {
                     Step::Operation(_) | Step::Noise(_) => None,
                 };
                 let weight = weight.filter(|&(weight, _)| is_in(masks, weight));
-                let condition = weight.map_or(0, |weight| demand.condition(weight));
-                for need in demand.needs[&step].clone() {
-                    demand.add(operand, need | condition);
+                let condition = weight.map_or(0, |weight| needs.condition(weight));
+                for need in needs.of_steps[&step].clone() {
+                    needs.add(operand, need | condition);
                 }
             }
         }
-        demand
-    }
-
-    /// The bit that stands for this mask, or 0 if it has not been given one.
-    fn bit(&self, weight: (Operand, u8)) -> u128 {
-        self.conditions.iter().position(|&known| known == weight).map_or(0, |bit| 1 << bit)
+        needs
     }
 
     /// The bit that stands for this mask, which is allocated on first use. It is 0 if all bits are taken.
@@ -169,13 +154,13 @@ impl Needs {
         if !self.conditions.contains(&weight) && self.conditions.len() < u128::BITS as usize {
             self.conditions.push(weight);
         }
-        self.bit(weight)
+        self.conditions.iter().position(|&known| known == weight).map_or(0, |bit| 1 << bit)
     }
 
     /// Records that `operand` is needed whenever all conditions in `need` hold.
     fn add(&mut self, operand: Operand, need: u128) {
         let Some(step) = operand.step() else { return };
-        let needs = self.needs.entry(step).or_default();
+        let needs = self.of_steps.entry(step).or_default();
         // A superset of another set is redundant: whenever it would run the step, so would the smaller one.
         if needs.iter().all(|known| known & !need != 0) {
             needs.retain(|known| need & !known != 0);
@@ -196,7 +181,7 @@ impl Program {
     pub(crate) fn new(plan: &Plan) -> Self {
         let (tape, may_overflow) = &without_needless_clamps(plan);
         let masks = masks(tape);
-        let (steps, mut demand) = (in_order(tape, &masks), Needs::new(tape, &masks));
+        let (steps, mut needs) = (in_order(tape, &masks), Needs::new(tape, &masks));
         let mut last_reader: HashMap<Operand, Step> = HashMap::new();
         for &step in &steps {
             last_reader.extend(tape.operands(step).iter().map(|&operand| (operand, step)));
@@ -251,21 +236,13 @@ impl Program {
                         locations[index.min(locations.len() - 1)]
                     }),
                     result: *registers.entry(Operand::Result(operation)).or_insert(slots.take()),
-                    tests: demand.tests(Operand::Result(operation)),
-                    bypasses: [0, 1].map(|weight| match (tape.operations[operation].0, operands) {
-                        (Op::Mix, &[a, b, mask]) => {
-                            let (kept, register) = ([a, b][weight], locations[weight]);
-                            let is_spent = last_reader.get(&kept) == Some(&step);
-                            let is_same = is_spent && lacks_negative_zero(tape, kept);
-                            (if is_same { demand.bit((mask, weight as u8)) } else { 0 }, register)
-                        }
-                        _ => (0, 0),
-                    }),
+                    tests: needs.tests(Operand::Result(operation)),
                 },
             };
-            program
-                .instructions
-                .push(Instruction { work, needs: demand.needs.remove(&step).unwrap_or_default() });
+            program.instructions.push(Instruction {
+                work,
+                needs: needs.of_steps.remove(&step).unwrap_or_default(),
+            });
         }
         let outputs = tape.outputs.iter().map(|output| registers[output]).collect();
         Self { outputs, registers: slots.count, ..program }

@@ -23,7 +23,7 @@ pub(super) fn compress(rows: Vec<u8>) -> Result<Vec<u8>> {
         last = byte(end);
     }
     let mut stream: Vec<u8> = ZLIB_HEADER.into();
-    deflate::compress_as_it_pays(deltas.split_at(pairs.len()).into(), &mut stream)?;
+    deflate::compress_with_selective_search(deltas.split_at(pairs.len()).into(), &mut stream)?;
     stream.extend(deflate::END.into_iter().chain(adler32(1, &deltas).to_be_bytes()));
     Ok(if stream.len() < rows.len() { stream } else { rows })
 }

@@ -184,3 +184,18 @@ fn op_smoothstep(start: f32, end: f32, v: f32) -> f32 {
     let along = select(saturate((v - start) * (1.0 / select(end - start, 1.0, is_step))), select(1.0, 0.0, v < start), is_step);
     return along * along * (3.0 - 2.0 * along);
 }
+
+// One round of the hash behind `random`. Each bit of `word` changes about half of the result's bits.
+fn scrambled(word: u32) -> u32 {
+    let first = (word ^ (word >> 16u)) * 0x7feb352du;
+    let second = (first ^ (first >> 15u)) * 0x846ca68bu;
+    return second ^ (second >> 16u);
+}
+
+// A number in 0..1 for each set of floor(a), floor(b) and floor(c). The hash has only integers, so every device
+// gives the same bits.
+fn op_random(a: f32, b: f32, c: f32, seed: f32) -> f32 {
+    let cells = bitcast<vec3<u32>>(vec3<i32>(clamp(floor(vec3(a, b, c)), vec3(-1073741824.0), vec3(1073741824.0))));
+    let hash = scrambled(scrambled(scrambled(scrambled(u32(seed) + 0x9e3779b9u) + cells.x) + cells.y) + cells.z);
+    return f32(hash >> 8u) * (1.0 / 16777216.0);
+}

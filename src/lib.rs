@@ -17,6 +17,7 @@
 //! |---|---|
 //! | say what to bake | [`Recipe`], [`RecipeBuilder`], [`Preset`] |
 //! | combine noises | [`RecipeBuilder::layer`], [`RecipeBuilder::formula`] |
+//! | name numbers and colours that can change at run time | [`Parameter`], [`Sampler::with`] |
 //! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |
 //! | bake some rows, columns or frames, with the bits of the whole | [`Excerpt`], [`Levels`] |
 //! | stream chunks and points on a game's own threads | [`Sampler`] |
@@ -61,12 +62,12 @@ use noisebake_core::internal::{
     cpu, error, files, internals, levels, plan, progress, recipe, reference,
 };
 pub use noisebake_core::{
-    Advice, Axes, Bits, Channel, ChannelName, ColorSpace, Compression, Correction, Crop, DdsHeader,
-    Distance, Error, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit, Gradients, Green,
-    Key, Map, Message, Noise, NormalSpace, Normalize, Notation, PerAxis, Permutation, Points,
-    Preset, Progress, Projection, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Rows,
-    Sampler, Sampling, Seeds, Shape, SimdLevel, Size, Slopes, Target, UnitGradientNoise, Units,
-    Warning, limits,
+    Advice, Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction, Crop,
+    DdsHeader, Distance, Error, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit,
+    Gradients, Green, Key, Map, Message, Noise, NormalSpace, Normalize, Notation, Parameter,
+    PerAxis, Permutation, Points, Preset, Progress, Projection, Ramp, Range, Recipe, RecipeBuilder,
+    Reference, Result, Rows, Sampler, Sampling, Seeds, Shape, SimdLevel, Size, Slopes, Target,
+    UnitGradientNoise, Units, Warning, limits,
 };
 pub use output::{
     BakedFile, FileSet, Part, ReportFile, SaveOptions, Saved, remove_unfinished_files,

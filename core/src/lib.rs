@@ -27,10 +27,11 @@ pub use files::format::Format;
 pub use message::{Advice, Message, Notation};
 pub use progress::Progress;
 pub use recipe::{
-    Axes, Bits, Channel, ChannelName, ColorSpace, Compression, Correction, Crop, DdsHeader,
+    Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction, Crop, DdsHeader,
     Distance, Face, Fade, Feature, Formula, Fractal, GodotLimit, Gradients, Green, Key, Map, Noise,
-    NormalSpace, Normalize, PerAxis, Permutation, Points, Preset, Projection, Ramp, Range, Recipe,
-    RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, Units, Warning, limits,
+    NormalSpace, Normalize, Parameter, PerAxis, Permutation, Points, Preset, Projection, Ramp,
+    Range, Recipe, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, Units,
+    Warning, limits,
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use sampler::Sampler;

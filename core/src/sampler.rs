@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::levels::Surveyor;
 use crate::plan::{Bands, Budget, Input, Layout, Plan, Region, Sink};
 use crate::progress::Meter;
-use crate::recipe::{AXIS_NAMES, Bits, Points, Recipe, Units, limits};
+use crate::recipe::{AXIS_NAMES, Bits, Parameter, Points, Recipe, Units, limits};
 use crate::reference::Threads;
 use crate::simd::level::SimdLevel;
 
@@ -31,7 +31,11 @@ use crate::simd::level::SimdLevel;
 /// # Ok::<(), noisebake_core::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Sampler(Arc<Shared>);
+pub struct Sampler {
+    shared: Arc<Shared>,
+    /// The values of the parameters, indexed by slot.
+    parameters: Arc<[f32]>,
+}
 
 struct Shared {
     plan: Plan,
@@ -72,7 +76,7 @@ impl Sampler {
         let surveyor = Surveyor { threads: Threads::CALLER, bake: &bake, remembered: &|_| None };
         let normalizations = surveyor.measure(recipe, &mut Meter::silent())?;
         let plan = Plan::new(recipe, &normalizations, Input::Grid, Layout::new(recipe, Bits::F32));
-        Ok(Self(Arc::new(Shared {
+        let shared = Arc::new(Shared {
             prepared: Prepared::new(token, &plan, Demand::Endless),
             plan,
             region: Region::of(recipe),
@@ -81,12 +85,39 @@ impl Sampler {
             }),
             channels: recipe.channels(),
             workers: ThreadLocal::new(),
-        })))
+        });
+        Ok(Self {
+            shared,
+            parameters: recipe.graph.parameters.iter().map(|&value| value as f32).collect(),
+        })
     }
 
-    /// The recipe that this sampler evaluates.
+    /// A sampler in which one parameter has another value. It shares all else with this one, so it is quick to
+    /// make, and can change every frame.
+    ///
+    /// `contrast` and `minmax` keep the levels that they had at the recipe's own values. Without those, the
+    /// result is bit-identical to that of a recipe with the new value.
+    ///
+    /// ```
+    /// use noisebake_core::{Recipe, Sampler};
+    ///
+    /// let recipe = Recipe::builder().formula("max(noise, sea)").parameter("sea", -0.1).build()?;
+    /// let flooded = Sampler::new(&recipe)?.with("sea", 2.0)?;
+    /// assert_eq!(flooded.at([5.0, 7.0]), 2.0);
+    /// # Ok::<(), noisebake_core::Error>(())
+    /// ```
+    pub fn with(&self, name: &str, value: impl Into<Parameter>) -> Result<Self> {
+        let (first, values) = self.recipe().given.parameters.slots_for(name, value.into())?;
+        let mut parameters = self.parameters.to_vec();
+        for (slot, value) in parameters[first..].iter_mut().zip(values) {
+            *slot = value as f32;
+        }
+        Ok(Self { shared: Arc::clone(&self.shared), parameters: parameters.into() })
+    }
+
+    /// The recipe that this sampler was made from. [`with`](Self::with) does not change it.
     pub fn recipe(&self) -> &Recipe {
-        &self.0.plan.recipe
+        &self.shared.plan.recipe
     }
 
     /// Bakes the recipe with `origin` in place of its own. The result is bit-identical to that of a `Baker`
@@ -98,7 +129,7 @@ impl Sampler {
     }
 
     fn fill_at(&self, origin: [i64; 4], values: &mut [f32]) -> Result<()> {
-        let Shared { plan, prepared, region, .. } = &*self.0;
+        let Shared { plan, prepared, region, .. } = &*self.shared;
         let window = &plan.recipe.window;
         plan.recipe.check_length(values.len())?;
         if let Some(far) =
@@ -129,7 +160,7 @@ impl Sampler {
     /// `values` must hold exactly `points.len() * channels()` numbers.
     pub fn sample<const N: usize>(&self, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
         const { assert!(1 <= N && N <= 4, "a point has 1 to 4 coordinates") };
-        let Shared { plan, prepared, channels, .. } = &*self.0;
+        let Shared { plan, prepared, channels, .. } = &*self.shared;
         if values.len() != points.len() * channels {
             let reason = format!(
                 "the points give {} values, and the slice holds {}",
@@ -154,7 +185,7 @@ impl Sampler {
     /// has a non-zero coordinate on an axis that the recipe lacks.
     pub fn at<const N: usize>(&self, point: [f64; N]) -> f32 {
         const { assert!(1 <= N && N <= 4, "a point has 1 to 4 coordinates") };
-        let (Shared { plan, prepared, channels, .. }, mut texel) = (&*self.0, [f32::NAN; 4]);
+        let (Shared { plan, prepared, channels, .. }, mut texel) = (&*self.shared, [f32::NAN; 4]);
         if self.accepts(&point) {
             // Create this thread's worker even if the fast path below does not need it, so that only a
             // thread's first call allocates.
@@ -178,17 +209,16 @@ impl Sampler {
 
     #[inline(always)]
     fn accepts<const N: usize>(&self, point: &[f64; N]) -> bool {
-        (0..N).fold(true, |all, axis| all & (point[axis].abs() <= self.0.limits[axis]))
+        (0..N).fold(true, |all, axis| all & (point[axis].abs() <= self.shared.limits[axis]))
     }
 
     #[inline(always)]
     fn with_worker(&self, work: impl FnOnce(&mut Worker)) {
-        let Shared { plan, prepared, region, workers, .. } = &*self.0;
-        work(
-            &mut workers
-                .get_or(|| Worker::new(plan, prepared, [region.len(0), region.len(1)]).into())
-                .borrow_mut(),
-        );
+        let Shared { plan, prepared, region, workers, .. } = &*self.shared;
+        let new = || Worker::new(plan, prepared, [region.len(0), region.len(1)]).into();
+        let worker = &mut *workers.get_or(new).borrow_mut();
+        worker.set_parameters(prepared, &self.parameters);
+        work(worker);
     }
 }
 

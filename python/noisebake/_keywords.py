@@ -13,7 +13,7 @@ from ._catalogue import KEYS, PRESETS, Key
 # A setting's key, its value as text in a flag's syntax, and whether that value names a file.
 Setting = tuple[str, str, bool]
 
-_OWN_KEYWORDS = ("preset", "layers", "channels", "device", "threads")
+_OWN_KEYWORDS = ("preset", "layers", "channels", "parameters", "device", "threads")
 
 
 def presets() -> dict[str, str]:
@@ -106,6 +106,18 @@ def parts_of(keyword: str, parts: object) -> list[tuple[str, list[Setting]]]:
         except TypeError as error:
             raise TypeError(f"{keyword}[{name!r}]: {error}") from None
     return found
+
+
+def parameters_of(parameters: object) -> list[tuple[str, str]]:
+    """The name of each parameter, with its value as text."""
+    if parameters is None:
+        return []
+    if not isinstance(parameters, Mapping) or not all(isinstance(name, str) for name in parameters):
+        raise TypeError("parameters takes a dict from names to numbers or colours")
+    for name, value in parameters.items():
+        if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+            raise TypeError(f"parameters[{name!r}] takes a number or a colour's text, not {type(value).__name__}")
+    return [(name, value if isinstance(value, str) else repr(float(value))) for name, value in parameters.items()]
 
 
 def help_text() -> str:

@@ -19,7 +19,7 @@ from ._catalogue import KEYS, PRESETS
 from ._comparison import Comparison, comparison_from
 from ._devices import Machine
 from ._indexing import Indices, Values, take
-from ._keywords import help_text, parts_of, settings_of, with_shape_as_size
+from ._keywords import help_text, parameters_of, parts_of, settings_of, with_shape_as_size
 from ._messages import warn
 
 if TYPE_CHECKING:
@@ -52,6 +52,7 @@ class Recipe:
         layers: A dict from each layer's name to a dict of its keywords, or to its formula. If the layer
             exists already, the keywords modify it.
         channels: A dict like `layers`, for the channels "r", "g", "b" and "a" of a packed texture.
+        parameters: A dict from each parameter's name to a number, or to a colour such as "#803020".
         device: "auto" (the default), "cpu", "gpu", "reference", a back end, a SIMD level, or one of `devices()`.
         threads: The maximum number of threads that bake. The default is one for each core.
 
@@ -79,8 +80,9 @@ class Recipe:
         machine = source._machine if isinstance(source, Recipe) else Machine()
         self._machine: Machine = machine.changed(rest.pop("device", None), rest.pop("threads", None))
         layers, channels = (parts_of(keyword, rest.pop(keyword, None)) for keyword in ("layers", "channels"))
+        parameters = parameters_of(rest.pop("parameters", None))
         settings = settings_of(with_shape_as_size(rest))
-        self._native = _native.Recipe(base, settings, layers, channels)
+        self._native = _native.Recipe(base, settings, layers, channels, parameters)
         self._levels: bytes | None = None
         warn(self._native.warnings())
 
@@ -88,6 +90,11 @@ class Recipe:
     def shape(self) -> tuple[int, ...]:
         """The length of each axis."""
         return tuple(length for length in self._native.axes() if length is not None)
+
+    @property
+    def parameters(self) -> dict[str, float | str]:
+        """The value of each parameter: a number, or a colour such as "#803020"."""
+        return {name: text if text.startswith("#") else float(text) for name, text in self._native.parameters()}
 
     @property
     def dtype(self) -> np.dtype[np.float32]:

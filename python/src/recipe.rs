@@ -52,6 +52,7 @@ impl Recipe {
         settings: Vec<Setting>,
         layers: Vec<(String, Vec<Setting>)>,
         channels: Vec<(String, Vec<Setting>)>,
+        parameters: Vec<(String, String)>,
     ) -> PyResult<Self> {
         detached(py, |_| {
             let base = match &base {
@@ -77,6 +78,9 @@ impl Recipe {
             for (name, settings) in &channels {
                 builder = apply(builder, &format!("channel.{name}."), settings)?;
             }
+            for (name, value) in &parameters {
+                builder = builder.set_parameter(name, value)?;
+            }
             builder.build().map(Self)
         })
     }
@@ -97,6 +101,11 @@ impl Recipe {
             Some(size.width()),
             channels,
         ]
+    }
+
+    /// The name of each parameter, and its value as text.
+    fn parameters(&self) -> Vec<(String, String)> {
+        self.0.parameters().map(|(name, value)| (name.into(), value.to_string())).collect()
     }
 
     fn has_minmax(&self) -> bool {

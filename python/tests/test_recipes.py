@@ -116,3 +116,14 @@ def test_the_help_the_signature_and_the_stubs_have_every_setting():
     assert {"warp_depth", "out", "layers"} <= set(inspect.signature(nb.bake).parameters)
     written = runpy.run_path(Path(__file__).parents[1] / "tools/write_stubs.py")["stubs"]()
     assert (Path(nb.__file__).parent / "_stubs.pyi").read_text() == written
+
+
+def test_parameters_are_given_changed_and_read_back():
+    pools = nb.Recipe(size=4, formula="clay * depth", parameters={"depth": 1, "clay": "#f30"})
+    dimmed = nb.Recipe(pools, parameters={"depth": np.float32(0.5)})
+    assert dimmed.parameters == {"depth": 0.5, "clay": "#ff3300"}
+    assert dimmed[0, 0] == pytest.approx([0.5, 0.1, 0])
+    with pytest.raises(ValueError, match=r"^no formula uses the parameter dept; the nearest is depth$"):
+        nb.Recipe(pools, parameters={"dept": 1})
+    with pytest.raises(TypeError, match="parameters"):
+        nb.Recipe(pools, parameters={"depth": [1]})

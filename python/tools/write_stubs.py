@@ -25,6 +25,7 @@ class Keywords(Settings, total=False):
     preset: _Preset | None
     layers: Mapping[str, Mapping[str, Any] | str | float] | None
     channels: Mapping[str, Mapping[str, Any] | str | float] | None
+    parameters: Mapping[str, _Number | str] | None
     device: str | int | Device | None
     threads: int | None
 """

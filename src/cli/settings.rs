@@ -17,10 +17,10 @@ pub(crate) struct Settings {
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let parts = text.split_once('=').filter(|(name, _)| name.contains('.'));
+    let parts = text.split_once('=');
     parts
         .map(|(name, value)| (name.into(), value.into()))
-        .ok_or("write LAYER.KEY=VALUE, such as peaks.octaves=5 or sea.formula=0.3")
+        .ok_or("write LAYER.KEY=VALUE or PARAMETER=VALUE, such as peaks.octaves=5 or sea=0.3")
 }
 
 /// A value parser that returns the value unchanged, since the library parses it. It exists to give a key's
@@ -54,7 +54,7 @@ impl Args for Settings {
         let set = Arg::new("set")
             .long("set")
             .value_name("LAYER.KEY=VALUE")
-            .help("Change one setting of a layer or of a channel, as in peaks.octaves=5. It adds a layer that the formula uses")
+            .help("Change one setting of a layer or of a channel, as in peaks.octaves=5, or a parameter, as in sea=0.2. It adds a layer or a parameter that the formula uses")
             .help_heading("Layers and formulas")
             .action(ArgAction::Append)
             .value_parser(assignment);

@@ -65,6 +65,12 @@ fn flags(base: &Recipe, recipe: &Recipe) -> Option<Vec<String>> {
             words.extend(spelled(&table, key, value));
         }
     }
+    for (name, parameter) in
+        recipe.parameters().filter(|&own| base.parameters().all(|below| below != own))
+    {
+        builder = builder.set_parameter(name, &parameter.to_string()).ok()?;
+        words.extend(["--set".into(), format!("{name}={parameter}")]);
+    }
     let found = builder.build().ok()?;
     (found.settings() == recipe.settings() && found.graph() == recipe.graph()).then_some(words)
 }

@@ -159,7 +159,7 @@ impl Outline {
             stacks: [2, 3].map(stack),
             fps: window.time.map(|time| time.fps),
             channels: recipe.channels(),
-            is_colour: recipe.mapping().ramp().is_some(),
+            is_colour: recipe.mapping().gives_colors(),
             is_packed: recipe.given().channels.iter().any(Option::is_some),
             is_volume: window.size.depth().is_some(),
             is_upside_down: window.rows == Rows::Up,

@@ -56,6 +56,7 @@ fn write(
             text_of(removed.decor().prefix()).rsplit_once("\n\n").map_or("", |(apart, _)| apart);
         keep_after(document, removed.position(), &format!("{apart}\n"));
     }
+    write_parameters(document, [before, after], extent)?;
     for (table, new) in after.tables() {
         let old = before.table(&table.id()).ok().map(|(_, old)| old);
         if extent == LinesToWrite::Changes && old == Some(new) {
@@ -75,6 +76,42 @@ fn write(
         }
         let position = item.as_table().and_then(toml_edit::Table::position);
         keep_after(document, position, &comments);
+    }
+    Some(())
+}
+
+fn write_parameters(
+    document: &mut DocumentMut,
+    [before, after]: [&Given; 2],
+    extent: LinesToWrite,
+) -> Option<()> {
+    for (name, parameter) in after.parameters.iter() {
+        let is_changed = before.parameters.iter().all(|old| old != (name, parameter));
+        if !is_changed && extent == LinesToWrite::Changes {
+            continue;
+        }
+        let header = spelled_in(document.as_table(), "param");
+        let entries = document.entry(&header).or_insert(toml_edit::table()).as_table_like_mut()?;
+        let (name, mut whole): (String, Value) =
+            (name_in(entries, name), parameter.to_toml().parse().ok()?);
+        let Some(old) = entries.get_mut(&name) else {
+            entries.insert(&name, whole.into());
+            continue;
+        };
+        match old.as_table_like_mut() {
+            // The limits stay as they are written.
+            Some(parts) if extent == LinesToWrite::Changes => {
+                let value = whole
+                    .as_inline_table_mut()
+                    .and_then(|new| new.remove("value"))
+                    .unwrap_or(whole);
+                replace(parts.get_mut(&spelled_in(parts, "value"))?.as_value_mut()?, value);
+            }
+            _ => match old.as_value_mut() {
+                Some(old) => replace(old, whole),
+                None => *old = whole.into(),
+            },
+        }
     }
     Some(())
 }

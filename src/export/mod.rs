@@ -1,6 +1,7 @@
 //! Exports a recipe as a shader function, from the same WGSL that bakes it.
 
 mod dialect;
+mod parameters;
 mod piece;
 mod source;
 
@@ -60,6 +61,9 @@ impl Language {
 /// The function takes a float or a vector, with one component for each dimension of the noise. It returns a
 /// float or a vector, with one component for each channel. Every other name that the shader declares begins
 /// with the function's name.
+///
+/// If the recipe has parameters, `NAME` keeps their values, and `NAME_with(position, parameters)` takes them in
+/// the struct `NAME_Parameters`. `NAME_parameters()` returns that struct with the recipe's values.
 #[derive(Clone, Debug)]
 pub struct ShaderExport {
     language: Language,
@@ -149,6 +153,7 @@ impl ShaderExport {
         let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
         validate(&module)?;
         prune(&mut module);
+        parameters::name_members(&mut module, &plan, name);
         if self.language == Language::SpirV {
             let words = spv::write_vec(
                 &module,

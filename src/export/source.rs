@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use super::parameters;
 use super::piece::{self, Storage, vector};
 use crate::internals::*;
 use crate::plan::{Coordinate, Leaf, Op, Operand, Plan, Reading, Step};
@@ -23,9 +24,10 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
     let mut body = String::new();
     for operand in tape.read_by(&tape.steps, &tape.outputs) {
         match operand {
-            Operand::Parameter(number) => {
-                body += &define(operand, &format!("{:?}f", tape.parameters[number] as f32))
+            Operand::Constant(number) => {
+                body += &define(operand, &format!("{:?}f", tape.constants[number] as f32))
             }
+            Operand::Parameter(slot) => body += &define(operand, &parameters::read(plan, slot)),
             Operand::Coordinate(number) => {
                 body += &define(operand, &coordinate(plan, tape.coordinates[number]))
             }
@@ -64,13 +66,22 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
         format!("vec4f({})", parts.take(4).collect::<Vec<String>>().join(", "))
     };
     let (dims, channels) = (dims(plan), plan.recipe.channels());
+    let [position, result] = [dims, channels].map(float_type);
+    let (before, head, after) = match parameters::declarations(plan, function) {
+        None => (String::new(), format!("{function}(position: {position})"), String::new()),
+        Some(declarations) => (
+            declarations,
+            format!("{function}_with(position: {position}, parameters: {function}_Parameters)"),
+            format!(
+                "fn {function}(position: {position}) -> {result} {{ return {function}_with(position, {function}_parameters()); }}\n"
+            ),
+        ),
+    };
     Ok(format!(
-        "{source}fn {function}(position: {}) -> {} {{
+        "{source}{before}fn {head} -> {result} {{
             let point = vec4(position{});
             {body}return {prefix}channels({}).{};
-        }}\n",
-        float_type(dims),
-        float_type(channels),
+        }}\n{after}",
         ", 0.0".repeat(4 - dims),
         [0, 1, 2].map(input).join(", "),
         &"xyzw"[..channels],
@@ -157,6 +168,6 @@ fn dims(plan: &Plan) -> usize {
     }
 }
 
-fn float_type(components: usize) -> String {
+pub(super) fn float_type(components: usize) -> String {
     if components == 1 { "f32".into() } else { format!("vec{components}<f32>") }
 }

@@ -43,11 +43,11 @@ impl<'a> Arithmetic<'a> {
     pub(super) fn load(&mut self, input: Operand) {
         match input {
             Operand::Literal(_) => {}
-            Operand::Parameter(number) => {
+            Operand::Constant(_) | Operand::Parameter(_) => {
                 let place = self.parameters.len();
                 self.before_rows +=
                     &define(input, &format!("parameters[{}][{}]", place / 4, place % 4));
-                self.parameters.push(self.plan.tape.parameters[number] as f32);
+                self.parameters.extend(self.plan.tape.uniform(input).map(|value| value as f32));
             }
             Operand::Coordinate(number) => self.load_coordinate(number),
             Operand::Noise { .. } | Operand::Result(_) => {

@@ -27,6 +27,7 @@ pub(crate) fn function(op: Op) -> &'static str {
         Op::Pow => "op_pow",
         Op::Select => "op_select",
         Op::Smoothstep => "op_smoothstep",
+        Op::Random => "op_random",
         Op::Mix => "op_mix",
     }
 }
@@ -35,7 +36,8 @@ pub(crate) fn function(op: Op) -> &'static str {
 pub(crate) fn name(operand: Operand) -> String {
     match operand {
         Operand::Literal(bits) => format!("{:?}f", f32::from_bits(bits)),
-        Operand::Parameter(number) => format!("parameter{number}"),
+        Operand::Constant(number) => format!("constant{number}"),
+        Operand::Parameter(slot) => format!("parameter{slot}"),
         Operand::Coordinate(number) => format!("coordinate{number}"),
         Operand::Noise { leaf, part } => format!("noise{leaf}{}", ["", "dx", "dy", "dz"][part]),
         Operand::Result(number) => format!("result{number}"),

@@ -166,7 +166,7 @@ impl Shader {
     /// The function that turns the tape's outputs into channels, without a kernel around it.
     pub(crate) fn map(plan: &Plan) -> Self {
         let mapping: u32 = match plan.recipe.mapping() {
-            Mapping::Values | Mapping::Light | Mapping::ObjectNormal => 0,
+            Mapping::Values | Mapping::Color | Mapping::Light | Mapping::ObjectNormal => 0,
             Mapping::Ramp(_) => 1,
             Mapping::Gradient(_) => 2,
             Mapping::Normal(_) => 3,

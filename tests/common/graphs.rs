@@ -33,6 +33,10 @@ pub(crate) const SMOOTH: &[&str] = &[
     "warp(A,B/20,C/20)",
     "warp(A,0.37,-2)",
     "warp(A,0.1,B/20,C/9)",
+    "at(A,y+B/20,x)",
+    "rotate(A,30+B)",
+    "green(mix('#f80',rgb(A,B,0),C))",
+    "alpha(warp(rgba(0,0,0,A)*'#1238',0.1,B/20))",
 ];
 
 /// These have creases, jumps, poles or values that overflow.
@@ -64,6 +68,11 @@ pub(crate) const WILD: &[&str] = &[
     "dy(A)/9",
     "dz(A)/9",
     "slope(A)/9",
+    "random(3*A,B)",
+    "random(floor(4*A),mod(floor(3*B),2),C)",
+    "ramp(A,-0.5,B,0,0.3,0,-0.2,0.6+sin(C)/2,1)",
+    "red(ramp(A,'fire'))",
+    "shade(A,B/9)",
 ];
 
 /// A formula of `names` and numbers.
@@ -99,10 +108,12 @@ fn layer(name: &'static str, kinds: &'static [&'static str]) -> BoxedStrategy<St
 
 /// Two noises and a formula as layers, under a formula that uses them all.
 fn graph(forms: Vec<&'static str>, kinds: &'static [&'static str]) -> BoxedStrategy<String> {
-    let inner = formula(&["p", "q", "noise", "x", "y"], forms.clone(), 2);
-    let outer = formula(&["p", "q", "f", "f", "noise", "x", "y", "z", "t"], forms, 3);
-    let formulas = (inner, outer)
-        .prop_map(|(inner, outer)| format!("octaves=2 f.formula={inner} formula={outer}+p*q*f/9"));
+    let inner = formula(&["p", "q", "noise", "x", "y", "(k*p)"], forms.clone(), 2);
+    let outer =
+        formula(&["p", "q", "f", "f", "noise", "x", "y", "z", "t", "k", "blue(tint)"], forms, 3);
+    let formulas = (inner, outer).prop_map(|(inner, outer)| {
+        format!("octaves=2 $k=0.37 $tint=#48c f.formula={inner} formula={outer}+p*q*f/9")
+    });
     joined(vec![formulas.boxed(), layer("p", kinds), layer("q", kinds)])
 }
 

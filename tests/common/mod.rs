@@ -5,11 +5,14 @@ pub(crate) mod random;
 
 use noisebake::{Recipe, RecipeBuilder};
 
-/// Settings written as `name=value`, with spaces between them.
+/// Settings written as `name=value`, with spaces between them. `$name=value` is a parameter.
 pub(crate) fn builder(settings: &str) -> RecipeBuilder {
     settings.split_whitespace().fold(Recipe::builder(), |builder, pair| {
         let (name, value) = pair.split_once('=').unwrap();
-        builder.set(name, value).unwrap()
+        match name.strip_prefix('$') {
+            Some(name) => builder.parameter(name, value.parse::<noisebake::Parameter>().unwrap()),
+            None => builder.set(name, value).unwrap(),
+        }
     })
 }
 

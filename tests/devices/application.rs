@@ -13,6 +13,7 @@ crate::tests![
     buffers_and_textures_get_what_is_baked,
     unsuitable_buffers_and_textures_are_refused,
     exported_wgsl_matches_the_reference,
+    an_export_takes_other_values_for_its_parameters,
     a_cube_texture_samples_as_the_equirect_map_of_the_same_sphere,
     a_lost_device_is_an_error_that_leaves_the_old_file,
     the_benchmark_times_correct_noise_with_both_shaders,
@@ -335,4 +336,33 @@ fn the_benchmark_times_correct_noise_with_both_shaders(baker: &Baker) {
         assert_eq!(measured.len(), 2);
         assert!(measured.iter().all(|measured| measured.comparison.passed() && measured.comparison.texels > 10_000), "{workload}");
     }
+}
+
+fn an_export_takes_other_values_for_its_parameters(like: &Baker) {
+    let with = |parameters: &str| {
+        recipe(&format!("octaves=2 {parameters} formula=rgba(clay,max(warp(noise,drift,0),sea))"))
+    };
+    let exported = ShaderExport::new(Language::Wgsl)
+        .name("ground")
+        .export(&with("$sea=-1 $clay=#000 $drift=0"));
+    let source = String::from_utf8(exported.unwrap()).unwrap()
+        + "@group(0) @binding(0) var<storage, read_write> points: array<vec4f>;
+        @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {
+            var parameters = ground_parameters();
+            parameters.clay = vec3(1.0, 0.4, 0.2);
+            parameters.drift = 0.3;
+            points[id.x] = ground_with(points[id.x].xy, parameters);
+        }";
+    let reference = Reference::new(&with("$sea=-1 $clay=#f63 $drift=0.3"));
+    with_application(like, |application| {
+        let positions = [[3.0, 700.0, 0.0, 0.0], [512.5, 90.0, 0.0, 0.0]];
+        for (position, found) in positions.iter().zip(application.run(&source, &positions, &[])) {
+            let expected = reference.channels(Units::Texels, position.map(f64::from));
+            let errors = expected
+                .iter()
+                .zip(found)
+                .map(|(expected, found)| (expected - f64::from(found)).abs());
+            assert!(crate::common::largest(errors) < 2e-5, "{found:?} is not {expected:?}");
+        }
+    });
 }

@@ -25,6 +25,8 @@ crate::tests![
     points_of_a_graph_match_the_reference_in_either_unit,
     one_displacement_serves_several_axes_and_warps,
     cancellation_within_a_function_does_not_fail_a_right_device,
+    random_has_the_bits_of_the_reference,
+    a_pattern_of_whole_numbers_in_colour_verifies,
 ];
 
 fn the_island_and_its_normal_map_verify(baker: &Baker) {
@@ -247,4 +249,20 @@ fn points_of_a_graph_match_the_reference_in_either_unit(baker: &Baker) {
             .check_points(baker, &Points::new(units, &list).unwrap());
         assert!(comparison.unwrap().passed(), "{settings} {units}");
     }
+}
+
+fn random_has_the_bits_of_the_reference(baker: &Baker) {
+    let recipe = recipe("size=64x8 seed=9 formula=random(64*x-30,-8*y,(x-0.5)*2^33)");
+    let reference = Baker::new(noisebake::Device::Reference).unwrap();
+    assert!(bits(&baker.bake(&recipe).unwrap()) == bits(&reference.bake(&recipe).unwrap()));
+}
+
+fn a_pattern_of_whole_numbers_in_colour_verifies(baker: &Baker) {
+    let bricks = "$rows=7 $clay=#a0482c80 row.formula=floor(rows*y) formula=clay*random(floor(4*x+mod(row,2)/2),row)";
+    let recipe = recipe(&format!("size=50x38 {bricks}"));
+    let (verifier, mut values) = (Verifier::new(&recipe), baker.bake(&recipe).unwrap());
+    assert!(verifier.check_values(&values).unwrap().passed());
+    // No texel is near an edge of this brick, so a neighbour's value is no excuse.
+    values.copy_within(4 * 20..4 * 21, 4 * 5);
+    assert_eq!(verifier.check_values(&values).unwrap().verdict, Verdict::Fail);
 }

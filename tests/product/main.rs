@@ -5,6 +5,7 @@ mod common;
 
 mod advice;
 mod cancellation;
+mod colour_formulas;
 mod colours;
 mod command_line;
 mod compatibility;
@@ -21,6 +22,8 @@ mod layers;
 mod manual;
 mod mistakes;
 mod overwriting;
+mod parameters;
+mod patterns;
 mod pitfalls;
 #[cfg(feature = "preview")]
 mod preview;

@@ -148,7 +148,7 @@ impl Store {
             for (channel, values) in channels[..count].iter_mut().enumerate() {
                 let (next, last) = ((channel + 1) % 3, (channel + 2) % 3);
                 let value: Floats<S> = match plan.recipe.mapping {
-                    Mapping::Values | Mapping::Light | Mapping::ObjectNormal => {
+                    Mapping::Values | Mapping::Color | Mapping::Light | Mapping::ObjectNormal => {
                         output(channel).load(simd, index)
                     }
                     Mapping::LitRamp(_) if channel < 3 => {

@@ -239,6 +239,14 @@ impl Worker {
         }
     }
 
+    /// Gives the parameters these values for all that follows. They are indexed by slot.
+    #[inline]
+    pub(crate) fn set_parameters(&mut self, prepared: &Prepared, values: &[f32]) {
+        if let Outputs::Program(program) = &prepared.outputs {
+            self.blocks.machine.set_parameters(program, values);
+        }
+    }
+
     /// Bakes a region into `bytes`, with every texel's position offset by `shift` texels. Returns how many
     /// texels were clamped.
     pub fn region(

@@ -55,8 +55,11 @@ impl RecipeBuilder {
     }
 
     /// Like [`set_flag`](Self::set_flag), but for `--set`, where `name` begins with the name of a layer or a
-    /// channel.
+    /// channel, or is that of a parameter.
     pub fn set_flag_in(self, name: &str, value: &str) -> Result<Self> {
+        if !name.contains('.') {
+            return self.set_parameter(name, value);
+        }
         let mut table: Option<InputFile> = None;
         let mut builder = self.with_override(name, |key, settings| {
             if key.names_file {

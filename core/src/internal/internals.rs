@@ -24,9 +24,9 @@ use crate::recipe::{
 };
 use crate::reference::{Batches, Refit, Rounding};
 use crate::{
-    Axes, Bits, Error, Formula, Fractal, Key, Message, Noise, PerAxis, Permutation, Points, Preset,
-    Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Seeds, Shape, SimdLevel, Size, Units,
-    Warning,
+    Axes, Bits, Error, Formula, Fractal, Key, Message, Noise, Parameter, PerAxis, Permutation,
+    Points, Preset, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Seeds, Shape, SimdLevel,
+    Size, Units, Warning,
 };
 
 /// Declares a trait with these methods, and implements it for one type.
@@ -104,6 +104,11 @@ internals! {
 
     impl OriginInternals for PerAxis<i64> {
         fn from_list(numbers: Vec<i64>) -> Self { Self(numbers) }
+    }
+
+    impl ParameterInternals for Parameter {
+        fn slots(self) -> Vec<f64> { self.slots() }
+        fn to_toml(self) -> String { self.to_toml() }
     }
 
     impl PermutationInternals for Permutation {

@@ -88,8 +88,8 @@ pub mod recipe {
     pub use crate::recipe::window::{Time, Window};
     pub use crate::{
         Bits, ColorSpace, Compression, Correction, Crop, Distance, Face, Fade, Feature, Fractal,
-        Key, Map, Noise, Normalize, PerAxis, Points, Preset, Projection, Ramp, Range, Recipe,
-        RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning, named,
+        Key, Map, Noise, Normalize, Parameter, PerAxis, Points, Preset, Projection, Ramp, Range,
+        Recipe, RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning, named,
     };
 }
 

@@ -67,7 +67,7 @@ impl Recipe {
             // map's derivatives.
             let scales = |field: &Field| field.axes.map(|axis| axis.scale);
             let has_effect = self.mapping.has_strength() && scales(&own) != scales(&other)
-                || own.seed != other.seed && !graph.fields.is_empty();
+                || own.seed != other.seed && graph.follows_seed();
             return (!has_effect).then_some(Warning::NoiseUnused { setting });
         }
         let is_same = |other: Recipe| {

@@ -51,6 +51,7 @@ impl Recipe {
         for node in &self.graph.nodes {
             ranges.push(match node {
                 Node::Number(number) => ValueRange::certain([*number; 2]),
+                Node::Parameter(slot) => ValueRange::certain([self.graph.parameters[*slot]; 2]),
                 Node::Noise(_) | Node::Stretch(_) => ValueRange::NOISE,
                 Node::Warp { source, .. } => ranges[source.0],
                 Node::Call(function, arguments) => ValueRange::of_call(
@@ -111,7 +112,11 @@ fn of_call(function: Function, arguments: &[Interval]) -> Interval {
         Function::Exp => a.map(f64::exp),
         Function::Length => [0.0, LARGEST],
         Function::Sin | Function::Cos => [-1.0, 1.0],
-        Function::Fract | Function::Step | Function::Smoothstep => UNIT,
+        Function::Fract
+        | Function::Step
+        | Function::Smoothstep
+        | Function::RampWeight
+        | Function::Random => UNIT,
         Function::Pow | Function::PowOfConstant if is_in_unit(a) && b[0] >= 0.0 => UNIT,
         Function::Mod => hull([0.0, b[0], b[1]]),
         Function::Mix if is_in_unit(c) => hull([a, b].into_iter().flatten()),

@@ -31,7 +31,9 @@ pub const TABLE_SIZE: u32 = 1 << 16;
 pub const RAMP_STOPS: usize = 32;
 /// The most layers in a recipe.
 pub const LAYERS: usize = 256;
-/// The most characters in a layer's name.
+/// The most parameters in a recipe.
+pub const PARAMETERS: usize = 256;
+/// The most characters in the name of a layer or a parameter.
 pub const NAME: usize = 64;
 /// The deepest nesting of brackets in one formula, and of `warp` calls through all layers.
 pub const NESTING: usize = 64;

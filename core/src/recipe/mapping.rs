@@ -21,6 +21,8 @@ pub(crate) const STEEPEST: f64 = 1e18;
 pub enum Mapping {
     /// Each output is one channel.
     Values,
+    /// The outputs are the red, green, blue and any alpha of a formula's colour.
+    Color,
     /// The only output is looked up in the colour ramp.
     Ramp(Ramp),
     /// The only output is the brightness of the shaded relief, from 0 to 1.
@@ -56,7 +58,7 @@ impl Mapping {
             require(map == Map::Value, "map", reason)?;
             require(ramp.is_none(), "ramp", reason)?;
             for (source, &channel) in packed.iter().zip(Channel::ALL) {
-                graph.output_value(source, &Table::Channel(channel))?;
+                graph.output_channel(source, &Table::Channel(channel))?;
             }
             return Ok(Self::Values);
         }
@@ -84,7 +86,14 @@ impl Mapping {
         };
         let (mapping, potentials) = match map {
             Map::Value => {
-                graph.output_value(top, &Table::Top)?;
+                graph.output_top()?;
+                if graph.outputs() > 1 {
+                    let reason = message!(
+                        "the formula gives a colour already; use {}",
+                        setting_to("ramp", "none")
+                    );
+                    return require(ramp.is_none(), "ramp", reason).map(|()| Self::Color);
+                }
                 return Ok(ramp.map_or(Self::Values, Self::Ramp));
             }
             Map::Shade => {
@@ -135,14 +144,22 @@ impl Mapping {
     /// The factor on each derivative, if the mapping reads derivatives.
     pub fn factors(&self) -> Option<[f64; 3]> {
         match self {
-            Self::Values | Self::Ramp(_) | Self::Light | Self::LitRamp(_) | Self::ObjectNormal => {
-                None
-            }
+            Self::Values
+            | Self::Color
+            | Self::Ramp(_)
+            | Self::Light
+            | Self::LitRamp(_)
+            | Self::ObjectNormal => None,
             Self::Gradient(factors) | Self::Normal(factors) | Self::Curl(factors) => Some(*factors),
         }
     }
 
-    /// The ramp, if the texels are colours.
+    /// Whether the texels are colours, from a formula or from a ramp.
+    pub fn gives_colors(&self) -> bool {
+        matches!(self, Self::Color | Self::Ramp(_) | Self::LitRamp(_))
+    }
+
+    /// The ramp that colours the texels, if the setting `ramp` gives one.
     pub fn ramp(&self) -> Option<&Ramp> {
         if let Self::Ramp(ramp) | Self::LitRamp(ramp) = self { Some(ramp) } else { None }
     }
@@ -154,13 +171,13 @@ impl Mapping {
 
     /// Whether `strength` applies: the texels are made from derivatives, by the mapping or within the graph.
     pub fn has_strength(&self) -> bool {
-        !matches!(self, Self::Values | Self::Ramp(_))
+        !matches!(self, Self::Values | Self::Color | Self::Ramp(_))
     }
 
     /// The number of channels in a texel, for a graph with this many outputs.
     pub(super) fn channels(&self, outputs: usize) -> usize {
         match self {
-            Self::Values | Self::Light | Self::Gradient(_) => outputs,
+            Self::Values | Self::Color | Self::Light | Self::Gradient(_) => outputs,
             Self::Ramp(ramp) | Self::LitRamp(ramp) => ramp.channels(),
             Self::Normal(_) | Self::ObjectNormal => 3,
             Self::Curl(_) => outputs.min(3),

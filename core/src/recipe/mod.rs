@@ -1,6 +1,7 @@
 //! Recipes, which say what to bake. They are typed, validated and serialisable, and need no I/O and no wgpu.
 
 pub(crate) mod builder;
+mod color;
 pub(crate) mod conversion;
 pub(crate) mod formula;
 pub(crate) mod graph;
@@ -8,6 +9,7 @@ mod inputs;
 pub mod limits;
 pub(crate) mod mapping;
 pub(crate) mod noise;
+pub(crate) mod parameters;
 pub(crate) mod parse;
 mod presets;
 mod provenance;
@@ -19,6 +21,7 @@ pub(crate) mod window;
 
 pub(crate) use crate::named;
 pub use builder::RecipeBuilder;
+pub use color::Color;
 pub(crate) use conversion::Conversion;
 pub use formula::Formula;
 pub(crate) use formula::definition::LARGEST;
@@ -34,6 +37,7 @@ pub(crate) use noise::normalization::{Normalization, Normalizations};
 pub(crate) use noise::octaves::{Octave, OctaveAxis};
 pub use noise::permutation::Permutation;
 pub(crate) use noise::random::SplitMix64;
+pub use parameters::Parameter;
 pub use parse::points::Points;
 pub use presets::Preset;
 pub use provenance::Correction;
@@ -83,6 +87,7 @@ impl PartialEq for Recipe {
             && self.window == other.window
             && self.given.channels == other.given.channels
             && self.given.layers == other.given.layers
+            && self.given.parameters == other.given.parameters
             && self.graph == other.graph
     }
 }
@@ -134,6 +139,11 @@ impl Recipe {
         counts.into_iter().map(u64::from).product()
     }
 
+    /// The recipe's parameters with their names, in the order in which they were given.
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, Parameter)> {
+        self.given.parameters.iter()
+    }
+
     /// The values that integer formats store as 0 and as their largest number.
     pub fn range(&self) -> Range {
         self.settings.range.unwrap_or(Range::COLOUR)
@@ -141,7 +151,7 @@ impl Recipe {
 
     /// The colour space of the files that are baked from this recipe.
     pub fn color_space(&self) -> ColorSpace {
-        let usual = if self.mapping.ramp().is_some() { ColorSpace::Srgb } else { ColorSpace::Data };
+        let usual = if self.mapping.gives_colors() { ColorSpace::Srgb } else { ColorSpace::Data };
         self.settings.color_space.unwrap_or(usual)
     }
 

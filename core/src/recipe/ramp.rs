@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::parse::spelling::{Spelling, number};
 use crate::error::{Error, Message, quoted};
-use crate::recipe::limits;
+use crate::recipe::{Color, limits};
 
 const NAMED: [(&str, &str); 4] = [
     (
@@ -43,6 +43,26 @@ pub struct Ramp {
 }
 
 impl Ramp {
+    /// The names of the ready ramps, as a message lists them.
+    pub(crate) fn names() -> String {
+        NAMED.map(|(name, _)| name).join(", ")
+    }
+
+    /// The ready ramp with this name, in any letter case.
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let &(name, stops) =
+            NAMED.iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim()))?;
+        Some(Self { name: Some(name), stops: read_stops(stops).ok()? })
+    }
+
+    /// The value and the colour of each stop. The colours have an alpha only if one of them is not opaque.
+    pub(crate) fn colored_stops(&self) -> impl Iterator<Item = (f64, Color)> {
+        let has_alpha = self.channels() == 4;
+        self.stops.iter().map(move |&Stop { value, rgba: rgba @ [red, green, blue, _] }| {
+            (value, if has_alpha { rgba.into() } else { [red, green, blue].into() })
+        })
+    }
+
     /// The number of channels in the ramp's colours: 3, or 4 if any stop is not opaque.
     pub(crate) fn channels(&self) -> usize {
         3 + usize::from(self.stops.iter().any(|stop| stop.rgba[3] != u8::MAX))
@@ -60,26 +80,14 @@ impl Ramp {
 }
 
 fn read_colour(text: &str) -> Result<[u8; 4], Message> {
-    let hex = text.trim().trim_start_matches('#');
-    let digits: Option<Vec<u8>> =
-        hex.chars().map(|digit| Some(digit.to_digit(16)? as u8)).collect();
-    let bytes: Vec<u8> = match digits {
-        Some(digits) if matches!(digits.len(), 3 | 4) => {
-            digits.iter().map(|digit| digit * 17).collect()
-        }
-        Some(digits) if matches!(digits.len(), 6 | 8) => {
-            digits.chunks(2).map(|pair| pair[0] * 16 + pair[1]).collect()
-        }
-        _ => {
-            let names = NAMED.map(|(name, _)| name).join(", ");
-            return Err(format!(
-                "{} is neither a colour nor a ramp; use {names}, or stops such as '-1:#004,1:#fff'",
-                quoted(text)
-            )
-            .into());
-        }
-    };
-    Ok(std::array::from_fn(|channel| bytes.get(channel).copied().unwrap_or(u8::MAX)))
+    let colour = Color::of_digits(text.trim().trim_start_matches('#'));
+    colour.map(Color::bytes).ok_or_else(|| {
+        let (text, names) = (quoted(text), Ramp::names());
+        format!(
+            "{text} is neither a colour nor a ramp; use {names}, or stops such as '-1:#004,1:#fff'"
+        )
+        .into()
+    })
 }
 
 fn read_stops(text: &str) -> Result<Vec<Stop>, Message> {
@@ -109,10 +117,9 @@ impl Spelling for Ramp {
         &["none", NAMED[0].0, NAMED[1].0, NAMED[2].0, NAMED[3].0];
 
     fn read(text: &str) -> Result<Self, Message> {
-        let lower = text.trim().to_ascii_lowercase();
-        match NAMED.iter().find(|(name, _)| *name == lower) {
-            Some(&(name, stops)) => Ok(Self { name: Some(name), stops: read_stops(stops)? }),
-            None if lower == "none" => Ok(Self::default()),
+        match Self::named(text) {
+            Some(ramp) => Ok(ramp),
+            None if text.trim().eq_ignore_ascii_case("none") => Ok(Self::default()),
             None => Ok(Self { name: None, stops: read_stops(text)? }),
         }
     }

@@ -10,6 +10,9 @@ use crate::recipe::formula::definition::sign_of_power;
 use crate::recipe::sphere::Surface;
 use crate::recipe::{Dual, Function, Graph, Node, NodeId, Wave, limits};
 
+/// The magnitude up to which an f32 holds every whole number.
+const LARGEST_EXACT: f64 = (1 << 24) as f64;
+
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy)]
 struct NodeDisplacement<'a> {
@@ -60,7 +63,8 @@ impl GraphEvaluator {
         let duals = self.evaluate(&self.outermost, probe, place, rounding);
         let output = |id: &NodeId| {
             let value = duals[self.outermost.partition_point(|earlier| earlier < id)].value;
-            if let Node::Number(_) | Node::Coordinate(_) = self.graph.node(*id) {
+            if let Node::Number(_) | Node::Parameter(_) | Node::Coordinate(_) = self.graph.node(*id)
+            {
                 value + rounding.error_of(value)
             } else {
                 value
@@ -89,6 +93,7 @@ impl GraphEvaluator {
             let known = |id: NodeId| duals[schedule.partition_point(|&earlier| earlier < id)];
             duals.push(match self.graph.node(id) {
                 Node::Number(number) => Dual::flat(*number),
+                &Node::Parameter(slot) => Dual::flat(self.graph.parameters[slot]),
                 &Node::Differential(part) => Dual::flat(place.surface.read(part)),
                 &Node::Coordinate(axis) => {
                     let start = reference_scale[axis].coordinate(
@@ -121,11 +126,14 @@ impl GraphEvaluator {
                         }
                     })
                 }
-                Node::Call(function, arguments) => call(
-                    *function,
-                    arguments.iter().map(|&argument| known(argument)).collect(),
-                    rounding,
-                ),
+                Node::Call(function, arguments) => {
+                    let values = arguments.iter().map(|&argument| known(argument)).collect();
+                    if *function == Function::Random || self.graph.is_whole[id.0] {
+                        self.exact_call(*function, arguments, values, rounding)
+                    } else {
+                        call(*function, values, rounding)
+                    }
+                }
                 &Node::Stretch(stretch) => {
                     let source = rounding.round(known(self.graph.stretches[stretch].source), 0.0);
                     self.stretches[stretch].apply(source, rounding).clamped()
@@ -140,6 +148,31 @@ impl GraphEvaluator {
             });
         }
         duals
+    }
+
+    /// Whether a node's value is a whole number that an f32 holds exactly, so that no engine has an error in it.
+    fn is_exact(&self, id: NodeId, dual: Dual<3>) -> bool {
+        self.graph.is_whole[id.0] && dual.value.abs() <= LARGEST_EXACT
+    }
+
+    /// Calls `random`, or a function whose result is a whole number. Only the arguments that are not exact get
+    /// the errors of a trial. Otherwise each texel of a pattern such as `random(floor(8 * x))` would seem to lie
+    /// on a jump.
+    fn exact_call(
+        &self,
+        function: Function,
+        ids: &[NodeId],
+        mut arguments: Vec<Dual<3>>,
+        rounding: &mut Rounding,
+    ) -> Dual<3> {
+        for (&id, argument) in ids.iter().zip(&mut arguments) {
+            if !self.is_exact(id, *argument) {
+                rounding.nudge(&mut argument.value);
+                *argument = rounding.round(*argument, 0.0).clamped();
+            }
+        }
+        let result = function.apply(&arguments);
+        if result.value.abs() <= LARGEST_EXACT { result } else { rounding.round(result, 0.0) }
     }
 
     fn warp(
@@ -167,7 +200,8 @@ impl GraphEvaluator {
             .evaluate(&self.inner[&source], probe, place, rounding)
             .pop()
             .unwrap_or(Dual::flat(0.0));
-        let inside = rounding.round(inside, 0.0);
+        let inside =
+            if self.is_exact(source, inside) { inside } else { rounding.round(inside, 0.0) };
         let through = |axis: usize| {
             moves[axis].then(0.0, inside.derivative[axis] * self.graph.reference_scale[axis].extent)
         };
@@ -190,7 +224,7 @@ fn call(function: Function, mut arguments: Vec<Dual<3>>, rounding: &mut Rounding
     // those arguments, and of those that it adds to the result.
     let (rounded, around_arguments, around_result) = match function {
         Function::Curve => (1, largest(1, 2, usize::MAX), largest(2, 2, usize::MAX)),
-        Function::Smoothstep => (3, largest(0, 1, 2), 0.0),
+        Function::Smoothstep | Function::RampWeight => (3, largest(0, 1, 2), 0.0),
         Function::PowOfConstant if sign_of_power(arguments[1].value) != 0.0 => (1, 0.0, 0.0),
         _ => (arguments.len(), 0.0, 0.0),
     };

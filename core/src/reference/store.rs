@@ -17,7 +17,9 @@ pub(super) fn channels(mapping: &Mapping, outputs: &[f64]) -> [f64; 4] {
             colour[..3].iter_mut().for_each(|part| *part = (*part * outputs[1]).min(1.0));
             colour
         }
-        Mapping::Values | Mapping::Light | Mapping::ObjectNormal => std::array::from_fn(output),
+        Mapping::Values | Mapping::Color | Mapping::Light | Mapping::ObjectNormal => {
+            std::array::from_fn(output)
+        }
         Mapping::Ramp(ramp) => ramp.colour(outputs[0]),
         Mapping::Gradient(_) => [derivative(0, 0), derivative(0, 1), derivative(0, 2), 0.0],
         Mapping::Normal(_) => {

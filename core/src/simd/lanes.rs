@@ -8,7 +8,7 @@
 //! set.
 
 use std::ops::{
-    Add, AddAssign, BitAnd, BitOr, Div, Mul, MulAssign, Neg, Not, Shl, Shr, Sub, SubAssign,
+    Add, AddAssign, BitAnd, BitOr, BitXor, Div, Mul, MulAssign, Neg, Not, Shl, Shr, Sub, SubAssign,
 };
 
 use fearless_simd::prelude::*;
@@ -119,7 +119,7 @@ macro_rules! lane_type {
 
 lane_type!(Floats, f32s, f32: Add add, Sub sub, Mul mul, Div div);
 lane_type!(Ints, i32s, i32: Add add, Sub sub, Mul mul, BitAnd bitand);
-lane_type!(Words, u32s, u32: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor);
+lane_type!(Words, u32s, u32: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor, BitXor bitxor);
 
 impl<S: Simd> Floats<S> {
     methods!(

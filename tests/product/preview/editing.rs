@@ -211,3 +211,13 @@ fn a_baked_file_is_opened_and_never_saved_over() {
             .contains("without a recipe file")
     );
 }
+
+#[test]
+fn flags_that_change_parameters_are_written_into_the_text() {
+    let text = "version = 1\nformula = 'sea + wear * noise'\n[param]\nSea = { value = 0, max = 1 } # level\nwear = 0.5\n";
+    let folder = Folder::new();
+    folder.write("a.toml", text);
+    let server = Server::start(&folder, &["a.toml", "--set", "sea=0.25", "--set", "wear=2"]);
+    let expected = text.replace("value = 0,", "value = 0.25,").replace("0.5", "2.0");
+    assert_eq!(server.text(), expected);
+}

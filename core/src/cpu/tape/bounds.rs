@@ -70,7 +70,7 @@ pub(super) fn without_needless_clamps(plan: &Plan) -> (Tape, Vec<bool>) {
 /// An upper bound on the magnitude of an operand, given the `bounds` of earlier operations.
 fn magnitude(plan: &Plan, bounds: &[f64], operand: Operand) -> f64 {
     match operand {
-        Operand::Literal(_) | Operand::Parameter(_) => {
+        Operand::Literal(_) | Operand::Constant(_) | Operand::Parameter(_) => {
             plan.tape.constant(operand).map_or(LARGEST, f64::abs)
         }
         Operand::Coordinate(_) => COORDINATE,
@@ -93,7 +93,7 @@ fn bound(op: Op, [a, b, c, d]: [f64; 4]) -> f64 {
         Op::Min | Op::Max | Op::Mod | Op::Abs => a.max(b),
         Op::Floor | Op::Sqrt => a + 1.0,
         Op::Select => c.max(d),
-        Op::Sin | Op::Cos | Op::Smoothstep => 1.0,
+        Op::Sin | Op::Cos | Op::Smoothstep | Op::Random => 1.0,
         Op::Atan2 | Op::Log => 88.0,
         Op::Divide | Op::Exp | Op::Pow => LARGEST,
     }

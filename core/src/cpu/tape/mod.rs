@@ -43,6 +43,13 @@ impl Machine {
         }
     }
 
+    /// Gives the program's parameters these values, which are indexed by slot.
+    pub(super) fn set_parameters(&mut self, program: &Program, values: &[f32]) {
+        for &(register, slot) in &program.parameters {
+            self.constants[register].fill(values[slot]);
+        }
+    }
+
     #[inline(always)]
     fn read(&self, register: usize) -> &[Run<f32>] {
         match register.checked_sub(self.constants.len()) {

@@ -8,7 +8,8 @@ use fearless_simd::{Level, Simd};
 
 use crate::plan::Op;
 use crate::recipe::LARGEST;
-use crate::simd::lanes::{Floats, Mask, splat};
+use crate::recipe::formula::random::{FURTHEST_CELL, MULTIPLIERS, SEED_OFFSET};
+use crate::simd::lanes::{Floats, Mask, Words, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{Run, row_of, vectors};
 use crate::simd::waves::{cos_of_turns, series, sin_of_turns};
@@ -95,6 +96,7 @@ fn apply_with<S: Simd>(
             }
         }
         Op::Select => each!(|a, b, c, d| a.simd_lt(b).select(c, d)),
+        Op::Random => each!(|a, b, c, seed| random([a, b, c], seed)),
         Op::Smoothstep => match *operands {
             // The edges are usually constants, so one check that they differ serves the whole block.
             [[from], [to], ..] if (to[0] - from[0]).abs() >= f32::MIN_POSITIVE => {
@@ -228,4 +230,21 @@ fn smoothstep<S: Simd>(from: Floats<S>, to: Floats<S>, v: Floats<S>) -> Floats<S
 fn eased<S: Simd>(along: Floats<S>) -> Floats<S> {
     let along = along.max(0.0).min(1.0);
     along * along * along.mul_add(-2.0, 3.0)
+}
+
+#[inline(always)]
+fn scrambled<S: Simd>(word: Words<S>) -> Words<S> {
+    let first = (word ^ (word >> 16)) * MULTIPLIERS[0];
+    let second = (first ^ (first >> 15)) * MULTIPLIERS[1];
+    second ^ (second >> 16)
+}
+
+#[inline(always)]
+fn random<S: Simd>(point: [Floats<S>; 3], seed: Floats<S>) -> Floats<S> {
+    let mut hash = scrambled(seed.to_int().cast_unsigned() + SEED_OFFSET);
+    for along in point {
+        let cell = along.floor().max(-FURTHEST_CELL as f32).min(FURTHEST_CELL as f32);
+        hash = scrambled(hash + cell.to_int().cast_unsigned());
+    }
+    (hash >> 8).cast_signed().to_float() * (1.0 / (1 << 24) as f32)
 }

@@ -51,6 +51,8 @@ pub(crate) struct Program {
     pub(super) registers: usize,
     /// The values of the first registers, which hold constants.
     pub(super) constants: Vec<f32>,
+    /// The parameters among those constants, as `(register, slot)`.
+    pub(super) parameters: Vec<(usize, usize)>,
     /// The tape's coordinates that are read, as `(register, coordinate number)`.
     pub(super) coordinates: Vec<(usize, usize)>,
     pub(super) outputs: Vec<usize>,
@@ -194,12 +196,14 @@ impl Program {
         // Constants and coordinates are known before the first step, and keep their registers throughout.
         let mut known = tape.read_by(&steps, &tape.outputs);
         known.retain(|operand| operand.step().is_none());
-        known.sort_by_key(|&operand| tape.constant(operand).is_none());
+        known.sort_by_key(|&operand| tape.uniform(operand).is_none());
         for operand in known {
             let register = *registers.entry(operand).or_insert(slots.take());
-            program.constants.extend(tape.constant(operand).map(|constant| constant as f32));
+            program.constants.extend(tape.uniform(operand).map(|constant| constant as f32));
             if let Operand::Coordinate(number) = operand {
                 program.coordinates.push((register, number));
+            } else if let Operand::Parameter(slot) = operand {
+                program.parameters.push((register, slot));
             }
         }
         for step in steps {

@@ -38,9 +38,9 @@ pub(super) struct Assembler {
 }
 
 impl Assembler {
-    pub(super) fn parameter(&mut self, number: f64) -> Operand {
-        self.tape.parameters.push(number);
-        Operand::Parameter(self.tape.parameters.len() - 1)
+    pub(super) fn new_constant(&mut self, number: f64) -> Operand {
+        self.tape.constants.push(number);
+        Operand::Constant(self.tape.constants.len() - 1)
     }
 
     pub(super) fn coordinate(&mut self, axis: usize, reading: Reading) -> Operand {
@@ -63,7 +63,7 @@ impl Assembler {
         result
     }
 
-    /// Folds an operation on two constants into a new parameter, computed once in f64. It covers the
+    /// Folds an operation on two constants into a new constant, computed once in f64. It covers the
     /// arithmetic that lowering does on a function's constant arguments.
     fn folded(&mut self, op: Op, operands: &[Operand]) -> Option<Operand> {
         let folds = [
@@ -76,7 +76,7 @@ impl Assembler {
         ];
         let (_, function) = folds.into_iter().find(|(folded, _)| *folded == op)?;
         let [a, b] = [self.tape.constant(operands[0])?, self.tape.constant(operands[1])?];
-        Some(self.parameter(function.apply(&[Dual::<0>::flat(a), Dual::flat(b)]).value))
+        Some(self.new_constant(function.apply(&[Dual::<0>::flat(a), Dual::flat(b)]).value))
     }
 
     /// Writes `sum + factor * term`, where `None` stands for zero.
@@ -145,7 +145,9 @@ impl Assembler {
     ) -> Option<Operand> {
         let [a, b, c] = std::array::from_fn(|index| values.get(index).copied().unwrap_or(ZERO));
         Some(match (op, index) {
-            (Op::Floor | Op::Min | Op::Max | Op::Select, _) | (Op::Mix, 0 | 1) => return None,
+            (Op::Floor | Op::Min | Op::Max | Op::Select | Op::Random, _) | (Op::Mix, 0 | 1) => {
+                return None;
+            }
             (Op::Add, _) | (Op::Subtract, 0) | (Op::MultiplyAdd, 2) => ONE,
             (Op::Subtract, _) => MINUS_ONE,
             (Op::Multiply | Op::MultiplyAdd, _) => values[1 - index],

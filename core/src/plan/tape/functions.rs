@@ -34,6 +34,14 @@ impl Assembler {
             Function::Mix => self.apply(Op::Mix, [a, b, c]),
             Function::Smoothstep => self.apply(Op::Smoothstep, [a, b, c]),
             Function::Step => self.apply(Op::Select, [b, a, zero, one]),
+            Function::Random => self.apply(Op::Random, [a, b, c, d]),
+            Function::RampWeight => {
+                let [way, width] = [c, b].map(|end| self.apply(Op::Subtract, [end, a]));
+                let width = self.apply(Op::Max, [width, zero]);
+                let along = self.apply(Op::Divide, [way, width]);
+                let along = self.apply(Op::Max, [along, zero]);
+                self.apply(Op::Select, [c, b, along, one])
+            }
             Function::Clamp => self.clamp(a, b, c),
             Function::Fract => {
                 let whole = self.apply(Op::Floor, [a]);
@@ -41,7 +49,8 @@ impl Assembler {
             }
             Function::Pow => self.apply(Op::Pow, [a, b, zero]),
             Function::PowOfConstant => {
-                let sign = self.parameter(self.tape.constant(b.value).map_or(0.0, sign_of_power));
+                let sign =
+                    self.new_constant(self.tape.constant(b.value).map_or(0.0, sign_of_power));
                 self.apply(Op::Pow, [a, b, sign.into()])
             }
             Function::Remap => {
@@ -88,10 +97,10 @@ impl Assembler {
         for index in 0..points.len() - 1 {
             let (piece, start) = (curve::piece(&points, index), numbers[2 * index]);
             let (way, inverse_width) =
-                (self.apply(Op::Subtract, [v, start]), self.parameter(piece.inverse_width));
+                (self.apply(Op::Subtract, [v, start]), self.new_constant(piece.inverse_width));
             let along = self.apply(Op::Multiply, [way, inverse_width.into()]);
             let [lower @ .., highest] =
-                piece.coefficients.map(|number| Jet::from(self.parameter(number)));
+                piece.coefficients.map(|number| Jet::from(self.new_constant(number)));
             let cubic = lower
                 .into_iter()
                 .rfold(highest, |sum, next| self.apply(Op::MultiplyAdd, [sum, along, next]));

@@ -19,7 +19,7 @@ struct TapeDisplacement {
     varying: [Option<Operand>; 3],
 }
 
-/// Where a parameter's number came from. It is the key by which each parameter is stored only once.
+/// Where a constant came from. It is the key by which each constant is stored only once.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Origin {
     Node { id: NodeId, part: usize },
@@ -39,7 +39,7 @@ struct Lowering<'a> {
     lowered: HashMap<(NodeId, TapeDisplacement), Jet>,
     /// The number of the leaf for each field under each displacement.
     leaves: HashMap<(usize, TapeDisplacement), usize>,
-    parameters: HashMap<Origin, Operand>,
+    constants: HashMap<Origin, Operand>,
     coordinates: HashMap<(usize, i32, Option<Operand>), Operand>,
 }
 
@@ -56,13 +56,17 @@ pub(super) fn lower(graph: &Graph, normalizations: &Normalizations, units: Units
         is_derived,
         lowered: HashMap::new(),
         leaves: HashMap::new(),
-        parameters: HashMap::new(),
+        constants: HashMap::new(),
         coordinates: HashMap::new(),
     };
     let varying = surface.map_or([None; 3], |surface| surface.point.map(Some));
     let outputs =
         lowering.at(&graph.outputs, TapeDisplacement { varying, ..TapeDisplacement::default() });
-    Tape { outputs: outputs.iter().map(|output| output.value).collect(), ..lowering.assembler.tape }
+    Tape {
+        outputs: outputs.iter().map(|output| output.value).collect(),
+        parameters: graph.parameters.clone(),
+        ..lowering.assembler.tape
+    }
 }
 
 impl Lowering<'_> {
@@ -82,7 +86,8 @@ impl Lowering<'_> {
         let inputs: Vec<Jet> =
             self.graph.inputs(id).into_iter().map(|input| self.lowered[&(input, place)]).collect();
         match *self.graph.node(id) {
-            Node::Number(number) => self.parameter(Origin::Node { id, part: 0 }, number).into(),
+            Node::Number(number) => self.constant_of(Origin::Node { id, part: 0 }, number).into(),
+            Node::Parameter(slot) => Operand::Parameter(slot).into(),
             Node::Coordinate(axis) => self.coordinate(axis, place),
             Node::Differential(part) => {
                 self.surface.map_or(ZERO, |surface| surface.read(part)).into()
@@ -116,12 +121,12 @@ impl Lowering<'_> {
         }
     }
 
-    fn parameter(&mut self, origin: Origin, number: f64) -> Operand {
-        *self.parameters.entry(origin).or_insert_with(|| self.assembler.parameter(number))
+    fn constant_of(&mut self, origin: Origin, number: f64) -> Operand {
+        *self.constants.entry(origin).or_insert_with(|| self.assembler.new_constant(number))
     }
 
     fn reference_extent(&mut self, axis: usize) -> Operand {
-        self.parameter(Origin::ReferenceExtent { axis }, self.graph.reference_scale[axis].extent)
+        self.constant_of(Origin::ReferenceExtent { axis }, self.graph.reference_scale[axis].extent)
     }
 
     /// The constant part of a displacement, in texels.
@@ -142,7 +147,7 @@ impl Lowering<'_> {
         let start = *self.coordinates.entry(key).or_insert_with(|| {
             let reference_scale = &self.graph.reference_scale[axis];
             if reference_scale.is_fixed {
-                self.assembler.parameter(shift / f64::from(reference_scale.span))
+                self.assembler.new_constant(shift / f64::from(reference_scale.span))
             } else {
                 self.assembler.coordinate(axis, Reading::Formula { shift })
             }
@@ -164,7 +169,7 @@ impl Lowering<'_> {
         let last_moved = place.varying[..field.dims.min(3)].iter().rposition(Option::is_some);
         let in_cells = |axis: usize| {
             let extent =
-                self.parameter(Origin::Extent { field: number, axis }, field.axes[axis].extent);
+                self.constant_of(Origin::Extent { field: number, axis }, field.axes[axis].extent);
             self.assembler.add_product(None, extent, place.varying[axis]).unwrap_or(ZERO)
         };
         let moved_axes = last_moved.map_or(0, |last| field.spatial_axes.max(last + 1));
@@ -187,7 +192,7 @@ impl Lowering<'_> {
             if !self.graph.has_formulas {
                 return per_own_cell;
             }
-            let cells = self.parameter(
+            let cells = self.constant_of(
                 Origin::ReferenceCells { field: number, axis },
                 field.axes[axis].reference_cells.recip(),
             );
@@ -203,7 +208,7 @@ impl Lowering<'_> {
         let numbers =
             [normalization.centre, normalization.gain, -normalization.limit, normalization.limit];
         let [centre, gain, low, high] =
-            from_fn(|part| Jet::from(self.parameter(Origin::Node { id, part }, numbers[part])));
+            from_fn(|part| Jet::from(self.constant_of(Origin::Node { id, part }, numbers[part])));
         let centred = self.assembler.apply(Op::Subtract, [source, centre]);
         let scaled = self.assembler.apply(Op::Multiply, [centred, gain]);
         Jet { value: self.assembler.clamp(scaled.value.into(), low, high).value, ..scaled }

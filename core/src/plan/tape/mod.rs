@@ -58,6 +58,8 @@ pub enum Op {
     Smoothstep,
     /// The linear interpolation from `a` to `b` by the weight `c`.
     Mix,
+    /// A hash of the floors of `a`, `b` and `c` and of the seed `d`, as a number in 0..1.
+    Random,
 }
 
 /// What an operation reads.
@@ -67,6 +69,9 @@ pub enum Operand {
     Literal(u32),
     /// The index of one of the recipe's numbers. The number stays in a buffer, so that changing it
     /// recompiles nothing.
+    Constant(usize),
+    /// The slot of a parameter. Its value is the same at every texel, but can change after the tape is made,
+    /// so nothing may be folded or decided from it.
     Parameter(usize),
     /// The entry of [`Tape::coordinates`] with this number.
     Coordinate(usize),
@@ -89,7 +94,7 @@ impl Operand {
     /// The step that has to run before this operand can be read, if there is one.
     pub fn step(self) -> Option<Step> {
         match self {
-            Self::Literal(_) | Self::Parameter(_) | Self::Coordinate(_) => None,
+            Self::Literal(_) | Self::Constant(_) | Self::Parameter(_) | Self::Coordinate(_) => None,
             Self::Noise { leaf, .. } => Some(Step::Noise(leaf)),
             Self::Result(operation) => Some(Step::Operation(operation)),
         }
@@ -162,6 +167,8 @@ impl Leaf {
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
     /// The recipe's numbers. Engines keep them in buffers, so that changing one recompiles nothing.
+    pub constants: Vec<f64>,
+    /// The recipe's own value for each slot of a parameter.
     pub parameters: Vec<f64>,
     /// The coordinates that operations read.
     pub coordinates: Vec<Coordinate>,
@@ -214,12 +221,24 @@ impl Tape {
         self.outputs.iter().enumerate().map(bare).collect()
     }
 
-    /// The value of an operand, if it is the same at every texel.
+    /// The value of an operand that is the same at every texel, with the recipe's own value for a parameter.
+    pub fn uniform(&self, operand: Operand) -> Option<f64> {
+        if let Operand::Parameter(slot) = operand {
+            Some(self.parameters[slot])
+        } else {
+            self.constant(operand)
+        }
+    }
+
+    /// The value of an operand, if it is the same at every texel and cannot change.
     pub(crate) fn constant(&self, operand: Operand) -> Option<f64> {
         match operand {
             Operand::Literal(bits) => Some(f32::from_bits(bits).into()),
-            Operand::Parameter(parameter) => Some(self.parameters[parameter]),
-            Operand::Coordinate(_) | Operand::Noise { .. } | Operand::Result(_) => None,
+            Operand::Constant(number) => Some(self.constants[number]),
+            Operand::Parameter(_)
+            | Operand::Coordinate(_)
+            | Operand::Noise { .. }
+            | Operand::Result(_) => None,
         }
     }
 

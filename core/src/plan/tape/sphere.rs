@@ -61,7 +61,7 @@ impl Assembler {
     ) -> Surface<Operand> {
         let [[sin_lon, cos_lon], [sin_lat, cos_lat]] = longitude_and_latitude
             .map(|angle| [Op::Sin, Op::Cos].map(|op| self.write(op, &[angle])));
-        let [across, down] = sphere.pitches().map(|pitch| self.parameter(pitch));
+        let [across, down] = sphere.pitches().map(|pitch| self.new_constant(pitch));
         let width = self.write(Op::Max, &[cos_lat, Operand::literal(NARROWEST_TEXEL as f32)]);
         let mut times = |a: Operand, b: Operand| self.write(Op::Multiply, &[a, b]);
         Surface {
@@ -83,7 +83,7 @@ impl Assembler {
         [s, t]: [Operand; 2],
     ) -> Surface<Operand> {
         let (point, distance) = self.normalized([ONE, s, t]);
-        let pitch = self.parameter(sphere.pitches()[0]);
+        let pitch = self.new_constant(sphere.pitches()[0]);
         let pitch = self.write(Op::Divide, &[pitch, distance]);
         let steps = [1, 2].map(|way| {
             let back = self.negated(point[way]);

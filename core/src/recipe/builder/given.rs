@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 
 use crate::error::{Result, message, require, setting, setting_to};
 use crate::recipe::graph::GraphBuilder;
-use crate::recipe::graph::layers::{Layers, Source};
+use crate::recipe::graph::layers::{Layers, Names, Source};
+use crate::recipe::parameters::Parameters;
 use crate::recipe::parse::places::Table;
 use crate::recipe::settings::overlay::{checked, overlay};
 use crate::recipe::settings::rules;
@@ -26,6 +27,8 @@ pub struct Given {
     pub channels: [Option<Settings>; 4],
     /// The settings of each layer, under its name in lower case.
     pub layers: BTreeMap<String, Settings>,
+    /// The named numbers and colours that formulas can read.
+    pub parameters: Parameters,
     /// The layers that no formula has named since they were added. Their names may be misspelt.
     pub stray_layers: Vec<String>,
     /// The files that these settings were read from.
@@ -47,7 +50,8 @@ impl Given {
         require(bytes <= limits::FORMULA_BYTES, "formula", reason)?;
         let mut settings = checked(self.top.clone())?;
         let window = Window::resolve(&mut settings, self.default_sampling())?;
-        let own = Source::resolve(&mut settings, &window, &Layers::names(&self.layers)?)?;
+        let names = &Names::new(&self.layers, &self.parameters)?;
+        let own = Source::resolve(&mut settings, &window, names)?;
         if settings.seeds.is_some() {
             require(
                 self.top.seed.is_none(),
@@ -60,7 +64,7 @@ impl Given {
             )?;
             settings.seed = None;
         }
-        let layers = Layers::resolve(&self.layers, &self.top, &window)?;
+        let layers = Layers::resolve(&self.layers, names, &self.top, &window)?;
         let packed = self.packed(&self.top, &window)?;
         // A top-level default that would change a channel or a layer is cleared. Otherwise it would be
         // written into the recipe's text, and they would inherit it when that is read back.
@@ -68,7 +72,8 @@ impl Given {
             let mut top = self.top.clone();
             (key.copy)(&settings, &mut top);
             let suits_layers = top.duration == self.top.duration
-                || Layers::resolve(&self.layers, &top, &window).is_ok_and(|other| other == layers);
+                || Layers::resolve(&self.layers, names, &top, &window)
+                    .is_ok_and(|other| other == layers);
             if !suits_layers || self.packed(&top, &window).ok().as_ref() != Some(&packed) {
                 (key.clear)(&mut settings);
             }
@@ -81,7 +86,7 @@ impl Given {
             window.check_texels(window.size, "minmax measures them all, so use contrast")?;
         }
         if (rules::UNCOLOURED.met)(&settings) {
-            settings.range.get_or_insert(if mapping == Mapping::Light {
+            settings.range.get_or_insert(if matches!(mapping, Mapping::Light | Mapping::Color) {
                 Range::COLOUR
             } else {
                 Range::SIGNED
@@ -107,8 +112,8 @@ impl Given {
     /// The source of each channel, up to the last one that is given. Each inherits from `top`.
     pub(crate) fn packed(&self, top: &Settings, window: &Window) -> Result<Vec<Source>> {
         let count = self.channels.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        let names = Names::new(&self.layers, &self.parameters)?;
         let source = |(own, &channel): (&Option<Settings>, &Channel)| {
-            let names = Layers::names(&self.layers)?;
             let merged = checked(overlay(top.clone(), own.clone().unwrap_or_default()));
             let source = merged.and_then(|mut merged| Source::resolve(&mut merged, window, &names));
             source.map_err(|error| Table::Channel(channel).blame(error))

@@ -3,6 +3,7 @@
 pub(crate) mod given;
 mod methods;
 mod overrides;
+mod parameters;
 mod seeds;
 mod tables;
 
@@ -11,6 +12,7 @@ use std::collections::BTreeMap;
 use self::given::Given;
 use self::overrides::Override;
 use crate::error::{Error, Result};
+use crate::recipe::parameters::Parameters;
 use crate::recipe::parse::places::{Places, Table};
 use crate::recipe::settings::overlay::{drop_idle, overlay};
 use crate::recipe::{Channel, InputFile, Key, Recipe, Settings};
@@ -30,6 +32,9 @@ pub struct RecipeBuilder {
     /// The names of the layers that were added and not replaced. A misspelt name adds a layer too, so a
     /// warning reports those that no formula uses.
     pub(crate) added_layers: Vec<String>,
+    pub(crate) parameters: Parameters,
+    /// The parameters that were added where a misspelt name would add one too. A formula must name each.
+    pub(crate) added_parameters: Vec<String>,
     /// Settings for single layers and channels, in the order in which they came.
     overrides: Vec<Override>,
     /// The lines of the recipe file that the inherited settings, the channels and the layers came from.
@@ -106,6 +111,7 @@ impl RecipeBuilder {
     fn adopt(&mut self, part: Self) -> Settings {
         let part = part.inherit();
         self.layers.extend(part.layers);
+        part.parameters.iter().for_each(|(name, value)| _ = self.parameters.insert(name, value));
         self.overrides.extend(part.overrides);
         self.inputs.extend(part.inputs);
         part.inherited
@@ -130,13 +136,17 @@ impl RecipeBuilder {
             channels,
             layers,
             added_layers,
+            parameters,
+            added_parameters,
             overrides,
             mut places,
             inputs,
             ..
         } = self.inherit();
-        let mut given = Given { top, channels, layers, stray_layers: Vec::new(), inputs };
+        let mut given =
+            Given { top, channels, layers, parameters, stray_layers: Vec::new(), inputs };
         given.apply(overrides, &mut places)?;
+        given.check_used(&added_parameters)?;
         given.stray_layers =
             added_layers.into_iter().filter(|name| !given.mentions(name)).collect();
         for (table, settings) in given.parts() {
@@ -148,11 +158,14 @@ impl RecipeBuilder {
         given.resolve().map_err(|error| places.locate(error))
     }
 
-    pub(crate) fn on_top_of(Given { top, channels, layers, stray_layers, inputs }: Given) -> Self {
+    pub(crate) fn on_top_of(
+        Given { top, channels, layers, parameters, stray_layers, inputs }: Given,
+    ) -> Self {
         Self {
             inherited: top,
             channels,
             layers,
+            parameters,
             added_layers: stray_layers,
             inputs,
             ..Self::default()

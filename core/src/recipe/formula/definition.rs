@@ -5,6 +5,7 @@
 use super::curve;
 use super::dual::Dual;
 use super::function::Function;
+use super::random::random;
 use crate::recipe::limits;
 
 /// The largest f32 that is within [`limits::VALUE`].
@@ -151,6 +152,13 @@ impl Function {
             Self::Remap => d + round(a - b).divided_by(round(c - b)) * round(e - d),
             Self::Smin => a.min(b) - a.fillet(b, c),
             Self::Smax => a.max(b) + a.fillet(b, c),
+            Self::RampWeight if c.value >= b.value => one,
+            Self::RampWeight => {
+                (c - a).divided_by((b - a).max(Dual::flat(0.0))).max(Dual::flat(0.0))
+            }
+            Self::Random => {
+                Dual::flat(random([a, b, c].map(|along| clamped(along.value)), d.value))
+            }
             Self::Curve => on_curve(a, &arguments[1..]),
             Self::Terrace => terraced(a, b, c.saturated(), round),
         }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::recipe::limits;
 
-/// A function of numbers. Those that are not in [`CALLEES`] are operators.
+/// A function of numbers. Those that are not in [`CALLEES`] are operators, or parts of other callees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
     Add,
@@ -37,6 +37,11 @@ pub enum Function {
     Smax,
     Curve,
     Terrace,
+    /// The weight of a ramp's stop, from the value of the stop before, its own value, and the ramp's input. It
+    /// rises linearly from 0 to 1 between the two stops, or jumps at its own if that is not the higher one.
+    RampWeight,
+    /// `random` of three numbers and a seed.
+    Random,
 }
 
 /// Anything that a formula can call by name.
@@ -47,6 +52,15 @@ pub enum Callee {
     /// The derivative along the axis with this index.
     Derivative(usize),
     Slope,
+    Rgb,
+    Rgba,
+    /// The part of a colour with this index: red, green, blue or alpha.
+    Part(usize),
+    Ramp,
+    Shade,
+    At,
+    Rotate,
+    Random,
 }
 
 /// Every callee with its usage text. A callee's name and its number of arguments are parsed from that text.
@@ -79,6 +93,17 @@ pub const CALLEES: &[(Callee, &str)] = &[
     (Callee::Derivative(1), "dy(f)"),
     (Callee::Derivative(2), "dz(f)"),
     (Callee::Slope, "slope(f)"),
+    (Callee::At, "at(f, u, v[, w])"),
+    (Callee::Rotate, "rotate(f, degrees)"),
+    (Callee::Random, "random(a[, b[, c]])"),
+    (Callee::Rgb, "rgb(r, g, b)"),
+    (Callee::Rgba, "rgba(r, g, b, a)"),
+    (Callee::Part(0), "red(c)"),
+    (Callee::Part(1), "green(c)"),
+    (Callee::Part(2), "blue(c)"),
+    (Callee::Part(3), "alpha(c)"),
+    (Callee::Ramp, "ramp(v, v0, c0, v1, c1, ...)"),
+    (Callee::Shade, "shade(height, relief)"),
 ];
 
 /// The name in a usage from [`CALLEES`].
@@ -89,9 +114,9 @@ pub(crate) fn name_in(usage: &str) -> &str {
 /// The counts of arguments that a usage from [`CALLEES`] allows.
 pub(crate) fn counts_in(usage: &str) -> RangeInclusive<usize> {
     let count = usage.split(',').count();
-    match (usage.contains("..."), usage.contains('[')) {
-        (true, _) => count - 1..=limits::OPERANDS,
-        (false, true) => count - 1..=count,
-        (false, false) => count..=count,
+    if usage.contains("...") {
+        count - 1..=limits::OPERANDS
+    } else {
+        count - usage.matches('[').count()..=count
     }
 }

@@ -4,6 +4,7 @@ pub(crate) mod curve;
 pub(crate) mod definition;
 pub(crate) mod dual;
 pub(crate) mod function;
+pub(crate) mod random;
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -26,11 +27,22 @@ impl Formula {
         &self.0
     }
 
-    /// Whether `name` occurs in the formula as a whole word outside the comments, ignoring letter case.
+    /// Whether `name` occurs in the formula as a whole word outside the comments and the quotes, ignoring letter case.
     pub(crate) fn mentions(&self, name: &str) -> bool {
-        let code = self.0.split(['\n', '\r']).filter_map(|line| line.split('#').next());
-        code.flat_map(|line| line.split(|letter| !is_in_name(letter)))
-            .any(|word| word.eq_ignore_ascii_case(name))
+        let mut rest = self.text();
+        while let Some(first) = rest.chars().next() {
+            let length = match first {
+                '#' => rest.find(['\n', '\r']),
+                _ if is_in_name(first) => rest.find(|letter| !is_in_name(letter)),
+                _ => Some(quoted_length(rest).max(first.len_utf8())),
+            };
+            let (token, after) = rest.split_at(length.unwrap_or(rest.len()));
+            if token.eq_ignore_ascii_case(name) {
+                return true;
+            }
+            rest = after;
+        }
+        false
     }
 
     /// An error that quotes the offending line, with carets under `span`. The error's `line` counts from
@@ -61,6 +73,16 @@ impl Formula {
 
 pub(crate) fn is_in_name(letter: char) -> bool {
     letter.is_ascii_alphanumeric() || letter == '_'
+}
+
+/// The length of the quoted text that `text` begins with, with its quotes, or 0 if there is none that closes
+/// on the same line.
+pub(crate) fn quoted_length(text: &str) -> usize {
+    let Some(quote) = text.chars().next().filter(|first| matches!(first, '\'' | '"')) else {
+        return 0;
+    };
+    let end = text[1..].find([quote, '\n', '\r']).filter(|&end| text[1 + end..].starts_with(quote));
+    end.map_or(0, |end| end + 2)
 }
 
 impl From<&str> for Formula {

@@ -1,9 +1,10 @@
 //! Builds the graph from a recipe's formulas, layers and noises, and folds constants.
 
-use super::facts::Facts;
+use super::colors::Value;
+use super::facts::{Facts, is_whole};
 use super::layers::{Expression, Layer, Layers, Source};
 use super::{Graph, Node, NodeId, Stretch};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, message, require, setting_to};
 use crate::recipe::formula::definition::clamped;
 use crate::recipe::formula::dual::Dual;
 use crate::recipe::formula::function::{Callee, Function};
@@ -12,19 +13,19 @@ use crate::recipe::parse::places::Table;
 use crate::recipe::{Field, Shape, Window, limits};
 
 /// A mistake in a call: the index of the argument at fault, or `None` for the whole call, and the message.
-type CallMistake = (Option<usize>, String);
+pub(super) type CallMistake = (Option<usize>, String);
 
 pub(crate) struct GraphBuilder<'a> {
     pub(super) graph: Graph,
     /// What is known of each node, indexed by node.
     pub(super) facts: Vec<Facts>,
     pub(super) window: &'a Window,
-    layers: &'a Layers<'a>,
+    pub(super) layers: &'a Layers<'a>,
     pub(super) top: &'a Source,
     /// The field number that new noises get. It differs between the potentials of a curl.
     potential: u32,
-    /// The node of each layer that has been added for the current potential, indexed by layer.
-    layer_nodes: Vec<Option<NodeId>>,
+    /// The value of each layer that has been added for the current potential, indexed by layer.
+    layer_nodes: Vec<Option<Value>>,
     /// The node of the top level's own noise, once it has been added for the current potential.
     top_noise: Option<NodeId>,
 }
@@ -34,6 +35,8 @@ impl<'a> GraphBuilder<'a> {
         Self {
             graph: Graph {
                 nodes: Vec::new(),
+                is_whole: Vec::new(),
+                parameters: layers.names.parameters.slots(),
                 fields: Vec::new(),
                 layer_names: Vec::new(),
                 stretches: Vec::new(),
@@ -48,24 +51,40 @@ impl<'a> GraphBuilder<'a> {
             layers,
             top,
             potential: 0,
-            layer_nodes: vec![None; layers.names.len()],
+            layer_nodes: vec![None; layers.layers.len()],
             top_noise: None,
         }
     }
 
-    /// Adds the value of a source as an output.
-    pub(crate) fn output_value(&mut self, source: &Source, table: &Table) -> Result<()> {
-        let value = self.source(source, table)?;
-        self.graph.outputs.push(value);
+    /// Adds the value of a channel as an output.
+    pub(crate) fn output_channel(&mut self, source: &Source, table: &Table) -> Result<()> {
+        let reason =
+            "a channel holds a number, and this gives a colour; pick a part, as in red(...)";
+        let value = self.source(source, table)?.number();
+        self.graph
+            .outputs
+            .push(value.ok_or_else(|| table.blame(Error::invalid("formula", reason)))?);
         Ok(())
     }
 
-    /// Adds the top level's value, and returns its node. Its noises get the field number `potential`, so that
-    /// each potential of a curl is a different picture.
+    /// Adds the top level's value as outputs: one for a number, and three or four for a colour.
+    pub(crate) fn output_top(&mut self) -> Result<()> {
+        self.graph.outputs = self.source(self.top, &Table::Top)?.parts();
+        Ok(())
+    }
+
+    /// Adds the top level's value as the height that a map reads, and returns its node. Its noises get the
+    /// field number `potential`, so that each potential of a curl is a different picture.
     pub(super) fn potential(&mut self, potential: u32) -> Result<NodeId> {
         (self.potential, self.top_noise) = (potential, None);
         self.layer_nodes.fill(None);
-        self.source(self.top, &Table::Top)
+        let reason = "the formula gives a colour, and this map needs a height; pick a part, as in green(...)";
+        self.source(self.top, &Table::Top)?.number().ok_or_else(|| Error::invalid("map", reason))
+    }
+
+    /// The number of outputs so far.
+    pub(crate) fn outputs(&self) -> usize {
+        self.graph.outputs.len()
     }
 
     pub(crate) fn finish(self) -> Result<Graph> {
@@ -80,8 +99,10 @@ impl<'a> GraphBuilder<'a> {
         graph.check_size().map(|()| graph)
     }
 
-    fn source(&mut self, source: &Source, table: &Table) -> Result<NodeId> {
-        let Some(expression) = &source.expression else { return Ok(self.own_noise(&source.field)) };
+    fn source(&mut self, source: &Source, table: &Table) -> Result<Value> {
+        let Some(expression) = &source.expression else {
+            return Ok(self.own_noise(&source.field).into());
+        };
         self.graph.has_formulas = true;
         let layers = self.layers;
         for layer in layers.in_order(expression.layers().map(|(layer, _)| layer))? {
@@ -90,26 +111,30 @@ impl<'a> GraphBuilder<'a> {
                     Some(self.layer(layer).map_err(|error| layers.blame(layer, error))?);
             }
         }
-        let value =
-            self.expression(expression, &source.field).map_err(|error| table.blame(error))?;
-        Ok(self.post_process(value, expression))
+        let value = self.expression(expression, &source.field);
+        value.and_then(|value| self.finished(value, expression)).map_err(|error| table.blame(error))
     }
 
-    /// Adds a layer, and returns its node. The layers that it reads must have been added already.
-    fn layer(&mut self, layer: usize) -> Result<NodeId> {
+    /// Adds a layer, and returns its value. The layers that it reads must have been added already.
+    fn layer(&mut self, layer: usize) -> Result<Value> {
         let (layers, own) = (self.layers, &self.top.field);
         let (value, expression) = match &layers.layers[layer] {
-            Layer::Noise(field) => return Ok(self.noise(field, Some(layers.names[layer]))),
+            Layer::Noise(field) => {
+                return Ok(self.noise(field, Some(layers.names.layers[layer])).into());
+            }
             Layer::Formula(expression) => (self.expression(expression, own)?, expression),
             Layer::Erosion(expression, erosion) => {
-                let ground = self.expression(expression, own)?;
-                let carved = self.eroded(ground, erosion, layers.names[layer]);
+                let ground = self.expression(expression, own)?.number();
+                let reason =
+                    "only heights can erode, and this is a colour; name a layer of heights";
+                let ground = ground.ok_or_else(|| Error::invalid("erode", reason))?;
+                let carved = self.eroded(ground, erosion, layers.names.layers[layer]);
                 self.check_nesting(carved)
                     .map_err(|(_, reason)| Error::invalid("erode", reason))?;
-                (carved, expression)
+                (carved.into(), expression)
             }
         };
-        Ok(self.post_process(value, expression))
+        self.finished(value, expression)
     }
 
     fn own_noise(&mut self, field: &Field) -> NodeId {
@@ -135,29 +160,37 @@ impl<'a> GraphBuilder<'a> {
 
     /// Adds a formula's nodes by running its postfix terms on a stack. `own` is the field that `noise` stands
     /// for.
-    fn expression(&mut self, expression: &Expression, own: &Field) -> Result<NodeId> {
+    fn expression(&mut self, expression: &Expression, own: &Field) -> Result<Value> {
         let mut own_node: Option<NodeId> = None;
         // The results so far, and the term that gave each.
-        let (mut nodes, mut terms) = (Vec::<NodeId>::new(), Vec::new());
+        let (mut nodes, mut terms) = (Vec::<Value>::new(), Vec::new());
         for term in &expression.terms {
             let node = match term.meaning {
-                Meaning::Number(number) => self.number(number),
+                Meaning::Number(number) => self.number(number).into(),
+                Meaning::Color(color) => self.color(color),
+                Meaning::Parameter(index) => {
+                    let (first, parameter) = self.layers.names.parameters.at(index);
+                    let slots = first..first + parameter.slots().len();
+                    Value::of_parts(&Vec::from_iter(
+                        slots.map(|slot| self.add(Node::Parameter(slot))),
+                    ))
+                }
                 Meaning::Coordinate(axis) if axis < self.window.axes_of_space() => {
-                    self.add(Node::Coordinate(axis))
+                    self.add(Node::Coordinate(axis)).into()
                 }
                 Meaning::Time if self.window.time.is_some() => {
-                    self.add(Node::Coordinate(self.window.time_axis()))
+                    self.add(Node::Coordinate(self.window.time_axis())).into()
                 }
-                Meaning::Coordinate(_) | Meaning::Time => self.number(0.0),
-                Meaning::OwnNoise => *own_node.get_or_insert_with(|| self.own_noise(own)),
+                Meaning::Coordinate(_) | Meaning::Time => self.number(0.0).into(),
+                Meaning::OwnNoise => (*own_node.get_or_insert_with(|| self.own_noise(own))).into(),
                 // Layers are added before the formulas that read them.
                 Meaning::Layer(layer) => {
-                    self.layer_nodes[layer].unwrap_or_else(|| self.number(0.0))
+                    self.layer_nodes[layer].unwrap_or_else(|| self.number(0.0).into())
                 }
                 Meaning::Call(callee, count) => {
                     let first = nodes.len() - count;
                     let (arguments, sources) = (nodes.split_off(first), terms.split_off(first));
-                    self.checked_call(callee, &arguments).map_err(|(argument, reason)| {
+                    self.typed_call(callee, &arguments).map_err(|(argument, reason)| {
                         let term = argument.map_or(term, |argument| sources[argument]);
                         expression.formula.mistake(&term.span, reason)
                     })?
@@ -167,6 +200,25 @@ impl<'a> GraphBuilder<'a> {
             terms.push(term);
         }
         nodes.pop().ok_or_else(|| Error::invalid("formula", "it is empty"))
+    }
+
+    /// Post-processes a formula's result. A colour stays as it is, and refuses the settings that would change it.
+    fn finished(&mut self, value: Value, expression: &Expression) -> Result<Value> {
+        if let Value::Number(number) = value {
+            return Ok(self.post_process(number, expression).into());
+        }
+        for (key, is_off, off) in [
+            ("normalize", expression.stretch.is_none(), "amplitude"),
+            ("shape", expression.shape == Shape::None, "none"),
+            ("invert", !expression.invert, "false"),
+        ] {
+            let reason = message!(
+                "it acts on a number, and the formula gives a colour; use {}, and give it to a layer of numbers",
+                setting_to(key, off)
+            );
+            require(is_off, key, reason)?;
+        }
+        Ok(value)
     }
 
     /// Applies `normalize`, `shape` and `invert` to a formula's result, as a field does to its sum of
@@ -200,11 +252,12 @@ impl<'a> GraphBuilder<'a> {
         if expression.invert { self.call(Function::Negate, &[value]) } else { value }
     }
 
-    fn checked_call(
+    /// Adds a call whose arguments are all numbers.
+    pub(super) fn call_on_numbers(
         &mut self,
         callee: Callee,
         arguments: &[NodeId],
-    ) -> Result<NodeId, CallMistake> {
+    ) -> Result<Value, CallMistake> {
         let (source, reference_scale) = (arguments[0], self.graph.reference_scale);
         let node = match callee {
             Callee::Function(function) => {
@@ -213,22 +266,28 @@ impl<'a> GraphBuilder<'a> {
                 }
                 self.call(function, arguments)
             }
-            Callee::Warp => {
-                let moves = &arguments[1..arguments.len().min(1 + self.window.axes_of_space())];
-                let by = std::array::from_fn(|axis| moves.get(axis).copied());
-                self.warp(source, by, [0; 3])
-            }
             Callee::Derivative(axis) if axis >= self.window.axes_of_space() => self.number(0.0),
             Callee::Derivative(axis) => {
                 let per_cell = self.derivative(source, axis, None);
                 self.times(per_cell, reference_scale[axis].extent)
             }
             Callee::Slope => self.slope(source),
+            Callee::Shade => {
+                self.shade(source, arguments[1]).map_err(|reason| (None, reason.into()))?
+            }
+            Callee::Random => self.random(arguments),
+            Callee::Rgb | Callee::Rgba => return Ok(Value::of_parts(arguments)),
+            Callee::Warp | Callee::At | Callee::Rotate | Callee::Part(_) | Callee::Ramp => {
+                return self.typed_call(
+                    callee,
+                    &Vec::from_iter(arguments.iter().copied().map(Value::Number)),
+                );
+            }
         };
-        self.check_nesting(node)
+        self.check_nesting(node).map(Value::Number)
     }
 
-    fn check_nesting(&self, node: NodeId) -> Result<NodeId, CallMistake> {
+    pub(super) fn check_nesting(&self, node: NodeId) -> Result<NodeId, CallMistake> {
         if self.facts[node.0].warp_depth > limits::NESTING {
             let limit = limits::NESTING;
             return Err((
@@ -313,6 +372,7 @@ impl<'a> GraphBuilder<'a> {
 
     pub(super) fn add(&mut self, node: Node) -> NodeId {
         let id = NodeId(self.graph.nodes.len());
+        self.graph.is_whole.push(is_whole(&self.graph, &node));
         self.graph.nodes.push(node);
         self.facts.push(Facts::of(&self.graph, id, &self.facts, self.window));
         id

@@ -22,7 +22,7 @@ impl Facts {
         let read =
             graph.inputs(id).iter().map(|input| earlier[input.0]).fold(Self::default(), Self::or);
         match *graph.node(id) {
-            Node::Number(_) | Node::Differential(_) | Node::Stretch(_) => read,
+            Node::Number(_) | Node::Parameter(_) | Node::Differential(_) | Node::Stretch(_) => read,
             Node::Coordinate(axis) => {
                 Self { varies_in_space: axis < window.axes_of_space(), ..read }
             }
@@ -52,10 +52,29 @@ impl Facts {
     }
 }
 
+/// Whether the value of a node is a whole number by construction. The graph must know that of all earlier nodes.
+pub(super) fn is_whole(graph: &Graph, node: &Node) -> bool {
+    use Function::{Abs, Add, Clamp, Floor, Max, Min, Mod, Multiply, Negate, Step, Subtract};
+    match node {
+        Node::Number(number) => number.fract() == 0.0,
+        Node::Call(Floor | Step, _) => true,
+        Node::Call(
+            Abs | Add | Clamp | Max | Min | Mod | Multiply | Negate | Subtract,
+            arguments,
+        ) => arguments.iter().all(|argument| graph.is_whole[argument.0]),
+        Node::Warp { source, .. } => graph.is_whole[source.0],
+        _ => false,
+    }
+}
+
 /// Whether a call of `function` with these arguments is discontinuous.
 fn jumps(graph: &Graph, function: Function, arguments: &[NodeId]) -> bool {
     let number = |index: usize| arguments.get(index).and_then(|&id| graph.number(id));
-    matches!(function, Function::Floor | Function::Fract | Function::Mod | Function::Step)
-        || function == Function::Terrace && number(2).is_some_and(|sharpness| sharpness >= 1.0)
-        || function == Function::Smoothstep && number(0).is_some() && number(0) == number(1)
+    matches!(
+        function,
+        Function::Floor | Function::Fract | Function::Mod | Function::Step | Function::Random
+    ) || function == Function::Terrace && number(2).is_some_and(|sharpness| sharpness >= 1.0)
+        || matches!(function, Function::Smoothstep | Function::RampWeight)
+            && number(0).is_some()
+            && number(0) == number(1)
 }

@@ -8,6 +8,8 @@ use crate::error::{
     Error, Notation, Result, message, only_in, quoted, require, setting, setting_to,
 };
 use crate::recipe::formula::is_in_name;
+use crate::recipe::parameters::Parameters;
+pub(crate) use crate::recipe::parse::formula::Names;
 use crate::recipe::parse::formula::{BUILT_IN, Meaning, Term, number_length, parse};
 use crate::recipe::parse::places::Table;
 use crate::recipe::settings::overlay::checked;
@@ -24,7 +26,7 @@ pub(crate) struct Expression {
 }
 
 impl Expression {
-    fn new(formula: &Formula, settings: &Settings, names: &[&str]) -> Result<Self> {
+    fn new(formula: &Formula, settings: &Settings, names: &Names<'_>) -> Result<Self> {
         Ok(Self {
             formula: formula.clone(),
             terms: parse(formula, names)?,
@@ -58,7 +60,7 @@ impl Source {
     pub(crate) fn resolve(
         settings: &mut Settings,
         window: &Window,
-        names: &[&str],
+        names: &Names<'_>,
     ) -> Result<Self> {
         let reason = message!(
             "only a layer can erode; write {}{}{}",
@@ -114,30 +116,52 @@ pub(crate) enum Layer {
 /// All layers of a recipe, used or not, in the order of their names.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Layers<'a> {
-    pub(crate) names: Vec<&'a str>,
+    pub(crate) names: &'a Names<'a>,
     pub(super) layers: Vec<Layer>,
 }
 
-impl<'a> Layers<'a> {
-    /// The layers' names. It refuses too many layers, and a name that a formula could not use.
-    pub(crate) fn names(given: &'a BTreeMap<String, Settings>) -> Result<Vec<&'a str>> {
-        let reason =
-            format!("{} layers are more than the limit of {}", given.len(), limits::LAYERS);
-        require(given.len() <= limits::LAYERS, "set", reason + "; use fewer")?;
-        let check = |name: &'a String| {
-            check_name(name).map(|()| name.as_str()).map_err(|reason| Error::invalid("set", reason))
-        };
-        given.keys().map(check).collect()
+impl<'a> Names<'a> {
+    /// The names of these layers and parameters, if there are not too many and a formula can use each.
+    pub(crate) fn new(
+        layers: &'a BTreeMap<String, Settings>,
+        parameters: &'a Parameters,
+    ) -> Result<Self> {
+        let reason = format!(
+            "{} layers are more than the limit of {}; use fewer",
+            layers.len(),
+            limits::LAYERS
+        );
+        require(layers.len() <= limits::LAYERS, "set", reason)?;
+        for name in layers.keys() {
+            check_name(name).map_err(|reason| Error::invalid("set", reason))?;
+            if parameters.position(name).is_some() {
+                let to_layer = setting_to("formula", "VALUE").in_layer(name);
+                let advice = only_in(
+                    Notation::Flags,
+                    message!(", or change the layer with {}", to_layer),
+                    "",
+                );
+                let reason = message!(
+                    "{} names both a layer and a parameter; rename one{}",
+                    name.as_str(),
+                    advice
+                );
+                return Err(Error::invalid("set", reason));
+            }
+        }
+        Ok(Self { layers: layers.keys().map(String::as_str).collect(), parameters })
     }
+}
 
+impl<'a> Layers<'a> {
     pub(crate) fn resolve(
-        given: &'a BTreeMap<String, Settings>,
+        given: &BTreeMap<String, Settings>,
+        names: &'a Names<'a>,
         top: &Settings,
         window: &Window,
     ) -> Result<Self> {
-        let names = Self::names(given)?;
         let layer = |(name, own): (&String, &Settings)| {
-            Layer::new(name, own, top, window, &names)
+            Layer::new(name, own, top, window, names)
                 .map_err(|error| blame(name, own.formula.is_none(), error))
         };
         let layers = Self { layers: given.iter().map(layer).collect::<Result<_>>()?, names };
@@ -147,7 +171,7 @@ impl<'a> Layers<'a> {
     /// The layers that `roots` need, each after those that it reads. A cycle is refused.
     pub(super) fn in_order(&self, roots: impl Iterator<Item = usize>) -> Result<Vec<usize>> {
         let (mut order, mut is_done): (Vec<usize>, Vec<bool>) =
-            (Vec::new(), vec![false; self.names.len()]);
+            (Vec::new(), vec![false; self.layers.len()]);
         for root in roots {
             self.visit(root, &mut Vec::new(), &mut is_done, &mut order)?;
         }
@@ -168,7 +192,8 @@ impl<'a> Layers<'a> {
             path.push(layer);
             for (read, term) in expression.layers() {
                 if let Some(start) = path.iter().position(|&earlier| earlier == read) {
-                    let cycle = path[start..].iter().chain([&read]).map(|&layer| self.names[layer]);
+                    let cycle =
+                        path[start..].iter().chain([&read]).map(|&layer| self.names.layers[layer]);
                     let reason = format!(
                         "a layer cannot depend on itself, as in {}; take one of these steps out",
                         cycle.collect::<Vec<&str>>().join(" -> ")
@@ -185,7 +210,7 @@ impl<'a> Layers<'a> {
     }
 
     pub(super) fn blame(&self, layer: usize, error: Error) -> Error {
-        blame(self.names[layer], !matches!(self.layers[layer], Layer::Formula(_)), error)
+        blame(self.names.layers[layer], !matches!(self.layers[layer], Layer::Formula(_)), error)
     }
 }
 
@@ -202,6 +227,11 @@ fn blame(name: &str, is_no_formula: bool, error: Error) -> Error {
 
 /// Checks that a formula could use `name`, which must be in lower case, as the name of a layer.
 pub fn check_name(name: &str) -> Result<(), String> {
+    check_name_of("layer", name)
+}
+
+/// Checks a name in lower case that formulas are to use. `kind` is what it names.
+pub(crate) fn check_name_of(kind: &str, name: &str) -> Result<(), String> {
     let fault = if !(1..=limits::NAME).contains(&name.len()) || !name.chars().all(is_in_name) {
         format!("use up to {} letters, digits and _", limits::NAME)
     } else if number_length(name) == name.len() {
@@ -211,7 +241,7 @@ pub fn check_name(name: &str) -> Result<(), String> {
     } else {
         return Ok(());
     };
-    Err(format!("{} cannot name a layer; {fault}", quoted(name)))
+    Err(format!("{} cannot name a {kind}; {fault}", quoted(name)))
 }
 
 impl Layer {
@@ -220,7 +250,7 @@ impl Layer {
         own: &Settings,
         top: &Settings,
         window: &Window,
-        names: &[&str],
+        names: &Names<'_>,
     ) -> Result<Self> {
         let refuse = |is_foreign: fn(&Key) -> bool, reason: &str| {
             let found = Key::all().iter().find(|key| is_foreign(key) && (key.is_set)(own));

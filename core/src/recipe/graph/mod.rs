@@ -3,9 +3,11 @@
 //! A recipe without formulas is a graph too, of one noise for each channel.
 
 mod build;
+mod colors;
 pub(crate) mod erosion;
 mod facts;
 pub(crate) mod layers;
+mod patterns;
 mod size;
 mod slopes;
 
@@ -24,6 +26,8 @@ pub(crate) struct NodeId(pub(crate) usize);
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Node {
     Number(f64),
+    /// The value in this slot of `Graph::parameters`. It is never folded, so that it can change at run time.
+    Parameter(usize),
     /// The coordinate along this axis, from 0 to 1 across the window. On a sphere, x, y and z are those of
     /// the point in space, from -1 to 1.
     Coordinate(usize),
@@ -77,6 +81,10 @@ pub struct Stretch {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
     pub(crate) nodes: Vec<Node>,
+    /// Whether each node's value is a whole number by construction. Arithmetic on those has no rounding error.
+    pub(crate) is_whole: Vec<bool>,
+    /// The values of the parameters, indexed by slot.
+    pub(crate) parameters: Vec<f64>,
     /// The noises that the nodes read.
     pub fields: Vec<Field>,
     /// The name of the layer that each field belongs to, or `None` for the top level's or a channel's own
@@ -105,6 +113,8 @@ impl Graph {
         Self {
             sphere,
             nodes: vec![Node::Noise(0)],
+            is_whole: vec![false],
+            parameters: Vec::new(),
             reference_scale: field.axes,
             fields: vec![field],
             layer_names: vec![None],
@@ -132,9 +142,11 @@ impl Graph {
     /// The nodes that a node reads at its own point, which leaves out the source of a warp.
     pub(crate) fn inputs(&self, id: NodeId) -> Vec<NodeId> {
         match self.node(id) {
-            Node::Number(_) | Node::Coordinate(_) | Node::Differential(_) | Node::Noise(_) => {
-                Vec::new()
-            }
+            Node::Number(_)
+            | Node::Parameter(_)
+            | Node::Coordinate(_)
+            | Node::Differential(_)
+            | Node::Noise(_) => Vec::new(),
             Node::Call(_, arguments) => arguments.clone(),
             Node::Stretch(stretch) => vec![self.stretches[*stretch].source],
             Node::Derivative { source, .. } | Node::Stripes { turn: source, .. } => vec![*source],
@@ -166,6 +178,7 @@ impl Graph {
                 Node::Coordinate(axis) => coordinates[axis] = true,
                 Node::Warp { source, .. } => open.extend([source]),
                 Node::Number(_)
+                | Node::Parameter(_)
                 | Node::Differential(_)
                 | Node::Call(..)
                 | Node::Stretch(_)
@@ -193,6 +206,12 @@ impl Graph {
     /// Whether any field or formula is normalised with `minmax`.
     pub fn has_minmax(&self) -> bool {
         self.normalizes().any(|normalize| normalize == Normalize::MinMax)
+    }
+
+    /// Whether the recipe's seed changes any node.
+    pub(crate) fn follows_seed(&self) -> bool {
+        !self.fields.is_empty()
+            || self.nodes.iter().any(|node| matches!(node, Node::Call(Function::Random, _)))
     }
 
     pub(crate) fn reads_coordinate(&self, axis: usize) -> bool {

@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 use super::{GraphBuilder, Node, NodeId};
 use crate::error::{Result, require};
 use crate::recipe::sphere::{Differential, Frame, Sphere};
-use crate::recipe::{Function, Slopes};
+use crate::recipe::{Function, Projection, Slopes};
 
 /// The unit vector towards the light, which is at the upper left and 45 degrees high.
 const LIGHT: [f64; 3] = [-0.5, -0.5, FRAC_1_SQRT_2];
@@ -84,7 +84,7 @@ impl GraphBuilder<'_> {
         self.call(Function::Divide, &[rest, sine])
     }
 
-    fn dot(&mut self, a: &[NodeId], b: &[NodeId]) -> NodeId {
+    pub(super) fn dot(&mut self, a: &[NodeId], b: &[NodeId]) -> NodeId {
         let first = self.call(Function::Multiply, &[a[0], b[0]]);
         a.iter().zip(b).skip(1).fold(first, |sum, (&a, &b)| {
             let product = self.call(Function::Multiply, &[a, b]);
@@ -105,27 +105,51 @@ impl GraphBuilder<'_> {
         slopes: Option<Slopes>,
         has_ramp: bool,
     ) -> Result<()> {
+        let (value, factors) = (self.potential(0)?, factors.map(|factor| self.number(-factor)));
+        self.check_slopes(value, slopes)?;
+        let light = self.lambert(value, factors, slopes);
+        self.graph.outputs =
+            if has_ramp { vec![value, self.with_ambient(light)] } else { vec![light] };
+        Ok(())
+    }
+
+    /// A formula's `shade`: the factor on a colour, for heights in which 1 is `relief` image widths high.
+    pub(super) fn shade(&mut self, height: NodeId, relief: NodeId) -> Result<NodeId, &'static str> {
+        if self.window.size.depth().is_some() {
+            return Err("a volume has no surface to light; bake a slice of it");
+        }
+        let (axes, is_sphere) = (self.graph.reference_scale, self.graph.sphere.is_some());
+        // A sphere's width is its equator, and its derivatives are already per cell along x.
+        let factors = [0, 1].map(|axis| {
+            let per_width = if is_sphere { TAU } else { axes[0].scale / axes[axis].scale };
+            self.times(relief, -axes[0].extent * per_width)
+        });
+        let light = self.lambert(height, factors, None);
+        Ok(self.with_ambient(light))
+    }
+
+    /// The light that falls on a height, from 0 to 1. `factors` turn its derivatives into the x and y of a
+    /// normal whose z is 1.
+    fn lambert(&mut self, height: NodeId, factors: [NodeId; 2], slopes: Option<Slopes>) -> NodeId {
         self.graph.sphere =
             self.graph.sphere.map(|sphere| Sphere { frame: Frame::Compass, ..sphere });
-        let (value, mut facing, mut components) =
-            (self.potential(0)?, self.number(LIGHT[2]), vec![self.number(1.0)]);
+        let (mut facing, mut components) = (self.number(LIGHT[2]), vec![self.number(1.0)]);
         for (axis, factor) in factors.into_iter().enumerate() {
-            let derivative = self.across_image(value, axis, slopes)?;
-            let normal = self.times(derivative, -factor);
+            let derivative = self.along_image(height, axis, slopes);
+            let normal = self.call(Function::Multiply, &[derivative, factor]);
             let term = self.times(normal, LIGHT[axis]);
             facing = self.call(Function::Add, &[facing, term]);
             components.push(normal);
         }
         let length = self.call(Function::Length, &components);
         let cosine = self.call(Function::Divide, &[facing, length]);
-        let light = self.with_numbers(Function::Clamp, cosine, &[0.0, 1.0]);
-        self.graph.outputs = if has_ramp {
-            let direct = self.times(light, (1.0 - AMBIENT) * SQRT_2);
-            vec![value, self.with_numbers(Function::Add, direct, &[AMBIENT])]
-        } else {
-            vec![light]
-        };
-        Ok(())
+        self.with_numbers(Function::Clamp, cosine, &[0.0, 1.0])
+    }
+
+    /// The factor on a colour in this much direct `light`. It is 1 on level ground.
+    fn with_ambient(&mut self, light: NodeId) -> NodeId {
+        let direct = self.times(light, (1.0 - AMBIENT) * SQRT_2);
+        self.with_numbers(Function::Add, direct, &[AMBIENT])
     }
 
     /// The derivative that a map reads along an axis of the image.
@@ -135,6 +159,18 @@ impl GraphBuilder<'_> {
         axis: usize,
         slopes: Option<Slopes>,
     ) -> Result<NodeId> {
+        // `shade` turns a cube's tangents to the compass, and a graph has only one set of them.
+        let is_turned = |sphere: Sphere| {
+            sphere.frame == Frame::Compass && sphere.projection == Projection::Cube
+        };
+        let reason =
+            "on a cube map, a height with shade() in it has no derivatives; leave shade() out";
+        require(!self.graph.sphere.is_some_and(is_turned), "map", reason)?;
+        self.check_slopes(value, slopes).map(|()| self.along_image(value, axis, slopes))
+    }
+
+    /// Refuses analytic slopes of a value that has none.
+    fn check_slopes(&self, value: NodeId, slopes: Option<Slopes>) -> Result<()> {
         if slopes == Some(Slopes::Analytic) {
             let facts = self.facts[value.0];
             let reason =
@@ -144,10 +180,14 @@ impl GraphBuilder<'_> {
                           so they have no analytic slope; use texel";
             require(!facts.has_steps || self.graph.has_formulas, "slopes", reason)?;
         }
-        Ok(match self.graph.sphere {
+        Ok(())
+    }
+
+    fn along_image(&mut self, value: NodeId, axis: usize, slopes: Option<Slopes>) -> NodeId {
+        match self.graph.sphere {
             Some(_) => self.across_sphere(value, axis, slopes),
             None => self.derivative(value, axis, slopes),
-        })
+        }
     }
 
     /// The derivative towards the image's right or down, per cell of the reference scale along x.

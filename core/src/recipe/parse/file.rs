@@ -6,15 +6,16 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
+use super::hints;
 use super::places::{Place, Table};
-use super::spelling::Spelling;
+use super::spelling::{Spelling, number};
 use super::text::{decode, line_of};
-use crate::error::{Error, Message, Result, message};
+use crate::error::{Error, Message, Result, message, quoted};
 use crate::recipe::builder::given::Given;
 use crate::recipe::graph::layers::check_name;
 use crate::recipe::settings::overlay::overlay_layer;
 use crate::recipe::{
-    Channel, Formula, Key, Preset, Provenance, Recipe, RecipeBuilder, Settings, limits,
+    Channel, Formula, Key, Parameter, Preset, Provenance, Recipe, RecipeBuilder, Settings, limits,
 };
 
 /// The format version that is written, and the newest that is read.
@@ -66,10 +67,17 @@ impl Recipe {
 }
 
 impl Given {
-    /// Writes a recipe's text with `top` as its top-level settings, followed by these channels and layers.
+    /// Writes a recipe's text with `top` as its top-level settings, followed by these parameters, channels
+    /// and layers.
     pub fn to_toml(&self, top: &Settings) -> String {
         let mut text = format!("version = {VERSION}\n");
         write_settings(&mut text, top);
+        if self.parameters.iter().len() > 0 {
+            text += "\n[param]\n";
+        }
+        for (name, parameter) in self.parameters.iter() {
+            let _ = writeln!(text, "{name} = {}", parameter.to_toml());
+        }
         for (table, settings) in self.parts() {
             let _ = writeln!(text, "\n{table}");
             write_settings(&mut text, settings);
@@ -146,6 +154,10 @@ fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Optio
     let table = DeTable::parse(&text).map_err(|error| {
         let line = line_of(&text, error.span().map_or(0, |span| span.start));
         let is_open = |line: &str| line.starts_with("formula") && line.matches('"').count() == 1;
+        let after_equals = text.lines().nth(line - 1).and_then(|line| line.split_once('='));
+        if after_equals.is_some_and(|(_, value)| hints::bare_color(value.trim_start()).is_some()) {
+            return Error::at_line(line, "# starts a comment, so put a colour in quotes, as in \"#803020\"");
+        }
         match text.lines().take(line).position(is_open) {
             Some(open) => Error::at_line(open + 1, "formula: it has no closing quote; between \"\"\" and \"\"\", it may have several lines"),
             None => Error::at_line(line, format!("this is not a TOML recipe: {}", error.message().replace('\n', "; "))),
@@ -157,10 +169,18 @@ fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Optio
         line_ends,
         load_file,
         places: Vec::new(),
-        short_layers: Vec::new(),
+        short_entries: Vec::new(),
     }
     .recipe(table.get_ref())?;
     Ok((builder, table.get_ref().get("file").map(|file| Notes::of(file.get_ref()))))
+}
+
+/// A line such as `name = 0.5` that defines a layer or a parameter.
+struct ShortEntry {
+    name: String,
+    line: usize,
+    header: &'static str,
+    kind: &'static str,
 }
 
 struct RecipeReader<'a> {
@@ -168,8 +188,8 @@ struct RecipeReader<'a> {
     line_ends: Vec<usize>,
     load_file: FileLoader<'a>,
     places: Vec<Place>,
-    /// The names and lines of the layers that are written as `name = "formula"`.
-    short_layers: Vec<(String, usize)>,
+    /// The entries under a bare `[layer]` or `[param]`, where a setting could be written by mistake.
+    short_entries: Vec<ShortEntry>,
 }
 
 impl RecipeReader<'_> {
@@ -197,19 +217,21 @@ impl RecipeReader<'_> {
                 "version" | "preset" => {}
                 "file" if entry.1.get_ref().is_table() => {}
                 "layer" => self.layers(entry, &mut builder)?,
+                "param" => self.parameters(entry, &mut builder)?,
                 "channel" => self.channels(entry, &mut builder.channels)?,
                 _ => self.setting(entry, &mut builder.own, &Table::Top)?,
             }
         }
-        // A top-level setting that is written below `[layer]` by mistake would be read as an unused layer.
+        // A top-level setting that is written below a table's header by mistake would be read as an unused layer
+        // or parameter.
         let parts = builder.layers.values().chain(builder.channels.iter().flatten());
         let formulas = Vec::from_iter(parts.chain([&builder.own]).flat_map(Settings::formulas));
-        for (name, line) in &self.short_layers {
+        for ShortEntry { name, line, header, kind } in &self.short_entries {
             if Key::find(name).is_ok() && !formulas.iter().any(|formula| formula.mentions(name)) {
                 return Err(Error::at_line(
                     *line,
                     format!(
-                        "under [layer], this would be a layer named '{name}'; move it above the first [table]"
+                        "under {header}, this would be a {kind} named '{name}'; move it above the first [table]"
                     ),
                 ));
             }
@@ -222,6 +244,66 @@ impl RecipeReader<'_> {
         let mut builder = builder.inherit();
         builder.places.lines = self.places;
         Ok(builder)
+    }
+
+    fn note_short(&mut self, entry: &KeyAndValue<'_>, [header, kind]: [&'static str; 2]) {
+        let (name, line) = (entry.0.get_ref().to_ascii_lowercase(), self.line(entry));
+        self.short_entries.push(ShortEntry { name, line, header, kind });
+    }
+
+    /// Reads `[param]`. Each entry changes any parameter of the same name that a preset has.
+    fn parameters(&mut self, entry: &KeyAndValue<'_>, builder: &mut RecipeBuilder) -> Result<()> {
+        let name_of = |entry: &KeyAndValue<'_>| entry.0.get_ref().to_ascii_lowercase();
+        let inherited = builder.parameters.iter().len();
+        for entry in self.entries(self.table(entry, "the parameters", "[param]")?, name_of)? {
+            let (name, parameter) = (name_of(&entry), self.parameter(&entry));
+            // A setting that has slipped below `[param]` is better told so than that its value is no number.
+            if parameter.is_err()
+                && Key::find(&name).is_ok()
+                && entry.1.get_ref().as_table().is_none()
+            {
+                self.note_short(&entry, ["[param]", "parameter"]);
+                continue;
+            }
+            let index = builder.parameters.insert(&name, parameter?);
+            builder.parameters.check_one(index).map_err(|reason| self.fault(&entry, reason))?;
+            if index >= inherited {
+                self.note_short(&entry, ["[param]", "parameter"]);
+                builder.added_parameters.extend((inherited > 0).then_some(name));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads a number, a colour, or a table with a `value` and its limits.
+    fn parameter(&self, entry: &KeyAndValue<'_>) -> Result<Parameter> {
+        let read = |text: &str| text.parse::<Parameter>().map_err(|error| error.message());
+        let Some(table) = entry.1.get_ref().as_table() else { return self.value(entry, read) };
+        let (mut value, mut min, mut max): (Option<Parameter>, _, _) = (None, None, None);
+        for part in self.entries(table, name_of)? {
+            match name_of(&part).as_str() {
+                "value" => value = Some(self.value(&part, read)?),
+                "min" => min = Some(self.value(&part, number)?),
+                "max" => max = Some(self.value(&part, number)?),
+                other => {
+                    let reason = format!(
+                        "unknown key {}; a parameter has value, min and max",
+                        quoted(other)
+                    );
+                    return Err(self.fault(&part, reason));
+                }
+            }
+        }
+        match (value, min.or(max)) {
+            (Some(Parameter::Number { value, .. }), _) => Ok(Parameter::Number { value, min, max }),
+            (Some(color), None) => Ok(color),
+            (Some(_), Some(_)) => {
+                Err(self.fault(entry, "a colour has no min or max; leave them out"))
+            }
+            (None, _) => {
+                Err(self.fault(entry, "this parameter has no value; add one, as in value = 0.5"))
+            }
+        }
     }
 
     fn channels(
@@ -262,7 +344,7 @@ impl RecipeReader<'_> {
                 // `name = "..."` is short for a layer with nothing but that formula.
                 None => {
                     self.note(&entry, &table, Some("formula"));
-                    self.short_layers.push((name.clone(), self.line(&entry)));
+                    self.note_short(&entry, ["[layer]", "layer"]);
                     let formula = self.value(&entry, Formula::read)?;
                     Settings { formula: Some(formula), ..Settings::default() }
                 }

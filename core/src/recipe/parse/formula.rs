@@ -5,7 +5,7 @@
 //! sum     = product { ("+" | "-") product }
 //! product = signed { ("*" | "/") signed }
 //! signed  = { "+" | "-" } atom [ "^" signed ]
-//! atom    = number | name | name "(" sum { "," sum } ")" | "(" sum ")"
+//! atom    = number | colour | name | name "(" sum { "," sum } ")" | "(" sum ")"
 //! ```
 
 use std::ops::Range;
@@ -13,8 +13,9 @@ use std::ops::Range;
 use super::hints;
 use crate::error::{Error, Message, Result, quoted};
 use crate::recipe::formula::function::{CALLEES, Callee, Function, counts_in, name_in};
-use crate::recipe::formula::is_in_name;
-use crate::recipe::{Formula, limits};
+use crate::recipe::formula::{is_in_name, quoted_length};
+use crate::recipe::parameters::Parameters;
+use crate::recipe::{Color, Formula, Ramp, limits};
 
 /// The names that mean something in every formula.
 pub(crate) const BUILT_IN: [(&str, Meaning); 6] = [
@@ -34,6 +35,9 @@ pub(crate) enum Meaning {
     Coordinate(usize),
     Time,
     OwnNoise,
+    Color(Color),
+    /// The parameter at this index.
+    Parameter(usize),
     /// The layer at this index in the sorted list of names.
     Layer(usize),
     /// A call with this many arguments, which are the latest results on the stack.
@@ -48,16 +52,42 @@ pub(crate) struct Term {
     pub(crate) span: Range<usize>,
 }
 
-/// Parses a formula into postfix terms. `layers` are the names that it may use, in lower case and sorted.
-pub(crate) fn parse(formula: &Formula, layers: &[&str]) -> Result<Vec<Term>> {
-    let mut parser =
-        Parser { formula, layers, token: 0..0, last: 0..0, depth: 0, terms: Vec::new() };
+/// What a recipe defines for its formulas to name.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Names<'a> {
+    /// The names of the layers, in lower case and sorted.
+    pub(crate) layers: Vec<&'a str>,
+    pub(crate) parameters: &'a Parameters,
+}
+
+/// Parses a formula into its terms, in postfix order.
+pub(crate) fn parse(formula: &Formula, names: &Names<'_>) -> Result<Vec<Term>> {
+    let mut parser = Parser {
+        formula,
+        names,
+        bare_color: None,
+        token: 0..0,
+        last: 0..0,
+        depth: 0,
+        terms: Vec::new(),
+    };
     parser.advance();
-    parser.sum()?;
-    match parser.peek() {
-        "" => Ok(parser.terms),
+    let parsed = parser.sum().and_then(|()| match parser.peek() {
+        "" => Ok(()),
         ")" => Err(parser.mistake("this ')' closes nothing; remove it, or add a '(' before")),
         _ => Err(parser.no_operator()),
+    });
+    match (parsed, parser.bare_color) {
+        (Ok(()), _) => Ok(parser.terms),
+        // Whatever went wrong is most likely the result of the rest of that line being a comment.
+        (Err(_), Some(span)) => {
+            let color = &formula.text()[span.clone()];
+            Err(formula.mistake(
+                &span,
+                format!("# starts a comment; for a colour, write '{color}' in quotes"),
+            ))
+        }
+        (Err(error), None) => Err(error),
     }
 }
 
@@ -78,7 +108,9 @@ pub(crate) fn number_length(text: &str) -> usize {
 
 struct Parser<'a> {
     formula: &'a Formula,
-    layers: &'a [&'a str],
+    names: &'a Names<'a>,
+    /// The first comment that looks like a colour and stands where an operand is due.
+    bare_color: Option<Range<usize>>,
     /// The byte range of the next token, which is empty at the end of the formula.
     token: Range<usize>,
     /// The byte range of the token before `token`.
@@ -104,11 +136,19 @@ impl<'a> Parser<'a> {
         let text = self.formula.text();
         let mut rest = text[self.token.end..].trim_start();
         while rest.starts_with('#') {
+            let expects_operand =
+                matches!(self.peek(), "" | "(" | "," | "+" | "-" | "*" | "/" | "^");
+            if let Some(length) = hints::bare_color(rest).filter(|_| expects_operand) {
+                let start = text.len() - rest.len();
+                self.bare_color.get_or_insert(start..start + length);
+            }
             rest = rest.trim_start_matches(|letter| !matches!(letter, '\n' | '\r')).trim_start();
         }
         let word = rest.find(|letter| !is_in_name(letter)).unwrap_or(rest.len());
-        let length =
-            word.max(number_length(rest)).max(rest.chars().next().map_or(0, char::len_utf8));
+        let length = word
+            .max(number_length(rest))
+            .max(quoted_length(rest))
+            .max(rest.chars().next().map_or(0, char::len_utf8));
         // The end is reported just after the last token, rather than after a comment.
         let start = if rest.is_empty() { self.token.end } else { text.len() - rest.len() };
         self.last = std::mem::replace(&mut self.token, start..start + length);
@@ -182,6 +222,13 @@ impl<'a> Parser<'a> {
             self.nested(Self::sum)?;
             return self.close(&open);
         }
+        if word.starts_with(['\'', '"']) {
+            let color = word.get(1..word.len().max(2) - 1).and_then(|inner| inner.parse().ok());
+            let color = color.ok_or_else(|| self.mistake(hints::no_color(word)))?;
+            let span = self.advance();
+            self.terms.push(Term { meaning: Meaning::Color(color), span });
+            return Ok(());
+        }
         let is_number = !word.is_empty() && number_length(word) == word.len();
         if !is_number && !word.starts_with(is_in_name) {
             return Err(self.mistake(hints::no_operand(self.text(&self.last), word)));
@@ -199,9 +246,8 @@ impl<'a> Parser<'a> {
         } else if self.peek() == "(" {
             self.call(&span)?
         } else {
-            self.named(word).ok_or_else(|| {
-                self.formula.mistake(&span, hints::unknown_name(word, self.layers))
-            })?
+            self.named(word)
+                .ok_or_else(|| self.formula.mistake(&span, hints::unknown_name(word, self.names)))?
         };
         self.terms.push(Term { meaning, span });
         Ok(())
@@ -211,7 +257,10 @@ impl<'a> Parser<'a> {
         let name = word.to_ascii_lowercase();
         let built_in =
             BUILT_IN.iter().find(|(known, _)| *known == name).map(|&(_, meaning)| meaning);
-        built_in.or_else(|| self.layers.binary_search(&name.as_str()).ok().map(Meaning::Layer))
+        let layer = || self.names.layers.binary_search(&name.as_str()).ok().map(Meaning::Layer);
+        built_in
+            .or_else(layer)
+            .or_else(|| self.names.parameters.position(&name).map(Meaning::Parameter))
     }
 
     /// Parses the argument list of the function whose name is at `span`.
@@ -224,8 +273,10 @@ impl<'a> Parser<'a> {
         let (open, mut count) = (self.advance(), 0);
         let mut has_more = self.peek() != ")";
         while has_more {
-            self.nested(Self::sum)?;
-            count += 1;
+            count += match self.named_ramp().filter(|_| callee == Callee::Ramp && count == 1) {
+                Some(ramp) => self.push_stops(&ramp),
+                None => self.nested(Self::sum).map(|()| 1)?,
+            };
             // A comma may also follow the last argument.
             has_more = self.peek() == "," && {
                 self.advance();
@@ -233,10 +284,28 @@ impl<'a> Parser<'a> {
             };
         }
         self.close(&open)?;
-        if !counts_in(usage).contains(&count) {
+        let adds_alpha = callee == Callee::Rgba && count == 2;
+        if !counts_in(usage).contains(&count) && !adds_alpha {
             return Err(self.formula.mistake(span, hints::wrong_count(usage, count)));
         }
         Ok(Meaning::Call(callee, count))
+    }
+
+    /// The ready ramp that the next token names in quotes, if it does.
+    fn named_ramp(&self) -> Option<Ramp> {
+        let token = self.peek();
+        Ramp::named(token.get(1..quoted_length(token).checked_sub(1)?)?)
+    }
+
+    /// Takes the next token as if the stops of `ramp` were written out, and returns the number of arguments
+    /// that they make.
+    fn push_stops(&mut self, ramp: &Ramp) -> usize {
+        let span = self.advance();
+        let stops = ramp.colored_stops();
+        let meanings =
+            stops.flat_map(|(value, color)| [Meaning::Number(value), Meaning::Color(color)]);
+        self.terms.extend(meanings.map(|meaning| Term { meaning, span: span.clone() }));
+        2 * ramp.stops.len()
     }
 
     fn close(&mut self, open: &Range<usize>) -> Result<()> {

@@ -1,16 +1,22 @@
 //! The error messages for mistakes in a formula. Each says how to fix the mistake.
 
-use super::formula::{BUILT_IN, Meaning, number_length};
+use super::formula::{BUILT_IN, Meaning, Names, number_length};
 use crate::error::{Message, Notation, message, only_in, quoted, setting, setting_to};
 use crate::recipe::formula::function::{CALLEES, counts_in, name_in};
 use crate::recipe::formula::is_in_name;
-use crate::recipe::{Noise, limits};
+use crate::recipe::{Color, Noise, Ramp, limits};
 
 /// Functions and constants of other languages, and what to write for them.
-const FOREIGN: [(&[&str], &str); 20] = [
+const FOREIGN: [(&[&str], &str); 23] = [
     (&["ddx", "dfdx"], "dx(f)"),
     (&["ddy", "dfdy"], "dy(f)"),
-    (&["vec2", "vec3", "float2", "float3"], "the numbers one by one, as in length(x, y)"),
+    (&["vec2", "float2"], "the numbers one by one, as in length(x, y)"),
+    (
+        &["vec3", "float3"],
+        "the numbers one by one, as in length(x, y, z), or rgb(r, g, b) for a colour",
+    ),
+    (&["vec4", "float4", "color", "colour"], "rgb(r, g, b) or rgba(r, g, b, a)"),
+    (&["rand", "hash"], "random(a, b)"),
     (&["e"], "exp(1)"),
     (&["lerp", "blend"], "mix(a, b, weight)"),
     (&["saturate", "clamp01"], "clamp(v, 0, 1)"),
@@ -60,13 +66,20 @@ fn foreign(word: &str) -> Option<String> {
     Some(format!("write {ours}"))
 }
 
-pub(super) fn unknown_name(word: &str, layers: &[&str]) -> Message {
+pub(super) fn unknown_name(word: &str, known: &Names<'_>) -> Message {
     if let Some((_, usage)) =
         CALLEES.iter().find(|(_, usage)| name_in(usage).eq_ignore_ascii_case(word))
     {
         return format!("{} is a function; write {usage}", quoted(word)).into();
     }
-    let names = || layers.iter().copied().chain(BUILT_IN.map(|(name, _)| name));
+    let names = || {
+        known
+            .layers
+            .iter()
+            .copied()
+            .chain(known.parameters.names())
+            .chain(BUILT_IN.map(|(name, _)| name))
+    };
     let (number, rest) = word.split_at(number_length(word));
     let is_product = number.len() < 20 && names().any(|name| name.eq_ignore_ascii_case(rest));
     let advice = foreign(word).or(is_product.then(|| format!("write {number} * {rest}")));
@@ -134,6 +147,7 @@ pub(super) fn wrong_count(usage: &str, given: usize) -> String {
         (1, 1) => "1 argument".into(),
         (least, most) if least == most => format!("{least} arguments"),
         (least, most) if least + 1 == most => format!("{least} or {most} arguments"),
+        (least, most) if least + 2 == most => format!("{least} to {most} arguments"),
         (least, _) => format!("{least} arguments or more"),
     };
     format!("{} takes {wanted}, not {given}; write {usage}", name_in(usage))
@@ -173,4 +187,25 @@ pub(super) fn foreign_sign(token: &str) -> Option<String> {
         _ => "use numbers, names, functions, brackets and + - * / ^",
     };
     Some(format!("{} cannot stand here; {advice}", quoted(token)))
+}
+
+/// The length of the colour that `text` begins with, if it begins with `#` and a colour's digits.
+pub(super) fn bare_color(text: &str) -> Option<usize> {
+    let digits = text.strip_prefix('#')?.split(|letter| !is_in_name(letter)).next()?;
+    Color::of_digits(digits).map(|_| 1 + digits.len())
+}
+
+/// The message for a token that begins with a quote and is no colour.
+pub(super) fn no_color(token: &str) -> String {
+    match token.get(1..token.len() - 1) {
+        None => "this quote is never closed; add another".into(),
+        Some(name) if Ramp::named(name).is_some() => {
+            format!("a ramp needs a value; write ramp(noise, {token})")
+        }
+        Some(other) => format!(
+            "{} is not a colour; write one such as '#803020', or in ramp one of {}",
+            quoted(other),
+            Ramp::names()
+        ),
+    }
 }

@@ -161,7 +161,7 @@ impl Key {
     pub(crate) fn find(name: &str) -> Result<&'static Self, Message> {
         let wanted = Self::spelled(name);
         KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {
-            let tables = ["version", "preset", "channel", "layer"];
+            let tables = ["version", "preset", "channel", "layer", "param"];
             if tables.contains(&wanted.as_str()) {
                 return message!(
                     "'{}' is no setting; it belongs at the top of a recipe file",

@@ -1,7 +1,7 @@
 // The last kernel of a band. It maps, quantises and packs the texels, so that only the bytes that are kept
 // leave the device.
 //
-// A group of four texels fills a whole number of words in every format. An invocation packs TURNS such
+// A group of four texels fills a whole number of words in every format. An invocation packs ITERATIONS such
 // groups, and the template unrolls the loops over their texels and channels.
 
 // The format of a stored channel. Any value but these three means f32.

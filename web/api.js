@@ -23,7 +23,7 @@
  * @typedef {{ name: "slice" | "face" | "frame", first: number, count: number }} Stack
  *   The images along the third or the fourth axis.
  * @typedef {{ size: number[], span: number[], stacks: Stack[], fps: number | null, channels: number, isColour: boolean,
- *   isPacked: boolean, isVolume: boolean, isUpsideDown: boolean, globe: "equirect" | "cube" | null, tables: Table[],
+ *   lacksHeights: boolean, isVolume: boolean, isUpsideDown: boolean, globe: "equirect" | "cube" | null, tables: Table[],
  *   warnings: string[] }} Outline
  * @typedef {{ action: "set", table: string, key: string, value: string } | { action: "reset", table: string, key: string }
  *   | { action: "add", name: string, kind: string } | { action: "remove", table: string }} Change

@@ -13,7 +13,7 @@ pub enum Notation {
     Flags,
     /// As in the Python package: `table_size=512`, or `layers={'peaks': {'octaves': 5}}`.
     Python,
-    /// As in a recipe file and in the preview: `table-size = 512`, or `octaves = 5 in peaks`.
+    /// As in a recipe file and in the preview: `table-size = 512`, or `octaves = 5 in the layer peaks`.
     Recipe,
 }
 
@@ -73,21 +73,34 @@ impl Advice {
                 }
             }
             Notation::Recipe => {
-                let own = value.map_or(format!("'{key}'"), |value| format!("{key} = {value}"));
-                layer.map(|layer| format!("{own} in {layer}")).unwrap_or(own)
+                let own = value
+                    .map_or(format!("'{key}'"), |value| format!("{key} = {}", toml_literal(value)));
+                layer.map(|layer| format!("{own} in the layer {layer}")).unwrap_or(own)
             }
         }
     }
 }
 
+fn is_numeric(value: &str) -> bool {
+    value.split(',').all(|number| number.parse::<f64>().is_ok())
+}
+
 fn python_literal(value: &str) -> String {
-    let is_numeric = value.split(',').all(|number| number.parse::<f64>().is_ok());
     match value {
         "true" => "True".into(),
         "false" => "False".into(),
-        _ if is_numeric && value.contains(',') => format!("({})", value.replace(',', ", ")),
-        _ if is_numeric => value.into(),
-        _ => format!("'{value}'"),
+        _ if !is_numeric(value) => format!("'{value}'"),
+        _ if value.contains(',') => format!("({})", value.replace(',', ", ")),
+        _ => value.into(),
+    }
+}
+
+fn toml_literal(value: &str) -> String {
+    match value {
+        "true" | "false" => value.into(),
+        _ if !is_numeric(value) => format!("\"{value}\""),
+        _ if value.contains(',') => format!("[{}]", value.replace(',', ", ")),
+        _ => value.into(),
     }
 }
 
@@ -240,12 +253,12 @@ mod tests {
             (setting("table-size"), ["--table-size", "table_size", "'table-size'"]),
             (setting_to("atlas", true), ["--atlas", "atlas=True", "atlas = true"]),
             (setting_to("mips", false), ["--mips=false", "mips=False", "mips = false"]),
-            (setting_to("range", "0,1"), ["--range 0,1", "range=(0, 1)", "range = 0,1"]),
-            (setting_to("bits", "half"), ["--bits half", "bits='half'", "bits = half"]),
-            (setting("warp").in_layer("a"), ["--set a.warp", "warp of a", "'warp' in a"]),
+            (setting_to("range", "0,1"), ["--range 0,1", "range=(0, 1)", "range = [0, 1]"]),
+            (setting_to("bits", "half"), ["--bits half", "bits='half'", "bits = \"half\""]),
+            (setting("warp").in_layer("a"), ["--set a.warp", "warp of a", "'warp' in the layer a"]),
             (
                 setting_to("octaves", 5).in_layer("a"),
-                ["--set a.octaves=5", "layers={'a': {'octaves': 5}}", "octaves = 5 in a"],
+                ["--set a.octaves=5", "layers={'a': {'octaves': 5}}", "octaves = 5 in the layer a"],
             ),
         ] {
             let notations = [Notation::Flags, Notation::Python, Notation::Recipe];

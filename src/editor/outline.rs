@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::internals::*;
 use crate::plan::Region;
 use crate::recipe::{
-    Erosion, Field, Key, Projection, Recipe, Rows, Scope, Settings, Table, overlay,
+    Erosion, Field, Key, Mapping, Projection, Recipe, Rows, Scope, Settings, Table, overlay,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,7 +64,8 @@ impl TableKind {
             Self::Result | Self::Channel | Self::Noise if name == "erode" => false,
             Self::Result => match name {
                 "seed" => completed.seeds.is_none(),
-                "map" | "ramp" => recipe.given().channels.iter().all(Option::is_none),
+                "map" | "ramp" => !lacks_heights(recipe),
+                "normalize" | "shape" | "invert" => *recipe.mapping() != Mapping::Color,
                 "tile" | "origin" => graph.sphere.is_none(),
                 _ => !key.is_of_noise() || graph.reads_own_noise,
             },
@@ -91,7 +92,7 @@ pub(super) struct Outline {
     fps: Option<u32>,
     channels: usize,
     is_colour: bool,
-    is_packed: bool,
+    lacks_heights: bool,
     is_volume: bool,
     is_upside_down: bool,
     /// The projection, if the recipe covers a whole sphere and so can be shown as a globe.
@@ -122,6 +123,11 @@ struct TableOutline {
 struct Setting {
     value: Option<String>,
     is_given: bool,
+}
+
+/// Whether the result is a packed texture or a formula's colour, and so cannot be shaded or made into normals.
+fn lacks_heights(recipe: &Recipe) -> bool {
+    recipe.given().channels.iter().any(Option::is_some) || *recipe.mapping() == Mapping::Color
 }
 
 impl Outline {
@@ -160,7 +166,7 @@ impl Outline {
             fps: window.time.map(|time| time.fps),
             channels: recipe.channels(),
             is_colour: recipe.mapping().gives_colors(),
-            is_packed: recipe.given().channels.iter().any(Option::is_some),
+            lacks_heights: lacks_heights(recipe),
             is_volume: window.size.depth().is_some(),
             is_upside_down: window.rows == Rows::Up,
             globe: window.projection.filter(|_| window.crop.is_none() && window.face.is_none()),

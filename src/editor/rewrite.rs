@@ -93,7 +93,7 @@ fn write_parameters(
         let header = spelled_in(document.as_table(), "param");
         let entries = document.entry(&header).or_insert(toml_edit::table()).as_table_like_mut()?;
         let (name, mut whole): (String, Value) =
-            (name_in(entries, name), parameter.to_toml().parse().ok()?);
+            (name_in(entries, name), parameter.to_toml(name).parse().ok()?);
         let Some(old) = entries.get_mut(&name) else {
             entries.insert(&name, whole.into());
             continue;

@@ -29,7 +29,7 @@ fn advice_has_the_setting_the_layer_and_the_value() {
     for (notation, ending) in [
         (Notation::Flags, "use --set grit.octaves=5, or a larger --size"),
         (Notation::Python, "use layers={'grit': {'octaves': 5}}, or a larger size"),
-        (Notation::Recipe, "use octaves = 5 in grit, or a larger 'size'"),
+        (Notation::Recipe, "use octaves = 5 in the layer grit, or a larger 'size'"),
     ] {
         assert!(message.written_in(notation).ends_with(ending), "{message}");
     }

@@ -90,7 +90,11 @@ fn a_mistake_with_a_colour_has_a_caret_and_names_the_fix() {
         ("warp(x, 0, clay)", "           ^^^^", "this is a colour"),
         ("rgb(0, clay, 0)", "       ^^^^", "a number is needed"),
         ("red(noise)", "    ^^^^^", "has no parts"),
-        ("#803020", "^^^^^^^", "# starts a comment; for a colour, write '#803020' in quotes"),
+        (
+            "#803020",
+            "^^^^^^^",
+            "# starts a comment; for a colour, write '#803020' with these quotes",
+        ),
         ("mix(#f00, #00f, x)", "    ^^^^", "# starts a comment"),
         ("'#12345'", "^^^^^^^^", "is not a colour"),
         ("x * '#f00", "    ^", "never closed"),
@@ -128,4 +132,20 @@ fn a_setting_that_needs_numbers_refuses_a_colour() {
 #[test]
 fn a_comment_that_looks_like_a_colour_is_still_a_comment() {
     assert_eq!(bake(builder("size=1"), "1 + #bad idea, isn't it\n 2 #fff"), [3.0]);
+}
+
+#[test]
+fn the_defaults_of_a_colour_follow_its_formula() {
+    let folder = Folder::new();
+    folder.succeed("bake --size 8 --tile xy --target unreal --formula rgb(noise,0,0) -o a.png");
+    let [colour, heights] = ["", "--formula noise"]
+        .map(|flags| folder.succeed(&format!("recipe a.png {flags}")).text());
+    assert!(
+        colour.contains("sampling = \"center\"") && colour.contains("range = [0.0, 1.0]"),
+        "{colour}"
+    );
+    assert!(
+        heights.contains("sampling = \"vertex\"") && heights.contains("range = [-1.0, 1.0]"),
+        "{heights}"
+    );
 }

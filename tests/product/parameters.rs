@@ -106,7 +106,7 @@ fn set_changes_or_adds_a_parameter_and_a_baked_file_remembers_it() {
         folder
             .succeed("recipe --formula noise*scale --set scale=2")
             .text()
-            .contains("[param]\nscale = 2.0")
+            .contains("[param]\nscale = { value = 2.0 }")
     );
     for (flag, words) in [
         ("sea=5", "--set: sea: 5.0 is out of range; use -1.0 to 1.0"),
@@ -114,7 +114,10 @@ fn set_changes_or_adds_a_parameter_and_a_baked_file_remembers_it() {
         ("octaves=3", "for the setting, write --octaves"),
         ("sea=high", "neither a number nor a colour"),
         ("water=#12345", "not a colour"),
-        ("hills=1", "both a layer and a parameter"),
+        ("hills=1", "to replace it, give --set hills.formula"),
+        ("water=0.5", "it takes a colour"),
+        ("sea.max=2", "gets its limits in a recipe file"),
+        ("water.octaves=2", "both a layer and a parameter"),
     ] {
         folder.run(&format!("recipe a.toml --set {flag}")).assert_failed(2, &[words]);
     }
@@ -178,4 +181,24 @@ fn an_export_takes_parameters_of_any_name_in_every_language() {
             assert!(text.contains(part), "{language} lacks {part}");
         }
     }
+}
+
+#[test]
+fn what_is_unused_and_named_like_a_setting_still_reads_back() {
+    let recipe = Recipe::builder()
+        .parameter("gain", 0.5)
+        .parameter("ramp", Color::from([9; 3]))
+        .build()
+        .unwrap();
+    assert_eq!(Recipe::from_toml(recipe.to_toml()).unwrap(), recipe);
+    assert!(
+        Recipe::from_toml("version = 1\nformula = 'x'\n[layer]\nface = 'step(0, noise)'").is_ok()
+    );
+}
+
+#[test]
+fn a_parameter_that_is_added_to_a_preset_must_be_used() {
+    let refusal =
+        Recipe::from_toml("version = 1\npreset = 'island'\n[param]\nsea = 0.5").unwrap_err();
+    assert!(refusal.to_string().contains("no formula uses the parameter sea"));
 }

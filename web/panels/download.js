@@ -30,8 +30,8 @@ async function usualFormat(order) {
 }
 
 /** Whether the recipe already bakes a heightmap, with no change of look. @param {api.Outline} outline */
-function isHeightmap({ channels, isVolume, isPacked, tables }) {
-  return channels === 1 && !isVolume && !isPacked && tables[0].settings.map?.value === "value";
+function isHeightmap({ channels, isVolume, lacksHeights, tables }) {
+  return channels === 1 && !isVolume && !lacksHeights && tables[0].settings.map?.value === "value";
 }
 
 /**
@@ -150,15 +150,22 @@ export function offerDownload(store, formats) {
 
   let offeredKind = "";
   async function prepare() {
-    const { channels, isColour, isPacked, isVolume, tables } = store.outline;
+    const { channels, isColour, lacksHeights, isVolume, tables } = store.outline;
     // Keep the user's choices for as long as the recipe has the same name and the same kind of output.
-    const kind = JSON.stringify([store.name, channels, isColour, isPacked, isVolume, tables[0].settings.map?.value]);
+    const kind = JSON.stringify([
+      store.name,
+      channels,
+      isColour,
+      lacksHeights,
+      isVolume,
+      tables[0].settings.map?.value,
+    ]);
     const isNewKind = kind !== offeredKind || look.value === "alone";
     if (isNewKind)
       [offeredKind, name.value, look.value] = [kind, offeredName, isHeightmap(store.outline) ? "heights" : "baked"];
     offerName();
     if (isNewKind) format.value = await usualFormat(order());
-    for (const option of look.options) option.disabled = isPacked && !["baked", "alone"].includes(option.value);
+    for (const option of look.options) option.disabled = lacksHeights && !["baked", "alone"].includes(option.value);
     part("look-alone").textContent = `Only ${nameOf(store.table)}`;
     part("look-alone").hidden = store.selected === "";
     await change();

@@ -104,8 +104,8 @@ export class Viewer {
   }
 
   get #canBeLit() {
-    const { isVolume, isPacked, tables } = this.store.outline;
-    return !isVolume && (this.#table !== "" || (!isPacked && tables[0].settings.map?.value === "value"));
+    const { isVolume, lacksHeights, tables } = this.store.outline;
+    return !isVolume && (this.#table !== "" || (!lacksHeights && tables[0].settings.map?.value === "value"));
   }
 
   get #subject() {
@@ -276,7 +276,7 @@ export class Viewer {
       measured = histogram ? key : "";
       const { outline } = this.store;
       const face = outline.stacks[0].count > 1 && outline.globe ? this.stack.faces[image[0]].name : null;
-      showHistogram(histogram, { face, isRamp: outline.isColour && subject.table === "" });
+      showHistogram(histogram, { face, isRamp: outline.isColour && !outline.lacksHeights && subject.table === "" });
     });
   }
 }

@@ -108,7 +108,7 @@ internals! {
 
     impl ParameterInternals for Parameter {
         fn slots(self) -> Vec<f64> { self.slots() }
-        fn to_toml(self) -> String { self.to_toml() }
+        fn to_toml(self, name: &str) -> String { self.to_toml(name) }
     }
 
     impl PermutationInternals for Permutation {

@@ -2,7 +2,7 @@
 
 use crate::error::{Message, message, setting, setting_to};
 use crate::recipe::parse::hints;
-use crate::recipe::{Key, Normalize, Recipe, Warning, limits};
+use crate::recipe::{Key, Mapping, Normalize, Recipe, Warning, limits};
 
 impl Warning {
     /// The warning's text, with advice that fits `recipe`, which must be the recipe that the warning is
@@ -28,6 +28,9 @@ impl Warning {
             Self::Clamped { .. } if recipe.mapping.factors().is_some() => {
                 let key = if recipe.settings.relief.is_some() { "relief" } else { "strength" };
                 message!("{}, or lower {}", general, setting(key))
+            }
+            Self::Clamped { .. } if recipe.mapping == Mapping::Color => {
+                message!("{}, or keep each part of the colour from 0 to 1", general)
             }
             Self::Clamped { .. } if bound_would_do => {
                 message!("{}, or use {}", general, setting_to("normalize", "bound"))

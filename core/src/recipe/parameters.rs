@@ -10,7 +10,7 @@ use crate::recipe::formula::definition::clamped;
 use crate::recipe::graph::layers::check_name_of;
 use crate::recipe::parse::hints::{nearest, the_nearest_is};
 use crate::recipe::parse::spelling::{Spelling, number};
-use crate::recipe::{Color, limits};
+use crate::recipe::{Color, Key, limits};
 
 /// The value of a parameter. It is made from a number or a [`Color`], or parsed from the text of either.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,11 +70,14 @@ impl Parameter {
         Err(format!("{} is out of range; use {} to {}", value.write(), low.write(), high.write()))
     }
 
-    /// The parameter as a value of TOML, with its limits.
-    pub(crate) fn to_toml(self) -> String {
+    /// The parameter as a value of TOML, with its limits. If `name` is also a setting's, the value is always a
+    /// table, so that it is never taken for a setting in the wrong place.
+    pub(crate) fn to_toml(self, name: &str) -> String {
+        let is_ambiguous = Key::find(name).is_ok();
         match self {
+            Self::Color(color) if is_ambiguous => format!("{{ value = \"{color}\" }}"),
             Self::Color(color) => format!("\"{color}\""),
-            Self::Number { value, min: None, max: None } => value.write(),
+            Self::Number { value, min: None, max: None } if !is_ambiguous => value.write(),
             Self::Number { value, min, max } => {
                 let entries = [("value", Some(value)), ("min", min), ("max", max)].into_iter();
                 let entries = entries
@@ -160,6 +163,19 @@ impl Parameters {
         self.iter().flat_map(|(_, parameter)| parameter.slots()).collect()
     }
 
+    /// Refuses a number for the colour of this name, and a colour for the number.
+    pub(crate) fn check_kind(&self, name: &str, value: Parameter) -> Result<(), String> {
+        match (self.position(name).map(|index| self.0[index].1), value) {
+            (Some(Parameter::Number { .. }), Parameter::Color(_)) => {
+                Err("it takes a number".into())
+            }
+            (Some(Parameter::Color(_)), Parameter::Number { .. }) => {
+                Err("it takes a colour, such as '#803020'".into())
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Adds a parameter or changes one, and returns its index.
     pub(crate) fn insert(&mut self, name: &str, parameter: Parameter) -> usize {
         let Some(index) = self.position(name) else {
@@ -203,8 +219,7 @@ impl Parameters {
                 let lacks_alpha = !own.has_alpha() && new.bytes()[3] != u8::MAX;
                 lacks_alpha.then(|| "it has no alpha; give it one in the recipe".into())
             }
-            (Parameter::Number { .. }, Parameter::Color(_)) => Some("it takes a number".into()),
-            (Parameter::Color(_), Parameter::Number { .. }) => Some("it takes a colour".into()),
+            _ => self.check_kind(name, value).err(),
         };
         if let Some(reason) = reason {
             return Err(refuse(message!("{}: {}", name, reason)));

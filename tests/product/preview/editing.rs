@@ -134,7 +134,7 @@ fn a_mistake_names_its_table_its_key_and_its_line() {
 fn the_page_is_told_of_settings_and_never_of_flags() {
     let server = Server::plain();
     let refusal = server.refusal("edit", json!({ "text": "version = 1\njitter = 0.5" }));
-    assert_eq!(refusal, "line 2: jitter: it has no effect without noise = cellular");
+    assert_eq!(refusal, "line 2: jitter: it has no effect without noise = \"cellular\"");
     let warned = server.post("edit", json!({ "text": "version = 1\ntarget = 'unity'" })).json();
     assert!(warned.to_string().contains("use size = 1025"), "{warned}");
 }

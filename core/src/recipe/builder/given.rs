@@ -45,11 +45,22 @@ impl Settings {
 impl Given {
     /// Checks the settings and fills in the defaults.
     pub fn resolve(self) -> Result<Recipe> {
+        // The default sampling depends on whether the formula gives a colour, which only the graph can tell.
+        let [of_numbers, of_colors] = [false, true].map(|is_color| self.default_sampling(is_color));
+        let recipe = self.resolve_with(of_numbers)?;
+        if recipe.mapping == Mapping::Color && of_colors != of_numbers {
+            recipe.given.resolve_with(of_colors)
+        } else {
+            Ok(recipe)
+        }
+    }
+
+    fn resolve_with(self, default_sampling: Sampling) -> Result<Recipe> {
         let bytes: usize = self.formulas().map(|formula| formula.text().len()).sum();
         let reason = "the formulas are longer than the limit of 512 KiB in all; shorten them";
         require(bytes <= limits::FORMULA_BYTES, "formula", reason)?;
         let mut settings = checked(self.top.clone())?;
-        let window = Window::resolve(&mut settings, self.default_sampling())?;
+        let window = Window::resolve(&mut settings, default_sampling)?;
         let names = &Names::new(&self.layers, &self.parameters)?;
         let own = Source::resolve(&mut settings, &window, names)?;
         if settings.seeds.is_some() {
@@ -152,9 +163,10 @@ impl Given {
 
     /// The default of `sampling`. A game engine's terrain has a texel at each vertex, and all its maps must
     /// line up with those, so a `target` usually selects vertex sampling.
-    fn default_sampling(&self) -> Sampling {
+    fn default_sampling(&self, is_color: bool) -> Sampling {
         let top = &self.top;
-        let is_heightmap = (rules::UNCOLOURED.met)(top)
+        let is_heightmap = !is_color
+            && (rules::UNCOLOURED.met)(top)
             && !(rules::DERIVED.met)(top)
             && self.channels[1..].iter().all(Option::is_none);
         let is_repeating_texture = !is_heightmap && self.tiles_as_texture();
@@ -174,7 +186,8 @@ impl Recipe {
     /// This recipe with `key` left to its default, if the key was given, its default depends on other
     /// settings, and leaving it out changes nothing.
     fn without(&self, key: &Key) -> Option<Self> {
-        if !key.varies || !(key.is_set)(&self.given.top) {
+        let varies = key.varies || key.name() == "range" && self.mapping == Mapping::Color;
+        if !varies || !(key.is_set)(&self.given.top) {
             return None;
         }
         let mut given = self.given.clone();

@@ -146,7 +146,7 @@ impl RecipeBuilder {
         let mut given =
             Given { top, channels, layers, parameters, stray_layers: Vec::new(), inputs };
         given.apply(overrides, &mut places)?;
-        given.check_used(&added_parameters)?;
+        given.check_parameters(&added_parameters)?;
         given.stray_layers =
             added_layers.into_iter().filter(|name| !given.mentions(name)).collect();
         for (table, settings) in given.parts() {

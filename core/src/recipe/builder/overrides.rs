@@ -46,7 +46,14 @@ impl Override {
             Some(("layer", name)) => layer(name).map_err(refuse)?,
             _ => name.parse().map(Owner::Either).or_else(|_| layer(name)).map_err(refuse)?,
         };
-        let key = Key::find(key).map_err(|reason| Error::invalid("set", reason))?;
+        let key = Key::find(key).map_err(|reason| {
+            if name == "param" || matches!(key, "value" | "min" | "max") {
+                return refuse(
+                    "a parameter takes NAME=VALUE, and gets its limits in a recipe file".into(),
+                );
+            }
+            Error::invalid("set", reason)
+        })?;
         let mut settings = Settings::default();
         let checked = read(key, &mut settings).and_then(|()| (key.check)(&settings));
         checked.map_err(|reason| {

@@ -1,7 +1,7 @@
 //! Gives a builder its parameters.
 
 use super::given::Given;
-use crate::error::{Error, Notation, Result, message, only_in, setting};
+use crate::error::{Error, Message, Result, message, setting};
 use crate::recipe::{Key, Parameter, RecipeBuilder};
 
 impl RecipeBuilder {
@@ -30,34 +30,38 @@ impl RecipeBuilder {
     pub fn set_parameter(mut self, name: &str, value: &str) -> Result<Self> {
         let name = name.trim().to_ascii_lowercase();
         let is_new = self.parameters.position(&name).is_none();
-        let value: Parameter = value.parse().map_err(|error: Error| {
-            let name: String = name.chars().flat_map(char::escape_debug).collect();
-            let hint = if is_new && Key::find(&name).is_ok() {
-                ", or give the setting of that name"
-            } else {
-                ""
-            };
-            Error::invalid("set", message!("{}: {}{}", name, error.message(), hint))
+        let refuse = |reason: Message| {
+            Error::invalid("set", message!("{}: {}", name.escape_debug().to_string(), reason))
+        };
+        let value: Parameter = value.parse().map_err(|error: Error| match Key::find(&name) {
+            Ok(key) if is_new => refuse(as_setting(key)),
+            _ => refuse(error.message()),
         })?;
+        self.parameters.check_kind(&name, value).map_err(|reason| refuse(reason.into()))?;
         self.added_parameters.extend(is_new.then(|| name.clone()));
         Ok(self.parameter(&name, value))
     }
 }
 
 impl Given {
-    /// Refuses any of these parameters that no formula names.
-    pub(super) fn check_used(&self, names: &[String]) -> Result<()> {
+    /// Checks all parameters, and refuses those of the `added` ones that look like a mistake.
+    pub(super) fn check_parameters(&self, added: &[String]) -> Result<()> {
         self.parameters.check()?;
-        let Some(name) = names.iter().find(|name| !self.mentions(name)) else { return Ok(()) };
-        let advice = match Key::find(name) {
-            Ok(key) => message!("for the setting, write {}", setting(key.name())),
-            Err(_) if self.layers.contains_key(name) => return Ok(()),
-            Err(_) => self.parameters.advice_for(name),
-        };
-        let for_layers = only_in(Notation::Flags, ". A layer's setting is LAYER.KEY=VALUE", "");
-        Err(Error::invalid(
-            "set",
-            message!("no formula uses the parameter {}; {}{}", name.as_str(), advice, for_layers),
-        ))
+        let refuse = |reason: Message| Err(Error::invalid("set", reason));
+        if let Some(name) = added.iter().find(|name| self.layers.contains_key(*name)) {
+            let advice = setting("formula").in_layer(name);
+            return refuse(message!(
+                "{} is a layer and no parameter; to replace it, give {}",
+                name.as_str(),
+                advice
+            ));
+        }
+        let Some(name) = added.iter().find(|name| !self.mentions(name)) else { return Ok(()) };
+        let advice = Key::find(name).map_or_else(|_| self.parameters.advice_for(name), as_setting);
+        refuse(message!("no formula uses the parameter {}; {}", name.as_str(), advice))
     }
+}
+
+fn as_setting(key: &Key) -> Message {
+    message!("for the setting, write {}", setting(key.name()))
 }

@@ -135,17 +135,7 @@ impl<'a> Names<'a> {
         for name in layers.keys() {
             check_name(name).map_err(|reason| Error::invalid("set", reason))?;
             if parameters.position(name).is_some() {
-                let to_layer = setting_to("formula", "VALUE").in_layer(name);
-                let advice = only_in(
-                    Notation::Flags,
-                    message!(", or change the layer with {}", to_layer),
-                    "",
-                );
-                let reason = message!(
-                    "{} names both a layer and a parameter; rename one{}",
-                    name.as_str(),
-                    advice
-                );
+                let reason = format!("{name} names both a layer and a parameter; rename one");
                 return Err(Error::invalid("set", reason));
             }
         }

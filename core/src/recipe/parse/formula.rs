@@ -84,7 +84,7 @@ pub(crate) fn parse(formula: &Formula, names: &Names<'_>) -> Result<Vec<Term>> {
             let color = &formula.text()[span.clone()];
             Err(formula.mistake(
                 &span,
-                format!("# starts a comment; for a colour, write '{color}' in quotes"),
+                format!("# starts a comment; for a colour, write '{color}' with these quotes"),
             ))
         }
         (Err(error), None) => Err(error),

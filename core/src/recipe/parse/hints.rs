@@ -83,6 +83,8 @@ pub(super) fn unknown_name(word: &str, known: &Names<'_>) -> Message {
     let (number, rest) = word.split_at(number_length(word));
     let is_product = number.len() < 20 && names().any(|name| name.eq_ignore_ascii_case(rest));
     let advice = foreign(word).or(is_product.then(|| format!("write {number} * {rest}")));
+    let advice = advice.or(Ramp::named(word)
+        .map(|_| format!("for that ramp, write ramp(v, '{word}') with its quotes")));
     let kind = word
         .parse::<Noise>()
         .ok()
@@ -95,7 +97,7 @@ pub(super) fn unknown_name(word: &str, known: &Names<'_>) -> Message {
                 message!("add that layer with {}", setting_to("noise", kind).in_layer(word));
             only_in(
                 Notation::Recipe,
-                format!("add a layer of that name, with noise = {kind}"),
+                format!("add a layer of that name, with noise = \"{kind}\""),
                 with_kind,
             )
         }
@@ -105,7 +107,11 @@ pub(super) fn unknown_name(word: &str, known: &Names<'_>) -> Message {
             let or_table = only_in(Notation::Flags, format!("{table} or "), "");
             let typed = message!("{}{}", or_table, setting_to("cells", 4).in_layer(new_layer));
             let way = only_in(Notation::Recipe, table, typed);
-            message!("{}{} would add it", near.unwrap_or_default(), way)
+            message!(
+                "{}{} would add it, or give a parameter that name",
+                near.unwrap_or_default(),
+                way
+            )
         }
     };
     message!("unknown name {}; {}", quoted(word), advice)

@@ -7,6 +7,7 @@ pub(crate) mod permutation;
 pub(crate) mod places;
 mod point_table;
 pub(crate) mod points;
+mod reader;
 pub(crate) mod spelling;
 pub(crate) mod synonyms;
 pub(crate) mod text;

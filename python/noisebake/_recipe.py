@@ -235,7 +235,7 @@ class Recipe:
 
     def __setstate__(self, state: tuple[str, Machine, bytes | None]) -> None:
         text, self._machine, self._levels = state
-        self._native = _native.Recipe({"text": text}, [], [], [])
+        self._native = _native.Recipe({"text": text}, [], [], [], [])
 
     def __dask_tokenize__(self) -> tuple[str, str, int | None]:
         return self.to_toml(), self._machine.device, self._machine.threads

@@ -17,7 +17,7 @@ const GROUP: u32 = 1u;
 {% endif %}
 
 struct ArithmeticBand {
-    // The band's size in texels, along x, y and z.
+    // The number of texels that this pass computes, along x, y and z.
     size: vec3<u32>,
     // The serial number that this pass gives to `sign_pass`.
     serial: u32,
@@ -25,6 +25,11 @@ struct ArithmeticBand {
     coordinate_stride: u32,
     // The row stride of `planes`, in floats. It is a multiple of four.
     pitch: u32,
+    // Where those texels begin in a plane. It is zero, except that the last pass leaves out any margin. Its x is
+    // a multiple of four.
+    inset: vec2<u32>,
+    // The rows in each slice of a plane, with any margin.
+    plane_rows: u32,
 }
 
 @group(0) @binding(0) var<uniform> stage_uniform: ArithmeticBand;
@@ -39,8 +44,9 @@ struct ArithmeticBand {
 // A private copy of the uniform, because some drivers reload a uniform at every use.
 var<private> stage: ArithmeticBand;
 
-fn row_in(plane: u32, texel: vec3<u32>) -> u32 {
-    return (plane * stage.size.z + texel.z) * stage.size.y + texel.y;
+// The index in `planes` of the group that holds the texel at `place`, which counts from the margin's corner.
+fn group_at(plane: u32, place: vec2<u32>, slice: u32) -> u32 {
+    return (((plane * stage.size.z + slice) * stage.plane_rows + place.y) * stage.pitch + place.x) / GROUP;
 }
 
 // The x of an invocation's column, clamped to the band's last column to avoid a branch. A clamped column or
@@ -50,11 +56,17 @@ fn column_of(top: vec3<u32>, column: u32) -> u32 {
 }
 
 fn group_in(plane: u32, first: vec3<u32>, group: u32) -> u32 {
-    return (row_in(plane, first) * stage.pitch + column_of(first, group * GROUP)) / GROUP;
+    return group_at(plane, vec2(column_of(first, group * GROUP), first.y) + stage.inset, first.z);
+}
+
+// The index of the group that lies `offset` texels from `first`, clamped to the plane.
+fn neighbour_group_in(plane: u32, first: vec3<u32>, offset: vec2<i32>) -> u32 {
+    let place = vec2<u32>(max(vec2<i32>(first.xy + stage.inset) + offset, vec2(0)));
+    return group_at(plane, min(place, vec2(stage.pitch, stage.plane_rows) - 1u), first.z);
 }
 
 fn output_in(plane: u32, first: vec3<u32>, column: u32) -> u32 {
-    return row_in(plane, first) * stage.size.x + column_of(first, column);
+    return ((plane * stage.size.z + first.z) * stage.size.y + first.y) * stage.size.x + column_of(first, column);
 }
 
 // The value of the formula's coordinate `number`, at the texel `along` of the band on that coordinate's axis.

@@ -9,6 +9,8 @@ const NEAREST: u32 = 0u;
 const SECOND_NEAREST: u32 = 1u;
 const CELL_VALUE: u32 = 3u;
 const EDGE: u32 = 4u;
+// The vector from the nearest feature point, in place of the derivatives.
+const OFFSET: u32 = 5u;
 
 // The distance metric: EUCLIDEAN, MANHATTAN, or 2 for Chebyshev.
 override DISTANCE: u32;
@@ -163,6 +165,9 @@ fn value_of(distance: Dual) -> Dual {
 fn cell_value(nearest: Nearest) -> Dual {
     if FEATURE == CELL_VALUE {
         return Dual(hash_values(vec4(nearest.first.hash)).x, vec3(0.0));
+    }
+    if FEATURE == OFFSET {
+        return Dual(0.0, nearest.first.offset);
     }
     var distance = distance_to(nearest.first);
     if FEATURE != NEAREST {

@@ -1,4 +1,4 @@
-// Places a feature point within its cell, for cellular noise and for the stripes.
+// Places a feature point within its cell, for cellular noise, Gabor noise and the stripes.
 
 // One multiplier for each axis. A hash times a multiplier, read as a signed fraction of 2^32, spreads the
 // points evenly over a cell.

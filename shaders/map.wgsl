@@ -1,15 +1,12 @@
-// Turns a texel's values or derivatives into its channels, such as a colour, a normal or a curl.
+// Turns a texel's values or derivatives into its channels, such as a normal or a curl.
 //
-// The including shader supplies `map_factors`, `ramp_segments` and `ramp_segment`.
+// The including shader supplies `map_factors`.
 
-// What the channels hold. 4, which has no name here, is the curl.
+// What the channels hold. 3, which has no name here, is the curl.
 override MAPPING: u32;
 const VALUES: u32 = 0u;
-const RAMP: u32 = 1u;
-const GRADIENT: u32 = 2u;
-const NORMAL: u32 = 3u;
-const LIT_RAMP: u32 = 5u;
-
+const GRADIENT: u32 = 1u;
+const NORMAL: u32 = 2u;
 // The number of the tape's outputs, which are values or derivatives. The curl of a volume has nine: three
 // derivatives of each of three potentials.
 override OUTPUTS: u32;
@@ -17,23 +14,6 @@ override OUTPUTS: u32;
 // LARGEST bounds a scaled derivative. STEEPEST bounds the slope of a normal, so that its square fits an f32.
 const LARGEST: f32 = 9.9999994e29;
 const STEEPEST: f32 = 1e18;
-
-// The part of a colour ramp between two stops. `rise` is the change of colour across it. The first segment is
-// special: its `rise` is the colour of the first stop.
-struct Segment {
-    rise: vec4<f32>,
-    start: f32,
-    inverse_width: f32,
-}
-
-fn colour(value: f32) -> vec4<f32> {
-    var sum = ramp_segment(0u).rise;
-    for (var index = 1u; index < ramp_segments(); index++) {
-        let segment = ramp_segment(index);
-        sum += segment.rise * saturate((value - segment.start) * segment.inverse_width);
-    }
-    return sum;
-}
 
 fn scaled(derivatives: vec4<f32>) -> vec3<f32> {
     return clamp(derivatives.xyz * map_factors(), vec3(-LARGEST), vec3(LARGEST));
@@ -45,12 +25,6 @@ fn scaled(derivatives: vec4<f32>) -> vec3<f32> {
 fn channels(first: vec4<f32>, second: vec4<f32>, third: vec4<f32>) -> vec4<f32> {
     if MAPPING == VALUES {
         return first;
-    }
-    if MAPPING == RAMP {
-        return colour(first.x);
-    }
-    if MAPPING == LIT_RAMP {
-        return min(colour(first.x) * vec4(first.yyy, 1.0), vec4(1.0));
     }
     let a = scaled(first);
     if MAPPING == GRADIENT {

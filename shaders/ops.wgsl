@@ -3,6 +3,9 @@
 // WGSL lets the built-in sin be off by 5e-4 and atan2 by 4096 units in the last place. So the transcendental
 // functions here are Taylor series, on ranges so short that they are accurate to f32 precision.
 //
+// Each operation that rounds ends in a clamp or a select, so a driver cannot fuse it with the next one. Its bits
+// then do not depend on which operations share a kernel.
+//
 // No operation has a branch or a loop. With a few dozen of those in a row, SwiftShader takes minutes and
 // gigabytes to compile a kernel.
 
@@ -182,7 +185,7 @@ fn op_select(a: f32, b: f32, if_less: f32, otherwise: f32) -> f32 {
 fn op_smoothstep(start: f32, end: f32, v: f32) -> f32 {
     let is_step = abs(end - start) < TINY;
     let along = select(saturate((v - start) * (1.0 / select(end - start, 1.0, is_step))), select(1.0, 0.0, v < start), is_step);
-    return along * along * (3.0 - 2.0 * along);
+    return min(along * along * (3.0 - 2.0 * along), 1.0);
 }
 
 // One round of the hash behind `random`. Each bit of `word` changes about half of the result's bits.

@@ -7,8 +7,8 @@ struct Status {
     // The serial number of the last pass that has signed. The host starts it at one less than
     // the first pass's.
     serial: u32,
-    // The number of texels that were clamped to an integer format's range.
-    clamped: atomic<u32>,
+    // The number of texels that were clamped to an integer format's range, for each product of the plan.
+    clamped: array<atomic<u32>, 16>,
 }
 
 // Records that the pass with this serial number has run. The last invocation of each pass calls it. A pass

@@ -1,4 +1,5 @@
-// The last kernel of a band. It maps, quantises and packs the texels, so that only the bytes that are kept
+// The last kernel of a band, once for each of the plan's products. It maps,
+// quantises and packs the texels, so that only the bytes that are kept
 // leave the device.
 //
 // A group of four texels fills a whole number of words in every format. An invocation packs ITERATIONS such
@@ -16,17 +17,13 @@ override CHANNELS: u32;
 // Whether the planes hold derivatives rather than values.
 override DERIVATIVES: bool;
 
-const MOST_SEGMENTS: u32 = 32u;
-
 struct Encoding {
     // The values that fill any stored channels which the recipe does not give.
     padding: vec4<f32>,
     factors: vec3<f32>,
-    segments: u32,
     // A value is quantised to the integer floor((value - low) * scale + 0.5).
     low: f32,
     scale: f32,
-    ramp: array<Segment, MOST_SEGMENTS>,
 }
 
 // The layout of the band in the output. If rows have no padding, the host passes the whole band as one row.
@@ -36,6 +33,12 @@ struct Packing {
     // The row stride of the output, in 32-bit words.
     pitch: u32,
     serial: u32,
+    // The words of each row that belong to this product: the first, and how many.
+    first_word: u32,
+    words: u32,
+    // The first of the planes that this product reads.
+    first_plane: u32,
+    product: u32,
 }
 
 @group(0) @binding(0) var<uniform> encoding: Encoding;
@@ -58,7 +61,7 @@ fn input(texel: u32, argument: u32) -> vec4<f32> {
     var loaded = vec4(0.0);
     {% for part in range(4) %}
     if {{ part }}u < count && argument * count + {{ part }}u < OUTPUTS {
-        loaded[{{ part }}] = planes[(argument * count + {{ part }}u) * plane + texel];
+        loaded[{{ part }}] = planes[(packing.first_plane + argument * count + {{ part }}u) * plane + texel];
     }
     {% endfor %}
     return loaded;
@@ -66,14 +69,6 @@ fn input(texel: u32, argument: u32) -> vec4<f32> {
 
 fn map_factors() -> vec3<f32> {
     return factors;
-}
-
-fn ramp_segments() -> u32 {
-    return encoding.segments;
-}
-
-fn ramp_segment(index: u32) -> Segment {
-    return encoding.ramp[index];
 }
 
 // The bits of the nearest finite half float, with ties to even. The built-in `pack2x16float` may round either
@@ -122,8 +117,8 @@ fn pack(row: u32, first: u32) -> u32 {
     } {% endfor %}
     let along = first / 4u * WORDS;
     {% for word in range(STORED_CHANNELS * CHANNEL_BITS // 8) %}
-    if along + {{ word }}u < packing.pitch {
-        words[row * packing.pitch + along + {{ word }}u] = packed[{{ word }}];
+    if along + {{ word }}u < packing.words {
+        words[row * packing.pitch + packing.first_word + along + {{ word }}u] = packed[{{ word }}];
     }
     {% endfor %}
     return clamped_count;
@@ -149,7 +144,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) w
         place = select(vec2(place.x + 1u, place.y), vec2(0u, place.y + 1u), place.x + 1u == groups_a_row);
     }
     if clamped_count > 0u {
-        atomicAdd(&status.clamped, clamped_count);
+        atomicAdd(&status.clamped[packing.product], clamped_count);
     }
     if first + ITERATIONS >= groups {
         sign_pass(packing.serial);

@@ -1,12 +1,12 @@
-//! Measures a recipe's levels: the normalizations of `contrast` and `minmax`.
+//! Measures a recipe's levels: the normalizations of `contrast`, `minmax` and `equalize`.
 
 use crate::error::Result;
 use crate::plan::{Input, Layout, Plan, Sink};
 use crate::progress::Meter;
 use crate::recipe::{
-    Bits, Field, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe,
+    Bits, Field, Graph, Mapping, Normalization, Normalizations, Normalize, Recipe, StretchLevels,
 };
-use crate::reference::{Batches, CONTRAST_SAMPLES, Threads, contrast, contrast_of_output};
+use crate::reference::{Batches, CONTRAST_SAMPLES, Threads, contrast, sampled_levels};
 
 /// A function that bakes all texels of a plan, and hands them to the sink in any order.
 type BakeAll<'a> = dyn Fn(&Plan, &mut Meter<'_>, &mut Sink<'_>) -> Result<()> + 'a;
@@ -34,8 +34,10 @@ impl Surveyor<'_> {
             mapping: Mapping::Values,
             ..recipe.clone()
         };
-        let contrasts = graph.normalizes().filter(|&normalize| normalize == Normalize::Contrast);
-        meter.expect_samples((contrasts.count() * CONTRAST_SAMPLES) as u64);
+        let sampled = graph
+            .normalizes()
+            .filter(|normalize| matches!(normalize, Normalize::Contrast | Normalize::Equalize));
+        meter.expect_samples((sampled.count() * CONTRAST_SAMPLES) as u64);
         for (field, normalization) in graph.fields.iter().zip(&mut known.fields) {
             if field.normalize == Normalize::MinMax {
                 let sum = bare(Graph::of_field(field.unshaped(), graph.sphere));
@@ -48,10 +50,11 @@ impl Surveyor<'_> {
         for (index, stretch) in graph.stretches.iter().enumerate() {
             let source = graph.source_of_stretch(index);
             known.stretches[index] = if stretch.normalize == Normalize::MinMax {
-                self.minmax(&bare(source), &known, meter)?
+                StretchLevels::Linear(self.minmax(&bare(source), &known, meter)?)
             } else {
                 let report = &mut |samples: u64| meter.advance_samples(samples);
-                contrast_of_output(
+                sampled_levels(
+                    stretch.normalize,
                     &source,
                     &known,
                     &window,

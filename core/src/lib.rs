@@ -22,16 +22,15 @@ mod sampler;
 mod simd;
 
 pub use error::{Error, Result};
-#[cfg(feature = "files")]
-pub use files::format::Format;
+
 pub use message::{Advice, Message, Notation};
 pub use progress::Progress;
 pub use recipe::{
     Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction, Crop, DdsHeader,
-    Distance, Face, Fade, Feature, Formula, Fractal, GodotLimit, Gradients, Green, Key, Map, Noise,
-    NormalSpace, Normalize, Parameter, PerAxis, Permutation, Points, Preset, Projection, Ramp,
-    Range, Recipe, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, Units,
-    Warning, limits,
+    Distance, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit, Gradients, Green, Key,
+    Map, Noise, NormalSpace, Normalize, Parameter, PerAxis, Permutation, Points, Preset,
+    Projection, Ramp, Range, Recipe, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes,
+    Target, Units, Warning, limits,
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use sampler::Sampler;

@@ -37,14 +37,34 @@ pub struct Sampler {
     parameters: Arc<[f32]>,
 }
 
-struct Shared {
+/// A plan that is ready to run.
+struct ReadyPlan {
     plan: Plan,
     prepared: Prepared,
+}
+
+struct Shared {
+    chunks: ReadyPlan,
+    /// The plan for points, if that for chunks reads neighbouring texels, which a point does not have.
+    points: Option<ReadyPlan>,
     region: Region,
     /// How far from zero a point may lie along each axis. The limit is 0 on an axis that the recipe lacks.
     limits: [f64; 4],
     channels: usize,
-    workers: ThreadLocal<RefCell<Worker>>,
+    workers: ThreadLocal<RefCell<Workers>>,
+}
+
+/// One thread's worker for each of the plans in `Shared`.
+struct Workers {
+    chunks: Worker,
+    points: Option<Worker>,
+}
+
+/// What a call evaluates.
+#[derive(Clone, Copy)]
+enum Request {
+    Chunk,
+    Points,
 }
 
 impl fmt::Debug for Sampler {
@@ -75,10 +95,14 @@ impl Sampler {
             |plan: &Plan, _: &mut Meter<'_>, sink: &mut Sink<'_>| bake_all(token, plan, sink);
         let surveyor = Surveyor { threads: Threads::CALLER, bake: &bake, remembered: &|_| None };
         let normalizations = surveyor.measure(recipe, &mut Meter::silent())?;
-        let plan = Plan::new(recipe, &normalizations, Input::Grid, Layout::new(recipe, Bits::F32));
+        let ready = |input: Input| {
+            let plan = Plan::new(recipe, &normalizations, input, Layout::new(recipe, Bits::F32));
+            ReadyPlan { prepared: Prepared::new(token, &plan, Demand::Endless), plan }
+        };
+        let chunks = ready(Input::Grid);
         let shared = Arc::new(Shared {
-            prepared: Prepared::new(token, &plan, Demand::Endless),
-            plan,
+            points: (chunks.plan.tape.margin > 0).then(|| ready(Input::Points(Units::Texels))),
+            chunks,
             region: Region::of(recipe),
             limits: std::array::from_fn(|axis| {
                 if recipe.has_axis(Units::Texels, axis) { limits::ORIGIN as f64 } else { 0.0 }
@@ -117,7 +141,7 @@ impl Sampler {
 
     /// The recipe that this sampler was made from. [`with`](Self::with) does not change it.
     pub fn recipe(&self) -> &Recipe {
-        &self.shared.plan.recipe
+        self.shared.chunks.plan.recipe()
     }
 
     /// Bakes the recipe with `origin` in place of its own. The result is bit-identical to that of a `Baker`
@@ -129,9 +153,8 @@ impl Sampler {
     }
 
     fn fill_at(&self, origin: [i64; 4], values: &mut [f32]) -> Result<()> {
-        let Shared { plan, prepared, region, .. } = &*self.shared;
-        let window = &plan.recipe.window;
-        plan.recipe.check_length(values.len())?;
+        let (region, window) = (&self.shared.region, &self.recipe().window);
+        self.recipe().check_length(values.len())?;
         if let Some(far) =
             origin.iter().find(|part| part.unsigned_abs() > limits::ORIGIN.unsigned_abs())
         {
@@ -149,7 +172,7 @@ impl Sampler {
         }
         window.check_origin_on_sphere(origin)?;
         let shift = std::array::from_fn(|axis| origin[axis] - window.origin[axis]);
-        self.with_worker(|worker| {
+        self.with_worker(Request::Chunk, |worker, ReadyPlan { plan, prepared }| {
             _ = worker.region(plan, prepared, region, shift, bytemuck::cast_slice_mut(values))
         });
         Ok(())
@@ -160,7 +183,7 @@ impl Sampler {
     /// `values` must hold exactly `points.len() * channels()` numbers.
     pub fn sample<const N: usize>(&self, points: &[[f64; N]], values: &mut [f32]) -> Result<()> {
         const { assert!(1 <= N && N <= 4, "a point has 1 to 4 coordinates") };
-        let Shared { plan, prepared, channels, .. } = &*self.shared;
+        let channels = self.shared.channels;
         if values.len() != points.len() * channels {
             let reason = format!(
                 "the points give {} values, and the slice holds {}",
@@ -170,9 +193,9 @@ impl Sampler {
             return Err(Error::invalid("size", reason));
         }
         if !points.iter().fold(true, |all, point| all & self.accepts(point)) {
-            Points::new(Units::Texels, points)?.check_against(&plan.recipe)?;
+            Points::new(Units::Texels, points)?.check_against(self.recipe())?;
         }
-        self.with_worker(|worker| {
+        self.with_worker(Request::Points, |worker, ReadyPlan { plan, prepared }| {
             worker.points(plan, prepared, points, bytemuck::cast_slice_mut(values))
         });
         Ok(())
@@ -185,17 +208,18 @@ impl Sampler {
     /// has a non-zero coordinate on an axis that the recipe lacks.
     pub fn at<const N: usize>(&self, point: [f64; N]) -> f32 {
         const { assert!(1 <= N && N <= 4, "a point has 1 to 4 coordinates") };
-        let (Shared { plan, prepared, channels, .. }, mut texel) = (&*self.shared, [f32::NAN; 4]);
+        let (Shared { chunks: ReadyPlan { plan, prepared }, channels, .. }, mut texel) =
+            (&*self.shared, [f32::NAN; 4]);
         if self.accepts(&point) {
             // Create this thread's worker even if the fast path below does not need it, so that only a
             // thread's first call allocates.
-            self.with_worker(|_| ());
+            self.with_worker(Request::Chunk, |_, _| ());
             if let Some(value) = prepared
                 .at(plan, std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)))
             {
                 return value;
             }
-            self.with_worker(|worker| {
+            self.with_worker(Request::Points, |worker, ReadyPlan { plan, prepared }| {
                 worker.points(
                     plan,
                     prepared,
@@ -213,25 +237,33 @@ impl Sampler {
     }
 
     #[inline(always)]
-    fn with_worker(&self, work: impl FnOnce(&mut Worker)) {
-        let Shared { plan, prepared, region, workers, .. } = &*self.shared;
-        let new = || Worker::new(plan, prepared, [region.len(0), region.len(1)]).into();
-        let worker = &mut *workers.get_or(new).borrow_mut();
-        worker.set_parameters(prepared, &self.parameters);
-        work(worker);
+    fn with_worker(&self, request: Request, work: impl FnOnce(&mut Worker, &ReadyPlan)) {
+        let Shared { chunks, points, region, workers, .. } = &*self.shared;
+        let new = |ready: &ReadyPlan| {
+            Worker::new(&ready.plan, &ready.prepared, [region.len(0), region.len(1)])
+        };
+        let workers = workers
+            .get_or(|| Workers { chunks: new(chunks), points: points.as_ref().map(new) }.into());
+        let workers = &mut *workers.borrow_mut();
+        let (worker, ready) = match (request, workers.points.as_mut().zip(points.as_ref())) {
+            (Request::Points, Some(for_points)) => for_points,
+            (Request::Chunk | Request::Points, _) => (&mut workers.chunks, chunks),
+        };
+        worker.set_parameters(&ready.prepared, &self.parameters);
+        work(worker, ready);
     }
 }
 
 /// Bakes all texels of a plan on this thread, band by band.
 fn bake_all(level: Level, plan: &Plan, sink: &mut Sink<'_>) -> Result<()> {
     const BAND_TEXELS: u64 = 1 << 18;
-    let (whole, mut bytes) = (Region::of(&plan.recipe), Vec::<u8>::new());
+    let (whole, mut bytes) = (Region::of(plan.recipe()), Vec::<u8>::new());
     let prepared = Prepared::new(level, plan, Demand::Texels(whole.texels()));
     for strip in whole.strips(plan.widest()) {
         let mut worker = Worker::new(plan, &prepared, [strip.len(0), strip.len(1)]);
         let mut bands = Bands::new(&strip);
         while let Some(band) = bands.next(Budget::texels(BAND_TEXELS)) {
-            bytes.resize(band.texels() as usize * plan.layout.texel_bytes(), 0);
+            bytes.resize(band.texels() as usize * plan.texel_bytes(), 0);
             worker.region(plan, &prepared, &band, [0; 4], &mut bytes);
             sink(&bytes)?;
         }

@@ -13,7 +13,7 @@ from ._catalogue import KEYS, PRESETS, Key
 # A setting's key, its value as text in a flag's syntax, and whether that value names a file.
 Setting = tuple[str, str, bool]
 
-_OWN_KEYWORDS = ("preset", "layers", "channels", "parameters", "device", "threads")
+_OWN_KEYWORDS = ("preset", "layers", "channels", "parameters", "outputs", "device", "threads")
 
 
 def presets() -> dict[str, str]:
@@ -90,7 +90,7 @@ def with_shape_as_size(keywords: Mapping[str, object]) -> Mapping[str, object]:
 
 
 def parts_of(keyword: str, parts: object) -> list[tuple[str, list[Setting]]]:
-    """The name and settings of each layer or channel. Text or a number in place of a dict is its formula."""
+    """The name and settings of each layer, channel or output. Text or a number for a dict is its formula."""
     if parts is None:
         return []
     if not isinstance(parts, Mapping) or not all(isinstance(name, str) for name in parts):
@@ -102,7 +102,11 @@ def parts_of(keyword: str, parts: object) -> list[tuple[str, list[Setting]]]:
         try:
             if not isinstance(own, Mapping | str | numbers.Real):
                 raise TypeError(f"give a dict of keywords or a formula, not {type(own).__name__}")
-            found.append((name, settings_of(own if isinstance(own, Mapping) else {"formula": own})))
+            keywords = dict(own) if isinstance(own, Mapping) else {"formula": own}
+            file_format = keywords.pop("format", None) if keyword == "outputs" else None
+            if not (file_format is None or isinstance(file_format, str)):
+                raise TypeError(f"format takes a name such as 'dds', not {type(file_format).__name__}")
+            found.append((name, settings_of(keywords) + ([("format", file_format, False)] if file_format else [])))
         except TypeError as error:
             raise TypeError(f"{keyword}[{name!r}]: {error}") from None
     return found

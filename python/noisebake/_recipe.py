@@ -53,6 +53,8 @@ class Recipe:
             exists already, the keywords modify it.
         channels: A dict like `layers`, for the channels "r", "g", "b" and "a" of a packed texture.
         parameters: A dict from each parameter's name to a number, or to a colour such as "#803020".
+        outputs: A dict like `layers`, for the files of an asset. Each takes the formula, mapping and storage
+            keywords, and a `format`.
         device: "auto" (the default), "cpu", "gpu", "reference", a back end, a SIMD level, or one of `devices()`.
         threads: The maximum number of threads that bake. The default is one for each core.
 
@@ -79,10 +81,10 @@ class Recipe:
         rest: dict[str, Any] = dict(keywords)
         machine = source._machine if isinstance(source, Recipe) else Machine()
         self._machine: Machine = machine.changed(rest.pop("device", None), rest.pop("threads", None))
-        layers, channels = (parts_of(keyword, rest.pop(keyword, None)) for keyword in ("layers", "channels"))
+        layers, channels, outputs = (parts_of(kind, rest.pop(kind, None)) for kind in ("layers", "channels", "outputs"))
         parameters = parameters_of(rest.pop("parameters", None))
         settings = settings_of(with_shape_as_size(rest))
-        self._native = _native.Recipe(base, settings, layers, channels, parameters)
+        self._native = _native.Recipe(base, settings, layers, channels, parameters, outputs)
         self._levels: bytes | None = None
         warn(self._native.warnings())
 
@@ -95,6 +97,19 @@ class Recipe:
     def parameters(self) -> dict[str, float | str]:
         """The value of each parameter: a number, or a colour such as "#803020"."""
         return {name: text if text.startswith("#") else float(text) for name, text in self._native.parameters()}
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The names of the recipe's outputs."""
+        return tuple(self._native.outputs())
+
+    def output(self, name: str) -> Recipe:
+        """One of the recipe's outputs as an ordinary recipe, on the same device."""
+        if not isinstance(name, str):
+            raise TypeError(f"name takes a str, not {type(name).__name__}")
+        recipe = Recipe.__new__(Recipe)
+        recipe._native, recipe._machine, recipe._levels = self._native.output(name), self._machine, None
+        return recipe
 
     @property
     def dtype(self) -> np.dtype[np.float32]:
@@ -157,7 +172,8 @@ class Recipe:
         """Bakes into a file, using bounded memory. The file is written atomically, and records the recipe.
 
         The extension picks the format, unless `format` is given. With {frame}, {face} or {seed} in the name,
-        one file is written for each frame, face or seed.
+        one file is written for each frame, face or seed. With {output}, all outputs are baked together, and
+        an output's own format replaces the extension.
         """
         if not (format is None or isinstance(format, str)):
             raise TypeError(f"format takes a name such as 'png', not {type(format).__name__}")
@@ -235,7 +251,7 @@ class Recipe:
 
     def __setstate__(self, state: tuple[str, Machine, bytes | None]) -> None:
         text, self._machine, self._levels = state
-        self._native = _native.Recipe({"text": text}, [], [], [], [])
+        self._native = _native.Recipe({"text": text}, [], [], [], [], [])
 
     def __dask_tokenize__(self) -> tuple[str, str, int | None]:
         return self.to_toml(), self._machine.device, self._machine.threads
@@ -317,7 +333,7 @@ def _checked_points(points: ArrayLike) -> NDArray[np.float64]:
 def _list_keywords(documented: Any, function: Any) -> None:
     """Adds every setting to a signature and a docstring, for `help` and for completion in a notebook."""
     signature, only = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
-    names = ["preset", "layers", "channels", "device", "threads", *KEYS]
+    names = ["preset", "layers", "channels", "parameters", "outputs", "device", "threads", *KEYS]
     own = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()][:-1]
     function.__signature__ = inspect.Signature([*own, *(inspect.Parameter(name, only, default=None) for name in names)])
     documented.__doc__ = f"{inspect.cleandoc(documented.__doc__ or '')}\n{help_text()}"

@@ -1,11 +1,12 @@
 //! The native `Baker` class: one open device, which all threads of a process share.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use noisebake::{
-    BakerOptions, Excerpt, FileSet, Format, Levels, Notation, Points, Result, SaveOptions, Units,
-    Verifier,
+    BakerOptions, Excerpt, FileSet, Format, Levels, Notation, Part, Points, SaveOptions, Units,
+    Verifier, Warning,
 };
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
@@ -109,16 +110,32 @@ impl Baker {
         format: Option<&str>,
     ) -> PyResult<Vec<String>> {
         detached(py, |observer| {
-            let format = format.map_or_else(|| Format::of_path(&path), str::parse)?;
-            let (set, known) = (FileSet::new(&recipe.0, &path, None)?, recipe.0.warnings());
-            let mut warnings = set.warnings(format);
-            warnings.retain(|warning| !known.contains(warning));
-            let options = SaveOptions::default().format(format).progress(observer);
-            let saved = set
-                .parts()
-                .map(|part| part?.save(&self.baker, options))
-                .collect::<Result<Vec<_>>>()?;
-            warnings.extend(saved.iter().find_map(|saved| saved.warning()));
+            let format: Option<Format> = format.map(str::parse).transpose()?;
+            let set =
+                format.into_iter().fold(FileSet::new(&recipe.0, &path, None)?, FileSet::in_format);
+            // If no format is given or named, then either every output has its own, or saving fails.
+            let mut warnings =
+                set.warnings(format.or(Format::of_path(&path).ok()).unwrap_or(Format::Png));
+            let known = recipe.0.warnings();
+            warnings.retain(|warning| {
+                !known.contains(warning) && !known.contains(warning.whatever_the_output())
+            });
+            let mut clamped: BTreeMap<Option<String>, Warning> = BTreeMap::new();
+            for group in set.groups() {
+                let parts = group?;
+                let saved = Part::save_together(
+                    &parts,
+                    &self.baker,
+                    SaveOptions::default().progress(observer),
+                )?;
+                for (part, saved) in parts.iter().zip(saved) {
+                    if let Some(warning) = saved.warning() {
+                        let named = part.output().into_iter().fold(warning, Warning::in_output);
+                        clamped.entry(part.output().map(str::to_owned)).or_insert(named);
+                    }
+                }
+            }
+            warnings.extend(clamped.into_values());
             Ok(warnings.iter().map(|warning| warning_text(warning, &recipe.0)).collect())
         })
     }

@@ -43,8 +43,8 @@ fn apply(builder: RecipeBuilder, prefix: &str, settings: &[Setting]) -> Result<R
 
 #[pymethods]
 impl Recipe {
-    /// Builds a recipe from `base` with `settings` on top. `layers` and `channels` hold the name and the
-    /// settings of each layer and channel.
+    /// Builds a recipe from `base` with `settings` on top. `layers`, `channels` and `outputs` hold the name and
+    /// the settings of each.
     #[new]
     fn new(
         py: Python<'_>,
@@ -53,6 +53,7 @@ impl Recipe {
         layers: Vec<(String, Vec<Setting>)>,
         channels: Vec<(String, Vec<Setting>)>,
         parameters: Vec<(String, String)>,
+        outputs: Vec<(String, Vec<Setting>)>,
     ) -> PyResult<Self> {
         detached(py, |_| {
             let base = match &base {
@@ -77,6 +78,12 @@ impl Recipe {
             }
             for (name, settings) in &channels {
                 builder = apply(builder, &format!("channel.{name}."), settings)?;
+            }
+            for (name, settings) in &outputs {
+                if !builder.has_output(name) {
+                    builder = builder.output(name, RecipeBuilder::default());
+                }
+                builder = apply(builder, &format!("output.{name}."), settings)?;
             }
             for (name, value) in &parameters {
                 builder = builder.set_parameter(name, value)?;
@@ -106,6 +113,14 @@ impl Recipe {
     /// The name of each parameter, and its value as text.
     fn parameters(&self) -> Vec<(String, String)> {
         self.0.parameters().map(|(name, value)| (name.into(), value.to_string())).collect()
+    }
+
+    fn outputs(&self) -> Vec<&str> {
+        self.0.outputs().collect()
+    }
+
+    fn output(&self, py: Python<'_>, name: &str) -> PyResult<Self> {
+        detached(py, |_| self.0.output(name).map(Self))
     }
 
     fn has_minmax(&self) -> bool {

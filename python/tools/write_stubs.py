@@ -26,6 +26,7 @@ class Keywords(Settings, total=False):
     layers: Mapping[str, Mapping[str, Any] | str | float] | None
     channels: Mapping[str, Mapping[str, Any] | str | float] | None
     parameters: Mapping[str, _Number | str] | None
+    outputs: Mapping[str, Mapping[str, Any] | str | float] | None
     device: str | int | Device | None
     threads: int | None
 """

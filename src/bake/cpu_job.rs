@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::cpu::{Demand, Prepared, SIDE, Worker};
 use crate::error::Result;
-use crate::plan::{Bands, Budget, Job, Plan, Region, Sink};
+use crate::plan::{Bands, Budget, Clamped, Job, Plan, Region, Sink};
 
 /// The preferred height of a band, in rows. Each band recomputes the positions of its columns, so tall bands
 /// spread that cost.
@@ -52,16 +52,16 @@ impl Crew<'_> {
     }
 
     fn bytes(&self, band: &Region) -> usize {
-        band.texels() as usize * self.plan.layout.texel_bytes()
+        band.rows() as usize * self.plan.row_bytes(band.len(0))
     }
 
-    fn bake(&self, band: &Region, bytes: &mut [u8]) -> u64 {
+    fn bake(&self, band: &Region, bytes: &mut [u8]) -> Clamped {
         self.with_worker(|worker| worker.region(self.plan, &self.prepared, band, [0; 4], bytes))
     }
 
     /// Bakes bands in parallel into consecutive parts of `bytes`, and returns how many texels were clamped.
     /// It must be called from inside the thread pool.
-    fn bake_all(&self, bands: &[Region], mut bytes: &mut [u8]) -> u64 {
+    fn bake_all(&self, bands: &[Region], mut bytes: &mut [u8]) -> Clamped {
         let parts: Vec<&mut [u8]> =
             bands.iter().filter_map(|band| bytes.split_off_mut(..self.bytes(band))).collect();
         // `par_bridge` hands the bands out in order, so the smallest come last.
@@ -94,7 +94,7 @@ impl<'a> CpuJob<'a> {
     /// Cuts a region into batches with a few bands for each thread.
     fn batches(&self, region: &Region) -> impl Iterator<Item = Vec<Region>> + use<> {
         let (threads, width) = (self.pool.current_num_threads() as u64, u64::from(region.len(0)));
-        let batch_texels = BATCH_BYTES / self.plan.layout.texel_bytes() as u64;
+        let batch_texels = BATCH_BYTES / self.plan.texel_bytes() as u64;
         let share = (region.texels() / (8 * threads)).max(BAND_TEXELS[0]).max(SIDE as u64 * width);
         let texels = (BAND_ROWS * width).max(BAND_TEXELS[1]).min(share);
         let texels =
@@ -105,11 +105,11 @@ impl<'a> CpuJob<'a> {
             .max(1) as usize;
         // The last bands shrink, so that the threads finish together.
         let smallest = BAND_TEXELS[0].max(SIDE as u64 * width).max(texels / 8).min(texels);
+        let row_multiple = SIDE as u32 - 2 * self.plan.tape.margin;
         let (mut bands, mut left) = (Bands::new(region), region.texels());
         let mut bands = std::iter::from_fn(move || {
             let texels = (left / (2 * threads)).clamp(smallest, texels);
-            let band =
-                bands.next(Budget { row_multiple: SIDE as u32, ..Budget::texels(texels) })?;
+            let band = bands.next(Budget { row_multiple, ..Budget::texels(texels) })?;
             left -= band.texels();
             Some(band)
         });
@@ -123,8 +123,8 @@ impl<'a> CpuJob<'a> {
 impl Job for CpuJob<'_> {
     /// Double-buffers the output: the pool bakes one batch while this thread hands the one before to the
     /// sink.
-    fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<u64> {
-        let (crew, mut clamped) = (self.crew_for(region), 0);
+    fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<Clamped> {
+        let (crew, mut clamped) = (self.crew_for(region), Clamped::default());
         let (mut baking, mut ready): (Vec<u8>, Vec<u8>) = (Vec::new(), Vec::new());
         for batch in self.batches(region) {
             baking.resize(batch.iter().map(|band| crew.bytes(band)).sum(), 0);
@@ -137,7 +137,7 @@ impl Job for CpuJob<'_> {
         sink(&ready).map(|()| clamped)
     }
 
-    fn fill(&mut self, region: &Region, bytes: &mut [u8]) -> Result<u64> {
+    fn fill(&mut self, region: &Region, bytes: &mut [u8]) -> Result<Clamped> {
         let crew = self.crew_for(region);
         if self.is_small(region.texels()) {
             return Ok(crew.bake(region, bytes));
@@ -146,7 +146,7 @@ impl Job for CpuJob<'_> {
         Ok(self.pool.install(|| crew.bake_all(&bands, bytes)))
     }
 
-    fn fill_each(&mut self, regions: &[Region], bytes: &mut [u8]) -> Result<u64> {
+    fn fill_each(&mut self, regions: &[Region], bytes: &mut [u8]) -> Result<Clamped> {
         let size =
             [0, 1].map(|axis| regions.iter().map(|region| region.len(axis)).fold(1, u32::max));
         let crew = self.crew(Demand::Texels(regions.iter().map(Region::texels).sum()), size);
@@ -154,10 +154,8 @@ impl Job for CpuJob<'_> {
     }
 
     fn sample(&mut self, points: &[[f64; 4]], sink: &mut Sink<'_>) -> Result<()> {
-        let (crew, texel_bytes) = (
-            self.crew(Demand::Points(points.len() as u64), [1; 2]),
-            self.plan.layout.texel_bytes(),
-        );
+        let (crew, texel_bytes) =
+            (self.crew(Demand::Points(points.len() as u64), [1; 2]), self.plan.texel_bytes());
         let mut bytes: Vec<u8> = vec![0; points.len() * texel_bytes];
         let evaluate = |(points, bytes): (&[[f64; 4]], &mut [u8])| {
             crew.with_worker(|worker| worker.points(self.plan, &crew.prepared, points, bytes));

@@ -176,7 +176,7 @@ fn fill_box(
     batch: u64,
     mut bytes: &mut [u8],
 ) -> Result<()> {
-    let (mut bands, texel_bytes) = (Bands::new(region), source.plan.layout.texel_bytes());
+    let (mut bands, texel_bytes) = (Bands::new(region), source.plan.texel_bytes());
     while let Some(band) = bands.next(Budget { row_multiple: 128, ..Budget::texels(batch) }) {
         source.fill(
             &band,
@@ -210,7 +210,7 @@ fn pick(
     };
     let region_of = |spans: &[&Span; 4]| Region(spans.map(|span| span.texels.clone()));
     let mut boxes = (0..spans.iter().map(Vec::len).product()).map(box_number).peekable();
-    let (channels, mut baked) = (source.plan.layout.channels, Vec::<f32>::new());
+    let (channels, mut baked) = (source.plan.product().layout.channels, Vec::<f32>::new());
     while boxes.peek().is_some() {
         let (mut group, mut texels) = (Vec::<[&Span; 4]>::new(), 0);
         while texels < batch

@@ -10,7 +10,7 @@ use super::device::Handle;
 use super::{Baker, BakerOptions, Device, DeviceInfo};
 use crate::error::{Error, Result};
 use crate::internals::*;
-use crate::plan::{Job, Plan, Region, Sink};
+use crate::plan::{Clamped, Job, Plan, Region, Sink};
 
 pub(super) struct Fallback {
     pub(super) info: DeviceInfo,
@@ -100,7 +100,7 @@ impl OnProbation<'_> {
 }
 
 impl Job for OnProbation<'_> {
-    fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<u64> {
+    fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<Clamped> {
         self.attempt(sink, |job, sink| job.stream(region, sink))
     }
 

@@ -1,15 +1,15 @@
-//! Measures a recipe's levels for `minmax` and `contrast` on a baker, and caches them.
+//! Measures a recipe's levels on a baker, and caches them.
 
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hasher};
 use std::ops::ControlFlow;
 
 use super::{Baker, Meter, Progress};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result};
 use crate::internals::*;
 use crate::levels::Surveyor;
 use crate::plan::{Plan, Region, Sink};
-use crate::recipe::{Field, Graph, Normalization, Normalizations, Recipe, Window};
+use crate::recipe::{Field, Graph, Normalizations, Recipe, Window};
 use crate::reference::Threads;
 
 /// The most recently measured levels, newest first. The frames of an animation and the crops of an image
@@ -18,15 +18,15 @@ pub(super) type LevelsCache = VecDeque<(Window, Graph, Normalizations)>;
 
 const CACHE_ENTRIES: usize = 8;
 
-/// The measurements that `minmax` and `contrast` need to normalise a recipe.
+/// The measurements that `minmax`, `contrast` and `equalize` need to normalise a recipe.
 ///
 /// A [`Baker`] caches the levels of its last few recipes. This type lets one baker measure them for others,
 /// which take them through [`Excerpt::levels`](crate::Excerpt::levels).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Levels {
     fingerprint: [u8; 8],
-    /// The centre, the gain and the limit of each field, and then of each stretch.
-    numbers: Vec<[f64; 3]>,
+    /// The numbers of each field's levels, and then of each stretch's.
+    numbers: Vec<f64>,
 }
 
 /// A hash that tells apart recipes whose levels may differ.
@@ -47,25 +47,19 @@ impl Levels {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let refusal = || Error::unreadable("these are not the bytes of a recipe's levels");
         let (&fingerprint, bytes) = bytes.split_first_chunk().ok_or_else(refusal)?;
-        let numbers: Vec<[f64; 3]> = bytemuck::pod_collect_to_vec(bytes);
-        let is_sound = |&[centre, gain, limit]: &[f64; 3]| {
-            [centre, gain, limit].iter().all(|number| number.abs() <= f32::MAX.into())
-                && limit >= 0.0
-        };
+        let numbers: Vec<f64> = bytemuck::pod_collect_to_vec(bytes);
+        let is_sound = |number: &f64| number.abs() <= f32::MAX.into();
         let is_whole = bytes.len() == size_of_val(&numbers[..]) && numbers.iter().all(is_sound);
         is_whole.then_some(Self { fingerprint, numbers }).ok_or_else(refusal)
     }
 
     /// These levels as normalisations of `recipe`, or an error if they were measured for another recipe.
     pub(super) fn of(&self, recipe: &Recipe) -> Result<Normalizations> {
-        let graph = recipe.graph();
-        let fits = self.fingerprint == fingerprint(recipe)
-            && self.numbers.len() == graph.fields.len() + graph.stretches.len();
-        require(fits, "normalize", "these levels were measured for another recipe")?;
-        let each =
-            self.numbers.iter().map(|&[centre, gain, limit]| Normalization { centre, gain, limit });
-        let mut fields = Vec::from_iter(each);
-        Ok(Normalizations { stretches: fields.split_off(graph.fields.len()), fields })
+        let levels = Normalizations::from_numbers(recipe.graph(), &self.numbers);
+        let levels = levels.filter(|_| self.fingerprint == fingerprint(recipe));
+        levels.ok_or_else(|| {
+            Error::invalid("normalize", "these levels were measured for another recipe")
+        })
     }
 }
 
@@ -78,10 +72,7 @@ impl Baker {
     ) -> Result<Levels> {
         recipe.check_one_seed()?;
         let found = self.normalizations(recipe, &mut Meter::new(0, Some(observer)))?;
-        let each = found.fields.iter().chain(&found.stretches);
-        let numbers =
-            each.map(|&Normalization { centre, gain, limit }| [centre, gain, limit]).collect();
-        Ok(Levels { fingerprint: fingerprint(recipe), numbers })
+        Ok(Levels { fingerprint: fingerprint(recipe), numbers: found.numbers() })
     }
 
     pub(crate) fn normalizations(
@@ -107,7 +98,7 @@ impl Baker {
             each.find(|&(earlier, _)| earlier == field).map(|(_, &normalization)| normalization)
         };
         let bake = |plan: &Plan, meter: &mut Meter<'_>, sink: &mut Sink<'_>| {
-            self.source(plan, meter)?.stream(&Region::of(&plan.recipe), sink)
+            self.source(plan, meter)?.stream(&Region::of(plan.recipe()), sink)
         };
         let surveyor =
             Surveyor { threads: Threads::of(&self.pool), bake: &bake, remembered: &remembered };

@@ -2,7 +2,7 @@
 
 use super::Baker;
 use crate::error::{Error, Result};
-use crate::plan::{Bands, Budget, Job, Plan, Region, Sink, filling};
+use crate::plan::{Bands, Budget, Clamped, Job, Plan, Region, Sink, filling};
 use crate::progress::Meter;
 
 /// The size limit of the buffer in which rows are assembled from several regions.
@@ -15,7 +15,10 @@ pub(crate) struct BandSource<'a, 'm> {
     job: Box<dyn Job + 'a>,
     meter: &'a mut Meter<'m>,
     /// How many texels have been clamped so far.
-    pub(crate) clamped: u64,
+    pub(crate) clamped: Clamped,
+    /// About the most texels that a sink gets at once. A slow sink lowers it, so that progress and cancellation stay
+    /// prompt.
+    pub(crate) piece_texels: u64,
     /// Whether the CPU had taken the GPU's place for the first piece of an atlas, once that is baked.
     began_on_fallback: Option<bool>,
 }
@@ -27,7 +30,8 @@ impl<'a, 'm> BandSource<'a, 'm> {
             plan,
             job: baker.job(plan, meter)?,
             meter,
-            clamped: 0,
+            clamped: Clamped::default(),
+            piece_texels: u64::MAX,
             began_on_fallback: None,
         })
     }
@@ -40,12 +44,21 @@ impl<'a, 'm> BandSource<'a, 'm> {
                 self.side_by_side(&[(self.plan, region.image(image))], 1, sink)
             });
         }
-        let texel_bytes = self.plan.layout.texel_bytes();
+        let (row_bytes, piece_bytes) =
+            (self.plan.row_bytes(region.len(0)), self.piece_bytes(region.len(0)));
         self.clamped += self.job.stream(region, &mut |band| {
-            sink(band)?;
-            self.meter.advance((band.len() / texel_bytes) as u64)
+            band.chunks(piece_bytes).try_for_each(|piece| {
+                sink(piece)?;
+                self.meter.advance((piece.len() / row_bytes) as u64 * u64::from(region.len(0)))
+            })
         })?;
         Ok(())
+    }
+
+    /// The bytes of the whole rows that make up one piece.
+    fn piece_bytes(&self, width: u32) -> usize {
+        let rows = usize::try_from(self.piece_texels / u64::from(width)).unwrap_or(usize::MAX);
+        rows.max(1).saturating_mul(self.plan.row_bytes(width))
     }
 
     /// Bakes a region into `bytes`, which must be exactly its size.
@@ -78,9 +91,8 @@ impl<'a, 'm> BandSource<'a, 'm> {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         let Some((_, first)) = images.first() else { return Ok(()) };
-        let texel_bytes = self.plan.layout.texel_bytes();
-        let image_bytes = first.len(0) as usize * texel_bytes;
-        let row_bytes = places * image_bytes;
+        let width = places as u32 * first.len(0);
+        let (texel_bytes, row_bytes) = (self.plan.texel_bytes(), self.plan.row_bytes(width));
         let (mut mosaic, mut piece): (Vec<u8>, Vec<u8>) = (Vec::new(), Vec::new());
         let mut bands = Bands::new(first);
         while let Some(band) =
@@ -92,20 +104,27 @@ impl<'a, 'm> BandSource<'a, 'm> {
                     (self.plan, self.job) = (plan, self.baker.job(plan, self.meter)?);
                 }
                 for strip in image.with(1, band.0[1].clone()).strips(self.plan.widest()) {
-                    piece.resize(strip.texels() as usize * texel_bytes, 0);
+                    let strip_bytes = plan.row_bytes(strip.len(0));
+                    piece.resize(strip.rows() as usize * strip_bytes, 0);
                     self.stream(&strip, &mut filling(&mut piece))?;
                     self.check_same_engine()?;
-                    let start = place * image_bytes
-                        + (strip.0[0].start - image.0[0].start) as usize * texel_bytes;
-                    for (row, part) in mosaic
-                        .chunks_mut(row_bytes)
-                        .zip(piece.chunks(strip.len(0) as usize * texel_bytes))
-                    {
-                        row[start..][..part.len()].copy_from_slice(part);
+                    let column = place * first.len(0) as usize
+                        + (strip.0[0].start - image.0[0].start) as usize;
+                    let segments = plan.segments(strip.len(0)).zip(plan.segments(width));
+                    for (product, (from, to)) in plan.products.iter().zip(segments) {
+                        let start = to.start + column * product.layout.texel_bytes();
+                        for (row, part) in
+                            mosaic.chunks_mut(row_bytes).zip(piece.chunks(strip_bytes))
+                        {
+                            row[start..][..from.len()].copy_from_slice(&part[from.clone()]);
+                        }
                     }
                 }
             }
-            sink(&mosaic)?;
+            for piece in mosaic.chunks(self.piece_bytes(width)) {
+                sink(piece)?;
+                self.meter.poll()?;
+            }
         }
         Ok(())
     }

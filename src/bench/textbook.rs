@@ -80,8 +80,8 @@ impl<'a> Textbook<'a> {
 }
 
 impl Work for Textbook<'_> {
-    fn texel_bytes(&self) -> u64 {
-        4
+    fn row_bytes(&self, width: u32) -> u64 {
+        4 * u64::from(width)
     }
 
     fn cost(&self) -> u64 {

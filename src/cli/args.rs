@@ -33,6 +33,8 @@ Examples:
   noisebake bake --preset island --set peaks.cells=8 --map normal --relief 0.1 -o normal.png
   noisebake bake --preset eroded --size 256 --map shade --seeds 1..12 --atlas -o seeds.png
   noisebake bake --preset planet --projection cube --size 512 --mips -o planet.ktx2
+  noisebake bake --preset bricks -o 'bricks_{output}.png'
+  noisebake bake --preset bricks --only normal --compression bc5 --mips -o normal.dds
   noisebake bake --preset water -o water.gif
   noisebake bake --size 513 --sampling vertex --grid 4x4 -o 'tile_x{x}_y{y}.png'
   noisebake bake seamless.png --size 4096 -o larger.exr";
@@ -173,6 +175,9 @@ pub(crate) struct Noise {
     /// Start from a ready recipe
     #[arg(long, value_name = "NAME", conflicts_with = "recipe", ignore_case = true, value_parser = choice::<Preset>(Preset::NAMES))]
     pub(crate) preset: Option<Preset>,
+    /// Use these of the recipe's outputs, and not its top. Flags then override each output's own settings
+    #[arg(long, value_name = "OUTPUT", value_delimiter = ',')]
+    pub(crate) only: Vec<String>,
     #[command(flatten)]
     pub(crate) settings: Settings,
 }
@@ -196,8 +201,8 @@ pub(crate) struct DeviceArgs {
 
 #[derive(Args)]
 pub(crate) struct Bake {
-    /// The file, or - for standard output. {x}, {y} and {z} stand for a tile, and {frame}, {face} and
-    /// {seed} for one of those; {frame:04} pads with zeros
+    /// The file, or - for standard output. {x}, {y} and {z} stand for a tile, and {frame}, {face},
+    /// {seed} and {output} for one of those; {frame:04} pads with zeros
     #[arg(short, long, value_name = "FILE", required = true)]
     pub(crate) output: Vec<PathBuf>,
     /// The format, whatever the extension says

@@ -9,11 +9,12 @@ use std::time::Instant;
 
 use noisebake::{
     BakedFile, Baker, Device, DeviceKind, Error, FileSet, Format, Part, Progress, Recipe,
-    SaveOptions, Saved,
+    SaveOptions, Saved, Warning,
 };
 
 use super::args::{Bake, only_file};
 use super::console::{Console, ExitStatus, Failure, Outcome, warn};
+use super::settings::Baked;
 use super::signals::Interruption;
 
 const STANDARD_OUTPUT: &str = "-";
@@ -21,48 +22,73 @@ const STANDARD_OUTPUT: &str = "-";
 pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     let start = Instant::now();
     let output = only_file("output", &arguments.output)?.unwrap_or(Path::new(STANDARD_OUTPUT));
-    let format = format(arguments.format, output)?;
-    let recipe = arguments.noise.resolve(Some(format))?;
-    let mut set = FileSet::new(&recipe, output, arguments.grid)?;
-    if let Some((number, shards)) = arguments.shard {
-        set = set.shard(number, shards)?;
+    let baked =
+        if output.to_string_lossy().contains("{output") { Baked::Outputs } else { Baked::Top };
+    let recipe =
+        arguments.noise.resolve_for(arguments.format.or(Format::of_path(output).ok()), baked)?;
+    let set = file_set(arguments, &recipe, output)?;
+    // Check only the first files before baking starts. A later file's folder is checked when it is saved.
+    let first: Vec<Part> = set.groups().next().transpose()?.unwrap_or_default();
+    for part in &first {
+        let format = format_of(part)?;
+        format.check(&part.recipe).map_err(|error| blame(part, error))?;
     }
-    // Check only the first file before baking starts. A later file's folder is checked when it is saved.
-    let first: Option<Part> = set.parts().next().transpose()?;
-    if let Some(part) = &first {
-        format.check(&part.recipe)?;
-        if output != STANDARD_OUTPUT && !(arguments.resume && part.is_baked(format)) {
+    for part in first.iter().filter(|_| output != STANDARD_OUTPUT) {
+        if !(arguments.resume && part.is_baked(part.format()?)) {
             part.prepare_folder()?;
         }
     }
     if arguments.resume {
         set.remove_abandoned_files();
     }
+    // If no format is given or named, then every output has its own.
+    let format = arguments.format.or(Format::of_path(output).ok()).unwrap_or(Format::Png);
     set.warnings(format).iter().for_each(|warning| warn(warning.explain(&recipe)));
 
     let device = arguments.machine.device.clone().unwrap_or_default();
     let baker = Baker::with_options(device.clone(), arguments.machine.options())?;
-    let saved = save_all(&baker, &set, arguments, format, console);
+    let saved = save_all(&baker, &set, arguments, console);
     if let Some(reason) = baker.fallback_reason() {
         warn(format_args!("{reason}; baking on the CPU instead"));
     }
     let saved = saved?;
-    if let Some(warning) = total(&saved).and_then(|total| total.warning()) {
-        warn(warning.explain(&recipe));
+    // The tiles of one output make one line of the report.
+    let mut lines: Vec<String> = Vec::new();
+    for part in &first {
+        let own = Vec::from_iter(
+            saved
+                .iter()
+                .filter(|(output, _)| output.as_deref() == part.output())
+                .map(|&(_, saved)| saved),
+        );
+        if let Some(warning) = total(&own).and_then(|total| total.warning()) {
+            warn(part.output().into_iter().fold(warning, Warning::in_output).explain(&recipe));
+        }
+        let files = match (set.groups().len(), own.len()) {
+            (1, 1) => String::new(),
+            (all, baked) if all == baked => format!("{baked} files of "),
+            (all, baked) => format!("{baked} baked and {} there already, each ", all - baked),
+        };
+        let name = match part.output() {
+            Some(_) if set.groups().len() == 1 => part.path.display().to_string(),
+            Some(name) => format!("the output {name}"),
+            None => output.display().to_string(),
+        };
+        lines.push(format!(
+            "{name}: {files}{}",
+            describe(&part.recipe, part.format()?, own.first())
+        ));
     }
-
-    let files = match (set.parts().len(), saved.len()) {
-        (1, 1) => String::new(),
-        (all, baked) if all == baked => format!("{baked} files of "),
-        (all, baked) => format!("{baked} baked and {} there already, each ", all - baked),
+    let baked = match &lines[..] {
+        [] => format!("{}: no file is in this share,", output.display()),
+        [line] => format!("{line},"),
+        lines => format!("{}\n{} outputs", lines.join("\n"), lines.len()),
     };
     let fallback = device == Device::Auto
         && baker.device().kind() == DeviceKind::Cpu
         && baker.fallback_reason().is_none();
     console.summary(format_args!(
-        "{}: {files}{}, on {}{}, in {:.1?}",
-        output.display(),
-        describe(first.as_ref().map_or(&recipe, |part| &part.recipe), format, saved.first()),
+        "{baked} on {}{}, in {:.1?}",
         baker.device(),
         if fallback { " as there is no hardware GPU" } else { "" },
         start.elapsed(),
@@ -70,52 +96,82 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     Ok(ExitStatus::Done)
 }
 
-fn format(given: Option<Format>, output: &Path) -> Outcome<Format> {
-    match (given, output == STANDARD_OUTPUT) {
-        (None, true) => Err(Failure::bad_input(
+fn file_set(arguments: &Bake, recipe: &Recipe, output: &Path) -> Outcome<FileSet> {
+    let new = if arguments.noise.only.is_empty() { FileSet::new } else { FileSet::of_outputs };
+    let set =
+        arguments.format.into_iter().fold(new(recipe, output, arguments.grid)?, FileSet::in_format);
+    Ok(arguments
+        .shard
+        .into_iter()
+        .try_fold(set, |set, (number, shards)| set.shard(number, shards))?)
+}
+
+/// A file's format, if it has one that can go where the file goes.
+fn format_of(part: &Part) -> Outcome<Format> {
+    match (part.format(), part.path == Path::new(STANDARD_OUTPUT)) {
+        (Err(_), true) => Err(Failure::bad_input(
             "--format: standard output has no extension; add one such as --format png",
         )),
-        (Some(format), true) if format != Format::Svg && std::io::stdout().is_terminal() => {
+        (Ok(format), true) if format != Format::Svg && std::io::stdout().is_terminal() => {
             Err(Failure::bad_input(
                 "--output: standard output is a terminal; redirect it, or name a file",
             ))
         }
-        (Some(format), _) => Ok(format),
-        (None, false) => Ok(Format::of_path(output)?),
+        (format, _) => Ok(format?),
     }
 }
 
-/// Bakes every file of `set`, except those that `--resume` skips. Returns an entry for each file that was
-/// baked.
+/// Names the output in an error about its file.
+fn blame(part: &Part, error: Error) -> Failure {
+    let mut failure = Failure::from(error);
+    if let (Some(name), Some(line)) = (part.output(), failure.lines.first_mut()) {
+        *line += &format!(" (in [output.{name}])");
+    }
+    failure
+}
+
+/// Bakes every file of `set`, except those that `--resume` skips. Returns the output and the report of each
+/// file that was baked.
 fn save_all(
     baker: &Baker,
     set: &FileSet,
     arguments: &Bake,
-    format: Format,
     console: Console,
-) -> Outcome<Vec<Saved>> {
+) -> Outcome<Vec<(Option<String>, Saved)>> {
     let interruption = Interruption::watch(ExitStatus::Interrupted).map_err(Error::from)?;
-    let (bar, files, done) = (console.bar(), set.parts().len() as f64, Cell::new(0.0));
+    let (bar, groups, done) = (console.bar(), set.groups().len() as f64, Cell::new(0.0));
     let observer = |progress: Progress| {
-        bar.set((done.get() + progress.share()) / files);
+        bar.set((done.get() + progress.share()) / groups);
         if interruption.is_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
-    let options = SaveOptions::default().format(format).progress(&observer);
-    let mut saved: Vec<Saved> = Vec::new();
+    let options = SaveOptions::default().progress(&observer);
+    let mut saved: Vec<(Option<String>, Saved)> = Vec::new();
     let mut replaced: usize = 0;
     let mut devices: BTreeSet<String> = BTreeSet::new();
-    for part in set.parts() {
-        let part: Part = part?;
+    for group in set.groups() {
         if interruption.is_requested() {
             return Err(Error::Cancelled.into());
         }
-        if part.path == Path::new(STANDARD_OUTPUT) {
-            saved.push(baker.write(&part.recipe, &mut std::io::stdout().lock(), options)?);
-        } else if let Some(old) = arguments.resume.then(|| part.baked(format)).flatten() {
-            devices.extend(old.device().map(str::to_owned));
-        } else {
-            replaced += usize::from(arguments.resume && BakedFile::open(&part.path).is_ok());
-            saved.push(part.save(baker, options)?);
+        let mut missing: Vec<Part> = Vec::new();
+        for part in group? {
+            let format = part.format()?;
+            if part.path == Path::new(STANDARD_OUTPUT) {
+                let written = baker.write(
+                    &part.recipe,
+                    &mut std::io::stdout().lock(),
+                    options.format(format),
+                )?;
+                saved.push((part.output().map(str::to_owned), written));
+            } else if let Some(old) = arguments.resume.then(|| part.baked(format)).flatten() {
+                devices.extend(old.device().map(str::to_owned));
+            } else {
+                replaced += usize::from(arguments.resume && BakedFile::open(&part.path).is_ok());
+                missing.push(part);
+            }
+        }
+        if !missing.is_empty() {
+            let outputs = missing.iter().map(|part| part.output().map(str::to_owned));
+            saved.extend(outputs.zip(Part::save_together(&missing, baker, options)?));
             devices.insert(baker.device().to_string());
         }
         done.set(done.get() + 1.0);
@@ -161,9 +217,9 @@ fn describe(recipe: &Recipe, format: Format, saved: Option<&Saved>) -> String {
             .filter(|saved| saved.channels > 1)
             .map(|saved| format!("{} channels", saved.channels)),
     );
-    parts
-        .push(saved.map_or(format.to_string(), |saved| {
-            format!("{}-bit {format}", 8 * saved.bits.bytes())
-        }));
+    parts.push(saved.map_or(format.to_string(), |saved| match saved.blocks {
+        Some(blocks) => format!("{blocks} {format}"),
+        None => format!("{}-bit {format}", 8 * saved.bits.bytes()),
+    }));
     parts.join(", ")
 }

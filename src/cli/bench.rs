@@ -15,12 +15,11 @@ use super::report::picture_file;
 const HEADING: &str = "  workload    size           code        compile     kernel  with read-back (slowest to fastest)  check";
 
 pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
-    let recipe = arguments.noise.resolve(None)?;
+    let recipe = arguments.noise.resolve()?;
     let inputs = recipe.input_files().chain(arguments.compare.iter().map(PathBuf::as_path));
     let chart = picture_file("chart", &arguments.chart, "svg", inputs)?;
     if !arguments.compare.is_empty() {
-        let noise = &arguments.noise;
-        if noise.recipe.is_some() || noise.preset.is_some() || !noise.settings.is_empty() {
+        if !arguments.noise.is_empty() {
             return Err(Failure::bad_input(
                 "--compare: it times nothing, and so takes no recipe and no noise flag",
             ));
@@ -46,7 +45,12 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
     for device in &devices {
         show(&format!("\n{device}\n{HEADING}"))?;
         let baker = Baker::open(device, arguments.machine.options());
-        for benchmark in &benchmarks {
+        for (number, benchmark) in benchmarks.iter().enumerate() {
+            if let Some(name) =
+                recipe.outputs().nth(number).filter(|_| arguments.noise.only.len() > 1)
+            {
+                show(&format!("  the output {name}:"))?;
+            }
             match baker.as_ref().map(|baker| benchmark.run(baker)) {
                 Ok(Ok(measured)) => {
                     measured.iter().try_for_each(|one| show(&line(one, &measured)))?;
@@ -80,18 +84,19 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
 }
 
 /// The benchmarks to run. They are the workloads, unless the arguments give a recipe, a preset or any noise
-/// flag other than `--size`. Then the only benchmark is that recipe.
+/// flag other than `--size`. Then they are that recipe, or each output that `--only` names.
 fn benchmarks(
     Bench { workload, noise, runs, .. }: &Bench,
     recipe: &Recipe,
 ) -> Outcome<Vec<Benchmark>> {
-    if noise.recipe.is_some() || noise.preset.is_some() || noise.settings.has_more_than("size") {
+    if noise.has_more_than("size") {
         if !workload.is_empty() {
             return Err(Failure::bad_input(
                 "--workload: a workload takes only --size; to time a recipe, leave this out",
             ));
         }
-        return Ok(vec![Benchmark::of(recipe).runs(*runs)?]);
+        let timed = |(_, recipe): (_, Recipe)| Ok(Benchmark::of(&recipe).runs(*runs)?);
+        return noise.each(recipe)?.into_iter().map(timed).collect();
     }
     let size = (!noise.settings.is_empty()).then(|| recipe.size());
     let workloads = if workload.is_empty() { Workload::ALL } else { &workload.concat() };

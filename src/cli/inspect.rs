@@ -30,7 +30,7 @@ pub(crate) fn devices(as_json: bool) -> Outcome<()> {
 }
 
 pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
-    let recipe = arguments.noise.resolve(None)?;
+    let recipe = arguments.noise.resolve_one()?;
     let baker = Baker::with_options(
         arguments.machine.device.clone().unwrap_or(Device::Cpu),
         arguments.machine.options(),
@@ -59,7 +59,7 @@ pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
 
 pub(crate) fn shader(arguments: &ShaderArgs) -> Outcome<()> {
     let output = only_file("output", &arguments.output)?.filter(|path| *path != Path::new("-"));
-    let recipe = arguments.noise.resolve(None)?;
+    let recipe = arguments.noise.resolve_one()?;
     let file = output.map(|path| report_file("output", path, recipe.input_files())).transpose()?;
     let language = arguments.lang.unwrap_or(Language::Wgsl);
     if file.is_none() && language == Language::SpirV && std::io::stdout().is_terminal() {

@@ -47,7 +47,10 @@ fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {
         Command::Devices { json } => inspect::devices(*json),
         Command::Sample(arguments) => inspect::sample(arguments),
         Command::Shader(arguments) => inspect::shader(arguments),
-        Command::Recipe(noise) => print_bytes(noise.resolve(None)?.to_toml().as_bytes()),
+        Command::Recipe(noise) => {
+            let recipe = if noise.only.len() == 1 { noise.resolve_one() } else { noise.resolve() };
+            print_bytes(recipe?.to_toml().as_bytes())
+        }
         Command::Presets => inspect::presets(),
         Command::Completions { shell } => inspect::completions(*shell),
     })

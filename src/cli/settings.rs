@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use noisebake::{BakedFile, Format, Key, Preset, Recipe, RecipeBuilder};
+use noisebake::{BakedFile, Error, Format, Key, Preset, Recipe, RecipeBuilder};
 
 use super::args::Noise;
 use super::console::{Failure, Outcome};
@@ -54,7 +54,7 @@ impl Args for Settings {
         let set = Arg::new("set")
             .long("set")
             .value_name("LAYER.KEY=VALUE")
-            .help("Change one setting of a layer or of a channel, as in peaks.octaves=5, or a parameter, as in sea=0.2. It adds a layer or a parameter that the formula uses")
+            .help("Change one setting of a layer, a channel or an output, as in peaks.octaves=5, or a parameter, as in sea=0.2. It adds a layer or a parameter that the formula uses")
             .help_heading("Layers and formulas")
             .action(ArgAction::Append)
             .value_parser(assignment);
@@ -106,15 +106,58 @@ impl Settings {
     }
 
     /// Whether any noise flag other than `flag` was given, including `--set`.
-    pub(crate) fn has_more_than(&self, flag: &str) -> bool {
+    fn has_more_than(&self, flag: &str) -> bool {
         self.flags.iter().any(|(key, _)| key.name() != flag) || !self.overrides.is_empty()
     }
 }
 
+/// What a command bakes of a recipe that has outputs.
+#[derive(Clone, Copy)]
+pub(crate) enum Baked {
+    Top,
+    Outputs,
+}
+
 impl Noise {
-    /// Builds the recipe: the recipe file, the preset or the defaults, with the flags applied on top.
-    /// `format` is the format that the bake will be saved in, if it is saved.
-    pub(crate) fn resolve(&self, format: Option<Format>) -> Outcome<Recipe> {
+    /// Whether anything says what to bake: a recipe, a preset, an output, or a noise flag other than `flag`.
+    pub(crate) fn has_more_than(&self, flag: &str) -> bool {
+        self.recipe.is_some()
+            || self.preset.is_some()
+            || !self.only.is_empty()
+            || self.settings.has_more_than(flag)
+    }
+
+    /// Whether nothing says what to bake.
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.has_more_than("")
+    }
+
+    /// The recipes that a command works on: each output that `--only` names, with its name, or else the top.
+    pub(crate) fn each<'a>(&self, recipe: &'a Recipe) -> Outcome<Vec<(Option<&'a str>, Recipe)>> {
+        if self.only.is_empty() {
+            return Ok(vec![(None, recipe.clone())]);
+        }
+        recipe.outputs().map(|name| Ok((Some(name), recipe.output(name)?))).collect()
+    }
+
+    /// Like [`resolve`](Self::resolve), for a command that works on one recipe: the top, or one output.
+    pub(crate) fn resolve_one(&self) -> Outcome<Recipe> {
+        match &self.each(&self.resolve()?)?[..] {
+            [(_, recipe)] => Ok(recipe.clone()),
+            _ => Err(Failure::bad_input(
+                "--only: this command takes one output; run it once for each",
+            )),
+        }
+    }
+
+    /// Builds the recipe: the recipe file, the preset or the defaults, with the flags applied on top. It keeps the
+    /// outputs that `--only` names, or else all.
+    pub(crate) fn resolve(&self) -> Outcome<Recipe> {
+        self.resolve_for(None, Baked::Top)
+    }
+
+    /// Like [`resolve`](Self::resolve), for a bake in `format`. `baked` counts unless `--only` is given.
+    pub(crate) fn resolve_for(&self, format: Option<Format>, baked: Baked) -> Outcome<Recipe> {
         if let Some(path) = self.recipe.as_ref().filter(|path| !path.exists())
             && let Ok(preset) = path.to_string_lossy().parse::<Preset>()
         {
@@ -133,10 +176,25 @@ impl Noise {
         let set =
             |builder: RecipeBuilder, (key, value): &(&Key, OsString)| builder.set_flag(key, value);
         let Settings { flags, overrides } = &self.settings;
-        let flagged = flags.iter().try_fold(base, set)?;
-        Ok(overrides
+        let flagged = flags.iter().try_fold(base.clone(), set)?;
+        let builder = overrides
             .iter()
-            .try_fold(flagged, |builder, (name, value)| builder.set_flag_in(name, value))?
-            .build()?)
+            .try_fold(flagged, |builder, (name, value)| builder.set_flag_in(name, value))?;
+        Ok(match baked {
+            _ if !self.only.is_empty() => builder.only(&self.only).build(),
+            Baked::Outputs => builder.every_output().build(),
+            // Flags that suit the top may not suit an output, which is not baked.
+            Baked::Top => builder.clone().build().or_else(|error| {
+                if is_in_output(&error) && base.build().is_ok() {
+                    builder.only::<&str>(&[]).build()
+                } else {
+                    Err(error)
+                }
+            }),
+        }?)
     }
+}
+
+fn is_in_output(error: &Error) -> bool {
+    matches!(error, Error::Invalid { table: Some(table), .. } if table.starts_with("[output."))
 }

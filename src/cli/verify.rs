@@ -10,8 +10,8 @@ use super::report::picture_file;
 /// The checks that are run on each device.
 enum Checks {
     Suite(Vec<Case>),
-    /// The user's recipe, with one verifier for each of its seeds.
-    Recipe(Vec<Verifier>),
+    /// The user's recipe, with one verifier for each output and each seed. Each has a name, unless it is the only one.
+    Recipe(Vec<(Option<String>, Verifier)>),
 }
 
 /// The result of one check: a comparison, or the error that prevented it.
@@ -127,7 +127,7 @@ impl Report {
 
 pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     let Verify { noise, machine, tolerance, .. } = arguments;
-    let recipe = noise.resolve(None)?;
+    let recipe = noise.resolve()?;
     let diff = picture_file("diff", &arguments.diff, "png", recipe.input_files())?;
     let mut report =
         Report { json: arguments.json.then(Vec::new), status: ExitStatus::Done, worst: None };
@@ -137,7 +137,9 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     // supplies the recipe.
     let baked = noise.recipe.as_ref().map(BakedFile::detect).transpose()?.flatten();
     let baked = baked.zip(noise.recipe.as_ref().map(|path| path.display().to_string()));
-    if let (Some((file, name)), true, None) = (&baked, noise.settings.is_empty(), &machine.device) {
+    if let (Some((file, name)), true, None) =
+        (&baked, noise.settings.is_empty() && noise.only.is_empty(), &machine.device)
+    {
         file.warning().iter().for_each(warn);
         report.add(
             &format!("{name}, as stored"),
@@ -173,7 +175,7 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
 }
 
 fn checks(Verify { noise, tolerance, .. }: &Verify, recipe: &Recipe) -> Outcome<Checks> {
-    if noise.recipe.is_none() && noise.preset.is_none() && noise.settings.is_empty() {
+    if noise.is_empty() {
         let adjusted = |case: Case| {
             if let Some(tolerance) = *tolerance { case.with_tolerance(tolerance) } else { Ok(case) }
         };
@@ -184,7 +186,21 @@ fn checks(Verify { noise, tolerance, .. }: &Verify, recipe: &Recipe) -> Outcome<
     let verifier = |recipe: noisebake::Result<Recipe>| {
         tolerance.iter().copied().try_fold(Verifier::new(&recipe?), Verifier::with_tolerance)
     };
-    Ok(Checks::Recipe(recipe.each_seed().map(verifier).collect::<Result<_, _>>()?))
+    let mut verifiers: Vec<(Option<String>, Verifier)> = Vec::new();
+    for (output, recipe) in noise.each(recipe)? {
+        let seeds: Vec<Verifier> = recipe.each_seed().map(verifier).collect::<Result<_, _>>()?;
+        let count = seeds.len();
+        let name = |number: usize| {
+            let seed = (count > 1).then(|| format!("seed {number} of {count}"));
+            output
+                .map(str::to_owned)
+                .into_iter()
+                .chain(seed)
+                .reduce(|output, seed| format!("{output}, {seed}"))
+        };
+        verifiers.extend((1..).map(name).zip(seeds));
+    }
+    Ok(Checks::Recipe(verifiers))
 }
 
 /// Runs the checks on one device. An error is returned as a finding, so that the other checks and devices
@@ -201,16 +217,11 @@ fn findings(
     };
     match checks {
         Checks::Recipe(verifiers) => {
-            let name = |number: usize| {
-                (verifiers.len() > 1).then(|| format!("seed {number} of {}", verifiers.len()))
+            let check = |(name, verifier): &(Option<String>, Verifier)| Finding {
+                case: name.clone(),
+                result: verifier.check(&baker),
             };
-            (1..)
-                .zip(verifiers)
-                .map(|(number, verifier)| Finding {
-                    case: name(number),
-                    result: verifier.check(&baker),
-                })
-                .collect()
+            verifiers.iter().map(check).collect()
         }
         Checks::Suite(cases) => {
             let bar = console.bar();

@@ -86,7 +86,7 @@ fn spelled(table: &Table, key: &Key, value: String) -> Vec<String> {
         Table::Layer(layer) if layer.len() > 1 => {
             vec!["--set".into(), format!("{layer}.{name}={value}")]
         }
-        Table::Layer(_) | Table::Channel(_) => {
+        Table::Layer(_) | Table::Channel(_) | Table::Output(_) => {
             vec!["--set".into(), format!("{}={value}", path(table, key))]
         }
     }

@@ -88,6 +88,7 @@ fn check_unused(given: &Given, table: &Table) -> Result<()> {
         Table::Top => "the result".into(),
         Table::Channel(channel) => format!("channel {channel}"),
         Table::Layer(name) => name,
+        Table::Output(name) => format!("the output {name}"),
     }));
     if readers.is_empty() {
         return Ok(());

@@ -25,7 +25,7 @@ pub(super) enum TableKind {
 impl TableKind {
     fn of(table: &Table, own: &Settings) -> Self {
         match table {
-            Table::Top => Self::Result,
+            Table::Top | Table::Output(_) => Self::Result,
             Table::Channel(_) => Self::Channel,
             Table::Layer(_) if own.formula.is_some() => Self::Formula,
             Table::Layer(_) if own.erode.is_some() => Self::Erosion,

@@ -122,6 +122,7 @@ fn names(table: &Table) -> Option<(&'static str, String)> {
         Table::Top => None,
         Table::Channel(channel) => Some(("channel", channel.to_string())),
         Table::Layer(name) => Some(("layer", name.clone())),
+        Table::Output(name) => Some(("output", name.clone())),
     }
 }
 

@@ -43,6 +43,7 @@ pub(super) fn alone(recipe: &Recipe, id: &str) -> Result<Recipe> {
     let recipe = recipe.with_nth_seed(0)?;
     let mut given = match recipe.given().table(id)? {
         (Table::Top, _) => return Ok(recipe),
+        (Table::Output(name), _) => return recipe.output(&name),
         (Table::Channel(_), own) => Given {
             top: overlay(recipe.given().top.clone(), own.clone()),
             ..recipe.given().clone()

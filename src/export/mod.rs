@@ -175,7 +175,8 @@ impl ShaderExport {
         }
         let recipe: String =
             recipe.to_toml().lines().map(|line| format!("//   {line}\n")).collect();
-        let is_on_faces = plan.recipe.window().projection.is_some() && self.units == Units::Texels;
+        let is_on_faces =
+            plan.recipe().window().projection.is_some() && self.units == Units::Texels;
         let axes = if is_on_faces { " (any z is the face, and any w the frame)" } else { "" };
         Ok(format!("// {name}(position): noise at a position in {}{axes}. Made by noisebake from this recipe:\n{recipe}\n{text}", self.units).into_bytes())
     }

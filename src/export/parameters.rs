@@ -11,7 +11,7 @@ use crate::plan::Plan;
 /// The struct, and the function that returns the recipe's own values. It is `None` if there are no parameters.
 pub(super) fn declarations(plan: &Plan, function: &str) -> Option<String> {
     let (mut members, mut values) = (String::new(), Vec::<String>::new());
-    for (index, (_, parameter)) in plan.recipe.parameters().enumerate() {
+    for (index, (_, parameter)) in plan.recipe().parameters().enumerate() {
         let slots = Vec::from_iter(parameter.slots().into_iter().map(|value| value as f32));
         members += &format!("member{index}: {}, ", float_type(slots.len()));
         values.push(if let [number] = slots[..] {
@@ -35,7 +35,7 @@ pub(super) fn read(plan: &Plan, slot: usize) -> String {
         let parts: &[&str] = if slots == 1 { &[""] } else { &[".r", ".g", ".b", ".a"][..slots] };
         parts.iter().map(move |part| format!("parameters.member{index}{part}"))
     };
-    let counts = plan.recipe.parameters().map(|(_, parameter)| parameter.slots().len());
+    let counts = plan.recipe().parameters().map(|(_, parameter)| parameter.slot_count());
     counts.enumerate().flat_map(of_member).nth(slot).unwrap_or_default()
 }
 
@@ -47,7 +47,7 @@ pub(super) fn name_members(module: &mut naga::Module, plan: &Plan, function: &st
         return;
     };
     if let naga::TypeInner::Struct { members, .. } = &mut found.inner {
-        for (member, (name, _)) in members.iter_mut().zip(plan.recipe.parameters()) {
+        for (member, (name, _)) in members.iter_mut().zip(plan.recipe().parameters()) {
             member.name = Some(name.into());
         }
     }

@@ -9,7 +9,7 @@ use naga::back::wgsl::{WriterFlags, write_string};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use crate::internals::*;
-use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
+use crate::plan::{FieldPlan, OctavePlan, Plan};
 use crate::wgsl::uniforms::{FieldSettings, OctaveUniform};
 use crate::wgsl::{Composed, Shader, TableMap};
 
@@ -44,28 +44,14 @@ pub(super) fn piece(shader: Shader, call: &str, prefix: &str) -> Composed<String
     Ok(write_string(&module, &info, WriterFlags::empty())?)
 }
 
-/// The piece that defines the function `channels` of `map.wgsl`, with the plan's ramp and
-/// factors as constants.
+/// The piece that defines the function `channels` of `map.wgsl`, with the plan's factors as constants.
 pub(super) fn mapping(plan: &Plan, prefix: &str) -> Composed<String> {
-    let segment = |part: &Segment| {
-        format!(
-            "Segment({}, {:?}, {:?})",
-            vector("f32", &part.rise),
-            part.start,
-            part.inverse_width
-        )
-    };
-    let segments: Vec<String> = plan.ramp().iter().map(segment).collect();
     let constants = format!(
-        "fn map_factors() -> vec3<f32> {{ return {}; }}
-        fn ramp_segments() -> u32 {{ return {}u; }}
-        fn ramp_segment(index: u32) -> Segment {{ return RAMP_SEGMENTS[index]; }}\n{}",
-        vector("f32", &plan.factors()),
-        segments.len(),
-        array(Storage::Constant, "RAMP_SEGMENTS", "Segment", segments),
+        "fn map_factors() -> vec3<f32> {{ return {}; }}\n",
+        vector("f32", &plan.product().factors())
     );
     piece(
-        Shader::map(plan).and_generated(&constants),
+        Shader::map(plan.product()).and_generated(&constants),
         "channels(vec4f(), vec4f(), vec4f())",
         prefix,
     )

@@ -59,13 +59,13 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
 
     // Each argument of `channels` is a vec4 that holds up to four values, or the derivatives
     // of one potential.
-    let per_input = if plan.needs_derivatives() { 3 } else { 4 };
+    let per_input = if plan.product().needs_derivatives() { 3 } else { 4 };
     let input = |number: usize| {
         let outputs = tape.outputs.chunks(per_input).nth(number).unwrap_or_default();
         let parts = outputs.iter().copied().map(name).chain(std::iter::repeat("0.0".into()));
         format!("vec4f({})", parts.take(4).collect::<Vec<String>>().join(", "))
     };
-    let (dims, channels) = (dims(plan), plan.recipe.channels());
+    let (dims, channels) = (dims(plan), plan.recipe().channels());
     let [position, result] = [dims, channels].map(float_type);
     let (before, head, after) = match parameters::declarations(plan, function) {
         None => (String::new(), format!("{function}(position: {position})"), String::new()),
@@ -91,7 +91,7 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
 /// The texels that one unit of position covers along an axis.
 fn texels_per_unit(plan: &Plan, axis: usize) -> f64 {
     if plan.input.units() == Units::Cells {
-        plan.recipe.graph().reference_scale[axis].scale
+        plan.recipe().graph().reference_scale[axis].scale
     } else {
         1.0
     }
@@ -102,7 +102,8 @@ fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
     let axis = coordinate.axis;
     let rate = match coordinate.reading {
         Reading::Formula { .. } => {
-            texels_per_unit(plan, axis) / f64::from(plan.recipe.graph().reference_scale[axis].span)
+            texels_per_unit(plan, axis)
+                / f64::from(plan.recipe().graph().reference_scale[axis].span)
         }
         Reading::Line { rate, .. } => rate,
     };
@@ -146,7 +147,7 @@ pub(super) fn entry_point(plan: &Plan, name: &str) -> String {
     if id.x < arrayLength(&values) {{ values[id.x] = vec4({name}(positions[id.x].{}){}); }}
 }}\n",
         &"xyzw"[..dims(plan)],
-        ", 0.0".repeat(4 - plan.recipe.channels()),
+        ", 0.0".repeat(4 - plan.recipe().channels()),
     )
 }
 
@@ -160,9 +161,9 @@ pub(super) fn anchor(plan: &Plan, name: &str) -> String {
 
 /// The number of components in the position that the exported function takes.
 fn dims(plan: &Plan) -> usize {
-    let graph = plan.recipe.graph();
+    let graph = plan.recipe().graph();
     if graph.has_formulas || graph.sphere.is_some() {
-        plan.recipe.axes(plan.input.units())
+        plan.recipe().axes(plan.input.units())
     } else {
         graph.dims()
     }

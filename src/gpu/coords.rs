@@ -1,22 +1,33 @@
 //! Builds the tables of coordinates that the kernels read, so that no kernel has to split a large position
 //! into a cell and a fraction.
 
-use std::ops::Range;
-
 use super::device::context::UNIFORM_BYTES;
-use crate::internals::*;
+
 use crate::plan::{CellSpan, Coord, FieldPlan, Plan, Region};
 use crate::wgsl::kernel::{Kernel, WalkLayout};
 
 /// The number of lattice coordinates that fit in the uniform buffer `coords`, at 16 bytes each.
 const CAPACITY: u32 = (UNIFORM_BYTES / 16) as u32;
 
+/// How many texels the kernels evaluate on each side of a band, along each axis. Along x it is a whole group of
+/// four, so that the texels to store stay aligned in a plane.
+pub(super) fn margins(plan: &Plan) -> [u32; 4] {
+    [plan.tape.margin.next_multiple_of(4), plan.tape.margin, 0, 0]
+}
+
+/// The window's coordinate along `axis` of each texel that is evaluated for a band.
+fn texels(plan: &Plan, band: &Region, axis: usize) -> impl Iterator<Item = i64> + Clone + use<> {
+    plan.texels_along(band, axis, margins(plan)[axis])
+}
+
+/// The number of texels that are evaluated for a band, along each axis.
+pub(super) fn evaluated(plan: &Plan, band: &Region) -> [u32; 4] {
+    std::array::from_fn(|axis| band.len(axis) + 2 * margins(plan)[axis])
+}
+
 /// A leaf's lattice coordinates along x, indexed by octave and then by column.
-pub(super) fn columns(plan: &Plan, leaf: usize, columns: &Range<u32>) -> Vec<Coord> {
-    plan.maps[leaf]
-        .iter()
-        .flat_map(|maps| columns.clone().map(|index| maps[0].at(index.into())))
-        .collect()
+pub(super) fn columns(plan: &Plan, leaf: usize, band: &Region) -> Vec<Coord> {
+    plan.maps[leaf].iter().flat_map(|maps| texels(plan, band, 0).map(|x| maps[0].at(x))).collect()
 }
 
 /// A leaf's lattice coordinates for a list of points, indexed by octave, then by axis, then by point.
@@ -30,11 +41,14 @@ pub(super) fn points(plan: &Plan, leaf: usize, points: &[[f64; 4]]) -> Vec<Coord
 /// coordinate to the next. Shorter axes are padded with zeros.
 pub(super) fn coordinates_of_band(plan: &Plan, band: &Region) -> (Vec<f32>, u32) {
     let coordinates = &plan.tape.coordinates;
-    let stride = coordinates.iter().map(|coordinate| band.len(coordinate.axis)).max().unwrap_or(0);
+    let stride = coordinates
+        .iter()
+        .map(|coordinate| evaluated(plan, band)[coordinate.axis])
+        .max()
+        .unwrap_or(0);
     let values = coordinates.iter().flat_map(|&coordinate| {
-        let values = band.0[coordinate.axis]
-            .clone()
-            .map(move |index| plan.coordinate_of_texel(coordinate, index));
+        let values = texels(plan, band, coordinate.axis)
+            .map(move |along| plan.coordinate(coordinate, along as f64));
         values.chain(std::iter::repeat(0.0)).take(stride as usize)
     });
     (values.collect(), stride)
@@ -59,13 +73,13 @@ pub(super) fn room(field: &FieldPlan) -> u32 {
 pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -> Vec<[u32; 4]> {
     let mut quads: Vec<[u32; 4]> = Vec::new();
     for axis in 1..4 {
-        for index in band.0[axis].clone().map(|index| plan.recipe.window().stored_at(axis, index)) {
-            let coords = plan.maps[leaf].iter().map(|maps| maps[axis].at(index.into()));
+        for along in texels(plan, band, axis) {
+            let coords = plan.maps[leaf].iter().map(|maps| maps[axis].at(along));
             quads.extend(coords.map(|coord| [coord.cell, coord.fraction.to_bits(), 0, 0]));
         }
     }
     if let Kernel::Walk(walk) = kernel {
-        link_entries(plan, leaf, &band.0[1], walk, &mut quads);
+        link_entries(plan, leaf, band, walk, &mut quads);
     }
     quads
 }
@@ -74,24 +88,17 @@ pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -
 /// `lead` of the shader's `CellSpan`, and a link. The links chain the places where an octave enters a cell.
 /// Each holds the next such place as `row << 8 | octave`, and the last one holds the band's height
 /// as its row.
-fn link_entries(
-    plan: &Plan,
-    leaf: usize,
-    rows: &Range<u32>,
-    walk: WalkLayout,
-    quads: &mut [[u32; 4]],
-) {
+fn link_entries(plan: &Plan, leaf: usize, band: &Region, walk: WalkLayout, quads: &mut [[u32; 4]]) {
     let field = plan.field_of(leaf);
-    let (walked, height) = (&field.octaves[..walk.walked as usize], rows.end - rows.start);
+    let (walked, height) = (&field.octaves[..walk.walked as usize], evaluated(plan, band)[1]);
     let mut current: Vec<Option<(CellSpan, f32)>> = vec![None; walked.len()];
     let mut last_entry: Option<usize> = None;
-    for row in 0..height {
+    for (row, y) in (0u32..).zip(texels(plan, band, 1)) {
         if row % walk.rows == 0 {
             current.fill(None);
         }
         for (slot, octave) in walked.iter().enumerate() {
-            let (cell_run, along) = plan.maps[leaf][slot][1]
-                .cell_run(plan.recipe.window().stored_at(1, rows.start + row));
+            let (cell_run, along) = plan.maps[leaf][slot][1].cell_run(y);
             let lead = (along as f32).copysign(octave.row_step) - row as f32;
             let entry = row as usize * field.octaves.len() + slot;
             quads[entry] = [cell_run.cell, cell_run.start.to_bits(), lead.to_bits(), height << 8];

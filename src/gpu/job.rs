@@ -1,4 +1,4 @@
-//! Runs a plan on the GPU. For each band it dispatches the passes of the tape, and then the kernel that packs
+//! Runs a plan on the GPU. For each band it dispatches the passes of the tape, and then the kernels that pack
 //! their outputs.
 
 use std::ops::Range;
@@ -11,7 +11,7 @@ use super::device::context::{Gpu, Pipeline, UNIFORM_BYTES};
 use super::device::slot::{Destination, Timing};
 use super::device::stream::Work;
 use crate::error::Result;
-use crate::plan::{Budget, Coord, Input, Job, Plan, Region, Sink};
+use crate::plan::{Budget, Clamped, Coord, Input, Job, Plan, Product, Region, Sink};
 use crate::wgsl::kernel::Kernel;
 use crate::wgsl::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
 use crate::wgsl::shader::Shader;
@@ -55,13 +55,11 @@ enum Dispatch {
     Arithmetic(ArithmeticKernel),
 }
 
-/// The kernel that maps, quantises and packs the tape's outputs, with its buffers.
+/// The kernel that maps, quantises and packs one product, with its buffers.
 struct Packer {
     pipeline: Pipeline,
     encoding: wgpu::Buffer,
     packing: wgpu::Buffer,
-    /// The tape's outputs, with one plane for each.
-    outputs: wgpu::Buffer,
 }
 
 /// The planes for intermediate results. A tape whose outputs are all bare noises needs none.
@@ -80,8 +78,10 @@ pub(crate) struct GpuJob<'a> {
     coordinates: wgpu::Buffer,
     /// The stride in `coordinates` from one coordinate to the next, in floats.
     coordinate_stride: u32,
-    /// The packing kernel, or `None` if the tape's only output is stored as it is.
-    packer: Option<Packer>,
+    /// The packing kernel of each product. There is none if the tape's only output is stored as it is.
+    packers: Vec<Packer>,
+    /// The tape's outputs for the packing kernels, with one plane for each.
+    outputs: wgpu::Buffer,
     /// Rows of the output begin at multiples of this many bytes.
     row_alignment: u32,
     /// The range of columns whose lattice coordinates are already on the device.
@@ -104,8 +104,8 @@ impl<'a> GpuJob<'a> {
         let passes = Passes::new(plan, gpu.tuning);
         let dispatch = |pass: &Pass| poll().and_then(|()| Dispatch::new(gpu, plan, pass));
         let dispatches = passes.list.iter().map(dispatch).collect::<Result<_>>()?;
-        let packer =
-            (!plan.is_plain() || row_alignment > 4).then(|| Packer::new(gpu, plan)).transpose()?;
+        let packed = plan.products.iter().filter(|_| !plan.is_plain() || row_alignment > 4);
+        let packers = packed.map(|product| Packer::new(gpu, product)).collect::<Result<_>>()?;
         gpu.guarded(|| {
             let fields = plan.fields.iter().map(|field| FieldBuffers {
                 settings: gpu.uniform(&FieldUniform::new(field)),
@@ -121,22 +121,27 @@ impl<'a> GpuJob<'a> {
                 scratch,
                 coordinates: gpu.storage(&[0u32]),
                 coordinate_stride: 0,
-                packer,
+                packers,
+                outputs: gpu.storage(&[0u32]),
                 row_alignment,
                 columns: 0..0,
             })
         })
     }
 
-    /// The row stride of a band in the output, in bytes.
-    pub(super) fn pitch(&self, band: &Region) -> u32 {
-        (band.len(0) * self.texel_bytes() as u32).next_multiple_of(self.row_alignment)
-    }
-
     /// The row stride of the planes that noises write, in floats. It is padded to a multiple of four if there
     /// are arithmetic kernels, because they may load four floats at once.
     fn plane_pitch(&self, band: &Region) -> u32 {
-        band.len(0).next_multiple_of(if self.scratch.is_some() { 4 } else { 1 })
+        coords::evaluated(self.plan, band)[0].next_multiple_of(if self.scratch.is_some() {
+            4
+        } else {
+            1
+        })
+    }
+
+    /// The floats in one of the planes that noises write.
+    fn plane_length(&self, band: &Region) -> u32 {
+        self.plane_pitch(band) * coords::evaluated(self.plan, band)[1] * band.len(2)
     }
 
     fn noises(&self) -> impl Iterator<Item = &NoiseKernel> {
@@ -167,15 +172,13 @@ impl<'a> GpuJob<'a> {
         let (gpu, plan) = (self.gpu, self.plan);
         if plan.input == Input::Grid {
             if std::mem::replace(&mut self.columns, band.0[0].clone()) != band.0[0] {
-                self.upload_columns(|leaf| coords::columns(plan, leaf, &band.0[0]));
+                self.upload_columns(|leaf| coords::columns(plan, leaf, band));
             }
             self.upload_coordinates(coords::coordinates_of_band(plan, band));
         }
-        let plane = u64::from(self.plane_pitch(band)) * band.rows();
-        let outputs = self
-            .packer
-            .as_mut()
-            .map(|packer| (&mut packer.outputs, plan.tape.outputs.len() as u64 * band.texels()));
+        let plane = u64::from(self.plane_length(band));
+        let outputs = (!self.packers.is_empty())
+            .then(|| (&mut self.outputs, plan.tape.outputs.len() as u64 * band.texels()));
         let planes = self
             .scratch
             .as_mut()
@@ -188,28 +191,38 @@ impl<'a> GpuJob<'a> {
         }
     }
 
+    /// Records the kernel that packs product number `product` of a band.
     fn pack(
         &self,
-        packer: &Packer,
+        product: usize,
         pass: &mut wgpu::ComputePass<'_>,
         band: &Region,
         destination: &Destination,
     ) {
-        let (gpu, pitch) = (self.gpu, self.pitch(band));
-        let (width, rows, pitch) = if pitch == band.len(0) * self.texel_bytes() as u32 {
-            (band.texels() as u32, 1, pitch * band.rows() as u32)
-        } else {
-            (band.len(0), band.rows() as u32, pitch)
+        let (gpu, plan, packer) = (self.gpu, self.plan, &self.packers[product]);
+        let has_gaps = plan.products.len() > 1 || self.row_alignment > 1;
+        let (width, rows) =
+            if has_gaps { (band.len(0), band.rows() as u32) } else { (band.texels() as u32, 1) };
+        let pitch = self.row_bytes(width).div_ceil(4) as u32;
+        let mut starts = plan.segments(width).skip(product).map(|segment| segment.start as u32 / 4);
+        let (first_word, end) = (starts.next().unwrap_or(0), starts.next().unwrap_or(pitch));
+        let packing = Packing {
+            width,
+            rows,
+            pitch,
+            serial: destination.next_serial(),
+            first_word,
+            words: end - first_word,
+            first_plane: plan.products[product].outputs.start as u32,
+            product: product as u32,
         };
-        let packing =
-            Packing { width, rows, pitch: pitch.div_ceil(4), serial: destination.next_serial() };
         gpu.queue.write_buffer(&packer.packing, 0, bytes_of(&packing));
         let groups = (rows * width.div_ceil(4))
             .div_ceil(gpu.tuning.workgroup(1) * gpu.tuning.packing_iterations());
         let buffers = [
             &packer.encoding,
             &packer.packing,
-            &packer.outputs,
+            &self.outputs,
             &destination.output,
             &destination.status,
         ];
@@ -257,19 +270,19 @@ impl Dispatch {
 }
 
 impl Packer {
-    fn new(gpu: &Gpu, plan: &Plan) -> Result<Self> {
-        let pipeline = gpu.pipeline(&Shader::store(plan, gpu.tuning))?;
+    fn new(gpu: &Gpu, product: &Product) -> Result<Self> {
+        let pipeline = gpu.pipeline(&Shader::store(product, gpu.tuning))?;
         gpu.guarded(|| {
             let (encoding, packing) =
-                (gpu.uniform(&Encoding::new(plan)), gpu.uniform(&Packing::default()));
-            Ok(Self { pipeline, encoding, packing, outputs: gpu.storage(&[0u32]) })
+                (gpu.uniform(&Encoding::new(product)), gpu.uniform(&Packing::default()));
+            Ok(Self { pipeline, encoding, packing })
         })
     }
 }
 
 impl Work for GpuJob<'_> {
-    fn texel_bytes(&self) -> u64 {
-        self.plan.layout.texel_bytes() as u64
+    fn row_bytes(&self, width: u32) -> u64 {
+        (self.plan.row_bytes(width) as u64).next_multiple_of(self.row_alignment.into())
     }
 
     fn cost(&self) -> u64 {
@@ -282,12 +295,17 @@ impl Work for GpuJob<'_> {
             .as_ref()
             .map_or(0, |scratch| scratch.plane_count)
             .max(self.plan.tape.outputs.len());
+        // A margin makes the planes of a narrow image much larger than its texels.
+        let (whole, margin) = (Region::of(self.plan.recipe()), self.plan.tape.margin);
+        let [width, height, ..] = coords::evaluated(self.plan, &whole).map(u64::from);
+        let growth = width * height / (u64::from(whole.len(0)) * u64::from(whole.len(1)));
         Budget {
-            texels: bytes / self.texel_bytes().max(4 * planes as u64),
+            texels: bytes / (self.plan.texel_bytes() as u64).max(4 * planes as u64 * growth),
             coords: self
                 .noises()
                 .map(|noise| coords::room(self.plan.field_of(noise.leaf)))
-                .fold(MOST_GROUPS, u32::min),
+                .fold(MOST_GROUPS, u32::min)
+                - 2 * margin,
             row_multiple: self.noises().map(|noise| noise.kernel.share()[1]).fold(1, u32::max),
         }
     }
@@ -300,16 +318,17 @@ impl Work for GpuJob<'_> {
     ) {
         self.prepare(band);
         let (gpu, status, pitch) = (self.gpu, &destination.status, self.plane_pitch(band));
-        let size: [u32; 3] = std::array::from_fn(|axis| band.len(axis));
-        let groups = |[columns, rows]: [u32; 2]| {
+        let [width, plane_rows, depth, _] = coords::evaluated(self.plan, band);
+        let size = [width, plane_rows, depth];
+        let groups = |size: [u32; 3], [columns, rows]: [u32; 2]| {
             [
                 size[0].div_ceil(gpu.tuning.workgroup(columns) * columns),
                 size[1].div_ceil(rows),
                 size[2],
             ]
         };
-        let outputs = self.packer.as_ref().map_or(&destination.output, |packer| &packer.outputs);
-        for dispatch in &self.dispatches {
+        let outputs = if self.packers.is_empty() { &destination.output } else { &self.outputs };
+        for (number, dispatch) in self.dispatches.iter().enumerate() {
             let serial = destination.next_serial();
             let planes = self.scratch.as_ref().map_or(outputs, |scratch| &scratch.planes);
             match dispatch {
@@ -320,7 +339,7 @@ impl Work for GpuJob<'_> {
                     );
                     let coords = coords::of_band(self.plan, noise.leaf, band, noise.kernel);
                     let start = |plane: u32| {
-                        if plane == NO_PLANE { plane } else { plane * pitch * band.rows() as u32 }
+                        if plane == NO_PLANE { plane } else { plane * self.plane_length(band) }
                     };
                     let (parts, displacement) =
                         (noise.parts.map(start), noise.displacement.map(start));
@@ -344,15 +363,29 @@ impl Work for GpuJob<'_> {
                         planes,
                         status,
                     ];
-                    gpu.dispatch(pass, &noise.pipeline, &buffers, groups(noise.kernel.share()));
+                    gpu.dispatch(
+                        pass,
+                        &noise.pipeline,
+                        &buffers,
+                        groups(size, noise.kernel.share()),
+                    );
                 }
                 Dispatch::Arithmetic(kernel) => {
+                    // The last pass writes the outputs, which have no margin.
+                    let (size, inset) = if number + 1 == self.dispatches.len() {
+                        let [x, y, ..] = coords::margins(self.plan);
+                        ([band.len(0), band.len(1), depth], [x, y])
+                    } else {
+                        (size, [0; 2])
+                    };
                     let stage = ArithmeticBand {
                         size,
                         serial,
                         coordinate_stride: self.coordinate_stride,
                         pitch,
-                        unused: [0; 2],
+                        inset,
+                        plane_rows,
+                        unused: [0; 3],
                     };
                     gpu.queue.write_buffer(&kernel.stage, 0, bytes_of(&stage));
                     let buffers = [
@@ -363,18 +396,16 @@ impl Work for GpuJob<'_> {
                         outputs,
                         status,
                     ];
-                    gpu.dispatch(pass, &kernel.pipeline, &buffers, groups(kernel.share));
+                    gpu.dispatch(pass, &kernel.pipeline, &buffers, groups(size, kernel.share));
                 }
             }
         }
-        if let Some(packer) = &self.packer {
-            self.pack(packer, pass, band, destination);
-        }
+        (0..self.packers.len()).for_each(|product| self.pack(product, pass, band, destination));
     }
 }
 
 impl Job for GpuJob<'_> {
-    fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<u64> {
+    fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<Clamped> {
         Ok(self.gpu.stream(self, region, Timing::Untimed, sink)?.clamped)
     }
 

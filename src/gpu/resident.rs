@@ -52,9 +52,9 @@ impl Gpu {
     /// Bakes into the start of `buffer`. Each row is padded to a multiple of 4 bytes, as
     /// buffer copies require.
     pub(crate) fn fill_buffer(&self, plan: &Plan, buffer: &wgpu::Buffer) -> Result<()> {
-        let region = Region::of(&plan.recipe);
+        let region = Region::of(plan.recipe());
         let left = region.0[0].start;
-        let texel = plan.layout.texel_bytes() as u64;
+        let texel = plan.texel_bytes() as u64;
         let pitch =
             (u64::from(region.len(0)) * texel).next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
         let reason = format!(
@@ -99,7 +99,7 @@ impl Gpu {
 
     /// Fills mip level 0 of a texture that [`texture_layout`] has accepted.
     pub(crate) fn fill_texture(&self, plan: &Plan, texture: &wgpu::Texture) -> Result<()> {
-        let [left, top, ..] = Region::of(&plan.recipe).texel(0);
+        let [left, top, ..] = Region::of(plan.recipe()).texel(0);
         self.fill(
             plan,
             wgpu::COPY_BYTES_PER_ROW_ALIGNMENT,
@@ -137,12 +137,13 @@ impl Gpu {
         copy: impl Fn(&mut wgpu::CommandEncoder, &wgpu::Buffer, &Region, u64, u32),
     ) -> Result<()> {
         let mut job = GpuJob::with_row_alignment(self, plan, row_alignment, &|| Ok(()))?;
-        for strip in Region::of(&plan.recipe).strips(plan.widest()) {
+        for strip in Region::of(plan.recipe()).strips(plan.widest()) {
             // No band is waited for, so the speed is unknown, and every band keeps the cautious size of a
             // first one.
             let first = job.first_budget(self);
-            let pitch = job.pitch(&strip);
-            let rows = (first.texels * job.texel_bytes() / u64::from(pitch)).clamp(1, strip.rows());
+            let pitch = job.row_bytes(strip.len(0)) as u32;
+            let rows = (first.texels * plan.texel_bytes() as u64 / u64::from(pitch))
+                .clamp(1, strip.rows());
             let budget = Budget { texels: rows * u64::from(strip.len(0)), ..first };
             self.guarded(|| {
                 let destination =

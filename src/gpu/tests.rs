@@ -8,7 +8,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use super::{Destination, Gpu, Timing, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
 use crate::internals::*;
-use crate::plan::{Budget, Coord, Input, Layout, Plan, Region, Segment};
+use crate::plan::{Budget, Coord, Input, Layout, Plan, Region};
 use crate::recipe::{Bits, Normalization, Normalizations, Preset, Recipe, Units};
 use crate::verify::Case;
 use crate::wgsl::passes::Passes;
@@ -71,11 +71,9 @@ fn every_shader() -> HashSet<Shader> {
     for case in Case::all().unwrap() {
         for &tuning in Tuning::ALL {
             shaders.extend(pass_shaders(&plan(case.recipe(), Input::Grid, Bits::F32), tuning));
-            shaders.extend(
-                Bits::ALL
-                    .iter()
-                    .map(|&bits| Shader::store(&plan(case.recipe(), Input::Grid, bits), tuning)),
-            );
+            shaders.extend(Bits::ALL.iter().map(|&bits| {
+                Shader::store(plan(case.recipe(), Input::Grid, bits).product(), tuning)
+            }));
         }
         shaders.extend(pass_shaders(
             &plan(case.recipe(), Input::Points(Units::Cells), Bits::F32),
@@ -133,7 +131,8 @@ macro_rules! assert_layout {
 fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     let plan = plan(&Recipe::builder().build().unwrap(), Input::Grid, Bits::U8);
     let noise = &pass_shaders(&plan, Tuning::Hardware)[0];
-    let (store, textbook) = (&Shader::store(&plan, Tuning::Hardware), &Shader::textbook(2, false));
+    let (store, textbook) =
+        (&Shader::store(plan.product(), Tuning::Hardware), &Shader::textbook(2, false));
     assert_layout!(noise, "Octave", OctaveUniform: frequency, period, shift, weight, row_step);
     assert_layout!(noise, "FieldSettings", FieldSettings: basis, warp_depth,
         warp_octaves, first_main_octave, octaves, centre, gain, limit, shape_number);
@@ -141,12 +140,12 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     assert_layout!(noise, "Band", Band: size, serial, parts, displacement, walk_rows, pitch);
     let formula =
         self::plan(&Recipe::builder().formula("x").build().unwrap(), Input::Grid, Bits::F32);
-    assert_layout!(&pass_shaders(&formula, Tuning::Hardware)[0], "ArithmeticBand", ArithmeticBand: size, serial, coordinate_stride, pitch);
+    assert_layout!(&pass_shaders(&formula, Tuning::Hardware)[0], "ArithmeticBand", ArithmeticBand: size, serial, coordinate_stride, pitch, inset, plane_rows);
     assert_layout!(noise, "Coord", Coord: cell, fraction);
     assert_layout!(noise, "Status", Status: serial, clamped);
-    assert_layout!(store, "Segment", Segment: rise, start, inverse_width);
-    assert_layout!(store, "Encoding", Encoding: padding, factors, segments, low, scale, ramp);
-    assert_layout!(store, "Packing", Packing: width, rows, pitch, serial);
+
+    assert_layout!(store, "Encoding", Encoding: padding, factors, low, scale);
+    assert_layout!(store, "Packing", Packing: width, rows, pitch, serial, first_word, words, first_plane, product);
     assert_layout!(textbook, "Octave", TextbookOctave: shift, weight);
     assert_layout!(textbook, "Parameters", Parameters: size, serial, corner, scale, warp_octaves, octaves, series);
 }
@@ -155,8 +154,8 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
 struct Dropped;
 
 impl Work for Dropped {
-    fn texel_bytes(&self) -> u64 {
-        4
+    fn row_bytes(&self, width: u32) -> u64 {
+        4 * u64::from(width)
     }
 
     fn cost(&self) -> u64 {

@@ -3,28 +3,30 @@
 use rayon::ThreadPool;
 
 use super::texels;
-use crate::bake::BandSource;
 use crate::error::Result;
 use crate::files::Sheet;
-use crate::plan::{Plan, Region, Sink};
+use crate::plan::Sink;
+
+/// Streams a file's rows to a sink in the sheet's baked layout, before any conversion.
+pub(crate) type BakedRows<'a> = dyn FnMut(&mut Sink<'_>) -> Result<()> + 'a;
 
 /// The source of texels for one file. A writer reads it through `rows`, `float_rows` or `blocks`.
-pub(crate) struct Feed<'a, 's, 'm> {
+pub(crate) struct Feed<'a> {
     pub(crate) sheet: &'a Sheet,
-    /// One plan for each seed.
-    pub(crate) plans: &'s [Plan],
-    pub(crate) source: &'a mut BandSource<'s, 'm>,
+    pub(crate) baked_rows: &'a mut BakedRows<'a>,
     /// The threads on which a writer can encode in parallel.
     pub(crate) pool: &'a ThreadPool,
+    /// How many texels the host has clamped so far. The engine counts its own.
+    pub(crate) clamped: u64,
 }
 
-impl Feed<'_, '_, '_> {
+impl Feed<'_> {
     /// Streams all rows of the file in order, as the bytes that it stores. Each call of `sink` gets any
     /// number of whole rows.
     pub(crate) fn rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
         let sheet = self.sheet;
         if sheet.conversion().is_none() {
-            return self.baked_rows(sink);
+            return (self.baked_rows)(sink);
         }
         let (mut bytes, mut number) = (Vec::<u8>::new(), 0);
         self.float_rows(&mut |row| {
@@ -48,7 +50,7 @@ impl Feed<'_, '_, '_> {
     ) -> Result<()> {
         let (sheet, mut clamped) = (self.sheet, 0);
         let mut row: Vec<f32> = vec![0.0; sheet.width as usize * sheet.layout.channels];
-        self.baked_rows(&mut |rows| {
+        (self.baked_rows)(&mut |rows| {
             rows.chunks(size_of_val(&row[..])).try_for_each(|bytes| {
                 bytemuck::cast_slice_mut(&mut row).copy_from_slice(bytes);
                 texels::convert(sheet, &mut row);
@@ -56,29 +58,8 @@ impl Feed<'_, '_, '_> {
                 sink(&mut row)
             })
         })?;
-        self.source.clamped += clamped;
+        self.clamped += clamped;
         Ok(())
-    }
-
-    /// Streams the rows in the sheet's baked layout, before any conversion. For an atlas, it puts the images
-    /// side by side.
-    fn baked_rows(&mut self, sink: &mut Sink<'_>) -> Result<()> {
-        let region = &self.sheet.region;
-        let Some(columns) = self.sheet.atlas_columns else {
-            return self.source.stream(region, sink);
-        };
-        (0..self.sheet.images()).step_by(columns as usize).try_for_each(|first| {
-            let images: Vec<(&Plan, Region)> = (first..self.sheet.images())
-                .take(columns as usize)
-                .map(|image| {
-                    (
-                        &self.plans[(image / region.images()) as usize],
-                        region.image(image % region.images()),
-                    )
-                })
-                .collect();
-            self.source.side_by_side(&images, columns as usize, sink)
-        })
     }
 
     /// Streams blocks of `rows` rows. The last block of each image may be shorter.

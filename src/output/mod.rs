@@ -1,7 +1,9 @@
 //! Saves bakes as files. `codecs` has one writer for each format, `files` names and saves what they write,
 //! and the other modules prepare the texels and the mip chains.
 
+pub(crate) mod blocks;
 mod codecs;
+mod encode;
 mod feed;
 pub(crate) mod files;
 mod mip_filter;
@@ -12,8 +14,9 @@ mod thumbnail;
 
 pub use files::baked::BakedFile;
 pub use files::destination::ReportFile;
+pub use files::part::Part;
 pub use files::pending::remove_unfinished_files;
 pub use files::save::{SaveOptions, Saved};
-pub use files::set::{FileSet, Part};
+pub use files::set::FileSet;
 pub(crate) use mip_filter::MipFilter;
 pub(crate) use mips::Chain;

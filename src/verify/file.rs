@@ -18,7 +18,10 @@ impl BakedFile {
     /// Compares every stored texel with the reference, allowing for quantisation. Each mip texel is compared
     /// with the mean of the stored level 0 texels that it covers.
     ///
-    /// `tolerance`, if given, replaces each texel's own bound.
+    /// In a file of compressed blocks, each block's root-mean-square error is held to a bound for its codec, and
+    /// counts as the error of each of its texels.
+    ///
+    /// `tolerance`, if given, replaces each texel's or block's own bound.
     pub fn verify(&self, tolerance: Option<f64>) -> Result<Comparison> {
         let sheet = &self.0.sheet;
         let verifier = |recipe: Result<Recipe>| {
@@ -28,6 +31,13 @@ impl BakedFile {
         let verifiers: Vec<Verifier> =
             sheet.recipe.each_seed().map(verifier).collect::<Result<_>>()?;
         let go_on = &mut |_| Ok(());
+        if let Some(format) = sheet.blocks {
+            return self.verify_blocks(
+                format,
+                &verifiers,
+                &mut Batches::new(Threads::SHARED, go_on),
+            );
+        }
         let (mut tally, judge) = with_retrials(
             &verifiers,
             sheet.layout.bits,

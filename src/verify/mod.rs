@@ -3,6 +3,7 @@
 //! Each texel has its own *bound*, the error that f32 rounding can explain there. A recipe's *tolerance* is
 //! its worst-case error. A *jump* is a discontinuity, where a correct device may land on either side.
 
+mod blocks;
 mod bound;
 mod comparison;
 mod file;

@@ -54,6 +54,8 @@ const GRIDS: &str = "
     noise=cellular size=33x19x5 octaves=2 table-size=512
     noise=cellular feature=edge octaves=2 cells=23
     noise=cellular feature=edge octaves=1 jitter=0.9 size=33x19x5 tile=xyz map=gradient
+    noise=gabor angle=37 spread=0.3 tile=xy cells=5,2 octaves=3 map=gradient
+    noise=gabor angle=-100 spread=1 size=33x19x5 octaves=2 map=gradient
     shape=ridge invert=true
     shape=abs noise=simplex
     shape=terrace:7
@@ -88,6 +90,9 @@ const GRIDS: &str = "
     formula=warp(a,noise/9,0,x) a.dims=3 a.warp=0.5 tile=xy map=normal
     formula=warp(noise,0,t,z/5)+z*slope(a)/20+dz(a)/20 a.octaves=2 size=17x9x5 frames=3
     formula=c/4+dx(floor(9*a))/500 c.formula=a*x c.normalize=contrast c.shape=ridge a.octaves=3
+    formula=cell(noise+x,a)+cell(y,warp(b,noise/9,0.1)) a.noise=cellular a.cells=9 b.noise=cellular b.warp=0.5 b.distance=manhattan
+    formula=cell(z,a) a.noise=cellular size=33x19x5
+    formula=a+random(9*x,floor(4*y)) a.formula=max(noise,0)*x a.normalize=equalize
     projection=equirect warp=0.5 octaves=4
     projection=equirect frames=2 loop=true map=normal slopes=texel octaves=2 size=33 sampling=vertex
     projection=cube size=17 map=normal formula=noise*y+warp(noise,0.2,x) octaves=2

@@ -39,7 +39,7 @@ impl Tolerance {
         normalization: &[Normalization],
     ) -> Self {
         // No worst case is known for a formula, which can divide by a noise.
-        if !recipe.graph().is_plain() {
+        if !recipe.graph().is_plain {
             return Self { widest: f64::INFINITY, is_chosen: false, has_jumps: true };
         }
         let fields = recipe.graph().fields.iter().zip(normalization);
@@ -124,7 +124,8 @@ impl Errors {
         let octaves = field.main_octaves();
         // An octave's error cannot exceed its whole range.
         let of_octave = |octave: &Octave| {
-            (BASE + steep * SLOPE * position * octave.frequency()).min(2.0 * traits.bound)
+            (traits.rounding * BASE + steep * SLOPE * position * octave.frequency())
+                .min(2.0 * traits.bound)
         };
         let sum: f64 = fold
             * octaves.iter().map(|octave| octave.weight.abs() * of_octave(octave)).sum::<f64>();

@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::code::{define, name, operation};
-use crate::plan::{Input, Operand, Plan};
+use crate::plan::{Input, Op, Operand, Plan};
 
 /// The most neighbours in a row that are loaded or stored together. See `Group` in the shader.
 const COLUMNS_A_GROUP: u32 = 4;
@@ -69,22 +69,42 @@ impl<'a> Arithmetic<'a> {
         match self.plan.tape.coordinates[number].axis {
             axis if axis == 0 || self.plan.input != Input::Grid => {
                 for column in 0..self.columns() {
-                    let value = at(&format!("column_of(top, {column}u)"));
+                    let value = at(&format!("column_of(top, {column}u) + stage.inset.x"));
                     self.before_rows += &format!("let x{number}_{column} = {value};\n");
                 }
                 self.in_each_texel(|column| define(input, &format!("x{number}_{column}")));
             }
-            1 => self.start_of_row += &define(input, &at("row")),
+            1 => self.start_of_row += &define(input, &at("row + stage.inset.y")),
             2 => self.before_rows += &define(input, &at("top.z")),
             _ => self.before_rows += &define(input, &at("0u")),
         }
     }
 
+    /// Adds the statements that load `result` from a plane, at the texel that is `offset` away.
+    fn load_neighbour(&mut self, result: Operand, plane: usize, [right, down]: [i8; 2]) {
+        let (size, right) = (self.columns().min(COLUMNS_A_GROUP) as i32, i32::from(right));
+        let group_of = |column: u32| (column as i32 + right).div_euclid(size);
+        let local = |group: i32| format!("{}_group{}", name(result), group + 1);
+        for group in group_of(0)..=group_of(self.columns() - 1) {
+            let index =
+                format!("neighbour_group_in({plane}u, first, vec2({}, {down}))", group * size);
+            self.start_of_row += &format!("let {} = planes[{index}];\n", local(group));
+        }
+        self.in_each_texel(|column| {
+            let lane = (column as i32 + right).rem_euclid(size);
+            define(result, &format!("{}[{lane}]", local(group_of(column))))
+        });
+    }
+
     /// Adds the statements that compute one result, and that store it if a later pass reads it.
     pub(super) fn compute(&mut self, result: Operand) {
         if let Operand::Result(number) = result {
-            let statement = operation(&self.plan.tape, number, "");
-            self.in_each_texel(|_| statement.clone());
+            if let (Op::Neighbour { offset }, operands) = &self.plan.tape.operations[number] {
+                self.load_neighbour(result, self.planes[&operands[0]], *offset);
+            } else {
+                let statement = operation(&self.plan.tape, number, "");
+                self.in_each_texel(|_| statement.clone());
+            }
         }
         if let Some(&plane) = self.planes.get(&result) {
             self.declare(plane);

@@ -29,6 +29,9 @@ pub(crate) fn function(op: Op) -> &'static str {
         Op::Smoothstep => "op_smoothstep",
         Op::Random => "op_random",
         Op::Mix => "op_mix",
+        Op::Neighbour { .. } => {
+            unreachable!("a neighbour is loaded from a plane, and only a grid has any")
+        }
     }
 }
 

@@ -36,11 +36,11 @@ impl WalkedBasis {
         match field.basis {
             Basis::Perlin(_) | Basis::Value => Some(Self::Blended),
             Basis::Simplex => is_flat.then_some(Self::Simplex),
-            Basis::Cellular(Cellular { feature: Feature::Edge, .. }) => None,
+            Basis::Cellular(Cellular { feature: Feature::Edge | Feature::Offset, .. }) => None,
             Basis::Cellular(_) => {
                 (is_flat && field.all_octaves() <= MOST_CELLULAR.1).then_some(Self::Cellular)
             }
-            Basis::White | Basis::Stripes => None,
+            Basis::White | Basis::Gabor(_) | Basis::Stripes => None,
         }
     }
 }

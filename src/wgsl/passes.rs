@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::arithmetic::Arithmetic;
 use super::tuning::Tuning;
-use crate::plan::{Operand, Plan, Slots, Step, Tape};
+use crate::plan::{Op, Operand, Plan, Slots, Step, Tape};
 
 /// The most operations in one kernel. A driver's compile time grows faster than a kernel's length.
 pub(crate) const MOST_OPERATIONS: usize = 256;
@@ -63,27 +63,35 @@ impl PassDraft {
 /// Groups a tape's steps into passes. Noises run as early and operations as late as they can, which makes the
 /// fewest passes.
 fn drafts(tape: &Tape) -> Vec<PassDraft> {
-    // A noise's round is the number of noises that have to run before it, one after another.
+    // A noise and the read of a neighbour each need their operands from an earlier pass. The round of such a step
+    // is the number of them that have to run before it, one after another.
     let (mut waits, mut rounds) = (HashMap::<Step, usize>::new(), Vec::<Vec<Step>>::new());
     for &step in &tape.steps {
         let before = tape.operands(step).iter().filter_map(|operand| waits.get(&operand.step()?));
         let round = before.copied().max().unwrap_or(0);
-        waits.insert(step, round + usize::from(matches!(step, Step::Noise(_))));
-        if let Step::Noise(_) = step {
+        let reads_planes = match step {
+            Step::Noise(_) => true,
+            Step::Operation(operation) => {
+                matches!(tape.operations[operation].0, Op::Neighbour { .. })
+            }
+        };
+        waits.insert(step, round + usize::from(reads_planes));
+        if reads_planes {
             rounds.resize(rounds.len().max(round + 1), Vec::new());
             rounds[round].push(step);
         }
     }
+
     let (mut drafts, mut done) = (Vec::<PassDraft>::new(), HashSet::<Step>::new());
     let draft = |steps: &[Step]| PassDraft { steps: steps.to_vec(), outputs: Vec::new() };
-    for noises in rounds {
-        let displacements: Vec<Operand> =
-            noises.iter().flat_map(|&noise| tape.operands(noise)).copied().collect();
+    for round in rounds {
+        let needed: Vec<Operand> =
+            round.iter().flat_map(|&step| tape.operands(step)).copied().collect();
         drafts.extend(
-            tape.depth_first(&displacements, &mut done, |_| false)
-                .chunks(MOST_OPERATIONS)
-                .map(draft),
+            tape.depth_first(&needed, &mut done, |_| false).chunks(MOST_OPERATIONS).map(draft),
         );
+        let noises =
+            Vec::from_iter(round.into_iter().filter(|step| matches!(step, Step::Noise(_))));
         drafts.extend(noises.chunks(1).map(draft));
         done.extend(noises);
     }

@@ -12,9 +12,10 @@ use super::prune::prune;
 use super::tables::TableMap;
 use super::tuning::Tuning;
 use crate::internals::*;
-use crate::plan::{FieldPlan, Plan};
+use crate::plan::{FieldPlan, Plan, Product};
 use crate::recipe::{
-    Basis, JITTER_MULTIPLIERS, Mapping, Normalization, SUBLATTICE_STRIDE, simplex_kernel,
+    Basis, JITTER_MULTIPLIERS, Mapping, Normalization, SUBLATTICE_STRIDE, WAVE_MULTIPLIERS,
+    simplex_kernel,
 };
 
 macro_rules! wgsl {
@@ -87,6 +88,13 @@ impl Shader {
                 .with("SIMPLEX_SCALE", simplex_kernel(field.dims).scale)
                 .with("SUBLATTICE_STRIDE", SUBLATTICE_STRIDE),
             Basis::Stripes => shader.and_jitter().and(wgsl!("ops")).and(wgsl!("stripes")),
+            Basis::Gabor(_) => shader
+                .and_jitter()
+                .and(wgsl!("ops"))
+                .and(wgsl!("gabor"))
+                .with("WAVE_PHASE", WAVE_MULTIPLIERS[0])
+                .with("WAVE_TURN", WAVE_MULTIPLIERS[1])
+                .with("WAVE_TILT", WAVE_MULTIPLIERS[2]),
             Basis::Cellular(kind) => shader
                 .and_jitter()
                 .and(wgsl!("cellular"))
@@ -164,39 +172,42 @@ impl Shader {
     }
 
     /// The function that turns the tape's outputs into channels, without a kernel around it.
-    pub(crate) fn map(plan: &Plan) -> Self {
-        let mapping: u32 = match plan.recipe.mapping() {
-            Mapping::Values | Mapping::Color | Mapping::Light | Mapping::ObjectNormal => 0,
-            Mapping::Ramp(_) => 1,
-            Mapping::Gradient(_) => 2,
-            Mapping::Normal(_) => 3,
-            Mapping::Curl(_) => 4,
-            Mapping::LitRamp(_) => 5,
+    pub(crate) fn map(product: &Product) -> Self {
+        let mapping: u32 = match product.recipe.mapping() {
+            Mapping::Values
+            | Mapping::Color
+            | Mapping::Ramp(_)
+            | Mapping::Light
+            | Mapping::LitRamp(_)
+            | Mapping::ObjectNormal => 0,
+            Mapping::Gradient(_) => 1,
+            Mapping::Normal(_) => 2,
+            Mapping::Curl(_) => 3,
         };
         Self::default()
             .and(wgsl!("map"))
             .with("MAPPING", mapping)
-            .with("OUTPUTS", plan.tape.outputs.len() as u32)
+            .with("OUTPUTS", product.outputs.len() as u32)
     }
 
-    /// The last kernel of a band, which maps, quantises and packs the tape's outputs.
-    pub(crate) fn store(plan: &Plan, tuning: Tuning) -> Self {
+    /// The last kernel of a band, which maps, quantises and packs one product.
+    pub(crate) fn store(product: &Product, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
         Self {
             constants: vec![
                 ("WORKGROUP", tuning.workgroup(1)),
                 ("ITERATIONS", tuning.packing_iterations()),
-                ("STORED_CHANNELS", plan.layout.channels as u32),
-                ("CHANNEL_BITS", 8 * plan.layout.bits.bytes() as u32),
+                ("STORED_CHANNELS", product.layout.channels as u32),
+                ("CHANNEL_BITS", 8 * product.layout.bits.bytes() as u32),
             ],
             bindings: &[Uniform, Uniform, Read, Write, Write],
-            ..Self::map(plan)
+            ..Self::map(product)
         }
         .and(wgsl!("signature"))
         .and(wgsl!("store"))
-        .with("BITS", plan.layout.bits as u32)
-        .with("CHANNELS", plan.recipe.channels() as u32)
-        .with("DERIVATIVES", plan.needs_derivatives())
+        .with("BITS", product.layout.bits as u32)
+        .with("CHANNELS", product.recipe.channels() as u32)
+        .with("DERIVATIVES", product.needs_derivatives())
     }
 
     /// The textbook Perlin kernel, which is the benchmark's baseline.

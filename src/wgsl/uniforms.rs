@@ -4,7 +4,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::internals::*;
-use crate::plan::{FieldPlan, OctavePlan, Plan, Segment};
+use crate::plan::{FieldPlan, OctavePlan, Product};
 use crate::recipe::limits;
 
 /// The most octaves that a field can have, including those of its warp fields.
@@ -100,14 +100,16 @@ pub(crate) struct ArithmeticBand {
     pub(crate) serial: u32,
     pub(crate) coordinate_stride: u32,
     pub(crate) pitch: u32,
-    pub(crate) unused: [u32; 2],
+    pub(crate) inset: [u32; 2],
+    pub(crate) plane_rows: u32,
+    pub(crate) unused: [u32; 3],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Status {
     pub(crate) serial: u32,
-    pub(crate) clamped: u32,
+    pub(crate) clamped: [u32; limits::OUTPUTS],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -115,28 +117,17 @@ pub(crate) struct Status {
 pub(crate) struct Encoding {
     pub(crate) padding: [f32; 4],
     pub(crate) factors: [f32; 3],
-    pub(crate) segments: u32,
+
     pub(crate) low: f32,
     pub(crate) scale: f32,
-    unused: [u32; 2],
-    pub(crate) ramp: [Segment; limits::RAMP_STOPS],
+    unused: [u32; 3],
 }
 
 impl Encoding {
-    pub(crate) fn new(plan: &Plan) -> Self {
-        let (low, scale) = plan.quantiser();
-        let segments = plan.ramp();
-        Self {
-            padding: plan.padding(),
-            factors: plan.factors(),
-            segments: segments.len() as u32,
-            low,
-            scale,
-            unused: [0; 2],
-            ramp: std::array::from_fn(|index| {
-                segments.get(index).copied().unwrap_or(Segment::zeroed())
-            }),
-        }
+    pub(crate) fn new(product: &Product) -> Self {
+        let (low, scale) = product.quantiser();
+
+        Self { padding: product.padding(), factors: product.factors(), low, scale, unused: [0; 3] }
     }
 }
 
@@ -147,4 +138,8 @@ pub(crate) struct Packing {
     pub(crate) rows: u32,
     pub(crate) pitch: u32,
     pub(crate) serial: u32,
+    pub(crate) first_word: u32,
+    pub(crate) words: u32,
+    pub(crate) first_plane: u32,
+    pub(crate) product: u32,
 }

@@ -3,7 +3,7 @@
 //! A module imports only from those to its left:
 //!
 //! ```text
-//! octave -> positions -> basis -> prepared_field, fractal -> stages -> field -> tape, store -> worker
+//! octave -> positions -> basis -> prepared_field, fractal -> stages -> field -> tape, store -> prepared -> worker
 //! ```
 //!
 //! A file here and the shader of the same name hold the same idea.
@@ -16,10 +16,12 @@ mod field;
 mod fractal;
 mod octave;
 mod positions;
+pub(crate) mod prepared;
 mod prepared_field;
 mod stages;
 mod store;
 mod tape;
 pub(crate) mod worker;
 
-pub(crate) use worker::{Demand, Prepared, Worker};
+pub(crate) use prepared::{Demand, Prepared};
+pub(crate) use worker::Worker;

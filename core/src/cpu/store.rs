@@ -6,13 +6,13 @@ use fearless_simd::{Level, Simd};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use crate::plan::{Plan, Segment};
+use crate::plan::Product;
 use crate::recipe::{Bits, LARGEST, Mapping, STEEPEST};
 use crate::simd::lanes::{Floats, Ints, Lanes, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{Extent, Run, SIDE, row_of, vectors};
 
-/// The maximum number of outputs of a tape: three derivatives for each of a curl's three potentials.
+/// The maximum number of outputs that one product reads: three derivatives for each of a curl's three potentials.
 const MOST_OUTPUTS: usize = 9;
 
 /// How a row of outputs is turned into bytes.
@@ -31,7 +31,6 @@ pub(super) struct Store {
     quantiser: (f32, f32),
     factors: [f32; 3],
     padding: [f32; 4],
-    ramp: Vec<Segment>,
 }
 
 /// The destination of a block: its row `n` starts at `bytes[n * pitch]`.
@@ -41,14 +40,13 @@ pub(super) struct Rows<'a> {
 }
 
 impl Store {
-    pub(super) fn new(level: Level, plan: &Plan) -> Self {
+    pub(super) fn new(level: Level, product: &Product) -> Self {
         Self {
             level,
-            kind: if plan.is_plain() { RowKind::Plain } else { RowKind::Mapped },
-            quantiser: plan.quantiser(),
-            factors: plan.factors(),
-            padding: plan.padding(),
-            ramp: plan.ramp(),
+            kind: if product.is_plain() { RowKind::Plain } else { RowKind::Mapped },
+            quantiser: product.quantiser(),
+            factors: product.factors(),
+            padding: product.padding(),
         }
     }
 
@@ -57,18 +55,19 @@ impl Store {
     #[inline(always)]
     pub(super) fn write<'r>(
         &self,
-        plan: &Plan,
+        product: &Product,
         output: impl Fn(usize) -> &'r [Run<f32>],
         extent: Extent,
         rows: Rows<'_>,
     ) -> u64 {
         if self.kind == RowKind::Plain {
-            self.copy(output(0), extent, rows);
+            self.copy(output(product.outputs.start), extent, rows);
             return 0;
         }
-        let outputs: [&[Run<f32>]; MOST_OUTPUTS] =
-            std::array::from_fn(|number| output(number.min(plan.tape.outputs.len() - 1)));
-        self.map_and_pack(plan, &outputs, extent, rows)
+        let outputs: [&[Run<f32>]; MOST_OUTPUTS] = std::array::from_fn(|number| {
+            output((product.outputs.start + number).min(product.outputs.end - 1))
+        });
+        self.map_and_pack(product, &outputs, extent, rows)
     }
 
     fn copy(&self, values: &[Run<f32>], extent: Extent, rows: Rows<'_>) {
@@ -81,19 +80,19 @@ impl Store {
 
     fn map_and_pack(
         &self,
-        plan: &Plan,
+        product: &Product,
         outputs: &[&[Run<f32>]; MOST_OUTPUTS],
         extent: Extent,
         rows: Rows<'_>,
     ) -> u64 {
-        let (stored, texel_bytes) = (plan.layout.channels, plan.layout.texel_bytes());
+        let (stored, texel_bytes) = (product.layout.channels, product.layout.texel_bytes());
         let (mut channels, mut clamped) = (self.padding.map(|value| Run([value; SIDE])), 0);
         vectorized!(self.level, simd => {
             for (row, bytes) in extent.rows().zip(rows.bytes.chunks_mut(rows.pitch)) {
-                self.map(simd, plan, #[inline(always)] |number| row_of(outputs[number], row), &mut channels);
+                self.map(simd, product, #[inline(always)] |number| row_of(outputs[number], row), &mut channels);
                 let length = bytes.len().min(extent.columns * texel_bytes);
                 let mut outside: u32 = 0;
-                match plan.layout.bits {
+                match product.layout.bits {
                     Bits::F32 => interleave(&channels, stored, length, bytes),
                     Bits::Half => interleave(&converted(&channels[..stored], half_floats), stored, length, bytes),
                     Bits::U16 => {
@@ -119,11 +118,11 @@ impl Store {
     fn map<'r, S: Simd>(
         &self,
         simd: S,
-        plan: &Plan,
+        product: &Product,
         output: impl Fn(usize) -> &'r Run<f32>,
         channels: &mut [Run<f32>; 4],
     ) {
-        let count = plan.recipe.channels().min(4);
+        let count = product.recipe.channels().min(4);
         for index in vectors::<S>(SIDE) {
             macro_rules! derivative {
                 ($potential:expr, $axis:expr) => {
@@ -134,7 +133,7 @@ impl Store {
                     )
                 };
             }
-            if let Mapping::Normal(_) = plan.recipe.mapping {
+            if let Mapping::Normal(_) = product.recipe.mapping {
                 let [x, y] = [
                     clamp_magnitude(derivative!(0, 0), STEEPEST),
                     clamp_magnitude(derivative!(0, 1), STEEPEST),
@@ -147,20 +146,15 @@ impl Store {
             }
             for (channel, values) in channels[..count].iter_mut().enumerate() {
                 let (next, last) = ((channel + 1) % 3, (channel + 2) % 3);
-                let value: Floats<S> = match plan.recipe.mapping {
-                    Mapping::Values | Mapping::Color | Mapping::Light | Mapping::ObjectNormal => {
-                        output(channel).load(simd, index)
-                    }
-                    Mapping::LitRamp(_) if channel < 3 => {
-                        let colour =
-                            self.colour(output(0).load::<S, Floats<S>>(simd, index), channel);
-                        (colour * output(1).load::<S, Floats<S>>(simd, index)).min(1.0)
-                    }
-                    Mapping::Ramp(_) | Mapping::LitRamp(_) => {
-                        self.colour(output(0).load::<S, Floats<S>>(simd, index), channel)
-                    }
+                let value: Floats<S> = match product.recipe.mapping {
+                    Mapping::Values
+                    | Mapping::Color
+                    | Mapping::Ramp(_)
+                    | Mapping::Light
+                    | Mapping::LitRamp(_)
+                    | Mapping::ObjectNormal => output(channel).load(simd, index),
                     Mapping::Gradient(_) | Mapping::Normal(_) => derivative!(0, channel),
-                    Mapping::Curl(_) if plan.tape.outputs.len() == 2 => {
+                    Mapping::Curl(_) if product.outputs.len() == 2 => {
                         derivative!(0, 1 - channel) * [1.0, -1.0][channel]
                     }
                     Mapping::Curl(_) => derivative!(last, next) - derivative!(next, last),
@@ -168,16 +162,6 @@ impl Store {
                 values.store::<S, _>(index, value);
             }
         }
-    }
-
-    #[inline(always)]
-    fn colour<S: Simd>(&self, value: Floats<S>, channel: usize) -> Floats<S> {
-        let mut sum = splat(value.token(), self.ramp[0].rise[channel]);
-        for segment in &self.ramp[1..] {
-            sum += ((value - segment.start) * segment.inverse_width).max(0.0).min(1.0)
-                * segment.rise[channel];
-        }
-        sum
     }
 
     /// Maps the recipe's range to the integers `0..=top`, rounding half up. For each texel that is clamped,

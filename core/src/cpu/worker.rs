@@ -4,20 +4,16 @@
 
 use std::ops::Range;
 
-use fearless_simd::Level;
-
 use super::field::BlockEvaluator;
-use super::octave::fade::Curve;
 use super::positions::patch::{CoordRun, PATCH_BLOCKS, Side};
-use super::positions::points::{Lines, PointBlock};
+use super::positions::points::PointBlock;
 use super::positions::prefetcher::Prefetcher;
 use super::positions::site::{Grid, Site};
-use super::prepared_field::PreparedField;
-use super::stages::single;
+use super::prepared::{Outputs, Prepared};
 use super::stages::walk::Section;
-use super::store::{Rows, Store};
-use super::tape::{Leaves, Machine, Program};
-use crate::plan::{Plan, Region};
+use super::store::Rows;
+use super::tape::{Leaves, Machine};
+use crate::plan::{Clamped, Plan, Region};
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
 
@@ -28,124 +24,6 @@ const PATCH_BYTES: usize = 4 << 20;
 /// cache.
 const POINT_ROWS: usize = 8;
 
-/// How a tape's outputs are computed.
-enum Outputs {
-    /// Every output is a leaf's value or derivative, listed as `(leaf, part)`, so there is nothing to
-    /// interpret.
-    Bare(Vec<(usize, usize)>),
-    Program(Program),
-}
-
-/// The read-only tables and program for one plan, which all threads share.
-pub struct Prepared {
-    level: Level,
-    outputs: Outputs,
-    fields: Vec<PreparedField>,
-    /// The lines that split scattered points, indexed by leaf and then by axis. It is empty for
-    /// `Demand::Texels`.
-    lines: Vec<Vec<Lines>>,
-    /// The index of each leaf's first octave, counting through every leaf in order. A last entry holds the
-    /// total.
-    first_octaves: Vec<usize>,
-    /// The fade of each octave that is walked as Perlin or value noise, and `None` for the others. Indexed by
-    /// octave, counting through every leaf in order.
-    walked: Vec<Option<Curve>>,
-    store: Store,
-    /// Whether a point can take the short cut of [`single`].
-    is_single: bool,
-}
-
-/// The kind and amount of work that a plan is prepared for, which decides what tables are worth building.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Demand {
-    /// About this many texels of the grid.
-    Texels(u64),
-    /// About this many points.
-    Points(u64),
-    /// Any number of texels and points, as a `Sampler` serves.
-    Endless,
-}
-
-impl Demand {
-    /// Estimates, for each field, how many texels have to hash their own cells. That is zero for a field
-    /// whose octaves all have sections.
-    fn hashed_texels(self, plan: &Plan) -> Vec<u64> {
-        let mut texels: Vec<u64> = vec![0; plan.fields.len()];
-        for (leaf, octaves) in plan.tape.leaves.iter().zip(&plan.maps) {
-            let has_only_sections = leaf.displacement.is_empty()
-                && plan.fields[leaf.field].warp_depth() == 0
-                && octaves.iter().all(Section::suits);
-            match self {
-                Self::Texels(_) if has_only_sections => {}
-                Self::Texels(count) | Self::Points(count) => texels[leaf.field] = count,
-                Self::Endless => texels[leaf.field] = u64::MAX,
-            }
-        }
-        texels
-    }
-}
-
-impl Prepared {
-    /// Prepares a plan's tables and program for one instruction set, and for about this much work.
-    pub fn new(level: Level, plan: &Plan, demand: Demand) -> Self {
-        let fields: Vec<PreparedField> = (plan.fields.iter().zip(demand.hashed_texels(plan)))
-            .map(|(field, texels)| PreparedField::new(level, field, texels))
-            .collect();
-        let leaves = plan
-            .tape
-            .leaves
-            .iter()
-            .zip(&plan.maps)
-            .filter(|_| !matches!(demand, Demand::Texels(_)));
-        let lines = leaves.map(|(leaf, maps)| {
-            let field = &fields[leaf.field];
-            (0..field.main.dims).map(|axis| Lines::new(maps, &field.octaves, axis)).collect()
-        });
-        let ends = plan.maps.iter().scan(0, |end, octaves| {
-            *end += octaves.len();
-            Some(*end)
-        });
-        let walked = plan.tape.leaves.iter().flat_map(|leaf| {
-            let (field, prepared) = (&plan.fields[leaf.field], &fields[leaf.field]);
-            let (series, undisplaced) = if field.warp_depth() > 0 {
-                (prepared.warp(), field.first_tier())
-            } else {
-                (&prepared.main, field.main())
-            };
-            let is_walked = leaf.displacement.is_empty() && series.has_corners();
-            (0..field.octaves.len()).map(move |octave| {
-                (is_walked && undisplaced.contains(&octave)).then_some(series.curve)
-            })
-        });
-        Self {
-            level,
-            is_single: plan.is_plain()
-                && plan.tape.bare_outputs().as_deref() == Some(&[(0, 0)])
-                && single::applies_to(plan.field_of(0)),
-            walked: walked.collect(),
-            outputs: plan
-                .tape
-                .bare_outputs()
-                .map_or_else(|| Outputs::Program(Program::new(plan)), Outputs::Bare),
-            lines: lines.collect(),
-            fields,
-            first_octaves: std::iter::once(0).chain(ends).collect(),
-            store: Store::new(level, plan),
-        }
-    }
-
-    /// The value at a finite point by the single-point short cut, or `None` if the point needs a `Worker`.
-    #[inline]
-    pub(crate) fn at(&self, plan: &Plan, point: [f64; 3]) -> Option<f32> {
-        let lines = self.lines.first().filter(|_| self.is_single)?;
-        single::at(&self.fields[plan.tape.leaves[0].field], lines, point)
-    }
-
-    fn octaves(&self) -> usize {
-        self.walked.len()
-    }
-}
-
 /// One thread's scratch buffers for baking one plan.
 pub struct Worker {
     blocks: Blocks,
@@ -155,7 +33,7 @@ pub struct Worker {
     /// The sides whose positions `coords` holds. The next patch or chunk often shares one, which is then
     /// reused.
     located: [Option<Side>; 2],
-    /// The maximum size of a patch along x and y, in texels.
+    /// The most texels that a patch stores along x and y.
     patch_size: [usize; 2],
     /// The serial number of the latest patch.
     patches: u64,
@@ -185,6 +63,19 @@ enum BlockPlace<'a> {
     Points(&'a PointBlock),
 }
 
+/// Where a block is stored.
+struct BlockTarget<'a> {
+    /// The baked rows, from the start of the block's first one on. Each is `pitch` bytes long.
+    bytes: &'a mut [u8],
+    pitch: usize,
+    /// The texels in a whole row.
+    width: u32,
+    /// The block's first column in those rows.
+    column: usize,
+    /// The texels that are stored, which are those inside the block's margin.
+    extent: Extent,
+}
+
 impl Worker {
     /// Allocates a worker for regions of up to `size` texels along x and y.
     pub fn new(plan: &Plan, prepared: &Prepared, size: [u32; 2]) -> Self {
@@ -195,14 +86,16 @@ impl Worker {
                 (vec![DualPlane::new(derivatives.max().unwrap_or(0))], Machine::new(program))
             }
         };
-        let octaves = prepared.octaves();
+        let (octaves, overlap) = (prepared.octaves(), 2 * plan.tape.margin as usize);
         let points = |patch: [usize; 2]| {
+            let patch = patch.map(|side| side + overlap);
             let octaves = plan.maps.iter().flatten().zip(&prepared.walked);
             octaves
                 .map(move |(maps, walked)| walked.and_then(|_| Section::buffer_length(maps, patch)))
         };
-        let runs = |side: usize| side.div_ceil(SIDE) * octaves;
-        let of_blocks = |blocks: usize| size.map(|side| (side as usize).min(blocks * SIDE));
+        let runs = |side: usize| side.div_ceil(SIDE - overlap) * octaves;
+        let of_blocks =
+            |blocks: usize| size.map(|side| (side as usize).min(blocks * (SIDE - overlap)));
         let bytes = |patch: [usize; 2]| {
             16 * points(patch).flatten().sum::<usize>()
                 + size_of::<CoordRun>() * (runs(patch[0]) + runs(patch[1]))
@@ -249,6 +142,8 @@ impl Worker {
 
     /// Bakes a region into `bytes`, with every texel's position offset by `shift` texels. Returns how many
     /// texels were clamped.
+    ///
+    /// If the tape has a margin, the blocks overlap, and each stores only the texels inside its margin.
     pub fn region(
         &mut self,
         plan: &Plan,
@@ -256,15 +151,18 @@ impl Worker {
         region: &Region,
         shift: [i64; 4],
         bytes: &mut [u8],
-    ) -> u64 {
-        let (octaves, texel_bytes) = (prepared.octaves(), plan.layout.texel_bytes());
+    ) -> Clamped {
+        let (octaves, margin) = (prepared.octaves(), plan.tape.margin as usize);
         let ([width, height], window) =
-            ([0, 1].map(|axis| region.len(axis) as usize), &plan.recipe.window);
+            ([0, 1].map(|axis| region.len(axis) as usize), &plan.recipe().window);
+        // The first texel that is evaluated for the stored one at `along`.
         let texel = |axis: usize, along: usize| {
+            let before = if axis < 2 { margin as i64 * window.step(axis) } else { 0 };
             i64::from(window.stored_at(axis, region.0[axis].start + along as u32)) + shift[axis]
+                - before
         };
-        let [across, down] = self.patch_size;
-        let (pitch, mut clamped) = (width * texel_bytes, 0);
+        let ([across, down], stored_side) = (self.patch_size, SIDE - 2 * margin);
+        let (pitch, mut clamped) = (plan.row_bytes(region.len(0)), Clamped::default());
         for ys in pieces(0..height, down) {
             self.locate(plan, prepared, 1, texel(1, ys.start), ys.len());
             for xs in pieces(0..width, across) {
@@ -272,8 +170,8 @@ impl Worker {
                 self.patches += 1;
                 for (image, bytes) in bytes.chunks_mut(height * pitch).enumerate() {
                     let (z, w) = (image % region.len(2) as usize, image / region.len(2) as usize);
-                    for (row, y) in pieces(ys.clone(), SIDE).enumerate() {
-                        for (column, x) in pieces(xs.clone(), SIDE).enumerate() {
+                    for (row, y) in pieces(ys.clone(), stored_side).enumerate() {
+                        for (column, x) in pieces(xs.clone(), stored_side).enumerate() {
                             let place = BlockPlace::Grid {
                                 patch: self.patches,
                                 columns: &self.coords[0][column * octaves..],
@@ -285,12 +183,14 @@ impl Worker {
                                     texel(3, w),
                                 ],
                             };
-                            let extent = Extent { columns: x.len(), rows: y.len() };
-                            let rows = Rows {
-                                bytes: &mut bytes[y.start * pitch + x.start * texel_bytes..],
+                            let target = BlockTarget {
+                                bytes: &mut bytes[y.start * pitch..],
                                 pitch,
+                                width: region.len(0),
+                                column: x.start,
+                                extent: Extent { columns: x.len(), rows: y.len() },
                             };
-                            clamped += self.blocks.write(plan, prepared, place, extent, rows);
+                            self.blocks.write(plan, prepared, place, target, &mut clamped);
                         }
                     }
                 }
@@ -299,10 +199,11 @@ impl Worker {
         clamped
     }
 
-    /// Fills `coords[axis]` with the positions of `count` texels in stored order, starting at texel `first`.
+    /// Fills `coords[axis]` with the positions that `count` stored texels need, starting at texel `first`.
     fn locate(&mut self, plan: &Plan, prepared: &Prepared, axis: usize, first: i64, count: usize) {
+        let (step, overlap) = (plan.recipe().window.step(axis), 2 * plan.tape.margin as usize);
         let (side, runs) =
-            (Side { first, step: plan.recipe.window.step(axis), count }, &mut self.coords[axis]);
+            (Side { first, step, count: count + overlap, overlap }, &mut self.coords[axis]);
         if self.located[axis].replace(side) == Some(side) {
             return;
         }
@@ -312,7 +213,8 @@ impl Worker {
         }
     }
 
-    /// Bakes one texel into `bytes` for each of `points`, which must be finite.
+    /// Bakes one texel into `bytes` for each of `points`, which must be finite. The plan must have one product
+    /// and no margin.
     #[inline]
     pub fn points<const N: usize>(
         &mut self,
@@ -321,17 +223,13 @@ impl Worker {
         points: &[[f64; N]],
         bytes: &mut [u8],
     ) {
-        let pitch = SIDE * plan.layout.texel_bytes();
+        let (pitch, mut clamped) = (SIDE * plan.texel_bytes(), Clamped::default());
         for (number, points) in points.chunks(POINT_ROWS * SIDE).enumerate() {
             self.points.fill(prepared.level, points);
             let (place, extent) = (BlockPlace::Points(&self.points), Extent::of_list(points.len()));
-            self.blocks.write(
-                plan,
-                prepared,
-                place,
-                extent,
-                Rows { bytes: &mut bytes[number * POINT_ROWS * pitch..], pitch },
-            );
+            let bytes = &mut bytes[number * POINT_ROWS * pitch..];
+            let target = BlockTarget { bytes, pitch, width: SIDE as u32, column: 0, extent };
+            self.blocks.write(plan, prepared, place, target, &mut clamped);
         }
     }
 }
@@ -342,26 +240,28 @@ fn pieces(range: Range<usize>, length: usize) -> impl Iterator<Item = Range<usiz
 }
 
 impl Blocks {
-    /// Evaluates one block and stores it in `rows`. Returns how many texels were clamped.
+    /// Evaluates one block and stores it, and adds to `clamped` how many of its texels were.
     fn write(
         &mut self,
         plan: &Plan,
         prepared: &Prepared,
         place: BlockPlace<'_>,
-        extent: Extent,
-        rows: Rows<'_>,
-    ) -> u64 {
+        target: BlockTarget<'_>,
+        clamped: &mut Clamped,
+    ) {
+        let BlockTarget { bytes, pitch, width, column, extent: stored } = target;
+        let (margin, first_bytes) =
+            (plan.tape.margin as usize, plan.product().layout.texel_bytes());
+        let extent =
+            Extent { columns: stored.columns + 2 * margin, rows: stored.rows + 2 * margin };
         let prefetcher =
-            Prefetcher::new(rows.bytes, rows.pitch, extent.columns * plan.layout.texel_bytes());
+            Prefetcher::new(&bytes[column * first_bytes..], pitch, stored.columns * first_bytes);
         let block = &Block { plan, prepared, place, extent, prefetcher: &prefetcher };
         match &prepared.outputs {
-            Outputs::Bare(outputs) => {
+            Outputs::Bare(_) => {
                 for (leaf, noise) in self.noises.iter_mut().enumerate() {
                     block.noise(leaf, &mut self.evaluator, noise);
                 }
-                let output =
-                    |number: usize| &self.noises[outputs[number].0].read(outputs[number].1)[..];
-                prepared.store.write(plan, output, extent, rows)
             }
             Outputs::Program(program) => {
                 self.machine.run(
@@ -372,13 +272,19 @@ impl Blocks {
                     &mut self.evaluator,
                     &mut self.noises[0],
                 );
-                prepared.store.write(
-                    plan,
-                    |number| self.machine.output(program, number),
-                    extent,
-                    rows,
-                )
+                self.machine.drop_margin(prepared.level, program, margin);
             }
+        }
+        let output = |number: usize| match &prepared.outputs {
+            Outputs::Bare(outputs) => &self.noises[outputs[number].0].read(outputs[number].1)[..],
+            Outputs::Program(program) => self.machine.output(program, number),
+        };
+        for (number, (product, segment)) in
+            plan.products.iter().zip(plan.segments(width)).enumerate()
+        {
+            let bytes = &mut bytes[segment.start + column * product.layout.texel_bytes()..];
+            clamped.0[number] +=
+                prepared.stores[number].write(product, output, stored, Rows { bytes, pitch });
         }
     }
 }
@@ -428,7 +334,7 @@ impl Leaves for Block<'_> {
         match self.place {
             BlockPlace::Grid { texel, .. } if axis == 1 => {
                 for (row, run) in (0..).zip(values) {
-                    run.fill(at((texel[1] + row * plan.recipe.window.step(1)) as f64));
+                    run.fill(at((texel[1] + row * plan.recipe().window.step(1)) as f64));
                 }
             }
             BlockPlace::Grid { texel, .. } if axis == 0 => values
@@ -444,27 +350,6 @@ impl Leaves for Block<'_> {
                         .map_or(0.0, |plane| plane[point / SIDE][point % SIDE]));
                 }
             }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::RecipeBuilder;
-
-    #[test]
-    fn only_fine_or_displaced_fields_hash_the_texels_of_a_grid() {
-        for (settings, hashed) in [
-            ("cells = 4", 0),
-            ("cells = 400", 9),
-            ("warp = 1", 9),
-            ("formula = 'noise + warp(noise, sin(y), 0)'", 9),
-        ] {
-            let text = format!("version = 1\nsize = 1024\noctaves = 2\n{settings}");
-            let plan = Plan::of_grid(RecipeBuilder::from_toml(&text).unwrap());
-            assert_eq!(Demand::Texels(9).hashed_texels(&plan), [hashed], "{settings}");
-            assert_eq!(Demand::Points(9).hashed_texels(&plan), [9], "{settings}");
         }
     }
 }

@@ -7,5 +7,5 @@ pub(crate) mod readers;
 pub(crate) mod sheet;
 pub mod sidecar;
 pub(crate) mod stored;
-mod texture;
+pub(crate) mod texture;
 mod warnings;

@@ -1,8 +1,10 @@
 //! How a recipe's texels are laid out in a file of some format, if that format can hold them.
 
-use super::format::{Abilities, Format, IN_MEMORY_TEXELS};
+use super::format::{Abilities, IN_MEMORY_TEXELS};
+use super::texture::BlockFormat;
 use crate::error::{Error, Message, Result, message, require, setting_to};
 use crate::plan::{Layout, Region};
+use crate::recipe::Format;
 use crate::recipe::{
     Bits, ColorSpace, Compression, Conversion, Correction, DdsHeader, Mapping, NormalSpace,
     Projection, Provenance, Ramp, Range, Recipe, Rows, Target, limits,
@@ -22,8 +24,10 @@ pub struct Sheet {
     pub provenance: Provenance,
     /// The recipe that is baked: `remembered`, adjusted for the format's row order and for a GIF's palette.
     pub recipe: Recipe,
-    /// The bits and channels of a stored texel.
+    /// The bits and channels of a stored texel, before any compression into blocks.
     pub layout: Layout,
+    /// The format of the compressed blocks, if the file has them.
+    pub blocks: Option<BlockFormat>,
     /// The texels of the recipe that are baked.
     pub region: Region,
     /// The width of the file's images. For an atlas, it differs from the recipe's.
@@ -44,8 +48,14 @@ impl Sheet {
     pub fn new(remembered: &Recipe, format: Format) -> Result<Self> {
         let recipe = as_baked(remembered, format)?;
         let abilities = format.abilities();
-        let channels =
-            if is_bgra(&recipe, format) { 4 } else { abilities.channels[recipe.channels() - 1] };
+        let blocks = BlockFormat::of(&recipe, format)?;
+        let channels = match blocks {
+            // The encoder takes grey or RGBA.
+            Some(_) if recipe.channels() == 1 => 1,
+            Some(_) => 4,
+            None if is_bgra(&recipe, format) => 4,
+            None => abilities.channels[recipe.channels() - 1],
+        };
         let able = Format::those_that(|other| other.channels[recipe.channels() - 1] > 0);
         require(
             channels > 0,
@@ -58,7 +68,11 @@ impl Sheet {
             format,
             remembered: remembered.clone(),
             provenance: Provenance::default(),
-            layout: Layout { bits: bits(&recipe, format)?, channels },
+            layout: Layout {
+                bits: if blocks.is_some() { Bits::U8 } else { bits(&recipe, format)? },
+                channels,
+            },
+            blocks,
             region: Region::of(&recipe),
             width: size.width(),
             height: size.height(),
@@ -127,6 +141,17 @@ impl Sheet {
     /// The number of 2D images in the file, over all slices, faces, frames and seeds.
     pub fn images(&self) -> u64 {
         self.region.images() * u64::from(self.recipe.seed_count())
+    }
+
+    /// The number of texels that are baked, over all seeds.
+    pub fn baked_texels(&self) -> u64 {
+        self.region.texels() * u64::from(self.recipe.seed_count())
+    }
+
+    /// Whether another output of the same recipe has the same texels in the same order, so that one bake can serve both.
+    pub fn has_the_texels_of(&self, other: &Self) -> bool {
+        (&self.region, self.recipe.window.rows, self.atlas_columns)
+            == (&other.region, other.recipe.window.rows, other.atlas_columns)
     }
 
     fn arrange_atlas(&mut self) -> Result<()> {
@@ -307,7 +332,7 @@ impl Sheet {
         (bytes / self.row_bytes()).max(1)
     }
 
-    /// The size of all texels in bytes, not counting smaller mip levels.
+    /// The size of all texels in bytes, before any compression and not counting smaller mip levels.
     pub fn bytes(&self) -> u64 {
         let rows: u64 = [Some(self.height), self.depth, self.faces, self.frames]
             .into_iter()
@@ -369,7 +394,9 @@ fn as_baked(recipe: &Recipe, format: Format) -> Result<Recipe> {
 }
 
 fn is_bgra(recipe: &Recipe, format: Format) -> bool {
-    format == Format::Dds && recipe.settings.dds_header == Some(DdsHeader::Legacy)
+    format == Format::Dds
+        && recipe.settings.dds_header == Some(DdsHeader::Legacy)
+        && !recipe.settings.compression.is_some_and(Compression::makes_blocks)
 }
 
 fn bits(recipe: &Recipe, format: Format) -> Result<Bits> {

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 
-use super::format::Format;
 use super::open::read_text;
 use super::paths::link_target;
 use super::sheet::Sheet;
+use crate::recipe::Format;
 
 /// The path of a baked file with `.toml` added, such as `height.r16.toml`. Links are not followed.
 pub fn named_after(baked: &Path) -> PathBuf {

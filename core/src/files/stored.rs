@@ -4,13 +4,14 @@ use std::fs::File;
 use std::io::{BufReader, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::format::{Abilities, Format};
+use super::format::Abilities;
 use super::open::{read_text, read_up_to};
 use super::readers::reader::{In, expect_shape};
 use super::sheet::Sheet;
 use super::sidecar;
 use crate::error::{Error, Result};
 use crate::plan::Sink;
+use crate::recipe::Format;
 use crate::recipe::{ColorSpace, InputFile, Provenance, Recipe, RecipeBuilder};
 
 fn reader(path: &Path) -> Result<In> {
@@ -99,6 +100,8 @@ impl StoredFile {
             let (abilities, settings) = (format.abilities(), &mut recipe.given.top);
             settings.bits = settings.bits.filter(|bits| abilities.bits.contains(bits));
             settings.mips = settings.mips.filter(|_| abilities.mips);
+            settings.compression =
+                settings.compression.filter(|own| abilities.mips || !own.makes_blocks());
             // Linear light suits floats, but would look dark in a format that programs read as sRGB.
             if self.sheet.layout.bits.largest_integer().is_none()
                 && abilities.bits[0].largest_integer().is_some()
@@ -127,7 +130,8 @@ impl StoredFile {
         reader(&self.path)
     }
 
-    /// Streams the stored texels to `sink` in whole rows, without the smaller mip levels.
+    /// Streams the stored texels to `sink` in whole rows, without the smaller mip levels. Compressed blocks
+    /// are read through [`mip_readers`](Self::mip_readers) instead.
     pub fn read(&self, sink: &mut Sink<'_>) -> Result<()> {
         let mut bytes: u64 = 0;
         let mut counted = |rows: &[u8]| {

@@ -1,7 +1,8 @@
 //! Finds files that are valid, but that their readers would show wrongly or refuse.
 
-use super::format::Format;
 use super::sheet::Sheet;
+use super::texture::BLOCK_SIDE;
+use crate::recipe::Format;
 use crate::recipe::{Bits, GodotLimit, Target, Warning};
 
 impl Sheet {
@@ -9,9 +10,17 @@ impl Sheet {
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         let is_for_godot = self.recipe.settings.target == Some(Target::Godot);
         let of_godot = is_for_godot.then(|| self.godot_warning()).flatten();
-        [self.atlas_gaps(), self.float_warning(), self.mask_warning(), of_godot]
-            .into_iter()
-            .flatten()
+        let has_partial_blocks = self.blocks.is_some()
+            && [self.width, self.height].iter().any(|side| !side.is_multiple_of(BLOCK_SIDE));
+        [
+            self.atlas_gaps(),
+            has_partial_blocks.then_some(Warning::PartialBlocks),
+            self.float_warning(),
+            self.mask_warning(),
+            of_godot,
+        ]
+        .into_iter()
+        .flatten()
     }
 
     fn atlas_gaps(&self) -> Option<Warning> {
@@ -63,7 +72,11 @@ impl Sheet {
             Format::Png if bits == Bits::U16 => GodotLimit::DeepPng,
             Format::Tiff | Format::Gif => GodotLimit::Format,
             Format::Ktx2 if is_volume || self.faces.is_some() => GodotLimit::Ktx2Stack,
-            Format::Ktx2 if bits == Bits::U8 && (channels > 1 || self.is_srgb()) => {
+            Format::Ktx2
+                if self.blocks.is_none()
+                    && bits == Bits::U8
+                    && (channels > 1 || self.is_srgb()) =>
+            {
                 GodotLimit::ShallowKtx2
             }
             Format::Dds if is_volume && self.has_mips() => GodotLimit::VolumeMips,

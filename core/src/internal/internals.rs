@@ -9,18 +9,21 @@ use std::path::Path;
 use fearless_simd::Level;
 
 #[cfg(feature = "files")]
-use crate::files::format::{Abilities, Format};
+use crate::files::format::Abilities;
 #[cfg(feature = "files")]
 use crate::files::readers::reader::In;
+#[cfg(feature = "files")]
+use crate::recipe::Format;
 #[cfg(feature = "files")]
 use crate::recipe::Provenance;
 use crate::recipe::builder::given::Given;
 use crate::recipe::parse::file::FileLoader;
+use crate::recipe::parse::places::Table;
 use crate::recipe::ramp::Stop;
 use crate::recipe::settings::key::Slider;
 use crate::recipe::settings::rules::Need;
 use crate::recipe::{
-    Conversion, Graph, Mapping, Normalization, Normalizations, Scope, Settings, Window,
+    Conversion, Graph, Mapping, Normalization, Normalizations, Output, Scope, Settings, Window,
 };
 use crate::reference::{Batches, Refit, Rounding};
 use crate::{
@@ -94,6 +97,8 @@ internals! {
         fn undo(&self) -> Option<&'static str> { self.undo }
         fn find(name: &str) -> Result<&'static Self, Message> { Self::find(name) }
         fn is_of_noise(&self) -> bool { self.is_of_noise() }
+        fn suits(&self, table: &Table) -> bool { self.suits(table) }
+        fn of_any_table() -> &'static [Self] { Self::of_any_table() }
         fn spelled(name: &str) -> String { Self::spelled(name) }
         fn typed(&self, settings: &Settings) -> Option<String> { self.typed(settings) }
     }
@@ -108,6 +113,7 @@ internals! {
 
     impl ParameterInternals for Parameter {
         fn slots(self) -> Vec<f64> { self.slots() }
+        fn slot_count(self) -> usize { self.slot_count() }
         fn to_toml(self, name: &str) -> String { self.to_toml(name) }
     }
 
@@ -146,11 +152,16 @@ internals! {
         fn check_length(&self, values: usize) -> Result<()> { self.check_length(values) }
         fn check_one_seed(&self) -> Result<()> { self.check_one_seed() }
         fn irreplaceable_inputs(&self) -> impl Iterator<Item = &Path> { self.irreplaceable_inputs() }
+        fn is_output_beside(&self, other: &Self) -> bool { self.is_output_beside(other) }
         fn is_heightmap(&self) -> bool { self.is_heightmap() }
         fn mask_warning(&self) -> Option<Warning> { self.mask_warning() }
         fn seed_count(&self) -> u32 { self.seed_count() }
         fn warnings_for_tiles(&self, tiles: [u32; 3]) -> Vec<Warning> { self.warnings_for_tiles(tiles) }
         fn with_nth_seed(&self, index: u32) -> Result<Self> { self.with_nth_seed(index) }
+        fn resolved_outputs(&self) -> &[Output] { &self.outputs }
+        fn warnings_of_outputs(&self, more: impl Fn(&Output) -> Vec<Warning>, tiles: [u32; 3]) -> Vec<Warning> {
+            self.warnings_of_outputs(more, tiles)
+        }
     }
 
     impl RecipeBuilderInternals for RecipeBuilder {

@@ -8,7 +8,8 @@ pub mod internals;
 
 /// The SIMD kernels, for one thread.
 pub mod cpu {
-    pub use crate::cpu::worker::{Demand, Prepared, Worker};
+    pub use crate::cpu::prepared::{Demand, Prepared};
+    pub use crate::cpu::worker::Worker;
     pub use crate::simd::run::SIDE;
     pub use crate::{SimdLevel, vectorized};
 }
@@ -31,6 +32,7 @@ pub mod files {
     pub use crate::files::sheet::Sheet;
     pub use crate::files::sidecar;
     pub use crate::files::stored::StoredFile;
+    pub use crate::files::texture::{BLOCK_SIDE, BlockFormat};
 }
 
 /// The measuring of `contrast` and `minmax`.
@@ -42,12 +44,15 @@ pub mod levels {
 pub mod plan {
     pub use crate::plan::axis_map::{CellSpan, Coord};
     pub use crate::plan::codes::{Code, Codes};
-    pub use crate::plan::job::{Job, Sink, filling};
-    pub use crate::plan::ramp::Segment;
+    pub use crate::plan::job::{Clamped, Job, Sink, filling};
+    pub use crate::plan::product::{Layout, Product};
+
     pub use crate::plan::region::{Bands, Budget, Region};
-    pub use crate::plan::tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};
+    pub use crate::plan::tape::{
+        Coordinate, Leaf, MOST_MARGIN, Op, Operand, Reading, Slots, Step, Tape,
+    };
     pub use crate::plan::zoom::Zoom;
-    pub use crate::plan::{FieldPlan, Input, Layout, OctavePlan, Plan};
+    pub use crate::plan::{FieldPlan, Input, OctavePlan, Plan};
 }
 
 /// Progress and cancellation.
@@ -59,6 +64,7 @@ pub mod progress {
 /// The parts of a recipe, as given and as resolved.
 pub mod recipe {
     pub use crate::recipe::builder::given::Given;
+    pub use crate::recipe::builder::outputs::Output;
     pub use crate::recipe::conversion::{
         Conversion, LINEAR_TOE, SRGB_TOE, TOE_SLOPE, srgb_power, srgb_root, srgb_to_linear,
     };
@@ -71,7 +77,7 @@ pub mod recipe {
     pub use crate::recipe::mapping::Mapping;
     pub use crate::recipe::noise::basis::{Basis, Cellular};
     pub use crate::recipe::noise::constants::{
-        JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, simplex_kernel,
+        JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, WAVE_MULTIPLIERS, simplex_kernel,
     };
     pub use crate::recipe::noise::field::Field;
     pub use crate::recipe::noise::normalization::{Normalization, Normalizations};

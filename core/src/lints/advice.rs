@@ -13,6 +13,11 @@ impl Warning {
 
     /// Like [`explain`](Self::explain), but with the advice as data, for any [`Notation`](crate::Notation).
     pub fn message(&self, recipe: &Recipe) -> Message {
+        if let Self::InOutput { name, warning } = self
+            && let Ok(output) = recipe.output(name)
+        {
+            return message!("in the output {}, {}", name.as_str(), warning.message(&output));
+        }
         let (general, layer) = (self.general_message(), self.layer_in(recipe));
         let noise = layer.map_or(Some(&recipe.settings), |name| recipe.given.layers.get(name));
         let range = recipe.range();

@@ -1,7 +1,7 @@
 //! Finds settings and layers that were given but have no effect on the bake.
 
 use crate::recipe::graph::layers::Source;
-use crate::recipe::{Field, Key, Recipe, Scope, Settings, Warning};
+use crate::recipe::{Field, Key, Recipe, Settings, Warning};
 
 impl Recipe {
     pub(super) fn idle_settings(&self) -> Vec<Warning> {
@@ -42,6 +42,12 @@ impl Recipe {
         let all_same =
             packed.len() > 1 && packed.iter().all(|source| source.gives_the_same_as(&packed[0]));
         warnings.extend(all_same.then_some(Warning::SameChannels));
+        // What the top leaves idle may still serve an output.
+        let is_idle_everywhere = |warning: &Warning| {
+            !matches!(warning, Warning::NoiseUnused { .. } | Warning::LayersUnused)
+                || self.outputs.iter().all(|output| output.recipe.idle_settings().contains(warning))
+        };
+        warnings.retain(is_idle_everywhere);
         warnings
     }
 
@@ -49,7 +55,7 @@ impl Recipe {
     /// every channel overrides it.
     fn idle_at_top(&self, key: &Key, packed: &[Source]) -> Option<Warning> {
         let (given, graph, setting) = (&self.given, &self.graph, key.name());
-        if key.scope == Scope::Recipe
+        if !key.is_of_parts()
             || !(key.is_set)(&given.top)
             || packed.is_empty() && graph.reads_own_noise
         {

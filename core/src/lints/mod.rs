@@ -7,8 +7,8 @@ mod seam;
 mod texts;
 
 use crate::recipe::{
-    Axes, Axis, Basis, Field, Mapping, Node, NodeId, Octave, OctaveAxis, Recipe, Sampling, Size,
-    Target, UNREAL_SIDES, Warning,
+    Axes, Axis, Basis, Field, Mapping, Node, NodeId, Octave, OctaveAxis, Output, Recipe, Sampling,
+    Size, Target, UNREAL_SIDES, Warning,
 };
 
 /// The largest ratio between the axes by which tiling may distort the features without a warning.
@@ -24,10 +24,52 @@ impl Recipe {
     /// The warnings about what is valid in this recipe but probably not meant. `FileSet::warnings` adds those
     /// that depend on the output files.
     pub fn warnings(&self) -> Vec<Warning> {
-        self.warnings_for_tiles([1; 3])
+        let mut warnings = self.warnings_for_tiles([1; 3]);
+        if !self.outputs.is_empty() {
+            let mut of_outputs = self.warnings_of_outputs(|_| Vec::new(), [1; 3]);
+            of_outputs.retain(|warning| !warnings.contains(warning.whatever_the_output()));
+            warnings.extend(of_outputs);
+        }
+        warnings
     }
 
-    /// Like `warnings`, but for a world of this many tiles along each axis.
+    /// The warnings for a bake of all outputs, for a world of this many tiles along each axis. `more` adds to those
+    /// of one output. A warning that several outputs have is given once, and names an output unless all have it.
+    pub(crate) fn warnings_of_outputs(
+        &self,
+        more: impl Fn(&Output) -> Vec<Warning>,
+        tiles: [u32; 3],
+    ) -> Vec<Warning> {
+        let of_output = |output: &Output| {
+            // An output need not use all that the recipe has, nor be the heightmap that a target wants.
+            let is_expected = |warning: &Warning| {
+                matches!(
+                    warning,
+                    Warning::NoiseUnused { .. } | Warning::LayersUnused | Warning::Coloured
+                )
+            };
+            let own = output.recipe.warnings_for_tiles(tiles).into_iter();
+            Vec::from_iter(own.filter(|warning| !is_expected(warning)).chain(more(output)))
+        };
+        let each = Vec::from_iter(self.outputs.iter().map(of_output));
+        let mut warnings = self.idle_settings();
+        for (output, own) in self.outputs.iter().zip(&each) {
+            for warning in own {
+                if warnings.iter().all(|known| known.whatever_the_output() != warning) {
+                    let is_general = each.iter().all(|other| other.contains(warning))
+                        && self.warnings_for_tiles(tiles).contains(warning);
+                    warnings.push(if is_general {
+                        warning.clone()
+                    } else {
+                        warning.clone().in_output(&output.name)
+                    });
+                }
+            }
+        }
+        warnings
+    }
+
+    /// The warnings about the top of the recipe, for a world of this many tiles along each axis.
     pub(crate) fn warnings_for_tiles(&self, tiles: [u32; 3]) -> Vec<Warning> {
         let target = self.settings.target;
         let is_tiling_texture =
@@ -103,6 +145,18 @@ impl Recipe {
         let cells = field.main_octaves()[0].axes[time].period?;
         let has_slices = matches!(field.basis, Basis::Perlin(_) | Basis::Value | Basis::White);
         (has_slices && cells <= 2 && cells < frames).then_some(Warning::ShortLoop { cells })
+    }
+}
+
+impl Warning {
+    /// This warning as one about the output of that `name`.
+    pub fn in_output(self, name: &str) -> Self {
+        Self::InOutput { name: name.into(), warning: Box::new(self) }
+    }
+
+    /// The warning itself, without the name of any output that it is about.
+    pub fn whatever_the_output(&self) -> &Self {
+        if let Self::InOutput { warning, .. } = self { warning } else { self }
     }
 }
 

@@ -169,6 +169,13 @@ impl Warning {
                  Unreal 5, leave out {}",
                 setting_to("sampling", "vertex")
             ),
+            Self::PartialBlocks => message!(
+                "Direct3D refuses a compressed texture unless its width and height are multiples of 4; change the {}",
+                setting("size")
+            ),
+            Self::InOutput { name, warning } => {
+                message!("in the output {}, {}", name.as_str(), warning.general_message())
+            }
             Self::PngForGodot => {
                 "Godot cuts a PNG heightmap to 8 bits, which shows as steps; bake an .exr".into()
             }

@@ -174,11 +174,11 @@ impl AxisMap {
     }
 
     /// The `CellSpan` that contains texel `index`, and the texel's offset from the start of it.
-    pub fn cell_run(&self, index: u32) -> (CellSpan, u32) {
-        let turn = self.turn(index.into());
+    pub fn cell_run(&self, index: i64) -> (CellSpan, u32) {
+        let turn = self.turn(index);
         let period = u128::from(self.period);
         let (fraction, step) = (turn.wrapping_mul(period), self.half_step.wrapping_mul(2 * period));
-        let texel = self.halves(index.into()).div_euclid(2);
+        let texel = self.halves(index).div_euclid(2);
         let since_border =
             if self.rate < 0.75 { fraction.checked_div(step).unwrap_or(u128::MAX) } else { 0 };
         let along = since_border.min(texel.rem_euclid(LONGEST_CELL_RUN) as u128);

@@ -3,7 +3,8 @@
 pub(crate) mod axis_map;
 pub(crate) mod codes;
 pub(crate) mod job;
-pub(crate) mod ramp;
+pub(crate) mod product;
+
 pub(crate) mod region;
 pub(crate) mod tape;
 pub(crate) mod zoom;
@@ -12,50 +13,19 @@ use std::ops::Range;
 
 pub(crate) use axis_map::{AxisMap, Coord};
 pub(crate) use codes::{Code, Codes, Squares};
-pub(crate) use job::Sink;
-pub(crate) use ramp::Segment;
+pub(crate) use job::{Clamped, Sink};
+pub(crate) use product::{Layout, Product};
+
 pub(crate) use region::{Bands, Budget, Region};
+use tape::Neighbours;
 pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};
 pub(crate) use zoom::Zoom;
 
 use crate::recipe::formula::definition::clamped;
 use crate::recipe::noise::constants::unit_vectors;
 use crate::recipe::{
-    Basis, Bits, Field, Gradients, Mapping, Normalization, Normalizations, Octave, Recipe, Rows,
-    Shape, Units, limits,
+    Basis, Field, Gradients, Normalization, Normalizations, Octave, Recipe, Rows, Shape, Units,
 };
-
-/// How texels lie in memory: channels interleaved, little-endian, with no gap between rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Layout {
-    /// How each channel is stored.
-    pub bits: Bits,
-    /// The channels stored per texel, which are at least as many as the recipe has. Extra channels hold the
-    /// value zero, except that an extra fourth channel is an opaque alpha.
-    pub channels: usize,
-}
-
-impl Layout {
-    /// The layout that stores just the recipe's own channels, each with the given `bits`.
-    pub fn new(recipe: &Recipe, bits: Bits) -> Self {
-        Self { bits, channels: recipe.channels() }
-    }
-
-    /// The size of one texel in bytes.
-    pub fn texel_bytes(self) -> usize {
-        self.bits.bytes() * self.channels
-    }
-
-    /// The value that fills each channel that the recipe does not have. `range` is the range of values that
-    /// integers store.
-    pub fn padding(self, range: crate::recipe::Range) -> [f64; 4] {
-        let [zero, opaque] = match self.bits.largest_integer() {
-            Some(_) => [0f64.clamp(range.low, range.high), range.high],
-            None => [0.0, 1.0],
-        };
-        [zero, zero, zero, opaque]
-    }
-}
 
 /// Where a recipe is evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,17 +46,13 @@ impl Input {
     }
 }
 
-/// Everything that an engine needs for one recipe.
+/// Everything that an engine needs for one recipe, or for several outputs of one.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// The recipe that was planned.
-    pub recipe: Recipe,
+    /// What the engine stores. There is at least one product.
+    pub products: Vec<Product>,
     /// Where the recipe is evaluated.
     pub input: Input,
-    /// How the engine stores its texels.
-    pub layout: Layout,
-    /// The levels that were measured for the recipe.
-    pub normalizations: Normalizations,
     /// A plan for each field of the graph, in the graph's order.
     pub fields: Vec<FieldPlan>,
     /// The graph as straight-line operations.
@@ -105,12 +71,27 @@ impl Plan {
         input: Input,
         layout: Layout,
     ) -> Self {
+        let neighbours = if input == Input::Grid {
+            Neighbours::OfGrid(recipe.window.rows)
+        } else {
+            Neighbours::Evaluated
+        };
+        Self::with_neighbours(recipe, normalizations, input, layout, neighbours)
+    }
+
+    fn with_neighbours(
+        recipe: &Recipe,
+        normalizations: &Normalizations,
+        input: Input,
+        layout: Layout,
+        neighbours: Neighbours,
+    ) -> Self {
         let fields: Vec<FieldPlan> = (recipe.graph.fields.iter().zip(&normalizations.fields))
             .map(|(field, &normalization)| {
                 FieldPlan::new(field, normalization, input.units(), recipe.window.rows)
             })
             .collect();
-        let tape = Tape::new(&recipe.graph, normalizations, input.units());
+        let tape = Tape::new(&recipe.graph, normalizations, input.units(), neighbours);
         let shifted = |leaf: &Leaf| {
             let ([x, y, z], octaves) = (leaf.shift, &fields[leaf.field].octaves);
             let of_octave = |octave: &OctavePlan| {
@@ -119,11 +100,15 @@ impl Plan {
             octaves.iter().map(of_octave).collect()
         };
         let maps = tape.leaves.iter().map(shifted).collect();
+        let (recipe, normalizations) = (recipe.clone(), normalizations.clone());
         Self {
-            recipe: recipe.clone(),
+            products: vec![Product {
+                recipe,
+                layout,
+                normalizations,
+                outputs: 0..tape.outputs.len(),
+            }],
             input,
-            layout,
-            normalizations: normalizations.clone(),
             fields,
             tape,
             maps,
@@ -136,29 +121,9 @@ impl Plan {
         &self.fields[self.tape.leaves[leaf].field]
     }
 
-    /// Whether the mapping reads derivatives.
-    pub fn needs_derivatives(&self) -> bool {
-        self.recipe.mapping.factors().is_some()
-    }
-
-    /// The factor by which the mapping multiplies the derivative along each axis.
-    pub fn factors(&self) -> [f32; 3] {
-        self.recipe
-            .mapping
-            .factors()
-            .unwrap_or_default()
-            .map(|factor| factor.clamp(-limits::VALUE, limits::VALUE) as f32)
-    }
-
-    /// Whether the tape's only output is stored as it is.
-    pub fn is_plain(&self) -> bool {
-        matches!(self.recipe.mapping, Mapping::Values | Mapping::Light)
-            && self.layout == Layout { bits: Bits::F32, channels: 1 }
-    }
-
     /// How many coordinates of a point an engine reads.
     pub(crate) fn axes(&self) -> usize {
-        self.fields.iter().map(|plan| plan.field.dims).fold(self.recipe.window.axes(), usize::max)
+        self.fields.iter().map(|plan| plan.field.dims).fold(self.recipe().window.axes(), usize::max)
     }
 
     /// A rough measure of the plan's size: the number of octaves in all leaves, plus an eighth of an octave
@@ -190,31 +155,27 @@ impl Plan {
     pub fn coordinate(&self, Coordinate { axis, reading }: Coordinate, along: f64) -> f32 {
         let along = self.zoom.apply(axis, along);
         clamped(match reading {
-            Reading::Formula { shift } => {
-                self.recipe.graph.reference_scale[axis].coordinate(self.input.units(), along, shift)
-            }
+            Reading::Formula { shift } => self.recipe().graph.reference_scale[axis].coordinate(
+                self.input.units(),
+                along,
+                shift,
+            ),
             Reading::Line { start, rate } => start + rate * along,
         }) as f32
     }
 
-    /// The value of one of the tape's coordinates, at the texel that is stored at `index` on its axis.
-    pub fn coordinate_of_texel(&self, coordinate: Coordinate, index: u32) -> f32 {
-        self.coordinate(coordinate, self.recipe.window.stored_at(coordinate.axis, index).into())
-    }
-
-    /// Returns the `low` and `scale` that quantise a value to the integer
-    /// `floor((value - low) * scale + 0.5)`.
-    pub fn quantiser(&self) -> (f32, f32) {
-        let range = self.recipe.range();
-        (
-            range.low as f32,
-            (self.layout.bits.largest_integer().unwrap_or(1.0) / range.width()) as f32,
-        )
-    }
-
-    /// The value that fills each channel that the recipe does not have.
-    pub fn padding(&self) -> [f32; 4] {
-        self.layout.padding(self.recipe.range()).map(|value| value as f32)
+    /// The window's coordinate along `axis` of each of a region's texels in stored order, with `margin` more
+    /// texels at each end. Those may lie outside the window.
+    pub fn texels_along(
+        &self,
+        region: &Region,
+        axis: usize,
+        margin: u32,
+    ) -> impl Iterator<Item = i64> + Clone + use<> {
+        let (window, margin) = (&self.recipe().window, i64::from(margin));
+        let (first, step) =
+            (i64::from(window.stored_at(axis, region.0[axis].start)), window.step(axis));
+        (-margin..i64::from(region.len(axis)) + margin).map(move |index| first + index * step)
     }
 }
 

@@ -1,5 +1,8 @@
 //! Zooms a plan for the preview, so that its texels lie closer together or further apart than its recipe's.
 
+use super::tape::Neighbours;
+use super::{Plan, Product};
+
 /// Where a zoomed plan's texels lie. Along x and y, texel `i` is at `start + i * pitch`, measured in the
 /// recipe's texels.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,10 +23,21 @@ impl Zoom {
     }
 }
 
-impl super::Plan {
+impl Plan {
     /// Applies a zoom to this plan. With a pitch of 1 and a whole-numbered start, the texels are
     /// bit-identical to those of the unzoomed plan.
     pub fn zoomed(mut self, zoom: Zoom) -> Self {
+        // At any other pitch, a pixel's neighbours are not the texel's.
+        if zoom.pitch != 1.0 && self.tape.margin > 0 {
+            let Product { recipe, layout, normalizations, .. } = self.product();
+            self = Self::with_neighbours(
+                recipe,
+                normalizations,
+                self.input,
+                *layout,
+                Neighbours::Evaluated,
+            );
+        }
         for maps in self.maps.iter_mut().flatten() {
             for (map, start) in maps.iter_mut().zip(zoom.start) {
                 *map = map.zoomed(start, zoom.pitch);

@@ -33,7 +33,9 @@ pub const RAMP_STOPS: usize = 32;
 pub const LAYERS: usize = 256;
 /// The most parameters in a recipe.
 pub const PARAMETERS: usize = 256;
-/// The most characters in the name of a layer or a parameter.
+/// The most outputs in a recipe.
+pub const OUTPUTS: usize = 16;
+/// The most characters in the name of a layer, a parameter or an output.
 pub const NAME: usize = 64;
 /// The deepest nesting of brackets in one formula, and of `warp` calls through all layers.
 pub const NESTING: usize = 64;

@@ -23,11 +23,11 @@ pub enum Mapping {
     Values,
     /// The outputs are the red, green, blue and any alpha of a formula's colour.
     Color,
-    /// The only output is looked up in the colour ramp.
+    /// The outputs are the colour that this ramp gives to the value.
     Ramp(Ramp),
     /// The only output is the brightness of the shaded relief, from 0 to 1.
     Light,
-    /// The first output is looked up in the colour ramp, and the colour is multiplied by the second output.
+    /// The outputs are the colour that this ramp gives to the height, times the factor of the shaded relief.
     LitRamp(Ramp),
     /// The three outputs are a unit normal in the sphere's object space.
     ObjectNormal,
@@ -94,12 +94,14 @@ impl Mapping {
                     );
                     return require(ramp.is_none(), "ramp", reason).map(|()| Self::Color);
                 }
+                ramp.iter().for_each(|ramp| graph.color_outputs(ramp));
                 return Ok(ramp.map_or(Self::Values, Self::Ramp));
             }
             Map::Shade => {
                 require(axes < 3, "map", "a volume has no surface to light; bake a slice of it")?;
                 let [x, y, _] = factors(strength(settings, width)?);
                 graph.output_shade([x, y], settings.slopes, ramp.is_some())?;
+                ramp.iter().for_each(|ramp| graph.color_outputs(ramp));
                 return Ok(ramp.map_or(Self::Light, Self::LitRamp));
             }
             Map::Gradient => (Self::Gradient([strength(settings, width)?; 3]), 1),
@@ -177,8 +179,12 @@ impl Mapping {
     /// The number of channels in a texel, for a graph with this many outputs.
     pub(super) fn channels(&self, outputs: usize) -> usize {
         match self {
-            Self::Values | Self::Color | Self::Light | Self::Gradient(_) => outputs,
-            Self::Ramp(ramp) | Self::LitRamp(ramp) => ramp.channels(),
+            Self::Values
+            | Self::Color
+            | Self::Ramp(_)
+            | Self::Light
+            | Self::LitRamp(_)
+            | Self::Gradient(_) => outputs,
             Self::Normal(_) | Self::ObjectNormal => 3,
             Self::Curl(_) => outputs.min(3),
         }

@@ -21,6 +21,7 @@ pub(crate) mod window;
 
 pub(crate) use crate::named;
 pub use builder::RecipeBuilder;
+pub(crate) use builder::outputs::Output;
 pub use color::Color;
 pub(crate) use conversion::Conversion;
 pub use formula::Formula;
@@ -31,9 +32,9 @@ pub(crate) use graph::{Graph, Node, NodeId, Wave};
 pub(crate) use inputs::InputFile;
 pub(crate) use mapping::{Mapping, STEEPEST};
 pub use noise::basis::Noise;
-pub(crate) use noise::basis::{Basis, Cellular, Contents};
+pub(crate) use noise::basis::{Basis, Cellular, Contents, Gabor};
 pub(crate) use noise::field::{Axis, Field};
-pub(crate) use noise::normalization::{Normalization, Normalizations};
+pub(crate) use noise::normalization::{Normalization, Normalizations, Quantiles, StretchLevels};
 pub(crate) use noise::octaves::{Octave, OctaveAxis};
 pub use noise::permutation::Permutation;
 pub(crate) use noise::random::SplitMix64;
@@ -43,6 +44,7 @@ pub use presets::Preset;
 pub use provenance::Correction;
 pub(crate) use provenance::Provenance;
 pub use ramp::Ramp;
+pub use settings::format::Format;
 pub use settings::key::Key;
 pub(crate) use settings::key::Scope;
 pub(crate) use settings::kinds::position_of;
@@ -78,6 +80,8 @@ pub struct Recipe {
     pub(crate) window: Window,
     pub(crate) graph: Graph,
     pub(crate) mapping: Mapping,
+    /// The recipe of each output. They are shared, because a recipe is cloned for each plan.
+    pub(crate) outputs: std::sync::Arc<[Output]>,
 }
 
 /// Two recipes are equal if they resolve to the same settings, whether a default was given or left out.
@@ -89,6 +93,7 @@ impl PartialEq for Recipe {
             && self.given.layers == other.given.layers
             && self.given.parameters == other.given.parameters
             && self.graph == other.graph
+            && self.outputs == other.outputs
     }
 }
 

@@ -3,6 +3,7 @@
 //! The engines know a parameter only by its *slots*. A number has one slot, and a colour has three or four.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use crate::error::{Error, Message, Result, message, quoted};
@@ -10,6 +11,7 @@ use crate::recipe::formula::definition::clamped;
 use crate::recipe::graph::layers::check_name_of;
 use crate::recipe::parse::hints::{nearest, the_nearest_is};
 use crate::recipe::parse::spelling::{Spelling, number};
+use crate::recipe::settings::rules::between;
 use crate::recipe::{Color, Key, limits};
 
 /// The value of a parameter. It is made from a number or a [`Color`], or parsed from the text of either.
@@ -44,6 +46,14 @@ impl Parameter {
         }
     }
 
+    /// How many slots this parameter has.
+    pub(crate) fn slot_count(self) -> usize {
+        match self {
+            Self::Number { .. } => 1,
+            Self::Color(color) => 3 + usize::from(color.has_alpha()),
+        }
+    }
+
     /// This value in place of an `earlier` one. A number keeps each earlier limit that it does not replace. A
     /// colour keeps an alpha, so that a change never drops a channel.
     fn replacing(self, earlier: Self) -> Self {
@@ -64,16 +74,13 @@ impl Parameter {
         if !(-limits::VALUE <= low && low < high && high <= limits::VALUE) {
             return Err("its max must be above its min, and both within 1e30 of zero".into());
         }
-        if (low..=high).contains(&value) {
-            return Ok(());
-        }
-        Err(format!("{} is out of range; use {} to {}", value.write(), low.write(), high.write()))
+        between(low, high)(&value).map_err(|reason| reason.to_string())
     }
 
     /// The parameter as a value of TOML, with its limits. If `name` is also a setting's, the value is always a
     /// table, so that it is never taken for a setting in the wrong place.
     pub(crate) fn to_toml(self, name: &str) -> String {
-        let is_ambiguous = Key::find(name).is_ok();
+        let is_ambiguous = Key::named(name).is_some();
         match self {
             Self::Color(color) if is_ambiguous => format!("{{ value = \"{color}\" }}"),
             Self::Color(color) => format!("\"{color}\""),
@@ -153,9 +160,10 @@ impl Parameters {
         self.names().position(|known| known.eq_ignore_ascii_case(name))
     }
 
-    /// The first slot of the parameter at `index`, and that parameter.
-    pub(crate) fn at(&self, index: usize) -> (usize, Parameter) {
-        (self.iter().take(index).map(|(_, earlier)| earlier.slots().len()).sum(), self.0[index].1)
+    /// The slots of the parameter at `index`.
+    pub(crate) fn slots_at(&self, index: usize) -> Range<usize> {
+        let first: usize = self.iter().take(index).map(|(_, earlier)| earlier.slot_count()).sum();
+        first..first + self.0[index].1.slot_count()
     }
 
     /// The values of all slots.
@@ -210,7 +218,7 @@ impl Parameters {
         let index = self.position(name).ok_or_else(|| {
             refuse(message!("there is no parameter {}; {}", quoted(name), self.advice_for(name)))
         })?;
-        let (first, own) = self.at(index);
+        let (slots, own) = (self.slots_at(index), self.0[index].1);
         let reason = match (own, value) {
             (Parameter::Number { min, max, .. }, Parameter::Number { value, .. }) => {
                 Parameter::Number { value, min, max }.check().err()
@@ -225,8 +233,8 @@ impl Parameters {
             return Err(refuse(message!("{}: {}", name, reason)));
         }
         let mut values = value.replacing(own).slots();
-        values.truncate(own.slots().len());
-        Ok((first, values))
+        values.truncate(slots.len());
+        Ok((slots.start, values))
     }
 
     /// What to write in place of a `name` that may be a misspelling of another parameter's.
@@ -234,7 +242,8 @@ impl Parameters {
         let others = self.names().filter(|known| *known != name);
         nearest(name, others.clone()).map(the_nearest_is).unwrap_or_else(|| {
             match Vec::from_iter(others).join(", ") {
-                none if none.is_empty() => "the recipe has no parameters".into(),
+                _ if self.0.is_empty() => "the recipe has no parameters".into(),
+                none if none.is_empty() => "the recipe has no other parameter".into(),
                 listed => message!("the parameters are {}", listed),
             }
         })

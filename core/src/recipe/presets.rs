@@ -44,6 +44,26 @@ named! {
         CloudShape = "cloud-shape",
         /// The tiling Worley volume that frays a cloud's edges.
         CloudDetail = "cloud-detail",
+        /// A material: a wall of worn bricks.
+        Bricks = "bricks",
+        /// A material: cracked rock with moss in its hollows.
+        MossyRock = "mossy-rock",
+        /// A material: sand with ripples.
+        Sand = "sand",
+        /// A material: furrowed bark.
+        Bark = "bark",
+        /// A material: brushed metal with scratches.
+        BrushedMetal = "brushed-metal",
+        /// A planet coloured by height, latitude and moisture, and its clouds.
+        Biomes = "biomes",
+        /// A looping flipbook of a flame, with alpha.
+        Flame = "flame",
+        /// A looping flipbook of a puff of smoke, with alpha.
+        Puff = "puff",
+        /// The looping, tiling net of light under water.
+        Caustics = "caustics",
+        /// A tiling mask with an even histogram, for dissolving things away.
+        Dissolve = "dissolve",
     }
 }
 
@@ -79,6 +99,16 @@ impl Preset {
             Self::Smoke => preset_text!("smoke"),
             Self::CloudShape => preset_text!("cloud-shape"),
             Self::CloudDetail => preset_text!("cloud-detail"),
+            Self::Bricks => preset_text!("bricks"),
+            Self::MossyRock => preset_text!("mossy-rock"),
+            Self::Sand => preset_text!("sand"),
+            Self::Bark => preset_text!("bark"),
+            Self::BrushedMetal => preset_text!("brushed-metal"),
+            Self::Biomes => preset_text!("biomes"),
+            Self::Flame => preset_text!("flame"),
+            Self::Puff => preset_text!("puff"),
+            Self::Caustics => preset_text!("caustics"),
+            Self::Dissolve => preset_text!("dissolve"),
         }
     }
 }

@@ -127,6 +127,16 @@ pub enum Warning {
         /// The nearest number of columns that leaves no place empty.
         columns: u64,
     },
+    /// The top level of a compressed texture is not made of whole 4x4 blocks, which Direct3D refuses.
+    PartialBlocks,
+    /// A warning about one output.
+    #[non_exhaustive]
+    InOutput {
+        /// The output's name.
+        name: String,
+        /// The warning about that output's own recipe.
+        warning: Box<Self>,
+    },
     /// A file name has braces around something that is not a placeholder for this bake, so they stay in the
     /// name.
     #[non_exhaustive]

@@ -9,7 +9,7 @@ use super::{basis, fractal};
 use crate::recipe::noise::constants::unit_vectors;
 use crate::recipe::{Basis, Dual, Field, Fractal, Gradients, Octave, Units};
 
-/// The largest error that f32 causes in one octave's value, and in its derivatives.
+/// The largest error that f32 causes in the value of one octave of Perlin noise, and in its derivatives.
 const OCTAVE_ERROR: [f64; 2] = [6e-7, 4e-6];
 /// The drift, in an octave's cells, beyond which the octave is *lost*: rounding has moved its point so far
 /// that it could give any value.
@@ -183,7 +183,12 @@ impl Evaluator {
             ScalarLattice { table: &field.table, axes, cell: position.map(|along| along.cell) };
         let point = position.map(|along| along.fraction);
         let noise = basis::noise(basis, &lattice, point, field.fade, &self.vectors);
-        let noise = rounding.disturb(noise, OCTAVE_ERROR[0], OCTAVE_ERROR[1]);
+        let traits = basis.traits(D, field.fade);
+        let noise = rounding.disturb(
+            noise,
+            traits.rounding * OCTAVE_ERROR[0],
+            traits.rounding.powi(2) * OCTAVE_ERROR[1],
+        );
 
         // The chain rule, through q = (p + displacement) * frequency.
         let against_r: [f64; D] = from_fn(|axis| noise.derivative[axis] * axes[axis].frequency);

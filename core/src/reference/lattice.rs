@@ -37,3 +37,8 @@ impl<const D: usize> ScalarLattice<'_, D> {
 pub(super) fn hash_value(hash: u8) -> f64 {
     (f64::from(hash) + 0.5) / 128.0 - 1.0
 }
+
+/// A number in -0.5..0.5 from a hash: the low 32 bits of its product with `multiplier`, as a signed fraction.
+pub(super) fn hash_fraction(hash: u8, multiplier: u32) -> f64 {
+    f64::from(u32::from(hash).wrapping_mul(multiplier).cast_signed()) / 2f64.powi(32)
+}

@@ -23,7 +23,7 @@ pub(crate) use batches::{Batches, Threads, uninterrupted};
 pub(crate) use extremes::Refit;
 use field::PointProbe;
 use graph::GraphEvaluator;
-pub(crate) use normalization::{CONTRAST_SAMPLES, contrast, contrast_of_output};
+pub(crate) use normalization::{CONTRAST_SAMPLES, contrast, sampled_levels};
 pub(crate) use rounding::Rounding;
 #[cfg(feature = "files")]
 pub(crate) use store::decode;

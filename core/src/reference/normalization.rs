@@ -1,4 +1,4 @@
-//! The normalizations that have to be measured: `contrast` and `minmax`.
+//! The normalizations that have to be measured: `contrast`, `minmax` and `equalize`.
 
 use std::f64::consts::TAU;
 
@@ -8,11 +8,11 @@ use super::field::{Evaluator, PointProbe};
 use super::graph::GraphEvaluator;
 use super::rounding::{Normalizer, Rounding};
 use crate::recipe::{
-    Axis, Field, Fractal, Graph, Normalization, Normalizations, Normalize, SplitMix64, Units,
-    Window,
+    Axis, Field, Fractal, Graph, Normalization, Normalizations, Normalize, Quantiles, SplitMix64,
+    StretchLevels, Units, Window,
 };
 
-/// The number of points from which `contrast` estimates a spread. Stored recipes depend on it.
+/// The number of points from which `contrast` and `equalize` estimate a spread. Stored recipes depend on it.
 pub(crate) const CONTRAST_SAMPLES: usize = 16_000;
 /// The number of cells along each axis over which `contrast` scatters its points. Stored recipes depend on
 /// it.
@@ -43,7 +43,7 @@ impl GraphEvaluator {
         Self::new(
             graph.clone(),
             fields.map(|(field, &known)| Evaluator::new(field, Normalizer::Known(known))).collect(),
-            normalizations.stretches.iter().copied().map(Normalizer::Known).collect(),
+            normalizations.stretches.iter().copied().map(Normalizer::from).collect(),
         )
     }
 
@@ -78,7 +78,7 @@ impl GraphEvaluator {
                 Normalizer::Known(contrast(&self.graph.fields[number], batches)?)
             }
             (Measured::Stretch(_), _) => {
-                Normalizer::Known(self.source_of(measured).contrast(window, batches)?)
+                self.source_of(measured).sampled_levels(normalize, window, batches)?.into()
             }
         };
         Ok(())
@@ -106,16 +106,17 @@ impl GraphEvaluator {
         }
     }
 
-    /// Like [`contrast`], but measures the graph's first output.
+    /// Measures `contrast` or `equalize` from samples of the graph's first output.
     ///
     /// If the output reads coordinates, the samples cover the window as it would lie at the origin 0.
     /// Otherwise they cover many cells of the output's coarsest noise. On a sphere they cover the surface
     /// evenly, whatever the projection.
-    fn contrast<E>(
+    fn sampled_levels<E>(
         &self,
+        normalize: Normalize,
         window: &Window,
         batches: &mut Batches<'_, E>,
-    ) -> Result<Normalization, E> {
+    ) -> Result<StretchLevels, E> {
         let (graph, time) = (&self.graph, window.time_axis());
         let (fields, reads_coordinate) = graph.sources_of(&graph.outputs);
         let texels: [f64; 4] = std::array::from_fn(|axis| {
@@ -134,7 +135,11 @@ impl GraphEvaluator {
                 (true, false) => CONTRAST_CELLS * coarsest,
             }
         });
-        let to_zero = PointProbe::at(Units::Texels, window.origin.map(|origin| -origin as f64));
+        // `equalize` also takes away the half texel to a texel's centre, so its samples stay put at any size.
+        let is_even = normalize == Normalize::Equalize;
+        let phase = |axis: usize| if is_even { graph.reference_scale[axis].phase } else { 0.0 };
+        let corner = std::array::from_fn(|axis| -window.origin[axis] as f64 - phase(axis));
+        let to_zero = PointProbe::at(Units::Texels, corner);
         let values = sampled(batches, |shares| {
             let shift = std::array::from_fn(|axis| shares[axis] * texels[axis]);
             let mut probe = PointProbe { shift, ..to_zero };
@@ -149,13 +154,14 @@ impl GraphEvaluator {
             }
             self.outputs(&probe, &mut Rounding::exact())[0]
         })?;
+        if is_even {
+            return Ok(StretchLevels::Even(Quantiles::of(values)));
+        }
         // A sparse mask is flat except in its tails, so the tails are kept if trimming them leaves no
         // spread. If the samples miss the mask altogether, it is not stretched.
         let stretches = [TAIL, usize::MAX].map(|tail| spread(values.clone(), tail));
-        Ok(stretches
-            .into_iter()
-            .find(|stretch| stretch.gain != 0.0)
-            .unwrap_or(Normalization::IDENTITY))
+        let stretch = stretches.into_iter().find(|stretch| stretch.gain != 0.0);
+        Ok(StretchLevels::Linear(stretch.unwrap_or(Normalization::IDENTITY)))
     }
 }
 
@@ -185,14 +191,15 @@ pub(crate) fn contrast<E>(field: &Field, batches: &mut Batches<'_, E>) -> Result
     Ok(spread(values, TAIL))
 }
 
-/// Like `contrast`, but measures the only output of a graph.
-pub(crate) fn contrast_of_output<E>(
+/// Measures `contrast` or `equalize` for the only output of a graph.
+pub(crate) fn sampled_levels<E>(
+    normalize: Normalize,
     graph: &Graph,
     known: &Normalizations,
     window: &Window,
     batches: &mut Batches<'_, E>,
-) -> Result<Normalization, E> {
-    GraphEvaluator::with(graph, known).contrast(window, batches)
+) -> Result<StretchLevels, E> {
+    GraphEvaluator::with(graph, known).sampled_levels(normalize, window, batches)
 }
 
 /// Evaluates `value` at `CONTRAST_SAMPLES` fixed random points of the 4D unit cube.

@@ -3,7 +3,7 @@
 //! This is Monte Carlo arithmetic (Parker, 1997). It needs no error analysis of the code that is evaluated,
 //! only a call at each place where an engine rounds.
 
-use crate::recipe::{Dual, Normalization, SplitMix64};
+use crate::recipe::{Dual, Function, Normalization, Quantiles, SplitMix64, StretchLevels};
 
 /// The relative error of a few f32 operations in a row: four roundings of 2^-24.
 pub(super) const FEW_ROUNDINGS: f64 = 1.0 / (1 << 22) as f64;
@@ -26,11 +26,24 @@ pub(super) enum Normalizer {
     Known(Normalization),
     /// `minmax` between a low and a high extreme, which a trial perturbs by their errors.
     Between([Extreme; 2]),
+    /// The curve of `equalize`.
+    Even(Quantiles),
+}
+
+impl From<StretchLevels> for Normalizer {
+    fn from(levels: StretchLevels) -> Self {
+        match levels {
+            StretchLevels::Linear(normalization) => Self::Known(normalization),
+            StretchLevels::Even(quantiles) => Self::Even(quantiles),
+        }
+    }
 }
 
 impl Normalizer {
-    pub(super) fn normalization(self, rounding: &mut Rounding) -> Normalization {
-        match self {
+    /// The linear map. `equalize` has none, and gives the identity.
+    pub(super) fn normalization(&self, rounding: &mut Rounding) -> Normalization {
+        match *self {
+            Self::Even(_) => Normalization::IDENTITY,
             Self::Known(normalization) => normalization,
             Self::Between(ends) => {
                 let [low, high] = ends.map(|end| end.value + rounding.error(end.error));
@@ -39,7 +52,12 @@ impl Normalizer {
         }
     }
 
-    pub(super) fn apply<const D: usize>(self, dual: Dual<D>, rounding: &mut Rounding) -> Dual<D> {
+    pub(super) fn apply<const D: usize>(&self, dual: Dual<D>, rounding: &mut Rounding) -> Dual<D> {
+        if let Self::Even(quantiles @ Quantiles([least, .., greatest])) = self {
+            let mut arguments = vec![rounding.round(dual, least.abs().max(greatest.abs()))];
+            arguments.extend(quantiles.curve().into_iter().map(Dual::flat));
+            return rounding.round(Function::Curve.apply(&arguments), 1.0);
+        }
         let Normalization { centre, gain, limit } = self.normalization(rounding);
         // The clamp only trims rounding errors at the very ends, so it leaves the derivative alone.
         rounding.round(dual.then(((dual.value - centre) * gain).clamp(-limit, limit), gain), 0.5)

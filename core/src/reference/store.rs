@@ -12,15 +12,12 @@ pub(super) fn channels(mapping: &Mapping, outputs: &[f64]) -> [f64; 4] {
         (output(3 * potential + axis) * factors[axis]).clamp(-LARGEST, LARGEST)
     };
     match mapping {
-        Mapping::LitRamp(ramp) => {
-            let mut colour = ramp.colour(outputs[0]);
-            colour[..3].iter_mut().for_each(|part| *part = (*part * outputs[1]).min(1.0));
-            colour
-        }
-        Mapping::Values | Mapping::Color | Mapping::Light | Mapping::ObjectNormal => {
-            std::array::from_fn(output)
-        }
-        Mapping::Ramp(ramp) => ramp.colour(outputs[0]),
+        Mapping::Values
+        | Mapping::Color
+        | Mapping::Ramp(_)
+        | Mapping::Light
+        | Mapping::LitRamp(_)
+        | Mapping::ObjectNormal => std::array::from_fn(output),
         Mapping::Gradient(_) => [derivative(0, 0), derivative(0, 1), derivative(0, 2), 0.0],
         Mapping::Normal(_) => {
             let [x, y] = [0, 1].map(|axis| derivative(0, axis).clamp(-STEEPEST, STEEPEST));

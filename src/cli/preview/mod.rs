@@ -42,7 +42,12 @@ pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
 
 /// The text that the page starts from: that of the recipe file or the preset, with the flags written into it.
 fn document(noise: &Noise) -> Outcome<Document> {
-    let recipe = noise.resolve(None)?;
+    if !noise.only.is_empty() {
+        return Err(Failure::bad_input(
+            "--only: the preview edits the whole recipe; pick an output on the page",
+        ));
+    }
+    let recipe = noise.resolve()?;
     Ok(match (noise.recipe.as_ref().filter(|path| path.is_file()), noise.preset) {
         (Some(path), _) => Document::open(path)?.changed_to(&recipe)?,
         (None, Some(preset)) => Document::preset(preset).changed_to(&recipe)?,

@@ -8,6 +8,7 @@ use wgpu::BufferUsages as Usage;
 
 use super::context::Gpu;
 use crate::error::Result;
+use crate::plan::Clamped;
 use crate::wgsl::uniforms::Status;
 
 /// How long to wait for a band. It is far beyond any watchdog's limit, so only a hung driver reaches it.
@@ -66,7 +67,7 @@ pub(crate) struct Flight {
 
 /// What a finished band reports.
 pub(crate) struct BandReport {
-    pub(crate) clamped: u32,
+    pub(crate) clamped: Clamped,
     /// The time that the band's kernels took, or `None` if timestamps were not asked for or do not work.
     pub(crate) kernel: Option<Duration>,
 }
@@ -103,7 +104,7 @@ impl Slot {
         record: impl FnOnce(&mut wgpu::ComputePass<'_>, &Destination),
     ) -> Flight {
         let Destination { output, status, serial } = &self.destination;
-        let unsigned = Status { serial: serial.get(), clamped: 0 };
+        let unsigned = Status { serial: serial.get(), clamped: [0; _] };
         gpu.queue.write_buffer(status, 0, bytemuck::bytes_of(&unsigned));
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         let timestamps = (timing == Timing::Timed && gpu.has_timestamps()).then(|| {
@@ -175,7 +176,7 @@ impl Flight {
         let nanoseconds =
             end.saturating_sub(start) as f64 * f64::from(gpu.queue.get_timestamp_period());
         Ok(BandReport {
-            clamped: status.clamped,
+            clamped: Clamped(status.clamped.map(u64::from)),
             kernel: (nanoseconds > 0.0).then(|| Duration::from_nanos(nanoseconds as u64)),
         })
     }

@@ -7,7 +7,7 @@ use super::adapters::lock;
 use super::context::Gpu;
 use super::slot::{Destination, Flight, Slot, Timing};
 use crate::error::Result;
-use crate::plan::{Bands, Budget, Region, Sink};
+use crate::plan::{Bands, Budget, Clamped, Region, Sink};
 
 /// The number of bands in flight: one runs while the one before it is read back.
 const IN_FLIGHT: usize = 2;
@@ -19,8 +19,8 @@ const FIRST_LOOKUPS: u64 = 1 << 23;
 
 /// Kernels that fill one band at a time.
 pub(crate) trait Work {
-    /// The bytes of one texel of the output.
-    fn texel_bytes(&self) -> u64;
+    /// The bytes that a row of `width` texels takes in the output.
+    fn row_bytes(&self, width: u32) -> u64;
 
     /// The cost of a texel, in look-ups of a 2D octave.
     fn cost(&self) -> u64;
@@ -47,7 +47,7 @@ pub(crate) trait Work {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Totals {
     /// The number of texels that were clamped to an integer format's range.
-    pub(crate) clamped: u64,
+    pub(crate) clamped: Clamped,
     /// The time that the kernels took, or `None` if timestamps were not asked for or do not work.
     pub(crate) kernel: Option<Duration>,
 }
@@ -63,12 +63,12 @@ impl Gpu {
         sink: &mut Sink<'_>,
     ) -> Result<Totals> {
         let most = work.budget(self.tuning.band_bytes());
-        let capacity =
-            most.texels.max(region.len(0).into()).min(region.texels()) * work.texel_bytes();
+        let row_bytes = work.row_bytes(region.len(0));
+        let capacity = (most.texels / u64::from(region.len(0))).clamp(1, region.rows()) * row_bytes;
         let mut budget = work.first_budget(self);
         let mut bands = Bands::new(region);
         let mut flights: VecDeque<Flight> = VecDeque::new();
-        let mut totals = Totals { clamped: 0, kernel: Some(Duration::ZERO) };
+        let mut totals = Totals { clamped: Clamped::default(), kernel: Some(Duration::ZERO) };
         let mut last_finish = Instant::now();
         loop {
             while flights.len() < IN_FLIGHT
@@ -78,7 +78,7 @@ impl Gpu {
                     let spare =
                         lock(&self.spare_slots).pop().filter(|slot| slot.capacity() >= capacity);
                     let slot = spare.unwrap_or_else(|| Slot::new(self, capacity));
-                    let bytes = band.texels() * work.texel_bytes();
+                    let bytes = band.rows() * row_bytes;
                     Ok(slot.submit(self, bytes, timing, |pass, destination| {
                         work.record(pass, &band, destination)
                     }))
@@ -96,7 +96,7 @@ impl Gpu {
                 budget.texels = (2 * budget.texels).clamp(1, most.texels.max(1));
             }
             last_finish = Instant::now();
-            totals.clamped += u64::from(report.clamped);
+            totals.clamped += report.clamped;
             totals.kernel = totals.kernel.zip(report.kernel).map(|(total, band)| total + band);
 
             flight.read(self, &mut *sink)?;

@@ -12,5 +12,5 @@ impl<T: Write + Seek> Out for T {}
 
 pub(crate) trait Codec: Sync {
     /// Writes a whole file to `out`, baking its texels through `feed`.
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()>;
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()>;
 }

@@ -9,7 +9,7 @@ use crate::output::feed::Feed;
 pub(crate) struct DdsWriter;
 
 impl Codec for DdsWriter {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         out.write_all(&header(feed.sheet, format(feed.sheet))?)?;
         write_levels(feed, offsets(feed.sheet)?.0, out)
     }

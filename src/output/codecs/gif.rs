@@ -16,7 +16,7 @@ fn write_error(error: EncodingError) -> Error {
 }
 
 impl Codec for GifWriter {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let (width, height) = (sheet.width as u16, sheet.height as u16);
         let mut encoder = Encoder::new(out, width, height, &palette(sheet)).map_err(write_error)?;

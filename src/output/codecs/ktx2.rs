@@ -12,6 +12,9 @@ use crate::internals::*;
 use crate::output::feed::Feed;
 use crate::recipe::Rows;
 
+/// The number by which a data format descriptor names alpha, in plain texels and in BC3.
+const ALPHA_CHANNEL: u8 = 15;
+
 pub(crate) struct Ktx2Writer;
 
 /// The data format descriptor's basic block, and the bytes of one sample. Vulkan has sRGB formats only for 8
@@ -20,7 +23,9 @@ fn descriptor_block(sheet: &Sheet) -> Result<(Vec<u8>, u32)> {
     let transfer = sheet.is_srgb().then_some(TransferFunction::SRGB);
     let (mut basic, type_size) =
         Basic::from_format_with(format(sheet), false, transfer, None, None).map_err(failed)?;
-    if let (Some(_), [_, _, _, alpha]) = (transfer, &mut basic.sample_information[..]) {
+    if let (Some(_), [_, _, _, alpha] | [alpha, _]) = (transfer, &mut basic.sample_information[..])
+        && alpha.channel_type == ALPHA_CHANNEL
+    {
         alpha.channel_type_qualifiers |= ChannelTypeQualifiers::LINEAR;
     }
     Ok((Block::Basic(basic).to_vec(), type_size))
@@ -35,7 +40,7 @@ fn key_value(key: &str, value: &str) -> Vec<u8> {
 }
 
 impl Codec for Ktx2Writer {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let levels = sheet.mip_sizes();
         let (block, type_size) = descriptor_block(sheet)?;
@@ -71,11 +76,11 @@ impl Codec for Ktx2Writer {
             },
         };
 
-        // The smallest level comes first, and each is aligned to the texel size and to 4.
+        // The smallest level comes first, and each is aligned to the size of a texel or a block, and to 4.
         let mut end = (keys_at + keys.len()) as u64;
         let mut place = |&size: &[u32; 3]| {
             let (byte_offset, byte_length) = (
-                end.next_multiple_of(sheet.layout.texel_bytes().max(4) as u64),
+                end.next_multiple_of(sheet.level_bytes([1; 3]).max(4)),
                 u64::from(sheet.chains()) * sheet.level_bytes(size),
             );
             end = byte_offset + byte_length;

@@ -16,7 +16,7 @@ pub(crate) struct JpegWriter;
 pub(crate) struct WebPWriter;
 pub(crate) struct TgaWriter;
 
-fn encode(feed: &mut Feed<'_, '_, '_>, encoder: impl ImageEncoder) -> Result<()> {
+fn encode(feed: &mut Feed<'_>, encoder: impl ImageEncoder) -> Result<()> {
     let sheet = feed.sheet;
     let mut texels: Vec<u8> = Vec::with_capacity(sheet.bytes() as usize);
     feed.rows(&mut |rows| {
@@ -32,7 +32,7 @@ fn encode(feed: &mut Feed<'_, '_, '_>, encoder: impl ImageEncoder) -> Result<()>
 }
 
 impl Codec for JpegWriter {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         let mut jpeg: Vec<u8> = Vec::new();
         encode(feed, JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY))?;
         let (start, rest) = jpeg.split_at(JPEG_COMMENTS_AT);
@@ -50,7 +50,7 @@ fn riff_chunk(kind: &[u8; 4], data: &[u8]) -> Vec<u8> {
 
 impl Codec for WebPWriter {
     /// Rewraps the encoder's output in WebP's extended layout, which allows a custom chunk for the recipe.
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         const RIFF_HEADER_BYTES: usize = 12;
         const HAS_ALPHA: u8 = 0x10;
         let sheet = feed.sheet;
@@ -72,7 +72,7 @@ impl Codec for WebPWriter {
 }
 
 impl Codec for TgaWriter {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         encode(feed, TgaEncoder::new(out).disable_rle())
     }
 }

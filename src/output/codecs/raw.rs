@@ -8,7 +8,7 @@ use crate::output::feed::Feed;
 pub(crate) struct RawWriter;
 
 impl Codec for RawWriter {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         out.write_all(&header(feed.sheet))?;
         feed.rows(&mut |rows| Ok(out.write_all(rows)?))
     }

@@ -13,7 +13,7 @@ pub(crate) struct SvgWriter;
 
 impl Codec for SvgWriter {
     /// Draws the curve so that the recipe's range spans the height, with a horizontal line at zero.
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let range = sheet.recipe.range();
         let y = |value: f64| HEIGHT * (range.high() - value) / range.width();

@@ -1,9 +1,11 @@
-//! Writes the part that KTX2 and DDS share: uncompressed texels, with an optional mip chain.
+//! Writes the part that KTX2 and DDS share: texels or compressed blocks, with an optional mip chain.
 
 use std::io::SeekFrom;
 
 use super::codec::Out;
 use crate::error::Result;
+use crate::files::Sheet;
+use crate::output::blocks::BlockEncoder;
 use crate::output::feed::Feed;
 use crate::output::mip_filter::MipFilter;
 use crate::output::mips::Chain;
@@ -13,7 +15,8 @@ use crate::output::texels::encode;
 const GATHERED_BYTES: usize = 1 << 18;
 
 /// A buffered writer for one mip level, which takes the faces in order.
-struct MipWriter {
+struct MipWriter<'a> {
+    encoder: Option<BlockEncoder<'a>>,
     /// The file offset of this level in each face.
     offsets: Vec<u64>,
     face_bytes: u64,
@@ -21,7 +24,7 @@ struct MipWriter {
     gathered: Vec<u8>,
 }
 
-impl MipWriter {
+impl MipWriter<'_> {
     fn flush_if_due(&mut self, out: &mut dyn Out) -> Result<()> {
         let (face, within) = (self.written / self.face_bytes, self.written % self.face_bytes);
         let length = self.gathered.len() as u64;
@@ -35,38 +38,58 @@ impl MipWriter {
     }
 }
 
+/// Appends whole rows to `bytes` as the file stores them. An `encoder` holds rows back until it has a batch.
+fn append(
+    sheet: &Sheet,
+    encoder: &mut Option<BlockEncoder<'_>>,
+    rows: &[u8],
+    bytes: &mut Vec<u8>,
+) -> Result<()> {
+    if let Some(encoder) = encoder {
+        return encoder.push(rows, bytes);
+    }
+    let start = bytes.len();
+    bytes.extend_from_slice(rows);
+    sheet.to_file_order(&mut bytes[start..]);
+    Ok(())
+}
+
 /// Writes every face and mip level at `offsets[face][level]`. Without mips, it ignores the offsets and writes
 /// from the current position, with no seek.
 pub(super) fn write_levels(
-    feed: &mut Feed<'_, '_, '_>,
+    feed: &mut Feed<'_>,
     offsets: Vec<Vec<u64>>,
     out: &mut dyn Out,
 ) -> Result<()> {
-    let sheet = feed.sheet;
+    let (sheet, pool) = (feed.sheet, feed.pool);
+    let (sizes, mut bytes) = (sheet.mip_sizes(), Vec::<u8>::new());
+    let encoder =
+        |size: [u32; 3]| Some(BlockEncoder::new(sheet.blocks?, sheet.layout.channels, size, pool));
     if !sheet.has_mips() {
-        let mut reordered: Vec<u8> = Vec::new();
+        let mut encoder = encoder(sizes[0]);
         return feed.rows(&mut |rows| {
-            if !sheet.is_bgra() {
+            if encoder.is_none() && !sheet.is_bgra() {
                 return Ok(out.write_all(rows)?);
             }
-            rows.clone_into(&mut reordered);
-            sheet.to_file_order(&mut reordered);
-            Ok(out.write_all(&reordered)?)
+            bytes.clear();
+            append(sheet, &mut encoder, rows, &mut bytes)?;
+            Ok(out.write_all(&bytes)?)
         });
     }
-    let sizes = sheet.mip_sizes();
+
     let level = |(level, &size): (usize, &[u32; 3])| MipWriter {
+        encoder: encoder(size),
         offsets: offsets.iter().map(|face| face[level]).collect(),
         face_bytes: sheet.level_bytes(size),
         written: 0,
         gathered: Vec::new(),
     };
-    let mut levels: Vec<MipWriter> = sizes.iter().enumerate().map(level).collect();
+    let mut levels: Vec<MipWriter<'_>> = sizes.iter().enumerate().map(level).collect();
     let mut store = |level: usize, row: &[f32]| {
         let writer = &mut levels[level];
-        let start = writer.gathered.len();
-        encode(sheet, row, &mut writer.gathered);
-        sheet.to_file_order(&mut writer.gathered[start..]);
+        bytes.clear();
+        encode(sheet, row, &mut bytes);
+        append(sheet, &mut writer.encoder, &bytes, &mut writer.gathered)?;
         writer.flush_if_due(out)
     };
 

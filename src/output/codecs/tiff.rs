@@ -29,7 +29,7 @@ fn align<W: Out, K: TiffKind>(directory: &mut DirectoryEncoder<'_, W, K>) -> Tif
     directory.write_data(&[0u8][..offset as usize % 2]).map(drop)
 }
 
-fn write_as<K: TiffKind>(feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+fn write_as<K: TiffKind>(feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
     let sheet = feed.sheet;
     let mut encoder = TiffEncoder::<_, K>::new_generic(out).map_err(write_error)?;
     let mut directory = encoder.image_directory().map_err(write_error)?;
@@ -82,7 +82,7 @@ fn write_as<K: TiffKind>(feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Resu
 }
 
 impl Codec for TiffWriter {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         if feed.sheet.bytes() > BIG_BYTES {
             write_as::<TiffKindBig>(feed, out)
         } else {

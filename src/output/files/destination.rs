@@ -10,7 +10,7 @@ use crate::files::{Format, folder_of, link_target, sidecar};
 use crate::internals::*;
 use crate::output::codecs::codec::Out;
 
-const BUFFER_BYTES: usize = 1 << 16;
+pub(super) const BUFFER_BYTES: usize = 1 << 16;
 
 /// Refuses a path that cannot be a file or may not be replaced, before any work is done.
 pub(crate) fn check(path: &Path) -> Result<()> {

@@ -2,6 +2,7 @@
 
 pub(crate) mod baked;
 pub(crate) mod destination;
+pub(crate) mod part;
 pub(crate) mod pattern;
 pub(crate) mod pending;
 pub(crate) mod save;

@@ -1,18 +1,19 @@
-//! File names that count tiles, frames, faces and seeds.
+//! File names that count tiles, frames, faces, seeds and outputs.
 
 use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
 use crate::recipe::Face;
 
-/// What a file name can count, in the order in which the files follow each other.
-pub(crate) const PLACEHOLDERS: [&str; 6] = ["x", "y", "z", "frame", "face", "seed"];
+/// What a file name can count.
+pub(crate) const PLACEHOLDERS: [&str; 7] = ["x", "y", "z", "frame", "face", "seed", "output"];
 pub(crate) const FRAME: usize = 3;
 pub(crate) const FACE: usize = 4;
 pub(crate) const SEED: usize = 5;
+pub(crate) const OUTPUT: usize = 6;
 
 /// What each of [`PLACEHOLDERS`] stands for in one name.
-pub(crate) type Numbers = [u64; 6];
+pub(crate) type Numbers = [u64; 7];
 
 #[derive(Clone, Debug)]
 enum NamePart {
@@ -30,6 +31,8 @@ enum NamePart {
 pub(crate) struct Pattern {
     pub(crate) given: PathBuf,
     pieces: Vec<NamePart>,
+    /// The names that `{output}` stands for.
+    outputs: Vec<String>,
 }
 
 /// Reads `{key}`, and `{key:0N}` for a width N from 1 to 9.
@@ -43,7 +46,11 @@ fn counter(inside: &str, is_known: impl Fn(usize) -> bool) -> Option<NamePart> {
 
 impl Pattern {
     /// A placeholder for which `is_known` does not hold stays as it is.
-    pub(crate) fn new(given: &Path, is_known: impl Fn(usize) -> bool + Copy) -> Self {
+    pub(crate) fn new(
+        given: &Path,
+        outputs: Vec<String>,
+        is_known: impl Fn(usize) -> bool + Copy,
+    ) -> Self {
         let mut pieces: Vec<NamePart> = Vec::new();
         for part in given.to_string_lossy().split_inclusive('}') {
             let (text, braced) = part
@@ -56,7 +63,7 @@ impl Pattern {
                 );
             }
         }
-        Self { given: given.to_owned(), pieces }
+        Self { given: given.to_owned(), pieces, outputs }
     }
 
     pub(crate) fn counts(&self, wanted: usize) -> bool {
@@ -80,6 +87,9 @@ impl Pattern {
         let spell = |piece: &NamePart| match piece {
             NamePart::Text(text) | NamePart::Unknown(text) => text.clone(),
             NamePart::Counter { place: FACE, .. } => Face::NAMES[numbers[FACE] as usize].to_owned(),
+            NamePart::Counter { place: OUTPUT, .. } => {
+                self.outputs[numbers[OUTPUT] as usize].clone()
+            }
             NamePart::Counter { place, width } => format!("{:0width$}", numbers[*place]),
         };
         self.pieces.iter().map(spell).collect::<String>().into()

@@ -56,12 +56,16 @@ impl Drop for Listing {
 /// Creates an empty temporary file in the folder of `path`.
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     // It is created as any file is, because the crate's own permissions are private.
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(PREFIX).rand_bytes(RANDOM_LETTERS).suffix(SUFFIX);
-    builder.make_in(folder_of(path), |name| File::create_new(name))
+    temporary_names().make_in(folder_of(path), |name| File::create_new(name))
 }
 
-/// A complete file under a temporary name. Dropping it removes it.
+fn temporary_names() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(PREFIX).rand_bytes(RANDOM_LETTERS).suffix(SUFFIX);
+    builder
+}
+
+/// A file under a temporary name. Dropping it removes it.
 pub(crate) struct Pending {
     temporary: NamedTempFile,
     path: PathBuf,
@@ -74,11 +78,21 @@ impl Pending {
         path: &Path,
         write: impl FnOnce(&mut dyn Out) -> Result<()>,
     ) -> Result<Self> {
-        let mut pending = Self::create(link_target(path))?;
+        let mut pending = Self::beside(path)?;
+        buffered(pending.file(), write).map(|()| pending)
+    }
+
+    /// An empty file that is to replace `path`, or the file that it links to.
+    pub(super) fn beside(path: &Path) -> Result<Self> {
+        let pending = Self::create(link_target(path))?;
         if let Ok(old) = fs::metadata(&pending.path) {
             pending.temporary.as_file().set_permissions(old.permissions())?;
         }
-        buffered(pending.temporary.as_file_mut(), write).map(|()| pending)
+        Ok(pending)
+    }
+
+    pub(super) fn file(&mut self) -> &mut File {
+        self.temporary.as_file_mut()
     }
 
     fn create(path: PathBuf) -> io::Result<Self> {
@@ -125,6 +139,29 @@ pub(super) fn while_no_one_commits<T>(path: &Path, work: impl FnOnce() -> T) -> 
     let _folder = FolderLock::take(folder_of(&link_target(path)));
     let _renaming = lock(&RENAMING);
     work()
+}
+
+/// A second name for an old file, by which it can be put back after it has been replaced. Dropping it removes that name.
+pub(super) struct Backup {
+    link: TempPath,
+    path: PathBuf,
+}
+
+impl Backup {
+    /// It is `None` if there is no such file, or if the file system has no hard links.
+    pub(super) fn of(path: &Path) -> Option<Self> {
+        let path = link_target(path);
+        let link =
+            temporary_names().make_in(folder_of(&path), |name| fs::hard_link(&path, name)).ok()?;
+        Some(Self { link: link.into_temp_path(), path })
+    }
+
+    pub(super) fn restore(self) {
+        if fs::rename(&self.link, &self.path).is_err() {
+            // A file under the wrong name is better than none.
+            let _ = self.link.keep();
+        }
+    }
 }
 
 /// A file that has been moved to a temporary name. Dropping it moves it back.

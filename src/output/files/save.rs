@@ -1,26 +1,23 @@
 //! Bakes a recipe into a file or a stream.
 
 use std::fs::OpenOptions;
-use std::io::Write;
+use std::io::{BufWriter, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::destination;
-use super::pending::{Pending, while_no_one_commits};
-use crate::bake::{Baker, Meter, Observer, Progress};
+use super::destination::{self, BUFFER_BYTES};
+use super::pending::{Backup, Pending, while_no_one_commits};
+use crate::bake::{Baker, Observer, Progress};
 use crate::error::{Error, Result};
-use crate::files::{Format, Sheet, sidecar};
+use crate::files::{BlockFormat, Format, Sheet, sidecar};
 use crate::internals::*;
-use crate::output::codecs::codec::Out;
-use crate::output::codecs::codec_for;
-use crate::output::feed::Feed;
-use crate::plan::{Input, Plan};
-use crate::recipe::{Bits, Recipe, Size, Warning};
+use crate::output::encode::OpenFile;
+use crate::recipe::{Bits, Compression, Recipe, Size, Warning};
 
 /// How a bake is saved.
 #[derive(Clone, Copy, Default)]
 pub struct SaveOptions<'a> {
-    format: Option<Format>,
+    pub(super) format: Option<Format>,
     observer: Option<&'a Observer<'a>>,
     names_device: bool,
 }
@@ -64,6 +61,8 @@ pub struct Saved {
     pub channels: usize,
     /// How each channel was stored.
     pub bits: Bits,
+    /// The format of the compressed blocks, if the file has them.
+    pub blocks: Option<Compression>,
 }
 
 impl Saved {
@@ -94,32 +93,55 @@ impl Baker {
         options: SaveOptions<'_>,
     ) -> Result<Saved> {
         let path = path.as_ref();
+        let sheet = self.checked_sheet(recipe, path, options)?;
+        Ok(self.save_sheets(&[(sheet, path)], options)?[0])
+    }
+
+    /// Lays a recipe out for the file at `path`, after checking that it may be written.
+    pub(super) fn checked_sheet(
+        &self,
+        recipe: &Recipe,
+        path: &Path,
+        options: SaveOptions<'_>,
+    ) -> Result<Sheet> {
         destination::check(path)?;
         destination::check_apart(path, recipe.irreplaceable_inputs())?;
-        let format = options.format.map_or_else(|| Format::of_path(path), Ok)?;
-        let sheet = self.sheet(recipe, format, options)?;
-        let named = |error: Error| error.writing(path);
-        if destination::is_special(path) {
-            let stream = &mut OpenOptions::new()
-                .write(true)
-                .open(path)
-                .map_err(|error| named(error.into()))?;
-            return self.write(recipe, stream, options.format(format)).map_err(named);
-        }
+        self.sheet(recipe, options.format.map_or_else(|| Format::of_path(path), Ok)?, options)
+    }
 
-        let outdated = || destination::outdated_sidecars(path, format);
-        // Another writer may be half way through replacing the sidecar, so a refusal is confirmed.
-        outdated().or_else(|_| while_no_one_commits(path, outdated))?;
-        let write_sidecar = || {
-            let (path, text) = (sidecar::path_for(path), sidecar::text(&sheet));
-            Pending::write(&path, |out| Ok(out.write_all(text.as_bytes())?))
-                .map_err(|error| error.writing(&path))
-        };
-        let sidecar = format.abilities().sidecar.then(write_sidecar).transpose()?;
-        let mut saved = Saved::of(&sheet);
-        let file = Pending::write(path, |out| self.encode(&sheet, options, &mut saved, out));
-        let committed = file.and_then(|file| file.commit_baked_file(sidecar, outdated));
-        committed.map(|()| saved).map_err(named)
+    /// Bakes outputs of one recipe into their files. No old file is replaced until all new ones are complete.
+    pub(super) fn save_sheets(
+        &self,
+        files: &[(Sheet, &Path)],
+        options: SaveOptions<'_>,
+    ) -> Result<Vec<Saved>> {
+        let (special, regular): (Vec<usize>, Vec<usize>) =
+            (0..files.len()).partition(|&index| destination::is_special(files[index].1));
+        let drafts = regular.iter().map(|&index| Draft::new(&files[index].0, files[index].1));
+        let mut drafts = drafts.collect::<Result<Vec<Draft<'_>>>>()?;
+
+        let mut clamped: Vec<u64> = vec![0; files.len()];
+        for index in special {
+            let (sheet, path) = &files[index];
+            let stream = OpenOptions::new().write(true).open(path).map_err(Error::from);
+            let written =
+                stream.and_then(|mut stream| self.write_sheet(sheet, &mut stream, options));
+            clamped[index] = written.map_err(|error| error.writing(path))?;
+        }
+        let open = drafts.iter_mut().map(|Draft { sheet, path, file, .. }| OpenFile {
+            sheet,
+            path,
+            out: BufWriter::with_capacity(BUFFER_BYTES, file.file()),
+        });
+        let counts = self.encode_all(open.collect(), options.observer)?;
+        regular.into_iter().zip(counts).for_each(|(index, count)| clamped[index] = count);
+
+        commit_all(drafts)?;
+        Ok(files
+            .iter()
+            .zip(clamped)
+            .map(|((sheet, _), clamped)| Saved::of(sheet, clamped))
+            .collect())
     }
 
     /// Bakes into a stream. No recipe is written beside it.
@@ -130,12 +152,21 @@ impl Baker {
         options: SaveOptions<'_>,
     ) -> Result<Saved> {
         let sheet = self.sheet(recipe, options.format.unwrap_or(Format::Png), options)?;
-        let seeks = sheet.format.abilities().seeks || sheet.has_mips();
-        let mut saved = Saved::of(&sheet);
+        self.write_sheet(&sheet, stream, options).map(|clamped| Saved::of(&sheet, clamped))
+    }
+
+    /// Returns how many texels were clamped.
+    fn write_sheet(
+        &self,
+        sheet: &Sheet,
+        stream: &mut dyn Write,
+        options: SaveOptions<'_>,
+    ) -> Result<u64> {
+        let (seeks, mut clamped) = (sheet.format.abilities().seeks || sheet.has_mips(), 0);
         destination::write_stream(stream, seeks, |out| {
-            self.encode(&sheet, options, &mut saved, out)
+            self.encode(sheet, out, options.observer).map(|count| clamped = count)
         })?;
-        Ok(saved)
+        Ok(clamped)
     }
 
     pub(crate) fn sheet(
@@ -148,40 +179,67 @@ impl Baker {
         sheet.provenance.device = options.names_device.then(|| self.device().to_string());
         Ok(sheet)
     }
+}
 
-    fn encode(
-        &self,
-        sheet: &Sheet,
-        options: SaveOptions<'_>,
-        saved: &mut Saved,
-        out: &mut dyn Out,
-    ) -> Result<()> {
-        let meter = &mut Meter::new(saved.texels, options.observer);
-        let layout = sheet.baked_layout();
-        let plans =
-            sheet.recipe.each_seed().map(|recipe| self.plan(&recipe?, Input::Grid, layout, meter));
-        let plans = &plans.collect::<Result<Vec<Plan>>>()?;
-        let source = &mut self.source(&plans[0], meter)?;
-        codec_for(sheet.format)?
-            .write(&mut Feed { sheet, plans, source, pool: &self.pool }, out)?;
-        // A ramp holds its end colours by design, also as a GIF's palette.
-        if sheet.remembered.mapping().ramp().is_none() {
-            saved.clamped = source.clamped;
-        }
-        Ok(())
+/// A baked file and its sidecar under temporary names.
+struct Draft<'a> {
+    sheet: &'a Sheet,
+    path: &'a Path,
+    file: Pending,
+    sidecar: Option<Pending>,
+}
+
+impl<'a> Draft<'a> {
+    /// Writes the sidecar, and creates the baked file empty.
+    fn new(sheet: &'a Sheet, path: &'a Path) -> Result<Self> {
+        let outdated = || destination::outdated_sidecars(path, sheet.format);
+        // Another writer may be half way through replacing the sidecar, so a refusal is confirmed.
+        outdated().or_else(|_| while_no_one_commits(path, outdated))?;
+        let write_sidecar = || {
+            let (path, text) = (sidecar::path_for(path), sidecar::text(sheet));
+            Pending::write(&path, |out| Ok(out.write_all(text.as_bytes())?))
+                .map_err(|error| error.writing(&path))
+        };
+        let sidecar = sheet.format.abilities().sidecar.then(write_sidecar).transpose()?;
+        let file = Pending::beside(path).map_err(|error| error.writing(path))?;
+        Ok(Self { sheet, path, file, sidecar })
+    }
+
+    fn commit(self) -> Result<()> {
+        let outdated = || destination::outdated_sidecars(self.path, self.sheet.format);
+        self.file
+            .commit_baked_file(self.sidecar, outdated)
+            .map_err(|error| error.writing(self.path))
     }
 }
 
+/// Puts each draft in its place. If one cannot be, the old files of those before it are put back.
+fn commit_all(drafts: Vec<Draft<'_>>) -> Result<()> {
+    let (count, mut backups) = (drafts.len(), Vec::<Backup>::new());
+    for (number, draft) in (1..).zip(drafts) {
+        let old =
+            (number < count).then(|| [draft.path, &sidecar::path_for(draft.path)].map(Backup::of));
+        if let Err(error) = draft.commit() {
+            backups.into_iter().for_each(Backup::restore);
+            return Err(error);
+        }
+        backups.extend(old.into_iter().flatten().flatten());
+    }
+    Ok(())
+}
+
 impl Saved {
-    fn of(sheet: &Sheet) -> Self {
+    fn of(sheet: &Sheet, clamped: u64) -> Self {
         let size = sheet.depth.map_or([sheet.width, sheet.height].into(), |depth| {
             [sheet.width, sheet.height, depth].into()
         });
         Self {
-            texels: sheet.region.texels() * u64::from(sheet.recipe.seed_count()),
-            clamped: 0,
+            texels: sheet.baked_texels(),
+            // A ramp holds its end colours by design, also as a GIF's palette.
+            clamped: if sheet.remembered.mapping().ramp().is_none() { clamped } else { 0 },
             size,
-            channels: sheet.layout.channels,
+            channels: sheet.blocks.map_or(sheet.layout.channels, BlockFormat::channels),
+            blocks: sheet.blocks.map(|_| sheet.compression()),
             bits: sheet.layout.bits,
         }
     }

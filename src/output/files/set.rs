@@ -1,19 +1,18 @@
-//! Bakes that span many files: the tiles of a world, numbered frames, faces and seeds.
+//! Bakes that span many files: the tiles of a world, numbered frames, faces, seeds and outputs.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::baked::BakedFile;
-use super::pattern::{FACE, FRAME, Numbers, PLACEHOLDERS, Pattern, SEED};
-use super::save::{SaveOptions, Saved};
-use super::{destination, pending};
-use crate::bake::Baker;
+use super::destination::is_special;
+use super::part::Part;
+use super::pattern::{FACE, FRAME, Numbers, OUTPUT, PLACEHOLDERS, Pattern, SEED};
+use super::pending;
 use crate::error::{
     Error, Message, Notation, Result, message, only_in, require, setting, setting_to,
 };
 use crate::files::{Format, Sheet, folder_of, link_target};
 use crate::internals::*;
-use crate::recipe::{Face, PerAxis, Projection, Recipe, Sampling, Size, Target, Warning};
+use crate::recipe::{Face, Output, PerAxis, Projection, Recipe, Sampling, Size, Target, Warning};
 
 /// The quads along a section of an Unreal landscape, from the least that it recommends.
 const UNREAL_SECTIONS: [u64; 3] = [63, 127, 255];
@@ -23,72 +22,21 @@ const MOST_FILES: u64 = 1 << 24;
 ///
 /// `{x}`, `{y}` and `{z}` in the pattern stand for a tile of the grid, and `{frame}` for a frame,
 /// each counted from 0. `{face}` stands for a cube map's face, and `{seed}` for each of the recipe's
-/// [seeds](crate::RecipeBuilder::seeds). `{x:03}` pads with zeros. A name without any is a set of one file.
+/// [seeds](crate::RecipeBuilder::seeds). `{x:03}` pads with zeros. `{output}` stands for each of the
+/// recipe's [outputs](crate::RecipeBuilder::output). A name without any is a set of one file.
 #[derive(Clone, Debug)]
 pub struct FileSet {
     recipe: Recipe,
     pattern: Pattern,
-    /// Files along each placeholder.
+    /// Whether the files hold the recipe's outputs, and not its top.
+    has_outputs: bool,
+    /// The format of all files, whatever their names and their outputs say.
+    format: Option<Format>,
+    /// The groups along each placeholder but `{output}`. A group is one file, or one for each output.
     counts: [u32; 6],
-    /// This share is every `shards`th file from number `first` on.
+    /// This share is every `shards`th group from number `first` on.
     first: u64,
     shards: u64,
-}
-
-/// One file of a [`FileSet`].
-#[derive(Clone, Debug)]
-pub struct Part {
-    /// The recipe of this tile or frame alone.
-    pub recipe: Recipe,
-    /// Where it goes.
-    pub path: PathBuf,
-    has_own_folder: bool,
-    is_one_of_many: bool,
-}
-
-impl Part {
-    /// Whether the file is there already, whole and with the same recipe.
-    pub fn is_baked(&self, format: Format) -> bool {
-        self.baked(format).is_some()
-    }
-
-    /// The file, if it is there already, whole, with the same recipe and with every correction.
-    pub fn baked(&self, format: Format) -> Option<BakedFile> {
-        let file = BakedFile::open(&self.path).ok();
-        file.filter(|file| {
-            file.format() == format
-                && *file.recipe() == self.recipe
-                && file.0.sheet.missing_correction().is_none()
-        })
-    }
-
-    /// Prepares its folder and bakes it. One of many files remembers its
-    /// [device](BakedFile::device), because only those of one device join to the bit.
-    pub fn save(&self, baker: &Baker, options: SaveOptions<'_>) -> Result<Saved> {
-        self.prepare_folder()?;
-        let device = baker.device().to_string();
-        let options = self.options(options);
-        let saved = baker.save_with(&self.recipe, &self.path, options)?;
-        // The name is written before the first band, on which the CPU may have had to take over.
-        if self.is_one_of_many && baker.device().to_string() != device {
-            return baker.save_with(&self.recipe, &self.path, options);
-        }
-        Ok(saved)
-    }
-
-    /// `options`, with which one of many files also records its device.
-    pub(crate) fn options<'a>(&self, options: SaveOptions<'a>) -> SaveOptions<'a> {
-        if self.is_one_of_many { options.naming_device() } else { options }
-    }
-
-    /// Creates the file's folder if its name counts tiles or frames, as in `tiles/{x}/{y}.png`. Any
-    /// other missing folder is refused.
-    pub fn prepare_folder(&self) -> Result<()> {
-        if let Some(folder) = self.path.parent().filter(|_| self.has_own_folder) {
-            std::fs::create_dir_all(folder).map_err(|error| Error::from(error).writing(folder))?;
-        }
-        destination::check(&self.path)
-    }
 }
 
 impl FileSet {
@@ -97,13 +45,46 @@ impl FileSet {
     /// With vertex sampling, neighbours share their edge row. [`Target::Unreal`] lays them side by
     /// side instead, as Unreal 5 does, unless the recipe itself asks for vertex sampling.
     pub fn new(recipe: &Recipe, pattern: impl AsRef<Path>, grid: Option<Size>) -> Result<Self> {
+        Self::with_pattern(recipe, pattern.as_ref(), grid, false)
+    }
+
+    /// Like [`new`](Self::new), but the files hold the recipe's outputs even if the pattern has no `{output}`. It can
+    /// lack that only if there is one output, as after [`only`](crate::RecipeBuilder::only).
+    pub fn of_outputs(
+        recipe: &Recipe,
+        pattern: impl AsRef<Path>,
+        grid: Option<Size>,
+    ) -> Result<Self> {
+        require(
+            recipe.outputs().len() > 0,
+            "output",
+            "the recipe has no outputs; add a table such as [output.height]",
+        )?;
+        Self::with_pattern(recipe, pattern.as_ref(), grid, true)
+    }
+
+    fn with_pattern(
+        recipe: &Recipe,
+        pattern: &Path,
+        grid: Option<Size>,
+        wants_outputs: bool,
+    ) -> Result<Self> {
         let is_known = |place: usize| match place {
+            OUTPUT => recipe.outputs().len() > 0,
             FACE => recipe.window().projection == Some(Projection::Cube),
             SEED => recipe.settings().seeds.is_some(),
             _ => true,
         };
-        let pattern = Pattern::new(pattern.as_ref(), is_known);
+        let pattern =
+            Pattern::new(pattern, recipe.outputs().map(str::to_owned).collect(), is_known);
         let has = |place: usize| pattern.counts(place);
+        let has_outputs = wants_outputs || has(OUTPUT);
+        let outputs = if has_outputs { recipe.outputs().len() as u64 } else { 1 };
+        require(
+            outputs == 1 || has(OUTPUT),
+            "output",
+            "each output needs its own name; put {output} in it",
+        )?;
         let mut counts: [u32; 6] = [1; 6];
         counts[FACE] = recipe.faces().filter(|_| has(FACE)).unwrap_or(1);
         counts[SEED] = if has(SEED) { recipe.seed_count() } else { 1 };
@@ -138,15 +119,26 @@ impl FileSet {
             require(recipe.window().time.is_some(), "output", reason)?;
             counts[FRAME] = recipe.frames().unwrap_or(1);
         }
-        let files: u128 = counts.into_iter().map(u128::from).product();
+        let groups: u128 = counts.into_iter().map(u128::from).product();
+        let files = groups * u128::from(outputs);
         require(
             files <= MOST_FILES.into(),
             "grid",
             format!("{files} files are more than the limit of {MOST_FILES}; use larger tiles"),
         )?;
 
-        let set = Self { recipe: recipe.clone(), pattern, counts, first: 0, shards: 1 };
-        if let Some(path) = set.pattern.collision((0..files as u64).map(|index| set.numbers(index)))
+        let set = Self {
+            recipe: recipe.clone(),
+            pattern,
+            has_outputs,
+            format: None,
+            counts,
+            first: 0,
+            shards: 1,
+        };
+        if let Some(path) = set
+            .pattern
+            .collision((0..files as u64).map(|file| set.numbers(file / outputs, file % outputs)))
         {
             let reason = format!(
                 "two files would be named {}; keep the numbers apart, as in {{x}}_{{y}}",
@@ -155,11 +147,17 @@ impl FileSet {
             return Err(Error::invalid("output", reason));
         }
         // The last tile has the largest origin, so if it is valid then all are.
-        set.part(files as u64 - 1).map(|_| set)
+        set.group(groups as u64 - 1).map(|_| set)
+    }
+
+    /// Gives every file this format, whatever its extension and its output's own `format` say.
+    #[must_use]
+    pub fn in_format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
     }
 
     /// Keeps share `number` of `shards`, counted from 1. The shares need no coordination, and
-    /// together they are the whole set.
+    /// together they are the whole set. The outputs of one tile stay in one share.
     pub fn shard(self, number: u32, shards: u32) -> Result<Self> {
         require(
             (1..=shards).contains(&number),
@@ -174,42 +172,78 @@ impl FileSet {
         Ok(Self { first: u64::from(number) - 1, shards: shards.into(), ..self })
     }
 
-    /// The files of this share: along x, then y, z, the frames, the faces and the seeds.
+    /// The files of this share: the outputs, then along x, y and z, then the frames, the faces and the seeds.
     pub fn parts(&self) -> impl ExactSizeIterator<Item = Result<Part>> {
-        self.indices().map(|index| self.part(index))
+        let outputs = self.files_a_group();
+        (0..self.indices().len() * outputs).map(move |file| {
+            let group = self.group(self.first + (file / outputs) as u64 * self.shards)?;
+            Ok(group[file % outputs].clone())
+        })
     }
 
-    /// The numbers of this share's files among all files.
+    /// The same files as [`parts`](Self::parts), in the groups that [`Part::save_together`] takes. A group holds
+    /// the outputs of one tile, frame, face or seed.
+    pub fn groups(&self) -> impl ExactSizeIterator<Item = Result<Vec<Part>>> {
+        self.indices().map(|index| self.group(index))
+    }
+
+    fn files_a_group(&self) -> usize {
+        if self.has_outputs { self.recipe.outputs().len() } else { 1 }
+    }
+
+    /// The numbers of this share's groups among all groups.
     fn indices(&self) -> impl ExactSizeIterator<Item = u64> + use<> {
-        let files: u32 = self.counts.iter().product();
-        (self.first as u32..files).step_by(self.shards as usize).map(u64::from)
+        let groups: u32 = self.counts.iter().product();
+        (self.first as u32..groups).step_by(self.shards as usize).map(u64::from)
     }
 
     /// Removes the temporary files that killed bakes have left in this share's folders. Those of
     /// bakes that are still running stay.
     pub fn remove_abandoned_files(&self) {
-        let folder = |index: u64| {
-            let path = link_target(&self.pattern.path(self.numbers(index)));
-            folder_of(&path).to_owned()
+        let folder =
+            |numbers: Numbers| folder_of(&link_target(&self.pattern.path(numbers))).to_owned();
+        let files = |index: u64| {
+            (0..self.files_a_group() as u64).map(move |output| self.numbers(index, output))
         };
-        let folders: BTreeSet<PathBuf> = self.indices().map(folder).collect();
+        let folders: BTreeSet<PathBuf> = self.indices().flat_map(files).map(folder).collect();
         folders.iter().for_each(|folder| pending::remove_abandoned(folder));
     }
 
-    /// What is probably not meant in the recipe, the grid, the names or the format.
+    /// What is probably not meant in the recipe, the grid, the names or the format. `format` is that
+    /// of the files whose outputs have none of their own.
     pub fn warnings(&self, format: Format) -> Vec<Warning> {
         let [columns, rows, slices, ..] = self.counts;
-        let mut warnings = self.recipe.warnings_for_tiles([columns, rows, slices]);
+        let first = self.group(0).unwrap_or_default();
+        let of_file = |part: &Part| {
+            Vec::from_iter(
+                Sheet::new(&part.recipe, part.format.unwrap_or(format))
+                    .iter()
+                    .flat_map(Sheet::warnings),
+            )
+        };
+        let of_output = |output: &Output| {
+            first
+                .iter()
+                .filter(|part| part.output() == Some(&output.name))
+                .flat_map(of_file)
+                .collect()
+        };
+        let mut warnings = if self.has_outputs {
+            self.recipe.warnings_of_outputs(of_output, [columns, rows, slices])
+        } else {
+            self.recipe.warnings_for_tiles([columns, rows, slices])
+        };
         if self.is_for_unreal() && columns * rows > 1 {
             if self.tiles_share_edges() {
                 warnings.push(Warning::SharedEdges);
-            } else if self.recipe.is_heightmap() {
-                warnings.retain(|warning| !matches!(warning, Warning::HeightmapSize(_)));
+            } else if first.iter().any(|part| part.recipe.is_heightmap()) {
+                warnings.retain(|warning| {
+                    !matches!(warning.whatever_the_output(), Warning::HeightmapSize(_))
+                });
                 warnings.extend(self.landscape_warning());
             }
         }
-        let sheet = self.part(0).and_then(|part| Sheet::new(&part.recipe, format));
-        warnings.extend(sheet.iter().flat_map(Sheet::warnings));
+        warnings.extend(first.iter().filter(|_| !self.has_outputs).flat_map(of_file));
         warnings
             .extend(self.pattern.unknown().map(|text| Warning::unknown_placeholder(text.clone())));
         warnings
@@ -244,13 +278,12 @@ impl FileSet {
         (tile != Some(sides)).then(|| Warning::landscape_size(total.into(), tile.map(Size::from)))
     }
 
-    /// What the placeholders stand for in the name of file number `index`.
-    fn numbers(&self, mut index: u64) -> Numbers {
-        let mut numbers = self.counts.map(|count| {
-            let along = index % u64::from(count);
-            index /= u64::from(count);
-            along
-        });
+    /// What the placeholders stand for in the name of one output of group number `index`.
+    fn numbers(&self, mut index: u64, output: u64) -> Numbers {
+        let mut numbers: Numbers = [output; _];
+        for (number, count) in numbers.iter_mut().zip(self.counts.map(u64::from)) {
+            (*number, index) = (index % count, index / count);
+        }
         let (window, settings) = (self.recipe.window(), self.recipe.settings());
         numbers[FRAME] = window.time.and_then(|time| time.only).map_or(numbers[FRAME], u64::from);
         numbers[FACE] = window.face.map_or(numbers[FACE], |face| face as u64);
@@ -258,8 +291,8 @@ impl FileSet {
         numbers
     }
 
-    fn part(&self, index: u64) -> Result<Part> {
-        let place = self.numbers(index);
+    fn group(&self, index: u64) -> Result<Vec<Part>> {
+        let place = self.numbers(index, 0);
         let window = self.recipe.window();
         let mut builder = self.recipe.to_builder();
         if self.counts[..FRAME] != [1; 3] {
@@ -281,13 +314,42 @@ impl FileSet {
         if self.pattern.counts(SEED) {
             builder = builder.seed(place[SEED]);
         }
-        let path = self.pattern.path(place);
-        Ok(Part {
-            recipe: builder.build()?,
-            has_own_folder: path.parent() != self.pattern.given.parent(),
+        let recipe = builder.build()?;
+        if !self.has_outputs {
+            return Ok(vec![self.part(recipe, place)]);
+        }
+        let of_output = |(number, Output { name, format, recipe }): (u64, &Output)| {
+            let mut part = self.part(recipe.clone(), self.numbers(index, number));
+            if let (None, Some(format)) = (self.format, *format) {
+                (part.format, part.path) = (Some(format), self.with_extension(part.path, format));
+            }
+            Part { output: Some(name.clone()), ..part }
+        };
+        Ok((0..).zip(recipe.resolved_outputs()).map(of_output).collect())
+    }
+
+    fn part(&self, recipe: Recipe, numbers: Numbers) -> Part {
+        let path = self.pattern.path(numbers);
+        Part {
+            recipe,
+            output: None,
+            format: self.format,
+            has_own_folder: self.pattern.counts(OUTPUT)
+                || path.parent() != self.pattern.given.parent(),
             is_one_of_many: self.counts != [1; 6],
             path,
-        })
+        }
+    }
+
+    /// A file's path with the extension of its output's own format. Whatever else ends the pattern stays, as the
+    /// output's name does in `rock.{output}`.
+    fn with_extension(&self, path: PathBuf, format: Format) -> PathBuf {
+        match Format::of_path(&self.pattern.given) {
+            _ if path == Path::new("-") || is_special(&path) => path,
+            Ok(named) if named == format => path,
+            Ok(_) => path.with_extension(format.name()),
+            Err(_) => path.with_added_extension(format.name()),
+        }
     }
 }
 

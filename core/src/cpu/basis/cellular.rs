@@ -134,7 +134,11 @@ pub(crate) fn settled<S: Simd>(
     [first, second]: [Floats<S>; 2],
     outside: Floats<S>,
 ) -> Mask<S> {
-    let needed = if matches!(kind.feature, Feature::F1 | Feature::Value) { first } else { second };
+    let needed = if matches!(kind.feature, Feature::F1 | Feature::Value | Feature::Offset) {
+        first
+    } else {
+        second
+    };
     needed.simd_le(if kind.distance == Distance::Euclidean { outside * outside } else { outside })
 }
 
@@ -167,6 +171,11 @@ impl<const PLAIN: bool> BasisKernel for Cells<PLAIN> {
         let first = search.first.sample(simd, kind.distance);
         let mut distance = match kind.feature {
             Feature::Value => return DualVector::flat(hash_value(search.first.hash)),
+            Feature::Offset => {
+                let mut offset = DualVector::flat(splat(simd, 0.0));
+                offset.derivative[..D].copy_from_slice(&search.first.offset);
+                return offset;
+            }
             Feature::F1 | Feature::Edge => first,
             Feature::F2 | Feature::F2MinusF1 => search.second.sample(simd, kind.distance),
         };

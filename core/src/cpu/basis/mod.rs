@@ -2,6 +2,7 @@
 
 pub(crate) mod cellular;
 pub(crate) mod edge;
+pub(crate) mod gabor;
 pub(crate) mod perlin;
 pub(crate) mod simplex;
 pub(crate) mod stripes;
@@ -29,7 +30,7 @@ pub(super) fn scale(series: &Series) -> f32 {
     match series.basis {
         Basis::Perlin(_) | Basis::Value => perlin::scale(series.tables.meaning),
         Basis::Simplex => simplex::scale(series.dims),
-        Basis::White | Basis::Cellular(_) | Basis::Stripes => 1.0,
+        Basis::White | Basis::Cellular(_) | Basis::Gabor(_) | Basis::Stripes => 1.0,
     }
 }
 

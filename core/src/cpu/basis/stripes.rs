@@ -8,12 +8,12 @@ use crate::cpu::octave::lattice::Lattice;
 use crate::cpu::octave::series::Series;
 use crate::cpu::positions::site::Position;
 use crate::recipe::Cellular;
-use crate::recipe::noise::constants::STRIPE_RADIUS;
+use crate::recipe::noise::constants::WAVE_REACH;
 use crate::simd::lanes::splat;
 use crate::simd::run::DualVector;
 use crate::simd::waves::{cos_of_turns, sin_of_turns};
 
-const FALL_OFF: f32 = (-1.0 / (STRIPE_RADIUS * STRIPE_RADIUS)) as f32;
+const FALL_OFF: f32 = (-1.0 / (WAVE_REACH * WAVE_REACH)) as f32;
 
 pub(crate) struct Stripes;
 
@@ -31,8 +31,8 @@ impl BasisKernel for Stripes {
             0,
             #[inline(always)]
             |hash, offset| {
-                let x = from_feature_point(Cellular::OF_STRIPES, hash, 0, offset[0]);
-                let y = from_feature_point(Cellular::OF_STRIPES, hash, 1, offset[1]);
+                let x = from_feature_point(Cellular::OF_WAVES, hash, 0, offset[0]);
+                let y = from_feature_point(Cellular::OF_WAVES, hash, 1, offset[1]);
                 let bump = x.mul_add(x, y * y).mul_add(FALL_OFF, 1.0).max(0.0);
                 let (weight, phase) = (bump * bump * bump, y.mul_sub(right, x * down));
                 cosine = weight.mul_add(cos_of_turns(phase), cosine);

@@ -55,6 +55,8 @@ pub(crate) struct Side {
     pub(crate) first: i64,
     pub(crate) step: i64,
     pub(crate) count: usize,
+    /// How many texels each block shares with the next.
+    pub(crate) overlap: usize,
 }
 
 impl Side {
@@ -69,12 +71,13 @@ impl Side {
         runs: &mut [CoordRun],
         stride: usize,
     ) {
-        let Self { first, step, count } = self;
-        let blocks = count.div_ceil(SIDE);
+        let Self { first, step, count, overlap } = self;
+        let advance = SIDE - overlap;
+        let blocks = (count - overlap).div_ceil(advance);
         for block in 0..blocks {
             let run = &mut runs[block * stride];
             map.fill(
-                first + step * (block * SIDE) as i64,
+                first + step * (block * advance) as i64,
                 step,
                 &mut run.cells,
                 &mut run.fractions,
@@ -89,16 +92,14 @@ impl Side {
                     .bits()
                     << (index * Ints::<S>::LEN);
             }
-            let last: u32 = 1 << (SIDE.min(count - block * SIDE) - 1);
+            let last: u32 = 1 << (SIDE.min(count - block * advance) - 1);
             run.spans = Spans { ends: !same & (last - 1) | last, next: 0 };
         }
         let Some(curve) = curve else { return };
         let coord = |texel: usize| {
-            let run = &runs[texel / SIDE * stride];
-            Coord {
-                cell: run.cells[texel % SIDE].cast_unsigned(),
-                fraction: run.fractions[texel % SIDE],
-            }
+            let block = (texel / advance).min(blocks - 1);
+            let (run, lane) = (&runs[block * stride], texel - block * advance);
+            Coord { cell: run.cells[lane].cast_unsigned(), fraction: run.fractions[lane] }
         };
         let (low, high) = if step > 0 { (0, count - 1) } else { (count - 1, 0) };
         let (lowest, rate) = (coord(low), map.rate as f32);
@@ -107,10 +108,11 @@ impl Side {
         for block in 0..blocks {
             let run = &mut runs[block * stride];
             (run.lowest, run.points) = (lowest.cell.cast_signed(), points);
-            for index in vectors::<S>(count - block * SIDE) {
+            for index in vectors::<S>(count - block * advance) {
                 let fraction: Floats<S> = run.fractions.load(simd, index);
-                let texels =
-                    (lane_indices(simd, index) + ((block * SIDE) as i32 - low as i32) as f32).abs();
+                let texels = (lane_indices(simd, index)
+                    + ((block * advance) as i32 - low as i32) as f32)
+                    .abs();
                 run.steps.store::<S, _>(index, (texels.mul_add(rate, start) - fraction).to_int());
                 for (run, share) in run.shares.iter_mut().zip(curve.shares(fraction, false)) {
                     run.store::<S, _>(index, share);

@@ -9,6 +9,7 @@ use fearless_simd::Simd;
 
 use crate::cpu::basis::cellular::Cells;
 use crate::cpu::basis::edge::Edges;
+use crate::cpu::basis::gabor::GaborWaves;
 use crate::cpu::basis::perlin::{Corners, SIGNS, VALUES, VECTORS, corners_of, in_cell, unpack};
 use crate::cpu::basis::simplex::Simplex;
 use crate::cpu::basis::stripes::Stripes;
@@ -131,6 +132,7 @@ impl Scratch {
             }
             Basis::White => in_dims!(add_kernel::<White>: | 1 2 3 4),
             Basis::Stripes => in_dims!(add_kernel::<Stripes>: | 3),
+            Basis::Gabor(_) => in_dims!(add_kernel::<GaborWaves>: 2 | 3),
             Basis::Simplex => in_dims!(add_kernel::<Simplex>: 2 3 4 |),
             Basis::Cellular(Cellular { feature: Feature::Edge, .. }) => {
                 in_dims!(add_kernel::<Edges>: | 2 3)

@@ -93,6 +93,7 @@ fn bound(op: Op, [a, b, c, d]: [f64; 4]) -> f64 {
         Op::Min | Op::Max | Op::Mod | Op::Abs => a.max(b),
         Op::Floor | Op::Sqrt => a + 1.0,
         Op::Select => c.max(d),
+        Op::Neighbour { .. } => a,
         Op::Sin | Op::Cos | Op::Smoothstep | Op::Random => 1.0,
         Op::Atan2 | Op::Log => 88.0,
         Op::Divide | Op::Exp | Op::Pow => LARGEST,

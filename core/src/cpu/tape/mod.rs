@@ -12,7 +12,7 @@ use program::{Action, Instruction};
 use super::field::BlockEvaluator;
 use crate::simd::lanes::Floats;
 use crate::simd::level::vectorized;
-use crate::simd::run::{DualPlane, Extent, Plane, Run, plane, vectors};
+use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE, plane, vectors};
 
 /// The inputs that a tape reads from a block: its noises and its coordinates.
 pub(super) trait Leaves {
@@ -71,6 +71,20 @@ impl Machine {
 
     pub(super) fn output(&self, program: &Program, output: usize) -> &[Run<f32>] {
         self.read(program.outputs[output])
+    }
+
+    /// Moves each output up and to the left by `margin` texels, so that it begins with the first texel to store.
+    #[inline]
+    pub(super) fn drop_margin(&mut self, level: Level, program: &Program, margin: usize) {
+        for _ in 0..margin {
+            for &register in &program.output_planes {
+                let plane = self.plane(register);
+                vectorized!(level, _simd => for row in 1..SIDE {
+                let below = plane[row];
+                plane[row - 1][..SIDE - 1].copy_from_slice(&below[1..]);
+                });
+            }
+        }
     }
 
     /// Runs the program over one block, after which `output` gives the results. `noise` is scratch space.

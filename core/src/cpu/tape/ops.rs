@@ -11,7 +11,7 @@ use crate::recipe::LARGEST;
 use crate::recipe::formula::random::{FURTHEST_CELL, MULTIPLIERS, SEED_OFFSET};
 use crate::simd::lanes::{Floats, Mask, Words, splat};
 use crate::simd::level::vectorized;
-use crate::simd::run::{Run, row_of, vectors};
+use crate::simd::run::{Run, SIDE, row_of, vectors};
 use crate::simd::waves::{cos_of_turns, series, sin_of_turns};
 
 const LIMIT: f32 = LARGEST as f32;
@@ -97,6 +97,7 @@ fn apply_with<S: Simd>(
         }
         Op::Select => each!(|a, b, c, d| a.simd_lt(b).select(c, d)),
         Op::Random => each!(|a, b, c, seed| random([a, b, c], seed)),
+        Op::Neighbour { offset } => neighbours(operands[0], offset, texels, results),
         Op::Smoothstep => match *operands {
             // The edges are usually constants, so one check that they differ serves the whole block.
             [[from], [to], ..] if (to[0] - from[0]).abs() >= f32::MIN_POSITIVE => {
@@ -105,6 +106,30 @@ fn apply_with<S: Simd>(
             }
             _ => each!(|from, to, v| smoothstep(from, to, v)),
         },
+    }
+}
+
+/// Gives each texel the value of its neighbour in `values`. A texel whose neighbour lies outside the block
+/// keeps its own, so that the bounds of `bounds.rs` hold in the margin too.
+#[inline(always)]
+fn neighbours(
+    values: &[Run<f32>],
+    [right, down]: [i8; 2],
+    texels: usize,
+    results: &mut [Run<f32>],
+) {
+    let last_row = results.len() - 1;
+    for (row, result) in results.iter_mut().enumerate() {
+        let source = row_of(values, row.saturating_add_signed(down.into()).min(last_row));
+        *result = *source;
+        if right < 0 {
+            result[1..].copy_from_slice(&source[..SIDE - 1]);
+        } else if right > 0 {
+            result[..SIDE - 1].copy_from_slice(&source[1..]);
+            if texels < SIDE {
+                result[texels - 1..].fill(source[texels - 1]);
+            }
+        }
     }
 }
 

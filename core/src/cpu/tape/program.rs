@@ -56,6 +56,8 @@ pub(crate) struct Program {
     /// The tape's coordinates that are read, as `(register, coordinate number)`.
     pub(super) coordinates: Vec<(usize, usize)>,
     pub(super) outputs: Vec<usize>,
+    /// The registers among `outputs` that are planes, each listed once.
+    pub(super) output_planes: Vec<usize>,
 }
 
 /// The steps that count as masks, because they may well be 0 or 1 over a whole block: each `smoothstep`,
@@ -249,7 +251,12 @@ impl Program {
             });
         }
         let outputs = tape.outputs.iter().map(|output| registers[output]).collect();
-        Self { outputs, registers: slots.count, ..program }
+        let varying = tape
+            .read_by(&[], &tape.outputs)
+            .into_iter()
+            .filter(|&output| tape.uniform(output).is_none());
+        let output_planes = varying.map(|output| registers[&output]).collect();
+        Self { outputs, output_planes, registers: slots.count, ..program }
     }
 }
 

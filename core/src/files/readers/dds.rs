@@ -1,6 +1,8 @@
 //! Reads DirectDraw Surface textures, and defines the DX10 and legacy headers and the mip level offsets that
 //! the writer shares.
 
+use std::io::Seek;
+
 use ddsfile::{
     AlphaMode, Caps, Caps2, D3D10ResourceDimension, D3DFormat, DxgiFormat as Format, Header,
     Header10, PixelFormatFlags,
@@ -9,16 +11,19 @@ use ddsfile::{
 use super::reader::{In, Reader, expect_shape, length, read_bare, take};
 use crate::error::{Result, failed};
 use crate::files::sheet::Sheet;
-use crate::plan::{Layout, Sink};
-use crate::recipe::Bits;
+use crate::files::texture::BlockFormat;
+use crate::plan::Sink;
+use crate::recipe::{Bits, DdsHeader};
 
 /// The DXGI format of a sheet's texels.
 pub fn format(sheet: &Sheet) -> Format {
-    // DXGI has no sRGB format with fewer than four channels.
-    if sheet.is_srgb() && sheet.layout == (Layout { bits: Bits::U8, channels: 4 }) {
-        Format::R8G8B8A8_UNorm_sRGB
-    } else {
-        linear_format(sheet)
+    match (linear_format(sheet), sheet.is_srgb()) {
+        (Format::R8G8B8A8_UNorm, true) => Format::R8G8B8A8_UNorm_sRGB,
+        (Format::BC1_UNorm, true) => Format::BC1_UNorm_sRGB,
+        (Format::BC3_UNorm, true) => Format::BC3_UNorm_sRGB,
+        (Format::BC7_UNorm, true) => Format::BC7_UNorm_sRGB,
+        // DXGI has no other sRGB format that noisebake writes.
+        (linear, _) => linear,
     }
 }
 
@@ -29,7 +34,14 @@ fn linear_format(sheet: &Sheet) -> Format {
         Bits::Half => [Format::R16_Float, Format::R16G16_Float, Format::R16G16B16A16_Float],
         Bits::F32 => [Format::R32_Float, Format::R32G32_Float, Format::R32G32B32A32_Float],
     };
-    by_channels[sheet.layout.channels / 2]
+    match sheet.blocks {
+        None => by_channels[sheet.layout.channels / 2],
+        Some(BlockFormat::Bc1) => Format::BC1_UNorm,
+        Some(BlockFormat::Bc3) => Format::BC3_UNorm,
+        Some(BlockFormat::Bc4) => Format::BC4_UNorm,
+        Some(BlockFormat::Bc5) => Format::BC5_UNorm,
+        Some(BlockFormat::Bc7) => Format::BC7_UNorm,
+    }
 }
 
 /// All the bytes of a DDS file that come before the texels. A legacy header ignores `format`.
@@ -45,8 +57,14 @@ pub fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
     let caps = depth.map(|_| Caps2::VOLUME);
     let caps = caps.or(sheet.faces.map(|_| Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES));
     let (height, width) = (sheet.height, sheet.width);
-    let mut header = if sheet.is_bgra() {
-        Header::new_d3d(height, width, depth, D3DFormat::A8R8G8B8, levels, caps).map_err(failed)?
+    let is_legacy = sheet.recipe.settings.dds_header == Some(DdsHeader::Legacy);
+    let mut header = if is_legacy {
+        let format = match sheet.blocks {
+            None => D3DFormat::A8R8G8B8,
+            Some(BlockFormat::Bc1) => D3DFormat::DXT1,
+            Some(_) => D3DFormat::DXT5,
+        };
+        Header::new_d3d(height, width, depth, format, levels, caps).map_err(failed)?
     } else {
         let mut header =
             Header::new_dxgi(height, width, depth, format, levels, None, caps).map_err(failed)?;
@@ -60,7 +78,7 @@ pub fn header(sheet: &Sheet, format: Format) -> Result<Vec<u8>> {
     }
     let mut bytes = b"DDS ".to_vec();
     header.write(&mut bytes).map_err(failed)?;
-    if !sheet.is_bgra() {
+    if !is_legacy {
         Header10::new(format, sheet.faces.is_some(), dimension, 1, AlphaMode::Unknown)
             .write(&mut bytes)
             .map_err(failed)?;
@@ -90,10 +108,7 @@ impl Reader for DdsReader {
     }
 
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
-        // The linear format is accepted too, because the sRGB mark does not change the stored texels.
-        let headers = [header(sheet, format(sheet))?, header(sheet, linear_format(sheet))?];
-        expect_shape(headers.contains(&take(file, headers[0].len())?))?;
-        let faces = Vec::from_iter(offsets(sheet)?.0.iter().map(|levels| levels[0]));
+        let faces = Vec::from_iter(self.level_offsets(file, sheet)?.iter().map(|levels| levels[0]));
         let mut rgba: Vec<u8> = Vec::new();
         read_bare(file, &faces, sheet, &mut |rows| {
             rows.clone_into(&mut rgba);
@@ -102,7 +117,11 @@ impl Reader for DdsReader {
         })
     }
 
-    fn level_offsets(&self, _: &mut In, sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
+    fn level_offsets(&self, file: &mut In, sheet: &Sheet) -> Result<Vec<Vec<u64>>> {
+        // The linear format is accepted too, because the sRGB mark does not change the stored texels.
+        let headers = [header(sheet, format(sheet))?, header(sheet, linear_format(sheet))?];
+        file.rewind()?;
+        expect_shape(headers.contains(&take(file, headers[0].len())?))?;
         Ok(offsets(sheet)?.0)
     }
 }

@@ -9,26 +9,38 @@ use super::reader::{
 };
 use crate::error::Result;
 use crate::files::sheet::Sheet;
-use crate::plan::{Layout, Sink};
+use crate::files::texture::BlockFormat;
+use crate::plan::Sink;
 use crate::recipe::Bits;
 
 /// The Vulkan format of a sheet's texels.
 pub fn format(sheet: &Sheet) -> Format {
-    if sheet.is_srgb() && sheet.layout.bits == Bits::U8 {
-        [Format::R8_SRGB, Format::R8G8_SRGB, Format::R8G8B8A8_SRGB][sheet.layout.channels / 2]
-    } else {
-        linear_format(sheet.layout)
+    match (linear_format(sheet), sheet.is_srgb()) {
+        (Format::R8_UNORM, true) => Format::R8_SRGB,
+        (Format::R8G8_UNORM, true) => Format::R8G8_SRGB,
+        (Format::R8G8B8A8_UNORM, true) => Format::R8G8B8A8_SRGB,
+        (Format::BC1_RGB_UNORM_BLOCK, true) => Format::BC1_RGB_SRGB_BLOCK,
+        (Format::BC3_UNORM_BLOCK, true) => Format::BC3_SRGB_BLOCK,
+        (Format::BC7_UNORM_BLOCK, true) => Format::BC7_SRGB_BLOCK,
+        (linear, _) => linear,
     }
 }
 
-fn linear_format(layout: Layout) -> Format {
-    let by_channels = match layout.bits {
+fn linear_format(sheet: &Sheet) -> Format {
+    let by_channels = match sheet.layout.bits {
         Bits::U8 => [Format::R8_UNORM, Format::R8G8_UNORM, Format::R8G8B8A8_UNORM],
         Bits::U16 => [Format::R16_UNORM, Format::R16G16_UNORM, Format::R16G16B16A16_UNORM],
         Bits::Half => [Format::R16_SFLOAT, Format::R16G16_SFLOAT, Format::R16G16B16A16_SFLOAT],
         Bits::F32 => [Format::R32_SFLOAT, Format::R32G32_SFLOAT, Format::R32G32B32A32_SFLOAT],
     };
-    by_channels[layout.channels / 2]
+    match sheet.blocks {
+        None => by_channels[sheet.layout.channels / 2],
+        Some(BlockFormat::Bc1) => Format::BC1_RGB_UNORM_BLOCK,
+        Some(BlockFormat::Bc3) => Format::BC3_UNORM_BLOCK,
+        Some(BlockFormat::Bc4) => Format::BC4_UNORM_BLOCK,
+        Some(BlockFormat::Bc5) => Format::BC5_UNORM_BLOCK,
+        Some(BlockFormat::Bc7) => Format::BC7_UNORM_BLOCK,
+    }
 }
 
 /// Turns a KTX2 level index into file offsets, indexed by face and then by mip level. Within a level, the
@@ -64,7 +76,8 @@ impl Reader for Ktx2Reader {
     }
 
     fn is_whole(&self, file: &mut In, sheet: &Sheet) -> Result<bool> {
-        Ok(self.level_offsets(file, sheet)?[0][0].saturating_add(sheet.bytes()) <= length(file)?)
+        let largest = u64::from(sheet.chains()) * sheet.level_bytes(sheet.mip_sizes()[0]);
+        Ok(self.level_offsets(file, sheet)?[0][0].saturating_add(largest) <= length(file)?)
     }
 
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {
@@ -79,7 +92,7 @@ impl Reader for Ktx2Reader {
         // The linear format is accepted too, because the sRGB mark does not change the stored texels.
         expect_shape(
             size == levels[0]
-                && [format(sheet), linear_format(sheet.layout)].map(Some).contains(&header.format)
+                && [format(sheet), linear_format(sheet)].map(Some).contains(&header.format)
                 && (header.face_count, header.level_count as usize)
                     == (sheet.chains(), levels.len()),
         )?;

@@ -13,7 +13,7 @@ pub mod svg;
 mod tiff;
 
 use self::reader::Reader;
-use super::format::Format;
+use crate::recipe::Format;
 
 impl Format {
     pub(crate) fn reader(self) -> &'static dyn Reader {

@@ -2,9 +2,9 @@
 
 use super::reader::{In, Reader, expect_shape, length, read_bare, take};
 use crate::error::Result;
-use crate::files::format::Format;
 use crate::files::sheet::Sheet;
 use crate::plan::Sink;
+use crate::recipe::Format;
 
 /// The header of an `.npy` file, in NumPy's format 1.0 and padded so that the array begins at a multiple of
 /// 64 bytes. It is empty for the other raw formats.

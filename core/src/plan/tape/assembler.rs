@@ -55,10 +55,7 @@ impl Assembler {
         if let Some(&known) = self.known.get(&key) {
             return known;
         }
-        let result = self.folded(op, operands).unwrap_or_else(|| {
-            self.tape.operations.push(key.clone());
-            Operand::Result(self.tape.operations.len() - 1)
-        });
+        let result = self.folded(op, operands).unwrap_or_else(|| self.tape.push(op, key.1.clone()));
         self.known.insert(key, result);
         result
     }
@@ -145,7 +142,8 @@ impl Assembler {
     ) -> Option<Operand> {
         let [a, b, c] = std::array::from_fn(|index| values.get(index).copied().unwrap_or(ZERO));
         Some(match (op, index) {
-            (Op::Floor | Op::Min | Op::Max | Op::Select | Op::Random, _) | (Op::Mix, 0 | 1) => {
+            (Op::Floor | Op::Min | Op::Max | Op::Select | Op::Random | Op::Neighbour { .. }, _)
+            | (Op::Mix, 0 | 1) => {
                 return None;
             }
             (Op::Add, _) | (Op::Subtract, 0) | (Op::MultiplyAdd, 2) => ONE,
@@ -206,6 +204,22 @@ impl Assembler {
         let Some(&share) = [rest, along].get(index) else { return against_v };
         let against_edge = self.write(Op::Multiply, &[against_v, share]);
         self.negated(against_edge)
+    }
+
+    /// A value and its derivatives at the neighbouring texel that is `offset` away.
+    pub(super) fn at_neighbour(&mut self, jet: Jet, offset: [i8; 2]) -> Jet {
+        let mut read = |operand: Operand| match operand {
+            Operand::Literal(_) | Operand::Constant(_) | Operand::Parameter(_) => operand,
+            // Only the result of a step is kept in a plane.
+            Operand::Coordinate(_) => {
+                let kept = self.write(Op::Add, &[operand, ZERO]);
+                self.write(Op::Neighbour { offset }, &[kept])
+            }
+            Operand::Noise { .. } | Operand::Result(_) => {
+                self.write(Op::Neighbour { offset }, &[operand])
+            }
+        };
+        Jet { value: read(jet.value), derivative: jet.derivative.map(|along| along.map(&mut read)) }
     }
 
     pub(super) fn negated(&mut self, operand: Operand) -> Operand {

@@ -38,7 +38,13 @@ impl Assembler {
             Function::RampWeight => {
                 let [way, width] = [c, b].map(|end| self.apply(Op::Subtract, [end, a]));
                 let width = self.apply(Op::Max, [width, zero]);
-                let along = self.apply(Op::Divide, [way, width]);
+                // Most stops are constants, and then the division is done once, here.
+                let along = if self.tape.constant(width.value).is_some() {
+                    let inverse_width = self.apply(Op::Divide, [one, width]);
+                    self.apply(Op::Multiply, [way, inverse_width])
+                } else {
+                    self.apply(Op::Divide, [way, width])
+                };
                 let along = self.apply(Op::Max, [along, zero]);
                 self.apply(Op::Select, [c, b, along, one])
             }

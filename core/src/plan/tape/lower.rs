@@ -4,9 +4,11 @@ use std::array::from_fn;
 use std::collections::HashMap;
 
 use super::assembler::{Assembler, Jet, ONE, ZERO};
-use super::{Leaf, Op, Operand, Reading, Tape};
+use super::{Leaf, MOST_MARGIN, Neighbours, Op, Operand, Reading, Tape};
 use crate::recipe::sphere::Surface;
-use crate::recipe::{Graph, Node, NodeId, Normalizations, Units, Wave, limits};
+use crate::recipe::{
+    Function, Graph, Node, NodeId, Normalizations, Rows, StretchLevels, Units, Wave, limits,
+};
 
 /// How far the warps around a node have moved its point.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -32,6 +34,7 @@ struct Lowering<'a> {
     graph: &'a Graph,
     normalizations: &'a Normalizations,
     assembler: Assembler,
+    neighbours: Neighbours,
     surface: Option<Surface<Operand>>,
     /// Whether the graph reads any derivative. One flag covers all axes, because under a warp the
     /// derivative along x also needs those along the other axes.
@@ -43,7 +46,12 @@ struct Lowering<'a> {
     coordinates: HashMap<(usize, i32, Option<Operand>), Operand>,
 }
 
-pub(super) fn lower(graph: &Graph, normalizations: &Normalizations, units: Units) -> Tape {
+pub(super) fn lower(
+    graph: &Graph,
+    normalizations: &Normalizations,
+    units: Units,
+    neighbours: Neighbours,
+) -> Tape {
     let mut assembler = Assembler::default();
     let surface =
         graph.sphere.map(|sphere| assembler.surface(&sphere, &graph.reference_scale, units));
@@ -52,6 +60,7 @@ pub(super) fn lower(graph: &Graph, normalizations: &Normalizations, units: Units
         graph,
         normalizations,
         assembler,
+        neighbours,
         surface,
         is_derived,
         lowered: HashMap::new(),
@@ -108,6 +117,11 @@ impl Lowering<'_> {
             Node::Stretch(stretch) => self.stretch(id, stretch, inputs[0]),
             Node::Derivative { axis, .. } => inputs[0].derivative[axis].unwrap_or(ZERO).into(),
             Node::Warp { source, by, steps } => {
+                if by == [None; 3]
+                    && let Some(jet) = self.read_neighbour(source, steps, place)
+                {
+                    return jet;
+                }
                 let by = by.map(|input| input.map(|input| self.lowered[&(input, place)]));
                 self.warp(
                     source,
@@ -119,6 +133,28 @@ impl Lowering<'_> {
                 )
             }
         }
+    }
+
+    /// Reads `source` from the texel that lies `steps` away, which saves evaluating it again. That works only for
+    /// a neighbour in the same image, and where no warp varies from texel to texel.
+    fn read_neighbour(
+        &mut self,
+        source: NodeId,
+        steps: [i32; 3],
+        place: TapeDisplacement,
+    ) -> Option<Jet> {
+        let Neighbours::OfGrid(rows) = self.neighbours else { return None };
+        let ([right @ (-1 | 1), down @ 0, 0] | [right @ 0, down @ (-1 | 1), 0]) = steps else {
+            return None;
+        };
+        if place.varying != [None; 3] {
+            return None;
+        }
+        let here = self.at(&[source], place)[0];
+        let offset = [right as i8, if rows == Rows::Up { -down } else { down } as i8];
+        let parts = Vec::from_iter(here.derivative.into_iter().flatten().chain([here.value]));
+        (self.assembler.tape.margin_of(&parts) < MOST_MARGIN)
+            .then(|| self.assembler.at_neighbour(here, offset))
     }
 
     fn constant_of(&mut self, origin: Origin, number: f64) -> Operand {
@@ -204,7 +240,17 @@ impl Lowering<'_> {
     /// Applies a stretch's normalisation to `source`. The clamp only trims rounding errors at the very ends
     /// of the range, so it leaves the derivatives alone.
     fn stretch(&mut self, id: NodeId, stretch: usize, source: Jet) -> Jet {
-        let normalization = self.normalizations.stretches[stretch];
+        let normalization = match self.normalizations.stretches[stretch] {
+            StretchLevels::Linear(normalization) => normalization,
+            StretchLevels::Even(quantiles) => {
+                let numbers = quantiles.curve().into_iter().enumerate();
+                let points = numbers.map(|(part, number)| {
+                    self.constant_of(Origin::Node { id, part }, number).into()
+                });
+                let arguments = Vec::from_iter(std::iter::once(source).chain(points));
+                return self.assembler.call(Function::Curve, &arguments);
+            }
+        };
         let numbers =
             [normalization.centre, normalization.gain, -normalization.limit, normalization.limit];
         let [centre, gain, low, high] =

@@ -5,12 +5,25 @@
 
 mod assembler;
 mod functions;
+mod joint;
 mod lower;
 mod sphere;
 
 use std::collections::HashSet;
 
-use crate::recipe::{Graph, Normalizations, Units};
+use crate::recipe::{Graph, Normalizations, Rows, Units};
+
+/// The widest margin of a tape, in texels. A texel difference that would need more evaluates its formula again.
+pub const MOST_MARGIN: u32 = 3;
+
+/// How a texel difference gets the values at the neighbouring texels.
+#[derive(Clone, Copy)]
+pub(super) enum Neighbours {
+    /// It reads them where it can, from a grid whose rows are stored in this order.
+    OfGrid(Rows),
+    /// It evaluates its formula again at each of them.
+    Evaluated,
+}
 
 /// An operation that each engine implements. Its operands are called `a`, `b`, `c` and `d`, in order. Given
 /// finite operands, its result is finite.
@@ -60,6 +73,11 @@ pub enum Op {
     Mix,
     /// A hash of the floors of `a`, `b` and `c` and of the seed `d`, as a number in 0..1.
     Random,
+    /// `a` at a neighbouring texel of the grid. At the edge of what an engine evaluates, it is any finite number.
+    Neighbour {
+        /// How far to the right the neighbour lies, and how many stored rows on. One of the two is 0, and the other is 1 or -1.
+        offset: [i8; 2],
+    },
 }
 
 /// What an operation reads.
@@ -180,18 +198,50 @@ pub struct Tape {
     pub outputs: Vec<Operand>,
     /// The steps that the outputs need, in dependency order.
     pub steps: Vec<Step>,
+    /// How many texels an engine must evaluate on each side of those that it stores, for `Op::Neighbour` to read.
+    pub margin: u32,
+    /// The margin that each operation's result needs, indexed by operation.
+    operation_margins: Vec<u32>,
 }
 
 impl Tape {
-    pub(super) fn new(graph: &Graph, normalizations: &Normalizations, units: Units) -> Self {
-        let mut tape = lower::lower(graph, normalizations, units);
-        tape.steps = tape.depth_first(&tape.outputs, &mut HashSet::new(), |_| false);
-        for operand in tape.read_by(&tape.steps, &tape.outputs) {
+    pub(super) fn new(
+        graph: &Graph,
+        normalizations: &Normalizations,
+        units: Units,
+        neighbours: Neighbours,
+    ) -> Self {
+        let mut tape = lower::lower(graph, normalizations, units, neighbours);
+        tape.finish();
+        tape
+    }
+
+    /// Works out what follows from the outputs: the steps, the parts of each leaf that are read, and the margin.
+    pub(super) fn finish(&mut self) {
+        self.steps = self.depth_first(&self.outputs, &mut HashSet::new(), |_| false);
+        for operand in self.read_by(&self.steps, &self.outputs) {
             if let Operand::Noise { leaf, part } = operand {
-                tape.leaves[leaf].is_read[part] = true;
+                self.leaves[leaf].is_read[part] = true;
             }
         }
-        tape
+        self.margin = self.margin_of(&self.outputs);
+    }
+
+    /// Appends an operation, and returns its result.
+    fn push(&mut self, op: Op, operands: Vec<Operand>) -> Operand {
+        let own = u32::from(matches!(op, Op::Neighbour { .. }));
+        self.operation_margins.push(self.margin_of(&operands) + own);
+        self.operations.push((op, operands));
+        Operand::Result(self.operations.len() - 1)
+    }
+
+    /// The margin that is needed to know all of `operands` at a texel.
+    fn margin_of(&self, operands: &[Operand]) -> u32 {
+        let of_step = |step: Step| match step {
+            Step::Noise(leaf) => self.margin_of(&self.leaves[leaf].displacement),
+            Step::Operation(operation) => self.operation_margins[operation],
+        };
+        operands.iter().filter_map(|operand| operand.step()).map(of_step).max().unwrap_or(0)
     }
 
     /// The operands that a step reads. A leaf's operands are its displacement.

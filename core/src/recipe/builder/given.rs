@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use super::outputs::GivenOutputs;
 use crate::error::{Result, message, require, setting, setting_to};
 use crate::recipe::graph::GraphBuilder;
 use crate::recipe::graph::layers::{Layers, Names, Source};
@@ -29,6 +30,8 @@ pub struct Given {
     pub layers: BTreeMap<String, Settings>,
     /// The named numbers and colours that formulas can read.
     pub parameters: Parameters,
+    /// The settings of each output.
+    pub outputs: GivenOutputs,
     /// The layers that no formula has named since they were added. Their names may be misspelt.
     pub stray_layers: Vec<String>,
     /// The files that these settings were read from.
@@ -45,6 +48,9 @@ impl Settings {
 impl Given {
     /// Checks the settings and fills in the defaults.
     pub fn resolve(self) -> Result<Recipe> {
+        if self.outputs.iter().len() > 0 {
+            return self.resolve_with_outputs();
+        }
         // The default sampling depends on whether the formula gives a colour, which only the graph can tell.
         let [of_numbers, of_colors] = [false, true].map(|is_color| self.default_sampling(is_color));
         let recipe = self.resolve_with(of_numbers)?;
@@ -55,7 +61,7 @@ impl Given {
         }
     }
 
-    fn resolve_with(self, default_sampling: Sampling) -> Result<Recipe> {
+    pub(super) fn resolve_with(self, default_sampling: Sampling) -> Result<Recipe> {
         let bytes: usize = self.formulas().map(|formula| formula.text().len()).sum();
         let reason = "the formulas are longer than the limit of 512 KiB in all; shorten them";
         require(bytes <= limits::FORMULA_BYTES, "formula", reason)?;
@@ -111,7 +117,7 @@ impl Given {
             setting_to("sampling", "center")
         );
         require(settings.mips != Some(true) || !edge_repeats, "mips", reason)?;
-        let recipe = Recipe { given: self, settings, window, graph, mapping };
+        let recipe = Recipe { given: self, settings, window, graph, mapping, outputs: [].into() };
         // A baked file adds a few notes to the recipe's text, which must still be small enough to read back.
         let fits = recipe.given.layers.is_empty() && bytes == 0
             || recipe.to_toml().len() + 4096 <= limits::TEXT_BYTES;
@@ -132,13 +138,16 @@ impl Given {
         self.channels[..count].iter().zip(Channel::ALL).map(source).collect()
     }
 
-    /// The table and the settings of each given channel, and then of each layer.
+    /// The table and the settings of each given channel, then of each layer, and then of each output.
     pub fn parts(&self) -> impl Iterator<Item = (Table, &Settings)> {
         let channels = Channel::ALL.iter().zip(&self.channels);
         channels
             .filter_map(|(&channel, settings)| Some((Table::Channel(channel), settings.as_ref()?)))
             .chain(
                 self.layers.iter().map(|(name, settings)| (Table::Layer(name.clone()), settings)),
+            )
+            .chain(
+                self.outputs.iter().map(|(name, settings)| (Table::Output(name.into()), settings)),
             )
     }
 
@@ -163,7 +172,7 @@ impl Given {
 
     /// The default of `sampling`. A game engine's terrain has a texel at each vertex, and all its maps must
     /// line up with those, so a `target` usually selects vertex sampling.
-    fn default_sampling(&self, is_color: bool) -> Sampling {
+    pub(super) fn default_sampling(&self, is_color: bool) -> Sampling {
         let top = &self.top;
         let is_heightmap = !is_color
             && (rules::UNCOLOURED.met)(top)

@@ -2,6 +2,7 @@
 
 pub(crate) mod given;
 mod methods;
+pub(crate) mod outputs;
 mod overrides;
 mod parameters;
 mod seeds;
@@ -10,6 +11,7 @@ mod tables;
 use std::collections::BTreeMap;
 
 use self::given::Given;
+use self::outputs::{GivenOutputs, Picked};
 use self::overrides::Override;
 use crate::error::{Error, Result};
 use crate::recipe::parameters::Parameters;
@@ -35,7 +37,10 @@ pub struct RecipeBuilder {
     pub(crate) parameters: Parameters,
     /// The parameters that were added where a misspelt name would add one too. A formula must name each.
     pub(crate) added_parameters: Vec<String>,
-    /// Settings for single layers and channels, in the order in which they came.
+    pub(crate) outputs: GivenOutputs,
+    /// The outputs to keep, if the builder has been narrowed to some.
+    picked: Option<Picked>,
+    /// Settings for single layers, channels and outputs, in the order in which they came.
     overrides: Vec<Override>,
     /// The lines of the recipe file that the inherited settings, the channels and the layers came from.
     pub(crate) places: Places,
@@ -46,7 +51,7 @@ impl RecipeBuilder {
     /// Sets one setting from text, as its flag would: `set("size", "512x256")`. To remove an inherited value,
     /// pass `none` for `frames`, `target`, `crop`, `projection` or `seeds`, and `all` for `frame` or `face`.
     ///
-    /// To change one setting of a layer or a channel, put its name in front, as in
+    /// To change one setting of a layer, a channel or an output, put its name in front, as in
     /// `set("peaks.octaves", "5")`. A layer that does not exist yet is added, provided that a formula uses
     /// it.
     pub fn set(mut self, name: &str, value: &str) -> Result<Self> {
@@ -69,8 +74,7 @@ impl RecipeBuilder {
     /// from this builder, and so is any earlier channel that is not given.
     #[must_use]
     pub fn channel(mut self, channel: Channel, noise: Self) -> Self {
-        self.places.lines.retain(|place| place.table != Table::Channel(channel));
-        self.overrides.retain(|earlier| !earlier.may_change(&Table::Channel(channel)));
+        self.forget(&Table::Channel(channel));
         self.channels[channel as usize] = Some(self.adopt(noise));
         self
     }
@@ -91,9 +95,7 @@ impl RecipeBuilder {
     #[must_use]
     pub fn layer(mut self, name: &str, layer: Self) -> Self {
         let name = name.to_ascii_lowercase();
-        let table = Table::Layer(name.clone());
-        self.places.lines.retain(|place| place.table != table);
-        self.overrides.retain(|earlier| !earlier.may_change(&table));
+        self.forget(&Table::Layer(name.clone()));
         let settings = self.adopt(layer);
         if self.layers.insert(name.clone(), settings).is_none() {
             self.added_layers.push(name);
@@ -106,7 +108,13 @@ impl RecipeBuilder {
         self.layers.contains_key(&name.to_ascii_lowercase())
     }
 
-    /// Returns the top-level settings of `part`, the builder of a channel or a layer. Layers belong to the
+    /// Forgets the lines and the overrides of a table that is being replaced.
+    fn forget(&mut self, table: &Table) {
+        self.places.lines.retain(|place| place.table != *table);
+        self.overrides.retain(|earlier| !earlier.may_change(table));
+    }
+
+    /// Returns the top-level settings of `part`, the builder of a channel, a layer or an output. Layers belong to the
     /// whole recipe, so those of `part` move into this builder, with its overrides and input files.
     fn adopt(&mut self, part: Self) -> Settings {
         let part = part.inherit();
@@ -130,8 +138,14 @@ impl RecipeBuilder {
     }
 
     /// Checks the settings and fills in the defaults.
-    pub fn build(self) -> Result<Recipe> {
+    pub fn build(mut self) -> Result<Recipe> {
+        for name in self.overrides.iter().filter_map(Override::output) {
+            self.outputs.entry(name);
+        }
+        let picked = self.picked.take();
+        picked.iter().try_for_each(|picked| self.hand_settings_to(picked))?;
         let Self {
+            outputs,
             inherited: top,
             channels,
             layers,
@@ -144,28 +158,30 @@ impl RecipeBuilder {
             ..
         } = self.inherit();
         let mut given =
-            Given { top, channels, layers, parameters, stray_layers: Vec::new(), inputs };
+            Given { top, channels, layers, parameters, outputs, stray_layers: Vec::new(), inputs };
         given.apply(overrides, &mut places)?;
         given.check_parameters(&added_parameters)?;
         given.stray_layers =
             added_layers.into_iter().filter(|name| !given.mentions(name)).collect();
-        for (table, settings) in given.parts() {
-            let is_shared = |key: &&Key| key.is_shared_by(&table) && (key.is_set)(settings);
-            if let Some(key) = Key::all().iter().find(is_shared) {
-                return Err(table.blame(Error::invalid(key.name(), table.shared_setting())));
+        picked.iter().for_each(|picked| given.keep_outputs(picked, &mut places));
+        for (table, settings) in given.tables() {
+            let is_unsuited = |key: &&Key| !key.suits(&table) && (key.is_set)(settings);
+            if let Some(key) = Key::of_any_table().iter().find(is_unsuited) {
+                return Err(table.blame(Error::invalid(key.name(), table.unsuited(key))));
             }
         }
         given.resolve().map_err(|error| places.locate(error))
     }
 
     pub(crate) fn on_top_of(
-        Given { top, channels, layers, parameters, stray_layers, inputs }: Given,
+        Given { top, channels, layers, parameters, outputs, stray_layers, inputs }: Given,
     ) -> Self {
         Self {
             inherited: top,
             channels,
             layers,
             parameters,
+            outputs,
             added_layers: stray_layers,
             inputs,
             ..Self::default()

@@ -1,9 +1,11 @@
-//! Overrides, each of which changes one setting of a layer or a channel, as `--set LAYER.KEY=VALUE` does.
+//! Overrides, each of which changes one setting of a layer, a channel or an output, as
+//! `--set LAYER.KEY=VALUE` does.
 //!
 //! They are applied when the recipe is built, because only then is it known whether `a` names a
 //! layer or the fourth channel, and whether any formula uses a layer that is new.
 
 use super::given::Given;
+use super::outputs::check_output_name;
 use crate::error::{Error, Message, Notation, Result, message, only_in, setting};
 use crate::recipe::graph::layers::check_name;
 use crate::recipe::parse::hints;
@@ -11,13 +13,16 @@ use crate::recipe::parse::places::{Places, Table};
 use crate::recipe::settings::overlay::{overlay, overlay_layer};
 use crate::recipe::{Channel, Formula, Key, RecipeBuilder, Settings};
 
-/// The layer or the channel that an override changes.
+/// The table that an override changes.
 #[derive(Clone, Debug)]
 enum Owner {
     Table(Table),
     /// A bare `r`, `g`, `b` or `a`. It means the layer of that name if the recipe has or uses one, and
     /// otherwise the channel.
     Either(Channel),
+    /// Any other bare name. It means the output of that name if there is one, unless a layer has that name too and
+    /// can have the setting.
+    Bare(String),
 }
 
 #[derive(Clone, Debug)]
@@ -29,8 +34,8 @@ pub(super) struct Override {
 }
 
 impl Override {
-    /// Parses an override. `path` is `NAME.KEY`, `layer.NAME.KEY` or `channel.NAME.KEY`, and `read` sets that
-    /// key's value.
+    /// Parses an override. `path` is `NAME.KEY`, or that after `layer.`, `channel.` or `output.`. `read`
+    /// sets that key's value.
     fn new(
         path: &str,
         read: impl FnOnce(&Key, &mut Settings) -> Result<(), Message>,
@@ -44,7 +49,16 @@ impl Override {
                 channel.parse().map_err(|error: Error| refuse(error.to_string()))?,
             )),
             Some(("layer", name)) => layer(name).map_err(refuse)?,
-            _ => name.parse().map(Owner::Either).or_else(|_| layer(name)).map_err(refuse)?,
+            Some(("output", own)) => {
+                Owner::Table(Table::Output(path.trim()["output.".len()..][..own.len()].into()))
+            }
+            _ => match (name.parse(), check_name(name)) {
+                (Ok(channel), _) => Owner::Either(channel),
+                (_, Err(reason)) if check_output_name(name).is_err() || name == "noise" => {
+                    return Err(refuse(reason));
+                }
+                _ => Owner::Bare(name.into()),
+            },
         };
         let key = Key::find(key).map_err(|reason| {
             if name == "param" || matches!(key, "value" | "min" | "max") {
@@ -65,12 +79,21 @@ impl Override {
         Ok(Self { owner, key, settings })
     }
 
+    /// The name of the output that this override changes or adds, if its path says that it is one.
+    pub(super) fn output(&self) -> Option<&str> {
+        if let Owner::Table(Table::Output(name)) = &self.owner { Some(name) } else { None }
+    }
+
     pub(super) fn may_change(&self, table: &Table) -> bool {
         match (&self.owner, table) {
             (Owner::Table(own), _) => own == table,
             (Owner::Either(own), Table::Channel(channel)) => own == channel,
             (Owner::Either(own), Table::Layer(name)) => own.name() == name,
-            (Owner::Either(_), Table::Top) => false,
+            (Owner::Bare(own), Table::Layer(name) | Table::Output(name)) => {
+                own.eq_ignore_ascii_case(name)
+            }
+            (Owner::Either(_), Table::Top | Table::Output(_))
+            | (Owner::Bare(_), Table::Top | Table::Channel(_)) => false,
         }
     }
 }
@@ -99,22 +122,34 @@ impl Given {
         };
         for Override { owner, key, settings } in overrides {
             let table = match owner {
+                Owner::Table(Table::Output(name)) => self.outputs.entry(&name).0,
                 Owner::Table(table) => table,
+                Owner::Bare(name) => {
+                    let (layer, has_output) =
+                        (Table::Layer(name.clone()), self.outputs.position(&name).is_some());
+                    if has_output && !(is_layer(&name) && key.suits(&layer)) {
+                        self.outputs.entry(&name).0
+                    } else {
+                        check_name(&name)
+                            .map(|()| layer)
+                            .map_err(|reason| Error::invalid("set", reason))?
+                    }
+                }
                 Owner::Either(channel) if is_layer(channel.name()) => {
                     Table::Layer(channel.name().into())
                 }
                 Owner::Either(channel) => Table::Channel(channel),
             };
-            // Forget the table's header line too, or an error about the new value would be blamed on the
-            // file.
-            places.lines.retain(|place| {
-                place.table != table || place.setting.is_some_and(|other| other != key.name())
-            });
+            places.forget(&table, key);
             match table {
                 Table::Top => {}
                 Table::Channel(channel) => {
                     let own = &mut self.channels[channel as usize];
                     *own = Some(overlay(own.take().unwrap_or_default(), settings));
+                }
+                Table::Output(name) => {
+                    let own = self.outputs.entry(&name).1;
+                    *own = overlay(std::mem::take(own), settings);
                 }
                 Table::Layer(name) if is_layer(&name) => {
                     // An override may change the kind of an existing layer. In a new layer, overrides of
@@ -124,7 +159,13 @@ impl Given {
                     *own = overlay(std::mem::take(own), settings);
                 }
                 Table::Layer(name) => {
-                    let reason = hints::unused_layer(&name, known.iter().map(String::as_str));
+                    let reason = hints::unused_layer(
+                        &name,
+                        known
+                            .iter()
+                            .map(String::as_str)
+                            .chain(self.outputs.iter().map(|(name, _)| name)),
+                    );
                     return Err(Error::invalid("set", reason));
                 }
             }

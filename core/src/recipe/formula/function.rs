@@ -61,6 +61,7 @@ pub enum Callee {
     At,
     Rotate,
     Random,
+    Cell,
 }
 
 /// Every callee with its usage text. A callee's name and its number of arguments are parsed from that text.
@@ -96,6 +97,7 @@ pub const CALLEES: &[(Callee, &str)] = &[
     (Callee::At, "at(f, u, v[, w])"),
     (Callee::Rotate, "rotate(f, degrees)"),
     (Callee::Random, "random(a[, b[, c]])"),
+    (Callee::Cell, "cell(f, cells)"),
     (Callee::Rgb, "rgb(r, g, b)"),
     (Callee::Rgba, "rgba(r, g, b, a)"),
     (Callee::Part(0), "red(c)"),

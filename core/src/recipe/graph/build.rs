@@ -1,16 +1,19 @@
 //! Builds the graph from a recipe's formulas, layers and noises, and folds constants.
 
+use std::collections::HashMap;
+
 use super::colors::Value;
 use super::facts::{Facts, is_whole};
 use super::layers::{Expression, Layer, Layers, Source};
+use super::patterns::Displacement;
 use super::{Graph, Node, NodeId, Stretch};
 use crate::error::{Error, Result, message, require, setting_to};
 use crate::recipe::formula::definition::clamped;
 use crate::recipe::formula::dual::Dual;
-use crate::recipe::formula::function::{Callee, Function};
+use crate::recipe::formula::function::Function;
 use crate::recipe::parse::formula::Meaning;
 use crate::recipe::parse::places::Table;
-use crate::recipe::{Field, Shape, Window, limits};
+use crate::recipe::{Field, Normalize, Shape, Window, limits};
 
 /// A mistake in a call: the index of the argument at fault, or `None` for the whole call, and the message.
 pub(super) type CallMistake = (Option<usize>, String);
@@ -28,6 +31,10 @@ pub(crate) struct GraphBuilder<'a> {
     layer_nodes: Vec<Option<Value>>,
     /// The node of the top level's own noise, once it has been added for the current potential.
     top_noise: Option<NodeId>,
+    /// The displacement that `cell` warps by, for each cellular noise that it has been called with.
+    pub(super) ways_to_feature_points: HashMap<NodeId, Displacement>,
+    /// The number of nodes before those of the setting `ramp`, once it has been applied.
+    pub(super) before_ramp: Option<usize>,
 }
 
 impl<'a> GraphBuilder<'a> {
@@ -45,6 +52,7 @@ impl<'a> GraphBuilder<'a> {
                 sphere: window.sphere(),
                 has_formulas: false,
                 reads_own_noise: false,
+                is_plain: false,
             },
             facts: Vec::new(),
             window,
@@ -53,6 +61,8 @@ impl<'a> GraphBuilder<'a> {
             potential: 0,
             layer_nodes: vec![None; layers.layers.len()],
             top_noise: None,
+            ways_to_feature_points: HashMap::new(),
+            before_ramp: None,
         }
     }
 
@@ -89,6 +99,11 @@ impl<'a> GraphBuilder<'a> {
 
     pub(crate) fn finish(self) -> Result<Graph> {
         let mut graph = self.graph;
+        let uncolored = &graph.nodes[..self.before_ramp.unwrap_or(graph.nodes.len())];
+        graph.is_plain = graph.sphere.is_none()
+            && uncolored
+                .iter()
+                .all(|node| matches!(node, Node::Noise(_) | Node::Derivative { .. }));
         if graph.has_formulas {
             for field in &mut graph.fields {
                 for (axis, reference_scale) in field.axes.iter_mut().zip(&graph.reference_scale) {
@@ -147,6 +162,11 @@ impl<'a> GraphBuilder<'a> {
     }
 
     fn noise(&mut self, field: &Field, layer: Option<&str>) -> NodeId {
+        // The engines' kernels know only linear levels, so the curve of `equalize` is made of nodes.
+        if field.normalize == Normalize::Equalize {
+            let sum = self.noise(&field.unshaped(), layer);
+            return self.post_process(sum, Some(Normalize::Equalize), field.shape, field.invert);
+        }
         let field = self.field(Field { number: self.potential, ..field.clone() }, layer);
         self.add(Node::Noise(field))
     }
@@ -169,8 +189,7 @@ impl<'a> GraphBuilder<'a> {
                 Meaning::Number(number) => self.number(number).into(),
                 Meaning::Color(color) => self.color(color),
                 Meaning::Parameter(index) => {
-                    let (first, parameter) = self.layers.names.parameters.at(index);
-                    let slots = first..first + parameter.slots().len();
+                    let slots = self.layers.names.parameters.slots_at(index);
                     Value::of_parts(&Vec::from_iter(
                         slots.map(|slot| self.add(Node::Parameter(slot))),
                     ))
@@ -205,7 +224,8 @@ impl<'a> GraphBuilder<'a> {
     /// Post-processes a formula's result. A colour stays as it is, and refuses the settings that would change it.
     fn finished(&mut self, value: Value, expression: &Expression) -> Result<Value> {
         if let Value::Number(number) = value {
-            return Ok(self.post_process(number, expression).into());
+            let Expression { stretch, shape, invert, .. } = *expression;
+            return Ok(self.post_process(number, stretch, shape, invert).into());
         }
         for (key, is_off, off) in [
             ("normalize", expression.stretch.is_none(), "amplitude"),
@@ -223,12 +243,18 @@ impl<'a> GraphBuilder<'a> {
 
     /// Applies `normalize`, `shape` and `invert` to a formula's result, as a field does to its sum of
     /// octaves.
-    fn post_process(&mut self, mut value: NodeId, expression: &Expression) -> NodeId {
-        if let Some(normalize) = expression.stretch {
+    fn post_process(
+        &mut self,
+        mut value: NodeId,
+        stretch: Option<Normalize>,
+        shape: Shape,
+        invert: bool,
+    ) -> NodeId {
+        if let Some(normalize) = stretch {
             self.graph.stretches.push(Stretch { source: value, normalize });
             value = self.add(Node::Stretch(self.graph.stretches.len() - 1));
         }
-        let value = match expression.shape {
+        let value = match shape {
             Shape::None => value,
             Shape::Abs => self.call(Function::Abs, &[value]),
             Shape::Ridge => {
@@ -249,42 +275,7 @@ impl<'a> GraphBuilder<'a> {
                 self.with_numbers(Function::Remap, reached, &[0.0, 1.0, -1.0, 1.0])
             }
         };
-        if expression.invert { self.call(Function::Negate, &[value]) } else { value }
-    }
-
-    /// Adds a call whose arguments are all numbers.
-    pub(super) fn call_on_numbers(
-        &mut self,
-        callee: Callee,
-        arguments: &[NodeId],
-    ) -> Result<Value, CallMistake> {
-        let (source, reference_scale) = (arguments[0], self.graph.reference_scale);
-        let node = match callee {
-            Callee::Function(function) => {
-                if function == Function::Curve {
-                    self.check_curve(arguments)?;
-                }
-                self.call(function, arguments)
-            }
-            Callee::Derivative(axis) if axis >= self.window.axes_of_space() => self.number(0.0),
-            Callee::Derivative(axis) => {
-                let per_cell = self.derivative(source, axis, None);
-                self.times(per_cell, reference_scale[axis].extent)
-            }
-            Callee::Slope => self.slope(source),
-            Callee::Shade => {
-                self.shade(source, arguments[1]).map_err(|reason| (None, reason.into()))?
-            }
-            Callee::Random => self.random(arguments),
-            Callee::Rgb | Callee::Rgba => return Ok(Value::of_parts(arguments)),
-            Callee::Warp | Callee::At | Callee::Rotate | Callee::Part(_) | Callee::Ramp => {
-                return self.typed_call(
-                    callee,
-                    &Vec::from_iter(arguments.iter().copied().map(Value::Number)),
-                );
-            }
-        };
-        self.check_nesting(node).map(Value::Number)
+        if invert { self.call(Function::Negate, &[value]) } else { value }
     }
 
     pub(super) fn check_nesting(&self, node: NodeId) -> Result<NodeId, CallMistake> {
@@ -298,38 +289,7 @@ impl<'a> GraphBuilder<'a> {
         Ok(node)
     }
 
-    fn check_curve(&self, arguments: &[NodeId]) -> Result<(), CallMistake> {
-        if arguments.len().is_multiple_of(2) {
-            return Err((
-                Some(arguments.len() - 1),
-                "this point of the curve has no y; add one".into(),
-            ));
-        }
-        if arguments.len() / 2 > limits::CURVE_POINTS {
-            return Err((
-                None,
-                format!("a curve has at most {} points; use fewer", limits::CURVE_POINTS),
-            ));
-        }
-        let mut last_x = f64::NEG_INFINITY;
-        for (index, &argument) in arguments.iter().enumerate().skip(1) {
-            let reason = "the points of a curve must be constants; write a number";
-            let number = self.graph.number(argument).ok_or((Some(index), reason.into()))?;
-            if index % 2 == 1 && std::mem::replace(&mut last_x, number) >= number {
-                let reason =
-                    "each point of a curve needs a larger x than the one before; sort them";
-                return Err((Some(index), reason.into()));
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn warp(
-        &mut self,
-        source: NodeId,
-        by: [Option<NodeId>; 3],
-        steps: [i32; 3],
-    ) -> NodeId {
+    pub(super) fn warp(&mut self, source: NodeId, by: Displacement, steps: [i32; 3]) -> NodeId {
         if self.facts[source.0].varies_in_space {
             self.add(Node::Warp { source, by, steps })
         } else {

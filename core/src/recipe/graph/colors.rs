@@ -1,9 +1,8 @@
 //! Colours in formulas. A colour becomes three or four nodes of numbers here, so no engine knows of colours.
 
-use super::build::CallMistake;
 use super::{GraphBuilder, NodeId};
-use crate::recipe::formula::function::{Callee, Function};
-use crate::recipe::{Color, limits};
+use crate::recipe::formula::function::Function;
+use crate::recipe::{Color, Ramp};
 
 /// What a formula or a part of one gives.
 #[derive(Clone, Copy)]
@@ -41,7 +40,7 @@ impl Value {
     }
 
     /// Red, green or blue. A number stands for a grey.
-    fn part(self, index: usize) -> NodeId {
+    pub(super) fn part(self, index: usize) -> NodeId {
         match self {
             Self::Number(node) => node,
             Self::Color { rgb, .. } => rgb[index],
@@ -49,66 +48,17 @@ impl Value {
     }
 }
 
-/// The nodes of the arguments from index `first` on, which must all be numbers.
-fn numbers(arguments: &[Value], first: usize) -> Result<Vec<NodeId>, CallMistake> {
-    (first..arguments.len()).map(|index| number(arguments, index)).collect()
-}
-
-fn number(arguments: &[Value], index: usize) -> Result<NodeId, CallMistake> {
-    let reason =
-        "this is a colour, and a number is needed here; pick a part with red, green, blue or alpha";
-    arguments[index].number().ok_or_else(|| (Some(index), reason.into()))
-}
-
 impl GraphBuilder<'_> {
     pub(super) fn color(&mut self, color: Color) -> Value {
         Value::of_parts(&Vec::from_iter(color.parts().map(|part| self.number(part))))
     }
 
-    /// Adds a call, after checking which of its arguments may be colours.
-    pub(super) fn typed_call(
-        &mut self,
-        callee: Callee,
-        arguments: &[Value],
-    ) -> Result<Value, CallMistake> {
-        use Function::{Add, Clamp, Divide, Max, Min, Mix, Multiply, Negate, Pow, Subtract};
-        let first = arguments[0];
-        match (callee, first) {
-            (
-                Callee::Function(
-                    function @ (Add | Subtract | Multiply | Divide | Negate | Pow | Mix | Clamp
-                    | Min | Max),
-                ),
-                _,
-            ) => Ok(self.on_each_part(function, arguments)),
-            (Callee::Warp | Callee::At | Callee::Rotate, _) => {
-                let by = self.displacement(callee, &numbers(arguments, 1)?)?;
-                let warped = first.parts().into_iter().map(|part| {
-                    let node = self.warp(part, by, [0; 3]);
-                    self.check_nesting(node)
-                });
-                Ok(Value::of_parts(&warped.collect::<Result<Vec<NodeId>, _>>()?))
-            }
-            (Callee::Part(_), Value::Number(_)) => {
-                Err((Some(0), "this is a number, and has no parts; use it as it is".into()))
-            }
-            (Callee::Part(3), Value::Color { alpha, .. }) => Ok(self.or_opaque(alpha).into()),
-            (Callee::Part(index), _) => Ok(first.part(index).into()),
-            (Callee::Rgba, _) if arguments.len() == 2 => Ok(Value::Color {
-                rgb: [0, 1, 2].map(|index| first.part(index)),
-                alpha: Some(number(arguments, 1)?),
-            }),
-            (Callee::Ramp, _) => self.checked_ramp(arguments),
-            _ => self.call_on_numbers(callee, &numbers(arguments, 0)?),
-        }
-    }
-
-    fn or_opaque(&mut self, alpha: Option<NodeId>) -> NodeId {
+    pub(super) fn or_opaque(&mut self, alpha: Option<NodeId>) -> NodeId {
         alpha.unwrap_or_else(|| self.number(1.0))
     }
 
     /// Calls a function on numbers, or on each part of colours.
-    fn on_each_part(&mut self, function: Function, arguments: &[Value]) -> Value {
+    pub(super) fn on_each_part(&mut self, function: Function, arguments: &[Value]) -> Value {
         if let Some(nodes) =
             arguments.iter().map(|value| value.number()).collect::<Option<Vec<NodeId>>>()
         {
@@ -143,29 +93,21 @@ impl GraphBuilder<'_> {
         }
     }
 
-    fn checked_ramp(&mut self, arguments: &[Value]) -> Result<Value, CallMistake> {
-        if arguments.len().is_multiple_of(2) {
-            return Err((
-                Some(arguments.len() - 1),
-                "this stop of the ramp has no colour; add one".into(),
-            ));
+    /// Colours the first output with the setting `ramp`. A second output is the factor on that colour, from
+    /// `--map shade`.
+    pub(crate) fn color_outputs(&mut self, ramp: &Ramp) {
+        self.before_ramp = Some(self.graph.nodes.len());
+        let (height, light) = (self.graph.outputs[0], self.graph.outputs.get(1).copied());
+        let stops = Vec::from_iter(
+            ramp.colored_stops().map(|(place, color)| (self.number(place), self.color(color))),
+        );
+        let mut color = self.ramp(height, &stops);
+        if let Some(light) = light {
+            let (lit, white) =
+                (self.on_each_part(Function::Multiply, &[color, light.into()]), self.number(1.0));
+            color = self.on_each_part(Function::Min, &[lit, white.into()]);
         }
-        if arguments.len() / 2 > limits::CURVE_POINTS {
-            return Err((
-                None,
-                format!("a ramp has at most {} stops; use fewer", limits::CURVE_POINTS),
-            ));
-        }
-        let (mut stops, mut last): (Vec<(NodeId, Value)>, f64) = (Vec::new(), f64::NEG_INFINITY);
-        for index in (1..arguments.len()).step_by(2) {
-            let place = number(arguments, index)?;
-            let known = self.graph.number(place);
-            if known.is_some_and(|known| known < std::mem::replace(&mut last, known)) {
-                return Err((Some(index), "this stop lies below the one before; sort them".into()));
-            }
-            stops.push((place, arguments[index + 1]));
-        }
-        Ok(self.ramp(number(arguments, 0)?, &stops))
+        self.graph.outputs = color.parts();
     }
 
     /// Blends linearly between the `stops`, each of which is a place and the colour or number there.

@@ -64,9 +64,8 @@ impl Erosion {
     fn stripes(&self, number: u32, octave: &Octave) -> Field {
         let mut axes = self.field.axes;
         for (axis, along) in axes[..2].iter_mut().zip(octave.axes) {
-            axis.extent = along.period.map_or(axis.extent * along.frequency, f64::from);
-            (axis.scale, axis.offset) =
-                (axis.scale / along.frequency, axis.offset * along.frequency);
+            *axis = axis.with_frequency(along.frequency);
+            axis.extent = along.period.map_or(axis.extent, f64::from);
         }
         axes[2] = Axis { tiled: true, ..Axis::fixed(0.0, 1, 1.0) };
         Field {

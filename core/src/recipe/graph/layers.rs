@@ -249,7 +249,7 @@ impl Layer {
         let reason = "only a layer that erodes has one; multiply this layer in a formula";
         require(own.strength.is_none() || own.erode.is_some(), "strength", reason)?;
         let expression = |formula: &Formula| {
-            let reason = "a formula has no known bound; use contrast or minmax";
+            let reason = "a formula has no known bound; use contrast, minmax or equalize";
             require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
             Expression::new(formula, &checked(own.clone())?, names)
         };

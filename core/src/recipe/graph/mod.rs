@@ -3,6 +3,8 @@
 //! A recipe without formulas is a graph too, of one noise for each channel.
 
 mod build;
+mod calls;
+mod cells;
 mod colors;
 pub(crate) mod erosion;
 mod facts;
@@ -69,11 +71,11 @@ pub(crate) enum Wave {
     Sine,
 }
 
-/// A formula's result, normalised with `contrast` or `minmax` once its levels have been measured.
+/// A value that is normalised with `contrast`, `minmax` or `equalize`, once its levels have been measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stretch {
     pub(crate) source: NodeId,
-    /// How the result is normalised: `contrast` or `minmax`.
+    /// How the value is normalised.
     pub(crate) normalize: Normalize,
 }
 
@@ -90,8 +92,8 @@ pub struct Graph {
     /// The name of the layer that each field belongs to, or `None` for the top level's or a channel's own
     /// noise. Indexed by field.
     pub(crate) layer_names: Vec<Option<String>>,
-    /// The formulas that are normalised with `contrast` or `minmax`. Each comes after the stretches that its
-    /// source reads.
+    /// The formulas whose levels are measured, and the noises that are equalized. Each comes after the
+    /// stretches that its source reads.
     pub stretches: Vec<Stretch>,
     /// The nodes that the mapping reads, such as a value for each channel, or the derivatives of each
     /// potential along each axis.
@@ -105,6 +107,8 @@ pub struct Graph {
     pub has_formulas: bool,
     /// Whether the top level's or a channel's own noise reaches an output.
     pub reads_own_noise: bool,
+    /// Whether the outputs are only fields on a grid or their analytic derivatives, before any ramp colours them.
+    pub is_plain: bool,
 }
 
 impl Graph {
@@ -122,6 +126,7 @@ impl Graph {
             outputs: vec![NodeId(0)],
             has_formulas: false,
             reads_own_noise: true,
+            is_plain: sphere.is_none(),
         }
     }
 
@@ -186,15 +191,6 @@ impl Graph {
             }
         }
         (fields, coordinates)
-    }
-
-    /// Whether the outputs are only fields on a grid, or their analytic derivatives.
-    pub fn is_plain(&self) -> bool {
-        self.sphere.is_none()
-            && self
-                .nodes
-                .iter()
-                .all(|node| matches!(node, Node::Noise(_) | Node::Derivative { .. }))
     }
 
     /// How each field and each stretch is normalised.

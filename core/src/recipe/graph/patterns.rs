@@ -7,15 +7,22 @@ use super::{GraphBuilder, Node, NodeId};
 use crate::recipe::formula::function::{Callee, Function};
 use crate::recipe::formula::random::short_seed;
 
+/// How far a warp moves the point along each axis, in a formula's coordinates. `None` is no move.
+pub(super) type Displacement = [Option<NodeId>; 3];
+
 impl GraphBuilder<'_> {
-    /// How far `warp`, `at` or `rotate` moves the point along each axis. `arguments` are those after the first.
+    /// How far `warp`, `at`, `rotate` or `cell` moves the point along each axis. `arguments` are those after the first.
     pub(super) fn displacement(
         &mut self,
         callee: Callee,
         arguments: &[NodeId],
-    ) -> Result<[Option<NodeId>; 3], CallMistake> {
+    ) -> Result<Displacement, CallMistake> {
         if callee == Callee::Rotate {
             return self.rotation(arguments[0]);
+        }
+        if callee == Callee::Cell {
+            let reason = "this is no cellular noise; name a layer that has noise = \"cellular\", and not a formula of it";
+            return self.way_to_feature_point(arguments[0]).ok_or((Some(1), reason.into()));
         }
         Ok(from_fn(|axis| {
             let given = *arguments.get(axis).filter(|_| axis < self.window.axes_of_space())?;
@@ -29,7 +36,7 @@ impl GraphBuilder<'_> {
     }
 
     /// The displacement that turns a picture clockwise about the image's centre.
-    fn rotation(&mut self, degrees: NodeId) -> Result<[Option<NodeId>; 3], CallMistake> {
+    fn rotation(&mut self, degrees: NodeId) -> Result<Displacement, CallMistake> {
         if self.graph.sphere.is_some() {
             return Err((None, "a sphere has no centre to turn about; use at(f, u, v, w)".into()));
         }

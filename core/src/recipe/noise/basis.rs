@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::constants::STRIPE_RADIUS;
+use super::constants::WAVE_REACH;
 use crate::error::{Result, message, require, setting_to};
 use crate::recipe::{Distance, Fade, Feature, Gradients, Settings, named};
 
@@ -21,6 +21,8 @@ named! {
         Simplex = "simplex",
         /// Worley noise: distances to feature points, one in each cell, in 2 or 3 dimensions.
         Cellular = "cellular",
+        /// Gabor noise: patches of waves with a direction, in 2 or 3 dimensions.
+        Gabor = "gabor",
     }
 }
 
@@ -37,8 +39,10 @@ pub enum Basis {
     Simplex,
     /// Distances to one feature point in each cell.
     Cellular(Cellular),
+    /// A blend of plane waves, one through each feature point of `Cellular::OF_WAVES`.
+    Gabor(Gabor),
     /// The stripes that erosion carves with: a blend of plane waves with a wavelength of one cell, one
-    /// through each feature point of `Cellular::OF_STRIPES`. The fraction along z gives the direction in
+    /// through each feature point of `Cellular::OF_WAVES`. The fraction along z gives the direction in
     /// which the stripes run, in turns. The value is the waves' cosine, and their sine takes the place of the
     /// derivative along x.
     Stripes,
@@ -52,6 +56,15 @@ pub struct Cellular {
     /// The distance metric.
     pub distance: Distance,
     pub(crate) jitter: f64,
+}
+
+/// The settings of Gabor noise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gabor {
+    /// The mean direction of the wave vectors, in turns from x towards y. It lies in 0..1.
+    pub(crate) direction: f64,
+    /// How far the wave vectors stray from that direction, from 0 (not at all) to 1 (any direction).
+    pub(crate) spread: f64,
 }
 
 /// What a lattice point holds: the kind of value or gradient that its hash selects.
@@ -87,6 +100,8 @@ pub struct Traits {
     pub has_creases: bool,
     /// The basis's steepest derivative and its greatest curvature, as multiples of Perlin noise's.
     pub roughness: [f64; 2],
+    /// The rounding error of one octave in f32, as a multiple of Perlin noise's.
+    pub rounding: f64,
     /// The cost of a look-up, as a multiple of Perlin noise's.
     pub(crate) cost: u64,
     /// Parameters for the basis's shader, which reads them from `field_settings().basis`.
@@ -98,8 +113,14 @@ impl Noise {
         match self {
             Self::Perlin | Self::Value | Self::White => 1..=4,
             Self::Simplex => 2..=4,
-            Self::Cellular => 2..=3,
+            Self::Cellular | Self::Gabor => 2..=3,
         }
+    }
+
+    fn check_2d_or_3d(self, dims: usize) -> Result<()> {
+        let reason =
+            format!("{self} noise has 2 or 3 dimensions, and this needs {dims}; use perlin");
+        require(self.dims().contains(&dims), "noise", reason)
     }
 }
 
@@ -115,6 +136,10 @@ impl Basis {
                 feature: *settings.feature.get_or_insert_default(),
                 distance: *settings.distance.get_or_insert_default(),
                 jitter: *settings.jitter.get_or_insert(1.0),
+            }),
+            Noise::Gabor => Self::Gabor(Gabor {
+                direction: (*settings.angle.get_or_insert(0.0) / 360.0).rem_euclid(1.0),
+                spread: *settings.spread.get_or_insert(0.0),
             }),
         }
     }
@@ -143,11 +168,9 @@ impl Basis {
                     setting_to("feature", "f2-f1")
                 );
                 require(has_planes, "feature", reason)?;
-                let reason = format!(
-                    "cellular noise has 2 or 3 dimensions, and this needs {dims}; use perlin"
-                );
-                require(Noise::Cellular.dims().contains(&dims), "noise", reason)
+                Noise::Cellular.check_2d_or_3d(dims)
             }
+            Self::Gabor(_) => Noise::Gabor.check_2d_or_3d(dims),
             Self::Perlin(Gradients::Diagonals) => {
                 let reason =
                     format!("diagonals are 2D, and this noise is {dims}D; use edges or unit");
@@ -169,6 +192,7 @@ impl Basis {
             is_patchy: false,
             has_creases: false,
             roughness: [1.0, 1.0],
+            rounding: 1.0,
             cost: 1,
             numbers: [0.0; 4],
         };
@@ -193,7 +217,20 @@ impl Basis {
             Self::Value => Traits { roughness: [2.0, 2.0], ..blended },
             Self::Stripes => Traits {
                 cost: 6,
-                numbers: [Cellular::OF_STRIPES.jitter, STRIPE_RADIUS.powi(-2), 0.0, 0.0],
+                numbers: [Cellular::OF_WAVES.jitter, WAVE_REACH.powi(-2), 0.0, 0.0],
+                ..smooth
+            },
+            // A wave's phase turns by 4 pi a cell, which magnifies its slopes and its rounding errors.
+            Self::Gabor(kind) => Traits {
+                roughness: [8.0, 32.0],
+                rounding: 8.0,
+                cost: 8,
+                numbers: [
+                    Cellular::OF_WAVES.jitter,
+                    WAVE_REACH.powi(-2),
+                    kind.direction,
+                    kind.spread,
+                ],
                 ..smooth
             },
             Self::White => Traits { is_patchy: true, ..smooth },
@@ -232,14 +269,14 @@ fn bound_with_edges(dims: usize, fade: Fade) -> f64 {
 }
 
 impl Cellular {
-    /// The settings that place the feature points of `Basis::Stripes`.
-    pub(crate) const OF_STRIPES: Self =
+    /// The settings that place the feature points of `Basis::Stripes` and `Basis::Gabor`.
+    pub(crate) const OF_WAVES: Self =
         Self { feature: Feature::F1, distance: Distance::Euclidean, jitter: 0.6 };
 
     /// The factor that turns a distance `d` into the value `d * gain - 1`, which seldom exceeds 1.
     pub(crate) fn gain(self) -> f64 {
         let feature_reach = match self.feature {
-            Feature::F1 | Feature::F2MinusF1 | Feature::Value => 1.0,
+            Feature::F1 | Feature::F2MinusF1 | Feature::Value | Feature::Offset => 1.0,
             Feature::F2 => 1.25,
             Feature::Edge => 0.5,
         };
@@ -254,7 +291,7 @@ impl Cellular {
         let from_corner = self.distance.length(&[0.5 + stray; 3][..dims]);
         let from_centre = self.distance.length(&[1.0 + stray, stray, stray][..dims]);
         let farthest = match self.feature {
-            Feature::Value => 0.0,
+            Feature::Value | Feature::Offset => 0.0,
             Feature::F1 => from_corner,
             Feature::F2 | Feature::F2MinusF1 | Feature::Edge => from_corner.max(from_centre),
         };

@@ -39,9 +39,17 @@ pub const SUBLATTICE_STRIDE: u32 = 31;
 /// first three powers of the positive root of `x^4 = x + 1`.
 pub const JITTER_MULTIPLIERS: [u32; 3] = [0xd1b5_4a33, 0xabc9_8389, 0x8cb9_2ba7];
 
-/// How far the stripes of one feature point reach, in cells. Given their jitter, every texel is reached by at
-/// least one point, and by none outside the nine nearest cells.
-pub(crate) const STRIPE_RADIUS: f64 = 1.2;
+/// How far the wave of one feature point reaches in stripes and in Gabor noise, in cells. Given their jitter,
+/// every texel is reached by at least one point, and by none outside the cells that touch its own.
+pub(crate) const WAVE_REACH: f64 = 1.2;
+
+/// The number of wavelengths in one cell of Gabor noise.
+pub(crate) const WAVES_A_CELL: f64 = 2.0;
+
+/// The multipliers that turn a hash into the phase, the turn and the tilt of a wave of Gabor noise, as
+/// `JITTER_MULTIPLIERS` turn it into jitter. They are 2^32 times the fractions of the golden ratio and of the
+/// square roots of 2 and 7, made odd.
+pub const WAVE_MULTIPLIERS: [u32; 3] = [0x9e37_79b9, 0x6a09_e667, 0xa54f_f53b];
 
 /// The gradient that `hash` picks from the edges of a cube in 2 to 4 dimensions.
 pub(crate) fn edge(dims: usize, hash: u8) -> [i8; 4] {

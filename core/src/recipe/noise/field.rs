@@ -58,6 +58,16 @@ impl Axis {
         }
     }
 
+    /// This axis in a lattice whose cells are `frequency` times as many.
+    pub(crate) fn with_frequency(self, frequency: f64) -> Self {
+        Self {
+            offset: self.offset * frequency,
+            scale: self.scale / frequency,
+            extent: self.extent * frequency,
+            ..self
+        }
+    }
+
     /// The coordinate that a formula reads at `point`, before any warp: 0 to 1 across the window.
     pub(crate) fn coordinate(&self, units: Units, point: f64, shift_texels: f64) -> f64 {
         let texels = match units {

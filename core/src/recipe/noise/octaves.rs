@@ -54,11 +54,21 @@ impl Field {
         self.series(self.basis, self.number, 1.0, self.octaves)
     }
 
+    /// The field number of the warp field that displaces `axis` at `tier`.
+    pub(crate) fn warp_number(tier: u32, axis: usize) -> u32 {
+        1 + 4 * tier + axis as u32
+    }
+
     /// The octaves of each warp field, indexed by tier and then by the axis that the field displaces along.
     pub fn warp_octaves(&self) -> Vec<Vec<Vec<Octave>>> {
         let Some(warp) = self.warp else { return Vec::new() };
         let series = |tier: u32, axis: usize| {
-            self.series(self.warp_basis(), 1 + 4 * tier + axis as u32, warp.frequency, warp.octaves)
+            self.series(
+                self.warp_basis(),
+                Self::warp_number(tier, axis),
+                warp.frequency,
+                warp.octaves,
+            )
         };
         (0..warp.depth)
             .map(|tier| (0..self.spatial_axes).map(|axis| series(tier, axis)).collect())

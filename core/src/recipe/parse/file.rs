@@ -26,7 +26,7 @@ impl Recipe {
 
     /// Writes the recipe with its defaults filled in. It reads back as an equal recipe.
     pub fn to_toml(&self) -> String {
-        self.given.to_toml(&self.settings)
+        self.given.to_toml(&self.written_settings())
     }
 
     /// The recipe's text as a baked file stores it. A `[file.baked]` table adds what the settings do not
@@ -59,8 +59,8 @@ impl Recipe {
 }
 
 impl Given {
-    /// Writes a recipe's text with `top` as its top-level settings, followed by these parameters, channels
-    /// and layers.
+    /// Writes a recipe's text with `top` as its top-level settings, followed by these parameters, channels,
+    /// layers and outputs.
     pub fn to_toml(&self, top: &Settings) -> String {
         let mut text = format!("version = {VERSION}\n");
         write_settings(&mut text, top);
@@ -106,7 +106,7 @@ impl Notes {
 }
 
 fn write_settings(text: &mut String, settings: &Settings) {
-    for key in Key::all() {
+    for key in Key::of_any_table() {
         if let Some(value) = (key.write)(settings) {
             let _ = writeln!(text, "{} = {value}", key.name());
         }
@@ -150,7 +150,11 @@ fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Optio
         if after_equals.is_some_and(|(_, value)| hints::bare_color(value.trim_start()).is_some()) {
             return Error::at_line(line, "# starts a comment, so put a colour in quotes, as in \"#803020\"");
         }
-        match text.lines().take(line).position(is_open) {
+        let header = text.lines().nth(line - 1).unwrap_or_default().trim_start();
+if header.starts_with("[output.") && error.message().contains("duplicate") {
+return Error::at_line(line, "two outputs have this name; rename one");
+}
+match text.lines().take(line).position(is_open) {
             Some(open) => Error::at_line(open + 1, "formula: it has no closing quote; between \"\"\" and \"\"\", it may have several lines"),
             None => Error::at_line(line, format!("this is not a TOML recipe: {}", error.message().replace('\n', "; "))),
         }

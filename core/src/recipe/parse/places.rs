@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use crate::error::{Error, Message, Notation, message, only_in};
-use crate::recipe::{Channel, Key};
+use crate::recipe::{Channel, Key, Scope};
 
 /// A table of a recipe file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +17,8 @@ pub enum Table {
     Channel(Channel),
     /// `[layer.NAME]`, with the name in lower case.
     Layer(String),
+    /// `[output.NAME]`, with the name as it was first written.
+    Output(String),
 }
 
 impl Table {
@@ -37,11 +39,20 @@ impl Table {
         }
     }
 
-    /// The message for a setting that was given in this table but belongs to the whole recipe.
-    pub(crate) fn shared_setting(&self) -> Message {
+    /// The message for a setting that was given in this table, and that the table cannot have.
+    pub(crate) fn unsuited(&self, key: &Key) -> Message {
+        let parts = match self {
+            _ if key.scope == Scope::OutputOnly => {
+                return "only an [output] table has one; otherwise the file's extension picks it"
+                    .into();
+            }
+            Self::Top | Self::Channel(_) => "channels",
+            Self::Layer(_) => "layers",
+            Self::Output(_) => "outputs",
+        };
         message!(
             "all {} share this setting; move it to the top of the recipe{}",
-            if let Self::Layer(_) = self { "layers" } else { "channels" },
+            parts,
             only_in(Notation::Flags, ", or use its own flag", "")
         )
     }
@@ -57,6 +68,7 @@ impl fmt::Display for Table {
             Self::Top => Ok(()),
             Self::Channel(channel) => write!(formatter, "[channel.{channel}]"),
             Self::Layer(name) => write!(formatter, "[layer.{}]", name.escape_debug()),
+            Self::Output(name) => write!(formatter, "[output.{}]", name.escape_debug()),
         }
     }
 }
@@ -78,6 +90,14 @@ pub(crate) struct Places {
 }
 
 impl Places {
+    /// Forgets where a setting stood, once its value no longer comes from the file. It forgets the table's header
+    /// too, or an error about the new value would be blamed on that line.
+    pub(crate) fn forget(&mut self, table: &Table, key: &Key) {
+        self.lines.retain(|place| {
+            place.table != *table || place.setting.is_some_and(|other| other != key.name())
+        });
+    }
+
     /// Adds the file and the line to an error about a setting that came from the file. A line that the error
     /// already has counts from the start of the value, as in a formula of several lines, and is converted.
     pub(crate) fn locate(&self, mut error: Error) -> Error {

@@ -8,7 +8,7 @@ use super::places::{Place, Table};
 use super::spelling::{Spelling, number};
 use crate::error::{Error, Message, Result, message, quoted};
 use crate::recipe::graph::layers::check_name;
-use crate::recipe::settings::overlay::overlay_layer;
+use crate::recipe::settings::overlay::{overlay, overlay_layer};
 use crate::recipe::{Channel, Formula, Key, Parameter, Preset, RecipeBuilder, Settings, limits};
 
 type KeyAndValue<'a> = (&'a Spanned<DeString<'a>>, &'a Spanned<DeValue<'a>>);
@@ -23,6 +23,10 @@ pub(super) fn read_recipe(
     RecipeReader { text, line_ends, load_file, places: Vec::new(), short_entries: Vec::new() }
         .recipe(table)
 }
+
+/// The settings whose names stored recipes may have given to an unused layer, and which `[layer]` therefore
+/// never takes for a setting in the wrong place.
+const FREE_FOR_LAYERS: [&str; 2] = ["angle", "spread"];
 
 /// A line such as `gain = 0.5` that defines a layer or a parameter, and that would also be a valid setting.
 struct ShortEntry {
@@ -67,13 +71,18 @@ impl RecipeReader<'_> {
                 "file" if entry.1.get_ref().is_table() => {}
                 "layer" => self.layers(entry, &mut builder)?,
                 "param" => self.parameters(entry, &mut builder, find("preset").is_some())?,
+                "output" => self.outputs(entry, &mut builder)?,
                 "channel" => self.channels(entry, &mut builder.channels)?,
                 _ => self.setting(entry, &mut builder.own, &Table::Top)?,
             }
         }
         // A top-level setting that is written below a table's header by mistake would be read as an unused layer
         // or parameter.
-        let parts = builder.layers.values().chain(builder.channels.iter().flatten());
+        let parts = builder
+            .layers
+            .values()
+            .chain(builder.channels.iter().flatten())
+            .chain(builder.outputs.iter().map(|(_, own)| own));
         let formulas = Vec::from_iter(parts.chain([&builder.own]).flat_map(Settings::formulas));
         for ShortEntry { name, line, header, kind } in &self.short_entries {
             if !formulas.iter().any(|formula| formula.mentions(name)) {
@@ -101,8 +110,7 @@ impl RecipeReader<'_> {
         let reads_as = |key: &Key, text: String| {
             key.names_file || (key.read)(&mut Settings::default(), &text).is_ok()
         };
-        let is_setting = Key::find(&name)
-            .ok()
+        let is_setting = Key::named(&name)
             .zip(as_flag(entry.1.get_ref()))
             .is_some_and(|(key, text)| reads_as(key, text));
         self.short_entries.extend(is_setting.then_some(ShortEntry { name, line, header, kind }));
@@ -181,6 +189,20 @@ impl RecipeReader<'_> {
         Ok(())
     }
 
+    /// Reads the `[output]` table. Each output is laid over the preset's output of the same name, if there is one.
+    fn outputs(&mut self, entry: &KeyAndValue<'_>, builder: &mut RecipeBuilder) -> Result<()> {
+        let (what, example) = ("an output", "[output.height]");
+        let name_of = |entry: &KeyAndValue<'_>| entry.0.get_ref().to_ascii_lowercase();
+        for entry in self.entries(self.table(entry, what, example)?, name_of)? {
+            let (name, entries) = (entry.0.get_ref(), self.table(&entry, what, example)?);
+            let (table, own) = builder.outputs.entry(name);
+            *own = overlay(std::mem::take(own), self.part(&entry, entries, &table)?);
+            let last = builder.outputs.iter().len() - 1;
+            builder.outputs.check_one(last).map_err(|reason| self.fault(&entry, reason))?;
+        }
+        Ok(())
+    }
+
     /// Reads the `[layer]` table. Each layer is laid over the preset's layer of the same name, if there is
     /// one.
     fn layers(&mut self, entry: &KeyAndValue<'_>, builder: &mut RecipeBuilder) -> Result<()> {
@@ -203,7 +225,9 @@ impl RecipeReader<'_> {
                 // `name = "..."` is short for a layer with nothing but that formula.
                 None => {
                     self.note(&entry, &table, Some("formula"));
-                    self.note_short(&entry, ["[layer]", "layer"]);
+                    if !FREE_FOR_LAYERS.contains(&name.as_str()) {
+                        self.note_short(&entry, ["[layer]", "layer"]);
+                    }
                     let formula = self.value(&entry, Formula::read)?;
                     Settings { formula: Some(formula), ..Settings::default() }
                 }
@@ -217,7 +241,7 @@ impl RecipeReader<'_> {
         Ok(())
     }
 
-    /// The settings of one channel or layer.
+    /// The settings of one channel, layer or output.
     fn part(
         &mut self,
         header: &KeyAndValue<'_>,
@@ -256,7 +280,7 @@ impl RecipeReader<'_> {
             if *table == Table::Top
                 && entry.1.get_ref().is_table()
                 && check_name(&name).is_ok()
-                && Key::suggestion_for(&name, &["layer", "channel", "param"]).is_none()
+                && Key::suggestion_for(&name, &["layer", "channel", "param", "output"]).is_none()
             {
                 return self.fault(
                     entry,
@@ -266,8 +290,8 @@ impl RecipeReader<'_> {
             self.fault(entry, reason)
         })?;
         self.note(entry, table, Some(key.name()));
-        if key.is_shared_by(table) {
-            return Err(self.fault(entry, message!("{}: {}", key.name(), table.shared_setting())));
+        if !key.suits(table) {
+            return Err(self.fault(entry, message!("{}: {}", key.name(), table.unsuited(key))));
         }
         if let Some(path) = entry.1.get_ref().as_str().filter(|_| key.names_file) {
             return (self.load_file)(key, path, settings)

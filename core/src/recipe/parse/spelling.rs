@@ -7,8 +7,8 @@ use crate::error::{Error, Message, message, quoted};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
     Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
-    Feature, Fractal, Gradients, Green, Map, Noise, NormalSpace, Normalize, PerAxis, Projection,
-    Range, Rows, Sampling, Shape, Size, Slopes, Target, position_of,
+    Feature, Format, Fractal, Gradients, Green, Map, Noise, NormalSpace, Normalize, PerAxis,
+    Projection, Range, Rows, Sampling, Shape, Size, Slopes, Target, position_of,
 };
 
 /// The characters that separate the numbers of a size or a crop.
@@ -124,10 +124,10 @@ impl Spelling for bool {
 macro_rules! spelled_by_name {
     ($($name:ty $(: off is $off:ident)?),+) => {$(
         impl Spelling for $name {
-            const CHOICES: &'static [&'static str] = Self::NAMES;
+            const CHOICES: &'static [&'static str] = Self::ACCEPTED_NAMES;
 
             fn read(text: &str) -> Result<Self, Message> {
-                position_of(text, Self::NAMES).map(|index| Self::ALL[index])
+                text.parse().map_err(|error: Error| error.message())
             }
 
             fn write(&self) -> String {
@@ -145,11 +145,7 @@ spelled_by_name!(
     ChannelName,
     ColorSpace: off is Data,
     Compression,
-    DdsHeader,
-    Distance,
-    Face,
-    Fade,
-    Feature,
+    DdsHeader, Distance, Face, Fade, Feature, Format,
     Fractal,
     Gradients,
     Green,

@@ -42,11 +42,15 @@ pub struct Key {
     pub(crate) copy: fn(&Settings, &mut Settings),
 }
 
-/// What a setting applies to. A channel or a layer can have its own value in every scope but `Recipe`.
+/// What a setting applies to. A channel or a layer can have its own value in `Noise` and `Result`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
-    /// The whole bake, such as its size and its storage.
+    /// The whole recipe with all its outputs, such as its size.
     Recipe,
+    /// What a file holds and how it is stored. The top of the recipe and each output have their own.
+    Output,
+    /// Like `Output`, but the top of the recipe does not have it.
+    OutputOnly,
     /// One noise, such as its octaves.
     Noise,
     /// The formula, and what happens to its result or to a noise's sum.
@@ -77,18 +81,38 @@ impl Key {
         self.scope == Scope::Noise
     }
 
-    /// Whether `table` shares this setting with the whole recipe, and so cannot have a value of its own.
-    pub(crate) fn is_shared_by(&self, table: &Table) -> bool {
-        self.scope == Scope::Recipe
-            && match table {
-                Table::Top => false,
-                Table::Channel(_) => true,
-                Table::Layer(_) => !self.is_of_erosion,
-            }
+    /// Whether an output can have its own value for this setting.
+    pub(crate) fn is_of_outputs(&self) -> bool {
+        matches!(self.scope, Scope::Result | Scope::Output | Scope::OutputOnly)
     }
 
-    /// Every setting, ordered by group.
+    /// Whether a channel or a layer can have its own value for this setting.
+    pub(crate) fn is_of_parts(&self) -> bool {
+        matches!(self.scope, Scope::Noise | Scope::Result)
+    }
+
+    /// Whether the setting would have an effect among `settings`.
+    pub(crate) fn has_effect(&self, settings: &Settings) -> bool {
+        self.need.is_none_or(|need| (need.met)(settings))
+    }
+
+    /// Whether `table` can have its own value for this setting.
+    pub(crate) fn suits(&self, table: &Table) -> bool {
+        match table {
+            Table::Top => self.scope != Scope::OutputOnly,
+            Table::Channel(_) => self.is_of_parts(),
+            Table::Layer(_) => self.is_of_parts() || self.is_of_erosion,
+            Table::Output(_) => self.is_of_outputs(),
+        }
+    }
+
+    /// Every setting, ordered by group. That leaves out `format`, which only an output has.
     pub fn all() -> &'static [Self] {
+        &KEYS[..KEYS.len() - 1]
+    }
+
+    /// Like [`all`](Self::all), but with `format`.
+    pub(crate) fn of_any_table() -> &'static [Self] {
         KEYS
     }
 
@@ -137,13 +161,13 @@ impl Key {
     /// Advice for a word that is not a setting. It gives noisebake's term if the word is another tool's, and
     /// otherwise the most similar name among the settings and `other_names`.
     pub fn suggestion_for(word: &str, other_names: &[&str]) -> Option<Message> {
-        let names = KEYS.iter().map(|key| key.name).chain(other_names.iter().copied());
+        let names = Self::all().iter().map(|key| key.name).chain(other_names.iter().copied());
         synonyms::advice(word).or(nearest(&Self::spelled(word), names).map(the_nearest_is))
     }
 
     /// Whether a layer can have its own value for the setting of this name.
     pub(crate) fn is_of_layers(name: &str) -> bool {
-        KEYS.iter().any(|key| key.name == name && key.scope != Scope::Recipe)
+        KEYS.iter().any(|key| key.name == name && key.is_of_parts())
     }
 
     /// Reads a value as it is typed after the flag, and checks its range.
@@ -157,11 +181,17 @@ impl Key {
         name.trim().to_ascii_lowercase().replace('_', "-")
     }
 
+    /// The key of this name, if there is one.
+    pub(crate) fn named(name: &str) -> Option<&'static Self> {
+        let wanted = Self::spelled(name);
+        KEYS.iter().find(|key| key.name == wanted)
+    }
+
     /// Finds a key by name. If there is none, the error suggests a similar name where it can.
     pub(crate) fn find(name: &str) -> Result<&'static Self, Message> {
-        let wanted = Self::spelled(name);
-        KEYS.iter().find(|key| key.name == wanted).ok_or_else(|| {
-            let tables = ["version", "preset", "channel", "layer", "param"];
+        Self::named(name).ok_or_else(|| {
+            let wanted = Self::spelled(name);
+            let tables = ["version", "preset", "channel", "layer", "param", "output"];
             if tables.contains(&wanted.as_str()) {
                 return message!(
                     "'{}' is no setting; it belongs at the top of a recipe file",

@@ -26,6 +26,9 @@ macro_rules! named {
             pub const ALL: &'static [Self] = &[$(Self::$variant),+];
             /// The names of [`Self::ALL`], in the same order.
             pub const NAMES: &'static [&'static str] = &[$($text),+];
+            /// The name of every choice that can be parsed.
+            #[doc(hidden)]
+            pub const ACCEPTED_NAMES: &'static [&'static str] = &[$($text),+ $($(, $further_text)+)?];
 
             $(
                 /// The choices that are accepted but not listed in [`Self::ALL`].
@@ -52,7 +55,7 @@ macro_rules! named {
             type Err = $crate::Error;
 
             fn from_str(text: &str) -> $crate::Result<Self> {
-                $crate::internal::recipe::choice_among(text, &[$($text),+ $($(, $further_text)+)?])
+                $crate::internal::recipe::choice_among(text, Self::ACCEPTED_NAMES)
                     .map(|index| [$(Self::$variant),+ $($(, Self::$further)+)?][index])
             }
         }
@@ -117,6 +120,11 @@ named! {
         /// The distance to the border of the nearest point's cell: cracks of an even width.
         Edge = "edge",
     }
+    unlisted {
+        /// The vector from the nearest feature point, in place of the derivatives. A formula's `cell` reads it.
+        #[doc(hidden)]
+        Offset = "offset",
+    }
 }
 
 named! {
@@ -177,6 +185,8 @@ named! {
         Contrast = "contrast",
         /// Stretches the sum so that this bake spans exactly -1..1. The bake is computed twice.
         MinMax = "minmax",
+        /// Bends the values by a smooth rising curve, so that they spread evenly over -1..1. Chunks still join.
+        Equalize = "equalize",
     }
 }
 
@@ -349,7 +359,7 @@ impl Bits {
 }
 
 named! {
-    /// The trade between time and file size in PNG and EXR.
+    /// How a file is compressed: without loss in PNG and EXR, or as blocks for the GPU in DDS and KTX2.
     #[derive(Default)]
     Compression {
         /// The quickest bake.
@@ -357,6 +367,25 @@ named! {
         Fast = "fast",
         /// A smaller file.
         Small = "small",
+    }
+    further {
+        /// Colours without alpha, in 4 bits a texel.
+        Bc1 = "bc1",
+        /// Colours with alpha, in 8 bits a texel.
+        Bc3 = "bc3",
+        /// One channel, in 4 bits a texel.
+        Bc4 = "bc4",
+        /// Two channels, or the x and y of a normal map, in 8 bits a texel.
+        Bc5 = "bc5",
+        /// Colours with or without alpha, in 8 bits a texel and at the highest quality.
+        Bc7 = "bc7",
+    }
+}
+
+impl Compression {
+    /// Whether this is one of the lossy formats of 4x4 blocks.
+    pub(crate) fn makes_blocks(self) -> bool {
+        Self::FURTHER.contains(&self)
     }
 }
 

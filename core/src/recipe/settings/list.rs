@@ -5,9 +5,9 @@ use super::rules::{self, between, each_between};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
     Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
-    Feature, Formula, Fractal, Gradients, Green, Key, Map, Noise, NormalSpace, Normalize, PerAxis,
-    Permutation, Projection, Ramp, Range, Rows, Sampling, Seeds, Shape, Size, Slopes, Target,
-    limits,
+    Feature, Format, Formula, Fractal, Gradients, Green, Key, Map, Noise, NormalSpace, Normalize,
+    PerAxis, Permutation, Projection, Ramp, Range, Rows, Sampling, Seeds, Shape, Size, Slopes,
+    Target, limits,
 };
 
 macro_rules! optional {
@@ -110,8 +110,8 @@ settings! {
         erode("erode" "LAYER"): Formula as into, in erosion;
     }
     "Noise", Noise {
-        /// The kind of noise: smooth (perlin, the default; simplex), blocky (value), static (white)
-        /// or made of cells (cellular)
+        /// The kind of noise: smooth (perlin, the default; simplex), blocky (value), static (white),
+        /// made of cells (cellular) or of waves with a direction (gabor)
         noise("noise" "KIND"): Noise;
         /// Another number gives another picture of the same character. 0, the default, is Perlin's
         /// own table
@@ -138,6 +138,11 @@ settings! {
         distance("distance" "METRIC"): Distance, needs rules::CELLULAR;
         /// From a regular grid of cells (0) to fully irregular ones (1, the default)
         jitter("jitter" "AMOUNT"): f64, check between(0.0, 1.0), needs rules::CELLULAR, slider Linear(0, 1);
+        /// The direction across Gabor noise's waves, in degrees clockwise from x. 0, the default, gives
+        /// upright stripes
+        angle("angle" "DEGREES"): f64, check between(-1e6, 1e6), needs rules::GABOR, slider Linear(0, 180);
+        /// From parallel waves (0, the default) to waves in any direction (1)
+        spread("spread" "AMOUNT"): f64, check between(0.0, 1.0), needs rules::GABOR, slider Linear(0, 1);
         /// Cells after which the noise repeats: a power of two from 256 (the default) to 65536
         table_size("table-size" "N"): u32, check rules::table_size, default varies, in erosion, slider Doubling(256, 65536);
         /// Your own permutation table, as pasted from code. A seed other than 0 shuffles it
@@ -168,14 +173,15 @@ settings! {
     }
     "Levels", Result {
         /// Scale the sum by its weights (amplitude, the default), never beyond -1..1 (bound), to
-        /// fill -1..1 while chunks still join (contrast), or to span it exactly (minmax)
+        /// fill -1..1 while chunks still join (contrast), or to span it exactly (minmax); or
+        /// spread it evenly over -1..1 (equalize)
         normalize("normalize" "HOW"): Normalize;
         /// Fold or step the value: ridge, abs, terrace:N or threshold:T
         shape("shape" "SHAPE"): Shape, check rules::shape;
         /// Negate the value, last of all
         invert("invert" ""): bool;
     }
-    "Maps and colour", Recipe {
+    "Maps and colour", Output {
         /// What a texel holds: the value (the default), its gradient, a surface normal, a flow (curl),
         /// or the relief in light from the upper left (shade)
         map("map" "WHAT"): Map;
@@ -214,7 +220,7 @@ settings! {
         /// sheet if they share an atlas
         seeds("seeds" "A..B"): Seeds as into, check Seeds::check, undone by "none";
     }
-    "Storage", Recipe {
+    "Storage", Output {
         /// Use an engine's sampling, row order, bit depth, channel name and green direction
         target("target" "ENGINE"): Target, undone by "none";
         /// Bits a channel: integers of 8 or 16, or floats (half, 32). The default suits the format
@@ -237,11 +243,19 @@ settings! {
         atlas_columns("atlas-columns" "N"): u32, check between(1, limits::SIDE), needs rules::ATLAS, slider Whole(1, 16);
         /// Add a full chain of mip levels, in KTX2 and DDS
         mips("mips" ""): bool;
-        /// A quick bake (fast, the default) or a smaller file (small), in PNG and EXR
+        /// A quick bake (fast, the default) or a smaller file (small), in PNG and EXR. In DDS and
+        /// KTX2, blocks for the GPU: colours (bc7; bc1; bc3 with alpha), one channel (bc4), or two or a
+        /// normal map (bc5)
         compression("compression" "HOW"): Compression;
         /// The name of a grey EXR file's channel (default Y)
         channel_name("channel-name" "NAME"): ChannelName;
         /// The header of a DDS file: dx10 (the default), or legacy for three.js, with 8-bit BGRA texels
         dds_header("dds-header" "KIND"): DdsHeader;
+    }
+
+    // This entry must stay the last, because `Key::all` leaves it out.
+    "Storage", OutputOnly {
+        /// The file format of an output, which replaces the extension of its file's name
+        format("format" "FORMAT"): Format;
     }
 }

@@ -1,7 +1,7 @@
 //! Merges later settings over earlier ones, and drops or refuses those that have no effect.
 
 use crate::error::{Error, Result, message, require};
-use crate::recipe::{Key, Settings, Size};
+use crate::recipe::{Bits, Compression, Key, Settings, Size};
 
 /// Lays `above` over `below`, and drops the settings of `below` that it supersedes.
 pub fn overlay(mut below: Settings, above: Settings) -> Settings {
@@ -24,6 +24,13 @@ pub fn overlay(mut below: Settings, above: Settings) -> Settings {
     }
     if above.strength.is_some() || above.relief.is_some() {
         (below.strength, below.relief) = (None, None);
+    }
+    // Blocks are made of 8-bit texels, so a later choice of blocks or of more bits replaces the other.
+    if above.compression.is_some_and(Compression::makes_blocks) {
+        below.bits = None;
+    }
+    if above.bits.is_some_and(|bits| bits != Bits::U8) {
+        below.compression = below.compression.filter(|compression| !compression.makes_blocks());
     }
     if above.seeds.is_some() {
         below.seed = None;

@@ -30,6 +30,10 @@ pub(crate) const CELLULAR: Need = Need {
     met: |given| given.noise == Some(Noise::Cellular),
     unless: || message!("without {}", setting_to("noise", "cellular")),
 };
+pub(crate) const GABOR: Need = Need {
+    met: |given| given.noise == Some(Noise::Gabor),
+    unless: || message!("without {}", setting_to("noise", "gabor")),
+};
 /// Even `--warp 0` meets this need, so that a script can sweep the strength from zero.
 pub(crate) const WARPED: Need =
     Need { met: |given| given.warp.is_some(), unless: || message!("without {}", setting("warp")) };

@@ -6,11 +6,11 @@ use std::array::from_fn;
 
 use crate::recipe::noise::constants::JITTER_MULTIPLIERS;
 use crate::recipe::{Cellular, Distance, Dual, Feature};
-use crate::reference::lattice::{ScalarLattice, hash_value};
+use crate::reference::lattice::{ScalarLattice, hash_fraction, hash_value};
 
 #[derive(Clone, Copy)]
 pub(super) struct FeaturePoint<const D: usize> {
-    hash: u8,
+    pub(super) hash: u8,
     /// The vector from the feature point to the sampled point.
     pub(super) offset: [f64; D],
     distance: f64,
@@ -36,6 +36,7 @@ pub(crate) fn cellular<const D: usize>(
     });
     let distance = match kind.feature {
         Feature::Value => return Dual::flat(hash_value(first.hash)),
+        Feature::Offset => return Dual { value: 0.0, derivative: first.offset },
         Feature::F1 => first.distance_dual(kind.distance),
         Feature::F2 => second.distance_dual(kind.distance),
         Feature::F2MinusF1 => {
@@ -82,10 +83,7 @@ pub(super) fn feature_points<const D: usize>(
     });
     odometer.map(move |steps| {
         let hash = lattice.hash(steps);
-        let stray = |axis: usize| {
-            f64::from(u32::from(hash).wrapping_mul(JITTER_MULTIPLIERS[axis]).cast_signed())
-                / 2f64.powi(32)
-        };
+        let stray = |axis: usize| hash_fraction(hash, JITTER_MULTIPLIERS[axis]);
         let offset: [f64; D] =
             from_fn(|axis| point[axis] - (steps[axis] as f64 + 0.5 + kind.jitter * stray(axis)));
         FeaturePoint { hash, offset, distance: kind.distance.length(&offset) }

@@ -1,6 +1,7 @@
 //! The bases: each kind of noise, evaluated for one octave.
 
 mod cellular;
+mod gabor;
 pub(super) mod perlin;
 mod simplex;
 mod stripes;
@@ -22,6 +23,7 @@ pub(super) fn noise<const D: usize>(
         Basis::Value => perlin::value(lattice, point, fade),
         Basis::White => Dual::flat(hash_value(lattice.hash([0; D]))),
         Basis::Stripes => stripes::stripes(lattice, point),
+        Basis::Gabor(kind) => gabor::gabor(lattice, point, kind),
         Basis::Simplex => simplex::simplex(lattice, point),
         Basis::Cellular(kind) => cellular::cellular(lattice, point, kind),
     }

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use super::cellular::feature_points;
-use crate::recipe::noise::constants::STRIPE_RADIUS;
+use crate::recipe::noise::constants::WAVE_REACH;
 use crate::recipe::{Cellular, Dual};
 use crate::reference::lattice::ScalarLattice;
 
@@ -14,10 +14,10 @@ pub(super) fn stripes<const D: usize>(lattice: &ScalarLattice<'_, D>, point: [f6
     let (down, right) = (TAU * point[D - 1]).sin_cos();
     let (mut cosine, mut sine, mut weights) = (0.0, 0.0, 0.0);
     for found in
-        feature_points(lattice, point, Cellular::OF_STRIPES, from_fn(|axis| i64::from(axis < 2)))
+        feature_points(lattice, point, Cellular::OF_WAVES, from_fn(|axis| i64::from(axis < 2)))
     {
         let [x, y] = from_fn(|axis| found.offset[axis]);
-        let weight = (1.0 - (x * x + y * y) / STRIPE_RADIUS.powi(2)).max(0.0).powi(3);
+        let weight = (1.0 - (x * x + y * y) / WAVE_REACH.powi(2)).max(0.0).powi(3);
         let phase = TAU * (y * right - x * down);
         cosine += weight * phase.cos();
         sine += weight * phase.sin();

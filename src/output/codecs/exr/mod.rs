@@ -23,7 +23,7 @@ fn write_error(error: exr::error::Error) -> Error {
 }
 
 impl Codec for ExrWriter {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         let (sheet, pool) = (feed.sheet, feed.pool);
         let compression = if sheet.compression() == Compression::Small {
             exr::compression::Compression::ZIP16

@@ -165,7 +165,7 @@ impl Encoder<'_> {
 }
 
 impl Codec for PngWriter {
-    fn write(&self, feed: &mut Feed<'_, '_, '_>, out: &mut dyn Out) -> Result<()> {
+    fn write(&self, feed: &mut Feed<'_>, out: &mut dyn Out) -> Result<()> {
         let sheet = feed.sheet;
         let size = [sheet.width, sheet.height].map(u32::to_be_bytes);
         let mut ready: Vec<Vec<u8>> = vec![

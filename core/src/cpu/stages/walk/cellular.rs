@@ -110,7 +110,7 @@ fn add_in<S: Simd, const SLABS: usize>(
                 let first = if is_euclidean { first.sqrt() } else { first };
                 let value = match kind.feature {
                     Feature::Value => hash_value(hash),
-                    Feature::F1 | Feature::Edge => first.mul_add(gain, -1.0),
+                    Feature::F1 | Feature::Edge | Feature::Offset => first.mul_add(gain, -1.0),
                     Feature::F2 | Feature::F2MinusF1 => {
                         let second = if is_euclidean { second.sqrt() } else { second };
                         (second - if kind.feature == Feature::F2 { zero } else { first })

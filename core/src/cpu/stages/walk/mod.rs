@@ -60,7 +60,9 @@ impl<'a> Walk<'a> {
             {
                 return false;
             }
-            Basis::Cellular(Cellular { feature: Feature::Edge, .. }) | Basis::Stripes => {
+            Basis::Cellular(Cellular { feature: Feature::Edge | Feature::Offset, .. })
+            | Basis::Gabor(_)
+            | Basis::Stripes => {
                 return false;
             }
             Basis::Simplex => simplex::add(self, &mut sum.value),

@@ -141,25 +141,30 @@ pub(super) fn while_no_one_commits<T>(path: &Path, work: impl FnOnce() -> T) -> 
     work()
 }
 
-/// A second name for an old file, by which it can be put back after it has been replaced. Dropping it removes that name.
+/// What was at a path, which can be put back after it has been replaced.
 pub(super) struct Backup {
-    link: TempPath,
+    /// A second name for the old file, if there was one. Dropping it removes that name.
+    link: Option<TempPath>,
     path: PathBuf,
 }
 
 impl Backup {
-    /// It is `None` if there is no such file, or if the file system has no hard links.
+    /// It is `None` if the file system has no hard links.
     pub(super) fn of(path: &Path) -> Option<Self> {
         let path = link_target(path);
-        let link =
-            temporary_names().make_in(folder_of(&path), |name| fs::hard_link(&path, name)).ok()?;
-        Some(Self { link: link.into_temp_path(), path })
+        match temporary_names().make_in(folder_of(&path), |name| fs::hard_link(&path, name)) {
+            Ok(link) => Some(Self { link: Some(link.into_temp_path()), path }),
+            Err(_) => matches!(path.try_exists(), Ok(false)).then_some(Self { link: None, path }),
+        }
     }
 
+    /// This follows another failure, which is the one to report.
     pub(super) fn restore(self) {
-        if fs::rename(&self.link, &self.path).is_err() {
+        match self.link {
+            None => drop(fs::remove_file(&self.path)),
             // A file under the wrong name is better than none.
-            let _ = self.link.keep();
+            Some(link) if fs::rename(&link, &self.path).is_err() => drop(link.keep()),
+            Some(_) => {}
         }
     }
 }

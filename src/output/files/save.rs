@@ -213,7 +213,7 @@ impl<'a> Draft<'a> {
     }
 }
 
-/// Puts each draft in its place. If one cannot be, the old files of those before it are put back.
+/// Puts each draft in its place. If one cannot be, those before it are taken back.
 fn commit_all(drafts: Vec<Draft<'_>>) -> Result<()> {
     let (count, mut backups) = (drafts.len(), Vec::<Backup>::new());
     for (number, draft) in (1..).zip(drafts) {

@@ -1,4 +1,4 @@
-"""Computes simplex and cellular noise from docs/noise.md alone, by brute force, and compares them with the reference.
+"""Computes simplex, cellular and Gabor noise from docs/noise.md alone, by brute force, and checks the reference.
 
 It needs noisebake on the PATH. It is a check of the page, so change it from the page and never from the source.
 """
@@ -66,14 +66,36 @@ def edge(q: Vector, points: list[Vector]) -> float:
     return min((math.dist(q, p) ** 2 - math.dist(q, nearest) ** 2) / (2 * math.dist(p, nearest)) for p in others)
 
 
+def fractions(h: int, multipliers: Sequence[int]) -> list[float]:
+    return [((h * m + 2**31) % 2**32 - 2**31) / 2**32 for m in multipliers]
+
+
+def feature_point(cell: Sequence[int], h: int, jitter: float) -> Vector:
+    strays = fractions(h, (0xD1B54A33, 0xABC98389, 0x8CB92BA7))
+    return [index + 0.5 + jitter * stray for index, stray in zip(cell, strays, strict=False)]
+
+
+def gabor(angle: float, spread: float, q: Vector, hash_of: Hash) -> float:
+    waves = windows = 0.0
+    for cell in product(*(range(math.floor(c) - 2, math.floor(c) + 3) for c in q)):
+        h = hash_of(cell, 0)
+        o = [a - b for a, b in zip(q, feature_point(cell, h, 0.6), strict=True)]
+        phase, turn, tilt = fractions(h, (0x9E3779B9, 0x6A09E667, 0xA54FF53B))
+        a, z = math.radians(angle + 180 * spread * turn), 2 * spread * tilt if len(q) == 3 else 0
+        d = (math.sqrt(1 - z * z) * math.cos(a), math.sqrt(1 - z * z) * math.sin(a), z)
+        window = math.prod(max(1 - (c / 1.2) ** 2, 0) ** 3 for c in o)
+        waves += window * math.cos(2 * math.pi * (2 * sum(u * v for u, v in zip(d, o, strict=False)) + phase))
+        windows += window
+    return waves / windows
+
+
 def cellular(feature: str, distance: str, jitter: float, q: Vector, hash_of: Hash) -> float:
     found = []
     points: list[Vector] = []
     # A point outside this block is at least 3 away by any distance.
     for cell in product(*(range(math.floor(c) - 3, math.floor(c) + 4) for c in q)):
         h = hash_of(cell, 0)
-        strays = [((h * m + 2**31) % 2**32 - 2**31) / 2**32 for m in (0xD1B54A33, 0xABC98389, 0x8CB92BA7)]
-        points.append([index + 0.5 + jitter * stray for index, stray in zip(cell, strays, strict=False)])
+        points.append(feature_point(cell, h, jitter))
         d = [abs(a - b) for a, b in zip(points[-1], q, strict=True)]
         found.append((math.hypot(*d) if distance == "euclidean" else sum(d) if distance == "manhattan" else max(d), h))
     (f1, h), (f2, _) = sorted(found)[:2]
@@ -121,6 +143,8 @@ def main() -> None:
     for dims, tile in [(2, ""), (3, ""), (4, ""), (2, "xy"), (2, "y"), (3, "xyz"), (3, "xz")]:
         check("--noise simplex", simplex, dims, 200, tile)
     for dims, count in [(2, 100), (3, 20)]:
+        for angle, spread, tile in [(0, 0, ""), (-33, 0.3, "xyz"[:dims]), (140, 1, "")]:
+            check(f"--noise gabor --angle {angle} --spread {spread}", partial(gabor, angle, spread), dims, count, tile)
         kinds = product(["f1", "f2", "f2-f1", "value"], ["euclidean", "manhattan", "chebyshev"])
         cases = [(feature, distance, 1.0, "") for feature, distance in kinds]
         cases += [("f1", "euclidean", 0, ""), ("f2", "manhattan", 0.6, ""), ("f2-f1", "euclidean", 1, "xyz"[:dims])]

@@ -78,6 +78,29 @@ def packed() -> None:
         expect(f"Pillow: four channels in a.{extension}", found, stored(flags), 1 / 255)
 
 
+def blocks() -> None:
+    """Decoders must agree with the bake, to within what the codec loses on smooth noise."""
+    for codec, channels, flags in [
+        ("bc1", 3, "--ramp fire"),
+        ("bc3", 4, "--ramp #f001,#08f"),
+        ("bc4", 1, ""),
+        ("bc5", 2, "--map normal"),
+        ("bc7", 3, "--map normal"),
+        ("bc7", 4, "--ramp #f001,#08f"),
+    ]:
+        flags = f"--size 132x68 --cells 2 --octaves 2 {flags}"
+        # Debian's readers know BC1 and BC3 only under the older header, and its OpenImageIO knows no sRGB.
+        header = "legacy" if codec in ("bc1", "bc3") else "dx10"
+        name = bake(f"{flags} --compression {codec} --mips --dds-header {header} --color-space data", "a.dds")
+        expected, decoded = stored(flags).reshape(132 * 68, -1), {"OpenImageIO": with_oiio(name)}
+        if codec != "bc4":
+            decoded["Pillow"] = np.asarray(Image.open(name)).reshape(132 * 68, -1) / 255
+        for reader, found in decoded.items():
+            # BC4 and BC5 give each channel a line of its own, and so lose less.
+            step = (16 if codec in ("bc4", "bc5") else 32) / 255
+            expect(f"{reader}: {codec} {flags}", found[:, :channels], expected[:, :channels], step)
+
+
 def cubes() -> None:
     flags = "--projection cube --size 8 --cells 1 --ramp fire"
     found = np.asarray(Image.open(bake(f"{flags} --mips", "a.dds")))[..., :3] / 255
@@ -111,5 +134,5 @@ def curve() -> None:
 
 with tempfile.TemporaryDirectory() as folder:
     os.chdir(folder)
-    for check in (images, packed, cubes, animations, bare, curve):
+    for check in (images, packed, blocks, cubes, animations, bare, curve):
         check()

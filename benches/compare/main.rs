@@ -2,6 +2,7 @@
 //!
 //! Words after `--` keep only the rows whose heading and work have them all, as in `avx2 warp`.
 
+mod assets;
 mod cpu;
 mod files;
 mod graphs;
@@ -38,6 +39,7 @@ fn main() -> Outcome {
     cpu::scalar_libraries(table, peers)?;
     shaders::run(table)?;
     graphs::run(table, peers)?;
+    assets::run(table)?;
     files::run(table, peers)
 }
 

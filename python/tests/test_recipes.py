@@ -127,3 +127,15 @@ def test_parameters_are_given_changed_and_read_back():
         nb.Recipe(pools, parameters={"dept": 1})
     with pytest.raises(TypeError, match="parameters"):
         nb.Recipe(pools, parameters={"depth": [1]})
+
+
+def test_outputs_are_given_read_back_and_saved(tmp_path):
+    outputs = {"height": {"bits": 16}, "normal": {"map": "normal", "format": "dds", "compression": "bc5"}}
+    level = nb.Recipe(size=16, octaves=1, outputs=outputs)
+    assert list(level.outputs) == ["height", "normal"]
+    assert np.array_equal(level.output("normal")[:, :], nb.bake(size=16, octaves=1, map="normal"))
+    assert list(pickle.loads(pickle.dumps(level)).outputs) == ["height", "normal"]
+    level.save(tmp_path / "{output}.png")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["height.png", "normal.dds", "normal.dds.toml"]
+    with pytest.raises(ValueError, match="the nearest is 'normal'"):
+        level.output("nromal")

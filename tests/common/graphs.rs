@@ -73,6 +73,8 @@ pub(crate) const WILD: &[&str] = &[
     "ramp(A,-0.5,B,0,0.3,0,-0.2,0.6+sin(C)/2,1)",
     "red(ramp(A,'fire'))",
     "shade(A,B/9)",
+    "cell(A,c)",
+    "cell(A,warp(c,B/20,0.1))",
 ];
 
 /// A formula of `names` and numbers.
@@ -112,13 +114,26 @@ fn graph(forms: Vec<&'static str>, kinds: &'static [&'static str]) -> BoxedStrat
     let outer =
         formula(&["p", "q", "f", "f", "noise", "x", "y", "z", "t", "k", "blue(tint)"], forms, 3);
     let formulas = (inner, outer).prop_map(|(inner, outer)| {
-        format!("octaves=2 $k=0.37 $tint=#48c f.formula={inner} formula={outer}+p*q*f/9")
+        let formulas = format!("f.formula={inner} formula={outer}+p*q*f/9");
+        // A layer that no formula uses is refused.
+        let cells = if formulas.contains("cell(") { "c.noise=cellular c.octaves=1" } else { "" };
+        format!("octaves=2 $k=0.37 $tint=#48c {formulas} {cells}")
     });
     joined(vec![formulas.boxed(), layer("p", kinds), layer("q", kinds)])
 }
 
 pub(crate) fn smooth() -> BoxedStrategy<String> {
-    graph(SMOOTH.to_vec(), &["noise=perlin", "noise=simplex", "noise=value", "warp=0.3", "dims=3"])
+    graph(
+        SMOOTH.to_vec(),
+        &[
+            "noise=perlin",
+            "noise=simplex",
+            "noise=value",
+            "noise=gabor angle=40 spread=0.2",
+            "warp=0.3",
+            "dims=3",
+        ],
+    )
 }
 
 pub(crate) fn any() -> BoxedStrategy<String> {
@@ -131,6 +146,8 @@ pub(crate) fn any() -> BoxedStrategy<String> {
         "dims=3",
         "dims=1",
         "shape=threshold:0",
+        "noise=gabor spread=1",
+        "normalize=equalize",
     ];
     joined(vec![
         graph([SMOOTH, WILD].concat(), kinds),
@@ -157,6 +174,6 @@ pub(crate) fn window() -> BoxedStrategy<String> {
         sometimes(one_of("sampling", &["vertex"])),
         sometimes(one_of("rows", &["up"])),
         sometimes(one_of("map", &["gradient", "normal", "curl", "shade", "gradient slopes=texel"])),
-        sometimes(one_of("f.normalize", &["minmax"])),
+        sometimes(one_of("f.normalize", &["minmax", "equalize"])),
     ])
 }

@@ -42,7 +42,8 @@ pub(crate) fn noise() -> BoxedStrategy<String> {
         3 => joined(vec![sometimes(one_of("fade", Fade::NAMES)), sometimes(one_of("gradients", Gradients::NAMES))]),
         1 => joined(vec![one_of("noise", &["value"]), one_of("fade", Fade::NAMES)]),
         1 => one_of("noise", &["white"]),
-        2 => one_of("noise", &["simplex"]),
+        2 => one_of("noise", &["simplex"]),        1 => (-360.0..360.0, 0.0..=1.0).prop_map(|(angle, spread)| format!("noise=gabor angle={angle} spread={spread}")),
+
         2 => joined(vec![
             one_of("noise", &["cellular"]),
             one_of("feature", Feature::NAMES),

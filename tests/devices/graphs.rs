@@ -40,6 +40,11 @@ fn the_island_and_its_normal_map_verify(baker: &Baker) {
 fn every_preset_verifies(baker: &Baker) {
     for preset in Preset::ALL {
         let whole = preset.builder().unwrap().build().unwrap();
+        // The top of such a preset is its first output, which `outputs.rs` verifies.
+        if whole.outputs().len() > 0 {
+            continue;
+        }
+
         let size = if whole.size().depth().is_some() { Size::from([9; 3]) } else { 40.into() };
         let small = whole.to_builder().size(size);
         let small = if whole.frames().is_some() { small.frames(2) } else { small };

@@ -7,6 +7,8 @@ mod common;
 mod faulty;
 mod graphs;
 mod host;
+mod outputs;
+
 mod promises;
 mod properties;
 
@@ -70,7 +72,7 @@ fn main() -> std::process::ExitCode {
             &label,
             device,
             options,
-            &[promises::TESTS, properties::TESTS, graphs::TESTS].concat(),
+            &[promises::TESTS, properties::TESTS, graphs::TESTS, outputs::TESTS].concat(),
         ));
         #[cfg(feature = "cli")]
         if label == "llvmpipe-gl" {

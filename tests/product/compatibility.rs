@@ -18,29 +18,34 @@ fn stored(folder: &str) -> Vec<PathBuf> {
     folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect()
 }
 
-/// Each recipe ends with a comment that lists the values of its bake.
+/// The numbers that follow `label` in a recipe's comments.
+fn values_after(label: &str, text: &str) -> Vec<f32> {
+    let words = text.split_once(label).unwrap().1.split('#').next().unwrap().split_whitespace();
+    words.map(|value| value.parse().unwrap()).collect()
+}
+
+/// Each recipe ends with comments that list the values of its bake, and those of each output.
 #[test]
 fn stored_recipes_give_their_stored_values() {
     let mut texts = String::new();
-    for path in ["version-1/recipes", "version-1-layers/recipes", "version-1-worlds/recipes"]
+    for path in ["version-1", "version-1-layers", "version-1-worlds", "version-1-assets"]
         .into_iter()
-        .flat_map(stored)
+        .flat_map(|folder| stored(&format!("{folder}/recipes")))
     {
         let text = std::fs::read_to_string(&path).unwrap();
-        let expected: Vec<f32> = text
-            .split_once("# values:")
-            .unwrap()
-            .1
-            .split_whitespace()
-            .map(|value| value.parse().unwrap())
-            .collect();
-        let recipe = RecipeBuilder::open(&path).unwrap().build().unwrap();
-        assert!(expected.iter().any(|&value| value != expected[0]), "{}", path.display());
-        let verifier = Verifier::new(&recipe).with_tolerance(1e-6).unwrap();
-        assert!(verifier.check_values(&expected).unwrap().passed(), "{}", path.display());
-        assert!(Verifier::new(&recipe).check(&CPU).unwrap().passed(), "{}", path.display());
-        let first = Reference::new(&recipe).value(Units::Texels, [0.0]);
-        assert!(text.contains("crop") || (first - f64::from(expected[0])).abs() < 1e-6);
+        let top = RecipeBuilder::open(&path).unwrap().build().unwrap();
+        assert_eq!(top.outputs().len(), text.matches("# values of").count());
+        let outputs =
+            top.outputs().map(|name| (format!("# values of {name}:"), top.output(name).unwrap()));
+        for (label, recipe) in outputs.chain([("# values:".into(), top.clone())]) {
+            let (expected, place) = (values_after(&label, &text), (&path, &label));
+            assert!(expected.iter().any(|&value| value != expected[0]), "{place:?}");
+            let verifier = Verifier::new(&recipe).with_tolerance(1e-6).unwrap();
+            assert!(verifier.check_values(&expected).unwrap().passed(), "{place:?}");
+            assert!(Verifier::new(&recipe).check(&CPU).unwrap().passed(), "{place:?}");
+            let first = Reference::new(&recipe).value(Units::Texels, [0.0]);
+            assert!(text.contains("crop") || (first - f64::from(expected[0])).abs() < 1e-6);
+        }
         texts += &text;
     }
     // A recipe may name a preset, so presets are part of the format.
@@ -75,6 +80,21 @@ fn stored_cube_maps_and_contact_sheets_open_whole_and_verify() {
         };
         let file = BakedFile::open(&path).unwrap();
         assert_eq!(*file.recipe(), crate::common::recipe(settings));
+        assert!(file.verify(None).unwrap().passed(), "{}", path.display());
+    }
+}
+
+#[test]
+fn stored_outputs_and_compressed_files_open_whole_and_verify() {
+    let asset =
+        stored("version-1-assets/recipes").into_iter().find(|path| path.ends_with("outputs.toml"));
+    let asset = RecipeBuilder::open(asset.unwrap()).unwrap().build().unwrap();
+    let mut files = stored("version-1-assets/baked");
+    files.retain(|path| path.extension().unwrap() != "toml");
+    assert_eq!(files.len(), asset.outputs().len());
+    for path in files {
+        let (file, name) = (BakedFile::open(&path).unwrap(), path.file_stem().unwrap());
+        assert_eq!(*file.recipe(), asset.output(name.to_str().unwrap()).unwrap());
         assert!(file.verify(None).unwrap().passed(), "{}", path.display());
     }
 }

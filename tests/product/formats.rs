@@ -226,10 +226,22 @@ fn a_sidecar_describes_bare_texels() {
 #[test]
 fn presets_fit_their_range() {
     for preset in Preset::ALL {
-        let recipe = preset.builder().unwrap().build().unwrap();
-        let saved = CPU
-            .write(&recipe, &mut std::io::sink(), SaveOptions::default().format(Format::R8))
-            .unwrap();
-        assert_eq!((saved.warning(), recipe.warnings()), (None, vec![]), "{preset}");
+        let top = preset.builder().unwrap().build().unwrap();
+        assert_eq!(top.warnings(), [], "{preset}");
+        let outputs = top.outputs().map(|name| top.output(name).unwrap());
+        // A few frames of a flipbook stand for all.
+        let shortened = outputs.map(|output| match output.frames() {
+            Some(_) => output.to_builder().frames(4).build().unwrap(),
+            None => output,
+        });
+        for recipe in shortened.chain((top.outputs().len() == 0).then(|| top.clone())) {
+            let options = SaveOptions::default().format(Format::R8);
+            let saved = CPU.write(
+                &recipe.to_builder().bits(noisebake::Bits::U8).build().unwrap(),
+                &mut std::io::sink(),
+                options,
+            );
+            assert_eq!((saved.unwrap().warning(), recipe.warnings()), (None, vec![]), "{preset}");
+        }
     }
 }

@@ -3,7 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
-mod advice;
+mod advice;mod blocks;
+
 mod cancellation;
 mod colour_formulas;
 mod colours;
@@ -20,7 +21,8 @@ mod formulas;
 mod inputs;
 mod layers;
 mod manual;
-mod mistakes;
+mod mistakes;mod outputs;
+
 mod overwriting;
 mod parameters;
 mod patterns;

@@ -18,6 +18,7 @@
 //! | say what to bake | [`Recipe`], [`RecipeBuilder`], [`Preset`] |
 //! | combine noises | [`RecipeBuilder::layer`], [`RecipeBuilder::formula`] |
 //! | name numbers and colours that can change at run time | [`Parameter`], [`Sampler::with`] |
+//! | bake all the files of a material or a level | [`RecipeBuilder::output`], [`Part::save_together`] |
 //! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |
 //! | bake some rows, columns or frames, with the bits of the whole | [`Excerpt`], [`Levels`] |
 //! | stream chunks and points on a game's own threads | [`Sampler`] |

@@ -42,6 +42,18 @@ impl View {
         layout: Layout,
         observer: &Observer<'_>,
     ) -> Result<Vec<u8>> {
+        Ok(self.bake_together(baker, (recipe, layout), &[], observer)?.swap_remove(0))
+    }
+
+    /// Like [`bake`](Self::bake), for a first recipe and `others`, which must be outputs of one recipe with the
+    /// same order of rows. What they share is evaluated once.
+    pub(crate) fn bake_together(
+        &self,
+        baker: &Baker,
+        (recipe, layout): (&Recipe, Layout),
+        others: &[(&Recipe, Layout)],
+        observer: &Observer<'_>,
+    ) -> Result<Vec<Vec<u8>>> {
         let (whole, [width, height]) = (Region::of(recipe), self.size);
         let pixels = self.check(&whole)?;
 
@@ -57,23 +69,33 @@ impl View {
         } else {
             stored(1, 0)
         };
-        let downwards = recipe.with_rows_down();
 
         let meter = &mut Meter::new(pixels, Some(observer));
-        let plan = baker.plan(&downwards, Input::Grid, layout, meter)?;
-        let plan = plan.zoomed(Zoom { start: [stored(0, 0), top], pitch });
+        let mut plan = |&(recipe, layout): &(&Recipe, Layout)| {
+            let plan = baker.plan(&recipe.with_rows_down(), Input::Grid, layout, meter)?;
+            Ok(plan.zoomed(Zoom { start: [stored(0, 0), top], pitch }))
+        };
+        let plan = plan(&(recipe, layout))?.joined(others.iter().map(plan).collect::<Result<_>>()?);
         let [z, w] = [0, 1].map(|axis| whole.0[2 + axis].start + self.image[axis]);
-        let mut bytes: Vec<u8> = Vec::with_capacity(pixels as usize * layout.texel_bytes());
         let region = Region([0..width, 0..height, z..z + 1, w..w + 1]);
+        let segments = Vec::from_iter(plan.segments(width));
+        let mut images: Vec<Vec<u8>> =
+            segments.iter().map(|row| Vec::with_capacity(row.len() * height as usize)).collect();
         let keep = &mut |band: &[u8]| {
-            bytes.extend_from_slice(band);
+            for row in band.chunks(plan.row_bytes(width)) {
+                for (image, segment) in images.iter_mut().zip(&segments) {
+                    image.extend_from_slice(&row[segment.clone()]);
+                }
+            }
             Ok(())
         };
         baker.source(&plan, meter)?.stream(&region, keep)?;
         if window.rows == Rows::Up {
-            bytes = Vec::from_iter(bytes.rchunks(width as usize * layout.texel_bytes())).concat();
+            for (image, segment) in images.iter_mut().zip(&segments) {
+                *image = Vec::from_iter(image.rchunks(segment.len())).concat();
+            }
         }
-        Ok(bytes)
+        Ok(images)
     }
 
     /// Returns the view's pixel count. It is an error if there are none or too many, or if any pixel lies

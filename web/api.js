@@ -8,29 +8,37 @@
  *   The description of a setting. A switch, which is on or off, has no placeholder.
  * @typedef {{ name: string, axes: number[][] }} Face
  *   A face of a cube map. `axes` holds the vectors to its centre, along its rows and down its columns.
+ * @typedef {[number, string]} Stop A ramp's value, and its colour there in six or eight hexadecimal digits.
+ * @typedef {{ name: string, stops: Stop[] }} Ramp
  * @typedef {{ keys: Key[], presets: { name: string, description: string, text: string }[], functions: string[],
- *   faces: Face[], formats: string[], languages: { language: string, extension: string }[] }} Catalogue
+ *   ramps: Ramp[], faces: Face[], formats: string[],
+ *   languages: { language: string, extension: string }[] }} Catalogue
  * @typedef {{ text: string | null, stamp: string }} Snapshot
  *   The recipe's file at one moment. `stamp` is a hash of its bytes.
- * @typedef {{ catalogue: Catalogue, device: string, name: string, text: string,
+ * @typedef {{ catalogue: Catalogue, device: string, name: string, text: string, selected: string,
  *   path: string | null, saved: Snapshot | null }} Start
  *   All that a new page needs. `path` and `saved` describe the recipe's file, and are null if it has none.
  *
  * @typedef {{ value: string | null, isGiven: boolean }} Setting
- * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion", isUsed: boolean,
- *   settings: Record<string, Setting | undefined> }} Table
- *   A table of the recipe: a channel, a layer, or the top level, whose id is empty.
+ * @typedef {{ channels: number, isColour: boolean, lacksHeights: boolean, isUpsideDown: boolean }} Texels
+ * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion" | "output", isUsed: boolean,
+ *   texels: Texels | null, settings: Record<string, Setting | undefined> }} Table
+ *   A table of the recipe: a channel, a layer, an output, or the top level, whose id is empty. Only the last two
+ *   have `texels`.
+ * @typedef {{ name: string, value: string } & ({ kind: "colour" }
+ *   | { kind: "number", min: number | null, max: number | null })} Parameter
  * @typedef {{ name: "slice" | "face" | "frame", first: number, count: number }} Stack
  *   The images along the third or the fourth axis.
- * @typedef {{ size: number[], span: number[], stacks: Stack[], fps: number | null, channels: number, isColour: boolean,
- *   lacksHeights: boolean, isVolume: boolean, isUpsideDown: boolean, globe: "equirect" | "cube" | null, tables: Table[],
+ * @typedef {{ size: number[], span: number[], stacks: Stack[], fps: number | null, isVolume: boolean,
+ *   globe: "equirect" | "cube" | null, parameters: Parameter[], tables: [Table & { texels: Texels }, ...Table[]],
  *   warnings: string[] }} Outline
  * @typedef {{ action: "set", table: string, key: string, value: string } | { action: "reset", table: string, key: string }
+ *   | { action: "parameter", name: string, value: string }
  *   | { action: "add", name: string, kind: string } | { action: "remove", table: string }} Change
  * @typedef {{ message: string, line?: number | null, table?: string | null, key?: string | null,
  *   reason?: string | null }} Mistake
  *
- * @typedef {{ text: string, table: string, look: string }} Subject
+ * @typedef {{ text: string, table: string, look: string, greys?: "range" | "stretched" }} Subject
  * @typedef {{ level: number, corner: number[], size: number[], image: number[] }} View
  *   A rectangle of one image. `corner` and `size` are in pixels, each of which is 2^level texels wide.
  * @typedef {{ range: number[], extremes: number[], ends: number[], bins: number[][], clamped: number,
@@ -38,7 +46,9 @@
  *
  * @typedef {Subject & { format: string, name: string, part?: number }} Order
  *   One file to download. With a placeholder such as {seed}, `name` names several, and `part` picks one.
- * @typedef {{ file: string, files: number, command: string | null, size: number[], bits: number, channels: number,
+ *   With {output}, the file is a ZIP of them all.
+ * @typedef {{ name: string, size: number[], bits: number, channels: number }} Entry
+ * @typedef {{ file: string, files: number, contents: Entry[], command: string | null,
  *   sidecar: string | null, warnings: string[] }} Export
  * @typedef {{ stage: "ordered" | "baking" | "done" | "failed" | "cancelled", share?: number, message?: string,
  *   warning?: string | null }} Progress
@@ -89,6 +99,8 @@ export const start = () => json("start", {});
 export const edit = (text, change) => json("edit", { text, change });
 /** @type {(subject: Subject, view: View, signal: AbortSignal) => Promise<Uint8Array>} */
 export const picture = (subject, view, signal) => bytes("picture", { subject, view }, signal);
+/** @type {typeof picture} */
+export const surface = (subject, view, signal) => bytes("surface", { subject, view }, signal);
 /** @type {(subject: Subject, signal?: AbortSignal) => Promise<Uint8Array>} */
 export const thumbnail = (subject, signal) => bytes("thumbnail", subject, signal);
 /** @type {(subject: Subject, image: number[], signal: AbortSignal) => Promise<Histogram>} */

@@ -5,11 +5,11 @@
 /** A table's display name. @param {Table} table */
 export function nameOf(table) {
   if (table.kind === "result") return "Result";
-  return table.kind === "channel" ? table.id.replace(".", " ") : table.id.replace("layer.", "");
+  return table.kind === "channel" ? table.id.replace(".", " ") : table.id.replace(/^\w+\./, "");
 }
 
 /**
- * Finds the line on which a layer or channel begins in `text`, and the comment directly above it. Lines count
+ * Finds the line on which a layer, channel or output begins in `text`, and the comment directly above it. Lines count
  * from 0, and `line` is -1 for the top level or a table that is not found.
  * @param {string} text
  * @param {Table} table
@@ -17,7 +17,7 @@ export function nameOf(table) {
 export function placeOf(text, { id }) {
   const lines = text.split("\n").map((line) => line.trim());
   const starts = (/** @type {string} */ start) =>
-    lines.findLastIndex((line) => line.toLowerCase().replaceAll(" ", "").startsWith(start));
+    lines.findLastIndex((line) => line.toLowerCase().replaceAll(" ", "").startsWith(start.toLowerCase()));
   const line =
     id === "" ? -1 : ([starts(`[${id}]`), starts(`${id.replace("layer.", "")}=`)].find((line) => line >= 0) ?? -1);
   const above = lines.slice(0, Math.max(line, 0));

@@ -6,6 +6,8 @@ import { UndoHistory } from "./history.js";
 
 /** How long to wait before asking again when the server does not answer, in milliseconds. */
 const RETRY_DELAY = 1000;
+/** What a parameter's draft has in place of a table's id. Its key is the parameter's name. */
+export const PARAMETERS = "param";
 
 /**
  * A draft is a value that has been entered in a control but is not in the text. It is `typing` until the
@@ -24,8 +26,6 @@ const RETRY_DELAY = 1000;
 export class Store extends EventTarget {
   /** The error in `text`, or null if it is a valid recipe. @type {api.Mistake | null} */
   mistake = null;
-  /** The id of the table whose settings are open. */
-  selected = "";
   /** Whether the picture shows the selected table alone, rather than the result. */
   isAlone = true;
   /**
@@ -55,8 +55,10 @@ export class Store extends EventTarget {
    * @param {api.Outline} outline
    * @param {api.Start} start
    */
-  constructor(text, outline, { name, path }) {
+  constructor(text, outline, { name, path, selected }) {
     super();
+    /** The id of the table whose settings are open. */
+    this.selected = outline.tables.find(({ id }) => id.toLowerCase() === selected.toLowerCase())?.id ?? "";
     /** The default name of a download, without an extension. */
     this.name = name;
     this.hasFile = path !== null;
@@ -101,12 +103,12 @@ export class Store extends EventTarget {
   }
 
   /**
-   * Records a value that was entered in a control of the selected table, as a draft. `settled` submits it.
+   * Records a value that was entered in a control, as a draft. `settled` submits it.
    * @param {string} key
    * @param {string} value If it is empty, the setting goes back to its default.
+   * @param {string} [table] The selected table's id, or `PARAMETERS`.
    */
-  enter(key, value) {
-    const table = this.table.id;
+  enter(key, value, table = this.table.id) {
     const earlier = this.draftOf(table, key);
     this.history.remember(this.#state, `${table} ${key}`, earlier?.stage === "typing");
     const others = this.drafts.filter((draft) => draft !== earlier);
@@ -192,7 +194,7 @@ export class Store extends EventTarget {
    * @param {Draft} draft
    */
   #applies({ table, key }) {
-    return Boolean(this.#find(table)?.settings[key]);
+    return Boolean(settingIn(this.outline, table, key));
   }
 
   /** Moves every draft that is at `stage` to `waiting`, so that it is sent. @param {Draft["stage"]} stage */
@@ -208,9 +210,7 @@ export class Store extends EventTarget {
     for (;;) {
       const draft = this.drafts.find((draft) => draft.stage === "waiting" && this.#applies(draft));
       if (!draft || this.text !== this.goodText) return;
-      const { table, key, value } = draft;
-      const isReset = value.trim() === "" && !defines(this.#find(table), key);
-      const answer = await this.#ask(isReset ? { action: "reset", table, key } : { action: "set", table, key, value });
+      const answer = await this.#ask(this.#changeOf(draft));
       if (!answer) return;
       if ("outline" in answer) {
         this.drafts = this.drafts.filter((other) => other !== draft);
@@ -222,6 +222,13 @@ export class Store extends EventTarget {
         this.#announce();
       }
     }
+  }
+
+  /** @type {(draft: Draft) => api.Change} */
+  #changeOf({ table, key, value }) {
+    if (table === PARAMETERS) return { action: "parameter", name: key, value };
+    const isReset = value.trim() === "" && !defines(this.#find(table), key);
+    return isReset ? { action: "reset", table, key } : { action: "set", table, key, value };
   }
 
   /**
@@ -265,8 +272,9 @@ export class Store extends EventTarget {
    */
   #dropOvertakenDrafts(typed) {
     this.drafts = this.drafts.filter(({ table, key }) => {
-      const [before, after] = [this.outline, typed].map(({ tables }) => tables.find(({ id }) => id === table));
-      return !before || !after?.settings[key]?.isGiven || before.settings[key]?.value === after.settings[key].value;
+      const [before, after] = [this.outline, typed].map((outline) => settingIn(outline, table, key));
+      const isDormant = table !== PARAMETERS && !this.#find(table);
+      return isDormant || !after?.isGiven || before?.value === after.value;
     });
   }
 
@@ -288,6 +296,13 @@ export class Store extends EventTarget {
   #announce() {
     this.dispatchEvent(new Event("change"));
   }
+}
+
+/** @type {(outline: api.Outline, table: string, key: string) => api.Setting | undefined} */
+function settingIn({ tables, parameters }, table, key) {
+  if (table !== PARAMETERS) return tables.find(({ id }) => id === table)?.settings[key];
+  const parameter = parameters.find(({ name }) => name === key);
+  return parameter && { value: parameter.value, isGiven: true };
 }
 
 /**

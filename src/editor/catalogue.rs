@@ -1,12 +1,13 @@
-//! The lists that the page builds its controls from: settings, presets, functions, cube faces, formats and
-//! shading languages. None depends on the recipe.
+//! The lists that the page builds its controls from: settings, presets, ramps, functions, cube faces, formats
+//! and shading languages. None depends on the recipe.
 
 use serde::Serialize;
 
+use crate::Color;
 use crate::export::Language;
 use crate::files::Format;
 use crate::internals::*;
-use crate::recipe::{CALLEES, FACES, Face, Key, Preset, Slider};
+use crate::recipe::{CALLEES, FACES, Face, Key, Preset, Ramp, Slider, Stop};
 
 type Names = &'static [&'static str];
 
@@ -14,6 +15,7 @@ type Names = &'static [&'static str];
 pub(super) struct Catalogue {
     keys: Vec<Control>,
     presets: Vec<PresetEntry>,
+    ramps: Vec<NamedRamp>,
     functions: Vec<&'static str>,
     faces: Vec<FaceAxes>,
     formats: Names,
@@ -45,6 +47,23 @@ struct PresetEntry {
     text: &'static str,
 }
 
+/// A ready ramp, with the value and the colour of each stop.
+#[derive(Serialize)]
+struct NamedRamp {
+    name: &'static str,
+    stops: Vec<(f64, String)>,
+}
+
+impl NamedRamp {
+    fn new(name: &'static str) -> Option<Self> {
+        let spelled = |stop: &Stop| {
+            let [red, green, blue, _] = stop.colour().map(|part| (255.0 * part).round() as u8);
+            (stop.value, Color::from([red, green, blue]).to_string())
+        };
+        Some(Self { name, stops: name.parse::<Ramp>().ok()?.stops().iter().map(spelled).collect() })
+    }
+}
+
 /// A face of a cube map, with the vectors to its centre, along its rows and down its columns.
 #[derive(Serialize)]
 struct FaceAxes {
@@ -68,9 +87,11 @@ impl Catalogue {
             description: name.description(),
             text: name.text(),
         };
+        let ramps = Key::find("ramp").map(|key| key.suggestions()).unwrap_or_default();
         Self {
-            keys: Key::all().iter().map(control).collect(),
+            keys: Key::of_any_table().iter().map(control).collect(),
             presets: Preset::ALL.iter().map(ready).collect(),
+            ramps: ramps.iter().copied().filter_map(NamedRamp::new).collect(),
             functions: CALLEES.iter().map(|&(_, usage)| usage).collect(),
             faces: Face::ALL
                 .iter()

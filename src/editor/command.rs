@@ -4,15 +4,49 @@ use std::path::Path;
 
 use super::edit::path;
 use crate::internals::*;
-use crate::recipe::{Key, Preset, Recipe, Table};
+use crate::recipe::{Key, Output, Preset, Recipe, RecipeBuilder, Table};
+
+/// What a command bakes of a recipe.
+#[derive(PartialEq, Eq)]
+pub(super) enum Baked {
+    Top,
+    /// The output that `--only` names.
+    Output(String),
+    EveryOutput,
+}
+
+impl Baked {
+    /// Whether `noisebake bake`, with the flags that are in `builder`, bakes this part of `recipe`.
+    fn is_reached(&self, builder: RecipeBuilder, recipe: &Recipe) -> bool {
+        let is_same =
+            |a: &Recipe, b: &Recipe| a.settings() == b.settings() && a.graph() == b.graph();
+        let has_outputs = |found: Recipe| {
+            let is_found = |own: &Output| {
+                found.resolved_outputs().iter().any(|other| {
+                    (&other.name, other.format) == (&own.name, own.format)
+                        && is_same(&other.recipe, &own.recipe)
+                })
+            };
+            found.outputs().len() == recipe.outputs().len()
+                && recipe.resolved_outputs().iter().all(is_found)
+        };
+        match self {
+            Self::Top => (builder.clone().build().or_else(|_| builder.only::<&str>(&[]).build()))
+                .is_ok_and(|found| is_same(&found, recipe)),
+            Self::Output(name) => builder.only(&[name]).build().is_ok_and(has_outputs),
+            Self::EveryOutput => builder.every_output().build().is_ok_and(has_outputs),
+        }
+    }
+}
 
 /// The command with the fewest words that bakes `recipe`, quoted for a POSIX shell. It starts from the
 /// recipe's own `file`, from a preset or from the defaults.
 ///
-/// Returns `None` if no flags can express the recipe. That happens when the text lists the entries of a new
+/// Returns `None` if no flags can express the recipe. For example, that happens when the text lists the entries of a new
 /// permutation table, because the flag takes only a file's name.
 pub(super) fn shortest(
     recipe: &Recipe,
+    baked: &Baked,
     file: Option<(&Path, Recipe)>,
     device_flags: &[String],
     output: &str,
@@ -28,7 +62,8 @@ pub(super) fn shortest(
     });
     let bases =
         file.into_iter().chain([(Vec::new(), Recipe::builder().build().ok())]).chain(presets);
-    let commands = bases.filter_map(|(start, base)| Some([start, flags(&base?, recipe)?].concat()));
+    let commands =
+        bases.filter_map(|(start, base)| Some([start, flags(&base?, recipe, baked)?].concat()));
     let words = commands
         .min_by_key(Vec::len)?
         .into_iter()
@@ -40,16 +75,22 @@ pub(super) fn shortest(
 }
 
 /// The flags that turn `base` into a recipe that bakes the same as `recipe`, or `None` if no flags can.
-fn flags(base: &Recipe, recipe: &Recipe) -> Option<Vec<String>> {
+fn flags(base: &Recipe, recipe: &Recipe, baked: &Baked) -> Option<Vec<String>> {
     let (mut words, mut builder, used) =
         (Vec::<String>::new(), base.to_builder(), recipe.given().used_layers());
     for (table, own) in recipe.given().tables() {
-        if matches!(&table, Table::Layer(name) if !used.contains(&name.as_str())) {
+        let is_idle = match &table {
+            Table::Layer(name) => !used.contains(&name.as_str()),
+            Table::Output(_) => *baked == Baked::Top,
+            Table::Top | Table::Channel(_) => false,
+        };
+        if is_idle {
             continue;
         }
         let below = base.given().table(&table.id()).ok().map(|(_, below)| below);
-        let is_new_and_empty = below.is_none() && Key::all().iter().all(|key| !key.is_set(own));
-        for key in Key::all() {
+        let is_new_and_empty =
+            below.is_none() && Key::of_any_table().iter().all(|key| !key.is_set(own));
+        for key in Key::of_any_table() {
             let value = match (key.typed(own), below.and_then(|below| key.typed(below))) {
                 (Some(value), before) if before.as_ref() != Some(&value) => value,
                 (None, Some(_)) if table == Table::Top && key.undo().is_some() => {
@@ -71,8 +112,10 @@ fn flags(base: &Recipe, recipe: &Recipe) -> Option<Vec<String>> {
         builder = builder.set_parameter(name, &parameter.to_string()).ok()?;
         words.extend(["--set".into(), format!("{name}={parameter}")]);
     }
-    let found = builder.build().ok()?;
-    (found.settings() == recipe.settings() && found.graph() == recipe.graph()).then_some(words)
+    if let Baked::Output(name) = baked {
+        words.extend(["--only".into(), name.clone()]);
+    }
+    baked.is_reached(builder, recipe).then_some(words)
 }
 
 /// The command-line words that set `key` to `value` in `table`.

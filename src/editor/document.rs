@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::files::Format;
 use crate::internals::*;
 use crate::output::BakedFile;
-use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, Settings, decode, limits};
+use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, Scope, Settings, Table, decode, limits};
 
 /// The document that the page opens: a recipe's text, and the file that it is reloaded from and saved to, if
 /// there is one.
@@ -19,6 +19,8 @@ pub struct Document {
     /// The default name of a download, without an extension.
     pub(super) name: String,
     pub(super) file: Option<RecipeFile>,
+    /// The output that the page shows first, in place of the result.
+    pub(super) output: Option<String>,
 }
 
 impl Document {
@@ -26,12 +28,12 @@ impl Document {
     pub fn new(recipe: &Recipe) -> Self {
         let shortest = without_defaults(recipe, &Settings::default());
         let given = shortest.given();
-        Self { text: given.to_toml(&given.top), name: "noise".into(), file: None }
+        Self { text: given.to_toml(&given.top), name: "noise".into(), file: None, output: None }
     }
 
     /// A document with a copy of a preset's text, including its comments.
     pub fn preset(preset: Preset) -> Self {
-        Self { text: preset.text().into(), name: preset.to_string(), file: None }
+        Self { text: preset.text().into(), name: preset.to_string(), file: None, output: None }
     }
 
     /// Opens a recipe file or a baked file. A recipe file is watched for changes and saved to. A baked file
@@ -42,17 +44,23 @@ impl Document {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let text = BakedFile::detect(path)?.is_none().then(|| file.read().text).flatten();
         Ok(match text {
-            Some(text) => Self { text, name, file: Some(file) },
+            Some(text) => Self { text, name, file: Some(file), output: None },
             None => Self { name, ..Self::new(&recipe.build()?) },
         })
     }
 
-    /// Edits the text so that it describes `recipe`, and keeps its comments. No file is written.
+    /// Makes the page start with the output of this name, in any letter case.
+    pub fn showing(self, output: Option<&str>) -> Self {
+        Self { output: output.map(|name| name.trim().to_owned()), ..self }
+    }
+
+    /// Edits the text so that it describes `recipe`, and keeps its comments and any outputs that `recipe`
+    /// leaves out. No file is written.
     pub fn changed_to(self, recipe: &Recipe) -> Result<Self> {
         // The text may be a valid recipe only together with the flags. If so, compare with the defaults.
         let before = self.read(&self.text).or_else(|_| Recipe::builder().build())?;
-        let text =
-            self.rewritten(&self.text, [&before, &without_defaults(recipe, &before.given().top)])?;
+        let after = without_defaults(&with_outputs_of(recipe, &before)?, &before.given().top);
+        let text = self.rewritten(&self.text, [&before, &after])?;
         Ok(Self { text, ..self })
     }
 
@@ -87,6 +95,26 @@ impl Document {
         })?;
         self.read(&text).map(|_| text)
     }
+}
+
+/// `recipe` with the outputs of `whole` that it lacks, as it does after `--only`.
+fn with_outputs_of(recipe: &Recipe, whole: &Recipe) -> Result<Recipe> {
+    if whole.outputs().all(|name| recipe.output(name).is_ok()) {
+        return Ok(recipe.clone());
+    }
+    let mut given = recipe.given().clone();
+    given.outputs = whole.given().outputs.clone();
+    for (name, own) in recipe.given().outputs.iter() {
+        given.replace(Table::Output(name.into()), Some(own.clone()));
+    }
+    // A top-level setting that served only the missing outputs was dropped with them.
+    for key in Key::all().iter().filter(|key| key.scope() == Scope::Output && key.undo().is_none())
+    {
+        if let Some(value) = key.typed(&whole.given().top).filter(|_| !key.is_set(&given.top)) {
+            key.read_checked(&mut given.top, &value).map_err(Error::unreadable_with)?;
+        }
+    }
+    RecipeBuilder::on_top_of(given).build()
 }
 
 /// An equal recipe without the top-level settings that only repeat a default. Settings that are set in `kept`

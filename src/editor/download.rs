@@ -1,35 +1,25 @@
 //! Bakes a recipe into the browser's downloads. The page places an order and gets a ticket, the browser
 //! fetches the file with that ticket, and the page polls for the progress.
 
-use std::io::{self, Write};
+use std::io::{self, Cursor, Write};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
 
-use super::subject::Look;
+use super::parcel::{Parcel, blame};
 use super::wording::{error_text, warning_text};
 use super::work::Allowance;
+use super::zip::Zip;
 use crate::bake::{Baker, Progress};
 use crate::error::{Error, Result, require};
-use crate::files::Format;
+use crate::files::sidecar;
 use crate::internals::*;
 use crate::output::{Part, SaveOptions};
-use crate::recipe::{Bits, Recipe};
+use crate::recipe::Warning;
 
 /// The most texels in a download: 65536 x 65536.
 const MOST_TEXELS: u64 = 1 << 32;
-
-/// The recipe that a download bakes: `recipe` in the given `look`. Heights get 16 bits if the format would
-/// default to 8 and the recipe does not set `bits`.
-pub(super) fn as_downloaded(recipe: &Recipe, look: Look, format: Format) -> Result<Recipe> {
-    let recipe = look.of(recipe)?;
-    let has_choice = matches!(format.abilities().bits, [Bits::U8, Bits::U16, ..]);
-    if look == Look::Heights && has_choice && recipe.settings().bits.is_none() {
-        return recipe.to_builder().bits(Bits::U16).build();
-    }
-    Ok(recipe)
-}
 
 #[derive(Clone, Serialize)]
 #[serde(tag = "stage", rename_all = "lowercase")]
@@ -41,11 +31,10 @@ pub(super) enum DownloadStage {
     Cancelled,
 }
 
-/// One file that the page has ordered, and how far its bake has come.
+/// One parcel that the page has ordered, and how far its bake has come.
 pub struct Order {
     ticket: u64,
-    part: Part,
-    format: Format,
+    parcel: Parcel,
     stage: Mutex<DownloadStage>,
 }
 
@@ -58,18 +47,20 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Downloads {
-    /// Checks that the file can be baked within the limits, orders it, and returns its ticket.
-    pub(super) fn order(&self, part: Part, format: Format) -> Result<u64> {
-        let recipe = &part.recipe;
-        format.check(recipe)?;
-        let texels = recipe.texels().saturating_mul(recipe.seed_count().into());
+    /// Checks that the parcel can be baked within the limits, orders it, and returns its ticket.
+    pub(super) fn order(&self, parcel: Parcel) -> Result<u64> {
+        let of_part =
+            |Part { recipe, .. }: &Part| recipe.texels().saturating_mul(recipe.seed_count().into());
+        let texels = parcel.parts().iter().map(of_part).fold(0, u64::saturating_add);
         let reason = "a download has at most 2^32 texels; bake this on the command line";
-        require(texels <= MOST_TEXELS, "size", reason)?;
-        Allowance::DOWNLOAD.check(recipe, texels)?;
+        for part in parcel.parts() {
+            part.format()?.check(&part.recipe).map_err(|error| blame(part, error))?;
+            require(texels <= MOST_TEXELS, "size", reason)?;
+            Allowance::DOWNLOAD.check(&part.recipe, texels)?;
+        }
         let mut latest = lock(&self.0);
         let ticket = latest.as_ref().map_or(0, |order| order.ticket) + 1;
-        let order =
-            Arc::new(Order { ticket, part, format, stage: Mutex::new(DownloadStage::Ordered) });
+        let order = Arc::new(Order { ticket, parcel, stage: Mutex::new(DownloadStage::Ordered) });
         latest.replace(order).iter().for_each(|earlier| earlier.cancel());
         Ok(ticket)
     }
@@ -113,16 +104,43 @@ impl Order {
         ControlFlow::Continue(())
     }
 
-    /// Bakes the file into `out`, and records the progress and the outcome for the page to poll.
+    /// Bakes the parcel's file number `index` into `out`, and returns any warning about it.
+    fn write(&self, baker: &Baker, index: usize, out: &mut dyn Write) -> Result<Option<String>> {
+        let (part, count) = (&self.parcel.parts()[index], self.parcel.parts().len());
+        let observer = |progress: Progress| {
+            let share = (index as f64 + progress.share()) / count as f64;
+            self.advance(DownloadStage::Baking { share })
+        };
+        let options = SaveOptions::default().format(part.format()?).progress(&observer);
+        let warning = baker.write(&part.recipe, out, part.options(options))?.warning();
+        let named = warning.map(|own| part.output().into_iter().fold(own, Warning::in_output));
+        Ok(named.map(|warning| warning_text(&warning, &part.recipe)))
+    }
+
+    /// Like [`write`](Self::write), for all files and their sidecars in one archive.
+    fn write_zip(&self, baker: &Baker, out: &mut dyn Write) -> Result<Option<String>> {
+        let (mut zip, mut warning) = (Zip::new(out), None);
+        for (index, part) in self.parcel.parts().iter().enumerate() {
+            let (mut file, format) = (tempfile::tempfile()?, part.format()?);
+            warning = warning.or(self.write(baker, index, &mut file)?);
+            zip.add(&part.path, file)?;
+            if format.abilities().sidecar {
+                let sheet =
+                    baker.sheet(&part.recipe, format, part.options(SaveOptions::default()))?;
+                zip.add(&sidecar::named_after(&part.path), Cursor::new(sidecar::text(&sheet)))?;
+            }
+        }
+        zip.finish().map(|()| warning)
+    }
+
+    /// Bakes the parcel into `out`, and records the progress and the outcome for the page to poll.
     pub fn bake(&self, baker: &Baker, out: &mut dyn Write) -> Result<()> {
-        let observer =
-            |progress: Progress| self.advance(DownloadStage::Baking { share: progress.share() });
-        let options = SaveOptions::default().format(self.format).progress(&observer);
-        let saved = baker.write(&self.part.recipe, out, self.part.options(options));
+        let saved = match self.parcel {
+            Parcel::File(_) => self.write(baker, 0, out),
+            Parcel::Zip(_) => self.write_zip(baker, out),
+        };
         _ = self.advance(match &saved {
-            Ok(saved) => DownloadStage::Done {
-                warning: saved.warning().map(|warning| warning_text(&warning, &self.part.recipe)),
-            },
+            Ok(warning) => DownloadStage::Done { warning: warning.clone() },
             Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::BrokenPipe => {
                 DownloadStage::Cancelled
             }

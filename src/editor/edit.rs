@@ -22,6 +22,10 @@ pub(super) enum Change {
         table: String,
         key: String,
     },
+    Parameter {
+        name: String,
+        value: String,
+    },
     Add {
         name: String,
         kind: TableKind,
@@ -52,6 +56,10 @@ impl Change {
                 find(key)?.clear(&mut after);
                 given.replace(table, Some(drop_idle(after, before, &Settings::default())));
             }
+            Self::Parameter { name, value } => {
+                return recipe.to_builder().set_parameter(name, value)?.build();
+            }
+            Self::Add { name, kind: TableKind::Output } => return with_output(recipe, name.trim()),
             Self::Add { name, kind } => {
                 let name = name.trim().to_ascii_lowercase();
                 check_name(&name).map_err(Error::unreadable)?;
@@ -73,6 +81,18 @@ impl Change {
         }
         RecipeBuilder::on_top_of(given).build()
     }
+}
+
+/// Adds an output. If a layer has the same name, the output starts as that layer.
+fn with_output(recipe: &Recipe, name: &str) -> Result<Recipe> {
+    let (builder, mut output) = (recipe.to_builder(), Recipe::builder());
+    if builder.has_output(name) {
+        return Err(Error::unreadable(format!("there is an output {name} already")));
+    }
+    if builder.has_layer(name) {
+        output = output.formula(name);
+    }
+    builder.output(name, output).build()
 }
 
 /// The name of a key in a table, as [`RecipeBuilder::set`] takes it.

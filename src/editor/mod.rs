@@ -13,13 +13,17 @@ mod download;
 mod edit;
 mod histogram;
 mod outline;
+mod parcel;
 mod recipe_file;
 mod requests;
 mod rewrite;
+mod stretch;
 mod studio;
 mod subject;
+mod surface;
 mod wording;
 mod work;
+mod zip;
 
 pub use document::Document;
 pub use download::Order;

@@ -1,15 +1,17 @@
-//! Describes a recipe for the page: its size and axes, its tables, and the settings that apply to each table.
+//! Describes a recipe for the page: its size and axes, its parameters, its tables, and the settings that apply to each table.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::subject::lacks_heights;
 use super::wording::warning_text;
 use crate::error::Result;
 use crate::internals::*;
 use crate::plan::Region;
 use crate::recipe::{
-    Erosion, Field, Key, Mapping, Projection, Recipe, Rows, Scope, Settings, Table, overlay,
+    Erosion, Field, Key, Mapping, Parameter, Projection, Recipe, Rows, Scope, Settings, Table,
+    overlay,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,12 +22,14 @@ pub(super) enum TableKind {
     Noise,
     Formula,
     Erosion,
+    Output,
 }
 
 impl TableKind {
     fn of(table: &Table, own: &Settings) -> Self {
         match table {
-            Table::Top | Table::Output(_) => Self::Result,
+            Table::Top => Self::Result,
+            Table::Output(_) => Self::Output,
             Table::Channel(_) => Self::Channel,
             Table::Layer(_) if own.formula.is_some() => Self::Formula,
             Table::Layer(_) if own.erode.is_some() => Self::Erosion,
@@ -33,15 +37,16 @@ impl TableKind {
         }
     }
 
-    /// A table's `own` settings, completed with those that it inherits and with the defaults.
+    /// A table's `own` settings, completed with those that it inherits and with the defaults. For an
+    /// output, `recipe` is that output's.
     fn completed(self, recipe: &Recipe, own: &Settings) -> Result<Settings> {
         let (window, mut settings) = (recipe.window(), own.clone());
         match self {
-            Self::Result => {
+            Self::Result | Self::Output => {
                 // Fill in `signed` for normals, because the page shows a switch that is not set as off.
                 let signed =
                     recipe.settings().signed.or(recipe.mapping().gives_normals().then_some(true));
-                return Ok(Settings { signed, ..recipe.settings().clone() });
+                return Ok(Settings { signed, format: own.format, ..recipe.settings().clone() });
             }
             Self::Channel => {
                 settings = overlay(recipe.given().top.clone(), settings);
@@ -62,7 +67,9 @@ impl TableKind {
         let is_level = key.scope() == Scope::Result && name != "formula";
         let is_offered = match self {
             Self::Result | Self::Channel | Self::Noise if name == "erode" => false,
-            Self::Result => match name {
+            Self::Result if key.scope() == Scope::OutputOnly => false,
+            Self::Output if matches!(key.scope(), Scope::Recipe | Scope::Noise) => false,
+            Self::Result | Self::Output => match name {
                 "seed" => completed.seeds.is_none(),
                 "map" | "ramp" => !lacks_heights(recipe),
                 "normalize" | "shape" | "invert" => *recipe.mapping() != Mapping::Color,
@@ -90,13 +97,10 @@ pub(super) struct Outline {
     span: [u32; 2],
     stacks: [Stack; 2],
     fps: Option<u32>,
-    channels: usize,
-    is_colour: bool,
-    lacks_heights: bool,
     is_volume: bool,
-    is_upside_down: bool,
     /// The projection, if the recipe covers a whole sphere and so can be shown as a globe.
     globe: Option<Projection>,
+    parameters: Vec<ParameterOutline>,
     tables: Vec<TableOutline>,
     warnings: Vec<String>,
 }
@@ -115,6 +119,8 @@ struct TableOutline {
     id: String,
     kind: TableKind,
     is_used: bool,
+    /// What the result or an output bakes. For a layer, that would take a graph of its own to find out.
+    texels: Option<Texels>,
     settings: BTreeMap<&'static str, Setting>,
 }
 
@@ -125,9 +131,41 @@ struct Setting {
     is_given: bool,
 }
 
-/// Whether the result is a packed texture or a formula's colour, and so cannot be shaded or made into normals.
-fn lacks_heights(recipe: &Recipe) -> bool {
-    recipe.given().channels.iter().any(Option::is_some) || *recipe.mapping() == Mapping::Color
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Texels {
+    channels: usize,
+    is_colour: bool,
+    lacks_heights: bool,
+    is_upside_down: bool,
+}
+
+impl Texels {
+    fn of(recipe: &Recipe) -> Self {
+        Self {
+            channels: recipe.channels(),
+            is_colour: recipe.mapping().gives_colors(),
+            lacks_heights: lacks_heights(recipe),
+            is_upside_down: recipe.window().rows == Rows::Up,
+        }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum ParameterOutline {
+    Number { name: String, value: String, min: Option<f64>, max: Option<f64> },
+    Colour { name: String, value: String },
+}
+
+impl ParameterOutline {
+    fn of((name, parameter): (&str, Parameter)) -> Self {
+        let (name, value) = (name.to_owned(), parameter.to_string());
+        match parameter {
+            Parameter::Number { min, max, .. } => Self::Number { name, value, min, max },
+            _ => Self::Colour { name, value },
+        }
+    }
 }
 
 impl Outline {
@@ -136,6 +174,11 @@ impl Outline {
             (recipe.window(), Region::of(recipe), recipe.given().used_layers());
         let contents = |(table, own): (Table, &Settings)| {
             let kind = TableKind::of(&table, own);
+            let output = recipe
+                .resolved_outputs()
+                .iter()
+                .find(|output| matches!(&table, Table::Output(name) if *name == output.name));
+            let recipe = output.map_or(recipe, |output| &output.recipe);
             let completed = kind.completed(recipe, own)?;
             let applies = |key: &&Key| key.is_set(own) || kind.offers(key, recipe, &completed);
             let setting = |key: &Key| {
@@ -146,7 +189,9 @@ impl Outline {
                 id: table.id(),
                 kind,
                 is_used: !matches!(&table, Table::Layer(name) if !used.contains(&name.as_str())),
-                settings: Key::all().iter().filter(applies).map(setting).collect(),
+                texels: matches!(kind, TableKind::Result | TableKind::Output)
+                    .then(|| Texels::of(recipe)),
+                settings: Key::of_any_table().iter().filter(applies).map(setting).collect(),
             })
         };
         let stack = |axis: usize| {
@@ -164,12 +209,9 @@ impl Outline {
             }),
             stacks: [2, 3].map(stack),
             fps: window.time.map(|time| time.fps),
-            channels: recipe.channels(),
-            is_colour: recipe.mapping().gives_colors(),
-            lacks_heights: lacks_heights(recipe),
             is_volume: window.size.depth().is_some(),
-            is_upside_down: window.rows == Rows::Up,
             globe: window.projection.filter(|_| window.crop.is_none() && window.face.is_none()),
+            parameters: recipe.parameters().map(ParameterOutline::of).collect(),
             tables: recipe.given().tables().map(contents).collect::<Result<_>>()?,
             warnings: recipe
                 .warnings()

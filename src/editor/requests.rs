@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::edit::Change;
+use super::stretch::Greys;
 use super::subject::Look;
 use crate::bake::View;
 
@@ -23,6 +24,8 @@ pub struct Subject {
     pub(super) table: String,
     #[serde(default)]
     pub(super) look: Look,
+    #[serde(default)]
+    pub(super) greys: Greys,
 }
 
 /// A subject, and the view of it to bake.
@@ -54,7 +57,7 @@ pub struct Export {
     pub(super) look: Look,
     pub(super) format: String,
     /// The file's name, to which a missing extension is added. With a placeholder such as `{seed}`, it names
-    /// a set of files.
+    /// a set of files. With `{output}`, those come in one ZIP.
     pub(super) name: String,
     /// The index of the wanted file in that set, counted from 0.
     #[serde(default)]

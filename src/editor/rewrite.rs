@@ -63,7 +63,7 @@ fn write(
             continue;
         }
         let (item, mut comments) = (item_of(document, &table)?, String::new());
-        let values = Key::all().iter().map(|key| (key, key.write(new)));
+        let values = Key::of_any_table().iter().map(|key| (key, key.write(new)));
         let (kept, gone): (Vec<_>, Vec<_>) = values.partition(|(_, value)| value.is_some());
         for (key, value) in kept {
             let is_changed = old.and_then(|old| key.write(old)) != value;

@@ -7,27 +7,31 @@ use serde::Serialize;
 use super::catalogue::Catalogue;
 use super::command;
 use super::document::Document;
-use super::download::{DownloadStage, Downloads, Order, as_downloaded};
+use super::download::{DownloadStage, Downloads, Order};
 use super::histogram::{Histogram, behind_colours};
 use super::outline::Outline;
+use super::parcel::{Download, Parcel, blame};
 use super::recipe_file::{Saving, Snapshot};
 use super::requests::{
     Edit, Export, Image, Nothing, Save, ShaderRequest, Stamped, Subject, Ticket, ViewRequest,
 };
+use super::stretch::{Greys, stretched};
 use super::subject::alone;
+use super::surface::Surface;
 use super::wording::warning_text;
-use super::work::{Allowance, Cancellation};
+use super::work::{Allowance, Cancellation, as_rgba};
+use super::zip::entry_name;
 use crate::bake::{Baker, BakerOptions, Device, DeviceKind, View};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result};
 use crate::export::ShaderExport;
-use crate::files::{Format, sidecar};
+use crate::files::sidecar;
 use crate::internals::*;
-use crate::output::{FileSet, Part, SaveOptions};
-use crate::recipe::{Bits, Recipe, decode, limits};
+use crate::output::{Part, SaveOptions};
+use crate::recipe::{Bits, Recipe, Table, decode, limits};
 
 const THUMBNAIL_SIDE: u32 = 160;
-/// The most files in one download. The browser fetches each of them separately.
-const MOST_FILES: usize = 256;
+/// The most samples along each side from which a picture's stretch is measured.
+const STRETCH_SIDE: u32 = 256;
 
 #[derive(Serialize)]
 struct Start {
@@ -35,6 +39,8 @@ struct Start {
     device: String,
     name: String,
     text: String,
+    /// The id of the table to show first.
+    selected: String,
     path: Option<String>,
     saved: Option<Snapshot>,
 }
@@ -48,35 +54,24 @@ struct Edited {
 /// The description of a download before it is baked, with the command that bakes the same files.
 #[derive(Serialize)]
 struct Exported {
-    /// The name of the file that was asked for.
+    /// The name of the file or the ZIP that was asked for.
     file: String,
-    /// The number of files in the whole download.
+    /// The number of those in the whole download.
     files: usize,
+    /// That one file, or the files in the ZIP.
+    contents: Vec<BakedEntry>,
     command: Option<String>,
-    size: [u32; 2],
-    bits: usize,
-    channels: usize,
+    /// The file's sidecar, if it needs one. A ZIP holds those of its files.
     sidecar: Option<String>,
     warnings: Vec<String>,
 }
 
-/// The files that the page asks for, and the one of them that a request is about.
-struct Download {
-    recipe: Recipe,
-    /// The file name with its extension, in which any placeholder such as `{seed}` is not yet filled in.
+#[derive(Serialize)]
+struct BakedEntry {
     name: String,
-    set: FileSet,
-    part: Part,
-    format: Format,
-}
-
-/// Appends the format's extension to `name`, unless it already has one of that format.
-fn with_extension(name: &str, format: Format) -> String {
-    if Format::of_path(name).is_ok_and(|named| named == format) {
-        name.into()
-    } else {
-        format!("{name}.{format}")
-    }
+    size: [u32; 2],
+    bits: usize,
+    channels: usize,
 }
 
 /// The state that all of the page's requests share. Its public methods answer those requests.
@@ -113,13 +108,23 @@ impl Studio {
         self.cpu.as_ref().unwrap_or(&self.baker)
     }
 
-    fn recipe_of(&self, Subject { text, table, look }: &Subject) -> Result<Recipe> {
-        look.of(&alone(&self.document.read(text)?, table)?)
+    /// The recipe that shows a subject. Any stretch is measured from about `side` by `side` samples.
+    fn recipe_of(
+        &self,
+        Subject { text, table, look, greys }: &Subject,
+        side: u32,
+        cancellation: &Cancellation,
+    ) -> Result<Recipe> {
+        let recipe = look.of(&alone(&self.document.read(text)?, table)?)?;
+        match greys {
+            Greys::Range => Ok(recipe),
+            Greys::Stretched => stretched(self.cpu(), recipe, side, cancellation),
+        }
     }
 
     /// Returns all that a newly opened page needs.
     pub fn start(&self, _: Nothing) -> Result<impl Serialize + use<>> {
-        let Document { text, name, file } = &self.document;
+        let Document { text, name, file, output } = &self.document;
         let saved = file.as_ref().map(|file| file.read());
         // If the file has changed since the preview started, a new page gets the file's text and not the
         // document.
@@ -129,6 +134,7 @@ impl Studio {
             device: self.baker.device().to_string(),
             name: name.clone(),
             text: newer.and_then(|saved| saved.text.as_ref()).unwrap_or(text).clone(),
+            selected: output.clone().map_or(Table::Top, Table::Output).id(),
             path: file.as_ref().map(|file| file.path.to_string_lossy().into_owned()),
             saved,
         })
@@ -149,15 +155,27 @@ impl Studio {
         ViewRequest { subject, view }: ViewRequest,
         cancellation: &Cancellation,
     ) -> Result<Vec<u8>> {
-        cancellation.bake(&self.baker, &self.recipe_of(&subject)?, &view, Bits::U8)
+        let recipe = self.recipe_of(&subject, STRETCH_SIDE, cancellation)?;
+        cancellation.bake(&self.baker, &recipe, &view, Bits::U8)
     }
 
-    /// Bakes a thumbnail. The reply is the width and the height, in one byte each, followed by the pixels.
+    /// Bakes the maps that the 3D view lights.
+    pub fn surface(
+        &self,
+        ViewRequest { subject, view }: ViewRequest,
+        cancellation: &Cancellation,
+    ) -> Result<Vec<u8>> {
+        let of = if subject.table.is_empty() { Surface::of_result } else { Surface::of_table };
+        let recipe = self.recipe_of(&subject, STRETCH_SIDE, cancellation)?;
+        of(&recipe)?.bake(&self.baker, &view, cancellation)
+    }
+
+    /// Bakes a thumbnail. The reply is the width and the height, in one byte each, followed by RGBA pixels.
     pub fn thumbnail(&self, subject: Subject, cancellation: &Cancellation) -> Result<Vec<u8>> {
-        let recipe = self.recipe_of(&subject)?;
+        let recipe = self.recipe_of(&subject, THUMBNAIL_SIDE, cancellation)?;
         let view = View::of_whole(&recipe, THUMBNAIL_SIDE, [0; 2]);
         let pixels = cancellation.bake(self.cpu(), &recipe, &view, Bits::U8)?;
-        Ok([&view.size.map(|side| side as u8), &pixels[..]].concat())
+        Ok([&view.size.map(|side| side as u8), &as_rgba(&recipe, &pixels)[..]].concat())
     }
 
     pub fn histogram(
@@ -165,7 +183,8 @@ impl Studio {
         Image { subject, image }: Image,
         cancellation: &Cancellation,
     ) -> Result<impl Serialize + use<>> {
-        Histogram::measure(self.cpu(), &self.recipe_of(&subject)?, image, cancellation)
+        let recipe = self.recipe_of(&subject, STRETCH_SIDE, cancellation)?;
+        Histogram::measure(self.cpu(), &recipe, image, cancellation)
     }
 
     /// The channel values of the view's first pixel. If the recipe gives colours or light, this is the value
@@ -175,7 +194,7 @@ impl Studio {
         ViewRequest { subject, view }: ViewRequest,
         cancellation: &Cancellation,
     ) -> Result<Vec<f32>> {
-        let recipe = self.recipe_of(&subject)?;
+        let recipe = self.recipe_of(&subject, STRETCH_SIDE, cancellation)?;
         let recipe = behind_colours(&recipe)?.unwrap_or(recipe);
         cancellation.values(&self.baker, &recipe, &View { size: [1; 2], ..view })
     }
@@ -191,50 +210,50 @@ impl Studio {
         cancellation.watch(|observer| export.export_with_progress(&recipe, observer))
     }
 
-    fn download(&self, export: &Export) -> Result<Download> {
-        let format: Format = export.format.parse()?;
-        let whole = self.document.read(&export.text)?;
-        let recipe = if export.table.is_empty() { whole } else { alone(&whole, &export.table)? };
-        let (recipe, name) =
-            (as_downloaded(&recipe, export.look, format)?, with_extension(&export.name, format));
-        let set = FileSet::new(&recipe, &name, None)?;
-        let reason =
-            format!("a download has at most {MOST_FILES} files; bake these on the command line");
-        require(set.parts().len() <= MOST_FILES, "output", reason)?;
-        let part = set
-            .parts()
-            .nth(export.part)
-            .ok_or_else(|| Error::unreadable("there is no such file"))??;
-        Ok(Download { recipe, name, set, part, format })
-    }
-
     /// Describes a download without baking it.
     pub fn export(&self, export: Export) -> Result<impl Serialize + use<>> {
-        let Download { recipe, name, set, part, format } = self.download(&export)?;
-        let sheet = self.baker.sheet(&part.recipe, format, part.options(SaveOptions::default()))?;
+        let whole = self.document.read(&export.text)?;
+        let download = Download::new(&whole, &export)?;
+        let Download { recipe, baked, pattern, format, set, parcel } = &download;
+        let sheet_of = |part: &Part| {
+            let options = part.options(SaveOptions::default());
+            self.baker
+                .sheet(&part.recipe, part.format()?, options)
+                .map_err(|error| blame(part, error))
+        };
+        let entry = |part: &Part| {
+            sheet_of(part).map(|sheet| BakedEntry {
+                name: entry_name(&part.path),
+                size: [sheet.width, sheet.height],
+                bits: 8 * sheet.layout.bits.bytes(),
+                channels: sheet.layout.channels,
+            })
+        };
+        let sidecar = match parcel {
+            Parcel::File(part) if part.format()?.abilities().sidecar => {
+                Some(sidecar::text(&sheet_of(part)?))
+            }
+            Parcel::File(_) | Parcel::Zip(_) => None,
+        };
         let saved = (self.document.file.as_ref()).and_then(|file| {
             Some((file.path.as_path(), self.document.read(&file.read().text?).ok()?))
         });
         // Leave out the recipe's own warnings, which the page already shows.
-        let (known, mut warnings) =
-            (self.document.read(&export.text)?.warnings(), set.warnings(format));
+        let (known, mut warnings) = (whole.warnings(), set.warnings(*format));
         warnings.retain(|warning| !known.contains(warning));
         Ok(Exported {
-            command: command::shortest(&recipe, saved, &self.device_flags, &name),
-            file: part.path.to_string_lossy().into_owned(),
-            files: set.parts().len(),
-            size: [sheet.width, sheet.height],
-            bits: 8 * sheet.layout.bits.bytes(),
-            channels: sheet.layout.channels,
-            sidecar: format.abilities().sidecar.then(|| sidecar::text(&sheet)),
-            warnings: warnings.iter().map(|warning| warning_text(warning, &recipe)).collect(),
+            contents: parcel.parts().iter().map(entry).collect::<Result<_>>()?,
+            command: command::shortest(recipe, baked, saved, &self.device_flags, pattern),
+            file: download.name(),
+            files: download.parcels(),
+            sidecar,
+            warnings: warnings.iter().map(|warning| warning_text(warning, recipe)).collect(),
         })
     }
 
-    /// Orders one file of a download, and returns the ticket with which the browser fetches it.
+    /// Orders one parcel of a download, and returns the ticket with which the browser fetches it.
     pub fn order(&self, export: Export) -> Result<u64> {
-        let Download { part, format, .. } = self.download(&export)?;
-        self.downloads.order(part, format)
+        self.downloads.order(Download::new(&self.document.read(&export.text)?, &export)?.parcel)
     }
 
     /// Claims the order with this ticket for baking. Only the first caller gets it.

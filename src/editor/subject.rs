@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::error::Result;
 use crate::internals::*;
-use crate::recipe::{Given, Map, Ramp, Recipe, RecipeBuilder, Table, overlay};
+use crate::recipe::{Given, Map, Mapping, Ramp, Recipe, RecipeBuilder, Table, overlay};
 
 /// How a recipe's values are presented.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -22,32 +22,53 @@ pub(super) enum Look {
 
 impl Look {
     pub(super) fn of(self, recipe: &Recipe) -> Result<Recipe> {
-        let builder = recipe.to_builder();
+        if self == Self::Baked {
+            return Ok(recipe.clone());
+        }
+        let recipe = without_outputs(recipe)?;
+        let (builder, mapping) = (recipe.to_builder(), recipe.mapping());
         match self {
-            Self::Baked => Ok(recipe.clone()),
-            Self::Heights
-                if !recipe.mapping().has_strength() && recipe.mapping().ramp().is_none() =>
-            {
-                Ok(recipe.clone())
+            Self::Heights if mapping.has_strength() || mapping.ramp().is_some() => {
+                builder.map(Map::Value).ramp(Ramp::default()).build()
             }
-            Self::Heights => builder.map(Map::Value).ramp(Ramp::default()).build(),
-            Self::Shaded => builder.map(Map::Shade).build(),
+            // The page learns that a layer is a colour only from its picture, so it may ask for its relief.
+            Self::Shaded if *mapping != Mapping::Color => builder.map(Map::Shade).build(),
             Self::Normals => builder.map(Map::Normal).build(),
+            Self::Baked | Self::Heights | Self::Shaded => Ok(recipe),
         }
     }
 }
 
-/// The recipe that bakes only the layer or channel with this `id`. The top's id gives the whole recipe. If
-/// there are several seeds, the first is used.
+/// Whether the result is a packed texture or a formula's colour, and so cannot be shaded or made into normals.
+pub(super) fn lacks_heights(recipe: &Recipe) -> bool {
+    recipe.given().channels.iter().any(Option::is_some) || *recipe.mapping() == Mapping::Color
+}
+
+/// The top of a recipe alone, which can then be changed in ways that would not suit its outputs.
+pub(super) fn without_outputs(recipe: &Recipe) -> Result<Recipe> {
+    if recipe.outputs().len() == 0 {
+        return Ok(recipe.clone());
+    }
+    let (top, sampling) =
+        (recipe.to_builder().only::<&str>(&[]).build()?, recipe.window().sampling);
+    if top.window().sampling == sampling {
+        Ok(top)
+    } else {
+        top.to_builder().sampling(sampling).build()
+    }
+}
+
+/// The recipe that bakes only the layer, channel or output with this `id`. The top's id gives the whole
+/// recipe. If there are several seeds, the first is used.
 pub(super) fn alone(recipe: &Recipe, id: &str) -> Result<Recipe> {
     let recipe = recipe.with_nth_seed(0)?;
     let mut given = match recipe.given().table(id)? {
         (Table::Top, _) => return Ok(recipe),
         (Table::Output(name), _) => return recipe.output(&name),
-        (Table::Channel(_), own) => Given {
-            top: overlay(recipe.given().top.clone(), own.clone()),
-            ..recipe.given().clone()
-        },
+        (Table::Channel(_), own) => {
+            let given = without_outputs(&recipe)?.given().clone();
+            Given { top: overlay(given.top.clone(), own.clone()), ..given }
+        }
         (Table::Layer(name), _) => {
             let mut given = Look::Heights.of(&recipe)?.given().clone();
             let top = &mut given.top;

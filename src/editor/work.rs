@@ -68,6 +68,26 @@ impl Cancellation {
         self.watch(|observer| view.bake(baker, recipe, Layout::new(recipe, bits), observer))
     }
 
+    /// Like [`bake`](Self::bake), for several recipes with rows in the same order. Those that are outputs of
+    /// one recipe share their work.
+    pub(super) fn bake_all(
+        &self,
+        baker: &Baker,
+        recipes: &[(&Recipe, Layout)],
+        view: &View,
+    ) -> Result<Vec<Vec<u8>>> {
+        for (recipe, _) in recipes {
+            Allowance::VIEW.check(recipe, view.check(&Region::of(recipe))?)?;
+        }
+        let mut images: Vec<Vec<u8>> = Vec::new();
+        for group in recipes.chunk_by(|(a, _), (b, _)| a.is_output_beside(b)) {
+            images.extend(
+                self.watch(|observer| view.bake_together(baker, group[0], &group[1..], observer))?,
+            );
+        }
+        Ok(images)
+    }
+
     /// Runs work with an observer that cancels it once nobody waits, or at the deadline.
     pub(super) fn watch<T>(&self, work: impl FnOnce(&Observer<'_>) -> Result<T>) -> Result<T> {
         let observer = |_| {
@@ -88,4 +108,16 @@ impl Cancellation {
     pub(super) fn values(&self, baker: &Baker, recipe: &Recipe, view: &View) -> Result<Vec<f32>> {
         Ok(bytemuck::pod_collect_to_vec(&self.bake(baker, recipe, view, Bits::F32)?))
     }
+}
+
+/// Widens a recipe's 8-bit texels to four channels. Only a colour's fourth channel is an alpha.
+pub(super) fn as_rgba(recipe: &Recipe, bytes: &[u8]) -> Vec<u8> {
+    let has_alpha = recipe.mapping().gives_colors();
+    let texels = bytes.chunks(recipe.channels()).map(|texel| match *texel {
+        [red, green, blue, alpha] if has_alpha => [red, green, blue, alpha],
+        [red, green, blue, ..] => [red, green, blue, u8::MAX],
+        [red, green] => [red, green, 128, u8::MAX],
+        _ => [texel[0], texel[0], texel[0], u8::MAX],
+    });
+    Vec::from_iter(texels).into_flattened()
 }

@@ -51,6 +51,7 @@ def test_layers_are_shown_alone_added_and_removed(start):
     preview = start("a.toml")
     preview.choose("bumps")
     preview.type("cells", "3")
+    preview.click("Stretch")
     preview.shows(preview.baked("a.toml", "--formula", "bumps", "--set", "bumps.cells=3"))
     preview.click("In the result")
     preview.shows(preview.baked("a.toml", "--set", "bumps.cells=3"))

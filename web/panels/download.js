@@ -1,4 +1,5 @@
-// The download dialog, which bakes the recipe into a file, and the buttons that copy the equivalent command.
+// The download dialog, which bakes the recipe into a file or all its outputs into a ZIP,
+// and the buttons that copy the equivalent command.
 
 import * as api from "../api.js";
 import { button, find, inTurn, offer, part, pause, showMistake, toast } from "../dom.js";
@@ -9,14 +10,14 @@ import { copy, obstacleIn, omissionsOf } from "./export.js";
 
 /** The candidates for the default format, in order of preference. */
 const USUAL_FORMATS = ["png", "ktx2", "exr", "npy"];
-const NO_COMMAND = "A table in the text cannot be given as a flag. Save the recipe, and bake its file.";
+const NO_COMMAND = "Flags cannot say all that is in the text. Save the recipe, and bake its file.";
 /**
  * The pause between two downloads, and between two polls of their progress, in milliseconds. Chromium
  * silently drops any downloads beyond ten a second.
  */
 const PACE = 150;
 /** The suffix that each look adds to the default file name. @type {Record<string, string>} */
-const SUFFIXES = { baked: "", heights: "_height", normals: "_normal", shaded: "_relief" };
+const SUFFIXES = { baked: "", heights: "_height", normals: "_normal", shaded: "_relief", outputs: "_{output}" };
 
 /**
  * The default format for a download: the first of `USUAL_FORMATS` that can hold the recipe.
@@ -30,30 +31,38 @@ async function usualFormat(order) {
 }
 
 /** Whether the recipe already bakes a heightmap, with no change of look. @param {api.Outline} outline */
-function isHeightmap({ channels, isVolume, lacksHeights, tables }) {
+function isHeightmap({ isVolume, tables }) {
+  const { channels, lacksHeights } = tables[0].texels;
   return channels === 1 && !isVolume && !lacksHeights && tables[0].settings.map?.value === "value";
 }
 
+/** @param {api.Outline} outline */
+const hasOutputs = ({ tables }) => tables.some(({ kind }) => kind === "output");
+
 /**
- * The default file name for a look of the recipe. The look "alone" stands for the selected table.
+ * The default file name for a look of the recipe. The look "alone" stands for the selected table, and "outputs"
+ * for every output.
  * @param {Store} store
  * @param {string} look
  */
 function usualName(store, look) {
   const { seeds, atlas } = store.outline.tables[0].settings;
   const isWhole = look === "heights" && isHeightmap(store.outline);
-  if (look === "alone") return `${store.name}_${nameOf(store.table).replace(" ", "_")}`;
-  return store.name + (isWhole ? "" : SUFFIXES[look]) + (seeds?.value && atlas?.value !== "true" ? "_{seed}" : "");
+  const seed = seeds?.value && atlas?.value !== "true" ? "_{seed}" : "";
+  if (look !== "alone") return store.name + (isWhole ? "" : SUFFIXES[look]) + seed;
+  return `${store.name}_${nameOf(store.table).replace(" ", "_")}${store.table.kind === "output" ? seed : ""}`;
 }
 
 /**
- * Copies the command for the recipe as it is, ignoring the dialog's choices. The header's button calls this.
+ * Copies the command for the recipe as it is, or for all its outputs, ignoring the dialog's choices. The header's
+ * button calls this.
  * @param {Store} store
  */
 async function copyCommand(store) {
   const obstacle = await obstacleIn(store);
   if (obstacle) return toast(obstacle);
-  const order = { text: store.text, table: "", look: "baked", name: usualName(store, "baked") };
+  const name = usualName(store, hasOutputs(store.outline) ? "outputs" : "baked");
+  const order = { text: store.text, table: "", look: "baked", name };
   const answer = await api.describeExport({ ...order, format: await usualFormat(order) }).catch(api.mistakeOf);
   if ("message" in answer) return toast(answer.message);
   if (answer.command === null) return toast(NO_COMMAND);
@@ -86,14 +95,16 @@ export function offerDownload(store, formats) {
   const [dialog, name] = [find("download-dialog", HTMLDialogElement), find("download-name", HTMLInputElement)];
   const [status, bar] = [part("download-status"), find("progress", HTMLProgressElement)];
   const order = () => {
-    const [table, shown] = look.value === "alone" ? [store.selected, "heights"] : ["", look.value];
-    return {
+    const given = {
       text: store.text,
-      table,
-      look: shown,
+      table: "",
       format: format.value,
       name: name.value || usualName(store, look.value),
     };
+    if (look.value === "alone") return { ...given, table: store.selected, look: "heights" };
+    if (look.value !== "outputs") return { ...given, look: look.value };
+    const named = given.name.includes("{output}") ? given.name : given.name.replace(/(\.[a-z]\w*)?$/i, "_{output}$1");
+    return { ...given, look: "baked", name: named };
   };
   /** @type {api.Export | null} */
   let described = null;
@@ -149,23 +160,21 @@ export function offerDownload(store, formats) {
   }
 
   let offeredKind = "";
-  async function prepare() {
-    const { channels, isColour, lacksHeights, isVolume, tables } = store.outline;
+  /** @param {string} [wanted] The look to choose, whatever was chosen before. */
+  async function prepare(wanted) {
+    const { outline } = store;
+    const { texels, settings } = outline.tables[0];
     // Keep the user's choices for as long as the recipe has the same name and the same kind of output.
-    const kind = JSON.stringify([
-      store.name,
-      channels,
-      isColour,
-      lacksHeights,
-      isVolume,
-      tables[0].settings.map?.value,
-    ]);
+    const kind = JSON.stringify([store.name, texels, outline.isVolume, settings.map?.value, hasOutputs(outline)]);
     const isNewKind = kind !== offeredKind || look.value === "alone";
-    if (isNewKind)
-      [offeredKind, name.value, look.value] = [kind, offeredName, isHeightmap(store.outline) ? "heights" : "baked"];
+    const usual = hasOutputs(outline) ? "outputs" : isHeightmap(outline) ? "heights" : "baked";
+    if (isNewKind) [offeredKind, name.value, look.value] = [kind, offeredName, usual];
+    look.value = wanted ?? look.value;
     offerName();
     if (isNewKind) format.value = await usualFormat(order());
-    for (const option of look.options) option.disabled = lacksHeights && !["baked", "alone"].includes(option.value);
+    for (const option of look.options)
+      option.disabled = texels.lacksHeights && ["heights", "normals", "shaded"].includes(option.value);
+    part("look-outputs").hidden = !hasOutputs(outline);
     part("look-alone").textContent = `Only ${nameOf(store.table)}`;
     part("look-alone").hidden = store.selected === "";
     await change();
@@ -176,12 +185,16 @@ export function offerDownload(store, formats) {
     await describe();
   }
 
-  button("download").onclick = async () => {
+  /** @param {string} [wanted] */
+  async function open(wanted) {
     const obstacle = await obstacleIn(store);
     if (obstacle) return toast(obstacle);
-    if (!isBaking) await prepare();
+    if (!isBaking) await prepare(wanted);
     dialog.showModal();
-  };
+  }
+
+  button("download").onclick = () => open();
+  button("download-all").onclick = () => open("outputs");
   // The recipe's file can change while the dialog is open.
   store.watch(() => dialog.open && !isBaking && change());
   button("copy-command").onclick = () => copyCommand(store);
@@ -213,8 +226,11 @@ export function offerDownload(store, formats) {
  * @param {api.Export} download
  * @param {api.Outline} outline
  */
-function summaryOf({ file, files, size, channels, bits }, outline) {
-  const extent = files === 1 && size.join() === outline.size.join() ? extentOf(outline) : size.join(" × ");
-  const name = files > 1 ? `${file} and ${files - 1} more` : file;
-  return `${name}: ${extent}, ${channels === 1 ? "one channel" : `${channels} channels`} of ${bits} bits`;
+function summaryOf({ file, files, contents }, outline) {
+  const lines = contents.map(({ name, size, channels, bits }) => {
+    const extent = files === 1 && size.join() === outline.size.join() ? extentOf(outline) : size.join(" × ");
+    const more = files > 1 ? ` and ${files - 1} more` : "";
+    return `${name}${more}: ${extent}, ${channels === 1 ? "one channel" : `${channels} channels`} of ${bits} bits`;
+  });
+  return [...(file.endsWith(".zip") ? [`${file} holds:`] : []), ...lines].join("\n");
 }

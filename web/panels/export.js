@@ -32,9 +32,8 @@ export async function obstacleIn(store) {
  * @param {Store} store
  */
 export function omissionsOf({ refused, outline }) {
-  return refused.flatMap(({ table, key }) =>
-    outline.tables
-      .filter(({ id }) => id === table)
-      .map((found) => `The refused ${key} of ${nameOf(found)} is left out`),
-  );
+  return refused.map(({ table, key }) => {
+    const owner = outline.tables.find(({ id }) => id === table);
+    return `The refused ${key}${owner ? ` of ${nameOf(owner)}` : ""} is left out`;
+  });
 }

@@ -1,4 +1,4 @@
-// The list of the result, the channels and the layers, with their thumbnails.
+// The lists of the outputs, and of the result, the channels and the layers, with their thumbnails.
 
 import { find, make, part, showMistake } from "../dom.js";
 import { extentOf, nameOf, placeOf } from "../outline.js";
@@ -8,6 +8,15 @@ import { copyCanvas, drawThumbnail } from "../view/picture.js";
 /** @import { Store } from "../store.js" */
 /** @import { Viewer } from "../view/viewer.js" */
 
+/** A layer's kind, or what an output holds. @param {Table} table */
+function summaryOf({ kind, texels, settings: { map, bits, format, "color-space": space } }) {
+  if (!texels) return kind;
+  const values = texels.channels > 1 ? `${texels.channels} channels` : "grey";
+  const held =
+    map?.value && map.value !== "value" ? map.value : texels.isColour && space?.value !== "data" ? "colour" : values;
+  return [held, bits?.value && `${bits.value} bits`, format?.value].filter(Boolean).join(", ");
+}
+
 /**
  * @param {Store} store
  * @param {Viewer} viewer
@@ -15,7 +24,6 @@ import { copyCanvas, drawThumbnail } from "../view/picture.js";
 export function listLayers(store, viewer) {
   /** @type {Map<string, ReturnType<typeof makeRow>>} */
   const rows = new Map();
-  const list = part("layers");
 
   /** @param {Change} change */
   async function ask(change) {
@@ -29,7 +37,8 @@ export function listLayers(store, viewer) {
     const [canvas, kind, name] = [make("canvas"), make("small"), nameOf(table)];
     const choose = make("button", { class: "layer" }, canvas, make("span", {}, make("b", {}, name), " ", kind));
     choose.onclick = () => store.select(table.id, true);
-    const remove = make("button", { class: "bare", title: `Remove ${name}`, "aria-label": `Remove ${name}` }, "✕");
+    const title = `Remove ${table.kind === "output" ? "the output " : ""}${name}`;
+    const remove = make("button", { class: "bare", title, "aria-label": title }, "✕");
     remove.onclick = async (event) => {
       // Ignore the second click of a double click, which lands on the cross of the row that has moved up.
       if (event.detail > 1) return;
@@ -46,11 +55,16 @@ export function listLayers(store, viewer) {
       row.item.remove();
       rows.delete(id);
     }
-    for (const [place, table] of tables.entries()) {
+    const outputs = tables.filter(({ kind }) => kind === "output");
+    const layers = tables.filter(({ kind }) => kind !== "output");
+    part("output-list").hidden = outputs.length === 0;
+    for (const table of [layers[0], ...outputs, ...layers.slice(1)]) {
+      const [list, members] = table.kind === "output" ? [part("outputs"), outputs] : [part("layers"), layers];
+      const place = members.indexOf(table);
       const row = rows.get(table.id) ?? makeRow(table);
       rows.set(table.id, row);
       if (list.children.item(place) !== row.item) list.insertBefore(row.item, list.children.item(place));
-      const about = table.kind === "result" ? extentOf(store.outline) : table.kind;
+      const about = table.kind === "result" ? extentOf(store.outline) : summaryOf(table);
       const refused = store.refused.filter((draft) => draft.table === table.id).map((draft) => draft.key);
       const note = refused.length > 0 ? `${refused.join(", ")} refused` : `${about}${table.isUsed ? "" : ", unused"}`;
       row.kind.textContent = note;
@@ -66,7 +80,12 @@ export function listLayers(store, viewer) {
     const text = store.goodText;
     for (const [table, row] of rows) {
       if (row.drawn === text) continue;
-      await drawThumbnail(row.canvas, { text, table, look: "baked" }, signal);
+      await drawThumbnail(
+        row.canvas,
+        { text, table, look: "baked", greys: "stretched" },
+
+        signal,
+      );
       if (signal.aborted) return;
       row.drawn = text;
       if (table === "") copyCanvas(row.canvas, find("inset-picture", HTMLCanvasElement));
@@ -77,9 +96,9 @@ export function listLayers(store, viewer) {
   part("add-layer").onsubmit = async (event) => {
     event.preventDefault();
     const [box, kind] = [find("new-name", HTMLInputElement), find("new-kind", HTMLSelectElement).value];
-    const name = box.value.trim().toLowerCase();
+    const name = box.value.trim();
     if (!(await ask({ action: "add", name, kind }))) return;
     box.value = "";
-    store.select(`layer.${name}`, true);
+    store.select(kind === "output" ? `output.${name}` : `layer.${name.toLowerCase()}`, true);
   };
 }

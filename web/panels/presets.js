@@ -31,6 +31,7 @@ export function offerPresets(store, start) {
 
   button("presets").onclick = async () => {
     dialog.showModal();
-    for (const { canvas, text } of undrawn.splice(0)) await drawThumbnail(canvas, { text, table: "", look: "baked" });
+    for (const { canvas, text } of undrawn.splice(0))
+      await drawThumbnail(canvas, { text, table: "", look: "baked", greys: "stretched" });
   };
 }

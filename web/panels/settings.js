@@ -1,14 +1,16 @@
-// The panel with the selected table's settings, grouped as in the command line's help.
+// The panel with the parameters and the selected table's settings, grouped as in the command line's help.
 
 import { make, part } from "../dom.js";
 import { nameOf, placeOf } from "../outline.js";
 import { Control } from "./control.js";
+import { makeParameters } from "./parameters.js";
+import { RampEditor } from "./ramp.js";
 
-/** @import { Catalogue, Table } from "../api.js" */
+/** @import { Catalogue, Key, Table } from "../api.js" */
 /** @import { Store } from "../store.js" */
 
 /** The groups that shape the picture most. They come first, and start open. */
-const FIRST_GROUPS = ["Layers and formulas", "Noise", "Octaves", "Warp", "Levels"];
+const FIRST_GROUPS = ["Layers and formulas", "Ramp", "Noise", "Octaves", "Warp", "Levels"];
 const HINT = "Point at a setting to see what it does. Those in bold are in the recipe, and the others are defaults.";
 
 /** @type {Record<Table["kind"], string>} */
@@ -18,21 +20,26 @@ const ABOUT = {
   noise: "A noise, which formulas use by its name.",
   formula: "A formula of other layers, and of x, y, z and t.",
   erosion: "Another layer, with gullies carved into it.",
+  output: "One file of the asset. It inherits from the result whatever it does not set.",
 };
+
+/** A setting's group. The ramp's editor is large enough for a group of its own. @param {Key} key */
+const groupOf = (key) => (key.name === "ramp" ? "Ramp" : key.group);
 
 /**
  * @param {Store} store
  * @param {Catalogue} catalogue
  */
-export function showSettings(store, { keys, functions }) {
+export function showSettings(store, { keys, functions, ramps }) {
   const [heading, help] = [make("h2"), part("help")];
   const controls = keys.map((key) => new Control(key, store));
-  const groups = [...new Set([...FIRST_GROUPS, ...keys.map((key) => key.group)])].map((name) => {
-    const members = controls.filter((control) => control.key.group === name);
+  const groups = [...new Set([...FIRST_GROUPS, ...keys.map(groupOf)])].map((name) => {
+    const members = controls.filter((control) => groupOf(control.key) === name);
     const box = make("details", {}, make("summary", {}, name), ...members.map((control) => control.row));
     return { box, name, members };
   });
-  part("settings").append(heading, ...groups.map((group) => group.box));
+  part("settings").append(heading, makeParameters(store), ...groups.map((group) => group.box));
+  const rampEditor = new RampEditor(ramps, store);
 
   /** The id of the table that the help text and the open groups were last reset for. @type {string | null} */
   let explained = null;
@@ -40,6 +47,7 @@ export function showSettings(store, { keys, functions }) {
     const explain = () => help.replaceChildren(make("b", {}, key.name), ` ${key.help}.`);
     row.addEventListener("pointermove", explain);
     row.addEventListener("focusin", explain);
+    if (key.name === "ramp") row.prepend(rampEditor.element);
     if (key.name === "formula") {
       row.append(
         make(
@@ -59,7 +67,7 @@ export function showSettings(store, { keys, functions }) {
     heading.replaceChildren(nameOf(table), make("small", {}, table.isUsed ? about : `${about} No formula uses it.`));
     if (table.id !== explained) {
       [explained, help.textContent] = [table.id, HINT];
-      // A layer or channel opens every group, because an erosion's strength is in the group for maps.
+      // Any other table opens every group, because an erosion's strength is in the group for maps.
       for (const { box, name } of groups) box.open = table.kind !== "result" || FIRST_GROUPS.includes(name);
     }
     for (const { box, members } of groups) {
@@ -67,6 +75,7 @@ export function showSettings(store, { keys, functions }) {
       // A refused value must not hide in a closed group.
       box.open ||= members.some(({ key }) => store.draftOf(table.id, key.name)?.mistake);
     }
+    rampEditor.update();
     part("settings").inert = store.mistake !== null;
     part("warnings").replaceChildren(...outline.warnings.map((warning) => make("li", {}, warning)));
   });

@@ -9,6 +9,7 @@
  * @property {Outline} outline
  * @property {number[]} screen The canvas's size.
  * @property {number[]} image The slice, face or frame that is shown.
+ * @property {boolean} isUpsideDown Whether the image's rows run up.
  * @property {boolean} isRepeated Whether 3x3 copies of the image are shown.
  * @property {boolean} showsTexels Whether zooming in enlarges the texels, rather than baking finer detail.
  */

@@ -64,18 +64,18 @@ export class Globe {
    * @returns {(column: number, row: number) => boolean}
    */
   #projector(found) {
-    const [{ outline, screen }, { longitude, latitude }, radius] = [this.scene(), this.#place, this.#radius];
+    const [{ outline, screen, isUpsideDown }, { longitude, latitude }, radius] = [
+      this.scene(),
+      this.#place,
+      this.#radius,
+    ];
     const [sinLon, cosLon, sinLat, cosLat] = [
       Math.sin(longitude),
       Math.cos(longitude),
       Math.sin(latitude),
       Math.cos(latitude),
     ];
-    const [isCube, down, axes] = [
-      outline.globe === "cube",
-      outline.isUpsideDown ? -1 : 1,
-      this.faces.map((face) => face.axes),
-    ];
+    const [isCube, down, axes] = [outline.globe === "cube", isUpsideDown ? -1 : 1, this.faces.map((face) => face.axes)];
     return (column, row) => {
       const right = (column + 0.5 - screen[0] / 2) / radius;
       const up = (screen[1] / 2 - row - 0.5) / radius;

@@ -8,6 +8,7 @@ import { Picture } from "./picture.js";
 /**
  * @typedef {object} Job
  * @property {api.Subject} subject
+ * @property {typeof api.picture} bake The request that bakes one view.
  * @property {string} content A key that changes with the image, but not with panning or zooming.
  * @property {string} layout A key that changes whenever an older picture could not stand in for this one.
  * @property {api.View[][]} views The visible views, indexed by the levels coarser than the screen.
@@ -92,7 +93,7 @@ export class Painter {
     this.#flight = { abort, expendable: start + (kind === "slow" ? 0 : OVERDUE) };
     const watchdog = kind === "quick" ? setTimeout(() => abort.abort(), OVERDUE) : 0;
     const bake = async (/** @type {api.View} */ view) =>
-      new Picture(view, await api.picture(job.subject, view, abort.signal));
+      new Picture(view, await job.bake(job.subject, view, abort.signal));
     const pictures = await Promise.all(views.map(bake)).catch((error) => {
       if (!abort.signal.aborted) throw error;
     });

@@ -62,6 +62,10 @@ export class Picture {
     this.bytes = bytes;
   }
 
+  get channels() {
+    return this.bytes.length / (this.view.size[0] * this.view.size[1]);
+  }
+
   /** @param {Shown} shown */
   #make(shown) {
     if (this.#made?.shown !== shown) this.#made = { shown };
@@ -101,8 +105,7 @@ export function copyCanvas(from, to) {
 }
 
 /**
- * Draws a small picture of a whole subject. A grey one is stretched from black to white, so that a faint
- * layer can be told from another. If it cannot be baked, the canvas stays as it is.
+ * Draws a small picture of a whole subject. If it cannot be baked, the canvas stays as it is.
  * @param {HTMLCanvasElement} canvas
  * @param {api.Subject} subject
  * @param {AbortSignal} [signal]
@@ -110,10 +113,5 @@ export function copyCanvas(from, to) {
 export async function drawThumbnail(canvas, subject, signal) {
   const answer = await api.thumbnail(subject, signal).catch(() => null);
   if (!answer) return;
-  const size = [answer[0], answer[1]];
-  let bytes = answer.subarray(2);
-  const [least, most] = [Math.min, Math.max].map((pick) => bytes.reduce((a, b) => pick(a, b)));
-  if (bytes.length === size[0] * size[1] && least < most)
-    bytes = bytes.map((byte) => (255 * (byte - least)) / (most - least));
-  put(canvas, pixelsOf(bytes, size, "rgb"));
+  put(canvas, pixelsOf(answer.subarray(2), [answer[0], answer[1]], "rgba"));
 }

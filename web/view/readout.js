@@ -6,20 +6,24 @@ import { contextOf, find, inTurn, part, pause } from "../dom.js";
 const CHANNEL_COLOURS = ["#e5484d", "#30a46c", "#3e7bfa", "#8b8d98"];
 
 /** @type {(number: number, digits: number) => string} */
-const spelled = (number, digits) => (Math.abs(number) < 1e5 ? number.toFixed(digits) : number.toExponential(2));
+const spelled = (number, digits) => {
+  const size = Math.abs(number);
+  return size === 0 || (size >= 10 ** (1 - digits) && size < 1e5) ? number.toFixed(digits) : number.toExponential(2);
+};
 
 /**
  * Makes the function that shows the texel under the pointer.
  * @param {() => { subject: api.Subject, texel: number[], image: number[] } | null} pointed
+ * @param {() => string} hint What to show while the pointer is on no texel.
  */
-export function texelReader(pointed) {
+export function texelReader(pointed, hint) {
   let last = "";
   return inTurn(async () => {
     // A drag moves the picture and then the pointer. Wait for both, or the wrong texel would be read.
     await pause(0);
     const place = pointed();
-    if (JSON.stringify(place) === last) return;
-    last = JSON.stringify(place);
+    if (JSON.stringify(place ?? hint()) === last) return;
+    last = JSON.stringify(place ?? hint());
     const values =
       place &&
       (await api
@@ -27,16 +31,16 @@ export function texelReader(pointed) {
         .catch(() => null));
     part("pointer").textContent = values
       ? `x ${place.texel[0]}, y ${place.texel[1]}: ${values.map((value) => spelled(value, 4)).join(", ")}`
-      : "Drag to pan, and scroll to zoom";
+      : hint();
   });
 }
 
 /**
  * @param {api.Histogram | null} histogram
- * @param {{ face: string | null, isRamp: boolean }} about
+ * @param {{ face: string | null, isRamp: boolean, isStretched: boolean }} about
  *   A ramp clamps to its end colours by design, so with `isRamp` the note on clamping is not highlighted.
  */
-export function showHistogram(histogram, { face, isRamp }) {
+export function showHistogram(histogram, { face, isRamp, isStretched }) {
   for (const id of ["extremes", "clamped", "histogram"]) part(id).hidden = !histogram;
   if (!histogram) return;
   const { range, extremes, ends, bins, clamped, isSampled } = histogram;
@@ -44,8 +48,11 @@ export function showHistogram(histogram, { face, isRamp }) {
   const [least, most] = extremes.map((value) => spelled(value, 3));
   const limits = `the ${isRamp ? "ramp" : "range"} [${range.join(", ")}]`;
   part("extremes").textContent = `${face ? `face ${face}: ` : ""}${isSampled ? "about " : ""}${least} to ${most}`;
-  part("clamped").textContent = clamped > 0 ? `${share}% clamped by ${limits}` : `all within ${limits}`;
-  part("clamped").classList.toggle("some", clamped > 0 && !isRamp);
+  const [black, white] = range.map((value) => spelled(value, 3));
+  const note = clamped > 0 ? `${share}% clamped by ${limits}` : `all within ${limits}`;
+  const isGrey = isStretched && bins.length === 1;
+  part("clamped").textContent = isGrey ? `black is ${black}, and white is ${white}` : note;
+  part("clamped").classList.toggle("some", clamped > 0 && !isRamp && !isGrey);
 
   const canvas = find("histogram", HTMLCanvasElement);
   const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.round(side * devicePixelRatio));

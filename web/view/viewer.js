@@ -4,6 +4,7 @@
 import * as api from "../api.js";
 import { button, contextOf, find, isPressed, make, part, pause, press, showMistake } from "../dom.js";
 import { nameOf } from "../outline.js";
+import { Solid } from "../solid/solid.js";
 import { Flat } from "./flat.js";
 import { listen } from "./gestures.js";
 import { Globe } from "./globe.js";
@@ -11,6 +12,7 @@ import { Painter } from "./painter.js";
 import { showHistogram, texelReader } from "./readout.js";
 import { Stack } from "./stack.js";
 
+/** @import { Shape } from "../solid/solid.js" */
 /** @import { Store } from "../store.js" */
 /** @import { Painting } from "./painter.js" */
 /** @import { Picture, Shown } from "./picture.js" */
@@ -37,6 +39,10 @@ function offerChoice(group, labels, pressed, choose) {
 
 export class Viewer {
   #canvas = find("picture", HTMLCanvasElement);
+  /** What the user has chosen to see the image on. @type {"Flat" | "Globe" | Shape} */
+  #chosenForm = "Flat";
+  /** The channels of the newest flat picture. Only that tells whether a layer is a number or a colour. */
+  #channels = 1;
   /** The channel that is shown alone, if any. @type {Shown | null} */
   #channel = null;
   /** @type {number[] | null} */
@@ -53,6 +59,9 @@ export class Viewer {
   /** The layout keys of the current pictures and of the wanted ones. Nothing is drawn while they differ. */
   #layouts = { drawn: "", wanted: "" };
   #frame = 0;
+  #isBaking = false;
+  /** The drawing that is due or under way, if any. @type {AbortController | null} */
+  #drawing = null;
   /** @type {((signal: AbortSignal) => Promise<void>)[]} */
   #chores = [];
   #idle = { abort: new AbortController(), subject: "", isUnderWay: false };
@@ -70,19 +79,24 @@ export class Viewer {
       outline: store.outline,
       screen: [this.#canvas.width, this.#canvas.height],
       image: this.stack.image,
+      isUpsideDown: (this.#table.texels ?? store.outline.tables[0].texels).isUpsideDown,
       isRepeated: isPressed(button("repeat")),
       showsTexels: isPressed(button("texels")),
     });
     this.flat = new Flat(scene);
     this.globe = new Globe(scene, catalogue.faces);
+    this.solid = new Solid(scene, catalogue.faces, () => this.#move());
     this.painter = new Painter(
       (painting) => this.#show(painting),
       (mistake) => this.#finish(mistake),
     );
-    this.readTexel = texelReader(() => {
-      const place = this.#pointer && this.#camera.texelAt(this.#pointer);
-      return place && { ...place, subject: { ...this.#subject, look: "baked" } };
-    });
+    this.readTexel = texelReader(
+      () => {
+        const place = this.#pointer && this.#camera.texelAt(this.#pointer);
+        return place && { ...place, subject: { ...this.#subject, look: "baked", greys: "range" } };
+      },
+      () => `Drag to ${this.#form === "Flat" ? "pan" : "turn"}, and scroll to zoom`,
+    );
     this.#measureWhenIdle();
     this.#listen();
   }
@@ -95,22 +109,41 @@ export class Viewer {
     this.#chores.push(chore);
   }
 
-  get #camera() {
-    return this.store.outline.globe && isPressed(button("globe")) ? this.globe : this.flat;
+  /** What this recipe can be seen on. @returns {("Flat" | "Globe" | Shape)[]} */
+  get #forms() {
+    return this.store.outline.globe ? ["Flat", "Globe", "Ball"] : ["Flat", "Ball", "Plane", "Terrain"];
   }
 
+  get #form() {
+    return this.#forms.includes(this.#chosenForm) ? this.#chosenForm : "Flat";
+  }
+
+  get #camera() {
+    return this.#form === "Flat" ? this.flat : this.#form === "Globe" ? this.globe : this.solid;
+  }
+
+  /** The table that the picture shows. */
   get #table() {
-    return this.store.isAlone ? this.store.selected : "";
+    return this.store.isAlone ? this.store.table : this.store.outline.tables[0];
+  }
+
+  /** What the shown table bakes. */
+  get #texels() {
+    const isColour = this.#channels > 1;
+    return this.#table.texels ?? { channels: this.#channels, isColour, lacksHeights: isColour };
   }
 
   get #canBeLit() {
-    const { isVolume, lacksHeights, tables } = this.store.outline;
-    return !isVolume && (this.#table !== "" || (!lacksHeights && tables[0].settings.map?.value === "value"));
+    const { texels, settings } = this.#table;
+    const hasHeights = !texels || (!texels.lacksHeights && settings.map?.value === "value");
+    return hasHeights && !this.store.outline.isVolume && this.#camera !== this.solid;
   }
 
+  /** @returns {api.Subject} */
   get #subject() {
-    const look = this.#canBeLit && isPressed(button("relief")) ? "shaded" : "baked";
-    return { text: this.store.goodText, table: this.#table, look };
+    const [{ id }, look] = [this.#table, this.#canBeLit && isPressed(button("relief")) ? "shaded" : "baked"];
+    const isStretched = id.startsWith("layer.") && isPressed(button("stretch"));
+    return { text: this.store.goodText, table: id, look, greys: isStretched ? "stretched" : "range" };
   }
 
   #listen() {
@@ -133,7 +166,7 @@ export class Viewer {
       keys: { 0: fit, 1: actual, " ": () => this.stack.toggle() },
     });
     [button("fit").onclick, button("actual").onclick] = [fit, actual];
-    for (const id of ["relief", "globe", "repeat", "texels"]) {
+    for (const id of ["stretch", "relief", "repeat", "texels"]) {
       button(id).onclick = moving(() => {
         press(button(id), !isPressed(button(id)));
         if (id === "repeat") this.flat.fit();
@@ -150,7 +183,7 @@ export class Viewer {
     new ResizeObserver(() => {
       resize();
       this.#update();
-      this.#draw();
+      void this.#draw();
     }).observe(this.#canvas);
     let size = "";
     this.store.watch(() => {
@@ -166,21 +199,27 @@ export class Viewer {
    */
   #move() {
     this.#update();
+    this.#restartDrawing();
     cancelAnimationFrame(this.#frame);
     this.#frame = requestAnimationFrame(() => this.#draw());
   }
 
   #update() {
     const [{ outline }, camera] = [this.store, this.#camera];
-    this.stack.update(outline, camera === this.globe);
+    this.stack.update(outline, camera !== this.flat && outline.globe !== null);
     this.#updateSwitches();
     const subject = this.#subject;
     if (JSON.stringify(subject) !== this.#idle.subject) this.#idle.abort.abort();
-    this.#layouts.wanted = JSON.stringify([outline.size, camera === this.globe && outline.globe]);
+    this.#layouts.wanted = JSON.stringify([outline.size, camera !== this.flat && outline.globe, camera === this.solid]);
     // The views are worked out now, because the camera may have moved on when the painter gets to them.
     const views = [0, 1, 2, 3, 4].map((coarser) => camera.views(coarser));
-    const job = { subject, layout: this.#layouts.wanted, content: JSON.stringify([subject, this.stack.image]), views };
-    if (this.painter.want(job)) this.#canvas.ariaBusy = "true";
+    const [bake, content] = [
+      camera === this.solid ? api.surface : api.picture,
+      JSON.stringify([subject, this.stack.image]),
+    ];
+    this.#isBaking =
+      this.painter.want({ subject, bake, layout: this.#layouts.wanted, content, views }) || this.#isBaking;
+    this.#showBusy();
     void this.readTexel();
   }
 
@@ -189,10 +228,17 @@ export class Viewer {
     const labels = store.selected === "" ? [] : [`${nameOf(store.table)} alone`, "In the result"];
     offerChoice(part("showing"), labels, Number(!store.isAlone), (index) => store.select(store.selected, index === 0));
 
-    const count = this.#table === "" ? store.outline.channels : 1;
-    const channels = /** @type {Shown[]} */ (count > 1 ? ["r", "g", "b", "a"].slice(0, count) : []);
+    const [forms, form, isSolid] = [this.#forms, this.#form, this.#camera === this.solid];
+    offerChoice(part("forms"), forms, forms.indexOf(form), (index) => {
+      const chosen = (this.#chosenForm = forms[index]);
+      if (chosen !== "Flat" && chosen !== "Globe") this.solid.shape = chosen;
+      this.#move();
+    });
+
+    const { channels: count, isColour, lacksHeights } = this.#texels;
+    const channels = /** @type {Shown[]} */ (count > 1 && !isSolid ? ["r", "g", "b", "a"].slice(0, count) : []);
     if (this.#channel && !channels.includes(this.#channel)) this.#channel = null;
-    const all = channels.length > 0 ? [count === 4 && !store.outline.isColour ? "RGB" : "All"] : [];
+    const all = channels.length > 0 ? [count === 4 && !isColour ? "RGB" : "All"] : [];
     offerChoice(
       part("channels"),
       [...all, ...channels.map((name) => name.toUpperCase())],
@@ -203,9 +249,12 @@ export class Viewer {
       },
     );
 
-    button("relief").hidden = !this.#canBeLit;
-    button("globe").hidden = !store.outline.globe;
-    button("repeat").hidden = this.#camera === this.globe;
+    const { table, look } = this.#subject;
+    button("stretch").hidden = !table.startsWith("layer.") || look !== "baked" || isColour || isSolid;
+    button("relief").hidden = !this.#canBeLit || lacksHeights;
+    button("repeat").hidden = form !== "Flat" && form !== "Plane";
+    button("texels").hidden = button("actual").hidden = isSolid;
+    part("lighting").hidden = !isSolid;
     const percent = 100 * this.#camera.zoom;
     part("zoom").textContent = `${percent < 10 ? percent.toPrecision(2) : Math.round(percent)}%`;
   }
@@ -222,25 +271,49 @@ export class Viewer {
     for (const picture of older) if (!this.#pictures.includes(picture)) picture.release();
     if (isWhole && !(isCoarse && this.#backdrop.pictures.length > 0)) this.#backdrop.pictures = pictures;
     this.#layouts.drawn = job.layout;
+    if (job.bake === api.picture && pictures.length > 0) this.#channels = pictures[0].channels;
+    this.#updateSwitches();
     part("timing").textContent = isCoarse
       ? `refining on ${this.device}`
       : `${Math.round(milliseconds)} ms on ${this.device}`;
-    this.#draw();
+    void this.#draw();
   }
 
   /** Draws the pictures. After a change of layout, the canvas stays as it is until new pictures arrive. */
-  #draw() {
+  async #draw() {
     cancelAnimationFrame(this.#frame);
-    if (this.#layouts.drawn !== this.#layouts.wanted) return;
-    const context = contextOf(this.#canvas);
-    context.clearRect(0, 0, this.#canvas.width, this.#canvas.height);
-    this.#camera.draw(context, this.#pictures, this.#channel ?? (this.store.outline.isColour ? "rgba" : "rgb"));
+    const [signal, context] = [this.#restartDrawing(), contextOf(this.#canvas)];
+    if (this.#layouts.drawn === this.#layouts.wanted) {
+      context.clearRect(0, 0, this.#canvas.width, this.#canvas.height);
+      await this.#camera.draw(
+        context,
+        this.#pictures,
+        this.#channel ?? (this.#texels.isColour ? "rgba" : "rgb"),
+        signal,
+      );
+    }
+    if (signal.aborted) return;
+    this.#drawing = null;
+    this.#showBusy();
+  }
+
+  /** Aborts any drawing that is under way, and returns the signal for the next. */
+  #restartDrawing() {
+    this.#drawing?.abort();
+    this.#drawing = new AbortController();
+    this.#showBusy();
+    return this.#drawing.signal;
+  }
+
+  #showBusy() {
+    this.#canvas.ariaBusy = String(this.#isBaking || this.#drawing !== null);
   }
 
   /** @param {api.Mistake | null} mistake */
   #finish(mistake) {
     showMistake(part("trouble"), mistake?.message);
-    this.#canvas.ariaBusy = "false";
+    this.#isBaking = false;
+    this.#showBusy();
     if (mistake) return;
     this.stack.advance();
     void this.#doChores();
@@ -276,7 +349,8 @@ export class Viewer {
       measured = histogram ? key : "";
       const { outline } = this.store;
       const face = outline.stacks[0].count > 1 && outline.globe ? this.stack.faces[image[0]].name : null;
-      showHistogram(histogram, { face, isRamp: outline.isColour && !outline.lacksHeights && subject.table === "" });
+      const { isColour, lacksHeights } = this.#texels;
+      showHistogram(histogram, { face, isRamp: isColour && !lacksHeights, isStretched: subject.greys === "stretched" });
     });
   }
 }

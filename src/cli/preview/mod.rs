@@ -41,18 +41,15 @@ pub(crate) fn run(arguments: &Preview, console: Console) -> Outcome {
 }
 
 /// The text that the page starts from: that of the recipe file or the preset, with the flags written into it.
+/// With `--only`, the text keeps all its outputs, and the page shows the first that is named.
 fn document(noise: &Noise) -> Outcome<Document> {
-    if !noise.only.is_empty() {
-        return Err(Failure::bad_input(
-            "--only: the preview edits the whole recipe; pick an output on the page",
-        ));
-    }
     let recipe = noise.resolve()?;
-    Ok(match (noise.recipe.as_ref().filter(|path| path.is_file()), noise.preset) {
+    let document = match (noise.recipe.as_ref().filter(|path| path.is_file()), noise.preset) {
         (Some(path), _) => Document::open(path)?.changed_to(&recipe)?,
         (None, Some(preset)) => Document::preset(preset).changed_to(&recipe)?,
         (None, None) => Document::new(&recipe),
-    })
+    };
+    Ok(document.showing(noise.only.first().map(String::as_str)))
 }
 
 /// The flags that make `noisebake bake` use the same device as the preview, and so give the same bits.

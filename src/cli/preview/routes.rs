@@ -57,6 +57,7 @@ const ROUTES: &[Route] = &[
     route!(Light, start() => json),
     route!(Light, edit() => json),
     route!(Heavy, picture(cancellation) => Reply::Bytes),
+    route!(Heavy, surface(cancellation) => Reply::Bytes),
     route!(Heavy, thumbnail(cancellation) => Reply::Bytes),
     route!(Heavy, histogram(cancellation) => json),
     route!(Heavy, texel(cancellation) => json),

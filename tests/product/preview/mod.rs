@@ -1,5 +1,6 @@
 //! `noisebake preview`, as its page and as strangers speak to it. `tests/page` runs the page itself.
 
+mod assets;
 mod editing;
 mod guard;
 mod pictures;

@@ -8,7 +8,7 @@ use crate::CPU;
 use crate::common::recipe;
 use crate::program::{BINARY, Folder};
 
-fn picture(
+pub(super) fn picture(
     server: &Server,
     subject: Value,
     level: i32,
@@ -22,7 +22,7 @@ fn picture(
     answer.body
 }
 
-fn bytes_of(recipe: &Recipe) -> Vec<u8> {
+pub(super) fn bytes_of(recipe: &Recipe) -> Vec<u8> {
     let mut bytes = Vec::new();
     CPU.bake_rows(recipe, Bits::U8, |rows| {
         bytes.extend(rows);

@@ -27,6 +27,16 @@ _Preset: TypeAlias = Literal[
     "smoke",
     "cloud-shape",
     "cloud-detail",
+    "bricks",
+    "mossy-rock",
+    "sand",
+    "bark",
+    "brushed-metal",
+    "biomes",
+    "flame",
+    "puff",
+    "caustics",
+    "dissolve",
 ]
 
 class Settings(TypedDict, total=False):
@@ -39,7 +49,7 @@ class Settings(TypedDict, total=False):
     face: Literal["px", "nx", "py", "ny", "pz", "nz", "all"] | None
     formula: _Value | None
     erode: _Value | None
-    noise: Literal["perlin", "value", "white", "simplex", "cellular"] | None
+    noise: Literal["perlin", "value", "white", "simplex", "cellular", "gabor"] | None
     seed: _Value | None
     cells: _Value | None
     scale: _Value | None
@@ -51,6 +61,8 @@ class Settings(TypedDict, total=False):
     feature: Literal["f1", "f2", "f2-f1", "value", "edge"] | None
     distance: Literal["euclidean", "manhattan", "chebyshev"] | None
     jitter: _Value | None
+    angle: _Value | None
+    spread: _Value | None
     table_size: _Value | None
     permutation: _Value | PathLike[str] | None
     octaves: _Value | None
@@ -62,7 +74,7 @@ class Settings(TypedDict, total=False):
     warp_octaves: _Value | None
     warp_frequency: _Value | None
     warp_depth: _Value | None
-    normalize: Literal["amplitude", "none", "bound", "contrast", "minmax"] | None
+    normalize: Literal["amplitude", "none", "bound", "contrast", "minmax", "equalize"] | None
     shape: _Value | None
     invert: bool | None
     map: Literal["value", "gradient", "normal", "curl", "shade"] | None
@@ -87,7 +99,7 @@ class Settings(TypedDict, total=False):
     atlas: bool | None
     atlas_columns: _Value | None
     mips: bool | None
-    compression: Literal["fast", "small"] | None
+    compression: Literal["fast", "small", "bc1", "bc3", "bc4", "bc5", "bc7"] | None
     channel_name: Literal["Y", "R"] | None
     dds_header: Literal["dx10", "legacy"] | None
 
@@ -96,5 +108,6 @@ class Keywords(Settings, total=False):
     layers: Mapping[str, Mapping[str, Any] | str | float] | None
     channels: Mapping[str, Mapping[str, Any] | str | float] | None
     parameters: Mapping[str, _Number | str] | None
+    outputs: Mapping[str, Mapping[str, Any] | str | float] | None
     device: str | int | Device | None
     threads: int | None

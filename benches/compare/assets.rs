@@ -5,8 +5,7 @@ use std::path::Path;
 
 use dds::{ColorFormat, EncodeOptions, ImageView};
 use noisebake::{
-    BakedFile, Baker, Compression, Device, FileSet, Map, Part, Preset, RecipeBuilder, Sampler,
-    SaveOptions,
+    BakedFile, Baker, Compression, Device, FileSet, Map, Part, Preset, Recipe, Sampler, SaveOptions,
 };
 use rayon::prelude::*;
 
@@ -16,28 +15,41 @@ use crate::race::{Race, TURNS, Table, seconds, warm};
 pub(crate) fn run(table: &mut Table) -> Outcome {
     table.heading("Assets");
     let folder = tempfile::tempdir()?;
-    let island = RecipeBuilder::from_toml(include_str!("../../examples/island.toml"))?.size(2049);
-    let heights = island.clone().build()?;
-    let normals = island.map(Map::Normal).relief(0.1).build()?;
     let cpu = &Baker::new(Device::Cpu)?;
-    for (baker, place) in [(cpu, "the CPU"), (&Baker::new(Device::Gpu)?, "the adapter")] {
-        let work = format!("a normal map of island on {place}");
+    // A software adapter is slow, and so gets fewer texels.
+    for (baker, place, side) in
+        [(cpu, "the CPU", 1024), (&Baker::new(Device::Gpu)?, "the adapter", 512)]
+    {
+        let island = Preset::Island.builder()?.size(side + 1);
+        let (heights, normals) =
+            (island.clone().build()?, island.map(Map::Normal).relief(0.1).build()?);
+        let work = format!("a normal map of `island` on {place}");
         table.against_own(baker, (&work, &normals), ("its heights", &heights))?;
-        for material in [Preset::Bricks, Preset::MossyRock] {
-            let work = format!("the four PNG files of {material} on {place}");
-            outputs(table, baker, &work, material, folder.path())?;
-        }
+        let work = format!("the four PNG files of `bricks` on {place}");
+        outputs(
+            table,
+            baker,
+            &work,
+            &Preset::Bricks.builder()?.size(side).build()?,
+            folder.path(),
+        )?;
     }
     changed_parameter(table)?;
     bc7(table, cpu, folder.path())
 }
 
-fn outputs(table: &mut Table, baker: &Baker, work: &str, preset: Preset, folder: &Path) -> Outcome {
+fn outputs(
+    table: &mut Table,
+    baker: &Baker,
+    work: &str,
+    recipe: &Recipe,
+    folder: &Path,
+) -> Outcome {
     if !table.wants(work) {
         return Ok(());
     }
-    let (recipe, options) = (preset.builder()?.build()?, SaveOptions::default());
-    let set = FileSet::new(&recipe, folder.join("{output}.png"), None)?;
+    let options = SaveOptions::default();
+    let set = FileSet::new(recipe, folder.join("{output}.png"), None)?;
     let parts = set.parts().collect::<Result<Vec<Part>, _>>()?;
     let mut together = || seconds(|| Ok(_ = Part::save_together(&parts, baker, options)?));
     let mut alone =
@@ -58,7 +70,7 @@ fn changed_parameter(table: &mut Table) -> Outcome {
     if !table.wants(work) {
         return Ok(());
     }
-    let ground = noisebake::Recipe::builder().size(64).scale(173.3).parameter("sea", 0.0);
+    let ground = Recipe::builder().size(64).scale(173.3).parameter("sea", 0.0);
     let ground = ground.formula("smax(noise, sea, 0.1)");
     let sampler = Sampler::new(&ground.clone().build()?)?;
     let [mut values, mut theirs] = [[f32::NAN; 64 * 64]; 2];

@@ -193,8 +193,15 @@ fn about_setting(
     if key == "set" {
         return message!("{}{}", only_in(Notation::Flags, "--set: ", ""), reason);
     }
-    let layer = table.and_then(|table| table.trim_end_matches(']').split_once('.'));
-    let culprit = layer.map_or(setting(key), |(_, layer)| setting(key).in_layer(layer));
+    let culprit = match table.and_then(|table| table.trim_end_matches(']').split_once('.')) {
+        // An output's setting may have come from its table, from the top or from a flag.
+        Some(("[output", name)) => {
+            let reason = reason.with_first_line_ending(&format!(" (in [output.{name}])"));
+            return message!("{}: {}", setting(key).as_subject(), reason);
+        }
+        Some((_, layer)) => setting(key).in_layer(layer),
+        None => setting(key),
+    };
     message!("{}: {}", culprit.as_subject(), reason)
 }
 

@@ -25,23 +25,30 @@ pub struct Advice {
     pub setting: &'static str,
     /// The layer or channel that has the setting, or `None` for the top of the recipe.
     pub layer: Option<String>,
+    /// The output that has the setting, if one has it and not the top or a layer.
+    pub output: Option<String>,
+
     /// The suggested value, as [`RecipeBuilder::set`](crate::RecipeBuilder::set) takes it.
     pub value: Option<String>,
 }
 
 /// Names a setting in a message.
 pub fn setting(setting: &'static str) -> Advice {
-    Advice { setting, layer: None, value: None }
+    Advice { setting, layer: None, output: None, value: None }
 }
 
 /// Names a setting and a value for it in a message.
 pub fn setting_to(setting: &'static str, value: impl ToString) -> Advice {
-    Advice { setting, layer: None, value: Some(value.to_string()) }
+    Advice { setting, layer: None, output: None, value: Some(value.to_string()) }
 }
 
 impl Advice {
     pub(crate) fn in_layer(self, layer: &str) -> Self {
         Self { layer: Some(layer.into()), ..self }
+    }
+
+    pub(crate) fn in_output(self, output: &str) -> Self {
+        Self { output: Some(output.into()), ..self }
     }
 
     /// Names the setting at fault, which is no advice.
@@ -52,30 +59,38 @@ impl Advice {
 
     /// The setting, with its layer and its value, as a reader would type it.
     pub fn written_in(&self, notation: Notation) -> String {
-        let (key, layer, value) = (self.setting, self.layer.as_deref(), self.value.as_deref());
+        let (key, value) = (self.setting, self.value.as_deref());
+        // The kind of table, what `--set` needs before its name, and that name.
+        let table = match (&self.layer, &self.output) {
+            (Some(layer), _) => Some(("layer", "", layer)),
+            (None, Some(output)) => Some(("output", "output.", output)),
+            (None, None) => None,
+        };
         match notation {
-            Notation::Flags => match (layer, value) {
+            Notation::Flags => match (table, value) {
                 (None, None | Some("true")) => format!("--{key}"),
                 (None, Some("false")) => format!("--{key}=false"),
                 (None, Some(value)) => format!("--{key} {value}"),
-                (Some(layer), None) => format!("--set {layer}.{key}"),
-                (Some(layer), Some(value)) => format!("--set {layer}.{key}={value}"),
+                (Some((_, prefix, name)), None) => format!("--set {prefix}{name}.{key}"),
+                (Some((_, prefix, name)), Some(value)) => {
+                    format!("--set {prefix}{name}.{key}={value}")
+                }
             },
             Notation::Python => {
                 let keyword = if key == "output" { "path".into() } else { key.replace('-', "_") };
-                match (layer, value.map(python_literal)) {
+                match (table, value.map(python_literal)) {
                     (None, None) => keyword,
                     (None, Some(value)) => format!("{keyword}={value}"),
-                    (Some(layer), None) => format!("{keyword} of {layer}"),
-                    (Some(layer), Some(value)) => {
-                        format!("layers={{'{layer}': {{'{keyword}': {value}}}}}")
+                    (Some((_, _, name)), None) => format!("{keyword} of {name}"),
+                    (Some((kind, _, name)), Some(value)) => {
+                        format!("{kind}s={{'{name}': {{'{keyword}': {value}}}}}")
                     }
                 }
             }
             Notation::Recipe => {
                 let own = value
                     .map_or(format!("'{key}'"), |value| format!("{key} = {}", toml_literal(value)));
-                layer.map(|layer| format!("{own} in the layer {layer}")).unwrap_or(own)
+                table.map(|(kind, _, name)| format!("{own} in the {kind} {name}")).unwrap_or(own)
             }
         }
     }
@@ -154,9 +169,18 @@ impl Message {
 
     /// Moves the advice about those settings that a layer `can_have` to this layer.
     pub(crate) fn in_layer(self, layer: &str, can_have: fn(&str) -> bool) -> Self {
+        self.moved(can_have, |advice| advice.in_layer(layer))
+    }
+
+    /// Like `in_layer`, for an output. Advice for the top would change all other outputs too.
+    pub(crate) fn in_output(self, output: &str, can_have: fn(&str) -> bool) -> Self {
+        self.moved(can_have, |advice| advice.in_output(output))
+    }
+
+    fn moved(self, can_move: fn(&str) -> bool, to_table: impl Fn(Advice) -> Advice) -> Self {
         let move_piece = |piece: Piece| match piece {
-            Piece::Advice(advice) if advice.layer.is_none() && can_have(advice.setting) => {
-                Piece::Advice(advice.in_layer(layer))
+            Piece::Advice(advice) if advice.layer.is_none() && can_move(advice.setting) => {
+                Piece::Advice(to_table(advice))
             }
             other => other,
         };

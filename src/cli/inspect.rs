@@ -59,6 +59,12 @@ pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
 
 pub(crate) fn shader(arguments: &ShaderArgs) -> Outcome<()> {
     let output = only_file("output", &arguments.output)?.filter(|path| *path != Path::new("-"));
+    let has_outputs = || arguments.noise.resolve().is_ok_and(|recipe| recipe.outputs().len() > 0);
+    if output.is_some_and(|path| path.to_string_lossy().contains("{output}")) && has_outputs() {
+        return Err(Failure::bad_input(
+            "--output: a shader holds one output; pick it with --only, and name its file",
+        ));
+    }
     let recipe = arguments.noise.resolve_one()?;
     let file = output.map(|path| report_file("output", path, recipe.input_files())).transpose()?;
     let language = arguments.lang.unwrap_or(Language::Wgsl);

@@ -13,7 +13,7 @@ const CODECS: [(&str, usize, &str); 6] = [
     ("bc4", 8, ""),
     ("bc5", 16, "g.seed=1"),
     ("bc7", 16, "ramp=#f000,#0f8,#00f"),
-        ("bc7", 16, "g.seed=1 b.seed=2"),
+    ("bc7", 16, "g.seed=1 b.seed=2"),
 ];
 
 fn verdict(folder: &Folder, name: &str) -> Verdict {

@@ -3,7 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
-mod advice;mod blocks;
+mod advice;
+mod blocks;
 
 mod cancellation;
 mod colour_formulas;
@@ -21,7 +22,8 @@ mod formulas;
 mod inputs;
 mod layers;
 mod manual;
-mod mistakes;mod outputs;
+mod mistakes;
+mod outputs;
 
 mod overwriting;
 mod parameters;

@@ -68,7 +68,7 @@ fn a_recipe_with_outputs_survives_its_own_text() {
     for recipe in presets.chain([level()]).map(|builder| builder.build().unwrap()) {
         let outputs = recipe.outputs().map(|name| recipe.output(name).unwrap());
         for recipe in outputs.chain([recipe.clone()]) {
-            let read = RecipeBuilder::from_toml(&recipe.to_toml()).unwrap().build().unwrap();
+            let read = RecipeBuilder::from_toml(recipe.to_toml()).unwrap().build().unwrap();
             assert_eq!(read, recipe);
         }
     }
@@ -134,6 +134,30 @@ fn flags_reach_the_outputs_that_they_have_an_effect_on() {
         assert!(text("Normal.png").contains(line), "{line}");
     }
     assert!(text("height.png").contains("bits = 8") && !text("height.png").contains("green"));
+}
+
+/// A flag would change the other outputs too, and spoil them.
+#[test]
+fn advice_about_one_output_changes_only_that_output() {
+    let folder = with_level();
+    let command = "bake level.toml --device cpu --set output.wet.formula=wet -o {output}.png";
+    let (warned, normals) = (folder.succeed(command).stderr, folder.read("Normal.png"));
+    let advice = "--set output.wet.range=0,1";
+    assert!(warned.contains(advice), "{warned}");
+    assert!(!folder.succeed(&format!("{command} {advice}")).stderr.contains("warning"));
+    assert!(folder.read("Normal.png") == normals);
+}
+
+#[test]
+fn a_formula_for_several_outputs_replaces_only_that_of_the_top() {
+    let formula_of = |builder: RecipeBuilder, name: &str| {
+        let text = builder.build().unwrap().output(name).unwrap().to_toml();
+        text.lines().find(|line| line.starts_with("formula")).unwrap().to_owned()
+    };
+    let changed = || level().formula("noise / 2");
+    assert!(formula_of(changed().every_output(), "height").contains("noise / 2"));
+    assert!(formula_of(changed().every_output(), "splat").contains("rgba"));
+    assert!(formula_of(changed().only(&["splat"]), "splat").contains("noise / 2"));
 }
 
 #[test]
@@ -207,10 +231,12 @@ fn mistakes_in_outputs_get_a_line_and_advice() {
         ("[output.a]\nformat = 'pgn'", "png"),
         ("[output.'a/b']", "cannot name an output"),
         ("format = 'png'", "only an [output] table has one"),
+        ("preset = 'bricks'\nwear = 1", "line 3: wear is a parameter; move it under [param]"),
+        ("preset = 'bricks'\n[param]\nwaer = 1", "line 4: no formula uses the parameter waer"),
         (&many, "more than the limit of 16 outputs"),
     ] {
         let built =
-            RecipeBuilder::from_toml(&format!("version = 1\n{text}")).and_then(|b| b.build());
+            RecipeBuilder::from_toml(format!("version = 1\n{text}")).and_then(|b| b.build());
         let error = built.unwrap_err().to_string();
         assert!(error.contains(words), "{text}: {error}");
     }
@@ -219,6 +245,11 @@ fn mistakes_in_outputs_get_a_line_and_advice() {
     let run = |flags: &str| folder.run(&format!("bake level.toml --device cpu {flags}"));
     run("--only nromal -o a.png").assert_failed(2, &["the nearest is 'Normal'"]);
     run("--only normal,splat -o a.png").assert_failed(2, &["put {output} in it"]);
+    run("--set output.hieght.bits=8 -o {output}.png")
+        .assert_failed(2, &["the nearest is 'height'"]);
+    run("--invert -o {output}.png").assert_failed(2, &["--invert: ", "(in [output.splat])"]);
+    folder.run("shader level.toml -o {output}.wgsl").assert_failed(2, &["--only"]);
+
     assert_eq!(folder.names(), ["level.toml"]);
     let error = Recipe::builder().build().unwrap().output("height").unwrap_err();
     assert!(error.to_string().contains("the recipe has none"), "{error}");

@@ -238,7 +238,7 @@ impl Sheet {
             "mips",
             "mip levels",
             &|other| other.mips,
-            Message::default(),
+            message!(", or {}", setting_to("mips", false)),
         )?;
 
         let texels = u64::from(self.width) * u64::from(self.height);
@@ -428,10 +428,11 @@ fn bits(recipe: &Recipe, format: Format) -> Result<Bits> {
         offered.contains(&asked),
         "bits",
         message!(
-            ".{} cannot hold {}; use {}",
+            ".{} cannot hold {}; use {}, or {}",
             format.to_string(),
             setting_to("bits", asked),
-            able.to_string()
+            able.to_string(),
+            setting_to("bits", offered[0])
         ),
     )?;
     Ok(asked)

@@ -16,7 +16,8 @@ impl Warning {
         if let Self::InOutput { name, warning } = self
             && let Ok(output) = recipe.output(name)
         {
-            return message!("in the output {}, {}", name.as_str(), warning.message(&output));
+            let advice = warning.message(&output).in_output(name, Key::suits_outputs);
+            return message!("in the output {}, {}", name.as_str(), advice);
         }
         let (general, layer) = (self.general_message(), self.layer_in(recipe));
         let noise = layer.map_or(Some(&recipe.settings), |name| recipe.given.layers.get(name));

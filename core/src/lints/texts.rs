@@ -174,7 +174,8 @@ impl Warning {
                 setting("size")
             ),
             Self::InOutput { name, warning } => {
-                message!("in the output {}, {}", name.as_str(), warning.general_message())
+                let advice = warning.general_message().in_output(name, crate::Key::suits_outputs);
+                message!("in the output {}, {}", name.as_str(), advice)
             }
             Self::PngForGodot => {
                 "Godot cuts a PNG heightmap to 8 bits, which shows as steps; bake an .exr".into()
@@ -224,8 +225,8 @@ impl Warning {
                 setting_to("atlas-columns", columns)
             ),
             Self::UnknownPlaceholder { text } => message!(
-                "{} stays in the name as it is; use {x}, {y}, {z} or {frame}, {seed} with {}, or \
-                 {face} for a cube; pad one as in {frame:04}",
+                "{} stays in the name as it is; use {x}, {y}, {z} or {frame}, {seed} with {}, \
+                 {face} for a cube, or {output} if the recipe has outputs; pad one as in {frame:04}",
                 quoted(text),
                 setting("seeds")
             ),

@@ -139,6 +139,7 @@ impl RecipeBuilder {
 
     /// Checks the settings and fills in the defaults.
     pub fn build(mut self) -> Result<Recipe> {
+        let known_outputs = self.outputs.iter().len();
         for name in self.overrides.iter().filter_map(Override::output) {
             self.outputs.entry(name);
         }
@@ -160,7 +161,8 @@ impl RecipeBuilder {
         let mut given =
             Given { top, channels, layers, parameters, outputs, stray_layers: Vec::new(), inputs };
         given.apply(overrides, &mut places)?;
-        given.check_parameters(&added_parameters)?;
+        given.outputs.check_added(known_outputs)?;
+        given.check_parameters(&added_parameters, &places)?;
         given.stray_layers =
             added_layers.into_iter().filter(|name| !given.mentions(name)).collect();
         picked.iter().for_each(|picked| given.keep_outputs(picked, &mut places));

@@ -47,6 +47,24 @@ impl GivenOutputs {
         check_output_name(&self.0[index].0)
     }
 
+    /// Refuses a new output that is probably a misspelling: its name is near another's, and it would hold nothing of
+    /// its own.
+    pub(super) fn check_added(&self, known: usize) -> Result<()> {
+        for (name, own) in self.iter().skip(known) {
+            let is_plain = own.formula.is_none() && own.map.is_none() && own.ramp.is_none();
+            let near = nearest(name, self.iter().take(known).map(|(name, _)| name));
+            if let Some(near) = near.filter(|_| is_plain) {
+                let reason = message!(
+                    "there is no output {}; {}, or give the new one a formula",
+                    quoted(name),
+                    the_nearest_is(near)
+                );
+                return Err(Error::invalid("set", reason));
+            }
+        }
+        Ok(())
+    }
+
     /// The index of the output with this name, or a message that says which there are.
     fn find(&self, name: &str) -> Result<usize, Message> {
         self.position(name).ok_or_else(|| {
@@ -135,7 +153,9 @@ impl RecipeBuilder {
     /// Keeps only the named outputs, as `--only` does. With no name, it leaves the top of the recipe alone.
     ///
     /// The formula, mapping and storage settings that were made since the last [`inherit`](Self::inherit) then
-    /// replace those of each output that they have an effect on, and do not go to the top of the recipe.
+    /// replace those of each output that they have an effect on, and do not go to the top of the recipe. If several
+    /// outputs are kept, a formula does go to the top.
+
     #[must_use]
     pub fn only<S: AsRef<str>>(self, names: &[S]) -> Self {
         let names = names.iter().map(|name| name.as_ref().trim().to_owned());
@@ -158,6 +178,10 @@ impl RecipeBuilder {
         let (keys, mut latest) =
             (Key::of_any_table().iter().filter(|key| key.is_of_outputs()), Settings::default());
         keys.clone().for_each(|key| (key.copy)(&self.own, &mut latest));
+        // Their formulas are what tells several outputs apart, so a new one is for the top.
+        let are_several = self.outputs.iter().filter(|(name, _)| picked.has(name)).count() > 1;
+        let formula_of_top = latest.formula.take_if(|_| are_several);
+
         let top = overlay(self.inherited.clone(), self.own.clone());
         let has_effect = |key: &Key, own: &Settings| {
             key.has_effect(&overlay(overlay(top.clone(), own.clone()), latest.clone()))
@@ -184,7 +208,8 @@ impl RecipeBuilder {
         }
         // The top keeps a target too, which sets the sampling that all outputs share.
         keys.for_each(|key| (key.clear)(&mut self.own));
-        self.own.target = latest.target;
+        (self.own.target, self.own.formula) = (latest.target, formula_of_top);
+
         Ok(())
     }
 }

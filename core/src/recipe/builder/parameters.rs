@@ -2,6 +2,7 @@
 
 use super::given::Given;
 use crate::error::{Error, Message, Result, message, setting};
+use crate::recipe::parse::places::Places;
 use crate::recipe::{Key, Parameter, RecipeBuilder};
 
 impl RecipeBuilder {
@@ -45,20 +46,24 @@ impl RecipeBuilder {
 
 impl Given {
     /// Checks all parameters, and refuses those of the `added` ones that look like a mistake.
-    pub(super) fn check_parameters(&self, added: &[String]) -> Result<()> {
+    pub(super) fn check_parameters(&self, added: &[String], places: &Places) -> Result<()> {
         self.parameters.check()?;
-        let refuse = |reason: Message| Err(Error::invalid("set", reason));
+        let refuse = |name: &str, reason: Message| Err(places.blame_parameter(name, reason));
+
         if let Some(name) = added.iter().find(|name| self.layers.contains_key(*name)) {
             let advice = setting("formula").in_layer(name);
-            return refuse(message!(
-                "{} is a layer and no parameter; to replace it, give {}",
-                name.as_str(),
-                advice
-            ));
+            return refuse(
+                name,
+                message!(
+                    "{} is a layer and no parameter; to replace it, give {}",
+                    name.as_str(),
+                    advice
+                ),
+            );
         }
         let Some(name) = added.iter().find(|name| !self.mentions(name)) else { return Ok(()) };
         let advice = Key::find(name).map_or_else(|_| self.parameters.advice_for(name), as_setting);
-        refuse(message!("no formula uses the parameter {}; {}", name.as_str(), advice))
+        refuse(name, message!("no formula uses the parameter {}; {}", name.as_str(), advice))
     }
 }
 

@@ -87,6 +87,8 @@ pub(crate) struct Place {
 pub(crate) struct Places {
     pub(crate) file: Option<PathBuf>,
     pub(crate) lines: Vec<Place>,
+    /// The name and the line of each parameter that the file added.
+    pub(crate) parameters: Vec<(String, usize)>,
 }
 
 impl Places {
@@ -96,6 +98,14 @@ impl Places {
         self.lines.retain(|place| {
             place.table != *table || place.setting.is_some_and(|other| other != key.name())
         });
+    }
+
+    /// An error about a parameter, at its line if the file added it.
+    pub(crate) fn blame_parameter(&self, name: &str, reason: Message) -> Error {
+        match self.parameters.iter().find(|(own, _)| own == name) {
+            Some(&(_, line)) => self.file.iter().fold(Error::at_line(line, reason), Error::in_file),
+            None => Error::invalid("set", reason),
+        }
     }
 
     /// Adds the file and the line to an error about a setting that came from the file. A line that the error

@@ -73,6 +73,13 @@ impl RecipeReader<'_> {
                 "param" => self.parameters(entry, &mut builder, find("preset").is_some())?,
                 "output" => self.outputs(entry, &mut builder)?,
                 "channel" => self.channels(entry, &mut builder.channels)?,
+                name if Key::named(name).is_none()
+                    && builder.parameters.position(name).is_some() =>
+                {
+                    return Err(
+                        self.fault(entry, format!("{name} is a parameter; move it under [param]"))
+                    );
+                }
                 _ => self.setting(entry, &mut builder.own, &Table::Top)?,
             }
         }
@@ -136,6 +143,7 @@ impl RecipeReader<'_> {
             builder.parameters.check_one(index).map_err(|reason| self.fault(&entry, reason))?;
             if index >= inherited {
                 self.note_short(&entry, ["[param]", "parameter"]);
+                builder.places.parameters.push((name.clone(), self.line(&entry)));
                 builder.added_parameters.extend(has_preset.then_some(name));
             }
         }

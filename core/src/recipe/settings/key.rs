@@ -170,6 +170,11 @@ impl Key {
         KEYS.iter().any(|key| key.name == name && key.is_of_parts())
     }
 
+    /// Whether an output can have its own value for the setting of this name.
+    pub(crate) fn suits_outputs(name: &str) -> bool {
+        Self::named(name).is_some_and(Self::is_of_outputs)
+    }
+
     /// Reads a value as it is typed after the flag, and checks its range.
     pub(crate) fn read_checked(&self, settings: &mut Settings, text: &str) -> Result<(), Message> {
         (self.read)(settings, text)?;

@@ -101,6 +101,23 @@ def blocks() -> None:
             expect(f"{reader}: {codec} {flags}", found[:, :channels], expected[:, :channels], step)
 
 
+def foreign() -> None:
+    """The other way round: noisebake must find the bake in the files that OpenImageIO writes."""
+    # OpenImageIO converts floats to integers from 0 to 1, so the values are kept within that.
+    for formula in ["0.5+noise/2 --range 0,1", "rgba(x,y,0.5+noise/2,1-x/2) --color-space data"]:
+        flags = f"--size 70x37 --formula {formula}"
+        for name, options in [
+            ("b.tif", "-d uint16 --tile 32 32 --compression lzw"),
+            ("b.tif", "-d uint8 --planarconfig separate --compression packbits"),
+            ("b.tif", "-d double --compression zip"),
+            ("b.exr", "-d half --tile 16 16 --compression piz"),
+            ("b.exr", "--origin +5-3 --compression rle"),
+        ]:
+            run("oiiotool", "--no-autopremult", bake(flags, "a.exr"), *options.split(), "-o", name)
+            run("noisebake", "verify", *flags.split(), "--against", name)
+            print(f"ok  from OpenImageIO: {name} {options} {flags}")
+
+
 def cubes() -> None:
     flags = "--projection cube --size 8 --cells 1 --ramp fire"
     found = np.asarray(Image.open(bake(f"{flags} --mips", "a.dds")))[..., :3] / 255
@@ -134,5 +151,5 @@ def curve() -> None:
 
 with tempfile.TemporaryDirectory() as folder:
     os.chdir(folder)
-    for check in (images, packed, blocks, cubes, animations, bare, curve):
+    for check in (images, packed, blocks, foreign, cubes, animations, bare, curve):
         check()

@@ -22,7 +22,7 @@
 //! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |
 //! | bake some rows, columns or frames, with the bits of the whole | [`Excerpt`], [`Levels`] |
 //! | stream chunks and points on a game's own threads | [`Sampler`] |
-//! | bake a world of tiles, or numbered frames | [`FileSet`] |
+//! | bake a world of tiles, or numbered frames | [`FileSet`], [`Tiles`] |
 //! | evaluate the definition in f64 | [`Reference`] |
 //! | check a device or a file | [`Verifier`], [`Case`], [`BakedFile`] |
 //! | time a device, and compare runs | [`Benchmark`], [`Standings`] |
@@ -71,7 +71,7 @@ pub use noisebake_core::{
     UnitGradientNoise, Units, Warning, limits,
 };
 pub use output::{
-    BakedFile, FileSet, Part, ReportFile, SaveOptions, Saved, remove_unfinished_files,
+    BakedFile, FileSet, Part, ReportFile, SaveOptions, Saved, Tiles, remove_unfinished_files,
 };
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};
 /// The version of wgpu whose types this crate's functions take.

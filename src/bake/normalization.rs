@@ -9,14 +9,14 @@ use crate::error::{Error, Result};
 use crate::internals::*;
 use crate::levels::Surveyor;
 use crate::plan::{Plan, Region, Sink};
-use crate::recipe::{Field, Graph, Normalizations, Recipe, Window};
+use crate::recipe::{Field, Graph, Normalizations, Recipe, Window, limits};
 use crate::reference::Threads;
 
 /// The most recently measured levels, newest first. The frames of an animation and the crops of an image
-/// share an entry. There are several entries because the preview shows several graphs in turn.
+/// share an entry. There is one for each output of an asset, so that its tiles measure nothing again.
 pub(super) type LevelsCache = VecDeque<(Window, Graph, Normalizations)>;
 
-const CACHE_ENTRIES: usize = 8;
+const CACHE_ENTRIES: usize = limits::OUTPUTS;
 
 /// The measurements that `minmax`, `contrast` and `equalize` need to normalise a recipe.
 ///

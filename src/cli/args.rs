@@ -213,6 +213,9 @@ pub(crate) struct Bake {
     /// Bake this many tiles of one field, each of --size. They join exactly
     #[arg(long, value_name = "COLUMNSxROWS", help_heading = "Many files")]
     pub(crate) grid: Option<Size>,
+    /// Cut the image of --size into this many tiles
+    #[arg(long, value_name = "COLUMNSxROWS", conflicts_with = "grid", help_heading = "Many files")]
+    pub(crate) split: Option<Size>,
     /// Bake only share K of N of the tiles or frames, counted from 1
     #[arg(long, value_name = "K/N", value_parser = shard, help_heading = "Many files")]
     pub(crate) shard: Option<(u32, u32)>,
@@ -241,6 +244,9 @@ pub(crate) struct Preview {
 
 #[derive(Args)]
 pub(crate) struct Verify {
+    /// Check this image from any program, in place of the devices
+    #[arg(long, value_name = "IMAGE", conflicts_with = "device")]
+    pub(crate) against: Vec<PathBuf>,
     /// The error to allow at every texel, in place of each one's own bound
     #[arg(long, value_name = "ERROR", allow_hyphen_values = true)]
     pub(crate) tolerance: Option<f64>,

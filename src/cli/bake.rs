@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use noisebake::{
     BakedFile, Baker, Device, DeviceKind, Error, FileSet, Format, Part, Progress, Recipe,
-    SaveOptions, Saved, Warning,
+    SaveOptions, Saved, Tiles, Warning,
 };
 
 use super::args::{Bake, only_file};
@@ -97,9 +97,10 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
 }
 
 fn file_set(arguments: &Bake, recipe: &Recipe, output: &Path) -> Outcome<FileSet> {
-    let new = if arguments.noise.only.is_empty() { FileSet::new } else { FileSet::of_outputs };
-    let set =
-        arguments.format.into_iter().fold(new(recipe, output, arguments.grid)?, FileSet::in_format);
+    let tiles = arguments.grid.map(Tiles::Grid).or(arguments.split.map(Tiles::Split));
+    let new =
+        if arguments.noise.only.is_empty() { FileSet::with_tiles } else { FileSet::of_outputs };
+    let set = arguments.format.into_iter().fold(new(recipe, output, tiles)?, FileSet::in_format);
     Ok(arguments
         .shard
         .into_iter()

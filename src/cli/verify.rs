@@ -1,11 +1,18 @@
-//! The `noisebake verify` command, which compares devices, or a baked file, with the f64 reference.
+//! The `noisebake verify` command, which compares devices, a baked file or any image with the f64 reference.
 
-use noisebake::{BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Recipe, Verifier};
+use std::path::Path;
+
+use noisebake::{
+    BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Recipe, Rows, Verdict, Verifier,
+};
 use serde_json::{Value, json};
 
-use super::args::Verify;
-use super::console::{Console, ExitStatus, Outcome, print, print_json, warn};
+use super::args::{Verify, only_file};
+use super::console::{Console, ExitStatus, Failure, Outcome, print, print_json, warn};
 use super::report::picture_file;
+
+/// An error that the positions of an exported shader can cause within a thousand cells of the origin.
+const SMALL_ERROR: f64 = 5e-4;
 
 /// The checks that are run on each device.
 enum Checks {
@@ -128,7 +135,8 @@ impl Report {
 pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     let Verify { noise, machine, tolerance, .. } = arguments;
     let recipe = noise.resolve()?;
-    let diff = picture_file("diff", &arguments.diff, "png", recipe.input_files())?;
+    let against = only_file("against", &arguments.against)?;
+    let diff = picture_file("diff", &arguments.diff, "png", recipe.input_files().chain(against))?;
     let mut report =
         Report { json: arguments.json.then(Vec::new), status: ExitStatus::Done, worst: None };
     machine.bound_shared_pool()?;
@@ -137,7 +145,11 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
     // supplies the recipe.
     let baked = noise.recipe.as_ref().map(BakedFile::detect).transpose()?.flatten();
     let baked = baked.zip(noise.recipe.as_ref().map(|path| path.display().to_string()));
-    if let (Some((file, name)), true, None) =
+    if let Some(image) = against {
+        let name = image.display().to_string();
+        let finding = Finding { case: None, result: Ok(check_image(arguments, &recipe, image)?) };
+        report.add(&name, json!({ "file": name, "checked": "image" }), vec![finding])?;
+    } else if let (Some((file, name)), true, None) =
         (&baked, noise.settings.is_empty() && noise.only.is_empty(), &machine.device)
     {
         file.warning().iter().for_each(warn);
@@ -172,6 +184,35 @@ pub(crate) fn run(arguments: &Verify, console: Console) -> Outcome {
         print_json(&json!({ "passed": report.status == ExitStatus::Done, "results": results }))?;
     }
     Ok(report.status)
+}
+
+/// Compares an image with the reference. If it fails, a warning names the usual cause that would explain it.
+fn check_image(arguments: &Verify, recipe: &Recipe, image: &Path) -> Outcome<Comparison> {
+    let Verify { noise, tolerance, .. } = arguments;
+    if noise.is_empty() {
+        return Err(Failure::bad_input("--against: name the recipe that the image should show"));
+    }
+    let [(_, recipe)] = &noise.each(recipe)?[..] else {
+        return Err(Failure::bad_input("--only: an image holds one output; name one"));
+    };
+    let check = |recipe: &Recipe| {
+        let verifier =
+            tolerance.iter().copied().try_fold(Verifier::new(recipe), Verifier::with_tolerance);
+        verifier?.check_image(image)
+    };
+    let comparison = check(recipe)?;
+    if comparison.verdict == Verdict::Fail {
+        let flipped =
+            recipe.to_builder().rows(Rows::Up).build().and_then(|flipped| check(&flipped));
+        if flipped.is_ok_and(|flipped| flipped.max_error < comparison.max_error / 100.0) {
+            warn("the image is upside down, as OpenGL reads it back; add --rows up");
+        } else if tolerance.is_none() && comparison.max_error < SMALL_ERROR {
+            warn(
+                "these errors are small; if an exported shader drew the image, allow for its f32 positions with --tolerance",
+            );
+        }
+    }
+    Ok(comparison)
 }
 
 fn checks(Verify { noise, tolerance, .. }: &Verify, recipe: &Recipe) -> Outcome<Checks> {

@@ -53,7 +53,7 @@ impl Download {
                 (in_look(&alone(whole, &export.table)?, export.look, format)?, None)
             }
         };
-        let new = if only.is_some() { FileSet::of_outputs } else { FileSet::new };
+        let new = if only.is_some() { FileSet::of_outputs } else { FileSet::with_tiles };
         let mut set = new(&recipe, &pattern, None)?;
         if set.parts().next().transpose()?.is_some_and(|part| part.output().is_none()) {
             set = set.in_format(format);

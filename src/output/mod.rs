@@ -18,5 +18,6 @@ pub use files::part::Part;
 pub use files::pending::remove_unfinished_files;
 pub use files::save::{SaveOptions, Saved};
 pub use files::set::FileSet;
+pub use files::tiles::Tiles;
 pub(crate) use mip_filter::MipFilter;
 pub(crate) use mips::Chain;

@@ -8,6 +8,7 @@ mod bound;
 mod comparison;
 mod file;
 mod heat_map;
+mod image;
 mod judge;
 mod retrial;
 mod suite;

@@ -8,7 +8,6 @@ mod faulty;
 mod graphs;
 mod host;
 mod outputs;
-
 mod promises;
 mod properties;
 

@@ -5,7 +5,6 @@ mod common;
 
 mod advice;
 mod blocks;
-
 mod cancellation;
 mod colour_formulas;
 mod colours;
@@ -19,12 +18,12 @@ mod excerpts;
 mod faults;
 mod formats;
 mod formulas;
+mod images;
 mod inputs;
 mod layers;
 mod manual;
 mod mistakes;
 mod outputs;
-
 mod overwriting;
 mod parameters;
 mod patterns;
@@ -39,6 +38,7 @@ mod sampler;
 mod seeds;
 mod shading;
 mod spheres;
+mod split;
 mod verification;
 mod warnings;
 mod worlds;

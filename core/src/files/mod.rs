@@ -1,6 +1,7 @@
-//! Reads files: recipes, permutation tables and point lists, and baked files with their recipes and texels.
+//! Reads files: recipes, permutation tables and point lists, baked files with their recipes, and images.
 
 pub(crate) mod format;
+pub(crate) mod image;
 pub(crate) mod open;
 pub(crate) mod paths;
 pub(crate) mod readers;

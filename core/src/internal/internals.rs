@@ -27,9 +27,9 @@ use crate::recipe::{
 };
 use crate::reference::{Batches, Refit, Rounding};
 use crate::{
-    Axes, Bits, Error, Formula, Fractal, Key, Message, Noise, Parameter, PerAxis, Permutation,
-    Points, Preset, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Seeds, Shape, SimdLevel,
-    Size, Units, Warning,
+    Axes, Bits, Crop, Error, Formula, Fractal, Key, Message, Noise, Parameter, PerAxis,
+    Permutation, Points, Preset, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Seeds,
+    Shape, SimdLevel, Size, Units, Warning,
 };
 
 /// Declares a trait with these methods, and implements it for one type.
@@ -56,6 +56,10 @@ internals! {
 
     impl BitsInternals for Bits {
         fn largest_integer(self) -> Option<f64> { self.largest_integer() }
+    }
+
+    impl CropInternals for Crop {
+        fn corner(self) -> [u32; 3] { self.corner }
     }
 
     impl ErrorInternals for Error {

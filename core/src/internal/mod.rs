@@ -25,6 +25,7 @@ pub mod error {
 #[cfg(feature = "files")]
 pub mod files {
     pub use crate::Format;
+    pub use crate::files::image::Image;
     pub use crate::files::open::{load, read_text};
     pub use crate::files::paths::{folder_of, link_target};
     pub use crate::files::readers::reader::{In, RECIPE_KEY};
@@ -46,7 +47,6 @@ pub mod plan {
     pub use crate::plan::codes::{Code, Codes};
     pub use crate::plan::job::{Clamped, Job, Sink, filling};
     pub use crate::plan::product::{Layout, Product};
-
     pub use crate::plan::region::{Bands, Budget, Region};
     pub use crate::plan::tape::{
         Coordinate, Leaf, MOST_MARGIN, Op, Operand, Reading, Slots, Step, Tape,

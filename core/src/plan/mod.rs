@@ -4,7 +4,6 @@ pub(crate) mod axis_map;
 pub(crate) mod codes;
 pub(crate) mod job;
 pub(crate) mod product;
-
 pub(crate) mod region;
 pub(crate) mod tape;
 pub(crate) mod zoom;
@@ -15,7 +14,6 @@ pub(crate) use axis_map::{AxisMap, Coord};
 pub(crate) use codes::{Code, Codes, Squares};
 pub(crate) use job::{Clamped, Sink};
 pub(crate) use product::{Layout, Product};
-
 pub(crate) use region::{Bands, Budget, Region};
 use tape::Neighbours;
 pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};

@@ -26,7 +26,6 @@ impl Zoom {
 impl Plan {
     /// Applies a zoom to this plan. With a pitch of 1 and a whole-numbered start, the texels are
     /// bit-identical to those of the unzoomed plan. Plans are zoomed one by one, before they are joined.
-
     pub fn zoomed(mut self, zoom: Zoom) -> Self {
         // At any other pitch, a pixel's neighbours are not the texel's.
         if zoom.pitch != 1.0 && self.tape.margin > 0 {

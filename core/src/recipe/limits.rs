@@ -55,6 +55,10 @@ pub const VALUE: f64 = 1e30;
 /// The furthest that one `warp` moves a point along an axis, in multiples of the window's span. Longer moves
 /// are clamped to it.
 pub const DISPLACEMENT: f64 = 16_777_216.0;
+/// The most texels along a side of an image that is read.
+pub const IMAGE_SIDE: u32 = 1 << 16;
+/// The most texels in an image that is read, which 16385x16385 is within.
+pub const IMAGE_TEXELS: u64 = 300_000_000;
 /// The most bytes in the text of a recipe or of a permutation table.
 pub const TEXT_BYTES: usize = 4 << 20;
 /// The most bytes in the text of a point list.

@@ -7,3 +7,4 @@ pub(crate) mod pattern;
 pub(crate) mod pending;
 pub(crate) mod save;
 pub(crate) mod set;
+pub(crate) mod tiles;

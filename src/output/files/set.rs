@@ -7,12 +7,11 @@ use super::destination::is_special;
 use super::part::Part;
 use super::pattern::{FACE, FRAME, Numbers, OUTPUT, PLACEHOLDERS, Pattern, SEED};
 use super::pending;
-use crate::error::{
-    Error, Message, Notation, Result, message, only_in, require, setting, setting_to,
-};
+use super::tiles::{Tiles, is_for_unreal, share_edges};
+use crate::error::{Error, Notation, Result, message, only_in, require, setting};
 use crate::files::{Format, Sheet, folder_of, link_target};
 use crate::internals::*;
-use crate::recipe::{Face, Output, PerAxis, Projection, Recipe, Sampling, Size, Target, Warning};
+use crate::recipe::{Face, Output, Projection, Recipe, Size, Warning};
 
 /// The quads along a section of an Unreal landscape, from the least that it recommends.
 const UNREAL_SECTIONS: [u64; 3] = [63, 127, 255];
@@ -28,6 +27,7 @@ const MOST_FILES: u64 = 1 << 24;
 pub struct FileSet {
     recipe: Recipe,
     pattern: Pattern,
+    tiles: Option<Tiles>,
     /// Whether the files hold the recipe's outputs, and not its top.
     has_outputs: bool,
     /// The format of all files, whatever their names and their outputs say.
@@ -40,33 +40,39 @@ pub struct FileSet {
 }
 
 impl FileSet {
-    /// The recipe's size is that of one tile, and `grid` counts tiles, which join exactly.
-    ///
-    /// With vertex sampling, neighbours share their edge row. [`Target::Unreal`] lays them side by
-    /// side instead, as Unreal 5 does, unless the recipe itself asks for vertex sampling.
+    /// The recipe's size is that of one tile, and `grid` counts the tiles of a [`Tiles::Grid`].
     pub fn new(recipe: &Recipe, pattern: impl AsRef<Path>, grid: Option<Size>) -> Result<Self> {
-        Self::with_pattern(recipe, pattern.as_ref(), grid, false)
+        Self::with_tiles(recipe, pattern, grid.map(Tiles::Grid))
     }
 
-    /// Like [`new`](Self::new), but the files hold the recipe's outputs even if the pattern has no `{output}`. It can
-    /// lack that only if there is one output, as after [`only`](crate::RecipeBuilder::only).
+    /// Like [`new`](Self::new), with either kind of tiles.
+    pub fn with_tiles(
+        recipe: &Recipe,
+        pattern: impl AsRef<Path>,
+        tiles: Option<Tiles>,
+    ) -> Result<Self> {
+        Self::with_pattern(recipe, pattern.as_ref(), tiles, false)
+    }
+
+    /// Like [`with_tiles`](Self::with_tiles), but the files hold the recipe's outputs even if the pattern has no
+    /// `{output}`. It can lack that only if there is one output, as after [`only`](crate::RecipeBuilder::only).
     pub fn of_outputs(
         recipe: &Recipe,
         pattern: impl AsRef<Path>,
-        grid: Option<Size>,
+        tiles: Option<Tiles>,
     ) -> Result<Self> {
         require(
             recipe.outputs().len() > 0,
             "output",
             "the recipe has no outputs; add a table such as [output.height]",
         )?;
-        Self::with_pattern(recipe, pattern.as_ref(), grid, true)
+        Self::with_pattern(recipe, pattern.as_ref(), tiles, true)
     }
 
     fn with_pattern(
         recipe: &Recipe,
         pattern: &Path,
-        grid: Option<Size>,
+        tiles: Option<Tiles>,
         wants_outputs: bool,
     ) -> Result<Self> {
         let is_known = |place: usize| match place {
@@ -88,29 +94,21 @@ impl FileSet {
         let mut counts: [u32; 6] = [1; 6];
         counts[FACE] = recipe.faces().filter(|_| has(FACE)).unwrap_or(1);
         counts[SEED] = if has(SEED) { recipe.seed_count() } else { 1 };
-        for (axis, tiles) in grid.map(Size::sides).unwrap_or_default().into_iter().enumerate() {
-            counts[axis] = tiles;
-            require(tiles > 0, "grid", "it needs at least one tile on each axis, as in 4x4")?;
-            if tiles > 1 {
-                require(
-                    recipe.window().projection.is_none(),
-                    "grid",
-                    message!("a sphere has no neighbours; bake its parts with {}", setting("crop")),
-                )?;
-                require(
-                    has(axis),
-                    "output",
-                    format!("each tile needs its own name; put {{{}}} in it", PLACEHOLDERS[axis]),
-                )?;
-                check_tiles_join(recipe, axis)?;
-            }
+        if let Some(tiles) = tiles {
+            tiles.check(recipe)?;
+            counts[..FRAME].copy_from_slice(&tiles.counts());
+        }
+        if let Some(axis) = (0..FRAME).find(|&axis| counts[axis] > 1 && !has(axis)) {
+            let reason =
+                format!("each tile needs its own name; put {{{}}} in it", PLACEHOLDERS[axis]);
+            return Err(Error::invalid("output", reason));
         }
         require(
-            grid.is_some() || !(0..FRAME).any(has),
+            tiles.is_some() || !(0..FRAME).any(has),
             "output",
             message!(
                 "{x}, {y} and {z} count tiles; {}",
-                only_in(Notation::Flags, "add --grid", "bake those on the command line")
+                only_in(Notation::Flags, "add --grid or --split", "bake those on the command line")
             ),
         )?;
         if has(FRAME) {
@@ -123,13 +121,14 @@ impl FileSet {
         let files = groups * u128::from(outputs);
         require(
             files <= MOST_FILES.into(),
-            "grid",
+            tiles.map_or("grid", Tiles::flag),
             format!("{files} files are more than the limit of {MOST_FILES}; use larger tiles"),
         )?;
 
         let set = Self {
             recipe: recipe.clone(),
             pattern,
+            tiles,
             has_outputs,
             format: None,
             counts,
@@ -212,7 +211,16 @@ impl FileSet {
     /// What is probably not meant in the recipe, the grid, the names or the format. `format` is that
     /// of the files whose outputs have none of their own.
     pub fn warnings(&self, format: Format) -> Vec<Warning> {
-        let [columns, rows, slices, ..] = self.counts;
+        // A split image is as large as the recipe says, and an engine sees one of its tiles. Unreal sees them all.
+        let (tile, [columns, rows, slices]) = match self.tiles {
+            Some(grid @ Tiles::Grid(_)) => (None, grid.counts()),
+            Some(split) if !is_for_unreal(&self.recipe) => {
+                (split.tile(&self.recipe, [0; 3]).build().ok(), [1; 3])
+            }
+            _ => (None, [1; 3]),
+        };
+        let recipe = tile.as_ref().unwrap_or(&self.recipe);
+
         let first = self.group(0).unwrap_or_default();
         let of_file = |part: &Part| {
             Vec::from_iter(
@@ -229,14 +237,14 @@ impl FileSet {
                 .collect()
         };
         let mut warnings = if self.has_outputs {
-            self.recipe.warnings_of_outputs(of_output, [columns, rows, slices])
+            recipe.warnings_of_outputs(of_output, [columns, rows, slices])
         } else {
-            self.recipe.warnings_for_tiles([columns, rows, slices])
+            recipe.warnings_for_tiles([columns, rows, slices])
         };
-        if self.is_for_unreal() && columns * rows > 1 {
-            if self.tiles_share_edges() {
+        if is_for_unreal(recipe) && self.counts[0] * self.counts[1] > 1 {
+            if share_edges(recipe) {
                 warnings.push(Warning::SharedEdges);
-            } else if first.iter().any(|part| part.recipe.is_heightmap()) {
+            } else if columns * rows > 1 && first.iter().any(|part| part.recipe.is_heightmap()) {
                 warnings.retain(|warning| {
                     !matches!(warning.whatever_the_output(), Warning::HeightmapSize(_))
                 });
@@ -247,15 +255,6 @@ impl FileSet {
         warnings
             .extend(self.pattern.unknown().map(|text| Warning::unknown_placeholder(text.clone())));
         warnings
-    }
-
-    fn is_for_unreal(&self) -> bool {
-        self.recipe.settings().target == Some(Target::Unreal)
-    }
-
-    fn tiles_share_edges(&self) -> bool {
-        self.recipe.window().sampling == Sampling::Vertex
-            && (!self.is_for_unreal() || self.recipe.given().top.sampling.is_some())
     }
 
     /// A landscape is whole sections, and one more row of vertices.
@@ -293,18 +292,8 @@ impl FileSet {
 
     fn group(&self, index: u64) -> Result<Vec<Part>> {
         let place = self.numbers(index, 0);
-        let window = self.recipe.window();
-        let mut builder = self.recipe.to_builder();
-        if self.counts[..FRAME] != [1; 3] {
-            let tiles =
-                |axis: usize| if axis < window.size.axes() { place[axis].cast_signed() } else { 0 };
-            let step = |axis: usize| {
-                if self.tiles_share_edges() { window.span(axis) } else { window.counts()[axis] }
-            };
-            let origin = (0..window.axes())
-                .map(|axis| window.origin[axis] + tiles(axis) * i64::from(step(axis)));
-            builder = builder.origin(PerAxis::from_list(origin.collect()));
-        }
+        let tile = self.tiles.map(|tiles| tiles.tile(&self.recipe, [place[0], place[1], place[2]]));
+        let mut builder = tile.unwrap_or_else(|| self.recipe.to_builder());
         if self.pattern.counts(FRAME) {
             builder = builder.frame(place[FRAME] as u32);
         }
@@ -351,32 +340,4 @@ impl FileSet {
             Err(_) => path.with_added_extension(format.name()),
         }
     }
-}
-
-fn check_tiles_join(recipe: &Recipe, axis: usize) -> Result<()> {
-    let refuse = |reason: Message| Err(Error::invalid("grid", reason));
-    if axis >= recipe.size().axes() {
-        return refuse(message!("tiles along z need a {} with a depth", setting("size")));
-    }
-    if recipe.window().tile.has(axis) {
-        return refuse(message!(
-            "{} would make all tiles along that axis the same; they join without it",
-            setting("tile")
-        ));
-    }
-    if recipe.window().crop.is_some() {
-        return refuse(message!(
-            "{} would leave gaps between the tiles; use {}",
-            setting("crop"),
-            setting_to("crop", "none")
-        ));
-    }
-    if recipe.graph().has_minmax() {
-        return refuse(message!(
-            "{} would stretch each tile differently; use {}",
-            setting_to("normalize", "minmax"),
-            setting_to("normalize", "contrast")
-        ));
-    }
-    Ok(())
 }

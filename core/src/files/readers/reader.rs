@@ -38,7 +38,7 @@ pub(crate) trait Reader: Sync {
 }
 
 /// Wraps a decoder's error, for a file that is damaged or that noisebake did not write.
-pub(super) fn damaged(error: impl std::fmt::Display) -> Error {
+pub(crate) fn damaged(error: impl std::fmt::Display) -> Error {
     Error::unreadable(format!(
         "the file is damaged or cut short ({})",
         error.to_string().replace('\n', " ")
@@ -54,7 +54,7 @@ pub(crate) fn expect_shape(matches: bool) -> Result<()> {
     }
 }
 
-pub(super) fn length(file: &mut In) -> Result<u64> {
+pub(crate) fn length(file: &mut In) -> Result<u64> {
     let (here, end) = (file.stream_position()?, file.seek(SeekFrom::End(0))?);
     Ok(file.seek(SeekFrom::Start(here)).map(|_| end)?)
 }
@@ -65,7 +65,7 @@ pub(super) fn ends_with(file: &mut In, ending: &[u8]) -> Result<bool> {
     Ok(take(file, ending.len())? == ending)
 }
 
-pub(super) fn array<const N: usize>(file: &mut In) -> Result<[u8; N]> {
+pub(crate) fn array<const N: usize>(file: &mut In) -> Result<[u8; N]> {
     let mut bytes: [u8; N] = [0; N];
     file.read_exact(&mut bytes)?;
     Ok(bytes)
@@ -73,7 +73,7 @@ pub(super) fn array<const N: usize>(file: &mut In) -> Result<[u8; N]> {
 
 /// Reads the next `count` bytes. A damaged file may claim any count, so a huge one is refused before
 /// allocating.
-pub(super) fn take(file: &mut In, count: usize) -> Result<Vec<u8>> {
+pub(crate) fn take(file: &mut In, count: usize) -> Result<Vec<u8>> {
     if count > 2 * limits::TEXT_BYTES {
         return Err(damaged("a block is too large"));
     }

@@ -155,7 +155,6 @@ impl RecipeBuilder {
     /// The formula, mapping and storage settings that were made since the last [`inherit`](Self::inherit) then
     /// replace those of each output that they have an effect on, and do not go to the top of the recipe. If several
     /// outputs are kept, a formula does go to the top.
-
     #[must_use]
     pub fn only<S: AsRef<str>>(self, names: &[S]) -> Self {
         let names = names.iter().map(|name| name.as_ref().trim().to_owned());
@@ -181,7 +180,6 @@ impl RecipeBuilder {
         // Their formulas are what tells several outputs apart, so a new one is for the top.
         let are_several = self.outputs.iter().filter(|(name, _)| picked.has(name)).count() > 1;
         let formula_of_top = latest.formula.take_if(|_| are_several);
-
         let top = overlay(self.inherited.clone(), self.own.clone());
         let has_effect = |key: &Key, own: &Settings| {
             key.has_effect(&overlay(overlay(top.clone(), own.clone()), latest.clone()))
@@ -209,7 +207,6 @@ impl RecipeBuilder {
         // The top keeps a target too, which sets the sampling that all outputs share.
         keys.for_each(|key| (key.clear)(&mut self.own));
         (self.own.target, self.own.formula) = (latest.target, formula_of_top);
-
         Ok(())
     }
 }

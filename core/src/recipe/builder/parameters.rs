@@ -49,7 +49,6 @@ impl Given {
     pub(super) fn check_parameters(&self, added: &[String], places: &Places) -> Result<()> {
         self.parameters.check()?;
         let refuse = |name: &str, reason: Message| Err(places.blame_parameter(name, reason));
-
         if let Some(name) = added.iter().find(|name| self.layers.contains_key(*name)) {
             let advice = setting("formula").in_layer(name);
             return refuse(

@@ -2,7 +2,7 @@
 
 use super::given::Given;
 use crate::error::{Error, Message, Result, message, quoted};
-use crate::recipe::parse::hints::{nearest, the_nearest_is};
+use crate::recipe::parse::hints::nearest;
 use crate::recipe::parse::places::{Places, Table};
 use crate::recipe::settings::overlay::overlay;
 use crate::recipe::{Format, Key, Recipe, RecipeBuilder, Rows, Settings, Window, limits};
@@ -80,6 +80,11 @@ impl GivenOutputs {
             message!("there is no output {}; {}", quoted(name), advice)
         })
     }
+}
+
+/// Offers an output's name. Unlike a setting's, it is spelt the same in Python.
+fn the_nearest_is(name: &str) -> Message {
+    message!("the nearest is {}", quoted(name))
 }
 
 /// Checks that a name can be an output's, and so can go into a file's name on any system.

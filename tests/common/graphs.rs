@@ -77,6 +77,11 @@ pub(crate) const WILD: &[&str] = &[
     "cell(A,warp(c,B/20,0.1))",
 ];
 
+/// The layer that `cell` reads in `WILD`, if these formulas need it. A layer that no formula uses is refused.
+pub(crate) fn cells_for(formulas: &str) -> &'static str {
+    if formulas.contains("cell(") { "c.noise=cellular c.octaves=1" } else { "" }
+}
+
 /// A formula of `names` and numbers.
 pub(crate) fn formula(
     names: &'static [&'static str],
@@ -115,9 +120,7 @@ fn graph(forms: Vec<&'static str>, kinds: &'static [&'static str]) -> BoxedStrat
         formula(&["p", "q", "f", "f", "noise", "x", "y", "z", "t", "k", "blue(tint)"], forms, 3);
     let formulas = (inner, outer).prop_map(|(inner, outer)| {
         let formulas = format!("f.formula={inner} formula={outer}+p*q*f/9");
-        // A layer that no formula uses is refused.
-        let cells = if formulas.contains("cell(") { "c.noise=cellular c.octaves=1" } else { "" };
-        format!("octaves=2 $k=0.37 $tint=#48c {formulas} {cells}")
+        format!("octaves=2 $k=0.37 $tint=#48c {formulas} {}", cells_for(&formulas))
     });
     joined(vec![formulas.boxed(), layer("p", kinds), layer("q", kinds)])
 }

@@ -184,7 +184,8 @@ fn no_formula_gives_nan_or_infinity(baker: &Baker) {
         |(formula, map)| {
             let values = baker
                 .bake(&recipe(&format!(
-                    "size=9x5 sampling=vertex octaves=1 formula={formula} map={map}"
+                    "size=9x5 sampling=vertex octaves=1 formula={formula} map={map} {}",
+                    graphs::cells_for(&formula)
                 )))
                 .unwrap();
             assert!(values.iter().all(|&value| f64::from(value).abs() <= 1e30), "{values:?}");

@@ -113,9 +113,7 @@ impl Baker {
             let format: Option<Format> = format.map(str::parse).transpose()?;
             let set =
                 format.into_iter().fold(FileSet::new(&recipe.0, &path, None)?, FileSet::in_format);
-            // If no format is given or named, then either every output has its own, or saving fails.
-            let mut warnings =
-                set.warnings(format.or(Format::of_path(&path).ok()).unwrap_or(Format::Png));
+            let mut warnings = set.own_warnings();
             let known = recipe.0.warnings();
             warnings.retain(|warning| {
                 !known.contains(warning) && !known.contains(warning.whatever_the_output())
@@ -129,9 +127,8 @@ impl Baker {
                     SaveOptions::default().progress(observer),
                 )?;
                 for (part, saved) in parts.iter().zip(saved) {
-                    if let Some(warning) = saved.warning() {
-                        let named = part.output().into_iter().fold(warning, Warning::in_output);
-                        clamped.entry(part.output().map(str::to_owned)).or_insert(named);
+                    if let Some(warning) = part.warning(&saved) {
+                        clamped.entry(part.output().map(str::to_owned)).or_insert(warning);
                     }
                 }
             }

@@ -82,11 +82,10 @@ impl View {
         let mut images: Vec<Vec<u8>> =
             segments.iter().map(|row| Vec::with_capacity(row.len() * height as usize)).collect();
         let keep = &mut |band: &[u8]| {
-            for row in band.chunks(plan.row_bytes(width)) {
-                for (image, segment) in images.iter_mut().zip(&segments) {
-                    image.extend_from_slice(&row[segment.clone()]);
-                }
-            }
+            images
+                .iter_mut()
+                .zip(plan.split_rows(width, band))
+                .for_each(|(image, rows)| image.extend(rows));
             Ok(())
         };
         baker.source(&plan, meter)?.stream(&region, keep)?;

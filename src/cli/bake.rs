@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use noisebake::{
     BakedFile, Baker, Device, DeviceKind, Error, FileSet, Format, Part, Progress, Recipe,
-    SaveOptions, Saved, Tiles, Warning,
+    SaveOptions, Saved, Tiles,
 };
 
 use super::args::{Bake, only_file};
@@ -30,8 +30,8 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     // Check only the first files before baking starts. A later file's folder is checked when it is saved.
     let first: Vec<Part> = set.groups().next().transpose()?.unwrap_or_default();
     for part in &first {
-        let format = format_of(part)?;
-        format.check(&part.recipe).map_err(|error| blame(part, error))?;
+        check_destination(part)?;
+        part.check()?;
     }
     for part in first.iter().filter(|_| output != STANDARD_OUTPUT) {
         if !(arguments.resume && part.is_baked(part.format()?)) {
@@ -41,9 +41,7 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     if arguments.resume {
         set.remove_abandoned_files();
     }
-    // If no format is given or named, then every output has its own.
-    let format = arguments.format.or(Format::of_path(output).ok()).unwrap_or(Format::Png);
-    set.warnings(format).iter().for_each(|warning| warn(warning.explain(&recipe)));
+    set.own_warnings().iter().for_each(|warning| warn(warning.explain(&recipe)));
 
     let device = arguments.machine.device.clone().unwrap_or_default();
     let baker = Baker::with_options(device.clone(), arguments.machine.options())?;
@@ -61,8 +59,8 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
                 .filter(|(output, _)| output.as_deref() == part.output())
                 .map(|&(_, saved)| saved),
         );
-        if let Some(warning) = total(&own).and_then(|total| total.warning()) {
-            warn(part.output().into_iter().fold(warning, Warning::in_output).explain(&recipe));
+        if let Some(warning) = total(&own).and_then(|total| part.warning(&total)) {
+            warn(warning.explain(&recipe));
         }
         let files = match (set.groups().len(), own.len()) {
             (1, 1) => String::new(),
@@ -107,8 +105,8 @@ fn file_set(arguments: &Bake, recipe: &Recipe, output: &Path) -> Outcome<FileSet
         .try_fold(set, |set, (number, shards)| set.shard(number, shards))?)
 }
 
-/// A file's format, if it has one that can go where the file goes.
-fn format_of(part: &Part) -> Outcome<Format> {
+/// Checks that a file has a format, and one that can go where the file goes.
+fn check_destination(part: &Part) -> Outcome<()> {
     match (part.format(), part.path == Path::new(STANDARD_OUTPUT)) {
         (Err(_), true) => Err(Failure::bad_input(
             "--format: standard output has no extension; add one such as --format png",
@@ -118,17 +116,8 @@ fn format_of(part: &Part) -> Outcome<Format> {
                 "--output: standard output is a terminal; redirect it, or name a file",
             ))
         }
-        (format, _) => Ok(format?),
+        (format, _) => Ok(format.map(drop)?),
     }
-}
-
-/// Names the output in an error about its file.
-fn blame(part: &Part, error: Error) -> Failure {
-    let mut failure = Failure::from(error);
-    if let (Some(name), Some(line)) = (part.output(), failure.lines.first_mut()) {
-        *line += &format!(" (in [output.{name}])");
-    }
-    failure
 }
 
 /// Bakes every file of `set`, except those that `--resume` skips. Returns the output and the report of each

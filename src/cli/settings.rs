@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use noisebake::{BakedFile, Error, Format, Key, Preset, Recipe, RecipeBuilder};
+use noisebake::{BakedFile, Format, Key, Preset, Recipe, RecipeBuilder};
 
 use super::args::Noise;
 use super::console::{Failure, Outcome};
@@ -185,16 +185,8 @@ impl Noise {
             Baked::Outputs => builder.every_output().build(),
             // Flags that suit the top may not suit an output, which is not baked.
             Baked::Top => builder.clone().build().or_else(|error| {
-                if is_in_output(&error) && base.build().is_ok() {
-                    builder.only::<&str>(&[]).build()
-                } else {
-                    Err(error)
-                }
+                if base.build().is_ok() { builder.only::<&str>(&[]).build() } else { Err(error) }
             }),
         }?)
     }
-}
-
-fn is_in_output(error: &Error) -> bool {
-    matches!(error, Error::Invalid { table: Some(table), .. } if table.starts_with("[output."))
 }

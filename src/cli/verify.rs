@@ -195,11 +195,7 @@ fn check_image(arguments: &Verify, recipe: &Recipe, image: &Path) -> Outcome<Com
     let [(_, recipe)] = &noise.each(recipe)?[..] else {
         return Err(Failure::bad_input("--only: an image holds one output; name one"));
     };
-    let check = |recipe: &Recipe| {
-        let verifier =
-            tolerance.iter().copied().try_fold(Verifier::new(recipe), Verifier::with_tolerance);
-        verifier?.check_image(image)
-    };
+    let check = |recipe: &Recipe| verifier(recipe, *tolerance)?.check_image(image);
     let comparison = check(recipe)?;
     if comparison.verdict == Verdict::Fail {
         let flipped =
@@ -215,6 +211,10 @@ fn check_image(arguments: &Verify, recipe: &Recipe, image: &Path) -> Outcome<Com
     Ok(comparison)
 }
 
+fn verifier(recipe: &Recipe, tolerance: Option<f64>) -> noisebake::Result<Verifier> {
+    tolerance.into_iter().try_fold(Verifier::new(recipe), Verifier::with_tolerance)
+}
+
 fn checks(Verify { noise, tolerance, .. }: &Verify, recipe: &Recipe) -> Outcome<Checks> {
     if noise.is_empty() {
         let adjusted = |case: Case| {
@@ -224,9 +224,7 @@ fn checks(Verify { noise, tolerance, .. }: &Verify, recipe: &Recipe) -> Outcome<
             Case::all()?.into_iter().map(adjusted).collect::<Result<_, _>>()?,
         ));
     }
-    let verifier = |recipe: noisebake::Result<Recipe>| {
-        tolerance.iter().copied().try_fold(Verifier::new(&recipe?), Verifier::with_tolerance)
-    };
+    let verifier = |recipe: noisebake::Result<Recipe>| verifier(&recipe?, *tolerance);
     let mut verifiers: Vec<(Option<String>, Verifier)> = Vec::new();
     for (output, recipe) in noise.each(recipe)? {
         let seeds: Vec<Verifier> = recipe.each_seed().map(verifier).collect::<Result<_, _>>()?;

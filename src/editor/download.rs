@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
 
-use super::parcel::{Parcel, blame};
+use super::parcel::Parcel;
 use super::wording::{error_text, warning_text};
 use super::work::Allowance;
 use super::zip::Zip;
@@ -54,7 +54,7 @@ impl Downloads {
         let texels = parcel.parts().iter().map(of_part).fold(0, u64::saturating_add);
         let reason = "a download has at most 2^32 texels; bake this on the command line";
         for part in parcel.parts() {
-            part.format()?.check(&part.recipe).map_err(|error| blame(part, error))?;
+            part.check()?;
             require(texels <= MOST_TEXELS, "size", reason)?;
             Allowance::DOWNLOAD.check(&part.recipe, texels)?;
         }

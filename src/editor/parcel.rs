@@ -109,8 +109,3 @@ fn in_look(recipe: &Recipe, look: Look, format: Format) -> Result<Recipe> {
     }
     Ok(recipe)
 }
-
-/// Names the output in an error about its file.
-pub(super) fn blame(part: &Part, error: Error) -> Error {
-    part.output().into_iter().fold(error, |error, name| Table::Output(name.into()).blame(error))
-}

@@ -10,7 +10,7 @@ use super::document::Document;
 use super::download::{DownloadStage, Downloads, Order};
 use super::histogram::{Histogram, behind_colours};
 use super::outline::Outline;
-use super::parcel::{Download, Parcel, blame};
+use super::parcel::{Download, Parcel};
 use super::recipe_file::{Saving, Snapshot};
 use super::requests::{
     Edit, Export, Image, Nothing, Save, ShaderRequest, Stamped, Subject, Ticket, ViewRequest,
@@ -216,10 +216,8 @@ impl Studio {
         let download = Download::new(&whole, &export)?;
         let Download { recipe, baked, pattern, format, set, parcel } = &download;
         let sheet_of = |part: &Part| {
-            let options = part.options(SaveOptions::default());
-            self.baker
-                .sheet(&part.recipe, part.format()?, options)
-                .map_err(|error| blame(part, error))
+            part.check()?;
+            self.baker.sheet(&part.recipe, part.format()?, part.options(SaveOptions::default()))
         };
         let entry = |part: &Part| {
             sheet_of(part).map(|sheet| BakedEntry {

@@ -205,12 +205,9 @@ fn stream<'a>(
 
 /// Sends each product's part of some baked rows to its writer.
 fn deal(plan: &Plan, width: u32, rows: &[u8], queues: &[SyncSender<Delivery>]) -> Result<()> {
-    plan.segments(width).zip(queues).try_for_each(|(segment, queue)| {
-        let own =
-            Vec::from_iter(rows.chunks(plan.row_bytes(width)).map(|row| &row[segment.clone()]))
-                .concat();
-        queue.send(Delivery::Rows(own)).map_err(|_| Error::Cancelled)
-    })
+    plan.split_rows(width, rows)
+        .zip(queues)
+        .try_for_each(|(own, queue)| queue.send(Delivery::Rows(own)).map_err(|_| Error::Cancelled))
 }
 
 /// Passes a writer's rows on to its sink, until the bake ends.

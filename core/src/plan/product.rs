@@ -123,6 +123,14 @@ impl super::Plan {
         self.segments(width).last().map_or(0, |last| last.end.next_multiple_of(self.alignment()))
     }
 
+    /// Cuts baked `rows` of `width` texels into the rows of each product.
+    pub fn split_rows(&self, width: u32, rows: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+        self.segments(width).map(move |segment| {
+            let own = rows.chunks(self.row_bytes(width)).map(|row| &row[segment.clone()]);
+            Vec::from_iter(own).concat()
+        })
+    }
+
     /// Each of several products begins at a whole word, because a GPU writes them one after another.
     #[inline]
     fn alignment(&self) -> usize {

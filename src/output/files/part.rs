@@ -9,7 +9,7 @@ use crate::bake::Baker;
 use crate::error::{Error, Result, require};
 use crate::files::Format;
 use crate::internals::*;
-use crate::recipe::{Recipe, limits};
+use crate::recipe::{Recipe, Table, Warning, limits};
 
 /// One file of a [`FileSet`](crate::FileSet).
 #[derive(Clone, Debug)]
@@ -35,6 +35,20 @@ impl Part {
     /// else the one that its extension names.
     pub fn format(&self) -> Result<Format> {
         self.format.map_or_else(|| Format::of_path(&self.path), Ok)
+    }
+
+    /// Checks that the file's format can hold its recipe, as [`Format::check`] does. An error names the output.
+    pub fn check(&self) -> Result<()> {
+        let checked = self.format()?.check(&self.recipe);
+        checked.map_err(|error| match self.output() {
+            Some(name) => Table::Output(name.into()).blame(error),
+            None => error,
+        })
+    }
+
+    /// The [warning](Saved::warning) of this file's report, if it has one. It names the output.
+    pub fn warning(&self, saved: &Saved) -> Option<Warning> {
+        saved.warning().map(|warning| self.output().into_iter().fold(warning, Warning::in_output))
     }
 
     /// Whether the file is there already, whole and with the same recipe.

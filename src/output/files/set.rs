@@ -208,9 +208,17 @@ impl FileSet {
         folders.iter().for_each(|folder| pending::remove_abandoned(folder));
     }
 
-    /// What is probably not meant in the recipe, the grid, the names or the format. `format` is that
-    /// of the files whose outputs have none of their own.
+    /// What is probably not meant in the recipe, the grid, the names or each file's own [format](Part::format).
+    pub fn own_warnings(&self) -> Vec<Warning> {
+        self.warnings_in(None)
+    }
+
+    /// Like [`own_warnings`](Self::own_warnings), but with `format` in place of the one that the extension names.
     pub fn warnings(&self, format: Format) -> Vec<Warning> {
+        self.warnings_in(Some(format))
+    }
+
+    fn warnings_in(&self, format: Option<Format>) -> Vec<Warning> {
         // A split image is as large as the recipe says, and an engine sees one of its tiles. Unreal sees them all.
         let (tile, [columns, rows, slices]) = match self.tiles {
             Some(grid @ Tiles::Grid(_)) => (None, grid.counts()),
@@ -223,11 +231,9 @@ impl FileSet {
 
         let first = self.group(0).unwrap_or_default();
         let of_file = |part: &Part| {
-            Vec::from_iter(
-                Sheet::new(&part.recipe, part.format.unwrap_or(format))
-                    .iter()
-                    .flat_map(Sheet::warnings),
-            )
+            let format = part.format.or(format).map_or_else(|| part.format(), Ok);
+            let sheet = format.and_then(|format| Sheet::new(&part.recipe, format));
+            Vec::from_iter(sheet.iter().flat_map(Sheet::warnings))
         };
         let of_output = |output: &Output| {
             first

@@ -6,13 +6,6 @@ const MOST_OCTAVES: u32 = 416u;
 // The length of `coords`. It fills 64 KiB, the largest uniform buffer that every adapter offers.
 const COORD_QUADS: u32 = 4096u;
 
-// A bit mask of the results to store: bit 0 for the value, and bits 1 to 3 for the derivatives along x,
-// y and z.
-override PARTS: u32;
-
-// Takes the place of a plane's offset in `Band.displacement` when nothing moves that axis.
-const NO_PLANE: u32 = 0xffffffffu;
-
 struct FieldUniform {
     settings: FieldSettings,
     octaves: array<Octave, MOST_OCTAVES>,
@@ -22,21 +15,6 @@ struct FieldUniform {
 struct Coord {
     cell: u32,
     fraction: f32,
-}
-
-struct Band {
-    // The band's size in texels, along x, y and z.
-    size: vec3<u32>,
-    // The serial number that this pass gives to `sign_pass`.
-    serial: u32,
-    // The offsets in `planes` at which to store the value and the derivatives along x, y and z.
-    parts: vec4<u32>,
-    // The offsets in `planes` from which to load how far a formula moves each texel along x, y and z.
-    displacement: vec3<u32>,
-    // The number of rows that one invocation walks.
-    walk_rows: u32,
-    // The row stride of a plane, in floats.
-    pitch: u32,
 }
 
 @group(0) @binding(0) var<uniform> field: FieldUniform;
@@ -51,8 +29,7 @@ struct Band {
 @group(0) @binding(5) var<storage, read_write> planes: array<f32>;
 @group(0) @binding(6) var<storage, read_write> status: Status;
 
-// Private copies of the uniforms, made by `begin`, because some drivers reload a uniform at every use.
-var<private> band: Band;
+// A private copy of the uniform, made by `begin`, because some drivers reload a uniform at every use.
 var<private> settings: FieldSettings;
 
 fn begin() {
@@ -112,23 +89,6 @@ fn grid_position(texel: vec3<u32>, octave: u32) -> Position {
     );
 }
 
-// The index of a texel in `planes`, in the plane that starts at offset `plane`. A plane holds one number for
-// each texel of the band.
-fn index_in(plane: u32, texel: vec3<u32>) -> u32 {
-    return plane + (texel.z * band.size.y + texel.y) * band.pitch + texel.x;
-}
-
 fn store(texel: vec3<u32>, noise: Dual) {
-    {% for number in ["value", "derivative.x", "derivative.y", "derivative.z"] %}
-    if (PARTS & {{ 2 ** loop.index0 }}u) != 0u {
-        planes[index_in(band.parts[{{ loop.index0 }}], texel)] = noise.{{ number }};
-    }
-    {% endfor %}
-}
-
-// Marks the pass as run, if `last_texel`, the last texel of this invocation, is also the last of the band.
-fn sign_off(last_texel: vec3<u32>) {
-    if all(last_texel + 1u >= band.size) {
-        sign_pass(band.serial);
-    }
+    store_parts(texel, vec4(noise.value, noise.derivative));
 }

@@ -13,14 +13,6 @@ fn position_of(texel: Point, octave: u32) -> Position {
     return position_from(columns[x], columns[x + band.size.x], columns[x + 2u * band.size.x], columns[x + 3u * band.size.x]);
 }
 
-// Loads a texel's displacement along one axis from the plane at offset `plane`, or gives 0 if there is none.
-fn load(plane: u32, texel: Point) -> f32 {
-    if plane == NO_PLANE {
-        return 0.0;
-    }
-    return planes[index_in(plane, texel)];
-}
-
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) texel: vec3<u32>) {
     begin();

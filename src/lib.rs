@@ -17,6 +17,7 @@
 //! |---|---|
 //! | say what to bake | [`Recipe`], [`RecipeBuilder`], [`Preset`] |
 //! | combine noises | [`RecipeBuilder::layer`], [`RecipeBuilder::formula`] |
+//! | read your own pictures and heightmaps | [`Image`], [`RecipeBuilder::supply_image`] |
 //! | name numbers and colours that can change at run time | [`Parameter`], [`Sampler::with`] |
 //! | bake all the files of a material or a level | [`RecipeBuilder::output`], [`Part::save_together`] |
 //! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |
@@ -56,19 +57,19 @@ mod wgsl;
 
 pub use bake::{Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Excerpt, Levels, devices};
 pub use bench::{Benchmark, Implementation, Measurement, SavedMeasurement, Standings, Workload};
-pub use export::{Language, ShaderExport};
+pub use export::{ExportedShader, Language, ShaderExport, ShaderTexture};
 pub use gpu::Backend;
 // The core's inner interface. It gives its modules the same paths here as they have there.
 use noisebake_core::internal::{
-    cpu, error, files, internals, levels, plan, progress, recipe, reference,
+    cpu, error, files, internals, plan, progress, recipe, reference, survey,
 };
 pub use noisebake_core::{
     Advice, Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction, Crop,
-    DdsHeader, Distance, Error, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit,
-    Gradients, Green, Key, Map, Message, Noise, NormalSpace, Normalize, Notation, Parameter,
-    PerAxis, Permutation, Points, Preset, Progress, Projection, Ramp, Range, Recipe, RecipeBuilder,
-    Reference, Result, Rows, Sampler, Sampling, Seeds, Shape, SimdLevel, Size, Slopes, Target,
-    UnitGradientNoise, Units, Warning, limits,
+    DdsHeader, Distance, Edge, Error, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit,
+    Gradients, Green, Image, ImageChannel, Interpolation, Key, Map, Message, Noise, NormalSpace,
+    Normalize, Notation, Parameter, PerAxis, Permutation, Points, Preset, Progress, Projection,
+    Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Rows, Sampler, Sampling, Seeds, Shape,
+    SimdLevel, Size, Slopes, Target, UnitGradientNoise, Units, Warning, limits,
 };
 pub use output::{
     BakedFile, FileSet, Part, ReportFile, SaveOptions, Saved, Tiles, remove_unfinished_files,

@@ -16,13 +16,15 @@
  * @typedef {{ text: string | null, stamp: string }} Snapshot
  *   The recipe's file at one moment. `stamp` is a hash of its bytes.
  * @typedef {{ catalogue: Catalogue, device: string, name: string, text: string, selected: string,
- *   path: string | null, saved: Snapshot | null }} Start
+ *   path: string | null, saved: Snapshot | null, revision: number }} Start
  *   All that a new page needs. `path` and `saved` describe the recipe's file, and are null if it has none.
+ *   `revision` is a number that changes whenever an image does.
+ * @typedef {{ kind: "recipe", text: string } | { kind: "image" }} Opened What a dropped file was taken as.
  *
  * @typedef {{ value: string | null, isGiven: boolean }} Setting
  * @typedef {{ channels: number, isColour: boolean, lacksHeights: boolean, isUpsideDown: boolean }} Texels
- * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion" | "output", isUsed: boolean,
- *   texels: Texels | null, settings: Record<string, Setting | undefined> }} Table
+ * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion" | "image" | "output",
+ *   isUsed: boolean, texels: Texels | null, settings: Record<string, Setting | undefined> }} Table
  *   A table of the recipe: a channel, a layer, an output, or the top level, whose id is empty. Only the last two
  *   have `texels`.
  * @typedef {{ name: string, value: string } & ({ kind: "colour" }
@@ -31,14 +33,18 @@
  *   The images along the third or the fourth axis.
  * @typedef {{ size: number[], span: number[], stacks: Stack[], fps: number | null, isVolume: boolean,
  *   globe: "equirect" | "cube" | null, parameters: Parameter[], tables: [Table & { texels: Texels }, ...Table[]],
- *   warnings: string[] }} Outline
+ *   hasRasters: boolean, warnings: string[] }} Outline
+ * @typedef {{ dropped: string[], unreadable: string[] }} ImageNotes
+ *   The paths of the images that only a drop has supplied, and a message for each file that can no longer be read.
+ * @typedef {{ text: string, outline: Outline, images: ImageNotes }} Edited
  * @typedef {{ action: "set", table: string, key: string, value: string } | { action: "reset", table: string, key: string }
- *   | { action: "parameter", name: string, value: string }
+ *   | { action: "parameter", name: string, value: string } | { action: "import", name: string, file: string }
  *   | { action: "add", name: string, kind: string } | { action: "remove", table: string }} Change
  * @typedef {{ message: string, line?: number | null, table?: string | null, key?: string | null,
  *   reason?: string | null }} Mistake
  *
- * @typedef {{ text: string, table: string, look: string, greys?: "range" | "stretched" }} Subject
+ * @typedef {{ text: string, table: string, look: string, greys?: "range" | "stretched", revision?: number }} Subject
+ *   The server ignores `revision`, which makes a subject differ from itself with older images.
  * @typedef {{ level: number, corner: number[], size: number[], image: number[] }} View
  *   A rectangle of one image. `corner` and `size` are in pixels, each of which is 2^level texels wide.
  * @typedef {{ range: number[], extremes: number[], ends: number[], bins: number[][], clamped: number,
@@ -56,6 +62,9 @@
 
 /** @type {Mistake} */
 export const NO_ANSWER = { message: "The preview does not answer. Is 'noisebake preview' still running?" };
+
+/** The largest file that the server accepts, in bytes, less room for what is said about it. */
+const LARGEST_UPLOAD = (256 << 20) - 4096;
 
 class Refusal extends Error {
   /** @param {Mistake} mistake */
@@ -95,7 +104,7 @@ const bytes = async (route, body, signal) => new Uint8Array(await (await post(ro
 
 /** @type {() => Promise<Start>} */
 export const start = () => json("start", {});
-/** @type {(text: string, change?: Change) => Promise<{ text: string, outline: Outline }>} */
+/** @type {(text: string, change?: Change) => Promise<Edited>} */
 export const edit = (text, change) => json("edit", { text, change });
 /** @type {(subject: Subject, view: View, signal: AbortSignal) => Promise<Uint8Array>} */
 export const picture = (subject, view, signal) => bytes("picture", { subject, view }, signal);
@@ -107,8 +116,8 @@ export const thumbnail = (subject, signal) => bytes("thumbnail", subject, signal
 export const histogram = (subject, image, signal) => json("histogram", { subject, image }, signal);
 /** @type {(subject: Subject, view: View) => Promise<number[]>} */
 export const texel = (subject, view) => json("texel", { subject, view });
-/** @type {(text: string, language: string, name: string) => Promise<Uint8Array<ArrayBuffer>>} */
-export const shader = (text, language, name) => bytes("shader", { text, language, name });
+/** @type {(text: string, language: string, name: string, form: "code" | "zip") => Promise<Uint8Array<ArrayBuffer>>} */
+export const shader = (text, language, name, form) => bytes("shader", { text, language, name, form });
 /** @type {(order: Order) => Promise<Export>} */
 export const describeExport = (order) => json("export", order);
 /** @type {(order: Order) => Promise<number>} */
@@ -119,5 +128,12 @@ export const progress = (ticket, cancel) => json("progress", { ticket, cancel })
 export const follow = (stamp) => json("follow", { stamp });
 /** @type {(text: string, stamp: string) => Promise<{ stamp: string } | { conflict: Snapshot }>} */
 export const save = (text, stamp) => json("save", { text, stamp });
-/** @type {(file: Blob) => Promise<string>} */
-export const open = (file) => json("open", file);
+/** @type {() => Promise<number>} */
+export const revision = () => json("revision", {});
+
+/** @type {(file: File, asImage: boolean) => Promise<Opened>} */
+export async function open(file, asImage) {
+  const advice = "Start the preview from it, or from a recipe that names it.";
+  if (file.size > LARGEST_UPLOAD) throw new Refusal({ message: `${file.name} is larger than 256 MiB. ${advice}` });
+  return json("open", new Blob([JSON.stringify({ name: file.name, asImage }), "\n", file]));
+}

@@ -4,7 +4,9 @@ import * as api from "./api.js";
 import { button, part, showMistake } from "./dom.js";
 import { offerDownload } from "./panels/download.js";
 import { keepFile } from "./panels/file.js";
+import { followImages } from "./panels/images.js";
 import { listLayers } from "./panels/layers.js";
+import { acceptFiles } from "./panels/open.js";
 import { offerPresets } from "./panels/presets.js";
 import { showSettings } from "./panels/settings.js";
 import { offerShader } from "./panels/shader.js";
@@ -38,9 +40,9 @@ function offerUndo(store) {
 
 try {
   const start = await api.start();
-  const { text, outline } = await api.edit(start.text).catch(() => api.edit(EMPTY_RECIPE));
-  const store = new Store(text, outline, start);
-  if (text !== start.text) await store.replace(start.text);
+  const edited = await api.edit(start.text).catch(() => api.edit(EMPTY_RECIPE));
+  const store = new Store(edited, start);
+  if (edited.text !== start.text) await store.replace(start.text);
   store.history.past.length = 0;
   const viewer = new Viewer(store, start);
   listLayers(store, viewer);
@@ -51,6 +53,8 @@ try {
   offerDownload(store, start.catalogue.formats);
   offerShader(store, start.catalogue.languages);
   keepFile(store, start);
+  acceptFiles(store);
+  void followImages(store);
 } catch (error) {
   showMistake(part("trouble"), api.mistakeOf(error).message);
 }

@@ -8,6 +8,9 @@ export function nameOf(table) {
   return table.kind === "channel" ? table.id.replace(".", " ") : table.id.replace(/^\w+\./, "");
 }
 
+/** The name of the file that an image layer reads, without its folder. @param {Table} table */
+export const fileNameOf = (table) => table.settings.image?.value?.split(/[\\/]/).pop();
+
 /**
  * Finds the line on which a layer, channel or output begins in `text`, and the comment directly above it. Lines count
  * from 0, and `line` is -1 for the top level or a table that is not found.

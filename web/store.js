@@ -51,11 +51,10 @@ export class Store extends EventTarget {
   #queue = Promise.resolve();
 
   /**
-   * @param {string} text
-   * @param {api.Outline} outline
+   * @param {api.Edited} edited
    * @param {api.Start} start
    */
-  constructor(text, outline, { name, path, selected }) {
+  constructor({ text, outline, images }, { name, path, selected, revision }) {
     super();
     /** The id of the table whose settings are open. */
     this.selected = outline.tables.find(({ id }) => id.toLowerCase() === selected.toLowerCase())?.id ?? "";
@@ -66,6 +65,9 @@ export class Store extends EventTarget {
     /** The last valid text, which `outline` describes and the picture shows. */
     this.goodText = text;
     this.outline = outline;
+    this.images = images;
+    /** The revision of the images that the outline and the pictures are made with. */
+    this.revision = revision;
   }
 
   /** Calls `listener` now and after each change. @param {() => void} listener */
@@ -134,7 +136,7 @@ export class Store extends EventTarget {
       if (!("outline" in answer)) return answer;
       this.history.remember(this.#state, "");
       if (change.action === "remove") this.drafts = this.drafts.filter((draft) => draft.table !== change.table);
-      this.#accept(answer.text, answer.outline);
+      this.#accept(answer);
       await this.#sendDrafts();
       return null;
     });
@@ -159,6 +161,26 @@ export class Store extends EventTarget {
     // A recipe that has a file keeps that file's name.
     const name = (!this.hasFile && source?.name) || this.name;
     return this.#load({ text, drafts: [], name, origin: source?.origin ?? null });
+  }
+
+  /**
+   * Has the text and the refused drafts checked again if an image has changed. That is no step to undo.
+   * @param {number} revision
+   */
+  takeImages(revision) {
+    return this.#enqueue(async () => {
+      if (revision === this.revision) return;
+      const answer = await this.#ask();
+      if (answer === api.NO_ANSWER) return;
+      this.revision = revision;
+      this.#restage("refused");
+      if (answer && "outline" in answer) {
+        this.#accept(answer);
+        return this.#sendDrafts();
+      }
+      this.mistake = answer ?? this.mistake;
+      this.#announce();
+    });
   }
 
   /** Undoes ("past") or redoes ("future") one step. @param {"past" | "future"} direction */
@@ -214,7 +236,7 @@ export class Store extends EventTarget {
       if (!answer) return;
       if ("outline" in answer) {
         this.drafts = this.drafts.filter((other) => other !== draft);
-        this.#accept(answer.text, answer.outline);
+        this.#accept(answer);
       } else {
         this.drafts = this.drafts.map((other) =>
           other === draft ? { ...draft, stage: "refused", mistake: answer } : other,
@@ -256,7 +278,7 @@ export class Store extends EventTarget {
       if (!answer) return;
       if ("outline" in answer) {
         if (isTyped) this.#dropOvertakenDrafts(answer.outline);
-        this.#accept(text, answer.outline);
+        this.#accept(answer);
         return this.#sendDrafts();
       }
       this.mistake = answer;
@@ -278,10 +300,11 @@ export class Store extends EventTarget {
     });
   }
 
-  /** @type {(text: string, outline: api.Outline) => void} */
-  #accept(text, outline) {
+  /** @param {api.Edited} edited */
+  #accept({ text, outline, images }) {
     if (text !== this.goodText) this.#restage("refused");
     [this.text, this.goodText, this.outline, this.mistake] = [text, text, outline, null];
+    this.images = images;
     this.selected = this.table.id;
     this.#announce();
   }
@@ -311,7 +334,7 @@ function settingIn({ tables, parameters }, table, key) {
  * @param {string} key
  */
 export function defines(table, key) {
-  return (table?.kind === "formula" && key === "formula") || key === "erode";
+  return (table?.kind === "formula" && key === "formula") || key === "erode" || key === "image";
 }
 
 /** @type {(draft: Draft) => (other: Draft) => boolean} */

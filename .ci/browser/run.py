@@ -1,9 +1,11 @@
 """Runs exported shaders in Chromium, and compares their values with the reference.
 
 WGSL runs on WebGPU, GLSL on WebGL 2, and Godot's language in Godot's own build for the web. The one argument is the
-folder that holds that build. It needs noisebake and chromium on the PATH.
+folder that holds that build. It needs noisebake, oiiotool and chromium on the PATH.
 """
 
+import json
+import re
 import struct
 import subprocess
 import sys
@@ -12,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import chromium
+import numpy as np
 
 HERE = Path(__file__).parent
 POINTS = 64
@@ -35,8 +38,25 @@ class Export:
         lines = self.run("sample --device reference", "\n".join(",".join(map(str, point)) for point in points))
         return [[float(value) for value in line.split(",")] for line in lines.split()]
 
+    def code(self, language: str) -> str:
+        with tempfile.TemporaryDirectory() as folder:
+            self.run(f"shader --quiet --name ground --lang {language} -o {folder}/ground")
+            return (Path(folder) / "ground").read_text()
+
+    def textures(self) -> str:
+        """As JSON, the name, size and texels of each file that the command writes beside the shader."""
+        textures = []
+        with tempfile.TemporaryDirectory() as folder:
+            self.run(f"shader --quiet --name ground -o {folder}/ground.wgsl")
+            for file in sorted(Path(folder).glob("*.exr")):
+                dump = subprocess.run(["oiiotool", "--dumpdata", file], check=True, stdout=subprocess.PIPE, text=True)
+                pixels = np.array(re.findall(r"Pixel \((\d+), (\d+)\): (\S+)", dump.stdout), float)
+                size, texels = [int(last) + 1 for last in pixels[-1, :2]], pixels[:, 2].tolist()
+                textures.append({"name": file.stem, "size": size, "texels": texels})
+        return json.dumps(textures)
+
     def shaders(self, channels: int) -> dict[str, str]:
-        """By language, a shader that gives the bits of each channel at each point."""
+        """By language, a shader that gives the bits of each channel at each point. "json" has their textures."""
 
         def call(index: str) -> str:
             position = f"(vec4{START} + {index} * vec4{STEP}).{'xyzw'[: self.dims]}"
@@ -49,8 +69,9 @@ class Export:
                 f"{colour} = vec4(bytes & uvec4(255u)) / 255.0;"
             )
 
-        code = {name: self.run(f"shader --name ground --lang {name}") for name in ("wgsl", "glsl", "godot")}
+        code = {name: self.code(name) for name in ("wgsl", "glsl", "godot")}
         return {
+            "json": self.textures(),
             "wgsl": f"""{code["wgsl"]}
                 @group(0) @binding(0) var<storage, read_write> values: array<vec4f>;
                 @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {{
@@ -73,7 +94,7 @@ def run_shaders(site: Path, godot: Path, shaders: list[dict[str, str]]) -> dict[
     files: dict[str, str | bytes] = {
         f"{number}/ground.{extension}": shader[extension]
         for number, shader in enumerate(shaders)
-        for extension in ("gdshader", "gdshaderinc")
+        for extension in ("gdshader", "gdshaderinc", "json")
     }
     html = chromium.add_godot(site, godot, HERE / "godot/main.gd", files)
     return chromium.visit(site, html, HERE / "page.js", {"points": POINTS, "shaders": shaders})

@@ -5,13 +5,13 @@
 #[cfg(target_endian = "big")]
 compile_error!("noisebake shares bytes with GPUs and files, which are little-endian");
 
+mod batches;
 mod cpu;
 mod error;
 #[cfg(feature = "files")]
 mod files;
 #[doc(hidden)]
 pub mod internal;
-mod levels;
 mod lints;
 mod message;
 mod plan;
@@ -20,6 +20,7 @@ mod recipe;
 mod reference;
 mod sampler;
 mod simd;
+mod survey;
 
 pub use error::{Error, Result};
 
@@ -27,10 +28,10 @@ pub use message::{Advice, Message, Notation};
 pub use progress::Progress;
 pub use recipe::{
     Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction, Crop, DdsHeader,
-    Distance, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit, Gradients, Green, Key,
-    Map, Noise, NormalSpace, Normalize, Parameter, PerAxis, Permutation, Points, Preset,
-    Projection, Ramp, Range, Recipe, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes,
-    Target, Units, Warning, limits,
+    Distance, Edge, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit, Gradients, Green,
+    Image, ImageChannel, Interpolation, Key, Map, Noise, NormalSpace, Normalize, Parameter,
+    PerAxis, Permutation, Points, Preset, Projection, Ramp, Range, Recipe, RecipeBuilder, Rows,
+    Sampling, Seeds, Shape, Size, Slopes, Target, Units, Warning, limits,
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use sampler::Sampler;

@@ -8,7 +8,8 @@ use crate::error::{Error, Result};
 /// about as long as this many texels.
 const TEXELS_PER_SAMPLE: f64 = 100.0;
 
-/// How far a bake has come. [`Normalize::MinMax`](crate::Normalize::MinMax) counts its texels twice.
+/// How far a bake has come. [`Normalize::MinMax`](crate::Normalize::MinMax) counts its texels twice, and a
+/// raster's samples count as texels too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {

@@ -7,14 +7,14 @@ use std::sync::Arc;
 use fearless_simd::Level;
 use thread_local::ThreadLocal;
 
+use crate::batches::Threads;
 use crate::cpu::{Demand, Prepared, Worker};
 use crate::error::{Error, Result};
-use crate::levels::Surveyor;
 use crate::plan::{Bands, Budget, Input, Layout, Plan, Region, Sink};
 use crate::progress::Meter;
 use crate::recipe::{AXIS_NAMES, Bits, Parameter, Points, Recipe, Units, limits};
-use crate::reference::Threads;
 use crate::simd::level::SimdLevel;
+use crate::survey::{SurveyCache, Surveyor};
 
 /// Evaluates one recipe on the CPU, on whichever thread calls it, for a game that streams chunks.
 ///
@@ -76,7 +76,7 @@ impl fmt::Debug for Sampler {
 impl Sampler {
     /// Prepares a recipe for the best instruction set of this processor.
     ///
-    /// `contrast` and `minmax` are measured here, on the calling thread. `minmax` is measured at the
+    /// Levels are measured and rasters are made here, on the calling thread. `minmax` is measured at the
     /// recipe's own origin and then used for every chunk, so chunks join. Values elsewhere that exceed
     /// those extremes are clamped.
     pub fn new(recipe: &Recipe) -> Result<Self> {
@@ -91,12 +91,15 @@ impl Sampler {
     pub fn with_level(recipe: &Recipe, level: SimdLevel) -> Result<Self> {
         recipe.check_one_seed()?;
         let token = level.token().ok_or_else(|| level.not_available())?;
-        let bake =
-            |plan: &Plan, _: &mut Meter<'_>, sink: &mut Sink<'_>| bake_all(token, plan, sink);
-        let surveyor = Surveyor { threads: Threads::CALLER, bake: &bake, remembered: &|_| None };
-        let normalizations = surveyor.measure(recipe, &mut Meter::silent())?;
+        let bake = |plan: &Plan, region: &Region, _: &mut Meter<'_>, sink: &mut Sink<'_>| {
+            bake(token, plan, region, sink)
+        };
+        let cache = &SurveyCache::default();
+        let surveyor =
+            Surveyor { threads: Threads::CALLER, bake: &bake, level: Some(token), cache };
+        let survey = surveyor.survey(recipe, &mut Meter::silent())?;
         let ready = |input: Input| {
-            let plan = Plan::new(recipe, &normalizations, input, Layout::new(recipe, Bits::F32));
+            let plan = Plan::new(recipe, &survey, input, Layout::new(recipe, Bits::F32));
             ReadyPlan { prepared: Prepared::new(token, &plan, Demand::Endless), plan }
         };
         let chunks = ready(Input::Grid);
@@ -119,7 +122,7 @@ impl Sampler {
     /// A sampler in which one parameter has another value. It shares all else with this one, so it is quick to
     /// make, and can change every frame.
     ///
-    /// `contrast` and `minmax` keep the levels that they had at the recipe's own values. Without those, the
+    /// Levels and the results of filters stay what they were at the recipe's own values. Without those, the
     /// result is bit-identical to that of a recipe with the new value.
     ///
     /// ```
@@ -254,19 +257,16 @@ impl Sampler {
     }
 }
 
-/// Bakes all texels of a plan on this thread, band by band.
-fn bake_all(level: Level, plan: &Plan, sink: &mut Sink<'_>) -> Result<()> {
+/// Bakes a region of a plan on this thread, band by band.
+fn bake(level: Level, plan: &Plan, region: &Region, sink: &mut Sink<'_>) -> Result<()> {
     const BAND_TEXELS: u64 = 1 << 18;
-    let (whole, mut bytes) = (Region::of(plan.recipe()), Vec::<u8>::new());
-    let prepared = Prepared::new(level, plan, Demand::Texels(whole.texels()));
-    for strip in whole.strips(plan.widest()) {
-        let mut worker = Worker::new(plan, &prepared, [strip.len(0), strip.len(1)]);
-        let mut bands = Bands::new(&strip);
-        while let Some(band) = bands.next(Budget::texels(BAND_TEXELS)) {
-            bytes.resize(band.texels() as usize * plan.texel_bytes(), 0);
-            worker.region(plan, &prepared, &band, [0; 4], &mut bytes);
-            sink(&bytes)?;
-        }
+    let prepared = Prepared::new(level, plan, Demand::Texels(region.texels()));
+    let mut worker = Worker::new(plan, &prepared, [region.len(0), region.len(1)]);
+    let (mut bands, mut bytes) = (Bands::new(region), Vec::<u8>::new());
+    while let Some(band) = bands.next(Budget::texels(BAND_TEXELS)) {
+        bytes.resize(band.texels() as usize * plan.texel_bytes(), 0);
+        worker.region(plan, &prepared, &band, [0; 4], &mut bytes);
+        sink(&bytes)?;
     }
     Ok(())
 }

@@ -179,12 +179,12 @@ mod tests {
     use super::*;
     use crate::internals::*;
     use crate::plan::{Input, Layout};
-    use crate::recipe::{Bits, Normalizations, Recipe};
+    use crate::recipe::{Bits, Recipe, Survey};
 
     #[test]
     fn the_last_bands_shrink_to_a_row_of_blocks() {
         let recipe = Recipe::builder().size(4096).build().unwrap();
-        let levels = Normalizations::unmeasured(recipe.graph());
+        let levels = Survey::unmeasured(recipe.graph());
         let plan = Plan::new(&recipe, &levels, Input::Grid, Layout::new(&recipe, Bits::F32));
         let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
         let region = Region([0..4096, 0..4096, 0..1, 0..1]);

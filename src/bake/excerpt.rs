@@ -150,11 +150,11 @@ impl Baker {
             return Ok(());
         }
         let meter = &mut Meter::new(texels as u64, excerpt.observer);
-        let normalizations = match excerpt.levels {
+        let survey = match excerpt.levels {
             Some(levels) => levels.of(recipe)?,
-            None => self.normalizations(recipe, meter)?,
+            None => self.survey(recipe, meter)?,
         };
-        let plan = Plan::new(recipe, &normalizations, Input::Grid, Layout::new(recipe, Bits::F32));
+        let plan = Plan::new(recipe, &survey, Input::Grid, Layout::new(recipe, Bits::F32));
         let (source, has_gpu) = (&mut self.source(&plan, meter)?, self.gpu().is_some());
         // The reference is about a hundred times slower, so its batches are smaller.
         let lookups = BATCH_LOOKUPS

@@ -118,6 +118,19 @@ mod tests {
     use crate::recipe::{Bits, Recipe};
 
     #[test]
+    fn the_cpu_takes_over_a_raster_that_the_adapter_cannot_hold() {
+        let wide =
+            Recipe::builder().image(crate::Image::from_u8([65536, 1], &[51; 65536]).unwrap());
+        let recipe = Recipe::builder().size(2).layer("wide", wide).formula("wide").build().unwrap();
+        for adapter in some_adapters() {
+            let gpu = DeviceInfo::of_adapter(&adapter.get_info(), Handle::Adapter(adapter));
+            let baker = Baker::open_with_fallback(&gpu, BakerOptions::default()).unwrap();
+            assert_eq!(baker.bake(&recipe).unwrap(), [0.2; 4]);
+            assert!(baker.fallback_reason().unwrap().contains("65536x1"));
+        }
+    }
+
+    #[test]
     fn the_cpu_takes_over_until_the_first_band_and_not_after_it() {
         let recipe = Recipe::builder().size(9).build().unwrap();
         let on_cpu = Baker::new(Device::Cpu).unwrap().bake(&recipe).unwrap();

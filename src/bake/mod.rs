@@ -4,12 +4,10 @@ mod cpu_job;
 mod device;
 mod excerpt;
 mod fallback;
-mod normalization;
 mod reference_job;
 mod source;
+mod survey;
 mod view;
-
-use std::sync::Mutex;
 
 pub(crate) use crate::progress::{Meter, Observer, Progress};
 use device::Handle;
@@ -17,10 +15,10 @@ pub(crate) use device::device_label;
 pub use device::{Device, DeviceInfo, DeviceKind, devices};
 pub use excerpt::Excerpt;
 use fallback::Fallback;
-pub use normalization::Levels;
 use rayon::ThreadPool;
 use reference_job::ReferenceJob;
 pub(crate) use source::BandSource;
+pub use survey::Levels;
 pub(crate) use view::View;
 
 use crate::error::{Error, Notation, Result, message, only_in, require};
@@ -28,6 +26,7 @@ use crate::gpu::{Gpu, GpuJob, texture_layout};
 use crate::internals::*;
 use crate::plan::{Input, Job, Layout, Plan, Region, filling};
 use crate::recipe::{Bits, Points, Recipe, limits};
+use crate::survey::SurveyCache;
 use crate::wgsl::Tuning;
 use cpu_job::CpuJob;
 
@@ -77,7 +76,7 @@ impl BakerOptions {
     }
 }
 
-/// Bakes recipes on one device. It keeps the device and its compiled shaders between bakes, and can
+/// Bakes recipes on one device. It keeps the device, its compiled shaders and recent rasters between bakes, and can
 /// be shared between threads.
 ///
 /// ```
@@ -94,7 +93,7 @@ pub struct Baker {
     /// The CPU engine that takes over if the GPU fails. Only a GPU that [`Device::Auto`] chose has one.
     fallback: Option<Fallback>,
     pub(crate) pool: ThreadPool,
-    measured: Mutex<normalization::LevelsCache>,
+    surveys: SurveyCache,
 }
 
 impl std::fmt::Debug for Baker {
@@ -146,7 +145,7 @@ impl Baker {
             engine,
             fallback: None,
             pool: options.pool()?,
-            measured: Mutex::default(),
+            surveys: SurveyCache::default(),
         })
     }
 
@@ -160,7 +159,7 @@ impl Baker {
             engine: Engine::Gpu(Box::new(gpu)),
             fallback: None,
             pool: BakerOptions::default().pool()?,
-            measured: Mutex::default(),
+            surveys: SurveyCache::default(),
         })
     }
 
@@ -272,7 +271,7 @@ impl Baker {
         meter: &mut Meter<'_>,
     ) -> Result<Plan> {
         recipe.check_one_seed()?;
-        Ok(Plan::new(recipe, &self.normalizations(recipe, meter)?, input, layout))
+        Ok(Plan::new(recipe, &self.survey(recipe, meter)?, input, layout))
     }
 
     pub(crate) fn source<'a, 'm>(

@@ -20,9 +20,8 @@ pub(super) struct ReferenceJob<'a> {
 
 impl<'a> ReferenceJob<'a> {
     pub(super) fn new(pool: &'a ThreadPool, plan: &'a Plan) -> Self {
-        let reference = |product: &Product| {
-            Reference::with_normalizations(&product.recipe, &product.normalizations)
-        };
+        let reference =
+            |product: &Product| Reference::with_survey(&product.recipe, &product.survey);
         Self { pool, plan, references: plan.products.iter().map(reference).collect() }
     }
 

@@ -73,7 +73,7 @@ impl View {
         let meter = &mut Meter::new(pixels, Some(observer));
         let mut plan = |&(recipe, layout): &(&Recipe, Layout)| {
             let plan = baker.plan(&recipe.with_rows_down(), Input::Grid, layout, meter)?;
-            Ok(plan.zoomed(Zoom { start: [stored(0, 0), top], pitch }))
+            Ok(plan.zoomed(Zoom { start: [stored(0, 0), top], pitch: [pitch; 2] }))
         };
         let plan = plan(&(recipe, layout))?.joined(others.iter().map(plan).collect::<Result<_>>()?);
         let [z, w] = [0, 1].map(|axis| whole.0[2 + axis].start + self.image[axis]);

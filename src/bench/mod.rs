@@ -139,7 +139,7 @@ impl Benchmark {
         // Some drivers put off compiling until the first dispatch, so one texel is baked too.
         let corner = self.recipe.first_texel();
         // Levels are measured and cached before the clock starts, so that they do not count as compile time.
-        baker.normalizations(&corner, &mut Meter::silent())?;
+        baker.survey(&corner, &mut Meter::silent())?;
         let start = Instant::now();
         bake(baker, implementation, &corner, &mut values[..corner.channels()])?;
         let compile = start.elapsed();

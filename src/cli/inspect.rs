@@ -2,14 +2,17 @@
 
 use std::fs::File;
 use std::io::IsTerminal;
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use clap::CommandFactory;
-use noisebake::{Baker, Device, DeviceKind, Error, Language, Points, Preset, ShaderExport};
+use noisebake::{
+    Baker, Device, DeviceKind, Error, Language, Points, Preset, ShaderExport, ShaderTexture,
+};
 use serde_json::json;
 
 use super::args::{Arguments, Sample, ShaderArgs, only_file};
-use super::console::{Failure, Outcome, print, print_bytes, print_json, warn};
+use super::console::{Console, Failure, Outcome, print, print_bytes, print_json, warn};
 use super::report::report_file;
 
 pub(crate) fn devices(as_json: bool) -> Outcome<()> {
@@ -57,7 +60,7 @@ pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
     })
 }
 
-pub(crate) fn shader(arguments: &ShaderArgs) -> Outcome<()> {
+pub(crate) fn shader(arguments: &ShaderArgs, console: Console) -> Outcome<()> {
     let output = only_file("output", &arguments.output)?.filter(|path| *path != Path::new("-"));
     let has_outputs = || arguments.noise.resolve().is_ok_and(|recipe| recipe.outputs().len() > 0);
     if output.is_some_and(|path| path.to_string_lossy().contains("{output}")) && has_outputs() {
@@ -78,8 +81,28 @@ pub(crate) fn shader(arguments: &ShaderArgs) -> Outcome<()> {
         warn(format_args!("this writes WGSL, whatever the file's name; add --lang {named}"));
     }
     let export = ShaderExport::new(language).name(&arguments.name).units(arguments.units);
-    let shader = export.export(&recipe)?;
-    file.map_or_else(|| print_bytes(&shader), |file| Ok(file.write(&shader)?))
+    let shader = export.export_with_textures(&recipe, &|_| ControlFlow::Continue(()))?;
+    let (Some(file), Some(path)) = (file, output) else {
+        if !shader.textures.is_empty() {
+            warn(
+                "this shader reads textures, which are written only beside a file; name one with --output",
+            );
+        }
+        return print_bytes(&shader.code);
+    };
+    let beside = |texture: &ShaderTexture| path.with_file_name(format!("{}.exr", texture.name()));
+    let files = shader
+        .textures
+        .iter()
+        .map(|texture| report_file("output", &beside(texture), recipe.input_files()));
+    for (file, texture) in files.collect::<Outcome<Vec<_>>>()?.iter().zip(&shader.textures) {
+        file.write(&texture.to_exr()?)?;
+        console.summary(format_args!(
+            "{}: a texture that the shader reads",
+            beside(texture).display()
+        ));
+    }
+    Ok(file.write(&shader.code)?)
 }
 
 /// The language that a file's extension suggests.

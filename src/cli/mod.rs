@@ -46,7 +46,7 @@ fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {
         Command::Bench(arguments) => return bench::run(arguments, console),
         Command::Devices { json } => inspect::devices(*json),
         Command::Sample(arguments) => inspect::sample(arguments),
-        Command::Shader(arguments) => inspect::shader(arguments),
+        Command::Shader(arguments) => inspect::shader(arguments, console),
         Command::Recipe(noise) => {
             let recipe = if noise.only.len() == 1 { noise.resolve_one() } else { noise.resolve() };
             print_bytes(recipe?.to_toml().as_bytes())

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use noisebake::{
-    BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Recipe, Rows, Verdict, Verifier,
+    BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Doubt, Recipe, Rows, Verdict, Verifier,
 };
 use serde_json::{Value, json};
 
@@ -44,6 +44,9 @@ impl Finding {
 
     fn line(&self) -> String {
         let text = match &self.result {
+            Ok(found) if found.doubt == Some(Doubt::ImageChanged) => {
+                found.explanation().unwrap_or_default()
+            }
             Ok(found) => {
                 let [x, y, z, w] = found.worst.texel;
                 let counted = |count: u64, what: &str| {

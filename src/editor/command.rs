@@ -1,10 +1,10 @@
 //! Finds the shortest `noisebake bake` command for a recipe, which the page offers for copying.
 
-use std::path::Path;
-
+use super::document::Document;
 use super::edit::path;
+use super::images::Images;
 use crate::internals::*;
-use crate::recipe::{Key, Output, Preset, Recipe, RecipeBuilder, Table};
+use crate::recipe::{Key, Output, Preset, Recipe, RecipeBuilder, Settings, Table};
 
 /// What a command bakes of a recipe.
 #[derive(PartialEq, Eq)]
@@ -40,20 +40,23 @@ impl Baked {
 }
 
 /// The command with the fewest words that bakes `recipe`, quoted for a POSIX shell. It starts from the
-/// recipe's own `file`, from a preset or from the defaults.
+/// `document`'s file, from a preset or from the defaults.
 ///
 /// Returns `None` if no flags can express the recipe. For example, that happens when the text lists the entries of a new
 /// permutation table, because the flag takes only a file's name.
 pub(super) fn shortest(
     recipe: &Recipe,
     baked: &Baked,
-    file: Option<(&Path, Recipe)>,
+    document: &Document,
     device_flags: &[String],
     output: &str,
 ) -> Option<String> {
     // A file name that begins with `-` would be read as a flag.
     let as_path = |name: &str| format!("{}{name}", if name.starts_with('-') { "./" } else { "" });
-    let file = file.map(|(path, base)| (vec![as_path(&path.to_string_lossy())], Some(base)));
+    let file = document.file.as_ref().map(|file| {
+        let base = file.read().text.and_then(|text| document.read(&text).ok());
+        (vec![as_path(&file.path.to_string_lossy())], base)
+    });
     let presets = Preset::ALL.iter().map(|preset| {
         (
             vec!["--preset".into(), preset.to_string()],
@@ -62,8 +65,9 @@ pub(super) fn shortest(
     });
     let bases =
         file.into_iter().chain([(Vec::new(), Recipe::builder().build().ok())]).chain(presets);
-    let commands =
-        bases.filter_map(|(start, base)| Some([start, flags(&base?, recipe, baked)?].concat()));
+    let commands = bases.filter_map(|(start, base)| {
+        Some([start, flags(&base?, recipe, baked, &document.images)?].concat())
+    });
     let words = commands
         .min_by_key(Vec::len)?
         .into_iter()
@@ -75,7 +79,7 @@ pub(super) fn shortest(
 }
 
 /// The flags that turn `base` into a recipe that bakes the same as `recipe`, or `None` if no flags can.
-fn flags(base: &Recipe, recipe: &Recipe, baked: &Baked) -> Option<Vec<String>> {
+fn flags(base: &Recipe, recipe: &Recipe, baked: &Baked, images: &Images) -> Option<Vec<String>> {
     let (mut words, mut builder, used) =
         (Vec::<String>::new(), base.to_builder(), recipe.given().used_layers());
     for (table, own) in recipe.given().tables() {
@@ -99,11 +103,20 @@ fn flags(base: &Recipe, recipe: &Recipe, baked: &Baked) -> Option<Vec<String>> {
                 (None, None) if is_new_and_empty && key.name() == "invert" => "false".into(),
                 _ => continue,
             };
-            if key.names_file() {
+            if !key.names_file() {
+                builder = builder.set(&path(&table, key), &value).ok()?;
+                words.extend(spelled(&table, key, value));
+            } else if key.is_of_images() {
+                // A flag's path starts from the working folder.
+                words.extend(spelled(&table, key, images.place_of(&value).to_str()?.into()));
+                let supply = |_: &Key, settings: &mut Settings| {
+                    settings.image.clone_from(&own.image);
+                    Ok(())
+                };
+                builder = builder.with_override(&path(&table, key), supply).ok()?;
+            } else {
                 return None;
             }
-            builder = builder.set(&path(&table, key), &value).ok()?;
-            words.extend(spelled(&table, key, value));
         }
     }
     for (name, parameter) in

@@ -2,14 +2,18 @@
 
 use std::io::{BufReader, Cursor};
 use std::path::Path;
+use std::sync::Arc;
 
+use super::images::Images;
 use super::recipe_file::RecipeFile;
 use super::rewrite::rewritten;
 use crate::error::{Error, Result};
-use crate::files::Format;
+use crate::files::{Format, In};
 use crate::internals::*;
 use crate::output::BakedFile;
-use crate::recipe::{Key, Preset, Recipe, RecipeBuilder, Scope, Settings, Table, decode, limits};
+use crate::recipe::{
+    Image, Key, Preset, Recipe, RecipeBuilder, Scope, Settings, Table, decode, limits,
+};
 
 /// The document that the page opens: a recipe's text, and the file that it is reloaded from and saved to, if
 /// there is one.
@@ -19,21 +23,26 @@ pub struct Document {
     /// The default name of a download, without an extension.
     pub(super) name: String,
     pub(super) file: Option<RecipeFile>,
+    pub(super) images: Images,
     /// The output that the page shows first, in place of the result.
     pub(super) output: Option<String>,
 }
 
 impl Document {
+    fn of_text(text: String, name: String, file: Option<RecipeFile>) -> Self {
+        let images = Images::beside(file.as_ref().map(|file| file.path.as_path()));
+        Self { text, name, file, images, output: None }
+    }
+
     /// A document of a recipe that has no file. Its text leaves out the settings that equal their defaults.
-    pub fn new(recipe: &Recipe) -> Self {
-        let shortest = without_defaults(recipe, &Settings::default());
-        let given = shortest.given();
-        Self { text: given.to_toml(&given.top), name: "noise".into(), file: None, output: None }
+    pub fn new(recipe: &Recipe) -> Result<Self> {
+        let empty = Self::of_text(String::new(), "noise".into(), None);
+        Ok(Self { text: shortest_text(&empty.images.adopt(recipe)?), ..empty })
     }
 
     /// A document with a copy of a preset's text, including its comments.
     pub fn preset(preset: Preset) -> Self {
-        Self { text: preset.text().into(), name: preset.to_string(), file: None, output: None }
+        Self::of_text(preset.text().into(), preset.to_string(), None)
     }
 
     /// Opens a recipe file or a baked file. A recipe file is watched for changes and saved to. A baked file
@@ -44,8 +53,8 @@ impl Document {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let text = BakedFile::detect(path)?.is_none().then(|| file.read().text).flatten();
         Ok(match text {
-            Some(text) => Self { text, name, file: Some(file), output: None },
-            None => Self { name, ..Self::new(&recipe.build()?) },
+            Some(text) => Self::of_text(text, name, Some(file)),
+            None => Self { name, ..Self::new(&recipe.build()?)? },
         })
     }
 
@@ -59,18 +68,36 @@ impl Document {
     pub fn changed_to(self, recipe: &Recipe) -> Result<Self> {
         // The text may be a valid recipe only together with the flags. If so, compare with the defaults.
         let before = self.read(&self.text).or_else(|_| Recipe::builder().build())?;
-        let after = without_defaults(&with_outputs_of(recipe, &before)?, &before.given().top);
+        let after = with_outputs_of(&self.images.adopt(recipe)?, &before)?;
+        let after = without_defaults(&after, &before.given().top);
         let text = self.rewritten(&self.text, [&before, &after])?;
         Ok(Self { text, ..self })
     }
 
-    /// Parses a text from the page. This opens no file except the permutation files that the recipe's own
-    /// file has named.
+    /// Builds a text from the page. This opens no file except those that the recipe's own file or the command line
+    /// has named.
     pub(super) fn read(&self, text: &str) -> Result<Recipe> {
-        let table = |key: &Key, name: &str, settings: &mut _| {
-            RecipeFile::table(self.file.as_ref(), key, name, settings)
+        self.build(self.parse(text)?)
+    }
+
+    /// Parses a text from the page, and leaves its images without samples.
+    fn parse(&self, text: &str) -> Result<RecipeBuilder> {
+        let load = |key: &Key, path: &str, settings: &mut Settings| {
+            if !key.is_of_images() {
+                return RecipeFile::table(self.file.as_ref(), key, path, settings);
+            }
+            settings.image = Some(Image::named(path));
+            Ok(())
         };
-        RecipeBuilder::from_toml_with(text.as_bytes(), None, &table)?.build()
+        RecipeBuilder::from_toml_with(text.as_bytes(), None, &load)
+    }
+
+    /// Builds a recipe that comes from the page, with the current samples of its images.
+    pub(super) fn build(&self, builder: RecipeBuilder) -> Result<Recipe> {
+        let is_named = |path: &&str| self.file.as_ref().is_some_and(|file| file.names_image(path));
+        let paths = builder.images().filter_map(|(_, image)| image.path());
+        paths.filter(is_named).for_each(|path| self.images.allow(path));
+        self.images.build(builder)
     }
 
     /// Edits `text`, which describes the first of `recipes`, so that it describes the second.
@@ -78,23 +105,31 @@ impl Document {
         rewritten(&decode(text.as_bytes(), limits::TEXT_BYTES)?, recipes, &|text| self.read(text))
     }
 
-    /// The recipe's text in the `bytes` of a recipe file or a baked file.
-    pub(super) fn text_in(&self, bytes: Vec<u8>) -> Result<String> {
-        if let Some(format) = Format::of_signature(&bytes) {
-            let found = format.embedded(&mut BufReader::new(Box::new(Cursor::new(bytes))));
-            let unreadable = |error| {
-                if let Error::Io { source, .. } = error { Error::reading(source) } else { error }
-            };
-            return found.map(|(recipe, _)| Self::new(&recipe).text).map_err(unreadable);
+    /// The recipe's text in the `bytes` of a recipe file or a baked file, or `None` if they are better tried as an
+    /// image. The images that the recipe names need not be there yet, because they can be dropped next.
+    pub(super) fn text_in(&self, name: &str, bytes: &Arc<[u8]>) -> Result<Option<String>> {
+        if Format::of_path(name).is_ok_and(|format| format.abilities().sidecar) {
+            return Ok(None);
         }
-        let text = decode(&bytes, limits::TEXT_BYTES).map_err(|_| {
-            let beside = Format::those_that(|format| format.sidecar);
-            Error::unreadable(format!(
-                "it holds no recipe; for {beside}, open the .toml file beside it"
-            ))
-        })?;
-        self.read(&text).map(|_| text)
+        if let Some(format) = Format::of_signature(bytes) {
+            let file = || -> In { BufReader::new(Box::new(Cursor::new(Arc::clone(bytes)))) };
+            let found = format.holds_recipe(&mut file()).then(|| format.embedded(&mut file()));
+            return Ok(found.transpose()?.map(|(recipe, _)| shortest_text(&recipe)));
+        }
+        let text = decode(bytes, limits::TEXT_BYTES).ok();
+        let Some(text) = text.filter(|_| Format::of_path(name).is_err()) else { return Ok(None) };
+        let builder = self.parse(&text)?;
+        if builder.images().next().is_none() {
+            builder.build()?;
+        }
+        Ok(Some(text))
     }
+}
+
+/// The text of a recipe without the settings that equal their defaults.
+fn shortest_text(recipe: &Recipe) -> String {
+    let shortest = without_defaults(recipe, &Settings::default());
+    shortest.given().to_toml(&shortest.given().top)
 }
 
 /// `recipe` with the outputs of `whole` that it lacks, as it does after `--only`.

@@ -2,9 +2,10 @@
 //! that the page asks for.
 //!
 //! The page holds the text and sends it with each request, so the only state that changes here is that of the
-//! recipe's file and of the running download. HTTP and JSON are in `cli/preview`, because their crates
-//! implement comparisons between their own types and numbers, which would break type inference in the
-//! programs that use this library.
+//! recipe's file, of its images and of the running download.
+//!
+//! HTTP and JSON are in `cli/preview`, because their crates implement comparisons between their own types and
+//! numbers, which would break type inference in the programs that use this library.
 
 mod catalogue;
 mod command;
@@ -12,11 +13,13 @@ mod document;
 mod download;
 mod edit;
 mod histogram;
+mod images;
 mod outline;
 mod parcel;
 mod recipe_file;
 mod requests;
 mod rewrite;
+mod shader;
 mod stretch;
 mod studio;
 mod subject;

@@ -22,6 +22,7 @@ pub(super) enum TableKind {
     Noise,
     Formula,
     Erosion,
+    Image,
     Output,
 }
 
@@ -31,6 +32,7 @@ impl TableKind {
             Table::Top => Self::Result,
             Table::Output(_) => Self::Output,
             Table::Channel(_) => Self::Channel,
+            Table::Layer(_) if own.image.is_some() => Self::Image,
             Table::Layer(_) if own.formula.is_some() => Self::Formula,
             Table::Layer(_) if own.erode.is_some() => Self::Erosion,
             Table::Layer(_) => Self::Noise,
@@ -54,6 +56,10 @@ impl TableKind {
             }
             Self::Noise => drop(Field::resolve(&mut settings, window)?),
             Self::Erosion => drop(Erosion::resolve(&mut settings, window)?),
+            Self::Image => {
+                settings.image_channel.get_or_insert_default();
+                settings.filter.get_or_insert_default();
+            }
             Self::Formula => {}
         }
         // Show only a seed that was given. A layer without one derives its seed from its name.
@@ -66,6 +72,8 @@ impl TableKind {
         let (name, graph) = (key.name(), recipe.graph());
         let is_level = key.scope() == Scope::Result && name != "formula";
         let is_offered = match self {
+            Self::Image => key.is_of_images() || is_level,
+            _ if key.scope() == Scope::Image => false,
             Self::Result | Self::Channel | Self::Noise if name == "erode" => false,
             Self::Result if key.scope() == Scope::OutputOnly => false,
             Self::Output if matches!(key.scope(), Scope::Recipe | Scope::Noise) => false,
@@ -73,6 +81,7 @@ impl TableKind {
                 "seed" => completed.seeds.is_none(),
                 "map" | "ramp" => !lacks_heights(recipe),
                 "normalize" | "shape" | "invert" => *recipe.mapping() != Mapping::Color,
+                "raster" => has_filter(recipe),
                 "tile" | "origin" => graph.sphere.is_none(),
                 _ => !key.is_of_noise() || graph.reads_own_noise,
             },
@@ -89,6 +98,12 @@ impl TableKind {
     }
 }
 
+/// Whether any formula, used or not, names a filter.
+fn has_filter(recipe: &Recipe) -> bool {
+    let mut formulas = recipe.given().tables().flat_map(|(_, own)| own.formulas());
+    formulas.any(|text| ["blur", "distance", "occlusion"].iter().any(|name| text.mentions(name)))
+}
+
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Outline {
@@ -98,6 +113,8 @@ pub(super) struct Outline {
     stacks: [Stack; 2],
     fps: Option<u32>,
     is_volume: bool,
+    /// Whether the result reads an image or a filter, so that its shader needs textures.
+    has_rasters: bool,
     /// The projection, if the recipe covers a whole sphere and so can be shown as a globe.
     globe: Option<Projection>,
     parameters: Vec<ParameterOutline>,
@@ -209,6 +226,7 @@ impl Outline {
             }),
             stacks: [2, 3].map(stack),
             fps: window.time.map(|time| time.fps),
+            has_rasters: !recipe.graph().rasters.is_empty(),
             is_volume: window.size.depth().is_some(),
             globe: window.projection.filter(|_| window.crop.is_none() && window.face.is_none()),
             parameters: recipe.parameters().map(ParameterOutline::of).collect(),

@@ -1,6 +1,6 @@
-//! Reads and saves the recipe's own file, and loads the permutation files that it names. The preview touches
-//! no other file.
+//! Reads and saves the recipe's own file, and remembers which permutation files and images it names.
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ use crate::files::{load, read_text};
 use crate::internals::*;
 use crate::output::files::destination;
 use crate::output::files::pending::Pending;
-use crate::recipe::{Key, RecipeBuilder, Settings, decode, limits};
+use crate::recipe::{Image, Key, RecipeBuilder, Settings, decode, limits};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// The debounce time: how long new contents must stay unchanged before the write counts as complete.
@@ -30,8 +30,34 @@ pub(super) struct RecipeFile {
 struct Seen {
     /// The file's stamp when its contents last settled.
     stamp: String,
-    /// Every permutation file that the recipe's file has named so far. Only these may be loaded.
-    tables: HashSet<String>,
+    /// Every file that the recipe's file has named so far, other than through a save. Only these may be read.
+    named: HashSet<NamedFile>,
+    /// The files that a save was the first to name. The page chose those names, so the files are never read.
+    barred: HashSet<NamedFile>,
+}
+
+/// A file that a recipe's text names, with its path from the recipe's folder.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum NamedFile {
+    Table(String),
+    Image(String),
+}
+
+impl NamedFile {
+    /// The files that `text` names before any mistake.
+    fn all_in(text: &str) -> Vec<Self> {
+        let found = RefCell::new(Vec::new());
+        let note = |key: &Key, path: &str, settings: &mut Settings| {
+            let kind = if key.is_of_images() { Self::Image } else { Self::Table };
+            found.borrow_mut().push(kind(path.into()));
+            // An `image-digest` is a mistake in a table that has no image.
+            settings.image = key.is_of_images().then(|| Image::named(path));
+            Ok(())
+        };
+        // An error is ignored here. The page gets it when it sends the text to be parsed.
+        let _ = RecipeBuilder::from_toml_with(text.as_bytes(), None, &note);
+        found.into_inner()
+    }
 }
 
 /// The contents of the recipe's file at one moment.
@@ -66,7 +92,7 @@ impl RecipeFile {
         self.path.is_file().then(|| read_text(&self.path).ok()).flatten()
     }
 
-    /// Reads the file, and remembers which permutation files it names.
+    /// Reads the file, and remembers which files it names.
     pub(super) fn read(&self) -> Snapshot {
         self.read_from(|| self.bytes())
     }
@@ -90,19 +116,17 @@ impl RecipeFile {
         let text = bytes.and_then(|bytes| decode(&bytes, limits::TEXT_BYTES).ok());
         let text = text.filter(|text| !text.is_empty());
         if is_new {
-            text.iter().for_each(|text| self.note_tables(text));
-            self.seen().stamp.clone_from(&stamp);
+            let files = text.as_deref().map(NamedFile::all_in).unwrap_or_default();
+            let Seen { stamp: settled, named, barred } = &mut *self.seen();
+            named.extend(files.into_iter().filter(|file| !barred.contains(file)));
+            settled.clone_from(&stamp);
         }
         Snapshot { text, stamp }
     }
 
-    fn note_tables(&self, text: &str) {
-        let remember = |_: &Key, name: &str, _: &mut Settings| {
-            self.seen().tables.insert(name.into());
-            Ok(())
-        };
-        // An error is ignored here. The page gets it when it sends the text to be parsed.
-        let _ = RecipeBuilder::from_toml_with(text.as_bytes(), None, &remember);
+    /// Whether the recipe's file has named the image with this path.
+    pub(super) fn names_image(&self, path: &str) -> bool {
+        self.seen().named.contains(&NamedFile::Image(path.into()))
     }
 
     /// Loads the permutation file `name` into the setting `key`. It is an error unless the recipe's file has
@@ -113,21 +137,21 @@ impl RecipeFile {
         name: &str,
         settings: &mut Settings,
     ) -> Result<()> {
-        let file = file.filter(|file| file.seen().tables.contains(name)).ok_or_else(|| {
+        let file = file.filter(|file| file.seen().named.contains(&NamedFile::Table(name.into()))).ok_or_else(|| {
             Error::unreadable(format!(
                 "{} was not read, as the preview reads only the tables that the saved recipe names; list the entries here",
                 quoted(name)
             ))
         })?;
-        load(key, &file.path.parent().unwrap_or(&file.path).join(name), settings)
+        load(key, file.path.parent().unwrap_or(&file.path), name.as_ref(), settings).map(drop)
     }
 
     /// Replaces the file atomically, and returns its new stamp. If the file's stamp is no longer `expected`,
     /// it leaves the file alone and returns `None`.
     pub(super) fn save(&self, text: &str, expected: &str) -> Result<Option<String>> {
         // Holding the lock keeps two pages from saving at once.
-        let _seen = self.seen();
-        let save = || {
+        let Seen { named, barred, .. } = &mut *self.seen();
+        let mut save = || {
             destination::check(&self.path)?;
             // The bytes must decode to exactly the text that was validated. If not, write plain UTF-8.
             let bytes = Some(encoded(text, &self.bytes().unwrap_or_default()))
@@ -139,6 +163,7 @@ impl RecipeFile {
             if stamp(self.bytes().as_deref()) != expected {
                 return Ok(None);
             }
+            barred.extend(NamedFile::all_in(text).into_iter().filter(|file| !named.contains(file)));
             pending.commit().map(|()| Some(stamp(Some(&bytes))))
         };
         save().map_err(|error: Error| error.writing(&self.path))

@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::edit::Change;
+use super::shader::ShaderForm;
 use super::stretch::Greys;
 use super::subject::Look;
 use crate::bake::View;
@@ -47,6 +48,18 @@ pub struct ShaderRequest {
     pub(super) text: String,
     pub(super) language: String,
     pub(super) name: String,
+    #[serde(default)]
+    pub(super) form: ShaderForm,
+}
+
+/// What the page says about a file that was dropped on it or picked.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Upload {
+    pub(super) name: String,
+    /// Whether the file is wanted as an image, even if it holds a recipe.
+    #[serde(default)]
+    pub(super) as_image: bool,
 }
 
 #[derive(Deserialize)]

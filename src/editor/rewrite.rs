@@ -5,7 +5,7 @@ use toml_edit::{DocumentMut, InlineTable, Item, RawString, TableLike, Value};
 
 use crate::error::{Error, Result};
 use crate::internals::*;
-use crate::recipe::{Given, Key, Recipe, Table};
+use crate::recipe::{Given, Key, Recipe, Settings, Table};
 
 /// Edits `text`, which describes `before`, so that it describes `after`. The result is parsed with `read` to
 /// check it.
@@ -59,7 +59,9 @@ fn write(
     write_parameters(document, [before, after], extent)?;
     for (table, new) in after.tables() {
         let old = before.table(&table.id()).ok().map(|(_, old)| old);
-        if extent == LinesToWrite::Changes && old == Some(new) {
+        // Images with the same samples are equal, whatever their paths.
+        let is_same = |old: &Settings| old == new && image_path(old) == image_path(new);
+        if extent == LinesToWrite::Changes && old.is_some_and(is_same) {
             continue;
         }
         let (item, mut comments) = (item_of(document, &table)?, String::new());
@@ -78,6 +80,10 @@ fn write(
         keep_after(document, position, &comments);
     }
     Some(())
+}
+
+fn image_path(settings: &Settings) -> Option<&str> {
+    settings.image.as_ref()?.path()
 }
 
 fn write_parameters(

@@ -9,21 +9,22 @@ use super::command;
 use super::document::Document;
 use super::download::{DownloadStage, Downloads, Order};
 use super::histogram::{Histogram, behind_colours};
+use super::images::ImageNotes;
 use super::outline::Outline;
 use super::parcel::{Download, Parcel};
 use super::recipe_file::{Saving, Snapshot};
 use super::requests::{
-    Edit, Export, Image, Nothing, Save, ShaderRequest, Stamped, Subject, Ticket, ViewRequest,
+    Edit, Export, Image, Nothing, Save, ShaderRequest, Stamped, Subject, Ticket, Upload,
+    ViewRequest,
 };
 use super::stretch::{Greys, stretched};
 use super::subject::alone;
 use super::surface::Surface;
 use super::wording::warning_text;
-use super::work::{Allowance, Cancellation, as_rgba};
+use super::work::{Cancellation, as_rgba};
 use super::zip::entry_name;
 use crate::bake::{Baker, BakerOptions, Device, DeviceKind, View};
 use crate::error::{Error, Result};
-use crate::export::ShaderExport;
 use crate::files::sidecar;
 use crate::internals::*;
 use crate::output::{Part, SaveOptions};
@@ -43,12 +44,23 @@ struct Start {
     selected: String,
     path: Option<String>,
     saved: Option<Snapshot>,
+    /// The revision of the images.
+    revision: u64,
 }
 
 #[derive(Serialize)]
 struct Edited {
     text: String,
     outline: Outline,
+    images: ImageNotes,
+}
+
+/// What a dropped file was taken as.
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum Opened {
+    Recipe { text: String },
+    Image,
 }
 
 /// The description of a download before it is baked, with the command that bakes the same files.
@@ -124,7 +136,7 @@ impl Studio {
 
     /// Returns all that a newly opened page needs.
     pub fn start(&self, _: Nothing) -> Result<impl Serialize + use<>> {
-        let Document { text, name, file, output } = &self.document;
+        let Document { text, name, file, images, output } = &self.document;
         let saved = file.as_ref().map(|file| file.read());
         // If the file has changed since the preview started, a new page gets the file's text and not the
         // document.
@@ -137,6 +149,7 @@ impl Studio {
             selected: output.clone().map_or(Table::Top, Table::Output).id(),
             path: file.as_ref().map(|file| file.path.to_string_lossy().into_owned()),
             saved,
+            revision: images.revision(),
         })
     }
 
@@ -144,10 +157,16 @@ impl Studio {
     pub fn edit(&self, Edit { mut text, change }: Edit) -> Result<impl Serialize + use<>> {
         let mut recipe = self.document.read(&text)?;
         if let Some(change) = change {
-            text = self.document.rewritten(&text, [&recipe, &change.apply(&recipe)?])?;
+            text = self
+                .document
+                .rewritten(&text, [&recipe, &self.document.build(change.apply(&recipe)?)?])?;
             recipe = self.document.read(&text)?;
         }
-        Ok(Edited { text, outline: Outline::of(&recipe)? })
+        Ok(Edited {
+            text,
+            outline: Outline::of(&recipe)?,
+            images: self.document.images.notes(&recipe),
+        })
     }
 
     pub fn picture(
@@ -201,13 +220,10 @@ impl Studio {
 
     pub fn shader(
         &self,
-        ShaderRequest { text, language, name }: ShaderRequest,
+        ShaderRequest { text, language, name, form }: ShaderRequest,
         cancellation: &Cancellation,
     ) -> Result<Vec<u8>> {
-        let recipe = self.document.read(&text)?;
-        Allowance::VIEW.check(&recipe, 0)?;
-        let export = ShaderExport::new(language.parse()?).name(name);
-        cancellation.watch(|observer| export.export_with_progress(&recipe, observer))
+        form.export(&self.document.read(&text)?, language.parse()?, &name, cancellation)
     }
 
     /// Describes a download without baking it.
@@ -233,15 +249,12 @@ impl Studio {
             }
             Parcel::File(_) | Parcel::Zip(_) => None,
         };
-        let saved = (self.document.file.as_ref()).and_then(|file| {
-            Some((file.path.as_path(), self.document.read(&file.read().text?).ok()?))
-        });
         // Leave out the recipe's own warnings, which the page already shows.
         let (known, mut warnings) = (whole.warnings(), set.warnings(*format));
         warnings.retain(|warning| !known.contains(warning));
         Ok(Exported {
             contents: parcel.parts().iter().map(entry).collect::<Result<_>>()?,
-            command: command::shortest(recipe, baked, saved, &self.device_flags, pattern),
+            command: command::shortest(recipe, baked, &self.document, &self.device_flags, pattern),
             file: download.name(),
             files: download.parcels(),
             sidecar,
@@ -270,10 +283,12 @@ impl Studio {
         Ok(self.document.file.as_ref().map(|file| file.read()).filter(|saved| saved.stamp != stamp))
     }
 
-    /// Saves the text to the recipe's file, unless the file has changed since it had the given stamp.
-    ///
-    /// Only a valid recipe is saved, and that can name only permutation files that are already allowed. So a
-    /// request cannot use a save to make the preview read another file.
+    /// Polls the images' files. Returns a number that changes whenever an image does.
+    pub fn revision(&self, _: Nothing) -> Result<u64> {
+        Ok(self.document.images.revision())
+    }
+
+    /// Saves a valid text to the recipe's file, unless the file has changed since it had the given stamp.
     pub fn save(&self, Save { text, stamp }: Save) -> Result<impl Serialize + use<>> {
         let file = self.document.file.as_ref();
         let file =
@@ -283,8 +298,18 @@ impl Studio {
         Ok(file.save(&text, &stamp)?.map_or_else(|| Saving::Conflict(file.read()), Saving::Stamp))
     }
 
-    /// The text of the recipe in a file that was dropped on the page.
-    pub fn open(&self, bytes: Vec<u8>) -> Result<String> {
-        self.document.text_in(bytes)
+    /// Takes a file that was dropped on the page. Returns the text of its recipe, or else keeps it as an image.
+    pub fn open(
+        &self,
+        Upload { name, as_image }: Upload,
+        bytes: Arc<[u8]>,
+    ) -> Result<impl Serialize + use<>> {
+        if !as_image
+            && let Some(text) =
+                self.document.text_in(&name, &bytes).map_err(|error| error.in_file(&name))?
+        {
+            return Ok(Opened::Recipe { text });
+        }
+        self.document.images.take(&name, bytes).map(|()| Opened::Image)
     }
 }

@@ -8,34 +8,63 @@ use crate::bake::{Baker, Observer, View};
 use crate::error::{Error, Result};
 use crate::internals::*;
 use crate::plan::{Input, Layout, Plan, Region};
-use crate::recipe::{Bits, Normalizations, Recipe};
+use crate::recipe::{Bits, Recipe, Survey};
+use crate::survey::RasterWork;
 
 /// The time limit of every bake except a download.
 const TIME_LIMIT: Duration = Duration::from_secs(60);
 /// The highest cost of a texel, in look-ups of a 2D octave. A driver cannot be cancelled while it compiles a
 /// shader, so this limit is what bounds the compile time.
 const MOST_COST: u64 = 1 << 14;
+/// The cost of filtering one sample, in look-ups of a 2D octave. `occlusion`, the slowest, reads 256 heights.
+const FILTER_COST: u64 = 64;
 
-/// The highest total cost of a request, in look-ups of a 2D octave.
+/// The most work that one request may ask for.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance(u64);
+pub(super) struct Allowance {
+    /// The total cost, in look-ups of a 2D octave.
+    cost: u64,
+    /// The samples of all rasters, which are in memory together at four bytes each.
+    samples: u64,
+}
 
 impl Allowance {
-    pub(super) const VIEW: Self = Self(1 << 35);
-    pub(super) const DOWNLOAD: Self = Self(1 << 40);
+    pub(super) const VIEW: Self = Self { cost: 1 << 35, samples: 1 << 28 };
+    pub(super) const DOWNLOAD: Self = Self { cost: 1 << 40, samples: 1 << 29 };
 
-    /// Returns an error if baking this many `texels` of `recipe` would cost too much. The count includes the
-    /// whole window if `minmax` has to measure it first.
+    /// Returns an error if baking this many `texels` of `recipe` would cost too much. The count includes its
+    /// rasters, and the whole window if `minmax` has to measure it first.
     pub(super) fn check(self, recipe: &Recipe, texels: u64) -> Result<()> {
         let (unmeasured, layout) =
-            (Normalizations::unmeasured(recipe.graph()), Layout::new(recipe, Bits::F32));
+            (Survey::unmeasured(recipe.graph()), Layout::new(recipe, Bits::F32));
         let cost = Plan::new(recipe, &unmeasured, Input::Grid, layout).cost();
         let whole: u64 = recipe.window().counts().into_iter().map(u64::from).product();
         let measured = if recipe.graph().has_minmax() { whole } else { 0 };
-        if cost <= MOST_COST && cost.saturating_mul(texels + measured) <= self.0 {
+        let of_texels = cost.saturating_mul(texels + measured);
+
+        let (mut highest, mut samples, mut of_filters) = (cost, 0, 0u64);
+        for raster in RasterWork::all_of(recipe) {
+            samples += raster.samples;
+            if let Some(argument) = raster.argument_cost {
+                highest = highest.max(argument);
+                of_filters = of_filters
+                    .saturating_add((argument + FILTER_COST).saturating_mul(raster.samples));
+            }
+        }
+        let fits_memory = samples <= self.samples;
+        if fits_memory && highest <= MOST_COST && of_texels.saturating_add(of_filters) <= self.cost
+        {
             return Ok(());
         }
-        let advice = if measured > texels { "use contrast in place of minmax, or " } else { "" };
+        let advice = if !fits_memory && of_filters == 0 {
+            "use smaller images, or "
+        } else if !fits_memory || of_filters > of_texels {
+            "lower raster, use fewer filters, or "
+        } else if measured > texels {
+            "use contrast in place of minmax, or "
+        } else {
+            ""
+        };
         Err(Error::unreadable(format!(
             "this is too much work for the preview; {advice}bake it on the command line"
         )))

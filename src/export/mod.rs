@@ -4,12 +4,14 @@ mod dialect;
 mod parameters;
 mod piece;
 mod source;
+mod textures;
 
 use std::ops::ControlFlow;
 
 use naga::back::{glsl, hlsl, msl, spv, wgsl};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use piece::Storage;
+pub use textures::ShaderTexture;
 
 use crate::bake::{Baker, Device, Meter, Progress};
 use crate::error::{Error, Result, message, quoted, require, setting_to};
@@ -64,11 +66,24 @@ impl Language {
 ///
 /// If the recipe has parameters, `NAME` keeps their values, and `NAME_with(position, parameters)` takes them in
 /// the struct `NAME_Parameters`. `NAME_parameters()` returns that struct with the recipe's values.
+///
+/// If the recipe has images or filters, the shader declares a texture for each raster.
+/// [`export_with_textures`](Self::export_with_textures) gives their texels too.
 #[derive(Clone, Debug)]
 pub struct ShaderExport {
     language: Language,
     name: String,
     units: Units,
+}
+
+/// An exported shader, with the textures that it reads.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ExportedShader {
+    /// UTF-8 text, or little-endian words for SPIR-V.
+    pub code: Vec<u8>,
+    /// One texture for each raster.
+    pub textures: Vec<ShaderTexture>,
 }
 
 impl ShaderExport {
@@ -95,13 +110,22 @@ impl ShaderExport {
         self.export_with_progress(recipe, &|_| ControlFlow::Continue(()))
     }
 
-    /// Like [`export`](Self::export), but reports progress to `observer` while `contrast` or `minmax` is
-    /// measured. If `observer` returns `Break`, the export ends with [`Error::Cancelled`].
+    /// Like [`export`](Self::export), but reports progress to `observer` while levels and rasters are
+    /// made. If `observer` returns `Break`, the export ends with [`Error::Cancelled`].
     pub fn export_with_progress(
         &self,
         recipe: &Recipe,
         observer: &dyn Fn(Progress) -> ControlFlow<()>,
     ) -> Result<Vec<u8>> {
+        Ok(self.export_with_textures(recipe, observer)?.code)
+    }
+
+    /// Like [`export_with_progress`](Self::export_with_progress), but returns the shader's textures with it.
+    pub fn export_with_textures(
+        &self,
+        recipe: &Recipe,
+        observer: &dyn Fn(Progress) -> ControlFlow<()>,
+    ) -> Result<ExportedShader> {
         let name = self.name.as_str();
         let is_word = |word: &str| {
             word.starts_with(|first: char| first.is_ascii_alphabetic())
@@ -147,7 +171,9 @@ impl ShaderExport {
         } else {
             source::anchor(&plan, name)
         };
-        let source = source::module(&plan, name, storage).map_err(untranslatable)? + &main;
+        let textures = ShaderTexture::all_of(&plan, name);
+        let source =
+            source::module(&plan, name, storage, &textures).map_err(untranslatable)? + &main;
         // A parse error must be the name's fault: the rest of the source does not depend on it, and is
         // tested.
         let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
@@ -161,15 +187,19 @@ impl ShaderExport {
                 &spv::Options { force_loop_bounding: false, ..Default::default() },
                 None,
             );
-            return Ok(bytemuck::cast_slice(&words.map_err(untranslatable)?).to_vec());
+            return Ok(ExportedShader {
+                code: bytemuck::cast_slice(&words.map_err(untranslatable)?).to_vec(),
+                textures,
+            });
         }
 
         // naga gives its helpers the same names in every shader, so they get the function's name as a prefix.
         // It also renames a language's reserved words, so check that the function has kept its name.
         let is_helper = |word: &str| NAGAS_HELPERS.iter().any(|start| word.starts_with(start));
-        let text = dialect::renamed(&self.translate(module)?, |word| {
-            is_helper(word).then(|| format!("{name}_{word}"))
-        });
+        let text = dialect::renamed(
+            &textures::named_in_glsl(&self.translate(module)?, &textures),
+            |word| is_helper(word).then(|| format!("{name}_{word}")),
+        );
         if !defines(&text, name) {
             return Err(bad_name());
         }
@@ -178,7 +208,15 @@ impl ShaderExport {
         let is_on_faces =
             plan.recipe().window().projection.is_some() && self.units == Units::Texels;
         let axes = if is_on_faces { " (any z is the face, and any w the frame)" } else { "" };
-        Ok(format!("// {name}(position): noise at a position in {}{axes}. Made by noisebake from this recipe:\n{recipe}\n{text}", self.units).into_bytes())
+        let (units, comments) =
+            (self.units, String::from_iter(textures.iter().map(ShaderTexture::comment)));
+        let head = format!(
+            "// {name}(position): noise at a position in {units}{axes}. Made by noisebake from this recipe:"
+        );
+        Ok(ExportedShader {
+            code: format!("{head}\n{recipe}{comments}\n{text}").into_bytes(),
+            textures,
+        })
     }
 
     /// Translates the module's functions to the export's language, and leaves out the entry point.

@@ -8,9 +8,11 @@ use std::fmt::Debug;
 use naga::back::wgsl::{WriterFlags, write_string};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
+use super::ShaderTexture;
 use crate::internals::*;
 use crate::plan::{FieldPlan, OctavePlan, Plan};
-use crate::wgsl::uniforms::{FieldSettings, OctaveUniform};
+use crate::recipe::Raster;
+use crate::wgsl::uniforms::{FieldSettings, OctaveUniform, RasterAxes};
 use crate::wgsl::{Composed, Shader, TableMap};
 
 /// How the large tables are declared.
@@ -85,6 +87,22 @@ pub(super) fn field(
     let shader = Shader::field(plan, &map, is_displaced)
         .and_generated(include_str!("../../shaders/export.wgsl"));
     piece(shader.and_generated(&constants.concat()), "noise(vec4f(), vec3f())", prefix)
+}
+
+/// The piece that declares a raster's texture, and defines the function `raster_at` of `raster.wgsl` for it.
+pub(super) fn raster(raster: &Raster, texture: &ShaderTexture) -> Composed<String> {
+    let RasterAxes { last, period, fold } = RasterAxes::new(raster);
+    let declarations = format!(
+        "@group(0) @binding({}) var samples: texture_2d<f32>;
+        fn raster_axes() -> RasterAxes {{ return RasterAxes({}); }}\n",
+        texture.binding,
+        [last, period, fold].map(|pair| vector("u32", &pair)).join(", "),
+    );
+    piece(
+        Shader::raster(raster).and_generated(&declarations),
+        "raster_at(vec2f(), vec2f())",
+        texture.prefix(),
+    )
 }
 
 fn settings(settings: &FieldSettings) -> String {

@@ -3,22 +3,34 @@
 
 use std::collections::BTreeMap;
 
-use super::parameters;
 use super::piece::{self, Storage, vector};
+use super::{ShaderTexture, parameters};
 use crate::internals::*;
-use crate::plan::{Coordinate, Leaf, Op, Operand, Plan, Reading, Step};
-use crate::recipe::Units;
+use crate::plan::{Coordinate, Leaf, LeafSource, Op, Operand, Plan, Reading, Step};
+use crate::recipe::{Raster, Units};
 use crate::wgsl::code::{self, define, name};
 use crate::wgsl::{Composed, Shader};
 
 /// The WGSL of the whole export. The function named `function` takes a position and returns the channels.
-pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<String> {
+pub(super) fn module(
+    plan: &Plan,
+    function: &str,
+    storage: Storage,
+    textures: &[ShaderTexture],
+) -> Composed<String> {
     let (tape, prefix) = (&plan.tape, format!("{function}_"));
     let mut source = piece::mapping(plan, &prefix)?;
     for (number, field) in plan.fields.iter().enumerate() {
-        let is_displaced =
-            tape.leaves.iter().any(|leaf| leaf.field == number && !leaf.displacement.is_empty());
-        source += &piece::field(field, is_displaced, storage, &format!("{prefix}n{number}_"))?;
+        // A field that only a filter reads has no leaf.
+        let mut leaves =
+            tape.leaves.iter().filter(|leaf| leaf.source == LeafSource::Field(number)).peekable();
+        if leaves.peek().is_some() {
+            let is_displaced = leaves.any(|leaf| !leaf.displacement.is_empty());
+            source += &piece::field(field, is_displaced, storage, &format!("{prefix}n{number}_"))?;
+        }
+    }
+    for texture in textures {
+        source += &piece::raster(&plan.rasters[texture.raster].raster, texture)?;
     }
 
     let mut body = String::new();
@@ -38,7 +50,20 @@ pub(super) fn module(plan: &Plan, function: &str, storage: Storage) -> Composed<
     let mut calls: BTreeMap<Op, String> = BTreeMap::new();
     for &step in &tape.steps {
         match step {
-            Step::Noise(leaf) => body += &noise(plan, leaf, &prefix),
+            Step::Leaf(leaf) => {
+                let call = match tape.leaves[leaf].source {
+                    LeafSource::Field(field) => noise(plan, field, &tape.leaves[leaf], &prefix),
+                    LeafSource::Raster(number) => {
+                        let texture = textures.iter().find(|texture| texture.raster == number);
+                        let prefix = texture.ok_or("a raster has no texture")?.prefix();
+                        raster(plan, &plan.rasters[number].raster, leaf, prefix)
+                    }
+                };
+                body += &format!("let leaf{leaf} = {call};\n");
+                for part in (0..4).filter(|&part| tape.leaves[leaf].is_read[part]) {
+                    body += &define(Operand::Leaf { leaf, part }, &format!("leaf{leaf}[{part}]"));
+                }
+            }
             Step::Operation(number) => {
                 body += &code::operation(tape, number, &prefix);
                 let (op, operands) = &tape.operations[number];
@@ -110,13 +135,38 @@ fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
     format!("point[{axis}] * {:?}f + {:?}f", rate as f32, plan.coordinate(coordinate, 0.0))
 }
 
-/// The statements that evaluate a leaf, and declare a variable for its value and each derivative
-/// that is read.
-fn noise(plan: &Plan, leaf: usize, prefix: &str) -> String {
-    let Leaf { field, shift, displacement, is_read } = &plan.tape.leaves[leaf];
+/// The call that gives the value and the slopes of a leaf that reads a raster.
+fn raster(plan: &Plan, raster: &Raster, leaf: usize, prefix: &str) -> String {
+    let starts = [0, 1].map(|axis| plan.raster_coord(leaf, raster, axis, 0.0));
+    let beyond = [0, 1].map(|axis| {
+        let window = &plan.recipe().graph().reference_scale[axis];
+        let texels = if window.is_fixed { 0.0 } else { texels_per_unit(plan, axis) };
+        let rate = (texels * f64::from(raster.axes[axis].span) / f64::from(window.span)) as f32;
+        let moved =
+            plan.tape.leaves[leaf].displacement.get(axis).map(|&by| format!(" + {}", name(by)));
+        format!(
+            "point[{axis}] * {rate:?}f + {:?}f{}",
+            starts[axis].fraction,
+            moved.unwrap_or_default()
+        )
+    });
+    format!(
+        "{prefix}raster_at({}, vec2f({}))",
+        vector("f32", &starts.map(|start| start.cell)),
+        beyond.join(", ")
+    )
+}
+
+/// The call that gives the value and the derivatives of a leaf that evaluates a field.
+fn noise(
+    plan: &Plan,
+    field: usize,
+    Leaf { shift, displacement, .. }: &Leaf,
+    prefix: &str,
+) -> String {
     // On a sphere, `point` does not move the noise along its fixed axes, so the leaf's shift along those is
     // added to the displacement.
-    let axes = &plan.fields[*field].field.axes;
+    let axes = &plan.fields[field].field.axes;
     let cells = [0, 1, 2].map(|axis| {
         if axes[axis].is_fixed { (shift[axis] / axes[axis].scale) as f32 } else { 0.0 }
     });
@@ -129,13 +179,7 @@ fn noise(plan: &Plan, leaf: usize, prefix: &str) -> String {
         format!("point + vec4({}, 0.0)", vector("f32", &shift))
     };
     let moved = [0, 1, 2].map(|axis| displacement.get(axis).copied().map_or("0.0".into(), name));
-    let parts = (0..4)
-        .filter(|&part| is_read[part])
-        .map(|part| define(Operand::Noise { leaf, part }, &format!("leaf{leaf}[{part}]")));
-    format!(
-        "let leaf{leaf} = {prefix}n{field}_noise({point}, vec3f({}){further});\n",
-        moved.join(", ")
-    ) + &parts.collect::<String>()
+    format!("{prefix}n{field}_noise({point}, vec3f({}){further})", moved.join(", "))
 }
 
 /// A compute shader that calls the function on a buffer of positions, four floats each.

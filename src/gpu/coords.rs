@@ -3,7 +3,8 @@
 
 use super::device::context::UNIFORM_BYTES;
 
-use crate::plan::{CellSpan, Coord, FieldPlan, Plan, Region};
+use crate::plan::{CellSpan, Coord, FieldPlan, Plan, RasterCoord, Region};
+use crate::recipe::Raster;
 use crate::wgsl::kernel::{Kernel, WalkLayout};
 
 /// The number of lattice coordinates that fit in the uniform buffer `coords`, at 16 bytes each.
@@ -31,10 +32,42 @@ pub(super) fn columns(plan: &Plan, leaf: usize, band: &Region) -> Vec<Coord> {
 }
 
 /// A leaf's lattice coordinates for a list of points, indexed by octave, then by axis, then by point.
-pub(super) fn points(plan: &Plan, leaf: usize, points: &[[f64; 4]]) -> Vec<Coord> {
-    let dims = plan.field_of(leaf).field.dims;
+pub(super) fn points(
+    plan: &Plan,
+    field: &FieldPlan,
+    leaf: usize,
+    points: &[[f64; 4]],
+) -> Vec<Coord> {
+    let dims = field.field.dims;
     let maps = plan.maps[leaf].iter().flat_map(|maps| maps.iter().enumerate().take(dims));
     maps.flat_map(|(axis, map)| points.iter().map(move |point| map.at_point(point[axis]))).collect()
+}
+
+/// A leaf's positions in its raster: those of a band's columns along x, and then those of its rows along y.
+pub(super) fn in_raster(
+    plan: &Plan,
+    raster: &Raster,
+    leaf: usize,
+    band: &Region,
+) -> Vec<RasterCoord> {
+    let along = |axis: usize| {
+        texels(plan, band, axis)
+            .map(move |texel| plan.raster_coord(leaf, raster, axis, texel as f64))
+    };
+    along(0).chain(along(1)).collect()
+}
+
+/// Like `in_raster`, but for a list of points.
+pub(super) fn points_in_raster(
+    plan: &Plan,
+    raster: &Raster,
+    leaf: usize,
+    points: &[[f64; 4]],
+) -> Vec<RasterCoord> {
+    let along = |axis: usize| {
+        points.iter().map(move |point| plan.raster_coord(leaf, raster, axis, point[axis]))
+    };
+    along(0).chain(along(1)).collect()
 }
 
 /// The values of each of a formula's coordinates along its axis of the band, and the stride from one
@@ -70,7 +103,13 @@ pub(super) fn room(field: &FieldPlan) -> u32 {
 
 /// The contents of the uniform buffer `coords` for one leaf. The table has a row for each y of the band, then
 /// a row for each z, and then one for w. Each row has one lattice coordinate for each octave.
-pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -> Vec<[u32; 4]> {
+pub(super) fn of_band(
+    plan: &Plan,
+    field: &FieldPlan,
+    leaf: usize,
+    band: &Region,
+    kernel: Kernel,
+) -> Vec<[u32; 4]> {
     let mut quads: Vec<[u32; 4]> = Vec::new();
     for axis in 1..4 {
         for along in texels(plan, band, axis) {
@@ -79,7 +118,7 @@ pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -
         }
     }
     if let Kernel::Walk(walk) = kernel {
-        link_entries(plan, leaf, band, walk, &mut quads);
+        link_entries(plan, field, leaf, band, walk, &mut quads);
     }
     quads
 }
@@ -88,8 +127,14 @@ pub(super) fn of_band(plan: &Plan, leaf: usize, band: &Region, kernel: Kernel) -
 /// `lead` of the shader's `CellSpan`, and a link. The links chain the places where an octave enters a cell.
 /// Each holds the next such place as `row << 8 | octave`, and the last one holds the band's height
 /// as its row.
-fn link_entries(plan: &Plan, leaf: usize, band: &Region, walk: WalkLayout, quads: &mut [[u32; 4]]) {
-    let field = plan.field_of(leaf);
+fn link_entries(
+    plan: &Plan,
+    field: &FieldPlan,
+    leaf: usize,
+    band: &Region,
+    walk: WalkLayout,
+    quads: &mut [[u32; 4]],
+) {
     let (walked, height) = (&field.octaves[..walk.walked as usize], evaluated(plan, band)[1]);
     let mut current: Vec<Option<(CellSpan, f32)>> = vec![None; walked.len()];
     let mut last_entry: Option<usize> = None;

@@ -1,46 +1,24 @@
 //! Runs a plan on the GPU. For each band it dispatches the passes of the tape, and then the kernels that pack
 //! their outputs.
 
-use std::ops::Range;
-
-use bytemuck::{bytes_of, cast_slice};
+use bytemuck::bytes_of;
 use wgpu::BufferUsages as Usage;
 
 use super::coords;
-use super::device::context::{Gpu, Pipeline, UNIFORM_BYTES};
+use super::device::context::{Gpu, Pipeline};
 use super::device::slot::{Destination, Timing};
 use super::device::stream::Work;
+use super::leaf::{FieldBuffers, LeafDispatch};
 use crate::error::Result;
-use crate::plan::{Budget, Clamped, Coord, Input, Job, Plan, Product, Region, Sink};
-use crate::wgsl::kernel::Kernel;
+use crate::plan::{Budget, Clamped, Input, Job, Plan, Product, Region, Sink};
 use crate::wgsl::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
 use crate::wgsl::shader::Shader;
-use crate::wgsl::tables::TableMap;
-use crate::wgsl::uniforms::{ArithmeticBand, Band, Encoding, FieldUniform, Packing};
+use crate::wgsl::uniforms::{ArithmeticBand, Band, Encoding, Packing};
 
 /// The most workgroups along x in a dispatch of the packing kernel. A band that needs more continues along y.
 const PACKING_GROUPS: u32 = 1 << 15;
 /// The most rows or slices of a band. Every device allows this many workgroups along each axis of a dispatch.
 const MOST_GROUPS: u32 = 65_535;
-
-/// The buffers that all leaves of one field share.
-struct FieldBuffers {
-    settings: wgpu::Buffer,
-    tables: wgpu::Buffer,
-}
-
-struct NoiseKernel {
-    leaf: usize,
-    kernel: Kernel,
-    pipeline: Pipeline,
-    /// The planes that the kernel writes the leaf's value and its derivatives along x, y and z to.
-    parts: [u32; 4],
-    /// The planes that the kernel reads the leaf's displacement along x, y and z from.
-    displacement: [u32; 3],
-    band: wgpu::Buffer,
-    coords: wgpu::Buffer,
-    columns: wgpu::Buffer,
-}
 
 struct ArithmeticKernel {
     pipeline: Pipeline,
@@ -50,8 +28,8 @@ struct ArithmeticKernel {
     parameters: wgpu::Buffer,
 }
 
-enum Dispatch {
-    Noise(NoiseKernel),
+enum Dispatch<'a> {
+    Leaf(LeafDispatch<'a>),
     Arithmetic(ArithmeticKernel),
 }
 
@@ -62,7 +40,7 @@ struct Packer {
     packing: wgpu::Buffer,
 }
 
-/// The planes for intermediate results. A tape whose outputs are all bare noises needs none.
+/// The planes for intermediate results. A tape whose outputs are all bare leaves needs none.
 struct Scratch {
     plane_count: usize,
     planes: wgpu::Buffer,
@@ -71,8 +49,7 @@ struct Scratch {
 pub(crate) struct GpuJob<'a> {
     pub(super) gpu: &'a Gpu,
     pub(super) plan: &'a Plan,
-    fields: Vec<FieldBuffers>,
-    dispatches: Vec<Dispatch>,
+    dispatches: Vec<Dispatch<'a>>,
     scratch: Option<Scratch>,
     /// The values of the coordinates that a formula reads.
     coordinates: wgpu::Buffer,
@@ -84,12 +61,10 @@ pub(crate) struct GpuJob<'a> {
     outputs: wgpu::Buffer,
     /// Rows of the output begin at multiples of this many bytes.
     row_alignment: u32,
-    /// The range of columns whose lattice coordinates are already on the device.
-    columns: Range<u32>,
 }
 
 impl<'a> GpuJob<'a> {
-    /// Compiles the plan's shaders and uploads its tables. `poll` is called before each pass is compiled, and
+    /// Compiles the plan's shaders and uploads its tables and rasters. `poll` is called before each pass is compiled, and
     /// cancels by returning an error.
     pub(crate) fn new(gpu: &'a Gpu, plan: &'a Plan, poll: &dyn Fn() -> Result<()>) -> Result<Self> {
         Self::with_row_alignment(gpu, plan, 1, poll)
@@ -102,21 +77,31 @@ impl<'a> GpuJob<'a> {
         poll: &dyn Fn() -> Result<()>,
     ) -> Result<Self> {
         let passes = Passes::new(plan, gpu.tuning);
-        let dispatch = |pass: &Pass| poll().and_then(|()| Dispatch::new(gpu, plan, pass));
+        let fields: Vec<FieldBuffers> = gpu.guarded(|| {
+            Ok(plan.fields.iter().map(|field| FieldBuffers::new(gpu, field)).collect())
+        })?;
+        let dispatch = |pass: &Pass| {
+            let pipeline =
+                poll().and_then(|()| gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning)))?;
+            match pass {
+                &Pass::Leaf(leaf) => {
+                    LeafDispatch::new(gpu, plan, leaf, pipeline, &fields, poll).map(Dispatch::Leaf)
+                }
+                Pass::Arithmetic { parameters, operations, .. } => {
+                    ArithmeticKernel::new(gpu, pipeline, parameters, *operations)
+                        .map(Dispatch::Arithmetic)
+                }
+            }
+        };
         let dispatches = passes.list.iter().map(dispatch).collect::<Result<_>>()?;
         let packed = plan.products.iter().filter(|_| !plan.is_plain() || row_alignment > 4);
         let packers = packed.map(|product| Packer::new(gpu, product)).collect::<Result<_>>()?;
         gpu.guarded(|| {
-            let fields = plan.fields.iter().map(|field| FieldBuffers {
-                settings: gpu.uniform(&FieldUniform::new(field)),
-                tables: gpu.storage(&TableMap::for_baking(field).words(field)),
-            });
             let scratch =
                 passes.planes.map(|plane_count| Scratch { plane_count, planes: gpu.take_planes() });
             Ok(Self {
                 gpu,
                 plan,
-                fields: fields.collect(),
                 dispatches,
                 scratch,
                 coordinates: gpu.storage(&[0u32]),
@@ -124,12 +109,11 @@ impl<'a> GpuJob<'a> {
                 packers,
                 outputs: gpu.storage(&[0u32]),
                 row_alignment,
-                columns: 0..0,
             })
         })
     }
 
-    /// The row stride of the planes that noises write, in floats. It is padded to a multiple of four if there
+    /// The row stride of the planes that leaves write, in floats. It is padded to a multiple of four if there
     /// are arithmetic kernels, because they may load four floats at once.
     fn plane_pitch(&self, band: &Region) -> u32 {
         coords::evaluated(self.plan, band)[0].next_multiple_of(if self.scratch.is_some() {
@@ -139,24 +123,22 @@ impl<'a> GpuJob<'a> {
         })
     }
 
-    /// The floats in one of the planes that noises write.
+    /// The floats in one of the planes that leaves write.
     fn plane_length(&self, band: &Region) -> u32 {
         self.plane_pitch(band) * coords::evaluated(self.plan, band)[1] * band.len(2)
     }
 
-    fn noises(&self) -> impl Iterator<Item = &NoiseKernel> {
+    fn leaves(&self) -> impl Iterator<Item = &LeafDispatch<'a>> {
         self.dispatches.iter().filter_map(|dispatch| match dispatch {
-            Dispatch::Noise(noise) => Some(noise),
+            Dispatch::Leaf(leaf) => Some(leaf),
             Dispatch::Arithmetic(_) => None,
         })
     }
 
-    /// Replaces each noise kernel's `columns` buffer with the lattice coordinates that `of_leaf` gives for
-    /// its leaf.
-    fn upload_columns(&mut self, of_leaf: impl Fn(usize) -> Vec<Coord>) {
+    fn for_each_leaf(&mut self, change: impl Fn(&mut LeafDispatch<'a>)) {
         for dispatch in &mut self.dispatches {
-            if let Dispatch::Noise(noise) = dispatch {
-                noise.columns = self.gpu.storage(&of_leaf(noise.leaf));
+            if let Dispatch::Leaf(leaf) = dispatch {
+                change(leaf);
             }
         }
     }
@@ -171,9 +153,7 @@ impl<'a> GpuJob<'a> {
     fn prepare(&mut self, band: &Region) {
         let (gpu, plan) = (self.gpu, self.plan);
         if plan.input == Input::Grid {
-            if std::mem::replace(&mut self.columns, band.0[0].clone()) != band.0[0] {
-                self.upload_columns(|leaf| coords::columns(plan, leaf, band));
-            }
+            self.for_each_leaf(|leaf| leaf.locate_band(band));
             self.upload_coordinates(coords::coordinates_of_band(plan, band));
         }
         let plane = u64::from(self.plane_length(band));
@@ -241,30 +221,15 @@ impl Drop for GpuJob<'_> {
     }
 }
 
-impl Dispatch {
-    fn new(gpu: &Gpu, plan: &Plan, pass: &Pass) -> Result<Self> {
-        let pipeline = gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning))?;
+impl ArithmeticKernel {
+    fn new(gpu: &Gpu, pipeline: Pipeline, parameters: &[f32], operations: usize) -> Result<Self> {
+        let (share, mut padded) =
+            (gpu.tuning.arithmetic_texels(operations), [0f32; 4 * MOST_OPERATIONS]);
+        padded[..parameters.len()].copy_from_slice(parameters);
         gpu.guarded(|| {
-            Ok(match pass {
-                &Pass::Noise { leaf, parts, displacement } => Self::Noise(NoiseKernel {
-                    leaf,
-                    kernel: Kernel::new(plan, leaf, gpu.tuning),
-                    pipeline,
-                    parts,
-                    displacement,
-                    band: gpu.uniform(&Band::default()),
-                    coords: gpu.buffer(UNIFORM_BYTES, Usage::UNIFORM | Usage::COPY_DST),
-                    columns: gpu.storage(&[0u64]),
-                }),
-                Pass::Arithmetic { parameters, operations, .. } => {
-                    let share = gpu.tuning.arithmetic_texels(*operations);
-                    let mut padded = [0f32; 4 * MOST_OPERATIONS];
-                    padded[..parameters.len()].copy_from_slice(parameters);
-                    let (stage, parameters) =
-                        (gpu.uniform(&ArithmeticBand::default()), gpu.uniform(&padded));
-                    Self::Arithmetic(ArithmeticKernel { pipeline, share, stage, parameters })
-                }
-            })
+            let (stage, parameters) =
+                (gpu.uniform(&ArithmeticBand::default()), gpu.uniform(&padded));
+            Ok(Self { pipeline, share, stage, parameters })
         })
     }
 }
@@ -302,11 +267,11 @@ impl Work for GpuJob<'_> {
         Budget {
             texels: bytes / (self.plan.texel_bytes() as u64).max(4 * planes as u64 * growth),
             coords: self
-                .noises()
-                .map(|noise| coords::room(self.plan.field_of(noise.leaf)))
+                .leaves()
+                .filter_map(|leaf| self.plan.field_of(leaf.pass.leaf).map(coords::room))
                 .fold(MOST_GROUPS, u32::min)
                 - 2 * margin,
-            row_multiple: self.noises().map(|noise| noise.kernel.share()[1]).fold(1, u32::max),
+            row_multiple: self.leaves().map(|leaf| leaf.kernel.share()[1]).fold(1, u32::max),
         }
     }
 
@@ -320,55 +285,25 @@ impl Work for GpuJob<'_> {
         let (gpu, status, pitch) = (self.gpu, &destination.status, self.plane_pitch(band));
         let [width, plane_rows, depth, _] = coords::evaluated(self.plan, band);
         let size = [width, plane_rows, depth];
-        let groups = |size: [u32; 3], [columns, rows]: [u32; 2]| {
-            [
-                size[0].div_ceil(gpu.tuning.workgroup(columns) * columns),
-                size[1].div_ceil(rows),
-                size[2],
-            ]
-        };
         let outputs = if self.packers.is_empty() { &destination.output } else { &self.outputs };
         for (number, dispatch) in self.dispatches.iter().enumerate() {
             let serial = destination.next_serial();
             let planes = self.scratch.as_ref().map_or(outputs, |scratch| &scratch.planes);
             match dispatch {
-                Dispatch::Noise(noise) => {
-                    let (walk_rows, field) = (
-                        noise.kernel.share()[1],
-                        &self.fields[self.plan.tape.leaves[noise.leaf].field],
-                    );
-                    let coords = coords::of_band(self.plan, noise.leaf, band, noise.kernel);
+                Dispatch::Leaf(leaf) => {
                     let start = |plane: u32| {
                         if plane == NO_PLANE { plane } else { plane * self.plane_length(band) }
                     };
-                    let (parts, displacement) =
-                        (noise.parts.map(start), noise.displacement.map(start));
                     let uniform = Band {
                         size,
                         serial,
-                        parts,
-                        displacement,
-                        walk_rows,
+                        parts: leaf.pass.parts.map(start),
+                        displacement: leaf.pass.displacement.map(start),
+                        walk_rows: leaf.kernel.share()[1],
                         pitch,
                         unused: [0; 3],
                     };
-                    gpu.queue.write_buffer(&noise.band, 0, bytes_of(&uniform));
-                    gpu.queue.write_buffer(&noise.coords, 0, cast_slice(&coords));
-                    let buffers = [
-                        &field.settings,
-                        &noise.band,
-                        &noise.coords,
-                        &field.tables,
-                        &noise.columns,
-                        planes,
-                        status,
-                    ];
-                    gpu.dispatch(
-                        pass,
-                        &noise.pipeline,
-                        &buffers,
-                        groups(size, noise.kernel.share()),
-                    );
+                    leaf.record(pass, band, &uniform, [planes, status]);
                 }
                 Dispatch::Arithmetic(kernel) => {
                     // The last pass writes the outputs, which have no margin.
@@ -396,7 +331,12 @@ impl Work for GpuJob<'_> {
                         outputs,
                         status,
                     ];
-                    gpu.dispatch(pass, &kernel.pipeline, &buffers, groups(size, kernel.share));
+                    gpu.dispatch(
+                        pass,
+                        &kernel.pipeline,
+                        &buffers,
+                        gpu.tuning.groups(size, kernel.share),
+                    );
                 }
             }
         }
@@ -415,7 +355,7 @@ impl Job for GpuJob<'_> {
         // quarter as wide.
         for batch in points.chunks(plan.widest() as usize / 4) {
             gpu.guarded(|| {
-                self.upload_columns(|leaf| coords::points(plan, leaf, batch));
+                self.for_each_leaf(|leaf| leaf.locate_points(batch));
                 self.upload_coordinates(coords::coordinates_of_points(plan, batch));
                 Ok(())
             })?;

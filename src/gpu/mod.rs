@@ -3,6 +3,7 @@
 mod coords;
 mod device;
 mod job;
+mod leaf;
 mod resident;
 #[cfg(test)]
 pub(crate) mod tests;

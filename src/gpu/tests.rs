@@ -8,12 +8,13 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use super::{Destination, Gpu, Timing, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
 use crate::internals::*;
-use crate::plan::{Budget, Coord, Input, Layout, Plan, Region};
-use crate::recipe::{Bits, Normalization, Normalizations, Preset, Recipe, Units};
+use crate::plan::{Budget, Coord, Input, Layout, Plan, RasterCoord, Region};
+use crate::recipe::{Bits, Normalization, Preset, Recipe, Survey, Units};
 use crate::verify::Case;
 use crate::wgsl::passes::Passes;
 use crate::wgsl::uniforms::{
-    ArithmeticBand, Band, Encoding, FieldSettings, FieldUniform, OctaveUniform, Packing, Status,
+    ArithmeticBand, Band, Encoding, FieldSettings, FieldUniform, OctaveUniform, Packing,
+    RasterAxes, Status,
 };
 use crate::wgsl::{Shader, Tuning};
 
@@ -21,9 +22,8 @@ fn plan(recipe: &Recipe, input: Input, bits: Bits) -> Plan {
     let fields = recipe.graph().fields.iter();
     let fields =
         fields.map(|field| Normalization::fixed(field).unwrap_or(Normalization::stretch(0.0, 1.0)));
-    let normalizations =
-        Normalizations { fields: fields.collect(), ..Normalizations::unmeasured(recipe.graph()) };
-    Plan::new(recipe, &normalizations, input, Layout::new(recipe, bits))
+    let survey = Survey { fields: fields.collect(), ..Survey::unmeasured(recipe.graph()) };
+    Plan::new(recipe, &survey, input, Layout::new(recipe, bits))
 }
 
 fn pass_shaders(plan: &Plan, tuning: Tuning) -> Vec<Shader> {
@@ -141,6 +141,14 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     let formula =
         self::plan(&Recipe::builder().formula("x").build().unwrap(), Input::Grid, Bits::F32);
     assert_layout!(&pass_shaders(&formula, Tuning::Hardware)[0], "ArithmeticBand", ArithmeticBand: size, serial, coordinate_stride, pitch, inset, plane_rows);
+    let blurred = self::plan(
+        &Recipe::builder().formula("blur(x, 0.1)").build().unwrap(),
+        Input::Grid,
+        Bits::F32,
+    );
+    let raster = &pass_shaders(&blurred, Tuning::Hardware)[0];
+    assert_layout!(raster, "RasterAxes", RasterAxes: last, period, fold);
+    assert_layout!(raster, "RasterCoord", RasterCoord: cell, fraction);
     assert_layout!(noise, "Coord", Coord: cell, fraction);
     assert_layout!(noise, "Status", Status: serial, clamped);
 

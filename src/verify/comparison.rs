@@ -31,6 +31,8 @@ named! {
         /// Rounding errors can decide the extremes that `minmax` stretches between, so any picture could be
         /// correct.
         Extremes = "extremes",
+        /// An image differs from the one that a file was baked with.
+        ImageChanged = "image-changed",
     }
 }
 
@@ -54,6 +56,10 @@ impl Doubt {
             Self::Extremes => {
                 "the formula has a pole or can be flat, so rounding sets the extremes of minmax and any \
                  picture could be right; use another --normalize, or clamp the formula"
+            }
+            Self::ImageChanged => {
+                "an image has changed since this file was baked, so its texels cannot be checked; \
+                 put the old image back, or bake the file again from itself"
             }
         }
     }
@@ -155,7 +161,7 @@ impl Comparison {
         let doubt = self.doubt?;
         let advice = match doubt {
             Doubt::Chaotic => message!("use {}", self.remedies.advice()),
-            Doubt::Faint => return Some(doubt.explanation().into()),
+            Doubt::Faint | Doubt::ImageChanged => return Some(doubt.explanation().into()),
             Doubt::OnJumps => message!("use another {}", setting("size")),
             Doubt::Extremes => {
                 message!("use another {}, or clamp the formula", setting("normalize"))

@@ -3,13 +3,14 @@
 use std::io::Read;
 
 use super::Verifier;
-use super::comparison::{Comparison, WorstTexel};
+use super::comparison::{Comparison, Doubt, Remedies, WorstTexel};
 use super::judge::{Judge, JudgedTexel, quantisation};
 use super::retrial::with_retrials;
 use super::tally::{Tally, TexelFinding, TexelOutcome};
 use super::tolerance::BASE;
 use crate::error::{Error, Result};
 use crate::files::Sheet;
+use crate::internals::*;
 use crate::output::{BakedFile, Chain, MipFilter};
 use crate::recipe::Recipe;
 use crate::reference::{Batches, Threads, decode};
@@ -21,9 +22,15 @@ impl BakedFile {
     /// In a file of compressed blocks, each block's root-mean-square error is held to a bound for its codec, and
     /// counts as the error of each of its texels.
     ///
-    /// `tolerance`, if given, replaces each texel's or block's own bound.
+    /// `tolerance`, if given, replaces each texel's or block's own bound. If an image has changed since the file was
+    /// baked, nothing is compared, and the verdict is inconclusive.
     pub fn verify(&self, tolerance: Option<f64>) -> Result<Comparison> {
         let sheet = &self.0.sheet;
+        if sheet.recipe.has_changed_images()? {
+            return Ok(
+                Tally::new(&sheet.region).abandon(Doubt::ImageChanged, Remedies::of(&sheet.recipe))
+            );
+        }
         let verifier = |recipe: Result<Recipe>| {
             let verifier = Verifier { conversion: sheet.conversion(), ..Verifier::new(&recipe?) };
             tolerance.into_iter().try_fold(verifier, Verifier::with_tolerance)

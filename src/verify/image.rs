@@ -6,13 +6,13 @@ use super::Verifier;
 use super::comparison::Comparison;
 use super::judge::JudgedTexel;
 use crate::error::{Error, Result, message, setting, setting_to};
-use crate::files::{Format, Image, Sheet};
+use crate::files::{Decoded, Format, Sheet};
 use crate::internals::*;
 use crate::recipe::{Bits, Compression, Recipe, Size};
 use crate::reference::uninterrupted;
 
 /// How a bake would lay `recipe` out in a file like `image`.
-fn sheet_like(recipe: &Recipe, image: &Image) -> Result<Sheet> {
+fn sheet_like(recipe: &Recipe, image: &Decoded) -> Result<Sheet> {
     let bits = image.layout.bits;
     let format = match (image.format, bits) {
         (format @ (Format::Exr | Format::R16 | Format::R8 | Format::F32), _) => format,
@@ -33,6 +33,7 @@ impl Verifier {
     pub fn check_image(&self, path: impl AsRef<Path>) -> Result<Comparison> {
         let (path, recipe) = (path.as_ref(), &self.recipe);
         recipe.check_one_seed()?;
+        recipe.check_images()?;
         if self.region.images() > 1 && recipe.settings().atlas != Some(true) {
             return Err(Error::unreadable_with(message!(
                 "the recipe has many images; pick one with {}, {} or {}, or add {}",
@@ -42,7 +43,7 @@ impl Verifier {
                 setting_to("atlas", true)
             )));
         }
-        let image = Image::open(path, [recipe.size().width(), recipe.size().height()])?;
+        let image = Decoded::open(path, Some([recipe.size().width(), recipe.size().height()]))?;
         let sheet = sheet_like(recipe, &image)?;
         if image.size != [sheet.width, sheet.height] {
             let reason = message!(

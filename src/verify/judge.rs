@@ -7,7 +7,7 @@ use super::tolerance::{BASE, Tolerance};
 use crate::internals::*;
 use crate::plan::Layout;
 use crate::recipe::{Bits, Conversion, Range, Recipe, Units, Window};
-use crate::reference::{Batches, Reference, Refit, Rounding, decode};
+use crate::reference::{Batches, Purpose, Reference, Refit, Rounding, decode};
 
 /// After this many mismatches the verdict is clear, and a texel gets only a few trials.
 const ENOUGH_MISMATCHES: u64 = 100;
@@ -73,7 +73,7 @@ impl Judge {
         chosen: Option<f64>,
         batches: &mut Batches<'_, E>,
     ) -> Result<Self, E> {
-        let reference = Reference::measured(recipe, conversion, batches)?;
+        let reference = Reference::measured(recipe, conversion, Purpose::Trials, batches)?;
         let tolerance = Tolerance::of(recipe, conversion, &reference.normalizations());
         Ok(Self {
             tolerance: chosen.into_iter().fold(tolerance, Tolerance::replaced_by),

@@ -177,6 +177,7 @@ impl Verifier {
     /// Compares one texel in every `stride`.
     pub(crate) fn check_every(&self, stride: usize, values: &[f32]) -> Result<Comparison> {
         self.recipe.check_one_seed()?;
+        self.recipe.check_images()?;
         self.recipe.check_length(values.len())?;
         let subject = |index: usize| {
             index

@@ -6,7 +6,7 @@ use crate::bake::Baker;
 use crate::error::Result;
 use crate::internals::*;
 use crate::recipe::{
-    Bits, Distance, Fade, Feature, Fractal, Noise, Normalize, Points, Preset, Recipe,
+    Bits, Distance, Fade, Feature, Fractal, Image, Noise, Normalize, Points, Preset, Recipe,
     RecipeBuilder, SplitMix64, Units,
 };
 
@@ -15,7 +15,7 @@ use crate::recipe::{
 const IMAGE: &str = "size=131x37";
 const POINTS: usize = 1001;
 
-/// Each line is a recipe, as settings on top of [`IMAGE`].
+/// Each line is a recipe, as settings on top of [`IMAGE`]. The layer `picture` is an image.
 const GRIDS: &str = "
     octaves=6
     octaves=1 seed=1 sampling=vertex
@@ -100,6 +100,11 @@ const GRIDS: &str = "
     size=82x9 formula=floor(floor(x*82)/41)+floor(sqrt(floor(x*82)))/9+floor(length(3,floor(y*9)))/9
     formula=cut cut.erode=noise cut.octaves=3 octaves=2 tile=x
     r.formula=0.25 g.formula=y b.seed=3 formula=noise*2 bits=8
+    formula=picture
+    formula=warp(picture,noise,x-2) picture.edge=mirror picture.channel=g map=gradient octaves=2
+    formula=warp(picture,0.3,0) picture.filter=linear tile=xy origin=-999999999999000,5 map=normal
+    formula=rotate(picture,30) picture.filter=nearest picture.channel=color sampling=vertex
+    formula=blur(noise,0.02)+distance(noise)+occlusion(noise,0.1,0.2)/4 octaves=3 tile=x raster=90
 ";
 
 /// Recipes that are sampled at scattered points rather than on their grids, one to a line.
@@ -109,6 +114,7 @@ const SAMPLED: &str = "
     noise=simplex dims=3 map=normal
     noise=cellular octaves=2
     formula=warp(noise,a/9,0.5)+sin(x+y) a.cells=3
+    formula=warp(picture,noise/9,0) picture.edge=repeat octaves=2
 ";
 
 /// One recipe of the built-in suite.
@@ -190,7 +196,18 @@ impl Case {
 fn settings(line: &str) -> Result<RecipeBuilder> {
     let mut pairs =
         [IMAGE].into_iter().chain(line.split_whitespace()).filter_map(|pair| pair.split_once('='));
-    pairs.try_fold(Recipe::builder(), |builder, (name, value)| builder.set(name, value))
+    let mut builder = Recipe::builder();
+    if line.contains("picture") {
+        builder = builder.layer("picture", builder_of_picture()?);
+    }
+    pairs.try_fold(builder, |builder, (name, value)| builder.set(name, value))
+}
+
+/// An image layer of random colours.
+fn builder_of_picture() -> Result<RecipeBuilder> {
+    let mut random = SplitMix64(2);
+    let values = Vec::from_iter((0..23 * 14 * 3).map(|_| random.uniform() as f32));
+    Ok(Recipe::builder().image(Image::from_f32([23, 14], &values)?))
 }
 
 fn scattered(dims: usize) -> Result<Points> {

@@ -173,6 +173,12 @@ impl Tally {
         }
     }
 
+    /// The inconclusive comparison of no texels.
+    pub(super) fn abandon(self, doubt: Doubt, remedies: Remedies) -> Comparison {
+        let comparison = self.finish(&Tolerance::UNKNOWN, f64::INFINITY, remedies);
+        Comparison { verdict: Verdict::Inconclusive, doubt: Some(doubt), ..comparison }
+    }
+
     /// Draws the verdict. `bound` is the worst texel's bound.
     pub(super) fn finish(
         self,

@@ -33,6 +33,10 @@ pub(super) struct Tolerance {
 }
 
 impl Tolerance {
+    /// The tolerance of a recipe whose worst case is not known.
+    pub(super) const UNKNOWN: Self =
+        Self { widest: f64::INFINITY, is_chosen: false, has_jumps: true };
+
     pub(super) fn of(
         recipe: &Recipe,
         conversion: Option<Conversion>,
@@ -40,7 +44,7 @@ impl Tolerance {
     ) -> Self {
         // No worst case is known for a formula, which can divide by a noise.
         if !recipe.graph().is_plain {
-            return Self { widest: f64::INFINITY, is_chosen: false, has_jumps: true };
+            return Self::UNKNOWN;
         }
         let fields = recipe.graph().fields.iter().zip(normalization);
         let errors: Vec<Errors> =

@@ -50,7 +50,7 @@ impl<'a> Arithmetic<'a> {
                 self.parameters.extend(self.plan.tape.uniform(input).map(|value| value as f32));
             }
             Operand::Coordinate(number) => self.load_coordinate(number),
-            Operand::Noise { .. } | Operand::Result(_) => {
+            Operand::Leaf { .. } | Operand::Result(_) => {
                 let plane = self.planes[&input];
                 self.declare(plane);
                 for (local, stored) in groups(plane, self.columns()) {

@@ -42,7 +42,7 @@ pub(crate) fn name(operand: Operand) -> String {
         Operand::Constant(number) => format!("constant{number}"),
         Operand::Parameter(slot) => format!("parameter{slot}"),
         Operand::Coordinate(number) => format!("coordinate{number}"),
-        Operand::Noise { leaf, part } => format!("noise{leaf}{}", ["", "dx", "dy", "dz"][part]),
+        Operand::Leaf { leaf, part } => format!("noise{leaf}{}", ["", "dx", "dy", "dz"][part]),
         Operand::Result(number) => format!("result{number}"),
     }
 }

@@ -66,7 +66,7 @@ pub(crate) struct WalkLayout {
 pub(crate) enum Kernel {
     /// Each invocation walks several rows. It needs a grid, and a kind of noise that has a walk.
     Walk(WalkLayout),
-    /// Each invocation evaluates one texel of a grid. It works for any noise.
+    /// Each invocation evaluates one texel of a grid. It works for any leaf.
     General,
     /// Each invocation evaluates one point of a list.
     Points,
@@ -78,6 +78,7 @@ impl Kernel {
         if plan.input != Input::Grid {
             return Self::Points;
         }
+        let Some(field) = field else { return Self::General };
         let Some(basis) = WalkedBasis::of(&field.field) else { return Self::General };
         let (main, spare) = (field.main().len(), tuning.has_registers_to_spare());
         let is_blended = basis == WalkedBasis::Blended;

@@ -2,7 +2,7 @@
 //! holds one number for each texel of a band.
 //!
 //! Each noise gets the kernel that it would have alone, so a formula changes neither its speed nor its bits.
-//! The operations between noises are fused into arithmetic kernels.
+//! Each read of a raster gets a kernel too. The operations between those leaves are fused into arithmetic kernels.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,14 +13,18 @@ use crate::plan::{Op, Operand, Plan, Slots, Step, Tape};
 /// The most operations in one kernel. A driver's compile time grows faster than a kernel's length.
 pub(crate) const MOST_OPERATIONS: usize = 256;
 
+/// The pass that evaluates one leaf.
+#[derive(Clone, Copy)]
+pub(crate) struct LeafPass {
+    pub(crate) leaf: usize,
+    /// The planes that the pass writes the leaf's value and its derivatives along x, y and z to.
+    pub(crate) parts: [u32; 4],
+    /// The planes that the pass reads the leaf's displacement along x, y and z from.
+    pub(crate) displacement: [u32; 3],
+}
+
 pub(crate) enum Pass {
-    Noise {
-        leaf: usize,
-        /// The planes that the pass writes the leaf's value and its derivatives along x, y and z to.
-        parts: [u32; 4],
-        /// The planes that the pass reads the leaf's displacement along x, y and z from.
-        displacement: [u32; 3],
-    },
+    Leaf(LeafPass),
     Arithmetic {
         /// The WGSL of the function `operations`, which `arithmetic.wgsl` calls.
         code: String,
@@ -54,7 +58,7 @@ impl PassDraft {
 
     fn results(&self) -> impl Iterator<Item = Operand> {
         self.steps.iter().flat_map(|&step| match step {
-            Step::Noise(leaf) => (0..4).map(|part| Operand::Noise { leaf, part }).collect(),
+            Step::Leaf(leaf) => (0..4).map(|part| Operand::Leaf { leaf, part }).collect(),
             Step::Operation(number) => vec![Operand::Result(number)],
         })
     }
@@ -70,7 +74,7 @@ fn drafts(tape: &Tape) -> Vec<PassDraft> {
         let before = tape.operands(step).iter().filter_map(|operand| waits.get(&operand.step()?));
         let round = before.copied().max().unwrap_or(0);
         let reads_planes = match step {
-            Step::Noise(_) => true,
+            Step::Leaf(_) => true,
             Step::Operation(operation) => {
                 matches!(tape.operations[operation].0, Op::Neighbour { .. })
             }
@@ -90,8 +94,7 @@ fn drafts(tape: &Tape) -> Vec<PassDraft> {
         drafts.extend(
             tape.depth_first(&needed, &mut done, |_| false).chunks(MOST_OPERATIONS).map(draft),
         );
-        let noises =
-            Vec::from_iter(round.into_iter().filter(|step| matches!(step, Step::Noise(_))));
+        let noises = Vec::from_iter(round.into_iter().filter(|step| matches!(step, Step::Leaf(_))));
         drafts.extend(noises.chunks(1).map(draft));
         done.extend(noises);
     }
@@ -143,17 +146,17 @@ pub(crate) const NO_PLANE: u32 = u32::MAX;
 
 fn pass(plan: &Plan, draft: &PassDraft, planes: &HashMap<Operand, usize>, tuning: Tuning) -> Pass {
     let tape = &plan.tape;
-    if let [Step::Noise(leaf)] = draft.steps[..] {
+    if let [Step::Leaf(leaf)] = draft.steps[..] {
         let plane = |operand: Option<&Operand>| {
             operand.and_then(|operand| planes.get(operand)).map_or(NO_PLANE, |&plane| plane as u32)
         };
-        return Pass::Noise {
+        return Pass::Leaf(LeafPass {
             leaf,
-            parts: std::array::from_fn(|part| plane(Some(&Operand::Noise { leaf, part }))),
+            parts: std::array::from_fn(|part| plane(Some(&Operand::Leaf { leaf, part }))),
             displacement: std::array::from_fn(|axis| {
                 plane(tape.leaves[leaf].displacement.get(axis))
             }),
-        };
+        });
     }
     let operations = draft.steps.len();
     let [columns, _] = tuning.arithmetic_texels(operations);

@@ -7,14 +7,14 @@ use naga::back::pipeline_constants::process_overrides;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::kernel::{Kernel, WalkedBasis};
-use super::passes::Pass;
+use super::passes::{LeafPass, Pass};
 use super::prune::prune;
 use super::tables::TableMap;
 use super::tuning::Tuning;
 use crate::internals::*;
-use crate::plan::{FieldPlan, Plan, Product};
+use crate::plan::{FieldPlan, Input, Leaf, LeafSource, Plan, Product};
 use crate::recipe::{
-    Basis, JITTER_MULTIPLIERS, Mapping, Normalization, SUBLATTICE_STRIDE, WAVE_MULTIPLIERS,
+    Basis, JITTER_MULTIPLIERS, Mapping, Normalization, Raster, SUBLATTICE_STRIDE, WAVE_MULTIPLIERS,
     simplex_kernel,
 };
 
@@ -32,6 +32,8 @@ pub(crate) enum Binding {
     Uniform,
     Read,
     Write,
+    /// A texture of f32 that is loaded without a sampler.
+    Texture,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -103,6 +105,11 @@ impl Shader {
         }
     }
 
+    /// The functions that read a raster, without a kernel around them.
+    pub(crate) fn raster(raster: &Raster) -> Self {
+        Self::default().and(wgsl!("raster")).with("INTERPOLATION", raster.interpolation as u32)
+    }
+
     /// The functions for a tape's operations, without a kernel around them.
     pub(crate) fn ops() -> Self {
         Self::default().and(wgsl!("ops"))
@@ -111,7 +118,10 @@ impl Shader {
     pub(crate) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
         match pass {
-            Pass::Noise { leaf, .. } => Self::noise(plan, *leaf, tuning),
+            &Pass::Leaf(LeafPass { leaf, .. }) => match plan.source_of(leaf) {
+                LeafSource::Field(field) => Self::noise(plan, field, leaf, tuning),
+                LeafSource::Raster(own) => Self::raster_kernel(plan, &own.raster, leaf, tuning),
+            },
             Pass::Arithmetic { code, operations, .. } => {
                 let [columns, rows] = tuning.arithmetic_texels(*operations);
                 Self {
@@ -130,19 +140,33 @@ impl Shader {
         }
     }
 
-    /// The kernel that writes a leaf's values, and any derivatives that are read.
-    fn noise(plan: &Plan, leaf: usize, tuning: Tuning) -> Self {
+    /// Adds the functions with which a leaf's kernel writes its values, and any derivatives that are read.
+    fn and_band(self, leaf: &Leaf) -> Self {
+        let parts = (0..4).filter(|&part| leaf.is_read[part]).map(|part| 1 << part).sum::<u32>();
+        self.and(wgsl!("signature")).and(wgsl!("band")).with("PARTS", parts)
+    }
+
+    fn raster_kernel(plan: &Plan, raster: &Raster, leaf: usize, tuning: Tuning) -> Self {
+        use Binding::{Read, Texture, Uniform, Write};
+        let leaf = &plan.tape.leaves[leaf];
+        Self {
+            constants: vec![("WORKGROUP", tuning.workgroup(1))],
+            bindings: &[Uniform, Uniform, Read, Write, Write, Texture],
+            ..Self::raster(raster)
+        }
+        .and_band(leaf)
+        .and(wgsl!("raster_kernel"))
+        .with("POINTS", plan.input != Input::Grid)
+        .with("DISPLACED", !leaf.displacement.is_empty())
+    }
+
+    fn noise(plan: &Plan, field: &FieldPlan, leaf: usize, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
-        let (kernel, field, leaf) =
-            (Kernel::new(plan, leaf, tuning), plan.field_of(leaf), &plan.tape.leaves[leaf]);
+        let (kernel, leaf) = (Kernel::new(plan, leaf, tuning), &plan.tape.leaves[leaf]);
         let mut shader =
             Self::field(field, &TableMap::for_baking(field), !leaf.displacement.is_empty())
-                .and(wgsl!("signature"))
-                .and(wgsl!("bindings"))
-                .with(
-                    "PARTS",
-                    (0..4).filter(|&part| leaf.is_read[part]).map(|part| 1 << part).sum::<u32>(),
-                );
+                .and_band(leaf)
+                .and(wgsl!("bindings"));
         shader.bindings = &[Uniform, Uniform, Uniform, Read, Read, Write, Write];
         shader.constants = vec![("WORKGROUP", tuning.workgroup(kernel.share()[0]))];
         match kernel {

@@ -74,4 +74,9 @@ impl Tuning {
             Self::Software => 16 << 20,
         }
     }
+
+    /// The workgroups that cover texels of this `size`, if one invocation computes these columns and rows.
+    pub(crate) fn groups(self, size: [u32; 3], [columns, rows]: [u32; 2]) -> [u32; 3] {
+        [size[0].div_ceil(self.workgroup(columns) * columns), size[1].div_ceil(rows), size[2]]
+    }
 }

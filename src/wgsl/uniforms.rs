@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::internals::*;
 use crate::plan::{FieldPlan, OctavePlan, Product};
-use crate::recipe::limits;
+use crate::recipe::{Raster, limits};
 
 /// The most octaves that a field can have, including those of its warp fields.
 const MOST_OCTAVES: usize =
@@ -142,4 +142,23 @@ pub(crate) struct Packing {
     pub(crate) words: u32,
     pub(crate) first_plane: u32,
     pub(crate) product: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct RasterAxes {
+    pub(crate) last: [u32; 2],
+    pub(crate) period: [u32; 2],
+    pub(crate) fold: [u32; 2],
+}
+
+impl RasterAxes {
+    pub(crate) fn new(raster: &Raster) -> Self {
+        let axes = raster.axes;
+        Self {
+            last: axes.map(|axis| axis.samples - 1),
+            period: axes.map(|axis| axis.period().unwrap_or(0)),
+            fold: axes.map(|axis| axis.fold()),
+        }
+    }
 }

@@ -3,17 +3,32 @@
 pub(crate) mod graphs;
 pub(crate) mod random;
 
-use noisebake::{Recipe, RecipeBuilder};
+use noisebake::{Image, Recipe, RecipeBuilder};
 
-/// Settings written as `name=value`, with spaces between them. `$name=value` is a parameter.
+/// Settings written as `name=value`, with spaces between them. `$name=value` is a parameter, and `@name=WxH` is a
+/// layer that reads the [`picture`] of that size.
 pub(crate) fn builder(settings: &str) -> RecipeBuilder {
     settings.split_whitespace().fold(Recipe::builder(), |builder, pair| {
         let (name, value) = pair.split_once('=').unwrap();
-        match name.strip_prefix('$') {
-            Some(name) => builder.parameter(name, value.parse::<noisebake::Parameter>().unwrap()),
-            None => builder.set(name, value).unwrap(),
+        match name.split_at(1) {
+            ("@", name) => {
+                let size: noisebake::Size = value.parse().unwrap();
+                builder.layer(
+                    name,
+                    Recipe::builder().image(Image::from_f32(size, &picture(size)).unwrap()),
+                )
+            }
+            ("$", name) => builder.parameter(name, value.parse::<noisebake::Parameter>().unwrap()),
+            _ => builder.set(name, value).unwrap(),
         }
     })
+}
+
+/// Grey values from -0.5 to 0.5 that follow no pattern.
+pub(crate) fn picture(size: noisebake::Size) -> Vec<f32> {
+    (1..=size.width() * size.height())
+        .map(|index| (f64::from(index).powi(2) * 0.618_034).fract() as f32 - 0.5)
+        .collect()
 }
 
 pub(crate) fn recipe(settings: &str) -> Recipe {

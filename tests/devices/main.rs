@@ -10,6 +10,7 @@ mod host;
 mod outputs;
 mod promises;
 mod properties;
+mod rasters;
 
 use libtest_mimic::{Arguments, Trial};
 use noisebake::{Backend, Baker, BakerOptions, DeviceInfo, DeviceKind, Tuning};
@@ -71,7 +72,8 @@ fn main() -> std::process::ExitCode {
             &label,
             device,
             options,
-            &[promises::TESTS, properties::TESTS, graphs::TESTS, outputs::TESTS].concat(),
+            &[promises::TESTS, properties::TESTS, graphs::TESTS, outputs::TESTS, rasters::TESTS]
+                .concat(),
         ));
         #[cfg(feature = "cli")]
         if label == "llvmpipe-gl" {

@@ -83,6 +83,13 @@ class Preview:
         self.page.locator(f"#setting-{key}").fill(value)
         self.page.keyboard.press("Tab")
 
+    def drop(self, *files: Path, on: str = "#picture"):
+        """Drops files as the system does, so that the page can find them again."""
+        box, session = self.page.locator(on).bounding_box(), self.page.context.new_cdp_session(self.page)
+        data = {"items": [], "files": [str(file) for file in files], "dragOperationsMask": 1}
+        for step in ("dragEnter", "dragOver", "drop"):
+            session.send("Input.dispatchDragEvent", {"type": step, "x": box["x"] + 9, "y": box["y"] + 9, "data": data})
+
     def mistake(self, key: str):
         return self.page.locator(f".control:has(#setting-{key}) .mistake")
 

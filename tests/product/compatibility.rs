@@ -28,9 +28,15 @@ fn values_after(label: &str, text: &str) -> Vec<f32> {
 #[test]
 fn stored_recipes_give_their_stored_values() {
     let mut texts = String::new();
-    for path in ["version-1", "version-1-layers", "version-1-worlds", "version-1-assets"]
-        .into_iter()
-        .flat_map(|folder| stored(&format!("{folder}/recipes")))
+    for path in [
+        "version-1",
+        "version-1-layers",
+        "version-1-worlds",
+        "version-1-assets",
+        "version-1-rasters",
+    ]
+    .into_iter()
+    .flat_map(|folder| stored(&format!("{folder}/recipes")))
     {
         let text = std::fs::read_to_string(&path).unwrap();
         let top = RecipeBuilder::open(&path).unwrap().build().unwrap();
@@ -95,6 +101,18 @@ fn stored_outputs_and_compressed_files_open_whole_and_verify() {
     for path in files {
         let (file, name) = (BakedFile::open(&path).unwrap(), path.file_stem().unwrap());
         assert_eq!(*file.recipe(), asset.output(name.to_str().unwrap()).unwrap());
+        assert!(file.verify(None).unwrap().passed(), "{}", path.display());
+    }
+}
+
+/// A verdict of PASS needs the image to have the digest that the file stores.
+#[test]
+fn stored_files_find_their_images_and_verify() {
+    let files = stored("version-1-rasters/baked");
+    assert_eq!(files.len(), 3);
+    for path in files.into_iter().filter(|path| path.extension().unwrap() != "toml") {
+        let file = BakedFile::open(&path).unwrap();
+        assert_eq!(file.recipe().images().count(), 3);
         assert!(file.verify(None).unwrap().passed(), "{}", path.display());
     }
 }

@@ -46,7 +46,7 @@ function makeField({ name, placeholder, choices, slider }) {
     "input",
     slider
       ? { ...typed, class: "number", title: "Enter applies it" }
-      : { ...typed, placeholder: placeholder === "FILE" ? "its entries" : placeholder },
+      : { ...typed, placeholder: name === "permutation" ? "its entries" : placeholder },
   );
 }
 

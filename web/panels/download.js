@@ -3,8 +3,9 @@
 
 import * as api from "../api.js";
 import { button, find, inTurn, offer, part, pause, showMistake, toast } from "../dom.js";
-import { extentOf, nameOf } from "../outline.js";
+import { extentOf, fileNameOf, nameOf } from "../outline.js";
 import { copy, obstacleIn, omissionsOf } from "./export.js";
+import { adviceOnDrops } from "./images.js";
 
 /** @import { Store } from "../store.js" */
 
@@ -46,6 +47,17 @@ const hasOutputs = ({ tables }) => tables.some(({ kind }) => kind === "output");
  * @param {string} look
  */
 function usualName(store, look) {
+  const name = nameOfLook(store, look);
+  // A bake refuses to overwrite an image that it reads.
+  const isTaken = store.outline.tables.some((table) => fileNameOf(table)?.replace(/\.\w+$/, "") === name);
+  return isTaken ? `${name}_baked` : name;
+}
+
+/**
+ * Like `usualName`, but it may be the name of one of the recipe's images.
+ * @type {(store: Store, look: string) => string}
+ */
+function nameOfLook(store, look) {
   const { seeds, atlas } = store.outline.tables[0].settings;
   const isWhole = look === "heights" && isHeightmap(store.outline);
   const seed = seeds?.value && atlas?.value !== "true" ? "_{seed}" : "";
@@ -66,7 +78,8 @@ async function copyCommand(store) {
   const answer = await api.describeExport({ ...order, format: await usualFormat(order) }).catch(api.mistakeOf);
   if ("message" in answer) return toast(answer.message);
   if (answer.command === null) return toast(NO_COMMAND);
-  toast([...omissionsOf(store), `${await copy(answer.command)}: ${answer.command}`].join(". "));
+  const notes = [...omissionsOf(store), ...adviceOnDrops(store)];
+  toast([...notes, `${await copy(answer.command)}: ${answer.command}`].join(". "));
 }
 
 /**
@@ -117,6 +130,9 @@ export function offerDownload(store, formats) {
     const notes = "message" in answer ? [answer.message] : [...omissionsOf(store), ...answer.warnings];
     showMistake(part("download-mistake"), notes.join("; "));
     part("download-summary").textContent = described && summaryOf(described, store.outline);
+    part("command-advice").textContent = adviceOnDrops(store)
+      .map((advice) => `For the command: ${advice}.`)
+      .join(" ");
     part("command").textContent = described && (described.command ?? NO_COMMAND);
     button("bake").disabled = !described || isBaking;
     button("copy-this").disabled = !described?.command;

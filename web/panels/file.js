@@ -1,14 +1,13 @@
-// The recipe's file: reloads it when it changes on disk, saves to it, and opens other files in its place.
+// The recipe's file: reloads it when it changes on disk, and saves to it.
 
 import * as api from "../api.js";
 import { button, find, offer, part, pause, toast } from "../dom.js";
+import { adviceOnDrops } from "./images.js";
 
 /** @import { Store } from "../store.js" */
 
 /** How often the file is polled, in milliseconds. */
 const POLL = 300;
-/** The largest file that the server accepts, in bytes. */
-const LARGEST_DROP = 256 << 20;
 
 /**
  * @param {Store} store
@@ -70,7 +69,11 @@ export function keepFile(store, { path, saved, text }) {
   async function save(stamp) {
     await store.settled();
     const text = store.text;
-    const download = () => offer(new Blob([text]), `${store.name}.toml`);
+    const advice = adviceOnDrops(store);
+    const download = () => {
+      offer(new Blob([text]), `${store.name}.toml`);
+      if (advice.length > 0) toast(advice.join(". "));
+    };
     if (!part("silent").hidden) return download();
     if (store.mistake) return toast("The recipe has a mistake, so it was not saved.");
     if (!path) {
@@ -85,7 +88,8 @@ export function keepFile(store, { path, saved, text }) {
     if ("message" in answer) return toast(answer.message);
     if ("stamp" in answer) {
       agree({ text, stamp: answer.stamp });
-      return toast(store.hasDrafts ? `Saved ${path}, without the values that were refused` : `Saved ${path}`);
+      const saved = store.hasDrafts ? `Saved ${path}, without the values that were refused` : `Saved ${path}`;
+      return toast([saved, ...advice].join(". "));
     }
     const dialog = find("conflict-dialog", HTMLDialogElement);
     [latest, dialog.returnValue] = [answer.conflict, ""];
@@ -129,33 +133,5 @@ export function keepFile(store, { path, saved, text }) {
     if (isChanged() && (store.history.past.length > 0 || store.hasDrafts || latest.text === null))
       event.preventDefault();
   });
-  acceptFiles(store);
   void follow();
-}
-
-/** Lets the user open the recipe of a file by picking it or dropping it on the page. @param {Store} store */
-function acceptFiles(store) {
-  /** @param {File | undefined} file */
-  async function open(file) {
-    if (!file) return;
-    if (file.size > LARGEST_DROP)
-      return toast(`${file.name} is larger than 256 MiB. Open it with 'noisebake preview FILE'.`);
-    const answer = await api.open(file).catch(api.mistakeOf);
-    if (typeof answer !== "string") return toast(`${file.name}: ${answer.message}`);
-    store.select("");
-    await store.replace(answer, { origin: `the recipe of ${file.name}`, name: file.name.split(".")[0] });
-    toast(`Opened the recipe of ${file.name}`);
-  }
-
-  const picker = find("open-file", HTMLInputElement);
-  button("open").onclick = () => picker.click();
-  picker.onchange = () => open(picker.files?.[0]).finally(() => (picker.value = ""));
-  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
-    addEventListener(type, (event) => {
-      if (!event.dataTransfer?.types.includes("Files")) return;
-      event.preventDefault();
-      document.body.classList.toggle("dropping", type === "dragover");
-      if (type === "drop") void open(event.dataTransfer.files[0]);
-    });
-  }
 }

@@ -3,6 +3,7 @@
 import { find, make, part, showMistake } from "../dom.js";
 import { extentOf, nameOf, placeOf } from "../outline.js";
 import { copyCanvas, drawThumbnail } from "../view/picture.js";
+import { pickImage } from "./images.js";
 
 /** @import { Change, Table } from "../api.js" */
 /** @import { Store } from "../store.js" */
@@ -78,8 +79,9 @@ export function listLayers(store, viewer) {
 
   viewer.whenIdle(async (signal) => {
     const text = store.goodText;
+    const content = `${store.revision} ${text}`;
     for (const [table, row] of rows) {
-      if (row.drawn === text) continue;
+      if (row.drawn === content) continue;
       await drawThumbnail(
         row.canvas,
         { text, table, look: "baked", greys: "stretched" },
@@ -87,18 +89,23 @@ export function listLayers(store, viewer) {
         signal,
       );
       if (signal.aborted) return;
-      row.drawn = text;
+      row.drawn = content;
       if (table === "") copyCanvas(row.canvas, find("inset-picture", HTMLCanvasElement));
     }
   });
 
   part("inset").onclick = () => store.select(store.selected, false);
+  const [box, kinds] = [find("new-name", HTMLInputElement), find("new-kind", HTMLSelectElement)];
+  // An image layer can take its name from its file.
+  kinds.onchange = () => (box.required = kinds.value !== "image");
   part("add-layer").onsubmit = async (event) => {
     event.preventDefault();
-    const [box, kind] = [find("new-name", HTMLInputElement), find("new-kind", HTMLSelectElement).value];
-    const name = box.value.trim();
-    if (!(await ask({ action: "add", name, kind }))) return;
+    const [name, kind] = [box.value.trim(), kinds.value];
+    const file = kind === "image" ? await pickImage(store) : "";
+    if (file === null) return;
+    const known = new Set(rows.keys());
+    if (!(await ask(file ? { action: "import", name, file } : { action: "add", name, kind }))) return;
     box.value = "";
-    store.select(kind === "output" ? `output.${name}` : `layer.${name.toLowerCase()}`, true);
+    store.select(store.outline.tables.find(({ id }) => !known.has(id))?.id ?? store.selected, true);
   };
 }

@@ -1,8 +1,9 @@
 // The panel with the parameters and the selected table's settings, grouped as in the command line's help.
 
 import { make, part } from "../dom.js";
-import { nameOf, placeOf } from "../outline.js";
+import { fileNameOf, nameOf, placeOf } from "../outline.js";
 import { Control } from "./control.js";
+import { adviceOnDrops, pickImage } from "./images.js";
 import { makeParameters } from "./parameters.js";
 import { RampEditor } from "./ramp.js";
 
@@ -10,7 +11,7 @@ import { RampEditor } from "./ramp.js";
 /** @import { Store } from "../store.js" */
 
 /** The groups that shape the picture most. They come first, and start open. */
-const FIRST_GROUPS = ["Layers and formulas", "Ramp", "Noise", "Octaves", "Warp", "Levels"];
+const FIRST_GROUPS = ["Layers and formulas", "Images and filters", "Ramp", "Noise", "Octaves", "Warp", "Levels"];
 const HINT = "Point at a setting to see what it does. Those in bold are in the recipe, and the others are defaults.";
 
 /** @type {Record<Table["kind"], string>} */
@@ -20,11 +21,25 @@ const ABOUT = {
   noise: "A noise, which formulas use by its name.",
   formula: "A formula of other layers, and of x, y, z and t.",
   erosion: "Another layer, with gullies carved into it.",
+  image: "An image file, which formulas use by this name.",
   output: "One file of the asset. It inherits from the result whatever it does not set.",
 };
 
 /** A setting's group. The ramp's editor is large enough for a group of its own. @param {Key} key */
 const groupOf = (key) => (key.name === "ramp" ? "Ramp" : key.group);
+
+/** The button that gives the selected image layer another file. @param {Store} store */
+function makeImageButton(store) {
+  const choose = make("button", { title: "Pick another file for this layer" }, "Choose");
+  choose.onclick = async () => {
+    const [table, name] = [store.table, await pickImage(store)];
+    if (name === null || name === fileNameOf(table)) return;
+    store.history.endGesture();
+    store.enter("image", name, table.id);
+    await store.settled();
+  };
+  return choose;
+}
 
 /**
  * @param {Store} store
@@ -43,10 +58,11 @@ export function showSettings(store, { keys, functions, ramps }) {
 
   /** The id of the table that the help text and the open groups were last reset for. @type {string | null} */
   let explained = null;
-  for (const { key, row } of controls) {
+  for (const { key, row, field } of controls) {
     const explain = () => help.replaceChildren(make("b", {}, key.name), ` ${key.help}.`);
     row.addEventListener("pointermove", explain);
     row.addEventListener("focusin", explain);
+    if (key.name === "image") field.after(makeImageButton(store));
     if (key.name === "ramp") row.prepend(rampEditor.element);
     if (key.name === "formula") {
       row.append(
@@ -77,6 +93,7 @@ export function showSettings(store, { keys, functions, ramps }) {
     }
     rampEditor.update();
     part("settings").inert = store.mistake !== null;
-    part("warnings").replaceChildren(...outline.warnings.map((warning) => make("li", {}, warning)));
+    const warnings = [...store.images.unreadable, ...adviceOnDrops(store), ...outline.warnings];
+    part("warnings").replaceChildren(...warnings.map((warning) => make("li", {}, warning)));
   });
 }

@@ -19,15 +19,28 @@ export function offerShader(store, languages) {
     button("save-shader").disabled = button("copy-shader").disabled = true;
     const file = `${name.value}.${languages[language.selectedIndex].extension}`;
     const isText = language.value !== "spirv";
-    const answer = await api.shader(store.text, language.value, name.value).catch(api.mistakeOf);
+    const request = /** @type {const} */ ([store.text, language.value, name.value]);
+    const { hasRasters } = store.outline;
+    part("shader-textures").hidden = !hasRasters;
+    button("save-shader").textContent = hasRasters ? "Download with textures" : "Download shader";
+    const answer = await api.shader(...request, "code").catch(api.mistakeOf);
     const isMade = answer instanceof Uint8Array;
     showMistake(part("shader-mistake"), isMade ? omissionsOf(store).join("; ") : answer.message);
     code.textContent = isMade && isText ? new TextDecoder().decode(answer) : "";
     part("shader-status").textContent = isMade ? `${file}, ${Math.ceil(answer.length / 1024)} KiB` : "";
     if (!isMade) return;
     [button("save-shader").disabled, button("copy-shader").disabled] = [false, !isText];
-    button("save-shader").onclick = () => offer(new Blob([answer]), file);
+    button("save-shader").onclick = () => (hasRasters ? saveWithTextures(...request) : offer(new Blob([answer]), file));
   });
+
+  /** @type {(text: string, language: string, name: string) => Promise<void>} */
+  async function saveWithTextures(text, language, name) {
+    button("save-shader").disabled = true;
+    const answer = await api.shader(text, language, name, "zip").catch(api.mistakeOf);
+    button("save-shader").disabled = false;
+    if (answer instanceof Uint8Array) offer(new Blob([answer]), `${name}.zip`);
+    else showMistake(part("shader-mistake"), answer.message);
+  }
 
   button("shader").onclick = async () => {
     const obstacle = await obstacleIn(store);

@@ -143,7 +143,8 @@ export class Viewer {
   get #subject() {
     const [{ id }, look] = [this.#table, this.#canBeLit && isPressed(button("relief")) ? "shaded" : "baked"];
     const isStretched = id.startsWith("layer.") && isPressed(button("stretch"));
-    return { text: this.store.goodText, table: id, look, greys: isStretched ? "stretched" : "range" };
+    const { goodText: text, revision } = this.store;
+    return { text, revision, table: id, look, greys: isStretched ? "stretched" : "range" };
   }
 
   #listen() {

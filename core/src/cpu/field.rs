@@ -164,10 +164,9 @@ pub(super) struct BlockEvaluator {
 impl BlockEvaluator {
     pub(super) fn new(plan: &Plan, sections: Vec<Section>) -> Self {
         let most = |count: &dyn Fn(&FieldPlan, &Leaf) -> usize| {
-            plan.tape
-                .leaves
-                .iter()
-                .map(|leaf| count(&plan.fields[leaf.field], leaf))
+            let leaves = plan.tape.leaves.iter().enumerate();
+            leaves
+                .filter_map(|(number, leaf)| Some(count(plan.field_of(number)?, leaf)))
                 .max()
                 .unwrap_or(0)
         };
@@ -191,7 +190,10 @@ impl BlockEvaluator {
                 fanned: None,
                 spare: DualPlane::new(0),
             },
-            moved: duals(most(&|_, leaf| leaf.displacement.len()), 0),
+            moved: duals(
+                plan.tape.leaves.iter().map(|leaf| leaf.displacement.len()).max().unwrap_or(0),
+                0,
+            ),
             displacements: [tier(0), tier(1)],
             folding: is_folded.then(|| Folding::new(most(&|_, leaf| leaf.derivatives()))),
         }

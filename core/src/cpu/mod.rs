@@ -3,8 +3,10 @@
 //! A module imports only from those to its left:
 //!
 //! ```text
-//! octave -> positions -> basis -> prepared_field, fractal -> stages -> field -> tape, store -> prepared -> worker
+//! octave -> positions -> basis -> prepared_field, fractal -> stages -> field, raster -> tape, store -> prepared -> worker
 //! ```
+//!
+//! `filters/` stands apart. It works on a whole raster at once, on any threads.
 //!
 //! A file here and the shader of the same name hold the same idea.
 
@@ -13,11 +15,13 @@
 
 mod basis;
 mod field;
+pub(crate) mod filters;
 mod fractal;
 mod octave;
 mod positions;
 pub(crate) mod prepared;
 mod prepared_field;
+mod raster;
 mod stages;
 mod store;
 mod tape;

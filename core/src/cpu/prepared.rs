@@ -56,13 +56,14 @@ impl Demand {
     fn hashed_texels(self, plan: &Plan) -> Vec<u64> {
         let mut texels: Vec<u64> = vec![0; plan.fields.len()];
         for (leaf, octaves) in plan.tape.leaves.iter().zip(&plan.maps) {
+            let Some(field) = leaf.source.field() else { continue };
             let has_only_sections = leaf.displacement.is_empty()
-                && plan.fields[leaf.field].warp_depth() == 0
+                && plan.fields[field].warp_depth() == 0
                 && octaves.iter().all(Section::suits);
             match self {
                 Self::Texels(_) if has_only_sections => {}
-                Self::Texels(count) | Self::Points(count) => texels[leaf.field] = count,
-                Self::Endless => texels[leaf.field] = u64::MAX,
+                Self::Texels(count) | Self::Points(count) => texels[field] = count,
+                Self::Endless => texels[field] = u64::MAX,
             }
         }
         texels
@@ -82,15 +83,18 @@ impl Prepared {
             .zip(&plan.maps)
             .filter(|_| !matches!(demand, Demand::Texels(_)));
         let lines = leaves.map(|(leaf, maps)| {
-            let field = &fields[leaf.field];
+            let Some(field) = leaf.source.field().map(|field| &fields[field]) else {
+                return Vec::new();
+            };
             (0..field.main.dims).map(|axis| Lines::new(maps, &field.octaves, axis)).collect()
         });
         let ends = plan.maps.iter().scan(0, |end, octaves| {
             *end += octaves.len();
             Some(*end)
         });
-        let walked = plan.tape.leaves.iter().flat_map(|leaf| {
-            let (field, prepared) = (&plan.fields[leaf.field], &fields[leaf.field]);
+        let noises = plan.tape.leaves.iter().filter_map(|leaf| Some((leaf, leaf.source.field()?)));
+        let walked = noises.flat_map(|(leaf, field)| {
+            let (field, prepared) = (&plan.fields[field], &fields[field]);
             let (series, undisplaced) = if field.warp_depth() > 0 {
                 (prepared.warp(), field.first_tier())
             } else {
@@ -105,7 +109,7 @@ impl Prepared {
             level,
             is_single: plan.is_plain()
                 && plan.tape.bare_outputs().as_deref() == Some(&[(0, 0)])
-                && single::applies_to(plan.field_of(0)),
+                && plan.field_of(0).is_some_and(single::applies_to),
             walked: walked.collect(),
             outputs: plan
                 .tape
@@ -122,7 +126,7 @@ impl Prepared {
     #[inline]
     pub(crate) fn at(&self, plan: &Plan, point: [f64; 3]) -> Option<f32> {
         let lines = self.lines.first().filter(|_| self.is_single)?;
-        single::at(&self.fields[plan.tape.leaves[0].field], lines, point)
+        single::at(&self.fields[plan.tape.leaves[0].source.field()?], lines, point)
     }
 
     pub(super) fn octaves(&self) -> usize {

@@ -10,10 +10,11 @@ use super::positions::points::PointBlock;
 use super::positions::prefetcher::Prefetcher;
 use super::positions::site::{Grid, Site};
 use super::prepared::{Outputs, Prepared};
+use super::raster::{RasterCoords, Reader};
 use super::stages::walk::Section;
 use super::store::Rows;
 use super::tape::{Leaves, Machine};
-use crate::plan::{Clamped, Plan, Region};
+use crate::plan::{Clamped, LeafSource, Plan, RasterPlan, Region};
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
 
@@ -260,7 +261,7 @@ impl Blocks {
         match &prepared.outputs {
             Outputs::Bare(_) => {
                 for (leaf, noise) in self.noises.iter_mut().enumerate() {
-                    block.noise(leaf, &mut self.evaluator, noise);
+                    block.leaf(leaf, &mut self.evaluator, noise);
                 }
             }
             Outputs::Program(program) => {
@@ -297,9 +298,62 @@ struct Block<'a> {
     prefetcher: &'a Prefetcher<'a>,
 }
 
-impl Leaves for Block<'_> {
+impl Block<'_> {
+    fn raster(
+        &self,
+        leaf: usize,
+        raster: &RasterPlan,
+        evaluator: &BlockEvaluator,
+        result: &mut DualPlane,
+    ) {
+        let Self { plan, prepared, extent, prefetcher, .. } = *self;
+        let own = &plan.tape.leaves[leaf];
+        let (reader, moved) = (
+            Reader { plan: raster, derivatives: own.derivatives() },
+            &evaluator.moved[..own.displacement.len()],
+        );
+        let coords = |axis: usize, along: &[f64]| {
+            let mut coords = RasterCoords::default();
+            vectorized!(prepared.level, _simd => coords.locate(plan, leaf, &raster.raster, axis, along));
+            coords
+        };
+        let mut scattered = |both: [RasterCoords; 2], row: usize, count: usize| {
+            vectorized!(prepared.level, simd => reader.scattered(simd, both, moved, row, count, result));
+        };
+        match self.place {
+            BlockPlace::Grid { texel, .. } => {
+                let both = [(0, extent.columns), (1, extent.rows)].map(|(axis, count)| {
+                    let step = plan.recipe().window.step(axis);
+                    let along: [f64; SIDE] =
+                        std::array::from_fn(|index| (texel[axis] + index as i64 * step) as f64);
+                    coords(axis, &along[..count])
+                });
+                if moved.is_empty() {
+                    return vectorized!(prepared.level, simd => reader.grid(simd, &both, extent, prefetcher, result));
+                }
+                for row in extent.rows() {
+                    scattered([both[0], both[1].repeated(row)], row, extent.columns);
+                }
+            }
+            BlockPlace::Points(points) => {
+                for row in extent.rows() {
+                    let count = (points.count - row * SIDE).min(SIDE);
+                    let both =
+                        [0, 1].map(|axis| coords(axis, &points.coordinates[axis][row][..count]));
+                    scattered(both, row, count);
+                }
+            }
+        }
+    }
+
     #[inline(always)]
-    fn noise(&self, number: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane) {
+    fn noise(
+        &self,
+        number: usize,
+        field: usize,
+        evaluator: &mut BlockEvaluator,
+        result: &mut DualPlane,
+    ) {
         let Self { plan, prepared, place, extent, prefetcher } = *self;
         let (leaf, maps, first) =
             (&plan.tape.leaves[number], &plan.maps[number][..], prepared.first_octaves[number]);
@@ -318,13 +372,25 @@ impl Leaves for Block<'_> {
             }
         };
         evaluator.evaluate(
-            &plan.fields[leaf.field],
-            &prepared.fields[leaf.field],
+            &plan.fields[field],
+            &prepared.fields[field],
             leaf,
             site,
             extent,
             result,
         );
+    }
+}
+
+impl Leaves for Block<'_> {
+    #[inline(always)]
+    fn leaf(&self, leaf: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane) {
+        match self.plan.tape.leaves[leaf].source {
+            LeafSource::Field(field) => self.noise(leaf, field, evaluator, result),
+            LeafSource::Raster(raster) => {
+                self.raster(leaf, &self.plan.rasters[raster], evaluator, result)
+            }
+        }
     }
 
     fn coordinate(&self, number: usize, values: &mut Plane<f32>) {

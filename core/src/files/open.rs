@@ -1,4 +1,4 @@
-//! Opens the files that people supply: recipes, permutation tables and point lists.
+//! Opens the files that people supply: recipes, permutation tables, images and point lists.
 
 use std::cell::RefCell;
 use std::ffi::OsStr;
@@ -6,9 +6,12 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use super::image::read_pixels;
 use super::stored::StoredFile;
 use crate::error::{Error, Result};
-use crate::recipe::{InputFile, Key, Permutation, Points, RecipeBuilder, Settings, Units, limits};
+use crate::recipe::{
+    Image, InputFile, Key, Permutation, Points, RecipeBuilder, Settings, Units, limits,
+};
 
 /// Reads at most `limit + 1` bytes. The extra byte lets the decoder refuse an input that is too large.
 pub(super) fn read_up_to(input: impl Read, limit: usize) -> Result<Vec<u8>> {
@@ -36,19 +39,38 @@ impl Points {
     }
 }
 
-/// Sets the setting `key` from the contents of the file at `path`.
-pub fn load(key: &Key, path: &Path, settings: &mut Settings) -> Result<()> {
-    read_text(path)
-        .and_then(|bytes| (key.parse_file)(settings, &bytes))
-        .map_err(|error| error.in_file(path))
+impl Image {
+    /// The image in a PNG, EXR, TIFF, JPEG, WebP, TGA or `.npy` file, or in a file of bare texels. It is read when
+    /// the first recipe that has it is built.
+    pub fn from_file(path: impl AsRef<Path>) -> Self {
+        Self::named(&path.as_ref().to_string_lossy()).in_file(path.as_ref().into(), read_pixels)
+    }
+}
+
+/// Sets the setting `key` from the file whose path from `folder` is `name`. If that file is a text, it is read, and
+/// returned as an input. An image knows its file itself.
+pub fn load(
+    key: &Key,
+    folder: &Path,
+    name: &Path,
+    settings: &mut Settings,
+) -> Result<Option<InputFile>> {
+    if key.is_of_images() {
+        settings.image = Some(Image::named(&name.to_string_lossy()).in_folder(folder, read_pixels));
+        return Ok(None);
+    }
+    let path = folder.join(name);
+    let parsed = read_text(&path).and_then(|bytes| (key.parse_file)(settings, &bytes));
+    parsed.map(|()| Some(InputFile::text(&path))).map_err(|error| error.in_file(&path))
 }
 
 impl RecipeBuilder {
     /// Like [`set`](Self::set), but where the flag takes the name of a file, that file is read.
     pub fn set_flag(mut self, key: &Key, value: &OsStr) -> Result<Self> {
         if key.names_file {
-            self.inputs.push(InputFile::text(value.as_ref()));
-            load(key, Path::new(value), &mut self.own).map(|()| self)
+            let input = load(key, Path::new(""), value.as_ref(), &mut self.own)?;
+            self.inputs.extend(input);
+            Ok(self)
         } else {
             self.set(key.name(), &value.to_string_lossy())
         }
@@ -63,8 +85,8 @@ impl RecipeBuilder {
         let mut table: Option<InputFile> = None;
         let mut builder = self.with_override(name, |key, settings| {
             if key.names_file {
-                table = Some(InputFile::text(value.as_ref()));
-                load(key, Path::new(value), settings).map_err(|error| error.message())
+                let loaded = load(key, Path::new(""), value.as_ref(), settings);
+                loaded.map(|input| table = input).map_err(|error| error.message())
             } else {
                 (key.read)(settings, value)
             }
@@ -77,18 +99,17 @@ impl RecipeBuilder {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if let Some(baked) = StoredFile::detect(path)? {
-            return Ok(baked.sheet.remembered.to_builder());
+            return Ok(baked.sheet.remembered.to_builder().reading_images_again());
         }
         let inputs = RefCell::new(vec![InputFile::text(path)]);
         let table = |key: &Key, name: &str, settings: &mut Settings| {
-            let path = path.parent().unwrap_or(path).join(name);
-            inputs.borrow_mut().push(InputFile::text(&path));
-            load(key, &path, settings)
+            load(key, path.parent().unwrap_or(path), name.as_ref(), settings)
+                .map(|input| inputs.borrow_mut().extend(input))
         };
         let mut builder = read_text(path)
             .and_then(|text| Self::from_toml_with(&text, Some(path), &table))
             .map_err(|error| error.in_file(path))?;
         builder.inputs = inputs.into_inner();
-        Ok(builder)
+        Ok(builder.reading_images_again())
     }
 }

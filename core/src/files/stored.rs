@@ -5,7 +5,9 @@ use std::io::{BufReader, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use super::format::Abilities;
+use super::image::read_pixels;
 use super::open::{read_text, read_up_to};
+use super::paths::link_target;
 use super::readers::reader::{In, expect_shape};
 use super::sheet::Sheet;
 use super::sidecar;
@@ -82,6 +84,13 @@ impl StoredFile {
             }
             (None, None) => return Ok(None),
         };
+        if recipe.images().next().is_some() {
+            let real = link_target(path);
+            for image in recipe.given.layers.values_mut().filter_map(|own| own.image.as_mut()) {
+                *image = image.clone().in_folder(real.parent().unwrap_or(&real), read_pixels);
+            }
+            recipe = recipe.given.resolve()?;
+        }
         recipe.given.inputs.push(InputFile::baked(path));
         recipe.given.inputs.extend(by_signature.is_none().then(|| InputFile::text(&beside)));
         let sheet = Sheet::as_recorded(&recipe, format, provenance)?;
@@ -123,7 +132,7 @@ impl StoredFile {
                 (settings.atlas, settings.atlas_columns) = (None, None);
             }
         }
-        recipe.to_builder()
+        recipe.to_builder().reading_images_again()
     }
 
     fn reader(&self) -> Result<In> {

@@ -17,6 +17,7 @@ impl Sheet {
             has_partial_blocks.then_some(Warning::PartialBlocks),
             self.float_warning(),
             self.mask_warning(),
+            self.terrace_warning(),
             of_godot,
         ]
         .into_iter()
@@ -57,6 +58,14 @@ impl Sheet {
         let has_default_range = self.remembered.given.top.range.is_none();
         let is_integer = self.layout.bits.largest_integer().is_some();
         (is_integer && has_default_range).then(|| self.remembered.mask_warning()).flatten()
+    }
+
+    /// Warns of a heightmap that has more bits than an image which it is made of, unless its recipe does so already.
+    fn terrace_warning(&self) -> Option<Warning> {
+        let recipe = &self.remembered;
+        let is_finer = recipe.is_heightmap() && self.layout.bits != Bits::U8;
+        let warning = is_finer.then(|| recipe.terraces_in(&recipe.graph.outputs)).flatten();
+        warning.filter(|warning| !recipe.warnings().contains(warning))
     }
 
     /// Warns of a file that Godot refuses or misreads. `.ci/consumers` tests these rules against Godot

@@ -4,10 +4,12 @@
 //! Each method forwards to the field or the crate-private method of the same name, which has the
 //! documentation.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use fearless_simd::Level;
 
+use crate::batches::Batches;
 #[cfg(feature = "files")]
 use crate::files::format::Abilities;
 #[cfg(feature = "files")]
@@ -23,11 +25,11 @@ use crate::recipe::ramp::Stop;
 use crate::recipe::settings::key::Slider;
 use crate::recipe::settings::rules::Need;
 use crate::recipe::{
-    Conversion, Graph, Mapping, Normalization, Normalizations, Output, Scope, Settings, Window,
+    Conversion, Graph, Mapping, Normalization, Output, Scope, Settings, Survey, Window,
 };
-use crate::reference::{Batches, Refit, Rounding};
+use crate::reference::{Purpose, Refit, Rounding};
 use crate::{
-    Axes, Bits, Crop, Error, Formula, Fractal, Key, Message, Noise, Parameter, PerAxis,
+    Axes, Bits, Crop, Error, Formula, Fractal, Image, Key, Message, Noise, Parameter, PerAxis,
     Permutation, Points, Preset, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Seeds,
     Shape, SimdLevel, Size, Units, Warning,
 };
@@ -74,6 +76,7 @@ internals! {
     impl FormatInternals for Format {
         fn abilities(self) -> Abilities { self.abilities() }
         fn embedded(self, file: &mut In) -> Result<(Recipe, Provenance)> { self.embedded(file) }
+        fn holds_recipe(self, file: &mut In) -> bool { matches!(self.reader().recipe(file), Ok(Some(_))) }
         fn of_signature(start: &[u8]) -> Option<Self> { Self::of_signature(start) }
         fn those_that(can: impl Fn(&Abilities) -> bool) -> String { Self::those_that(can) }
     }
@@ -86,6 +89,14 @@ internals! {
         fn steepest_fold(self) -> f64 { self.steepest_fold() }
     }
 
+    impl ImageInternals for Image {
+        fn file(&self) -> Option<&Path> { self.file() }
+        fn loaded_bytes(&self) -> usize { self.loaded_bytes() }
+        fn named(name: &str) -> Self { Self::named(name) }
+        fn named_like(self, other: &Self) -> Self { self.named_like(other) }
+        fn seen_from(&self, folder: Option<&Path>) -> Self { self.seen_from(folder) }
+    }
+
     impl KeyInternals for Key {
         fn clear(&self, settings: &mut Settings) { (self.clear)(settings) }
         fn is_set(&self, settings: &Settings) -> bool { (self.is_set)(settings) }
@@ -93,7 +104,8 @@ internals! {
         fn read_checked(&self, settings: &mut Settings, text: &str) -> Result<(), Message> {
             self.read_checked(settings, text)
         }
-        fn is_of_erosion(&self) -> bool { self.is_of_erosion }
+        fn is_of_erosion(&self) -> bool { self.is_of_erosion() }
+        fn is_of_images(&self) -> bool { self.is_of_images() }
         fn need(&self) -> Option<Need> { self.need }
         fn scope(&self) -> Scope { self.scope }
         fn slider(&self) -> Option<Slider> { self.slider }
@@ -154,6 +166,8 @@ internals! {
         fn first_texel(&self) -> Self { self.first_texel() }
         fn axes(&self, units: Units) -> usize { self.axes(units) }
         fn check_length(&self, values: usize) -> Result<()> { self.check_length(values) }
+        fn check_images(&self) -> Result<()> { self.check_images() }
+        fn has_changed_images(&self) -> Result<bool> { self.has_changed_images() }
         fn check_one_seed(&self) -> Result<()> { self.check_one_seed() }
         fn irreplaceable_inputs(&self) -> impl Iterator<Item = &Path> { self.irreplaceable_inputs() }
         fn is_output_beside(&self, other: &Self) -> bool { self.is_output_beside(other) }
@@ -172,6 +186,15 @@ internals! {
         fn from_toml_with(bytes: &[u8], file: Option<&Path>, load_file: FileLoader<'_>) -> Result<Self> {
             Self::from_toml_with(bytes, file, load_file)
         }
+        fn layers_mut(&mut self) -> &mut BTreeMap<String, Settings> { &mut self.layers }
+        fn locate(&self, error: Error) -> Error { self.places.locate(error) }
+        fn with_override(
+            self,
+            path: &str,
+            read: impl FnOnce(&Key, &mut Settings) -> Result<(), Message>,
+        ) -> Result<Self> {
+            self.with_override(path, read)
+        }
         fn on_top_of(given: Given) -> Self { Self::on_top_of(given) }
     }
 
@@ -180,9 +203,10 @@ internals! {
         fn measured<E>(
             recipe: &Recipe,
             conversion: Option<Conversion>,
+            purpose: Purpose,
             batches: &mut Batches<'_, E>,
         ) -> Result<Self, E> {
-            Self::measured(recipe, conversion, batches)
+            Self::measured(recipe, conversion, purpose, batches)
         }
         fn normalizations(&self) -> Vec<Normalization> { self.normalizations() }
         fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {
@@ -197,8 +221,8 @@ internals! {
         ) -> Result<Refit<Self>, E> {
             self.with_best_extremes(window, batches, count, error)
         }
-        fn with_normalizations(recipe: &Recipe, normalizations: &Normalizations) -> Self {
-            Self::with_normalizations(recipe, normalizations)
+        fn with_survey(recipe: &Recipe, survey: &Survey) -> Self {
+            Self::with_survey(recipe, survey)
         }
     }
 

@@ -5,6 +5,7 @@
 //! [`internals`], so that users of those types never see them.
 
 pub mod internals;
+mod raster_work;
 
 /// The SIMD kernels, for one thread.
 pub mod cpu {
@@ -25,7 +26,7 @@ pub mod error {
 #[cfg(feature = "files")]
 pub mod files {
     pub use crate::Format;
-    pub use crate::files::image::Image;
+    pub use crate::files::image::{Decoded, decode_image, read_image};
     pub use crate::files::open::{load, read_text};
     pub use crate::files::paths::{folder_of, link_target};
     pub use crate::files::readers::reader::{In, RECIPE_KEY};
@@ -36,20 +37,16 @@ pub mod files {
     pub use crate::files::texture::{BLOCK_SIDE, BlockFormat};
 }
 
-/// The measuring of `contrast` and `minmax`.
-pub mod levels {
-    pub use crate::levels::Surveyor;
-}
-
 /// A recipe as the numbers and operations that an engine runs.
 pub mod plan {
     pub use crate::plan::axis_map::{CellSpan, Coord};
     pub use crate::plan::codes::{Code, Codes};
     pub use crate::plan::job::{Clamped, Job, Sink, filling};
     pub use crate::plan::product::{Layout, Product};
+    pub use crate::plan::raster::{FURTHEST_SAMPLE, RasterCoord, RasterPlan};
     pub use crate::plan::region::{Bands, Budget, Region};
     pub use crate::plan::tape::{
-        Coordinate, Leaf, MOST_MARGIN, Op, Operand, Reading, Slots, Step, Tape,
+        Coordinate, Leaf, LeafSource, MOST_MARGIN, Op, Operand, Reading, Slots, Step, Tape,
     };
     pub use crate::plan::zoom::Zoom;
     pub use crate::plan::{FieldPlan, Input, OctavePlan, Plan};
@@ -80,30 +77,40 @@ pub mod recipe {
         JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, WAVE_MULTIPLIERS, simplex_kernel,
     };
     pub use crate::recipe::noise::field::Field;
-    pub use crate::recipe::noise::normalization::{Normalization, Normalizations};
+    pub use crate::recipe::noise::normalization::Normalization;
     pub use crate::recipe::noise::octaves::Octave;
     pub use crate::recipe::noise::random::SplitMix64;
     pub use crate::recipe::parse::places::Table;
     pub use crate::recipe::parse::text::decode;
     pub use crate::recipe::ramp::Stop;
+    pub use crate::recipe::raster::{Raster, RasterAxis, Samples};
     pub use crate::recipe::settings::key::{Scope, Slider};
     pub use crate::recipe::settings::kinds::choice_among;
     pub use crate::recipe::settings::list::Settings;
     pub use crate::recipe::settings::overlay::{drop_idle, overlay};
     pub use crate::recipe::sphere::FACES;
+    pub use crate::recipe::survey::Survey;
     pub use crate::recipe::window::{Time, Window};
     pub use crate::{
         Bits, ColorSpace, Compression, Correction, Crop, Distance, Face, Fade, Feature, Fractal,
-        Key, Map, Noise, Normalize, Parameter, PerAxis, Points, Preset, Projection, Ramp, Range,
-        Recipe, RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units, Warning, named,
+        Image, Interpolation, Key, Map, Noise, Normalize, Parameter, PerAxis, Points, Preset,
+        Projection, Ramp, Range, Recipe, RecipeBuilder, Rows, Sampling, Shape, Size, Target, Units,
+        Warning, named,
     };
 }
 
 /// The f64 definition, with the trials that bound its errors.
 pub mod reference {
     pub use crate::Reference;
-    pub use crate::reference::batches::{Batches, Threads, uninterrupted};
+    pub use crate::batches::{Batches, Threads, uninterrupted};
     pub use crate::reference::extremes::Refit;
+    pub use crate::reference::raster::Purpose;
     pub use crate::reference::rounding::Rounding;
     pub use crate::reference::store::{decode, encode};
+}
+
+/// The making of levels and rasters.
+pub mod survey {
+    pub use super::raster_work::RasterWork;
+    pub use crate::survey::{SurveyCache, Surveyor};
 }

@@ -60,6 +60,7 @@ impl Recipe {
                 ),
                 // Coordinates leave 0..1 in the next tile.
                 Node::Coordinate(_)
+                | Node::Raster(_)
                 | Node::Differential(_)
                 | Node::Stripes { .. }
                 | Node::Derivative { .. } => ValueRange::certain(ANY),

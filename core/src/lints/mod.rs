@@ -2,6 +2,7 @@
 
 mod advice;
 mod idle;
+mod images;
 mod mask;
 mod seam;
 mod texts;
@@ -84,6 +85,7 @@ impl Recipe {
             .chain(coloured.then_some(Warning::Coloured))
             .chain(self.idle_settings())
             .chain(self.seams())
+            .chain(self.warnings_of_images())
             .collect()
     }
 

@@ -1,7 +1,7 @@
 //! Finds seams that a formula's coordinates leave in a tile or a loop, by evaluating it on both sides of the
 //! edge.
 
-use crate::recipe::{Normalizations, Recipe, SplitMix64, Units, Warning};
+use crate::recipe::{Recipe, SplitMix64, Survey, Units, Warning};
 use crate::reference::{Reference, Rounding};
 
 /// The number of random points at which an edge is tested.
@@ -24,9 +24,9 @@ impl Recipe {
     /// Whether the tile has a seam along `axis`. It has none if the value just after the window's start
     /// matches the value either just before its end or just beyond it.
     fn has_seam(&self, axis: usize) -> bool {
-        // Measuring levels would take as long as a bake, and normalising neither makes nor removes a seam.
-        let reference =
-            Reference::with_normalizations(self, &Normalizations::unmeasured(&self.graph));
+        // Measuring levels would take as long as a bake, and normalising neither makes nor removes a seam. Rasters
+        // read as 0, and wrap by themselves.
+        let reference = Reference::with_survey(self, &Survey::unmeasured(&self.graph));
         let reference_scale = &self.graph.reference_scale;
         let (start, span) = (-reference_scale[axis].phase, f64::from(reference_scale[axis].span));
         let mut random = SplitMix64(0);

@@ -173,6 +173,26 @@ impl Warning {
                 "Direct3D refuses a compressed texture unless its width and height are multiples of 4; change the {}",
                 setting("size")
             ),
+            Self::ImageChanged { layer } => {
+                format!("the image of the layer {layer} has changed since this recipe was baked").into()
+            }
+            Self::MissingSamples { layer, texels } => format!(
+                "the image of the layer {layer} has missing or infinite samples in {texels} of its texels; each has \
+                 taken the nearest valid value"
+            )
+            .into(),
+            Self::Terraces { layer } => format!(
+                "the image of the layer {layer} has 8 bits, so as heights it shows terraces; save it with 16 bits, or \
+                 use blur({layer}, 0.004)"
+            )
+            .into(),
+            Self::RangeOfValues { layer } => message!(
+                "{} has no effect, because floats and signed integers are read as they are; use remap in a formula",
+                setting("range").in_layer(layer)
+            ),
+            Self::RasterUnused => {
+                message!("{} has no effect without blur, distance or occlusion", setting("raster"))
+            }
             Self::InOutput { name, warning } => {
                 let advice = warning.general_message().in_output(name, crate::Key::suits_outputs);
                 message!("in the output {}, {}", name.as_str(), advice)

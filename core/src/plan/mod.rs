@@ -4,6 +4,7 @@ pub(crate) mod axis_map;
 pub(crate) mod codes;
 pub(crate) mod job;
 pub(crate) mod product;
+pub(crate) mod raster;
 pub(crate) mod region;
 pub(crate) mod tape;
 pub(crate) mod zoom;
@@ -14,15 +15,16 @@ pub(crate) use axis_map::{AxisMap, Coord};
 pub(crate) use codes::{Code, Codes, Squares};
 pub(crate) use job::{Clamped, Sink};
 pub(crate) use product::{Layout, Product};
+pub(crate) use raster::{RasterCoord, RasterPlan};
 pub(crate) use region::{Bands, Budget, Region};
 use tape::Neighbours;
-pub(crate) use tape::{Coordinate, Leaf, Op, Operand, Reading, Slots, Step, Tape};
+pub(crate) use tape::{Coordinate, Leaf, LeafSource, Op, Operand, Reading, Slots, Step, Tape};
 pub(crate) use zoom::Zoom;
 
 use crate::recipe::formula::definition::clamped;
 use crate::recipe::noise::constants::unit_vectors;
 use crate::recipe::{
-    Basis, Field, Gradients, Normalization, Normalizations, Octave, Recipe, Rows, Shape, Units,
+    Basis, Field, Gradients, Normalization, Octave, Recipe, Rows, Shape, Survey, Units,
 };
 
 /// Where a recipe is evaluated.
@@ -53,70 +55,77 @@ pub struct Plan {
     pub input: Input,
     /// A plan for each field of the graph, in the graph's order.
     pub fields: Vec<FieldPlan>,
+    /// Each raster of the graph, in the graph's order.
+    pub rasters: Vec<RasterPlan>,
     /// The graph as straight-line operations.
     pub tape: Tape,
-    /// The maps from texels to lattice positions, indexed by the tape's leaf, then by octave, then by axis.
+    /// The maps from texels to lattice positions, indexed by the tape's leaf, then by octave, then by axis. A
+    /// raster has no octaves.
     pub maps: Vec<Vec<[AxisMap; 4]>>,
-    /// Where the plan's texels lie among the recipe's. The two differ only in a view of the preview.
+    /// Where the plan's texels lie among the recipe's. The two differ only in a view of the preview, and for
+    /// a filter's raster.
     pub zoom: Zoom,
 }
 
 impl Plan {
-    /// Plans a recipe whose levels have been measured.
-    pub fn new(
-        recipe: &Recipe,
-        normalizations: &Normalizations,
-        input: Input,
-        layout: Layout,
-    ) -> Self {
+    /// Plans a recipe that has been surveyed.
+    pub fn new(recipe: &Recipe, survey: &Survey, input: Input, layout: Layout) -> Self {
         let neighbours = if input == Input::Grid {
             Neighbours::OfGrid(recipe.window.rows)
         } else {
             Neighbours::Evaluated
         };
-        Self::with_neighbours(recipe, normalizations, input, layout, neighbours)
+        Self::with_neighbours(recipe, survey, input, layout, neighbours)
     }
 
     fn with_neighbours(
         recipe: &Recipe,
-        normalizations: &Normalizations,
+        survey: &Survey,
         input: Input,
         layout: Layout,
         neighbours: Neighbours,
     ) -> Self {
-        let fields: Vec<FieldPlan> = (recipe.graph.fields.iter().zip(&normalizations.fields))
+        let fields: Vec<FieldPlan> = (recipe.graph.fields.iter().zip(&survey.fields))
             .map(|(field, &normalization)| {
                 FieldPlan::new(field, normalization, input.units(), recipe.window.rows)
             })
             .collect();
-        let tape = Tape::new(&recipe.graph, normalizations, input.units(), neighbours);
+        let tape = Tape::new(&recipe.graph, survey, input.units(), neighbours);
         let shifted = |leaf: &Leaf| {
-            let ([x, y, z], octaves) = (leaf.shift, &fields[leaf.field].octaves);
+            let LeafSource::Field(field) = leaf.source else { return Vec::new() };
+            let ([x, y, z], octaves) = (leaf.shift, &fields[field].octaves);
             let of_octave = |octave: &OctavePlan| {
                 std::array::from_fn(|axis| octave.maps[axis].shifted([x, y, z, 0.0][axis]))
             };
             octaves.iter().map(of_octave).collect()
         };
         let maps = tape.leaves.iter().map(shifted).collect();
-        let (recipe, normalizations) = (recipe.clone(), normalizations.clone());
+        let rasters = recipe.graph.rasters.iter().cloned().zip(survey.rasters.iter().cloned());
+        let rasters = rasters.map(|(raster, samples)| RasterPlan { raster, samples }).collect();
+        let (recipe, survey) = (recipe.clone(), survey.clone());
         Self {
-            products: vec![Product {
-                recipe,
-                layout,
-                normalizations,
-                outputs: 0..tape.outputs.len(),
-            }],
+            products: vec![Product { recipe, layout, survey, outputs: 0..tape.outputs.len() }],
             input,
             fields,
+            rasters,
             tape,
             maps,
             zoom: Zoom::NONE,
         }
     }
 
-    /// The field that a leaf of the tape evaluates.
-    pub fn field_of(&self, leaf: usize) -> &FieldPlan {
-        &self.fields[self.tape.leaves[leaf].field]
+    /// What a leaf of the tape evaluates.
+    #[inline]
+    pub fn source_of(&self, leaf: usize) -> LeafSource<&FieldPlan, &RasterPlan> {
+        match self.tape.leaves[leaf].source {
+            LeafSource::Field(field) => LeafSource::Field(&self.fields[field]),
+            LeafSource::Raster(raster) => LeafSource::Raster(&self.rasters[raster]),
+        }
+    }
+
+    /// The field that a leaf of the tape evaluates, unless it reads a raster.
+    pub fn field_of(&self, leaf: usize) -> Option<&FieldPlan> {
+        self.source_of(leaf).field()
     }
 
     /// How many coordinates of a point an engine reads.
@@ -124,19 +133,23 @@ impl Plan {
         self.fields.iter().map(|plan| plan.field.dims).fold(self.recipe().window.axes(), usize::max)
     }
 
-    /// A rough measure of the plan's size: the number of octaves in all leaves, plus an eighth of an octave
-    /// for each operation and coordinate. It is at least 1.
+    /// A rough measure of the plan's size: the number of octaves in all leaves, one for each read of a raster, and
+    /// an eighth for each operation and coordinate. It is at least 1.
     pub(crate) fn size_estimate(&self) -> usize {
         let operations =
             self.tape.steps.len().saturating_sub(self.maps.len()) + self.tape.coordinates.len();
-        (self.maps.iter().map(Vec::len).sum::<usize>() + operations / 8).max(1)
+        (self.maps.iter().map(|octaves| octaves.len().max(1)).sum::<usize>() + operations / 8)
+            .max(1)
     }
 
     /// The cost of a texel, in look-ups of an octave of 2D Perlin noise.
     pub fn cost(&self) -> u64 {
-        let beyond_one = |leaf: usize| {
-            let FieldPlan { field, octaves, .. } = self.field_of(leaf);
-            ((field.traits().cost << field.dims.saturating_sub(2)) - 1) * octaves.len() as u64
+        let beyond_one = |leaf: usize| match self.source_of(leaf) {
+            LeafSource::Field(FieldPlan { field, octaves, .. }) => {
+                ((field.traits().cost << field.dims.saturating_sub(2)) - 1) * octaves.len() as u64
+            }
+            // A cubic reads 16 samples, where an octave reads 4 corners.
+            LeafSource::Raster(_) => 3,
         };
         self.size_estimate() as u64 + (0..self.maps.len()).map(beyond_one).sum::<u64>()
     }
@@ -286,6 +299,6 @@ impl Plan {
     pub(crate) fn of_grid(builder: crate::RecipeBuilder) -> Self {
         let recipe = builder.build().unwrap();
         let layout = Layout::new(&recipe, crate::recipe::Bits::F32);
-        Self::new(&recipe, &Normalizations::unmeasured(&recipe.graph), Input::Grid, layout)
+        Self::new(&recipe, &Survey::unmeasured(&recipe.graph), Input::Grid, layout)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::recipe::{Bits, Mapping, Normalizations, Recipe, limits};
+use crate::recipe::{Bits, Mapping, Recipe, Survey, limits};
 
 /// How texels lie in memory: channels interleaved, little-endian, with no gap between rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,8 +43,8 @@ pub struct Product {
     pub recipe: Recipe,
     /// How the engine stores its texels.
     pub layout: Layout,
-    /// The levels that were measured for the recipe.
-    pub normalizations: Normalizations,
+    /// The recipe's levels and rasters.
+    pub survey: Survey,
     /// The tape's outputs that the recipe's mapping reads.
     pub outputs: Range<usize>,
 }

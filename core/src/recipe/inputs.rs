@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::recipe::Recipe;
 
+/// A file that a recipe was read from.
 #[derive(Clone, Debug)]
 pub struct InputFile {
     /// The path is absolute, so that it stays valid if the working folder changes.
@@ -25,13 +26,18 @@ impl InputFile {
 
 impl Recipe {
     /// The files that this recipe was read from: a recipe file or a baked file, a sidecar, and any
-    /// permutation tables.
+    /// permutation tables and images.
     pub fn input_files(&self) -> impl Iterator<Item = &Path> {
-        self.given.inputs.iter().map(|input| input.path.as_path())
+        self.given.inputs.iter().map(|input| input.path.as_path()).chain(self.image_files())
     }
 
     /// The input files that must never be overwritten, which is all of them except a baked file.
     pub(crate) fn irreplaceable_inputs(&self) -> impl Iterator<Item = &Path> {
-        self.given.inputs.iter().filter(|input| !input.is_baked).map(|input| input.path.as_path())
+        let texts = self.given.inputs.iter().filter(|input| !input.is_baked);
+        texts.map(|input| input.path.as_path()).chain(self.image_files())
+    }
+
+    fn image_files(&self) -> impl Iterator<Item = &Path> {
+        self.images().filter_map(|(_, image)| image.file())
     }
 }

@@ -39,7 +39,8 @@ pub const OUTPUTS: usize = 16;
 pub const NAME: usize = 64;
 /// The deepest nesting of brackets in one formula, and of `warp` calls through all layers.
 pub const NESTING: usize = 64;
-/// The most noises that are evaluated for one texel. A noise counts again for each warp that reads it.
+/// The most noises that are evaluated for one texel. A noise counts again for each warp that reads it, and so
+/// does a raster.
 pub const NOISES: usize = 4096;
 /// The most octaves that are evaluated for one texel, over all the noises that `NOISES` counts.
 pub const ALL_OCTAVES: usize = 1 << 17;
@@ -59,6 +60,12 @@ pub const DISPLACEMENT: f64 = 16_777_216.0;
 pub const IMAGE_SIDE: u32 = 1 << 16;
 /// The most texels in an image that is read, which 16385x16385 is within.
 pub const IMAGE_TEXELS: u64 = 300_000_000;
+/// The most samples along a side of a filter's raster.
+pub const RASTER_SIDE: u32 = 16_385;
+/// The most rasters that one output reads. Each channel of a colour is one.
+pub const RASTERS: usize = 64;
+/// The most filters in a chain, each of which reads the result of the one before.
+pub const FILTER_CHAIN: usize = 8;
 /// The most bytes in the text of a recipe or of a permutation table.
 pub const TEXT_BYTES: usize = 4 << 20;
 /// The most bytes in the text of a point list.

@@ -5,6 +5,7 @@ mod color;
 pub(crate) mod conversion;
 pub(crate) mod formula;
 pub(crate) mod graph;
+pub(crate) mod image;
 mod inputs;
 pub mod limits;
 pub(crate) mod mapping;
@@ -14,8 +15,10 @@ pub(crate) mod parse;
 mod presets;
 mod provenance;
 pub(crate) mod ramp;
+pub(crate) mod raster;
 pub(crate) mod settings;
 pub(crate) mod sphere;
+pub(crate) mod survey;
 mod warnings;
 pub(crate) mod window;
 
@@ -29,12 +32,13 @@ pub(crate) use formula::definition::LARGEST;
 pub(crate) use formula::dual::{Dual, dot};
 pub(crate) use formula::function::Function;
 pub(crate) use graph::{Graph, Node, NodeId, Wave};
+pub use image::Image;
 pub(crate) use inputs::InputFile;
 pub(crate) use mapping::{Mapping, STEEPEST};
 pub use noise::basis::Noise;
 pub(crate) use noise::basis::{Basis, Cellular, Contents, Gabor};
 pub(crate) use noise::field::{Axis, Field};
-pub(crate) use noise::normalization::{Normalization, Normalizations, Quantiles, StretchLevels};
+pub(crate) use noise::normalization::{Normalization, Quantiles, StretchLevels};
 pub(crate) use noise::octaves::{Octave, OctaveAxis};
 pub use noise::permutation::Permutation;
 pub(crate) use noise::random::SplitMix64;
@@ -44,19 +48,21 @@ pub use presets::Preset;
 pub use provenance::Correction;
 pub(crate) use provenance::Provenance;
 pub use ramp::Ramp;
+pub(crate) use raster::{Filter, Raster, RasterAxis, RasterSource, Samples};
 pub use settings::format::Format;
 pub use settings::key::Key;
 pub(crate) use settings::key::Scope;
 pub(crate) use settings::kinds::position_of;
 pub use settings::kinds::{
-    Bits, Channel, ChannelName, ColorSpace, Compression, DdsHeader, Distance, Face, Fade, Feature,
-    Fractal, Gradients, Green, Map, NormalSpace, Normalize, Projection, Rows, Sampling, Slopes,
-    Target, Units,
+    Bits, Channel, ChannelName, ColorSpace, Compression, DdsHeader, Distance, Edge, Face, Fade,
+    Feature, Fractal, Gradients, Green, ImageChannel, Interpolation, Map, NormalSpace, Normalize,
+    Projection, Rows, Sampling, Slopes, Target, Units,
 };
 pub(crate) use settings::list::Settings;
 pub use settings::seeds::Seeds;
 pub(crate) use settings::values::AXIS_NAMES;
 pub use settings::values::{Axes, Crop, PerAxis, Range, Shape, Size};
+pub(crate) use survey::{Measured, Survey, Unknown};
 pub(crate) use warnings::UNREAL_SIDES;
 pub use warnings::{GodotLimit, Warning};
 pub(crate) use window::Window;
@@ -163,6 +169,15 @@ impl Recipe {
     /// A copy of this recipe whose rows are stored from the top down.
     pub(crate) fn with_rows_down(&self) -> Self {
         Self { window: Window { rows: Rows::Down, ..self.window.clone() }, ..self.clone() }
+    }
+
+    /// A copy of this recipe whose window lies at the origin 0. Its given settings stay as they are.
+    pub(crate) fn at_origin_zero(&self) -> Self {
+        let mut recipe = self.clone();
+        recipe.window.origin = [0; 4];
+        let of_fields = recipe.graph.fields.iter_mut().flat_map(|field| &mut field.axes);
+        of_fields.chain(&mut recipe.graph.reference_scale).for_each(|axis| axis.origin = 0);
+        recipe
     }
 
     /// A copy of this recipe, cropped to the first texel of its first slice, face and frame.

@@ -1,5 +1,7 @@
 //! What a baked file records about how it was made, beside its recipe.
 
+use std::path::PathBuf;
+
 use crate::recipe::named;
 
 named! {
@@ -20,4 +22,6 @@ pub struct Provenance {
     /// The device that baked the file. It is recorded only if the file is one of a set of many.
     pub device: Option<String>,
     pub(crate) correction: Option<Correction>,
+    /// The folder that the file is written to, if that is known. The paths of its images start there.
+    pub folder: Option<PathBuf>,
 }

@@ -129,6 +129,34 @@ pub enum Warning {
     },
     /// The top level of a compressed texture is not made of whole 4x4 blocks, which Direct3D refuses.
     PartialBlocks,
+    /// An image differs from the one that a stored recipe was baked with.
+    #[non_exhaustive]
+    ImageChanged {
+        /// The name of the image's layer.
+        layer: String,
+    },
+    /// Some samples of an image were missing or not finite, and have taken the nearest valid value.
+    #[non_exhaustive]
+    MissingSamples {
+        /// The name of the image's layer.
+        layer: String,
+        /// How many texels had such a sample.
+        texels: u64,
+    },
+    /// An image of 8 bits is used as heights, whose 256 levels show as terraces.
+    #[non_exhaustive]
+    Terraces {
+        /// The name of the image's layer.
+        layer: String,
+    },
+    /// An image layer has a `range`, but its floats or signed integers are read as they are.
+    #[non_exhaustive]
+    RangeOfValues {
+        /// The name of the image's layer.
+        layer: String,
+    },
+    /// The recipe sets `raster`, and has no filter.
+    RasterUnused,
     /// A warning about one output.
     #[non_exhaustive]
     InOutput {

@@ -6,12 +6,11 @@
 //! bound that allowed for this would hide real errors. So the bounds allow only for rounding, and a
 //! comparison that fails is tried again with the extremes that explain it best.
 
-use super::batches::Batches;
 use super::field::PointProbe;
 use super::graph::GraphEvaluator;
-use super::normalization::Measured;
 use super::rounding::{Extreme, FEW_ROUNDINGS, Normalizer, Rounding};
-use crate::recipe::{Units, Window};
+use crate::batches::Batches;
+use crate::recipe::{Measured, Units, Unknown, Window};
 
 /// How many pairs of trials measure how far rounding moves an extreme.
 const ERROR_PAIRS: u64 = 8;
@@ -59,12 +58,12 @@ impl Sighting {
 }
 
 /// Evaluates a graph's only output at any texel of a whole window.
-struct Survey<'a> {
+struct Sweep<'a> {
     source: &'a GraphEvaluator,
     counts: [u64; 4],
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Sweep<'a> {
     fn new(source: &'a GraphEvaluator, window: &Window) -> Self {
         Self { source, counts: window.counts().map(u64::from) }
     }
@@ -146,14 +145,14 @@ pub(super) fn extremes<E>(
     window: &Window,
     batches: &mut Batches<'_, E>,
 ) -> Result<[Extreme; 2], E> {
-    let (survey, mut ends) = (Survey::new(source, window), [Sighting::NONE; 2]);
-    let evaluate = |texel: u64| (texel, survey.value(texel, Rounding::exact()));
-    batches.for_each(survey.texels(), evaluate, |(texel, value)| {
+    let (sweep, mut ends) = (Sweep::new(source, window), [Sighting::NONE; 2]);
+    let evaluate = |texel: u64| (texel, sweep.value(texel, Rounding::exact()));
+    batches.for_each(sweep.texels(), evaluate, |(texel, value)| {
         ends = [0, 1].map(|end| ends[end].or_lower(Sighting { value: SIGNS[end] * value, texel }));
     })?;
     Ok([0, 1].map(|end| Extreme {
         value: SIGNS[end] * ends[end].value,
-        error: survey.error(ends[end].texel),
+        error: sweep.error(ends[end].texel),
     }))
 }
 
@@ -166,13 +165,14 @@ impl GraphEvaluator {
         batches: &mut Batches<'_, E>,
         misfit: impl Fn(&Self, &mut Batches<'_, E>) -> Result<f64, E>,
     ) -> Result<Refit<Self>, E> {
-        let (all, mut best) = (Measured::all_in(&self.graph), None::<Self>);
+        let (all, mut best) = (self.graph.unknowns(), None::<Self>);
         let (mut least_misfit, mut is_arbitrary) = (misfit(self, batches)?, false);
-        for (number, &measured) in all.iter().enumerate() {
+        for (number, &unknown) in all.iter().enumerate() {
+            let Unknown::Levels(measured) = unknown else { continue };
             let mut before = best.as_ref().unwrap_or(self).clone();
             let Normalizer::Between(current) = *before.normalizer_mut(measured) else { continue };
             let [lows, highs] =
-                Survey::new(&before.source_of(measured), window).alternatives(current, batches)?;
+                Sweep::new(&before.source_of(measured), window).alternatives(current, batches)?;
             let pairs = lows.iter().flat_map(|&low| highs.iter().map(move |&high| [low, high]));
             is_arbitrary |= pairs.clone().any(|[low, high]| {
                 low.error + high.error > MAX_RELATIVE_ERROR * (high.value - low.value).abs()
@@ -180,9 +180,9 @@ impl GraphEvaluator {
             for ends in pairs.skip(1) {
                 let mut candidate = before.clone();
                 *candidate.normalizer_mut(measured) = Normalizer::Between(ends);
-                // A later stretch may read what has changed.
+                // A later stretch or raster may read what has changed.
                 for &later in &all[number + 1..] {
-                    if let Measured::Stretch(_) = later {
+                    if !matches!(later, Unknown::Levels(Measured::Field(_))) {
                         candidate.measure(later, window, batches)?;
                     }
                 }

@@ -4,11 +4,12 @@
 use std::collections::HashMap;
 
 use super::field::{Evaluator, PointProbe};
+use super::raster::{Purpose, ScalarRaster};
 use super::rounding::{Normalizer, Rounding};
 use super::sphere::surface;
 use crate::recipe::formula::definition::sign_of_power;
 use crate::recipe::sphere::Surface;
-use crate::recipe::{Dual, Function, Graph, Node, NodeId, Wave, limits};
+use crate::recipe::{Dual, Edge, Function, Graph, Node, NodeId, Wave, limits};
 
 /// The magnitude up to which an f32 holds every whole number.
 const LARGEST_EXACT: f64 = (1 << 24) as f64;
@@ -31,6 +32,8 @@ pub(super) struct GraphEvaluator {
     pub(super) graph: Graph,
     pub(super) fields: Vec<Evaluator>,
     pub(super) stretches: Vec<Normalizer>,
+    pub(super) rasters: Vec<ScalarRaster>,
+    pub(super) purpose: Purpose,
     /// The schedule of the outputs: the nodes that they need, in order.
     outermost: Vec<NodeId>,
     /// The schedule for the source of each warp that the outputs reach, keyed by that source.
@@ -38,7 +41,12 @@ pub(super) struct GraphEvaluator {
 }
 
 impl GraphEvaluator {
-    pub(super) fn new(graph: Graph, fields: Vec<Evaluator>, stretches: Vec<Normalizer>) -> Self {
+    pub(super) fn new(
+        graph: Graph,
+        fields: Vec<Evaluator>,
+        stretches: Vec<Normalizer>,
+        rasters: Vec<ScalarRaster>,
+    ) -> Self {
         let outermost = graph.schedule(&graph.outputs);
         let (mut inner, mut open) = (HashMap::<NodeId, Vec<NodeId>>::new(), outermost.clone());
         while let Some(id) = open.pop() {
@@ -48,7 +56,13 @@ impl GraphEvaluator {
                 open.extend(&*inner.entry(source).or_insert(graph.schedule(&[source])));
             }
         }
-        Self { graph, fields, stretches, outermost, inner }
+        Self { graph, fields, stretches, rasters, purpose: Purpose::Values, outermost, inner }
+    }
+
+    /// This evaluator with `node` as its only output.
+    pub(super) fn of_node(&self, node: NodeId) -> Self {
+        let Self { fields, stretches, rasters, purpose, .. } = self.clone();
+        Self { purpose, ..Self::new(self.graph.with_output(node), fields, stretches, rasters) }
     }
 
     /// The value of each output.
@@ -112,6 +126,11 @@ impl GraphEvaluator {
                 }
                 &Node::Noise(field) => self.fields[field]
                     .at(&PointProbe { shift, moved: place.varying, ..*probe }, rounding),
+                &Node::Raster(raster) => self.raster(
+                    raster,
+                    &PointProbe { shift, moved: place.varying, ..*probe },
+                    rounding,
+                ),
                 &Node::Stripes { field, turn, wave } => {
                     let (shift, moved) = (
                         [shift[0], shift[1], 0.0, 0.0],
@@ -148,6 +167,26 @@ impl GraphEvaluator {
             });
         }
         duals
+    }
+
+    /// A raster's value at a point, and its derivatives per cell of the reference scale.
+    fn raster(&self, number: usize, probe: &PointProbe, rounding: &mut Rounding) -> Dual<3> {
+        let (raster, windows) = (&self.graph.rasters[number], &self.graph.reference_scale);
+        let position = [0, 1].map(|axis| {
+            let (own, window) = (&raster.axes[axis], &windows[axis]);
+            let (samples, span) = (f64::from(own.span), f64::from(window.span));
+            let texels = window.texels(probe.units, probe.point[axis]);
+            // Every edge but `clamp` repeats after two spans, and leaving those out keeps a far point's fraction.
+            let texels = if own.edge == Edge::Clamp { texels } else { texels % (2.0 * span) };
+            let moved = probe.moved[axis] * samples;
+            let error = rounding.error_of(1.0 + moved.abs());
+            (texels + probe.shift[axis]) * samples / span - own.phase + moved + error
+        });
+        let Dual { value, derivative } = self.rasters[number].at(raster, position, rounding);
+        let [x, y] = [0, 1].map(|axis| {
+            derivative[axis] * f64::from(raster.axes[axis].span) / windows[axis].extent
+        });
+        Dual { value, derivative: [x, y, 0.0] }.clamped()
     }
 
     /// Whether a node's value is a whole number that an f32 holds exactly, so that no engine has an error in it.

@@ -6,31 +6,31 @@
 //! a program written from the manual.
 
 mod basis;
-pub(crate) mod batches;
 pub(crate) mod extremes;
 mod field;
+mod filters;
 mod fractal;
 mod graph;
 mod lattice;
 mod normalization;
 mod position;
+pub(crate) mod raster;
 pub(crate) mod rounding;
 mod sphere;
 pub(crate) mod store;
 
 pub use basis::perlin::UnitGradientNoise;
-pub(crate) use batches::{Batches, Threads, uninterrupted};
 pub(crate) use extremes::Refit;
 use field::PointProbe;
 use graph::GraphEvaluator;
 pub(crate) use normalization::{CONTRAST_SAMPLES, contrast, sampled_levels};
+pub(crate) use raster::{Purpose, filter_plainly};
 pub(crate) use rounding::Rounding;
 #[cfg(feature = "files")]
 pub(crate) use store::decode;
 
-use crate::recipe::{
-    Conversion, Mapping, Normalization, Normalizations, Recipe, Units, Window, limits,
-};
+use crate::batches::{Batches, uninterrupted};
+use crate::recipe::{Conversion, Mapping, Normalization, Recipe, Survey, Units, Window, limits};
 
 /// Evaluates a recipe point by point in f64. It is the yardstick for every device, and far slower
 /// than any of them.
@@ -50,24 +50,27 @@ pub struct Reference {
     channels: usize,
     /// The conversion that a file applied to its channels, when the reference is compared with a file.
     conversion: Option<Conversion>,
+    /// Whether the samples of every image could be had.
+    has_images: bool,
 }
 
 impl Reference {
-    /// Prepares a recipe. With [`MinMax`](crate::Normalize::MinMax), this evaluates every texel of it.
+    /// Prepares a recipe. With [`MinMax`](crate::Normalize::MinMax), this evaluates every texel of it, and
+    /// with a filter every sample of its raster.
     /// It ignores [`seeds`](crate::RecipeBuilder::seeds); see [`Recipe::each_seed`].
     pub fn new(recipe: &Recipe) -> Self {
-        uninterrupted(|batches| Self::measured(recipe, None, batches))
+        uninterrupted(|batches| Self::measured(recipe, None, Purpose::Values, batches))
     }
 
     /// The first channel at `point`. Coordinates that are left out are zero. The result is NaN if
-    /// a coordinate is NaN or further than [`limits::ORIGIN`] from zero.
+    /// a coordinate is NaN or further than [`limits::ORIGIN`] from zero, or if the recipe lacks the samples of an image.
     pub fn value<const N: usize>(&self, units: Units, point: [f64; N]) -> f64 {
         self.channels(units, point)[0]
     }
 
     /// Every channel at `point`, under the same rules as [`value`](Self::value).
     pub fn channels<const N: usize>(&self, units: Units, point: [f64; N]) -> Vec<f64> {
-        if !point.iter().all(|part| part.abs() <= limits::ORIGIN as f64) {
+        if !self.has_images || !point.iter().all(|part| part.abs() <= limits::ORIGIN as f64) {
             return vec![f64::NAN; self.channels];
         }
         let point = std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
@@ -77,10 +80,15 @@ impl Reference {
     pub(crate) fn measured<E>(
         recipe: &Recipe,
         conversion: Option<Conversion>,
+        purpose: Purpose,
         batches: &mut Batches<'_, E>,
     ) -> Result<Self, E> {
-        let graph = GraphEvaluator::measured(&recipe.graph, &recipe.window, batches)?;
-        Ok(Self { conversion, ..Self::of_graph(recipe, graph) })
+        let graph = GraphEvaluator::measured(&recipe.graph, &recipe.window, purpose, batches)?;
+        Ok(Self {
+            conversion,
+            has_images: recipe.check_images().is_ok(),
+            ..Self::of_graph(recipe, graph)
+        })
     }
 
     /// Searches the extremes that a device could have found for `minmax`, and picks those that give the
@@ -100,8 +108,8 @@ impl Reference {
         Ok(best.map(with))
     }
 
-    pub(crate) fn with_normalizations(recipe: &Recipe, normalizations: &Normalizations) -> Self {
-        Self::of_graph(recipe, GraphEvaluator::with(&recipe.graph, normalizations))
+    pub(crate) fn with_survey(recipe: &Recipe, survey: &Survey) -> Self {
+        Self::of_graph(recipe, GraphEvaluator::with(&recipe.graph, survey))
     }
 
     fn of_graph(recipe: &Recipe, graph: GraphEvaluator) -> Self {
@@ -110,6 +118,7 @@ impl Reference {
             mapping: recipe.mapping.clone(),
             channels: recipe.channels(),
             conversion: None,
+            has_images: true,
         }
     }
 

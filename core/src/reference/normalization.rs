@@ -2,14 +2,15 @@
 
 use std::f64::consts::TAU;
 
-use super::batches::Batches;
 use super::extremes::extremes;
 use super::field::{Evaluator, PointProbe};
 use super::graph::GraphEvaluator;
+use super::raster::{Purpose, ScalarRaster};
 use super::rounding::{Normalizer, Rounding};
+use crate::batches::Batches;
 use crate::recipe::{
-    Axis, Field, Fractal, Graph, Normalization, Normalizations, Normalize, Quantiles, SplitMix64,
-    StretchLevels, Units, Window,
+    Axis, Field, Fractal, Graph, Measured, Normalization, Normalize, Quantiles, SplitMix64,
+    StretchLevels, Survey, Units, Unknown, Window,
 };
 
 /// The number of points from which `contrast` and `equalize` estimate a spread. Stored recipes depend on it.
@@ -20,64 +21,54 @@ const CONTRAST_CELLS: f64 = 256.0;
 /// After `contrast`, one sample in this many lies beyond each end of -1..1.
 const TAIL: usize = 2000;
 
-/// A field or a stretch whose normalisation has to be measured, given by its index in the graph.
-#[derive(Clone, Copy)]
-pub(super) enum Measured {
-    Field(usize),
-    Stretch(usize),
-}
-
-impl Measured {
-    /// Everything in a graph that has to be measured, in dependency order.
-    pub(super) fn all_in(graph: &Graph) -> Vec<Self> {
-        let fields =
-            graph.fields.iter().enumerate().filter(|(_, field)| field.normalize.is_measured());
-        let stretches = (0..graph.stretches.len()).map(Self::Stretch);
-        fields.map(|(number, _)| Self::Field(number)).chain(stretches).collect()
-    }
-}
-
 impl GraphEvaluator {
-    pub(super) fn with(graph: &Graph, normalizations: &Normalizations) -> Self {
-        let fields = graph.fields.iter().zip(&normalizations.fields);
+    pub(super) fn with(graph: &Graph, survey: &Survey) -> Self {
+        let fields = graph.fields.iter().zip(&survey.fields);
         Self::new(
             graph.clone(),
             fields.map(|(field, &known)| Evaluator::new(field, Normalizer::Known(known))).collect(),
-            normalizations.stretches.iter().copied().map(Normalizer::from).collect(),
+            survey.stretches.iter().copied().map(Normalizer::from).collect(),
+            survey.rasters.iter().cloned().map(ScalarRaster::from).collect(),
         )
     }
 
     pub(super) fn measured<E>(
         graph: &Graph,
         window: &Window,
+        purpose: Purpose,
         batches: &mut Batches<'_, E>,
     ) -> Result<Self, E> {
-        let mut evaluator = Self::with(graph, &Normalizations::unmeasured(graph));
-        for measured in Measured::all_in(graph) {
-            evaluator.measure(measured, window, batches)?;
+        let mut evaluator = Self::with(graph, &Survey::unmeasured(graph));
+        evaluator.purpose = purpose;
+        for unknown in graph.unknowns() {
+            evaluator.measure(unknown, window, batches)?;
         }
         Ok(evaluator)
     }
 
-    /// Measures one normalisation, using the current values of those that it depends on.
+    /// Measures one normalisation or makes one raster, using the current values of those that it depends on.
     pub(super) fn measure<E>(
         &mut self,
-        measured: Measured,
+        unknown: Unknown,
         window: &Window,
         batches: &mut Batches<'_, E>,
     ) -> Result<(), E> {
-        let normalize = match measured {
-            Measured::Field(number) => self.graph.fields[number].normalize,
-            Measured::Stretch(number) => self.graph.stretches[number].normalize,
+        let measured = match unknown {
+            Unknown::Levels(measured) => measured,
+            Unknown::Raster(number) => {
+                return self
+                    .make_raster(number, batches)
+                    .map(|raster| self.rasters[number] = raster);
+            }
         };
-        *self.normalizer_mut(measured) = match (measured, normalize) {
+        *self.normalizer_mut(measured) = match (measured, self.graph.normalize_of(measured)) {
             (_, Normalize::MinMax) => {
                 Normalizer::Between(extremes(&self.source_of(measured), window, batches)?)
             }
             (Measured::Field(number), _) => {
                 Normalizer::Known(contrast(&self.graph.fields[number], batches)?)
             }
-            (Measured::Stretch(_), _) => {
+            (Measured::Stretch(_), normalize) => {
                 self.source_of(measured).sampled_levels(normalize, window, batches)?.into()
             }
         };
@@ -97,12 +88,9 @@ impl GraphEvaluator {
             Measured::Field(number) => {
                 let graph =
                     Graph::of_field(self.graph.fields[number].unshaped(), self.graph.sphere);
-                Self::with(&graph, &Normalizations::unmeasured(&graph))
+                Self::with(&graph, &Survey::unmeasured(&graph))
             }
-            Measured::Stretch(number) => {
-                let graph = self.graph.source_of_stretch(number);
-                Self::new(graph, self.fields.clone(), self.stretches.clone())
-            }
+            Measured::Stretch(number) => self.of_node(self.graph.stretches[number].source),
         }
     }
 
@@ -195,7 +183,7 @@ pub(crate) fn contrast<E>(field: &Field, batches: &mut Batches<'_, E>) -> Result
 pub(crate) fn sampled_levels<E>(
     normalize: Normalize,
     graph: &Graph,
-    known: &Normalizations,
+    known: &Survey,
     window: &Window,
     batches: &mut Batches<'_, E>,
 ) -> Result<StretchLevels, E> {

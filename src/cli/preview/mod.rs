@@ -47,7 +47,7 @@ fn document(noise: &Noise) -> Outcome<Document> {
     let document = match (noise.recipe.as_ref().filter(|path| path.is_file()), noise.preset) {
         (Some(path), _) => Document::open(path)?.changed_to(&recipe)?,
         (None, Some(preset)) => Document::preset(preset).changed_to(&recipe)?,
-        (None, None) => Document::new(&recipe),
+        (None, None) => Document::new(&recipe)?,
     };
     Ok(document.showing(noise.only.first().map(String::as_str)))
 }

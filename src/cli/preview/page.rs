@@ -20,9 +20,9 @@ files! {
     "text/css": "style.css";
     "image/svg+xml": "icon.svg";
     "text/javascript": "main.js" "api.js" "dom.js" "history.js" "outline.js" "store.js"
-        "panels/control.js" "panels/download.js" "panels/export.js" "panels/file.js" "panels/layers.js"
-        "panels/parameters.js" "panels/picker.js" "panels/presets.js" "panels/ramp.js" "panels/settings.js"
-        "panels/shader.js" "panels/text.js"
+        "panels/control.js" "panels/download.js" "panels/export.js" "panels/file.js" "panels/images.js"
+        "panels/layers.js" "panels/open.js" "panels/parameters.js" "panels/picker.js" "panels/presets.js"
+        "panels/ramp.js" "panels/settings.js" "panels/shader.js" "panels/text.js"
         "solid/ball.js" "solid/ground.js" "solid/shading.js" "solid/solid.js" "solid/surface.js"
         "view/flat.js" "view/gestures.js" "view/globe.js" "view/painter.js" "view/picture.js"
         "view/readout.js" "view/stack.js" "view/viewer.js";

@@ -53,6 +53,17 @@ macro_rules! route {
     };
 }
 
+/// Answers an upload, whose body is one line of JSON and then the file's bytes.
+fn open(studio: &Studio, body: Vec<u8>) -> Reply {
+    let mut parts = body.splitn(2, |&byte| byte == b'\n');
+    let upload = serde_json::from_slice(parts.next().unwrap_or_default());
+    let bytes = parts.next().unwrap_or_default().into();
+    drop(body);
+    upload.map_or_else(Reply::NotUnderstood, |upload| {
+        studio.open(upload, bytes).map_or_else(Reply::Refused, json)
+    })
+}
+
 const ROUTES: &[Route] = &[
     route!(Light, start() => json),
     route!(Light, edit() => json),
@@ -66,12 +77,13 @@ const ROUTES: &[Route] = &[
     route!(Light, order() => json),
     route!(Light, progress() => json),
     route!(Light, follow() => json),
+    route!(Light, revision() => json),
     route!(Light, save() => json),
     Route {
         name: "open",
         most_bytes: DROPPED_BYTES,
         weight: Weight::Heavy,
-        answer: |studio, body, _| studio.open(body).map_or_else(Reply::Refused, json),
+        answer: |studio, body, _| open(studio, body),
     },
 ];
 

@@ -10,6 +10,7 @@ use wgpu::BufferUsages as Usage;
 use super::adapters::{DRIVER, default_tuning, device_type, lock};
 use super::recent::RecentlyUsed;
 use super::slot::Slot;
+use super::textures::Textures;
 use crate::error::{Error, Result};
 use crate::wgsl::shader::{Binding, Shader};
 use crate::wgsl::tuning::Tuning;
@@ -46,6 +47,7 @@ pub(crate) struct Gpu {
     /// Buffers for the planes between kernels, kept from earlier bakes. A new buffer has to be paged in and
     /// cleared.
     spare_planes: Mutex<Vec<wgpu::Buffer>>,
+    pub(super) textures: Textures,
 }
 
 impl Gpu {
@@ -110,6 +112,7 @@ impl Gpu {
             pipelines: Mutex::new(RecentlyUsed::new(MOST_PIPELINES)),
             spare_slots: Mutex::default(),
             spare_planes: Mutex::default(),
+            textures: Textures::default(),
         })
     }
 
@@ -186,18 +189,23 @@ impl Gpu {
     }
 
     fn compile(&self, module: naga::Module, bindings: &[Binding]) -> Pipeline {
+        let buffer = |ty: wgpu::BufferBindingType| wgpu::BindingType::Buffer {
+            ty,
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        };
         let entry = |(binding, kind): (u32, &Binding)| wgpu::BindGroupLayoutEntry {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer {
-                ty: match kind {
-                    Binding::Uniform => wgpu::BufferBindingType::Uniform,
-                    Binding::Read | Binding::Write => {
-                        wgpu::BufferBindingType::Storage { read_only: *kind == Binding::Read }
-                    }
+            ty: match kind {
+                Binding::Uniform => buffer(wgpu::BufferBindingType::Uniform),
+                Binding::Read => buffer(wgpu::BufferBindingType::Storage { read_only: true }),
+                Binding::Write => buffer(wgpu::BufferBindingType::Storage { read_only: false }),
+                Binding::Texture => wgpu::BindingType::Texture {
+                    sample_type: wgpu::TextureSampleType::Float { filterable: false },
+                    view_dimension: wgpu::TextureViewDimension::D2,
+                    multisampled: false,
                 },
-                has_dynamic_offset: false,
-                min_binding_size: None,
             },
             count: None,
         };
@@ -273,13 +281,27 @@ impl Gpu {
         buffers: &[&wgpu::Buffer],
         groups: [u32; 3],
     ) {
-        let entries: Vec<wgpu::BindGroupEntry<'_>> = (0..)
-            .zip(buffers)
-            .map(|(binding, buffer)| wgpu::BindGroupEntry {
-                binding,
-                resource: buffer.as_entire_binding(),
-            })
-            .collect();
+        self.dispatch_with(
+            pass,
+            pipeline,
+            buffers.iter().map(|buffer| buffer.as_entire_binding()),
+            groups,
+        );
+    }
+
+    /// Like [`dispatch`](Self::dispatch), with any kind of resources.
+    pub(crate) fn dispatch_with<'a>(
+        &self,
+        pass: &mut wgpu::ComputePass<'_>,
+        pipeline: &Pipeline,
+        resources: impl Iterator<Item = wgpu::BindingResource<'a>>,
+        groups: [u32; 3],
+    ) {
+        let entries = Vec::from_iter(
+            (0..)
+                .zip(resources)
+                .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }),
+        );
         let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &pipeline.layout,

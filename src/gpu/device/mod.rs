@@ -5,3 +5,4 @@ pub(crate) mod context;
 mod recent;
 pub(crate) mod slot;
 pub(crate) mod stream;
+mod textures;

@@ -9,7 +9,7 @@ use super::destination::{self, BUFFER_BYTES};
 use super::pending::{Backup, Pending, while_no_one_commits};
 use crate::bake::{Baker, Observer, Progress};
 use crate::error::{Error, Result};
-use crate::files::{BlockFormat, Format, Sheet, sidecar};
+use crate::files::{BlockFormat, Format, Sheet, folder_of, link_target, sidecar};
 use crate::internals::*;
 use crate::output::encode::OpenFile;
 use crate::recipe::{Bits, Compression, Recipe, Size, Warning};
@@ -79,7 +79,7 @@ impl Baker {
     /// The file appears whole or not at all. A pipe or a device is written in place. A format with
     /// no room for the recipe gets a `.toml` file beside it, and the two change together.
     ///
-    /// It refuses to replace a read-only file, a recipe or a table that `recipe` was read from, and a
+    /// It refuses to replace a read-only file, a recipe, a table or an image that `recipe` was read from, and a
     /// `.toml` file that is not such a sidecar.
     pub fn save(&self, recipe: &Recipe, path: impl AsRef<Path>) -> Result<Saved> {
         self.save_with(recipe, path, SaveOptions::default())
@@ -106,7 +106,12 @@ impl Baker {
     ) -> Result<Sheet> {
         destination::check(path)?;
         destination::check_apart(path, recipe.irreplaceable_inputs())?;
-        self.sheet(recipe, options.format.map_or_else(|| Format::of_path(path), Ok)?, options)
+        let mut sheet =
+            self.sheet(recipe, options.format.map_or_else(|| Format::of_path(path), Ok)?, options)?;
+        if !destination::is_special(path) {
+            sheet.provenance.folder = folder_of(&link_target(path)).canonicalize().ok();
+        }
+        Ok(sheet)
     }
 
     /// Bakes outputs of one recipe into their files. No old file is replaced until all new ones are complete.

@@ -3,6 +3,7 @@ use std::fs;
 use serde_json::json;
 
 use super::Server;
+use super::images::reading;
 use crate::program::Folder;
 
 #[test]
@@ -59,7 +60,7 @@ fn no_request_reads_a_table_that_the_recipe_file_has_not_named() {
     assert!(
         server.refusal("save", json!({ "text": text, "stamp": stamp })).contains("was not read")
     );
-    assert_eq!(server.post_bytes("open", text.as_bytes()).status, 422);
+    assert_eq!(server.upload("b.toml", false, text.as_bytes()).status, 422);
     let change =
         json!({ "action": "set", "table": "", "key": "permutation", "value": "other.txt" });
     server.refusal("edit", json!({ "text": server.text(), "change": change }));
@@ -70,6 +71,104 @@ fn no_request_reads_a_table_that_the_recipe_file_has_not_named() {
     server.ask("edit", json!({ "text": text }));
     fs::remove_file(folder.path("other.txt")).unwrap();
     assert!(server.refusal("edit", json!({ "text": text })).contains("other.txt: cannot be read"));
+}
+
+#[test]
+fn no_request_reads_an_image_that_the_recipe_file_has_not_named() {
+    let folder = Folder::new();
+    folder.write("named.r8", [0]);
+    folder.write("secret.r8", [255]);
+    folder.write("a.toml", reading("named.r8"));
+    folder.write("b.toml", reading("secret.r8"));
+    folder.succeed("bake b.toml --device cpu -o baked.png");
+    let server = Server::start(&folder, &["a.toml"]);
+    let stamp = &server.ask("start", json!({}))["saved"]["stamp"];
+    let assert_unread = |text: &str| {
+        let order = json!({ "text": text, "look": "baked", "format": "png", "name": "x" });
+        for (route, body) in [
+            ("edit", json!({ "text": text })),
+            ("save", json!({ "text": text, "stamp": stamp })),
+            ("thumbnail", json!({ "text": text })),
+            ("shader", json!({ "text": text, "language": "wgsl", "name": "f" })),
+            ("export", order.clone()),
+            ("order", order),
+        ] {
+            assert!(server.refusal(route, body).contains("was not read"), "{route}: {text}");
+        }
+    };
+    let absolute = folder.path("secret.r8");
+    for path in ["secret.r8", "./named.r8", "missing.r8", absolute.to_str().unwrap()] {
+        assert_unread(&reading(path));
+        for change in [
+            json!({ "action": "set", "table": "layer.i", "key": "image", "value": path }),
+            json!({ "action": "import", "name": "", "file": path }),
+        ] {
+            let edit = json!({ "text": server.text(), "change": change });
+            assert!(server.refusal("edit", edit).contains("was not read"));
+        }
+    }
+    assert_unread(&(reading("secret.r8") + "image-digest = '1x1x1 0'\n"));
+    assert_unread(&(reading("secret.r8") + "image-digest = '1x1x1 0'\n[file.baked]\n"));
+    for name in ["b.toml", "baked.png"] {
+        assert_unread(
+            server.upload(name, false, &folder.read(name)).json()["text"].as_str().unwrap(),
+        );
+    }
+
+    // The user's own editor may name it.
+    folder.write("a.toml", reading("secret.r8"));
+    server.ask("follow", json!({ "stamp": stamp }));
+    assert_eq!(server.first_texel(&reading("secret.r8")), 1.0);
+}
+
+#[test]
+fn saving_the_name_of_a_dropped_image_does_not_let_the_file_of_that_name_be_read() {
+    let folder = Folder::new();
+    folder.write("secret.r8", [255]);
+    folder.write("a.toml", "version = 1\n");
+    let (server, text) = (Server::start(&folder, &["a.toml"]), reading("secret.r8"));
+    server.upload("secret.r8", true, &[0]);
+    server.ask(
+        "save",
+        json!({ "text": text, "stamp": server.ask("start", json!({}))["saved"]["stamp"] }),
+    );
+    // Nor does a later change in an editor, which leaves the page's line as it is.
+    for contents in [text.clone(), format!("# Mine\n{text}")] {
+        folder.write("a.toml", contents);
+        server.ask("follow", json!({ "stamp": "" }));
+        assert_eq!(server.first_texel(&text), 0.0);
+    }
+    // These push the dropped file out of memory.
+    for number in 0..256 {
+        server.upload(&format!("{number}.r8"), true, &[0]);
+    }
+    assert!(server.refusal("edit", json!({ "text": text })).contains("was not read"));
+}
+
+#[test]
+fn rasters_count_as_work() {
+    let server = Server::plain();
+    let blurs = |count: u32| {
+        Vec::from_iter((1..=count).map(|n| format!("blur(noise, 0.01 * {n})"))).join(" + ")
+    };
+    for (settings, filters) in [
+        ("raster = 16385", 1),
+        ("raster = 16385", 60),
+        ("raster = 4096", 17),
+        ("raster = 16000\noctaves = 24\nnoise = 'gabor'", 1),
+    ] {
+        let text = format!("version = 1\nsize = 8\n{settings}\nformula = '{}'", blurs(filters));
+        server.ask("edit", json!({ "text": text }));
+        assert!(server.refusal("thumbnail", json!({ "text": text })).contains("lower raster"));
+        assert!(
+            server
+                .refusal("shader", json!({ "text": text, "language": "wgsl", "name": "f" }))
+                .contains("lower raster")
+        );
+    }
+    let text = format!("version = 1\nsize = 8\nraster = 16385\nformula = '{}'", blurs(2));
+    let order = json!({ "text": text, "look": "baked", "format": "png", "name": "x" });
+    assert!(server.refusal("order", order).contains("lower raster"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod assets;
 mod editing;
 mod guard;
+mod images;
 mod pictures;
 
 use std::io::{BufRead, BufReader, Read, Write};
@@ -81,6 +82,12 @@ impl Server {
 
     fn post(&self, route: &str, body: Value) -> Answer {
         self.post_bytes(route, body.to_string().as_bytes())
+    }
+
+    /// Sends a file as the page does when it is dropped.
+    fn upload(&self, name: &str, as_image: bool, bytes: &[u8]) -> Answer {
+        let about = json!({ "name": name, "asImage": as_image });
+        self.post_bytes("open", &[format!("{about}\n").as_bytes(), bytes].concat())
     }
 
     #[track_caller]

@@ -192,14 +192,18 @@ fn a_download_is_the_file_that_its_command_bakes_and_opens_again_when_dropped() 
         assert_eq!(server.ask("progress", json!({ "ticket": ticket }))["stage"], "done");
         assert_eq!(server.get(&format!("download/{ticket}")).status, 404);
 
-        let opened = server.post_bytes("open", &bytes).json();
+        let name = export["file"].as_str().unwrap();
+        let opened = server.upload(name, false, &bytes).json();
         if export["sidecar"].is_null() {
             let baked =
                 noisebake::BakedFile::open(folder.path(export["file"].as_str().unwrap())).unwrap();
-            assert_eq!(&Recipe::from_toml(opened.as_str().unwrap()).unwrap(), baked.recipe());
-            assert_eq!(server.post_bytes("open", &bytes[..40]).status, 422);
+            assert_eq!(
+                &Recipe::from_toml(opened["text"].as_str().unwrap()).unwrap(),
+                baked.recipe()
+            );
+            assert_eq!(server.upload(name, false, &bytes[..40]).status, 422);
         } else {
-            assert!(opened["message"].as_str().unwrap().contains(".toml file beside it"));
+            assert_ne!(opened["kind"], "recipe");
         }
     }
 }

@@ -141,9 +141,9 @@ impl<S: Simd> Lattice<'_, S> {
         }
         let turn = S::i8s::splat(simd, period as i8);
         let steps = Words(
-            halves!(steps = steps, prefetcher = broadcast_byte((-cell + period).min(2)), behind = broadcast_byte(-cell.min(2)) => {
-                let [steps, prefetcher, behind]: [S::i8s; 3] = [steps.bitcast(), prefetcher.bitcast(), behind.bitcast()];
-                steps.simd_ge(prefetcher).select(steps - turn, steps.simd_lt(behind).select(steps + turn, steps)).bitcast()
+            halves!(steps = steps, ahead = broadcast_byte((-cell + period).min(2)), behind = broadcast_byte(-cell.min(2)) => {
+                let [steps, ahead, behind]: [S::i8s; 3] = [steps.bitcast(), ahead.bitcast(), behind.bitcast()];
+                steps.simd_ge(ahead).select(steps - turn, steps.simd_lt(behind).select(steps + turn, steps)).bitcast()
             }),
         );
         Indices { bytes: broadcast_byte(cell + shift).add_bytes(steps), parts }

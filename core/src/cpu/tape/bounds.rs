@@ -74,12 +74,11 @@ fn magnitude(plan: &Plan, bounds: &[f64], operand: Operand) -> f64 {
             plan.tape.constant(operand).map_or(LARGEST, f64::abs)
         }
         Operand::Coordinate(_) => COORDINATE,
-        Operand::Noise { leaf, part: 0 } => {
-            let field = plan.field_of(leaf);
+        Operand::Leaf { leaf, part: 0 } => plan.field_of(leaf).map_or(LARGEST, |field| {
             1.0 + (field.field.bound() + field.normalization.centre.abs())
                 * field.normalization.gain
-        }
-        Operand::Noise { .. } => LARGEST,
+        }),
+        Operand::Leaf { .. } => LARGEST,
         Operand::Result(number) => bounds[number],
     }
 }

@@ -14,10 +14,10 @@ use crate::simd::lanes::Floats;
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE, plane, vectors};
 
-/// The inputs that a tape reads from a block: its noises and its coordinates.
+/// The inputs that a tape reads from a block: its leaves and its coordinates.
 pub(super) trait Leaves {
     /// Evaluates a leaf into `result`. The leaf's displacement must already be in `evaluator.moved`.
-    fn noise(&self, leaf: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane);
+    fn leaf(&self, leaf: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane);
 
     /// Fills `values` with the tape's coordinate number `number`, at each texel.
     fn coordinate(&self, number: usize, values: &mut Plane<f32>);
@@ -107,7 +107,7 @@ impl Machine {
                 continue;
             }
             match work {
-                Action::Noise { leaf, displacement, parts } => {
+                Action::Leaf { leaf, displacement, parts } => {
                     for (axis, &register) in displacement.iter().enumerate() {
                         let moved = &mut evaluator.moved[axis].value;
                         match self.read(register) {
@@ -118,7 +118,7 @@ impl Machine {
                             cells => moved[extent.rows()].copy_from_slice(&cells[extent.rows()]),
                         }
                     }
-                    block.noise(*leaf, evaluator, noise);
+                    block.leaf(*leaf, evaluator, noise);
                     for (axis, &register) in displacement.iter().enumerate() {
                         if self.can_lend(displacement, axis) {
                             std::mem::swap(&mut evaluator.moved[axis].value, self.plane(register));

@@ -20,7 +20,7 @@ const MOST_NEEDS: usize = 16;
 
 /// What an instruction does. Its inputs and results are register numbers.
 pub(super) enum Action {
-    Noise {
+    Leaf {
         leaf: usize,
         displacement: Vec<usize>,
         /// The parts of the leaf that are read, as `(part, register)`.
@@ -64,7 +64,7 @@ pub(crate) struct Program {
 /// `select`, `min` and `max`, and whatever is computed from one with no noise in between.
 fn masks(tape: &Tape) -> HashSet<Step> {
     descendants(tape, |step| match step {
-        Step::Noise(_) => Some(false),
+        Step::Leaf(_) => Some(false),
         Step::Operation(operation) => {
             matches!(tape.operations[operation].0, Op::Smoothstep | Op::Select | Op::Min | Op::Max)
                 .then_some(true)
@@ -101,9 +101,9 @@ fn in_order(tape: &Tape, masks: &HashSet<Step>) -> Vec<Step> {
         // An operation is scheduled right after the last noise that it depends on.
         let waited_for =
             tape.operands(step).iter().filter_map(|operand| places.get(&operand.step()?));
-        noises += usize::from(matches!(step, Step::Noise(_)));
+        noises += usize::from(matches!(step, Step::Leaf(_)));
         let place =
-            if let Step::Noise(_) = step { noises } else { waited_for.copied().max().unwrap_or(0) };
+            if let Step::Leaf(_) = step { noises } else { waited_for.copied().max().unwrap_or(0) };
         places.insert(step, place);
     }
     let mut steps = steps;
@@ -132,7 +132,7 @@ struct Needs {
 
 impl Needs {
     fn new(tape: &Tape, masks: &HashSet<Step>) -> Self {
-        let costly = descendants(tape, |step| matches!(step, Step::Noise(_)).then_some(true));
+        let costly = descendants(tape, |step| matches!(step, Step::Leaf(_)).then_some(true));
         let mut needs = Self::default();
         tape.outputs.iter().for_each(|&output| needs.add(output, 0));
         for &step in tape.steps.iter().rev() {
@@ -141,7 +141,7 @@ impl Needs {
                     Step::Operation(operation) if is_in(&costly, operand) => {
                         hidden_by(tape.operations[operation].0, tape.operands(step), index)
                     }
-                    Step::Operation(_) | Step::Noise(_) => None,
+                    Step::Operation(_) | Step::Leaf(_) => None,
                 };
                 let weight = weight.filter(|&(weight, _)| is_in(masks, weight));
                 let condition = weight.map_or(0, |weight| needs.condition(weight));
@@ -219,15 +219,15 @@ impl Program {
                     .for_each(|register| slots.give_back(register));
             }
             let work = match step {
-                Step::Noise(leaf) => {
+                Step::Leaf(leaf) => {
                     let read = (0..4).filter(|&part| tape.leaves[leaf].is_read[part]);
                     let parts = read.map(|part| {
                         (
                             part,
-                            *registers.entry(Operand::Noise { leaf, part }).or_insert(slots.take()),
+                            *registers.entry(Operand::Leaf { leaf, part }).or_insert(slots.take()),
                         )
                     });
-                    Action::Noise { leaf, displacement: locations, parts: parts.collect() }
+                    Action::Leaf { leaf, displacement: locations, parts: parts.collect() }
                 }
                 Step::Operation(operation) => Action::Operation {
                     kernel: OpKernel {
@@ -282,7 +282,7 @@ mod tests {
             {
                 match work {
                     _ if needs.iter().all(|need| need & ruled_out != 0) => {}
-                    Action::Noise { .. } => noises += 1,
+                    Action::Leaf { .. } => noises += 1,
                     Action::Operation { tests, .. } => {
                         ruled_out |= tests
                             .iter()

@@ -5,7 +5,7 @@ use exr::meta::attribute::{ChannelDescription, SampleType as ExrType};
 use exr::prelude::Vec2;
 
 use super::samples::{ByteOrder, Number, SampleType};
-use super::{Image, checked_size, unsupported};
+use super::{Decoded, checked_size, unsupported};
 use crate::error::{Error, Result};
 use crate::files::readers::reader::{In, damaged};
 use crate::plan::Layout;
@@ -41,7 +41,7 @@ fn sample_type(channel: &ChannelDescription) -> SampleType {
     SampleType { number, bytes: channel.sample_type.bytes_per_sample(), order: ByteOrder::NATIVE }
 }
 
-pub(super) fn read(file: &mut In) -> Result<Image> {
+pub(super) fn read(file: &mut In) -> Result<Decoded> {
     let reader = exr::block::read(file, false).map_err(refusal)?;
     // The tables of chunks that follow the headers grow with the size of every part.
     let size_of = |header: &exr::meta::header::Header| {
@@ -58,7 +58,7 @@ pub(super) fn read(file: &mut In) -> Result<Image> {
         |&index: &usize| channels.get(index).is_some_and(|own| own.sample_type == ExrType::F16);
     let bits = if picked.iter().flatten().all(is_half) { Bits::Half } else { Bits::F32 };
     let layout = Layout { bits, channels: picked.len() };
-    let mut image = Image::blank(Format::Exr, size_of(&header), layout)?;
+    let mut image = Decoded::blank(Format::Exr, size_of(&header), layout)?;
 
     let chunks =
         reader.filter_chunks(false, |_, _, block| block.layer == 0 && block.level == Vec2(0, 0));

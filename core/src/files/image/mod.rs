@@ -4,6 +4,7 @@
 
 mod bare;
 mod exr;
+mod layer;
 mod npy;
 mod picture;
 mod png;
@@ -14,15 +15,18 @@ use std::fs::File;
 use std::io::{BufReader, Seek};
 use std::path::Path;
 
+pub(super) use self::layer::read_pixels;
+pub use self::layer::{decode_image, read_image};
 use super::open::read_up_to;
 use super::readers::reader::In;
 use crate::error::{Error, Result};
 use crate::plan::Layout;
-use crate::recipe::{Bits, Format, limits};
+use crate::recipe::image::checked_size;
+use crate::recipe::{Bits, Format};
 
 /// One decoded image.
 #[derive(Clone, Debug)]
-pub struct Image {
+pub struct Decoded {
     /// The format that the file has, whatever its extension says.
     pub format: Format,
     /// The width and the height.
@@ -32,39 +36,54 @@ pub struct Image {
     pub layout: Layout,
     /// The texels, little-endian, in the order of the file's rows.
     pub bytes: Vec<u8>,
+    /// Whether the file has unsigned integers, which run from black to white.
+    is_unsigned: bool,
+    /// The value with which the file marks a missing sample, as `bytes` would hold it.
+    no_data: Option<f64>,
 }
 
-impl Image {
-    /// Opens an image. Bare texels have no header, and are taken to have `bare_size`.
-    pub fn open(path: &Path, bare_size: [u32; 2]) -> Result<Self> {
-        let read = || {
-            let mut file: In = BufReader::new(Box::new(File::open(path).map_err(Error::reading)?));
-            let start = read_up_to(&mut file, 16)?;
-            file.rewind()?;
-            match format_of(path, &start)? {
-                Format::Png => png::read(&mut file),
-                Format::Exr => exr::read(&mut file),
-                Format::Tiff => tiff::read(&mut file),
-                Format::Npy => npy::read(&mut file),
-                Format::Jpeg => picture::read(&mut file, Format::Jpeg, image::ImageFormat::Jpeg),
-                Format::WebP => picture::read(&mut file, Format::WebP, image::ImageFormat::WebP),
-                Format::Tga => picture::read(&mut file, Format::Tga, image::ImageFormat::Tga),
-                format @ (Format::F32 | Format::R16 | Format::R8) => {
-                    bare::read(&mut file, format, bare_size)
-                }
-                format @ (Format::Ktx2 | Format::Dds | Format::Gif | Format::Svg) => {
-                    Err(not_read(&format.name().to_uppercase()))
-                }
+impl Decoded {
+    /// Opens an image. Bare texels have no header, and are taken to have `bare_size`, or else to be a grey square.
+    pub fn open(path: &Path, bare_size: Option<[u32; 2]>) -> Result<Self> {
+        Self::read(path, bare_size).map_err(|error| error.in_file(path))
+    }
+
+    fn read(path: &Path, bare_size: Option<[u32; 2]>) -> Result<Self> {
+        // Opening a pipe would wait for ever.
+        if !std::fs::metadata(path).map_err(Error::reading)?.is_file() {
+            return Err(Error::unreadable("this is no ordinary file"));
+        }
+        let file = File::open(path).map_err(Error::reading)?;
+        Self::decode(path, BufReader::new(Box::new(file)), bare_size)
+    }
+
+    /// Decodes the contents of a file. Only the extension of its `path` is used.
+    fn decode(path: &Path, mut file: In, bare_size: Option<[u32; 2]>) -> Result<Self> {
+        let start = read_up_to(&mut file, 16)?;
+        file.rewind()?;
+        match format_of(path, &start)? {
+            Format::Png => png::read(&mut file),
+            Format::Exr => exr::read(&mut file),
+            Format::Tiff => tiff::read(&mut file),
+            Format::Npy => npy::read(&mut file),
+            Format::Jpeg => picture::read(&mut file, Format::Jpeg, image::ImageFormat::Jpeg),
+            Format::WebP => picture::read(&mut file, Format::WebP, image::ImageFormat::WebP),
+            Format::Tga => picture::read(&mut file, Format::Tga, image::ImageFormat::Tga),
+            format @ (Format::F32 | Format::R16 | Format::R8) => {
+                bare::read(&mut file, format, bare_size)
             }
-        };
-        read().map_err(|error| error.in_file(path))
+            format @ (Format::Ktx2 | Format::Dds | Format::Gif | Format::Svg) => {
+                Err(not_read(&format.name().to_uppercase()))
+            }
+        }
     }
 
     /// An image of zeros, if its size is within the limits.
     fn blank(format: Format, size: [u64; 2], layout: Layout) -> Result<Self> {
         let size = checked_size(size)?;
         let bytes = zeros(u64::from(size[0]) * u64::from(size[1]) * layout.texel_bytes() as u64)?;
-        Ok(Self { format, size, layout, bytes })
+        let is_unsigned = layout.bits.largest_integer().is_some();
+        Ok(Self { format, size, layout, bytes, is_unsigned, no_data: None })
     }
 
     /// The texels with another number of channels. Grey fills red, green and blue, a missing alpha is opaque, and
@@ -131,19 +150,6 @@ fn unsupported(feature: impl std::fmt::Display) -> Error {
     Error::unreadable(format!(
         "this kind of image cannot be read ({feature}); save it as plain grey or RGB"
     ))
-}
-
-fn checked_size([width, height]: [u64; 2]) -> Result<[u32; 2]> {
-    let (side, texels) = (limits::IMAGE_SIDE, limits::IMAGE_TEXELS);
-    if width == 0 || height == 0 {
-        return Err(Error::unreadable("the image has no texels"));
-    }
-    if width.max(height) > side.into() || width * height > texels {
-        return Err(Error::unreadable(format!(
-            "{width}x{height} is more than the limit of {side} a side and {texels} texels; use a smaller image"
-        )));
-    }
-    Ok([width as u32, height as u32])
 }
 
 /// The system hands out zeroed pages only as they are written, so a header that claims more than its file holds

@@ -2,8 +2,8 @@
 
 use std::io::{Read, Seek};
 
-use super::samples::{ByteOrder, Number, SampleType, Samples, checked_channels};
-use super::{Image, checked_size, zeros};
+use super::samples::{ByteOrder, Number, SampleType, Strided, checked_channels};
+use super::{Decoded, checked_size, zeros};
 use crate::error::{Error, Result, quoted};
 use crate::files::readers::reader::{In, array, damaged, length, take};
 use crate::recipe::Format;
@@ -35,7 +35,7 @@ fn sample_type(description: &str) -> Result<SampleType> {
     Ok(SampleType { number, bytes: usize::from(digit - b'0'), order })
 }
 
-pub(super) fn read(file: &mut In) -> Result<Image> {
+pub(super) fn read(file: &mut In) -> Result<Decoded> {
     let [.., major_version, _] = array::<8>(file)?;
     let header_bytes = match major_version {
         1 => u16::from_le_bytes(array(file)?).into(),
@@ -67,5 +67,5 @@ pub(super) fn read(file: &mut In) -> Result<Image> {
         _ => [channels, width * channels, 1],
     };
     let strides = strides.map(|samples| samples * kind.bytes);
-    Samples { bytes: &bytes, kind, size, channels, strides }.to_image(Format::Npy)
+    Strided { bytes: &bytes, kind, size, channels, strides }.to_image(Format::Npy)
 }

@@ -1,6 +1,6 @@
 //! Gathers an image from samples of any type, byte order and arrangement.
 
-use super::{Image, unsupported};
+use super::{Decoded, unsupported};
 use crate::error::Result;
 use crate::plan::Layout;
 use crate::recipe::{Bits, Format};
@@ -34,13 +34,25 @@ pub(super) struct SampleType {
 }
 
 impl SampleType {
-    /// The type that an [`Image`] holds these samples in.
+    /// The type that a [`Decoded`] holds these samples in.
     pub(super) fn bits(self) -> Bits {
         match (self.number, self.bytes) {
             (Number::Unsigned, 1) => Bits::U8,
             (Number::Unsigned, 2) => Bits::U16,
             (Number::Float, 2) => Bits::Half,
             _ => Bits::F32,
+        }
+    }
+
+    /// The number that a sample of this `value` becomes in a [`Decoded`].
+    pub(super) fn converted(self, value: f64) -> f64 {
+        match (self.bits(), self.number) {
+            (Bits::F32, Number::Unsigned) => {
+                ((value / (u64::MAX >> (64 - 8 * self.bytes)) as f64) as f32).into()
+            }
+            (Bits::F32, _) => (value as f32).into(),
+            (Bits::Half, _) => half::f16::from_f64(value).to_f64(),
+            (Bits::U8 | Bits::U16, _) => value,
         }
     }
 
@@ -68,7 +80,7 @@ impl SampleType {
 }
 
 /// Samples in memory, as a decoder or a file has them.
-pub(super) struct Samples<'a> {
+pub(super) struct Strided<'a> {
     pub(super) bytes: &'a [u8],
     pub(super) kind: SampleType,
     pub(super) size: [u32; 2],
@@ -77,11 +89,11 @@ pub(super) struct Samples<'a> {
     pub(super) strides: [usize; 3],
 }
 
-impl Samples<'_> {
-    pub(super) fn to_image(&self, format: Format) -> Result<Image> {
+impl Strided<'_> {
+    pub(super) fn to_image(&self, format: Format) -> Result<Decoded> {
         let layout =
             Layout { bits: self.kind.bits(), channels: checked_channels(self.channels as u64)? };
-        let mut image = Image::blank(format, self.size.map(u64::from), layout)?;
+        let mut image = Decoded::blank(format, self.size.map(u64::from), layout)?;
         let (width, [x_stride, y_stride, channel_stride]) = (self.size[0] as usize, self.strides);
         for (y, row) in image.bytes.chunks_mut(width * layout.texel_bytes()).enumerate() {
             for (x, texel) in row.chunks_mut(layout.texel_bytes()).enumerate() {
@@ -92,7 +104,7 @@ impl Samples<'_> {
                 }
             }
         }
-        Ok(image)
+        Ok(Decoded { is_unsigned: self.kind.number == Number::Unsigned, ..image })
     }
 }
 

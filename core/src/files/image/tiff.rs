@@ -1,11 +1,11 @@
 //! Reads the first image of a TIFF: strips or tiles, in either byte order, with channels together or in planes.
 
 use tiff::decoder::Decoder;
-use tiff::tags::SampleFormat;
+use tiff::tags::{SampleFormat, Tag};
 use tiff::{ColorType, TiffError};
 
-use super::samples::{ByteOrder, Number, SampleType, Samples, checked_channels};
-use super::{Image, checked_size, unsupported, zeros};
+use super::samples::{ByteOrder, Number, SampleType, Strided, checked_channels};
+use super::{Decoded, checked_size, unsupported, zeros};
 use crate::error::{Error, Result};
 use crate::files::readers::reader::{In, damaged};
 use crate::recipe::Format;
@@ -17,7 +17,7 @@ fn refusal(error: TiffError) -> Error {
     }
 }
 
-pub(super) fn read(file: &mut In) -> Result<Image> {
+pub(super) fn read(file: &mut In) -> Result<Decoded> {
     let mut decoder = Decoder::new(file).map_err(refusal)?;
     let size =
         checked_size(<[u32; 2]>::from(decoder.dimensions().map_err(refusal)?).map(u64::from))?;
@@ -41,6 +41,8 @@ pub(super) fn read(file: &mut In) -> Result<Image> {
         (SampleFormat::IEEEFP, 16 | 32 | 64) => Number::Float,
         _ => return Err(unsupported(format_args!("samples of {depth} bits"))),
     };
+    let no_data = decoder.get_tag_ascii_string(Tag::GdalNodata).ok();
+    let no_data: Option<f64> = no_data.and_then(|text| text.trim_matches([' ', '\0']).parse().ok());
     let mut bytes = zeros(layout.complete_len as u64)?;
     decoder.read_image_bytes(&mut bytes).map_err(refusal)?;
 
@@ -54,7 +56,11 @@ pub(super) fn read(file: &mut In) -> Result<Image> {
         1 => [channels * kind.bytes, row, kind.bytes],
         _ => [kind.bytes, row, plane],
     };
-    Samples { bytes: &bytes, kind, size, channels, strides }.to_image(Format::Tiff)
+    let image = Strided { bytes: &bytes, kind, size, channels, strides }.to_image(Format::Tiff)?;
+    Ok(Decoded {
+        no_data: no_data.filter(|_| depth >= 8).map(|value| kind.converted(value)),
+        ..image
+    })
 }
 
 /// Gives each sample of 1, 2 or 4 bits a byte of its own, in which white is 255.

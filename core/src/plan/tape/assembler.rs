@@ -215,7 +215,7 @@ impl Assembler {
                 let kept = self.write(Op::Add, &[operand, ZERO]);
                 self.write(Op::Neighbour { offset }, &[kept])
             }
-            Operand::Noise { .. } | Operand::Result(_) => {
+            Operand::Leaf { .. } | Operand::Result(_) => {
                 self.write(Op::Neighbour { offset }, &[operand])
             }
         };

@@ -6,12 +6,13 @@
 
 use std::collections::HashMap;
 use std::hash::Hash;
+use std::sync::Arc;
 
-use super::{Coordinate, Leaf, Op, Operand, Reading, Step, Tape};
+use super::{Coordinate, Leaf, LeafSource, Op, Operand, Reading, Step, Tape};
 use crate::plan::{Plan, Product};
 
-/// What makes two leaves the same: the field, the bits of the shift, the displacement and the parts that are read.
-type LeafKey = (usize, [u64; 3], Vec<Operand>, [bool; 4]);
+/// What makes two leaves the same: the source, the bits of the shift, the displacement and the parts that are read.
+type LeafKey = (LeafSource, [u64; 3], Vec<Operand>, [bool; 4]);
 
 /// A plan that is being joined, with an index of what it has so far. Numbers are keyed by their bits.
 struct Joint {
@@ -31,7 +32,14 @@ impl Plan {
         }
         let tape = Tape { parameters: self.tape.parameters.clone(), ..Tape::default() };
         let mut joint = Joint {
-            plan: Self { products: Vec::new(), fields: Vec::new(), tape, maps: Vec::new(), ..self },
+            plan: Self {
+                products: Vec::new(),
+                fields: Vec::new(),
+                rasters: Vec::new(),
+                tape,
+                maps: Vec::new(),
+                ..self
+            },
             constants: HashMap::new(),
             coordinates: HashMap::new(),
             leaves: HashMap::new(),
@@ -52,6 +60,14 @@ fn number_of<K: Eq + Hash>(known: &mut HashMap<K, usize>, key: K, add: impl FnOn
     })
 }
 
+/// The index of the entry of `list` that `is_same` finds. If there is none, `wanted` is added.
+fn index_of<T: Clone>(list: &mut Vec<T>, wanted: &T, is_same: impl Fn(&T) -> bool) -> usize {
+    list.iter().position(is_same).unwrap_or_else(|| {
+        list.push(wanted.clone());
+        list.len() - 1
+    })
+}
+
 impl Joint {
     fn add(&mut self, own: &Plan) {
         // The number that each of the plan's own leaves and operations has in the joint plan.
@@ -59,7 +75,7 @@ impl Joint {
         for &step in &own.tape.steps {
             let operands = self.operands(&own.tape, own.tape.operands(step), &numbers);
             let number = match step {
-                Step::Noise(leaf) => self.leaf(own, leaf, operands),
+                Step::Leaf(leaf) => self.leaf(own, leaf, operands),
                 Step::Operation(operation) => {
                     let op = own.tape.operations[operation].0;
                     number_of(&mut self.operations, (op, operands.clone()), || {
@@ -104,8 +120,8 @@ impl Joint {
                     tape.coordinates.push(coordinate)
                 }))
             }
-            Operand::Noise { leaf, part } => {
-                Operand::Noise { leaf: numbers[&Step::Noise(leaf)], part }
+            Operand::Leaf { leaf, part } => {
+                Operand::Leaf { leaf: numbers[&Step::Leaf(leaf)], part }
             }
             Operand::Result(operation) => Operand::Result(numbers[&Step::Operation(operation)]),
         };
@@ -114,20 +130,27 @@ impl Joint {
 
     /// The joint tape's number for a leaf of an output's `own` plan.
     fn leaf(&mut self, own: &Plan, leaf: usize, displacement: Vec<Operand>) -> usize {
-        let (plan, wanted) = (&mut self.plan, own.field_of(leaf));
-        let known = plan.fields.iter().position(|known| {
-            known.field == wanted.field && known.normalization == wanted.normalization
-        });
-        let field = known.unwrap_or_else(|| {
-            plan.fields.push(wanted.clone());
-            plan.fields.len() - 1
-        });
+        let plan = &mut self.plan;
+        let source = match own.source_of(leaf) {
+            LeafSource::Field(wanted) => {
+                LeafSource::Field(index_of(&mut plan.fields, wanted, |known| {
+                    known.field == wanted.field && known.normalization == wanted.normalization
+                }))
+            }
+            LeafSource::Raster(wanted) => {
+                LeafSource::Raster(index_of(&mut plan.rasters, wanted, |known| {
+                    Arc::ptr_eq(&known.samples.0, &wanted.samples.0)
+                        && known.raster.axes == wanted.raster.axes
+                        && known.raster.interpolation == wanted.raster.interpolation
+                }))
+            }
+        };
         let Leaf { shift, is_read, .. } = own.tape.leaves[leaf];
         number_of(
             &mut self.leaves,
-            (field, shift.map(f64::to_bits), displacement.clone(), is_read),
+            (source, shift.map(f64::to_bits), displacement.clone(), is_read),
             || {
-                plan.tape.leaves.push(Leaf { field, shift, displacement, is_read });
+                plan.tape.leaves.push(Leaf { source, shift, displacement, is_read });
                 plan.maps.push(own.maps[leaf].clone());
             },
         )

@@ -4,10 +4,10 @@ use std::array::from_fn;
 use std::collections::HashMap;
 
 use super::assembler::{Assembler, Jet, ONE, ZERO};
-use super::{Leaf, MOST_MARGIN, Neighbours, Op, Operand, Reading, Tape};
+use super::{Leaf, LeafSource, MOST_MARGIN, Neighbours, Op, Operand, Reading, Tape};
 use crate::recipe::sphere::Surface;
 use crate::recipe::{
-    Function, Graph, Node, NodeId, Normalizations, Rows, StretchLevels, Units, Wave, limits,
+    Function, Graph, Interpolation, Node, NodeId, Rows, StretchLevels, Survey, Units, Wave, limits,
 };
 
 /// How far the warps around a node have moved its point.
@@ -28,11 +28,13 @@ enum Origin {
     Extent { field: usize, axis: usize },
     ReferenceCells { field: usize, axis: usize },
     ReferenceExtent { axis: usize },
+    RasterSpan { raster: usize, axis: usize },
+    SamplesPerCell { raster: usize, axis: usize },
 }
 
 struct Lowering<'a> {
     graph: &'a Graph,
-    normalizations: &'a Normalizations,
+    survey: &'a Survey,
     assembler: Assembler,
     neighbours: Neighbours,
     surface: Option<Surface<Operand>>,
@@ -40,25 +42,20 @@ struct Lowering<'a> {
     /// derivative along x also needs those along the other axes.
     is_derived: bool,
     lowered: HashMap<(NodeId, TapeDisplacement), Jet>,
-    /// The number of the leaf for each field under each displacement.
-    leaves: HashMap<(usize, TapeDisplacement), usize>,
+    /// The number of the leaf for each field and raster under each displacement.
+    leaves: HashMap<(LeafSource, TapeDisplacement), usize>,
     constants: HashMap<Origin, Operand>,
     coordinates: HashMap<(usize, i32, Option<Operand>), Operand>,
 }
 
-pub(super) fn lower(
-    graph: &Graph,
-    normalizations: &Normalizations,
-    units: Units,
-    neighbours: Neighbours,
-) -> Tape {
+pub(super) fn lower(graph: &Graph, survey: &Survey, units: Units, neighbours: Neighbours) -> Tape {
     let mut assembler = Assembler::default();
     let surface =
         graph.sphere.map(|sphere| assembler.surface(&sphere, &graph.reference_scale, units));
     let is_derived = graph.nodes.iter().any(|node| matches!(node, Node::Derivative { .. }));
     let mut lowering = Lowering {
         graph,
-        normalizations,
+        survey,
         assembler,
         neighbours,
         surface,
@@ -102,13 +99,14 @@ impl Lowering<'_> {
                 self.surface.map_or(ZERO, |surface| surface.read(part)).into()
             }
             Node::Noise(field) => self.noise(field, place),
+            Node::Raster(raster) => self.raster(raster, place),
             Node::Stripes { field, wave, .. } => {
                 let [x, y, _] = place.varying;
                 let mut place =
                     TapeDisplacement { varying: [x, y, Some(inputs[0].value)], ..place };
                 (place.steps[2], place.constant[2]) = (0, None);
-                Operand::Noise {
-                    leaf: self.leaf(field, place),
+                Operand::Leaf {
+                    leaf: self.leaf(LeafSource::Field(field), place),
                     part: usize::from(wave == Wave::Sine),
                 }
                 .into()
@@ -197,34 +195,44 @@ impl Lowering<'_> {
         Jet { value, derivative }
     }
 
-    fn leaf(&mut self, number: usize, place: TapeDisplacement) -> usize {
-        if let Some(&known) = self.leaves.get(&(number, place)) {
+    fn leaf(&mut self, source: LeafSource, place: TapeDisplacement) -> usize {
+        if let Some(&known) = self.leaves.get(&(source, place)) {
             return known;
         }
-        let field = &self.graph.fields[number];
-        let last_moved = place.varying[..field.dims.min(3)].iter().rposition(Option::is_some);
-        let in_cells = |axis: usize| {
-            let extent =
-                self.constant_of(Origin::Extent { field: number, axis }, field.axes[axis].extent);
+        // The axes that can move, and those that a displacement has if any does.
+        let (dims, least_axes) = match source {
+            LeafSource::Field(field) => {
+                (self.graph.fields[field].dims.min(3), self.graph.fields[field].spatial_axes)
+            }
+            LeafSource::Raster(_) => (2, 2),
+        };
+        let last_moved = place.varying[..dims].iter().rposition(Option::is_some);
+        let in_own_unit = |axis: usize| {
+            let (origin, extent) = match source {
+                LeafSource::Field(field) => {
+                    (Origin::Extent { field, axis }, self.graph.fields[field].axes[axis].extent)
+                }
+                LeafSource::Raster(raster) => (
+                    Origin::RasterSpan { raster, axis },
+                    self.graph.rasters[raster].axes[axis].span.into(),
+                ),
+            };
+            let extent = self.constant_of(origin, extent);
             self.assembler.add_product(None, extent, place.varying[axis]).unwrap_or(ZERO)
         };
-        let moved_axes = last_moved.map_or(0, |last| field.spatial_axes.max(last + 1));
-        let displacement = (0..moved_axes).map(in_cells).collect();
+        let moved_axes = last_moved.map_or(0, |last| least_axes.max(last + 1));
+        let displacement = (0..moved_axes).map(in_own_unit).collect();
         let (leaf, shift) = (self.assembler.tape.leaves.len(), self.shift(place));
-        self.assembler.tape.leaves.push(Leaf {
-            field: number,
-            shift,
-            displacement,
-            is_read: [false; 4],
-        });
-        *self.leaves.entry((number, place)).or_insert(leaf)
+        self.assembler.tape.leaves.push(Leaf { source, shift, displacement, is_read: [false; 4] });
+        *self.leaves.entry((source, place)).or_insert(leaf)
     }
 
     fn noise(&mut self, number: usize, place: TapeDisplacement) -> Jet {
-        let (field, leaf) = (&self.graph.fields[number], self.leaf(number, place));
+        let (field, leaf) =
+            (&self.graph.fields[number], self.leaf(LeafSource::Field(number), place));
         let derivative = from_fn(|axis| {
             let has_one = self.is_derived && axis < field.dims && !field.is_stepped();
-            let per_own_cell = has_one.then_some(Operand::Noise { leaf, part: 1 + axis });
+            let per_own_cell = has_one.then_some(Operand::Leaf { leaf, part: 1 + axis });
             if !self.graph.has_formulas {
                 return per_own_cell;
             }
@@ -234,13 +242,27 @@ impl Lowering<'_> {
             );
             self.assembler.add_product(None, cells, per_own_cell)
         });
-        Jet { value: Operand::Noise { leaf, part: 0 }, derivative }
+        Jet { value: Operand::Leaf { leaf, part: 0 }, derivative }
+    }
+
+    fn raster(&mut self, number: usize, place: TapeDisplacement) -> Jet {
+        let (raster, leaf) =
+            (&self.graph.rasters[number], self.leaf(LeafSource::Raster(number), place));
+        let has_slopes = self.is_derived && raster.interpolation != Interpolation::Nearest;
+        let derivative = from_fn(|axis| {
+            let along = raster.axes.get(axis).filter(|_| has_slopes)?;
+            let samples = f64::from(along.span) / self.graph.reference_scale[axis].extent;
+            let samples =
+                self.constant_of(Origin::SamplesPerCell { raster: number, axis }, samples);
+            self.assembler.add_product(None, samples, Some(Operand::Leaf { leaf, part: 1 + axis }))
+        });
+        Jet { value: Operand::Leaf { leaf, part: 0 }, derivative }
     }
 
     /// Applies a stretch's normalisation to `source`. The clamp only trims rounding errors at the very ends
     /// of the range, so it leaves the derivatives alone.
     fn stretch(&mut self, id: NodeId, stretch: usize, source: Jet) -> Jet {
-        let normalization = match self.normalizations.stretches[stretch] {
+        let normalization = match self.survey.stretches[stretch] {
             StretchLevels::Linear(normalization) => normalization,
             StretchLevels::Even(quantiles) => {
                 let numbers = quantiles.curve().into_iter().enumerate();

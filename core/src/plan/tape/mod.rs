@@ -1,4 +1,4 @@
-//! The tape: a graph lowered to straight-line f32 arithmetic between noises.
+//! The tape: a graph lowered to straight-line f32 arithmetic between noises and rasters.
 //!
 //! On a tape, warps are already expanded, derivatives are ordinary operations, and identical operations are
 //! shared. The engines only have to implement [`Op`], and each puts the steps in the order that suits it.
@@ -11,7 +11,7 @@ mod sphere;
 
 use std::collections::HashSet;
 
-use crate::recipe::{Graph, Normalizations, Rows, Units};
+use crate::recipe::{Graph, Rows, Survey, Units};
 
 /// The widest margin of a tape, in texels. A texel difference that would need more evaluates its formula again.
 pub const MOST_MARGIN: u32 = 3;
@@ -94,7 +94,7 @@ pub enum Operand {
     /// The entry of [`Tape::coordinates`] with this number.
     Coordinate(usize),
     /// The value of a leaf, or one of its derivatives.
-    Noise {
+    Leaf {
         /// The leaf's number in [`Tape::leaves`].
         leaf: usize,
         /// 0 for the value, and 1 to 3 for the derivatives along x, y and z.
@@ -113,7 +113,7 @@ impl Operand {
     pub fn step(self) -> Option<Step> {
         match self {
             Self::Literal(_) | Self::Constant(_) | Self::Parameter(_) | Self::Coordinate(_) => None,
-            Self::Noise { leaf, .. } => Some(Step::Noise(leaf)),
+            Self::Leaf { leaf, .. } => Some(Step::Leaf(leaf)),
             Self::Result(operation) => Some(Step::Operation(operation)),
         }
     }
@@ -123,7 +123,7 @@ impl Operand {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     /// Evaluates the leaf with this number.
-    Noise(usize),
+    Leaf(usize),
     /// Runs the operation with this number.
     Operation(usize),
 }
@@ -154,15 +154,32 @@ pub enum Reading {
     },
 }
 
-/// A field, evaluated at one place.
+/// What a leaf evaluates. On a tape, that is an index among the plan's fields or rasters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LeafSource<F = usize, R = usize> {
+    /// A noise.
+    Field(F),
+    /// A raster, which is interpolated between its samples.
+    Raster(R),
+}
+
+impl<F, R> LeafSource<F, R> {
+    /// The field, unless the leaf reads a raster.
+    pub fn field(self) -> Option<F> {
+        if let Self::Field(field) = self { Some(field) } else { None }
+    }
+}
+
+/// A field or a raster, evaluated at one place.
 #[derive(Clone, Debug)]
 pub struct Leaf {
-    /// The index of the leaf's field in the graph.
-    pub field: usize,
+    /// What the leaf evaluates.
+    pub source: LeafSource,
     /// The constant part of the warps around the leaf, in texels. It only moves the origin.
     pub shift: [f64; 3],
-    /// The varying part of the warps around the leaf, in the field's own cells. It has one operand per axis
-    /// from x on, and is empty if nothing varies. The leaf's derivatives are those at the displaced point.
+    /// The varying part of the warps around the leaf, in the field's own cells or the raster's samples. It has one
+    /// operand per axis from x on, and is empty if nothing varies. The leaf's derivatives are those at the displaced
+    /// point, in the same unit.
     pub displacement: Vec<Operand>,
     /// Whether the tape reads each part of the leaf: its value, then its derivatives along x, y and z.
     pub is_read: [bool; 4],
@@ -181,7 +198,7 @@ impl Leaf {
     }
 }
 
-/// A graph as straight-line f32 operations between noises.
+/// A graph as straight-line f32 operations between leaves.
 #[derive(Clone, Debug, Default)]
 pub struct Tape {
     /// The recipe's numbers. Engines keep them in buffers, so that changing one recompiles nothing.
@@ -190,7 +207,7 @@ pub struct Tape {
     pub parameters: Vec<f64>,
     /// The coordinates that operations read.
     pub coordinates: Vec<Coordinate>,
-    /// The leaves: one for each field at each place where it is evaluated.
+    /// The leaves: one for each field and raster at each place where it is evaluated.
     pub leaves: Vec<Leaf>,
     /// The operations with their operands, in dependency order. Some are dead: nothing reads them.
     pub operations: Vec<(Op, Vec<Operand>)>,
@@ -207,11 +224,11 @@ pub struct Tape {
 impl Tape {
     pub(super) fn new(
         graph: &Graph,
-        normalizations: &Normalizations,
+        survey: &Survey,
         units: Units,
         neighbours: Neighbours,
     ) -> Self {
-        let mut tape = lower::lower(graph, normalizations, units, neighbours);
+        let mut tape = lower::lower(graph, survey, units, neighbours);
         tape.finish();
         tape
     }
@@ -220,7 +237,7 @@ impl Tape {
     pub(super) fn finish(&mut self) {
         self.steps = self.depth_first(&self.outputs, &mut HashSet::new(), |_| false);
         for operand in self.read_by(&self.steps, &self.outputs) {
-            if let Operand::Noise { leaf, part } = operand {
+            if let Operand::Leaf { leaf, part } = operand {
                 self.leaves[leaf].is_read[part] = true;
             }
         }
@@ -238,7 +255,7 @@ impl Tape {
     /// The margin that is needed to know all of `operands` at a texel.
     fn margin_of(&self, operands: &[Operand]) -> u32 {
         let of_step = |step: Step| match step {
-            Step::Noise(leaf) => self.margin_of(&self.leaves[leaf].displacement),
+            Step::Leaf(leaf) => self.margin_of(&self.leaves[leaf].displacement),
             Step::Operation(operation) => self.operation_margins[operation],
         };
         operands.iter().filter_map(|operand| operand.step()).map(of_step).max().unwrap_or(0)
@@ -247,7 +264,7 @@ impl Tape {
     /// The operands that a step reads. A leaf's operands are its displacement.
     pub fn operands(&self, step: Step) -> &[Operand] {
         match step {
-            Step::Noise(leaf) => &self.leaves[leaf].displacement,
+            Step::Leaf(leaf) => &self.leaves[leaf].displacement,
             Step::Operation(operation) => &self.operations[operation].1,
         }
     }
@@ -263,7 +280,7 @@ impl Tape {
     /// are the same. Otherwise it is `None`.
     pub fn bare_outputs(&self) -> Option<Vec<(usize, usize)>> {
         let bare = |(index, &output): (usize, &Operand)| match output {
-            Operand::Noise { leaf, part } if !self.outputs[..index].contains(&output) => {
+            Operand::Leaf { leaf, part } if !self.outputs[..index].contains(&output) => {
                 self.leaves[leaf].displacement.is_empty().then_some((leaf, part))
             }
             _ => None,
@@ -287,7 +304,7 @@ impl Tape {
             Operand::Constant(number) => Some(self.constants[number]),
             Operand::Parameter(_)
             | Operand::Coordinate(_)
-            | Operand::Noise { .. }
+            | Operand::Leaf { .. }
             | Operand::Result(_) => None,
         }
     }

@@ -96,7 +96,7 @@ impl Given {
             }
         }
 
-        let mut builder = GraphBuilder::new(&window, &layers, &own);
+        let mut builder = GraphBuilder::new(&window, &layers, &own, settings.raster);
         let mapping = Mapping::resolve(&mut settings, &window, &own, &packed, &mut builder)?;
         let graph = builder.finish()?;
         if graph.has_minmax() {

@@ -2,10 +2,10 @@
 
 use crate::recipe::settings::list::for_each_setting;
 use crate::recipe::{
-    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
-    Feature, Format, Formula, Fractal, Gradients, Green, Map, Noise, NormalSpace, Normalize,
-    PerAxis, Permutation, Projection, Ramp, Range, RecipeBuilder, Rows, Sampling, Seeds, Shape,
-    Size, Slopes, Target,
+    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Edge, Face, Fade,
+    Feature, Format, Formula, Fractal, Gradients, Green, Image, ImageChannel, Interpolation, Map,
+    Noise, NormalSpace, Normalize, PerAxis, Permutation, Projection, Ramp, Range, RecipeBuilder,
+    Rows, Sampling, Seeds, Shape, Size, Slopes, Target,
 };
 
 /// The type of a builder method's argument. A compound value is taken as `impl Into`, and a plain one as its

@@ -1,6 +1,7 @@
 //! The recipe builder, which gathers settings from several sources: a preset, then a file, then flags.
 
 pub(crate) mod given;
+mod images;
 mod methods;
 pub(crate) mod outputs;
 mod overrides;
@@ -172,7 +173,7 @@ impl RecipeBuilder {
                 return Err(table.blame(Error::invalid(key.name(), table.unsuited(key))));
             }
         }
-        given.resolve().map_err(|error| places.locate(error))
+        given.identify_images().and_then(|()| given.resolve()).map_err(|error| places.locate(error))
     }
 
     pub(crate) fn on_top_of(

@@ -10,6 +10,7 @@ use crate::error::{Error, Message, Notation, Result, message, only_in, setting};
 use crate::recipe::graph::layers::check_name;
 use crate::recipe::parse::hints;
 use crate::recipe::parse::places::{Places, Table};
+use crate::recipe::settings::key::LayerKind;
 use crate::recipe::settings::overlay::{overlay, overlay_layer};
 use crate::recipe::{Channel, Formula, Key, RecipeBuilder, Settings};
 
@@ -127,7 +128,10 @@ impl Given {
                 Owner::Bare(name) => {
                     let (layer, has_output) =
                         (Table::Layer(name.clone()), self.outputs.position(&name).is_some());
-                    if has_output && !(is_layer(&name) && key.suits(&layer)) {
+                    let has_image = self.layers.get(&name).is_some_and(|own| own.image.is_some());
+                    let suits =
+                        key.suits(&layer) && (has_image || key.also_in != Some(LayerKind::Image));
+                    if has_output && !(is_layer(&name) && suits) {
                         self.outputs.entry(&name).0
                     } else {
                         check_name(&name)

@@ -62,6 +62,9 @@ pub enum Callee {
     Rotate,
     Random,
     Cell,
+    Blur,
+    Distance,
+    Occlusion,
 }
 
 /// Every callee with its usage text. A callee's name and its number of arguments are parsed from that text.
@@ -98,6 +101,9 @@ pub const CALLEES: &[(Callee, &str)] = &[
     (Callee::Rotate, "rotate(f, degrees)"),
     (Callee::Random, "random(a[, b[, c]])"),
     (Callee::Cell, "cell(f, cells)"),
+    (Callee::Blur, "blur(f, sigma)"),
+    (Callee::Distance, "distance(f)"),
+    (Callee::Occlusion, "occlusion(height, radius, relief)"),
     (Callee::Rgb, "rgb(r, g, b)"),
     (Callee::Rgba, "rgba(r, g, b, a)"),
     (Callee::Part(0), "red(c)"),

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::colors::Value;
 use super::facts::{Facts, is_whole};
-use super::layers::{Expression, Layer, Layers, Source};
+use super::layers::{Expression, Finish, Layer, Layers, Source};
 use super::patterns::Displacement;
 use super::{Graph, Node, NodeId, Stretch};
 use crate::error::{Error, Result, message, require, setting_to};
@@ -25,6 +25,8 @@ pub(crate) struct GraphBuilder<'a> {
     pub(super) window: &'a Window,
     pub(super) layers: &'a Layers<'a>,
     pub(super) top: &'a Source,
+    /// The setting `raster`, if it was given.
+    pub(super) raster_side: Option<u32>,
     /// The field number that new noises get. It differs between the potentials of a curl.
     potential: u32,
     /// The value of each layer that has been added for the current potential, indexed by layer.
@@ -38,7 +40,12 @@ pub(crate) struct GraphBuilder<'a> {
 }
 
 impl<'a> GraphBuilder<'a> {
-    pub(crate) fn new(window: &'a Window, layers: &'a Layers<'a>, top: &'a Source) -> Self {
+    pub(crate) fn new(
+        window: &'a Window,
+        layers: &'a Layers<'a>,
+        top: &'a Source,
+        raster_side: Option<u32>,
+    ) -> Self {
         Self {
             graph: Graph {
                 nodes: Vec::new(),
@@ -47,6 +54,7 @@ impl<'a> GraphBuilder<'a> {
                 fields: Vec::new(),
                 layer_names: Vec::new(),
                 stretches: Vec::new(),
+                rasters: Vec::new(),
                 outputs: Vec::new(),
                 reference_scale: top.field.axes,
                 sphere: window.sphere(),
@@ -58,6 +66,7 @@ impl<'a> GraphBuilder<'a> {
             window,
             layers,
             top,
+            raster_side,
             potential: 0,
             layer_nodes: vec![None; layers.layers.len()],
             top_noise: None,
@@ -127,17 +136,20 @@ impl<'a> GraphBuilder<'a> {
             }
         }
         let value = self.expression(expression, &source.field);
-        value.and_then(|value| self.finished(value, expression)).map_err(|error| table.blame(error))
+        value
+            .and_then(|value| self.finished(value, expression.finish))
+            .map_err(|error| table.blame(error))
     }
 
     /// Adds a layer, and returns its value. The layers that it reads must have been added already.
     fn layer(&mut self, layer: usize) -> Result<Value> {
         let (layers, own) = (self.layers, &self.top.field);
-        let (value, expression) = match &layers.layers[layer] {
+        let (value, finish) = match &layers.layers[layer] {
             Layer::Noise(field) => {
                 return Ok(self.noise(field, Some(layers.names.layers[layer])).into());
             }
-            Layer::Formula(expression) => (self.expression(expression, own)?, expression),
+            Layer::Formula(expression) => (self.expression(expression, own)?, expression.finish),
+            Layer::Image(image, finish) => (self.image(image)?, *finish),
             Layer::Erosion(expression, erosion) => {
                 let ground = self.expression(expression, own)?.number();
                 let reason =
@@ -146,10 +158,10 @@ impl<'a> GraphBuilder<'a> {
                 let carved = self.eroded(ground, erosion, layers.names.layers[layer]);
                 self.check_nesting(carved)
                     .map_err(|(_, reason)| Error::invalid("erode", reason))?;
-                (carved.into(), expression)
+                (carved.into(), expression.finish)
             }
         };
-        self.finished(value, expression)
+        self.finished(value, finish)
     }
 
     fn own_noise(&mut self, field: &Field) -> NodeId {
@@ -221,19 +233,22 @@ impl<'a> GraphBuilder<'a> {
         nodes.pop().ok_or_else(|| Error::invalid("formula", "it is empty"))
     }
 
-    /// Post-processes a formula's result. A colour stays as it is, and refuses the settings that would change it.
-    fn finished(&mut self, value: Value, expression: &Expression) -> Result<Value> {
+    /// Post-processes a formula's result or an image. A colour stays as it is, and refuses the settings that would change it.
+    fn finished(
+        &mut self,
+        value: Value,
+        Finish { stretch, shape, invert }: Finish,
+    ) -> Result<Value> {
         if let Value::Number(number) = value {
-            let Expression { stretch, shape, invert, .. } = *expression;
             return Ok(self.post_process(number, stretch, shape, invert).into());
         }
         for (key, is_off, off) in [
-            ("normalize", expression.stretch.is_none(), "amplitude"),
-            ("shape", expression.shape == Shape::None, "none"),
-            ("invert", !expression.invert, "false"),
+            ("normalize", stretch.is_none(), "amplitude"),
+            ("shape", shape == Shape::None, "none"),
+            ("invert", !invert, "false"),
         ] {
             let reason = message!(
-                "it acts on a number, and the formula gives a colour; use {}, and give it to a layer of numbers",
+                "it acts on a number, and this gives a colour; use {}, and give it to a layer of numbers",
                 setting_to(key, off)
             );
             require(is_off, key, reason)?;

@@ -77,6 +77,9 @@ impl GraphBuilder<'_> {
                 let shade = self.shade(number(arguments, 0)?, number(arguments, 1)?);
                 shade.map_err(|reason| (None, reason.into()))?.into()
             }
+            Callee::Blur => self.blur(first, number(arguments, 1)?)?,
+            Callee::Distance => self.distance(number(arguments, 0)?)?.into(),
+            Callee::Occlusion => self.occlusion(&numbers(arguments, 0)?)?.into(),
             Callee::Random => self.random(&numbers(arguments, 0)?).into(),
             Callee::Rgba if arguments.len() == 2 => Value::Color {
                 rgb: [0, 1, 2].map(|index| first.part(index)),

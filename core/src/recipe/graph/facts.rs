@@ -1,7 +1,7 @@
 //! Facts about each node of a graph, which decide how its derivatives are taken.
 
 use super::{Graph, Node, NodeId};
-use crate::recipe::{Function, Window};
+use crate::recipe::{Function, Interpolation, Window};
 
 /// What is known about a node. A fact is true of a node if it is true of the node itself or of any node that
 /// it reads.
@@ -14,6 +14,8 @@ pub(super) struct Facts {
     pub(super) has_derivatives: bool,
     /// The deepest nesting of warps in the node.
     pub(super) warp_depth: usize,
+    /// The longest chain of filters in the node.
+    pub(super) filter_depth: usize,
 }
 
 impl Facts {
@@ -29,6 +31,14 @@ impl Facts {
             Node::Noise(field) => {
                 Self { varies_in_space: true, has_steps: graph.fields[field].is_stepped(), ..read }
             }
+            Node::Raster(raster) => Self {
+                varies_in_space: true,
+                has_steps: graph.rasters[raster].interpolation == Interpolation::Nearest,
+                filter_depth: graph
+                    .read_elsewhere(id)
+                    .map_or(0, |argument| earlier[argument.0].filter_depth + 1),
+                ..read
+            },
             Node::Call(function, ref arguments) => Self {
                 has_steps: read.has_steps
                     || read.varies_in_space && jumps(graph, function, arguments),
@@ -48,6 +58,7 @@ impl Facts {
             has_steps: self.has_steps || other.has_steps,
             has_derivatives: self.has_derivatives || other.has_derivatives,
             warp_depth: self.warp_depth.max(other.warp_depth),
+            filter_depth: self.filter_depth.max(other.filter_depth),
         }
     }
 }

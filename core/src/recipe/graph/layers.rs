@@ -8,10 +8,12 @@ use crate::error::{
     Error, Notation, Result, message, only_in, quoted, require, setting, setting_to,
 };
 use crate::recipe::formula::is_in_name;
+use crate::recipe::image::ImageLayer;
 use crate::recipe::parameters::Parameters;
 pub(crate) use crate::recipe::parse::formula::Names;
 use crate::recipe::parse::formula::{BUILT_IN, Meaning, Term, number_length, parse};
 use crate::recipe::parse::places::Table;
+use crate::recipe::settings::key::LayerKind;
 use crate::recipe::settings::overlay::checked;
 use crate::recipe::{Field, Formula, Key, Normalize, Settings, Shape, Window, limits};
 
@@ -20,9 +22,25 @@ use crate::recipe::{Field, Formula, Key, Normalize, Settings, Shape, Window, lim
 pub(crate) struct Expression {
     pub(super) formula: Formula,
     pub(super) terms: Vec<Term>,
+    pub(super) finish: Finish,
+}
+
+/// The settings `normalize`, `shape` and `invert`, for a value that is not a plain noise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Finish {
     pub(super) stretch: Option<Normalize>,
     pub(super) shape: Shape,
     pub(super) invert: bool,
+}
+
+impl Finish {
+    fn new(settings: &Settings) -> Self {
+        Self {
+            stretch: settings.normalize.filter(|normalize| normalize.is_measured()),
+            shape: settings.shape.unwrap_or_default(),
+            invert: settings.invert.unwrap_or(false),
+        }
+    }
 }
 
 impl Expression {
@@ -30,9 +48,7 @@ impl Expression {
         Ok(Self {
             formula: formula.clone(),
             terms: parse(formula, names)?,
-            stretch: settings.normalize.filter(|normalize| normalize.is_measured()),
-            shape: settings.shape.unwrap_or_default(),
-            invert: settings.invert.unwrap_or(false),
+            finish: Finish::new(settings),
         })
     }
 
@@ -76,8 +92,11 @@ impl Source {
             !matches!(expression.terms[..], [Term { meaning: Meaning::OwnNoise, .. }])
         });
         if let Some(expression) = &expression {
-            field.normalize =
-                if expression.stretch.is_some() { Normalize::Amplitude } else { field.normalize };
+            field.normalize = if expression.finish.stretch.is_some() {
+                Normalize::Amplitude
+            } else {
+                field.normalize
+            };
             (field.shape, field.invert) = (Shape::None, false);
         }
         // In an animation, a noise may lack a time axis only if there is a formula, which may supply the
@@ -111,6 +130,7 @@ pub(crate) enum Layer {
     /// An erosion, with the expression of the ground that it carves. The expression's stretch, shape and
     /// inversion are applied after the carving.
     Erosion(Expression, Box<Erosion>),
+    Image(ImageLayer, Finish),
 }
 
 /// All layers of a recipe, used or not, in the order of their names.
@@ -248,6 +268,18 @@ impl Layer {
         };
         let reason = "only a layer that erodes has one; multiply this layer in a formula";
         require(own.strength.is_none() || own.erode.is_some(), "strength", reason)?;
+        if let Some(image) = &own.image {
+            let reason = "a layer that reads an image does not take this; give it to another layer, and join the two in a formula";
+            refuse(|key| key.is_of_noise() || key.name() == "formula", reason)?;
+            let reason = "an image has no known bound; use contrast, minmax or equalize";
+            require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
+            let own = checked(own.clone())?;
+            return Ok(Self::Image(ImageLayer::new(name, image, &own)?, Finish::new(&own)));
+        }
+        let is_misplaced = |key: &&Key| key.also_in == Some(LayerKind::Image) && (key.is_set)(own);
+        if let Some(key) = Key::all().iter().find(is_misplaced) {
+            return Err(Error::invalid(key.name(), Table::Layer(name.into()).unsuited(key)));
+        }
         let expression = |formula: &Formula| {
             let reason = "a formula has no known bound; use contrast, minmax or equalize";
             require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
@@ -268,7 +300,7 @@ impl Layer {
             (None, Some(ground)) => {
                 let reason =
                     "a layer that erodes does not take this; give it to the layer that is eroded";
-                refuse(|key| key.is_of_noise() && !key.is_of_erosion, reason)?;
+                refuse(|key| key.is_of_noise() && !key.is_of_erosion(), reason)?;
                 Self::Erosion(
                     expression(ground)?,
                     Box::new(Erosion::resolve(&mut of_noise()?, window)?),

@@ -10,6 +10,7 @@ pub(crate) mod erosion;
 mod facts;
 pub(crate) mod layers;
 mod patterns;
+mod rasters;
 mod size;
 mod slopes;
 
@@ -19,7 +20,7 @@ pub(super) use build::GraphBuilder;
 
 use crate::recipe::formula::function::Function;
 use crate::recipe::sphere::{Differential, Sphere};
-use crate::recipe::{Axis, Basis, Field, Normalize};
+use crate::recipe::{Axis, Field, Normalize, Raster, RasterSource};
 
 /// A node's index in [`Graph::nodes`]. A node comes after every node that it reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -38,6 +39,8 @@ pub(crate) enum Node {
     Differential(Differential),
     /// The value of the field at this index in `Graph::fields`.
     Noise(usize),
+    /// The value of the raster at this index in `Graph::rasters`. It is the same along z and in time.
+    Raster(usize),
     /// One wave of a field of [stripes](Basis::Stripes). `turn` is the direction in which they run, in turns
     /// from x towards y. The node has no analytic derivatives.
     Stripes {
@@ -95,6 +98,8 @@ pub struct Graph {
     /// The formulas whose levels are measured, and the noises that are equalized. Each comes after the
     /// stretches that its source reads.
     pub stretches: Vec<Stretch>,
+    /// The images' channels and the filters' results. Each comes after the rasters that its argument reads.
+    pub rasters: Vec<Raster>,
     /// The nodes that the mapping reads, such as a value for each channel, or the derivatives of each
     /// potential along each axis.
     pub(crate) outputs: Vec<NodeId>,
@@ -123,6 +128,7 @@ impl Graph {
             fields: vec![field],
             layer_names: vec![None],
             stretches: Vec::new(),
+            rasters: Vec::new(),
             outputs: vec![NodeId(0)],
             has_formulas: false,
             reads_own_noise: true,
@@ -130,9 +136,9 @@ impl Graph {
         }
     }
 
-    /// The graph whose only output is what a stretch measures.
-    pub(crate) fn source_of_stretch(&self, stretch: usize) -> Self {
-        Self { outputs: vec![self.stretches[stretch].source], ..self.clone() }
+    /// This graph with `node` as its only output.
+    pub(crate) fn with_output(&self, node: NodeId) -> Self {
+        Self { outputs: vec![node], ..self.clone() }
     }
 
     pub(crate) fn node(&self, id: NodeId) -> &Node {
@@ -144,14 +150,15 @@ impl Graph {
         if let Node::Number(number) = *self.node(id) { Some(number) } else { None }
     }
 
-    /// The nodes that a node reads at its own point, which leaves out the source of a warp.
+    /// The nodes that a node reads at its own point, which leaves out the source of a warp and the argument of a filter.
     pub(crate) fn inputs(&self, id: NodeId) -> Vec<NodeId> {
         match self.node(id) {
             Node::Number(_)
             | Node::Parameter(_)
             | Node::Coordinate(_)
             | Node::Differential(_)
-            | Node::Noise(_) => Vec::new(),
+            | Node::Noise(_)
+            | Node::Raster(_) => Vec::new(),
             Node::Call(_, arguments) => arguments.clone(),
             Node::Stretch(stretch) => vec![self.stretches[*stretch].source],
             Node::Derivative { source, .. } | Node::Stripes { turn: source, .. } => vec![*source],
@@ -170,24 +177,66 @@ impl Graph {
         found.into_iter().collect()
     }
 
-    /// The indices of the fields that `roots` read, also through warps, and for each axis whether they read
-    /// its coordinate.
-    pub(crate) fn sources_of(&self, roots: &[NodeId]) -> (Vec<usize>, [bool; 4]) {
-        let (mut fields, mut coordinates) = (Vec::<usize>::new(), [false; 4]);
+    /// The node that a node reads at other points than its own: the source of a warp, or the argument of a filter.
+    pub(crate) fn read_elsewhere(&self, id: NodeId) -> Option<NodeId> {
+        match *self.node(id) {
+            Node::Warp { source, .. } => Some(source),
+            Node::Raster(raster) => match self.rasters[raster].source {
+                RasterSource::Filter(_, argument) => Some(argument),
+                RasterSource::Image(_) => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The nodes that an engine evaluates for `roots`, also through warps, from the last to the first.
+    pub(crate) fn evaluated_for(&self, roots: &[NodeId]) -> impl Iterator<Item = &Node> + use<'_> {
+        self.reached_from(roots, |node| matches!(node, Node::Warp { .. }))
+    }
+
+    /// The nodes that `roots` read. What a node reads elsewhere counts only if `enters` holds for it.
+    fn reached_from(
+        &self,
+        roots: &[NodeId],
+        enters: fn(&Node) -> bool,
+    ) -> impl Iterator<Item = &Node> + use<'_> {
         let mut open: BTreeSet<NodeId> = roots.iter().copied().collect();
         // Going from the last node backwards visits each node only once.
-        while let Some(id) = open.pop_last() {
+        std::iter::from_fn(move || {
+            let id = open.pop_last()?;
             open.extend(self.inputs(id));
-            match *self.node(id) {
+            open.extend(self.read_elsewhere(id).filter(|_| enters(self.node(id))));
+            Some(self.node(id))
+        })
+    }
+
+    /// The indices of the rasters that must be made, in order. Some channels of a colour may go unread.
+    pub(crate) fn needed_rasters(&self) -> BTreeSet<usize> {
+        let sources = self.stretches.iter().map(|stretch| stretch.source);
+        let roots = Vec::from_iter(sources.chain(self.outputs.iter().copied()));
+        let rasters = self.reached_from(&roots, |_| true).filter_map(|node| match *node {
+            Node::Raster(raster) => Some(raster),
+            _ => None,
+        });
+        rasters.collect()
+    }
+
+    /// The indices of the fields that are evaluated for `roots`, and for each axis whether they read its
+    /// coordinate. A raster reads x and y.
+    pub(crate) fn sources_of(&self, roots: &[NodeId]) -> (Vec<usize>, [bool; 4]) {
+        let (mut fields, mut coordinates) = (Vec::<usize>::new(), [false; 4]);
+        for node in self.evaluated_for(roots) {
+            match *node {
                 Node::Noise(field) | Node::Stripes { field, .. } => fields.push(field),
                 Node::Coordinate(axis) => coordinates[axis] = true,
-                Node::Warp { source, .. } => open.extend([source]),
+                Node::Raster(_) => coordinates[..2].fill(true),
                 Node::Number(_)
                 | Node::Parameter(_)
                 | Node::Differential(_)
                 | Node::Call(..)
                 | Node::Stretch(_)
-                | Node::Derivative { .. } => {}
+                | Node::Derivative { .. }
+                | Node::Warp { .. } => {}
             }
         }
         (fields, coordinates)
@@ -214,9 +263,9 @@ impl Graph {
         self.sources_of(&self.outputs).1[axis]
     }
 
-    /// The most dimensions that any noise has. Stripes count as 2D, because their third axis is a direction.
+    /// The most dimensions that any noise or raster has.
     pub fn dims(&self) -> usize {
-        let dims = |field: &Field| if field.basis == Basis::Stripes { 2 } else { field.dims };
-        self.fields.iter().map(dims).max().unwrap_or(0)
+        let of_rasters = self.rasters.first().map(|_| 2);
+        self.fields.iter().map(Field::dims_in_space).chain(of_rasters).max().unwrap_or(0)
     }
 }

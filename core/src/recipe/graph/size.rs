@@ -1,15 +1,24 @@
 //! Refuses a graph that would be too large once each warp has its own copy of its source.
 
-use super::{Graph, Node, Wave};
+use super::{Graph, Node, NodeId, Wave};
 use crate::error::{Error, Result};
-use crate::recipe::limits;
+use crate::recipe::{RasterSource, limits};
 
 impl Graph {
-    /// Checks the limits on noises, octaves and operands. Counting stops once a limit is passed, so the check
-    /// is quick even if the copies multiply exponentially.
+    /// Checks the limits on noises, octaves and operands, for the outputs and for the argument of each filter.
     pub(super) fn check_size(&self) -> Result<()> {
+        for raster in &self.rasters {
+            if let RasterSource::Filter(_, argument) = raster.source {
+                self.check_size_of(vec![argument])?;
+            }
+        }
+        self.check_size_of(self.outputs.clone())
+    }
+
+    /// Counting stops once a limit is passed, so the check is quick even if the copies multiply exponentially.
+    fn check_size_of(&self, roots: Vec<NodeId>) -> Result<()> {
         let (mut noises, mut octaves, mut operands): (usize, usize, usize) = (0, 0, 0);
-        let mut open = vec![self.outputs.clone()];
+        let mut open = vec![roots];
         while let Some(roots) = open.pop() {
             for id in self.schedule(&roots) {
                 operands += self.inputs(id).len();
@@ -21,6 +30,8 @@ impl Graph {
                 {
                     noises += 1;
                     octaves += self.fields[field].all_octaves();
+                } else if let Node::Raster(_) = self.node(id) {
+                    noises += 1;
                 }
             }
             for (count, limit, what) in [

@@ -68,14 +68,19 @@ impl Axis {
         }
     }
 
-    /// The coordinate that a formula reads at `point`, before any warp: 0 to 1 across the window.
-    pub(crate) fn coordinate(&self, units: Units, point: f64, shift_texels: f64) -> f64 {
-        let texels = match units {
+    /// The distance in texels from where a formula's coordinate is 0 to `point`.
+    #[inline]
+    pub(crate) fn texels(&self, units: Units, point: f64) -> f64 {
+        match units {
             _ if self.is_fixed => 0.0,
             Units::Texels => self.origin as f64 + point + self.phase,
             Units::Cells => point * self.scale,
-        };
-        (texels + shift_texels) / f64::from(self.span)
+        }
+    }
+
+    /// The coordinate that a formula reads at `point`, before any warp: 0 to 1 across the window.
+    pub(crate) fn coordinate(&self, units: Units, point: f64, shift_texels: f64) -> f64 {
+        (self.texels(units, point) + shift_texels) / f64::from(self.span)
     }
 }
 
@@ -156,6 +161,11 @@ impl Field {
     /// The basis of the warp fields: always Perlin noise, so that a warp is smooth.
     pub(crate) fn warp_basis(&self) -> Basis {
         if let Basis::Perlin(_) = self.basis { self.basis } else { Basis::Perlin(Gradients::Edges) }
+    }
+
+    /// The dimensions along which the field varies in space and time. Stripes have a direction as their third.
+    pub(crate) fn dims_in_space(&self) -> usize {
+        if self.basis == Basis::Stripes { 2 } else { self.dims }
     }
 
     /// Whether the field tiles or loops along any axis.

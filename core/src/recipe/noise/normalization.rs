@@ -1,6 +1,6 @@
 //! The maps that normalise a sum of octaves or a formula's result: a linear one, and the curve of `equalize`.
 
-use crate::recipe::{Field, Graph, Normalize};
+use crate::recipe::{Field, Normalize};
 
 /// Values that differ by no more than this count as equal when levels are measured.
 const FLATTEST: f64 = 1e-12;
@@ -53,69 +53,6 @@ pub enum StretchLevels {
     Linear(Normalization),
     /// The curve of `equalize`.
     Even(Quantiles),
-}
-
-/// The normalization of each field of a graph, and of each of its stretches.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Normalizations {
-    /// The normalizations of the fields, in the order of `Graph::fields`.
-    pub fields: Vec<Normalization>,
-    /// The levels of the stretches, in the order of `Graph::stretches`.
-    pub stretches: Vec<StretchLevels>,
-}
-
-impl Normalizations {
-    /// The normalizations that need no measuring, and the identity in place of the others.
-    pub fn unmeasured(graph: &Graph) -> Self {
-        let fixed = |field: &Field| Normalization::fixed(field).unwrap_or(Normalization::IDENTITY);
-        Self {
-            fields: graph.fields.iter().map(fixed).collect(),
-            stretches: vec![StretchLevels::Linear(Normalization::IDENTITY); graph.stretches.len()],
-        }
-    }
-
-    /// The numbers of all levels, in one list.
-    pub fn numbers(&self) -> Vec<f64> {
-        self.clone().numbers_mut().map(|number| *number).collect()
-    }
-
-    /// The levels of `graph` from what [`numbers`](Self::numbers) gave, or `None` if they do not fit it.
-    pub fn from_numbers(graph: &Graph, numbers: &[f64]) -> Option<Self> {
-        let mut levels = Self::unmeasured(graph);
-        for (own, stretch) in levels.stretches.iter_mut().zip(&graph.stretches) {
-            if stretch.normalize == Normalize::Equalize {
-                *own = StretchLevels::Even(Quantiles([0.0; _]));
-            }
-        }
-        let fits = levels.numbers_mut().count() == numbers.len();
-        levels.numbers_mut().zip(numbers).for_each(|(own, &number)| *own = number);
-        let is_sound = |stretch: &StretchLevels| match stretch {
-            StretchLevels::Linear(linear) => linear.limit >= 0.0,
-            StretchLevels::Even(quantiles) => quantiles.0.is_sorted(),
-        };
-        (fits
-            && levels.fields.iter().all(|field| field.limit >= 0.0)
-            && levels.stretches.iter().all(is_sound))
-        .then_some(levels)
-    }
-
-    fn numbers_mut(&mut self) -> impl Iterator<Item = &mut f64> {
-        fn of_linear(Normalization { centre, gain, limit }: &mut Normalization) -> Vec<&mut f64> {
-            vec![centre, gain, limit]
-        }
-        let of_stretches = self.stretches.iter_mut().flat_map(|stretch| match stretch {
-            StretchLevels::Linear(linear) => of_linear(linear),
-            StretchLevels::Even(quantiles) => quantiles.0.iter_mut().collect(),
-        });
-        self.fields.iter_mut().flat_map(of_linear).chain(of_stretches)
-    }
-}
-
-impl Graph {
-    /// Whether any field or formula has levels, which must be measured before a bake.
-    pub fn is_measured(&self) -> bool {
-        self.normalizes().any(Normalize::is_measured)
-    }
 }
 
 impl Normalize {

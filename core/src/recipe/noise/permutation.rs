@@ -39,6 +39,11 @@ impl Permutation {
         &self.0
     }
 
+    /// A table without entries, which stands in where the entries are handled apart.
+    pub(crate) fn blank() -> Self {
+        Self([].into())
+    }
+
     /// The table for a seed: Perlin's for seed 0 and size 256, and a shuffle otherwise.
     pub(crate) fn seeded(seed: u64, size: u32) -> Self {
         if seed == 0 && size as usize == PERLIN.len() {

@@ -7,9 +7,11 @@ use toml::de::{DeTable, DeValue};
 
 use super::hints;
 use super::reader::{as_flag, read_recipe};
+use super::spelling::Spelling;
 use super::text::{decode, line_of};
 use crate::error::{Error, Result};
 use crate::recipe::builder::given::Given;
+use crate::recipe::image::Digest;
 use crate::recipe::{Key, Provenance, Recipe, RecipeBuilder, Settings, limits};
 
 /// The format version that is written, and the newest that is read.
@@ -24,14 +26,29 @@ impl Recipe {
         RecipeBuilder::from_toml(text)?.build()
     }
 
-    /// Writes the recipe with its defaults filled in. It reads back as an equal recipe.
+    /// Writes the recipe with its defaults filled in. It reads back as an equal recipe. Of an image, the text has the
+    /// path and a digest, but not the samples.
     pub fn to_toml(&self) -> String {
-        self.given.to_toml(&self.written_settings())
+        self.to_toml_in(None)
+    }
+
+    /// Like `to_toml`, for a text that is stored in `folder`, from which the paths of its images then start.
+    fn to_toml_in(&self, folder: Option<&Path>) -> String {
+        self.given.write(&self.written_settings(), |text, own| {
+            let image = own.image.as_ref().map(|image| image.seen_from(folder));
+            write_settings(text, &Settings { image, ..own.clone() });
+            if let Some(digest) = own.image.as_ref().and_then(|image| image.digest) {
+                let _ = writeln!(text, "{} = {}", Digest::KEY, digest.write());
+            }
+        })
     }
 
     /// The recipe's text as a baked file stores it. A `[file.baked]` table adds what the settings do not
     /// show: which defaults were given explicitly, and the provenance.
-    pub(crate) fn to_embedded(&self, Provenance { device, correction }: &Provenance) -> String {
+    pub(crate) fn to_embedded(
+        &self,
+        Provenance { device, correction, folder }: &Provenance,
+    ) -> String {
         let mut notes = String::new();
         let given = self.given_as_defaults();
         if !given.is_empty() {
@@ -47,7 +64,9 @@ impl Recipe {
         if let Some(correction) = correction {
             let _ = writeln!(notes, "corrections = [\"{correction}\"]");
         }
-        self.to_toml() + if notes.is_empty() { "" } else { "\n[file.baked]\n" } + &notes
+        self.to_toml_in(folder.as_deref())
+            + if notes.is_empty() { "" } else { "\n[file.baked]\n" }
+            + &notes
     }
 
     /// Reads what [`to_embedded`](Self::to_embedded) wrote.
@@ -62,6 +81,10 @@ impl Given {
     /// Writes a recipe's text with `top` as its top-level settings, followed by these parameters, channels,
     /// layers and outputs.
     pub fn to_toml(&self, top: &Settings) -> String {
+        self.write(top, write_settings)
+    }
+
+    fn write(&self, top: &Settings, write_table: impl Fn(&mut String, &Settings)) -> String {
         let mut text = format!("version = {VERSION}\n");
         write_settings(&mut text, top);
         if self.parameters.iter().len() > 0 {
@@ -72,7 +95,7 @@ impl Given {
         }
         for (table, settings) in self.parts() {
             let _ = writeln!(text, "\n{table}");
-            write_settings(&mut text, settings);
+            write_table(&mut text, settings);
         }
         text
     }
@@ -101,7 +124,7 @@ impl Notes {
         let given = note("given").unwrap_or_default().split(',').map(str::to_owned).collect();
         let correction =
             note("corrections").and_then(|list| list.split(',').find_map(|name| name.parse().ok()));
-        Self { given, provenance: Provenance { device: note("device"), correction } }
+        Self { given, provenance: Provenance { device: note("device"), correction, folder: None } }
     }
 }
 
@@ -136,29 +159,39 @@ impl RecipeBuilder {
     }
 }
 
-fn no_files(_: &Key, _: &str, _: &mut Settings) -> Result<()> {
+/// The loader that opens no file. An image keeps its path, and the caller can supply its samples.
+fn no_files(key: &Key, name: &str, settings: &mut Settings) -> Result<()> {
+    if key.is_of_images() {
+        return (key.read)(settings, name).map_err(Error::unreadable_with);
+    }
     Err(Error::unreadable("a table's file is read only from a recipe file; list its entries"))
 }
 
 /// The settings of a recipe's text, and its notes if it has a `[file]` table.
 fn read(bytes: &[u8], load_file: FileLoader<'_>) -> Result<(RecipeBuilder, Option<Notes>)> {
     let text = decode(bytes, limits::TEXT_BYTES)?;
-    let table = DeTable::parse(&text).map_err(|error| {
-        let line = line_of(&text, error.span().map_or(0, |span| span.start));
-        let is_open = |line: &str| line.starts_with("formula") && line.matches('"').count() == 1;
-        let after_equals = text.lines().nth(line - 1).and_then(|line| line.split_once('='));
-        if after_equals.is_some_and(|(_, value)| hints::bare_color(value.trim_start()).is_some()) {
-            return Error::at_line(line, "# starts a comment, so put a colour in quotes, as in \"#803020\"");
-        }
-        let header = text.lines().nth(line - 1).unwrap_or_default().trim_start();
-if header.starts_with("[output.") && error.message().contains("duplicate") {
-return Error::at_line(line, "two outputs have this name; rename one");
-}
-match text.lines().take(line).position(is_open) {
-            Some(open) => Error::at_line(open + 1, "formula: it has no closing quote; between \"\"\" and \"\"\", it may have several lines"),
-            None => Error::at_line(line, format!("this is not a TOML recipe: {}", error.message().replace('\n', "; "))),
-        }
-    })?;
+    let table = DeTable::parse(&text).map_err(|error| syntax_error(&text, &error))?;
     let builder = read_recipe(&text, table.get_ref(), load_file)?;
     Ok((builder, table.get_ref().get("file").map(|file| Notes::of(file.get_ref()))))
+}
+
+/// Explains an error of TOML's parser, in a recipe's own terms where its cause is a usual one.
+fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
+    let number = line_of(text, error.span().map_or(0, |span| span.start));
+    let line = text.lines().nth(number - 1).unwrap_or_default().trim_start();
+    let (key, value) = line.split_once('=').unwrap_or_default();
+    let is_open = |line: &str| line.starts_with("formula") && line.matches('"').count() == 1;
+    let reason: String = if hints::bare_color(value.trim_start()).is_some() {
+        "# starts a comment, so put a colour in quotes, as in \"#803020\"".into()
+    } else if line.starts_with("[output.") && error.message().contains("duplicate") {
+        "two outputs have this name; rename one".into()
+    } else if value.contains('\\') && Key::named(key).is_some_and(Key::names_file) {
+        hints::BACKSLASH_IN_PATH.into()
+    } else if let Some(open) = text.lines().take(number).position(is_open) {
+        let reason = "formula: it has no closing quote; between \"\"\" and \"\"\", it may have several lines";
+        return Error::at_line(open + 1, reason);
+    } else {
+        format!("this is not a TOML recipe: {}", error.message().replace('\n', "; "))
+    };
+    Error::at_line(number, reason)
 }

@@ -215,3 +215,7 @@ pub(super) fn no_color(token: &str) -> String {
         ),
     }
 }
+
+/// The advice for a Windows path in double quotes.
+pub(super) const BACKSLASH_IN_PATH: &str =
+    "between double quotes, \\ starts an escape; write the path with /, or in single quotes";

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::error::{Error, Message, Notation, message, only_in};
+use crate::error::{Error, Message, Notation, message, only_in, setting, setting_to};
 use crate::recipe::{Channel, Key, Scope};
 
 /// A table of a recipe file.
@@ -45,6 +45,14 @@ impl Table {
             _ if key.scope == Scope::OutputOnly => {
                 return "only an [output] table has one; otherwise the file's extension picks it"
                     .into();
+            }
+            _ if key.scope == Scope::Image => {
+                let of_layer = setting(key.name()).in_layer("sketch");
+                return message!(
+                    "only a layer reads an image; write {} and {}",
+                    of_layer,
+                    setting_to("formula", "sketch")
+                );
             }
             Self::Top | Self::Channel(_) => "channels",
             Self::Layer(_) => "layers",

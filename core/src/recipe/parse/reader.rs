@@ -4,10 +4,12 @@ use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
 use super::file::{FileLoader, VERSION};
+use super::hints;
 use super::places::{Place, Table};
 use super::spelling::{Spelling, number};
 use crate::error::{Error, Message, Result, message, quoted};
 use crate::recipe::graph::layers::check_name;
+use crate::recipe::image::Digest;
 use crate::recipe::settings::overlay::{overlay, overlay_layer};
 use crate::recipe::{Channel, Formula, Key, Parameter, Preset, RecipeBuilder, Settings, limits};
 
@@ -26,7 +28,8 @@ pub(super) fn read_recipe(
 
 /// The settings whose names stored recipes may have given to an unused layer, and which `[layer]` therefore
 /// never takes for a setting in the wrong place.
-const FREE_FOR_LAYERS: [&str; 2] = ["angle", "spread"];
+const FREE_FOR_LAYERS: [&str; 7] =
+    ["angle", "spread", "image", "channel", "filter", "edge", "raster"];
 
 /// A line such as `gain = 0.5` that defines a layer or a parameter, and that would also be a valid setting.
 struct ShortEntry {
@@ -258,8 +261,18 @@ impl RecipeReader<'_> {
     ) -> Result<Settings> {
         let mut settings = Settings::default();
         self.note(header, table, None);
-        for entry in self.entries(entries, name_of)? {
+        let (digests, entries): (Vec<KeyAndValue<'_>>, Vec<KeyAndValue<'_>>) = self
+            .entries(entries, name_of)?
+            .into_iter()
+            .partition(|entry| name_of(entry) == Digest::KEY);
+        for entry in entries {
             self.setting(&entry, &mut settings, table).map_err(|error| table.blame(error))?;
+        }
+        for entry in digests {
+            let image = settings.image.as_mut();
+            let image = image
+                .ok_or_else(|| self.fault(&entry, "this table has no image; remove the line"))?;
+            image.digest = Some(self.value(&entry, Digest::read)?);
         }
         Ok(settings)
     }
@@ -302,6 +315,9 @@ impl RecipeReader<'_> {
             return Err(self.fault(entry, message!("{}: {}", key.name(), table.unsuited(key))));
         }
         if let Some(path) = entry.1.get_ref().as_str().filter(|_| key.names_file) {
+            if path.contains(char::is_control) {
+                return Err(self.fault(entry, hints::BACKSLASH_IN_PATH));
+            }
             return (self.load_file)(key, path, settings)
                 .map_err(|error| self.fault(entry, error.message()));
         }

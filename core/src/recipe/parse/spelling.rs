@@ -6,9 +6,10 @@ use super::synonyms;
 use crate::error::{Error, Message, message, quoted};
 use crate::recipe::settings::values::AXIS_NAMES;
 use crate::recipe::{
-    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
-    Feature, Format, Fractal, Gradients, Green, Map, Noise, NormalSpace, Normalize, PerAxis,
-    Projection, Range, Rows, Sampling, Shape, Size, Slopes, Target, position_of,
+    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Edge, Face, Fade,
+    Feature, Format, Fractal, Gradients, Green, ImageChannel, Interpolation, Map, Noise,
+    NormalSpace, Normalize, PerAxis, Projection, Range, Rows, Sampling, Shape, Size, Slopes,
+    Target, position_of,
 };
 
 /// The characters that separate the numbers of a size or a crop.
@@ -25,7 +26,9 @@ pub(crate) trait Spelling: Sized {
     const SUGGESTIONS: &'static [&'static str] = &[];
     /// Whether a value can begin with a minus, which a command line would otherwise take for the next flag.
     const MAY_BEGIN_WITH_MINUS: bool = Self::CHOICES.is_empty();
-    /// The parser of the file's contents, if the value is given as the name of a file.
+    /// Whether the value is given as the name of a file.
+    const NAMES_FILE: bool = Self::FILE_PARSER.is_some();
+    /// The parser of that file's contents, if it is a text.
     const FILE_PARSER: Option<FileParser<Self>> = None;
 
     /// Reads the text of a flag. An error says what is expected.
@@ -145,10 +148,12 @@ spelled_by_name!(
     ChannelName,
     ColorSpace: off is Data,
     Compression,
-    DdsHeader, Distance, Face, Fade, Feature, Format,
+    DdsHeader, Distance, Edge, Face, Fade, Feature, Format,
     Fractal,
     Gradients,
     Green,
+    ImageChannel,
+    Interpolation,
     Map,
     Noise,
     NormalSpace: off is Tangent,

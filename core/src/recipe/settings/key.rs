@@ -27,10 +27,10 @@ pub struct Key {
     pub(crate) varies: bool,
     /// The word, such as `none`, that removes an inherited value.
     pub(crate) undo: Option<&'static str>,
-    /// Whether an erosion layer accepts the setting.
-    pub(crate) is_of_erosion: bool,
+    /// The kind of layer that accepts the setting, whatever its scope.
+    pub(crate) also_in: Option<LayerKind>,
     pub(super) may_begin_with_minus: bool,
-    /// Whether the setting's value is the name of a file, whose bytes `parse_file` takes.
+    /// Whether the setting's value is the name of a file. `parse_file` takes its bytes, unless it is an image.
     pub(crate) names_file: bool,
     pub(crate) parse_file: fn(&mut Settings, &[u8]) -> crate::Result<()>,
     pub(crate) read: fn(&mut Settings, &str) -> Result<(), Message>,
@@ -55,6 +55,15 @@ pub enum Scope {
     Noise,
     /// The formula, and what happens to its result or to a noise's sum.
     Result,
+    /// One image layer.
+    Image,
+}
+
+/// A kind of layer that accepts some settings of other scopes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LayerKind {
+    Erosion,
+    Image,
 }
 
 /// The range of a numeric setting's slider. It covers the most useful values, and the setting may accept
@@ -81,6 +90,14 @@ impl Key {
         self.scope == Scope::Noise
     }
 
+    pub(crate) fn is_of_erosion(&self) -> bool {
+        self.also_in == Some(LayerKind::Erosion)
+    }
+
+    pub(crate) fn is_of_images(&self) -> bool {
+        self.scope == Scope::Image || self.also_in == Some(LayerKind::Image)
+    }
+
     /// Whether an output can have its own value for this setting.
     pub(crate) fn is_of_outputs(&self) -> bool {
         matches!(self.scope, Scope::Result | Scope::Output | Scope::OutputOnly)
@@ -99,9 +116,9 @@ impl Key {
     /// Whether `table` can have its own value for this setting.
     pub(crate) fn suits(&self, table: &Table) -> bool {
         match table {
-            Table::Top => self.scope != Scope::OutputOnly,
+            Table::Top => !matches!(self.scope, Scope::OutputOnly | Scope::Image),
             Table::Channel(_) => self.is_of_parts(),
-            Table::Layer(_) => self.is_of_parts() || self.is_of_erosion,
+            Table::Layer(_) => self.is_of_parts() || self.is_of_erosion() || self.is_of_images(),
             Table::Output(_) => self.is_of_outputs(),
         }
     }
@@ -167,7 +184,7 @@ impl Key {
 
     /// Whether a layer can have its own value for the setting of this name.
     pub(crate) fn is_of_layers(name: &str) -> bool {
-        KEYS.iter().any(|key| key.name == name && key.is_of_parts())
+        KEYS.iter().any(|key| key.name == name && (key.is_of_parts() || key.scope == Scope::Image))
     }
 
     /// Whether an output can have its own value for the setting of this name.
@@ -196,7 +213,7 @@ impl Key {
     pub(crate) fn find(name: &str) -> Result<&'static Self, Message> {
         Self::named(name).ok_or_else(|| {
             let wanted = Self::spelled(name);
-            let tables = ["version", "preset", "channel", "layer", "param", "output"];
+            let tables = ["version", "preset", "layer", "param", "output"];
             if tables.contains(&wanted.as_str()) {
                 return message!(
                     "'{}' is no setting; it belongs at the top of a recipe file",

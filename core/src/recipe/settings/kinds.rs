@@ -340,6 +340,7 @@ named! {
 
 impl Bits {
     /// The bytes that one channel takes.
+    #[inline]
     pub fn bytes(self) -> usize {
         match self {
             Self::U8 => 1,
@@ -434,5 +435,51 @@ named! {
         Texels = "texels",
         /// Lattice cells from the recipe's offset, whatever its scale and origin.
         Cells = "cells",
+    }
+}
+
+named! {
+    /// What an image layer takes from its image.
+    #[derive(Default)]
+    ImageChannel {
+        /// The mean of red, green and blue.
+        #[default]
+        Grey = "grey",
+        /// Red.
+        R = "r",
+        /// Green.
+        G = "g",
+        /// Blue.
+        B = "b",
+        /// Alpha.
+        A = "a",
+        /// All channels, as a colour.
+        Color = "color",
+    }
+}
+
+named! {
+    /// How a raster is read between its samples. Each way passes through the samples.
+    #[derive(Default)]
+    Interpolation {
+        /// A Catmull-Rom spline, whose slopes are smooth too.
+        #[default]
+        Cubic = "cubic",
+        /// Bilinear, which never overshoots the samples.
+        Linear = "linear",
+        /// The nearest sample.
+        Nearest = "nearest",
+    }
+}
+
+named! {
+    /// What lies beyond the edge of a raster.
+    Edge {
+        /// The samples on the edge.
+        Clamp = "clamp",
+        /// The raster again.
+        Repeat = "repeat",
+        /// The raster's mirror image.
+        Mirror = "mirror",
     }
 }

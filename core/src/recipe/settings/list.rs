@@ -1,13 +1,13 @@
 //! The one list of settings, from which the builder's methods, the flags and the recipe keys are generated.
 
-use super::key::{Scale, Scope, Slider};
+use super::key::{LayerKind, Scale, Scope, Slider};
 use super::rules::{self, between, each_between};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
-    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Face, Fade,
-    Feature, Format, Formula, Fractal, Gradients, Green, Key, Map, Noise, NormalSpace, Normalize,
-    PerAxis, Permutation, Projection, Ramp, Range, Rows, Sampling, Seeds, Shape, Size, Slopes,
-    Target, limits,
+    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Edge, Face, Fade,
+    Feature, Format, Formula, Fractal, Gradients, Green, Image, ImageChannel, Interpolation, Key,
+    Map, Noise, NormalSpace, Normalize, PerAxis, Permutation, Projection, Ramp, Range, Rows,
+    Sampling, Seeds, Shape, Size, Slopes, Target, limits,
 };
 
 macro_rules! optional {
@@ -19,14 +19,23 @@ macro_rules! optional {
     };
 }
 
+macro_rules! layer_kind {
+    (erosion) => {
+        LayerKind::Erosion
+    };
+    (images) => {
+        LayerKind::Image
+    };
+}
+
 /// Generates `Settings`, `KEYS` and `for_each_setting!` from the list below. After an entry's type, `as into`
 /// makes its builder method take `impl Into`. The optional clauses fill in its `Key`: `check`, `needs`
-/// (`need`), `default varies` (`varies`), `undone by` (`undo`), `in erosion` (`is_of_erosion`) and `slider`.
+/// (`need`), `default varies` (`varies`), `undone by` (`undo`), `in erosion` or `in images` (`also_in`) and `slider`.
 macro_rules! settings {
     ($($group:literal, $scope:ident {$(
         $(#[doc = $help:literal])+
         $field:ident($name:literal $placeholder:literal): $type:ty $(as $into:ident)?
-            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)? $(, in $erosion:ident)?
+            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)? $(, in $layers:ident)?
             $(, slider $scale:ident($low:literal, $high:literal))?;
     )+})+) => {
         /// A value for each setting, or `None` where it is not set.
@@ -62,9 +71,9 @@ macro_rules! settings {
             need: optional!($($need)?),
             varies: !stringify!($($varies)?).is_empty(),
             undo: optional!($($undo)?),
-            is_of_erosion: !stringify!($($erosion)?).is_empty(),
+            also_in: optional!($(layer_kind!($layers))?),
             may_begin_with_minus: <$type>::MAY_BEGIN_WITH_MINUS,
-            names_file: <$type>::FILE_PARSER.is_some(),
+            names_file: <$type>::NAMES_FILE,
             parse_file: |settings, bytes| {
                 settings.$field = <$type>::FILE_PARSER.map(|parse| parse(bytes)).transpose()?;
                 Ok(())
@@ -108,6 +117,23 @@ settings! {
     "Layers and formulas", Noise {
         /// In a layer: carve gullies into another layer, or into 'noise'
         erode("erode" "LAYER"): Formula as into, in erosion;
+    }
+    "Images and filters", Image {
+        /// In a layer: read this PNG, EXR, TIFF, JPEG, WebP, TGA, .npy or file of bare texels
+        image("image" "FILE"): Image;
+        /// What an image layer reads: grey (the default), r, g, b, a, or color for all of them
+        image_channel("channel" "WHICH"): ImageChannel, needs rules::IMAGE;
+        /// How an image is read between its samples: cubic (the default), linear or nearest
+        filter("filter" "HOW"): Interpolation, needs rules::IMAGE;
+        /// Beyond an image's edge: clamp (the default), repeat (the default on a tiled axis) or mirror
+        edge("edge" "HOW"): Edge, needs rules::IMAGE;
+        /// The size of an image of bare texels (default: a square)
+        image_size("image-size" "WxH"): Size as into, check rules::image_size, needs rules::IMAGE;
+    }
+    "Images and filters", Recipe {
+        /// Samples along the longer side of the grid that blur, distance and occlusion work on
+        /// (default: the size, up to 4096)
+        raster("raster" "N"): u32, check between(2, limits::RASTER_SIDE), slider Doubling(64, 4096);
     }
     "Noise", Noise {
         /// The kind of noise: smooth (perlin, the default; simplex), blocky (value), static (white),
@@ -226,16 +252,16 @@ settings! {
         /// Bits a channel: integers of 8 or 16, or floats (half, 32). The default suits the format
         bits("bits" "BITS"): Bits;
         /// The values that integer formats store as black and white (default -1,1). Floats are
-        /// stored as they are
-        range("range" "LOW,HIGH"): Range as into, check rules::range, needs rules::UNCOLOURED;
+        /// stored as they are. In an image layer, the values of the image's black and white (default 0,1)
+        range("range" "LOW,HIGH"): Range as into, check rules::range, needs rules::UNCOLOURED, in images;
         /// Store a normal map's floats from -1 to 1 (the default). With false they run from 0 to 1,
         /// as Blender and engines expect
         signed("signed" ""): bool, needs rules::NORMAL;
         /// The file holds colours as written (srgb, the default for a ramp), colours in linear light
         /// (linear), or plain numbers (data, the default otherwise)
         color_space("color-space" "SPACE"): ColorSpace, needs rules::COLOURABLE;
-        /// Store rows from the top down (the default) or from the bottom up
-        rows("rows" "ORDER"): Rows;
+        /// Rows are stored from the top down (the default) or from the bottom up
+        rows("rows" "ORDER"): Rows, in images;
         /// Lay slices, faces, frames or seeds side by side in one image: a slice atlas, a flipbook or
         /// a contact sheet
         atlas("atlas" ""): bool, needs rules::STACKED;

@@ -42,13 +42,14 @@ pub fn overlay(mut below: Settings, above: Settings) -> Settings {
     drop_idle(above.clone().or(Settings { seeds, ..below.clone() }), &below, &above)
 }
 
-/// Like [`overlay`], but for a layer. If `above` turns the layer into a formula or an erosion, the settings
+/// Like [`overlay`], but for a layer. If `above` turns the layer into a formula, an erosion or an image, the settings
 /// of its former kind are dropped.
 pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
-    let becomes_erosion = above.erode.is_some() && below.erode.is_none();
-    if becomes_erosion || above.formula.is_some() && below.formula.is_none() {
-        let keys = Key::all().iter().filter(|key| key.is_of_noise() || key.is_of_erosion);
-        keys.for_each(|key| (key.clear)(&mut below));
+    let kinds = |own: &Settings| [own.formula.is_some(), own.erode.is_some(), own.image.is_some()];
+    if kinds(&above).into_iter().zip(kinds(&below)).any(|(becomes, was)| becomes && !was) {
+        let is_of_a_kind =
+            |key: &&Key| key.is_of_noise() || key.is_of_erosion() || key.is_of_images();
+        Key::all().iter().filter(is_of_a_kind).for_each(|key| (key.clear)(&mut below));
         below.formula = None;
         below.normalize = below.normalize.filter(|normalize| normalize.is_measured());
     }

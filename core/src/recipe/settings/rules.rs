@@ -34,6 +34,10 @@ pub(crate) const GABOR: Need = Need {
     met: |given| given.noise == Some(Noise::Gabor),
     unless: || message!("without {}", setting_to("noise", "gabor")),
 };
+pub(crate) const IMAGE: Need = Need {
+    met: |given| given.image.is_some(),
+    unless: || message!("without {}", setting("image")),
+};
 /// Even `--warp 0` meets this need, so that a script can sweep the strength from zero.
 pub(crate) const WARPED: Need =
     Need { met: |given| given.warp.is_some(), unless: || message!("without {}", setting("warp")) };
@@ -125,6 +129,13 @@ pub(crate) fn each_between<T: PartialOrd + Spelling>(
 
 pub(crate) fn size(size: &Size) -> Result<(), Message> {
     size.sides().iter().try_for_each(between(1, limits::SIDE))
+}
+
+pub(crate) fn image_size(size: &Size) -> Result<(), Message> {
+    if size.depth().is_some() {
+        return Err("an image has no depth; write WxH".into());
+    }
+    size.sides().iter().try_for_each(between(1, limits::IMAGE_SIDE))
 }
 
 pub(crate) fn crop(crop: &Crop) -> Result<(), Message> {

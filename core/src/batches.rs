@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 /// The size of the first batch. Batches grow only on a thread pool, because sizing them needs a clock and
 /// WebAssembly has none.
@@ -89,6 +90,23 @@ impl<'a, E> Batches<'a, E> {
             (self.report)(length)?;
         }
         Ok(())
+    }
+
+    /// Cuts `values` into pieces of `length`, and has `work` fill each, given the piece's number. The reports count
+    /// values, as if the last piece were whole.
+    pub(crate) fn fill<T: Send>(
+        &mut self,
+        values: &mut [T],
+        length: usize,
+        work: impl Fn(usize, &mut [T]) + Sync,
+    ) -> Result<(), E> {
+        let pieces = Vec::from_iter(values.chunks_mut(length).map(Mutex::new));
+        let fill = |number: u64| {
+            let piece = &pieces[number as usize];
+            work(number as usize, &mut piece.lock().unwrap_or_else(PoisonError::into_inner));
+        };
+        let report = &mut |count: u64| (self.report)(count * length as u64);
+        Batches::new(self.threads, report).for_each(pieces.len() as u64, fill, drop)
     }
 
     /// Evaluates the indices below `count`, and returns the results in order.

@@ -15,8 +15,7 @@ if TYPE_CHECKING:
 
 
 def _measured(recipe: Recipe) -> Recipe:
-    recipe._measure()
-    return recipe
+    return recipe._measured()
 
 
 def _bake(recipe: Recipe, window: tuple[slice, ...]) -> Values:
@@ -32,9 +31,9 @@ def to_dask(recipe: Recipe, chunks: Any) -> Array:
 
     blocks = core.normalize_chunks(chunks, recipe.shape, dtype=recipe.dtype)
     name = f"noisebake-{tokenize(recipe, blocks)}"
-    # A measured recipe keeps its levels when it is pickled, so one task measures `minmax` for all chunks.
+    # A measured recipe keeps its levels and rasters when it is pickled, so one task makes them for all chunks.
     measuring = f"noisebake-levels-{tokenize(recipe)}"
-    graph: dict[Any, Any] = {measuring: (_measured, recipe)} if recipe._native.has_minmax() else {}
+    graph: dict[Any, Any] = {measuring: (_measured, recipe)} if recipe._needs_whole() else {}
     source = measuring if graph else recipe
     places = itertools.product(*(range(len(along)) for along in blocks))
     for place, window in zip(places, core.slices_from_chunks(blocks), strict=True):

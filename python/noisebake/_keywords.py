@@ -69,6 +69,8 @@ def settings_of(keywords: Mapping[str, object]) -> list[Setting]:
             raise _unknown(keyword)
         if key.names_file and isinstance(value, str | os.PathLike):
             settings.append((key.name, os.fspath(value), True))
+        elif key.name == "image" and value is not None:
+            raise TypeError(f"image takes a path or, in a layer, a NumPy array, not {type(value).__name__}")
         elif value is not None:
             settings.append((key.name, _text(key.name.replace("-", "_"), key, value), False))
     return settings

@@ -18,6 +18,7 @@ from . import _dask, _native
 from ._catalogue import KEYS, PRESETS
 from ._comparison import Comparison, comparison_from
 from ._devices import Machine
+from ._images import images_in
 from ._indexing import Indices, Values, take
 from ._keywords import help_text, parameters_of, parts_of, settings_of, with_shape_as_size
 from ._messages import warn
@@ -50,7 +51,8 @@ class Recipe:
         shape: The size in NumPy's order: (height, width) or (depth, height, width). Text, such as "ridge",
             sets the setting `shape` instead.
         layers: A dict from each layer's name to a dict of its keywords, or to its formula. If the layer
-            exists already, the keywords modify it.
+            exists already, the keywords modify it. An image layer's `image` is a path or a NumPy array, and
+            the array alone stands for that layer.
         channels: A dict like `layers`, for the channels "r", "g", "b" and "a" of a packed texture.
         parameters: A dict from each parameter's name to a number, or to a colour such as "#803020".
         outputs: A dict like `layers`, for the files of an asset. Each takes the formula, mapping and storage
@@ -81,11 +83,12 @@ class Recipe:
         rest: dict[str, Any] = dict(keywords)
         machine = source._machine if isinstance(source, Recipe) else Machine()
         self._machine: Machine = machine.changed(rest.pop("device", None), rest.pop("threads", None))
+        rest["layers"], images = images_in(rest.get("layers"))
         layers, channels, outputs = (parts_of(kind, rest.pop(kind, None)) for kind in ("layers", "channels", "outputs"))
         parameters = parameters_of(rest.pop("parameters", None))
         settings = settings_of(with_shape_as_size(rest))
-        self._native = _native.Recipe(base, settings, layers, channels, parameters, outputs)
-        self._levels: bytes | None = None
+        self._native = _native.Recipe(base, settings, layers, channels, parameters, outputs, images)
+        self._levels: _native.Levels | None = None
         warn(self._native.warnings())
 
     @property
@@ -203,12 +206,23 @@ class Recipe:
         """
         return _dask.to_dask(self, chunks)
 
-    def _measure(self) -> bytes | None:
-        """The levels of `minmax`, or None without it. They are cached, because measuring bakes everything."""
-        if self._levels is None and self._native.has_minmax():
+    def _needs_whole(self) -> bool:
+        """Whether baking any part takes work on the whole first."""
+        return self._native.has_minmax() or self._native.has_rasters()
+
+    def _measure(self) -> _native.Levels | None:
+        """The levels of `minmax` and the rasters, or None without those. They are made once, and kept."""
+        if self._levels is None and self._needs_whole():
             with self._machine.baker() as baker:
                 self._levels = baker.levels(self._native)
         return self._levels
+
+    def _measured(self) -> Recipe:
+        """A copy that can only be indexed. It has its levels and rasters, and so needs no images."""
+        copy = Recipe.__new__(Recipe)
+        copy.__setstate__((self.to_toml(), self._machine, None, []))
+        copy._levels = self._measure()
+        return copy
 
     def _bake(self, indices: Sequence[Indices], out: Values | None = None) -> Values:
         """Bakes the values at every combination of `indices`, which has one list for each axis."""
@@ -243,15 +257,18 @@ class Recipe:
         return self._native == other._native if isinstance(other, Recipe) else NotImplemented
 
     def __hash__(self) -> int:
-        # Equal recipes can differ in how `size` is written and in the sign of a zero, so leave both out.
-        return hash(re.sub(r"size = .*|-", "", self.to_toml()))
+        # Equal recipes can differ in how `size` is written, in an image's path and in the sign of a zero.
+        return hash(re.sub(r"(size|image) = .*|-", "", self.to_toml()))
 
-    def __getstate__(self) -> tuple[str, Machine, bytes | None]:
-        return self.to_toml(), self._machine, self._levels
+    def __getstate__(self) -> tuple[str, Machine, bytes | None, list[tuple[str, bytes]]]:
+        return self.to_toml(), self._machine, self._levels.to_bytes() if self._levels else None, self._native.images()
 
-    def __setstate__(self, state: tuple[str, Machine, bytes | None]) -> None:
-        text, self._machine, self._levels = state
-        self._native = _native.Recipe({"text": text}, [], [], [], [], [])
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        # A state of three parts is from a version without images, whose levels have another format.
+        text, self._machine, levels, images = state if len(state) == 4 else (*state[:2], None, [])
+        images = [(name, _native.Image.from_bytes(samples)) for name, samples in images]
+        self._native = _native.Recipe({"text": text}, [], [], [], [], [], images)
+        self._levels = _native.Levels(levels) if levels else None
 
     def __dask_tokenize__(self) -> tuple[str, str, int | None]:
         return self.to_toml(), self._machine.device, self._machine.threads

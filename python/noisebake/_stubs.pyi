@@ -49,6 +49,12 @@ class Settings(TypedDict, total=False):
     face: Literal["px", "nx", "py", "ny", "pz", "nz", "all"] | None
     formula: _Value | None
     erode: _Value | None
+    image: _Value | PathLike[str] | None
+    channel: Literal["grey", "r", "g", "b", "a", "color"] | None
+    filter: Literal["cubic", "linear", "nearest"] | None
+    edge: Literal["clamp", "repeat", "mirror"] | None
+    image_size: _Value | None
+    raster: _Value | None
     noise: Literal["perlin", "value", "white", "simplex", "cellular", "gabor"] | None
     seed: _Value | None
     cells: _Value | None
@@ -105,7 +111,7 @@ class Settings(TypedDict, total=False):
 
 class Keywords(Settings, total=False):
     preset: _Preset | None
-    layers: Mapping[str, Mapping[str, Any] | str | float] | None
+    layers: Mapping[str, Mapping[str, Any] | str | float | NDArray[Any]] | None
     channels: Mapping[str, Mapping[str, Any] | str | float] | None
     parameters: Mapping[str, _Number | str] | None
     outputs: Mapping[str, Mapping[str, Any] | str | float] | None

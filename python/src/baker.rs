@@ -5,14 +5,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use noisebake::{
-    BakerOptions, Excerpt, FileSet, Format, Levels, Notation, Part, Points, SaveOptions, Units,
-    Verifier, Warning,
+    BakerOptions, Excerpt, FileSet, Format, Notation, Part, Points, SaveOptions, Units, Verifier,
+    Warning,
 };
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use serde_json::json;
 
 use crate::call::{detached, on_own_pool, warning_text};
+use crate::rasters::Levels;
 use crate::recipe::Recipe;
 
 #[pyclass(frozen, module = "noisebake._native")]
@@ -50,8 +51,8 @@ impl Baker {
         self.baker.fallback_reason()
     }
 
-    fn levels(&self, py: Python<'_>, recipe: &Recipe) -> PyResult<Vec<u8>> {
-        detached(py, |observer| Ok(self.baker.levels(&recipe.0, observer)?.to_bytes()))
+    fn levels(&self, py: Python<'_>, recipe: &Recipe) -> PyResult<Levels> {
+        detached(py, |observer| self.baker.levels(&recipe.0, observer).map(Levels))
     }
 
     /// Bakes an excerpt into `values`. `indices` lists its frames, slices, rows and columns, in that order.
@@ -60,20 +61,19 @@ impl Baker {
         py: Python<'_>,
         recipe: &Recipe,
         indices: [PyReadonlyArray1<'_, u32>; 4],
-        levels: Option<&[u8]>,
+        levels: Option<&Levels>,
         mut values: PyReadwriteArray1<'_, f32>,
     ) -> PyResult<()> {
         let [frames, slices, rows, columns] = indices.each_ref().map(|list| list.as_slice());
         let (lists, values) = ([columns?, rows?, slices?, frames?], values.as_slice_mut()?);
         detached(py, |observer| {
-            let levels = levels.map(Levels::from_bytes).transpose()?;
             let excerpt = Excerpt::new(lists[0], lists[1])
                 .slices(lists[2])
                 .frames(lists[3])
                 .progress(observer);
             self.baker.bake_excerpt_into(
                 &recipe.0,
-                levels.iter().fold(excerpt, Excerpt::levels),
+                levels.iter().map(|levels| &levels.0).fold(excerpt, Excerpt::levels),
                 values,
             )
         })

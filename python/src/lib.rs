@@ -3,6 +3,7 @@
 
 mod baker;
 mod call;
+mod rasters;
 mod recipe;
 
 use std::ffi::OsString;
@@ -53,6 +54,8 @@ fn run_command(py: Python<'_>, words: Vec<OsString>) -> PyResult<u8> {
 mod _native {
     #[pymodule_export]
     use super::baker::Baker;
+    #[pymodule_export]
+    use super::rasters::{Image, Levels};
     #[pymodule_export]
     use super::recipe::Recipe;
     #[pymodule_export]

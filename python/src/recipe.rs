@@ -6,6 +6,7 @@ use noisebake::{Key, Points, Preset, RecipeBuilder, Result, Units};
 use pyo3::prelude::*;
 
 use crate::call::{detached, warning_text};
+use crate::rasters::Image;
 
 /// A setting's key, its value, and whether that names a file to read.
 type Setting = (String, String, bool);
@@ -44,8 +45,9 @@ fn apply(builder: RecipeBuilder, prefix: &str, settings: &[Setting]) -> Result<R
 #[pymethods]
 impl Recipe {
     /// Builds a recipe from `base` with `settings` on top. `layers`, `channels` and `outputs` hold the name and
-    /// the settings of each.
+    /// the settings of each. `images` has the samples of some layers.
     #[new]
+    #[expect(clippy::too_many_arguments, reason = "each is one kind of table")]
     fn new(
         py: Python<'_>,
         base: Option<Base>,
@@ -54,6 +56,7 @@ impl Recipe {
         channels: Vec<(String, Vec<Setting>)>,
         parameters: Vec<(String, String)>,
         outputs: Vec<(String, Vec<Setting>)>,
+        images: Vec<(String, Py<Image>)>,
     ) -> PyResult<Self> {
         detached(py, |_| {
             let base = match &base {
@@ -64,6 +67,14 @@ impl Recipe {
                 None => RecipeBuilder::default(),
             };
             let mut builder = apply(base, "", &settings)?;
+            for (name, image) in &images {
+                let image = image.get().0.clone();
+                builder = if builder.images().any(|(layer, _)| layer.eq_ignore_ascii_case(name)) {
+                    builder.supply_image(name, image)?
+                } else {
+                    builder.layer(name, RecipeBuilder::default().image(image))
+                };
+            }
             for (name, settings) in &layers {
                 let prefix = &format!("layer.{name}.");
                 builder = if builder.has_layer(name) {
@@ -121,6 +132,16 @@ impl Recipe {
 
     fn output(&self, py: Python<'_>, name: &str) -> PyResult<Self> {
         detached(py, |_| self.0.output(name).map(Self))
+    }
+
+    /// The name and the serialised samples of each image layer that has any.
+    fn images(&self, py: Python<'_>) -> PyResult<Vec<(&str, Vec<u8>)>> {
+        let supplied = || self.0.images().filter(|(_, image)| image.is_supplied());
+        detached(py, |_| supplied().map(|(name, image)| Ok((name, image.to_bytes()?))).collect())
+    }
+
+    fn has_rasters(&self) -> bool {
+        self.0.has_rasters()
     }
 
     fn has_minmax(&self) -> bool {

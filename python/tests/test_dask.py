@@ -37,6 +37,18 @@ def test_a_task_carries_only_the_recipe_and_a_window():
     assert max(sizes) < 3000
 
 
+def test_one_task_carries_an_image_and_makes_the_rasters(client):
+    image = np.random.default_rng(1).uniform(-1, 1, (200, 200)).astype(np.float32)
+    recipe = nb.Recipe(size=600, formula="a + distance(blur(a, 0.02))", layers={"a": image}, device="cpu")
+    array = recipe.to_dask(100)
+    sizes = sorted(len(pickle.dumps(task)) for task in dict(array.dask).values())
+    assert len(sizes) == 37
+    assert sizes[-2] < 3000 < image.nbytes < sizes[-1] < 2 * image.nbytes
+    # The other tasks get a recipe without the image, so they could not make a raster again.
+    assert recipe._measured()._native.images() == []
+    assert np.array_equal(client.compute(array).result(), recipe)
+
+
 def test_minmax_is_measured_in_one_task(client):
     def count_measurements():
         from noisebake import _devices

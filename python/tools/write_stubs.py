@@ -23,7 +23,7 @@ class Settings(TypedDict, total=False):
 TAIL = """
 class Keywords(Settings, total=False):
     preset: _Preset | None
-    layers: Mapping[str, Mapping[str, Any] | str | float] | None
+    layers: Mapping[str, Mapping[str, Any] | str | float | NDArray[Any]] | None
     channels: Mapping[str, Mapping[str, Any] | str | float] | None
     parameters: Mapping[str, _Number | str] | None
     outputs: Mapping[str, Mapping[str, Any] | str | float] | None

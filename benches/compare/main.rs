@@ -8,6 +8,7 @@ mod files;
 mod graphs;
 mod peers;
 mod race;
+mod rasters;
 mod sampler;
 mod scatter;
 mod shaders;
@@ -40,6 +41,7 @@ fn main() -> Outcome {
     shaders::run(table)?;
     graphs::run(table, peers)?;
     assets::run(table)?;
+    rasters::run(table)?;
     files::run(table, peers)
 }
 

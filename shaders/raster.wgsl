@@ -33,7 +33,9 @@ fn taps(cell: f32, last: u32, period: u32, fold: u32) -> vec4<i32> {
     }
     // Whole periods make the indices positive, because the sign of a remainder differs between languages.
     let periods = i32(period * (u32(FURTHEST_SAMPLE) / period + 2u));
-    let within = vec4<u32>(indices + vec4(periods)) % vec4(period);
+    let first = u32(indices.x + periods);
+    // DXC refuses naga's remainder of vectors.
+    let within = vec4(first % period, (first + 1u) % period, (first + 2u) % period, (first + 3u) % period);
     return vec4<i32>(min(within, vec4(fold) - within));
 }
 

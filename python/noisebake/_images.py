@@ -25,7 +25,9 @@ def images_in(layers: object) -> tuple[object, list[tuple[str, _native.Image]]]:
 def _image(place: str, array: NDArray[Any]) -> _native.Image:
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{place}: an image has real numbers, not {array.dtype}")
-    if array.ndim not in (2, 3) or array.ndim == 3 and not 1 <= array.shape[2] <= 4:
+    if array.ndim not in (2, 3):
+        raise TypeError(f"{place}: an image is an array of 2 or 3 axes, not ndarray of {array.ndim}")
+    if array.ndim == 3 and not 1 <= array.shape[2] <= 4:
         raise ValueError(f"{place}: the shape is {array.shape}; an image is (rows, columns) with up to 4 channels")
     try:
         return _native.Image((array.shape[1], array.shape[0]), np.ascontiguousarray(_samples(array)).reshape(-1))

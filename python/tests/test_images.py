@@ -33,7 +33,7 @@ def test_an_array_is_copied_and_takes_the_settings_of_an_image():
     assert np.allclose(recipe, VALUES)
     assert np.allclose(nb.bake(recipe, layers={"a": {"invert": True}}), -VALUES)
     assert not nb.bake(recipe, layers={"a": array}).any()
-    assert nb.Recipe(preset="island", size=9, layers={"shore": VALUES / 100}).verify().passed
+    assert nb.Recipe(preset="island", size=65, layers={"shore": VALUES / 100}).verify().passed
 
 
 def test_masked_and_infinite_samples_take_the_nearest_value():
@@ -44,7 +44,7 @@ def test_masked_and_infinite_samples_take_the_nearest_value():
 @pytest.mark.parametrize(
     ("array", "error"),
     [
-        (np.zeros(4), ValueError),
+        (np.zeros(4), TypeError),
         (np.zeros((4, 4, 5)), ValueError),
         (np.zeros((0, 4)), ValueError),
         (np.full((2, 2), np.nan), ValueError),

@@ -1,4 +1,4 @@
-//! The short commands, which bake no texture: `devices`, `sample`, `shader`, `presets` and `completions`.
+//! The short commands, which bake no texture: `devices`, `sample`, `recipe`, `shader`, `presets` and `completions`.
 
 use std::fs::File;
 use std::io::IsTerminal;
@@ -7,11 +7,12 @@ use std::path::Path;
 
 use clap::CommandFactory;
 use noisebake::{
-    Baker, Device, DeviceKind, Error, Language, Points, Preset, ShaderExport, ShaderTexture,
+    BakedFile, Baker, Device, DeviceKind, Error, Language, Points, Preset, ShaderExport,
+    ShaderTexture,
 };
 use serde_json::json;
 
-use super::args::{Arguments, Sample, ShaderArgs, only_file};
+use super::args::{Arguments, Noise, Sample, ShaderArgs, only_file};
 use super::console::{Console, Failure, Outcome, print, print_bytes, print_json, warn};
 use super::report::report_file;
 
@@ -60,6 +61,18 @@ pub(crate) fn sample(arguments: &Sample) -> Outcome<()> {
     })
 }
 
+pub(crate) fn recipe(noise: &Noise) -> Outcome<()> {
+    let resolved = if noise.only.len() == 1 { noise.resolve_one() } else { noise.resolve() };
+    // A baked file can show its recipe even if its images are gone.
+    let stored = || {
+        let file =
+            noise.recipe.as_ref().filter(|_| noise.settings.is_empty() && noise.only.is_empty())?;
+        Some(BakedFile::detect(file).ok()??.recipe().clone())
+    };
+    let recipe = resolved.or_else(|failure| stored().ok_or(failure))?;
+    print_bytes(recipe.to_toml_in(".").as_bytes())
+}
+
 pub(crate) fn shader(arguments: &ShaderArgs, console: Console) -> Outcome<()> {
     let output = only_file("output", &arguments.output)?.filter(|path| *path != Path::new("-"));
     let has_outputs = || arguments.noise.resolve().is_ok_and(|recipe| recipe.outputs().len() > 0);
@@ -90,7 +103,11 @@ pub(crate) fn shader(arguments: &ShaderArgs, console: Console) -> Outcome<()> {
         }
         return print_bytes(&shader.code);
     };
-    let beside = |texture: &ShaderTexture| path.with_file_name(format!("{}.exr", texture.name()));
+    // Two shaders in one folder may have functions of the same name, so the textures are named after the file.
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let beside = |texture: &ShaderTexture| {
+        path.with_file_name(texture.name().replacen(&arguments.name, &stem, 1) + ".exr")
+    };
     let files = shader
         .textures
         .iter()
@@ -98,8 +115,9 @@ pub(crate) fn shader(arguments: &ShaderArgs, console: Console) -> Outcome<()> {
     for (file, texture) in files.collect::<Outcome<Vec<_>>>()?.iter().zip(&shader.textures) {
         file.write(&texture.to_exr()?)?;
         console.summary(format_args!(
-            "{}: a texture that the shader reads",
-            beside(texture).display()
+            "{}: the shader's texture {}",
+            beside(texture).display(),
+            texture.name()
         ));
     }
     Ok(file.write(&shader.code)?)

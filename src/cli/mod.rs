@@ -21,7 +21,7 @@ mod verify;
 use args::{Arguments, Command, DeviceArgs};
 use clap::Parser;
 use clap::error::{ContextKind, ErrorKind};
-use console::{Console, ExitStatus, Failure, Outcome, print_bytes, unless_pipe_closed};
+use console::{Console, ExitStatus, Failure, Outcome, unless_pipe_closed};
 use noisebake::{Baker, BakerOptions, Device, Key};
 
 /// Runs a command line, whose first word is the program, and returns the exit status.
@@ -47,10 +47,7 @@ fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {
         Command::Devices { json } => inspect::devices(*json),
         Command::Sample(arguments) => inspect::sample(arguments),
         Command::Shader(arguments) => inspect::shader(arguments, console),
-        Command::Recipe(noise) => {
-            let recipe = if noise.only.len() == 1 { noise.resolve_one() } else { noise.resolve() };
-            print_bytes(recipe?.to_toml().as_bytes())
-        }
+        Command::Recipe(noise) => inspect::recipe(noise),
         Command::Presets => inspect::presets(),
         Command::Completions { shell } => inspect::completions(*shell),
     })

@@ -195,6 +195,7 @@ fn check_image(arguments: &Verify, recipe: &Recipe, image: &Path) -> Outcome<Com
     if noise.is_empty() {
         return Err(Failure::bad_input("--against: name the recipe that the image should show"));
     }
+    let has_choice = recipe.outputs().len() > 0 && noise.only.is_empty();
     let [(_, recipe)] = &noise.each(recipe)?[..] else {
         return Err(Failure::bad_input("--only: an image holds one output; name one"));
     };
@@ -208,6 +209,10 @@ fn check_image(arguments: &Verify, recipe: &Recipe, image: &Path) -> Outcome<Com
         } else if tolerance.is_none() && comparison.max_error < SMALL_ERROR {
             warn(
                 "these errors are small; if an exported shader drew the image, allow for its f32 positions with --tolerance",
+            );
+        } else if has_choice {
+            warn(
+                "this compares the recipe's own formula; if the image is an output, name it with --only",
             );
         }
     }

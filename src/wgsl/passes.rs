@@ -35,8 +35,8 @@ pub(crate) enum Pass {
 
 pub(crate) struct Passes {
     pub(crate) list: Vec<Pass>,
-    /// The number of planes for intermediate results. `None` if every output is a bare noise, in which case
-    /// the noise passes write straight to the outputs.
+    /// The number of planes for intermediate results. `None` if every output is a bare leaf, in which case
+    /// the passes of the leaves write straight to the outputs.
     pub(crate) planes: Option<usize>,
 }
 
@@ -64,10 +64,10 @@ impl PassDraft {
     }
 }
 
-/// Groups a tape's steps into passes. Noises run as early and operations as late as they can, which makes the
+/// Groups a tape's steps into passes. Leaves run as early and operations as late as they can, which makes the
 /// fewest passes.
 fn drafts(tape: &Tape) -> Vec<PassDraft> {
-    // A noise and the read of a neighbour each need their operands from an earlier pass. The round of such a step
+    // A leaf and the read of a neighbour each need their operands from an earlier pass. The round of such a step
     // is the number of them that have to run before it, one after another.
     let (mut waits, mut rounds) = (HashMap::<Step, usize>::new(), Vec::<Vec<Step>>::new());
     for &step in &tape.steps {
@@ -94,9 +94,9 @@ fn drafts(tape: &Tape) -> Vec<PassDraft> {
         drafts.extend(
             tape.depth_first(&needed, &mut done, |_| false).chunks(MOST_OPERATIONS).map(draft),
         );
-        let noises = Vec::from_iter(round.into_iter().filter(|step| matches!(step, Step::Leaf(_))));
-        drafts.extend(noises.chunks(1).map(draft));
-        done.extend(noises);
+        let leaves = Vec::from_iter(round.into_iter().filter(|step| matches!(step, Step::Leaf(_))));
+        drafts.extend(leaves.chunks(1).map(draft));
+        done.extend(leaves);
     }
     let rest = tape.depth_first(&tape.outputs, &mut done, |_| false);
     let (earlier, last) =

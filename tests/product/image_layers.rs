@@ -261,6 +261,49 @@ fn eight_bits_get_a_warning_where_they_are_heights() {
 }
 
 #[test]
+fn hidden_colours_skipped_samples_and_streaks_get_warnings() {
+    let folder = Folder::new();
+    folder.succeed("bake --device cpu --size 64 --ramp #fff0,#ffff --bits 16 -o cut.png");
+    folder.succeed("bake --device cpu --size 64 --bits 16 -o grey.png");
+    for (flags, advice) in [
+        ("i --set i.image=cut.png", "--set i.channel=a"),
+        ("i --set i.image=cut.png --set i.channel=grey", ""),
+        ("blur(i,0.1) --set i.image=grey.png", "--raster 64"),
+        ("blur(i,0.1) --set i.image=grey.png --raster 16", ""),
+        ("distance(i) --set i.image=grey.png", ""),
+        ("blur(x,0.1) --grid 2x1", "--split"),
+        ("i --set i.image=grey.png --grid 1x2", "--split"),
+        ("i --set i.image=grey.png --set i.edge=mirror --grid 1x2", ""),
+        ("blur(x,0.1) --split 2x1", ""),
+    ] {
+        let name =
+            if flags.contains("x1") || flags.contains("x2") { "{x}{y}.exr" } else { "a.exr" };
+        let said = folder
+            .succeed(&format!("bake --device cpu --size 16 --formula {flags} -o {name}"))
+            .stderr;
+        assert!(
+            said.contains(advice) && said.contains("warning") != advice.is_empty(),
+            "{flags}: {said}"
+        );
+    }
+}
+
+#[test]
+fn a_printed_recipe_finds_its_images_from_the_working_folder_and_needs_none() {
+    let folder = folder_with_island();
+    folder.succeed("bake --device cpu level/island.toml -o out/a.exr");
+    folder.write("printed.toml", folder.succeed("recipe out/a.exr").text());
+    folder.succeed("verify printed.toml --against out/a.exr");
+
+    std::fs::remove_dir_all(folder.path("level")).unwrap();
+    assert!(folder.succeed("recipe out/a.exr").text().contains("coast.png"));
+    folder
+        .run("bake out/a.exr -o b.exr")
+        .assert_failed(2, &["remembers this image", "its new path"]);
+    folder.run("bake --set a.image=out/a.exr -o b.exr").assert_failed(2, &["no formula"]);
+}
+
+#[test]
 fn mistakes_in_image_layers_name_their_cause() {
     let folder = folder_with_island();
     for (layer, cause) in [
@@ -300,7 +343,8 @@ fn the_command_writes_a_shaders_textures_beside_it() {
         [("land_r0_samples", "--size 16 --formula sketch"), ("land_r1_samples", "")]
     {
         assert!(shader.contains(&format!("sampler2D {texture};")), "{shader}");
-        folder.succeed(&format!("verify level/island.toml {settings} --against out/{texture}.exr"));
+        let file = texture.replace("land", "a");
+        folder.succeed(&format!("verify level/island.toml {settings} --against out/{file}.exr"));
     }
     assert!(folder.succeed("shader level/island.toml").stderr.contains("name one with --output"));
 }

@@ -132,6 +132,27 @@ fn damaged_images_never_panic() {
 }
 
 #[test]
+fn an_image_that_is_cut_in_half_is_refused_unless_all_its_texels_are_left() {
+    let (mut files, folder) = (files(), Folder::new());
+    CPU.save(&recipe("size=200"), folder.path("a.jpg")).unwrap();
+    let jpeg = folder.read("a.jpg");
+    let with_thumbnail =
+        [&jpeg[..2], b"\xff\xe5\0\x06\xff\xda\xff\xd9", &jpeg[2..], b"trailer"].concat();
+    files.extend([("a.jpg", jpeg), ("a.jpg", with_thumbnail)]);
+    for (name, bytes) in files {
+        let read = |bytes: &[u8]| {
+            folder.write(name, bytes);
+            let layer =
+                noisebake::Recipe::builder().image(noisebake::Image::from_file(folder.path(name)));
+            let layer = if name == "a.r16" { layer.set("image-size", "21x10")? } else { layer };
+            crate::common::builder("formula=i").layer("i", layer).build()
+        };
+        let whole = read(&bytes).unwrap();
+        assert!(read(&bytes[..bytes.len() / 2]).ok().is_none_or(|half| half == whole), "{name}");
+    }
+}
+
+#[test]
 fn what_cannot_be_read_gets_its_cause() {
     let array = |shape: &str| {
         npy(&format!("{{'descr': '<f4', 'fortran_order': False, 'shape': {shape}}}"), &[0; 9])

@@ -44,9 +44,9 @@ pub struct Worker {
 /// Evaluates and stores blocks.
 struct Blocks {
     evaluator: BlockEvaluator,
-    /// One buffer for each leaf's result if the outputs are bare noises, or a single one that a program
+    /// One buffer for each leaf's result if the outputs are bare leaves, or a single one that a program
     /// reuses.
-    noises: Vec<DualPlane>,
+    results: Vec<DualPlane>,
     machine: Machine,
 }
 
@@ -81,7 +81,7 @@ impl Worker {
     /// Allocates a worker for regions of up to `size` texels along x and y.
     pub fn new(plan: &Plan, prepared: &Prepared, size: [u32; 2]) -> Self {
         let derivatives = plan.tape.leaves.iter().map(|leaf| leaf.derivatives());
-        let (noises, machine) = match &prepared.outputs {
+        let (results, machine) = match &prepared.outputs {
             Outputs::Bare(_) => (derivatives.map(DualPlane::new).collect(), Machine::default()),
             Outputs::Program(program) => {
                 (vec![DualPlane::new(derivatives.max().unwrap_or(0))], Machine::new(program))
@@ -118,7 +118,7 @@ impl Worker {
         Self {
             blocks: Blocks {
                 evaluator: BlockEvaluator::new(plan, sections.collect()),
-                noises,
+                results,
                 machine,
             },
             coords: patch_size.map(|side| vec![CoordRun::default(); runs(side)]),
@@ -260,8 +260,8 @@ impl Blocks {
         let block = &Block { plan, prepared, place, extent, prefetcher: &prefetcher };
         match &prepared.outputs {
             Outputs::Bare(_) => {
-                for (leaf, noise) in self.noises.iter_mut().enumerate() {
-                    block.leaf(leaf, &mut self.evaluator, noise);
+                for (leaf, result) in self.results.iter_mut().enumerate() {
+                    block.leaf(leaf, &mut self.evaluator, result);
                 }
             }
             Outputs::Program(program) => {
@@ -271,13 +271,13 @@ impl Blocks {
                     block,
                     extent,
                     &mut self.evaluator,
-                    &mut self.noises[0],
+                    &mut self.results[0],
                 );
                 self.machine.drop_margin(prepared.level, program, margin);
             }
         }
         let output = |number: usize| match &prepared.outputs {
-            Outputs::Bare(outputs) => &self.noises[outputs[number].0].read(outputs[number].1)[..],
+            Outputs::Bare(outputs) => &self.results[outputs[number].0].read(outputs[number].1)[..],
             Outputs::Program(program) => self.machine.output(program, number),
         };
         for (number, (product, segment)) in

@@ -11,7 +11,7 @@ use super::paths::link_target;
 use super::readers::reader::{In, expect_shape};
 use super::sheet::Sheet;
 use super::sidecar;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, message, setting};
 use crate::plan::Sink;
 use crate::recipe::Format;
 use crate::recipe::{ColorSpace, InputFile, Provenance, Recipe, RecipeBuilder};
@@ -23,8 +23,12 @@ fn reader(path: &Path) -> Result<In> {
 impl Format {
     /// The recipe inside a file of this format.
     pub(crate) fn embedded(self, file: &mut In) -> Result<(Recipe, Provenance)> {
-        let missing =
-            || Error::unreadable("it holds no recipe; only files that noisebake baked do");
+        let missing = || {
+            Error::unreadable_with(message!(
+                "it holds no recipe; only files that noisebake baked do. To use its picture, give it to a layer as {}",
+                setting("image").in_layer("sketch")
+            ))
+        };
         Recipe::from_embedded(self.reader().recipe(file)?.ok_or_else(missing)?)
     }
 }

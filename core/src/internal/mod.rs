@@ -70,6 +70,7 @@ pub mod recipe {
     pub use crate::recipe::graph::Graph;
     pub use crate::recipe::graph::erosion::Erosion;
     pub use crate::recipe::graph::layers::check_name;
+    pub use crate::recipe::graph::survey::Survey;
     pub use crate::recipe::limits;
     pub use crate::recipe::mapping::Mapping;
     pub use crate::recipe::noise::basis::{Basis, Cellular};
@@ -89,7 +90,6 @@ pub mod recipe {
     pub use crate::recipe::settings::list::Settings;
     pub use crate::recipe::settings::overlay::{drop_idle, overlay};
     pub use crate::recipe::sphere::FACES;
-    pub use crate::recipe::survey::Survey;
     pub use crate::recipe::window::{Time, Window};
     pub use crate::{
         Bits, ColorSpace, Compression, Correction, Crop, Distance, Face, Fade, Feature, Fractal,

@@ -85,7 +85,7 @@ impl Recipe {
             .chain(coloured.then_some(Warning::Coloured))
             .chain(self.idle_settings())
             .chain(self.seams())
-            .chain(self.warnings_of_images())
+            .chain(self.warnings_of_images(tiles))
             .collect()
     }
 

@@ -190,6 +190,22 @@ impl Warning {
                 "{} has no effect, because floats and signed integers are read as they are; use remap in a formula",
                 setting("range").in_layer(layer)
             ),
+            Self::AlphaIgnored { layer } => message!(
+                "the image of the layer {} has transparent parts, whose hidden colours are read too; for its outline, \
+                 add {}, and to keep the colours, {}",
+                layer.as_str(),
+                setting_to("channel", "a").in_layer(layer),
+                setting_to("channel", "grey").in_layer(layer)
+            ),
+            Self::CoarseRaster { layer, side } => message!(
+                "blur skips samples of the large image in the layer {}, and so misses thin lines; add {}",
+                layer.as_str(),
+                setting_to("raster", side)
+            ),
+            Self::BesideRaster => message!(
+                "images and filters cover only the first tile, so the others get streaks of its edge; {}",
+                only_in(Notation::Flags, "cut one large image with --split instead", "cut one large image into tiles instead")
+            ),
             Self::RasterUnused => {
                 message!("{} has no effect without blur, distance or occlusion", setting("raster"))
             }

@@ -18,7 +18,7 @@ pub(crate) mod ramp;
 pub(crate) mod raster;
 pub(crate) mod settings;
 pub(crate) mod sphere;
-pub(crate) mod survey;
+
 mod warnings;
 pub(crate) mod window;
 
@@ -31,6 +31,7 @@ pub use formula::Formula;
 pub(crate) use formula::definition::LARGEST;
 pub(crate) use formula::dual::{Dual, dot};
 pub(crate) use formula::function::Function;
+pub(crate) use graph::survey::{Measured, Survey, Unknown};
 pub(crate) use graph::{Graph, Node, NodeId, Wave};
 pub use image::Image;
 pub(crate) use inputs::InputFile;
@@ -62,7 +63,6 @@ pub(crate) use settings::list::Settings;
 pub use settings::seeds::Seeds;
 pub(crate) use settings::values::AXIS_NAMES;
 pub use settings::values::{Axes, Crop, PerAxis, Range, Shape, Size};
-pub(crate) use survey::{Measured, Survey, Unknown};
 pub(crate) use warnings::UNREAL_SIDES;
 pub use warnings::{GodotLimit, Warning};
 pub(crate) use window::Window;

@@ -72,14 +72,6 @@ impl Filter {
     pub(crate) const RAYS: usize = 32;
     /// The most heights that `occlusion` reads along one ray. Stored recipes depend on it.
     pub(crate) const RAY_STEPS: i64 = 16;
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Blur { .. } => "blur",
-            Self::Distance => "distance",
-            Self::Occlusion { .. } => "occlusion",
-        }
-    }
 }
 
 /// Where a raster's samples come from.
@@ -115,7 +107,13 @@ impl Raster {
     pub fn describe(&self) -> String {
         match &self.source {
             RasterSource::Image(part) => format!("the layer {} ({})", part.layer, part.channel),
-            RasterSource::Filter(filter, _) => format!("a call of {}", filter.name()),
+            RasterSource::Filter(Filter::Blur { sigma }, _) => {
+                format!("a blur with a sigma of {sigma}")
+            }
+            RasterSource::Filter(Filter::Distance, _) => "a distance".into(),
+            RasterSource::Filter(Filter::Occlusion { radius, .. }, _) => {
+                format!("an occlusion with a radius of {radius}")
+            }
         }
     }
 }

@@ -155,6 +155,22 @@ pub enum Warning {
         /// The name of the image's layer.
         layer: String,
     },
+    /// An image has transparent parts, and its layer reads the grey because no `channel` is given.
+    #[non_exhaustive]
+    AlphaIgnored {
+        /// The name of the image's layer.
+        layer: String,
+    },
+    /// A blur reads an image on a raster so much smaller that it skips most of the image's samples.
+    #[non_exhaustive]
+    CoarseRaster {
+        /// The name of the image's layer.
+        layer: String,
+        /// The `raster` that would skip none.
+        side: u32,
+    },
+    /// The tiles of a grid lie beside an image or a filter's raster, where only its edge is left.
+    BesideRaster,
     /// The recipe sets `raster`, and has no filter.
     RasterUnused,
     /// A warning about one output.

@@ -87,7 +87,7 @@ impl Machine {
         }
     }
 
-    /// Runs the program over one block, after which `output` gives the results. `noise` is scratch space.
+    /// Runs the program over one block, after which `output` gives the results. `scratch` takes each leaf.
     pub(super) fn run(
         &mut self,
         level: Level,
@@ -95,7 +95,7 @@ impl Machine {
         block: &impl Leaves,
         extent: Extent,
         evaluator: &mut BlockEvaluator,
-        noise: &mut DualPlane,
+        scratch: &mut DualPlane,
     ) {
         let mut spare = self.spare.take().unwrap_or_else(plane);
         for &(register, number) in &program.coordinates {
@@ -118,14 +118,14 @@ impl Machine {
                             cells => moved[extent.rows()].copy_from_slice(&cells[extent.rows()]),
                         }
                     }
-                    block.leaf(*leaf, evaluator, noise);
+                    block.leaf(*leaf, evaluator, scratch);
                     for (axis, &register) in displacement.iter().enumerate() {
                         if self.can_lend(displacement, axis) {
                             std::mem::swap(&mut evaluator.moved[axis].value, self.plane(register));
                         }
                     }
                     for &(part, register) in parts {
-                        std::mem::swap(self.plane(register), noise.part(part));
+                        std::mem::swap(self.plane(register), scratch.part(part));
                     }
                 }
                 Action::Operation { kernel, operands, result, tests } => {

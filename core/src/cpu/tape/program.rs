@@ -61,7 +61,7 @@ pub(crate) struct Program {
 }
 
 /// The steps that count as masks, because they may well be 0 or 1 over a whole block: each `smoothstep`,
-/// `select`, `min` and `max`, and whatever is computed from one with no noise in between.
+/// `select`, `min` and `max`, and whatever is computed from one with no leaf in between.
 fn masks(tape: &Tape) -> HashSet<Step> {
     descendants(tape, |step| match step {
         Step::Leaf(_) => Some(false),
@@ -91,19 +91,19 @@ fn is_in(steps: &HashSet<Step>, operand: Operand) -> bool {
 }
 
 /// Schedules the steps: masks first, and each operation as soon as its operands are ready, so that a mask is
-/// known before the noises that it may let the block skip.
+/// known before the leaves that it may let the block skip.
 fn in_order(tape: &Tape, masks: &HashSet<Step>) -> Vec<Step> {
     let steps =
         tape.depth_first(&tape.outputs, &mut HashSet::new(), |operand| is_in(masks, operand));
     let mut places: HashMap<Step, usize> = HashMap::new();
-    let mut noises: usize = 0;
+    let mut leaves: usize = 0;
     for &step in &steps {
-        // An operation is scheduled right after the last noise that it depends on.
+        // An operation is scheduled right after the last leaf that it depends on.
         let waited_for =
             tape.operands(step).iter().filter_map(|operand| places.get(&operand.step()?));
-        noises += usize::from(matches!(step, Step::Leaf(_)));
+        leaves += usize::from(matches!(step, Step::Leaf(_)));
         let place =
-            if let Step::Leaf(_) = step { noises } else { waited_for.copied().max().unwrap_or(0) };
+            if let Step::Leaf(_) = step { leaves } else { waited_for.copied().max().unwrap_or(0) };
         places.insert(step, place);
     }
     let mut steps = steps;
@@ -272,7 +272,7 @@ mod tests {
     #[test]
     fn at_sea_an_island_evaluates_only_its_shore() {
         for map in [Map::Value, Map::Normal] {
-            let (mut ruled_out, mut noises) = (0, 0);
+            let (mut ruled_out, mut leaves) = (0, 0);
             for Instruction { work, needs } in program(
                 RecipeBuilder::from_toml(include_str!("../../../../examples/island.toml"))
                     .unwrap()
@@ -282,7 +282,7 @@ mod tests {
             {
                 match work {
                     _ if needs.iter().all(|need| need & ruled_out != 0) => {}
-                    Action::Leaf { .. } => noises += 1,
+                    Action::Leaf { .. } => leaves += 1,
                     Action::Operation { tests, .. } => {
                         ruled_out |= tests
                             .iter()
@@ -292,7 +292,7 @@ mod tests {
                     }
                 }
             }
-            assert_eq!(noises, 1, "{map}");
+            assert_eq!(leaves, 1, "{map}");
         }
     }
 

@@ -1,10 +1,12 @@
 //! Reads JPEG, WebP and TGA with the `image` crate. They all have 8 bits a channel.
 
+use std::io::{BufRead, Seek};
+
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::{Decoded, unsupported};
 use crate::error::{Error, Result};
-use crate::files::readers::reader::{In, damaged};
+use crate::files::readers::reader::{In, array, damaged};
 use crate::plan::Layout;
 use crate::recipe::{Bits, Format};
 
@@ -15,7 +17,34 @@ fn refusal(error: ImageError) -> Error {
     }
 }
 
+/// Checks that a JPEG has its end marker, and rewinds it. The decoder would fill the rest of a short file with grey.
+fn check_end_of_jpeg(file: &mut In) -> Result<()> {
+    const START_OF_SCAN: u8 = 0xda;
+    const END_OF_IMAGE: u8 = 0xd9;
+    let (mut is_in_scans, mut next) = (false, file.skip_until(0xff).map_err(Error::reading)?);
+    while next > 0 {
+        match array(file)? {
+            [END_OF_IMAGE] if is_in_scans => return file.rewind().map_err(Error::reading),
+            // A marker may be padded with more of its first byte.
+            [0xff] => continue,
+            [START_OF_SCAN] => is_in_scans = true,
+            // These have no length: a stuffed byte, a restart, and the start or the end of an image.
+            [0 | 1 | 0xd0..=0xd9] => {}
+            // A segment is skipped, because it may hold a thumbnail with markers of its own.
+            _ => {
+                let length = i64::from(u16::from_be_bytes(array(file)?));
+                file.seek_relative((length - 2).max(0)).map_err(Error::reading)?;
+            }
+        }
+        next = file.skip_until(0xff).map_err(Error::reading)?;
+    }
+    Err(Error::cut_short())
+}
+
 pub(super) fn read(file: &mut In, format: Format, decoder: ImageFormat) -> Result<Decoded> {
+    if format == Format::Jpeg {
+        check_end_of_jpeg(file)?;
+    }
     let mut reader = ImageReader::with_format(file, decoder);
     // Our own limits apply, before the first allocation that depends on the size.
     reader.no_limits();

@@ -139,7 +139,7 @@ impl Given {
                             .map_err(|reason| Error::invalid("set", reason))?
                     }
                 }
-                Owner::Either(channel) if is_layer(channel.name()) => {
+                Owner::Either(channel) if is_layer(channel.name()) || key.is_of_images() => {
                     Table::Layer(channel.name().into())
                 }
                 Owner::Either(channel) => Table::Channel(channel),

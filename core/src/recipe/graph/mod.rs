@@ -13,6 +13,7 @@ mod patterns;
 mod rasters;
 mod size;
 mod slopes;
+pub(crate) mod survey;
 
 use std::collections::BTreeSet;
 

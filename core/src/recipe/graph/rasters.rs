@@ -80,7 +80,10 @@ impl GraphBuilder<'_> {
         let advice = match length {
             0.0..=1.0 => return Ok(length),
             ..0.0 => String::new(),
-            _ => format!("; for {length} texels, write {length} / {width}"),
+            _ => format!(
+                "; for {length} texels, write {length} / {width}, which is {}",
+                (length / f64::from(width)) as f32
+            ),
         };
         Err((Some(1), format!("this length is in image widths, from 0 to 1{advice}")))
     }

@@ -221,6 +221,11 @@ impl Image {
             (Supply::Memory(pixels), _) => return Ok(Arc::clone(pixels)),
             (Supply::File(file), _) => match file.pixels(size) {
                 Ok(pixels) => return Ok(pixels),
+                Err(error) if self.remembered.or(self.digest).is_some() => message!(
+                    "{}; the recipe remembers this image, so put it back, or give {} its new path",
+                    error.message(),
+                    setting("image")
+                ),
                 Err(error) => error.message(),
             },
             (Supply::None, Some(path)) => message!(

@@ -134,6 +134,15 @@ impl Pixels {
         Ok(Self { digest, bits, scale, rows, bytes, missing })
     }
 
+    /// Whether the image has an alpha that is not the same everywhere.
+    pub(crate) fn has_cut_out(&self) -> bool {
+        let (size, channels) = (self.bits.bytes(), self.digest.channels);
+        let mut alphas =
+            self.bytes.chunks_exact(channels * size).map(|texel| &texel[texel.len() - size..]);
+        channels.is_multiple_of(2)
+            && alphas.next().is_some_and(|first| alphas.any(|alpha| alpha != first))
+    }
+
     /// The texels of the stored row with this `number`.
     pub(super) fn row(&self, number: usize) -> &[u8] {
         let length = self.bytes.len() / self.digest.size[1] as usize;

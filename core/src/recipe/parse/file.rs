@@ -29,11 +29,17 @@ impl Recipe {
     /// Writes the recipe with its defaults filled in. It reads back as an equal recipe. Of an image, the text has the
     /// path and a digest, but not the samples.
     pub fn to_toml(&self) -> String {
-        self.to_toml_in(None)
+        self.text_in(None)
     }
 
-    /// Like `to_toml`, for a text that is stored in `folder`, from which the paths of its images then start.
-    fn to_toml_in(&self, folder: Option<&Path>) -> String {
+    /// Like [`to_toml`](Self::to_toml), for a text that is stored in `folder`, from which the paths of its images
+    /// then start.
+    pub fn to_toml_in(&self, folder: impl AsRef<Path>) -> String {
+        self.text_in(folder.as_ref().canonicalize().ok().as_deref())
+    }
+
+    /// The recipe's text. `folder` must be absolute. Without it, the paths of images stay as they were given.
+    fn text_in(&self, folder: Option<&Path>) -> String {
         self.given.write(&self.written_settings(), |text, own| {
             let image = own.image.as_ref().map(|image| image.seen_from(folder));
             write_settings(text, &Settings { image, ..own.clone() });
@@ -64,7 +70,7 @@ impl Recipe {
         if let Some(correction) = correction {
             let _ = writeln!(notes, "corrections = [\"{correction}\"]");
         }
-        self.to_toml_in(folder.as_deref())
+        self.text_in(folder.as_deref())
             + if notes.is_empty() { "" } else { "\n[file.baked]\n" }
             + &notes
     }

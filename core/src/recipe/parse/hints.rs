@@ -7,7 +7,7 @@ use crate::recipe::formula::is_in_name;
 use crate::recipe::{Color, Noise, Ramp, limits};
 
 /// Functions and constants of other languages, and what to write for them.
-const FOREIGN: [(&[&str], &str); 23] = [
+const FOREIGN: [(&[&str], &str); 25] = [
     (&["ddx", "dfdx"], "dx(f)"),
     (&["ddy", "dfdy"], "dy(f)"),
     (&["vec2", "float2"], "the numbers one by one, as in length(x, y)"),
@@ -28,7 +28,9 @@ const FOREIGN: [(&[&str], &str); 23] = [
     (&["tan"], "sin(v) / cos(v)"),
     (&["atan"], "atan2(y, x)"),
     (&["ln"], "log(v)"),
-    (&["hypot", "distance", "dist"], "length(a, b)"),
+    (&["hypot", "dist"], "length(a, b)"),
+    (&["ao", "ambient_occlusion"], "occlusion(height, radius, relief)"),
+    (&["sdf"], "distance(f)"),
     (&["if", "select", "where"], "mix(a, b, step(edge, v))"),
     (&["fit", "map"], "remap(v, a, b, c, d)"),
     (&["tau"], "2 * pi"),

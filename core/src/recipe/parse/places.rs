@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::error::{Error, Message, Notation, message, only_in, setting, setting_to};
+use crate::error::{Error, Message, Notation, message, only_in, setting_to};
 use crate::recipe::{Channel, Key, Scope};
 
 /// A table of a recipe file.
@@ -47,7 +47,7 @@ impl Table {
                     .into();
             }
             _ if key.scope == Scope::Image => {
-                let of_layer = setting(key.name()).in_layer("sketch");
+                let of_layer = setting_to("image", "sketch.png").in_layer("sketch");
                 return message!(
                     "only a layer reads an image; write {} and {}",
                     of_layer,

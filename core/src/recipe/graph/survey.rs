@@ -54,22 +54,22 @@ impl Survey {
         {
             return None;
         }
-        let mut levels = Self { rasters: rasters.to_vec(), ..Self::unmeasured(graph) };
-        for (own, stretch) in levels.stretches.iter_mut().zip(&graph.stretches) {
+        let mut survey = Self { rasters: rasters.to_vec(), ..Self::unmeasured(graph) };
+        for (own, stretch) in survey.stretches.iter_mut().zip(&graph.stretches) {
             if stretch.normalize == Normalize::Equalize {
                 *own = StretchLevels::Even(Quantiles([0.0; _]));
             }
         }
-        let fits = levels.numbers_mut().count() == numbers.len();
-        levels.numbers_mut().zip(numbers).for_each(|(own, &number)| *own = number);
+        let fits = survey.numbers_mut().count() == numbers.len();
+        survey.numbers_mut().zip(numbers).for_each(|(own, &number)| *own = number);
         let is_sound = |stretch: &StretchLevels| match stretch {
             StretchLevels::Linear(linear) => linear.limit >= 0.0,
             StretchLevels::Even(quantiles) => quantiles.0.is_sorted(),
         };
         (fits
-            && levels.fields.iter().all(|field| field.limit >= 0.0)
-            && levels.stretches.iter().all(is_sound))
-        .then_some(levels)
+            && survey.fields.iter().all(|field| field.limit >= 0.0)
+            && survey.stretches.iter().all(is_sound))
+        .then_some(survey)
     }
 
     fn numbers_mut(&mut self) -> impl Iterator<Item = &mut f64> {

@@ -134,7 +134,7 @@ impl Error {
     }
 
     pub(crate) fn cut_short() -> Self {
-        Self::unreadable("the file is cut short; bake it again")
+        Self::unreadable("the file is cut short; bake, save or copy it again")
     }
 
     pub(crate) fn at_line(line: usize, reason: impl Into<Message>) -> Self {

@@ -132,7 +132,7 @@ fn damaged_images_never_panic() {
 }
 
 #[test]
-fn an_image_that_is_cut_in_half_is_refused_unless_all_its_texels_are_left() {
+fn no_image_that_is_cut_in_half_is_read() {
     let (mut files, folder) = (files(), Folder::new());
     CPU.save(&recipe("size=200"), folder.path("a.jpg")).unwrap();
     let jpeg = folder.read("a.jpg");
@@ -147,8 +147,7 @@ fn an_image_that_is_cut_in_half_is_refused_unless_all_its_texels_are_left() {
             let layer = if name == "a.r16" { layer.set("image-size", "21x10")? } else { layer };
             crate::common::builder("formula=i").layer("i", layer).build()
         };
-        let whole = read(&bytes).unwrap();
-        assert!(read(&bytes[..bytes.len() / 2]).ok().is_none_or(|half| half == whole), "{name}");
+        assert!(read(&bytes).is_ok() && read(&bytes[..bytes.len() / 2]).is_err(), "{name}");
     }
 }
 

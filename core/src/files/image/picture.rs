@@ -6,6 +6,7 @@ use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::{Decoded, unsupported};
 use crate::error::{Error, Result};
+use crate::files::readers::picture::is_whole_webp;
 use crate::files::readers::reader::{In, array, damaged};
 use crate::plan::Layout;
 use crate::recipe::{Bits, Format};
@@ -17,14 +18,14 @@ fn refusal(error: ImageError) -> Error {
     }
 }
 
-/// Checks that a JPEG has its end marker, and rewinds it. The decoder would fill the rest of a short file with grey.
+/// Checks that a JPEG has its end marker. The decoder would fill the rest of a short file with grey.
 fn check_end_of_jpeg(file: &mut In) -> Result<()> {
     const START_OF_SCAN: u8 = 0xda;
     const END_OF_IMAGE: u8 = 0xd9;
     let (mut is_in_scans, mut next) = (false, file.skip_until(0xff).map_err(Error::reading)?);
     while next > 0 {
         match array(file)? {
-            [END_OF_IMAGE] if is_in_scans => return file.rewind().map_err(Error::reading),
+            [END_OF_IMAGE] if is_in_scans => return Ok(()),
             // A marker may be padded with more of its first byte.
             [0xff] => continue,
             [START_OF_SCAN] => is_in_scans = true,
@@ -42,9 +43,13 @@ fn check_end_of_jpeg(file: &mut In) -> Result<()> {
 }
 
 pub(super) fn read(file: &mut In, format: Format, decoder: ImageFormat) -> Result<Decoded> {
-    if format == Format::Jpeg {
-        check_end_of_jpeg(file)?;
+    match format {
+        Format::Jpeg => check_end_of_jpeg(file)?,
+        // The texels may all be there, and the recipe that gives their range not.
+        Format::WebP if !is_whole_webp(file)? => return Err(Error::cut_short()),
+        _ => {}
     }
+    file.rewind().map_err(Error::reading)?;
     let mut reader = ImageReader::with_format(file, decoder);
     // Our own limits apply, before the first allocation that depends on the size.
     reader.no_limits();

@@ -51,6 +51,12 @@ impl Reader for JpegReader {
     }
 }
 
+/// Whether a WebP file is as long as its header says.
+pub(crate) fn is_whole_webp(file: &mut In) -> Result<bool> {
+    file.seek(SeekFrom::Start(4))?;
+    Ok(8 + u64::from(u32::from_le_bytes(array(file)?)) <= length(file)?)
+}
+
 pub(super) struct WebPReader;
 
 impl Reader for WebPReader {
@@ -69,8 +75,7 @@ impl Reader for WebPReader {
     }
 
     fn is_whole(&self, file: &mut In, _: &Sheet) -> Result<bool> {
-        file.seek(SeekFrom::Start(4))?;
-        Ok(8 + u64::from(u32::from_le_bytes(array(file)?)) <= length(file)?)
+        is_whole_webp(file)
     }
 
     fn read(&self, file: &mut In, sheet: &Sheet, sink: &mut Sink<'_>) -> Result<()> {

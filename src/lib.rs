@@ -68,11 +68,12 @@ pub use noisebake_core::{
     DdsHeader, Distance, Edge, Error, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit,
     Gradients, Green, Image, ImageChannel, Interpolation, Key, Map, Message, Noise, NormalSpace,
     Normalize, Notation, Parameter, PerAxis, Permutation, Points, Preset, Progress, Projection,
-    Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Rows, Sampler, Sampling, Seeds, Shape,
-    SimdLevel, Size, Slopes, Target, UnitGradientNoise, Units, Warning, limits,
+    Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Rows, Sampler, Sampling, Scatter, Seeds,
+    Shape, SimdLevel, Size, Slopes, Spacing, Target, UnitGradientNoise, Units, Warning, limits,
 };
 pub use output::{
-    BakedFile, FileSet, Part, ReportFile, SaveOptions, Saved, Tiles, remove_unfinished_files,
+    BakedFile, FileSet, Part, PointFormat, ReportFile, SaveOptions, Saved, Tiles,
+    remove_unfinished_files,
 };
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};
 /// The version of wgpu whose types this crate's functions take.

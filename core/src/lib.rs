@@ -19,6 +19,7 @@ mod progress;
 mod recipe;
 mod reference;
 mod sampler;
+mod scatter;
 mod simd;
 mod survey;
 
@@ -35,4 +36,5 @@ pub use recipe::{
 };
 pub use reference::{Reference, UnitGradientNoise};
 pub use sampler::Sampler;
+pub use scatter::{Scatter, Spacing};
 pub use simd::level::SimdLevel;

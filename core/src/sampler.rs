@@ -80,24 +80,37 @@ impl Sampler {
     /// recipe's own origin and then used for every chunk, so chunks join. Values elsewhere that exceed
     /// those extremes are clamped.
     pub fn new(recipe: &Recipe) -> Result<Self> {
-        Self::with_level(
-            recipe,
-            SimdLevel::available().first().copied().unwrap_or(SimdLevel::Baseline),
-        )
+        Self::with_level(recipe, SimdLevel::best())
     }
 
     /// Like [`new`](Self::new), but uses the given instruction set and not the best available one. It is an
     /// error if this processor lacks it.
     pub fn with_level(recipe: &Recipe, level: SimdLevel) -> Result<Self> {
+        Self::surveyed(
+            recipe,
+            level,
+            Threads::CALLER,
+            &SurveyCache::default(),
+            &mut Meter::silent(),
+        )
+    }
+
+    /// Prepares a recipe whose survey runs on these `threads`, and shares a `cache` with others.
+    pub(crate) fn surveyed(
+        recipe: &Recipe,
+        level: SimdLevel,
+        threads: Threads<'_>,
+        cache: &SurveyCache,
+        meter: &mut Meter<'_>,
+    ) -> Result<Self> {
         recipe.check_one_seed()?;
         let token = level.token().ok_or_else(|| level.not_available())?;
-        let bake = |plan: &Plan, region: &Region, _: &mut Meter<'_>, sink: &mut Sink<'_>| {
-            bake(token, plan, region, sink)
+        let bake = |plan: &Plan, region: &Region, meter: &mut Meter<'_>, sink: &mut Sink<'_>| {
+            bake(token, plan, region, meter, sink)
         };
-        let cache = &SurveyCache::default();
-        let surveyor =
-            Surveyor { threads: Threads::CALLER, bake: &bake, level: Some(token), cache };
-        let survey = surveyor.survey(recipe, &mut Meter::silent())?;
+
+        let surveyor = Surveyor { threads, bake: &bake, level: Some(token), cache };
+        let survey = surveyor.survey(recipe, meter)?;
         let ready = |input: Input| {
             let plan = Plan::new(recipe, &survey, input, Layout::new(recipe, Bits::F32));
             ReadyPlan { prepared: Prepared::new(token, &plan, Demand::Endless), plan }
@@ -258,7 +271,13 @@ impl Sampler {
 }
 
 /// Bakes a region of a plan on this thread, band by band.
-fn bake(level: Level, plan: &Plan, region: &Region, sink: &mut Sink<'_>) -> Result<()> {
+fn bake(
+    level: Level,
+    plan: &Plan,
+    region: &Region,
+    meter: &mut Meter<'_>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
     const BAND_TEXELS: u64 = 1 << 18;
     let prepared = Prepared::new(level, plan, Demand::Texels(region.texels()));
     let mut worker = Worker::new(plan, &prepared, [region.len(0), region.len(1)]);
@@ -267,6 +286,7 @@ fn bake(level: Level, plan: &Plan, region: &Region, sink: &mut Sink<'_>) -> Resu
         bytes.resize(band.texels() as usize * plan.texel_bytes(), 0);
         worker.region(plan, &prepared, &band, [0; 4], &mut bytes);
         sink(&bytes)?;
+        meter.advance(band.texels())?;
     }
     Ok(())
 }

@@ -171,6 +171,28 @@ class Recipe:
                 baker.sample(self._native, units, padded.reshape(-1), values[batch].reshape(-1))
         return values.reshape(given.shape[:-1] + ((channels,) if channels else ()))
 
+    def scatter(
+        self, spacing: float, *, density: str | float = 1, values: str | Sequence[str] = (), variant: int = 0
+    ) -> NDArray[np.float64]:
+        """Lists points for trees and rocks, no two of which are nearer than `spacing` texels.
+
+        Each row holds x, y, and then the result of each formula in `values`. The coordinates include the recipe's
+        origin. `density` is the share of the points that stand, from 0 to 1. The formulas can read the recipe's
+        layers and parameters, and what it bakes as `value`. Each `variant` is another arrangement. It runs on the CPU.
+        """
+        formulas = list(values) if isinstance(values, list | tuple) else [values]
+        if not isinstance(spacing, numbers.Real):
+            raise TypeError(f"spacing takes a number, not {type(spacing).__name__}")
+        if not isinstance(density, str | numbers.Real):
+            raise TypeError(f"density takes a formula or a number, not {type(density).__name__}")
+        if not all(isinstance(formula, str) for formula in formulas):
+            raise TypeError("values takes a formula or a list of formulas")
+        if not (isinstance(variant, numbers.Integral) and 0 <= int(variant) < 1 << 64):
+            raise ValueError("variant: use a whole number from 0 on")
+        with self._machine.changed("cpu", None).baker() as baker:
+            width, rows = baker.scatter(self._native, spacing, variant, str(density), list(map(str, formulas)))
+        return rows.reshape(-1, width)
+
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Bakes into a file, using bounded memory. The file is written atomically, and records the recipe.
 

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use noisebake::{
-    BakerOptions, Excerpt, FileSet, Format, Notation, Part, Points, SaveOptions, Units, Verifier,
-    Warning,
+    BakerOptions, Excerpt, FileSet, Format, Notation, Part, Points, SaveOptions, Scatter, Spacing,
+    Units, Verifier, Warning,
 };
-use numpy::{PyReadonlyArray1, PyReadwriteArray1};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -98,6 +98,30 @@ impl Baker {
                 .for_each(|(value, found)| *value = found);
             Ok(())
         })
+    }
+
+    /// Scatters points. Returns the number of columns, and the rows one after the other.
+    fn scatter<'py>(
+        &self,
+        py: Python<'py>,
+        recipe: &Recipe,
+        texels: f64,
+        variant: u64,
+        density: String,
+        values: Vec<String>,
+    ) -> PyResult<(usize, Bound<'py, PyArray1<f64>>)> {
+        let (recipe, spacing) = (recipe.0.to_builder(), Spacing::texels(texels).variant(variant));
+        let (width, rows) = on_own_pool(py, self.threads, move |observer| {
+            let (scatter, mut all) =
+                (Scatter::new(recipe, spacing, &density, &values, observer)?, Vec::<f64>::new());
+            scatter.for_each(observer, &mut |rows| {
+                all.try_reserve(rows.len()).map_err(std::io::Error::from)?;
+                all.extend(rows);
+                Ok(())
+            })?;
+            Ok((scatter.columns().len(), all))
+        })?;
+        Ok((width, PyArray1::from_vec(py, rows)))
     }
 
     /// Bakes the file or the set of files that `path` names. Returns the warnings about those files, without

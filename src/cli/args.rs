@@ -67,6 +67,15 @@ Examples:
   echo 100,250 | noisebake sample --preset mountains
   echo 3.14,42,7 | noisebake sample --units cells --dims 3 --octaves 1";
 
+const SCATTER_EXAMPLES: &str = "\
+List evenly spaced points for trees and rocks
+
+Examples:
+  noisebake scatter --spacing 12 -o points.csv
+  noisebake scatter --preset island --spacing 6 --density 'smoothstep(0.02, 0.1, value)' --values height=value -o trees.csv
+
+The formulas can read the recipe's layers and parameters, and what it bakes as 'value'.";
+
 const SHADER_EXAMPLES: &str = "\
 Export a recipe as a shader function of position
 
@@ -110,6 +119,9 @@ pub(crate) enum Command {
     /// Print the noise at points
     #[command(help_template = with_examples(SAMPLE_EXAMPLES))]
     Sample(Sample),
+    /// List evenly spaced points for trees and rocks
+    #[command(help_template = with_examples(SCATTER_EXAMPLES))]
+    Scatter(ScatterArgs),
     /// Export a recipe as a shader function
     #[command(help_template = with_examples(SHADER_EXAMPLES))]
     Shader(ShaderArgs),
@@ -298,6 +310,30 @@ pub(crate) struct Sample {
     pub(crate) noise: Noise,
     #[command(flatten)]
     pub(crate) machine: DeviceArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct ScatterArgs {
+    /// The least distance between two points
+    #[arg(long, value_name = "TEXELS", allow_hyphen_values = true)]
+    pub(crate) spacing: f64,
+    /// The share of the points that stand at each place, from 0 to 1
+    #[arg(long, value_name = "FORMULA", default_value = "1", allow_hyphen_values = true)]
+    pub(crate) density: String,
+    /// More columns after x and y, separated by commas
+    #[arg(long, value_name = "[NAME=]FORMULA", allow_hyphen_values = true)]
+    pub(crate) values: Vec<String>,
+    /// Another arrangement of the points, for a second kind of object
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(crate) variant: u64,
+    /// A .csv or .npy file (default: CSV on standard output)
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Vec<PathBuf>,
+    /// The most threads that compute (default: one for each core)
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub(crate) threads: Option<usize>,
+    #[command(flatten)]
+    pub(crate) noise: Noise,
 }
 
 #[derive(Args)]

@@ -85,7 +85,11 @@ impl From<Error> for Failure {
                 ExitStatus::Interrupted,
                 "interrupted; the unfinished file was not written",
             ),
-            Error::Invalid { setting: "formula" | "erode", ref reason, .. } => {
+            Error::Invalid {
+                setting: "formula" | "erode" | "density" | "values",
+                ref reason,
+                ..
+            } => {
                 // Keep only the line breaks of the reason, which ends the message. A break before it comes
                 // from a file's name, and must not start a line.
                 let message = error.to_string();

@@ -15,7 +15,11 @@ impl Command {
             Self::Bench(arguments) => arguments.machine.device.as_ref(),
             Self::Sample(arguments) => arguments.machine.device.as_ref().or(Some(&Device::Cpu)),
             Self::Devices { .. } => None,
-            Self::Shader(_) | Self::Recipe(_) | Self::Presets | Self::Completions { .. } => {
+            Self::Scatter(_)
+            | Self::Shader(_)
+            | Self::Recipe(_)
+            | Self::Presets
+            | Self::Completions { .. } => {
                 return false;
             }
         };

@@ -14,6 +14,7 @@ mod inspect;
 #[cfg(feature = "preview")]
 mod preview;
 mod report;
+mod scatter;
 mod settings;
 mod signals;
 mod verify;
@@ -46,6 +47,7 @@ fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {
         Command::Bench(arguments) => return bench::run(arguments, console),
         Command::Devices { json } => inspect::devices(*json),
         Command::Sample(arguments) => inspect::sample(arguments),
+        Command::Scatter(arguments) => scatter::run(arguments, console),
         Command::Shader(arguments) => inspect::shader(arguments, console),
         Command::Recipe(noise) => inspect::recipe(noise),
         Command::Presets => inspect::presets(),

@@ -1,4 +1,4 @@
-//! Checks the paths of the reports that a command writes: charts, heat maps and shaders.
+//! Checks the paths of the reports that a command writes: charts, heat maps, shaders and point lists.
 
 use std::path::{Path, PathBuf};
 

@@ -158,28 +158,8 @@ impl Noise {
 
     /// Like [`resolve`](Self::resolve), for a bake in `format`. `baked` counts unless `--only` is given.
     pub(crate) fn resolve_for(&self, format: Option<Format>, baked: Baked) -> Outcome<Recipe> {
-        if let Some(path) = self.recipe.as_ref().filter(|path| !path.exists())
-            && let Ok(preset) = path.to_string_lossy().parse::<Preset>()
-        {
-            return Err(Failure::bad_input(format!(
-                "{preset} is not a file; for the preset, write --preset {preset}"
-            )));
-        }
-        let base = match (&self.recipe, self.preset) {
-            (Some(path), _) => match BakedFile::detect(path)?.zip(format) {
-                Some((baked, format)) => baked.rebake_as(format),
-                None => RecipeBuilder::open(path)?,
-            },
-            (None, Some(preset)) => preset.builder()?,
-            (None, None) => Recipe::builder(),
-        };
-        let set =
-            |builder: RecipeBuilder, (key, value): &(&Key, OsString)| builder.set_flag(key, value);
-        let Settings { flags, overrides } = &self.settings;
-        let flagged = flags.iter().try_fold(base.clone(), set)?;
-        let builder = overrides
-            .iter()
-            .try_fold(flagged, |builder, (name, value)| builder.set_flag_in(name, value))?;
+        let base = self.base(format)?;
+        let builder = self.with_flags(base.clone())?;
         Ok(match baked {
             _ if !self.only.is_empty() => builder.only(&self.only).build(),
             Baked::Outputs => builder.every_output().build(),
@@ -188,5 +168,35 @@ impl Noise {
                 if base.build().is_ok() { builder.only::<&str>(&[]).build() } else { Err(error) }
             }),
         }?)
+    }
+
+    /// The recipe file, the preset or the defaults, for a bake in `format`.
+    pub(crate) fn base(&self, format: Option<Format>) -> Outcome<RecipeBuilder> {
+        if let Some(path) = self.recipe.as_ref().filter(|path| !path.exists())
+            && let Ok(preset) = path.to_string_lossy().parse::<Preset>()
+        {
+            return Err(Failure::bad_input(format!(
+                "{preset} is not a file; for the preset, write --preset {preset}"
+            )));
+        }
+        Ok(match (&self.recipe, self.preset) {
+            (Some(path), _) => match BakedFile::detect(path)?.zip(format) {
+                Some((baked, format)) => baked.rebake_as(format),
+                None => RecipeBuilder::open(path)?,
+            },
+            (None, Some(preset)) => preset.builder()?,
+            (None, None) => Recipe::builder(),
+        })
+    }
+
+    pub(crate) fn with_flags(&self, base: RecipeBuilder) -> Outcome<RecipeBuilder> {
+        let set =
+            |builder: RecipeBuilder, (key, value): &(&Key, OsString)| builder.set_flag(key, value);
+        let Settings { flags, overrides } = &self.settings;
+        let flagged = flags.iter().try_fold(base, set)?;
+        let builder = overrides
+            .iter()
+            .try_fold(flagged, |builder, (name, value)| builder.set_flag_in(name, value))?;
+        Ok(builder)
     }
 }

@@ -118,6 +118,24 @@ fn stored_files_find_their_images_and_verify() {
 }
 
 #[test]
+fn scattered_points_stay_where_they_are() {
+    let folder = crate::program::Folder::new();
+    for (flags, points) in [
+        (
+            "--size 12 --seed 7 --density 0.8",
+            "6.109375,2.03515625 0.1875,6.61328125 5.4609375,8.71875",
+        ),
+        (
+            "--size 9 --tile xy --variant 2 --origin -9000000000000,5",
+            "-8999999999996.445,7.87109375 -8999999999991.879,7.046875 -8999999999997.668,11.96484375",
+        ),
+    ] {
+        let listed = folder.succeed(&format!("scatter --spacing 4 {flags}")).text();
+        assert!(listed.lines().skip(1).eq(points.split(' ')), "{listed}");
+    }
+}
+
+#[test]
 fn stored_files_open_with_their_recipes_and_verify() {
     let mut formats = Vec::new();
     for path in

@@ -37,6 +37,7 @@ mod readers;
 #[rustfmt::skip]
 mod released_api;
 mod sampler;
+mod scatter;
 mod seeds;
 mod shading;
 mod spheres;

@@ -70,5 +70,9 @@ pub const FILTER_CHAIN: usize = 8;
 pub const TEXT_BYTES: usize = 4 << 20;
 /// The most bytes in the text of a point list.
 pub const POINT_LIST_BYTES: usize = 256 << 20;
+/// The most formulas whose values a list of scattered points has.
+pub const POINT_VALUES: usize = 32;
+/// The furthest origin at which points are scattered. An f64 still holds their fractions there.
+pub const SCATTER_ORIGIN: u64 = 10_000_000_000_000;
 /// The most bytes in a result that is returned in memory rather than streamed.
 pub const MEMORY_BYTES: u64 = 16 << 30;

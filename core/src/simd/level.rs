@@ -26,6 +26,11 @@ impl SimdLevel {
         Self::ALL.iter().copied().filter(|level| level.token().is_some()).collect()
     }
 
+    /// The fastest instruction set that this machine has.
+    pub(crate) fn best() -> Self {
+        Self::available().first().copied().unwrap_or(Self::Baseline)
+    }
+
     /// The error for a level that this processor lacks.
     pub(crate) fn not_available(self) -> Error {
         Error::Device(format!("this processor has no {self}; use the device 'cpu'"))

@@ -89,7 +89,7 @@ pub(crate) fn is_special(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|found| !found.is_file())
 }
 
-/// The place of a chart, a heat map or a shader, checked before the work that fills it.
+/// The place of a chart, a heat map, a shader or a point list, checked before the work that fills it.
 #[derive(Clone, Debug)]
 pub struct ReportFile(PathBuf);
 
@@ -108,10 +108,21 @@ impl ReportFile {
 
     /// Writes the file whole or not at all. A pipe or a device is written in place.
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
+        self.write_with(false, |out| Ok(out.write_all(bytes)?))
+    }
+
+    /// Like `write`, for contents that are streamed. `seeks` says whether `write` may go back.
+    pub(crate) fn write_with(
+        &self,
+        seeks: bool,
+        write: impl FnOnce(&mut dyn Out) -> Result<()>,
+    ) -> Result<()> {
         let written = if is_special(&self.0) {
-            fs::write(&self.0, bytes).map_err(Into::into)
+            fs::File::create(&self.0)
+                .map_err(Into::into)
+                .and_then(|mut file| write_stream(&mut file, seeks, write))
         } else {
-            Pending::write(&self.0, |out| Ok(out.write_all(bytes)?)).and_then(Pending::commit)
+            Pending::write(&self.0, write).and_then(Pending::commit)
         };
         written.map_err(|error| error.writing(&self.0))
     }

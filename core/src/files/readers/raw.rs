@@ -6,8 +6,7 @@ use crate::files::sheet::Sheet;
 use crate::plan::Sink;
 use crate::recipe::Format;
 
-/// The header of an `.npy` file, in NumPy's format 1.0 and padded so that the array begins at a multiple of
-/// 64 bytes. It is empty for the other raw formats.
+/// The header of an `.npy` file. It is empty for the other raw formats.
 pub fn header(sheet: &Sheet) -> Vec<u8> {
     if sheet.format != Format::Npy {
         return Vec::new();
@@ -20,9 +19,15 @@ pub fn header(sheet: &Sheet) -> Vec<u8> {
         Some(sheet.width),
         channels,
     ];
-    let shape: Vec<String> = axes.iter().flatten().map(u32::to_string).collect();
+    npy_header("<f4", &Vec::from_iter(axes.into_iter().flatten().map(u64::from)))
+}
+
+/// The header of an array with two axes or more, in NumPy's format 1.0. `kind` is NumPy's name for its type. It is
+/// padded so that the array begins at a multiple of 64 bytes.
+pub fn npy_header(kind: &str, shape: &[u64]) -> Vec<u8> {
+    let shape: Vec<String> = shape.iter().map(u64::to_string).collect();
     let fields =
-        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({}), }}", shape.join(", "));
+        format!("{{'descr': '{kind}', 'fortran_order': False, 'shape': ({}), }}", shape.join(", "));
     let padded = (10 + fields.len() + 1).next_multiple_of(64) - 10;
     [
         b"\x93NUMPY\x01\x00",

@@ -193,7 +193,9 @@ fn mistakes_name_their_flag() {
         ("--spacing 4 --density rgb(x,y,0)", ["--density", "one number"]),
         ("--spacing 4 --values h=1+", ["--values", "^"]),
         ("--spacing 4 --values x", ["--values", "NAME=FORMULA"]),
-        ("--spacing 4 --frames 2", ["flat image", "animation"]),
+        ("--spacing 4 --frames 2", ["--frames", "animation"]),
+        ("--spacing 4 --projection cube", ["--projection", "sphere"]),
+        ("--spacing 4 --values c=rgb(1,0,0),c_r=1", ["--values", "'c_r'"]),
         ("--spacing 4 --origin 20000000000000,0", ["--origin", "1e13"]),
         ("--spacing 4 -o a.png", ["--output", ".csv"]),
     ] {

@@ -1,7 +1,6 @@
 //! Turns the formulas of a point list into recipes, which share the layers and parameters of one recipe.
 
-use crate::error::{Error, Result, quoted, require};
-use crate::recipe::formula::is_in_name;
+use crate::error::{Error, Result, require};
 use crate::recipe::{Formula, Key, Recipe, RecipeBuilder, Settings, limits};
 
 /// The name under which a formula reads what the recipe itself bakes.
@@ -23,18 +22,11 @@ impl Column {
         };
         for text in texts {
             for text in text.split(&mut is_separator).map(str::trim) {
-                let named =
-                    text.split_once('=').filter(|(name, _)| name.trim().chars().all(is_in_name));
-                let (name, formula) =
-                    named.map_or((text, text), |(name, formula)| (name.trim(), formula));
-                let is_new = !["", "x", "y"].contains(&name)
-                    && columns.iter().all(|known| known.name != name);
-                let reason = format!(
-                    "{} cannot name a further column; write NAME=FORMULA with a new name",
-                    quoted(name)
-                );
-                require(is_new || text.is_empty(), "values", reason)?;
-                columns.push(Self { name: name.into(), formula: formula.into() });
+                let (name, formula) = text
+                    .split_once('=')
+                    .filter(|(name, _)| !name.contains('#'))
+                    .unwrap_or((text, text));
+                columns.push(Self { name: name.trim().into(), formula: formula.into() });
             }
         }
         let reason = format!(

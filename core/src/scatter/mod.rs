@@ -10,7 +10,7 @@ pub use darts::Spacing;
 use darts::{Area, Darts, STEPS};
 
 use crate::batches::{Batches, Threads};
-use crate::error::{Result, require};
+use crate::error::{Error, Result, quoted, require};
 use crate::progress::{Meter, Observer};
 use crate::recipe::{Formula, Recipe, RecipeBuilder, Sampling, limits};
 use crate::sampler::Sampler;
@@ -52,8 +52,22 @@ impl Pieces {
     /// The darts over the image of a recipe, or over its crop, with this `origin`.
     fn new(recipe: &Recipe, origin: [i64; 2], spacing: Spacing) -> Result<Self> {
         let window = &recipe.window;
-        let reason = "points are scattered over one flat image, and this is a volume, a sphere or an animation";
-        require(window.axes() == 2, "size", reason)?;
+        let flat = |what: &str| format!("points are scattered over one flat image, so {what}");
+        require(
+            window.projection.is_none(),
+            "projection",
+            flat("a sphere has none; bake it as an equirect map, and read that as an image"),
+        )?;
+        require(
+            window.time.is_none(),
+            "frames",
+            flat("an animation has none; leave the frames out"),
+        )?;
+        require(
+            window.axes() == 2,
+            "size",
+            flat("a volume has none; give only a width and a height"),
+        )?;
         let is_near = origin.iter().all(|along| along.unsigned_abs() <= limits::SCATTER_ORIGIN);
         require(
             is_near,
@@ -183,6 +197,15 @@ impl Scatter {
                     names.extend("rgba".chars().take(channels).map(|part| format!("{name}_{part}")))
                 }
             }
+        }
+
+        if let Some(index) = (1..names.len()).find(|&index| names[..index].contains(&names[index]))
+        {
+            let reason = format!(
+                "two columns are named {}; write NAME=FORMULA with a new name",
+                quoted(&names[index])
+            );
+            return Err(Error::invalid("values", reason));
         }
 
         let (cache, mut meter) = (SurveyCache::default(), Meter::new(0, Some(observer)));

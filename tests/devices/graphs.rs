@@ -1,7 +1,5 @@
 //! What holds for any layers and formulas.
 
-use std::cell::Cell;
-
 use noisebake::{Baker, Map, Points, Preset, Recipe, Size, Units, Verdict, Verifier};
 use proptest::prelude::*;
 
@@ -9,6 +7,7 @@ use crate::common::graphs::{self, SMOOTH, WILD, formula};
 use crate::common::random::{check, valid};
 use crate::common::{bits, builder, crop, recipe};
 use crate::properties::cases;
+use crate::tally::Tally;
 
 crate::tests![
     the_island_and_its_normal_map_verify,
@@ -82,28 +81,14 @@ fn a_layer_is_a_plain_bake_to_the_bit(baker: &Baker) {
 
 fn random_graphs_match_the_reference_and_wrong_output_does_not_pass(baker: &Baker) {
     for (graphs, is_smooth) in [(graphs::smooth(), true), (graphs::any(), false)] {
-        let (all, passed, caught) = (Cell::new(0), Cell::new(0), Cell::new(0));
+        let tally = Tally::default();
         check(cases(baker) / 2, valid(vec![graphs, graphs::window()]), |settings| {
             let recipe = recipe(&settings);
-            let comparison = Verifier::new(&recipe).check(baker).unwrap();
-            assert_ne!(comparison.verdict, Verdict::Fail, "{:?}", comparison.worst);
-
-            // A wrong texel gets every trial, so a few have to do.
             let corner = if recipe.size().depth().is_some() { "1,1,1,2x1x1" } else { "1,1,2x1" };
-            let corner = recipe.to_builder().set("crop", corner).unwrap().build().unwrap();
-            let mut values = baker.bake(&corner).unwrap();
-            values.iter_mut().for_each(|value| *value += 0.02 * value.abs().max(0.01));
-            let wrong = Verifier::new(&corner).check_values(&values).unwrap().verdict;
-            assert_ne!(wrong, Verdict::Pass);
-            for (count, holds) in
-                [(&all, true), (&passed, comparison.passed()), (&caught, wrong == Verdict::Fail)]
-            {
-                count.set(count.get() + u32::from(holds));
-            }
+            tally.judge(baker, &recipe, corner);
         });
         // Poles and chaotic warps leave some comparisons inconclusive.
-        let least = all.get() * if is_smooth { 19 } else { 15 } / 20;
-        assert!(passed.get().min(caught.get()) >= least, "{passed:?} and {caught:?} of {all:?}");
+        tally.assert_conclusive_in_twenty(if is_smooth { 19 } else { 15 });
     }
 }
 

@@ -11,6 +11,7 @@ mod outputs;
 mod promises;
 mod properties;
 mod rasters;
+mod tally;
 
 use libtest_mimic::{Arguments, Trial};
 use noisebake::{Backend, Baker, BakerOptions, DeviceInfo, DeviceKind, Tuning};

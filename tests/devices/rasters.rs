@@ -1,7 +1,5 @@
 //! What holds for images and filters.
 
-use std::cell::Cell;
-
 use noisebake::{Baker, DeviceKind, Image, Recipe, Verdict, Verifier};
 use proptest::prelude::*;
 
@@ -9,6 +7,7 @@ use crate::common::graphs::{SMOOTH, WILD, cells_for, formula};
 use crate::common::random::{check, joined, one_of, sometimes, valid};
 use crate::common::{bits, builder, crop, picture, recipe};
 use crate::properties::cases;
+use crate::tally::Tally;
 
 crate::tests![
     an_image_of_the_recipes_size_comes_back_exactly,
@@ -57,30 +56,14 @@ fn an_image_of_the_recipes_size_comes_back_exactly(baker: &Baker) {
 }
 
 fn random_rasters_match_the_reference_and_wrong_output_does_not_pass(baker: &Baker) {
-    let (all, passed, caught) = (Cell::new(0), Cell::new(0), Cell::new(0));
+    let tally = Tally::default();
     let place =
         joined(vec![sometimes(one_of("origin", &["-5,2"])), sometimes(one_of("rows", &["up"]))]);
     check(cases(baker), valid(vec![with_rasters(), place]), |settings| {
-        let recipe = recipe(&settings);
-        let comparison = Verifier::new(&recipe).check(baker).unwrap();
-        assert_ne!(comparison.verdict, Verdict::Fail, "{:?}", comparison.worst);
-
-        let corner = builder(&settings).set("crop", "6,1,2x1").unwrap().build().unwrap();
-        let mut values = baker.bake(&corner).unwrap();
-        values.iter_mut().for_each(|value| *value += 0.02 * value.abs().max(0.01));
-        let wrong = Verifier::new(&corner).check_values(&values).unwrap().verdict;
-        assert_ne!(wrong, Verdict::Pass);
-        for (count, holds) in
-            [(&all, true), (&passed, comparison.passed()), (&caught, wrong == Verdict::Fail)]
-        {
-            count.set(count.get() + u32::from(holds));
-        }
+        tally.judge(baker, &recipe(&settings), "6,1,2x1");
     });
     // Poles, and the distance to a contour that is not there, leave some comparisons inconclusive.
-    assert!(
-        passed.get().min(caught.get()) >= all.get() * 15 / 20,
-        "{passed:?} and {caught:?} of {all:?}"
-    );
+    tally.assert_conclusive_in_twenty(15);
 }
 
 fn crops_and_chunks_of_random_rasters_join(baker: &Baker) {

@@ -1,13 +1,13 @@
 //! Estimates the work of making a recipe's rasters, without making them.
 
-use crate::plan::{Input, Layout, Plan};
-use crate::recipe::{Bits, Mapping, RasterSource, Recipe, Survey};
+use crate::recipe::{RasterSource, Recipe, Survey};
+use crate::survey::bare_plan;
 
 /// The work of making one raster.
 pub struct RasterWork {
     /// The number of samples in the raster.
     pub samples: u64,
-    /// The cost of a filter's argument at each sample, as [`Plan::cost`] counts it. An image has none.
+    /// The cost of a filter's argument at each sample, as `Plan::cost` counts it. An image has none.
     pub argument_cost: Option<u64>,
 }
 
@@ -15,11 +15,7 @@ impl RasterWork {
     /// The work of each raster that a bake of `recipe` needs.
     pub fn all_of(recipe: &Recipe) -> Vec<Self> {
         let (graph, unmeasured) = (&recipe.graph, Survey::unmeasured(&recipe.graph));
-        let cost_of = |argument| {
-            let graph = graph.with_output(argument);
-            let bare = Recipe { graph, mapping: Mapping::Values, ..recipe.clone() };
-            Plan::new(&bare, &unmeasured, Input::Grid, Layout::new(&bare, Bits::F32)).cost()
-        };
+        let cost_of = |argument| bare_plan(recipe, graph.with_output(argument), &unmeasured).cost();
         let work = |number: usize| Self {
             samples: graph.rasters[number].samples() as u64,
             argument_cost: match graph.rasters[number].source {

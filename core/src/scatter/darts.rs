@@ -2,7 +2,7 @@
 //!
 //! The plane is cut into cells that are at least one spacing wide, so a dart can only clash with those of the nine
 //! cells around it. A round looks two cells further than the one after it. Any box can therefore be computed
-//! alone, from a fixed margin. All arithmetic is in integers, and stored levels depend on every bit of it.
+//! alone, from a fixed margin. All arithmetic is in integers, and stored point lists depend on every bit of it.
 
 use std::ops::Range;
 

@@ -90,7 +90,7 @@ impl Surveyor<'_> {
 }
 
 /// The plan that bakes the only output of `graph` as plain floats, over the whole window of `recipe`.
-fn bare_plan(recipe: &Recipe, graph: Graph, known: &Survey) -> Plan {
+pub(crate) fn bare_plan(recipe: &Recipe, graph: Graph, known: &Survey) -> Plan {
     let mut bare =
         Recipe { graph, window: recipe.window.whole(), mapping: Mapping::Values, ..recipe.clone() };
     bare.window.rows = Rows::Down;

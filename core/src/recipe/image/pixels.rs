@@ -1,5 +1,7 @@
 //! The decoded samples of an image, and the digest that identifies them.
 
+use std::sync::OnceLock;
+
 use twox_hash::XxHash3_128;
 
 use super::missing;
@@ -84,6 +86,8 @@ pub(crate) struct Pixels {
     pub(super) bytes: Vec<u8>,
     /// How many texels had a missing sample, which was filled in.
     pub(crate) missing: u64,
+    /// The answer of `has_cut_out`, which the warnings ask for each output and after each edit in the preview.
+    pub(super) cut_out: OnceLock<bool>,
 }
 
 impl Pixels {
@@ -131,7 +135,7 @@ impl Pixels {
             &XxHash3_128::oneshot(&bytes).to_le_bytes(),
         ];
         let digest = Digest { size, channels, hash: XxHash3_128::oneshot(&parts.concat()) as u64 };
-        Ok(Self { digest, bits, scale, rows, bytes, missing })
+        Ok(Self { digest, bits, scale, rows, bytes, missing, cut_out: OnceLock::new() })
     }
 
     /// Whether the image has an alpha that is not the same everywhere.
@@ -139,8 +143,8 @@ impl Pixels {
         let (size, channels) = (self.bits.bytes(), self.digest.channels);
         let mut alphas =
             self.bytes.chunks_exact(channels * size).map(|texel| &texel[texel.len() - size..]);
-        channels.is_multiple_of(2)
-            && alphas.next().is_some_and(|first| alphas.any(|alpha| alpha != first))
+        let varies = || alphas.next().is_some_and(|first| alphas.any(|alpha| alpha != first));
+        channels.is_multiple_of(2) && *self.cut_out.get_or_init(varies)
     }
 
     /// The texels of the stored row with this `number`.

@@ -64,12 +64,13 @@ use noisebake_core::internal::{
     cpu, error, files, internals, plan, progress, recipe, reference, survey,
 };
 pub use noisebake_core::{
-    Advice, Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction, Crop,
-    DdsHeader, Distance, Edge, Error, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit,
-    Gradients, Green, Image, ImageChannel, Interpolation, Key, Map, Message, Noise, NormalSpace,
-    Normalize, Notation, Parameter, PerAxis, Permutation, Points, Preset, Progress, Projection,
-    Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Rows, Sampler, Sampling, Scatter, Seeds,
-    Shape, SimdLevel, Size, Slopes, Spacing, Target, UnitGradientNoise, Units, Warning, limits,
+    Advice, Amount, Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction,
+    Crop, DdsHeader, Distance, Edge, Error, Face, Fade, Feature, Format, Formula, Fractal,
+    GodotLimit, Gradients, Green, Image, ImageChannel, Interpolation, Key, Map, Message, Noise,
+    NormalSpace, Normalize, Notation, Parameter, PerAxis, Permutation, Points, Preset, Progress,
+    Projection, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, RiverCheck, Rows, Sampler,
+    Sampling, Scatter, Seeds, Shape, SimdLevel, Size, Slopes, Spacing, Target, UnitGradientNoise,
+    Units, Warning, limits,
 };
 pub use output::{
     BakedFile, FileSet, Part, PointFormat, ReportFile, SaveOptions, Saved, Tiles,

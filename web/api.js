@@ -23,7 +23,7 @@
  *
  * @typedef {{ value: string | null, isGiven: boolean }} Setting
  * @typedef {{ channels: number, isColour: boolean, lacksHeights: boolean, isUpsideDown: boolean }} Texels
- * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion" | "image" | "output",
+ * @typedef {{ id: string, kind: "result" | "channel" | "noise" | "formula" | "erosion" | "rivers" | "image" | "output",
  *   isUsed: boolean, texels: Texels | null, settings: Record<string, Setting | undefined> }} Table
  *   A table of the recipe: a channel, a layer, an output, or the top level, whose id is empty. Only the last two
  *   have `texels`.
@@ -43,7 +43,8 @@
  * @typedef {{ message: string, line?: number | null, table?: string | null, key?: string | null,
  *   reason?: string | null }} Mistake
  *
- * @typedef {{ text: string, table: string, look: string, greys?: "range" | "stretched", revision?: number }} Subject
+ * @typedef {{ text: string, table: string, look: string, greys?: "range" | "stretched", revision?: number,
+ *   isStandIn?: boolean }} Subject
  *   The server ignores `revision`, which makes a subject differ from itself with older images.
  * @typedef {{ level: number, corner: number[], size: number[], image: number[] }} View
  *   A rectangle of one image. `corner` and `size` are in pixels, each of which is 2^level texels wide.

@@ -334,7 +334,7 @@ function settingIn({ tables, parameters }, table, key) {
  * @param {string} key
  */
 export function defines(table, key) {
-  return (table?.kind === "formula" && key === "formula") || key === "erode" || key === "image";
+  return (table?.kind === "formula" && key === "formula") || ["erode", "rivers", "image"].includes(key);
 }
 
 /** @type {(draft: Draft) => (other: Draft) => boolean} */

@@ -7,6 +7,10 @@ use std::sync::{Mutex, PoisonError};
 /// The size of the first batch. Batches grow only on a thread pool, because sizing them needs a clock and
 /// WebAssembly has none.
 const SMALLEST_BATCH: u64 = 4;
+/// The evaluations that `tabulate` hands to a thread at a time.
+const TABULATED_PIECE: usize = 256;
+/// The steps of `count_one` between two reports.
+const STEPS_PER_REPORT: u64 = 1 << 18;
 
 /// Where evaluations run.
 #[derive(Clone, Copy)]
@@ -65,13 +69,15 @@ fn in_parallel<T: Send>(batch: Range<u64>, evaluate: &(impl Fn(u64) -> T + Sync)
 pub struct Batches<'a, E> {
     threads: Threads<'a>,
     report: &'a mut dyn FnMut(u64) -> Result<(), E>,
+    /// The steps that `count_one` has counted since the last report.
+    unreported: u64,
 }
 
 impl<'a, E> Batches<'a, E> {
     /// Creates a runner that calls `report` with the number of evaluations in each finished batch. An error
     /// from `report` cancels the rest.
     pub fn new(threads: Threads<'a>, report: &'a mut dyn FnMut(u64) -> Result<(), E>) -> Self {
-        Self { threads, report }
+        Self { threads, report, unreported: 0 }
     }
 
     /// Evaluates the indices below `count`, and hands `take` the results in order.
@@ -107,6 +113,36 @@ impl<'a, E> Batches<'a, E> {
         };
         let report = &mut |count: u64| (self.report)(count * length as u64);
         Batches::new(self.threads, report).for_each(pieces.len() as u64, fill, drop)
+    }
+
+    /// Like [`collect`](Self::collect), for evaluations that are too quick to be handed out one by one.
+    pub(crate) fn tabulate<T: Clone + Default + Send>(
+        &mut self,
+        count: usize,
+        evaluate: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<T>, E> {
+        let mut results = vec![T::default(); count];
+        self.fill(&mut results, TABULATED_PIECE, |piece, results| {
+            for (index, result) in (piece * TABULATED_PIECE..).zip(results) {
+                *result = evaluate(index);
+            }
+        })?;
+        Ok(results)
+    }
+
+    /// Runs `work` with batches that can be cancelled like these, but whose evaluations are not counted.
+    pub(crate) fn uncounted<T>(&mut self, work: impl FnOnce(&mut Batches<'_, E>) -> T) -> T {
+        work(&mut Batches::new(self.threads, &mut |_| (self.report)(0)))
+    }
+
+    /// Counts one quick step of work that the calling thread does by itself, and reports now and then.
+    #[inline]
+    pub(crate) fn count_one(&mut self) -> Result<(), E> {
+        self.unreported += 1;
+        if self.unreported < STEPS_PER_REPORT {
+            return Ok(());
+        }
+        (self.report)(std::mem::take(&mut self.unreported))
     }
 
     /// Evaluates the indices below `count`, and returns the results in order.

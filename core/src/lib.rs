@@ -18,6 +18,7 @@ mod plan;
 mod progress;
 mod recipe;
 mod reference;
+mod rivers;
 mod sampler;
 mod scatter;
 mod simd;
@@ -28,13 +29,13 @@ pub use error::{Error, Result};
 pub use message::{Advice, Message, Notation};
 pub use progress::Progress;
 pub use recipe::{
-    Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction, Crop, DdsHeader,
-    Distance, Edge, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit, Gradients, Green,
-    Image, ImageChannel, Interpolation, Key, Map, Noise, NormalSpace, Normalize, Parameter,
-    PerAxis, Permutation, Points, Preset, Projection, Ramp, Range, Recipe, RecipeBuilder, Rows,
-    Sampling, Seeds, Shape, Size, Slopes, Target, Units, Warning, limits,
+    Amount, Axes, Bits, Channel, ChannelName, Color, ColorSpace, Compression, Correction, Crop,
+    DdsHeader, Distance, Edge, Face, Fade, Feature, Format, Formula, Fractal, GodotLimit,
+    Gradients, Green, Image, ImageChannel, Interpolation, Key, Map, Noise, NormalSpace, Normalize,
+    Parameter, PerAxis, Permutation, Points, Preset, Projection, Ramp, Range, Recipe,
+    RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, Units, Warning, limits,
 };
-pub use reference::{Reference, UnitGradientNoise};
+pub use reference::{Reference, RiverCheck, UnitGradientNoise};
 pub use sampler::Sampler;
 pub use scatter::{Scatter, Spacing};
 pub use simd::level::SimdLevel;

@@ -21,6 +21,8 @@ class Comparison:
         rms_error: The root-mean-square error.
         bound: The error that the worst texel was allowed.
         worst: The worst texel's indices along x, y, z and w.
+        rivers: What the check of the recipe's rivers found: "sound", or the name of a fault. It is None
+            without rivers. Their valleys are not computed a second way.
     """
 
     verdict: Literal["pass", "inconclusive", "fail"]
@@ -32,6 +34,7 @@ class Comparison:
     rms_error: float
     bound: float
     worst: tuple[int, ...]
+    rivers: str | None = None
 
     @property
     def passed(self) -> bool:
@@ -49,4 +52,5 @@ def comparison_from(text: str, device: str) -> Comparison:
     errors: dict[str, Any] = {
         name: math.inf if report[name] is None else report[name] for name in ("max_error", "rms_error", "bound")
     }
-    return Comparison(device=device, worst=tuple(report["worst"]["texel"]), **same, **errors)
+    worst = tuple(report["worst"]["texel"])
+    return Comparison(device=device, worst=worst, rivers=report.get("rivers"), **same, **errors)

@@ -12,7 +12,7 @@ use crate::reference::Threads;
 use crate::survey::Surveyor;
 
 /// What has to be made before any texel of a recipe: the measurements of `minmax`, `contrast` and `equalize`, and
-/// the rasters of its images and filters.
+/// the rasters of its images, filters and rivers.
 ///
 /// A [`Baker`] keeps those of its last few recipes. This type lets one baker make them for others, which take them
 /// through [`Excerpt::levels`](crate::Excerpt::levels). A clone shares the rasters.
@@ -90,6 +90,11 @@ impl Baker {
             numbers: survey.numbers(),
             rasters: survey.rasters,
         })
+    }
+
+    #[cfg(feature = "preview")]
+    pub(crate) fn lacks_rivers_of(&self, recipe: &Recipe) -> bool {
+        self.surveys.lacks_rivers_of(recipe)
     }
 
     pub(crate) fn survey(&self, recipe: &Recipe, meter: &mut Meter<'_>) -> Result<Survey> {

@@ -86,7 +86,7 @@ impl From<Error> for Failure {
                 "interrupted; the unfinished file was not written",
             ),
             Error::Invalid {
-                setting: "formula" | "erode" | "density" | "values",
+                setting: "formula" | "erode" | "rivers" | "strength" | "sea" | "density" | "values",
                 ref reason,
                 ..
             } => {

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use noisebake::{
-    BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Doubt, Recipe, Rows, Verdict, Verifier,
+    BakedFile, Baker, Case, Comparison, Device, DeviceInfo, Doubt, Recipe, RiverCheck, Rows,
+    Verdict, Verifier,
 };
 use serde_json::{Value, json};
 
@@ -123,6 +124,11 @@ impl Report {
             print(format_args!("{verdict:<5} {name}{tally}"))?;
             let shown = if failed.is_empty() { nearest.into_iter().collect() } else { failed };
             shown.iter().try_for_each(|finding| print(format_args!("      {}", finding.line())))?;
+            let rivers = || findings.iter().filter_map(|own| own.result.as_ref().ok()?.rivers);
+            let worst = rivers().find(|&own| own != RiverCheck::Sound).or_else(|| rivers().next());
+            worst
+                .iter()
+                .try_for_each(|check| print(format_args!("      {}", check.explanation())))?;
         }
         self.worst = self
             .worst

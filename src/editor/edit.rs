@@ -79,6 +79,7 @@ impl Change {
                 let layer = Settings {
                     formula: text(TableKind::Formula),
                     erode: text(TableKind::Erosion),
+                    rivers: text(TableKind::Rivers),
                     ..Settings::default()
                 };
                 add_layer(&mut given, name, layer)?;

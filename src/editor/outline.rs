@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::internals::*;
 use crate::plan::Region;
 use crate::recipe::{
-    Erosion, Field, Key, Mapping, Parameter, Projection, Recipe, Rows, Scope, Settings, Table,
-    overlay,
+    Erosion, Field, Key, Landscape, Mapping, Parameter, Projection, Recipe, Rows, Scope, Settings,
+    Table, overlay,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +22,7 @@ pub(super) enum TableKind {
     Noise,
     Formula,
     Erosion,
+    Rivers,
     Image,
     Output,
 }
@@ -35,6 +36,7 @@ impl TableKind {
             Table::Layer(_) if own.image.is_some() => Self::Image,
             Table::Layer(_) if own.formula.is_some() => Self::Formula,
             Table::Layer(_) if own.erode.is_some() => Self::Erosion,
+            Table::Layer(_) if own.rivers.is_some() => Self::Rivers,
             Table::Layer(_) => Self::Noise,
         }
     }
@@ -56,6 +58,7 @@ impl TableKind {
             }
             Self::Noise => drop(Field::resolve(&mut settings, window)?),
             Self::Erosion => drop(Erosion::resolve(&mut settings, window)?),
+            Self::Rivers => drop(Landscape::resolve(&mut settings, window)?),
             Self::Image => {
                 settings.image_channel.get_or_insert_default();
                 settings.filter.get_or_insert_default();
@@ -73,7 +76,8 @@ impl TableKind {
         let is_level = key.scope() == Scope::Result && name != "formula";
         let is_offered = match self {
             Self::Image => key.is_of_images() || is_level,
-            _ if key.scope() == Scope::Image => false,
+            Self::Rivers => key.is_of_rivers() || is_level,
+            _ if key.is_only_of_layers() => false,
             Self::Result | Self::Channel | Self::Noise if name == "erode" => false,
             Self::Result if key.scope() == Scope::OutputOnly => false,
             Self::Output if matches!(key.scope(), Scope::Recipe | Scope::Noise) => false,
@@ -113,7 +117,7 @@ pub(super) struct Outline {
     stacks: [Stack; 2],
     fps: Option<u32>,
     is_volume: bool,
-    /// Whether the result reads an image or a filter, so that its shader needs textures.
+    /// Whether the result reads any raster, so that its shader needs textures.
     has_rasters: bool,
     /// The projection, if the recipe covers a whole sphere and so can be shown as a globe.
     globe: Option<Projection>,

@@ -27,6 +27,9 @@ pub struct Subject {
     pub(super) look: Look,
     #[serde(default)]
     pub(super) greys: Greys,
+    /// Whether the picture only stands in for a better one, so that coarse valleys will do.
+    #[serde(default, rename = "isStandIn")]
+    pub(super) is_stand_in: bool,
 }
 
 /// A subject, and the view of it to bake.

@@ -18,7 +18,7 @@ use super::requests::{
     ViewRequest,
 };
 use super::stretch::{Greys, stretched};
-use super::subject::alone;
+use super::subject::{alone, with_coarse_valleys};
 use super::surface::Surface;
 use super::wording::warning_text;
 use super::work::{Cancellation, as_rgba};
@@ -33,6 +33,13 @@ use crate::recipe::{Bits, Recipe, Table, decode, limits};
 const THUMBNAIL_SIDE: u32 = 160;
 /// The most samples along each side from which a picture's stretch is measured.
 const STRETCH_SIDE: u32 = 256;
+
+/// How exactly a subject is shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Detail {
+    Thumbnail,
+    Full,
+}
 
 #[derive(Serialize)]
 struct Start {
@@ -116,21 +123,32 @@ impl Studio {
         })
     }
 
-    fn cpu(&self) -> &Baker {
-        self.cpu.as_ref().unwrap_or(&self.baker)
+    /// The baker for small bakes of `recipe`. That is the CPU, unless it would cut the picture's rivers a second time.
+    fn baker_for(&self, recipe: &Recipe, detail: Detail) -> &Baker {
+        let shares_rivers = detail == Detail::Full && recipe.has_rivers();
+        self.cpu.as_ref().filter(|_| !shares_rivers).unwrap_or(&self.baker)
     }
 
-    /// The recipe that shows a subject. Any stretch is measured from about `side` by `side` samples.
+    /// The recipe that shows a subject.
     fn recipe_of(
         &self,
-        Subject { text, table, look, greys }: &Subject,
-        side: u32,
+        Subject { text, table, look, greys, is_stand_in }: &Subject,
+        detail: Detail,
         cancellation: &Cancellation,
     ) -> Result<Recipe> {
-        let recipe = look.of(&alone(&self.document.read(text)?, table)?)?;
+        let mut recipe = look.of(&alone(&self.document.read(text)?, table)?)?;
+        let (is_coarse, stretch_side) = match detail {
+            Detail::Thumbnail => (recipe.has_rivers(), THUMBNAIL_SIDE),
+            Detail::Full => (*is_stand_in && self.baker.lacks_rivers_of(&recipe), STRETCH_SIDE),
+        };
+        if is_coarse {
+            recipe = with_coarse_valleys(&recipe)?;
+        }
         match greys {
             Greys::Range => Ok(recipe),
-            Greys::Stretched => stretched(self.cpu(), recipe, side, cancellation),
+            Greys::Stretched => {
+                stretched(self.baker_for(&recipe, detail), recipe, stretch_side, cancellation)
+            }
         }
     }
 
@@ -174,7 +192,7 @@ impl Studio {
         ViewRequest { subject, view }: ViewRequest,
         cancellation: &Cancellation,
     ) -> Result<Vec<u8>> {
-        let recipe = self.recipe_of(&subject, STRETCH_SIDE, cancellation)?;
+        let recipe = self.recipe_of(&subject, Detail::Full, cancellation)?;
         cancellation.bake(&self.baker, &recipe, &view, Bits::U8)
     }
 
@@ -185,15 +203,20 @@ impl Studio {
         cancellation: &Cancellation,
     ) -> Result<Vec<u8>> {
         let of = if subject.table.is_empty() { Surface::of_result } else { Surface::of_table };
-        let recipe = self.recipe_of(&subject, STRETCH_SIDE, cancellation)?;
+        let recipe = self.recipe_of(&subject, Detail::Full, cancellation)?;
         of(&recipe)?.bake(&self.baker, &view, cancellation)
     }
 
     /// Bakes a thumbnail. The reply is the width and the height, in one byte each, followed by RGBA pixels.
     pub fn thumbnail(&self, subject: Subject, cancellation: &Cancellation) -> Result<Vec<u8>> {
-        let recipe = self.recipe_of(&subject, THUMBNAIL_SIDE, cancellation)?;
+        let recipe = self.recipe_of(&subject, Detail::Thumbnail, cancellation)?;
         let view = View::of_whole(&recipe, THUMBNAIL_SIDE, [0; 2]);
-        let pixels = cancellation.bake(self.cpu(), &recipe, &view, Bits::U8)?;
+        let pixels = cancellation.bake(
+            self.baker_for(&recipe, Detail::Thumbnail),
+            &recipe,
+            &view,
+            Bits::U8,
+        )?;
         Ok([&view.size.map(|side| side as u8), &as_rgba(&recipe, &pixels)[..]].concat())
     }
 
@@ -202,8 +225,8 @@ impl Studio {
         Image { subject, image }: Image,
         cancellation: &Cancellation,
     ) -> Result<impl Serialize + use<>> {
-        let recipe = self.recipe_of(&subject, STRETCH_SIDE, cancellation)?;
-        Histogram::measure(self.cpu(), &recipe, image, cancellation)
+        let recipe = self.recipe_of(&subject, Detail::Full, cancellation)?;
+        Histogram::measure(self.baker_for(&recipe, Detail::Full), &recipe, image, cancellation)
     }
 
     /// The channel values of the view's first pixel. If the recipe gives colours or light, this is the value
@@ -213,7 +236,7 @@ impl Studio {
         ViewRequest { subject, view }: ViewRequest,
         cancellation: &Cancellation,
     ) -> Result<Vec<f32>> {
-        let recipe = self.recipe_of(&subject, STRETCH_SIDE, cancellation)?;
+        let recipe = self.recipe_of(&subject, Detail::Full, cancellation)?;
         let recipe = behind_colours(&recipe)?.unwrap_or(recipe);
         cancellation.values(&self.baker, &recipe, &View { size: [1; 2], ..view })
     }

@@ -7,6 +7,9 @@ use crate::error::Result;
 use crate::internals::*;
 use crate::recipe::{Given, Map, Mapping, Ramp, Recipe, RecipeBuilder, Table, overlay};
 
+/// The samples along the longer side of coarse valleys.
+const COARSE_SIDE: u32 = 129;
+
 /// How a recipe's values are presented.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -83,4 +86,15 @@ pub(super) fn alone(recipe: &Recipe, id: &str) -> Result<Recipe> {
     // Give a mask the range 0 to 1, so that it is shown and stored from black to white.
     let is_bare_mask = alone.given().top.range.is_none() && alone.mask_warning().is_some();
     if is_bare_mask { alone.to_builder().range([0.0, 1.0]).build() } else { Ok(alone) }
+}
+
+/// The recipe with its rivers and filters on a coarse grid. It has the same large valleys, and takes a moment.
+pub(super) fn with_coarse_valleys(recipe: &Recipe) -> Result<Recipe> {
+    let mut given = recipe.given().clone();
+    let coarse = |side: Option<u32>| Some(side.unwrap_or(COARSE_SIDE).min(COARSE_SIDE));
+    for layer in given.layers.values_mut().filter(|layer| layer.rivers.is_some()) {
+        layer.resolution = coarse(layer.resolution);
+    }
+    given.top.raster = coarse(given.top.raster);
+    RecipeBuilder::on_top_of(given).build()
 }

@@ -40,8 +40,8 @@ fn colors_of(recipe: &Recipe) -> Result<Option<Recipe>> {
 fn relief_of(recipe: &Recipe) -> Option<f64> {
     let around = if recipe.window().projection.is_some() { TAU } else { 1.0 };
     let cells = recipe.graph().reference_scale[0].extent * around;
-    let strength = recipe.settings().strength.filter(|_| recipe.mapping().gives_normals());
-    recipe.settings().relief.or(strength.map(|strength| strength / cells))
+    let strength = recipe.settings().strength.as_ref().filter(|_| recipe.mapping().gives_normals());
+    recipe.settings().relief.or(strength.and_then(|strength| Some(strength.number()? / cells)))
 }
 
 impl Surface {

@@ -18,6 +18,9 @@ const TIME_LIMIT: Duration = Duration::from_secs(60);
 const MOST_COST: u64 = 1 << 14;
 /// The cost of filtering one sample, in look-ups of a 2D octave. `occlusion`, the slowest, reads 256 heights.
 const FILTER_COST: u64 = 64;
+/// The cost of one sample of rivers, and how many times as much as in an engine their ground costs.
+const RIVERS_COST: u64 = 256;
+const REFERENCE_COST: u64 = 16;
 
 /// The most work that one request may ask for.
 #[derive(Clone, Copy)]
@@ -47,8 +50,12 @@ impl Allowance {
             samples += raster.samples;
             if let Some(argument) = raster.argument_cost {
                 highest = highest.max(argument);
-                of_filters = of_filters
-                    .saturating_add((argument + FILTER_COST).saturating_mul(raster.samples));
+                let of_sample = if raster.is_of_rivers {
+                    REFERENCE_COST.saturating_mul(argument) + RIVERS_COST
+                } else {
+                    argument + FILTER_COST
+                };
+                of_filters = of_filters.saturating_add(of_sample.saturating_mul(raster.samples));
             }
         }
         let fits_memory = samples <= self.samples;
@@ -58,6 +65,8 @@ impl Allowance {
         }
         let advice = if !fits_memory && of_filters == 0 {
             "use smaller images, or "
+        } else if recipe.has_rivers() && (!fits_memory || of_filters > of_texels) {
+            "lower the rivers' resolution or raster, or "
         } else if !fits_memory || of_filters > of_texels {
             "lower raster, use fewer filters, or "
         } else if measured > texels {

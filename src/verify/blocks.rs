@@ -199,11 +199,8 @@ impl BakedFile {
         }
         let tolerance =
             check.judges[0].tolerance.replaced_by(verifiers[0].tolerance.unwrap_or(f64::INFINITY));
-        Ok(check.tally.finish(
-            &tolerance,
-            check.worst.1.allowed * step,
-            Remedies::of(&sheet.recipe),
-        ))
+        let (bound, rivers) = (check.worst.1.allowed * step, check.judges[0].rivers);
+        Ok(check.tally.finish(&tolerance, bound, Remedies::of(&sheet.recipe)).with_rivers(rivers))
     }
 }
 

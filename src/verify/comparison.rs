@@ -4,6 +4,7 @@ use super::heat_map::HeatMap;
 use crate::error::{Message, Result, message, setting};
 use crate::internals::*;
 use crate::recipe::{Recipe, named};
+use crate::reference::RiverCheck;
 
 named! {
     /// The conclusion of a comparison with the reference.
@@ -13,7 +14,7 @@ named! {
         /// No texel was found to be wrong, but a wrong picture could have passed too. [`Doubt`] gives the
         /// reason.
         Inconclusive = "inconclusive",
-        /// At least one texel is beyond its bound.
+        /// At least one texel is beyond its bound, or the recipe's rivers have a fault.
         Fail = "fail",
     }
 }
@@ -138,6 +139,9 @@ pub struct Comparison {
     pub bound: f64,
     /// The worst texel.
     pub worst: WorstTexel,
+    /// What the check of the recipe's rivers found, or `None` if it has none. A fault fails the comparison.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rivers: Option<RiverCheck>,
     #[serde(skip)]
     pub(super) heat_map: HeatMap,
     #[serde(skip)]
@@ -145,6 +149,13 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    pub(super) fn with_rivers(self, rivers: Option<RiverCheck>) -> Self {
+        let has_fault = rivers.is_some_and(|check| check != RiverCheck::Sound);
+        let (verdict, doubt) =
+            if has_fault { (Verdict::Fail, None) } else { (self.verdict, self.doubt) };
+        Self { verdict, doubt, rivers, ..self }
+    }
+
     /// Whether the verdict is [`Verdict::Pass`].
     pub fn passed(&self) -> bool {
         self.verdict == Verdict::Pass

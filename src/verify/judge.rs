@@ -7,7 +7,7 @@ use super::tolerance::{BASE, Tolerance};
 use crate::internals::*;
 use crate::plan::Layout;
 use crate::recipe::{Bits, Conversion, Range, Recipe, Units, Window};
-use crate::reference::{Batches, Purpose, Reference, Refit, Rounding, decode};
+use crate::reference::{Batches, Purpose, Reference, Refit, RiverCheck, Rounding, decode};
 
 /// After this many mismatches the verdict is clear, and a texel gets only a few trials.
 const ENOUGH_MISMATCHES: u64 = 100;
@@ -44,6 +44,7 @@ pub(super) struct JudgedTexel {
 pub(super) struct Judge {
     pub(super) reference: Reference,
     pub(super) tolerance: Tolerance,
+    pub(super) rivers: Option<RiverCheck>,
     channels: usize,
     range: Range,
     remedies: Remedies,
@@ -77,6 +78,7 @@ impl Judge {
         let tolerance = Tolerance::of(recipe, conversion, &reference.normalizations());
         Ok(Self {
             tolerance: chosen.into_iter().fold(tolerance, Tolerance::replaced_by),
+            rivers: reference.check_rivers(batches)?,
             reference,
             channels: recipe.channels(),
             range: recipe.range(),
@@ -139,7 +141,8 @@ impl Judge {
         let (subject, channel) = tally.worst();
         let mut trials = self.trials(&subject, self.expected(&subject));
         (0..PAIRS).for_each(|_| trials.add_pair());
-        tally.finish(&self.tolerance, self.tolerance.at_texel(trials.bound(channel)), self.remedies)
+        let bound = self.tolerance.at_texel(trials.bound(channel));
+        tally.finish(&self.tolerance, bound, self.remedies).with_rivers(self.rivers)
     }
 
     fn expected(&self, subject: &JudgedTexel) -> [f64; 4] {

@@ -105,6 +105,7 @@ const GRIDS: &str = "
     formula=warp(picture,0.3,0) picture.filter=linear tile=xy origin=-999999999999000,5 map=normal
     formula=rotate(picture,30) picture.filter=nearest picture.channel=color sampling=vertex
     formula=blur(noise,0.02)+distance(noise)+occlusion(noise,0.1,0.2)/4 octaves=3 tile=x raster=90
+    formula=land+lake(land)+sqrt(flow(land)) land.rivers=noise+0.1 land.sea=0 land.lakes=1 land.resolution=90 octaves=2
 ";
 
 /// Recipes that are sampled at scattered points rather than on their grids, one to a line.

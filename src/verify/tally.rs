@@ -202,6 +202,7 @@ impl Tally {
             tolerance: tolerance.widest(),
             bound,
             worst: self.worst.worst,
+            rivers: None,
             heat_map: self.heat_map,
             remedies,
         }

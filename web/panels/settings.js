@@ -21,6 +21,7 @@ const ABOUT = {
   noise: "A noise, which formulas use by its name.",
   formula: "A formula of other layers, and of x, y, z and t.",
   erosion: "Another layer, with gullies carved into it.",
+  rivers: "Another layer, with valleys that drain. Formulas also read its flow() and its lake().",
   image: "An image file, which formulas use by this name.",
   output: "One file of the asset. It inherits from the result whatever it does not set.",
 };

@@ -92,8 +92,8 @@ export class Painter {
     const [views, start, abort] = [job.views[coarser], performance.now(), new AbortController()];
     this.#flight = { abort, expendable: start + (kind === "slow" ? 0 : OVERDUE) };
     const watchdog = kind === "quick" ? setTimeout(() => abort.abort(), OVERDUE) : 0;
-    const bake = async (/** @type {api.View} */ view) =>
-      new Picture(view, await job.bake(job.subject, view, abort.signal));
+    const subject = { ...job.subject, isStandIn: kind === "coarse" };
+    const bake = async (/** @type {api.View} */ view) => new Picture(view, await job.bake(subject, view, abort.signal));
     const pictures = await Promise.all(views.map(bake)).catch((error) => {
       if (!abort.signal.aborted) throw error;
     });

@@ -9,6 +9,7 @@ use std::path::Path;
 
 use fearless_simd::Level;
 
+use crate::RiverCheck;
 use crate::batches::Batches;
 #[cfg(feature = "files")]
 use crate::files::format::Abilities;
@@ -105,6 +106,8 @@ internals! {
             self.read_checked(settings, text)
         }
         fn is_of_erosion(&self) -> bool { self.is_of_erosion() }
+        fn is_of_rivers(&self) -> bool { self.is_of_rivers() }
+        fn is_only_of_layers(&self) -> bool { self.is_only_of_layers() }
         fn is_of_images(&self) -> bool { self.is_of_images() }
         fn need(&self) -> Option<Need> { self.need }
         fn scope(&self) -> Scope { self.scope }
@@ -207,6 +210,9 @@ internals! {
             batches: &mut Batches<'_, E>,
         ) -> Result<Self, E> {
             Self::measured(recipe, conversion, purpose, batches)
+        }
+        fn check_rivers<E>(&self, batches: &mut Batches<'_, E>) -> Result<Option<RiverCheck>, E> {
+            self.check_rivers(batches)
         }
         fn normalizations(&self) -> Vec<Normalization> { self.normalizations() }
         fn texel(&self, units: Units, point: [f64; 4], rounding: &mut Rounding) -> [f64; 4] {

@@ -85,6 +85,7 @@ pub mod recipe {
     pub use crate::recipe::parse::text::decode;
     pub use crate::recipe::ramp::Stop;
     pub use crate::recipe::raster::{Raster, RasterAxis, Samples};
+    pub use crate::recipe::rivers::Landscape;
     pub use crate::recipe::settings::key::{Scope, Slider};
     pub use crate::recipe::settings::kinds::choice_among;
     pub use crate::recipe::settings::list::Settings;
@@ -101,12 +102,12 @@ pub mod recipe {
 
 /// The f64 definition, with the trials that bound its errors.
 pub mod reference {
-    pub use crate::Reference;
     pub use crate::batches::{Batches, Threads, uninterrupted};
     pub use crate::reference::extremes::Refit;
     pub use crate::reference::raster::Purpose;
     pub use crate::reference::rounding::Rounding;
     pub use crate::reference::store::{decode, encode};
+    pub use crate::{Reference, RiverCheck};
 }
 
 /// The making of levels and rasters.

@@ -7,8 +7,10 @@ use crate::survey::bare_plan;
 pub struct RasterWork {
     /// The number of samples in the raster.
     pub samples: u64,
-    /// The cost of a filter's argument at each sample, as `Plan::cost` counts it. An image has none.
+    /// The cost of the raster's arguments at each sample, as `Plan::cost` counts it. An image has none.
     pub argument_cost: Option<u64>,
+    /// Whether the raster is a part of rivers, whose arguments go through the reference.
+    pub is_of_rivers: bool,
 }
 
 impl RasterWork {
@@ -18,10 +20,9 @@ impl RasterWork {
         let cost_of = |argument| bare_plan(recipe, graph.with_output(argument), &unmeasured).cost();
         let work = |number: usize| Self {
             samples: graph.rasters[number].samples() as u64,
-            argument_cost: match graph.rasters[number].source {
-                RasterSource::Image(_) => None,
-                RasterSource::Filter(_, argument) => Some(cost_of(argument)),
-            },
+            argument_cost: (graph.rasters[number].source.arguments().into_iter().map(cost_of))
+                .reduce(u64::saturating_add),
+            is_of_rivers: matches!(graph.rasters[number].source, RasterSource::Rivers(..)),
         };
         graph.needed_rasters().into_iter().map(work).collect()
     }

@@ -38,21 +38,13 @@ impl Recipe {
         warnings
     }
 
-    /// The rasters that `roots` read directly, and not through a filter.
-    fn rasters_read_by(&self, roots: &[NodeId]) -> impl Iterator<Item = &Raster> + use<'_> {
-        self.graph.evaluated_for(roots).filter_map(|node| match *node {
-            Node::Raster(raster) => Some(&self.graph.rasters[raster]),
-            _ => None,
-        })
-    }
-
     /// The warning for a blur on a default `raster` that is less than half as fine as an image which it reads.
     fn coarse_blur(&self, raster: &Raster) -> Option<Warning> {
         let RasterSource::Filter(Filter::Blur { .. }, argument) = raster.source else {
             return None;
         };
         let longest = |raster: &Raster| raster.size()[0].max(raster.size()[1]);
-        self.rasters_read_by(&[argument]).find_map(|read| {
+        self.graph.rasters_read_by(&[argument]).find_map(|read| {
             let RasterSource::Image(part) = &read.source else { return None };
             let side = longest(read).min(limits::RASTER_SIDE);
             (self.settings.raster.is_none() && side > 2 * longest(raster))
@@ -62,10 +54,10 @@ impl Recipe {
 
     /// Whether a world of this many tiles reaches beyond the edge of a raster that is clamped by default.
     fn has_streaks(&self, tiles: [u32; 3]) -> bool {
-        self.rasters_read_by(&self.graph.outputs).any(|raster| {
+        self.graph.rasters_read_by(&self.graph.outputs).any(|raster| {
             let is_chosen = match &raster.source {
                 RasterSource::Image(part) => self.given.layers[&part.layer].edge.is_some(),
-                RasterSource::Filter(..) => false,
+                RasterSource::Filter(..) | RasterSource::Rivers(..) => false,
             };
             !is_chosen
                 && raster
@@ -78,7 +70,7 @@ impl Recipe {
 
     /// The warning for an image of 8 bits that these `heights` read without a filter.
     pub(crate) fn terraces_in(&self, heights: &[NodeId]) -> Option<Warning> {
-        self.rasters_read_by(heights).find_map(|raster| {
+        self.graph.rasters_read_by(heights).find_map(|raster| {
             let RasterSource::Image(part) = &raster.source else { return None };
             (part.image.loaded()?.bits == Bits::U8)
                 .then(|| Warning::Terraces { layer: part.layer.clone() })

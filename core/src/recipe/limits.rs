@@ -62,7 +62,9 @@ pub const IMAGE_SIDE: u32 = 1 << 16;
 pub const IMAGE_TEXELS: u64 = 300_000_000;
 /// The most samples along a side of a filter's raster.
 pub const RASTER_SIDE: u32 = 16_385;
-/// The most rasters that one output reads. Each channel of a colour is one.
+/// The most samples along a side of the grid of a `rivers` layer.
+pub const RIVERS_SIDE: u32 = 8193;
+/// The most rasters that one output reads. Each channel of a colour is one, and a layer of rivers is three.
 pub const RASTERS: usize = 64;
 /// The most filters in a chain, each of which reads the result of the one before.
 pub const FILTER_CHAIN: usize = 8;

@@ -194,7 +194,9 @@ impl Mapping {
 /// The factor on derivatives per cell, from `strength` or `relief`. `cells` is the image's width in cells.
 fn strength(settings: &mut Settings, cells: f64) -> Result<f64> {
     let usual = if settings.map == Some(Map::Shade) { 0.5 } else { 1.0 };
-    let Some(relief) = settings.relief else { return Ok(*settings.strength.get_or_insert(usual)) };
+    let Some(relief) = settings.relief else {
+        return Ok(settings.strength.get_or_insert(usual.into()).number().unwrap_or(usual));
+    };
     let reason =
         message!("{} and {} say the same thing; give one", setting("relief"), setting("strength"));
     require(settings.strength.is_none(), "relief", reason).map(|()| relief * cells)

@@ -16,6 +16,7 @@ mod presets;
 mod provenance;
 pub(crate) mod ramp;
 pub(crate) mod raster;
+pub(crate) mod rivers;
 pub(crate) mod settings;
 pub(crate) mod sphere;
 
@@ -50,6 +51,8 @@ pub use provenance::Correction;
 pub(crate) use provenance::Provenance;
 pub use ramp::Ramp;
 pub(crate) use raster::{Filter, Raster, RasterAxis, RasterSource, Samples};
+pub(crate) use rivers::{Landscape, Rivers, RiversPart};
+pub use settings::amount::Amount;
 pub use settings::format::Format;
 pub use settings::key::Key;
 pub(crate) use settings::key::Scope;

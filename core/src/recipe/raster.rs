@@ -1,4 +1,4 @@
-//! Rasters: grids of samples that cover a formula's x and y from 0 to 1. Images and filters give them.
+//! Rasters: grids of samples that cover a formula's x and y from 0 to 1. Images, filters and rivers give them.
 
 use std::fmt;
 use std::ops::Deref;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::recipe::image::ImagePart;
-use crate::recipe::{Edge, Interpolation, NodeId, Sampling, Window};
+use crate::recipe::{Edge, Interpolation, NodeId, Rivers, RiversPart, Sampling, Window};
 
 /// How a raster's samples lie along x or along y. Sample `i` is at the coordinate `(i + phase) / span`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,6 +80,18 @@ pub(crate) enum RasterSource {
     Image(ImagePart),
     /// A filter of this node's values at the samples.
     Filter(Filter, NodeId),
+    Rivers(Rivers, RiversPart),
+}
+
+impl RasterSource {
+    /// The nodes that are evaluated at the samples to make the raster.
+    pub(crate) fn arguments(&self) -> Vec<NodeId> {
+        match self {
+            Self::Image(_) => Vec::new(),
+            Self::Filter(_, argument) => vec![*argument],
+            Self::Rivers(rivers, _) => vec![rivers.ground, rivers.strength],
+        }
+    }
 }
 
 /// The description of a raster. Its samples are made later, by a survey.
@@ -114,6 +126,11 @@ impl Raster {
             RasterSource::Filter(Filter::Occlusion { radius, .. }, _) => {
                 format!("an occlusion with a radius of {radius}")
             }
+            RasterSource::Rivers(Rivers { layer, .. }, part) => match part {
+                RiversPart::Heights => format!("the layer {layer}"),
+                RiversPart::Flow => format!("flow({layer})"),
+                RiversPart::Lake => format!("lake({layer})"),
+            },
         }
     }
 }

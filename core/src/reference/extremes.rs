@@ -180,9 +180,11 @@ impl GraphEvaluator {
             for ends in pairs.skip(1) {
                 let mut candidate = before.clone();
                 *candidate.normalizer_mut(measured) = Normalizer::Between(ends);
-                // A later stretch or raster may read what has changed.
+                // A later stretch or filter may read what has changed. Rivers never read a device's extremes.
                 for &later in &all[number + 1..] {
-                    if !matches!(later, Unknown::Levels(Measured::Field(_))) {
+                    let is_rivers =
+                        self.graph.rivers().any(|(own, _)| later == Unknown::Raster(own));
+                    if !is_rivers && !matches!(later, Unknown::Levels(Measured::Field(_))) {
                         candidate.measure(later, window, batches)?;
                     }
                 }

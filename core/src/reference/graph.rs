@@ -61,8 +61,12 @@ impl GraphEvaluator {
 
     /// This evaluator with `node` as its only output.
     pub(super) fn of_node(&self, node: NodeId) -> Self {
-        let Self { fields, stretches, rasters, purpose, .. } = self.clone();
-        Self { purpose, ..Self::new(self.graph.with_output(node), fields, stretches, rasters) }
+        self.of_nodes(vec![node])
+    }
+
+    pub(super) fn of_nodes(&self, outputs: Vec<NodeId>) -> Self {
+        let Self { graph, fields, stretches, rasters, purpose, .. } = self.clone();
+        Self { purpose, ..Self::new(Graph { outputs, ..graph }, fields, stretches, rasters) }
     }
 
     /// The value of each output.

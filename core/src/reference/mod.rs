@@ -15,6 +15,7 @@ mod lattice;
 mod normalization;
 mod position;
 pub(crate) mod raster;
+mod rivers;
 pub(crate) mod rounding;
 mod sphere;
 pub(crate) mod store;
@@ -25,6 +26,8 @@ use field::PointProbe;
 use graph::GraphEvaluator;
 pub(crate) use normalization::{CONTRAST_SAMPLES, contrast, sampled_levels};
 pub(crate) use raster::{Purpose, filter_plainly};
+pub use rivers::RiverCheck;
+pub(crate) use rivers::cut_rivers;
 pub(crate) use rounding::Rounding;
 #[cfg(feature = "files")]
 pub(crate) use store::decode;
@@ -120,6 +123,14 @@ impl Reference {
             conversion: None,
             has_images: true,
         }
+    }
+
+    /// Checks what must hold for each layer of rivers. The result is a fault if any has one, or `None` without rivers.
+    pub(crate) fn check_rivers<E>(
+        &self,
+        batches: &mut Batches<'_, E>,
+    ) -> Result<Option<RiverCheck>, E> {
+        self.graph.check_rivers(batches)
     }
 
     pub(crate) fn gives_normals(&self) -> bool {

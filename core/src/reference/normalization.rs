@@ -55,10 +55,10 @@ impl GraphEvaluator {
     ) -> Result<(), E> {
         let measured = match unknown {
             Unknown::Levels(measured) => measured,
-            Unknown::Raster(number) => {
-                return self
-                    .make_raster(number, batches)
-                    .map(|raster| self.rasters[number] = raster);
+            Unknown::Raster(first) => {
+                let made = self.make_rasters(first, batches)?;
+                self.rasters[first..][..made.len()].clone_from_slice(&made);
+                return Ok(());
             }
         };
         *self.normalizer_mut(measured) = match (measured, self.graph.normalize_of(measured)) {

@@ -29,7 +29,7 @@ pub enum Purpose {
 /// A raster's samples, with how far those of a correct engine may lie from each.
 #[derive(Clone, Debug, Default)]
 pub(super) struct ScalarRaster {
-    samples: Samples,
+    pub(super) samples: Samples,
     /// Empty if every engine has these very samples, or if no trials are made.
     errors: Samples,
 }
@@ -108,29 +108,47 @@ impl ScalarRaster {
 }
 
 impl GraphEvaluator {
-    /// Makes the raster with this `number`, from the current values of all that it depends on.
-    pub(super) fn make_raster<E>(
+    /// Makes the raster with this `number` and those that come with it, from the current values of all that they depend on.
+    pub(super) fn make_rasters<E>(
         &self,
         number: usize,
         batches: &mut Batches<'_, E>,
-    ) -> Result<ScalarRaster, E> {
+    ) -> Result<Vec<ScalarRaster>, E> {
         let raster = &self.graph.rasters[number];
         match &raster.source {
             RasterSource::Filter(filter, argument) => {
-                self.of_node(*argument).filtered(*filter, raster, batches)
+                Ok(vec![self.of_node(*argument).filtered(*filter, raster, batches)?])
+            }
+            RasterSource::Rivers(rivers, _) => {
+                Ok(self.cut_rivers(rivers, raster.axes, batches)?.map(ScalarRaster::from).into())
             }
             RasterSource::Image(part) => {
                 // `Reference` reports an image that it cannot have.
                 let (Ok(pixels), Ok(mut values)) =
                     (part.pixels(), zeroed_samples(raster.samples()))
                 else {
-                    return Ok(ScalarRaster::default());
+                    return Ok(vec![ScalarRaster::default()]);
                 };
                 let width = raster.axes[0].samples as usize;
                 batches.fill(&mut values, width, |y, row| part.read_rows(&pixels, y, row))?;
-                Ok(Samples::from(values).into())
+                Ok(vec![Samples::from(values).into()])
             }
         }
+    }
+
+    /// The place of the sample with this `index`, in a raster with these `axes`.
+    pub(super) fn probe_of_sample(&self, axes: &[RasterAxis; 2], index: usize) -> PointProbe {
+        let indices = [index % axes[0].samples as usize, index / axes[0].samples as usize];
+        // The point goes back to where the coordinates are 0, and the shift on to the sample.
+        let mut probe = PointProbe::at(Units::Texels, [0.0; 4]);
+        for (axis, window) in self.graph.reference_scale.iter().enumerate() {
+            probe.point[axis] = -window.origin as f64;
+            probe.shift[axis] = axes.get(axis).map_or(0.0, |own| {
+                (indices[axis] as f64 + own.phase) * f64::from(window.span) / f64::from(own.span)
+                    - window.phase
+            });
+        }
+        probe
     }
 
     /// Filters the graph's only output.
@@ -142,18 +160,7 @@ impl GraphEvaluator {
     ) -> Result<ScalarRaster, E> {
         let (axes, count) = (&raster.axes, raster.samples() as u64);
         let value = |index: u64, mut rounding: Rounding| {
-            let indices = [index % u64::from(axes[0].samples), index / u64::from(axes[0].samples)];
-            // The point goes back to where the coordinates are 0, and the shift on to the sample.
-            let mut probe = PointProbe::at(Units::Texels, [0.0; 4]);
-            for (axis, window) in self.graph.reference_scale.iter().enumerate() {
-                probe.point[axis] = -window.origin as f64;
-                probe.shift[axis] = axes.get(axis).map_or(0.0, |own| {
-                    (indices[axis] as f64 + own.phase) * f64::from(window.span)
-                        / f64::from(own.span)
-                        - window.phase
-                });
-            }
-            self.outputs(&probe, &mut rounding)[0]
+            self.outputs(&self.probe_of_sample(axes, index as usize), &mut rounding)[0]
         };
         let exact = batches.collect(count, |index| value(index, Rounding::exact()))?;
         let result = filter_plainly(filter, axes, &exact, batches)?;

@@ -14,7 +14,8 @@ const IDLE_BYTES: usize = 256 << 20;
 #[derive(Clone)]
 pub(super) enum Finding {
     Levels(StretchLevels),
-    Raster(Samples),
+    /// The rasters that were made together.
+    Rasters(Vec<Samples>),
 }
 
 /// What surveys have found, the most recently used first. Only a new entry pushes old ones out, so the tiles of a
@@ -41,11 +42,11 @@ impl SurveyCache {
         if known.is_none() {
             let mut idle_bytes: usize = 0;
             entries.retain(|(_, finding)| match finding {
-                Finding::Raster(samples) if Arc::strong_count(&samples.0) == 1 => {
-                    idle_bytes += size_of_val(&samples[..]);
+                Finding::Rasters(all) if all.iter().all(|own| Arc::strong_count(&own.0) == 1) => {
+                    idle_bytes += all.iter().map(|own| size_of_val(&own[..])).sum::<usize>();
                     idle_bytes <= IDLE_BYTES
                 }
-                Finding::Raster(_) | Finding::Levels(_) => true,
+                Finding::Rasters(_) | Finding::Levels(_) => true,
             });
             entries.truncate(MOST_ENTRIES);
         }

@@ -92,6 +92,9 @@ impl Fingerprints {
                     all.rasters[number] = match &raster.source {
                         RasterSource::Image(part) => Fingerprint::new(part, []),
                         RasterSource::Filter(filter, _) => with(&(filter, raster.axes), anywhere),
+                        RasterSource::Rivers(rivers, part) => {
+                            with(&(rivers.landscape, part, raster.axes), anywhere)
+                        }
                     };
                     with(&(raster.axes, raster.interpolation), all.rasters[number])
                 }

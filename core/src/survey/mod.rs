@@ -66,7 +66,7 @@ impl Surveyor<'_> {
                     Finding::Levels(self.levels(recipe, measured, &known, meter)?)
                 }
                 (None, Unknown::Raster(raster)) => {
-                    Finding::Raster(self.raster(recipe, raster, &known, meter)?)
+                    Finding::Rasters(self.rasters(recipe, raster, &known, meter)?)
                 }
             };
             match (unknown, self.cache.keep(fingerprints.of(unknown), finding)) {
@@ -79,13 +79,22 @@ impl Surveyor<'_> {
                 (Unknown::Levels(Measured::Stretch(stretch)), Finding::Levels(levels)) => {
                     known.stretches[stretch] = levels
                 }
-                (Unknown::Raster(raster), Finding::Raster(samples)) => {
-                    known.rasters[raster] = samples
+                (Unknown::Raster(first), Finding::Rasters(made)) => {
+                    known.rasters[first..][..made.len()].clone_from_slice(&made)
                 }
                 _ => unreachable!("unknowns of different kinds have different fingerprints"),
             }
         }
         Ok(known)
+    }
+}
+
+impl SurveyCache {
+    /// Whether a survey of `recipe` would have to cut any rivers, which takes far longer than the rest.
+    pub fn lacks_rivers_of(&self, recipe: &Recipe) -> bool {
+        let is_missing =
+            |(first, _)| self.get(Fingerprints::new(recipe).of(Unknown::Raster(first))).is_none();
+        recipe.graph.rivers().any(is_missing)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Makes the samples of a raster, from an image or with a filter.
+//! Makes the samples of a raster, from an image, with a filter or by cutting rivers.
 
 use super::{Surveyor, bare_plan};
 use crate::batches::Batches;
@@ -8,7 +8,8 @@ use crate::plan::{Region, Zoom};
 use crate::progress::Meter;
 use crate::recipe::raster::zeroed_samples;
 use crate::recipe::{NodeId, Raster, RasterSource, Recipe, Samples, Survey};
-use crate::reference::filter_plainly;
+use crate::reference::{cut_rivers, filter_plainly};
+use crate::rivers;
 
 /// The rows of an image that one task converts.
 const ROWS: usize = 16;
@@ -24,20 +25,23 @@ fn sweeps(raster: &Raster) -> u64 {
     match raster.source {
         RasterSource::Image(_) => 1,
         RasterSource::Filter(filter, _) => filters::sweeps(filter),
+        RasterSource::Rivers(..) => rivers::sweeps(raster.axes),
     }
 }
 
 impl Surveyor<'_> {
-    pub(super) fn raster(
+    /// Makes the raster with this `number`, and those that are made together with it.
+    pub(super) fn rasters(
         &self,
         recipe: &Recipe,
         number: usize,
         known: &Survey,
         meter: &mut Meter<'_>,
-    ) -> Result<Samples> {
+    ) -> Result<Vec<Samples>> {
         let raster = &recipe.graph.rasters[number];
-        let mut values = zeroed_samples(raster.samples())?;
+        let mut values: Vec<f32> = Vec::new();
         if let RasterSource::Filter(_, argument) = raster.source {
+            values = zeroed_samples(raster.samples())?;
             self.bake_argument(recipe, raster, argument, known, meter, &mut values)?;
         }
 
@@ -49,25 +53,29 @@ impl Surveyor<'_> {
             meter.advance(counted)
         };
         let batches = &mut Batches::new(self.threads, report);
-        let samples: Samples = match (&raster.source, self.level) {
+        let made: Vec<Samples> = match (&raster.source, self.level) {
             (RasterSource::Image(part), _) => {
                 let (pixels, length) = (part.pixels()?, ROWS * raster.axes[0].samples as usize);
+                let mut values = zeroed_samples(raster.samples())?;
                 batches.fill(&mut values, length, |task, rows| {
                     part.read_rows(&pixels, task * ROWS, rows)
                 })?;
-                values.into()
+                vec![values.into()]
             }
             (&RasterSource::Filter(filter, _), Some(level)) => {
-                filters::apply(level, filter, &raster.axes, values, batches)?.into()
+                vec![filters::apply(level, filter, &raster.axes, values, batches)?.into()]
             }
-            (&RasterSource::Filter(filter, _), None) => filter_plainly(
+            (&RasterSource::Filter(filter, _), None) => vec![filter_plainly(
                 filter,
                 &raster.axes,
                 &Vec::from_iter(values.into_iter().map(f64::from)),
                 batches,
-            )?,
+            )?],
+            (RasterSource::Rivers(rivers, _), _) => {
+                cut_rivers(recipe, rivers, raster.axes, known, batches)?.into()
+            }
         };
-        meter.advance(left).map(|()| samples)
+        meter.advance(left).map(|()| made)
     }
 
     /// Bakes a filter's `argument` at each sample of its `raster`.

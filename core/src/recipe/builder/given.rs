@@ -15,8 +15,8 @@ use crate::recipe::parse::places::Table;
 use crate::recipe::settings::overlay::{checked, overlay};
 use crate::recipe::settings::rules;
 use crate::recipe::{
-    Axes, Channel, Formula, InputFile, Key, Mapping, Range, Recipe, Sampling, Settings, Window,
-    limits,
+    Amount, Axes, Channel, Formula, InputFile, Key, Mapping, Range, Recipe, Sampling, Settings,
+    Window, limits,
 };
 
 /// The settings of a recipe as they were given, with no default among them.
@@ -39,9 +39,10 @@ pub struct Given {
 }
 
 impl Settings {
-    /// The values of `formula` and `erode`, which are the settings that can name layers.
+    /// The values of the settings that can name layers.
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
-        self.formula.iter().chain(&self.erode)
+        let amounts = self.strength.iter().chain(&self.sea).filter_map(Amount::formula);
+        self.formula.iter().chain(&self.erode).chain(&self.rivers).chain(amounts)
     }
 }
 

@@ -64,9 +64,14 @@ impl Recipe {
         images(&self.given.layers)
     }
 
-    /// Whether the recipe reads any image or has any filter. If so, baking any part first makes their whole rasters.
+    /// Whether the recipe has any image, filter or rivers. If so, baking any part first makes their whole rasters.
     pub fn has_rasters(&self) -> bool {
         !self.graph.rasters.is_empty()
+    }
+
+    /// Whether the recipe reads a layer of [`rivers`](RecipeBuilder::rivers).
+    pub fn has_rivers(&self) -> bool {
+        self.graph.rivers().next().is_some()
     }
 
     /// Whether the file of any image that the recipe reads has other samples than its digest says.
@@ -80,7 +85,7 @@ impl Recipe {
     pub(crate) fn check_images(&self) -> Result<()> {
         self.graph.rasters.iter().try_for_each(|raster| match &raster.source {
             RasterSource::Image(part) => part.pixels().map(drop),
-            RasterSource::Filter(..) => Ok(()),
+            RasterSource::Filter(..) | RasterSource::Rivers(..) => Ok(()),
         })
     }
 }

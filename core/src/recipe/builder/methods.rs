@@ -2,16 +2,17 @@
 
 use crate::recipe::settings::list::for_each_setting;
 use crate::recipe::{
-    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Edge, Face, Fade,
-    Feature, Format, Formula, Fractal, Gradients, Green, Image, ImageChannel, Interpolation, Map,
-    Noise, NormalSpace, Normalize, PerAxis, Permutation, Projection, Ramp, Range, RecipeBuilder,
-    Rows, Sampling, Seeds, Shape, Size, Slopes, Target,
+    Amount, Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Edge,
+    Face, Fade, Feature, Format, Formula, Fractal, Gradients, Green, Image, ImageChannel,
+    Interpolation, Map, Noise, NormalSpace, Normalize, PerAxis, Permutation, Projection, Ramp,
+    Range, RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target,
 };
 
 /// The type of a builder method's argument. A compound value is taken as `impl Into`, and a plain one as its
 /// own type, so that number literals need no suffix.
 macro_rules! argument {
     ($type:ty, into) => { impl Into<$type> };
+    ($type:ty, f64) => { f64 };
     ($type:ty,) => { $type };
 }
 
@@ -28,4 +29,11 @@ macro_rules! method {
 
 impl RecipeBuilder {
     for_each_setting!(method);
+
+    /// Sets the [`strength`](Self::strength) of a layer of rivers to a formula.
+    #[must_use]
+    pub fn strength_formula(mut self, formula: impl Into<Formula>) -> Self {
+        self.own.strength = Some(formula.into().text().into());
+        self
+    }
 }

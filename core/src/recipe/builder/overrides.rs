@@ -129,8 +129,8 @@ impl Given {
                     let (layer, has_output) =
                         (Table::Layer(name.clone()), self.outputs.position(&name).is_some());
                     let has_image = self.layers.get(&name).is_some_and(|own| own.image.is_some());
-                    let suits =
-                        key.suits(&layer) && (has_image || key.also_in != Some(LayerKind::Image));
+                    let suits = key.suits(&layer)
+                        && (has_image || !key.also_in.contains(&LayerKind::Image));
                     if has_output && !(is_layer(&name) && suits) {
                         self.outputs.entry(&name).0
                     } else {
@@ -139,7 +139,11 @@ impl Given {
                             .map_err(|reason| Error::invalid("set", reason))?
                     }
                 }
-                Owner::Either(channel) if is_layer(channel.name()) || key.is_of_images() => {
+                Owner::Either(channel)
+                    if is_layer(channel.name())
+                        || key.is_of_images()
+                        || key.is_only_of_layers() =>
+                {
                     Table::Layer(channel.name().into())
                 }
                 Owner::Either(channel) => Table::Channel(channel),

@@ -65,6 +65,8 @@ pub enum Callee {
     Blur,
     Distance,
     Occlusion,
+    Flow,
+    Lake,
 }
 
 /// Every callee with its usage text. A callee's name and its number of arguments are parsed from that text.
@@ -104,6 +106,8 @@ pub const CALLEES: &[(Callee, &str)] = &[
     (Callee::Blur, "blur(f, sigma)"),
     (Callee::Distance, "distance(f)"),
     (Callee::Occlusion, "occlusion(height, radius, relief)"),
+    (Callee::Flow, "flow(rivers)"),
+    (Callee::Lake, "lake(rivers)"),
     (Callee::Rgb, "rgb(r, g, b)"),
     (Callee::Rgba, "rgba(r, g, b, a)"),
     (Callee::Part(0), "red(c)"),

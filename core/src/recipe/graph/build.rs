@@ -35,6 +35,8 @@ pub(crate) struct GraphBuilder<'a> {
     top_noise: Option<NodeId>,
     /// The displacement that `cell` warps by, for each cellular noise that it has been called with.
     pub(super) ways_to_feature_points: HashMap<NodeId, Displacement>,
+    /// The nodes of the rasters of each `rivers` layer, keyed by the layer's value.
+    pub(super) parts_of_rivers: HashMap<NodeId, [NodeId; 3]>,
     /// The number of nodes before those of the setting `ramp`, once it has been applied.
     pub(super) before_ramp: Option<usize>,
 }
@@ -71,6 +73,7 @@ impl<'a> GraphBuilder<'a> {
             layer_nodes: vec![None; layers.layers.len()],
             top_noise: None,
             ways_to_feature_points: HashMap::new(),
+            parts_of_rivers: HashMap::new(),
             before_ramp: None,
         }
     }
@@ -149,6 +152,7 @@ impl<'a> GraphBuilder<'a> {
                 return Ok(self.noise(field, Some(layers.names.layers[layer])).into());
             }
             Layer::Formula(expression) => (self.expression(expression, own)?, expression.finish),
+            Layer::Rivers(rivers) => return self.rivers(rivers, layers.names.layers[layer]),
             Layer::Image(image, finish) => (self.image(image)?, *finish),
             Layer::Erosion(expression, erosion) => {
                 let ground = self.expression(expression, own)?.number();
@@ -192,7 +196,7 @@ impl<'a> GraphBuilder<'a> {
 
     /// Adds a formula's nodes by running its postfix terms on a stack. `own` is the field that `noise` stands
     /// for.
-    fn expression(&mut self, expression: &Expression, own: &Field) -> Result<Value> {
+    pub(super) fn expression(&mut self, expression: &Expression, own: &Field) -> Result<Value> {
         let mut own_node: Option<NodeId> = None;
         // The results so far, and the term that gave each.
         let (mut nodes, mut terms) = (Vec::<Value>::new(), Vec::new());
@@ -234,7 +238,7 @@ impl<'a> GraphBuilder<'a> {
     }
 
     /// Post-processes a formula's result or an image. A colour stays as it is, and refuses the settings that would change it.
-    fn finished(
+    pub(super) fn finished(
         &mut self,
         value: Value,
         Finish { stretch, shape, invert }: Finish,

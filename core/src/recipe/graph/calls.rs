@@ -4,7 +4,7 @@ use super::build::CallMistake;
 use super::colors::Value;
 use super::{GraphBuilder, NodeId};
 use crate::recipe::formula::function::{Callee, Function};
-use crate::recipe::limits;
+use crate::recipe::{RiversPart, limits};
 
 /// The nodes of the arguments from index `first` on, which must all be numbers.
 fn numbers(arguments: &[Value], first: usize) -> Result<Vec<NodeId>, CallMistake> {
@@ -80,6 +80,8 @@ impl GraphBuilder<'_> {
             Callee::Blur => self.blur(first, number(arguments, 1)?)?,
             Callee::Distance => self.distance(number(arguments, 0)?)?.into(),
             Callee::Occlusion => self.occlusion(&numbers(arguments, 0)?)?.into(),
+            Callee::Flow => self.part_of_rivers(first, RiversPart::Flow)?.into(),
+            Callee::Lake => self.part_of_rivers(first, RiversPart::Lake)?.into(),
             Callee::Random => self.random(&numbers(arguments, 0)?).into(),
             Callee::Rgba if arguments.len() == 2 => Value::Color {
                 rgb: [0, 1, 2].map(|index| first.part(index)),

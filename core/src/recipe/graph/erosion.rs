@@ -49,7 +49,7 @@ impl Erosion {
     pub fn resolve(settings: &mut Settings, window: &Window) -> Result<Self> {
         let reason = "it is for flat images, and not for a volume or a sphere; make this layer a ridged noise, or a formula of what it erodes";
         require(window.time_axis() == 2, "erode", reason)?;
-        let strength = *settings.strength.get_or_insert(1.0);
+        let strength = settings.strength.get_or_insert(1.0.into()).number().unwrap_or(1.0);
         between(0.0, 100.0)(&strength).map_err(|reason| Error::invalid("strength", reason))?;
         if settings.scale.is_none() && settings.frequency.is_none() {
             settings.cells.get_or_insert(DEFAULT_CELLS.into());

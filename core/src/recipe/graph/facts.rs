@@ -34,9 +34,9 @@ impl Facts {
             Node::Raster(raster) => Self {
                 varies_in_space: true,
                 has_steps: graph.rasters[raster].interpolation == Interpolation::Nearest,
-                filter_depth: graph
-                    .read_elsewhere(id)
-                    .map_or(0, |argument| earlier[argument.0].filter_depth + 1),
+                filter_depth: (graph.read_elsewhere(id).iter())
+                    .map(|argument| earlier[argument.0].filter_depth + 1)
+                    .fold(0, usize::max),
                 ..read
             },
             Node::Call(function, ref arguments) => Self {

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::erosion::Erosion;
+use super::rivers::{RiversLayer, in_setting};
 use crate::error::{
     Error, Notation, Result, message, only_in, quoted, require, setting, setting_to,
 };
@@ -44,7 +45,7 @@ impl Finish {
 }
 
 impl Expression {
-    fn new(formula: &Formula, settings: &Settings, names: &Names<'_>) -> Result<Self> {
+    pub(super) fn new(formula: &Formula, settings: &Settings, names: &Names<'_>) -> Result<Self> {
         Ok(Self {
             formula: formula.clone(),
             terms: parse(formula, names)?,
@@ -130,6 +131,7 @@ pub(crate) enum Layer {
     /// An erosion, with the expression of the ground that it carves. The expression's stretch, shape and
     /// inversion are applied after the carving.
     Erosion(Expression, Box<Erosion>),
+    Rivers(Box<RiversLayer>),
     Image(ImageLayer, Finish),
 }
 
@@ -198,8 +200,8 @@ impl<'a> Layers<'a> {
         if is_done[layer] {
             return Ok(());
         }
-        if let Layer::Formula(expression) | Layer::Erosion(expression, _) = &self.layers[layer] {
-            path.push(layer);
+        path.push(layer);
+        for (setting, expression) in self.layers[layer].expressions() {
             for (read, term) in expression.layers() {
                 if let Some(start) = path.iter().position(|&earlier| earlier == read) {
                     let cycle =
@@ -208,12 +210,13 @@ impl<'a> Layers<'a> {
                         "a layer cannot depend on itself, as in {}; take one of these steps out",
                         cycle.collect::<Vec<&str>>().join(" -> ")
                     );
-                    return Err(self.blame(layer, expression.formula.mistake(&term.span, reason)));
+                    let mistake = expression.formula.mistake(&term.span, reason);
+                    return Err(self.blame(layer, in_setting(setting)(mistake)));
                 }
                 self.visit(read, path, is_done, order)?;
             }
-            path.pop();
         }
+        path.pop();
         is_done[layer] = true;
         order.push(layer);
         Ok(())
@@ -224,15 +227,11 @@ impl<'a> Layers<'a> {
     }
 }
 
-/// Adds a layer's name to an error. If the layer is not a formula, a mistake in a formula can only be in its
-/// `erode`, so that setting is blamed.
+/// Adds a layer's name to an error. If the layer is not a formula, a mistake in a formula that names no other
+/// setting is in its `erode`.
 fn blame(name: &str, is_no_formula: bool, error: Error) -> Error {
-    let mut error = Table::Layer(name.to_owned()).blame(error);
-    if let (Error::Invalid { setting: setting @ "formula", .. }, true) = (&mut error, is_no_formula)
-    {
-        *setting = "erode";
-    }
-    error
+    let error = Table::Layer(name.to_owned()).blame(error);
+    if is_no_formula { in_setting("erode")(error) } else { error }
 }
 
 /// Checks that a formula could use `name`, which must be in lower case, as the name of a layer.
@@ -255,6 +254,16 @@ pub(crate) fn check_name_of(kind: &str, name: &str) -> Result<(), String> {
 }
 
 impl Layer {
+    /// Each formula that the layer has, with the name of its setting.
+    fn expressions(&self) -> Vec<(&'static str, &Expression)> {
+        match self {
+            Self::Noise(_) | Self::Image(..) => Vec::new(),
+            Self::Formula(expression) => vec![("formula", expression)],
+            Self::Erosion(ground, _) => vec![("erode", ground)],
+            Self::Rivers(rivers) => rivers.expressions().collect(),
+        }
+    }
+
     fn new(
         name: &str,
         own: &Settings,
@@ -266,30 +275,46 @@ impl Layer {
             let found = Key::all().iter().find(|key| is_foreign(key) && (key.is_set)(own));
             found.map_or(Ok(()), |key| Err(Error::invalid(key.name(), reason)))
         };
-        let reason = "only a layer that erodes has one; multiply this layer in a formula";
-        require(own.strength.is_none() || own.erode.is_some(), "strength", reason)?;
+        let reason =
+            "only a layer that erodes or has rivers has one; multiply this layer in a formula";
+        let carves = own.erode.is_some() || own.rivers.is_some();
+        require(own.strength.is_none() || carves, "strength", reason)?;
         if let Some(image) = &own.image {
             let reason = "a layer that reads an image does not take this; give it to another layer, and join the two in a formula";
-            refuse(|key| key.is_of_noise() || key.name() == "formula", reason)?;
+            refuse(
+                |key| key.is_of_noise() || key.is_of_rivers() || key.name() == "formula",
+                reason,
+            )?;
             let reason = "an image has no known bound; use contrast, minmax or equalize";
             require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
             let own = checked(own.clone())?;
             return Ok(Self::Image(ImageLayer::new(name, image, &own)?, Finish::new(&own)));
         }
-        let is_misplaced = |key: &&Key| key.also_in == Some(LayerKind::Image) && (key.is_set)(own);
+        let is_misplaced =
+            |key: &&Key| key.also_in.contains(&LayerKind::Image) && (key.is_set)(own);
         if let Some(key) = Key::all().iter().find(is_misplaced) {
             return Err(Error::invalid(key.name(), Table::Layer(name.into()).unsuited(key)));
         }
-        let expression = |formula: &Formula| {
+        let of_formula = || {
             let reason = "a formula has no known bound; use contrast, minmax or equalize";
             require(own.normalize != Some(Normalize::Bound), "normalize", reason)?;
-            Expression::new(formula, &checked(own.clone())?, names)
+            checked(own.clone())
         };
+        let expression = |formula: &Formula| Expression::new(formula, &of_formula()?, names);
         let seed = own.seed.unwrap_or_else(|| fnv1a(name)).wrapping_add(top.seed.unwrap_or(0));
         let of_noise = || {
             let (frames, duration) = (top.frames, top.duration);
             checked(own.clone()).map(|own| Settings { seed: Some(seed), frames, duration, ..own })
         };
+        if let Some(ground) = &own.rivers {
+            let reason = "a layer of rivers does not take this; give it to the layer of the ground";
+            refuse(
+                |key| key.is_of_noise() && !key.is_of_rivers() || key.name() == "formula",
+                reason,
+            )?;
+            let settings = Settings { seed: Some(seed), ..of_formula()? };
+            return Ok(Self::Rivers(Box::new(RiversLayer::new(ground, settings, window, names)?)));
+        }
         Ok(match (&own.formula, &own.erode) {
             (Some(formula), _) => {
                 let reason = "a layer is a noise or a formula, and this one has both; \

@@ -11,6 +11,7 @@ mod facts;
 pub(crate) mod layers;
 mod patterns;
 mod rasters;
+mod rivers;
 mod size;
 mod slopes;
 pub(crate) mod survey;
@@ -21,7 +22,7 @@ pub(super) use build::GraphBuilder;
 
 use crate::recipe::formula::function::Function;
 use crate::recipe::sphere::{Differential, Sphere};
-use crate::recipe::{Axis, Field, Normalize, Raster, RasterSource};
+use crate::recipe::{Axis, Field, Normalize, Raster, RasterSource, Rivers, RiversPart};
 
 /// A node's index in [`Graph::nodes`]. A node comes after every node that it reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -99,7 +100,7 @@ pub struct Graph {
     /// The formulas whose levels are measured, and the noises that are equalized. Each comes after the
     /// stretches that its source reads.
     pub stretches: Vec<Stretch>,
-    /// The images' channels and the filters' results. Each comes after the rasters that its argument reads.
+    /// The images' channels, the filters' results and the parts of rivers. Each comes after the rasters that its argument reads.
     pub rasters: Vec<Raster>,
     /// The nodes that the mapping reads, such as a value for each channel, or the derivatives of each
     /// potential along each axis.
@@ -178,16 +179,32 @@ impl Graph {
         found.into_iter().collect()
     }
 
-    /// The node that a node reads at other points than its own: the source of a warp, or the argument of a filter.
-    pub(crate) fn read_elsewhere(&self, id: NodeId) -> Option<NodeId> {
+    /// The nodes that a node reads at other points than its own: the source of a warp, or the arguments of a raster.
+    pub(crate) fn read_elsewhere(&self, id: NodeId) -> Vec<NodeId> {
         match *self.node(id) {
-            Node::Warp { source, .. } => Some(source),
-            Node::Raster(raster) => match self.rasters[raster].source {
-                RasterSource::Filter(_, argument) => Some(argument),
-                RasterSource::Image(_) => None,
-            },
-            _ => None,
+            Node::Warp { source, .. } => vec![source],
+            Node::Raster(raster) => self.rasters[raster].source.arguments(),
+            _ => Vec::new(),
         }
+    }
+
+    /// The rasters that `roots` read directly, and not through another raster.
+    pub(crate) fn rasters_read_by(
+        &self,
+        roots: &[NodeId],
+    ) -> impl Iterator<Item = &Raster> + use<'_> {
+        self.evaluated_for(roots).filter_map(|node| match *node {
+            Node::Raster(raster) => Some(&self.rasters[raster]),
+            _ => None,
+        })
+    }
+
+    /// The index of the first raster of each `rivers` layer, with the layer.
+    pub(crate) fn rivers(&self) -> impl Iterator<Item = (usize, &Rivers)> {
+        self.rasters.iter().enumerate().filter_map(|(number, raster)| match &raster.source {
+            RasterSource::Rivers(rivers, RiversPart::Heights) => Some((number, rivers)),
+            _ => None,
+        })
     }
 
     /// The nodes that an engine evaluates for `roots`, also through warps, from the last to the first.
@@ -206,7 +223,9 @@ impl Graph {
         std::iter::from_fn(move || {
             let id = open.pop_last()?;
             open.extend(self.inputs(id));
-            open.extend(self.read_elsewhere(id).filter(|_| enters(self.node(id))));
+            if enters(self.node(id)) {
+                open.extend(self.read_elsewhere(id));
+            }
             Some(self.node(id))
         })
     }
@@ -257,6 +276,7 @@ impl Graph {
     /// Whether the recipe's seed changes any node.
     pub(crate) fn follows_seed(&self) -> bool {
         !self.fields.is_empty()
+            || self.rivers().next().is_some()
             || self.nodes.iter().any(|node| matches!(node, Node::Call(Function::Random, _)))
     }
 

@@ -9,7 +9,8 @@ use super::{GraphBuilder, Node, NodeId};
 use crate::error::{Error, Result};
 use crate::recipe::image::ImageLayer;
 use crate::recipe::{
-    Dual, Edge, Filter, Function, Interpolation, Raster, RasterAxis, RasterSource, Sampling, limits,
+    Dual, Edge, Filter, Function, Interpolation, Raster, RasterAxis, RasterSource, RiversPart,
+    Sampling, limits,
 };
 
 /// The longest span of a filter's raster, unless the setting `raster` is given. Stored recipes depend on it.
@@ -89,7 +90,7 @@ impl GraphBuilder<'_> {
     }
 
     /// The value of a filter's argument number `index`, with the recipe's own value for each parameter.
-    fn own_value(&self, node: NodeId, index: usize) -> Result<f64, CallMistake> {
+    pub(super) fn own_value(&self, node: NodeId, index: usize) -> Result<f64, CallMistake> {
         let (schedule, mut values) = (self.graph.schedule(&[node]), Vec::<Dual<0>>::new());
         for &id in &schedule {
             let known = |id: &NodeId| values[schedule.partition_point(|earlier| earlier < id)];
@@ -126,19 +127,31 @@ impl GraphBuilder<'_> {
                 format!("this chain is longer than the limit of {limit} filters; use fewer"),
             ));
         }
+        let side = self.raster_side.or_else(|| self.side_for_flow(argument));
         let source = RasterSource::Filter(filter, argument);
         self.raster(Raster {
             source,
-            axes: self.filter_axes(),
+            axes: self.axes_with_side(side),
             interpolation: Interpolation::Cubic,
         })
     }
 
-    /// The grid of every filter. It has the window's aspect, as nearly as whole samples allow.
-    fn filter_axes(&self) -> [RasterAxis; 2] {
+    /// The side of the finest `flow` that `argument` reads, if the usual grid is coarser and would break up its rivers.
+    fn side_for_flow(&self, argument: NodeId) -> Option<u32> {
+        let sides =
+            self.graph.rasters_read_by(&[argument]).filter_map(|raster| match &raster.source {
+                RasterSource::Rivers(rivers, RiversPart::Flow) => Some(rivers.landscape.resolution),
+                _ => None,
+            });
+        let usual = self.axes_with_side(None);
+        sides.max().filter(|&side| usual.iter().all(|axis| axis.samples < side))
+    }
+
+    /// The grid of a filter or of rivers. It has the window's aspect, as nearly as whole samples allow.
+    pub(super) fn axes_with_side(&self, side: Option<u32>) -> [RasterAxis; 2] {
         let shared_edge = u32::from(self.window.sampling == Sampling::Vertex);
         let longest = self.window.span(0).max(self.window.span(1));
-        let wanted = self.raster_side.map_or(longest.min(USUAL_SPAN), |side| side - shared_edge);
+        let wanted = side.map_or(longest.min(USUAL_SPAN), |side| side - shared_edge);
         from_fn(|axis| {
             let span = f64::from(self.window.span(axis)) * f64::from(wanted) / f64::from(longest);
             let (span, edge) = ((span.round() as u32).max(1), self.usual_edge(axis));
@@ -149,7 +162,7 @@ impl GraphBuilder<'_> {
     }
 
     /// Adds a node that reads `raster`, or finds the one that does already.
-    fn raster(&mut self, raster: Raster) -> Result<NodeId, CallMistake> {
+    pub(super) fn raster(&mut self, raster: Raster) -> Result<NodeId, CallMistake> {
         let is_same =
             |node: &Node| matches!(*node, Node::Raster(own) if self.graph.rasters[own] == raster);
         if let Some(known) = self.graph.nodes.iter().position(is_same) {
@@ -158,7 +171,7 @@ impl GraphBuilder<'_> {
         if self.graph.rasters.len() == limits::RASTERS {
             let limit = limits::RASTERS;
             let reason = format!(
-                "this is more than the limit of {limit} filters and channels of images; use fewer"
+                "this is more than the limit of {limit} rasters of filters, rivers and images; use fewer"
             );
             return Err((None, reason));
         }

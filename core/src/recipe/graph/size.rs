@@ -2,15 +2,13 @@
 
 use super::{Graph, Node, NodeId, Wave};
 use crate::error::{Error, Result};
-use crate::recipe::{RasterSource, limits};
+use crate::recipe::limits;
 
 impl Graph {
-    /// Checks the limits on noises, octaves and operands, for the outputs and for the argument of each filter.
+    /// Checks the limits on noises, octaves and operands, for the outputs and for the arguments of each raster.
     pub(super) fn check_size(&self) -> Result<()> {
         for raster in &self.rasters {
-            if let RasterSource::Filter(_, argument) = raster.source {
-                self.check_size_of(vec![argument])?;
-            }
+            self.check_size_of(raster.source.arguments())?;
         }
         self.check_size_of(self.outputs.clone())
     }

@@ -1,21 +1,24 @@
 //! What must be known of a graph before it can be baked: its levels and its rasters.
 
+use std::collections::BTreeSet;
+
 use crate::recipe::{
-    Field, Graph, Node, Normalization, Normalize, Quantiles, Samples, StretchLevels,
+    Field, Graph, Node, NodeId, Normalization, Normalize, Quantiles, RasterSource, Samples,
+    StretchLevels,
 };
 
 /// A field or a stretch whose levels have to be measured, given by its index in the graph.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Measured {
     Field(usize),
     Stretch(usize),
 }
 
 /// One thing that a survey finds out.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Unknown {
     Levels(Measured),
-    /// The samples of the raster with this index.
+    /// The samples of the raster with this index. The heights of rivers bring the two rasters that follow them.
     Raster(usize),
 }
 
@@ -89,13 +92,35 @@ impl Graph {
     pub(crate) fn unknowns(&self) -> Vec<Unknown> {
         let fields =
             (0..self.fields.len()).filter(|&field| self.fields[field].normalize.is_measured());
-        let needed = self.needed_rasters();
+        let needed = BTreeSet::from_iter(
+            self.needed_rasters().into_iter().map(|raster| self.first_made_with(raster)),
+        );
         let of_nodes = self.nodes.iter().filter_map(|node| match *node {
             Node::Stretch(stretch) => Some(Unknown::Levels(Measured::Stretch(stretch))),
             Node::Raster(raster) if needed.contains(&raster) => Some(Unknown::Raster(raster)),
             _ => None,
         });
         fields.map(|field| Unknown::Levels(Measured::Field(field))).chain(of_nodes).collect()
+    }
+
+    /// The unknowns that `roots` depend on, in the order of [`unknowns`](Self::unknowns).
+    pub(crate) fn unknowns_behind(&self, roots: &[NodeId]) -> Vec<Unknown> {
+        let of_node = |node: &Node| match *node {
+            Node::Noise(field) => Some(Unknown::Levels(Measured::Field(field))),
+            Node::Stretch(stretch) => Some(Unknown::Levels(Measured::Stretch(stretch))),
+            Node::Raster(raster) => Some(Unknown::Raster(self.first_made_with(raster))),
+            _ => None,
+        };
+        let reached = Vec::from_iter(self.reached_from(roots, |_| true).filter_map(of_node));
+        self.unknowns().into_iter().filter(|unknown| reached.contains(unknown)).collect()
+    }
+
+    /// The first of the rasters that are made together with this one.
+    pub(crate) fn first_made_with(&self, raster: usize) -> usize {
+        match self.rasters[raster].source {
+            RasterSource::Rivers(_, part) => raster - part as usize,
+            RasterSource::Image(_) | RasterSource::Filter(..) => raster,
+        }
     }
 
     pub(crate) fn normalize_of(&self, measured: Measured) -> Normalize {

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::error::{Error, Message, Notation, message, only_in, setting_to};
+use crate::error::{Error, Message, Notation, message, only_in, setting, setting_to};
 use crate::recipe::{Channel, Key, Scope};
 
 /// A table of a recipe file.
@@ -52,6 +52,20 @@ impl Table {
                     "only a layer reads an image; write {} and {}",
                     of_layer,
                     setting_to("formula", "sketch")
+                );
+            }
+            _ if key.name() == "resolution" => {
+                return message!(
+                    "only a layer of rivers has one; for the image's resolution, use {}",
+                    setting("size")
+                );
+            }
+            _ if key.scope == Scope::Rivers => {
+                let of_layer = setting_to("rivers", "noise").in_layer("land");
+                return message!(
+                    "only a layer has rivers and their settings; write {} and {}",
+                    of_layer,
+                    setting_to("formula", "land")
                 );
             }
             Self::Top | Self::Channel(_) => "channels",

@@ -27,8 +27,8 @@ pub struct Key {
     pub(crate) varies: bool,
     /// The word, such as `none`, that removes an inherited value.
     pub(crate) undo: Option<&'static str>,
-    /// The kind of layer that accepts the setting, whatever its scope.
-    pub(crate) also_in: Option<LayerKind>,
+    /// The kinds of layers that accept the setting, whatever its scope.
+    pub(crate) also_in: &'static [LayerKind],
     pub(super) may_begin_with_minus: bool,
     /// Whether the setting's value is the name of a file. `parse_file` takes its bytes, unless it is an image.
     pub(crate) names_file: bool,
@@ -57,12 +57,15 @@ pub enum Scope {
     Result,
     /// One image layer.
     Image,
+    /// One layer of rivers.
+    Rivers,
 }
 
 /// A kind of layer that accepts some settings of other scopes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LayerKind {
     Erosion,
+    Rivers,
     Image,
 }
 
@@ -91,11 +94,20 @@ impl Key {
     }
 
     pub(crate) fn is_of_erosion(&self) -> bool {
-        self.also_in == Some(LayerKind::Erosion)
+        self.also_in.contains(&LayerKind::Erosion)
+    }
+
+    pub(crate) fn is_of_rivers(&self) -> bool {
+        self.scope == Scope::Rivers || self.also_in.contains(&LayerKind::Rivers)
+    }
+
+    /// Whether no table but a layer of one kind can have this setting.
+    pub(crate) fn is_only_of_layers(&self) -> bool {
+        matches!(self.scope, Scope::Image | Scope::Rivers)
     }
 
     pub(crate) fn is_of_images(&self) -> bool {
-        self.scope == Scope::Image || self.also_in == Some(LayerKind::Image)
+        self.scope == Scope::Image || self.also_in.contains(&LayerKind::Image)
     }
 
     /// Whether an output can have its own value for this setting.
@@ -116,9 +128,14 @@ impl Key {
     /// Whether `table` can have its own value for this setting.
     pub(crate) fn suits(&self, table: &Table) -> bool {
         match table {
-            Table::Top => !matches!(self.scope, Scope::OutputOnly | Scope::Image),
+            Table::Top => self.scope != Scope::OutputOnly && !self.is_only_of_layers(),
             Table::Channel(_) => self.is_of_parts(),
-            Table::Layer(_) => self.is_of_parts() || self.is_of_erosion() || self.is_of_images(),
+            Table::Layer(_) => {
+                self.is_of_parts()
+                    || self.is_of_erosion()
+                    || self.is_of_rivers()
+                    || self.is_of_images()
+            }
             Table::Output(_) => self.is_of_outputs(),
         }
     }
@@ -184,7 +201,7 @@ impl Key {
 
     /// Whether a layer can have its own value for the setting of this name.
     pub(crate) fn is_of_layers(name: &str) -> bool {
-        KEYS.iter().any(|key| key.name == name && (key.is_of_parts() || key.scope == Scope::Image))
+        KEYS.iter().any(|key| key.name == name && (key.is_of_parts() || key.is_only_of_layers()))
     }
 
     /// Whether an output can have its own value for the setting of this name.

@@ -4,10 +4,10 @@ use super::key::{LayerKind, Scale, Scope, Slider};
 use super::rules::{self, between, each_between};
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
-    Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Edge, Face, Fade,
-    Feature, Format, Formula, Fractal, Gradients, Green, Image, ImageChannel, Interpolation, Key,
-    Map, Noise, NormalSpace, Normalize, PerAxis, Permutation, Projection, Ramp, Range, Rows,
-    Sampling, Seeds, Shape, Size, Slopes, Target, limits,
+    Amount, Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Edge,
+    Face, Fade, Feature, Format, Formula, Fractal, Gradients, Green, Image, ImageChannel,
+    Interpolation, Key, Map, Noise, NormalSpace, Normalize, PerAxis, Permutation, Projection, Ramp,
+    Range, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, limits,
 };
 
 macro_rules! optional {
@@ -23,19 +23,23 @@ macro_rules! layer_kind {
     (erosion) => {
         LayerKind::Erosion
     };
+    (rivers) => {
+        LayerKind::Rivers
+    };
     (images) => {
         LayerKind::Image
     };
 }
 
 /// Generates `Settings`, `KEYS` and `for_each_setting!` from the list below. After an entry's type, `as into`
-/// makes its builder method take `impl Into`. The optional clauses fill in its `Key`: `check`, `needs`
-/// (`need`), `default varies` (`varies`), `undone by` (`undo`), `in erosion` or `in images` (`also_in`) and `slider`.
+/// makes its builder method take `impl Into`, and `as f64` a number. The optional clauses fill in its `Key`: `check`, `needs`
+/// (`need`), `default varies` (`varies`), `undone by` (`undo`),
+/// `in` with kinds of layers (`also_in`) and `slider`.
 macro_rules! settings {
     ($($group:literal, $scope:ident {$(
         $(#[doc = $help:literal])+
         $field:ident($name:literal $placeholder:literal): $type:ty $(as $into:ident)?
-            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)? $(, in $layers:ident)?
+            $(, check $check:expr)? $(, needs $need:expr)? $(, default $varies:ident)? $(, undone by $undo:literal)? $(, in $($layers:ident)|+)?
             $(, slider $scale:ident($low:literal, $high:literal))?;
     )+})+) => {
         /// A value for each setting, or `None` where it is not set.
@@ -71,7 +75,7 @@ macro_rules! settings {
             need: optional!($($need)?),
             varies: !stringify!($($varies)?).is_empty(),
             undo: optional!($($undo)?),
-            also_in: optional!($(layer_kind!($layers))?),
+            also_in: &[$($(layer_kind!($layers)),+)?],
             may_begin_with_minus: <$type>::MAY_BEGIN_WITH_MINUS,
             names_file: <$type>::NAMES_FILE,
             parse_file: |settings, bytes| {
@@ -118,6 +122,23 @@ settings! {
         /// In a layer: carve gullies into another layer, or into 'noise'
         erode("erode" "LAYER"): Formula as into, in erosion;
     }
+    "Rivers", Rivers {
+        /// In a layer: cut valleys that drain into another layer, or into 'noise'
+        rivers("rivers" "LAYER"): Formula as into;
+        /// The height of the sea that rivers run to, as a number or a parameter. Without one, they
+        /// leave over the border
+        sea("sea" "HEIGHT"): Amount as into, check rules::amount, needs rules::RIVERS, slider Linear(-1, 1);
+        /// From V-shaped valleys (0) to wide, flat floors and coastal plains (1; default 0.5)
+        plains("plains" "AMOUNT"): f64, check between(0.0, 1.0), needs rules::RIVERS, slider Linear(0, 1);
+        /// From no lakes in the valleys (0) to many (1; default 0.3)
+        lakes("lakes" "AMOUNT"): f64, check between(0.0, 1.0), needs rules::RIVERS, slider Linear(0, 1);
+        /// From worn-down hills (0.5) over mountains (1, the default) to gorges in ground that is
+        /// otherwise whole (8)
+        steepness("steepness" "FACTOR"): f64, check between(0.5, 8.0), needs rules::RIVERS, slider Log(0.5, 8);
+        /// Samples along the longer side of the rivers' grid. More adds detail to the same valleys
+        /// (default 1025)
+        resolution("resolution" "N"): u32, check between(2, limits::RIVERS_SIDE), needs rules::RIVERS, slider Whole(33, 2049);
+    }
     "Images and filters", Image {
         /// In a layer: read this PNG, EXR, TIFF, JPEG, WebP, TGA, .npy or file of bare texels
         image("image" "FILE"): Image;
@@ -141,7 +162,7 @@ settings! {
         noise("noise" "KIND"): Noise;
         /// Another number gives another picture of the same character. 0, the default, is Perlin's
         /// own table
-        seed("seed" "N"): u64, in erosion, slider Whole(0, 1000);
+        seed("seed" "N"): u64, in erosion | rivers, slider Whole(0, 1000);
         /// Size of the features, as lattice cells across the image (default 4). One number counts
         /// along x and keeps cells square; or give one per axis
         cells("cells" "N"): PerAxis<f64> as into, check each_between(1e-6, 1e9), default varies, in erosion, slider Log(0.5, 128);
@@ -212,8 +233,9 @@ settings! {
         /// or the relief in light from the upper left (shade)
         map("map" "WHAT"): Map;
         /// Multiplies the derivatives: more gives steeper normals (default 1; 0.5 for shade). In a
-        /// layer that erodes, more gives deeper gullies
-        strength("strength" "FACTOR"): f64, check between(-1e6, 1e6), needs rules::DERIVED, default varies, in erosion, slider Linear(0, 4);
+        /// layer that erodes, more gives deeper gullies. In a layer of rivers, it is a number or a
+        /// formula, from the ground as it is (0) to whole valleys (1)
+        strength("strength" "FACTOR"): Amount as f64, check rules::amount, needs rules::DERIVED, default varies, in erosion | rivers, slider Linear(0, 4);
         /// In place of a strength: a value of 1 is this many image widths high
         relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::DERIVED, slider Linear(0, 0.5);
         /// Exact derivatives (analytic, the default where there are any), or differences between

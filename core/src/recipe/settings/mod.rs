@@ -1,5 +1,6 @@
 //! The settings of a recipe: the one list of them, their types and their rules.
 
+pub(super) mod amount;
 pub(super) mod format;
 pub(crate) mod key;
 pub(crate) mod kinds;

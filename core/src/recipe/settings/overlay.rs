@@ -1,7 +1,8 @@
 //! Merges later settings over earlier ones, and drops or refuses those that have no effect.
 
 use crate::error::{Error, Result, message, require};
-use crate::recipe::{Bits, Compression, Key, Settings, Size};
+use crate::recipe::parse::spelling::number;
+use crate::recipe::{Amount, Bits, Compression, Key, Settings, Size};
 
 /// Lays `above` over `below`, and drops the settings of `below` that it supersedes.
 pub fn overlay(mut below: Settings, above: Settings) -> Settings {
@@ -42,13 +43,16 @@ pub fn overlay(mut below: Settings, above: Settings) -> Settings {
     drop_idle(above.clone().or(Settings { seeds, ..below.clone() }), &below, &above)
 }
 
-/// Like [`overlay`], but for a layer. If `above` turns the layer into a formula, an erosion or an image, the settings
+/// Like [`overlay`], but for a layer. If `above` turns the layer into a formula, an erosion, rivers or an image, the settings
 /// of its former kind are dropped.
 pub(crate) fn overlay_layer(mut below: Settings, above: Settings) -> Settings {
-    let kinds = |own: &Settings| [own.formula.is_some(), own.erode.is_some(), own.image.is_some()];
+    let kinds = |own: &Settings| {
+        [own.formula.is_some(), own.erode.is_some(), own.rivers.is_some(), own.image.is_some()]
+    };
     if kinds(&above).into_iter().zip(kinds(&below)).any(|(becomes, was)| becomes && !was) {
-        let is_of_a_kind =
-            |key: &&Key| key.is_of_noise() || key.is_of_erosion() || key.is_of_images();
+        let is_of_a_kind = |key: &&Key| {
+            key.is_of_noise() || key.is_of_erosion() || key.is_of_rivers() || key.is_of_images()
+        };
         Key::all().iter().filter(is_of_a_kind).for_each(|key| (key.clear)(&mut below));
         below.formula = None;
         below.normalize = below.normalize.filter(|normalize| normalize.is_measured());
@@ -82,6 +86,11 @@ pub(crate) fn checked(mut settings: Settings) -> Result<Settings> {
             )?;
             (key.clear)(&mut settings);
         }
+    }
+    if let (Some(formula), None) =
+        (settings.strength.as_ref().and_then(Amount::formula), &settings.rivers)
+    {
+        number(formula.text()).map_err(|reason| Error::invalid("strength", reason))?;
     }
     Ok(settings)
 }

@@ -4,7 +4,8 @@ use crate::error::{Message, message, setting, setting_to};
 use crate::recipe::noise::permutation::is_table_size;
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
-    Crop, Map, Noise, NormalSpace, PerAxis, Projection, Range, Settings, Shape, Size, limits,
+    Amount, Crop, Map, Noise, NormalSpace, PerAxis, Projection, Range, Settings, Shape, Size,
+    limits,
 };
 
 /// A condition without which a setting would have no effect.
@@ -38,6 +39,10 @@ pub(crate) const IMAGE: Need = Need {
     met: |given| given.image.is_some(),
     unless: || message!("without {}", setting("image")),
 };
+pub(crate) const RIVERS: Need = Need {
+    met: |given| given.rivers.is_some(),
+    unless: || message!("without {}", setting("rivers")),
+};
 /// Even `--warp 0` meets this need, so that a script can sweep the strength from zero.
 pub(crate) const WARPED: Need =
     Need { met: |given| given.warp.is_some(), unless: || message!("without {}", setting("warp")) };
@@ -45,9 +50,13 @@ pub(crate) const COLOURABLE: Need = Need {
     met: |given| matches!(given.map.unwrap_or_default(), Map::Value | Map::Shade),
     unless: || message!("without {} or shade", setting_to("map", "value")),
 };
-/// The need of settings that act on derivatives: a map other than `value`, or an erosion.
+/// The need of settings that act on derivatives: a map other than `value`, an erosion, or rivers.
 pub(crate) const DERIVED: Need = Need {
-    met: |given| given.map.unwrap_or_default() != Map::Value || given.erode.is_some(),
+    met: |given| {
+        given.map.unwrap_or_default() != Map::Value
+            || given.erode.is_some()
+            || given.rivers.is_some()
+    },
     unless: || message!("without {}, normal, curl or shade", setting_to("map", "gradient")),
 };
 pub(crate) const NORMAL: Need = Need {
@@ -125,6 +134,10 @@ pub(crate) fn each_between<T: PartialOrd + Spelling>(
             Err(format!("{count} numbers are given; give one for each axis, at most 4").into())
         }
     }
+}
+
+pub(crate) fn amount(amount: &Amount) -> Result<(), Message> {
+    amount.number().iter().try_for_each(between(-1e6, 1e6))
 }
 
 pub(crate) fn size(size: &Size) -> Result<(), Message> {

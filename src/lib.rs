@@ -18,6 +18,7 @@
 //! | say what to bake | [`Recipe`], [`RecipeBuilder`], [`Preset`] |
 //! | combine noises | [`RecipeBuilder::layer`], [`RecipeBuilder::formula`] |
 //! | read your own pictures and heightmaps | [`Image`], [`RecipeBuilder::supply_image`] |
+//! | cut valleys that drain, and save terrain as a mesh | [`RecipeBuilder::rivers`], [`Format::Glb`], [`RecipeBuilder::for_mesh`] |
 //! | name numbers and colours that can change at run time | [`Parameter`], [`Sampler::with`] |
 //! | bake all the files of a material or a level | [`RecipeBuilder::output`], [`Part::save_together`] |
 //! | bake into memory, a file, a wgpu buffer or a texture, or at points | [`Baker`] |

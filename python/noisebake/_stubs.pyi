@@ -37,6 +37,9 @@ _Preset: TypeAlias = Literal[
     "puff",
     "caustics",
     "dissolve",
+    "archipelago",
+    "highlands",
+    "canyon",
 ]
 
 class Settings(TypedDict, total=False):
@@ -49,6 +52,12 @@ class Settings(TypedDict, total=False):
     face: Literal["px", "nx", "py", "ny", "pz", "nz", "all"] | None
     formula: _Value | None
     erode: _Value | None
+    rivers: _Value | None
+    sea: _Value | None
+    plains: _Value | None
+    lakes: _Value | None
+    steepness: _Value | None
+    resolution: _Value | None
     image: _Value | PathLike[str] | None
     channel: Literal["grey", "r", "g", "b", "a", "color"] | None
     filter: Literal["cubic", "linear", "nearest"] | None
@@ -108,6 +117,7 @@ class Settings(TypedDict, total=False):
     compression: Literal["fast", "small", "bc1", "bc3", "bc4", "bc5", "bc7"] | None
     channel_name: Literal["Y", "R"] | None
     dds_header: Literal["dx10", "legacy"] | None
+    mesh_error: _Value | None
 
 class Keywords(Settings, total=False):
     preset: _Preset | None

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::io::IsTerminal;
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
@@ -132,7 +131,7 @@ fn save_all(
     let (bar, groups, done) = (console.bar(), set.groups().len() as f64, Cell::new(0.0));
     let observer = |progress: Progress| {
         bar.set((done.get() + progress.share()) / groups);
-        if interruption.is_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        interruption.control_flow()
     };
     let options = SaveOptions::default().progress(&observer);
     let mut saved: Vec<(Option<String>, Saved)> = Vec::new();
@@ -209,6 +208,7 @@ fn describe(recipe: &Recipe, format: Format, saved: Option<&Saved>) -> String {
     );
     parts.push(saved.map_or(format.to_string(), |saved| match saved.blocks {
         Some(blocks) => format!("{blocks} {format}"),
+        None if format == Format::Glb => "a glb mesh".into(),
         None => format!("{}-bit {format}", 8 * saved.bits.bytes()),
     }));
     parts.join(", ")

@@ -1,6 +1,5 @@
 //! The `scatter` command.
 
-use std::ops::ControlFlow;
 use std::path::Path;
 
 use noisebake::{Error, PointFormat, Progress, Scatter, Spacing};
@@ -27,7 +26,7 @@ pub(crate) fn run(arguments: &ScatterArgs, console: Console) -> Outcome<()> {
         (Interruption::watch(ExitStatus::Interrupted).map_err(Error::from)?, console.bar());
     let observer = &|progress: Progress| {
         bar.set(progress.share());
-        if interruption.is_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        interruption.control_flow()
     };
     let spacing = Spacing::texels(*spacing).variant(*variant);
     let scatter =

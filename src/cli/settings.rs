@@ -16,6 +16,9 @@ pub(crate) struct Settings {
     overrides: Vec<(String, String)>,
 }
 
+/// The settings that shape a mesh.
+const SHAPING: [&str; 6] = ["formula", "normalize", "shape", "invert", "relief", "mesh-error"];
+
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let parts = text.split_once('=');
     parts
@@ -159,7 +162,15 @@ impl Noise {
     /// Like [`resolve`](Self::resolve), for a bake in `format`. `baked` counts unless `--only` is given.
     pub(crate) fn resolve_for(&self, format: Option<Format>, baked: Baked) -> Outcome<Recipe> {
         let base = self.base(format)?;
-        let builder = self.with_flags(base.clone())?;
+        let mut builder = self.with_flags(base.clone())?;
+        // A mesh prefers the output `height` to the top of the recipe, so the flags must reach that.
+        if format == Some(Format::Glb) && builder.has_output("height") && self.only.is_empty() {
+            let flags = self.settings.flags.iter().filter(|(key, _)| SHAPING.contains(&key.name()));
+            for (key, value) in flags {
+                let path = format!("output.height.{}", key.name());
+                builder = builder.set(&path, &value.to_string_lossy())?;
+            }
+        }
         Ok(match baked {
             _ if !self.only.is_empty() => builder.only(&self.only).build(),
             Baked::Outputs => builder.every_output().build(),
@@ -179,14 +190,15 @@ impl Noise {
                 "{preset} is not a file; for the preset, write --preset {preset}"
             )));
         }
-        Ok(match (&self.recipe, self.preset) {
+        let base = match (&self.recipe, self.preset) {
             (Some(path), _) => match BakedFile::detect(path)?.zip(format) {
                 Some((baked, format)) => baked.rebake_as(format),
                 None => RecipeBuilder::open(path)?,
             },
             (None, Some(preset)) => preset.builder()?,
             (None, None) => Recipe::builder(),
-        })
+        };
+        Ok(if format == Some(Format::Glb) { base.for_mesh() } else { base })
     }
 
     pub(crate) fn with_flags(&self, base: RecipeBuilder) -> Outcome<RecipeBuilder> {

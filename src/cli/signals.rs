@@ -1,5 +1,6 @@
 //! Ends a command promptly on Ctrl-C, SIGTERM or SIGHUP, and leaves no temporary file.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
@@ -58,6 +59,11 @@ impl Interruption {
 
     pub(crate) fn is_requested(&self) -> bool {
         self.is_requested.load(Ordering::Relaxed)
+    }
+
+    /// What an observer of progress answers.
+    pub(crate) fn control_flow(&self) -> ControlFlow<()> {
+        if self.is_requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 

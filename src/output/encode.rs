@@ -13,7 +13,7 @@ use super::codecs::codec_for;
 use super::feed::{BakedRows, Feed};
 use crate::bake::{Baker, BandSource, Meter, Observer};
 use crate::error::{Error, Result};
-use crate::files::Sheet;
+use crate::files::{Format, Sheet};
 use crate::internals::*;
 use crate::plan::{Input, Plan, Region, Sink};
 
@@ -84,7 +84,15 @@ impl Baker {
         Ok(clamped)
     }
 
-    fn encode_alone(&self, sheet: &Sheet, out: &mut dyn Out, meter: &mut Meter<'_>) -> Result<u64> {
+    pub(super) fn encode_alone(
+        &self,
+        sheet: &Sheet,
+        out: &mut dyn Out,
+        meter: &mut Meter<'_>,
+    ) -> Result<u64> {
+        if sheet.format == Format::Glb {
+            return self.encode_mesh(sheet, out, meter).map(|()| 0);
+        }
         let plans = &self.plans(&[sheet], meter)?;
         let source = &mut self.paced_source(&[sheet], &plans[0], meter)?;
         let on_host =

@@ -1,11 +1,12 @@
 //! Saves bakes as files. `codecs` has one writer for each format, `files` names and saves what they write,
-//! and the other modules prepare the texels and the mip chains.
+//! `mesh` turns heights into triangles, and the other modules prepare the texels and the mip chains.
 
 pub(crate) mod blocks;
 mod codecs;
 mod encode;
 mod feed;
 pub(crate) mod files;
+mod mesh;
 mod mip_filter;
 mod mips;
 mod point_list;

@@ -71,6 +71,7 @@ impl Format {
             [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
             [b'R', b'I', b'F', b'F', ..] => Self::WebP,
             [b'<', b's', b'v', b'g', ..] => Self::Svg,
+            [b'g', b'l', b'T', b'F', ..] => Self::Glb,
             _ => return None,
         })
     }
@@ -121,13 +122,17 @@ impl Format {
             Self::Svg => {
                 Abilities { bits: &[F32], channels: [1, 0, 0, 0], longest_side: 1 << 20, ..image }
             }
+            Self::Glb => {
+                Abilities { bits: &[F32], channels: [1, 0, 0, 0], longest_side: 8193, ..image }
+            }
         }
     }
 
-    /// The extensions of the formats that satisfy `can`, as a list for a message. SVG is never suggested.
+    /// The extensions of the formats that satisfy `can`, as a list for a message. SVG and GLB hold no texels,
+    /// and are never suggested.
     pub(crate) fn those_that(can: impl Fn(&Abilities) -> bool) -> String {
-        let able =
-            Self::ALL.iter().filter(|format| **format != Self::Svg && can(&format.abilities()));
+        let of_texels = Self::ALL.iter().filter(|format| !matches!(format, Self::Svg | Self::Glb));
+        let able = of_texels.filter(|format| can(&format.abilities()));
         able.map(|format| format!(".{format}")).collect::<Vec<String>>().join(", ")
     }
 }

@@ -5,9 +5,10 @@ use super::texture::BlockFormat;
 use crate::error::{Error, Message, Result, message, require, setting_to};
 use crate::plan::{Layout, Region};
 use crate::recipe::Format;
+use crate::recipe::mesh::MeshRecipe;
 use crate::recipe::{
     Bits, ColorSpace, Compression, Conversion, Correction, DdsHeader, Mapping, NormalSpace,
-    Projection, Provenance, Ramp, Range, Recipe, Rows, Target, limits,
+    Projection, Provenance, Ramp, Range, Recipe, Rows, Sampling, Target, limits,
 };
 
 /// The most bytes in a row that is assembled in memory, which limits the width of an atlas.
@@ -23,6 +24,7 @@ pub struct Sheet {
     /// What the file records beside its recipe.
     pub provenance: Provenance,
     /// The recipe that is baked: `remembered`, adjusted for the format's row order and for a GIF's palette.
+    /// For a mesh, it gives the heights.
     pub recipe: Recipe,
     /// The bits and channels of a stored texel, before any compression into blocks.
     pub layout: Layout,
@@ -103,6 +105,13 @@ impl Sheet {
             let top = sheet.region.0[1].start;
             (sheet.region, sheet.height) = (sheet.region.with(1, top..top + 1), 1);
         }
+        let has_area =
+            sheet.recipe.window.sampling == Sampling::Center || sheet.width.min(sheet.height) > 1;
+        require(
+            format != Format::Glb || has_area,
+            "size",
+            "a mesh needs two vertices along each side; use 2x2 or more",
+        )?;
         sheet.check(&abilities)?;
         sheet.provenance.correction = sheet.needed_correction();
         Ok(sheet)
@@ -150,6 +159,9 @@ impl Sheet {
 
     /// Whether another output of the same recipe has the same texels in the same order, so that one bake can serve both.
     pub fn has_the_texels_of(&self, other: &Self) -> bool {
+        if self.format == Format::Glb || other.format == Format::Glb {
+            return std::ptr::eq(self, other);
+        }
         (&self.region, self.recipe.window.rows, self.atlas_columns)
             == (&other.region, other.recipe.window.rows, other.atlas_columns)
     }
@@ -373,6 +385,9 @@ impl Format {
 
 /// The recipe with the adjustments that `format` calls for.
 fn as_baked(recipe: &Recipe, format: Format) -> Result<Recipe> {
+    if format == Format::Glb {
+        return MeshRecipe::of(recipe).map(|mesh| mesh.heights);
+    }
     let mut builder = recipe.to_builder();
     // Unity reads a raw heightmap starting at the low-Z edge. It loads images the right way up itself.
     let for_unity = recipe.settings.target == Some(Target::Unity) && recipe.is_heightmap();

@@ -62,7 +62,7 @@ impl Sheet {
 
     /// Warns of a heightmap that has more bits than an image which it is made of, unless its recipe does so already.
     fn terrace_warning(&self) -> Option<Warning> {
-        let recipe = &self.remembered;
+        let recipe = if self.format == Format::Glb { &self.recipe } else { &self.remembered };
         let is_finer = recipe.is_heightmap() && self.layout.bits != Bits::U8;
         let warning = is_finer.then(|| recipe.terraces_in(&recipe.graph.outputs)).flatten();
         warning.filter(|warning| !recipe.warnings().contains(warning))

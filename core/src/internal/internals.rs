@@ -173,6 +173,7 @@ internals! {
         fn has_changed_images(&self) -> Result<bool> { self.has_changed_images() }
         fn check_one_seed(&self) -> Result<()> { self.check_one_seed() }
         fn irreplaceable_inputs(&self) -> impl Iterator<Item = &Path> { self.irreplaceable_inputs() }
+        fn with_heights_of(&self, name: &str) -> Result<Self> { self.with_heights_of(name) }
         fn is_output_beside(&self, other: &Self) -> bool { self.is_output_beside(other) }
         fn is_heightmap(&self) -> bool { self.is_heightmap() }
         fn mask_warning(&self) -> Option<Warning> { self.mask_warning() }

@@ -30,7 +30,7 @@ pub mod files {
     pub use crate::files::open::{load, read_text};
     pub use crate::files::paths::{folder_of, link_target};
     pub use crate::files::readers::reader::{In, RECIPE_KEY};
-    pub use crate::files::readers::{dds, exr, gif, ktx2, picture, png, raw, svg};
+    pub use crate::files::readers::{dds, exr, gif, glb, ktx2, picture, png, raw, svg};
     pub use crate::files::sheet::Sheet;
     pub use crate::files::sidecar;
     pub use crate::files::stored::StoredFile;
@@ -73,6 +73,7 @@ pub mod recipe {
     pub use crate::recipe::graph::survey::Survey;
     pub use crate::recipe::limits;
     pub use crate::recipe::mapping::Mapping;
+    pub use crate::recipe::mesh::{MaterialMap, MeshRecipe};
     pub use crate::recipe::noise::basis::{Basis, Cellular};
     pub use crate::recipe::noise::constants::{
         JITTER_MULTIPLIERS, SUBLATTICE_STRIDE, WAVE_MULTIPLIERS, simplex_kernel,

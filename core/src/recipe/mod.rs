@@ -9,6 +9,7 @@ pub(crate) mod image;
 mod inputs;
 pub mod limits;
 pub(crate) mod mapping;
+pub(crate) mod mesh;
 pub(crate) mod noise;
 pub(crate) mod parameters;
 pub(crate) mod parse;

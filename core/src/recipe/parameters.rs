@@ -80,7 +80,7 @@ impl Parameter {
     /// The parameter as a value of TOML, with its limits. If `name` is also a setting's, the value is always a
     /// table, so that it is never taken for a setting in the wrong place.
     pub(crate) fn to_toml(self, name: &str) -> String {
-        let is_ambiguous = Key::named(name).is_some();
+        let is_ambiguous = Key::mistakable_for(name).is_some();
         match self {
             Self::Color(color) if is_ambiguous => format!("{{ value = \"{color}\" }}"),
             Self::Color(color) => format!("\"{color}\""),

@@ -1,5 +1,7 @@
 //! Routes the rain: which neighbour each sample drains to, and how much land drains through it.
 
+use std::hint::select_unpredictable;
+
 use super::chance::bytes_of;
 use super::flood::{Water, flood};
 use super::grid::Grid;
@@ -34,14 +36,14 @@ pub(super) struct Outflow {
 }
 
 pub(super) struct Drainage {
-    pub(super) waters: Vec<Water>,
     pub(super) outflows: Vec<Outflow>,
     /// All samples, each before its receiver.
     downstream: Vec<u32>,
 }
 
 impl Drainage {
-    /// Drains `heights` to the sea and the border, or to the lowest sample if there is neither.
+    /// Drains `heights` to the sea and the border, or to the lowest sample if there is neither. It also
+    /// returns the water that stands on each sample.
     pub(super) fn new<E>(
         grid: &Grid,
         heights: &[f32],
@@ -49,7 +51,7 @@ impl Drainage {
         routing: Routing,
         seed: u64,
         batches: &mut Batches<'_, E>,
-    ) -> Result<Self, E> {
+    ) -> Result<(Self, Vec<Water>), E> {
         let all = 0..grid.samples();
         let mut outlets =
             all.clone().filter(|&sample| is_sea[sample] || grid.is_on_border(sample)).peekable();
@@ -60,15 +62,12 @@ impl Drainage {
         let waters = flood(grid, heights, outlets.chain(lowest), !seed, batches)?;
 
         let outflows = batches.tabulate(grid.samples(), |sample| {
-            let weights = match routing {
+            let scatter = match routing {
                 _ if is_sea[sample] => None,
-                Routing::Steepest => (!grid.is_on_border(sample)).then_some([1.0; 8]),
-                Routing::Wandering => Some(
-                    bytes_of(sample, seed)
-                        .map(|byte| 1.0 - SLOPE_SCATTER / 255.0 * f64::from(byte)),
-                ),
+                Routing::Steepest => (!grid.is_on_border(sample)).then_some([0; 8]),
+                Routing::Wandering => Some(bytes_of(sample, seed)),
             };
-            let way = weights.and_then(|weights| way_down(grid, &waters, sample, weights));
+            let way = scatter.and_then(|scatter| way_down(grid, &waters, sample, scatter));
             let (direction, receiver) = way.unwrap_or((0, sample));
             Outflow {
                 receiver: receiver as u32,
@@ -77,8 +76,8 @@ impl Drainage {
                 waiting_donors: 0,
             }
         })?;
-        let mut drainage = Self { waters, outflows, downstream: Vec::new() };
-        drainage.accumulate(grid, batches).map(|()| drainage)
+        let mut drainage = Self { outflows, downstream: Vec::new() };
+        drainage.accumulate(grid, batches).map(|()| (drainage, waters))
     }
 
     /// Lists the samples from the sources down, and adds up the land that drains through each.
@@ -119,27 +118,31 @@ impl Drainage {
 }
 
 /// The direction and the neighbour with the steepest weighted fall of the water's surface, or on a flat those with
-/// the least detour. The first direction wins a tie. An outlet with no lower neighbour has no way down.
+/// the least detour. Each byte of `scatter` weakens one slope, and the first direction wins a tie.
+/// An outlet with no lower neighbour has no way down.
 #[inline]
 fn way_down(
     grid: &Grid,
     waters: &[Water],
     sample: usize,
-    weights: [f64; 8],
+    scatter: [u8; 8],
 ) -> Option<(usize, usize)> {
     let (own, neighbours) = (waters[sample], grid.neighbours(sample));
-    let (mut steepest, mut chosen): (f64, Option<usize>) = (0.0, None);
+    let (mut steepest, mut chosen): (f64, usize) = (0.0, 0);
     for direction in 0..8 {
         let fall = f64::from(own.level) - f64::from(waters[neighbours[direction]].level);
-        let slope = fall * (weights[direction] / grid.distances[direction]);
-        if slope > steepest {
-            (steepest, chosen) = (slope, Some(direction));
-        }
+        let weight = 1.0 - SLOPE_SCATTER / 255.0 * f64::from(scatter[direction]);
+        let slope = fall * weight / grid.distances[direction];
+        chosen = select_unpredictable(slope > steepest, direction, chosen);
+        steepest = select_unpredictable(slope > steepest, slope, steepest);
     }
     let across_flat = || {
         let water = |direction: &usize| waters[neighbours[*direction]];
         let leads_out = |other: Water| other.level == own.level && other.detour < own.detour;
         (0..8).filter(|way| leads_out(water(way))).min_by_key(|way| water(way).detour)
     };
-    chosen.or_else(across_flat).map(|direction| (direction, neighbours[direction]))
+    (steepest > 0.0)
+        .then_some(chosen)
+        .or_else(across_flat)
+        .map(|direction| (direction, neighbours[direction]))
 }

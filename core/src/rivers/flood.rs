@@ -57,19 +57,24 @@ pub(super) fn flood<E>(
     loop {
         while let Some(sample) = climbing.pop() {
             batches.count_one()?;
-            let (level, mut is_rim) = (waters[sample as usize].level, false);
-            for neighbour in grid.neighbours(sample as usize) {
-                let water = &mut waters[neighbour];
-                if water.detour == UNREACHED {
-                    if water.level > level {
-                        water.detour = 0;
-                        climbing.push(neighbour as u32);
-                    } else {
-                        is_rim = true;
-                    }
-                }
+            let (level, neighbours) =
+                (waters[sample as usize].level, grid.neighbours(sample as usize));
+            // One bit for each direction. A branch for each would be mispredicted half the time.
+            let (mut unreached, mut higher): (u32, u32) = (0, 0);
+            for (direction, &neighbour) in neighbours.iter().enumerate() {
+                unreached |= u32::from(waters[neighbour].detour == UNREACHED) << direction;
+                higher |= u32::from(waters[neighbour].level > level) << direction;
             }
-            rims.extend(is_rim.then_some(sample));
+            if unreached & !higher != 0 {
+                rims.push(sample);
+            }
+            let mut climbable = unreached & higher;
+            while climbable != 0 {
+                let neighbour = neighbours[climbable.trailing_zeros() as usize];
+                waters[neighbour].detour = 0;
+                climbing.push(neighbour as u32);
+                climbable &= climbable - 1;
+            }
         }
 
         // By now, most of the lower neighbours have been climbed to from another side.

@@ -1,5 +1,7 @@
 //! The grid that water flows over: each sample's eight neighbours, and the ladder of coarser grids.
 
+use std::array::from_fn;
+
 use crate::recipe::{Edge, RasterAxis};
 
 /// The cells along the longer side of the coarsest grid.
@@ -91,6 +93,17 @@ impl Grid {
         })
     }
 
+    /// The sample of a grid of half as many cells that lies where this `sample` does, if there is one.
+    #[inline]
+    pub(super) fn same_sample_in(&self, coarser: &Self, sample: usize) -> Option<usize> {
+        let place @ [x, y] = self.column_and_row(sample);
+        let is_shared = (0..2).all(|axis| {
+            let (own, other) = (&self.axes[axis], &coarser.axes[axis]);
+            own.span == 2 * other.span && own.phase == 0.0 && place[axis].is_multiple_of(2)
+        });
+        is_shared.then(|| (y / 2) as usize * coarser.width() + (x / 2) as usize)
+    }
+
     /// Whether a sample lies on an edge that does not wrap, over which water leaves the image.
     #[inline]
     pub(super) fn is_on_border(&self, sample: usize) -> bool {
@@ -104,7 +117,7 @@ impl Grid {
     pub(super) fn neighbours(&self, sample: usize) -> [usize; 8] {
         let [x, y] = self.column_and_row(sample);
         if x > 0 && y > 0 && x + 1 < self.axes[0].samples && y + 1 < self.axes[1].samples {
-            self.offsets.map(|offset| sample.wrapping_add_signed(offset))
+            from_fn(|direction| sample.wrapping_add_signed(self.offsets[direction]))
         } else {
             self.neighbours_on_edge([x, y])
         }
@@ -125,13 +138,14 @@ impl Grid {
     /// The four samples around a `point`, row by row, and how far the point lies from the first along x and y.
     #[inline]
     pub(super) fn cell_at(&self, point: [f64; 2]) -> ([usize; 4], [f32; 2]) {
-        let [(left, right, across), (top, bottom, down)] = [0, 1].map(|axis| {
+        let along = |axis: usize| {
             let own = &self.axes[axis];
             let position = point[axis] * f64::from(own.span) - own.phase;
             // Without SSE4.1, `floor` would be a call.
             let cell = position as i64 - i64::from(position < 0.0);
             (own.sample_at(cell), own.sample_at(cell + 1), (position - cell as f64) as f32)
-        });
+        };
+        let ((left, right, across), (top, bottom, down)) = (along(0), along(1));
         let (top, bottom) = (top * self.width(), bottom * self.width());
         ([top + left, top + right, bottom + left, bottom + right], [across, down])
     }

@@ -10,7 +10,9 @@ use crate::recipe::{RasterAxis, SplitMix64};
 const STEPS_PER_UNIT: f64 = (1 << 20) as f64;
 /// The cells along the longer side, and the weight, of each octave of the field that places lakes.
 const BASIN_OCTAVES: [(u32, f32); 3] = [(8, 0.7), (29, 0.21), (83, 0.09)];
-/// How far that field rises from the rim of a basin to where the basin is whole.
+/// The cells of the field that bends those octaves' lattices, and how far it moves a point.
+const BASIN_BEND: (u32, f64) = (19, 0.025);
+/// How far the field of the lakes rises from the rim of a basin to where the basin is whole.
 const BASIN_RIM: f32 = 0.23;
 /// Basins begin at the first of these relative heights of the ground, and are whole from the second.
 const BASIN_HEIGHTS: [f32; 2] = [0.05, 0.175];
@@ -51,18 +53,22 @@ impl Plot {
 
 /// The random field that says where lakes may form. It is the same on every grid.
 pub(super) struct Basins {
+    bend: [RandomField; 2],
     octaves: [(RandomField, f32); 3],
     threshold: f32,
 }
 
 impl Basins {
     pub(super) fn new(grid: &Grid, lakes: f32, random: &mut SplitMix64) -> Self {
+        let bend = [(); 2].map(|()| RandomField::new(grid, BASIN_BEND.0, random));
         let octave = |(cells, weight): (u32, f32)| (RandomField::new(grid, cells, random), weight);
-        Self { octaves: BASIN_OCTAVES.map(octave), threshold: 1.0 - lakes.sqrt() }
+        Self { bend, octaves: BASIN_OCTAVES.map(octave), threshold: 1.0 - lakes.sqrt() }
     }
 
     fn at(&self, point: [f64; 2], relative_height: f32) -> f32 {
-        let field: f32 = self.octaves.iter().map(|(field, weight)| weight * field.at(point)).sum();
+        let bent =
+            [0, 1].map(|axis| point[axis] + BASIN_BEND.1 * f64::from(self.bend[axis].at(point)));
+        let field: f32 = self.octaves.iter().map(|(field, weight)| weight * field.at(bent)).sum();
         let [low, high] = BASIN_HEIGHTS;
         ((field - self.threshold) / BASIN_RIM).clamp(0.0, 1.0)
             * ((relative_height - low) / (high - low)).clamp(0.0, 1.0)
@@ -86,15 +92,23 @@ pub(crate) fn rounded([height, strength]: [f64; 2]) -> [f32; 2] {
 }
 
 impl Ground {
+    /// Probes the ground on `grid`, except where the `coarser` one has done so.
     pub(super) fn new<E>(
         grid: Grid,
+        coarser: Option<Self>,
         probe: &Probe<'_>,
         sea: f32,
         basins: &Basins,
         batches: &mut Batches<'_, E>,
     ) -> Result<Self, E> {
-        let given =
-            batches.tabulate(grid.samples(), |sample| rounded(probe(&grid.axes, sample)))?;
+        let given = batches.tabulate(grid.samples(), |sample| {
+            let known = coarser.as_ref().and_then(|coarser| {
+                let plot = &coarser.plots[grid.same_sample_in(&coarser.grid, sample)?];
+                Some([plot.height, plot.strength])
+            });
+            known.unwrap_or_else(|| rounded(probe(&grid.axes, sample)))
+        })?;
+        drop(coarser);
         let heights = || given.iter().map(|&[height, _]| height);
         let base = heights().fold(f32::MAX, f32::min).max(sea);
         let relief = heights().fold(base, f32::max) - base;

@@ -57,9 +57,9 @@ pub(super) fn silt_up<E>(
     for (height, _) in heights.iter_mut().zip(&ground.is_sea).filter(|(_, is_sea)| !**is_sea) {
         *height = height.max(sea.next_up());
     }
-    let drainage =
+    let (drainage, waters) =
         Drainage::new(&ground.grid, heights, &ground.is_sea, Routing::Steepest, seed, batches)?;
-    let mut levels = Vec::from_iter(drainage.waters.iter().map(|water| water.level));
+    let mut levels = Vec::from_iter(waters.into_iter().map(|water| water.level));
     let covers = covers(heights, &levels, ground);
     for sample in drainage.upstream() {
         batches.count_one()?;

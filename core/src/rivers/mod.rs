@@ -44,12 +44,11 @@ pub(crate) fn carve<E>(
     let (basins, sea) = (Basins::new(&finest, landscape.lakes, random), landscape.sea);
     let ladder = finest.ladder();
 
-    let mut ground = Ground::new(ladder[0], probe, sea, &basins, batches)?;
+    let mut ground = Ground::new(ladder[0], None, probe, sea, &basins, batches)?;
     let mut valleys = Valleys::uncut(&ground);
     valleys.carve(&ground, landscape, random, batches)?;
     for &grid in &ladder[1..] {
-        drop(ground);
-        ground = Ground::new(grid, probe, sea, &basins, batches)?;
+        ground = Ground::new(grid, Some(ground), probe, sea, &basins, batches)?;
         valleys = valleys.refined(&ground, random, batches)?;
         valleys.carve(&ground, landscape, random, batches)?;
     }
@@ -58,7 +57,7 @@ pub(crate) fn carve<E>(
     lakes::silt_up(&mut heights, &ground, sea, seed, batches)?;
     let Ground { is_sea, plots, .. } = ground;
     drop(plots);
-    let Drainage { waters, outflows, .. } =
+    let (Drainage { outflows, .. }, waters) =
         Drainage::new(&finest, &heights, &is_sea, Routing::Steepest, seed, batches)?;
     let share = |drained: u32| (f64::from(drained) / finest.samples() as f64) as f32;
     let flows: Vec<f32> = outflows.iter().map(|outflow| share(outflow.drained)).collect();

@@ -9,7 +9,7 @@
 
 use super::chance::RandomField;
 use super::drainage::{Drainage, Outflow, Routing};
-use super::grid::{Grid, bilinear};
+use super::grid::{Grid, STRAIGHT, bilinear};
 use super::ground::{Ground, Plot};
 use crate::batches::Batches;
 use crate::recipe::{Landscape, SplitMix64};
@@ -18,7 +18,11 @@ use crate::recipe::{Landscape, SplitMix64};
 const ROUNDS: [u32; 2] = [5, 3];
 const FINE_SPAN: u32 = 384;
 /// The furthest that the valleys are displaced on their way to a finer grid, in cells of the coarser one.
-const WANDER: f64 = 0.8;
+const WANDER: f64 = 1.5;
+/// How many of those cells one bend of the displacement is long.
+const WANDER_CELLS: u32 = 3;
+/// A diagonal step counts as this much longer than it is. Otherwise hillsides would rather face along the axes.
+const DIAGONAL_STRETCH: f32 = 1.07;
 
 /// Slopes climb towards the ground's height and this share of it again, so that crests stay sharp.
 const OVERSHOOT: f32 = 0.25;
@@ -87,7 +91,8 @@ impl Valleys {
         batches: &mut Batches<'_, E>,
     ) -> Result<Self, E> {
         let (coarse, grid) = (self.grid, ground.grid);
-        let wander = [(); 2].map(|()| RandomField::new(&coarse, coarse.span() / 2, random));
+        let wander =
+            [(); 2].map(|()| RandomField::new(&coarse, coarse.span() / WANDER_CELLS, random));
         let both = batches.tabulate(grid.samples(), |sample| {
             let point = grid.point(sample);
             let (corners, fractions) = coarse.cell_at([0, 1].map(|axis| {
@@ -111,11 +116,11 @@ impl Valleys {
         batches: &mut Batches<'_, E>,
     ) -> Result<(), E> {
         let grid = &ground.grid;
-        let mut reaches = vec![Reach::default(); grid.samples()];
         for _ in 0..rounds(grid) {
             let (routing, seed) = (Routing::Wandering, random.next());
-            let drainage =
+            let (drainage, _) =
                 Drainage::new(grid, &self.heights, &ground.is_sea, routing, seed, batches)?;
+            let mut reaches = vec![Reach::default(); grid.samples()];
             for sample in drainage.upstream() {
                 batches.count_one()?;
                 let Outflow { receiver, drained, direction, .. } = drainage.outflows[sample];
@@ -129,7 +134,9 @@ impl Valleys {
                 } else if receiver as usize == sample {
                     stream.at_outlet(self.heights[sample])
                 } else {
-                    let distance = grid.distances[usize::from(direction)] as f32;
+                    let is_straight = STRAIGHT.contains(&direction.into());
+                    let stretch = if is_straight { 1.0 } else { DIAGONAL_STRETCH };
+                    let distance = stretch * grid.distances[usize::from(direction)] as f32;
                     stream.above(reaches[receiver as usize], distance)
                 };
                 reaches[sample] = reach;

@@ -7,7 +7,7 @@ use super::destination::is_special;
 use super::part::Part;
 use super::pattern::{FACE, FRAME, Numbers, OUTPUT, PLACEHOLDERS, Pattern, SEED};
 use super::pending;
-use super::tiles::{Tiles, is_for_unreal, share_edges};
+use super::tiles::{Tiles, is_for_unreal, joining_as_meshes, share_edges};
 use crate::error::{Error, Notation, Result, message, only_in, require, setting};
 use crate::files::{Format, Sheet, folder_of, link_target};
 use crate::internals::*;
@@ -75,6 +75,7 @@ impl FileSet {
         tiles: Option<Tiles>,
         wants_outputs: bool,
     ) -> Result<Self> {
+        let recipe = &joining_as_meshes(recipe, pattern)?;
         let is_known = |place: usize| match place {
             OUTPUT => recipe.outputs().len() > 0,
             FACE => recipe.window().projection == Some(Projection::Cube),
@@ -309,18 +310,21 @@ impl FileSet {
         if self.pattern.counts(SEED) {
             builder = builder.seed(place[SEED]);
         }
-        let recipe = builder.build()?;
+        let whole = builder.build()?;
         if !self.has_outputs {
-            return Ok(vec![self.part(recipe, place)]);
+            return Ok(vec![self.part(whole, place)]);
         }
         let of_output = |(number, Output { name, format, recipe }): (u64, &Output)| {
             let mut part = self.part(recipe.clone(), self.numbers(index, number));
             if let (None, Some(format)) = (self.format, *format) {
                 (part.format, part.path) = (Some(format), self.with_extension(part.path, format));
             }
-            Part { output: Some(name.clone()), ..part }
+            if part.format().is_ok_and(|format| format == Format::Glb) {
+                part.recipe = whole.with_heights_of(name)?;
+            }
+            Ok(Part { output: Some(name.clone()), ..part })
         };
-        Ok((0..).zip(recipe.resolved_outputs()).map(of_output).collect())
+        (0..).zip(whole.resolved_outputs()).map(of_output).collect()
     }
 
     fn part(&self, recipe: Recipe, numbers: Numbers) -> Part {

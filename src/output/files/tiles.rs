@@ -1,6 +1,9 @@
 //! The two ways in which a bake becomes tiles, and the recipe of each tile.
 
+use std::path::Path;
+
 use crate::error::{Error, Message, Result, message, setting, setting_to};
+use crate::files::Format;
 use crate::internals::*;
 use crate::recipe::{Crop, PerAxis, Recipe, RecipeBuilder, Sampling, Size, Target};
 
@@ -28,6 +31,16 @@ pub(super) fn is_for_unreal(recipe: &Recipe) -> bool {
 pub(super) fn share_edges(recipe: &Recipe) -> bool {
     recipe.window().sampling == Sampling::Vertex
         && (!is_for_unreal(recipe) || recipe.given().top.sampling.is_some())
+}
+
+/// The recipe, with tiles that share their edges if `name` is that of a mesh. Unreal's own tiles would leave cracks.
+pub(super) fn joining_as_meshes(recipe: &Recipe, name: &Path) -> Result<Recipe> {
+    let is_mesh = Format::of_path(name).is_ok_and(|format| format == Format::Glb);
+    if is_mesh && is_for_unreal(recipe) {
+        recipe.to_builder().sampling(recipe.window().sampling).build()
+    } else {
+        Ok(recipe.clone())
+    }
 }
 
 impl Tiles {

@@ -72,7 +72,7 @@ impl Decoded {
             format @ (Format::F32 | Format::R16 | Format::R8) => {
                 bare::read(&mut file, format, bare_size)
             }
-            format @ (Format::Ktx2 | Format::Dds | Format::Gif | Format::Svg) => {
+            format @ (Format::Ktx2 | Format::Dds | Format::Gif | Format::Svg | Format::Glb) => {
                 Err(not_read(&format.name().to_uppercase()))
             }
         }

@@ -4,6 +4,7 @@
 pub mod dds;
 pub mod exr;
 pub mod gif;
+pub mod glb;
 pub mod ktx2;
 pub mod picture;
 pub mod png;
@@ -29,6 +30,7 @@ impl Format {
             Self::WebP => &picture::WebPReader,
             Self::Tga => &picture::TgaReader,
             Self::Svg => &svg::SvgReader,
+            Self::Glb => &glb::GlbReader,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Generates a method of `RecipeBuilder` for each setting in the list.
 
+use crate::recipe::mesh::USUAL_MESH_ERROR;
 use crate::recipe::settings::list::for_each_setting;
 use crate::recipe::{
     Amount, Axes, Bits, ChannelName, ColorSpace, Compression, Crop, DdsHeader, Distance, Edge,
@@ -29,6 +30,14 @@ macro_rules! method {
 
 impl RecipeBuilder {
     for_each_setting!(method);
+
+    /// Says that the recipe is for a mesh, so that it may have a [`relief`](Self::relief) without a map. It gives
+    /// [`mesh_error`](Self::mesh_error) its default.
+    #[must_use]
+    pub fn for_mesh(mut self) -> Self {
+        self.inherited.mesh_error.get_or_insert(USUAL_MESH_ERROR);
+        self
+    }
 
     /// Sets the [`strength`](Self::strength) of a layer of rivers to a formula.
     #[must_use]

@@ -2,6 +2,7 @@
 
 use super::given::Given;
 use crate::error::{Error, Message, Result, message, quoted};
+use crate::recipe::mesh::USUAL_MESH_ERROR;
 use crate::recipe::parse::hints::nearest;
 use crate::recipe::parse::places::{Places, Table};
 use crate::recipe::settings::overlay::overlay;
@@ -271,6 +272,9 @@ impl Given {
     /// The ordinary recipe of an output with these settings of its `own`.
     fn of_output(&self, own: &Settings) -> Self {
         let mut top = Settings { format: None, ..overlay(self.top.clone(), own.clone()) };
+        if own.format == Some(Format::Glb) {
+            top.mesh_error.get_or_insert(USUAL_MESH_ERROR);
+        }
         for key in Key::all().iter().filter(|key| key.is_of_outputs() && !(key.is_set)(own)) {
             if !key.has_effect(&top) {
                 (key.clear)(&mut top);

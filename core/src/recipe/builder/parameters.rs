@@ -34,10 +34,11 @@ impl RecipeBuilder {
         let refuse = |reason: Message| {
             Error::invalid("set", message!("{}: {}", name.escape_debug().to_string(), reason))
         };
-        let value: Parameter = value.parse().map_err(|error: Error| match Key::find(&name) {
-            Ok(key) if is_new => refuse(as_setting(key)),
-            _ => refuse(error.message()),
-        })?;
+        let value: Parameter =
+            value.parse().map_err(|error: Error| match Key::mistakable_for(&name) {
+                Some(key) if is_new => refuse(as_setting(key)),
+                _ => refuse(error.message()),
+            })?;
         self.parameters.check_kind(&name, value).map_err(|reason| refuse(reason.into()))?;
         self.added_parameters.extend(is_new.then(|| name.clone()));
         Ok(self.parameter(&name, value))
@@ -61,7 +62,8 @@ impl Given {
             );
         }
         let Some(name) = added.iter().find(|name| !self.mentions(name)) else { return Ok(()) };
-        let advice = Key::find(name).map_or_else(|_| self.parameters.advice_for(name), as_setting);
+        let advice =
+            Key::mistakable_for(name).map_or_else(|| self.parameters.advice_for(name), as_setting);
         refuse(name, message!("no formula uses the parameter {}; {}", name.as_str(), advice))
     }
 }

@@ -204,14 +204,7 @@ impl<'a> Layers<'a> {
         for (setting, expression) in self.layers[layer].expressions() {
             for (read, term) in expression.layers() {
                 if let Some(start) = path.iter().position(|&earlier| earlier == read) {
-                    let cycle =
-                        path[start..].iter().chain([&read]).map(|&layer| self.names.layers[layer]);
-                    let reason = format!(
-                        "a layer cannot depend on itself, as in {}; take one of these steps out",
-                        cycle.collect::<Vec<&str>>().join(" -> ")
-                    );
-                    let mistake = expression.formula.mistake(&term.span, reason);
-                    return Err(self.blame(layer, in_setting(setting)(mistake)));
+                    return Err(self.cycle(&path[start..], setting, expression, term));
                 }
                 self.visit(read, path, is_done, order)?;
             }
@@ -220,6 +213,26 @@ impl<'a> Layers<'a> {
         is_done[layer] = true;
         order.push(layer);
         Ok(())
+    }
+
+    /// The error for a `term` in the last layer of a `cycle` that names the first. It is kept out of the recursion,
+    /// whose frames it would swell.
+    #[inline(never)]
+    fn cycle(
+        &self,
+        cycle: &[usize],
+        setting: &'static str,
+        expression: &Expression,
+        term: &Term,
+    ) -> Error {
+        let names =
+            Vec::from_iter(cycle.iter().chain(&cycle[..1]).map(|&layer| self.names.layers[layer]));
+        let reason = format!(
+            "a layer cannot depend on itself, as in {}; take one of these steps out",
+            names.join(" -> ")
+        );
+        let mistake = in_setting(setting)(expression.formula.mistake(&term.span, reason));
+        self.blame(cycle[cycle.len() - 1], mistake)
     }
 
     pub(super) fn blame(&self, layer: usize, error: Error) -> Error {

@@ -76,7 +76,7 @@ impl RecipeReader<'_> {
                 "param" => self.parameters(entry, &mut builder, find("preset").is_some())?,
                 "output" => self.outputs(entry, &mut builder)?,
                 "channel" => self.channels(entry, &mut builder.channels)?,
-                name if Key::named(name).is_none()
+                name if Key::mistakable_for(name).is_none()
                     && builder.parameters.position(name).is_some() =>
                 {
                     return Err(
@@ -118,9 +118,13 @@ impl RecipeReader<'_> {
     fn note_short(&mut self, entry: &KeyAndValue<'_>, [header, kind]: [&'static str; 2]) -> bool {
         let (name, line) = (entry.0.get_ref().to_ascii_lowercase(), self.line(entry));
         let reads_as = |key: &Key, text: String| {
-            key.names_file || (key.read)(&mut Settings::default(), &text).is_ok()
+            let mut read = Settings::default();
+            // Only a layer of rivers takes a formula as its strength.
+            key.names_file
+                || (key.read)(&mut read, &text).is_ok()
+                    && read.strength.is_none_or(|own| own.number().is_some())
         };
-        let is_setting = Key::named(&name)
+        let is_setting = Key::mistakable_for(&name)
             .zip(as_flag(entry.1.get_ref()))
             .is_some_and(|(key, text)| reads_as(key, text));
         self.short_entries.extend(is_setting.then_some(ShortEntry { name, line, header, kind }));

@@ -33,5 +33,7 @@ named! {
         Tga = "tga",
         /// SVG, which plots 1D noise as a curve.
         Svg = "svg",
+        /// Binary glTF, which holds the heights as a mesh.
+        Glb = "glb",
     }
 }

@@ -226,6 +226,12 @@ impl Key {
         KEYS.iter().find(|key| key.name == wanted)
     }
 
+    /// Like [`named`](Self::named), for a name that a layer or a parameter has. The settings of rivers are left out,
+    /// because names such as `sea` are far more likely to be meant as they stand.
+    pub(crate) fn mistakable_for(name: &str) -> Option<&'static Self> {
+        Self::named(name).filter(|key| key.scope != Scope::Rivers)
+    }
+
     /// Finds a key by name. If there is none, the error suggests a similar name where it can.
     pub(crate) fn find(name: &str) -> Result<&'static Self, Message> {
         Self::named(name).ok_or_else(|| {

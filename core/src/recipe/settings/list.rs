@@ -236,8 +236,9 @@ settings! {
         /// layer that erodes, more gives deeper gullies. In a layer of rivers, it is a number or a
         /// formula, from the ground as it is (0) to whole valleys (1)
         strength("strength" "FACTOR"): Amount as f64, check rules::amount, needs rules::DERIVED, default varies, in erosion | rivers, slider Linear(0, 4);
-        /// In place of a strength: a value of 1 is this many image widths high
-        relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::DERIVED, slider Linear(0, 0.5);
+        /// In place of a strength: a value of 1 is this many image widths high. It also says how
+        /// high a mesh is (default 0.1)
+        relief("relief" "HEIGHT"): f64, check between(-1e6, 1e6), needs rules::RAISED, slider Linear(0, 0.5);
         /// Exact derivatives (analytic, the default where there are any), or differences between
         /// neighbouring texels (texel), which match the baked heightmap
         slopes("slopes" "HOW"): Slopes, needs rules::DERIVED;
@@ -299,6 +300,9 @@ settings! {
         channel_name("channel-name" "NAME"): ChannelName;
         /// The header of a DDS file: dx10 (the default), or legacy for three.js, with 8-bit BGRA texels
         dds_header("dds-header" "KIND"): DdsHeader;
+        /// How far a mesh may stray from the heights, in image widths. More gives fewer triangles
+        /// (default 0.0005)
+        mesh_error("mesh-error" "WIDTHS"): f64, check between(0.0, 1.0), slider Log(0.0001, 0.01);
     }
 
     // This entry must stay the last, because `Key::all` leaves it out.

@@ -4,8 +4,8 @@ use crate::error::{Message, message, setting, setting_to};
 use crate::recipe::noise::permutation::is_table_size;
 use crate::recipe::parse::spelling::Spelling;
 use crate::recipe::{
-    Amount, Crop, Map, Noise, NormalSpace, PerAxis, Projection, Range, Settings, Shape, Size,
-    limits,
+    Amount, Crop, Format, Map, Noise, NormalSpace, PerAxis, Projection, Range, Settings, Shape,
+    Size, limits,
 };
 
 /// A condition without which a setting would have no effect.
@@ -58,6 +58,13 @@ pub(crate) const DERIVED: Need = Need {
             || given.rivers.is_some()
     },
     unless: || message!("without {}, normal, curl or shade", setting_to("map", "gradient")),
+};
+/// The need of `relief`: a map of derivatives, or a mesh.
+pub(crate) const RAISED: Need = Need {
+    met: |given| {
+        (DERIVED.met)(given) || given.mesh_error.is_some() || given.format == Some(Format::Glb)
+    },
+    unless: || message!("{}, or a mesh's {}", (DERIVED.unless)(), setting("mesh-error")),
 };
 pub(crate) const NORMAL: Need = Need {
     met: |given| given.map == Some(Map::Normal),

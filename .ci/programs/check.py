@@ -12,6 +12,8 @@ from pathlib import Path
 import in_blender
 import in_godot
 import in_three
+import meshes
+import routing
 import tables
 from bakes import Baked, bake
 from verdicts import RIGHT
@@ -51,5 +53,8 @@ def check(name: str) -> bool:
     return not faults
 
 
-outcomes = [check(name) for name in sys.argv[1:] or PROGRAMS]
+OTHER_CHECKS = {"meshes": meshes.check, "fastscapelib": routing.check}
+
+names = sys.argv[1:] or [*PROGRAMS, *OTHER_CHECKS]
+outcomes = [OTHER_CHECKS[name]() if name in OTHER_CHECKS else check(name) for name in names]
 sys.exit(not all(outcomes))

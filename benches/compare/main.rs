@@ -7,11 +7,13 @@ mod cpu;
 mod files;
 mod graphs;
 mod peers;
+mod python;
 mod race;
 mod rasters;
 mod sampler;
 mod scatter;
 mod shaders;
+mod terrain;
 
 use noisebake::{Recipe, SimdLevel, Verifier};
 use race::Table;
@@ -42,6 +44,7 @@ fn main() -> Outcome {
     graphs::run(table, peers)?;
     assets::run(table)?;
     rasters::run(table)?;
+    terrain::run(table)?;
     files::run(table, peers)
 }
 

@@ -83,6 +83,7 @@ impl Table {
         let [low, ratio, high] = quartiles(turns.iter().map(|turn| turn.1[best] / turn.0));
         let [own, theirs] = [quartiles(turns.iter().map(|turn| turn.0))[1], median(best)]
             .map(|time| race.texels as f64 / time / 1e6);
+        let digits = if own < 10.0 { 2 } else { 1 };
         if !std::mem::replace(&mut self.is_begun, true) {
             println!(
                 "\n### {}\n\n| work | noisebake | against | its speed | ratio (quartiles) |\n|---|---|---|---|---|",
@@ -90,7 +91,7 @@ impl Table {
             );
         }
         println!(
-            "| {} | {own:.1} | {} | {theirs:.1} | {ratio:.2}x ({low:.2} to {high:.2}) |",
+            "| {} | {own:.digits$} | {} | {theirs:.digits$} | {ratio:.2}x ({low:.2} to {high:.2}) |",
             race.work, rivals[best].0
         );
         Ok(())
@@ -116,4 +117,19 @@ impl Table {
         )?;
         crate::check(recipe, &values)
     }
+}
+
+/// How far `work` raises the resident memory of this process, as Linux counts it.
+pub(crate) fn peak_bytes(work: impl FnOnce() -> Outcome) -> Outcome<f64> {
+    let read = |key: &str| -> Outcome<f64> {
+        let status = std::fs::read_to_string("/proc/self/status")?;
+        let value =
+            status.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next());
+        Ok(1024.0 * value.ok_or("Linux does not say")?.parse::<f64>()?)
+    };
+    // This resets the peak.
+    std::fs::write("/proc/self/clear_refs", "5")?;
+    let before = read("VmRSS:")?;
+    work()?;
+    Ok(read("VmHWM:")? - before)
 }

@@ -1,39 +1,15 @@
 //! Images and filters. SciPy is timed by `scipy_rival.py`, in the `python3` on the PATH.
 
-use std::io::{BufRead, BufReader, Write};
 use std::ops::ControlFlow;
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
 
 use noisebake::{Baker, Device, Image, Recipe, RecipeBuilder};
 
 use crate::Outcome;
-use crate::race::{Race, Table, bake};
+use crate::python::PythonRival;
+use crate::race::{Race, Table, bake, peak_bytes};
 
 const SIDE: u32 = 4096;
 const TURNS: usize = 7;
-
-struct SciPy(Child);
-
-impl SciPy {
-    fn new(image: &Path) -> Outcome<Self> {
-        let mut command = Command::new("python3");
-        command.args(["-c", include_str!("scipy_rival.py")]).arg(image).arg(SIDE.to_string());
-        Ok(Self(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?))
-    }
-
-    /// Runs one filter. Returns the seconds, and puts the middle row of the result in `row`.
-    fn time(&mut self, request: &str, row: &mut Vec<f64>) -> Outcome<f64> {
-        let (Some(input), Some(output)) = (&mut self.0.stdin, &mut self.0.stdout) else {
-            return Err("SciPy has no pipes".into());
-        };
-        let mut answer = String::new();
-        writeln!(input, "{request}")?;
-        BufReader::new(output).read_line(&mut answer)?;
-        *row = answer.split_whitespace().map(str::parse).collect::<Result<_, _>>()?;
-        if row.is_empty() { Err("python3 needs SciPy".into()) } else { Ok(row.remove(0)) }
-    }
-}
 
 /// A baker that has the raster of the image and no other, since a baker would keep a filter's result.
 fn baker_with_image(ground: &RecipeBuilder) -> Outcome<Baker> {
@@ -61,7 +37,8 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
     let fbm = Recipe::builder().size(SIDE).build()?;
     let (heights, file) = (cpu.bake(&fbm)?, folder.path().join("image"));
     std::fs::write(&file, bytemuck::cast_slice(&heights))?;
-    let (ground, mut scipy) = (&with_image(SIDE, &heights)?, SciPy::new(&file)?);
+    let ground = &with_image(SIDE, &heights)?;
+    let mut scipy = PythonRival::new("SciPy", include_str!("scipy_rival.py"), &file, SIDE)?;
     let (mut values, mut others, mut row) =
         (Vec::<f32>::new(), Vec::<f32>::new(), Vec::<f64>::new());
     let race = |work| Race { work, texels: fbm.texels(), turns: TURNS };
@@ -132,19 +109,4 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
         );
     }
     Ok(())
-}
-
-/// How far `work` raises the resident memory of this process, as Linux counts it.
-fn peak_bytes(work: impl FnOnce() -> Outcome) -> Outcome<f64> {
-    let read = |key: &str| -> Outcome<f64> {
-        let status = std::fs::read_to_string("/proc/self/status")?;
-        let value =
-            status.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next());
-        Ok(1024.0 * value.ok_or("Linux does not say")?.parse::<f64>()?)
-    };
-    // This resets the peak.
-    std::fs::write("/proc/self/clear_refs", "5")?;
-    let before = read("VmRSS:")?;
-    work()?;
-    Ok(read("VmHWM:")? - before)
 }

@@ -11,6 +11,7 @@ mod outputs;
 mod promises;
 mod properties;
 mod rasters;
+mod rivers;
 mod tally;
 
 use libtest_mimic::{Arguments, Trial};
@@ -73,8 +74,15 @@ fn main() -> std::process::ExitCode {
             &label,
             device,
             options,
-            &[promises::TESTS, properties::TESTS, graphs::TESTS, outputs::TESTS, rasters::TESTS]
-                .concat(),
+            &[
+                promises::TESTS,
+                properties::TESTS,
+                graphs::TESTS,
+                outputs::TESTS,
+                rasters::TESTS,
+                rivers::TESTS,
+            ]
+            .concat(),
         ));
         #[cfg(feature = "cli")]
         if label == "llvmpipe-gl" {

@@ -26,6 +26,8 @@ fn every_output_of_every_preset_verifies(baker: &Baker) {
     for whole in presets.filter(|recipe| recipe.outputs().len() > 0) {
         let small = whole.to_builder().size(40);
         let small = if whole.frames().is_some() { small.frames(2) } else { small };
+        let small =
+            if whole.has_rivers() { small.set("land.resolution", "65").unwrap() } else { small };
         let floats = small.inherit().set("bits", "32").unwrap().every_output().build().unwrap();
         for part in save_together(baker, &floats, &folder) {
             let comparison = BakedFile::open(&part.path).unwrap().verify(None).unwrap();

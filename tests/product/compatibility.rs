@@ -34,6 +34,7 @@ fn stored_recipes_give_their_stored_values() {
         "version-1-worlds",
         "version-1-assets",
         "version-1-rasters",
+        "version-1-rivers",
     ]
     .into_iter()
     .flat_map(|folder| stored(&format!("{folder}/recipes")))
@@ -117,6 +118,38 @@ fn stored_files_find_their_images_and_verify() {
     }
 }
 
+/// The hashes cover every bit of every sample, at the default resolution too.
+#[test]
+fn rivers_stay_where_they_are() {
+    for (settings, stored) in [
+        (
+            "size=1025 sampling=vertex octaves=2 land.rivers=noise+0.1 land.sea=0",
+            4_263_328_376_502_021_286,
+        ),
+        (
+            "size=200x120 tile=xy land.rivers=noise land.resolution=200 land.strength=x+0.3 land.lakes=1",
+            15_492_794_002_306_877_499,
+        ),
+    ] {
+        let values = crate::bake(&format!("{settings} formula=rgb(land,flow(land),lake(land))"));
+        let step = |hash: u64, bits: u32| (hash ^ u64::from(bits)).wrapping_mul(0x100_0000_01b3);
+        let hash: u64 = crate::common::bits(&values).into_iter().fold(1, step);
+        assert_eq!(hash, stored, "{settings}");
+    }
+}
+
+#[test]
+fn a_stored_mesh_opens_with_its_outputs_and_is_rebaked_as_it_was() {
+    let [path] = &stored("version-1-rivers/baked")[..] else { panic!("one file is expected") };
+    let (file, folder) = (BakedFile::open(path).unwrap(), crate::program::Folder::new());
+    assert_eq!((file.format(), file.recipe().outputs().len()), (Format::Glb, 6));
+    CPU.save(file.recipe(), folder.path("again.glb")).unwrap();
+    let [old, new] = [path, &folder.path("again.glb")]
+        .map(|path| crate::meshes::Mesh::parse(&std::fs::read(path).unwrap()));
+    assert_eq!(old.triangles, new.triangles);
+    assert!(crate::distance(old.positions.as_flattened(), new.positions.as_flattened()) < 1e-6);
+}
+
 #[test]
 fn scattered_points_stay_where_they_are() {
     let folder = crate::program::Folder::new();
@@ -155,6 +188,7 @@ fn stored_files_open_with_their_recipes_and_verify() {
         );
         formats.push(file.format());
     }
+    formats.push(Format::Glb);
     assert!(Format::ALL.iter().all(|format| formats.contains(format)));
 }
 

@@ -103,7 +103,8 @@ fn a_damaged_file_never_passes_for_another_bake_and_never_panics() {
             }
         }
         // Without a checksum, only the comparison can notice a damaged texel.
-        let has_checksum_or_no_texels = matches!(format, Format::Png | Format::Jpeg | Format::Svg);
+        let has_checksum_or_no_texels =
+            matches!(format, Format::Png | Format::Jpeg | Format::Svg | Format::Glb);
         assert!(has_checksum_or_no_texels || failures > 0, "{name}");
     }
 }

@@ -6,7 +6,7 @@ use crate::common::recipe;
 use crate::program::Folder;
 use crate::{CPU, bake};
 
-const LOSSY: [Format; 2] = [Format::Jpeg, Format::Svg];
+const LOSSY: [Format; 3] = [Format::Jpeg, Format::Svg, Format::Glb];
 
 fn written(baker: &Baker, settings: &str, format: Format) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -50,7 +50,8 @@ fn every_format_holds_every_awkward_shape_or_names_one_that_can() {
             let path = folder.path(&format!("noise.{format}"));
             match CPU.save(&recipe, &path) {
                 Err(error) => assert!(
-                    error.is_bad_input() && error.to_string().contains("use ."),
+                    error.is_bad_input()
+                        && (format == Format::Glb || error.to_string().contains("use .")),
                     "{format} {settings}: {error}"
                 ),
                 Ok(_) => {
@@ -65,7 +66,10 @@ fn every_format_holds_every_awkward_shape_or_names_one_that_can() {
                 }
             }
         }
-        assert!(held >= if format == Format::Svg { 3 } else { 15 }, "{format} held only {held}");
+        assert!(
+            held >= if matches!(format, Format::Svg | Format::Glb) { 3 } else { 15 },
+            "{format} held only {held}"
+        );
     }
 }
 

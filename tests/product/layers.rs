@@ -167,7 +167,8 @@ fn every_format_keeps_layers_formulas_with_any_comment_and_a_crop() {
         let file = BakedFile::open(&path).unwrap();
         assert_eq!(*file.recipe(), recipe, "{format}");
         assert!(
-            matches!(format, Format::Jpeg | Format::Svg) || file.verify(None).unwrap().passed(),
+            matches!(format, Format::Jpeg | Format::Svg | Format::Glb)
+                || file.verify(None).unwrap().passed(),
             "{format}"
         );
     }

@@ -24,6 +24,7 @@ mod images;
 mod inputs;
 mod layers;
 mod manual;
+mod meshes;
 mod mistakes;
 mod outputs;
 mod overwriting;
@@ -36,6 +37,7 @@ mod program;
 mod readers;
 #[rustfmt::skip]
 mod released_api;
+mod rivers;
 mod sampler;
 mod scatter;
 mod seeds;

@@ -64,6 +64,12 @@ named! {
         Caustics = "caustics",
         /// A tiling mask with an even histogram, for dissolving things away.
         Dissolve = "dissolve",
+        /// A level: islands with rivers, lakes and beaches.
+        Archipelago = "archipelago",
+        /// A level: high mountains with glens and lakes.
+        Highlands = "highlands",
+        /// A level: a desert plateau with canyons.
+        Canyon = "canyon",
     }
 }
 
@@ -109,6 +115,9 @@ impl Preset {
             Self::Puff => preset_text!("puff"),
             Self::Caustics => preset_text!("caustics"),
             Self::Dissolve => preset_text!("dissolve"),
+            Self::Archipelago => preset_text!("archipelago"),
+            Self::Highlands => preset_text!("highlands"),
+            Self::Canyon => preset_text!("canyon"),
         }
     }
 }

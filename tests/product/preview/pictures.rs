@@ -207,3 +207,19 @@ fn a_download_is_the_file_that_its_command_bakes_and_opens_again_when_dropped() 
         }
     }
 }
+
+#[test]
+fn coarse_valleys_stand_in_until_the_fine_ones_are_there() {
+    let (server, land) = (Server::plain(), "size=16 octaves=2 land.rivers=noise");
+    let at = |resolution: u32, formula: &str| {
+        recipe(&format!("{land} land.resolution={resolution} formula={formula}"))
+    };
+    let shown = |formula: &str, is_stand_in: bool| {
+        let subject = json!({ "text": at(200, formula).to_toml(), "isStandIn": is_stand_in });
+        picture(&server, subject, 0, [0; 2], [16; 2], [0; 2])
+    };
+    assert_ne!(bytes_of(&at(129, "land")), bytes_of(&at(200, "land")));
+    assert_eq!(shown("land", true), bytes_of(&at(129, "land")));
+    assert_eq!(shown("land", false), bytes_of(&at(200, "land")));
+    assert_eq!(shown("land+x", true), bytes_of(&at(200, "land+x")));
+}

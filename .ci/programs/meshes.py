@@ -87,7 +87,8 @@ def views_in_blender(path: Path) -> Views:
     shader, geometry = tree.nodes["Principled BSDF"], tree.nodes.new("ShaderNodeNewGeometry")
     sources = {"normal": geometry.outputs["Normal"], "height": geometry.outputs["Position"]}
     for view, socket in (("color", "Base Color"), ("normal", "Normal")):
-        sources |= {view: link.from_socket for link in shader.inputs[socket].links}
+        for link in shader.inputs[socket].links:
+            sources[view] = link.from_socket
     # An emission is never negative, so each value is raised by 1.
     raised = tree.nodes.new("ShaderNodeVectorMath")
     raised.inputs[1].default_value = (1, 1, 1)

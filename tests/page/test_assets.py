@@ -78,6 +78,23 @@ def test_all_outputs_come_in_one_zip_with_the_files_that_its_command_bakes(asset
             assert archive.read(name) == (tmp_path / name).read_bytes()
 
 
+def test_choosing_glb_gives_one_mesh_of_all_outputs(asset, tmp_path):
+    asset.click("Download all")
+    expect(asset.page.locator("#download-summary")).to_contain_text("asset.zip")
+    asset.page.locator("#format").select_option("glb")
+    expect(asset.page.locator("#download-summary")).to_contain_text("asset.glb: a mesh")
+    with asset.page.expect_download() as download:
+        asset.click("Bake and download")
+    subprocess.run(shlex.split(asset.page.locator("#command").text_content()), cwd=tmp_path, check=True)
+    assert download.value.path().read_bytes() == (tmp_path / "asset.glb").read_bytes()
+
+
+def test_a_rivers_layer_has_its_strength_among_its_own_settings(start):
+    preview = start("--size", "33", "--formula", "land", "--set", "land.rivers=noise", "--set", "land.resolution=33")
+    preview.page.locator("#layers b", has_text="land").click()
+    expect(preview.page.locator("details:has(#setting-plains) #setting-strength")).to_be_visible()
+
+
 def test_a_ramp_is_picked_and_its_stops_are_added_recoloured_moved_and_removed(start):
     preview = start("--size", "64")
     page, ramp = preview.page, preview.page.locator("#setting-ramp")

@@ -266,6 +266,24 @@ fn the_outputs_become_the_heights_and_the_material() {
 }
 
 #[test]
+fn a_mesh_and_the_normal_map_of_its_heights_have_one_relief() {
+    let folder = Folder::new();
+    folder.write("asset.toml", ASSET.replace("size = 24", "size = 24\nrelief = 0.05"));
+    for (flags, relief) in [("", 0.2), ("--set normal.relief=0.4", 0.4), ("--relief 0.3", 0.3)] {
+        folder.succeed(&format!("bake asset.toml --device cpu {flags} -o a.glb"));
+        let mesh = Mesh::parse(&folder.read("a.glb"));
+        assert_eq!(
+            mesh.positions,
+            Mesh::of(&format!("size=24 formula=noise+x relief={relief}")).positions
+        );
+        folder.succeed(&format!("bake --size 24 --device cpu --formula noise+x --map normal --relief {relief} -o map.png"));
+        let normals = mesh.texels(&mesh.json["materials"][0]["normalTexture"]);
+        assert!(normals == texels_of(&folder.read("map.png")), "{flags}");
+    }
+    folder.run("bake asset.toml -o {output}.glb").assert_failed(2, &["leave {output} out"]);
+}
+
+#[test]
 fn an_output_can_be_a_mesh_with_the_material_of_the_others() {
     let folder = Folder::new();
     folder.write(

@@ -341,3 +341,26 @@ fn verify_says_what_it_checked_of_the_rivers() {
         "sound"
     );
 }
+
+#[test]
+fn mistakes_with_a_level_get_advice_that_fits_it() {
+    let folder = Folder::new();
+    let level = "bake --preset archipelago --size 33 --set land.resolution=33 --device cpu";
+    for (flags, advice) in [
+        ("--sea 0.1", "write --set sea=VALUE"),
+        ("--resolution 65", "--set land.resolution"),
+        ("--set plains=1", "--set land.plains"),
+    ] {
+        folder.run(&format!("{level} {flags} -o a.png")).assert_failed(2, &[advice]);
+    }
+    for (flags, warning, is_given) in [
+        ("--target unity -o a.raw", "add --only height", true),
+        ("--target unity --only height -o a.raw", "add --only height", false),
+        ("--target unity -o {output}.png", "add --only height", false),
+        ("--origin 32,0 -o a.png", "streaks", true),
+        ("--crop 8,8,9x9 -o a.png", "streaks", false),
+    ] {
+        let said = folder.succeed(&format!("{level} {flags}")).stderr;
+        assert_eq!(said.contains(warning), is_given, "{flags}: {said}");
+    }
+}

@@ -214,7 +214,13 @@ export function offerDownload(store, formats) {
   // The recipe's file can change while the dialog is open.
   store.watch(() => dialog.open && !isBaking && change());
   button("copy-command").onclick = () => copyCommand(store);
-  format.oninput = name.oninput = change;
+  name.oninput = change;
+  format.oninput = () => {
+    // One mesh holds the outputs, as its heights and its material.
+    if (format.value === "glb" && look.value === "outputs") look.value = "baked";
+    offerName();
+    void change();
+  };
   look.oninput = () => {
     offerName();
     void change();
@@ -246,6 +252,7 @@ function summaryOf({ file, files, contents }, outline) {
   const lines = contents.map(({ name, size, channels, bits }) => {
     const extent = files === 1 && size.join() === outline.size.join() ? extentOf(outline) : size.join(" × ");
     const more = files > 1 ? ` and ${files - 1} more` : "";
+    if (name.endsWith(".glb")) return `${name}${more}: a mesh of ${extent}`;
     return `${name}${more}: ${extent}, ${channels === 1 ? "one channel" : `${channels} channels`} of ${bits} bits`;
   });
   return [...(file.endsWith(".zip") ? [`${file} holds:`] : []), ...lines].join("\n");

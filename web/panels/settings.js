@@ -26,8 +26,15 @@ const ABOUT = {
   output: "One file of the asset. It inherits from the result whatever it does not set.",
 };
 
-/** A setting's group. The ramp's editor is large enough for a group of its own. @param {Key} key */
-const groupOf = (key) => (key.name === "ramp" ? "Ramp" : key.group);
+/**
+ * A setting's group in a table of this kind. The ramp's editor is large enough for a group of its own.
+ * @param {Key} key
+ * @param {Table["kind"]} kind
+ */
+function groupOf(key, kind) {
+  if (key.name === "strength" && kind === "rivers") return "Rivers";
+  return key.name === "ramp" ? "Ramp" : key.group;
+}
 
 /** The button that gives the selected image layer another file. @param {Store} store */
 function makeImageButton(store) {
@@ -49,11 +56,8 @@ function makeImageButton(store) {
 export function showSettings(store, { keys, functions, ramps }) {
   const [heading, help] = [make("h2"), part("help")];
   const controls = keys.map((key) => new Control(key, store));
-  const groups = [...new Set([...FIRST_GROUPS, ...keys.map(groupOf)])].map((name) => {
-    const members = controls.filter((control) => groupOf(control.key) === name);
-    const box = make("details", {}, make("summary", {}, name), ...members.map((control) => control.row));
-    return { box, name, members };
-  });
+  const names = new Set([...FIRST_GROUPS, ...keys.map((key) => groupOf(key, "result"))]);
+  const groups = [...names].map((name) => ({ name, box: make("details", {}, make("summary", {}, name)) }));
   part("settings").append(heading, makeParameters(store), ...groups.map((group) => group.box));
   const rampEditor = new RampEditor(ramps, store);
 
@@ -87,7 +91,9 @@ export function showSettings(store, { keys, functions, ramps }) {
       // Any other table opens every group, because an erosion's strength is in the group for maps.
       for (const { box, name } of groups) box.open = table.kind !== "result" || FIRST_GROUPS.includes(name);
     }
-    for (const { box, members } of groups) {
+    for (const { box, name } of groups) {
+      const members = controls.filter(({ key }) => groupOf(key, table.kind) === name);
+      if (members.some(({ row }) => row.parentElement !== box)) box.append(...members.map(({ row }) => row));
       box.hidden = !members.map((control) => control.update()).includes(true);
       // A refused value must not hide in a closed group.
       box.open ||= members.some(({ key }) => store.draftOf(table.id, key.name)?.mistake);

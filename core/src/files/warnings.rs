@@ -3,7 +3,8 @@
 use super::sheet::Sheet;
 use super::texture::BLOCK_SIDE;
 use crate::recipe::Format;
-use crate::recipe::{Bits, GodotLimit, Target, Warning};
+use crate::recipe::mesh::HEIGHT_OUTPUT;
+use crate::recipe::{Bits, GodotLimit, Mapping, Target, Warning};
 
 impl Sheet {
     /// The warnings about what other programs would show wrongly in this file, or refuse.
@@ -18,10 +19,18 @@ impl Sheet {
             self.float_warning(),
             self.mask_warning(),
             self.terrace_warning(),
+            self.is_picture_for_engine().then_some(Warning::Coloured),
             of_godot,
         ]
         .into_iter()
         .flatten()
+    }
+
+    /// Whether a game engine would get the picture of a level, and not the heightmap among its outputs.
+    fn is_picture_for_engine(&self) -> bool {
+        self.recipe.settings.target.is_some()
+            && self.recipe.mapping == Mapping::Color
+            && self.remembered.output(HEIGHT_OUTPUT).is_ok()
     }
 
     fn atlas_gaps(&self) -> Option<Warning> {

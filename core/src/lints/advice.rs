@@ -1,6 +1,7 @@
 //! Fits the text of a warning to the recipe that it is about.
 
-use crate::error::{Message, message, setting, setting_to};
+use crate::error::{Message, Notation, message, only_in, setting, setting_to};
+use crate::recipe::mesh::HEIGHT_OUTPUT;
 use crate::recipe::parse::hints;
 use crate::recipe::{Key, Mapping, Normalize, Recipe, Warning, limits};
 
@@ -47,6 +48,10 @@ impl Warning {
             {
                 message!("{}, or raise {}", general, setting("table-size"))
             }
+            Self::Coloured if recipe.output(HEIGHT_OUTPUT).is_ok() => message!(
+                "this is the recipe's picture, in colour; for its heightmap, {}",
+                only_in(Notation::Flags, "add --only height", "bake the output height")
+            ),
             Self::StrayLayer { name } => {
                 hints::unused_layer(name, recipe.given.layers.keys().map(String::as_str))
             }

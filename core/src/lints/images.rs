@@ -60,11 +60,9 @@ impl Recipe {
                 RasterSource::Filter(..) | RasterSource::Rivers(..) => false,
             };
             !is_chosen
-                && raster
-                    .axes
-                    .iter()
-                    .zip(tiles)
-                    .any(|(axis, count)| count > 1 && axis.period().is_none())
+                && (raster.axes.iter().zip(tiles).zip(self.window.origin)).any(
+                    |((axis, count), origin)| (count > 1 || origin != 0) && axis.period().is_none(),
+                )
         })
     }
 

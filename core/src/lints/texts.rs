@@ -203,7 +203,7 @@ impl Warning {
                 setting_to("raster", side)
             ),
             Self::BesideRaster => message!(
-                "images and filters cover only the first tile, so the others get streaks of its edge; {}",
+                "images, filters and rivers cover only the first tile, at the origin 0, so the rest gets streaks of its edge; {}",
                 only_in(Notation::Flags, "cut one large image with --split instead", "cut one large image into tiles instead")
             ),
             Self::RasterUnused => {

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result, message, require, setting, setting_to};
 use crate::recipe::builder::given::Given;
 use crate::recipe::parse::places::Table;
+use crate::recipe::settings::overlay::drop_idle;
 use crate::recipe::{
     Bits, ColorSpace, Compression, Green, Map, Mapping, Recipe, RecipeBuilder, Rows, Settings,
 };
@@ -11,7 +12,7 @@ use crate::recipe::{
 pub(crate) const USUAL_MESH_ERROR: f64 = 0.0005;
 const USUAL_RELIEF: f64 = 0.1;
 /// The output that holds a mesh's heights, in place of the top of the recipe.
-const HEIGHT_OUTPUT: &str = "height";
+pub(crate) const HEIGHT_OUTPUT: &str = "height";
 
 /// One map of a mesh's material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,8 +37,8 @@ impl MaterialMap {
         }
     }
 
-    /// The map's `output`, as an 8-bit image with glTF's conventions.
-    fn for_gltf(self, output: &Recipe) -> Result<Recipe> {
+    /// The map's `output`, as an 8-bit image with glTF's conventions. A normal map gets this `relief`, if one is given.
+    fn for_gltf(self, output: &Recipe, relief: Option<f64>) -> Result<Recipe> {
         let reason = message!(
             "a mesh takes this output as its normal map; give it {}, or another name",
             setting_to("map", "normal")
@@ -46,13 +47,18 @@ impl MaterialMap {
         require(fits, "map", reason)
             .map_err(|error| Table::Output(self.name().into()).blame(error))?;
         unstored(output, |top| {
+            *top =
+                drop_idle(Settings { mesh_error: None, ..top.clone() }, top, &Settings::default());
             top.bits = Some(Bits::U8);
             top.compression = output.settings.compression.filter(|&own| own == Compression::Small);
             match self {
                 Self::Color => {
                     top.color_space = top.color_space.filter(|&own| own != ColorSpace::Linear);
                 }
-                Self::Normal => (top.green, top.range) = (Some(Green::Up), None),
+                Self::Normal => {
+                    (top.green, top.range) = (Some(Green::Up), None);
+                    top.relief = top.relief.map(|own| relief.unwrap_or(own));
+                }
                 Self::Orm => top.color_space = Some(ColorSpace::Data),
             }
         })
@@ -115,13 +121,20 @@ impl MeshRecipe {
         let output = |map: MaterialMap| Some((map, recipe.output(map.name()).ok()?));
         let outputs = Vec::from_iter(MaterialMap::ALL.into_iter().filter_map(output));
         let of_normals = outputs.iter().find(|(map, _)| *map == MaterialMap::Normal);
-        let relief = (source.settings.relief)
+        let of_heights =
+            recipe.given.outputs.iter().find(|(name, _)| name.eq_ignore_ascii_case(HEIGHT_OUTPUT));
+        let relief = (of_heights.map_or(recipe.given.top.relief, |(_, own)| own.relief))
+            .or(of_normals.and_then(|(_, output)| output.settings.relief))
             .or(recipe.given.top.relief)
-            .or(of_normals.and_then(|(_, output)| output.settings.relief));
-        let for_gltf = |(map, output): &(MaterialMap, Recipe)| Ok((*map, map.for_gltf(output)?));
+            .unwrap_or(USUAL_RELIEF);
+        // A normal map of the mesh's own heights must light them at the height that they have.
+        let for_gltf = |(map, output): &(MaterialMap, Recipe)| {
+            let is_of_heights = output.settings.formula == source.settings.formula;
+            Ok((*map, map.for_gltf(output, is_of_heights.then_some(relief))?))
+        };
         Ok(Self {
             heights,
-            relief: relief.unwrap_or(USUAL_RELIEF),
+            relief,
             error: source.settings.mesh_error.unwrap_or(USUAL_MESH_ERROR),
             maps: outputs.iter().map(for_gltf).collect::<Result<_>>()?,
         })
@@ -131,6 +144,11 @@ impl MeshRecipe {
 impl Recipe {
     /// The recipe whose mesh has the heights of the output with this `name`, and the material of the others.
     pub(crate) fn with_heights_of(&self, name: &str) -> Result<Self> {
+        let reason = format!(
+            "the output {name} has colours, and no heights for a mesh; \
+             one .glb holds the heights with their material, so leave {{output}} out of its name"
+        );
+        require(self.output(name)?.mapping != Mapping::Color, "output", reason)?;
         let mut given = self.given.clone();
         let own = given.outputs.entry(name).1.clone();
         let is_map =

@@ -23,7 +23,7 @@ pub enum Warning {
     },
     /// The target game engine does not accept a heightmap of this size.
     HeightmapSize(Target),
-    /// The recipe targets a game engine, but its ramp makes the output a colour texture rather than a
+    /// The recipe targets a game engine, but its ramp or its formula gives a colour texture rather than a
     /// heightmap.
     Coloured,
     /// More than 1% of the texels lay outside the range of an integer format.
@@ -169,7 +169,7 @@ pub enum Warning {
         /// The `raster` that would skip none.
         side: u32,
     },
-    /// The tiles of a grid lie beside an image or a filter's raster, where only its edge is left.
+    /// The tiles of a grid, or an image with an origin, reach beyond a raster, where only its edge is left.
     BesideRaster,
     /// The recipe sets `raster`, and has no filter.
     RasterUnused,

@@ -13,7 +13,7 @@ use super::heightfield::{GridPoint, Heightfield};
 use crate::error::{Error, Result, failed, message, setting};
 use crate::internals::*;
 
-/// The most vertices of a mesh. They take about 1.5 GB while it is made.
+/// The most vertices of a mesh. They take about 1.8 GB while it is made.
 const MOST_VERTICES: usize = 1 << 23;
 /// How many vertices are inserted between two chances to cancel.
 const VERTICES_PER_POLL: usize = 16;

@@ -170,7 +170,8 @@ impl RecipeBuilder {
         for (table, settings) in given.tables() {
             let is_unsuited = |key: &&Key| !key.suits(&table) && (key.is_set)(settings);
             if let Some(key) = Key::of_any_table().iter().find(is_unsuited) {
-                return Err(table.blame(Error::invalid(key.name(), table.unsuited(key))));
+                let reason = given.advice_on_rivers(key).unwrap_or_else(|| table.unsuited(key));
+                return Err(table.blame(Error::invalid(key.name(), reason)));
             }
         }
         given.identify_images().and_then(|()| given.resolve()).map_err(|error| places.locate(error))

@@ -1,9 +1,9 @@
 //! Gives a builder its parameters.
 
 use super::given::Given;
-use crate::error::{Error, Message, Result, message, setting};
+use crate::error::{Error, Message, Notation, Result, message, only_in, setting};
 use crate::recipe::parse::places::Places;
-use crate::recipe::{Key, Parameter, RecipeBuilder};
+use crate::recipe::{Key, Parameter, RecipeBuilder, Scope};
 
 impl RecipeBuilder {
     /// Adds a parameter, which formulas can use by its name, or changes the value of one. A number keeps any
@@ -46,6 +46,25 @@ impl RecipeBuilder {
 }
 
 impl Given {
+    /// Says where a setting of rivers belongs, if the recipe has a layer of them, or a parameter of that name too.
+    pub(super) fn advice_on_rivers(&self, key: &Key) -> Option<Message> {
+        let layer = self.layers.iter().find(|(_, own)| own.rivers.is_some());
+        let (layer, _) = layer.filter(|_| key.scope == Scope::Rivers)?;
+        let name = key.name();
+        let of_layer =
+            message!("for the setting of the rivers, write {}", setting(name).in_layer(layer));
+        Some(if self.parameters.position(name).is_some() && self.mentions(name) {
+            let way = only_in(
+                Notation::Flags,
+                format!("write --set {name}=VALUE"),
+                "give it among the parameters",
+            );
+            message!("for the parameter, {}; {}", way, of_layer)
+        } else {
+            of_layer
+        })
+    }
+
     /// Checks all parameters, and refuses those of the `added` ones that look like a mistake.
     pub(super) fn check_parameters(&self, added: &[String], places: &Places) -> Result<()> {
         self.parameters.check()?;
@@ -62,8 +81,9 @@ impl Given {
             );
         }
         let Some(name) = added.iter().find(|name| !self.mentions(name)) else { return Ok(()) };
-        let advice =
-            Key::mistakable_for(name).map_or_else(|| self.parameters.advice_for(name), as_setting);
+        let advice = (Key::find(name).ok().and_then(|key| self.advice_on_rivers(key)))
+            .or(Key::mistakable_for(name).map(as_setting))
+            .unwrap_or_else(|| self.parameters.advice_for(name));
         refuse(name, message!("no formula uses the parameter {}; {}", name.as_str(), advice))
     }
 }

@@ -57,9 +57,11 @@ mod verify;
 mod wgsl;
 
 pub use bake::{Baker, BakerOptions, Device, DeviceInfo, DeviceKind, Excerpt, Levels, devices};
-pub use bench::{Benchmark, Implementation, Measurement, SavedMeasurement, Standings, Workload};
+pub use bench::{
+    Benchmark, Implementation, Measurement, SavedMeasurement, Standings, Timer, Workload,
+};
 pub use export::{ExportedShader, Language, ShaderExport, ShaderTexture};
-pub use gpu::Backend;
+pub use gpu::{Backend, Census};
 // The core's inner interface. It gives its modules the same paths here as they have there.
 use noisebake_core::internal::{
     cpu, error, files, internals, plan, progress, recipe, reference, survey,

@@ -1,4 +1,4 @@
-//! The shaders on the best adapter, with read-back: against the textbook shader, and against each other.
+//! The shaders on the best adapter: their kernels against the textbook shader's, and whole bakes against each other.
 
 use noisebake::{Baker, BakerOptions, Benchmark, Device, Map, Noise, Tuning, Workload};
 
@@ -38,14 +38,15 @@ fn against_textbook(table: &mut Table, baker: &Baker, workload: Workload) -> Out
         return Ok(());
     }
     let (benchmark, texels) =
-        (Benchmark::new(workload, None)?.runs(1)?, workload.recipe(None)?.texels());
+        (Benchmark::new(workload, Some(2048.into()))?.runs(1)?, workload.recipe(None)?.texels());
     let textbook = std::cell::Cell::new(f64::NAN);
     let mut ours = || {
         let measured = benchmark.run(baker)?;
         if !measured.iter().all(|measured| measured.comparison.passed()) {
             return Err(format!("{workload} does not match the reference").into());
         }
-        let [own, theirs] = [0, 1].map(|index| texels as f64 / measured[index].throughput / 1e6);
+        let [own, theirs] =
+            [0, 1].map(|index| texels as f64 / measured[index].leading_throughput() / 1e6);
         textbook.set(theirs);
         Ok(own)
     };

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::cpu::SimdLevel;
 use crate::error::{Error, Notation, Result, message, only_in, quoted};
-use crate::gpu::{Backend, adapters, device_type};
+use crate::gpu::{Backend, adapters, device_type, first_gpu};
 use crate::internals::*;
 use crate::recipe::named;
 
@@ -79,6 +79,10 @@ impl DeviceInfo {
         }
     }
 
+    fn adapter(adapter: wgpu::Adapter) -> Self {
+        Self::of_adapter(&adapter.get_info(), Handle::Adapter(adapter))
+    }
+
     fn cpu(level: SimdLevel) -> Self {
         Self {
             name: format!("cpu ({level})"),
@@ -123,9 +127,7 @@ pub(crate) fn device_label(name: &str, backend: Option<&str>, kind: &str) -> Str
 /// machine has, then the reference. The environment variables `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` filter
 /// the adapters.
 pub fn devices() -> Result<Vec<DeviceInfo>> {
-    let adapters = adapters()?
-        .into_iter()
-        .map(|adapter| DeviceInfo::of_adapter(&adapter.get_info(), Handle::Adapter(adapter)));
+    let adapters = adapters()?.into_iter().map(DeviceInfo::adapter);
     Ok(adapters
         .chain(SimdLevel::available().into_iter().map(DeviceInfo::cpu))
         .chain([DeviceInfo::reference()])
@@ -175,7 +177,10 @@ impl Device {
                 levels.filter(|level| level == wanted).map(DeviceInfo::cpu).collect()
             }
             Self::Reference => vec![DeviceInfo::reference()],
-            Self::Auto => among(&|_, info| info.kind != DeviceKind::Software)?,
+            Self::Auto => {
+                let gpu = first_gpu()?.map(DeviceInfo::adapter);
+                gpu.into_iter().chain(levels.map(DeviceInfo::cpu)).collect()
+            }
             Self::All => Self::Gpu
                 .find()
                 .and_then(|_| among(&|_, info| info.kind != DeviceKind::Reference))?,

@@ -15,6 +15,8 @@ pub(crate) use device::device_label;
 pub use device::{Device, DeviceInfo, DeviceKind, devices};
 pub use excerpt::Excerpt;
 use fallback::Fallback;
+use std::time::{Duration, Instant};
+
 use rayon::ThreadPool;
 use reference_job::ReferenceJob;
 pub(crate) use source::BandSource;
@@ -93,6 +95,8 @@ pub struct Baker {
     /// The CPU engine that takes over if the GPU fails. Only a GPU that [`Device::Auto`] chose has one.
     fallback: Option<Fallback>,
     pub(crate) pool: ThreadPool,
+    /// The time that it took to open the device.
+    pub(crate) opening: Duration,
     surveys: SurveyCache,
 }
 
@@ -129,10 +133,13 @@ impl Baker {
 
     /// Opens a device from [`devices`] or [`Device::find`].
     pub fn open(device: &DeviceInfo, options: BakerOptions) -> Result<Self> {
+        let (start, pool) = (Instant::now(), options.pool()?);
         let engine = match &device.handle {
-            Handle::Adapter(adapter) => {
-                Some(Engine::Gpu(Box::new(Gpu::open(adapter, options.tuning)?)))
-            }
+            Handle::Adapter(adapter) => Some(Engine::Gpu(Box::new(Gpu::open(
+                adapter,
+                options.tuning,
+                pool.current_num_threads(),
+            )?))),
             Handle::Cpu(level) => level.token().map(Engine::Cpu),
             Handle::Reference => Some(Engine::Reference),
             Handle::Adopted => None,
@@ -144,7 +151,8 @@ impl Baker {
             info: device.clone(),
             engine,
             fallback: None,
-            pool: options.pool()?,
+            pool,
+            opening: start.elapsed(),
             surveys: SurveyCache::default(),
         })
     }
@@ -152,13 +160,15 @@ impl Baker {
     /// Makes a baker on an application's own wgpu device. The device needs wgpu's default limits and no
     /// optional features. Its error handlers are left as they are.
     pub fn from_wgpu(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
-        let gpu = Gpu::adopt(device.clone(), queue.clone(), None)?;
+        let pool = BakerOptions::default().pool()?;
+        let gpu = Gpu::adopt(device.clone(), queue.clone(), None, pool.current_num_threads())?;
         let info = DeviceInfo::of_adapter(&gpu.info, Handle::Adopted);
         Ok(Self {
             info,
             engine: Engine::Gpu(Box::new(gpu)),
             fallback: None,
-            pool: BakerOptions::default().pool()?,
+            pool,
+            opening: Duration::ZERO,
             surveys: SurveyCache::default(),
         })
     }

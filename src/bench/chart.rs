@@ -16,8 +16,8 @@ fn escaped(text: &str) -> String {
 }
 
 impl Measurement {
-    /// Draws measurements as an SVG bar chart of throughput, including read-back. Each workload has its own
-    /// scale.
+    /// Draws measurements as an SVG bar chart of their [leading throughput](Self::leading_throughput). Each workload
+    /// has its own scale.
     pub fn chart_svg(measurements: &[Self]) -> String {
         let mut standings = Standings::default();
         // The speeds are public fields. If a caller has made them invalid, that measurement gets no bar.
@@ -45,7 +45,7 @@ impl Standings {
                 escaped(title)
             );
             let most = entries.iter().map(|entry| entry.speeds[2]).fold(0.0, f64::max);
-            for entry @ Entry { label, is_baseline, speeds, .. } in entries {
+            for entry @ Entry { label, is_baseline, speeds, notes, .. } in entries {
                 let fault = entry.fault();
                 y += LINE;
                 let [slowest, median, fastest] =
@@ -64,21 +64,25 @@ impl Standings {
                     r##"<text x="{}" y="{y}" text-anchor="end">{}</text>
 <rect x="{left}" y="{}" width="{median:.1}" height="16" fill="{colour}"/>
 <path d="M{slowest:.1} {}H{fastest:.1}" stroke="#222"/>
-<text x="{:.1}" y="{y}">{:.1}{fault}</text>"##,
+<text x="{:.1}" y="{y}">{:.1}{fault} <tspan fill="#666">{}</tspan></text>"##,
                     left - 8,
                     escaped(label),
                     y - 12,
                     y - 4,
                     fastest + 6.0,
                     speeds[1],
+                    escaped(notes),
                 );
             }
         }
-        let (width, height) = (left + BAR_WIDTH as usize + 160, y + LINE);
+        let notes =
+            self.groups.iter().flat_map(|group| &group.entries).map(|entry| entry.notes.len());
+        let right = 160 + LETTER_WIDTH * notes.max().unwrap_or(0);
+        let (width, height) = (left + BAR_WIDTH as usize + right, y + LINE);
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12">
 <rect width="100%" height="100%" fill="#fff"/>
-<text x="10" y="{LINE}" font-size="15">Million texels a second, with read-back (median, and slowest to fastest)</text>
+<text x="10" y="{LINE}" font-size="15">Million texels a second, without read-back (median, and slowest to fastest)</text>
 {body}</svg>
 "##
         )

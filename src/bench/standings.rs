@@ -15,8 +15,14 @@ pub struct SavedMeasurement {
     device: SavedDevice,
     workload: String,
     size: String,
+    nominal_size: Option<String>,
     recipe: Option<String>,
     implementation: String,
+    open_ms: Option<f64>,
+    compile_ms: Option<f64>,
+    kernel_throughput: Option<f64>,
+    kernel_slowest: Option<f64>,
+    kernel_fastest: Option<f64>,
     throughput: f64,
     slowest: f64,
     fastest: f64,
@@ -48,6 +54,12 @@ impl From<&Measurement> for SavedMeasurement {
             },
             workload: measured.workload.to_string(),
             size: measured.size.to_string(),
+            nominal_size: Some(measured.nominal_size.to_string()),
+            open_ms: measured.open_ms,
+            compile_ms: measured.compile_ms,
+            kernel_throughput: measured.kernel_throughput,
+            kernel_slowest: measured.kernel_slowest,
+            kernel_fastest: measured.kernel_fastest,
             recipe: measured.recipe.clone(),
             implementation: measured.implementation.to_string(),
             throughput: *throughput,
@@ -67,8 +79,10 @@ pub(super) struct Entry {
     /// The names of the run and the device, and of the implementation unless it is noisebake's.
     pub(super) label: String,
     pub(super) is_baseline: bool,
-    /// The slowest, the median and the fastest throughput.
+    /// The slowest, the median and the fastest throughput of the kernels, or else of the whole bake.
     pub(super) speeds: [f64; 3],
+    /// What stands beside those: the throughput with read-back, the time to start, and a size that has grown.
+    pub(super) notes: String,
     verdict: Verdict,
 }
 
@@ -106,12 +120,35 @@ fn printable(text: &str) -> String {
         .collect()
 }
 
+impl SavedMeasurement {
+    /// The speeds that lead. A release saved only the kernels' median, and only where timestamps worked.
+    fn leading_speeds(&self) -> [f64; 3] {
+        self.kernel_throughput.map_or([self.slowest, self.throughput, self.fastest], |median| {
+            [self.kernel_slowest.unwrap_or(median), median, self.kernel_fastest.unwrap_or(median)]
+        })
+    }
+
+    fn notes(&self) -> String {
+        let read_back = self.device.backend.as_ref().map(|_| match self.kernel_throughput {
+            Some(_) => format!("{:.1} with read-back", self.throughput),
+            None => "timed only with read-back".into(),
+        });
+        let start_up = self
+            .compile_ms
+            .map(|compile| format!("{:.0} ms to start", compile + self.open_ms.unwrap_or(0.0)));
+        let has_grown = self.nominal_size.as_ref().is_some_and(|nominal| *nominal != self.size);
+        let notes = [read_back, start_up, has_grown.then(|| format!("timed at {}", self.size))];
+        printable(&Vec::from_iter(notes.into_iter().flatten()).join(", "))
+    }
+}
+
 impl Standings {
     /// Adds a measurement. `run` names the benchmark run that it came from, and may be empty if there is only
     /// one. It is an error if the measurement's speeds are implausible.
     pub fn add(&mut self, run: &str, measured: &SavedMeasurement) -> Result<()> {
-        let SavedMeasurement { device, workload, size, implementation, comparison, .. } = measured;
-        let speeds = [measured.slowest, measured.throughput, measured.fastest];
+        let SavedMeasurement { device, workload, implementation, comparison, .. } = measured;
+        let (size, speeds) =
+            (measured.nominal_size.as_ref().unwrap_or(&measured.size), measured.leading_speeds());
         if !(speeds.is_sorted() && speeds[0] > 0.0 && speeds[2] < 1e12) {
             return Err(Error::unreadable(format!(
                 "the speeds of {} are not those of a benchmark: {speeds:?}",
@@ -127,6 +164,7 @@ impl Standings {
             ),
             is_baseline,
             speeds,
+            notes: measured.notes(),
             verdict: match (comparison.verdict.as_deref(), comparison.mismatches) {
                 (Some("pass") | None, 0) => Verdict::Pass,
                 (Some("inconclusive"), 0) => Verdict::Inconclusive,
@@ -171,7 +209,7 @@ impl std::fmt::Display for Standings {
         let width = labels.max().unwrap_or(0).min(200);
         write!(
             formatter,
-            "Million texels a second, with read-back: the median (slowest to fastest), and its share of the best."
+            "Million texels a second, without read-back: the median (slowest to fastest), and its share of the best."
         )?;
         for Group { title, entries, .. } in &self.groups {
             write!(formatter, "\n\n{title}")?;
@@ -179,7 +217,7 @@ impl std::fmt::Display for Standings {
             let best =
                 entries.iter().find(|entry| entry.fault().is_none()).unwrap_or(&entries[0]).speeds
                     [1];
-            for entry @ Entry { label, speeds: [slowest, median, fastest], .. } in entries {
+            for entry @ Entry { label, speeds: [slowest, median, fastest], notes, .. } in entries {
                 let (spread, share) =
                     (format!("({slowest:.1} to {fastest:.1})"), 100.0 * median / best);
                 write!(
@@ -187,6 +225,9 @@ impl std::fmt::Display for Standings {
                     "\n  {label:<width$} {median:>9.1} {spread:<20} {share:>5.1}%  {}",
                     entry.fault().unwrap_or("ok")
                 )?;
+                if !notes.is_empty() {
+                    write!(formatter, "  ({notes})")?;
+                }
             }
         }
         Ok(())

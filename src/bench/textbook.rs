@@ -88,8 +88,8 @@ impl Work for Textbook<'_> {
         u64::from(2 * self.parameters.warp_octaves + self.parameters.octaves) << (self.dims - 2)
     }
 
-    fn budget(&self, bytes: u64) -> Budget {
-        Budget { coords: 1 << 15, ..Budget::texels(bytes / 4) }
+    fn budget(&self) -> Budget {
+        Budget { coords: 1 << 15, ..Budget::texels(self.gpu.tuning.band_bytes() / 4) }
     }
 
     fn record(

@@ -5,6 +5,8 @@ use crate::recipe::{Map, Noise, Preset, Recipe, Size, named};
 
 /// The width of a cell of the first octave, in texels.
 const SCALE: f64 = 256.0;
+/// The texels along each side of a workload that is given no size.
+pub(super) const USUAL_SIDE: u32 = 2048;
 
 named! {
     /// A named recipe to time. The workloads in `ALL` are Perlin noise and have a textbook shader, and those
@@ -43,7 +45,7 @@ impl Workload {
     /// The workload's recipe at `size`, which is 2048x2048 by default. Given a 2D size, a 3D workload bakes
     /// about as many texels in 64 slices. The 2D workloads ignore a depth.
     pub fn recipe(self, size: Option<Size>) -> Result<Recipe> {
-        let size = size.unwrap_or(2048.into());
+        let size = size.unwrap_or(USUAL_SIDE.into());
         let (width, height) = (size.width(), size.height());
         let builder = Recipe::builder().scale(SCALE).size([width, height]);
         let slices = if size.depth().is_some() {

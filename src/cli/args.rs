@@ -110,6 +110,8 @@ pub(crate) enum Command {
     Verify(Verify),
     /// Time the workloads, or a recipe, on each device
     Bench(Bench),
+    /// Check and time this machine's GPUs and its CPU, and write one Markdown page
+    Report(ReportArgs),
     /// List the devices that can bake
     Devices {
         /// Print JSON
@@ -200,7 +202,7 @@ pub(crate) struct Noise {
 pub(crate) struct DeviceArgs {
     /// auto, gpu, cpu, reference, all, a back end (vulkan, metal, dx12, gl), a SIMD level, an index
     /// from 'devices', or part of a name. The default is all for verify and bench, cpu for sample,
-    /// and auto for bake and preview
+    /// auto for bake and preview, and the GPUs and the CPU for report
     #[arg(long, value_name = "DEVICE")]
     pub(crate) device: Option<Device>,
     /// The most threads that compute and encode (default: one for each core)
@@ -276,14 +278,14 @@ pub(crate) struct Verify {
 
 #[derive(Args)]
 pub(crate) struct Bench {
-    /// The workloads to time, or all (default: the first four). They take a --size (default 2048) and
-    /// no other noise flag
+    /// The workloads to time, or all (default: the first four). They take a --size and no other noise
+    /// flag. Without one, they grow from 2048 until a run is long enough to time
     #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = workloads())]
     pub(crate) workload: Vec<Workloads>,
     /// Time nothing, and put runs that were saved with --json in one table and one --chart
     #[arg(long, value_name = "FILE.json", num_args = 1.., conflicts_with_all = ["workload", "runs", "json", "device", "threads", "tuning"])]
     pub(crate) compare: Vec<PathBuf>,
-    /// Timed runs, after one to warm up
+    /// Timed runs, after a warm-up
     #[arg(long, value_name = "N", default_value_t = 5)]
     pub(crate) runs: u32,
     /// Draw a bar chart
@@ -294,6 +296,18 @@ pub(crate) struct Bench {
     pub(crate) json: bool,
     #[command(flatten)]
     pub(crate) noise: Noise,
+    #[command(flatten)]
+    pub(crate) machine: DeviceArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct ReportArgs {
+    /// The Markdown file (default: standard output)
+    #[arg(short, long, value_name = "FILE.md")]
+    pub(crate) output: Vec<PathBuf>,
+    /// The size of the workloads (default: 2048, and larger if that is too quick to time)
+    #[arg(long, value_name = "SIZE")]
+    pub(crate) size: Option<Size>,
     #[command(flatten)]
     pub(crate) machine: DeviceArgs,
 }

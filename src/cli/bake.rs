@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::io::IsTerminal;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use noisebake::{
     BakedFile, Baker, Device, DeviceKind, Error, FileSet, Format, Part, Progress, Recipe,
@@ -43,7 +43,9 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     set.own_warnings().iter().for_each(|warning| warn(warning.explain(&recipe)));
 
     let device = arguments.machine.device.clone().unwrap_or_default();
+    let opening = Instant::now();
     let baker = Baker::with_options(device.clone(), arguments.machine.options())?;
+    let opening = opening.elapsed();
     let saved = save_all(&baker, &set, arguments, console);
     if let Some(reason) = baker.fallback_reason() {
         warn(format_args!("{reason}; baking on the CPU instead"));
@@ -84,13 +86,23 @@ pub(crate) fn run(arguments: &Bake, console: Console) -> Outcome {
     let fallback = device == Device::Auto
         && baker.device().kind() == DeviceKind::Cpu
         && baker.fallback_reason().is_none();
+    let (total, loads_drivers) = (start.elapsed(), fallback || baker.device().backend().is_some());
     console.summary(format_args!(
-        "{baked} on {}{}, in {:.1?}",
+        "{baked} on {}{}, in {total:.1?}{}",
         baker.device(),
         if fallback { " as there is no hardware GPU" } else { "" },
-        start.elapsed(),
+        if loads_drivers { advice_on_opening(opening, total) } else { "" },
     ));
     Ok(ExitStatus::Done)
+}
+
+/// The end of the summary, for a bake whose `total` time includes `opening` a device through its drivers.
+fn advice_on_opening(opening: Duration, total: Duration) -> &'static str {
+    if 2 * opening > total {
+        ". Opening the device took most of that, so --device cpu is quicker for bakes this small"
+    } else {
+        ""
+    }
 }
 
 fn file_set(arguments: &Bake, recipe: &Recipe, output: &Path) -> Outcome<FileSet> {
@@ -212,4 +224,11 @@ fn describe(recipe: &Recipe, format: Format, saved: Option<&Saved>) -> String {
         None => format!("{}-bit {format}", 8 * saved.bits.bytes()),
     }));
     parts.join(", ")
+}
+
+#[test]
+fn the_cpu_is_advised_only_if_opening_took_most_of_the_time() {
+    let advice =
+        |opening| advice_on_opening(Duration::from_millis(opening), Duration::from_millis(100));
+    assert!(advice(51).contains("--device cpu") && advice(49).is_empty());
 }

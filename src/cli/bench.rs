@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use noisebake::{
-    Baker, Benchmark, Device, DeviceKind, Implementation, Measurement, Recipe, Workload,
+    Baker, Benchmark, Census, Device, DeviceKind, Implementation, Measurement, Recipe, Workload,
 };
 use serde_json::{Value, json};
 
 use super::args::Bench;
 use super::compare::standings;
 use super::console::{Console, ExitStatus, Failure, Outcome, print, print_json, tell};
-use super::report::picture_file;
+use super::report_file::picture_file;
 
-const HEADING: &str = "  workload    size           code        compile     kernel  with read-back (slowest to fastest)  check";
+const HEADING: &str = "  workload    size           code         kernel (slowest to fastest)   with read-back   start-up  check";
 
 pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
     let recipe = arguments.noise.resolve()?;
@@ -38,7 +38,7 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
 
     let show = |line: &str| if arguments.json { Ok(()) } else { print(line) };
     show(&format!(
-        "Million texels a second: the median of {} runs after a warm-up.",
+        "Million texels a second: the median of {} runs after a warm-up. Start-up is opening the device and compiling.",
         arguments.runs
     ))?;
     let (mut measurements, mut errors): (Vec<Measurement>, Vec<Value>) = (Vec::new(), Vec::new());
@@ -111,22 +111,38 @@ fn line(measured: &Measurement, together: &[Measurement]) -> String {
         other.implementation == Implementation::Textbook
             && measured.implementation != other.implementation
     });
+    let start_up = measured.open_ms.zip(measured.compile_ms);
+    let census = measured.census.zip(measured.timer).map(|(census, timer)| {
+        let Census { pipelines, dispatches, plane_bytes, .. } = census;
+        format!(
+            "\n{:29}pipelines {pipelines}, dispatches a band {dispatches}, bytes of planes a texel {plane_bytes}; timed by {timer}",
+            ""
+        )
+    });
     format!(
-        "  {:<11} {:<14} {:<9} {:>9} {:>10} {:>15.1} {:<21} {}{}",
+        "  {:<11} {:<14} {:<9} {:>9.1} {:<22} {:>14} {:>10}  {}{}{}",
         measured.workload,
         measured.size,
         measured.implementation,
-        measured.compile_ms.map_or("-".into(), |time| format!("{time:.0} ms")),
-        measured.kernel_throughput.map_or("-".into(), |throughput| format!("{throughput:.1}")),
-        measured.throughput,
-        format!("({:.1} to {:.1})", measured.slowest, measured.fastest),
+        measured.leading_throughput(),
+        format!(
+            "({:.1} to {:.1})",
+            measured.kernel_slowest.unwrap_or(measured.slowest),
+            measured.kernel_fastest.unwrap_or(measured.fastest)
+        ),
+        measured.device.backend().map_or("-".into(), |_| format!("{:.1}", measured.throughput)),
+        start_up.map_or("-".into(), |(open, compile)| format!("{:.0} ms", open + compile)),
         match ExitStatus::from(measured.comparison.verdict) {
             ExitStatus::Done => "ok",
             ExitStatus::Inconclusive => "inconclusive",
             _ => "WRONG",
         },
         baseline
-            .map(|baseline| format!("  {:.1}x textbook", measured.throughput / baseline.throughput))
+            .map(|baseline| format!(
+                "  {:.1}x textbook",
+                measured.leading_throughput() / baseline.leading_throughput()
+            ))
             .unwrap_or_default(),
+        census.unwrap_or_default(),
     )
 }

@@ -13,6 +13,7 @@ impl Command {
             Self::Preview(arguments) => arguments.machine.device.as_ref(),
             Self::Verify(arguments) => arguments.machine.device.as_ref(),
             Self::Bench(arguments) => arguments.machine.device.as_ref(),
+            Self::Report(arguments) => arguments.machine.device.as_ref(),
             Self::Sample(arguments) => arguments.machine.device.as_ref().or(Some(&Device::Cpu)),
             Self::Devices { .. } => None,
             Self::Scatter(_)

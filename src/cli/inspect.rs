@@ -14,7 +14,7 @@ use serde_json::json;
 
 use super::args::{Arguments, Noise, Sample, ShaderArgs, only_file};
 use super::console::{Console, Failure, Outcome, print, print_bytes, print_json, warn};
-use super::report::report_file;
+use super::report_file::report_file;
 
 pub(crate) fn devices(as_json: bool) -> Outcome<()> {
     let devices = noisebake::devices()?;

@@ -14,6 +14,7 @@ mod inspect;
 #[cfg(feature = "preview")]
 mod preview;
 mod report;
+mod report_file;
 mod scatter;
 mod settings;
 mod signals;
@@ -45,6 +46,7 @@ fn dispatch(Arguments { command, quiet }: &Arguments) -> Outcome {
         Command::Preview(arguments) => return preview::run(arguments, console),
         Command::Verify(arguments) => return verify::run(arguments, console),
         Command::Bench(arguments) => return bench::run(arguments, console),
+        Command::Report(arguments) => return report::run(arguments, console),
         Command::Devices { json } => inspect::devices(*json),
         Command::Sample(arguments) => inspect::sample(arguments),
         Command::Scatter(arguments) => scatter::run(arguments, console),

@@ -6,7 +6,7 @@ use noisebake::{Error, PointFormat, Progress, Scatter, Spacing};
 
 use super::args::{DeviceArgs, ScatterArgs, only_file};
 use super::console::{Console, ExitStatus, Failure, Outcome, warn};
-use super::report::report_file;
+use super::report_file::report_file;
 use super::signals::Interruption;
 
 pub(crate) fn run(arguments: &ScatterArgs, console: Console) -> Outcome<()> {

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::args::{Verify, only_file};
 use super::console::{Console, ExitStatus, Failure, Outcome, print, print_json, warn};
-use super::report::picture_file;
+use super::report_file::picture_file;
 
 /// An error that the positions of an exported shader can cause within a thousand cells of the origin.
 const SMALL_ERROR: f64 = 5e-4;
@@ -23,13 +23,13 @@ enum Checks {
 }
 
 /// The result of one check: a comparison, or the error that prevented it.
-struct Finding {
+pub(super) struct Finding {
     case: Option<String>,
     result: noisebake::Result<Comparison>,
 }
 
 impl Finding {
-    fn status(&self) -> ExitStatus {
+    pub(super) fn status(&self) -> ExitStatus {
         match &self.result {
             Ok(comparison) => comparison.verdict.into(),
             Err(_) => ExitStatus::Failed,
@@ -43,7 +43,7 @@ impl Finding {
         })
     }
 
-    fn line(&self) -> String {
+    pub(super) fn line(&self) -> String {
         let text = match &self.result {
             Ok(found) if found.doubt == Some(Doubt::ImageChanged) => {
                 found.explanation().unwrap_or_default()
@@ -108,12 +108,7 @@ impl Report {
             source["checks"] = findings.iter().map(Finding::json).collect();
             results.push(source);
         } else {
-            let verdict = match status {
-                ExitStatus::Done => "PASS",
-                ExitStatus::Inconclusive => "INCONCLUSIVE",
-                ExitStatus::Mismatch => "FAIL",
-                ExitStatus::Failed | ExitStatus::BadInput | ExitStatus::Interrupted => "ERROR",
-            };
+            let verdict = verdict_of(status);
             let failed: Vec<&Finding> =
                 findings.iter().filter(|finding| finding.status() != ExitStatus::Done).collect();
             let tally = match (findings.len(), failed.len()) {
@@ -276,13 +271,24 @@ fn findings(
             };
             verifiers.iter().map(check).collect()
         }
-        Checks::Suite(cases) => {
-            let bar = console.bar();
-            let check = |(index, case): (usize, &Case)| {
-                bar.set(index as f64 / cases.len() as f64);
-                Finding { case: Some(case.name().to_owned()), result: case.check(&baker) }
-            };
-            cases.iter().enumerate().map(check).collect()
-        }
+        Checks::Suite(cases) => run_suite(cases, &baker, console),
+    }
+}
+
+pub(super) fn run_suite(cases: &[Case], baker: &Baker, console: Console) -> Vec<Finding> {
+    let bar = console.bar();
+    let check = |(index, case): (usize, &Case)| {
+        bar.set(index as f64 / cases.len() as f64);
+        Finding { case: Some(case.name().to_owned()), result: case.check(baker) }
+    };
+    cases.iter().enumerate().map(check).collect()
+}
+
+pub(super) fn verdict_of(status: ExitStatus) -> &'static str {
+    match status {
+        ExitStatus::Done => "PASS",
+        ExitStatus::Inconclusive => "INCONCLUSIVE",
+        ExitStatus::Mismatch => "FAIL",
+        ExitStatus::Failed | ExitStatus::BadInput | ExitStatus::Interrupted => "ERROR",
     }
 }

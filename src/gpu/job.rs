@@ -6,19 +6,17 @@ use wgpu::BufferUsages as Usage;
 
 use super::coords;
 use super::device::context::{Gpu, Pipeline};
-use super::device::slot::{Destination, Timing};
+use super::device::slot::Destination;
 use super::device::stream::Work;
 use super::leaf::{FieldBuffers, LeafDispatch};
+use super::schedule::Schedule;
 use crate::error::Result;
 use crate::plan::{Budget, Clamped, Input, Job, Plan, Product, Region, Sink};
-use crate::wgsl::passes::{MOST_OPERATIONS, NO_PLANE, Pass, Passes};
-use crate::wgsl::shader::Shader;
+use crate::wgsl::passes::{MOST_OPERATIONS, NO_PLANE, Pass};
 use crate::wgsl::uniforms::{ArithmeticBand, Band, Encoding, Packing};
 
 /// The most workgroups along x in a dispatch of the packing kernel. A band that needs more continues along y.
 const PACKING_GROUPS: u32 = 1 << 15;
-/// The most rows or slices of a band. Every device allows this many workgroups along each axis of a dispatch.
-const MOST_GROUPS: u32 = 65_535;
 
 struct ArithmeticKernel {
     pipeline: Pipeline,
@@ -61,11 +59,12 @@ pub(crate) struct GpuJob<'a> {
     outputs: wgpu::Buffer,
     /// Rows of the output begin at multiples of this many bytes.
     row_alignment: u32,
+    budget: Budget,
 }
 
 impl<'a> GpuJob<'a> {
-    /// Compiles the plan's shaders and uploads its tables and rasters. `poll` is called before each pass is compiled, and
-    /// cancels by returning an error.
+    /// Compiles the plan's shaders and uploads its tables and rasters. `poll` is called now and then, and cancels
+    /// by returning an error.
     pub(crate) fn new(gpu: &'a Gpu, plan: &'a Plan, poll: &dyn Fn() -> Result<()>) -> Result<Self> {
         Self::with_row_alignment(gpu, plan, 1, poll)
     }
@@ -76,26 +75,28 @@ impl<'a> GpuJob<'a> {
         row_alignment: u32,
         poll: &dyn Fn() -> Result<()>,
     ) -> Result<Self> {
-        let passes = Passes::new(plan, gpu.tuning);
+        let mut schedule = Schedule::new(plan, gpu.tuning);
+        schedule.packs |= row_alignment > 4;
+        let (passes, mut pipelines) =
+            (&schedule.passes, gpu.pipelines(&schedule.shaders(), poll)?.into_iter());
         let fields: Vec<FieldBuffers> = gpu.guarded(|| {
             Ok(plan.fields.iter().map(|field| FieldBuffers::new(gpu, field)).collect())
         })?;
-        let dispatch = |pass: &Pass| {
-            let pipeline =
-                poll().and_then(|()| gpu.pipeline(&Shader::of_pass(plan, pass, gpu.tuning)))?;
-            match pass {
-                &Pass::Leaf(leaf) => {
-                    LeafDispatch::new(gpu, plan, leaf, pipeline, &fields, poll).map(Dispatch::Leaf)
-                }
-                Pass::Arithmetic { parameters, operations, .. } => {
-                    ArithmeticKernel::new(gpu, pipeline, parameters, *operations)
-                        .map(Dispatch::Arithmetic)
-                }
+        let dispatch = |(pass, pipeline): (&Pass, Pipeline)| match pass {
+            &Pass::Leaf(leaf) => {
+                LeafDispatch::new(gpu, plan, leaf, pipeline, &fields, poll).map(Dispatch::Leaf)
+            }
+            Pass::Arithmetic { parameters, operations, .. } => {
+                ArithmeticKernel::new(gpu, pipeline, parameters, *operations)
+                    .map(Dispatch::Arithmetic)
             }
         };
-        let dispatches = passes.list.iter().map(dispatch).collect::<Result<_>>()?;
-        let packed = plan.products.iter().filter(|_| !plan.is_plain() || row_alignment > 4);
-        let packers = packed.map(|product| Packer::new(gpu, product)).collect::<Result<_>>()?;
+        let dispatches =
+            passes.list.iter().zip(&mut pipelines).map(dispatch).collect::<Result<_>>()?;
+        let packed = plan.products.iter().zip(pipelines);
+        let packers = packed
+            .map(|(product, pipeline)| Packer::new(gpu, product, pipeline))
+            .collect::<Result<_>>()?;
         gpu.guarded(|| {
             let scratch =
                 passes.planes.map(|plane_count| Scratch { plane_count, planes: gpu.take_planes() });
@@ -109,6 +110,7 @@ impl<'a> GpuJob<'a> {
                 packers,
                 outputs: gpu.storage(&[0u32]),
                 row_alignment,
+                budget: schedule.budget(),
             })
         })
     }
@@ -126,13 +128,6 @@ impl<'a> GpuJob<'a> {
     /// The floats in one of the planes that leaves write.
     fn plane_length(&self, band: &Region) -> u32 {
         self.plane_pitch(band) * coords::evaluated(self.plan, band)[1] * band.len(2)
-    }
-
-    fn leaves(&self) -> impl Iterator<Item = &LeafDispatch<'a>> {
-        self.dispatches.iter().filter_map(|dispatch| match dispatch {
-            Dispatch::Leaf(leaf) => Some(leaf),
-            Dispatch::Arithmetic(_) => None,
-        })
     }
 
     fn for_each_leaf(&mut self, change: impl Fn(&mut LeafDispatch<'a>)) {
@@ -235,8 +230,7 @@ impl ArithmeticKernel {
 }
 
 impl Packer {
-    fn new(gpu: &Gpu, product: &Product) -> Result<Self> {
-        let pipeline = gpu.pipeline(&Shader::store(product, gpu.tuning))?;
+    fn new(gpu: &Gpu, product: &Product, pipeline: Pipeline) -> Result<Self> {
         gpu.guarded(|| {
             let (encoding, packing) =
                 (gpu.uniform(&Encoding::new(product)), gpu.uniform(&Packing::default()));
@@ -254,25 +248,8 @@ impl Work for GpuJob<'_> {
         self.plan.cost()
     }
 
-    fn budget(&self, bytes: u64) -> Budget {
-        let planes = self
-            .scratch
-            .as_ref()
-            .map_or(0, |scratch| scratch.plane_count)
-            .max(self.plan.tape.outputs.len());
-        // A margin makes the planes of a narrow image much larger than its texels.
-        let (whole, margin) = (Region::of(self.plan.recipe()), self.plan.tape.margin);
-        let [width, height, ..] = coords::evaluated(self.plan, &whole).map(u64::from);
-        let growth = width * height / (u64::from(whole.len(0)) * u64::from(whole.len(1)));
-        Budget {
-            texels: bytes / (self.plan.texel_bytes() as u64).max(4 * planes as u64 * growth),
-            coords: self
-                .leaves()
-                .filter_map(|leaf| self.plan.field_of(leaf.pass.leaf).map(coords::room))
-                .fold(MOST_GROUPS, u32::min)
-                - 2 * margin,
-            row_multiple: self.leaves().map(|leaf| leaf.kernel.share()[1]).fold(1, u32::max),
-        }
+    fn budget(&self) -> Budget {
+        self.budget
     }
 
     fn record(
@@ -299,7 +276,7 @@ impl Work for GpuJob<'_> {
                         serial,
                         parts: leaf.pass.parts.map(start),
                         displacement: leaf.pass.displacement.map(start),
-                        walk_rows: leaf.kernel.share()[1],
+                        walk_rows: leaf.kernel.fitted_to(size, gpu.tuning).share()[1],
                         pitch,
                         unused: [0; 3],
                     };
@@ -346,7 +323,7 @@ impl Work for GpuJob<'_> {
 
 impl Job for GpuJob<'_> {
     fn stream(&mut self, region: &Region, sink: &mut Sink<'_>) -> Result<Clamped> {
-        Ok(self.gpu.stream(self, region, Timing::Untimed, sink)?.clamped)
+        self.gpu.stream(self, region, None, Some(sink))
     }
 
     fn sample(&mut self, points: &[[f64; 4]], sink: &mut Sink<'_>) -> Result<()> {
@@ -362,8 +339,8 @@ impl Job for GpuJob<'_> {
             gpu.stream(
                 self,
                 &Region([0..batch.len() as u32, 0..1, 0..1, 0..1]),
-                Timing::Untimed,
-                sink,
+                None,
+                Some(&mut *sink),
             )?;
         }
         Ok(())

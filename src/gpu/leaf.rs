@@ -124,11 +124,12 @@ impl<'a> LeafDispatch<'a> {
         uniform: &Band,
         [planes, status]: [&wgpu::Buffer; 2],
     ) {
-        let (gpu, groups) = (self.gpu, self.gpu.tuning.groups(uniform.size, self.kernel.share()));
+        let (gpu, kernel) = (self.gpu, self.kernel.fitted_to(uniform.size, self.gpu.tuning));
+        let groups = gpu.tuning.groups(uniform.size, kernel.share());
         gpu.queue.write_buffer(&self.band, 0, bytes_of(uniform));
         match &self.inputs {
             LeafSource::Field(NoiseInputs { field, shared, coords, .. }) => {
-                let quads = coords::of_band(self.plan, field, self.pass.leaf, band, self.kernel);
+                let quads = coords::of_band(self.plan, field, self.pass.leaf, band, kernel);
                 gpu.queue.write_buffer(coords, 0, cast_slice(&quads));
                 let buffers = [
                     &shared.settings,

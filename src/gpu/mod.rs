@@ -5,13 +5,16 @@ mod device;
 mod job;
 mod leaf;
 mod resident;
+mod schedule;
 #[cfg(test)]
 pub(crate) mod tests;
 
 pub use device::adapters::Backend;
-pub(crate) use device::adapters::{adapters, device_type};
+pub(crate) use device::adapters::{adapters, device_type, first_gpu};
 pub(crate) use device::context::{Gpu, Pipeline};
-pub(crate) use device::slot::{Destination, Timing};
+pub(crate) use device::slot::Destination;
+pub(crate) use device::stopwatch::Stopwatch;
 pub(crate) use device::stream::Work;
 pub(crate) use job::GpuJob;
 pub(crate) use resident::texture_layout;
+pub use schedule::Census;

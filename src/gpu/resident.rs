@@ -140,7 +140,7 @@ impl Gpu {
         for strip in Region::of(plan.recipe()).strips(plan.widest()) {
             // No band is waited for, so the speed is unknown, and every band keeps the cautious size of a
             // first one.
-            let first = job.first_budget(self);
+            let first = job.first_budget();
             let pitch = job.row_bytes(strip.len(0)) as u32;
             let rows = (first.texels * plan.texel_bytes() as u64 / u64::from(pitch))
                 .clamp(1, strip.rows());

@@ -5,11 +5,12 @@ use std::mem::offset_of;
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::{Destination, Gpu, Timing, Work, adapters};
+use super::schedule::Schedule;
+use super::{Destination, Gpu, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
 use crate::internals::*;
-use crate::plan::{Budget, Coord, Input, Layout, Plan, RasterCoord, Region};
-use crate::recipe::{Bits, Normalization, Preset, Recipe, Survey, Units};
+use crate::plan::{Bands, Budget, Coord, Input, Layout, Plan, RasterCoord, Region};
+use crate::recipe::{Bits, Normalization, Preset, Recipe, Size, Survey, Units};
 use crate::verify::Case;
 use crate::wgsl::passes::Passes;
 use crate::wgsl::uniforms::{
@@ -53,6 +54,27 @@ fn changing_the_numbers_of_a_formula_changes_no_shader() {
     };
     for numbers in [["0", "0", "0"], ["1", "1", "1"], ["2", "(-1)", "0.5"]] {
         assert!(shaders(numbers) == shaders(["0.3", "7", "12.5"]), "{numbers:?}");
+    }
+}
+
+#[test]
+fn every_dispatch_of_every_preset_can_fill_a_large_gpu() {
+    for preset in Preset::ALL {
+        let top = preset.builder().unwrap().build().unwrap();
+        let size =
+            if top.size().depth().is_some() { [4096, 4096, 2].into() } else { Size::from(4096) };
+        let top = top.to_builder().size(size).build().unwrap();
+        let of = |recipe: &Recipe| plan(&recipe.with_rows_down(), Input::Grid, Bits::U8);
+        let mut outputs = top.outputs().map(|name| of(&top.output(name).unwrap()));
+        let together = outputs.next().map(|first| first.joined(outputs.collect()));
+        for plan in [of(&top)].into_iter().chain(together) {
+            let schedule = Schedule::new(&plan, Tuning::Hardware);
+            let mut bands = Bands::new(&Region::of(plan.recipe()));
+            while let Some(band) = bands.next(schedule.budget()) {
+                let fewest = schedule.invocations(&band).min().unwrap();
+                assert!(fewest >= 131_072, "{preset}: {fewest} in {band:?}");
+            }
+        }
     }
 }
 
@@ -170,8 +192,8 @@ impl Work for Dropped {
         1
     }
 
-    fn budget(&self, bytes: u64) -> Budget {
-        Budget::texels(bytes / 4)
+    fn budget(&self) -> Budget {
+        Budget::texels(64)
     }
 
     fn record(&mut self, _: &mut wgpu::ComputePass<'_>, _: &Region, destination: &Destination) {
@@ -189,7 +211,7 @@ pub(crate) fn some_adapters() -> Vec<wgpu::Adapter> {
 #[test]
 fn a_panic_of_our_own_is_not_taken_for_a_lost_device() {
     for adapter in some_adapters() {
-        let gpu = Gpu::open(&adapter, None).unwrap();
+        let gpu = Gpu::open(&adapter, None, 1).unwrap();
         let work = std::panic::AssertUnwindSafe(|| gpu.guarded::<()>(|| panic!("a bug")));
         assert!(std::panic::catch_unwind(work).is_err());
     }
@@ -198,10 +220,10 @@ fn a_panic_of_our_own_is_not_taken_for_a_lost_device() {
 #[test]
 fn a_band_that_never_ran_and_a_lost_device_are_errors_on_every_adapter() {
     for adapter in some_adapters() {
-        let gpu = Gpu::open(&adapter, None).unwrap();
+        let gpu = Gpu::open(&adapter, None, 1).unwrap();
         let fault = || {
             let mut sink = |_: &[u8]| panic!("a band that never ran reached the sink");
-            gpu.stream(&mut Dropped, &Region([0..8, 0..8, 0..1, 0..1]), Timing::Untimed, &mut sink)
+            gpu.stream(&mut Dropped, &Region([0..8, 0..8, 0..1, 0..1]), None, Some(&mut sink))
                 .unwrap_err()
                 .to_string()
         };

@@ -18,6 +18,9 @@ const MOST_UNROLLED_IN_REGISTERS: usize = 6;
 /// Entering a cell costs more than a look-up, so walking pays only where a cell spans a few rows.
 const COARSEST_LOOKED_UP: f32 = 0.4;
 
+/// The fewest rows of a walk. A shorter one would spend its time entering cells.
+const SHORTEST_WALK: u32 = 4;
+
 /// The most rows and the most octaves of a cellular walk. The walk marks its unsettled rows in one 32-bit
 /// mask, and must be able to search them all again within llvmpipe's limit of 65,535 loop iterations.
 const MOST_CELLULAR: (u32, usize) = (32, 16);
@@ -139,6 +142,16 @@ impl Kernel {
             unrolled: unrolled as u32,
             left_over: unrolled < looked_up,
         })
+    }
+
+    /// This kernel for a band of this `size`. A walk gets shorter until there are enough of them, which changes no bit.
+    pub(crate) fn fitted_to(self, size: [u32; 3], tuning: Tuning) -> Self {
+        let (Self::Walk(walk), Some(fewest)) = (self, tuning.fewest_invocations()) else {
+            return self;
+        };
+        let texels: u64 = size.into_iter().map(u64::from).product();
+        let rows = (texels / fewest).clamp(SHORTEST_WALK.into(), walk.rows.into()) as u32;
+        Self::Walk(WalkLayout { rows, ..walk })
     }
 
     /// The columns and rows of texels that one invocation computes.

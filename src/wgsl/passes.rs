@@ -38,6 +38,8 @@ pub(crate) struct Passes {
     /// The number of planes for intermediate results. `None` if every output is a bare leaf, in which case
     /// the passes of the leaves write straight to the outputs.
     pub(crate) planes: Option<usize>,
+    /// How many times for each texel a pass writes or reads one of those planes.
+    pub(crate) plane_accesses: usize,
 }
 
 /// A pass whose planes are not yet allocated: its steps, and the tape's outputs that it writes.
@@ -114,7 +116,7 @@ impl Passes {
         if tape.bare_outputs().is_some() {
             drafts.pop();
             let list = drafts.iter().map(|draft| pass(plan, draft, &planes, tuning)).collect();
-            return Self { list, planes: None };
+            return Self { list, planes: None, plane_accesses: 0 };
         }
 
         let inputs: Vec<Vec<Operand>> = drafts.iter().map(|draft| draft.inputs(tape)).collect();
@@ -124,6 +126,7 @@ impl Passes {
             .flat_map(|(pass, read)| read.iter().map(move |&input| (input, pass)));
         let last_reader: HashMap<Operand, usize> = readers.collect();
         let (mut slots, mut list) = (Slots::default(), Vec::<Pass>::new());
+        let mut plane_accesses: usize = 0;
         planes.clear();
         for (number, (draft, inputs)) in drafts.iter().zip(&inputs).enumerate() {
             planes.extend(
@@ -133,10 +136,12 @@ impl Passes {
                     .map(|result| (result, slots.take())),
             );
             list.push(pass(plan, draft, &planes, tuning));
+            let touched = draft.results().chain(inputs.iter().copied());
+            plane_accesses += touched.filter(|operand| planes.contains_key(operand)).count();
             let spent = inputs.iter().filter(|input| last_reader[input] == number);
             spent.filter_map(|input| planes.remove(input)).for_each(|plane| slots.give_back(plane));
         }
-        Self { list, planes: Some(slots.count) }
+        Self { list, planes: Some(slots.count), plane_accesses }
     }
 }
 

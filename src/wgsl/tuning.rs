@@ -32,6 +32,14 @@ impl Tuning {
         }
     }
 
+    /// The fewest invocations that keep the device busy, if it needs many. A large GPU holds about 130,000 at once.
+    pub(crate) fn fewest_invocations(self) -> Option<u64> {
+        match self {
+            Self::Hardware => Some(1 << 17),
+            Self::Software => None,
+        }
+    }
+
     /// The columns and rows that one invocation computes, in an arithmetic kernel with this many
     /// `operations`. Those texels share the loads of parameters and coordinates. Each column is another copy
     /// of the code, so only short kernels get several.
@@ -67,10 +75,19 @@ impl Tuning {
         self == Self::Software
     }
 
-    /// The most bytes that a band may take up in any one buffer.
+    /// The most bytes that a band may take up once it is packed.
     pub(crate) fn band_bytes(self) -> u64 {
         match self {
             Self::Hardware => 32 << 20,
+            Self::Software => 16 << 20,
+        }
+    }
+
+    /// The most bytes of a band's planes. Every device allows a storage buffer of 128 MiB, and a margin needs some
+    /// of that.
+    pub(crate) fn plane_bytes(self) -> u64 {
+        match self {
+            Self::Hardware => 96 << 20,
             Self::Software => 16 << 20,
         }
     }

@@ -334,6 +334,14 @@ fn the_benchmark_times_correct_noise_with_both_shaders(baker: &Baker) {
             .run(baker)
             .unwrap();
         assert_eq!(measured.len(), 2);
+        assert!(measured.iter().all(
+            |own| own.timer.is_some() && own.kernel_throughput.is_some_and(|speed| speed > 0.0)
+        ));
+        assert!(
+            measured[0]
+                .census
+                .is_some_and(|census| (census.dispatches, census.plane_bytes) == (1, 0))
+        );
         assert!(measured.iter().all(|measured| measured.comparison.passed() && measured.comparison.texels > 10_000), "{workload}");
     }
 }

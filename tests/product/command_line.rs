@@ -244,6 +244,52 @@ fn bench_and_devices_report_in_json() {
     );
 }
 
+/// On a GPU, read-back can hide a kernel that is twenty times as fast.
+#[test]
+fn saved_runs_are_ranked_by_their_kernels_also_if_a_release_saved_them_or_the_work_grew() {
+    let folder = Folder::new();
+    let save = |name: &str, more: serde_json::Value| {
+        let mut measured = serde_json::json!({
+            "device": { "name": "card", "kind": "hardware", "backend": "vulkan" }, "workload": "fbm", "size": "2048x2048",
+            "implementation": "noisebake", "compile_ms": 30, "throughput": 900, "slowest": 800, "fastest": 950,
+            "comparison": { "mismatches": 0 },
+        });
+        measured.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+        folder.write(name, serde_json::json!({ "measurements": [measured] }).to_string());
+    };
+    save("unstamped.json", serde_json::json!({ "kernel_throughput": null }));
+    save("released.json", serde_json::json!({ "kernel_throughput": 2000 }));
+    save(
+        "grown.json",
+        serde_json::json!({
+            "size": "8192x8192", "nominal_size": "2048x2048", "open_ms": 70, "throughput": 850,
+            "kernel_throughput": 40000, "kernel_slowest": 39000, "kernel_fastest": 41000,
+        }),
+    );
+    let table = folder.succeed("bench --compare unstamped.json released.json grown.json").text();
+    let lines = table.lines().skip(2).map(|line| Vec::from_iter(line.split_whitespace()).join(" "));
+    assert_eq!(
+        Vec::from_iter(lines),
+        [
+            "fbm, 2048x2048",
+            "grown, card [vulkan] 40000.0 (39000.0 to 41000.0) 100.0% ok (850.0 with read-back, 100 ms to start, timed at 8192x8192)",
+            "released, card [vulkan] 2000.0 (2000.0 to 2000.0) 5.0% ok (900.0 with read-back, 30 ms to start)",
+            "unstamped, card [vulkan] 900.0 (800.0 to 950.0) 2.2% ok (timed only with read-back, 30 ms to start)",
+        ]
+    );
+}
+
+#[test]
+fn the_report_has_the_device_the_suite_and_the_benchmark() {
+    let folder = Folder::new();
+    folder.succeed("report --device cpu --size 32 -o page.md");
+    let (page, cases) =
+        (String::from_utf8(folder.read("page.md")).unwrap(), noisebake::Case::all().unwrap().len());
+    for words in ["| cpu (", &format!("| PASS | {cases} of {cases} |"), "island, 32x32"] {
+        assert!(page.contains(words), "{words}: {page}");
+    }
+}
+
 #[test]
 fn saved_runs_are_compared_work_by_work_in_one_table_and_one_chart() {
     let folder = Folder::new();

@@ -129,7 +129,10 @@ impl Bands {
         } else {
             let rows =
                 if rows > budget.row_multiple { rows - rows % budget.row_multiple } else { rows };
-            region.with(1, y..y + rows.min(region.0[1].end - y)).with(2, z..z + 1)
+            // The rows that are left are shared out evenly, because a sliver would leave most of a GPU idle.
+            let left = region.0[1].end - y;
+            let even = left.div_ceil(left.div_ceil(rows)).next_multiple_of(budget.row_multiple);
+            region.with(1, y..y + rows.min(even).min(left)).with(2, z..z + 1)
         };
         let band = band.with(3, w..w + 1);
         self.rows_done += band.rows();

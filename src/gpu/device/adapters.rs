@@ -68,20 +68,43 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) static DRIVER: Mutex<()> = Mutex::new(());
 
 /// The adapters that can run compute shaders, best first, filtered by `WGPU_BACKEND` and `WGPU_ADAPTER_NAME`.
-/// The variables are read here because wgpu's own helpers panic on a name that matches nothing.
 pub(crate) fn adapters() -> Result<Vec<wgpu::Adapter>> {
-    static FOUND: OnceLock<Vec<wgpu::Adapter>> = OnceLock::new();
-    let backends = backends()?;
-    let found = FOUND.get_or_init(|| enumerate(backends));
-    let Some(name) = variable("WGPU_ADAPTER_NAME") else { return Ok(found.clone()) };
-    let named = |adapter: &&wgpu::Adapter| adapter.get_info().name.to_lowercase().contains(&name);
-    let matching: Vec<wgpu::Adapter> = found.iter().filter(named).cloned().collect();
-    if matching.is_empty() {
+    search(|_| false)
+}
+
+/// The best hardware GPU of the first back end that has one. Later back ends are not loaded, which can save seconds:
+/// Direct3D 12 opens a device to describe each adapter.
+pub(crate) fn first_gpu() -> Result<Option<wgpu::Adapter>> {
+    let is_hardware =
+        |adapter: &wgpu::Adapter| device_type(&adapter.get_info()) != wgpu::DeviceType::Cpu;
+    Ok(search(is_hardware)?.into_iter().find(is_hardware))
+}
+
+/// Lists the adapters of one back end after another, until one `is_enough`. The environment variables are read here
+/// because wgpu's own helpers panic on a name that matches nothing.
+fn search(is_enough: impl Fn(&wgpu::Adapter) -> bool) -> Result<Vec<wgpu::Adapter>> {
+    static FOUND: [OnceLock<Vec<wgpu::Adapter>>; Backend::ALL.len()] =
+        [const { OnceLock::new() }; _];
+    let (allowed, name) = (backends()?, variable("WGPU_ADAPTER_NAME"));
+    let is_named = |adapter: &&wgpu::Adapter| {
+        name.iter().all(|name| adapter.get_info().name.to_lowercase().contains(name))
+    };
+    let mut adapters: Vec<wgpu::Adapter> = Vec::new();
+    for (backend, found) in
+        Backend::ALL.iter().map(|own| wgpu::Backends::from(own.wgpu())).zip(&FOUND)
+    {
+        if allowed.contains(backend) && !adapters.iter().any(&is_enough) {
+            adapters
+                .extend(found.get_or_init(|| enumerate(backend)).iter().filter(is_named).cloned());
+        }
+    }
+    if let Some(name) = name.filter(|_| adapters.is_empty()) {
         let reason =
             format!("WGPU_ADAPTER_NAME is {}, which names no adapter; unset it", quoted(&name));
         return Err(Error::invalid("device", reason));
     }
-    Ok(matching)
+    adapters.sort_by_cached_key(|adapter| rank(&adapter.get_info()));
+    Ok(adapters)
 }
 
 fn variable(name: &str) -> Option<String> {
@@ -114,18 +137,19 @@ fn enumerate(backends: wgpu::Backends) -> Vec<wgpu::Adapter> {
     adapters.retain(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
     });
-    adapters.sort_by_cached_key(|adapter| {
-        let info = adapter.get_info();
-        let kind = match device_type(&info) {
-            wgpu::DeviceType::DiscreteGpu => 0,
-            wgpu::DeviceType::IntegratedGpu => 1,
-            wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
-            wgpu::DeviceType::Cpu => 3,
-        };
-        // SwiftShader is the slowest of the software adapters.
-        (kind, info.name.contains("SwiftShader"), info.backend == wgpu::Backend::Gl)
-    });
     adapters
+}
+
+/// A key that is less for a better adapter.
+fn rank(info: &wgpu::AdapterInfo) -> impl Ord + use<> {
+    let kind = match device_type(info) {
+        wgpu::DeviceType::DiscreteGpu => 0,
+        wgpu::DeviceType::IntegratedGpu => 1,
+        wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,
+        wgpu::DeviceType::Cpu => 3,
+    };
+    // SwiftShader is the slowest of the software adapters.
+    (kind, info.name.contains("SwiftShader"), info.backend == wgpu::Backend::Gl)
 }
 
 /// The kernel settings that suit this adapter.

@@ -34,6 +34,8 @@ pub(crate) struct Gpu {
     pub(crate) queue: wgpu::Queue,
     pub(crate) info: wgpu::AdapterInfo,
     pub(crate) tuning: Tuning,
+    /// The most threads that compile shaders at once.
+    pub(super) compiler_threads: usize,
     /// Whether the host maps the kernel's own buffer, rather than a staging copy of it.
     pub(crate) maps_output: bool,
     /// The reason why the device was lost, once it has been. It stays `None` on a device that the caller
@@ -51,7 +53,11 @@ pub(crate) struct Gpu {
 }
 
 impl Gpu {
-    pub(crate) fn open(adapter: &wgpu::Adapter, tuning: Option<Tuning>) -> Result<Self> {
+    pub(crate) fn open(
+        adapter: &wgpu::Adapter,
+        tuning: Option<Tuning>,
+        threads: usize,
+    ) -> Result<Self> {
         let info = adapter.get_info();
         let tuning = tuning.unwrap_or(default_tuning(&info));
         // Mapping the output saves a copy where the GPU shares the CPU's memory, but is slow across a bus.
@@ -75,7 +81,7 @@ impl Gpu {
         let (device, queue) =
             opened.map_err(|error| fault(&info, format!("cannot be opened: {error}")))?;
 
-        let mut gpu = Self::adopt(device, queue, Some(tuning))?;
+        let mut gpu = Self::adopt(device, queue, Some(tuning), threads)?;
         gpu.maps_output =
             descriptor.required_features.contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
         let lost = Arc::clone(&gpu.lost);
@@ -90,6 +96,7 @@ impl Gpu {
         device: wgpu::Device,
         queue: wgpu::Queue,
         tuning: Option<Tuning>,
+        compiler_threads: usize,
     ) -> Result<Self> {
         let info = device.adapter_info();
         let limits = device.limits();
@@ -105,6 +112,7 @@ impl Gpu {
             device,
             queue,
             tuning: tuning.unwrap_or(default_tuning(&info)),
+            compiler_threads,
             info,
             maps_output: false,
             lost: Arc::default(),
@@ -161,12 +169,12 @@ impl Gpu {
             .map_or(Ok(()), |reason| Err(self.fault(format!("was lost ({})", reason.trim()))))
     }
 
-    pub(crate) fn has_timestamps(&self) -> bool {
-        self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
-    }
-
     pub(crate) fn fault(&self, what: impl AsRef<str>) -> Error {
         fault(&self.info, what)
+    }
+
+    pub(super) fn has_pipeline(&self, shader: &Shader) -> bool {
+        lock(&self.pipelines).get(shader).is_some()
     }
 
     /// Returns the shader's pipeline from the cache, or compiles and caches it.

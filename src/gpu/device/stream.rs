@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::adapters::lock;
 use super::context::Gpu;
-use super::slot::{Destination, Flight, Slot, Timing};
+use super::slot::{Destination, Flight, Slot};
+use super::stopwatch::Stopwatch;
 use crate::error::Result;
 use crate::plan::{Bands, Budget, Clamped, Region, Sink};
 
@@ -25,8 +26,8 @@ pub(crate) trait Work {
     /// The cost of a texel, in look-ups of a 2D octave.
     fn cost(&self) -> u64;
 
-    /// The limits on a band's size, if no buffer may be larger than `bytes`.
-    fn budget(&self, bytes: u64) -> Budget;
+    /// The limits that buffers put on a band's size.
+    fn budget(&self) -> Budget;
 
     /// Records the dispatches for one band.
     fn record(
@@ -37,38 +38,29 @@ pub(crate) trait Work {
     );
 
     /// The limits on the first band, which is small enough to be safe from the watchdog on any GPU.
-    fn first_budget(&self, gpu: &Gpu) -> Budget {
-        let most = self.budget(gpu.tuning.band_bytes());
+    fn first_budget(&self) -> Budget {
+        let most = self.budget();
         Budget { texels: most.texels.min(FIRST_LOOKUPS / self.cost()), ..most }
     }
 }
 
-/// Totals over the bands of a region.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Totals {
-    /// The number of texels that were clamped to an integer format's range.
-    pub(crate) clamped: Clamped,
-    /// The time that the kernels took, or `None` if timestamps were not asked for or do not work.
-    pub(crate) kernel: Option<Duration>,
-}
-
 impl Gpu {
-    /// Runs `work` over `region`, and passes each band's bytes to `sink` in order. Bands grow or shrink so
-    /// that each takes about `BAND_TIME`.
+    /// Runs `work` over `region`, and passes each band's bytes to `sink` in order. Without a sink, no texel is read
+    /// back. Bands grow or shrink so that each takes about `BAND_TIME`. It returns how many texels were clamped.
     pub(crate) fn stream(
         &self,
         work: &mut dyn Work,
         region: &Region,
-        timing: Timing,
-        sink: &mut Sink<'_>,
-    ) -> Result<Totals> {
-        let most = work.budget(self.tuning.band_bytes());
+        stopwatch: Option<&Stopwatch>,
+        mut sink: Option<&mut Sink<'_>>,
+    ) -> Result<Clamped> {
+        let most = work.budget();
         let row_bytes = work.row_bytes(region.len(0));
         let capacity = (most.texels / u64::from(region.len(0))).clamp(1, region.rows()) * row_bytes;
-        let mut budget = work.first_budget(self);
+        let mut budget = work.first_budget();
         let mut bands = Bands::new(region);
         let mut flights: VecDeque<Flight> = VecDeque::new();
-        let mut totals = Totals { clamped: Clamped::default(), kernel: Some(Duration::ZERO) };
+        let mut clamped = Clamped::default();
         let mut last_finish = Instant::now();
         loop {
             while flights.len() < IN_FLIGHT
@@ -78,16 +70,16 @@ impl Gpu {
                     let spare =
                         lock(&self.spare_slots).pop().filter(|slot| slot.capacity() >= capacity);
                     let slot = spare.unwrap_or_else(|| Slot::new(self, capacity));
-                    let bytes = band.rows() * row_bytes;
-                    Ok(slot.submit(self, bytes, timing, |pass, destination| {
+                    let bytes = sink.is_some().then(|| band.rows() * row_bytes);
+                    Ok(slot.submit(self, bytes, stopwatch, |pass, destination| {
                         work.record(pass, &band, destination)
                     }))
                 })?);
             }
-            let Some(flight) = flights.pop_front() else { return Ok(totals) };
+            let Some(flight) = flights.pop_front() else { return Ok(clamped) };
 
             let waiting = Instant::now();
-            let report = self.guarded(|| flight.wait(self))?;
+            clamped += self.guarded(|| flight.wait(self))?;
             // The band took at least as long as the wait, and at most the time since the
             // previous band finished.
             if waiting.elapsed() > 2 * BAND_TIME {
@@ -96,10 +88,8 @@ impl Gpu {
                 budget.texels = (2 * budget.texels).clamp(1, most.texels.max(1));
             }
             last_finish = Instant::now();
-            totals.clamped += report.clamped;
-            totals.kernel = totals.kernel.zip(report.kernel).map(|(total, band)| total + band);
 
-            flight.read(self, &mut *sink)?;
+            sink.iter_mut().try_for_each(|sink| flight.read(self, sink))?;
             let slot = self.guarded(|| Ok(flight.into_slot()))?;
             lock(&self.spare_slots).push(slot);
         }

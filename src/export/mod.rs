@@ -1,9 +1,13 @@
 //! Exports a recipe as a shader function, from the same WGSL that bakes it.
 
+mod body;
 mod dialect;
+mod family;
 mod parameters;
 mod piece;
+mod simplify;
 mod source;
+mod tables;
 mod textures;
 
 use std::ops::ControlFlow;
@@ -18,7 +22,6 @@ use crate::error::{Error, Result, message, quoted, require, setting_to};
 use crate::internals::*;
 use crate::plan::{Input, Layout};
 use crate::recipe::{Bits, Recipe, Units, named};
-use crate::wgsl::prune;
 
 /// The most entries of a permutation table that is written into a shader.
 const LARGEST_TABLE: usize = 4096;
@@ -161,6 +164,9 @@ impl ShaderExport {
             layout,
             &mut Meter::new(0, Some(observer)),
         )?;
+        // In cells, a position on a sphere is a direction, which has no neighbouring texels.
+        let has_texels = self.units == Units::Texels || recipe.window().projection.is_none();
+        let plan = if has_texels { plan.reading_neighbours() } else { plan };
         let storage = if matches!(self.language, Language::Wgsl | Language::SpirV) {
             Storage::Private
         } else {
@@ -178,7 +184,9 @@ impl ShaderExport {
         // tested.
         let mut module = naga::front::wgsl::parse_str(&source).map_err(|_| bad_name())?;
         validate(&module)?;
-        prune(&mut module);
+        let public = ["", "_with", "_parameters"].map(|suffix| format!("{name}{suffix}"));
+        simplify::simplify(&mut module, |own| public.iter().any(|public| public == own))
+            .map_err(untranslatable)?;
         parameters::name_members(&mut module, &plan, name);
         if self.language == Language::SpirV {
             let words = spv::write_vec(
@@ -283,6 +291,14 @@ impl ShaderExport {
 fn defines(text: &str, name: &str) -> bool {
     let head = format!(" {name}(");
     text.lines().any(|line| !line.starts_with(' ') && !line.contains('=') && line.contains(&head))
+}
+
+/// The index of `item` in a list without duplicates, to which it is added if it is new.
+fn number_among<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|own| *own == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
 }
 
 fn validate(module: &naga::Module) -> Result<ModuleInfo> {

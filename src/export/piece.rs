@@ -9,11 +9,10 @@ use naga::back::wgsl::{WriterFlags, write_string};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::ShaderTexture;
-use crate::internals::*;
-use crate::plan::{FieldPlan, OctavePlan, Plan};
+use crate::plan::Plan;
 use crate::recipe::Raster;
-use crate::wgsl::uniforms::{FieldSettings, OctaveUniform, RasterAxes};
-use crate::wgsl::{Composed, Shader, TableMap};
+use crate::wgsl::uniforms::RasterAxes;
+use crate::wgsl::{Composed, Shader};
 
 /// How the large tables are declared.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,36 +58,6 @@ pub(super) fn mapping(plan: &Plan, prefix: &str) -> Composed<String> {
     )
 }
 
-/// The piece that defines the function `noise` of `export.wgsl` for one field, with that field's tables.
-pub(super) fn field(
-    plan: &FieldPlan,
-    is_displaced: bool,
-    storage: Storage,
-    prefix: &str,
-) -> Composed<String> {
-    let map = TableMap::for_export(plan);
-    let (entries, words) = (plan.field.table.size(), map.words(plan));
-    let packed = |entries: &[u32], bits: usize| -> Vec<String> {
-        let word = |entries: &[u32]| entries.iter().rfold(0, |word, entry| word << bits | entry);
-        let words: Vec<u32> = entries.chunks(32 / bits).map(word).collect();
-        words.chunks(4).map(|four| vector("u32", four)).collect()
-    };
-    let permutation = packed(&words[..entries], if entries == 256 { 8 } else { 16 });
-    let vectors = plan.vectors.iter().map(|parts| vector("f32", parts));
-    let constants = [
-        format!("const SETTINGS = {};\n", settings(&FieldSettings::new(plan))),
-        format!("const FIRST_CODE = {}u;\n", map.first_code()),
-        array(storage, "PERMUTATION", "vec4<u32>", permutation),
-        array(storage, "CODES", "vec4<u32>", packed(&words[map.first_code()..], 8)),
-        array(storage, "VECTORS", "vec4<f32>", vectors.collect()),
-        array(storage, "OCTAVES", "Octave", plan.octaves.iter().map(octave).collect()),
-        array(storage, "MAPS", "AxisMap", plan.octaves.iter().map(axis_map).collect()),
-    ];
-    let shader = Shader::field(plan, &map, is_displaced)
-        .and_generated(include_str!("../../shaders/export.wgsl"));
-    piece(shader.and_generated(&constants.concat()), "noise(vec4f(), vec3f())", prefix)
-}
-
 /// The piece that declares a raster's texture, and defines the function `raster_at` of `raster.wgsl` for it.
 pub(super) fn raster(raster: &Raster, texture: &ShaderTexture) -> Composed<String> {
     let RasterAxes { last, period, fold } = RasterAxes::new(raster);
@@ -105,50 +74,7 @@ pub(super) fn raster(raster: &Raster, texture: &ShaderTexture) -> Composed<Strin
     )
 }
 
-fn settings(settings: &FieldSettings) -> String {
-    let FieldSettings {
-        basis,
-        warp_depth,
-        warp_octaves,
-        first_main_octave,
-        octaves,
-        centre,
-        gain,
-        limit,
-        shape_number,
-    } = settings;
-    format!(
-        "FieldSettings({}, {warp_depth}u, {warp_octaves}u, {first_main_octave}u, {octaves}u, \
-         {centre:?}, {gain:?}, {limit:?}, {shape_number:?})",
-        vector("f32", basis),
-    )
-}
-
-fn octave(plan: &OctavePlan) -> String {
-    let OctaveUniform { frequency, period, shift, weight, .. } = OctaveUniform::new(plan);
-    let (frequency, period, shift) =
-        (vector("f32", &frequency), vector("i32", &period), vector("u32", &shift));
-    format!("Octave({frequency}, {period}, {shift}, {weight:?}, 0.0)")
-}
-
-fn axis_map(plan: &OctavePlan) -> String {
-    let starts = plan.maps.map(|map| map.at(0));
-    format!(
-        "AxisMap(Position({}, {}), {})",
-        vector("i32", &starts.map(|coord| coord.cell)),
-        vector("f32", &starts.map(|coord| coord.fraction)),
-        vector("f32", &plan.maps.map(|map| map.rate as f32)),
-    )
-}
-
 pub(super) fn vector<T: Debug>(element: &str, parts: &[T]) -> String {
     let list = format!("{parts:?}");
     format!("vec{}<{element}>({})", parts.len(), &list[1..list.len() - 1])
-}
-
-fn array(storage: Storage, name: &str, element: &str, items: Vec<String>) -> String {
-    let keyword = if storage == Storage::Constant { "const" } else { "var<private>" };
-    // WGSL has no empty array.
-    let items = if items.is_empty() { vec![format!("{element}()")] } else { items };
-    format!("{keyword} {name} = array<{element}, {}>({});\n", items.len(), items.join(", "))
 }

@@ -1,14 +1,14 @@
-//! Writes the WGSL of an exported shader: the pieces from `piece.rs`, and the function that calls them to
-//! evaluate the tape.
+//! Writes the WGSL of an exported shader: its pieces, and the function that calls them.
 
 use std::collections::BTreeMap;
 
-use super::piece::{self, Storage, vector};
+use super::body::Body;
+use super::family::Family;
+use super::piece::{self, Storage};
 use super::{ShaderTexture, parameters};
 use crate::internals::*;
-use crate::plan::{Coordinate, Leaf, LeafSource, Op, Operand, Plan, Reading, Step};
-use crate::recipe::{Raster, Units};
-use crate::wgsl::code::{self, define, name};
+use crate::plan::{Op, Plan, Step};
+use crate::wgsl::code::{self, name};
 use crate::wgsl::{Composed, Shader};
 
 /// The WGSL of the whole export. The function named `function` takes a position and returns the channels.
@@ -20,60 +20,28 @@ pub(super) fn module(
 ) -> Composed<String> {
     let (tape, prefix) = (&plan.tape, format!("{function}_"));
     let mut source = piece::mapping(plan, &prefix)?;
-    for (number, field) in plan.fields.iter().enumerate() {
-        // A field that only a filter reads has no leaf.
-        let mut leaves =
-            tape.leaves.iter().filter(|leaf| leaf.source == LeafSource::Field(number)).peekable();
-        if leaves.peek().is_some() {
-            let is_displaced = leaves.any(|leaf| !leaf.displacement.is_empty());
-            source += &piece::field(field, is_displaced, storage, &format!("{prefix}n{number}_"))?;
-        }
+    let families = Family::all_of(plan, &prefix);
+    for family in &families {
+        source += &family.piece(storage)?;
     }
     for texture in textures {
         source += &piece::raster(&plan.rasters[texture.raster].raster, texture)?;
     }
 
-    let mut body = String::new();
-    for operand in tape.read_by(&tape.steps, &tape.outputs) {
-        match operand {
-            Operand::Constant(number) => {
-                body += &define(operand, &format!("{:?}f", tape.constants[number] as f32))
-            }
-            Operand::Parameter(slot) => body += &define(operand, &parameters::read(plan, slot)),
-            Operand::Coordinate(number) => {
-                body += &define(operand, &coordinate(plan, tape.coordinates[number]))
-            }
-            _ => {}
-        }
-    }
+    let body = Body { plan, prefix: &prefix, families: &families, textures }
+        .statements(&tape.outputs, 0)?;
     // One dummy call for each kind of operation that the tape uses, so that pruning keeps its function.
-    let mut calls: BTreeMap<Op, String> = BTreeMap::new();
-    for &step in &tape.steps {
-        match step {
-            Step::Leaf(leaf) => {
-                let call = match tape.leaves[leaf].source {
-                    LeafSource::Field(field) => noise(plan, field, &tape.leaves[leaf], &prefix),
-                    LeafSource::Raster(number) => {
-                        let texture = textures.iter().find(|texture| texture.raster == number);
-                        let prefix = texture.ok_or("a raster has no texture")?.prefix();
-                        raster(plan, &plan.rasters[number].raster, leaf, prefix)
-                    }
-                };
-                body += &format!("let leaf{leaf} = {call};\n");
-                for part in (0..4).filter(|&part| tape.leaves[leaf].is_read[part]) {
-                    body += &define(Operand::Leaf { leaf, part }, &format!("leaf{leaf}[{part}]"));
-                }
-            }
-            Step::Operation(number) => {
-                body += &code::operation(tape, number, &prefix);
-                let (op, operands) = &tape.operations[number];
-                calls.insert(
-                    *op,
-                    format!("{}({})", code::function(*op), vec!["1.0"; operands.len()].join(", ")),
-                );
-            }
-        }
-    }
+    let call = |&step: &Step| match step {
+        Step::Operation(number) => match &tape.operations[number] {
+            (Op::Neighbour { .. }, _) => None,
+            (op, operands) => Some((
+                *op,
+                format!("{}({})", code::function(*op), vec!["1.0"; operands.len()].join(", ")),
+            )),
+        },
+        Step::Leaf(_) => None,
+    };
+    let calls: BTreeMap<Op, String> = tape.steps.iter().filter_map(call).collect();
     if !calls.is_empty() {
         source += &piece::piece(
             Shader::ops(),
@@ -111,75 +79,6 @@ pub(super) fn module(
         [0, 1, 2].map(input).join(", "),
         &"xyzw"[..channels],
     ))
-}
-
-/// The texels that one unit of position covers along an axis.
-fn texels_per_unit(plan: &Plan, axis: usize) -> f64 {
-    if plan.input.units() == Units::Cells {
-        plan.recipe().graph().reference_scale[axis].scale
-    } else {
-        1.0
-    }
-}
-
-/// The WGSL expression that computes one of the tape's coordinates from `point`.
-fn coordinate(plan: &Plan, coordinate: Coordinate) -> String {
-    let axis = coordinate.axis;
-    let rate = match coordinate.reading {
-        Reading::Formula { .. } => {
-            texels_per_unit(plan, axis)
-                / f64::from(plan.recipe().graph().reference_scale[axis].span)
-        }
-        Reading::Line { rate, .. } => rate,
-    };
-    format!("point[{axis}] * {:?}f + {:?}f", rate as f32, plan.coordinate(coordinate, 0.0))
-}
-
-/// The call that gives the value and the slopes of a leaf that reads a raster.
-fn raster(plan: &Plan, raster: &Raster, leaf: usize, prefix: &str) -> String {
-    let starts = [0, 1].map(|axis| plan.raster_coord(leaf, raster, axis, 0.0));
-    let beyond = [0, 1].map(|axis| {
-        let window = &plan.recipe().graph().reference_scale[axis];
-        let texels = if window.is_fixed { 0.0 } else { texels_per_unit(plan, axis) };
-        let rate = (texels * f64::from(raster.axes[axis].span) / f64::from(window.span)) as f32;
-        let moved =
-            plan.tape.leaves[leaf].displacement.get(axis).map(|&by| format!(" + {}", name(by)));
-        format!(
-            "point[{axis}] * {rate:?}f + {:?}f{}",
-            starts[axis].fraction,
-            moved.unwrap_or_default()
-        )
-    });
-    format!(
-        "{prefix}raster_at({}, vec2f({}))",
-        vector("f32", &starts.map(|start| start.cell)),
-        beyond.join(", ")
-    )
-}
-
-/// The call that gives the value and the derivatives of a leaf that evaluates a field.
-fn noise(
-    plan: &Plan,
-    field: usize,
-    Leaf { shift, displacement, .. }: &Leaf,
-    prefix: &str,
-) -> String {
-    // On a sphere, `point` does not move the noise along its fixed axes, so the leaf's shift along those is
-    // added to the displacement.
-    let axes = &plan.fields[field].field.axes;
-    let cells = [0, 1, 2].map(|axis| {
-        if axes[axis].is_fixed { (shift[axis] / axes[axis].scale) as f32 } else { 0.0 }
-    });
-    let further =
-        if cells == [0.0; 3] { String::new() } else { format!(" + {}", vector("f32", &cells)) };
-    let shift = [0, 1, 2].map(|axis| (shift[axis] / texels_per_unit(plan, axis)) as f32);
-    let point = if shift == [0.0; 3] {
-        "point".into()
-    } else {
-        format!("point + vec4({}, 0.0)", vector("f32", &shift))
-    };
-    let moved = [0, 1, 2].map(|axis| displacement.get(axis).copied().map_or("0.0".into(), name));
-    format!("{prefix}n{field}_noise({point}, vec3f({}){further})", moved.join(", "))
 }
 
 /// A compute shader that calls the function on a buffer of positions, four floats each.

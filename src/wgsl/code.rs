@@ -30,7 +30,7 @@ pub(crate) fn function(op: Op) -> &'static str {
         Op::Random => "op_random",
         Op::Mix => "op_mix",
         Op::Neighbour { .. } => {
-            unreachable!("a neighbour is loaded from a plane, and only a grid has any")
+            unreachable!("a neighbour is loaded from a plane, or evaluated in a loop")
         }
     }
 }

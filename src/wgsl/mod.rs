@@ -12,7 +12,6 @@ pub(crate) mod tables;
 pub(crate) mod tuning;
 pub(crate) mod uniforms;
 
-pub(crate) use prune::prune;
 pub(crate) use shader::{Composed, Shader};
 pub(crate) use tables::TableMap;
 pub use tuning::Tuning;

@@ -9,7 +9,7 @@ use naga::compact::{KeepUnused, compact};
 use naga::{Block, Expression, Handle, Literal, Module, Statement};
 
 /// Drops each branch that a constant rules out, and then whatever the entry point no longer uses.
-pub(crate) fn prune(module: &mut Module) {
+pub(super) fn prune(module: &mut Module) {
     let entry_points = module.entry_points.iter_mut().map(|entry| &mut entry.function);
     for function in module.functions.iter_mut().map(|(_, function)| function).chain(entry_points) {
         let decided = |condition: Handle<Expression>| {

@@ -25,19 +25,17 @@ pub(crate) struct TableMap {
 const SQUARES: u32 = 1 << 16;
 
 impl TableMap {
+    /// The layout for exports, whose codes are an array of their own. It has no tables of squares, so it is small
+    /// enough to be written into a shader.
+    pub(crate) fn for_export(plan: &FieldPlan) -> Self {
+        let codes = if plan.warp_codes.is_some() { plan.field.table.size() as u32 } else { 0 };
+        Self { basis: CodesAt::default(), warp: CodesAt { codes, squares: 0 } }
+    }
+
     /// The layout for baking. It has tables of squares where they apply, so that one load fetches the codes
     /// of a 2D cell's four corners.
     pub(crate) fn for_baking(plan: &FieldPlan) -> Self {
-        Self::new(plan, plan.field.table.size() == 256 && plan.field.dims > 1)
-    }
-
-    /// The layout for exports. It has no tables of squares, so it is small enough to be written
-    /// into a shader.
-    pub(crate) fn for_export(plan: &FieldPlan) -> Self {
-        Self::new(plan, false)
-    }
-
-    fn new(plan: &FieldPlan, squares: bool) -> Self {
+        let squares = plan.field.table.size() == 256 && plan.field.dims > 1;
         let size = plan.field.table.size() as u32;
         let mut end = size + 4 * plan.vectors.len() as u32;
         let mut place = |squares: bool| {
@@ -53,11 +51,6 @@ impl TableMap {
     /// Whether the basis or the warp fields have a table of squares.
     pub(crate) fn has_squares(&self) -> bool {
         self.basis.squares != 0 || self.warp.squares != 0
-    }
-
-    /// Where the codes begin, after the permutation and any unit vectors.
-    pub(crate) fn first_code(&self) -> usize {
-        self.basis.codes as usize
     }
 
     /// The contents of the buffer, in this layout.

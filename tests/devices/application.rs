@@ -13,6 +13,7 @@ crate::tests![
     buffers_and_textures_get_what_is_baked,
     unsuitable_buffers_and_textures_are_refused,
     exported_wgsl_matches_the_reference,
+    texel_differences_of_an_export_in_cells_are_still_one_texel_apart,
     an_export_takes_other_values_for_its_parameters,
     a_cube_texture_samples_as_the_equirect_map_of_the_same_sphere,
     a_lost_device_is_an_error_that_leaves_the_old_file,
@@ -158,6 +159,8 @@ fn exported_wgsl_matches_the_reference(like: &Baker) {
         (recipe("dims=1 noise=value ramp=fire"), 1),
         (recipe("size=64x64x64 noise=simplex tile=xyz fractal=ridged"), 3),
         (recipe("warp=1 map=normal octaves=3"), 2),
+        (recipe("size=64 octaves=2 map=normal slopes=texel rows=up formula=noise*x"), 2),
+        (recipe("size=64 octaves=2 map=normal slopes=texel projection=equirect relief=0.02"), 2),
         (packed, 3),
         (crate::common::island().build().unwrap(), 2),
         (
@@ -366,6 +369,27 @@ fn an_export_takes_other_values_for_its_parameters(like: &Baker) {
         let positions = [[3.0, 700.0, 0.0, 0.0], [512.5, 90.0, 0.0, 0.0]];
         for (position, found) in positions.iter().zip(application.run(&source, &positions, &[])) {
             let expected = reference.channels(Units::Texels, position.map(f64::from));
+            let errors = expected
+                .iter()
+                .zip(found)
+                .map(|(expected, found)| (expected - f64::from(found)).abs());
+            assert!(crate::common::largest(errors) < 2e-5, "{found:?} is not {expected:?}");
+        }
+    });
+}
+
+fn texel_differences_of_an_export_in_cells_are_still_one_texel_apart(like: &Baker) {
+    let recipe = recipe("size=64x32 cells=4 octaves=2 map=normal slopes=texel formula=noise*x");
+    let exported = ShaderExport::new(Language::Wgsl).units(Units::Cells).export(&recipe);
+    let source = String::from_utf8(exported.unwrap()).unwrap()
+        + "@group(0) @binding(0) var<storage, read_write> points: array<vec4f>;
+        @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {
+            points[id.x] = vec4(noisebake(points[id.x].xy), 0.0);
+        }";
+    with_application(like, |application| {
+        let positions = [[0.25, 1.75, 0.0, 0.0], [3.125, 0.5, 0.0, 0.0]];
+        for (position, found) in positions.iter().zip(application.run(&source, &positions, &[])) {
+            let expected = Reference::new(&recipe).channels(Units::Cells, position.map(f64::from));
             let errors = expected
                 .iter()
                 .zip(found)

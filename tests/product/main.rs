@@ -15,6 +15,7 @@ mod definition;
 mod engines;
 mod erosion;
 mod excerpts;
+mod exports;
 mod faults;
 mod filters;
 mod formats;

@@ -78,6 +78,14 @@ impl Plan {
         Self::with_neighbours(recipe, survey, input, layout, neighbours)
     }
 
+    /// This plan of points, with the texel differences of a grid. Each `Op::Neighbour` then stands for its operand
+    /// at a point that lies one texel away, so an exported shader can evaluate that in a loop.
+    #[must_use]
+    pub fn reading_neighbours(&self) -> Self {
+        let Product { recipe, layout, survey, .. } = self.product();
+        Self::with_neighbours(recipe, survey, self.input, *layout, Neighbours::OfGrid(Rows::Down))
+    }
+
     fn with_neighbours(
         recipe: &Recipe,
         survey: &Survey,

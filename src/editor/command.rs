@@ -10,6 +10,8 @@ use crate::recipe::{Key, Output, Preset, Recipe, RecipeBuilder, Settings, Table}
 #[derive(PartialEq, Eq)]
 pub(super) enum Baked {
     Top,
+    /// A mesh, which is made of the top and the outputs.
+    Mesh,
     /// The output that `--only` names.
     Output(String),
     EveryOutput,
@@ -33,6 +35,9 @@ impl Baked {
         match self {
             Self::Top => (builder.clone().build().or_else(|_| builder.only::<&str>(&[]).build()))
                 .is_ok_and(|found| is_same(&found, recipe)),
+            Self::Mesh => {
+                builder.build().is_ok_and(|found| is_same(&found, recipe) && has_outputs(found))
+            }
             Self::Output(name) => builder.only(&[name]).build().is_ok_and(has_outputs),
             Self::EveryOutput => builder.every_output().build().is_ok_and(has_outputs),
         }

@@ -54,7 +54,13 @@ impl Download {
             }
         };
         let new = if only.is_some() { FileSet::of_outputs } else { FileSet::with_tiles };
-        let mut set = new(&recipe, &pattern, None)?;
+        // The command builds a mesh's recipe in the same way, so both store the same text.
+        let stored = if format == Format::Glb {
+            recipe.to_builder().for_mesh().build()?
+        } else {
+            recipe.clone()
+        };
+        let mut set = new(&stored, &pattern, None)?;
         if set.parts().next().transpose()?.is_some_and(|part| part.output().is_none()) {
             set = set.in_format(format);
         }
@@ -65,6 +71,9 @@ impl Download {
         let part = part.ok_or_else(|| Error::unreadable("there is no such file"))??;
         let (baked, parcel) = match only {
             Some(name) => (Baked::Output(name), Parcel::File(part.into())),
+            None if part.output().is_none() && format == Format::Glb => {
+                (Baked::Mesh, Parcel::File(part.into()))
+            }
             None if part.output().is_none() => (Baked::Top, Parcel::File(part.into())),
             None => (Baked::EveryOutput, Parcel::Zip(set.parts().collect::<Result<_>>()?)),
         };

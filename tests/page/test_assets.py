@@ -79,6 +79,7 @@ def test_all_outputs_come_in_one_zip_with_the_files_that_its_command_bakes(asset
 
 
 def test_choosing_glb_gives_one_mesh_of_all_outputs(asset, tmp_path):
+    asset.page.get_by_label("wear slider").fill("0.8")
     asset.click("Download all")
     expect(asset.page.locator("#download-summary")).to_contain_text("asset.zip")
     asset.page.locator("#format").select_option("glb")

@@ -48,11 +48,6 @@ pub struct Sheet {
 impl Sheet {
     /// Lays a recipe out for a new file. It refuses what the format cannot hold.
     pub fn new(remembered: &Recipe, format: Format) -> Result<Self> {
-        // A mesh remembers its error, whether or not the caller has said that the recipe is for one.
-        let of_mesh = (format == Format::Glb)
-            .then(|| remembered.to_builder().for_mesh().build())
-            .transpose()?;
-        let remembered = of_mesh.as_ref().unwrap_or(remembered);
         let recipe = as_baked(remembered, format)?;
         let abilities = format.abilities();
         let blocks = BlockFormat::of(&recipe, format)?;

@@ -3,6 +3,22 @@ export const log = [];
 
 export const hex = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
 
+// The WebGL program that runs a fragment shader over the whole canvas, once three vertices are drawn.
+export function link(gl, code) {
+  const triangle = `#version 300 es
+    void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }`;
+  const program = gl.createProgram();
+  for (const [kind, source] of [[gl.VERTEX_SHADER, triangle], [gl.FRAGMENT_SHADER, code]]) {
+    const shader = gl.createShader(kind);
+    gl.shaderSource(shader, source);
+    gl.compileShader(shader);
+    if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS)) throw new Error(gl.getShaderInfoLog(shader));
+    gl.attachShader(program, shader);
+  }
+  gl.linkProgram(program);
+  return program;
+}
+
 // Runs the project until it has printed `count` lines that start with "result ", and resolves to the rest of each.
 export function runGodot(count, userArguments = []) {
   return new Promise((resolve, reject) => {

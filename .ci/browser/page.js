@@ -1,5 +1,5 @@
 // Runs each shader of work.json, and posts what they give. See run.py.
-import { hex, log, runGodot, runPage } from "./harness.js";
+import { hex, link, log, runGodot, runPage } from "./harness.js";
 
 async function runWgsl(device, code, textures, points) {
   const module = device.createShaderModule({ code });
@@ -30,17 +30,7 @@ async function runWgsl(device, code, textures, points) {
 // A row of pixels is a point, and a pixel is the bits of one channel.
 function runGlsl(code, textures, points) {
   const gl = new OffscreenCanvas(4, points).getContext("webgl2", { antialias: false, premultipliedAlpha: false });
-  const triangle = `#version 300 es
-    void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }`;
-  const program = gl.createProgram();
-  for (const [kind, source] of [[gl.VERTEX_SHADER, triangle], [gl.FRAGMENT_SHADER, code]]) {
-    const shader = gl.createShader(kind);
-    gl.shaderSource(shader, source);
-    gl.compileShader(shader);
-    if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS)) throw new Error(gl.getShaderInfoLog(shader));
-    gl.attachShader(program, shader);
-  }
-  gl.linkProgram(program);
+  const program = link(gl, code);
   gl.useProgram(program);
   for (const [unit, { name, size, texels }] of textures.entries()) {
     gl.activeTexture(gl.TEXTURE0 + unit);

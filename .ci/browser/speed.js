@@ -1,21 +1,5 @@
 // Compiles and draws the shaders of work.json in WebGL 2, and posts their times. See speed.py.
-import { runPage } from "./harness.js";
-
-const TRIANGLE = `#version 300 es
-  void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }`;
-
-function link(gl, code) {
-  const program = gl.createProgram();
-  for (const [kind, source] of [[gl.VERTEX_SHADER, TRIANGLE], [gl.FRAGMENT_SHADER, code]]) {
-    const shader = gl.createShader(kind);
-    gl.shaderSource(shader, source);
-    gl.compileShader(shader);
-    if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS)) throw new Error(gl.getShaderInfoLog(shader));
-    gl.attachShader(program, shader);
-  }
-  gl.linkProgram(program);
-  return program;
-}
+import { link, runPage } from "./harness.js";
 
 // Draws a square of this side, and returns its pixels once they are there.
 function draw(gl, program, side) {
@@ -46,7 +30,7 @@ runPage({}, ({ side, turns, permutation, drawn, compiled }, report) => {
     for (const [name, program] of programs) (report[name] ??= []).push(milliseconds(() => draw(gl, program, side)));
     // A new number in each turn keeps the driver from using what it has compiled before.
     for (const [name, code] of Object.entries(compiled)) {
-      (report[name] ??= []).push(milliseconds(() => draw(gl, link(gl, code.replace("TURN", `${turn}.5`)), 2)));
+      (report[name] ??= []).push(milliseconds(() => draw(gl, link(gl, code.replace("THIS_TURN", `${turn}.5`)), 2)));
     }
   }
 });

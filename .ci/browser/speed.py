@@ -88,7 +88,7 @@ def main() -> None:
         "permutation": permutation,
         "drawn": {name: fragment_shader(code, "noisebake(gl_FragCoord.xy)") for name, code in drawn.items()},
         "compiled": {
-            name: fragment_shader(code, "noisebake(TURN * gl_FragCoord.xy)") for name, code in compiled.items()
+            name: fragment_shader(code, "noisebake(THIS_TURN * gl_FragCoord.xy)") for name, code in compiled.items()
         },
     }
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as site:

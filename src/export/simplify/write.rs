@@ -130,8 +130,26 @@ impl Writer<'_> {
         })
     }
 
+    /// Puts a node's expression in a variable, unless it is a literal or in one already. `name` serves if the source has none.
+    fn give_variable(&mut self, node: Node, name: &str) {
+        let handle = self.operand(node).0;
+        let expression = &self.function.expressions[handle];
+        if !expression.needs_pre_emit()
+            && !matches!(expression, Expression::CallResult(_) | Expression::Load { .. })
+        {
+            let name = self.trace.names.get(&node).map_or(name, String::as_str);
+            self.function.named_expressions.entry(handle).or_insert_with(|| name.into());
+            self.written.insert(node, (handle, 0));
+        }
+    }
+
     fn evaluate(&mut self, node: Node) -> Composed<Statement> {
         let (mut expression, mut depth) = (self.trace.nodes[node].clone(), 1);
+        // A choice between anything but variables becomes a branch in WebGL. The time that SwiftShader takes to compile
+        // a loop doubles with each branch in it.
+        if let Expression::Select { accept, reject, .. } = expression {
+            [accept, reject].into_iter().for_each(|choice| self.give_variable(choice, "choice"));
+        }
         for operand in operands(&mut expression)? {
             let (handle, below) = self.operand(*operand);
             (*operand, depth) = (handle, depth.max(below + 1));
@@ -139,13 +157,11 @@ impl Writer<'_> {
         // A pointer into a table cannot be a variable, and a component is as short as one.
         let is_access =
             matches!(expression, Expression::Access { .. } | Expression::AccessIndex { .. });
-        let has_variable = !is_access && (self.live[&node] > 1 || depth > DEEPEST);
-        let handle = self.append(node, expression, if has_variable { 0 } else { depth });
+        let is_shared = !is_access && self.live[&node] > 1;
+        let handle = self.append(node, expression, if is_shared { 0 } else { depth });
         // naga itself gives a numbered variable to an expression that is used twice.
-        let name =
-            self.trace.names.get(&node).map(String::as_str).or((depth > DEEPEST).then_some("part"));
-        if let Some(name) = name.filter(|_| has_variable) {
-            self.function.named_expressions.insert(handle, name.into());
+        if is_shared && self.trace.names.contains_key(&node) || !is_access && depth > DEEPEST {
+            self.give_variable(node, "part");
         }
         Ok(Statement::Emit(Range::new_from_bounds(handle, handle)))
     }

@@ -9,6 +9,7 @@ crate::tests![
     fbm_is_within_2e_6_and_warp_within_2e_5,
     a_wrong_table_fails_the_comparison,
     chunks_join_to_the_bit,
+    coarse_noise_has_the_same_bits_in_a_crop_of_any_width,
     a_vertex_tile_repeats_its_edge_to_the_bit,
     far_lands_keep_their_detail,
     awkward_sizes_are_right_at_every_bit_depth,
@@ -92,6 +93,29 @@ fn chunks_join_to_the_bit(baker: &Baker) {
         bits(&part),
         bits(&crop(&baker.bake(&whole).unwrap(), &whole, [20, 7, 6], [9, 5, 3]))
     );
+}
+
+/// The CPU sweeps a wide crop, stores whole vectors of a narrow one directly, and takes the rest block by block.
+fn coarse_noise_has_the_same_bits_in_a_crop_of_any_width(baker: &Baker) {
+    for noise in [
+        "scale=81.3",
+        "scale=2.5 octaves=1",
+        "scale=99 rows=up dims=3 normalize=bound",
+        "cells=1 octaves=3 tile=xy noise=value origin=5,200",
+        "scale=50 octaves=2 dims=4 gradients=unit",
+    ] {
+        let whole = recipe(&format!("size=333x301 {noise}"));
+        let values = baker.bake(&whole).unwrap();
+        for [width, height] in [[16, 37], [64, 290], [37, 70], [65, 5]] {
+            let part = recipe(&format!("size=333x301 {noise} crop=251,7,{width}x{height}"));
+            let top = if noise.contains("rows=up") { 301 - 7 - height } else { 7 };
+            let expected = crop(&values, &whole, [251, top, 0], [width, height, 1]);
+            assert!(
+                bits(&baker.bake(&part).unwrap()) == bits(&expected),
+                "{noise}, {width}x{height}"
+            );
+        }
+    }
 }
 
 fn a_vertex_tile_repeats_its_edge_to_the_bit(baker: &Baker) {

@@ -2,25 +2,28 @@
 
 use std::ops::Range;
 
-use super::fractal::{Folding, add, finish};
+use super::fractal::{Folding, Scaling, add, finish};
 use super::octave::series::{PreparedOctave, Series};
-use super::positions::site::{Probe, Site};
+use super::positions::site::{Grid, Probe, Site};
 use super::prepared_field::PreparedField;
 use super::stages::look_up::{Scratch, Target};
 use super::stages::nearby::{Bounds, Nearby};
 use super::stages::single::add_lanes;
-use super::stages::walk::{Section, Walk};
+use super::stages::walk::{CoarseOctaves, SectionGrid, Sweep, Walk};
 use crate::plan::{FieldPlan, Leaf, Plan};
 use crate::recipe::{Fractal, Shape};
+use crate::simd::lanes::lanes_of;
 use crate::simd::level::vectorized;
-use crate::simd::run::{DualPlane, Extent, Run};
+use crate::simd::run::{DualPlane, Extent, Rows, Run, SIDE};
 
 /// Sums octaves, each by the quickest stage that applies to it.
 struct Stages {
     scratch: Scratch,
     nearby: Nearby,
-    /// The section of each octave. Indexed by octave, counting through every leaf in order.
-    sections: Vec<Section>,
+    /// The coarse octaves that are summed together, under the first of each sum. Indexed by octave, counting through
+    /// every leaf in order.
+    coarse: Vec<Option<CoarseOctaves>>,
+    sweep: Sweep,
     /// The bounding box of the displaced block, if the stage in `nearby.rs` applies.
     bounds: Option<Bounds>,
     /// Set when the block is a single point whose octaves have been evaluated together, one a lane, into the
@@ -80,25 +83,14 @@ impl Stages {
         probe: &Probe<'_>,
         sum: &mut DualPlane,
     ) {
-        let mut coarse: usize = 0;
-        if let Site::Grid(grid) = &probe.site {
-            let sections = &mut self.sections[grid.first_octave..][octaves.clone()];
-            coarse = sections.iter().take_while(|section| section.is_walked()).count();
-            if coarse > 0 {
-                Section::sum(
-                    &mut sections[..coarse],
-                    series,
-                    (octaves.start, &field.octaves),
-                    grid,
-                    probe,
-                    sum,
-                );
-            }
-        }
-        if coarse == 0 {
+        if let Site::Grid(grid) = &probe.site
+            && let Some(coarse) = &mut self.coarse[grid.first_octave + octaves.start]
+        {
+            coarse.sum(&SectionGrid { series, octaves: &field.octaves, grid }, probe, sum);
+            octaves.start = coarse.octaves.end;
+        } else {
             sum.clear(series.level, probe.extent, 0..probe.derivatives + 1);
         }
-        octaves.start += coarse;
         if let Some(first) = self.fanned {
             let noise = &self.spare.value[0][octaves.start - first..];
             sum.value[0][0] = vectorized!(series.level, simd => add_lanes(simd, 0.0, noise, &field.octaves[octaves]));
@@ -162,7 +154,7 @@ pub(super) struct BlockEvaluator {
 }
 
 impl BlockEvaluator {
-    pub(super) fn new(plan: &Plan, sections: Vec<Section>) -> Self {
+    pub(super) fn new(plan: &Plan, coarse: Vec<Option<CoarseOctaves>>, sweep: Sweep) -> Self {
         let most = |count: &dyn Fn(&FieldPlan, &Leaf) -> usize| {
             let leaves = plan.tape.leaves.iter().enumerate();
             leaves
@@ -185,9 +177,11 @@ impl BlockEvaluator {
             stages: Stages {
                 scratch: Scratch::new(most(&|field, _| field.field.dims)),
                 nearby: Nearby::new(plan.fields.iter().any(|field| !field.vectors.is_empty())),
-                sections,
+                sweep,
+                coarse,
                 bounds: None,
                 fanned: None,
+
                 spare: DualPlane::new(0),
             },
             moved: duals(
@@ -197,6 +191,55 @@ impl BlockEvaluator {
             displacements: [tier(0), tier(1)],
             folding: is_folded.then(|| Folding::new(most(&|_, leaf| leaf.derivatives()))),
         }
+    }
+
+    /// Stores a patch of this `size` as plain floats, and returns true. The plan's only leaf must be nothing but a
+    /// normalised sum of coarse octaves. It returns false if the patch is better cut into blocks.
+    #[inline]
+    pub(super) fn store_coarse(
+        &mut self,
+        (plan, field): (&FieldPlan, &PreparedField),
+        grid: &Grid<'_>,
+        size: [usize; 2],
+        rows: Rows<'_>,
+    ) -> bool {
+        let ([width, height], Stages { coarse, sweep, spare, .. }) = (size, &mut self.stages);
+        let (Some(coarse), PreparedField { main: series, octaves, .. }) = (&mut coarse[0], field)
+        else {
+            return false;
+        };
+        let scaling = plan.needs_finish().then(|| Scaling::new(&plan.normalization));
+        if width >= Sweep::LEAST_WIDTH {
+            sweep.store(coarse, &SectionGrid { series, octaves, grid }, size, scaling, rows);
+            return true;
+        }
+        if scaling.is_some()
+            || !width.is_multiple_of(vectorized!(series.level, simd => lanes_of(simd)))
+        {
+            return false;
+        }
+        for row in 0..height.div_ceil(SIDE) {
+            for column in 0..width.div_ceil(SIDE) {
+                let grid = &Grid {
+                    columns: &grid.columns[column * octaves.len()..],
+                    rows: &grid.rows[row * octaves.len()..],
+                    ..*grid
+                };
+                let extent = Extent {
+                    columns: SIDE.min(width - column * SIDE),
+                    rows: SIDE.min(height - row * SIDE),
+                };
+                let bytes =
+                    &mut rows.bytes[SIDE * (row * rows.pitch + size_of::<f32>() * column)..];
+                coarse.store(
+                    &SectionGrid { series, octaves, grid },
+                    extent,
+                    &mut spare.value,
+                    Rows { bytes, pitch: rows.pitch },
+                );
+            }
+        }
+        true
     }
 
     /// Overwrites `result` with a leaf's noise over one block, including the derivatives that the tape reads.

@@ -127,6 +127,25 @@ fn hybrid_factor<S: Simd>(noise: Floats<S>) -> Floats<S> {
     (noise + 0.75).max(0.0).min(1.0)
 }
 
+/// A [`Normalization`] in f32.
+#[derive(Clone, Copy)]
+pub(crate) struct Scaling {
+    centre: f32,
+    gain: f32,
+    limit: f32,
+}
+
+impl Scaling {
+    pub(crate) fn new(&Normalization { centre, gain, limit }: &Normalization) -> Self {
+        Self { centre: centre as f32, gain: gain as f32, limit: limit as f32 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply<S: Simd>(self, sum: Floats<S>) -> Floats<S> {
+        ((sum - self.centre) * self.gain).max(-self.limit).min(self.limit)
+    }
+}
+
 /// Normalises the sum, shapes it and inverts it, in that order.
 #[inline(always)]
 pub(super) fn finish<S: Simd>(
@@ -137,15 +156,12 @@ pub(super) fn finish<S: Simd>(
     derivatives: usize,
     sum: &mut DualPlane,
 ) {
-    let (centre, gain, limit) =
-        (normalization.centre as f32, normalization.gain as f32, normalization.limit as f32);
+    let scaling = Scaling::new(normalization);
     let (shape, polarity, zero) =
         (field.shape, if field.invert { -1.0 } else { 1.0 }, splat(simd, 0.0));
     for index in extent.vectors::<S>() {
         for row in extent.rows() {
-            let value = ((sum.value[row].load::<S, Floats<S>>(simd, index) - centre) * gain)
-                .max(-limit)
-                .min(limit);
+            let value = scaling.apply::<S>(sum.value[row].load(simd, index));
             let (shaped, slope) = match shape {
                 Shape::None => (value, splat(simd, 1.0)),
                 Shape::Ridge => (-value.abs() + 1.0, -sign(value)),
@@ -160,7 +176,7 @@ pub(super) fn finish<S: Simd>(
             sum.value[row].store::<S, _>(index, shaped * polarity);
             for plane in &mut sum.derivatives[..derivatives] {
                 let derivative: Floats<S> = plane[row].load(simd, index);
-                plane[row].store::<S, _>(index, derivative * (slope * (gain * polarity)));
+                plane[row].store::<S, _>(index, derivative * (slope * (scaling.gain * polarity)));
             }
         }
     }

@@ -1,5 +1,7 @@
 //! The tables and the program that the CPU engine makes from a plan once, and that all threads share.
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 
 use super::octave::fade::Curve;
@@ -10,6 +12,7 @@ use super::stages::walk::Section;
 use super::store::Store;
 use super::tape::Program;
 use crate::plan::Plan;
+use crate::recipe::{Fractal, Shape};
 
 /// How a tape's outputs are computed.
 pub(super) enum Outputs {
@@ -33,6 +36,10 @@ pub struct Prepared {
     /// The fade of each octave that is walked as Perlin or value noise, and `None` for the others. Indexed by
     /// octave, counting through every leaf in order.
     pub(super) walked: Vec<Option<Curve>>,
+    /// The coarse octaves that are summed together, as a leaf and the numbers of the octaves in its field.
+    pub(super) coarse: Vec<(usize, Range<usize>)>,
+    /// The only leaf's field, if the output is one such sum, at most normalised, as plain floats. Whole patches then go straight to the output.
+    pub(super) swept_field: Option<usize>,
     /// The store of each of the plan's products.
     pub(super) stores: Vec<Store>,
     /// Whether a point can take the short cut of [`single`].
@@ -70,6 +77,23 @@ impl Demand {
     }
 }
 
+/// The coarse octaves at the start of each sum that a leaf walks. `walked` is indexed by the leaf's octaves.
+fn coarse_sums(plan: &Plan, leaf: usize, walked: &[Option<Curve>]) -> Vec<(usize, Range<usize>)> {
+    let sums: Vec<Range<usize>> = match plan.field_of(leaf) {
+        None => Vec::new(),
+        Some(own) if own.warp_depth() > 0 => {
+            (0..own.field.spatial_axes).map(|axis| own.warp(0, axis)).collect()
+        }
+        Some(own) if own.field.fractal == Fractal::Fbm => vec![own.main()],
+        Some(own) => own.main().map(|octave| octave..octave + 1).collect(),
+    };
+    let is_coarse =
+        |&octave: &usize| walked[octave].is_some() && Section::suits(&plan.maps[leaf][octave]);
+    let leading =
+        |sum: Range<usize>| Some((leaf, sum.start..sum.take_while(is_coarse).last()? + 1));
+    sums.into_iter().filter_map(leading).collect()
+}
+
 impl Prepared {
     /// Prepares a plan's tables and program for one instruction set, and for about this much work.
     pub fn new(level: Level, plan: &Plan, demand: Demand) -> Self {
@@ -105,19 +129,34 @@ impl Prepared {
                 (is_walked && undisplaced.contains(&octave)).then_some(series.curve)
             })
         });
+        let (walked, first_octaves): (Vec<Option<Curve>>, Vec<usize>) =
+            (walked.collect(), std::iter::once(0).chain(ends).collect());
+        let coarse = Vec::from_iter(
+            (0..plan.maps.len())
+                .flat_map(|leaf| coarse_sums(plan, leaf, &walked[first_octaves[leaf]..])),
+        );
+        let is_one_leaf = plan.is_plain() && plan.tape.bare_outputs().as_deref() == Some(&[(0, 0)]);
+        let only_field = is_one_leaf.then(|| plan.field_of(0)).flatten();
         Self {
             level,
-            is_single: plan.is_plain()
-                && plan.tape.bare_outputs().as_deref() == Some(&[(0, 0)])
-                && plan.field_of(0).is_some_and(single::applies_to),
-            walked: walked.collect(),
+            is_single: only_field.is_some_and(single::applies_to),
+            swept_field: only_field
+                .filter(|own| {
+                    own.field.fractal == Fractal::Fbm
+                        && own.field.shape == Shape::None
+                        && !own.field.invert
+                        && coarse == [(0, 0..own.octaves.len())]
+                })
+                .and_then(|_| plan.tape.leaves[0].source.field()),
+            coarse,
+            walked,
             outputs: plan
                 .tape
                 .bare_outputs()
                 .map_or_else(|| Outputs::Program(Program::new(plan)), Outputs::Bare),
             lines: lines.collect(),
             fields,
-            first_octaves: std::iter::once(0).chain(ends).collect(),
+            first_octaves,
             stores: plan.products.iter().map(|product| Store::new(level, product)).collect(),
         }
     }

@@ -294,7 +294,7 @@ impl Reader<'_> {
         let row = &self.plan.samples[y * self.plan.raster.axes[0].samples as usize..];
         // The next block reads on from here, and no hardware prefetcher follows that many rows.
         if let Some(next) = row.get(taps.starts[0] + SIDE..taps.starts[0] + 2 * SIDE + 4) {
-            prefetch(simd.level(), bytemuck::cast_slice(next));
+            prefetch(simd.level(), bytemuck::cast_slice::<_, u8>(next));
         }
         for index in vectors::<S>(count) {
             let four = [

@@ -10,7 +10,7 @@ use crate::plan::Product;
 use crate::recipe::{Bits, LARGEST, Mapping, STEEPEST};
 use crate::simd::lanes::{Floats, Ints, Lanes, splat};
 use crate::simd::level::vectorized;
-use crate::simd::run::{Extent, Run, SIDE, row_of, vectors};
+use crate::simd::run::{Extent, Rows, Run, SIDE, row_of, vectors};
 
 /// The maximum number of outputs that one product reads: three derivatives for each of a curl's three potentials.
 const MOST_OUTPUTS: usize = 9;
@@ -31,12 +31,6 @@ pub(super) struct Store {
     quantiser: (f32, f32),
     factors: [f32; 3],
     padding: [f32; 4],
-}
-
-/// The destination of a block: its row `n` starts at `bytes[n * pitch]`.
-pub(super) struct Rows<'a> {
-    pub(super) bytes: &'a mut [u8],
-    pub(super) pitch: usize,
 }
 
 impl Store {

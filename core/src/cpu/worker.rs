@@ -11,12 +11,11 @@ use super::positions::prefetcher::Prefetcher;
 use super::positions::site::{Grid, Site};
 use super::prepared::{Outputs, Prepared};
 use super::raster::{RasterCoords, Reader};
-use super::stages::walk::Section;
-use super::store::Rows;
+use super::stages::walk::{CoarseOctaves, Section, Sweep};
 use super::tape::{Leaves, Machine};
 use crate::plan::{Clamped, LeafSource, Plan, RasterPlan, Region};
 use crate::simd::level::vectorized;
-use crate::simd::run::{DualPlane, Extent, Plane, Run, SIDE};
+use crate::simd::run::{DualPlane, Extent, Plane, Rows, Run, SIDE};
 
 /// The memory budget for a patch's positions and sections. A patch has fewer blocks if it would exceed this.
 const PATCH_BYTES: usize = 4 << 20;
@@ -88,17 +87,14 @@ impl Worker {
             }
         };
         let (octaves, overlap) = (prepared.octaves(), 2 * plan.tape.margin as usize);
-        let points = |patch: [usize; 2]| {
-            let patch = patch.map(|side| side + overlap);
-            let octaves = plan.maps.iter().flatten().zip(&prepared.walked);
-            octaves
-                .map(move |(maps, walked)| walked.and_then(|_| Section::buffer_length(maps, patch)))
-        };
+        let coarse_maps =
+            prepared.coarse.iter().flat_map(|(leaf, octaves)| &plan.maps[*leaf][octaves.clone()]);
+        let evaluated = |patch: [usize; 2]| patch.map(|side| side + overlap);
         let runs = |side: usize| side.div_ceil(SIDE - overlap) * octaves;
         let of_blocks =
             |blocks: usize| size.map(|side| (side as usize).min(blocks * (SIDE - overlap)));
         let bytes = |patch: [usize; 2]| {
-            16 * points(patch).flatten().sum::<usize>()
+            coarse_maps.clone().map(|maps| Section::bytes(maps, evaluated(patch))).sum::<usize>()
                 + size_of::<CoordRun>() * (runs(patch[0]) + runs(patch[1]))
         };
         let patch_size = (2..=PATCH_BLOCKS)
@@ -106,23 +102,28 @@ impl Worker {
             .map(of_blocks)
             .find(|&patch| bytes(patch) <= PATCH_BYTES)
             .unwrap_or(of_blocks(1));
-        let derivatives = plan
-            .tape
-            .leaves
-            .iter()
-            .zip(&plan.maps)
-            .flat_map(|(leaf, octaves)| octaves.iter().map(|_| leaf.derivatives()));
-        let sections = points(patch_size).zip(derivatives).map(|(points, derivatives)| {
-            points.map(|points| Section::new(points, derivatives)).unwrap_or_default()
-        });
+        let mut coarse = Vec::from_iter((0..octaves).map(|_| None));
+        for (leaf, own) in prepared.coarse.iter().cloned() {
+            let (first, derivatives) =
+                (prepared.first_octaves[leaf] + own.start, plan.tape.leaves[leaf].derivatives());
+            coarse[first] =
+                Some(CoarseOctaves::new(own, &plan.maps[leaf], evaluated(patch_size), derivatives));
+        }
+        let sweep =
+            Sweep::new(if prepared.swept_field.is_some() && patch_size[0] >= Sweep::LEAST_WIDTH {
+                octaves
+            } else {
+                0
+            });
         Self {
             blocks: Blocks {
-                evaluator: BlockEvaluator::new(plan, sections.collect()),
+                evaluator: BlockEvaluator::new(plan, coarse, sweep),
                 results,
                 machine,
             },
             coords: patch_size.map(|side| vec![CoordRun::default(); runs(side)]),
             located: [None; 2],
+
             patch_size,
             patches: 0,
             points: PointBlock::new(if prepared.lines.is_empty() && octaves > 0 {
@@ -171,6 +172,29 @@ impl Worker {
                 self.patches += 1;
                 for (image, bytes) in bytes.chunks_mut(height * pitch).enumerate() {
                     let (z, w) = (image % region.len(2) as usize, image / region.len(2) as usize);
+                    if let Some(field) = prepared.swept_field {
+                        let grid = Grid {
+                            columns: &self.coords[0],
+                            rows: &self.coords[1],
+                            maps: &plan.maps[0],
+                            patch: self.patches,
+                            first_octave: 0,
+                            slice: [texel(2, z), texel(3, w)],
+                            prefetcher: &Prefetcher::new(&[], pitch, 0),
+                        };
+                        let rows = Rows {
+                            bytes: &mut bytes[ys.start * pitch + size_of::<f32>() * xs.start..],
+                            pitch,
+                        };
+                        if self.blocks.evaluator.store_coarse(
+                            (&plan.fields[field], &prepared.fields[field]),
+                            &grid,
+                            [xs.len(), ys.len()],
+                            rows,
+                        ) {
+                            continue;
+                        }
+                    }
                     for (row, y) in pieces(ys.clone(), stored_side).enumerate() {
                         for (column, x) in pieces(xs.clone(), stored_side).enumerate() {
                             let place = BlockPlace::Grid {
@@ -189,6 +213,7 @@ impl Worker {
                                 pitch,
                                 width: region.len(0),
                                 column: x.start,
+
                                 extent: Extent { columns: x.len(), rows: y.len() },
                             };
                             self.blocks.write(plan, prepared, place, target, &mut clamped);
@@ -204,14 +229,11 @@ impl Worker {
     fn locate(&mut self, plan: &Plan, prepared: &Prepared, axis: usize, first: i64, count: usize) {
         let (step, overlap) = (plan.recipe().window.step(axis), 2 * plan.tape.margin as usize);
         let (side, runs) =
-            (Side { first, step, count: count + overlap, overlap }, &mut self.coords[axis]);
+            (Side { axis, first, step, count: count + overlap, overlap }, &mut self.coords[axis]);
         if self.located[axis].replace(side) == Some(side) {
             return;
         }
-        for (number, (maps, &curve)) in plan.maps.iter().flatten().zip(&prepared.walked).enumerate()
-        {
-            vectorized!(prepared.level, simd => side.locate(simd, &maps[axis], curve, &mut runs[number..], prepared.octaves()));
-        }
+        vectorized!(prepared.level, simd => side.locate(simd, plan.maps.iter().flatten(), &prepared.walked, runs));
     }
 
     /// Bakes one texel into `bytes` for each of `points`, which must be finite. The plan must have one product
@@ -346,18 +368,12 @@ impl Block<'_> {
         }
     }
 
+    /// Where the block lies in the octaves of a leaf that is a noise.
     #[inline(always)]
-    fn noise(
-        &self,
-        number: usize,
-        field: usize,
-        evaluator: &mut BlockEvaluator,
-        result: &mut DualPlane,
-    ) {
-        let Self { plan, prepared, place, extent, prefetcher } = *self;
-        let (leaf, maps, first) =
-            (&plan.tape.leaves[number], &plan.maps[number][..], prepared.first_octaves[number]);
-        let site = match place {
+    fn site(&self, leaf: usize) -> Site<'_> {
+        let Self { plan, prepared, place, prefetcher, .. } = *self;
+        let (maps, first) = (&plan.maps[leaf][..], prepared.first_octaves[leaf]);
+        match place {
             BlockPlace::Grid { patch, columns, rows, texel: [_, _, z, w] } => Site::Grid(Grid {
                 patch,
                 first_octave: first,
@@ -368,17 +384,9 @@ impl Block<'_> {
                 prefetcher,
             }),
             BlockPlace::Points(points) => {
-                Site::Points { points, maps, lines: &prepared.lines[number] }
+                Site::Points { points, maps, lines: &prepared.lines[leaf] }
             }
-        };
-        evaluator.evaluate(
-            &plan.fields[field],
-            &prepared.fields[field],
-            leaf,
-            site,
-            extent,
-            result,
-        );
+        }
     }
 }
 
@@ -386,7 +394,14 @@ impl Leaves for Block<'_> {
     #[inline(always)]
     fn leaf(&self, leaf: usize, evaluator: &mut BlockEvaluator, result: &mut DualPlane) {
         match self.plan.tape.leaves[leaf].source {
-            LeafSource::Field(field) => self.noise(leaf, field, evaluator, result),
+            LeafSource::Field(field) => evaluator.evaluate(
+                &self.plan.fields[field],
+                &self.prepared.fields[field],
+                &self.plan.tape.leaves[leaf],
+                self.site(leaf),
+                self.extent,
+                result,
+            ),
             LeafSource::Raster(raster) => {
                 self.raster(leaf, &self.plan.rasters[raster], evaluator, result)
             }

@@ -8,6 +8,8 @@ use crate::recipe::{Axis, OctaveAxis, Units, limits};
 
 /// The number of fractional bits that reach a kernel, which is all that an f32 holds just below 1.
 const FRACTION_BITS: u32 = 24;
+/// One more than the largest fraction, or limb of a [`Stepper`], as an integer.
+const LIMB: u32 = 1 << FRACTION_BITS;
 
 /// A lattice coordinate: a position along one axis of one octave.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -116,46 +118,35 @@ impl AxisMap {
         Self { start, half_step, half_origin: 0, rate: self.rate * pitch, repeat: None, ..self }
     }
 
+    /// The most lattice points that this many consecutive `texels` can lie between, with room for rounding.
+    pub fn points_under(&self, texels: usize) -> usize {
+        (self.rate * texels as f64) as usize + 3
+    }
+
     /// The position of texel `index`.
     #[inline]
     pub fn at(&self, index: i64) -> Coord {
         self.coord(self.turn(index))
     }
 
-    /// Writes the positions of `N` texels, starting at `first` and moving by a `step` of 1 or -1. The
-    /// results are bit-identical to those of `at`.
+    /// Finds the positions of the texels from `first` on, moving by a `step` of 1 or -1.
     #[inline(always)]
-    pub(crate) fn fill<const N: usize>(
-        &self,
-        first: i64,
-        step: i64,
-        cells: &mut [i32; N],
-        fractions: &mut [f32; N],
-    ) {
-        /// The number of bits in a turn's top 64 that lie below the cell and the fraction, on an untiled
-        /// axis.
-        const SPARE: u32 = 64 - limits::TABLE_SIZE.ilog2() - FRACTION_BITS;
-        if self.repeat.is_none() && self.period == limits::TABLE_SIZE {
-            // Stepping only the top 64 bits of the turn lets the loop vectorise. Each step then misses at
-            // most one carry from the low 64. That matters only if the spare bits are about to overflow, in
-            // which case the exact loop below redoes the work.
-            let stride =
-                (self.half_step.wrapping_mul(i128::from(2 * step).cast_unsigned()) >> 64) as u64;
-            let mut turn = ((self.turn(first) >> 64) as u64).wrapping_add(1 << (SPARE - 1));
-            let mut fullest: u32 = 0;
-            for (cell, fraction) in cells.iter_mut().zip(&mut *fractions) {
-                let (high, low) = ((turn >> 32) as u32, turn as u32);
-                *cell = (high >> (SPARE + FRACTION_BITS - 32)).cast_signed();
-                *fraction = unit_fraction(high << (32 - SPARE) | low >> SPARE);
-                (fullest, turn) = (fullest.max(low % (1 << SPARE)), turn.wrapping_add(stride));
-            }
-            if fullest < (1 << SPARE) - N as u32 {
-                return;
-            }
+    pub(crate) fn stepper(&self, first: i64, step: i64) -> Stepper<'_> {
+        let limbs = |top: u64| [0, 1, 2].map(|limb| (top >> (limb * FRACTION_BITS)) as u32 % LIMB);
+        let stride =
+            if step > 0 { self.half_step << 1 } else { (self.half_step << 1).wrapping_neg() };
+        // Half of the fraction's last bit makes truncation round to nearest.
+        let start = ((self.turn(first) >> 64) as u64).wrapping_add(u64::from(LIMB / 2));
+        Stepper {
+            map: self,
+            first,
+            step,
+            start: limbs(start),
+            stride: limbs((stride >> 64) as u64),
         }
-        self.fill_one_by_one(first, step, cells, fractions);
     }
 
+    #[inline(never)]
     fn fill_one_by_one(&self, first: i64, step: i64, cells: &mut [i32], fractions: &mut [f32]) {
         let mut halves = self.halves(first);
         for (cell, fraction) in cells.iter_mut().zip(fractions) {
@@ -227,10 +218,58 @@ impl AxisMap {
     }
 }
 
+/// Finds the positions of consecutive texels, with arithmetic that vectorises.
+///
+/// On an untiled axis, the top 64 bits of a turn are three *limbs*: 24 spare bits, the fraction and the cell. Each has room
+/// in 32 bits for 256 steps.
+pub(crate) struct Stepper<'a> {
+    map: &'a AxisMap,
+    first: i64,
+    step: i64,
+    start: [u32; 3],
+    stride: [u32; 3],
+}
+
+impl Stepper<'_> {
+    /// The most texels that one stepper reaches.
+    pub(crate) const TEXELS: usize = 1 << (u32::BITS - FRACTION_BITS);
+
+    /// Writes the positions of `N` texels, from the stepper's texel number `skipped` on. They are bit-identical to
+    /// those of [`AxisMap::at`].
+    #[inline(always)]
+    pub(crate) fn fill<const N: usize>(
+        &self,
+        skipped: usize,
+        cells: &mut [i32; N],
+        fractions: &mut [f32; N],
+    ) {
+        const { assert!(limits::TABLE_SIZE.ilog2() + 2 * FRACTION_BITS == u64::BITS) };
+        let Self { map, first, step, start, stride } = *self;
+        let mut is_exact = map.repeat.is_none() && map.period == limits::TABLE_SIZE;
+        for lane in 0..N {
+            let limb = |limb: usize| {
+                start[limb].wrapping_add(
+                    stride[limb].wrapping_mul((skipped as u32).wrapping_add(lane as u32)),
+                )
+            };
+            let fraction = limb(1).wrapping_add(limb(0) / LIMB);
+            cells[lane] =
+                (limb(2).wrapping_add(fraction / LIMB) % limits::TABLE_SIZE).cast_signed();
+            fractions[lane] = unit_fraction(fraction);
+            // Each step misses at most one carry from the turn's low 64 bits. That matters only if the spare bits are
+            // about to overflow.
+            is_exact &= limb(0) % LIMB < LIMB - Self::TEXELS as u32;
+        }
+        if !is_exact {
+            map.fill_one_by_one(first + step * skipped as i64, step, cells, fractions);
+        }
+    }
+}
+
 /// Converts the low `FRACTION_BITS` of a fixed-point position to a fraction in 0..1.
 #[inline(always)]
 fn unit_fraction(fixed: u32) -> f32 {
-    (fixed % (1 << FRACTION_BITS)).cast_signed() as f32 / (1u32 << FRACTION_BITS) as f32
+    (fixed % LIMB).cast_signed() as f32 / LIMB as f32
 }
 
 /// The fractional part of `count * ratio[0] / ratio[1]` in units of 2^-128, exact to the last bit.
@@ -303,8 +342,8 @@ mod tests {
             map(0, 3.0 * 2f64.powi(25), None),
         ];
         for (map, step) in maps.into_iter().flat_map(|map| [(map, 1), (map, -1)]) {
-            let (mut cells, mut fractions) = ([0; 32], [0.0; 32]);
-            map.fill(3, step, &mut cells, &mut fractions);
+            let (mut cells, mut fractions) = ([0; Stepper::TEXELS], [0.0; Stepper::TEXELS]);
+            map.stepper(3, step).fill(0, &mut cells, &mut fractions);
             for (count, (cell, fraction)) in (0..).zip(cells.into_iter().zip(fractions)) {
                 assert_eq!(Coord { cell: cell as u32, fraction }, map.at(3 + step * count));
             }

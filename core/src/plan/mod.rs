@@ -11,7 +11,7 @@ pub(crate) mod zoom;
 
 use std::ops::Range;
 
-pub(crate) use axis_map::{AxisMap, Coord};
+pub(crate) use axis_map::{AxisMap, Coord, Stepper};
 pub(crate) use codes::{Code, Codes, Squares};
 pub(crate) use job::{Clamped, Sink};
 pub(crate) use product::{Layout, Product};

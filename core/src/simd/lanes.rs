@@ -135,6 +135,14 @@ impl<S: Simd> Floats<S> {
         Words(halves!(lanes = self => lanes.bitcast()))
     }
 
+    /// Stores the lanes at the start of `bytes`.
+    #[inline(always)]
+    pub(crate) fn store_bytes(self, bytes: &mut [u8]) {
+        let (first, second) = bytes[..size_of::<Self>()].split_at_mut(size_of::<Self>() / 2);
+        self.0[0].to_bytes().store_slice(first);
+        self.0[1].to_bytes().store_slice(second);
+    }
+
     /// The minimum over all lanes.
     #[inline(always)]
     pub(crate) fn least(self) -> f32 {
@@ -247,4 +255,10 @@ pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
 #[inline(always)]
 pub(crate) fn lerp<S: Simd>(near: Floats<S>, far: Floats<S>, weight: Floats<S>) -> Floats<S> {
     weight.mul_add(far - near, near)
+}
+
+/// The number of lanes in a vector, for code that has the token but cannot name its type.
+#[inline(always)]
+pub(crate) fn lanes_of<S: Simd>(_: S) -> usize {
+    Floats::<S>::LEN
 }

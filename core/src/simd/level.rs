@@ -85,17 +85,17 @@ macro_rules! vectorized {
 }
 pub(crate) use crate::vectorized;
 
-/// Prefetches the cache lines of `bytes`. It does nothing except on x86-64.
+/// Prefetches the cache lines of `bytes`, which may lie anywhere. It does nothing except on x86-64.
 #[inline(always)]
-pub(crate) fn prefetch(level: Level, bytes: &[u8]) {
+pub(crate) fn prefetch(level: Level, bytes: *const [u8]) {
     #[cfg(target_arch = "x86_64")]
     if let Some(sse2) = level.as_sse2() {
         fearless_simd::kernel!(
             #[inline(always)]
-            fn lines(_sse2: Sse2, bytes: &[u8]) {
+            fn lines(_sse2: Sse2, bytes: *const [u8]) {
                 use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
                 for line in 0..bytes.len().div_ceil(64) {
-                    _mm_prefetch::<_MM_HINT_T1>(bytes.as_ptr().wrapping_add(64 * line).cast());
+                    _mm_prefetch::<_MM_HINT_T1>(bytes.cast::<u8>().wrapping_add(64 * line).cast());
                 }
             }
         );

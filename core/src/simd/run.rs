@@ -66,6 +66,13 @@ impl<T> Run<T> {
 }
 
 impl Run<f32> {
+    /// Adds `vector` to vector number `index`.
+    #[inline(always)]
+    pub(crate) fn accumulate<S: Simd>(&mut self, index: usize, vector: Floats<S>) {
+        let before: Floats<S> = self.load(vector.token(), index);
+        self.store::<S, _>(index, before + vector);
+    }
+
     /// Adds `vector * weight` to vector number `index`.
     #[inline(always)]
     pub(crate) fn add<S: Simd>(&mut self, index: usize, vector: Floats<S>, weight: f32) {
@@ -103,6 +110,12 @@ impl Extent {
     pub(crate) fn vectors<S: Simd>(self) -> Range<usize> {
         vectors::<S>(self.columns)
     }
+}
+
+/// The destination of a block: its row `n` starts at `bytes[n * pitch]`.
+pub(crate) struct Rows<'a> {
+    pub(crate) bytes: &'a mut [u8],
+    pub(crate) pitch: usize,
 }
 
 /// A plane of values for a block, and a plane of derivatives for each of the first few axes.

@@ -4,11 +4,28 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Ints, Lanes, MOST_LANES, Words, halves};
-use super::run::{Plane, SIDE};
+use super::run::{Plane, Run, SIDE};
 
-/// 256 bytes, aligned for loading into registers.
-#[repr(align(64))]
-pub(crate) struct ByteTable(pub(crate) [u8; 256]);
+/// 256 bytes, in the forms that shuffles load into registers.
+#[repr(C, align(64))]
+pub(crate) struct ByteTable {
+    pub(crate) bytes: [u8; 256],
+    /// For AVX2: each sixteenth of the table twice over, XORed with the one before it in the same half of the table.
+    changes: [[u8; 32]; 16],
+}
+
+impl ByteTable {
+    pub(crate) fn new(bytes: [u8; 256]) -> Self {
+        let change =
+            |index: usize| bytes[index] ^ if index % 128 < 16 { 0 } else { bytes[index - 16] };
+        Self {
+            bytes,
+            changes: std::array::from_fn(|part| {
+                std::array::from_fn(|byte| change(16 * part + byte % 16))
+            }),
+        }
+    }
+}
 
 /// Rearranges the four bytes of each lane. Byte `k` of `sources` is the index of the byte that moves to
 /// position `k`, or 0x80 for a zero. This needs AVX2.
@@ -59,41 +76,44 @@ pub(crate) fn look_up<S: Simd>(simd: S, table: &ByteTable, indices: Words<S>) ->
     look_up_piecemeal(simd, table, indices)
 }
 
-/// The form of `look_up` without AVX-512. It takes some seventy instructions, so all kernels share one copy.
+/// The form of `look_up` without AVX-512. It takes some forty instructions a native vector, so all kernels share one copy.
 #[inline(never)]
 fn look_up_piecemeal<S: Simd>(simd: S, table: &ByteTable, indices: Words<S>) -> Words<S> {
     simd.vectorize(
         #[inline(always)]
         || {
-            Words(
-                halves!(index = indices => look_up_vector(simd, table, index.to_bytes()).bitcast()),
-            )
+            if S::u8s::LEN == 32 {
+                return look_up_by_sixteenths(simd, table, indices);
+            }
+            Words(halves!(index = indices => {
+                let mut found = index.to_bytes();
+                for byte in found.as_mut_slice() {
+                    *byte = table.bytes[usize::from(*byte)];
+                }
+                found.bitcast()
+            }))
         },
     )
 }
 
+/// The form of `look_up` for AVX2, whose shuffle reaches 16 bytes and gives zero for a negative index. Counting an
+/// index down by 16 therefore collects the changes of all sixteenths up to its own.
 #[inline(always)]
-fn look_up_vector<S: Simd>(simd: S, table: &ByteTable, index: S::u8s) -> S::u8s {
-    if S::u8s::LEN == 32 {
-        // Shuffle each sixteenth of the table, then pick among them by the high four bits.
-        let mut found: [S::u8s; 16] = [index; 16];
-        for (part, found) in found.iter_mut().enumerate() {
-            let block = fearless_simd::u8x16::from_slice(simd, &table.0[16 * part..][..16]);
-            *found = S::u8s::block_splat(block).swizzle_dyn_within_blocks(index & 15);
+fn look_up_by_sixteenths<S: Simd>(simd: S, table: &ByteTable, indices: Words<S>) -> Words<S> {
+    let (mut within_half, mut halves) = (indices & 0x7f7f_7f7f, [Words::splat(simd, 0); 2]);
+    for part in 0..8 {
+        for (half, found) in halves.iter_mut().enumerate() {
+            let changes = S::u8s::from_slice(simd, &table.changes[8 * half + part]);
+            *found = *found
+                ^ Words(
+                    halves!(index = within_half => changes.swizzle_dyn_within_blocks(index.to_bytes()).bitcast()),
+                );
         }
-        for bit in 4..8 {
-            let is_set = (index.bitcast::<S::u16s>() << (7 - bit)).bitcast::<S::i8s>().simd_lt(0);
-            for pair in 0..128 >> bit {
-                found[pair] = is_set.select(found[2 * pair + 1], found[2 * pair]);
-            }
-        }
-        return found[0];
+        within_half = within_half.sub_bytes(Words::splat(simd, 0x1010_1010));
     }
-    let mut found = index;
-    for byte in found.as_mut_slice() {
-        *byte = table.0[usize::from(*byte)];
-    }
-    found
+    Words(halves!(index = indices, low = halves[0], high = halves[1] => {
+        index.bitcast::<S::i8s>().simd_lt(0).select(high.to_bytes(), low.to_bytes()).bitcast()
+    }))
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -108,7 +128,7 @@ fearless_simd::kernel!(
     ) -> fearless_simd::u8x64<fearless_simd::Avx512> {
         use std::arch::x86_64::{_mm512_mask2_permutex2var_epi8 as shuffle, _mm512_movepi8_mask};
         let quarter = |part: usize| {
-            fearless_simd::u8x64::from_slice(avx512, &table.0[64 * part..][..64]).into()
+            fearless_simd::u8x64::from_slice(avx512, &table.bytes[64 * part..][..64]).into()
         };
         let high = _mm512_movepi8_mask(index.into());
         let found = shuffle(quarter(2), index.into(), high, quarter(3));
@@ -190,58 +210,75 @@ fearless_simd::kernel!(
     }
 );
 
-/// A precomputed shuffle that gathers from a short stretch of a list, at one index a lane. The indices must
-/// never decrease, and may rise by at most 3 over any 8 lanes.
+/// The entries that a [`ShuffleWindow`] may load from.
+pub(crate) const WINDOW_REACH: usize = 256 + 16;
+
+/// Precomputed shuffles that gather a run from a short stretch of a list, at one index a lane. The indices must
+/// lie below 256, must never decrease, and may rise by at most 3 over any 8 lanes.
 ///
 /// Without AVX-512, each native vector chooses among its own four entries. That needs only a shuffle within
 /// 128 bits, which is quicker on Zen 3 than one that crosses them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
+pub(crate) struct RunWindows {
+    pattern: Run<u32>,
+    /// The index of the first lane of each native vector. It is a byte, so that loads need no bounds check.
+    firsts: [[u8; 2]; SIDE / 8],
+}
+
+impl RunWindows {
+    /// Sets up vector number `index` for these `indices`.
+    #[inline(always)]
+    pub(crate) fn aim<S: Simd>(&mut self, index: usize, indices: Ints<S>) {
+        let firsts = halves!(lanes = indices => lanes.as_slice()[0]);
+        let pattern = if S::u32s::LEN == 16 {
+            (indices - firsts[0]).cast_unsigned()
+        } else {
+            let own = Ints([indices.0[0] - firsts[0], indices.0[1] - firsts[1]]);
+            broadcast_byte((own.cast_unsigned() << 2).cast_signed() & 12) + 0x0302_0100
+        };
+        self.firsts[index % (SIDE / 8)] = [firsts[0] as u8, firsts[1] as u8];
+        self.pattern.store::<S, _>(index, pattern);
+    }
+
+    #[inline(always)]
+    pub(crate) fn of_vector<S: Simd>(&self, simd: S, index: usize) -> ShuffleWindow<S> {
+        ShuffleWindow {
+            pattern: self.pattern.load(simd, index),
+            firsts: self.firsts[index % (SIDE / 8)],
+        }
+    }
+}
+
+/// The part of [`RunWindows`] for one vector.
 pub(crate) struct ShuffleWindow<S: Simd> {
-    /// The index of the first lane.
-    first: usize,
-    /// The index of the second native vector's first lane, relative to `first`. It is 0 with AVX-512.
-    second: usize,
     pattern: Words<S>,
+    firsts: [u8; 2],
 }
 
 impl<S: Simd> ShuffleWindow<S> {
-    #[inline(always)]
-    pub(crate) fn new(simd: S, indices: &[i32]) -> Self {
-        let (lanes, first) = (Ints::<S>::load(simd, indices), indices[0]);
-        if S::u32s::LEN == 16 {
-            return Self {
-                first: first as usize,
-                second: 0,
-                pattern: (lanes - first).cast_unsigned(),
-            };
-        }
-        let second = indices[S::u32s::LEN];
-        let own = Ints([lanes.0[0] - first, lanes.0[1] - second]);
-        Self {
-            first: first as usize,
-            second: (second - first) as usize % 8,
-            pattern: broadcast_byte((own & 3) * 4) + 0x0302_0100,
-        }
-    }
-
-    /// Gathers `list[start + index]` and `list[start + index + 1]`, for each lane's index.
+    /// Gathers `list[start + index]` and `list[start + index + 1]`, for each lane's index. The list needs
+    /// `WINDOW_REACH` entries from `start` on.
     #[inline(always)]
     pub(crate) fn pairs(&self, list: &[f32], start: usize) -> [Floats<S>; 2] {
-        let entries = bytemuck::cast_slice(&list[start + self.first..][..17]);
+        let entries = bytemuck::cast_slice(&list[start..][..WINDOW_REACH]);
         [self.pick(entries), self.pick(&entries[1..])]
     }
 
     #[inline(always)]
     fn pick(&self, entries: &[u32]) -> Floats<S> {
+        let (first, second) =
+            (&entries[self.firsts[0].into()..], &entries[self.firsts[1].into()..]);
         if S::u32s::LEN == 16 {
             return Words(
-                halves!(indices = self.pattern => shuffle_native::<S>(&entries[..16], indices)),
+                halves!(indices = self.pattern => shuffle_native::<S>(&first[..16], indices)),
             )
             .bitcast();
         }
-        let [first, second] = self.pattern.0;
-        Words([among_four::<S>(entries, first), among_four::<S>(&entries[self.second..], second)])
-            .bitcast()
+        Words([
+            among_four::<S>(first, self.pattern.0[0]),
+            among_four::<S>(second, self.pattern.0[1]),
+        ])
+        .bitcast()
     }
 }
 

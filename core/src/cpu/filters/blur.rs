@@ -186,7 +186,7 @@ fn blur_columns(
         for y in 0..height {
             let rest = &source[y * width + strip * STRIP..];
             if let Some(ahead) = rest.get(AHEAD * width..AHEAD * width + STRIP + 1) {
-                prefetch(level, bytemuck::cast_slice(ahead));
+                prefetch(level, bytemuck::cast_slice::<_, u8>(ahead));
             }
             let (whole, last) = rest[..count].as_chunks::<COLUMNS>();
             for (group, row) in whole.iter().enumerate() {

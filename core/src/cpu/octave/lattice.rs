@@ -32,11 +32,11 @@ impl Tables {
     pub(crate) fn new(plan: &FieldPlan, codes: &Codes, has_squares: bool) -> Self {
         let permutation = plan.field.table.clone();
         let narrow = [
-            ByteTable(std::array::from_fn(|index| permutation.entries()[index] as u8)),
-            ByteTable(std::array::from_fn(|index| codes.bytes[index])),
+            ByteTable::new(std::array::from_fn(|index| permutation.entries()[index] as u8)),
+            ByteTable::new(std::array::from_fn(|index| codes.bytes[index])),
         ];
         Self {
-            looped: std::array::from_fn(|index| narrow[0].0[index % 256]),
+            looped: std::array::from_fn(|index| narrow[0].bytes[index % 256]),
             narrow,
             codes: [&codes.bytes[..], &codes.bytes[..3]].concat(),
             meaning: codes.meaning,
@@ -55,7 +55,7 @@ impl Tables {
     /// The permutation as bytes. It is valid only if `is_wide` is false.
     #[inline(always)]
     pub(crate) fn bytes(&self) -> &[u8; 256] {
-        &self.narrow[0].0
+        &self.narrow[0].bytes
     }
 }
 

@@ -20,7 +20,7 @@ use crate::cpu::octave::series::{PreparedOctave, Series};
 use crate::cpu::positions::points::Lines;
 use crate::cpu::positions::site::{Position, Probe, Site, displaced};
 use crate::recipe::{Basis, Cellular, Feature};
-use crate::simd::lanes::{Floats, Ints, Lanes, Words, splat};
+use crate::simd::lanes::{Floats, Ints, Lanes, Words, lanes_of, splat};
 use crate::simd::level::vectorized;
 use crate::simd::run::{DualPlane, DualVector, Extent, Plane, planes, vectors};
 
@@ -155,11 +155,6 @@ impl Scratch {
 #[inline(always)]
 fn vectors_of<S: Simd>(_: S, lanes: usize) -> Range<usize> {
     vectors::<S>(lanes)
-}
-
-#[inline(always)]
-fn lanes_of<S: Simd>(_: S) -> usize {
-    Floats::<S>::LEN
 }
 
 #[inline(always)]

@@ -59,14 +59,15 @@ fn add_in<S: Simd, const SLABS: usize>(
     let lattice = Lattice { simd, tables: &series.tables, wraps: &octave.wraps };
     let (spans, zero, mut left_out) = (rows.spans, splat(simd, 0.0), [0; SIDE]);
     let (weight, gain) = (octave.weight, kind.gain() as f32);
+    let mut kept = RowCache::new(
+        [Three { across: [zero; 3], along: [zero; 3], hashes: zero.to_bits() }; SLABS],
+    );
     for index in extent.vectors::<S>() {
         let column =
             lattice.column::<2>(lattice.around(0, columns.cells.load(simd, index), [-1, 0, 1, 0]));
         let x = columns.fractions.load::<S, Floats<S>>(simd, index) - 0.5;
         let off_centre = x.abs().max(if SLABS > 1 { (z.fraction - 0.5).abs() } else { 0.0 });
-        let mut kept = RowCache::new(
-            [Three { across: [zero; 3], along: [zero; 3], hashes: zero.to_bits() }; SLABS],
-        );
+        kept.clear();
         for span in spans {
             let cells = kept.around(
                 rows.cells[span.start],
@@ -104,20 +105,18 @@ fn add_in<S: Simd, const SLABS: usize>(
             );
             for row in span.start..span.end.min(SIDE) {
                 let y = rows.fractions[row] - 0.5;
-                let ([first, second], hash) = nearest(simd, kind, cells, y);
-                let is_settled = settled(kind, [first, second], -off_centre.max(y.abs()) + 1.5);
-                let is_euclidean = kind.distance == Distance::Euclidean;
-                let first = if is_euclidean { first.sqrt() } else { first };
-                let value = match kind.feature {
-                    Feature::Value => hash_value(hash),
-                    Feature::F1 | Feature::Edge | Feature::Offset => first.mul_add(gain, -1.0),
-                    Feature::F2 | Feature::F2MinusF1 => {
-                        let second = if is_euclidean { second.sqrt() } else { second };
-                        (second - if kind.feature == Feature::F2 { zero } else { first })
-                            .mul_add(gain, -1.0)
-                    }
-                };
-                sum[row].add(index, is_settled.select(value, zero), weight);
+                let (near, far, step) =
+                    if y < 0.0 { (cells[0], cells[2], -1.0) } else { (cells[2], cells[0], 1.0) };
+                let mut nearest =
+                    Nearest::new(simd).among(kind, cells[1], y).among(kind, near, y - step);
+                // The far row of cells seldom holds a nearer point. The margin is more than rounding can move one.
+                if settled(kind, nearest.distances, splat(simd, y.abs() + 0.499)).all_true() {
+                    sum[row].add(index, nearest.value(kind, gain), weight);
+                    continue;
+                }
+                nearest = nearest.among(kind, far, y + step);
+                let is_settled = settled(kind, nearest.distances, -off_centre.max(y.abs()) + 1.5);
+                sum[row].add(index, is_settled.select(nearest.value(kind, gain), zero), weight);
                 left_out[row] |= (!is_settled).bits() << (index * Floats::<S>::LEN % SIDE);
             }
         }
@@ -125,29 +124,47 @@ fn add_in<S: Simd, const SLABS: usize>(
     left_out
 }
 
-/// The distances to the nearest two feature points, for a texel at offset `y` from the middle cell's centre.
-/// The nearest one's hash is also returned, but only for `Feature::Value`.
-#[inline(always)]
-fn nearest<S: Simd, const SLABS: usize>(
-    simd: S,
-    kind: Cellular,
-    cells: [&[Three<S>; SLABS]; 3],
-    y: f32,
-) -> ([Floats<S>; 2], Words<S>) {
-    let (mut first, mut second) = (splat(simd, f32::MAX), splat(simd, f32::MAX));
-    let mut hash = Words::<S>::splat(simd, 0);
-    for step in 0..3 {
-        let from_centre = y - (step as i32 - 1) as f32;
-        for three in cells[step] {
+/// The nearest two feature points that a search has found so far.
+#[derive(Clone, Copy)]
+struct Nearest<S: Simd> {
+    distances: [Floats<S>; 2],
+    /// The hash of the nearest one. It is kept only for `Feature::Value`.
+    hash: Words<S>,
+}
+
+impl<S: Simd> Nearest<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        Self { distances: [splat(simd, f32::MAX); 2], hash: Words::splat(simd, 0) }
+    }
+
+    /// Goes on with one row of `cells`, for a texel at the offset `y` from their centres.
+    #[inline(always)]
+    fn among<const SLABS: usize>(self, kind: Cellular, cells: &[Three<S>; SLABS], y: f32) -> Self {
+        let Self { distances: [mut first, mut second], mut hash } = self;
+        for three in cells {
             for point in 0..3 {
-                let distance =
-                    extended(kind.distance, three.across[point], three.along[point] + from_centre);
+                let distance = extended(kind.distance, three.across[point], three.along[point] + y);
                 if kind.feature == Feature::Value {
                     hash = distance.simd_lt(first).select(byte(three.hashes, point), hash);
                 }
                 (first, second) = (first.min(distance), second.min(first.max(distance)));
             }
         }
+        Self { distances: [first, second], hash }
     }
-    ([first, second], hash)
+
+    #[inline(always)]
+    fn value(self, kind: Cellular, gain: f32) -> Floats<S> {
+        let [mut first, mut second] = self.distances;
+        if kind.distance == Distance::Euclidean {
+            (first, second) = (first.sqrt(), second.sqrt());
+        }
+        match kind.feature {
+            Feature::Value => hash_value(self.hash),
+            Feature::F1 | Feature::Edge | Feature::Offset => first.mul_add(gain, -1.0),
+            Feature::F2 => second.mul_add(gain, -1.0),
+            Feature::F2MinusF1 => (second - first).mul_add(gain, -1.0),
+        }
+    }
 }

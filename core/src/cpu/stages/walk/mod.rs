@@ -4,12 +4,16 @@
 //! change only where the column enters another cell. A walk does that work once a cell, not once a texel.
 
 mod cellular;
+mod coarse;
 mod perlin;
 mod section;
 mod simplex;
+mod sweep;
 mod white;
 
-pub(crate) use section::Section;
+pub(crate) use coarse::CoarseOctaves;
+pub(crate) use section::{Section, SectionGrid};
+pub(crate) use sweep::Sweep;
 
 use super::look_up::{Scratch, Target};
 use crate::cpu::octave::lattice::Wrap;
@@ -108,6 +112,11 @@ impl<T: Copy> RowCache<T> {
     #[inline(always)]
     fn new(blank: T) -> Self {
         Self { cells: [-1; 3], rows: [blank; 3] }
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        self.cells = [-1; 3];
     }
 
     /// The lattice rows at `cell - 1`, `cell` and `cell + 1`, wrapped. `work_out` computes any that is not

@@ -6,9 +6,7 @@
 //! shares.
 //!
 //! This file walks fine octaves, in which each column hashes the cells that it enters. Coarse octaves are
-//! walked in `section.rs`.
-
-use std::ops::Range;
+//! walked in `coarse.rs`.
 
 use fearless_simd::Simd;
 
@@ -46,37 +44,43 @@ pub(super) fn shares_of<'a, S: Simd>(
     if axis == 0 { [scratch, &runs[1].shares] } else { [&runs[0].shares, scratch] }
 }
 
-/// Adds the rows of `span`, which lie in one cell, given `[height, rise]` for that cell's top and bottom
-/// edges. With `FIRST`, it overwrites the sum instead.
-#[inline(always)]
-pub(super) fn add_span<S: Simd, const FIRST: bool>(
-    [top, bottom]: [[Floats<S>; 2]; 2],
-    derived: Option<usize>,
-    shares: &[Run<f32>; 4],
-    span: Range<usize>,
-    index: usize,
-    sum: &mut Plane<f32>,
-) {
-    // The near and far weights add up to 1 and their derivatives to 0, which turns one multiply-add into an
-    // addition.
-    let simd = top[0].token();
-    let base = if derived == Some(1) { splat(simd, 0.0) } else { top[0] };
-    let terms = [top[1], bottom[0] - top[0], bottom[1]];
-    for row in span.start..span.end.min(SIDE) {
-        let mut total =
-            if FIRST { base } else { sum[row].load::<S, Floats<S>>(simd, index) + base };
+/// The terms of one cell, at a vector of columns.
+#[derive(Clone, Copy)]
+pub(super) struct Edges<S: Simd> {
+    base: Floats<S>,
+    /// The terms that a row's last three shares multiply.
+    terms: [Floats<S>; 3],
+}
+
+impl<S: Simd> Edges<S> {
+    /// Takes `[height, rise]` for the cell's top and bottom edges, and the axis of the derivative that is summed.
+    #[inline(always)]
+    pub(super) fn new([top, bottom]: [[Floats<S>; 2]; 2], derived: Option<usize>) -> Self {
+        // The near and far weights add up to 1 and their derivatives to 0, which saves one multiplication.
+        let base = if derived == Some(1) { splat(top[0].token(), 0.0) } else { top[0] };
+        Self { base, terms: [top[1], bottom[0] - top[0], bottom[1]] }
+    }
+
+    /// The octave in one `row` of the cell, given the `shares` of the block's rows.
+    #[inline(always)]
+    pub(super) fn at(&self, shares: &[Run<f32>; 4], row: usize) -> Floats<S> {
+        let mut value = self.base;
         for term in 0..3 {
-            total = terms[term].mul_add(shares[1 + term][row], total);
+            value = self.terms[term].mul_add(shares[1 + term][row], value);
         }
-        sum[row].store::<S, _>(index, total);
+        value
     }
 }
 
 pub(super) fn add(walk: &Walk<'_>, probe: &Probe<'_>, scratch: &mut Scratch, sum: &mut DualPlane) {
     let Walk { series, octave, columns, rows, zw, extent } = *walk;
     let (mut ys, mut count): ([i32; SIDE], usize) = ([0; SIDE], 0);
-    for span in rows.spans {
-        (ys[count % SIDE], count) = (rows.cells[span.start], count + 1);
+    if rows.spans.are_single() {
+        (ys, count) = (rows.cells.0, extent.rows);
+    } else {
+        for span in rows.spans {
+            (ys[count % SIDE], count) = (rows.cells[span.start], count + 1);
+        }
     }
     let zw = zw.map(|coord| coord.cell.cast_signed());
     corners::of_rows(
@@ -92,25 +96,26 @@ pub(super) fn add(walk: &Walk<'_>, probe: &Probe<'_>, scratch: &mut Scratch, sum
         // The common kinds get specialised copies, with their loops unrolled.
         match (series.dims, corners_of(series.tables.meaning)) {
             (2, SIGNS) => {
-                vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, 2, SIGNS))
+                vectorized!(series.level, simd => add_cells::<_, true>(simd, walk, derived, codes, sum, 2, SIGNS))
             }
             (3, SIGNS) => {
-                vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, 3, SIGNS))
+                vectorized!(series.level, simd => add_cells::<_, true>(simd, walk, derived, codes, sum, 3, SIGNS))
             }
             (2, VALUES) => {
-                vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, 2, VALUES))
+                vectorized!(series.level, simd => add_cells::<_, true>(simd, walk, derived, codes, sum, 2, VALUES))
             }
             (dims, corners) => {
-                vectorized!(series.level, simd => add_cells(simd, walk, derived, codes, sum, dims, corners))
+                vectorized!(series.level, simd => add_cells::<_, false>(simd, walk, derived, codes, sum, dims, corners))
             }
         }
     }
 }
 
 /// Adds the octave's value to `sum`, or its derivative along the axis `derived`. `codes` holds the corner
-/// codes, with one row for each span of the block's rows.
+/// codes, with one row for each span of the block's rows. A kind of noise that `IS_COMMON` gets a second loop, for
+/// cells that are no higher than a texel.
 #[inline(always)]
-fn add_cells<S: Simd>(
+fn add_cells<S: Simd, const IS_COMMON: bool>(
     simd: S,
     walk: &Walk<'_>,
     derived: Option<usize>,
@@ -146,34 +151,48 @@ fn add_cells<S: Simd>(
                 shares[ends][axis] = share;
             }
         }
-        for (entry, span) in rows.spans.enumerate() {
-            let mut terms = [splat(simd, -0.0); 4];
-            for word in 0..corners::words(dims) {
-                let codes: Words<S> = codes[word][entry % SIDE].load(simd, index);
-                // This is a macro because a loop this large would not be unrolled.
-                macro_rules! add_corners {
-                    ($($byte:literal)*) => {$(
-                        let mut ends: [usize; 4] = [0; 4];
-                        for bit in 0..4 {
-                            ends[order[bit]] = (4 * word + $byte) >> bit & 1;
-                        }
-                        let (side, own) = (2 * ends[1], &shares[ends[0] + 2 * ends[2] + 4 * ends[3]]);
+        // The height and the rise of the top or the bottom edge of the cell in span number `$entry`. This is a macro
+        // because loops this large would not be unrolled.
+        macro_rules! edge {
+            ($entry:expr, $side:literal) => { edge!($entry, $side: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15) };
+            ($entry:expr, $side:literal: $($corner:literal)*) => {{
+                let mut terms = [splat(simd, -0.0); 2];
+                $(
+                    let mut ends: [usize; 4] = [0; 4];
+                    for bit in 0..4 {
+                        ends[order[bit]] = $corner >> bit & 1;
+                    }
+                    if let Some(codes) = codes.get($corner / 4).filter(|_| ends[1] == $side) {
+                        let (codes, own): (Words<S>, _) = (codes[$entry % SIDE].load(simd, index), &shares[ends[0] + 2 * ends[2] + 4 * ends[3]]);
                         for axis in 0..if corners == VALUES { 1 } else { dims.min(4) } {
-                            let (term, share) = (side + usize::from(axis == 1), own[if corners == VALUES { 1 } else { axis }]);
-                            terms[term] = unpack(tables, corners, codes, $byte, axis).mul_add(share, terms[term]);
+                            let (term, share) = (usize::from(axis == 1), own[if corners == VALUES { 1 } else { axis }]);
+                            terms[term] = unpack(tables, corners, codes, $corner % 4, axis).mul_add(share, terms[term]);
                         }
-                    )*};
-                }
-                add_corners!(0 1 2 3);
+                    }
+                )*
+                terms
+            }};
+        }
+        let (mut below, mut bottom) = (-1, [splat(simd, 0.0); 2]);
+        macro_rules! edges {
+            ($entry:expr, $row:expr) => {{
+                // A cell's top edge is the bottom edge of the cell before it.
+                let top = if rows.cells[$row] == below { bottom } else { edge!($entry, 0) };
+                (below, bottom) = (rows.cells[$row] + 1, edge!($entry, 1));
+                Edges::new([top, bottom], derived)
+            }};
+        }
+        if IS_COMMON && rows.spans.are_single() {
+            for row in extent.rows() {
+                sum[row].accumulate(index, edges!(row, row).at(along_y, row));
             }
-            add_span::<S, false>(
-                [[terms[0], terms[1]], [terms[2], terms[3]]],
-                derived,
-                along_y,
-                span,
-                index,
-                sum,
-            );
+            continue;
+        }
+        for (entry, span) in rows.spans.enumerate() {
+            let edges = edges!(entry, span.start);
+            for row in span.start..span.end.min(SIDE) {
+                sum[row].accumulate(index, edges.at(along_y, row));
+            }
         }
     }
 }

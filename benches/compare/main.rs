@@ -4,8 +4,10 @@
 
 mod assets;
 mod cpu;
+mod exports;
 mod files;
 mod graphs;
+mod levels;
 mod peers;
 mod python;
 mod race;
@@ -41,6 +43,8 @@ fn main() -> Outcome {
     let peers = &peers::Peers::new(SimdLevel::available()[0]);
     cpu::scalar_libraries(table, peers)?;
     shaders::run(table)?;
+    exports::run(table)?;
+    levels::run(table)?;
     graphs::run(table, peers)?;
     assets::run(table)?;
     rasters::run(table)?;

@@ -1,9 +1,13 @@
-//! The shaders on the best adapter: their kernels against the textbook shader's, and whole bakes against each other.
+//! The shaders on the best adapter: their kernels against the textbook shader's, and against each other.
 
-use noisebake::{Baker, BakerOptions, Benchmark, Device, Map, Noise, Tuning, Workload};
+use noisebake::{Baker, BakerOptions, Benchmark, Device, Recipe, Tuning, Workload};
 
 use crate::Outcome;
 use crate::race::{Race, Table};
+
+const SIDE: u32 = 2048;
+const TEXELS: u64 = SIDE as u64 * SIDE as u64;
+const TURNS: usize = 9;
 
 pub(crate) fn run(table: &mut Table) -> Outcome {
     let adapter = &Device::Gpu.find()?[0];
@@ -13,20 +17,11 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
         for workload in [Workload::Single, Workload::Fbm, Workload::Warp, Workload::Volume] {
             against_textbook(table, baker, workload)?;
         }
-        if tuning == Tuning::Software {
-            let (fbm, warp) = (Workload::Fbm.recipe(None)?, Workload::Warp.recipe(None)?);
-            table.against_own(
-                baker,
-                ("normal map", &fbm.to_builder().map(Map::Normal).build()?),
-                ("our fBM", &fbm),
-            )?;
-            for noise in [Noise::Simplex, Noise::Cellular] {
-                table.against_own(
-                    baker,
-                    (&format!("{noise} 2D"), &fbm.to_builder().noise(noise).build()?),
-                    ("our warp", &warp),
-                )?;
-            }
+        let of = |workload: Workload| workload.recipe(Some(SIDE.into()));
+        let (fbm, warp) = (of(Workload::Fbm)?, of(Workload::Warp)?);
+        against_own(table, baker, ("normal map", &of(Workload::Normals)?), ("our fBM", &fbm))?;
+        for workload in [Workload::Simplex, Workload::Cellular, Workload::Island] {
+            against_own(table, baker, (workload.name(), &of(workload)?), ("our warp", &warp))?;
         }
     }
     Ok(())
@@ -37,19 +32,42 @@ fn against_textbook(table: &mut Table, baker: &Baker, workload: Workload) -> Out
     if !table.wants(workload.name()) {
         return Ok(());
     }
-    let (benchmark, texels) =
-        (Benchmark::new(workload, Some(2048.into()))?.runs(1)?, workload.recipe(None)?.texels());
+    let benchmark = Benchmark::new(workload, Some(SIDE.into()))?.runs(1)?;
     let textbook = std::cell::Cell::new(f64::NAN);
     let mut ours = || {
-        let measured = benchmark.run(baker)?;
-        if !measured.iter().all(|measured| measured.comparison.passed()) {
-            return Err(format!("{workload} does not match the reference").into());
-        }
-        let [own, theirs] =
-            [0, 1].map(|index| texels as f64 / measured[index].leading_throughput() / 1e6);
-        textbook.set(theirs);
-        Ok(own)
+        let seconds = kernel_seconds(baker, &benchmark)?;
+        textbook.set(seconds[1]);
+        Ok(seconds[0])
     };
-    let race = Race { work: workload.name(), texels, turns: 9 };
+    let race = Race { work: workload.name(), texels: TEXELS, turns: TURNS };
     table.race(race, &mut ours, &mut [("the textbook shader", &mut || Ok(textbook.get()))])
+}
+
+fn against_own(
+    table: &mut Table,
+    baker: &Baker,
+    (work, recipe): (&str, &Recipe),
+    (name, rival): (&str, &Recipe),
+) -> Outcome {
+    if !table.wants(work) {
+        return Ok(());
+    }
+    let time = |recipe: &Recipe| Ok(kernel_seconds(baker, &Benchmark::of(recipe).runs(1)?)?[0]);
+    table.race(
+        Race { work, texels: TEXELS, turns: TURNS },
+        &mut || time(recipe),
+        &mut [(name, &mut || time(rival))],
+    )
+}
+
+/// The seconds that the kernels of each implementation take for `TEXELS`.
+fn kernel_seconds(baker: &Baker, benchmark: &Benchmark) -> Outcome<Vec<f64>> {
+    let measured = benchmark.run(baker)?;
+    if !measured.iter().all(|measured| measured.comparison.passed()) {
+        return Err("a shader does not match the reference".into());
+    }
+    Ok(measured
+        .iter()
+        .map(|measured| TEXELS as f64 / measured.leading_throughput() / 1e6)
+        .collect())
 }

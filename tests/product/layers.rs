@@ -219,3 +219,23 @@ fn each_command_takes_layers() {
         .assert_failed(2, &["'peaks'"]);
     folder.run("bake --crop 0,0,9x9 --grid 2x2 -o {x}_{y}.png").assert_failed(2, &["--crop none"]);
 }
+
+/// A survey reuses the samples of the stretches that it has just measured, but not those of levels that it finds cached.
+#[test]
+fn a_chain_of_stretches_has_the_levels_that_each_link_gives_alone() {
+    let text = "version = 1\nsize = 24\noctaves = 2\nlayer.fine.cells = 9\nlayer.wide.cells = 1
+        layer.a = { formula = 'noise + fine', normalize = 'contrast' }
+        layer.b = { formula = 'a * a + dx(a) / 9 + warp(a, 0.1, 0)', normalize = 'contrast' }
+        layer.c = { formula = 'a + b', normalize = 'equalize' }
+        layer.d = { formula = 'b + c', normalize = 'equalize' }
+        layer.e = { formula = 'b + d + wide', normalize = 'contrast' }";
+    let bake = |baker: &noisebake::Baker, layer: &str| {
+        baker
+            .bake(&RecipeBuilder::from_toml(text).unwrap().formula(layer).build().unwrap())
+            .unwrap()
+    };
+    let [at_once, link_by_link] =
+        [(); 2].map(|()| noisebake::Baker::new(noisebake::Device::Cpu).unwrap());
+    let last = ["a", "b", "c", "d", "e"].map(|layer| bake(&link_by_link, layer));
+    assert_eq!(bake(&at_once, "e"), last[4]);
+}

@@ -1,5 +1,6 @@
 //! Estimates the work of making a recipe's rasters, without making them.
 
+use crate::plan::Input;
 use crate::recipe::{RasterSource, Recipe, Survey};
 use crate::survey::bare_plan;
 
@@ -17,7 +18,9 @@ impl RasterWork {
     /// The work of each raster that a bake of `recipe` needs.
     pub fn all_of(recipe: &Recipe) -> Vec<Self> {
         let (graph, unmeasured) = (&recipe.graph, Survey::unmeasured(&recipe.graph));
-        let cost_of = |argument| bare_plan(recipe, graph.with_output(argument), &unmeasured).cost();
+        let cost_of = |argument| {
+            bare_plan(recipe, Input::Grid, graph.with_output(argument), &unmeasured).cost()
+        };
         let work = |number: usize| Self {
             samples: graph.rasters[number].samples() as u64,
             argument_cost: (graph.rasters[number].source.arguments().into_iter().map(cost_of))

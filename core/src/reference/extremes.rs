@@ -185,7 +185,7 @@ impl GraphEvaluator {
                     let is_rivers =
                         self.graph.rivers().any(|(own, _)| later == Unknown::Raster(own));
                     if !is_rivers && !matches!(later, Unknown::Levels(Measured::Field(_))) {
-                        candidate.measure(later, window, batches)?;
+                        candidate.measure(later, window, &mut Default::default(), batches)?;
                     }
                 }
                 let found = misfit(&candidate, batches)?;

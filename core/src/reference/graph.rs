@@ -25,6 +25,8 @@ struct NodeDisplacement<'a> {
     varying: [f64; 3],
     /// The sphere's surface at the texel itself, before any warp.
     surface: &'a Surface<f64>,
+    /// The source of the stretch with this number, if it is known at this very point.
+    source_of_stretch: &'a dyn Fn(usize) -> Option<Dual<3>>,
 }
 
 #[derive(Clone, Debug)]
@@ -71,14 +73,7 @@ impl GraphEvaluator {
 
     /// The value of each output.
     pub(super) fn outputs(&self, probe: &PointProbe, rounding: &mut Rounding) -> Vec<f64> {
-        let surface = &surface(&self.graph, probe, rounding);
-        let place = NodeDisplacement {
-            steps: [0.0; 3],
-            constant: [0.0; 3],
-            varying: surface.point,
-            surface,
-        };
-        let duals = self.evaluate(&self.outermost, probe, place, rounding);
+        let duals = self.evaluate_unmoved(&self.outermost, probe, &|_| None, rounding);
         let output = |id: &NodeId| {
             let value = duals[self.outermost.partition_point(|earlier| earlier < id)].value;
             if let Node::Number(_) | Node::Parameter(_) | Node::Coordinate(_) = self.graph.node(*id)
@@ -89,6 +84,26 @@ impl GraphEvaluator {
             }
         };
         self.graph.outputs.iter().map(output).collect()
+    }
+
+    /// Evaluates each node of a schedule at the probe itself. The schedule may leave out the source of a stretch, if
+    /// `source_of_stretch` gives it.
+    pub(super) fn evaluate_unmoved(
+        &self,
+        schedule: &[NodeId],
+        probe: &PointProbe,
+        source_of_stretch: &dyn Fn(usize) -> Option<Dual<3>>,
+        rounding: &mut Rounding,
+    ) -> Vec<Dual<3>> {
+        let surface = &surface(&self.graph, probe, rounding);
+        let place = NodeDisplacement {
+            steps: [0.0; 3],
+            constant: [0.0; 3],
+            varying: surface.point,
+            surface,
+            source_of_stretch,
+        };
+        self.evaluate(schedule, probe, place, rounding)
     }
 
     /// Evaluates each node of a schedule. The derivatives are those at the displaced point, per cell of the
@@ -158,7 +173,9 @@ impl GraphEvaluator {
                     }
                 }
                 &Node::Stretch(stretch) => {
-                    let source = rounding.round(known(self.graph.stretches[stretch].source), 0.0);
+                    let source = (place.source_of_stretch)(stretch)
+                        .unwrap_or_else(|| known(self.graph.stretches[stretch].source));
+                    let source = rounding.round(source, 0.0);
                     self.stretches[stretch].apply(source, rounding).clamped()
                 }
                 &Node::Derivative { source, axis } => Dual::flat(known(source).derivative[axis]),
@@ -166,7 +183,13 @@ impl GraphEvaluator {
                     let steps =
                         std::array::from_fn(|axis| place.steps[axis] + f64::from(steps[axis]));
                     let by = by.map(|input| input.map(|input| (input, known(input))));
-                    self.warp(*source, by, probe, NodeDisplacement { steps, ..place }, rounding)
+                    self.warp(
+                        *source,
+                        by,
+                        probe,
+                        NodeDisplacement { steps, source_of_stretch: &|_| None, ..place },
+                        rounding,
+                    )
                 }
             });
         }

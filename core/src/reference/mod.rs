@@ -24,7 +24,9 @@ pub use basis::perlin::UnitGradientNoise;
 pub(crate) use extremes::Refit;
 use field::PointProbe;
 use graph::GraphEvaluator;
-pub(crate) use normalization::{CONTRAST_SAMPLES, contrast, sampled_levels};
+pub(crate) use normalization::{
+    CONTRAST_POINTS, CONTRAST_SAMPLES, FieldSamples, SampledStretches, sampled_levels,
+};
 pub(crate) use raster::{Purpose, filter_plainly};
 pub use rivers::RiverCheck;
 pub(crate) use rivers::cut_rivers;

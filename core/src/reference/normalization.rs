@@ -1,6 +1,8 @@
 //! The normalizations that have to be measured: `contrast`, `minmax` and `equalize`.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
 use super::extremes::extremes;
 use super::field::{Evaluator, PointProbe};
@@ -9,8 +11,8 @@ use super::raster::{Purpose, ScalarRaster};
 use super::rounding::{Normalizer, Rounding};
 use crate::batches::Batches;
 use crate::recipe::{
-    Axis, Field, Fractal, Graph, Measured, Normalization, Normalize, Quantiles, SplitMix64,
-    StretchLevels, Survey, Units, Unknown, Window,
+    Axis, Dual, Field, Fractal, Graph, Measured, Node, Normalization, Normalize, Quantiles,
+    SplitMix64, StretchLevels, Survey, Units, Unknown, Window,
 };
 
 /// The number of points from which `contrast` and `equalize` estimate a spread. Stored recipes depend on it.
@@ -20,6 +22,27 @@ pub(crate) const CONTRAST_SAMPLES: usize = 16_000;
 const CONTRAST_CELLS: f64 = 256.0;
 /// After `contrast`, one sample in this many lies beyond each end of -1..1.
 const TAIL: usize = 2000;
+
+/// The most stretches whose samples are remembered. Each takes half a megabyte.
+const REMEMBERED_STRETCHES: usize = 16;
+
+/// The fixed random points of the 4D unit cube at which levels are measured, in units of `1 / CONTRAST_CELLS`.
+pub(crate) static CONTRAST_POINTS: LazyLock<Vec<[f64; 4]>> = LazyLock::new(|| {
+    let mut random = SplitMix64(0);
+    (0..CONTRAST_SAMPLES).map(|_| [(); 4].map(|()| CONTRAST_CELLS * random.uniform())).collect()
+});
+
+/// The samples of the stretches that were measured last, the latest first. A stretch that reads one of them at the same
+/// points does not evaluate it again, so a chain of stretches takes a time in proportion to its length.
+#[derive(Default)]
+pub(crate) struct SampledStretches(VecDeque<SampledStretch>);
+
+struct SampledStretch {
+    stretch: usize,
+    /// What decides where the samples lie: the texels that they cover, and the kind of stretch.
+    places: ([f64; 4], Normalize),
+    sources: Vec<Dual<3>>,
+}
 
 impl GraphEvaluator {
     pub(super) fn with(graph: &Graph, survey: &Survey) -> Self {
@@ -40,8 +63,9 @@ impl GraphEvaluator {
     ) -> Result<Self, E> {
         let mut evaluator = Self::with(graph, &Survey::unmeasured(graph));
         evaluator.purpose = purpose;
+        let earlier = &mut SampledStretches::default();
         for unknown in graph.unknowns() {
-            evaluator.measure(unknown, window, batches)?;
+            evaluator.measure(unknown, window, earlier, batches)?;
         }
         Ok(evaluator)
     }
@@ -51,6 +75,7 @@ impl GraphEvaluator {
         &mut self,
         unknown: Unknown,
         window: &Window,
+        earlier: &mut SampledStretches,
         batches: &mut Batches<'_, E>,
     ) -> Result<(), E> {
         let measured = match unknown {
@@ -66,10 +91,10 @@ impl GraphEvaluator {
                 Normalizer::Between(extremes(&self.source_of(measured), window, batches)?)
             }
             (Measured::Field(number), _) => {
-                Normalizer::Known(contrast(&self.graph.fields[number], batches)?)
+                Normalizer::Known(FieldSamples::new(&self.graph.fields[number]).contrast(batches)?)
             }
-            (Measured::Stretch(_), normalize) => {
-                self.source_of(measured).sampled_levels(normalize, window, batches)?.into()
+            (Measured::Stretch(number), _) => {
+                self.source_of(measured).sampled_levels(number, window, earlier, batches)?.into()
             }
         };
         Ok(())
@@ -94,19 +119,22 @@ impl GraphEvaluator {
         }
     }
 
-    /// Measures `contrast` or `equalize` from samples of the graph's first output.
+    /// Measures `contrast` or `equalize` from samples of the source of a `stretch`, which must be the only output.
     ///
-    /// If the output reads coordinates, the samples cover the window as it would lie at the origin 0.
-    /// Otherwise they cover many cells of the output's coarsest noise. On a sphere they cover the surface
+    /// If the source reads coordinates, the samples cover the window as it would lie at the origin 0.
+    /// Otherwise they cover many cells of the source's coarsest noise. On a sphere they cover the surface
     /// evenly, whatever the projection.
     fn sampled_levels<E>(
         &self,
-        normalize: Normalize,
+        stretch: usize,
         window: &Window,
+        earlier: &mut SampledStretches,
         batches: &mut Batches<'_, E>,
     ) -> Result<StretchLevels, E> {
         let (graph, time) = (&self.graph, window.time_axis());
-        let (fields, reads_coordinate) = graph.sources_of(&graph.outputs);
+        let (source, normalize) =
+            (graph.stretches[stretch].source, graph.stretches[stretch].normalize);
+        let (fields, reads_coordinate) = graph.sources_of(&[source]);
         let texels: [f64; 4] = std::array::from_fn(|axis| {
             let in_window = if axis < time {
                 reads_coordinate[..time].contains(&true)
@@ -128,7 +156,16 @@ impl GraphEvaluator {
         let phase = |axis: usize| if is_even { graph.reference_scale[axis].phase } else { 0.0 };
         let corner = std::array::from_fn(|axis| -window.origin[axis] as f64 - phase(axis));
         let to_zero = PointProbe::at(Units::Texels, corner);
-        let values = sampled(batches, |shares| {
+        let places = (texels, normalize);
+        let sampled = |stretch: usize| {
+            earlier.0.iter().find(|own| (own.stretch, own.places) == (stretch, places))
+        };
+        let schedule = graph.schedule_until(
+            &[source],
+            |node| matches!(*node, Node::Stretch(read) if sampled(read).is_some()),
+        );
+        let sources = batches.collect(CONTRAST_SAMPLES as u64, |sample| {
+            let shares = CONTRAST_POINTS[sample as usize].map(|cells| cells / CONTRAST_CELLS);
             let shift = std::array::from_fn(|axis| shares[axis] * texels[axis]);
             let mut probe = PointProbe { shift, ..to_zero };
             if graph.sphere.is_some() {
@@ -140,70 +177,90 @@ impl GraphEvaluator {
                 );
                 probe.shift[3] = shift[3];
             }
-            self.outputs(&probe, &mut Rounding::exact())[0]
+            let known = &|stretch: usize| Some(sampled(stretch)?.sources[sample as usize]);
+            // A node comes after all that it reads, so the source is the last of its schedule.
+            self.evaluate_unmoved(&schedule, &probe, known, &mut Rounding::exact())
+                [schedule.len() - 1]
         })?;
+        let values = Vec::from_iter(sources.iter().map(|source| source.value));
+        earlier.0.push_front(SampledStretch { stretch, places, sources });
+        earlier.0.truncate(REMEMBERED_STRETCHES);
         if is_even {
             return Ok(StretchLevels::Even(Quantiles::of(values)));
         }
         // A sparse mask is flat except in its tails, so the tails are kept if trimming them leaves no
         // spread. If the samples miss the mask altogether, it is not stretched.
-        let stretches = [TAIL, usize::MAX].map(|tail| spread(values.clone(), tail));
+        let stretches = [CONTRAST_SAMPLES / TAIL, 0].map(|tail| spread(values.clone(), tail));
         let stretch = stretches.into_iter().find(|stretch| stretch.gain != 0.0);
         Ok(StretchLevels::Linear(stretch.unwrap_or(Normalization::IDENTITY)))
     }
 }
 
-/// Stretches the middle 99.9% of the field's values over -1..1.
+/// The samples from which `contrast` stretches the middle 99.9% of a field's values over -1..1.
 ///
-/// The samples are fixed points all over the field. They ignore the window, the tiling and the warp,
-/// which move values about without changing their spread, so every chunk gets the same normalization.
-pub(crate) fn contrast<E>(field: &Field, batches: &mut Batches<'_, E>) -> Result<Normalization, E> {
-    let axes = field.axes.map(|axis| Axis {
-        offset: 0.0,
-        tiled: false,
-        reference_cells: 1.0,
-        is_fixed: false,
-        ..axis
-    });
-    let bare = Field { axes, warp: None, ..field.unshaped() };
-    let evaluator = Evaluator::new(&bare, Normalizer::Known(Normalization::IDENTITY));
-    let mut values = sampled(batches, |shares| {
-        let probe = PointProbe::at(Units::Cells, shares.map(|share| CONTRAST_CELLS * share));
-        evaluator.at(&probe, &mut Rounding::exact()).value
-    })?;
-    // Where the noise is symmetric, zero stays zero.
-    if field.fractal == Fractal::Fbm && field.traits().is_symmetric {
-        values.extend_from_within(..);
-        values[CONTRAST_SAMPLES..].iter_mut().for_each(|value| *value = -*value);
-    }
-    Ok(spread(values, TAIL))
+/// They lie at `CONTRAST_POINTS`, all over the field. They ignore the window, the tiling and the warp, which move
+/// values about without changing their spread, so every chunk gets the same normalization.
+pub(crate) struct FieldSamples {
+    /// The field that is sampled, in its own cells.
+    pub(crate) bare: Field,
+    evaluator: Evaluator,
 }
 
-/// Measures `contrast` or `equalize` for the only output of a graph.
+impl FieldSamples {
+    pub(crate) fn new(field: &Field) -> Self {
+        let axes = field.axes.map(|axis| Axis {
+            offset: 0.0,
+            tiled: false,
+            reference_cells: 1.0,
+            is_fixed: false,
+            ..axis
+        });
+        let bare = Field { axes, warp: None, ..field.unshaped() };
+        Self { evaluator: Evaluator::new(&bare, Normalizer::Known(Normalization::IDENTITY)), bare }
+    }
+
+    /// The value of the sample with this number.
+    pub(crate) fn at(&self, sample: usize) -> f64 {
+        let probe = PointProbe::at(Units::Cells, CONTRAST_POINTS[sample]);
+        self.evaluator.at(&probe, &mut Rounding::exact()).value
+    }
+
+    /// Whether each sample also counts with its sign flipped, so that zero stays zero.
+    pub(crate) fn are_mirrored(&self) -> bool {
+        self.bare.fractal == Fractal::Fbm && self.bare.traits().is_symmetric
+    }
+
+    /// How many samples lie beyond each end of -1..1.
+    pub(crate) fn tail(&self) -> usize {
+        (1 + usize::from(self.are_mirrored())) * CONTRAST_SAMPLES / TAIL
+    }
+
+    /// Evaluates every sample, and returns the normalization.
+    pub(crate) fn contrast<E>(&self, batches: &mut Batches<'_, E>) -> Result<Normalization, E> {
+        let mut values =
+            batches.collect(CONTRAST_SAMPLES as u64, |sample| self.at(sample as usize))?;
+        if self.are_mirrored() {
+            values.extend_from_within(..);
+            values[CONTRAST_SAMPLES..].iter_mut().for_each(|value| *value = -*value);
+        }
+        Ok(spread(values, self.tail()))
+    }
+}
+
+/// Measures `contrast` or `equalize` for one `stretch` of a graph.
 pub(crate) fn sampled_levels<E>(
-    normalize: Normalize,
-    graph: &Graph,
+    (graph, stretch): (&Graph, usize),
     known: &Survey,
     window: &Window,
+    earlier: &mut SampledStretches,
     batches: &mut Batches<'_, E>,
 ) -> Result<StretchLevels, E> {
-    GraphEvaluator::with(graph, known).sampled_levels(normalize, window, batches)
+    GraphEvaluator::with(&graph.with_output(graph.stretches[stretch].source), known)
+        .sampled_levels(stretch, window, earlier, batches)
 }
 
-/// Evaluates `value` at `CONTRAST_SAMPLES` fixed random points of the 4D unit cube.
-fn sampled<E>(
-    batches: &mut Batches<'_, E>,
-    value: impl Fn([f64; 4]) -> f64 + Sync,
-) -> Result<Vec<f64>, E> {
-    let mut random = SplitMix64(0);
-    let points: Vec<[f64; 4]> =
-        (0..CONTRAST_SAMPLES).map(|_| [(); 4].map(|()| random.uniform())).collect();
-    batches.collect(points.len() as u64, |index| value(points[index as usize]))
-}
-
-/// The normalisation that stretches `values` over -1..1, ignoring one value in `one_in` at each end.
-fn spread(mut values: Vec<f64>, one_in: usize) -> Normalization {
-    let tail = values.len() / one_in;
+/// The normalisation that stretches `values` over -1..1, ignoring a `tail` of this many values at each end.
+fn spread(mut values: Vec<f64>, tail: usize) -> Normalization {
     let [low, high] = [tail, values.len() - 1 - tail]
         .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1);
     Normalization::stretch(low, high)

@@ -1,12 +1,13 @@
 //! Measures the levels of `contrast`, `minmax` and `equalize`.
 
+use super::contrast::from_tails;
 use super::{Surveyor, bare_plan};
 use crate::batches::Batches;
 use crate::error::Result;
-use crate::plan::{Plan, Region};
+use crate::plan::{Input, Plan, Region};
 use crate::progress::Meter;
 use crate::recipe::{Graph, Measured, Normalization, Normalize, Recipe, StretchLevels, Survey};
-use crate::reference::{contrast, sampled_levels};
+use crate::reference::{CONTRAST_SAMPLES, FieldSamples, SampledStretches, sampled_levels};
 
 impl Surveyor<'_> {
     pub(super) fn levels(
@@ -14,33 +15,52 @@ impl Surveyor<'_> {
         recipe: &Recipe,
         measured: Measured,
         known: &Survey,
+        earlier: &mut SampledStretches,
         meter: &mut Meter<'_>,
     ) -> Result<StretchLevels> {
         let graph = &recipe.graph;
         let plan = match (measured, graph.normalize_of(measured)) {
             (Measured::Field(field), Normalize::MinMax) => {
                 let sum = Graph::of_field(graph.fields[field].unshaped(), graph.sphere);
-                bare_plan(recipe, sum.clone(), &Survey::unmeasured(&sum))
+                bare_plan(recipe, Input::Grid, sum.clone(), &Survey::unmeasured(&sum))
             }
-            (Measured::Stretch(stretch), Normalize::MinMax) => {
-                bare_plan(recipe, graph.with_output(graph.stretches[stretch].source), known)
+            (Measured::Stretch(stretch), Normalize::MinMax) => bare_plan(
+                recipe,
+                Input::Grid,
+                graph.with_output(graph.stretches[stretch].source),
+                known,
+            ),
+            (Measured::Field(field), _) => {
+                return self.contrast(recipe, field, meter).map(StretchLevels::Linear);
             }
-            (_, normalize) => {
+            (Measured::Stretch(stretch), _) => {
                 let (Recipe { graph, window, .. }, report) =
                     (recipe.at_origin_zero(), &mut |samples: u64| meter.advance_samples(samples));
-                let batches = &mut Batches::new(self.threads, report);
-                return match measured {
-                    Measured::Field(field) => {
-                        contrast(&graph.fields[field], batches).map(StretchLevels::Linear)
-                    }
-                    Measured::Stretch(stretch) => {
-                        let source = graph.with_output(graph.stretches[stretch].source);
-                        sampled_levels(normalize, &source, known, &window.whole(), batches)
-                    }
-                };
+                return sampled_levels(
+                    (&graph, stretch),
+                    known,
+                    &window.whole(),
+                    earlier,
+                    &mut Batches::new(self.threads, report),
+                );
             }
         };
         self.minmax(&plan, meter).map(StretchLevels::Linear)
+    }
+
+    fn contrast(
+        &self,
+        recipe: &Recipe,
+        field: usize,
+        meter: &mut Meter<'_>,
+    ) -> Result<Normalization> {
+        let samples = FieldSamples::new(&recipe.graph.fields[field]);
+        match self.level.and_then(|level| from_tails(level, recipe, &samples)) {
+            Some(levels) => meter.advance_samples(CONTRAST_SAMPLES as u64).map(|()| levels),
+            None => samples.contrast(&mut Batches::new(self.threads, &mut |count| {
+                meter.advance_samples(count)
+            })),
+        }
     }
 
     /// Bakes a plan only to find its extremes, and returns the normalisation between them.

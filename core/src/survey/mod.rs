@@ -4,6 +4,7 @@
 //! all that it depends on, so the tiles, frames and outputs of a bake share it, and so do edits that leave it alone.
 
 mod cache;
+mod contrast;
 mod fingerprints;
 mod levels;
 mod rasters;
@@ -20,7 +21,7 @@ use crate::progress::Meter;
 use crate::recipe::{
     Bits, Graph, Mapping, Measured, Normalize, Recipe, Rows, StretchLevels, Survey, Unknown,
 };
-use crate::reference::CONTRAST_SAMPLES;
+use crate::reference::{CONTRAST_SAMPLES, SampledStretches};
 
 /// A function that bakes a region of a plan, and hands its rows to the sink in order. The region is no wider than
 /// [`Plan::widest`].
@@ -33,7 +34,7 @@ pub struct Surveyor<'a> {
     /// The engine that bakes the argument of a filter, and all texels for `minmax`. Taking that engine's own
     /// extremes makes its bake span exactly -1..1.
     pub bake: &'a Bake<'a>,
-    /// The instruction set of the filters. Without one, the reference's plain versions run.
+    /// The instruction set of the filters, and of the estimates for `contrast`. Without one, the reference's plain versions run.
     pub level: Option<Level>,
     /// What earlier surveys with the same engine have found.
     pub cache: &'a SurveyCache,
@@ -59,11 +60,12 @@ impl Surveyor<'_> {
                 Unknown::Levels(_) => meter.expect_samples(CONTRAST_SAMPLES as u64),
             }
         }
+        let earlier = &mut SampledStretches::default();
         for (unknown, finding) in unknowns {
             let finding = match (finding, unknown) {
                 (Some(finding), _) => finding,
                 (None, Unknown::Levels(measured)) => {
-                    Finding::Levels(self.levels(recipe, measured, &known, meter)?)
+                    Finding::Levels(self.levels(recipe, measured, &known, earlier, meter)?)
                 }
                 (None, Unknown::Raster(raster)) => {
                     Finding::Rasters(self.rasters(recipe, raster, &known, meter)?)
@@ -98,10 +100,10 @@ impl SurveyCache {
     }
 }
 
-/// The plan that bakes the only output of `graph` as plain floats, over the whole window of `recipe`.
-pub(crate) fn bare_plan(recipe: &Recipe, graph: Graph, known: &Survey) -> Plan {
+/// The plan that bakes the only output of `graph` as plain floats. A grid covers the whole window of `recipe`.
+pub(crate) fn bare_plan(recipe: &Recipe, input: Input, graph: Graph, known: &Survey) -> Plan {
     let mut bare =
         Recipe { graph, window: recipe.window.whole(), mapping: Mapping::Values, ..recipe.clone() };
     bare.window.rows = Rows::Down;
-    Plan::new(&bare, known, Input::Grid, Layout::new(&bare, Bits::F32))
+    Plan::new(&bare, known, input, Layout::new(&bare, Bits::F32))
 }

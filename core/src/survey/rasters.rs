@@ -4,7 +4,7 @@ use super::{Surveyor, bare_plan};
 use crate::batches::Batches;
 use crate::cpu::filters;
 use crate::error::Result;
-use crate::plan::{Region, Zoom};
+use crate::plan::{Input, Region, Zoom};
 use crate::progress::Meter;
 use crate::recipe::raster::zeroed_samples;
 use crate::recipe::{NodeId, Raster, RasterSource, Recipe, Samples, Survey};
@@ -92,7 +92,7 @@ impl Surveyor<'_> {
         let pitch = [0, 1]
             .map(|axis| f64::from(recipe.window.span(axis)) / f64::from(raster.axes[axis].span));
         let start = [0, 1].map(|axis| raster.axes[axis].phase * (pitch[axis] - 1.0));
-        let plan = bare_plan(&recipe, recipe.graph.with_output(argument), known)
+        let plan = bare_plan(&recipe, Input::Grid, recipe.graph.with_output(argument), known)
             .zoomed(Zoom { start, pitch });
 
         let [width, height] = raster.size();

@@ -170,9 +170,18 @@ impl Graph {
 
     /// The nodes that must be evaluated at one point to know `roots` there, in the order of evaluation.
     pub(crate) fn schedule(&self, roots: &[NodeId]) -> Vec<NodeId> {
+        self.schedule_until(roots, |_| false)
+    }
+
+    /// Like `schedule`, but leaves out what only the nodes that `need_no_inputs` read.
+    pub(crate) fn schedule_until(
+        &self,
+        roots: &[NodeId],
+        need_no_inputs: impl Fn(&Node) -> bool,
+    ) -> Vec<NodeId> {
         let (mut found, mut open) = (BTreeSet::<NodeId>::new(), roots.to_vec());
         while let Some(id) = open.pop() {
-            if found.insert(id) {
+            if found.insert(id) && !need_no_inputs(self.node(id)) {
                 open.extend(self.inputs(id));
             }
         }

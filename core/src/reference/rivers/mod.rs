@@ -27,7 +27,9 @@ pub(crate) fn cut_rivers<E>(
             Unknown::Raster(own) => matches!(graph.rasters[own].source, RasterSource::Filter(..)),
         };
         if may_differ {
-            batches.uncounted(|batches| evaluator.measure(unknown, &recipe.window, batches))?;
+            batches.uncounted(|batches| {
+                evaluator.measure(unknown, &recipe.window, &mut Default::default(), batches)
+            })?;
         }
     }
     evaluator.cut_rivers(rivers, axes, batches)

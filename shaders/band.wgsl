@@ -1,6 +1,4 @@
-// The band that a leaf's kernel works on, and the functions that load and store its planes.
-//
-// The including shader declares `planes`, and fills in `band`.
+// The band that the kernel of a walk or a raster works on, and the functions that load and store its planes.
 
 // A bit mask of the results to store: bit 0 for the value, and bits 1 to 3 for the derivatives along x,
 // y and z.
@@ -24,7 +22,13 @@ struct Band {
     pitch: u32,
 }
 
-// A private copy of the uniform, because some drivers reload a uniform at every use.
+@group(0) @binding(0) var<uniform> band_uniform: Band;
+// What the kernel reads besides planes, such as tables and positions.
+@group(0) @binding(1) var<storage> inputs: array<u32>;
+@group(0) @binding(2) var<storage, read_write> planes: array<f32>;
+@group(0) @binding(3) var<storage, read_write> status: Status;
+
+// A private copy of the uniform, which the kernel makes first, because some drivers reload a uniform at every use.
 var<private> band: Band;
 
 // The index of a texel in `planes`, in the plane that starts at offset `plane`. A plane holds one number for

@@ -1,4 +1,4 @@
-// Replaces `bindings.wgsl` in an exported shader, which has no buffers. The fields that have the same code are the
+// Replaces `noises.wgsl` in an exported shader, which has no buffers. The fields that have the same code are the
 // members of a family, and share these functions.
 //
 // The host declares the family's PERMUTATIONS, CODES and CODES_A_TABLE. It also supplies `vector_entry`, and `table_number`,

@@ -4,6 +4,8 @@
 
 // Whether a formula's warp moves the point before the field's own warp does.
 override DISPLACED: bool;
+// Whether every field of this basis has one octave and no warp, as the stripes do.
+override ONE_OCTAVE: bool;
 
 // How far the warps have moved a point, in cells of the field.
 struct Displacement {
@@ -67,14 +69,19 @@ fn warp_from(first: u32, point: Point, before: Displacement) -> Displacement {
     return displacement;
 }
 
+// Adds the main octave `index` to a sum, at the displaced point.
+fn add_main_octave(sum: Sum, index: u32, point: Point, displacement: Displacement) -> Sum {
+    let octave = octave_at(index);
+    let position = displaced(position_of(point, index), octave, displacement);
+    let noise = basis(basis_codes(), position, octave);
+    return add_octave(sum, chained(noise, octave, displacement), octave.weight);
+}
+
 // Adds the main octaves to the sum `before`, from octave index `first` on, at the displaced point.
 fn sum_from(first: u32, point: Point, displacement: Displacement, before: Sum) -> Sum {
     var sum = before;
     for (var index = first; index < field_settings().octaves; index++) {
-        let octave = octave_at(index);
-        let position = displaced(position_of(point, index), octave, displacement);
-        let noise = basis(basis_codes(), position, octave);
-        sum = add_octave(sum, chained(noise, octave, displacement), octave.weight);
+        sum = add_main_octave(sum, index, point, displacement);
     }
     return sum;
 }
@@ -87,6 +94,9 @@ fn field_at(point: Point, cells: vec3<f32>) -> Dual {
     var displacement: Displacement;
     if DISPLACED {
         displacement.cells = cells;
+    }
+    if ONE_OCTAVE {
+        return finish(add_main_octave(empty_sum(), 0u, point, displacement));
     }
     if WARPED {
         displacement = warp_from(0u, point, displacement);

@@ -14,9 +14,9 @@ const WAVES_A_CELL: f32 = 2.0;
 // The unit vector across a wave. `turn` and `tilt` are in -0.5..0.5.
 fn wave_direction(turn: f32, tilt: f32) -> vec3<f32> {
     let spread = field_settings().basis.w;
-    let angle = HALF_TURN * (2.0 * field_settings().basis.z + spread * turn);
+    let in_plane = unit_vector(field_settings().basis.z + 0.5 * spread * turn);
     let out_of_plane = select(0.0, 2.0 * spread * tilt, DIMS == 3u);
-    return vec3(sqrt(1.0 - out_of_plane * out_of_plane) * vec2(op_cos(angle), op_sin(angle)), out_of_plane);
+    return vec3(sqrt(1.0 - out_of_plane * out_of_plane) * in_plane, out_of_plane);
 }
 
 // The weight of a wave at this offset from its feature point.
@@ -44,10 +44,10 @@ fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
                 let offset = (from_centre - jitter_of(hash) * jitter) * vec3(1.0, 1.0, f32(depth));
                 let fractions = vec3<f32>(bitcast<vec3<i32>>(hash * vec3(WAVE_PHASE, WAVE_TURN, WAVE_TILT))) / 4294967296.0;
                 let across = WAVES_A_CELL * wave_direction(fractions.y, fractions.z);
-                let angle = 2.0 * HALF_TURN * (dot(offset, across) + fractions.x);
+                let wave = unit_vector(dot(offset, across) + fractions.x);
                 let window = wave_window(offset);
                 let weight = vec4(window.derivative, window.value);
-                waves += weight * op_cos(angle) - vec4(2.0 * HALF_TURN * window.value * op_sin(angle) * across, 0.0);
+                waves += weight * wave.x - vec4(RADIANS_A_TURN * window.value * wave.y * across, 0.0);
                 windows += weight;
             }
         }

@@ -95,9 +95,10 @@ fn op_sqrt(a: f32) -> f32 {
 fn op_hypot(a: f32, b: f32) -> f32 {
     let larger = max(abs(a), abs(b));
     let scale = select(select(0x1p-80f, 1.0, larger < 1e15), 0x1p80f, larger < 1e-15);
+    let inverse = select(select(0x1p80f, 1.0, larger < 1e15), 0x1p-80f, larger < 1e-15);
     let sides = vec2(clamped(a * scale), clamped(b * scale));
     let square = dot(sides, sides);
-    return min(exact_if_whole(sqrt(square), square) / scale, LIMIT);
+    return min(exact_if_whole(sqrt(square), square) * inverse, LIMIT);
 }
 
 fn op_exp(exponent: f32) -> f32 {

@@ -54,6 +54,13 @@ fn square_word(codes: Codes, a: u32, b: u32) -> u32 {
     return square_entry(codes.squares_at + (a & 255u) + ((b & 255u) << 8u));
 }
 
+// The codes of the four corners of a wrapped 2D cell.
+fn codes_around(cell: vec4<i32>, octave: Octave) -> vec4<u32> {
+    let near = indices(cell, octave);
+    let far = indices(wrap_once(cell + 1, octave), octave);
+    return square(basis_codes(), vec2(near.x, far.x), vec2(near.y, far.y));
+}
+
 // The four corners of a cell in x and y, after any interpolation along z and w. `value` is what each corner
 // contributes at the sampled point, and the other members are its derivatives along x, y and z. Every member
 // is doubled, because `doubled_signs` unpacks gradients that way.

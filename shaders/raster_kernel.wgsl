@@ -5,19 +5,19 @@ override POINTS: bool;
 // Whether a formula moves the texels.
 override DISPLACED: bool;
 
+@group(0) @binding(4) var<uniform> axes: RasterAxes;
+@group(0) @binding(5) var samples: texture_2d<f32>;
+
 // A position along one axis of the raster.
 struct RasterCoord {
     cell: f32,
     fraction: f32,
 }
 
-@group(0) @binding(0) var<uniform> axes: RasterAxes;
-@group(0) @binding(1) var<uniform> band_uniform: Band;
-// The position of each column along x, and then that of each row along y. Each point has one of both.
-@group(0) @binding(2) var<storage> coords: array<RasterCoord>;
-@group(0) @binding(3) var<storage, read_write> planes: array<f32>;
-@group(0) @binding(4) var<storage, read_write> status: Status;
-@group(0) @binding(5) var samples: texture_2d<f32>;
+// `inputs` has the position of each column along x, and then that of each row along y. Each point has one of both.
+fn coord_at(index: u32) -> RasterCoord {
+    return RasterCoord(bitcast<f32>(inputs[2u * index]), bitcast<f32>(inputs[2u * index + 1u]));
+}
 
 fn raster_axes() -> RasterAxes {
     return axes;
@@ -29,8 +29,8 @@ fn main(@builtin(global_invocation_id) texel: vec3<u32>) {
     if texel.x >= band.size.x {
         return;
     }
-    let x = coords[texel.x];
-    let y = coords[band.size.x + select(texel.y, texel.x, POINTS)];
+    let x = coord_at(texel.x);
+    let y = coord_at(band.size.x + select(texel.y, texel.x, POINTS));
     var beyond = vec2(x.fraction, y.fraction);
     if DISPLACED {
         beyond += vec2(load(band.displacement.x, texel), load(band.displacement.y, texel));

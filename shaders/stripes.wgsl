@@ -10,18 +10,19 @@
 fn basis(codes: Codes, position: Position, octave: Octave) -> Dual {
     let jitter = field_settings().basis.x / 4294967296.0;
     let inverse_radius_squared = field_settings().basis.y;
-    let angle = 2.0 * HALF_TURN * position.fraction.z;
-    let across = 2.0 * HALF_TURN * vec2(-op_sin(angle), op_cos(angle));
+    let along = unit_vector(position.fraction.z);
+    let across = vec2(-along.y, along.x);
+    var rows = neighbourhood(position.cell, octave);
     // The weighted sum of the cosines, the weighted sum of the sines, and the sum of the weights.
     var sums = vec3(0.0);
     for (var y = -1; y <= 1; y++) {
         for (var x = -1; x <= 1; x++) {
-            let hash = code_at(codes, indices(wrap_once(position.cell + vec4(x, y, 0, 0), octave), octave));
-            let offset = position.fraction.xy - (vec2<f32>(vec2(x, y)) + 0.5) - jitter_of(hash).xy * jitter;
+            let offset = position.fraction.xy - (vec2<f32>(vec2(x, y)) + 0.5) - jitter_of(rows.x & 255u).xy * jitter;
             let bump = max(1.0 - dot(offset, offset) * inverse_radius_squared, 0.0);
-            let phase = dot(offset, across);
-            sums += bump * bump * bump * vec3(op_cos(phase), op_sin(phase), 1.0);
+            sums += bump * bump * bump * vec3(unit_vector(dot(offset, across)), 1.0);
+            rows.x >>= 8u;
         }
+        rows = rows.yzx;
     }
     return Dual(sums.x / sums.z, vec3(sums.y / sums.z, 0.0, 0.0));
 }

@@ -1,5 +1,5 @@
 // The separable kernel, which is the fast path for noise on a grid. One invocation walks down
-// columns of texels.
+// columns of texels. Along z, a dispatch covers the slices of one noise after another.
 //
 // An octave's hashes and gradients are loaded once, when the walk enters a cell, and the texels within that
 // cell need no further load. Each kind of noise supplies `enter` and `within` for those two steps. The host
@@ -13,6 +13,8 @@
 
 // Whether the tracks of the walked octaves stay in registers, rather than being reloaded for each cell.
 override KEEPS_TRACKS: bool;
+// Whether the pass has only one noise. Its settings are then at constant addresses, which a software adapter loads faster.
+override LONE: bool;
 // Whether there is more than one tier of warp.
 override NESTED: bool;
 // Whether any main octave is neither walked nor unrolled. Such octaves are looked up in an ordinary loop.
@@ -61,15 +63,14 @@ fn fraction_at(row: u32, cell_run: CellRun, octave: Octave) -> f32 {
     return fma(f32(i32(row)) + cell_run.lead, octave.row_step, cell_run.start);
 }
 
+// A walked octave can be looked up only if UNSETTLED.
 fn position_of(texel: Point, octave: u32) -> Position {
-    var position = grid_position(texel, octave);
-    // A walked octave is looked up only for an unsettled texel. Its entries in `coords` hold a `CellRun` in
-    // place of a fraction, so the fraction is computed here.
-    if UNSETTLED && octave < WALKED {
-        let cell_run = bitcast<vec2<f32>>(coords[texel.y * settings.octaves + octave].yz);
-        position.fraction.y = fraction_at(texel.y, CellRun(cell_run.x, cell_run.y), octave_at(octave));
-    }
-    return position;
+    return grid_position(texel, row_coord(texel.y, octave), octave);
+}
+
+// The `max` changes no derivative. It does for them what the clamp in `finish` does for the value.
+fn store(texel: Point, noise: Dual) {
+    store_parts(texel, vec4(noise.value, max(noise.derivative, vec3(-3e38))));
 }
 
 // The texel that lies `column` to the right of `texel`. A column beyond the band's edge is clamped to the
@@ -79,15 +80,8 @@ fn in_column(texel: Point, column: u32) -> Point {
 }
 
 fn track_of(top: Point, index: u32, octave: Octave) -> Track {
-    let position = grid_position(top, index);
+    let position = grid_position(top, Coord(), index);
     return Track(octave, position, column_hashes(position, octave));
-}
-
-// The codes of the four corners of a wrapped 2D cell.
-fn codes_around(cell: vec4<i32>, octave: Octave) -> vec4<u32> {
-    let near = indices(cell, octave);
-    let far = indices(wrap_once(cell + 1, octave), octave);
-    return square(basis_codes(), vec2(near.x, far.x), vec2(near.y, far.y));
 }
 
 // Calls `enter` at the top of the cell `cell_y` in the track's column.
@@ -117,14 +111,22 @@ fn look_up(track: Track, coord: Coord, displacement: Displacement) -> Dual {
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
-    begin();
-    let top = vec3(id.x * COLUMNS, group.y * band.walk_rows, group.z);
+fn main(
+    @builtin(global_invocation_id) id: vec3<u32>,
+    @builtin(workgroup_id) group: vec3<u32>,
+    @builtin(num_workgroups) groups: vec3<u32>,
+) {
+    band = band_uniform;
+    current = noises[select(group.z / band.size.z, 0u, LONE)];
+    current.first_octave = select(current.first_octave, 0u, LONE);
+    band.parts = current.parts;
+    let top = vec3(id.x * COLUMNS, group.y * band.walk_rows, group.z % band.size.z);
+    var entry_at = coords[current.walks_at + group.y].x;
     if top.x >= band.size.x {
         return;
     }
     let end = min(top.y + band.walk_rows, band.size.y);
-    let first_unrolled = select(WALKED, settings.first_main_octave, WARPED);
+    let first_unrolled = select(WALKED, current.settings.first_main_octave, WARPED);
     var tracks: array<array<Track, COLUMNS>, WALKED + UNROLLED>;
     {% for turn in range(WALKED) %} { const slot = {{ turn }}u;
         let octave = octave_at(slot);
@@ -150,7 +152,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
         loop {
             // x is the cell, and y and z are the bits of a `CellRun`.
             // w is the next entry, as (row << 8) | octave.
-            let entry = coords[next.x * settings.octaves + next.y];
+            let entry = coords[entry_at];
+            entry_at++;
             let cell_run = CellRun(bitcast<f32>(entry.y), bitcast<f32>(entry.z));
             {% for turn in range(COLUMNS) %} { const column = {{ turn }}u;
                 var track = tracks[0][column];
@@ -202,7 +205,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
                 }
                 {% for turn in range(UNROLLED) %} { const slot = {{ turn }}u;
                     let track = tracks[WALKED + slot][column];
-                    let noise = look_up(track, uniform_coord(texel.y, first_unrolled + slot), displacement);
+                    let noise = look_up(track, row_coord(texel.y, first_unrolled + slot), displacement);
                     sum = add_octave(sum, noise, track.octave.weight);
                 } {% endfor %}
                 if LEFT_OVER {
@@ -229,5 +232,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) gro
             store(here, field_at(here, vec3(0.0)));
         }
     }
-    sign_off(vec3(in_column(top, COLUMNS - 1u).x, end - 1u, top.z));
+    if group.z + 1u == groups.z {
+        sign_off(vec3(in_column(top, COLUMNS - 1u).x, end - 1u, top.z));
+    }
 }

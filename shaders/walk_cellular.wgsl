@@ -4,15 +4,8 @@
 // Loads the hashes of the 3x3 cells around `position` into `codes`. `terms.x` gets the column's offset from
 // the centre of its cell, in cells.
 fn enter(track: Track, position: Position) -> Cell {
-    let octave = track.octave;
-    let upper_left = codes_around(wrap_once(position.cell - vec4(1, 1, 0, 0), octave), octave);
-    let upper_right = codes_around(wrap_once(position.cell - vec4(0, 1, 0, 0), octave), octave);
-    let lower_left = codes_around(wrap_once(position.cell - vec4(1, 0, 0, 0), octave), octave);
-    let lower_right = codes_around(position.cell, octave);
     var cell: Cell;
-    // Each row of the 3x3 cells takes one word, with one byte for each cell.
-    cell.codes = vec3(upper_left.xz, lower_left.z) | (vec3(upper_left.yw, lower_left.w) << vec3(8u))
-        | (vec3(upper_right.yw, lower_right.w) << vec3(16u));
+    cell.codes = neighbourhood(position.cell, track.octave);
     cell.terms.x = position.fraction.x - 0.5;
     return cell;
 }

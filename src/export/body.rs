@@ -68,7 +68,9 @@ impl Body<'_> {
         for step in steps {
             text += &match step {
                 Step::Leaf(leaf) => self.leaf(leaf)?,
-                Step::Operation(number) => code::operation(tape, number, self.prefix),
+                Step::Operation(number) => {
+                    define(Operand::Result(number), &code::call(tape, number, self.prefix))
+                }
             };
         }
         Ok(text)

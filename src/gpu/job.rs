@@ -8,28 +8,14 @@ use super::coords;
 use super::device::context::{Gpu, Pipeline};
 use super::device::slot::Destination;
 use super::device::stream::Work;
-use super::leaf::{FieldBuffers, LeafDispatch};
+use super::dispatch::{BandLayout, Dispatch};
 use super::schedule::Schedule;
 use crate::error::Result;
 use crate::plan::{Budget, Clamped, Input, Job, Plan, Product, Region, Sink};
-use crate::wgsl::passes::{MOST_OPERATIONS, NO_PLANE, Pass};
-use crate::wgsl::uniforms::{ArithmeticBand, Band, Encoding, Packing};
+use crate::wgsl::uniforms::{Encoding, Packing};
 
 /// The most workgroups along x in a dispatch of the packing kernel. A band that needs more continues along y.
 const PACKING_GROUPS: u32 = 1 << 15;
-
-struct ArithmeticKernel {
-    pipeline: Pipeline,
-    /// The columns and rows of texels that one invocation computes.
-    share: [u32; 2],
-    stage: wgpu::Buffer,
-    parameters: wgpu::Buffer,
-}
-
-enum Dispatch<'a> {
-    Leaf(LeafDispatch<'a>),
-    Arithmetic(ArithmeticKernel),
-}
 
 /// The kernel that maps, quantises and packs one product, with its buffers.
 struct Packer {
@@ -38,7 +24,7 @@ struct Packer {
     packing: wgpu::Buffer,
 }
 
-/// The planes for intermediate results. A tape whose outputs are all bare leaves needs none.
+/// The planes for intermediate results. A plan with no formula pass needs none.
 struct Scratch {
     plane_count: usize,
     planes: wgpu::Buffer,
@@ -49,10 +35,8 @@ pub(crate) struct GpuJob<'a> {
     pub(super) plan: &'a Plan,
     dispatches: Vec<Dispatch<'a>>,
     scratch: Option<Scratch>,
-    /// The values of the coordinates that a formula reads.
-    coordinates: wgpu::Buffer,
-    /// The stride in `coordinates` from one coordinate to the next, in floats.
-    coordinate_stride: u32,
+    /// The values of the coordinates that a formula reads, and the stride from one coordinate to the next.
+    coordinates: (Vec<f32>, u32),
     /// The packing kernel of each product. There is none if the tape's only output is stored as it is.
     packers: Vec<Packer>,
     /// The tape's outputs for the packing kernels, with one plane for each.
@@ -77,46 +61,35 @@ impl<'a> GpuJob<'a> {
     ) -> Result<Self> {
         let mut schedule = Schedule::new(plan, gpu.tuning);
         schedule.packs |= row_alignment > 4;
-        let (passes, mut pipelines) =
-            (&schedule.passes, gpu.pipelines(&schedule.shaders(), poll)?.into_iter());
-        let fields: Vec<FieldBuffers> = gpu.guarded(|| {
-            Ok(plan.fields.iter().map(|field| FieldBuffers::new(gpu, field)).collect())
-        })?;
-        let dispatch = |(pass, pipeline): (&Pass, Pipeline)| match pass {
-            &Pass::Leaf(leaf) => {
-                LeafDispatch::new(gpu, plan, leaf, pipeline, &fields, poll).map(Dispatch::Leaf)
-            }
-            Pass::Arithmetic { parameters, operations, .. } => {
-                ArithmeticKernel::new(gpu, pipeline, parameters, *operations)
-                    .map(Dispatch::Arithmetic)
-            }
-        };
-        let dispatches =
-            passes.list.iter().zip(&mut pipelines).map(dispatch).collect::<Result<_>>()?;
+        let (budget, planes) = (schedule.budget(), schedule.passes.planes);
+        let mut pipelines = gpu.pipelines(&schedule.shaders(), poll)?.into_iter();
+        let passes = schedule.passes.list.into_iter().zip(&mut pipelines);
+        let dispatches = passes
+            .map(|(pass, pipeline)| Dispatch::new(gpu, plan, pass, pipeline, poll))
+            .collect::<Result<_>>()?;
         let packed = plan.products.iter().zip(pipelines);
         let packers = packed
             .map(|(product, pipeline)| Packer::new(gpu, product, pipeline))
             .collect::<Result<_>>()?;
         gpu.guarded(|| {
             let scratch =
-                passes.planes.map(|plane_count| Scratch { plane_count, planes: gpu.take_planes() });
+                planes.map(|plane_count| Scratch { plane_count, planes: gpu.take_planes() });
             Ok(Self {
                 gpu,
                 plan,
                 dispatches,
                 scratch,
-                coordinates: gpu.storage(&[0u32]),
-                coordinate_stride: 0,
+                coordinates: (Vec::new(), 0),
                 packers,
                 outputs: gpu.storage(&[0u32]),
                 row_alignment,
-                budget: schedule.budget(),
+                budget,
             })
         })
     }
 
     /// The row stride of the planes that leaves write, in floats. It is padded to a multiple of four if there
-    /// are arithmetic kernels, because they may load four floats at once.
+    /// are formula kernels, because they may load four floats at once.
     fn plane_pitch(&self, band: &Region) -> u32 {
         coords::evaluated(self.plan, band)[0].next_multiple_of(if self.scratch.is_some() {
             4
@@ -130,26 +103,12 @@ impl<'a> GpuJob<'a> {
         self.plane_pitch(band) * coords::evaluated(self.plan, band)[1] * band.len(2)
     }
 
-    fn for_each_leaf(&mut self, change: impl Fn(&mut LeafDispatch<'a>)) {
-        for dispatch in &mut self.dispatches {
-            if let Dispatch::Leaf(leaf) = dispatch {
-                change(leaf);
-            }
-        }
-    }
-
-    fn upload_coordinates(&mut self, (values, stride): (Vec<f32>, u32)) {
-        if !values.is_empty() {
-            (self.coordinates, self.coordinate_stride) = (self.gpu.storage(&values), stride);
-        }
-    }
-
-    /// Uploads the coordinates that depend on the band, and grows any buffer that is too small for it.
+    /// Finds the coordinates that depend on the band, and grows any buffer that is too small for it.
     fn prepare(&mut self, band: &Region) {
         let (gpu, plan) = (self.gpu, self.plan);
         if plan.input == Input::Grid {
-            self.for_each_leaf(|leaf| leaf.locate_band(band));
-            self.upload_coordinates(coords::coordinates_of_band(plan, band));
+            self.dispatches.iter_mut().for_each(|dispatch| dispatch.locate_band(band));
+            self.coordinates = coords::coordinates_of_band(plan, band);
         }
         let plane = u64::from(self.plane_length(band));
         let outputs = (!self.packers.is_empty())
@@ -216,19 +175,6 @@ impl Drop for GpuJob<'_> {
     }
 }
 
-impl ArithmeticKernel {
-    fn new(gpu: &Gpu, pipeline: Pipeline, parameters: &[f32], operations: usize) -> Result<Self> {
-        let (share, mut padded) =
-            (gpu.tuning.arithmetic_texels(operations), [0f32; 4 * MOST_OPERATIONS]);
-        padded[..parameters.len()].copy_from_slice(parameters);
-        gpu.guarded(|| {
-            let (stage, parameters) =
-                (gpu.uniform(&ArithmeticBand::default()), gpu.uniform(&padded));
-            Ok(Self { pipeline, share, stage, parameters })
-        })
-    }
-}
-
 impl Packer {
     fn new(gpu: &Gpu, product: &Product, pipeline: Pipeline) -> Result<Self> {
         gpu.guarded(|| {
@@ -259,63 +205,20 @@ impl Work for GpuJob<'_> {
         destination: &Destination,
     ) {
         self.prepare(band);
-        let (gpu, status, pitch) = (self.gpu, &destination.status, self.plane_pitch(band));
-        let [width, plane_rows, depth, _] = coords::evaluated(self.plan, band);
-        let size = [width, plane_rows, depth];
+        let [width, height, depth, _] = coords::evaluated(self.plan, band);
         let outputs = if self.packers.is_empty() { &destination.output } else { &self.outputs };
-        for (number, dispatch) in self.dispatches.iter().enumerate() {
-            let serial = destination.next_serial();
-            let planes = self.scratch.as_ref().map_or(outputs, |scratch| &scratch.planes);
-            match dispatch {
-                Dispatch::Leaf(leaf) => {
-                    let start = |plane: u32| {
-                        if plane == NO_PLANE { plane } else { plane * self.plane_length(band) }
-                    };
-                    let uniform = Band {
-                        size,
-                        serial,
-                        parts: leaf.pass.parts.map(start),
-                        displacement: leaf.pass.displacement.map(start),
-                        walk_rows: leaf.kernel.fitted_to(size, gpu.tuning).share()[1],
-                        pitch,
-                        unused: [0; 3],
-                    };
-                    leaf.record(pass, band, &uniform, [planes, status]);
-                }
-                Dispatch::Arithmetic(kernel) => {
-                    // The last pass writes the outputs, which have no margin.
-                    let (size, inset) = if number + 1 == self.dispatches.len() {
-                        let [x, y, ..] = coords::margins(self.plan);
-                        ([band.len(0), band.len(1), depth], [x, y])
-                    } else {
-                        (size, [0; 2])
-                    };
-                    let stage = ArithmeticBand {
-                        size,
-                        serial,
-                        coordinate_stride: self.coordinate_stride,
-                        pitch,
-                        inset,
-                        plane_rows,
-                        unused: [0; 3],
-                    };
-                    gpu.queue.write_buffer(&kernel.stage, 0, bytes_of(&stage));
-                    let buffers = [
-                        &kernel.stage,
-                        &kernel.parameters,
-                        &self.coordinates,
-                        planes,
-                        outputs,
-                        status,
-                    ];
-                    gpu.dispatch(
-                        pass,
-                        &kernel.pipeline,
-                        &buffers,
-                        gpu.tuning.groups(size, kernel.share),
-                    );
-                }
-            }
+        let layout = BandLayout {
+            band,
+            size: [width, height, depth],
+            pitch: self.plane_pitch(band),
+            coordinates: &self.coordinates,
+            planes: self.scratch.as_ref().map_or(outputs, |scratch| &scratch.planes),
+            outputs,
+            status: &destination.status,
+        };
+        let count = self.dispatches.len();
+        for (number, dispatch) in self.dispatches.iter_mut().enumerate() {
+            dispatch.record(pass, &layout, destination.next_serial(), number + 1 == count);
         }
         (0..self.packers.len()).for_each(|product| self.pack(product, pass, band, destination));
     }
@@ -331,11 +234,8 @@ impl Job for GpuJob<'_> {
         // A point needs up to four lattice coordinates and a column needs one, so a batch is a
         // quarter as wide.
         for batch in points.chunks(plan.widest() as usize / 4) {
-            gpu.guarded(|| {
-                self.for_each_leaf(|leaf| leaf.locate_points(batch));
-                self.upload_coordinates(coords::coordinates_of_points(plan, batch));
-                Ok(())
-            })?;
+            self.dispatches.iter_mut().for_each(|dispatch| dispatch.locate_points(batch));
+            self.coordinates = coords::coordinates_of_points(plan, batch);
             gpu.stream(
                 self,
                 &Region([0..batch.len() as u32, 0..1, 0..1, 0..1]),

@@ -2,8 +2,9 @@
 
 mod coords;
 mod device;
+mod dispatch;
 mod job;
-mod leaf;
+mod noises;
 mod resident;
 mod schedule;
 #[cfg(test)]

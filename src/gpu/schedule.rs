@@ -3,13 +3,17 @@
 use std::collections::HashSet;
 
 use super::coords;
-use crate::plan::{Budget, Plan, Region};
-use crate::wgsl::kernel::Kernel;
+use crate::plan::{Bands, Budget, Plan, Region};
 use crate::wgsl::passes::{Pass, Passes};
 use crate::wgsl::{Shader, Tuning};
 
 /// The most rows or slices of a band. Every device allows this many workgroups along each axis of a dispatch.
 const MOST_GROUPS: u32 = 65_535;
+/// The fewest rows of a walk. A shorter one would spend its time entering cells.
+const SHORTEST_WALK: u32 = 4;
+
+/// The most bands of a slice that are looked at, to find the lowest. An image with more is wide enough for any GPU.
+const MOST_BANDS: usize = 64;
 
 /// Counts that say how much work a recipe gives any GPU, apart from its arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -33,7 +37,35 @@ pub(super) struct Schedule<'a> {
 
 impl<'a> Schedule<'a> {
     pub(super) fn new(plan: &'a Plan, tuning: Tuning) -> Self {
-        Self { plan, tuning, passes: Passes::new(plan, tuning), packs: !plan.is_plain() }
+        let mut schedule =
+            Self { plan, tuning, passes: Passes::new(plan, tuning), packs: !plan.is_plain() };
+        if let Some(fewest) = tuning.fewest_invocations() {
+            while schedule.shorten_a_walk(fewest) {}
+        }
+        schedule
+    }
+
+    /// Halves the rows of a walk that has fewer than the `fewest` invocations in a full band, which changes no bit. It
+    /// returns false if there is none. Bands that the watchdog keeps smaller do not count, because a device that slow is busy.
+    fn shorten_a_walk(&mut self, fewest: u64) -> bool {
+        let (tuning, budget, mut bands) =
+            (self.tuning, self.budget(), Bands::new(&Region::of(self.plan.recipe())));
+        // The bands of a slice are about equally high, and the last is the lowest.
+        let Some(first) = bands.next(budget) else { return false };
+        let rest = std::iter::from_fn(|| bands.next(budget))
+            .take_while(|band| band.0[1].start > first.0[1].start);
+        let lowest = rest.take(MOST_BANDS).last().unwrap_or_else(|| first.clone());
+        for pass in &mut self.passes.list {
+            let is_sparse = invocations(pass, &lowest, tuning) < fewest;
+            if let Pass::Walks(walk, _) = pass
+                && is_sparse
+                && walk.rows > SHORTEST_WALK
+            {
+                walk.rows /= 2;
+                return true;
+            }
+        }
+        false
     }
 
     /// The shader of each pass, and then that of each packing kernel.
@@ -44,13 +76,6 @@ impl<'a> Schedule<'a> {
         of_passes.chain(packed.map(|product| Shader::store(product, tuning))).collect()
     }
 
-    fn leaves(&self) -> impl Iterator<Item = usize> {
-        self.passes.list.iter().filter_map(|pass| match pass {
-            Pass::Leaf(own) => Some(own.leaf),
-            Pass::Arithmetic { .. } => None,
-        })
-    }
-
     pub(super) fn budget(&self) -> Budget {
         let (plan, tuning) = (self.plan, self.tuning);
         let planes = self.passes.planes.unwrap_or(0).max(plan.tape.outputs.len());
@@ -58,8 +83,8 @@ impl<'a> Schedule<'a> {
         let whole = Region::of(plan.recipe());
         let [width, height, ..] = coords::evaluated(plan, &whole).map(u64::from);
         let growth = width * height / (u64::from(whole.len(0)) * u64::from(whole.len(1)));
-        let rooms = self.leaves().filter_map(|leaf| plan.field_of(leaf).map(coords::room));
-        let walks = self.leaves().map(|leaf| Kernel::new(plan, leaf, tuning).share()[1]);
+        let rooms = self.passes.list.iter().map(|pass| coords::room(plan, pass));
+        let walks = self.passes.list.iter().filter_map(|pass| Some(pass.walk()?.rows));
         Budget {
             texels: (tuning.band_bytes() / plan.texel_bytes() as u64)
                 .min(tuning.plane_bytes() / (4 * planes as u64 * growth)),
@@ -71,21 +96,17 @@ impl<'a> Schedule<'a> {
     /// The invocations of each dispatch for a band.
     #[cfg(test)]
     pub(super) fn invocations(&self, band: &Region) -> impl Iterator<Item = u64> {
-        let (plan, tuning) = (self.plan, self.tuning);
-        let size = [0, 1, 2].map(|axis| band.len(axis));
-        let of_passes = self.passes.list.iter().map(move |pass| {
-            let share = match pass {
-                Pass::Leaf(own) => {
-                    Kernel::new(plan, own.leaf, tuning).fitted_to(size, tuning).share()
-                }
-                Pass::Arithmetic { operations, .. } => tuning.arithmetic_texels(*operations),
-            };
-            let groups: u64 = tuning.groups(size, share).into_iter().map(u64::from).product();
-            groups * u64::from(tuning.workgroup(share[0]))
-        });
+        let tuning = self.tuning;
+        let of_passes = self.passes.list.iter().map(move |pass| invocations(pass, band, tuning));
         let of_packing = band.texels() / u64::from(4 * tuning.packing_iterations());
         of_passes.chain(self.packs.then_some(of_packing))
     }
+}
+
+fn invocations(pass: &Pass, band: &Region, tuning: Tuning) -> u64 {
+    let groups = pass.groups([0, 1, 2].map(|axis| band.len(axis)), tuning);
+    groups.into_iter().map(u64::from).product::<u64>()
+        * u64::from(tuning.workgroup(pass.share()[0]))
 }
 
 impl Census {

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::schedule::Schedule;
+use super::schedule::{Census, Schedule};
 use super::{Destination, Gpu, Work, adapters};
 use crate::bench::textbook::{Parameters, TextbookOctave};
 use crate::internals::*;
@@ -14,8 +14,8 @@ use crate::recipe::{Bits, Normalization, Preset, Recipe, Size, Survey, Units};
 use crate::verify::Case;
 use crate::wgsl::passes::Passes;
 use crate::wgsl::uniforms::{
-    ArithmeticBand, Band, Encoding, FieldSettings, FieldUniform, OctaveUniform, Packing,
-    RasterAxes, Status,
+    Band, Encoding, FieldSettings, FormulaBand, NoiseUniform, OctaveUniform, Packing, RasterAxes,
+    Status,
 };
 use crate::wgsl::{Shader, Tuning};
 
@@ -76,6 +76,17 @@ fn every_dispatch_of_every_preset_can_fill_a_large_gpu() {
             }
         }
     }
+}
+
+#[test]
+fn the_island_takes_three_dispatches_and_its_sea_skips_the_erosion() {
+    let plan = plan(&Preset::Island.builder().unwrap().build().unwrap(), Input::Grid, Bits::F32);
+    let census = Census::of(&plan, Tuning::Hardware);
+    assert_eq!((census.pipelines, census.dispatches, census.plane_bytes), (3, 3, 88));
+    let source = pass_shaders(&plan, Tuning::Hardware)[2].source().unwrap();
+    let look_ups = Vec::from_iter(source.lines().filter(|line| line.contains("= look_up(")));
+    assert_eq!(look_ups.len(), 4);
+    assert!(look_ups.iter().all(|line| !line.contains("true")), "{look_ups:?}");
 }
 
 fn parse(shader: &Shader) -> naga::Module {
@@ -158,11 +169,11 @@ fn host_structs_lie_in_memory_as_the_shaders_declare_them() {
     assert_layout!(noise, "Octave", OctaveUniform: frequency, period, shift, weight, row_step);
     assert_layout!(noise, "FieldSettings", FieldSettings: basis, warp_depth,
         warp_octaves, first_main_octave, octaves, centre, gain, limit, shape_number);
-    assert_layout!(noise, "FieldUniform", FieldUniform: settings, octaves);
+    assert_layout!(noise, "Noise", NoiseUniform: settings, parts, first_octave, tables_at, columns_at, columns, slices_at, rows_at, row_stride, walks_at);
     assert_layout!(noise, "Band", Band: size, serial, parts, displacement, walk_rows, pitch);
     let formula =
         self::plan(&Recipe::builder().formula("x").build().unwrap(), Input::Grid, Bits::F32);
-    assert_layout!(&pass_shaders(&formula, Tuning::Hardware)[0], "ArithmeticBand", ArithmeticBand: size, serial, coordinate_stride, pitch, inset, plane_rows);
+    assert_layout!(&pass_shaders(&formula, Tuning::Hardware)[0], "FormulaBand", FormulaBand: size, serial, coordinate_stride, pitch, inset, plane_rows, coordinates_at);
     let blurred = self::plan(
         &Recipe::builder().formula("blur(x, 0.1)").build().unwrap(),
         Input::Grid,

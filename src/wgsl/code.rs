@@ -52,10 +52,9 @@ pub(crate) fn define(operand: Operand, value: &str) -> String {
     format!("let {} = {value};\n", name(operand))
 }
 
-/// The `let` statement that computes operation `number`. `prefix` goes before the name of the
-/// function it calls.
-pub(crate) fn operation(tape: &Tape, number: usize, prefix: &str) -> String {
+/// The call that computes operation `number`. `prefix` goes before the name of the function.
+pub(crate) fn call(tape: &Tape, number: usize, prefix: &str) -> String {
     let (op, operands) = &tape.operations[number];
     let operands: Vec<String> = operands.iter().copied().map(name).collect();
-    define(Operand::Result(number), &format!("{prefix}{}({})", function(*op), operands.join(", ")))
+    format!("{prefix}{}({})", function(*op), operands.join(", "))
 }

@@ -1,4 +1,4 @@
-//! Chooses the kernel for a leaf. The choice may depend on the size of a cell in texels, but never on the
+//! Decides whether a noise is walked, and how. That may depend on the size of a cell in texels, but never on the
 //! origin or on the region that is baked, or separately baked chunks would not join.
 
 use super::tuning::Tuning;
@@ -18,12 +18,14 @@ const MOST_UNROLLED_IN_REGISTERS: usize = 6;
 /// Entering a cell costs more than a look-up, so walking pays only where a cell spans a few rows.
 const COARSEST_LOOKED_UP: f32 = 0.4;
 
-/// The fewest rows of a walk. A shorter one would spend its time entering cells.
-const SHORTEST_WALK: u32 = 4;
-
 /// The most rows and the most octaves of a cellular walk. The walk marks its unsettled rows in one 32-bit
 /// mask, and must be able to search them all again within llvmpipe's limit of 65,535 loop iterations.
 const MOST_CELLULAR: (u32, usize) = (32, 16);
+
+/// The quads of the shader's `coords` that this many lattice `coordinates` take.
+pub(crate) fn quads_of(coordinates: usize) -> f64 {
+    coordinates as f64 / 2.0
+}
 
 /// The kinds of noise that have a walk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,24 +67,11 @@ pub(crate) struct WalkLayout {
     pub(crate) left_over: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kernel {
-    /// Each invocation walks several rows. It needs a grid, and a kind of noise that has a walk.
-    Walk(WalkLayout),
-    /// Each invocation evaluates one texel of a grid. It works for any leaf.
-    General,
-    /// Each invocation evaluates one point of a list.
-    Points,
-}
-
-impl Kernel {
-    pub(crate) fn new(plan: &Plan, leaf: usize, tuning: Tuning) -> Self {
-        let (field, leaf) = (plan.field_of(leaf), &plan.tape.leaves[leaf]);
-        if plan.input != Input::Grid {
-            return Self::Points;
-        }
-        let Some(field) = field else { return Self::General };
-        let Some(basis) = WalkedBasis::of(&field.field) else { return Self::General };
+impl WalkLayout {
+    /// The walk of a leaf, or `None` if it is a raster, or a noise that must be looked up texel by texel.
+    pub(crate) fn of(plan: &Plan, leaf: usize, tuning: Tuning) -> Option<Self> {
+        let field = plan.field_of(leaf).filter(|_| plan.input == Input::Grid)?;
+        let (basis, leaf) = (WalkedBasis::of(&field.field)?, &plan.tape.leaves[leaf]);
         let (main, spare) = (field.main().len(), tuning.has_registers_to_spare());
         let is_blended = basis == WalkedBasis::Blended;
         // A walk gives derivatives only along x and y, and only for Perlin or value noise with no warp.
@@ -105,7 +94,7 @@ impl Kernel {
             || !leaf.displacement.is_empty()
             || !(1..=slots).contains(&walked)
         {
-            return Self::General;
+            return None;
         }
         let unrolled = match (is_blended, spare) {
             (true, true) => looked_up.min(slots),
@@ -130,7 +119,7 @@ impl Kernel {
             && !noise.is_tiled()
             && noise.table.size() == 256;
         let columns = if is_small { tuning.walk_columns() } else { 1 };
-        Self::Walk(WalkLayout {
+        Some(Self {
             basis,
             rows: tuning.walk_rows().min(if basis == WalkedBasis::Cellular {
                 MOST_CELLULAR.0
@@ -144,18 +133,18 @@ impl Kernel {
         })
     }
 
-    /// This kernel for a band of this `size`. A walk gets shorter until there are enough of them, which changes no bit.
-    pub(crate) fn fitted_to(self, size: [u32; 3], tuning: Tuning) -> Self {
-        let (Self::Walk(walk), Some(fewest)) = (self, tuning.fewest_invocations()) else {
-            return self;
-        };
-        let texels: u64 = size.into_iter().map(u64::from).product();
-        let rows = (texels / fewest).clamp(SHORTEST_WALK.into(), walk.rows.into()) as u32;
-        Self::Walk(WalkLayout { rows, ..walk })
+    /// The first octave whose coordinate along y is needed in every row. A cellular walk may search any again.
+    pub(crate) fn first_in_rows(self) -> usize {
+        if self.basis == WalkedBasis::Cellular { 0 } else { self.walked as usize }
     }
 
-    /// The columns and rows of texels that one invocation computes.
-    pub(crate) fn share(self) -> [u32; 2] {
-        if let Self::Walk(walk) = self { [walk.columns, walk.rows] } else { [1, 1] }
+    /// A bound on the quads of the shader's `coords` that this walk of a leaf takes for each row, on average.
+    pub(crate) fn quads_a_row(self, plan: &Plan, leaf: usize) -> f64 {
+        let (octaves, walked) = (&plan.maps[leaf], self.walked as usize);
+        // A walk enters a cell at its top, at each border, and again where a tile repeats.
+        let entries: f64 = octaves[..walked].iter().map(|maps| (2.0 * maps[1].rate).min(1.0)).sum();
+        quads_of(octaves.len() - self.first_in_rows())
+            + entries
+            + (walked + 1) as f64 / f64::from(self.rows)
     }
 }

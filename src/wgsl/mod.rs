@@ -2,8 +2,9 @@
 //!
 //! `gpu/` runs these shaders on a device, and `export/` translates them for other programs.
 
-mod arithmetic;
 pub(crate) mod code;
+pub(crate) mod drafts;
+mod formula;
 pub(crate) mod kernel;
 pub(crate) mod passes;
 mod prune;

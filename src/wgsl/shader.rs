@@ -6,13 +6,13 @@
 use naga::back::pipeline_constants::process_overrides;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::kernel::{Kernel, WalkedBasis};
-use super::passes::{LeafPass, Pass};
+use super::kernel::{WalkLayout, WalkedBasis};
+use super::passes::{Formula, Pass};
 use super::prune::prune;
 use super::tables::TableMap;
 use super::tuning::Tuning;
 use crate::internals::*;
-use crate::plan::{FieldPlan, Input, Leaf, LeafSource, Plan, Product};
+use crate::plan::{FieldPlan, Input, Leaf, Plan, Product};
 use crate::recipe::{
     Basis, JITTER_MULTIPLIERS, Mapping, Normalization, Raster, SUBLATTICE_STRIDE, WAVE_MULTIPLIERS,
     simplex_kernel,
@@ -74,6 +74,7 @@ impl Shader {
         .with("WARP_AXES", field.spatial_axes as u32)
         .with("WARPED", field.warp.is_some())
         .with("DISPLACED", is_displaced)
+        .with("ONE_OCTAVE", field.basis == Basis::Stripes)
         .with("MEANING", plan.codes.meaning as u32)
         .with("CODES_AT", tables.basis.codes)
         .with("SQUARES_AT", tables.basis.squares)
@@ -89,10 +90,10 @@ impl Shader {
                 .with("SIMPLEX_RADIUS_SQUARED", simplex_kernel(field.dims).radius_squared)
                 .with("SIMPLEX_SCALE", simplex_kernel(field.dims).scale)
                 .with("SUBLATTICE_STRIDE", SUBLATTICE_STRIDE),
-            Basis::Stripes => shader.and_jitter().and(wgsl!("ops")).and(wgsl!("stripes")),
+            Basis::Stripes => shader.and_jitter().and(wgsl!("waves")).and(wgsl!("stripes")),
             Basis::Gabor(_) => shader
                 .and_jitter()
-                .and(wgsl!("ops"))
+                .and(wgsl!("waves"))
                 .and(wgsl!("gabor"))
                 .with("WAVE_PHASE", WAVE_MULTIPLIERS[0])
                 .with("WAVE_TURN", WAVE_MULTIPLIERS[1])
@@ -116,28 +117,46 @@ impl Shader {
     }
 
     pub(crate) fn of_pass(plan: &Plan, pass: &Pass, tuning: Tuning) -> Self {
-        use Binding::{Read, Uniform, Write};
         match pass {
-            &Pass::Leaf(LeafPass { leaf, .. }) => match plan.source_of(leaf) {
-                LeafSource::Field(field) => Self::noise(plan, field, leaf, tuning),
-                LeafSource::Raster(own) => Self::raster_kernel(plan, &own.raster, leaf, tuning),
-            },
-            Pass::Arithmetic { code, operations, .. } => {
-                let [columns, rows] = tuning.arithmetic_texels(*operations);
-                Self {
-                    constants: vec![
-                        ("WORKGROUP", tuning.workgroup(columns)),
-                        ("COLUMNS", columns),
-                        ("ROWS", rows),
-                    ],
-                    bindings: &[Uniform, Uniform, Read, Write, Write, Write],
-                    ..Self::ops()
-                        .and(wgsl!("signature"))
-                        .and(wgsl!("arithmetic"))
-                        .and_generated(code)
-                }
+            Pass::Walks(walk, leaves) => {
+                Self::walk(plan, leaves[0].leaf, *walk, tuning).with("LONE", leaves.len() == 1)
             }
+            Pass::Raster(own) => Self::raster_kernel(plan, own.leaf, tuning),
+            Pass::Formula(formula) => Self::formula(plan, formula, tuning),
         }
+    }
+
+    /// The functions that evaluate a leaf from a pass's buffers, without a kernel around them. A raster has none.
+    pub(super) fn noise(plan: &Plan, leaf: usize) -> Self {
+        let is_displaced = !plan.tape.leaves[leaf].displacement.is_empty();
+        let of_field = |field: &FieldPlan| {
+            Self::field(field, &TableMap::for_baking(field), is_displaced).and(wgsl!("noises"))
+        };
+        plan.field_of(leaf).map(of_field).unwrap_or_default()
+    }
+
+    fn formula(
+        plan: &Plan,
+        &Formula { ref code, ref noises, share: [columns, rows], .. }: &Formula,
+        tuning: Tuning,
+    ) -> Self {
+        use Binding::{Read, Uniform, Write};
+        let look_up = |&leaf: &usize| {
+            Self::noise(plan, leaf).and(wgsl!("look_up")).with("POINTS", plan.input != Input::Grid)
+        };
+        Self {
+            constants: vec![
+                ("WORKGROUP", tuning.workgroup(columns)),
+                ("COLUMNS", columns),
+                ("ROWS", rows),
+            ],
+            bindings: &[Uniform, Read, Write, Write, Uniform, Uniform, Uniform, Uniform, Write],
+            ..noises.first().map(look_up).unwrap_or_default()
+        }
+        .and(wgsl!("ops"))
+        .and(wgsl!("signature"))
+        .and(wgsl!("formula"))
+        .and_generated(code)
     }
 
     /// Adds the functions with which a leaf's kernel writes its values, and any derivatives that are read.
@@ -146,13 +165,13 @@ impl Shader {
         self.and(wgsl!("signature")).and(wgsl!("band")).with("PARTS", parts)
     }
 
-    fn raster_kernel(plan: &Plan, raster: &Raster, leaf: usize, tuning: Tuning) -> Self {
+    fn raster_kernel(plan: &Plan, leaf: usize, tuning: Tuning) -> Self {
         use Binding::{Read, Texture, Uniform, Write};
-        let leaf = &plan.tape.leaves[leaf];
+        let (raster, leaf) = (plan.raster_of(leaf), &plan.tape.leaves[leaf]);
         Self {
             constants: vec![("WORKGROUP", tuning.workgroup(1))],
-            bindings: &[Uniform, Uniform, Read, Write, Write, Texture],
-            ..Self::raster(raster)
+            bindings: &[Uniform, Read, Write, Write, Uniform, Texture],
+            ..raster.map(|own| Self::raster(&own.raster)).unwrap_or_default()
         }
         .and_band(leaf)
         .and(wgsl!("raster_kernel"))
@@ -160,39 +179,29 @@ impl Shader {
         .with("DISPLACED", !leaf.displacement.is_empty())
     }
 
-    fn noise(plan: &Plan, field: &FieldPlan, leaf: usize, tuning: Tuning) -> Self {
+    pub(super) fn walk(plan: &Plan, leaf: usize, walk: WalkLayout, tuning: Tuning) -> Self {
         use Binding::{Read, Uniform, Write};
-        let (kernel, leaf) = (Kernel::new(plan, leaf, tuning), &plan.tape.leaves[leaf]);
-        let mut shader =
-            Self::field(field, &TableMap::for_baking(field), !leaf.displacement.is_empty())
-                .and_band(leaf)
-                .and(wgsl!("bindings"));
-        shader.bindings = &[Uniform, Uniform, Uniform, Read, Read, Write, Write];
-        shader.constants = vec![("WORKGROUP", tuning.workgroup(kernel.share()[0]))];
-        match kernel {
-            Kernel::Walk(walk) => {
-                shader.constants.extend([
-                    ("WALKED", walk.walked),
-                    ("UNROLLED", walk.unrolled),
-                    ("COLUMNS", walk.columns),
-                ]);
-                let (own, has_unsettled) = match walk.basis {
-                    WalkedBasis::Blended => (wgsl!("walk_blended"), false),
-                    WalkedBasis::Simplex => (wgsl!("walk_simplex"), false),
-                    WalkedBasis::Cellular => (wgsl!("walk_cellular"), true),
-                };
-                shader
-                    .and(wgsl!("walk"))
-                    .and(own)
-                    .with("UNSETTLED", has_unsettled)
-                    .with("KEEPS_TRACKS", tuning.has_registers_to_spare())
-                    .with("NESTED", field.warp_depth() > 1)
-                    .with("LEFT_OVER", walk.left_over)
-            }
-            Kernel::General | Kernel::Points => {
-                shader.and(wgsl!("general")).with("POINTS", kernel == Kernel::Points)
-            }
+        Self {
+            constants: vec![
+                ("WORKGROUP", tuning.workgroup(walk.columns)),
+                ("WALKED", walk.walked),
+                ("UNROLLED", walk.unrolled),
+                ("COLUMNS", walk.columns),
+            ],
+            bindings: &[Uniform, Read, Write, Write, Uniform, Uniform, Uniform],
+            ..Self::noise(plan, leaf)
         }
+        .and_band(&plan.tape.leaves[leaf])
+        .and(wgsl!("walk"))
+        .and(match walk.basis {
+            WalkedBasis::Blended => wgsl!("walk_blended"),
+            WalkedBasis::Simplex => wgsl!("walk_simplex"),
+            WalkedBasis::Cellular => wgsl!("walk_cellular"),
+        })
+        .with("UNSETTLED", walk.basis == WalkedBasis::Cellular)
+        .with("KEEPS_TRACKS", tuning.has_registers_to_spare())
+        .with("NESTED", plan.field_of(leaf).is_some_and(|field| field.warp_depth() > 1))
+        .with("LEFT_OVER", walk.left_over)
     }
 
     /// The function that turns the tape's outputs into channels, without a kernel around it.
@@ -250,7 +259,9 @@ impl Shader {
     }
 
     fn and(mut self, file: &'static str) -> Self {
-        self.files.push(file);
+        if !self.files.contains(&file) {
+            self.files.push(file);
+        }
         self
     }
 

@@ -4,6 +4,7 @@
 use super::kernel::WalkedBasis;
 use crate::internals::*;
 use crate::plan::{Codes, FieldPlan};
+use crate::recipe::Basis;
 
 /// Where one basis's tables begin, in words.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,7 +44,9 @@ impl TableMap {
             end += size + if squares { SQUARES } else { 0 };
             at
         };
-        let basis = place(squares && WalkedBasis::of(&plan.field).is_some());
+        let reads_squares =
+            WalkedBasis::of(&plan.field).is_some() || plan.field.basis == Basis::Stripes;
+        let basis = place(squares && reads_squares);
         let warp = if plan.warp_codes.is_some() { place(squares) } else { basis };
         Self { basis, warp }
     }

@@ -40,10 +40,10 @@ impl Tuning {
         }
     }
 
-    /// The columns and rows that one invocation computes, in an arithmetic kernel with this many
-    /// `operations`. Those texels share the loads of parameters and coordinates. Each column is another copy
+    /// The columns and rows that one invocation computes, in a formula's kernel with this many
+    /// `operations` and no noise. Those texels share the loads of parameters and coordinates. Each column is another copy
     /// of the code, so only short kernels get several.
-    pub(crate) fn arithmetic_texels(self, operations: usize) -> [u32; 2] {
+    pub(crate) fn formula_texels(self, operations: usize) -> [u32; 2] {
         match self {
             Self::Hardware => [1, 1],
             Self::Software => {

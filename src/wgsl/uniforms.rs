@@ -7,8 +7,10 @@ use crate::internals::*;
 use crate::plan::{FieldPlan, OctavePlan, Product};
 use crate::recipe::{Raster, limits};
 
-/// The most octaves that a field can have, including those of its warp fields.
-const MOST_OCTAVES: usize =
+/// The most noises of one pass.
+pub(crate) const MOST_NOISES: usize = 16;
+/// The most octaves that they have together. It is what one field can have, including those of its warp fields.
+pub(crate) const MOST_OCTAVES: usize =
     (limits::OCTAVES + 3 * limits::WARP_DEPTH * limits::WARP_OCTAVES) as usize;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -65,20 +67,19 @@ impl FieldSettings {
     }
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct FieldUniform {
+pub(crate) struct NoiseUniform {
     pub(crate) settings: FieldSettings,
-    pub(crate) octaves: [OctaveUniform; MOST_OCTAVES],
-}
-
-impl FieldUniform {
-    pub(crate) fn new(plan: &FieldPlan) -> Self {
-        let octave = |index: usize| {
-            plan.octaves.get(index).map_or(OctaveUniform::zeroed(), OctaveUniform::new)
-        };
-        Self { settings: FieldSettings::new(plan), octaves: std::array::from_fn(octave) }
-    }
+    pub(crate) parts: [u32; 4],
+    pub(crate) first_octave: u32,
+    pub(crate) tables_at: u32,
+    pub(crate) columns_at: u32,
+    pub(crate) columns: u32,
+    pub(crate) slices_at: u32,
+    pub(crate) rows_at: u32,
+    pub(crate) row_stride: u32,
+    pub(crate) walks_at: u32,
 }
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -95,14 +96,15 @@ pub(crate) struct Band {
 
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct ArithmeticBand {
+pub(crate) struct FormulaBand {
     pub(crate) size: [u32; 3],
     pub(crate) serial: u32,
     pub(crate) coordinate_stride: u32,
     pub(crate) pitch: u32,
     pub(crate) inset: [u32; 2],
     pub(crate) plane_rows: u32,
-    pub(crate) unused: [u32; 3],
+    pub(crate) coordinates_at: u32,
+    pub(crate) unused: [u32; 2],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

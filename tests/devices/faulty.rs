@@ -47,7 +47,7 @@ impl Rig {
 }
 
 fn a_bake_fails_if_any_one_of_its_passes_does_nothing(_: &Baker) {
-    let rig = Rig::new("bake --device gl --size 8 --formula noise*x --format png -o -");
+    let rig = Rig::new("bake --device gl --size 8 --scale 256 --formula noise*x --format png -o -");
     assert_eq!(rig.shaders.len(), 3, "the noise, the formula and the packing");
     for shader in rig.shaders.chunks(1) {
         let ended = rig.run(shader, |text| text.replace("void main() {", "void main() { return;"));

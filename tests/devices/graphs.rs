@@ -15,6 +15,7 @@ crate::tests![
     eroded_chunks_join_and_eroded_tiles_repeat,
     a_layer_is_a_plain_bake_to_the_bit,
     masks_that_hide_whole_blocks_change_no_bit,
+    a_masked_warp_has_its_own_bits_where_it_shows,
     random_graphs_match_the_reference_and_wrong_output_does_not_pass,
     random_crops_have_the_bits_of_the_whole,
     chunks_of_random_graphs_join,
@@ -121,6 +122,18 @@ fn masks_that_hide_whole_blocks_change_no_bit(baker: &Baker) {
     assert!(Verifier::new(&whole).check(baker).unwrap().passed());
     let expected = crop(&baker.bake(&whole).unwrap(), &whole, [13, 4, 0], [179, 36, 1]);
     assert!(bits(&baker.bake(&shifted).unwrap()) == bits(&expected));
+}
+
+/// Each side of the `mix` is skipped on one half of the image. A `slope` reads across the mask's edge.
+fn a_masked_warp_has_its_own_bits_where_it_shows(baker: &Baker) {
+    let of = |formula: &str| recipe(&format!("size=200x9 octaves=2 formula={formula}"));
+    let (left, right) = ("warp(noise,0.1*y,x*y)", "warp(noise,x*x,0.2*y)");
+    let mixed = format!("mix({left},{right},smoothstep(0.5,0.5,x))");
+    let [both, left, right] = [&mixed, left, right].map(|text| baker.bake(&of(text)).unwrap());
+    let expected: Vec<f32> =
+        (0..both.len()).map(|at| if at % 200 < 100 { left[at] } else { right[at] }).collect();
+    assert!(bits(&both) == bits(&expected));
+    assert!(Verifier::new(&of(&format!("slope({mixed})"))).check(baker).unwrap().passed());
 }
 
 fn chunks_of_random_graphs_join(baker: &Baker) {

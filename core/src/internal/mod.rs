@@ -45,6 +45,7 @@ pub mod plan {
     pub use crate::plan::product::{Layout, Product};
     pub use crate::plan::raster::{FURTHEST_SAMPLE, RasterCoord, RasterPlan};
     pub use crate::plan::region::{Bands, Budget, Region};
+    pub use crate::plan::tape::masks::{Hider, Masks, Skipping};
     pub use crate::plan::tape::{
         Coordinate, Leaf, LeafSource, MOST_MARGIN, Op, Operand, Reading, Slots, Step, Tape,
     };

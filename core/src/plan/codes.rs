@@ -43,27 +43,21 @@ impl Codes {
     pub(super) fn new(field: &Field, basis: Basis) -> Self {
         let (table, dims) = (&field.table, field.dims);
         let contents = basis.traits(dims, field.fade).contents;
-        let entries = table.entries().iter();
-        let hashes = |meaning: Code| Self {
-            meaning,
-            bytes: entries.clone().map(|&entry| entry as u8).collect(),
-        };
+        let is_in_plane = matches!(contents, Contents::ValueInPlane | Contents::EdgeInPlane);
+        let entries = table.entries().iter().map(|&entry| i64::from(entry));
+        let last_hashes =
+            entries.map(|entry| if is_in_plane { table.at(entry) } else { entry } as u8);
+        let hashes = |meaning: Code| Self { meaning, bytes: last_hashes.clone().collect() };
         // No gradient depends on more than five bits of its hash.
         let gradients = |meaning: Code, code: &dyn Fn(u8) -> u8| {
             let by_hash: [u8; 32] = std::array::from_fn(|hash| code(hash as u8));
-            let hash = |entry: i64| {
-                if contents == Contents::EdgeInPlane { table.at(entry) } else { entry }
-            };
             Self {
                 meaning,
-                bytes: entries
-                    .clone()
-                    .map(|&entry| by_hash[hash(entry.into()) as usize % 32])
-                    .collect(),
+                bytes: last_hashes.clone().map(|hash| by_hash[usize::from(hash) % 32]).collect(),
             }
         };
         match contents {
-            Contents::Value => hashes(Code::Value),
+            Contents::Value | Contents::ValueInPlane => hashes(Code::Value),
             Contents::Slope => hashes(Code::Slope),
             Contents::UnitVector => hashes(Code::Vector),
             Contents::Diagonal => gradients(Code::Signs, &|hash| signs(diagonal(hash))),

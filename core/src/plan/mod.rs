@@ -18,6 +18,7 @@ pub(crate) use product::{Layout, Product};
 pub(crate) use raster::{RasterCoord, RasterPlan};
 pub(crate) use region::{Bands, Budget, Region};
 use tape::Neighbours;
+pub(crate) use tape::masks::{Masks, Skipping};
 pub(crate) use tape::{Coordinate, Leaf, LeafSource, Op, Operand, Reading, Slots, Step, Tape};
 pub(crate) use zoom::Zoom;
 
@@ -134,6 +135,11 @@ impl Plan {
     /// The field that a leaf of the tape evaluates, unless it reads a raster.
     pub fn field_of(&self, leaf: usize) -> Option<&FieldPlan> {
         self.source_of(leaf).field()
+    }
+
+    /// The raster that a leaf of the tape reads, unless it evaluates a field.
+    pub fn raster_of(&self, leaf: usize) -> Option<&RasterPlan> {
+        if let LeafSource::Raster(raster) = self.source_of(leaf) { Some(raster) } else { None }
     }
 
     /// How many coordinates of a point an engine reads.

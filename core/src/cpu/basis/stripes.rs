@@ -27,7 +27,9 @@ impl BasisKernel for Stripes {
         let (turn, zero) = (position.fraction[D - 1], splat(lattice.simd, 0.0));
         let (right, down) = (cos_of_turns(turn), sin_of_turns(turn));
         let (mut cosine, mut sine, mut weights) = (zero, zero, zero);
-        Surroundings::new(lattice, position).visit_neighbours(
+        let Position { cell, fraction } = position;
+        let in_plane = Position { cell: [cell[0], cell[1]], fraction: [fraction[0], fraction[1]] };
+        Surroundings::new(lattice, in_plane).visit_neighbours(
             0,
             #[inline(always)]
             |hash, offset| {

@@ -7,6 +7,7 @@ mod assembler;
 mod functions;
 mod joint;
 mod lower;
+pub(crate) mod masks;
 mod sphere;
 
 use std::collections::HashSet;

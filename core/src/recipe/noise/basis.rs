@@ -72,6 +72,8 @@ pub struct Gabor {
 pub(crate) enum Contents {
     /// A value in -1..1, or whatever the kernel makes of the hash itself.
     Value,
+    /// Like `Value`, but in the plane z = 0 of 3D noise, which takes one more look-up.
+    ValueInPlane,
     /// The gradient of 1D noise.
     Slope,
     /// A gradient towards the middle of a cube's edge.
@@ -216,6 +218,7 @@ impl Basis {
             },
             Self::Value => Traits { roughness: [2.0, 2.0], ..blended },
             Self::Stripes => Traits {
+                contents: Contents::ValueInPlane,
                 cost: 6,
                 numbers: [Cellular::OF_WAVES.jitter, WAVE_REACH.powi(-2), 0.0, 0.0],
                 ..smooth

@@ -164,13 +164,13 @@ impl Field {
     }
 
     /// The dimensions along which the field varies in space and time. Stripes have a direction as their third.
-    pub(crate) fn dims_in_space(&self) -> usize {
+    pub fn dims_in_space(&self) -> usize {
         if self.basis == Basis::Stripes { 2 } else { self.dims }
     }
 
     /// Whether the field tiles or loops along any axis.
     pub fn is_tiled(&self) -> bool {
-        self.axes[..self.dims].iter().any(|axis| axis.tiled)
+        self.axes[..self.dims_in_space()].iter().any(|axis| axis.tiled)
     }
 
     /// The properties of the field's basis, for the field's dimensions and fade.

@@ -1,5 +1,5 @@
-// The kernel that runs a formula's operations between its noise passes. One invocation computes COLUMNS by
-// ROWS texels.
+// The kernel that runs a formula's operations, and looks up the noises among them that cannot be walked. One
+// invocation computes COLUMNS by ROWS texels.
 //
 // The host generates the function `operations`, which loads and stores through the helpers here.
 
@@ -16,12 +16,12 @@ alias Group = array<f32, 1>;
 const GROUP: u32 = 1u;
 {% endif %}
 
-struct ArithmeticBand {
+struct FormulaBand {
     // The number of texels that this pass computes, along x, y and z.
     size: vec3<u32>,
     // The serial number that this pass gives to `sign_pass`.
     serial: u32,
-    // The stride in `coordinates` from one of the formula's coordinates to the next, in floats.
+    // The stride in `inputs` from one of the formula's coordinates to the next, in floats.
     coordinate_stride: u32,
     // The row stride of `planes`, in floats. It is a multiple of four.
     pitch: u32,
@@ -30,62 +30,64 @@ struct ArithmeticBand {
     inset: vec2<u32>,
     // The rows in each slice of a plane, with any margin.
     plane_rows: u32,
+    // Where the coordinates begin in `inputs`.
+    coordinates_at: u32,
 }
 
-@group(0) @binding(0) var<uniform> stage_uniform: ArithmeticBand;
-@group(0) @binding(1) var<uniform> parameters: array<vec4<f32>, PARAMETER_QUADS>;
-@group(0) @binding(2) var<storage> coordinates: array<f32>;
+@group(0) @binding(0) var<uniform> band_uniform: FormulaBand;
+// The values of the formula's coordinates, after whatever its noises need.
+@group(0) @binding(1) var<storage> inputs: array<u32>;
 // `planes` holds the intermediate results that pass between kernels, and `outputs` the results of
 // the whole tape.
-@group(0) @binding(3) var<storage, read_write> planes: array<Group>;
-@group(0) @binding(4) var<storage, read_write> outputs: array<f32>;
-@group(0) @binding(5) var<storage, read_write> status: Status;
+@group(0) @binding(2) var<storage, read_write> planes: array<Group>;
+@group(0) @binding(3) var<storage, read_write> status: Status;
+@group(0) @binding(7) var<uniform> parameters: array<vec4<f32>, PARAMETER_QUADS>;
+@group(0) @binding(8) var<storage, read_write> outputs: array<f32>;
 
 // A private copy of the uniform, because some drivers reload a uniform at every use.
-var<private> stage: ArithmeticBand;
+var<private> band: FormulaBand;
 
 // The index in `planes` of the group that holds the texel at `place`, which counts from the margin's corner.
 fn group_at(plane: u32, place: vec2<u32>, slice: u32) -> u32 {
-    return (((plane * stage.size.z + slice) * stage.plane_rows + place.y) * stage.pitch + place.x) / GROUP;
+    return (((plane * band.size.z + slice) * band.plane_rows + place.y) * band.pitch + place.x) / GROUP;
 }
 
 // The x of an invocation's column, clamped to the band's last column to avoid a branch. A clamped column or
 // group may compute garbage, so stores go from right to left and the valid result is written last.
 fn column_of(top: vec3<u32>, column: u32) -> u32 {
-    return min(top.x + column, stage.size.x - 1u);
+    return min(top.x + column, band.size.x - 1u);
 }
 
 fn group_in(plane: u32, first: vec3<u32>, group: u32) -> u32 {
-    return group_at(plane, vec2(column_of(first, group * GROUP), first.y) + stage.inset, first.z);
+    return group_at(plane, vec2(column_of(first, group * GROUP), first.y) + band.inset, first.z);
 }
 
 // The index of the group that lies `offset` texels from `first`, clamped to the plane.
 fn neighbour_group_in(plane: u32, first: vec3<u32>, offset: vec2<i32>) -> u32 {
-    let place = vec2<u32>(max(vec2<i32>(first.xy + stage.inset) + offset, vec2(0)));
-    return group_at(plane, min(place, vec2(stage.pitch, stage.plane_rows) - 1u), first.z);
+    let place = vec2<u32>(max(vec2<i32>(first.xy + band.inset) + offset, vec2(0)));
+    return group_at(plane, min(place, vec2(band.pitch, band.plane_rows) - 1u), first.z);
 }
 
 fn output_in(plane: u32, first: vec3<u32>, column: u32) -> u32 {
-    return ((plane * stage.size.z + first.z) * stage.size.y + first.y) * stage.size.x + column_of(first, column);
+    return ((plane * band.size.z + first.z) * band.size.y + first.y) * band.size.x + column_of(first, column);
 }
 
 // The value of the formula's coordinate `number`, at the texel `along` of the band on that coordinate's axis.
 fn coordinate(number: u32, along: u32) -> f32 {
-    return coordinates[number * stage.coordinate_stride + along];
+    return bitcast<f32>(inputs[band.coordinates_at + number * band.coordinate_stride + along]);
 }
 
 // A workgroup is one invocation high, so y and z come from the workgroup's id, which a driver
 // knows is uniform.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
-    stage = stage_uniform;
-    let top = vec3(id.x * COLUMNS, group.y * ROWS, group.z);
-    if top.x >= stage.size.x {
-        return;
-    }
-    let end = min(top.y + ROWS, stage.size.y);
+    band = band_uniform;
+    // An invocation beyond the band repeats the work of the last one within it. After an early return, a
+    // software adapter would load each parameter once for every lane.
+    let top = vec3(min(id.x, (band.size.x - 1u) / COLUMNS) * COLUMNS, group.y * ROWS, group.z);
+    let end = min(top.y + ROWS, band.size.y);
     operations(top, end);
-    if all(vec3(top.x + COLUMNS, end, top.z + 1u) >= stage.size) {
-        sign_pass(stage.serial);
+    if all(vec3(top.x + COLUMNS, end, top.z + 1u) >= band.size) {
+        sign_pass(band.serial);
     }
 }

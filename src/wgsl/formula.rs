@@ -1,24 +1,84 @@
-//! Writes the function `operations`, which `arithmetic.wgsl` calls for each invocation.
+//! Writes the function `operations`, which `formula.wgsl` calls for each invocation.
 //!
 //! An invocation computes several columns and rows of texels. Each load that does not depend on the row is
 //! hoisted out of the loop over rows. No load or store comes between the operations of different columns, so
 //! that a CPU can overlap them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::code::{define, name, operation};
-use crate::plan::{Input, Op, Operand, Plan};
+use super::code::{call, define, name};
+use crate::plan::{Hider, Input, Masks, Op, Operand, Plan, Step};
 
 /// The most neighbours in a row that are loaded or stored together. See `Group` in the shader.
 const COLUMNS_A_GROUP: u32 = 4;
 
+/// When a noise is looked up: if no mask hides it, in at least one of these sets. A GPU skips the work where that fails
+/// for a whole workgroup.
+pub(super) struct Guard(Vec<Vec<Hider>>);
+
+impl Guard {
+    /// The guard of each leaf, when the `steps` run in this order. Only a mask that comes before a leaf can hide it.
+    pub(super) fn of_each_leaf(
+        masks: &Masks<'_>,
+        steps: impl Iterator<Item = Step>,
+    ) -> HashMap<usize, Self> {
+        let (mut guards, mut known) = (HashMap::new(), HashSet::<Operand>::new());
+        for step in steps {
+            let hiders = |need: &u128| {
+                let own = masks
+                    .conditions()
+                    .filter(|(bit, hider)| need & bit != 0 && known.contains(&hider.mask));
+                Vec::from_iter(own.map(|(_, hider)| hider))
+            };
+            match step {
+                Step::Leaf(leaf) => {
+                    let sets = Vec::from_iter(masks.needs(step).iter().map(hiders));
+                    guards.insert(
+                        leaf,
+                        Self(if sets.iter().any(Vec::is_empty) { Vec::new() } else { sets }),
+                    );
+                }
+                Step::Operation(number) => _ = known.insert(Operand::Result(number)),
+            }
+        }
+        guards
+    }
+
+    pub(super) fn masks(&self) -> impl Iterator<Item = Operand> {
+        self.0.iter().flatten().map(|hider| hider.mask)
+    }
+
+    /// The guard in WGSL. It does not short-circuit, which would take branches.
+    fn condition(&self) -> String {
+        let all_of = |set: &Vec<Hider>| {
+            format!(
+                "({})",
+                Vec::from_iter(set.iter().map(|&hider| format!("!{}", hides(hider)))).join(" & ")
+            )
+        };
+        if self.0.is_empty() {
+            "true".into()
+        } else {
+            Vec::from_iter(self.0.iter().map(all_of)).join(" | ")
+        }
+    }
+}
+
+fn hides(Hider { mask, value }: Hider) -> String {
+    format!("({} == {value}f)", name(mask))
+}
+
 /// The statements of `operations`, grouped by where they go in that function.
-pub(super) struct Arithmetic<'a> {
+pub(super) struct FormulaCode<'a> {
     plan: &'a Plan,
     /// The plane that holds each operand which is handed from one pass to another.
     planes: &'a HashMap<Operand, usize>,
     /// The numbers that the kernel reads from its uniform buffer, in order.
     pub(super) parameters: Vec<f32>,
+    /// How many noises the kernel has looked up so far.
+    noises: usize,
+    /// The rows that one invocation computes.
+    rows: u32,
     before_rows: String,
     start_of_row: String,
     /// The statements that compute one texel of the current row, indexed by column.
@@ -26,12 +86,18 @@ pub(super) struct Arithmetic<'a> {
     end_of_row: String,
 }
 
-impl<'a> Arithmetic<'a> {
-    pub(super) fn new(plan: &'a Plan, planes: &'a HashMap<Operand, usize>, columns: u32) -> Self {
+impl<'a> FormulaCode<'a> {
+    pub(super) fn new(
+        plan: &'a Plan,
+        planes: &'a HashMap<Operand, usize>,
+        [columns, rows]: [u32; 2],
+    ) -> Self {
         Self {
+            rows,
             plan,
             planes,
             parameters: Vec::new(),
+            noises: 0,
             before_rows: String::new(),
             start_of_row: String::new(),
             texels: vec![String::new(); columns as usize],
@@ -50,6 +116,11 @@ impl<'a> Arithmetic<'a> {
                 self.parameters.extend(self.plan.tape.uniform(input).map(|value| value as f32));
             }
             Operand::Coordinate(number) => self.load_coordinate(number),
+            Operand::Leaf { .. } | Operand::Result(_) if self.columns() == 1 => {
+                let plane = self.planes[&input];
+                self.texels[0] +=
+                    &define(input, &format!("planes[group_in({plane}u, first, 0u)][0]"));
+            }
             Operand::Leaf { .. } | Operand::Result(_) => {
                 let plane = self.planes[&input];
                 self.declare(plane);
@@ -69,12 +140,12 @@ impl<'a> Arithmetic<'a> {
         match self.plan.tape.coordinates[number].axis {
             axis if axis == 0 || self.plan.input != Input::Grid => {
                 for column in 0..self.columns() {
-                    let value = at(&format!("column_of(top, {column}u) + stage.inset.x"));
+                    let value = at(&format!("column_of(top, {column}u) + band.inset.x"));
                     self.before_rows += &format!("let x{number}_{column} = {value};\n");
                 }
                 self.in_each_texel(|column| define(input, &format!("x{number}_{column}")));
             }
-            1 => self.start_of_row += &define(input, &at("row + stage.inset.y")),
+            1 => self.start_of_row += &define(input, &at("row + band.inset.y")),
             2 => self.before_rows += &define(input, &at("top.z")),
             _ => self.before_rows += &define(input, &at("0u")),
         }
@@ -96,16 +167,44 @@ impl<'a> Arithmetic<'a> {
         });
     }
 
-    /// Adds the statements that compute one result, and that store it if a later pass reads it.
-    pub(super) fn compute(&mut self, result: Operand) {
-        if let Operand::Result(number) = result {
-            if let (Op::Neighbour { offset }, operands) = &self.plan.tape.operations[number] {
-                self.load_neighbour(result, self.planes[&operands[0]], *offset);
-            } else {
-                let statement = operation(&self.plan.tape, number, "");
-                self.in_each_texel(|_| statement.clone());
-            }
+    /// Adds the statements that look up a leaf. Where its `guard` fails, the leaf is zero.
+    pub(super) fn look_up(&mut self, leaf: usize, guard: &Guard) {
+        let (own, noise) = (&self.plan.tape.leaves[leaf], self.noises);
+        let cells = [0, 1, 2]
+            .map(|axis| own.displacement.get(axis).copied().map_or("0f".into(), name))
+            .join(", ");
+        let statements = format!(
+            "let leaf{leaf} = look_up({noise}u, {}, first, vec3({cells}));\n",
+            guard.condition()
+        );
+        self.in_each_texel(|_| statements.clone());
+        self.noises += 1;
+        for part in (0..4).filter(|&part| own.is_read[part]) {
+            self.in_each_texel(|_| {
+                define(Operand::Leaf { leaf, part }, &format!("leaf{leaf}[{part}]"))
+            });
+            self.hand_on(Operand::Leaf { leaf, part });
         }
+    }
+
+    /// Adds the statements that run operation `number`.
+    pub(super) fn compute(&mut self, number: usize, masks: &Masks<'_>) {
+        let result = Operand::Result(number);
+        if let (Op::Neighbour { offset }, operands) = &self.plan.tape.operations[number] {
+            self.load_neighbour(result, self.planes[&operands[0]], *offset);
+        } else {
+            // A hidden operand could still decide the sign of a zero, which would then show whether it was skipped.
+            let hiders = (0..2).filter_map(|index| masks.hider(Step::Operation(number), index));
+            let value = hiders.fold(call(&self.plan.tape, number, ""), |value, (hider, left)| {
+                format!("select({value}, {}, {})", name(left), hides(hider))
+            });
+            self.in_each_texel(|_| define(result, &value));
+        }
+        self.hand_on(result);
+    }
+
+    /// Adds the statements that store a result, if a later pass reads it.
+    fn hand_on(&mut self, result: Operand) {
         if let Some(&plane) = self.planes.get(&result) {
             self.declare(plane);
             self.in_each_texel(|column| {
@@ -129,12 +228,18 @@ impl<'a> Arithmetic<'a> {
     }
 
     /// The WGSL of the whole function.
-    pub(super) fn code(&self) -> String {
+    pub(super) fn finish(&self) -> String {
         let Self { before_rows, start_of_row, end_of_row, .. } = self;
         let texels = self.texels.join("} {\n");
+        // Without a loop, a driver moves each load of a parameter to its use. With one, it would run out of registers.
+        let rows = if self.rows == 1 {
+            "let row = top.y;"
+        } else {
+            "for (var row = top.y; row < end; row++)"
+        };
         format!(
             "fn operations(top: vec3<u32>, end: u32) {{
-                {before_rows}for (var row = top.y; row < end; row++) {{
+                {before_rows}{rows} {{
                     let first = vec3(top.x, row, top.z);
                     {start_of_row}{{ {texels} }}
                     {end_of_row}

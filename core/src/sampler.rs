@@ -14,6 +14,7 @@ use crate::plan::{Bands, Budget, Input, Layout, Plan, Region, Sink};
 use crate::progress::Meter;
 use crate::recipe::{AXIS_NAMES, Bits, Parameter, Points, Recipe, Units, limits};
 use crate::simd::level::SimdLevel;
+use crate::simd::run::SIDE;
 use crate::survey::{SurveyCache, Surveyor};
 
 /// Evaluates one recipe on the CPU, on whichever thread calls it, for a game that streams chunks.
@@ -45,7 +46,7 @@ struct ReadyPlan {
 
 struct Shared {
     chunks: ReadyPlan,
-    /// The plan for points, if that for chunks reads neighbouring texels, which a point does not have.
+    /// The plan for points, if that for chunks has narrower vectors, or reads neighbouring texels, which a point does not have.
     points: Option<ReadyPlan>,
     region: Region,
     /// How far from zero a point may lie along each axis. The limit is 0 on an axis that the recipe lacks.
@@ -111,13 +112,17 @@ impl Sampler {
 
         let surveyor = Surveyor { threads, bake: &bake, level: Some(token), cache };
         let survey = surveyor.survey(recipe, meter)?;
-        let ready = |input: Input| {
+        let ready = |input: Input, level: Level| {
             let plan = Plan::new(recipe, &survey, input, Layout::new(recipe, Bits::F32));
-            ReadyPlan { prepared: Prepared::new(token, &plan, Demand::Endless), plan }
+            ReadyPlan { prepared: Prepared::new(level, &plan, Demand::Endless), plan }
         };
-        let chunks = ready(Input::Grid);
+        // A narrow chunk would leave half of each AVX-512 vector empty, and AVX2 gives the same bits.
+        let is_narrow = level == SimdLevel::Avx512 && recipe.size().width() as usize <= SIDE / 2;
+        let narrower = SimdLevel::Avx2.token().filter(|_| is_narrow);
+        let chunks = ready(Input::Grid, narrower.unwrap_or(token));
+        let suits_points = chunks.plan.tape.margin == 0 && narrower.is_none();
         let shared = Arc::new(Shared {
-            points: (chunks.plan.tape.margin > 0).then(|| ready(Input::Points(Units::Texels))),
+            points: (!suits_points).then(|| ready(Input::Points(Units::Texels), token)),
             chunks,
             region: Region::of(recipe),
             limits: std::array::from_fn(|axis| {

@@ -63,7 +63,7 @@ impl DeviceInfo {
         self.backend
     }
 
-    /// The adapter's driver and its version. It is empty for the CPU engine and the reference.
+    /// The name and version of an adapter's driver. For the CPU engine on x86-64, it is the processor's name.
     pub fn driver(&self) -> &str {
         &self.driver
     }
@@ -88,7 +88,7 @@ impl DeviceInfo {
             name: format!("cpu ({level})"),
             kind: DeviceKind::Cpu,
             backend: None,
-            driver: String::new(),
+            driver: processor(),
             handle: Handle::Cpu(level),
         }
     }
@@ -254,4 +254,17 @@ impl FromStr for Device {
                 .unwrap_or_else(|| Self::Named(text.to_owned())),
         })
     }
+}
+
+/// The processor's name for itself, or "" where it has none to give.
+#[cfg(target_arch = "x86_64")]
+fn processor() -> String {
+    let parts = [2, 3, 4].map(|part| std::arch::x86_64::__cpuid(0x8000_0000 + part));
+    let words = parts.map(|part| [part.eax, part.ebx, part.ecx, part.edx]);
+    String::from_utf8_lossy(bytemuck::bytes_of(&words)).trim_matches(['\0', ' ']).into()
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn processor() -> String {
+    String::new()
 }

@@ -64,7 +64,7 @@ impl Standings {
                     r##"<text x="{}" y="{y}" text-anchor="end">{}</text>
 <rect x="{left}" y="{}" width="{median:.1}" height="16" fill="{colour}"/>
 <path d="M{slowest:.1} {}H{fastest:.1}" stroke="#222"/>
-<text x="{:.1}" y="{y}">{:.1}{fault} <tspan fill="#666">{}</tspan></text>"##,
+<text x="{:.1}" y="{y}">{:.1}{fault} <tspan dx="8" fill="#666">{}</tspan></text>"##,
                     left - 8,
                     escaped(label),
                     y - 12,

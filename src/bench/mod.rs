@@ -20,6 +20,7 @@ use crate::gpu::{Census, Gpu};
 use crate::internals::*;
 use crate::recipe::{Recipe, Size, named};
 use crate::verify::{Comparison, Verifier};
+use crate::wgsl::Tuning;
 
 /// About this many texels of a timed result are compared with the reference.
 const CHECKED_TEXELS: usize = 1 << 16;
@@ -70,6 +71,10 @@ pub struct Measurement {
     pub recipe: Option<String>,
     /// The code that was timed: noisebake's own, or the baseline shader.
     pub implementation: Implementation,
+    /// The kernels' settings, on an adapter.
+    pub tuning: Option<Tuning>,
+    /// The number of threads, unless the device is an adapter.
+    pub threads: Option<usize>,
     /// The number of timed runs. They follow a warm-up, which is not counted.
     pub runs: u32,
     /// The milliseconds taken to open the device, or `None` if it is not an adapter.
@@ -225,6 +230,8 @@ impl Benchmark {
             nominal_size: self.recipe.size(),
             recipe: (self.workload == Workload::Given).then(|| recipe.to_toml()),
             implementation: runs.implementation,
+            tuning: baker.gpu().map(|gpu| gpu.tuning),
+            threads: baker.gpu().is_none().then(|| baker.pool.current_num_threads()),
             runs: self.runs,
             open_ms: on_adapter(baker.opening),
             compile_ms: on_adapter(compile),

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{Implementation, Measurement};
+use super::{Implementation, Measurement, Timer};
 use crate::bake::device_label;
 use crate::error::{Error, Result, quoted};
 use crate::internals::*;
@@ -18,6 +18,9 @@ pub struct SavedMeasurement {
     nominal_size: Option<String>,
     recipe: Option<String>,
     implementation: String,
+    tuning: Option<String>,
+    threads: Option<usize>,
+    timer: Option<String>,
     open_ms: Option<f64>,
     compile_ms: Option<f64>,
     kernel_throughput: Option<f64>,
@@ -62,6 +65,9 @@ impl From<&Measurement> for SavedMeasurement {
             kernel_fastest: measured.kernel_fastest,
             recipe: measured.recipe.clone(),
             implementation: measured.implementation.to_string(),
+            tuning: measured.tuning.map(|tuning| tuning.to_string()),
+            threads: measured.threads,
+            timer: measured.timer.map(|timer| timer.to_string()),
             throughput: *throughput,
             slowest: *slowest,
             fastest: *fastest,
@@ -137,7 +143,21 @@ impl SavedMeasurement {
             .compile_ms
             .map(|compile| format!("{:.0} ms to start", compile + self.open_ms.unwrap_or(0.0)));
         let has_grown = self.nominal_size.as_ref().is_some_and(|nominal| *nominal != self.size);
-        let notes = [read_back, start_up, has_grown.then(|| format!("timed at {}", self.size))];
+        let notes = [
+            read_back,
+            start_up,
+            has_grown.then(|| format!("timed at {}", self.size)),
+            // Most runs have timestamps, and the settings that are named after their kind of adapter.
+            self.timer
+                .as_ref()
+                .filter(|&timer| timer != Timer::Timestamps.name())
+                .map(|timer| format!("timed by {timer}")),
+            self.tuning
+                .as_ref()
+                .filter(|&tuning| *tuning != self.device.kind)
+                .map(|tuning| format!("{tuning} settings")),
+            self.threads.map(|threads| format!("threads: {threads}")),
+        ];
         printable(&Vec::from_iter(notes.into_iter().flatten()).join(", "))
     }
 }
@@ -209,7 +229,7 @@ impl std::fmt::Display for Standings {
         let width = labels.max().unwrap_or(0).min(200);
         write!(
             formatter,
-            "Million texels a second, without read-back: the median (slowest to fastest), and its share of the best."
+            "Million texels a second, of the kernels alone on an adapter: the median (slowest to fastest), and its share of the best."
         )?;
         for Group { title, entries, .. } in &self.groups {
             write!(formatter, "\n\n{title}")?;

@@ -21,7 +21,7 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
     if !arguments.compare.is_empty() {
         if !arguments.noise.is_empty() {
             return Err(Failure::bad_input(
-                "--compare: it times nothing, and so takes no recipe and no noise flag",
+                "--compare: it times nothing, and so takes no recipe, no --size and no other noise flag",
             ));
         }
         let standings = standings(&arguments.compare)?;
@@ -41,6 +41,11 @@ pub(crate) fn run(arguments: &Bench, console: Console) -> Outcome {
         "Million texels a second: the median of {} runs after a warm-up. Start-up is opening the device and compiling.",
         arguments.runs
     ))?;
+    if recipe.has_rasters() {
+        show(
+            "Images, filters and rivers are made before the clock starts, and count in no figure.",
+        )?;
+    }
     let (mut measurements, mut errors): (Vec<Measurement>, Vec<Value>) = (Vec::new(), Vec::new());
     for device in &devices {
         show(&format!("\n{device}\n{HEADING}"))?;
@@ -112,11 +117,19 @@ fn line(measured: &Measurement, together: &[Measurement]) -> String {
             && measured.implementation != other.implementation
     });
     let start_up = measured.open_ms.zip(measured.compile_ms);
-    let census = measured.census.zip(measured.timer).map(|(census, timer)| {
-        let Census { pipelines, dispatches, plane_bytes, .. } = census;
+    let census = measured.census.map(|Census { pipelines, dispatches, plane_bytes, .. }| {
+        format!("; pipelines: {pipelines}, dispatches a band: {dispatches}, bytes a texel between them: {plane_bytes}")
+    });
+    let settings = measured
+        .tuning
+        .filter(|_| census.is_some())
+        .map(|tuning| format!(", with {tuning} settings"));
+    let details = measured.timer.map(|timer| {
         format!(
-            "\n{:29}pipelines {pipelines}, dispatches a band {dispatches}, bytes of planes a texel {plane_bytes}; timed by {timer}",
-            ""
+            "\n{:29}timed by {timer}{}{}",
+            "",
+            settings.unwrap_or_default(),
+            census.unwrap_or_default()
         )
     });
     format!(
@@ -143,6 +156,6 @@ fn line(measured: &Measurement, together: &[Measurement]) -> String {
                 measured.leading_throughput() / baseline.leading_throughput()
             ))
             .unwrap_or_default(),
-        census.unwrap_or_default(),
+        details.unwrap_or_default(),
     )
 }

@@ -263,6 +263,7 @@ fn saved_runs_are_ranked_by_their_kernels_also_if_a_release_saved_them_or_the_wo
         "grown.json",
         serde_json::json!({
             "size": "8192x8192", "nominal_size": "2048x2048", "open_ms": 70, "throughput": 850,
+            "timer": "submissions", "tuning": "software",
             "kernel_throughput": 40000, "kernel_slowest": 39000, "kernel_fastest": 41000,
         }),
     );
@@ -272,7 +273,7 @@ fn saved_runs_are_ranked_by_their_kernels_also_if_a_release_saved_them_or_the_wo
         Vec::from_iter(lines),
         [
             "fbm, 2048x2048",
-            "grown, card [vulkan] 40000.0 (39000.0 to 41000.0) 100.0% ok (850.0 with read-back, 100 ms to start, timed at 8192x8192)",
+            "grown, card [vulkan] 40000.0 (39000.0 to 41000.0) 100.0% ok (850.0 with read-back, 100 ms to start, timed at 8192x8192, timed by submissions, software settings)",
             "released, card [vulkan] 2000.0 (2000.0 to 2000.0) 5.0% ok (900.0 with read-back, 30 ms to start)",
             "unstamped, card [vulkan] 900.0 (800.0 to 950.0) 2.2% ok (timed only with read-back, 30 ms to start)",
         ]
@@ -294,7 +295,9 @@ fn the_report_has_the_device_the_suite_and_the_benchmark() {
 fn saved_runs_are_compared_work_by_work_in_one_table_and_one_chart() {
     let folder = Folder::new();
     let run = |flags: &str| {
-        folder.succeed(&format!("bench --device cpu --size 32 --runs 1 --json {flags}")).json()
+        folder
+            .succeed(&format!("bench --device cpu --threads 1 --size 32 --runs 1 --json {flags}"))
+            .json()
     };
     let mut all = run("--workload all");
     assert_eq!(all["measurements"].as_array().unwrap().len(), 11);
@@ -313,6 +316,7 @@ fn saved_runs_are_compared_work_by_work_in_one_table_and_one_chart() {
     speeds(measured, 250.0);
     measured["device"]["name"] = "</text>&\u{1b}[2J".into();
     measured["comparison"] = serde_json::json!({ "mismatches": 3 });
+    measured.as_object_mut().unwrap().remove("threads");
     let utf16 =
         format!("\u{feff}{old}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     folder.write("laptop.json", utf16);
@@ -329,7 +333,8 @@ fn saved_runs_are_compared_work_by_work_in_one_table_and_one_chart() {
     let fbm = lines.iter().position(|line| line == "fbm, 32x32").unwrap();
     assert_eq!(lines[fbm + 1], "laptop, </text>&[2J 250.0 (250.0 to 250.0) 250.0% wrong");
     assert!(
-        lines[fbm + 2].starts_with("desk, cpu") && lines[fbm + 2].ends_with("100.0% ok"),
+        lines[fbm + 2].starts_with("desk, cpu")
+            && lines[fbm + 2].ends_with("100.0% ok (threads: 1)"),
         "{table}"
     );
     assert!(table.contains("recipe, 32x32") && table.contains("recipe 2, 32x32"), "{table}");

@@ -13,6 +13,7 @@ mod files;
 #[doc(hidden)]
 pub mod internal;
 mod lints;
+mod math;
 mod message;
 mod plan;
 mod progress;

@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -133,3 +134,13 @@ def test_the_command_has_the_exit_status_of_the_binary():
     assert command("--version").stdout.decode().split() == ["noisebake", nb.__version__]
     refused = command("bake", "--octaves", "99", "-o", "-", "--format", "png")
     assert (refused.returncode, b"--octaves" in refused.stderr) == (2, True)
+
+
+def test_a_level_with_rivers_has_the_bits_that_every_language_gets():
+    stored = (Path(__file__).parents[2] / "core/tests/bits.txt").read_text()
+    recipe = nb.Recipe(preset="archipelago", size=65, raster=129, layers={"land": {"resolution": 129}}, device="cpu")
+    points = [(n * 7.3 - 100, n * n * 0.37) for n in range(37)]
+    digest = 0x811C9DC5
+    for byte in recipe.bake().tobytes() + recipe.sample(points).tobytes():
+        digest = (digest ^ byte) * 0x01000193 % 2**32
+    assert f"{digest:08x} preset=archipelago " in stored

@@ -110,7 +110,7 @@ fn of_call(function: Function, arguments: &[Interval]) -> Interval {
         Function::Abs => [a[0].max(-a[1]).max(0.0), a[1].max(-a[0])],
         Function::Floor => a.map(f64::floor),
         Function::Sqrt => a.map(|end| end.max(0.0).sqrt()),
-        Function::Exp => a.map(f64::exp),
+        Function::Exp => a.map(libm::exp),
         Function::Length => [0.0, LARGEST],
         Function::Sin | Function::Cos => [-1.0, 1.0],
         Function::Fract

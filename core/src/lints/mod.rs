@@ -7,6 +7,7 @@ mod mask;
 mod seam;
 mod texts;
 
+use crate::math::squared;
 use crate::recipe::{
     Axes, Axis, Basis, Field, Mapping, Node, NodeId, Octave, OctaveAxis, Output, Recipe, Sampling,
     Size, Target, UNREAL_SIDES, Warning,
@@ -221,7 +222,7 @@ fn is_speckled(field: &Field) -> Option<Warning> {
     let is_seen = |octave: &&Octave| {
         axes_in_view(field).all(|axis| octave.axes[axis].frequency <= field.axes[axis].scale)
     };
-    let variance = |octave: &Octave| (octave.weight * octave.frequency()).powi(2);
+    let variance = |octave: &Octave| squared(octave.weight * octave.frequency());
     let seen: f64 = octaves.iter().filter(is_seen).map(variance).sum();
     let count = octaves.iter().take_while(is_seen).count() as u32;
     let is_speckled = seen < (1.0 - MOST_SPECKLE) * octaves.iter().map(variance).sum::<f64>();

@@ -4,6 +4,7 @@
 //! overflow is exactly the wrap of the lattice. A turn depends on `origin + index` alone, which is why
 //! chunks join. Even at the largest origin, it keeps over 60 bits of precision within the cell.
 
+use crate::math::two_to;
 use crate::recipe::{Axis, OctaveAxis, Units, limits};
 
 /// The number of fractional bits that reach a kernel, which is all that an f32 holds just below 1.
@@ -161,7 +162,7 @@ impl AxisMap {
 
     /// Where coordinate zero lies, in cells within the period.
     pub(crate) fn start_cells(&self) -> f64 {
-        (self.turn(0) >> 64) as u64 as f64 / 2f64.powi(64) * f64::from(self.period)
+        (self.turn(0) >> 64) as u64 as f64 / two_to(64) * f64::from(self.period)
     }
 
     /// The `CellSpan` that contains texel `index`, and the texel's offset from the start of it.
@@ -175,7 +176,7 @@ impl AxisMap {
         let along = since_border.min(texel.rem_euclid(LONGEST_CELL_RUN) as u128);
         // The top 32 bits of the 160-bit product of the turn and the period.
         let cell = ((turn >> 64) * period + (((turn & u128::from(u64::MAX)) * period) >> 64)) >> 64;
-        let start = ((fraction - along * step) >> 64) as u64 as f32 / 2f32.powi(64);
+        let start = ((fraction - along * step) >> 64) as u64 as f32 / two_to(64) as f32;
         (CellSpan { cell: cell as u32, start }, along as u32)
     }
 
@@ -183,7 +184,7 @@ impl AxisMap {
     pub fn at_point(&self, coordinate: f64) -> Coord {
         let whole = coordinate.floor();
         let within = (coordinate - whole) * self.rate / f64::from(self.period);
-        let within = (within - within.floor()) * 2f64.powi(64);
+        let within = (within - within.floor()) * two_to(64);
         self.coord(self.turn(whole as i64).wrapping_add(u128::from(within as u64) << 64))
     }
 
@@ -328,8 +329,8 @@ mod tests {
         assert_eq!(turns(-1.0, [1.0, 4.0]), 3 << 126);
         assert_eq!(turns(1e15 + 1.0, [1.0, 2.0]), 1 << 127);
         assert_eq!(turns(1.0, [1.0, 3.0]), u128::MAX / 3);
-        assert_eq!(turns(2f64.powi(200), [1.0, 3.0]), u128::MAX / 3);
-        assert_eq!(turns(-5.0, [2f64.powi(-100), 2f64.powi(28)]), 5u128.wrapping_neg());
+        assert_eq!(turns(two_to(200), [1.0, 3.0]), u128::MAX / 3);
+        assert_eq!(turns(-5.0, [two_to(-100), two_to(28)]), 5u128.wrapping_neg());
     }
 
     #[test]
@@ -339,7 +340,7 @@ mod tests {
             map(-7, 173.3, None),
             map(5, 12.0 / 7.0, Some(7)),
             map(1 << 50, 0.3, None),
-            map(0, 3.0 * 2f64.powi(25), None),
+            map(0, 3.0 * two_to(25), None),
         ];
         for (map, step) in maps.into_iter().flat_map(|map| [(map, 1), (map, -1)]) {
             let (mut cells, mut fractions) = ([0; Stepper::TEXELS], [0.0; Stepper::TEXELS]);

@@ -11,12 +11,12 @@ pub const TOE_SLOPE: f64 = 12.92;
 
 /// Converts an sRGB-encoded value above `SRGB_TOE` to linear light.
 pub fn srgb_power(stored: f64) -> f64 {
-    ((stored + 0.055) / 1.055).powf(2.4).min(LARGEST)
+    libm::pow((stored + 0.055) / 1.055, 2.4).min(LARGEST)
 }
 
 /// The inverse of [`srgb_power`].
 pub fn srgb_root(light: f64) -> f64 {
-    1.055 * light.powf(1.0 / 2.4) - 0.055
+    1.055 * libm::pow(light, 1.0 / 2.4) - 0.055
 }
 
 /// Converts any sRGB-encoded value to linear light. The curve is mirrored for negative values.

@@ -6,6 +6,7 @@ use super::lattice::ScalarLattice;
 use super::position::ScalarCoord;
 use super::rounding::{FEW_ROUNDINGS, Normalizer, Rounding};
 use super::{basis, fractal};
+use crate::math::squared;
 use crate::recipe::noise::constants::unit_vectors;
 use crate::recipe::{Basis, Dual, Field, Fractal, Gradients, Octave, Units};
 
@@ -187,7 +188,7 @@ impl Evaluator {
         let noise = rounding.disturb(
             noise,
             traits.rounding * OCTAVE_ERROR[0],
-            traits.rounding.powi(2) * OCTAVE_ERROR[1],
+            squared(traits.rounding) * OCTAVE_ERROR[1],
         );
 
         // The chain rule, through q = (p + displacement) * frequency.

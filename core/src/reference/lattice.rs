@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use crate::math::two_to;
 use crate::recipe::{OctaveAxis, Permutation};
 
 /// The lattice of one octave, seen from the cell that holds a point.
@@ -40,5 +41,5 @@ pub(super) fn hash_value(hash: u8) -> f64 {
 
 /// A number in -0.5..0.5 from a hash: the low 32 bits of its product with `multiplier`, as a signed fraction.
 pub(super) fn hash_fraction(hash: u8, multiplier: u32) -> f64 {
-    f64::from(u32::from(hash).wrapping_mul(multiplier).cast_signed()) / 2f64.powi(32)
+    f64::from(u32::from(hash).wrapping_mul(multiplier).cast_signed()) / two_to(32)
 }

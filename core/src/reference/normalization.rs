@@ -169,7 +169,7 @@ impl GraphEvaluator {
             let shift = std::array::from_fn(|axis| shares[axis] * texels[axis]);
             let mut probe = PointProbe { shift, ..to_zero };
             if graph.sphere.is_some() {
-                let ((sin, cos), y) = ((TAU * shares[0]).sin_cos(), 2.0 * shares[1] - 1.0);
+                let ((sin, cos), y) = (libm::sincos(TAU * shares[0]), 2.0 * shares[1] - 1.0);
                 let point = [sin * (1.0 - y * y).sqrt(), y, cos * (1.0 - y * y).sqrt(), 0.0];
                 probe = PointProbe::at(
                     Units::Cells,

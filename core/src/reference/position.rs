@@ -65,9 +65,9 @@ impl ScalarCoord {
             return self;
         }
         let product = a * b;
-        let product_error = a.mul_add(b, -product);
+        let product_error = libm::fma(a, b, -product);
         let quotient = product / c;
-        let remainder = (-quotient).mul_add(c, product) + product_error;
+        let remainder = libm::fma(-quotient, c, product) + product_error;
         self.plus(quotient).plus(remainder / c)
     }
 }

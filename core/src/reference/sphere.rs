@@ -43,11 +43,13 @@ pub(super) fn surface(graph: &Graph, probe: &PointProbe, rounding: &mut Rounding
 /// The surface at `point`, with tangents that run east and south. The longitude is taken as 0 at a pole,
 /// and at the sphere's centre the latitude is 0 too.
 fn by_compass(sphere: &Sphere, point @ [x, y, z]: [f64; 3]) -> Surface<f64> {
-    Surface { point, ..on_globe(sphere, (x + 0.0).atan2(z + 0.0), y.atan2(x.hypot(z))) }
+    let (longitude, latitude) = (libm::atan2(x + 0.0, z + 0.0), libm::atan2(y, libm::hypot(x, z)));
+    Surface { point, ..on_globe(sphere, longitude, latitude) }
 }
 
 fn on_globe(sphere: &Sphere, longitude: f64, latitude: f64) -> Surface<f64> {
-    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) = (longitude.sin_cos(), latitude.sin_cos());
+    let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
+        (libm::sincos(longitude), libm::sincos(latitude));
     let [across, down] = sphere.pitches();
     Surface {
         point: [cos_lat * sin_lon, sin_lat, cos_lat * cos_lon],

@@ -13,6 +13,8 @@ use std::ops::{
 
 use fearless_simd::prelude::*;
 
+use super::fused::fused;
+
 /// The number of lanes in a vector on the widest instruction set, AVX-512.
 pub(crate) const MOST_LANES: usize = 32;
 
@@ -124,9 +126,24 @@ lane_type!(Words, u32s, u32: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bit
 impl<S: Simd> Floats<S> {
     methods!(
         floor() -> Floats, round_ties_even() -> Floats, abs() -> Floats, sqrt() -> Floats, min(other) -> Floats, max(other) -> Floats,
-        mul_add(factor, term) -> Floats, mul_sub(factor, term) -> Floats,
         simd_lt(other) -> Mask, simd_le(other) -> Mask, simd_eq(other) -> Mask, to_int() -> Ints
     );
+
+    /// `self * factor + term`, with one rounding.
+    #[inline(always)]
+    pub(crate) fn mul_add(
+        self,
+        factor: impl LaneOperand<Self>,
+        term: impl LaneOperand<Self>,
+    ) -> Self {
+        Self(halves!(a = self, b = factor.like(self), c = term.like(self) => fused(a, b, c)))
+    }
+
+    /// `self * factor - term`, with one rounding.
+    #[inline(always)]
+    pub(crate) fn mul_sub(self, factor: impl LaneOperand<Self>, term: Self) -> Self {
+        self.mul_add(factor, -term)
+    }
 
     /// The bits of each lane. This is a bitcast because `fearless_simd`'s `to_bits` is not marked for
     /// inlining.

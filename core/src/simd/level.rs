@@ -6,8 +6,7 @@ use crate::error::Error;
 use crate::recipe::named;
 
 named! {
-    /// A SIMD instruction set that the CPU engine can use. Results may differ in their last bits from one set
-    /// to another.
+    /// A SIMD instruction set that the CPU engine can use. All of them give the same bits.
     SimdLevel {
         /// AVX-512, with 16 lanes, on Ice Lake, Zen 4 and later.
         Avx512 = "avx512",
@@ -15,7 +14,8 @@ named! {
         Avx2 = "avx2",
         /// NEON, with 4 lanes, on every 64-bit ARM processor.
         Neon = "neon",
-        /// What every processor of the architecture has: SSE2 on x86-64, and otherwise plain code.
+        /// What every processor of the architecture has: SSE2 on x86-64, 128-bit SIMD in WebAssembly, and
+        /// otherwise plain code. It is several times slower, because it emulates the fused multiply-add.
         Baseline = "baseline",
     }
 }

@@ -9,6 +9,7 @@ use fearless_simd::{Level, f64x4};
 
 use crate::batches::Batches;
 use crate::error::{Error, Result};
+use crate::math::squared;
 use crate::recipe::raster::zeroed_samples;
 use crate::recipe::{Edge, RasterAxis};
 use crate::simd::level::{prefetch, vectorized};
@@ -50,7 +51,7 @@ impl Complex {
 
     /// The sum of the geometric series with this ratio: `1 / (1 - self)`.
     fn series(self) -> Self {
-        let norm = (1.0 - self.real).powi(2) + self.imaginary.powi(2);
+        let norm = squared(1.0 - self.real) + squared(self.imaginary);
         Self { real: (1.0 - self.real) / norm, imaginary: self.imaginary / norm }
     }
 }
@@ -87,7 +88,7 @@ impl LineBlur {
         let mut recursions = WAVES.map(|[decay, rate, cosine, sine]| {
             let power = |steps: f64| {
                 let (length, (sin, cos)) =
-                    ((-decay * steps / sigma).exp(), (rate * steps / sigma).sin_cos());
+                    (libm::exp(-decay * steps / sigma), libm::sincos(rate * steps / sigma));
                 Complex { real: length * cos, imaginary: length * sin }
             };
             let endless = power(if wraps { axis.samples.into() } else { 1.0 }).series();

@@ -13,6 +13,7 @@ use fearless_simd::Level;
 use super::{greater, lesser};
 use crate::batches::Batches;
 use crate::error::{Error, Result};
+use crate::math::squared;
 use crate::recipe::raster::zeroed_samples;
 use crate::recipe::{Edge, RasterAxis};
 use crate::simd::level::vectorized;
@@ -40,7 +41,7 @@ struct Segment {
 impl Segment {
     fn new(start: Point, end: Point) -> Self {
         let way = [end[0] - start[0], end[1] - start[1]];
-        Self { start, way, inverse: 1.0 / squared(way).max(TINY) }
+        Self { start, way, inverse: 1.0 / squared_length(way).max(TINY) }
     }
 
     /// The vector to `point` from the nearest point of the segment.
@@ -53,7 +54,7 @@ impl Segment {
 }
 
 #[inline(always)]
-fn squared([x, y]: Point) -> f32 {
+fn squared_length([x, y]: Point) -> f32 {
     x * x + y * y
 }
 
@@ -151,7 +152,7 @@ impl Contour<'_> {
     fn circle_around(&self, part: Part, origin: [i32; 2]) -> (Point, f32) {
         let half = |axis: usize| (part.size[axis] - 1) as f32 / 2.0;
         let [x, y] = [0, 1].map(|axis| (part.corner[axis] - origin[axis]) as f32 + half(axis));
-        ([x, y * self.row_pitch], squared([half(0), half(1) * self.row_pitch]).sqrt())
+        ([x, y * self.row_pitch], squared_length([half(0), half(1) * self.row_pitch]).sqrt())
     }
 
     /// Fills a part of a band. The nearest segments to its samples lie in `patches`.
@@ -160,13 +161,13 @@ impl Contour<'_> {
         let (patch_centre, patch_radius) =
             self.circle_around(Part { corner: [0; 2], size: [PATCH + 1; 2] }, [0; 2]);
         let from_centre = |&[x, y]: &[i32; 2]| {
-            squared([
+            squared_length([
                 x as f32 + patch_centre[0] - centre[0],
                 y as f32 * self.row_pitch + patch_centre[1] - centre[1],
             ])
         };
         let nearest = patches.iter().map(from_centre).fold(f32::MAX, lesser).sqrt();
-        let reach = (nearest + 2.0 * (radius + patch_radius) + 1.0).powi(2);
+        let reach = squared(nearest + 2.0 * (radius + patch_radius) + 1.0);
         let near =
             Vec::from_iter(patches.iter().copied().filter(|patch| from_centre(patch) <= reach));
 
@@ -277,9 +278,9 @@ impl Part {
 /// nearest one lies at most `radius^2 / (2 distance)` above its own. A segment whose plane stays above that is out.
 fn candidates(segments: &[Segment], (centre, radius): (Point, f32)) -> Vec<Segment> {
     let offsets = Vec::from_iter(segments.iter().map(|segment| segment.offset_of(centre)));
-    let nearer = |a: Point, b: Point| if squared(b) < squared(a) { b } else { a };
+    let nearer = |a: Point, b: Point| if squared_length(b) < squared_length(a) { b } else { a };
     let plane = |offset: Point| {
-        let distance = squared(offset).sqrt();
+        let distance = squared_length(offset).sqrt();
         (distance, offset.map(|part| part / greater(distance, TINY)))
     };
     let Some((least, best)) = offsets.iter().copied().reduce(nearer).map(plane) else {
@@ -289,12 +290,12 @@ fn candidates(segments: &[Segment], (centre, radius): (Point, f32)) -> Vec<Segme
     let can_win = |offset: Point| {
         let (distance, [x, y]) = plane(offset);
         let beyond_bulge = greater(distance - least - bulge, 0.0);
-        beyond_bulge * beyond_bulge <= radius * radius * squared([x - best[0], y - best[1]])
+        beyond_bulge * beyond_bulge <= radius * radius * squared_length([x - best[0], y - best[1]])
     };
-    let reach = (least + 2.0 * radius).powi(2) * (1.0 + 8.0 * f32::EPSILON);
+    let reach = squared(least + 2.0 * radius) * (1.0 + 8.0 * f32::EPSILON);
     let mut near: Vec<Segment> = Vec::with_capacity(segments.len());
     for (segment, offset) in segments.iter().zip(offsets) {
-        if squared(offset) <= reach && can_win(offset) {
+        if squared_length(offset) <= reach && can_win(offset) {
             near.push(*segment);
         }
     }
@@ -318,7 +319,7 @@ fn least_squares(
     for segment in segments {
         for index in 0..LEAF * LEAF {
             squares[index] =
-                lesser(squares[index], squared(segment.offset_of([xs[index], ys[index]])));
+                lesser(squares[index], squared_length(segment.offset_of([xs[index], ys[index]])));
         }
     }
 }

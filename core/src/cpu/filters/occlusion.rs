@@ -31,7 +31,7 @@ struct Tap {
 
 /// The taps of the ray with this `number`. They lie on whole samples along the axis that the ray moves faster on.
 fn ray(axes: &[RasterAxis; 2], number: usize, radius: f64, relief: f64) -> Vec<Tap> {
-    let (sine, cosine) = (TAU * (number as f64 + 0.5) / Filter::RAYS as f64).sin_cos();
+    let (sine, cosine) = libm::sincos(TAU * (number as f64 + 0.5) / Filter::RAYS as f64);
     let way = [cosine / axes[0].pitch, sine / axes[1].pitch];
     let major = usize::from(way[1].abs() > way[0].abs());
     let length = (radius * way[major].abs()).ceil() as i64;

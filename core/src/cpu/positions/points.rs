@@ -11,6 +11,7 @@ use fearless_simd::prelude::*;
 
 use crate::cpu::octave::series::PreparedOctave;
 use crate::plan::{AxisMap, Coord};
+use crate::simd::fused::fused;
 use crate::simd::lanes::{Floats, Ints, Lanes, Words};
 use crate::simd::level::vectorized;
 use crate::simd::run::{Extent, Plane, Run, SIDE, planes};
@@ -69,7 +70,13 @@ impl Lines {
         let (rates, starts) = (&self.rates[lanes.clone()], &self.starts[lanes.clone()]);
         let (cell, fraction) = split::<S>(
             #[inline(always)]
-            |part| quarter(simd, rates, part).mul_add(coordinate, quarter(simd, starts, part)),
+            |part| {
+                fused(
+                    quarter(simd, rates, part),
+                    S::f64s::splat(simd, coordinate),
+                    quarter(simd, starts, part),
+                )
+            },
         );
         (cell, fraction, Floats::load(simd, &self.frequencies[lanes]))
     }
@@ -131,7 +138,13 @@ impl PointBlock {
                 let numbers = &coordinates[row][index * Floats::<S>::LEN % SIDE..];
                 let (cell, fraction) = split::<S>(
                     #[inline(always)]
-                    |part| quarter(simd, numbers, part).mul_add(rate, start),
+                    |part| {
+                        fused(
+                            quarter(simd, numbers, part),
+                            S::f64s::splat(simd, rate),
+                            S::f64s::splat(simd, start),
+                        )
+                    },
                 );
                 cells[row].store::<S, _>(index, cell);
                 fractions[row].store::<S, _>(index, fraction);

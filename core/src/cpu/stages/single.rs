@@ -4,6 +4,7 @@
 //! Each lane evaluates one octave, and nothing leaves the registers. The result is bit-identical to that of
 //! the general stage in `look_up.rs`.
 
+use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
 use crate::cpu::basis::perlin::{SIGNS, in_cell};
@@ -14,6 +15,7 @@ use crate::cpu::positions::points::Lines;
 use crate::cpu::prepared_field::PreparedField;
 use crate::plan::{Code, FieldPlan};
 use crate::recipe::Fractal;
+use crate::simd::fused::fused;
 use crate::simd::lanes::{Ints, Lanes, splat};
 use crate::simd::level::vectorized;
 
@@ -79,9 +81,9 @@ pub(crate) fn add_lanes<S: Simd>(
     noise: &[f32],
     octaves: &[PreparedOctave],
 ) -> f32 {
-    let mut total = fearless_simd::f32x4::splat(simd, total);
+    let mut total = f32x4::splat(simd, total);
     for (&noise, octave) in noise.iter().zip(octaves) {
-        total = fearless_simd::f32x4::splat(simd, noise).mul_add(octave.weight, total);
+        total = fused(f32x4::splat(simd, noise), f32x4::splat(simd, octave.weight), total);
     }
     total[0]
 }

@@ -45,7 +45,7 @@ pub(super) fn without_needless_clamps(plan: &Plan) -> (Tape, Vec<bool>) {
                 a
             }
             (Op::Divide, Some(divisor)) => a / divisor.abs(),
-            (Op::Pow, Some(exponent)) if exponent >= 0.0 => a.powf(exponent),
+            (Op::Pow, Some(exponent)) if exponent >= 0.0 => libm::pow(a, exponent),
             _ => bound(*op, [a, b, c, d]),
         }
         .min(LARGEST);

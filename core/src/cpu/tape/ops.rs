@@ -77,8 +77,9 @@ fn apply_with<S: Simd>(
             each!(|a, b, weight| clamped(b.mul_add(weight, clamped(a * (-weight + 1.0))) + 0.0))
         }
         Op::Divide => each!(|a, b| divide(a, b)),
-        Op::Min => each!(|a, b| a.min(b)),
-        Op::Max => each!(|a, b| a.max(b)),
+        // Between 0 and -0, the instructions for `min` and `max` choose differently on x86-64 and on ARM.
+        Op::Min => each!(|a, b| a.simd_lt(b).select(a, b)),
+        Op::Max => each!(|a, b| b.simd_lt(a).select(a, b)),
         Op::Abs => each!(|a| a.abs()),
         Op::Floor => each!(|a| a.floor()),
         Op::Mod => each!(|a, b| modulo(a, b)),

@@ -37,11 +37,11 @@ fn power(base: f64, exponent: f64, sign_if_negative: f64) -> f64 {
     if base == 0.0 {
         return f64::from(exponent == 0.0);
     }
-    clamped(base.abs().powf(exponent)) * if base < 0.0 { sign_if_negative } else { 1.0 }
+    clamped(libm::pow(base.abs(), exponent)) * if base < 0.0 { sign_if_negative } else { 1.0 }
 }
 
 fn logarithm(number: f64) -> f64 {
-    if number > 0.0 { number.ln() } else { 0.0 }
+    if number > 0.0 { libm::log(number) } else { 0.0 }
 }
 
 impl<const D: usize> Dual<D> {
@@ -73,7 +73,7 @@ impl<const D: usize> Dual<D> {
     }
 
     fn hypot(self, other: Self) -> Self {
-        let length = self.value.hypot(other.value);
+        let length = libm::hypot(self.value, other.value);
         Self::of_two(length, (self, ratio(self.value, length)), (other, ratio(other.value, length)))
     }
 
@@ -128,15 +128,24 @@ impl Function {
             Self::Sqrt => a.then(v.max(0.0).sqrt(), ratio(0.5, v.max(0.0).sqrt())),
             Self::Pow => a.pow(b, 0.0),
             Self::PowOfConstant => a.pow(b, sign_of_power(b.value)),
-            Self::Exp => a.then(v.exp(), clamped(v.exp())),
+            Self::Exp => {
+                let power = libm::exp(v);
+                a.then(power, clamped(power))
+            }
             Self::Log => a.then(logarithm(v), ratio(1.0, v.max(0.0))),
-            Self::Sin => a.then(v.sin(), v.cos()),
-            Self::Cos => a.then(v.cos(), -v.sin()),
+            Self::Sin => {
+                let (sine, cosine) = libm::sincos(v);
+                a.then(sine, cosine)
+            }
+            Self::Cos => {
+                let (sine, cosine) = libm::sincos(v);
+                a.then(cosine, -sine)
+            }
             Self::Atan2 => {
-                let length = v.hypot(b.value);
+                let length = libm::hypot(v, b.value);
                 let [along_y, along_x] = [b.value, -v].map(|top| ratio(ratio(top, length), length));
                 // `clamped` turns -0 into +0, so the angle of the negative x axis is always pi.
-                Dual::of_two(clamped(v).atan2(clamped(b.value)), (a, along_y), (b, along_x))
+                Dual::of_two(libm::atan2(clamped(v), clamped(b.value)), (a, along_y), (b, along_x))
             }
             Self::Min => reduced(Dual::min),
             Self::Max => reduced(Dual::max),

@@ -4,6 +4,7 @@
 //! column, and then by the lower envelope of one parabola for each column.
 
 use crate::error::{Error, Result};
+use crate::math::squared;
 
 /// Stands for the row of a column's nearest valid texel, if the column has none.
 const NO_ROW: u32 = u32::MAX;
@@ -65,8 +66,7 @@ fn spread_along_columns(rows: &mut [u32], width: usize) {
 
 /// For each texel of row `y`, the column whose nearest valid texel is the nearest of all.
 fn nearest_columns(rows: &[u32], y: usize) -> impl Iterator<Item = usize> {
-    let apex =
-        |column: usize| (column as f64).powi(2) + (f64::from(rows[column]) - y as f64).powi(2);
+    let apex = |column: usize| squared(column as f64) + squared(f64::from(rows[column]) - y as f64);
     // The columns on the envelope, each with the x from which it is the nearest.
     let mut envelope: Vec<(usize, f64)> = Vec::new();
     for column in (0..rows.len()).filter(|&column| rows[column] != NO_ROW) {

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::constants::WAVE_REACH;
 use crate::error::{Result, message, require, setting_to};
+use crate::math::squared;
 use crate::recipe::{Distance, Fade, Feature, Gradients, Settings, named};
 
 named! {
@@ -220,7 +221,7 @@ impl Basis {
             Self::Stripes => Traits {
                 contents: Contents::ValueInPlane,
                 cost: 6,
-                numbers: [Cellular::OF_WAVES.jitter, WAVE_REACH.powi(-2), 0.0, 0.0],
+                numbers: [Cellular::OF_WAVES.jitter, squared(WAVE_REACH).recip(), 0.0, 0.0],
                 ..smooth
             },
             // A wave's phase turns by 4 pi a cell, which magnifies its slopes and its rounding errors.
@@ -230,7 +231,7 @@ impl Basis {
                 cost: 8,
                 numbers: [
                     Cellular::OF_WAVES.jitter,
-                    WAVE_REACH.powi(-2),
+                    squared(WAVE_REACH).recip(),
                     kind.direction,
                     kind.spread,
                 ],

@@ -19,7 +19,7 @@ impl SplitMix64 {
 
     /// The next number from a normal distribution, by the Box-Muller transform. It is never zero.
     pub(crate) fn normal(&mut self) -> f64 {
-        let radius = (-2.0 * self.uniform().max(f64::MIN_POSITIVE).ln()).sqrt();
-        radius * (std::f64::consts::TAU * self.uniform()).cos()
+        let radius = (-2.0 * libm::log(self.uniform().max(f64::MIN_POSITIVE))).sqrt();
+        radius * libm::cos(std::f64::consts::TAU * self.uniform())
     }
 }

@@ -7,6 +7,7 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use super::cellular::feature_points;
+use crate::math::squared;
 use crate::recipe::noise::constants::{WAVE_MULTIPLIERS, WAVE_REACH, WAVES_A_CELL};
 use crate::recipe::{Cellular, Dual, Gabor};
 use crate::reference::lattice::{ScalarLattice, hash_fraction};
@@ -21,7 +22,7 @@ pub(super) fn gabor<const D: usize>(
     for found in feature_points(lattice, point, Cellular::OF_WAVES, [1; D]) {
         let [phase, turn, tilt] =
             WAVE_MULTIPLIERS.map(|multiplier| hash_fraction(found.hash, multiplier));
-        let (down, right) = (TAU * (kind.direction + kind.spread * turn / 2.0)).sin_cos();
+        let (down, right) = libm::sincos(TAU * (kind.direction + kind.spread * turn / 2.0));
         let out_of_plane = if D == 3 { 2.0 * kind.spread * tilt } else { 0.0 };
         let in_plane = (1.0 - out_of_plane * out_of_plane).sqrt();
         let direction =
@@ -29,10 +30,11 @@ pub(super) fn gabor<const D: usize>(
 
         let angle = (Dual::plane(direction, found.offset) * WAVES_A_CELL + phase) * TAU;
         let window = window(found.offset);
-        waves = waves + window * angle.then(angle.value.cos(), -angle.value.sin());
+        let (sine, cosine) = libm::sincos(angle.value);
+        waves = waves + window * angle.then(cosine, -sine);
         windows = windows + window;
     }
-    waves * windows.then(windows.value.recip(), -windows.value.powi(-2))
+    waves * windows.then(windows.value.recip(), -squared(windows.value).recip())
 }
 
 /// The weight of a wave at this offset from its feature point.

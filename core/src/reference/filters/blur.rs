@@ -2,6 +2,7 @@
 
 use super::Plane;
 use crate::batches::Batches;
+use crate::math::squared;
 
 /// The weights end this many standard deviations out. What lies beyond weighs 2e-9.
 const REACH: f64 = 6.0;
@@ -24,7 +25,7 @@ fn along<E>(
     let sigma = sigma / plane.axes[axis].pitch;
     let reach = (REACH * sigma).ceil() as i64;
     let weight = |offset: i64| {
-        if offset == 0 { 1.0 } else { (-0.5 * (offset as f64 / sigma).powi(2)).exp() }
+        if offset == 0 { 1.0 } else { libm::exp(-0.5 * squared(offset as f64 / sigma)) }
     };
     let weights = Vec::from_iter((-reach..=reach).map(weight));
     let total: f64 = weights.iter().sum();

@@ -5,6 +5,7 @@
 
 use super::Plane;
 use crate::batches::Batches;
+use crate::math::squared;
 use crate::recipe::{Edge, RasterAxis};
 
 /// A point in image widths, from the first sample.
@@ -21,7 +22,7 @@ pub(super) fn apply<E>(argument: Plane<'_>, batches: &mut Batches<'_, E>) -> Res
     argument.map(batches, |sample| {
         let [x, y] = point_of(axes, sample);
         // Without any contour, the distance is the image's diagonal.
-        let mut least = sides[0].hypot(sides[1]);
+        let mut least = libm::hypot(sides[0], sides[1]);
         for (right, down) in
             copies(0).iter().flat_map(|right| copies(1).iter().map(move |down| (right, down)))
         {
@@ -68,7 +69,7 @@ fn length([x, y]: Point) -> f64 {
 fn distance_to([start, end]: &Segment, point: Point) -> f64 {
     let [way, offset] = [*end, point].map(|to| [to[0] - start[0], to[1] - start[1]]);
     let along =
-        (way[0] * offset[0] + way[1] * offset[1]) / length(way).powi(2).max(f64::MIN_POSITIVE);
+        (way[0] * offset[0] + way[1] * offset[1]) / squared(length(way)).max(f64::MIN_POSITIVE);
     length([0, 1].map(|axis| offset[axis] - along.clamp(0.0, 1.0) * way[axis]))
 }
 

@@ -17,7 +17,8 @@ pub(super) struct Sight {
 pub(super) fn rays(axes: &[RasterAxis; 2], radius: f64) -> Vec<Vec<Sight>> {
     let ray = |number: usize| {
         let angle = TAU * (number as f64 + 0.5) / Filter::RAYS as f64;
-        let samples_per_width = [angle.cos() / axes[0].pitch, angle.sin() / axes[1].pitch];
+        let samples_per_width =
+            [libm::cos(angle) / axes[0].pitch, libm::sin(angle) / axes[1].pitch];
         let fastest = samples_per_width[0].abs().max(samples_per_width[1].abs());
         let length = (radius * fastest).ceil() as i64;
         let steps = length.min(Filter::RAY_STEPS);
@@ -48,6 +49,7 @@ pub(super) fn open_share(
         let share: f64 = offset.iter().map(|along| along - along.floor()).sum();
         relief * (before + share * (after - before) - height) / distance
     };
-    let hidden = |ray: &Vec<Sight>| ray.iter().map(slope).fold(0.0, f64::max).atan().sin();
+    let hidden =
+        |ray: &Vec<Sight>| libm::sin(libm::atan(ray.iter().map(slope).fold(0.0, f64::max)));
     1.0 - rays.iter().map(hidden).sum::<f64>() / rays.len() as f64
 }

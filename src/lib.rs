@@ -72,8 +72,8 @@ pub use noisebake_core::{
     GodotLimit, Gradients, Green, Image, ImageChannel, Interpolation, Key, Map, Message, Noise,
     NormalSpace, Normalize, Notation, Parameter, PerAxis, Permutation, Points, Preset, Progress,
     Projection, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, RiverCheck, Rows, Sampler,
-    Sampling, Scatter, Seeds, Shape, SimdLevel, Size, Slopes, Spacing, Target, UnitGradientNoise,
-    Units, Warning, limits,
+    SamplerCache, Sampling, Scatter, Seeds, Shape, SimdLevel, Size, Slopes, Spacing, Target,
+    UnitGradientNoise, Units, Warning, limits,
 };
 pub use output::{
     BakedFile, FileSet, Part, PointFormat, ReportFile, SaveOptions, Saved, Tiles,

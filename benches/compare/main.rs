@@ -7,11 +7,12 @@ mod cpu;
 mod exports;
 mod files;
 mod graphs;
+mod languages;
 mod levels;
 mod peers;
-mod python;
 mod race;
 mod rasters;
+mod rival;
 mod sampler;
 mod scatter;
 mod shaders;
@@ -42,6 +43,7 @@ fn main() -> Outcome {
     }
     let peers = &peers::Peers::new(SimdLevel::available()[0]);
     cpu::scalar_libraries(table, peers)?;
+    languages::run(table)?;
     shaders::run(table)?;
     exports::run(table)?;
     levels::run(table)?;

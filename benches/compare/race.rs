@@ -22,6 +22,17 @@ pub(crate) fn warm(mut work: impl FnMut() -> Outcome<f64>) -> impl FnMut() -> Ou
     move || work().and_then(|_| work())
 }
 
+/// Runs races on one core, because cores can differ in speed. The processes that they start inherit it.
+pub(crate) fn on_one_core(races: impl FnOnce() -> Outcome + Send) -> Outcome {
+    let pinned = || {
+        if let Some(&core) = core_affinity::get_core_ids().unwrap_or_default().first() {
+            core_affinity::set_for_current(core);
+        }
+        races().map_err(|error| error.to_string())
+    };
+    Ok(std::thread::scope(|scope| scope.spawn(pinned).join()).map_err(|_| "a race panicked")??)
+}
+
 /// One whole bake. The values are cleared first, as the peers' are.
 pub(crate) fn bake(baker: &Baker, recipe: &Recipe, values: &mut Vec<f32>) -> Outcome<f64> {
     values.clear();

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use noisebake::{Baker, Device, Image, Recipe, RecipeBuilder};
 
 use crate::Outcome;
-use crate::python::PythonRival;
 use crate::race::{Race, Table, bake, peak_bytes};
+use crate::rival::Rival;
 
 const SIDE: u32 = 4096;
 const TURNS: usize = 7;
@@ -38,7 +38,7 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
     let (heights, file) = (cpu.bake(&fbm)?, folder.path().join("image"));
     std::fs::write(&file, bytemuck::cast_slice(&heights))?;
     let ground = &with_image(SIDE, &heights)?;
-    let mut scipy = PythonRival::new("SciPy", include_str!("scipy_rival.py"), &file, SIDE)?;
+    let mut scipy = Rival::in_python("SciPy", include_str!("scipy_rival.py"), &file, SIDE)?;
     let (mut values, mut others, mut row) =
         (Vec::<f32>::new(), Vec::<f32>::new(), Vec::<f64>::new());
     let race = |work| Race { work, texels: fbm.texels(), turns: TURNS };

@@ -5,7 +5,7 @@ use std::hint::black_box;
 use noisebake::{Baker, Device, Points, Sampler, SimdLevel, Size, Units};
 
 use crate::peers::{Manner, Peers, Task};
-use crate::race::{Race, TURNS, Table, seconds, warm};
+use crate::race::{Race, TURNS, Table, on_one_core, seconds, warm};
 use crate::scatter::scattered;
 use crate::{Outcome, check};
 
@@ -15,15 +15,7 @@ const TEXELS: u64 = 1 << 21;
 
 pub(crate) fn run(table: &mut Table, level: SimdLevel) -> Outcome {
     table.heading(format!("The sampler with {level}, on one thread"));
-    // Cores can differ in speed, so the rivals share one. The peers' process inherits it from this thread.
-    let on_one_core = || {
-        if let Some(&core) = core_affinity::get_core_ids().unwrap_or_default().first() {
-            core_affinity::set_for_current(core);
-        }
-        against_peers(table, level, &Peers::new(level)).map_err(|error| error.to_string())
-    };
-    std::thread::scope(|scope| scope.spawn(on_one_core).join())
-        .map_err(|_| "a race panicked")??;
+    on_one_core(|| against_peers(table, level, &Peers::new(level)))?;
     whole_bakes(table, level)
 }
 

@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use noisebake::{Baker, Device, Format, Recipe, Sampling, SaveOptions};
 
 use crate::Outcome;
-use crate::python::PythonRival;
 use crate::race::{Race, Table, peak_bytes, seconds};
+use crate::rival::Rival;
 
 const SIDE: u32 = 1025;
 const LARGE_SIDE: u32 = 4097;
@@ -40,7 +40,7 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
             (usual.to_builder().formula("noise").build()?, folder.path().join("ground"));
         std::fs::write(&file, bytemuck::cast_slice(&cpu.bake(&ground)?))?;
         let script = include_str!("fastscape_rival.py");
-        let rival = RefCell::new(PythonRival::new("fastscapelib", script, &file, SIDE)?);
+        let rival = RefCell::new(Rival::in_python("fastscapelib", script, &file, SIDE)?);
         let route = |way: &str| rival.borrow_mut().time(way, &mut Vec::new());
         table.race(
             Race { work, texels: usual.texels(), turns: 9 },

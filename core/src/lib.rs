@@ -37,6 +37,6 @@ pub use recipe::{
     RecipeBuilder, Rows, Sampling, Seeds, Shape, Size, Slopes, Target, Units, Warning, limits,
 };
 pub use reference::{Reference, RiverCheck, UnitGradientNoise};
-pub use sampler::Sampler;
+pub use sampler::{Sampler, SamplerCache};
 pub use scatter::{Scatter, Spacing};
 pub use simd::level::SimdLevel;

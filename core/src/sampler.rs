@@ -11,7 +11,7 @@ use crate::batches::Threads;
 use crate::cpu::{Demand, Prepared, Worker};
 use crate::error::{Error, Result};
 use crate::plan::{Bands, Budget, Input, Layout, Plan, Region, Sink};
-use crate::progress::Meter;
+use crate::progress::{Meter, Observer};
 use crate::recipe::{AXIS_NAMES, Bits, Parameter, Points, Recipe, Units, limits};
 use crate::simd::level::SimdLevel;
 use crate::simd::run::SIDE;
@@ -66,6 +66,36 @@ struct Workers {
 enum Request {
     Chunk,
     Points,
+}
+
+/// Makes samplers that share their levels and rasters. The outputs of a level then cut their rivers only once.
+///
+/// ```
+/// use noisebake_core::{Preset, SamplerCache};
+/// # let observer = &|_| std::ops::ControlFlow::Continue(());
+///
+/// let level = Preset::Archipelago.builder()?.size(65).set("land.resolution", "65")?.set("raster", "65")?.build()?;
+/// let cache = SamplerCache::default();
+/// let height = cache.sampler(&level.output("height")?, observer)?;
+/// let water = cache.sampler(&level.output("water")?, observer)?;
+/// assert!(height.at([0.0, 0.0]) < 0.0 && water.at([0.0, 0.0]) == 1.0);
+/// # Ok::<(), noisebake_core::Error>(())
+/// ```
+#[derive(Default)]
+pub struct SamplerCache(SurveyCache);
+
+impl SamplerCache {
+    /// Like [`Sampler::new`]. `observer` sees the progress, and can cancel.
+    pub fn sampler(&self, recipe: &Recipe, observer: &Observer<'_>) -> Result<Sampler> {
+        let meter = &mut Meter::new(0, Some(observer));
+        Sampler::surveyed(recipe, SimdLevel::best(), Threads::CALLER, &self.0, meter)
+    }
+}
+
+impl fmt::Debug for SamplerCache {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("SamplerCache").finish_non_exhaustive()
+    }
 }
 
 impl fmt::Debug for Sampler {

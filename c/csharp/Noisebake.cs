@@ -5,6 +5,7 @@
 
 using System;
 using System.Collections.Generic;
+using System.Globalization;
 using System.Runtime.ExceptionServices;
 using System.Runtime.InteropServices;
 using System.Text;
@@ -94,13 +95,16 @@ namespace Noisebake
         public Recipe Set(string name, string value) =>
             After(Native.noisebake_recipe_set(Handle, Native.Bytes(name), Native.Bytes(value)));
 
+        /// <summary>Changes a setting to a number, whatever the machine's culture.</summary>
+        public Recipe Set(string name, double value) => Set(name, value.ToString("R", CultureInfo.InvariantCulture));
+
         /// <summary>Gives a parameter another number. Unlike <c>Sampler.With</c>, this changes levels and rasters too.</summary>
         public Recipe SetParameter(string name, double value) =>
-            After(Native.noisebake_recipe_set_number(Handle, Native.Bytes(name), value));
+            After(Native.noisebake_recipe_set_parameter(Handle, Native.Bytes(name), value));
 
         /// <summary>Gives a parameter another colour, such as "#803020".</summary>
         public Recipe SetParameter(string name, string color) =>
-            After(Native.noisebake_recipe_set_color(Handle, Native.Bytes(name), Native.Bytes(color)));
+            After(Native.noisebake_recipe_set_color_parameter(Handle, Native.Bytes(name), Native.Bytes(color)));
 
         /// <summary>
         /// Gives an image layer a copy of these samples, with white at 255. The rows run from the top down. The number of
@@ -220,23 +224,31 @@ namespace Noisebake
         /// </summary>
         public double[] Scatter(long x, long y, double spacing, ulong variant = 0)
         {
-            var origin = new Native.Origin { X = x, Y = y };
             // Most chunks have fewer points than this. The others are scattered again with enough room.
-            var points = new double[2 * 4096];
-            while (true)
+            Span<double> coordinates = stackalloc double[2 * 1024];
+            if (TryScatter(x, y, spacing, coordinates, out int count, variant))
             {
-                Native.Status status = Native.noisebake_sampler_scatter(
-                    handle, ref origin, spacing, variant, ref points[0], Native.Size(points.Length / 2), out UIntPtr count);
-                if (status != Native.Status.ShortBuffer)
-                {
-                    Native.Check(status);
-                }
-                Array.Resize(ref points, checked(2 * (int)count.ToUInt64()));
-                if (status == Native.Status.Ok)
-                {
-                    return points;
-                }
+                return coordinates.Slice(0, 2 * count).ToArray();
             }
+            var all = new double[checked(2 * count)];
+            TryScatter(x, y, spacing, all, out _, variant);
+            return all;
+        }
+
+        /// <summary>
+        /// Like <see cref="Scatter"/>, into a span. It gives the number of points, and returns false if they do not fit.
+        /// </summary>
+        public bool TryScatter(long x, long y, double spacing, Span<double> coordinates, out int pointCount, ulong variant = 0)
+        {
+            Native.Status status = Native.noisebake_sampler_scatter(
+                handle, x, y, spacing, variant, ref MemoryMarshal.GetReference(coordinates), Native.Size(coordinates.Length),
+                out UIntPtr count);
+            if (status != Native.Status.ShortBuffer)
+            {
+                Native.Check(status);
+            }
+            pointCount = checked((int)count.ToUInt64());
+            return status == Native.Status.Ok;
         }
 
         /// <summary>
@@ -245,14 +257,14 @@ namespace Noisebake
         /// </summary>
         public Sampler With(string name, double value)
         {
-            Native.Check(Native.noisebake_sampler_with_number(handle, Native.Bytes(name), value, out Native.SamplerHandle changed));
+            Native.Check(Native.noisebake_sampler_with_parameter(handle, Native.Bytes(name), value, out Native.SamplerHandle changed));
             return new Sampler(changed);
         }
 
         /// <summary>A sampler in which one parameter has another colour, such as "#803020".</summary>
         public Sampler With(string name, string color)
         {
-            Native.Check(Native.noisebake_sampler_with_color(
+            Native.Check(Native.noisebake_sampler_with_color_parameter(
                 handle, Native.Bytes(name), Native.Bytes(color), out Native.SamplerHandle changed));
             return new Sampler(changed);
         }
@@ -287,7 +299,8 @@ namespace Noisebake
                 try
                 {
                     Native.Status status = Native.noisebake_sampler_from_recipe(
-                        recipe?.Handle, output == null ? null : Native.Bytes(output), Callback, GCHandle.ToIntPtr(self),
+                        (recipe ?? throw new ArgumentNullException(nameof(recipe))).Handle,
+                        output == null ? null : Native.Bytes(output), Callback, GCHandle.ToIntPtr(self),
                         out Native.SamplerHandle made);
                     thrown?.Throw();
                     Native.Check(status);
@@ -386,10 +399,10 @@ namespace Noisebake
         internal static extern Status noisebake_recipe_set(RecipeHandle recipe, byte[] name, byte[] value);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status noisebake_recipe_set_number(RecipeHandle recipe, byte[] name, double value);
+        internal static extern Status noisebake_recipe_set_parameter(RecipeHandle recipe, byte[] name, double value);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status noisebake_recipe_set_color(RecipeHandle recipe, byte[] name, byte[] color);
+        internal static extern Status noisebake_recipe_set_color_parameter(RecipeHandle recipe, byte[] name, byte[] color);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status noisebake_recipe_supply_image_u8(
@@ -420,10 +433,10 @@ namespace Noisebake
             RecipeHandle recipe, byte[] output, Progress progress, IntPtr userData, out SamplerHandle sampler);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status noisebake_sampler_with_number(SamplerHandle sampler, byte[] name, double value, out SamplerHandle changed);
+        internal static extern Status noisebake_sampler_with_parameter(SamplerHandle sampler, byte[] name, double value, out SamplerHandle changed);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status noisebake_sampler_with_color(SamplerHandle sampler, byte[] name, byte[] color, out SamplerHandle changed);
+        internal static extern Status noisebake_sampler_with_color_parameter(SamplerHandle sampler, byte[] name, byte[] color, out SamplerHandle changed);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern void noisebake_sampler_free(IntPtr sampler);
@@ -443,8 +456,8 @@ namespace Noisebake
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status noisebake_sampler_scatter(
-            SamplerHandle sampler, ref Origin origin, double spacing, ulong variant, ref double points, UIntPtr capacity,
-            out UIntPtr pointCount);
+            SamplerHandle sampler, long x, long y, double spacing, ulong variant, ref double coordinates,
+            UIntPtr coordinateCount, out UIntPtr pointCount);
 
         [StructLayout(LayoutKind.Sequential)]
         internal struct Origin { internal long X, Y, Z; }

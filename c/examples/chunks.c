@@ -34,7 +34,7 @@ int main(void) {
     printf("the player stands at %f\n", ground);
 
     noisebake_sampler *flooded = NULL;
-    check(noisebake_sampler_with_number(world, "sea", 0.5, &flooded));
+    check(noisebake_sampler_with_parameter(world, "sea", 0.5, &flooded));
     check(noisebake_sampler_at(flooded, player, 2, &ground));
     printf("after the flood, at %f\n", ground);
 

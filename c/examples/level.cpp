@@ -64,7 +64,7 @@ std::vector<double> scatter(const Sampler &density, double spacing) {
     std::vector<double> points;
     size_t count = 0;
     const auto call = [&] {
-        return noisebake_sampler_scatter(density.get(), ORIGIN.data(), spacing, 0, points.data(), count, &count);
+        return noisebake_sampler_scatter(density.get(), 0, 0, spacing, 0, points.data(), points.size(), &count);
     };
     noisebake_status status = call();
     if (status == NOISEBAKE_SHORT_BUFFER) {

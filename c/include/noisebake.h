@@ -1,6 +1,7 @@
 // noisebake's sampler, which evaluates a recipe on the caller's threads. See docs/c.md.
 //
-// - A function that can fail returns a status, and `noisebake_last_error` then says why. No other result is written.
+// - A function that can fail returns a status, and `noisebake_last_error` then says why. A handle that it
+//   was to make is then null, and no other result is written.
 // - Any thread may call any function at any time, except that a handle must not be in use while it is freed.
 // - Text is UTF-8, and ends in a zero byte.
 // - A null pointer gives an error, unless it is said to be optional or its count is zero. Any other pointer must be
@@ -55,7 +56,8 @@ typedef struct {
 // must not throw.
 typedef bool (*noisebake_progress)(double share, void *user_data);
 
-// The layout of a chunk. Channels vary fastest, then x, then the rows, the slices and the frames.
+// The layout of a chunk. Channels vary fastest, then x, then the rows, the slices and the frames. The rows go the
+// way of y, unless the recipe has `rows = "up"`.
 typedef struct {
   // The texels of a row.
   uint32_t width;
@@ -91,13 +93,14 @@ noisebake_status noisebake_recipe_from_preset(const char *name, noisebake_recipe
 void noisebake_recipe_free(noisebake_recipe *recipe);
 
 // Changes a setting as its flag would, such as "size" to "64x64". A layer's has the layer in front: "peaks.octaves".
+// A change that would make a valid recipe invalid is refused, except that a formula may name a layer that comes next.
 noisebake_status noisebake_recipe_set(noisebake_recipe *recipe, const char *name, const char *value);
 
-// Gives a parameter another number. Unlike `noisebake_sampler_with_number`, this also changes levels and rasters.
-noisebake_status noisebake_recipe_set_number(noisebake_recipe *recipe, const char *name, double value);
+// Gives a parameter another number. Unlike `noisebake_sampler_with_parameter`, this also changes levels and rasters.
+noisebake_status noisebake_recipe_set_parameter(noisebake_recipe *recipe, const char *name, double value);
 
-// Like `noisebake_recipe_set_number`, for a colour such as "#803020".
-noisebake_status noisebake_recipe_set_color(noisebake_recipe *recipe, const char *name, const char *color);
+// Like `noisebake_recipe_set_parameter`, for a colour such as "#803020".
+noisebake_status noisebake_recipe_set_color_parameter(noisebake_recipe *recipe, const char *name, const char *color);
 
 // Gives an image layer a copy of these samples, which run from black at 0 to white at 255. The rows run from the top
 // down, with no padding. `sample_count` decides whether a texel is grey, grey and alpha, RGB or RGBA.
@@ -148,16 +151,16 @@ noisebake_status noisebake_sampler_from_recipe(const noisebake_recipe *recipe,
 
 // Makes a sampler in which one parameter has another number. That is quick enough for every frame, because levels and
 // rasters stay as they are. Free both samplers, in any order.
-noisebake_status noisebake_sampler_with_number(const noisebake_sampler *sampler,
-                                               const char *name,
-                                               double value,
-                                               noisebake_sampler **changed);
+noisebake_status noisebake_sampler_with_parameter(const noisebake_sampler *sampler,
+                                                  const char *name,
+                                                  double value,
+                                                  noisebake_sampler **changed);
 
-// Like `noisebake_sampler_with_number`, for a colour such as "#803020".
-noisebake_status noisebake_sampler_with_color(const noisebake_sampler *sampler,
-                                              const char *name,
-                                              const char *color,
-                                              noisebake_sampler **changed);
+// Like `noisebake_sampler_with_parameter`, for a colour such as "#803020".
+noisebake_status noisebake_sampler_with_color_parameter(const noisebake_sampler *sampler,
+                                                        const char *name,
+                                                        const char *color,
+                                                        noisebake_sampler **changed);
 
 // Frees a sampler, unless it is null.
 void noisebake_sampler_free(noisebake_sampler *sampler);
@@ -184,17 +187,18 @@ noisebake_status noisebake_sampler_sample(const noisebake_sampler *sampler,
 // Evaluates the first channel at one point, with the bits that `noisebake_sampler_sample` gives.
 noisebake_status noisebake_sampler_at(const noisebake_sampler *sampler, const double *point, size_t axes, float *value);
 
-// Scatters points over the chunk at `origin`, which is x and y. The sampler gives their density from 0 to 1. They lie at
-// least `spacing` texels apart, across chunks too, and another `variant` is another arrangement.
+// Scatters points over the chunk whose first texel is at `x` and `y`. The sampler gives their density from 0 to 1. They
+// lie at least `spacing` texels apart, across chunks too, and another `variant` is another arrangement.
 //
-// `points` has room for `capacity` pairs of x and y, in texels of the endless field. `point_count` gets the number of
-// points even with `NOISEBAKE_SHORT_BUFFER`, so that the call can be made again with enough room.
+// `coordinates` gets the x and the y of each point, in texels of the endless field, so `coordinate_count` must be at least
+// twice their number. `point_count` gets that number even with `NOISEBAKE_SHORT_BUFFER`, so that you can make room.
 noisebake_status noisebake_sampler_scatter(const noisebake_sampler *sampler,
-                                           const int64_t *origin,
+                                           int64_t x,
+                                           int64_t y,
                                            double spacing,
                                            uint64_t variant,
-                                           double *points,
-                                           size_t capacity,
+                                           double *coordinates,
+                                           size_t coordinate_count,
                                            size_t *point_count);
 
 // Why this thread's last failed call has failed, or "" if none has. The text is valid until another one fails.

@@ -66,9 +66,16 @@ pub(crate) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a 
         .map_err(|_| Failure(Status::NOISEBAKE_BAD_INPUT, format!("'{name}' is not UTF-8")))
 }
 
-/// Hands a new handle to the caller.
-pub(crate) fn give<T>(place: &mut MaybeUninit<*mut T>, handle: T) {
-    place.write(Box::into_raw(Box::new(handle)));
+/// Hands the caller the handle that `make` returns, or a null one if that fails.
+pub(crate) unsafe fn give<T>(
+    pointer: *mut *mut T,
+    name: &str,
+    make: impl FnOnce() -> Result<T>,
+) -> Result {
+    // SAFETY: the requirements are the same.
+    let handle = unsafe { place(pointer, name) }?.write(std::ptr::null_mut());
+    *handle = Box::into_raw(Box::new(make()?));
+    Ok(())
 }
 
 /// Frees a handle that came from [`give`], unless it is null.

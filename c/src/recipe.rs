@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ffi::{CString, c_char};
 use std::sync::{Mutex, PoisonError};
 
-use noisebake_core::{Color, Error, Image, Parameter, Preset, Recipe, RecipeBuilder, SamplerCache};
+use noisebake_core::{Color, Image, Parameter, Preset, Recipe, RecipeBuilder, SamplerCache};
 
 use crate::pointers::{bytes, free, give, place, reference, slice, text};
 use crate::status::{Result, Status, c_string, guarded};
@@ -61,14 +61,36 @@ impl RecipeHandle {
         Ok(self.builder().build()?)
     }
 
-    /// Applies a change. If it fails, the recipe stays as it was.
-    fn change(
-        &self,
-        change: impl FnOnce(RecipeBuilder) -> std::result::Result<RecipeBuilder, Error>,
-    ) -> Result {
+    /// Applies a change, which overrides earlier ones. If it fails or makes a valid recipe invalid, the recipe stays as it was.
+    fn change(&self, change: impl FnOnce(RecipeBuilder) -> Result<RecipeBuilder>) -> Result {
+        self.replace(|before| {
+            let after = change(before.clone())?;
+            match after.clone().build() {
+                Err(error) if before.build().is_ok() => Err(error.into()),
+                Ok(_) | Err(_) => Ok(after),
+            }
+        })
+    }
+
+    fn replace(&self, with: impl FnOnce(RecipeBuilder) -> Result<RecipeBuilder>) -> Result {
         let mut builder = self.builder.lock().unwrap_or_else(PoisonError::into_inner);
-        *builder = change(builder.clone())?;
+        *builder = with(builder.clone())?;
         Ok(())
+    }
+
+    fn set(&self, name: &str, value: &str) -> Result {
+        let set = |builder: RecipeBuilder| Ok(builder.inherit().set(name, value)?);
+        // A formula may name a layer that is yet to come, and can always be set again.
+        let layer = name.strip_suffix(".formula");
+        if name == "formula" || layer.is_some_and(|layer| self.builder().has_layer(layer)) {
+            self.replace(set)
+        } else {
+            self.change(set)
+        }
+    }
+
+    fn supply(&self, layer: &str, image: Image) -> Result {
+        self.replace(|builder| Ok(builder.supply_image(layer, image)?))
     }
 }
 
@@ -85,11 +107,11 @@ pub unsafe extern "C" fn noisebake_recipe_new(
     text: *const c_char,
     recipe: *mut *mut RecipeHandle,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (text, recipe) = unsafe { (bytes(text, "text")?, place(recipe, "recipe")?) };
-        give(recipe, RecipeHandle::new(RecipeBuilder::from_toml(text)?));
-        Ok(())
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        give(recipe, "recipe", || {
+            Ok(RecipeHandle::new(RecipeBuilder::from_toml(bytes(text, "text")?)?))
+        })
     })
 }
 
@@ -99,11 +121,11 @@ pub unsafe extern "C" fn noisebake_recipe_from_preset(
     name: *const c_char,
     recipe: *mut *mut RecipeHandle,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (name, recipe) = unsafe { (text(name, "name")?, place(recipe, "recipe")?) };
-        give(recipe, RecipeHandle::new(name.parse::<Preset>()?.builder()?));
-        Ok(())
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        give(recipe, "recipe", || {
+            Ok(RecipeHandle::new(text(name, "name")?.parse::<Preset>()?.builder()?))
+        })
     })
 }
 
@@ -115,6 +137,7 @@ pub unsafe extern "C" fn noisebake_recipe_free(recipe: *mut RecipeHandle) {
 }
 
 /// Changes a setting as its flag would, such as "size" to "64x64". A layer's has the layer in front: "peaks.octaves".
+/// A change that would make a valid recipe invalid is refused, except that a formula may name a layer that comes next.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noisebake_recipe_set(
     recipe: *mut RecipeHandle,
@@ -125,13 +148,13 @@ pub unsafe extern "C" fn noisebake_recipe_set(
         // SAFETY: the header's contract holds for each pointer.
         let (recipe, name, value) =
             unsafe { (reference(recipe, "recipe")?, text(name, "name")?, text(value, "value")?) };
-        recipe.change(|builder| builder.set(name, value))
+        recipe.set(name, value)
     })
 }
 
-/// Gives a parameter another number. Unlike `noisebake_sampler_with_number`, this also changes levels and rasters.
+/// Gives a parameter another number. Unlike `noisebake_sampler_with_parameter`, this also changes levels and rasters.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn noisebake_recipe_set_number(
+pub unsafe extern "C" fn noisebake_recipe_set_parameter(
     recipe: *mut RecipeHandle,
     name: *const c_char,
     value: f64,
@@ -139,13 +162,13 @@ pub unsafe extern "C" fn noisebake_recipe_set_number(
     guarded(|| {
         // SAFETY: the header's contract holds for each pointer.
         let (recipe, name) = unsafe { (reference(recipe, "recipe")?, text(name, "name")?) };
-        recipe.change(|builder| builder.set_parameter(name, &value.to_string()))
+        recipe.change(|builder| Ok(builder.set_parameter(name, &value.to_string())?))
     })
 }
 
-/// Like `noisebake_recipe_set_number`, for a colour such as "#803020".
+/// Like `noisebake_recipe_set_parameter`, for a colour such as "#803020".
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn noisebake_recipe_set_color(
+pub unsafe extern "C" fn noisebake_recipe_set_color_parameter(
     recipe: *mut RecipeHandle,
     name: *const c_char,
     color: *const c_char,
@@ -154,7 +177,9 @@ pub unsafe extern "C" fn noisebake_recipe_set_color(
         // SAFETY: the header's contract holds for each pointer.
         let (recipe, name, color) =
             unsafe { (reference(recipe, "recipe")?, text(name, "name")?, text(color, "color")?) };
-        recipe.change(|builder| builder.set_parameter(name, &color.parse::<Color>()?.to_string()))
+        recipe.change(|builder| {
+            Ok(builder.set_parameter(name, &color.parse::<Color>()?.to_string())?)
+        })
     })
 }
 
@@ -169,18 +194,10 @@ pub unsafe extern "C" fn noisebake_recipe_supply_image_u8(
     samples: *const u8,
     sample_count: usize,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (recipe, layer, samples) = unsafe {
-            (
-                reference(recipe, "recipe")?,
-                text(layer, "layer")?,
-                slice(samples, sample_count, "samples")?,
-            )
-        };
-        recipe.change(|builder| {
-            builder.supply_image(layer, Image::from_u8([width, height], samples)?)
-        })
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        let image = Image::from_u8([width, height], slice(samples, sample_count, "samples")?)?;
+        reference(recipe, "recipe")?.supply(text(layer, "layer")?, image)
     })
 }
 
@@ -194,18 +211,10 @@ pub unsafe extern "C" fn noisebake_recipe_supply_image_u16(
     samples: *const u16,
     sample_count: usize,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (recipe, layer, samples) = unsafe {
-            (
-                reference(recipe, "recipe")?,
-                text(layer, "layer")?,
-                slice(samples, sample_count, "samples")?,
-            )
-        };
-        recipe.change(|builder| {
-            builder.supply_image(layer, Image::from_u16([width, height], samples)?)
-        })
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        let image = Image::from_u16([width, height], slice(samples, sample_count, "samples")?)?;
+        reference(recipe, "recipe")?.supply(text(layer, "layer")?, image)
     })
 }
 
@@ -219,18 +228,10 @@ pub unsafe extern "C" fn noisebake_recipe_supply_image_f32(
     samples: *const f32,
     sample_count: usize,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (recipe, layer, samples) = unsafe {
-            (
-                reference(recipe, "recipe")?,
-                text(layer, "layer")?,
-                slice(samples, sample_count, "samples")?,
-            )
-        };
-        recipe.change(|builder| {
-            builder.supply_image(layer, Image::from_f32([width, height], samples)?)
-        })
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        let image = Image::from_f32([width, height], slice(samples, sample_count, "samples")?)?;
+        reference(recipe, "recipe")?.supply(text(layer, "layer")?, image)
     })
 }
 

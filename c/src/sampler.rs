@@ -12,7 +12,8 @@ use crate::status::{Failure, Result, Status, guarded};
 /// A recipe that is ready to be evaluated. It never changes, so threads share it without waiting for each other.
 pub struct SamplerHandle(Sampler);
 
-/// The layout of a chunk. Channels vary fastest, then x, then the rows, the slices and the frames.
+/// The layout of a chunk. Channels vary fastest, then x, then the rows, the slices and the frames. The rows go the
+/// way of y, unless the recipe has `rows = "up"`.
 #[repr(C)]
 pub struct Shape {
     /// The texels of a row.
@@ -67,11 +68,11 @@ pub unsafe extern "C" fn noisebake_sampler_new(
     text: *const c_char,
     sampler: *mut *mut SamplerHandle,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (text, sampler) = unsafe { (bytes(text, "text")?, place(sampler, "sampler")?) };
-        give(sampler, SamplerHandle(Sampler::new(&Recipe::from_toml(text)?)?));
-        Ok(())
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        give(sampler, "sampler", || {
+            Ok(SamplerHandle(Sampler::new(&Recipe::from_toml(bytes(text, "text")?)?)?))
+        })
     })
 }
 
@@ -85,64 +86,55 @@ pub unsafe extern "C" fn noisebake_sampler_from_recipe(
     user_data: *mut c_void,
     sampler: *mut *mut SamplerHandle,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (recipe, sampler) =
-            unsafe { (reference(recipe, "recipe")?, place(sampler, "sampler")?) };
-        let mut built = recipe.build()?;
-        if !output.is_null() {
-            // SAFETY: as above.
-            built = built.output(unsafe { text(output, "output") }?)?;
-        }
-        let observer = |state: Progress| {
-            // SAFETY: the callback gets the data that came with it.
-            let goes_on = progress.is_none_or(|call| unsafe { call(state.share(), user_data) });
-            if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        };
-        give(sampler, SamplerHandle(recipe.cache.sampler(&built, &observer)?));
-        Ok(())
+    let observer = |state: Progress| {
+        // SAFETY: the callback gets the data that came with it.
+        let goes_on = progress.is_none_or(|call| unsafe { call(state.share(), user_data) });
+        if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        give(sampler, "sampler", || {
+            let recipe = reference(recipe, "recipe")?;
+            let mut built = recipe.build()?;
+            if !output.is_null() {
+                built = built.output(text(output, "output")?)?;
+            }
+            Ok(SamplerHandle(recipe.cache.sampler(&built, &observer)?))
+        })
     })
 }
 
 /// Makes a sampler in which one parameter has another number. That is quick enough for every frame, because levels and
 /// rasters stay as they are. Free both samplers, in any order.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn noisebake_sampler_with_number(
+pub unsafe extern "C" fn noisebake_sampler_with_parameter(
     sampler: *const SamplerHandle,
     name: *const c_char,
     value: f64,
     changed: *mut *mut SamplerHandle,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (sampler, name, changed) = unsafe {
-            (reference(sampler, "sampler")?, text(name, "name")?, place(changed, "changed")?)
-        };
-        give(changed, SamplerHandle(sampler.0.with(name, value)?));
-        Ok(())
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        give(changed, "changed", || {
+            Ok(SamplerHandle(reference(sampler, "sampler")?.0.with(text(name, "name")?, value)?))
+        })
     })
 }
 
-/// Like `noisebake_sampler_with_number`, for a colour such as "#803020".
+/// Like `noisebake_sampler_with_parameter`, for a colour such as "#803020".
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn noisebake_sampler_with_color(
+pub unsafe extern "C" fn noisebake_sampler_with_color_parameter(
     sampler: *const SamplerHandle,
     name: *const c_char,
     color: *const c_char,
     changed: *mut *mut SamplerHandle,
 ) -> Status {
-    guarded(|| {
-        // SAFETY: the header's contract holds for each pointer.
-        let (sampler, name, color, changed) = unsafe {
-            (
-                reference(sampler, "sampler")?,
-                text(name, "name")?,
-                text(color, "color")?,
-                place(changed, "changed")?,
-            )
-        };
-        give(changed, SamplerHandle(sampler.0.with(name, color.parse::<Color>()?)?));
-        Ok(())
+    // SAFETY: the header's contract holds for each pointer.
+    guarded(|| unsafe {
+        give(changed, "changed", || {
+            let color: Color = text(color, "color")?.parse()?;
+            Ok(SamplerHandle(reference(sampler, "sampler")?.0.with(text(name, "name")?, color)?))
+        })
     })
 }
 
@@ -251,35 +243,31 @@ fn at<const N: usize>(sampler: &Sampler, point: [f64; N]) -> Result<f32> {
     Ok(value)
 }
 
-/// Scatters points over the chunk at `origin`, which is x and y. The sampler gives their density from 0 to 1. They lie at
-/// least `spacing` texels apart, across chunks too, and another `variant` is another arrangement.
+/// Scatters points over the chunk whose first texel is at `x` and `y`. The sampler gives their density from 0 to 1. They
+/// lie at least `spacing` texels apart, across chunks too, and another `variant` is another arrangement.
 ///
-/// `points` has room for `capacity` pairs of x and y, in texels of the endless field. `point_count` gets the number of
-/// points even with `NOISEBAKE_SHORT_BUFFER`, so that the call can be made again with enough room.
+/// `coordinates` gets the x and the y of each point, in texels of the endless field, so `coordinate_count` must be at least
+/// twice their number. `point_count` gets that number even with `NOISEBAKE_SHORT_BUFFER`, so that you can make room.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn noisebake_sampler_scatter(
     sampler: *const SamplerHandle,
-    origin: *const i64,
+    x: i64,
+    y: i64,
     spacing: f64,
     variant: u64,
-    points: *mut f64,
-    capacity: usize,
+    coordinates: *mut f64,
+    coordinate_count: usize,
     point_count: *mut usize,
 ) -> Status {
     guarded(|| {
         // SAFETY: the header's contract holds for each pointer.
-        let (sampler, &origin, point_count) = unsafe {
-            (
-                reference(sampler, "sampler")?,
-                reference(origin.cast::<[i64; 2]>(), "origin")?,
-                place(point_count, "point_count")?,
-            )
-        };
-        let found = sampler.0.scatter(origin, Spacing::texels(spacing).variant(variant))?;
+        let (sampler, point_count) =
+            unsafe { (reference(sampler, "sampler")?, place(point_count, "point_count")?) };
+        let found = sampler.0.scatter([x, y], Spacing::texels(spacing).variant(variant))?;
         point_count.write(found.len());
         // SAFETY: as above.
-        unsafe { buffer(points.cast::<[f64; 2]>(), capacity, found.len(), "points") }?
-            .copy_from_slice(&found);
+        unsafe { buffer(coordinates, coordinate_count, 2 * found.len(), "coordinates") }?
+            .copy_from_slice(found.as_flattened());
         Ok(())
     })
 }

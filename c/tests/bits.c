@@ -1,12 +1,14 @@
-// Checks the hashes of core/tests/bits.txt, which comes on the standard input.
+// Checks the hashes of core/tests/bits.txt, which comes on the standard input. Each step has a stack of the size that
+// the manual asks for.
 
+#include <pthread.h>
 #include <string.h>
 
 #include "expect.h"
 
-enum { POINTS = 37, LONGEST_LINE = 1024 };
+enum { POINTS = 37, LONGEST_LINE = 1024, MAKING_STACK = 512 << 10, SAMPLING_STACK = 128 << 10 };
 
-static noisebake_sampler *sampler_of(char *settings) {
+static void *sampler_of(void *settings) {
     noisebake_recipe *recipe = NULL;
     const bool has_picture = strstr(settings, "picture") != NULL;
     SUCCEEDS(noisebake_recipe_new(has_picture ? "version = 1\nlayer.picture.image = 'p'" : "version = 1", &recipe));
@@ -32,7 +34,7 @@ static noisebake_sampler *sampler_of(char *settings) {
     return sampler;
 }
 
-static uint32_t hash_of(const noisebake_sampler *sampler) {
+static void *hash_of(void *sampler) {
     double points[POINTS][2];
     for (int number = 0; number < POINTS; number++) {
         // A compiler must not fuse this product with the subtraction.
@@ -47,12 +49,23 @@ static uint32_t hash_of(const noisebake_sampler *sampler) {
     float *values = calloc(count, sizeof *values);
     SUCCEEDS(noisebake_sampler_fill(sampler, (int64_t[3]){0}, values, count));
     SUCCEEDS(noisebake_sampler_sample(sampler, *points, 2, POINTS, values + chunk, count - chunk));
-    uint32_t hash = 0x811c9dc5;
+    static uint32_t hash;
+    hash = 0x811c9dc5;
     for (size_t index = 0; index < count * sizeof *values; index++) {
         hash = (hash ^ ((const uint8_t *)values)[index]) * 0x01000193;
     }
     free(values);
-    return hash;
+    return &hash;
+}
+
+static void *on_stack_of(size_t bytes, void *(*work)(void *), void *argument) {
+    pthread_attr_t attributes;
+    pthread_t thread;
+    void *result = NULL;
+    EXPECT(pthread_attr_init(&attributes) == 0 && pthread_attr_setstacksize(&attributes, bytes) == 0);
+    EXPECT(pthread_create(&thread, &attributes, work, argument) == 0 && pthread_join(thread, &result) == 0);
+    EXPECT(pthread_attr_destroy(&attributes) == 0);
+    return result;
 }
 
 int main(void) {
@@ -63,8 +76,8 @@ int main(void) {
         }
         char *settings = NULL;
         const unsigned long stored = strtoul(line, &settings, 16);
-        noisebake_sampler *sampler = sampler_of(settings + 1);
-        if (hash_of(sampler) != stored) {
+        noisebake_sampler *sampler = on_stack_of(MAKING_STACK, sampler_of, settings + 1);
+        if (*(uint32_t *)on_stack_of(SAMPLING_STACK, hash_of, sampler) != stored) {
             printf("the recipe with the hash %08lx gives other bits\n", stored);
             return EXIT_FAILURE;
         }

@@ -35,27 +35,30 @@ static void null_pointers_are_refused(noisebake_recipe *recipe, noisebake_sample
     float values[VALUES];
     const char *name = NULL;
     size_t count = 0;
-    IS_NULL(noisebake_recipe_new(NULL, &recipe), "text");
+    noisebake_recipe *unmade_recipe = recipe;
+    noisebake_sampler *unmade_sampler = sampler;
+    IS_NULL(noisebake_recipe_new(NULL, &unmade_recipe), "text");
     IS_NULL(noisebake_recipe_new(TEXT, NULL), "recipe");
-    IS_NULL(noisebake_recipe_from_preset(NULL, &recipe), "name");
+    IS_NULL(noisebake_recipe_from_preset(NULL, &unmade_recipe), "name");
     IS_NULL(noisebake_recipe_set(NULL, "seed", "1"), "recipe");
     IS_NULL(noisebake_recipe_set(recipe, "seed", NULL), "value");
-    IS_NULL(noisebake_recipe_set_number(recipe, NULL, 1), "name");
-    IS_NULL(noisebake_recipe_set_color(recipe, "tint", NULL), "color");
+    IS_NULL(noisebake_recipe_set_parameter(recipe, NULL, 1), "name");
+    IS_NULL(noisebake_recipe_set_color_parameter(recipe, "tint", NULL), "color");
     IS_NULL(noisebake_recipe_supply_image_u16(recipe, "mask", 1, 1, NULL, 1), "samples");
     IS_NULL(noisebake_recipe_image_name(recipe, 0, NULL), "name");
     IS_NULL(noisebake_recipe_output_name(NULL, 0, &name), "recipe");
     IS_NULL(noisebake_recipe_parameter(recipe, 0, NULL), "parameter");
-    IS_NULL(noisebake_sampler_new(NULL, &sampler), "text");
+    IS_NULL(noisebake_sampler_new(NULL, &unmade_sampler), "text");
     IS_NULL(noisebake_sampler_from_recipe(recipe, NULL, NULL, NULL, NULL), "sampler");
-    IS_NULL(noisebake_sampler_with_number(sampler, "lift", 1, NULL), "changed");
-    IS_NULL(noisebake_sampler_with_color(NULL, "tint", "#fff", &sampler), "sampler");
+    IS_NULL(noisebake_sampler_with_parameter(sampler, "lift", 1, NULL), "changed");
+    IS_NULL(noisebake_sampler_with_color_parameter(NULL, "tint", "#fff", &unmade_sampler), "sampler");
     IS_NULL(noisebake_sampler_shape(sampler, NULL), "shape");
     IS_NULL(noisebake_sampler_fill(sampler, NULL, values, VALUES), "origin");
     IS_NULL(noisebake_sampler_fill(sampler, ZERO, NULL, VALUES), "values");
     IS_NULL(noisebake_sampler_sample(sampler, NULL, 2, 1, values, VALUES), "points");
     IS_NULL(noisebake_sampler_at(sampler, NULL, 2, values), "point");
-    IS_NULL(noisebake_sampler_scatter(sampler, ZERO, 2, 0, NULL, 9, &count), "points");
+    IS_NULL(noisebake_sampler_scatter(sampler, 0, 0, 2, 0, NULL, 9, &count), "coordinates");
+    EXPECT(unmade_recipe == NULL && unmade_sampler == NULL);
     SUCCEEDS(noisebake_sampler_sample(sampler, NULL, 2, 0, NULL, 0));
     noisebake_sampler_free(NULL);
     noisebake_recipe_free(NULL);
@@ -66,12 +69,15 @@ static void bad_input_is_refused_and_changes_nothing(noisebake_recipe *recipe, n
     noisebake_sampler *made = NULL;
     FAILS(noisebake_sampler_new("version = 1\noctavs = 3", &made), BAD_INPUT, "line 2");
     FAILS(noisebake_sampler_new("version = 1\n\xff", &made), BAD_INPUT, "not a TOML recipe");
-    FAILS(noisebake_recipe_from_preset("iland", &recipe), BAD_INPUT, "island");
+    FAILS(noisebake_recipe_from_preset("iland", &(noisebake_recipe *){NULL}), BAD_INPUT, "island");
+    FAILS(noisebake_recipe_set_parameter(recipe, "lifd", 2), BAD_INPUT, "'lift'");
+    FAILS(noisebake_recipe_set(recipe, "peeks.formula", "x"), BAD_INPUT, "peeks");
+    FAILS(noisebake_recipe_set(recipe, "jitter", "0.5"), BAD_INPUT, "cellular");
     FAILS(noisebake_recipe_set(recipe, "seed", "\xff"), BAD_INPUT, "'value' is not UTF-8");
     FAILS(noisebake_recipe_set(recipe, "octaves", "many"), BAD_INPUT, "octaves");
-    FAILS(noisebake_recipe_set_color(recipe, "lift", "#fff"), BAD_INPUT, "lift");
+    FAILS(noisebake_recipe_set_color_parameter(recipe, "lift", "#fff"), BAD_INPUT, "lift");
     FAILS(noisebake_sampler_from_recipe(recipe, "hight", NULL, NULL, &made), BAD_INPUT, "height");
-    FAILS(noisebake_sampler_with_number(sampler, "lift", NAN, &made), BAD_INPUT, "lift");
+    FAILS(noisebake_sampler_with_parameter(sampler, "lift", NAN, &made), BAD_INPUT, "lift");
     FAILS(noisebake_sampler_fill(sampler, ZERO, values, VALUES - 1), SHORT_BUFFER,
           "room for 127, and the result has 128");
     FAILS(noisebake_sampler_fill(sampler, ZERO, values, SIZE_MAX), BAD_POINTER, "count");
@@ -102,13 +108,27 @@ static void parameters_change_in_a_recipe_and_in_a_sampler(noisebake_recipe *rec
     noisebake_sampler *height = sampler_of(recipe, "height");
     noisebake_sampler *color = sampler_of(recipe, "color");
     noisebake_sampler *changed = NULL;
-    SUCCEEDS(noisebake_sampler_with_number(height, "lift", 2.5, &changed));
+    SUCCEEDS(noisebake_sampler_with_parameter(height, "lift", 2.5, &changed));
     EXPECT(last_value_of(height) == 1 && last_value_of(changed) == 2.5);
-    SUCCEEDS(noisebake_sampler_with_color(color, "tint", "#00f", &changed));
+    SUCCEEDS(noisebake_sampler_with_color_parameter(color, "tint", "#00f", &changed));
     EXPECT(last_value_of(color) == 1 && last_value_of(changed) == 0);
-    SUCCEEDS(noisebake_recipe_set_number(recipe, "lift", 0.25));
-    SUCCEEDS(noisebake_recipe_set_color(recipe, "tint", "#0f0"));
+    SUCCEEDS(noisebake_recipe_set_parameter(recipe, "lift", 0.25));
+    SUCCEEDS(noisebake_recipe_set_color_parameter(recipe, "tint", "#0f0"));
     EXPECT(last_value_of(sampler_of(recipe, "height")) == 0.25 && last_value_of(sampler_of(recipe, "color")) == 0);
+}
+
+static void a_later_setting_overrides_an_earlier_one(void) {
+    const char *changes[][2] = {
+        {"scale", "10"}, {"cells", "3"}, {"noise", "cellular"}, {"jitter", "0.5"}, {"noise", "value"}};
+    noisebake_recipe *recipe = NULL;
+    noisebake_sampler *expected = NULL;
+    SUCCEEDS(noisebake_recipe_new("version = 1", &recipe));
+    for (size_t index = 0; index < sizeof changes / sizeof *changes; index++) {
+        SUCCEEDS(noisebake_recipe_set(recipe, changes[index][0], changes[index][1]));
+    }
+    SUCCEEDS(noisebake_sampler_new("version = 1\ncells = 3\nnoise = 'value'", &expected));
+    EXPECT(last_value_of(sampler_of(recipe, NULL)) == last_value_of(expected));
+    noisebake_recipe_free(recipe);
 }
 
 static bool cancel(double share, void *calls) {
@@ -141,10 +161,11 @@ static void an_image_is_copied_and_its_filter_can_be_cancelled(void) {
 
 static void scatter_says_how_much_room_it_needs(const noisebake_sampler *sampler) {
     size_t count = 0;
-    FAILS(noisebake_sampler_scatter(sampler, ZERO, 2, 0, NULL, 0, &count), SHORT_BUFFER, "points");
+    FAILS(noisebake_sampler_scatter(sampler, 0, 0, 2, 0, NULL, 0, &count), SHORT_BUFFER, "coordinates");
     EXPECT(count > 5 && count < VALUES);
     double points[VALUES][2];
-    SUCCEEDS(noisebake_sampler_scatter(sampler, ZERO, 2, 0, *points, count, &count));
+    FAILS(noisebake_sampler_scatter(sampler, 0, 0, 2, 0, *points, 2 * count - 1, &count), SHORT_BUFFER, "coordinates");
+    SUCCEEDS(noisebake_sampler_scatter(sampler, 0, 0, 2, 0, *points, 2 * count, &count));
     EXPECT(hypot(points[0][0] - points[1][0], points[0][1] - points[1][1]) >= 2);
 }
 
@@ -181,6 +202,7 @@ int main(void) {
     bad_input_is_refused_and_changes_nothing(recipe, sampler);
     a_recipe_lists_its_outputs_and_parameters(recipe);
     parameters_change_in_a_recipe_and_in_a_sampler(recipe);
+    a_later_setting_overrides_an_earlier_one();
     an_image_is_copied_and_its_filter_can_be_cancelled();
     scatter_says_how_much_room_it_needs(sampler);
     threads_share_a_sampler(sampler);

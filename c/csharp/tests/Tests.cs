@@ -150,10 +150,12 @@ namespace Noisebake
 
         private static void ScatterFindsRoom()
         {
-            using (var density = new Sampler("version = 1\nsize = 200\nformula = 'step(0, x)'"))
+            using (Recipe recipe = new Recipe("version = 1\nformula = 'step(0, x)'").Set("size", 200))
+            using (var density = new Sampler(recipe))
             {
                 double[] points = density.Scatter(0, 0, 1);
-                Expect(points.Length > 2 * 4096 && points.All(along => -0.5 <= along && along < 199.5));
+                Expect(points.Length > 2 * 4096 && points.All(along => -0.5 <= along && along < 199.5) && points.Last() > 0);
+                Expect(!density.TryScatter(0, 0, 1, new double[2], out int count) && 2 * count == points.Length);
                 Expect(density.Scatter(-400, 0, 1).Length == 0);
             }
         }

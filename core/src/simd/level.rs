@@ -15,7 +15,7 @@ named! {
         /// NEON, with 4 lanes, on every 64-bit ARM processor.
         Neon = "neon",
         /// What every processor of the architecture has: SSE2 on x86-64, 128-bit SIMD in WebAssembly, and
-        /// otherwise plain code. It is several times slower, because it emulates the fused multiply-add.
+        /// otherwise plain code. It is far slower, because it emulates the fused multiply-add.
         Baseline = "baseline",
     }
 }

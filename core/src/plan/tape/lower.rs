@@ -77,17 +77,22 @@ pub(super) fn lower(graph: &Graph, survey: &Survey, units: Units, neighbours: Ne
 
 impl Lowering<'_> {
     /// Lowers `roots` and all that they read under the displacement `place`. The recursion is bounded,
-    /// because it happens only at warps, whose nesting is limited.
+    /// because it happens only at warps, whose nesting is limited. The rest of the work is never inlined here,
+    /// which keeps its variables out of each level of the stack.
     fn at(&mut self, roots: &[NodeId], place: TapeDisplacement) -> Vec<Jet> {
         for id in self.graph.schedule(roots) {
             if !self.lowered.contains_key(&(id, place)) {
-                let jet = self.node(id, place);
+                let jet = match *self.graph.node(id) {
+                    Node::Warp { source, by, steps } => self.warp(source, by, steps, place),
+                    _ => self.node(id, place),
+                };
                 self.lowered.insert((id, place), jet);
             }
         }
         roots.iter().map(|&root| self.lowered[&(root, place)]).collect()
     }
 
+    #[inline(never)]
     fn node(&mut self, id: NodeId, place: TapeDisplacement) -> Jet {
         let inputs: Vec<Jet> =
             self.graph.inputs(id).into_iter().map(|input| self.lowered[&(input, place)]).collect();
@@ -114,27 +119,13 @@ impl Lowering<'_> {
             Node::Call(function, _) => self.assembler.call(function, &inputs),
             Node::Stretch(stretch) => self.stretch(id, stretch, inputs[0]),
             Node::Derivative { axis, .. } => inputs[0].derivative[axis].unwrap_or(ZERO).into(),
-            Node::Warp { source, by, steps } => {
-                if by == [None; 3]
-                    && let Some(jet) = self.read_neighbour(source, steps, place)
-                {
-                    return jet;
-                }
-                let by = by.map(|input| input.map(|input| self.lowered[&(input, place)]));
-                self.warp(
-                    source,
-                    by,
-                    TapeDisplacement {
-                        steps: from_fn(|axis| place.steps[axis] + steps[axis]),
-                        ..place
-                    },
-                )
-            }
+            Node::Warp { .. } => unreachable!("`at` lowers the warps"),
         }
     }
 
     /// Reads `source` from the texel that lies `steps` away, which saves evaluating it again. That works only for
     /// a neighbour in the same image, and where no warp varies from texel to texel.
+    #[inline(never)]
     fn read_neighbour(
         &mut self,
         source: NodeId,
@@ -282,11 +273,40 @@ impl Lowering<'_> {
         Jet { value: self.assembler.clamp(scaled.value.into(), low, high).value, ..scaled }
     }
 
-    fn warp(&mut self, source: NodeId, by: [Option<Jet>; 3], mut place: TapeDisplacement) -> Jet {
+    fn warp(
+        &mut self,
+        source: NodeId,
+        by: [Option<NodeId>; 3],
+        steps: [i32; 3],
+        mut place: TapeDisplacement,
+    ) -> Jet {
+        if by == [None; 3]
+            && let Some(jet) = self.read_neighbour(source, steps, place)
+        {
+            return jet;
+        }
+        let by = self.displace(&mut place, by, steps);
+        let inside = self.at(&[source], place);
+        self.chained(&inside[0], &by)
+    }
+
+    /// Moves `place` by a warp's offsets and steps, and returns the offsets as they were applied.
+    #[inline(never)]
+    fn displace(
+        &mut self,
+        place: &mut TapeDisplacement,
+        by: [Option<NodeId>; 3],
+        steps: [i32; 3],
+    ) -> [Option<Jet>; 3] {
         let reach = limits::DISPLACEMENT as f32;
-        let by = by.map(|moved| {
-            moved.map(|moved| self.assembler.clamp(moved, (-reach).into(), reach.into()))
+        let by = by.map(|input| {
+            Some(self.assembler.clamp(
+                self.lowered[&(input?, *place)],
+                (-reach).into(),
+                reach.into(),
+            ))
         });
+        place.steps = from_fn(|axis| place.steps[axis] + steps[axis]);
         for (axis, moved) in
             by.iter().enumerate().filter_map(|(axis, moved)| Some((axis, moved.as_ref()?.value)))
         {
@@ -295,8 +315,13 @@ impl Lowering<'_> {
                 if is_constant { &mut place.constant[axis] } else { &mut place.varying[axis] };
             *sum = self.assembler.add_product(*sum, ONE, Some(moved));
         }
-        // The chain rule: the source's derivatives are those at the moved point.
-        let mut outside = self.at(&[source], place)[0];
+        by
+    }
+
+    /// The chain rule: the derivatives of a warp's `source` are those at the moved point.
+    #[inline(never)]
+    fn chained(&mut self, source: &Jet, by: &[Option<Jet>; 3]) -> Jet {
+        let mut outside = *source;
         for (moved_axis, inside) in outside.derivative.into_iter().enumerate() {
             let (Some(moved), Some(inside)) = (by[moved_axis], inside) else { continue };
             let extent = self.reference_extent(moved_axis);

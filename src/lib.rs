@@ -47,12 +47,13 @@ mod bench;
 #[cfg(feature = "embedded-command")]
 mod cli;
 /// What the command's preview asks of the library. It is no part of the API, and may change in any release.
-#[cfg(feature = "preview")]
+#[cfg(feature = "editor")]
 #[doc(hidden)]
 pub mod editor;
 mod export;
 mod gpu;
 mod output;
+mod platform;
 mod verify;
 mod wgsl;
 
@@ -79,6 +80,9 @@ pub use output::{
     BakedFile, FileSet, Part, PointFormat, ReportFile, SaveOptions, Saved, Tiles,
     remove_unfinished_files,
 };
+#[cfg(target_family = "wasm")]
+#[doc(hidden)]
+pub use platform::Host;
 pub use verify::{Case, Comparison, Doubt, Verdict, Verifier, WorstTexel};
 /// The version of wgpu whose types this crate's functions take.
 pub use wgpu;

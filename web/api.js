@@ -1,5 +1,7 @@
-// The client of the preview's server: one function for each request, and the types of the data that they
+// The client of the preview's back end: one function for each request, and the types of the data that they
 // carry. The handlers are in `src/editor/studio.rs`.
+
+import { SILENCE, request } from "./backend.js";
 
 /**
  * @typedef {{ scale: "whole" | "linear" | "log" | "doubling", low: number, high: number }} Slider
@@ -62,7 +64,7 @@
  */
 
 /** @type {Mistake} */
-export const NO_ANSWER = { message: "The preview does not answer. Is 'noisebake preview' still running?" };
+export const NO_ANSWER = { message: SILENCE };
 
 /** The largest file that the server accepts, in bytes, less room for what is said about it. */
 const LARGEST_UPLOAD = (256 << 20) - 4096;
@@ -90,8 +92,7 @@ export function mistakeOf(error) {
  * @param {AbortSignal} [signal] Aborting a request cancels its bake.
  */
 async function post(route, body, signal) {
-  const request = { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body), signal };
-  const response = await fetch(route, request).catch(() => {
+  const response = await request(route, body instanceof Blob ? body : JSON.stringify(body), signal).catch(() => {
     throw new Refusal(NO_ANSWER);
   });
   if (!response.ok) throw new Refusal(await response.json());

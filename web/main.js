@@ -1,6 +1,7 @@
 // The page's entry point. It loads the recipe, and connects the store, the viewer and the panels.
 
 import * as api from "./api.js";
+import { linkedRecipe, offerExtras } from "./backend.js";
 import { button, part, showMistake } from "./dom.js";
 import { offerDownload } from "./panels/download.js";
 import { keepFile } from "./panels/file.js";
@@ -15,7 +16,7 @@ import { Store } from "./store.js";
 import { Viewer } from "./view/viewer.js";
 
 /**
- * The fallback for a starting text that is invalid, because the file was edited after the preview started.
+ * The fallback for a starting text that is invalid, because it is from a link, or from a file that has been edited.
  * The page needs a valid recipe for its first picture.
  */
 const EMPTY_RECIPE = "version = 1\n";
@@ -39,7 +40,7 @@ function offerUndo(store) {
 }
 
 try {
-  const start = await api.start();
+  const start = { ...(await api.start()), ...(await linkedRecipe()) };
   const edited = await api.edit(start.text).catch(() => api.edit(EMPTY_RECIPE));
   const store = new Store(edited, start);
   if (edited.text !== start.text) await store.replace(start.text);
@@ -54,6 +55,7 @@ try {
   offerShader(store, start.catalogue.languages);
   keepFile(store, start);
   acceptFiles(store);
+  offerExtras(store);
   void followImages(store);
 } catch (error) {
   showMistake(part("trouble"), api.mistakeOf(error).message);

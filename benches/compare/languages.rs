@@ -8,7 +8,7 @@ use noisebake::{Noise, Recipe, Sampler, SimdLevel};
 
 use crate::peers::Task;
 use crate::race::{Race, TURNS, Table, on_one_core, seconds, warm};
-use crate::rival::Rival;
+use crate::rival::{Rival, output_of};
 use crate::{NOISEBAKE, Outcome};
 
 const CHUNKS: i64 = 512;
@@ -35,14 +35,14 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
         [("from C", in_c, Command::new(built.join("chunks"))), ("from C#", in_csharp, on_dotnet)];
     for (work, mut build, mut program) in programs {
         if table.wants(work) {
-            succeed(Command::new(env!("CARGO")).args([
+            output_of(Command::new(env!("CARGO")).args([
                 "build",
                 "--release",
                 "--locked",
                 "-p",
                 "noisebake-c",
             ]))?;
-            succeed(&mut build)?;
+            output_of(&mut build)?;
             program.arg(recipe.to_toml()).env("LD_LIBRARY_PATH", &library);
             on_one_core(|| against_rust(table, work, recipe, &mut program))?;
         }
@@ -70,12 +70,6 @@ pub(crate) fn run(table: &mut Table) -> Outcome {
         }
     }
     Ok(())
-}
-
-fn succeed(command: &mut Command) -> Outcome {
-    let ended = command.output().map_err(|error| format!("{command:?}: {error}"))?;
-    let said = [ended.stdout, ended.stderr].concat();
-    if ended.status.success() { Ok(()) } else { Err(String::from_utf8_lossy(&said).into()) }
 }
 
 /// The seconds of all chunks, and the first value of the last.

@@ -7,6 +7,7 @@ mod cpu;
 mod exports;
 mod files;
 mod graphs;
+mod javascript;
 mod languages;
 mod levels;
 mod peers;
@@ -44,6 +45,7 @@ fn main() -> Outcome {
     let peers = &peers::Peers::new(SimdLevel::available()[0]);
     cpu::scalar_libraries(table, peers)?;
     languages::run(table)?;
+    javascript::run(table)?;
     shaders::run(table)?;
     exports::run(table)?;
     levels::run(table)?;

@@ -36,3 +36,12 @@ impl Rival {
         if row.is_empty() { Err(self.complaint.as_str().into()) } else { Ok(row.remove(0)) }
     }
 }
+
+/// Runs a command to its end. If it fails, the error is all that it has printed.
+pub(crate) fn output_of(command: &mut Command) -> Outcome<Vec<u8>> {
+    let ended = command.output().map_err(|error| format!("{command:?}: {error}"))?;
+    if ended.status.success() {
+        return Ok(ended.stdout);
+    }
+    Err(String::from_utf8_lossy(&[ended.stdout, ended.stderr].concat()).into())
+}

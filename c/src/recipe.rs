@@ -61,7 +61,7 @@ impl RecipeHandle {
         Ok(self.builder().build()?)
     }
 
-    /// Applies a change, which overrides earlier ones. If it fails or makes a valid recipe invalid, the recipe stays as it was.
+    /// Applies a change. If it fails or makes a valid recipe invalid, the recipe stays as it was.
     fn change(&self, change: impl FnOnce(RecipeBuilder) -> Result<RecipeBuilder>) -> Result {
         self.replace(|before| {
             let after = change(before.clone())?;
@@ -78,6 +78,7 @@ impl RecipeHandle {
         Ok(())
     }
 
+    /// Changes a setting, which overrides earlier ones.
     fn set(&self, name: &str, value: &str) -> Result {
         let set = |builder: RecipeBuilder| Ok(builder.inherit().set(name, value)?);
         // A formula may name a layer that is yet to come, and can always be set again.

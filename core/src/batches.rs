@@ -4,8 +4,8 @@ use std::convert::Infallible;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-/// The size of the first batch. Batches grow only on a thread pool, because sizing them needs a clock and
-/// WebAssembly has none.
+/// The size of the first batch. Batches grow only on a thread pool, because sizing them needs a clock, and
+/// the `Sampler` must run in WebAssembly that has none.
 const SMALLEST_BATCH: u64 = 4;
 /// The evaluations that `tabulate` hands to a thread at a time.
 const TABULATED_PIECE: usize = 256;
@@ -54,7 +54,7 @@ impl<'a> Threads<'a> {
 fn in_parallel<T: Send>(batch: Range<u64>, evaluate: &(impl Fn(u64) -> T + Sync)) -> (Vec<T>, u64) {
     use rayon::prelude::*;
     const LARGEST_BATCH: u64 = 1 << 16;
-    let (start, size) = (std::time::Instant::now(), batch.end - batch.start);
+    let (start, size) = (web_time::Instant::now(), batch.end - batch.start);
     let indices = (0..size as usize).into_par_iter();
     let results = indices.map(|index| evaluate(batch.start + index as u64)).collect();
     let next = match start.elapsed().as_millis() {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::cpu::SimdLevel;
 use crate::error::{Error, Notation, Result, message, only_in, quoted};
-use crate::gpu::{Backend, adapters, device_type, first_gpu};
+use crate::gpu::{Backend, adapters, device_type, first_gpu, info_of};
 use crate::internals::*;
 use crate::recipe::named;
 
@@ -80,7 +80,7 @@ impl DeviceInfo {
     }
 
     fn adapter(adapter: wgpu::Adapter) -> Self {
-        Self::of_adapter(&adapter.get_info(), Handle::Adapter(adapter))
+        Self::of_adapter(&info_of(&adapter), Handle::Adapter(adapter))
     }
 
     fn cpu(level: SimdLevel) -> Self {

@@ -15,18 +15,22 @@ pub(crate) use device::device_label;
 pub use device::{Device, DeviceInfo, DeviceKind, devices};
 pub use excerpt::Excerpt;
 use fallback::Fallback;
-use std::time::{Duration, Instant};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Duration;
 
 use rayon::ThreadPool;
 use reference_job::ReferenceJob;
 pub(crate) use source::BandSource;
 pub use survey::Levels;
 pub(crate) use view::View;
+use web_time::Instant;
 
 use crate::error::{Error, Notation, Result, message, only_in, require};
 use crate::gpu::{Gpu, GpuJob, texture_layout};
 use crate::internals::*;
 use crate::plan::{Input, Job, Layout, Plan, Region, filling};
+use crate::platform::thread_pool;
 use crate::recipe::{Bits, Points, Recipe, limits};
 use crate::survey::SurveyCache;
 use crate::wgsl::Tuning;
@@ -61,7 +65,7 @@ impl BakerOptions {
         Self { tuning: Some(tuning), ..self }
     }
 
-    pub(crate) fn pool(self) -> Result<ThreadPool> {
+    pub(crate) fn pool(self) -> Result<Arc<ThreadPool>> {
         let threads = self.threads.unwrap_or_else(|| {
             std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS)
         });
@@ -70,10 +74,7 @@ impl BakerOptions {
             "threads",
             format!("{threads} is out of range; use 1 to {MOST_THREADS}"),
         )?;
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .thread_name(|index| format!("noisebake-{index}"));
-        pool.build()
+        thread_pool(threads)
             .map_err(|error| Error::Device(format!("cannot start {threads} threads: {error}")))
     }
 }
@@ -94,7 +95,7 @@ pub struct Baker {
     engine: Engine,
     /// The CPU engine that takes over if the GPU fails. Only a GPU that [`Device::Auto`] chose has one.
     fallback: Option<Fallback>,
-    pub(crate) pool: ThreadPool,
+    pub(crate) pool: Arc<ThreadPool>,
     /// The time that it took to open the device.
     pub(crate) opening: Duration,
     surveys: SurveyCache,
@@ -201,9 +202,20 @@ impl Baker {
         &self,
         recipe: &Recipe,
         bits: Bits,
+        rows: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        self.bake_rows_with_progress(recipe, bits, &|_| ControlFlow::Continue(()), rows)
+    }
+
+    /// Like [`bake_rows`](Self::bake_rows). `observer` sees the progress, and can cancel.
+    pub fn bake_rows_with_progress(
+        &self,
+        recipe: &Recipe,
+        bits: Bits,
+        observer: &Observer<'_>,
         mut rows: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        let meter = &mut Meter::silent();
+        let meter = &mut Meter::new(recipe.texels(), Some(observer));
         let plan = self.plan(recipe, Input::Grid, Layout::new(recipe, bits), meter)?;
         self.source(&plan, meter)?.stream(&Region::of(recipe), &mut rows)
     }

@@ -92,7 +92,7 @@ impl Baker {
         })
     }
 
-    #[cfg(feature = "preview")]
+    #[cfg(feature = "editor")]
     pub(crate) fn lacks_rivers_of(&self, recipe: &Recipe) -> bool {
         self.surveys.lacks_rivers_of(recipe)
     }

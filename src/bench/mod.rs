@@ -6,7 +6,9 @@ mod standings;
 pub(crate) mod textbook;
 mod workload;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use runs::{Runs, Times};
 pub use standings::{SavedMeasurement, Standings};

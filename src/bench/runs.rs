@@ -1,6 +1,8 @@
 //! Makes the timed runs of one implementation: whole bakes, and on an adapter the kernels alone.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::textbook::Textbook;
 use super::{Implementation, Timer};

@@ -16,6 +16,7 @@ use crate::error::{Error, Result, require};
 use crate::files::sidecar;
 use crate::internals::*;
 use crate::output::{Part, SaveOptions};
+use crate::platform::{give_way, spool};
 use crate::recipe::Warning;
 
 /// The most texels in a download: 65536 x 65536.
@@ -108,6 +109,7 @@ impl Order {
     fn write(&self, baker: &Baker, index: usize, out: &mut dyn Write) -> Result<Option<String>> {
         let (part, count) = (&self.parcel.parts()[index], self.parcel.parts().len());
         let observer = |progress: Progress| {
+            give_way();
             let share = (index as f64 + progress.share()) / count as f64;
             self.advance(DownloadStage::Baking { share })
         };
@@ -121,7 +123,7 @@ impl Order {
     fn write_zip(&self, baker: &Baker, out: &mut dyn Write) -> Result<Option<String>> {
         let (mut zip, mut warning) = (Zip::new(out), None);
         for (index, part) in self.parcel.parts().iter().enumerate() {
-            let (mut file, format) = (tempfile::tempfile()?, part.format()?);
+            let (mut file, format) = (spool()?, part.format()?);
             warning = warning.or(self.write(baker, index, &mut file)?);
             zip.add(&part.path, file)?;
             if format.abilities().sidecar {

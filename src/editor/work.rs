@@ -2,12 +2,15 @@
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use crate::bake::{Baker, Observer, View};
 use crate::error::{Error, Result};
 use crate::internals::*;
 use crate::plan::{Input, Layout, Plan, Region};
+use crate::platform::give_way;
 use crate::recipe::{Bits, Recipe, Survey};
 use crate::survey::RasterWork;
 
@@ -129,6 +132,7 @@ impl Cancellation {
     /// Runs work with an observer that cancels it once nobody waits, or at the deadline.
     pub(super) fn watch<T>(&self, work: impl FnOnce(&Observer<'_>) -> Result<T>) -> Result<T> {
         let observer = |_| {
+            give_way();
             let goes_on = self.waiting.strong_count() > 0 && Instant::now() < self.deadline;
             if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };

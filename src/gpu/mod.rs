@@ -11,7 +11,7 @@ mod schedule;
 pub(crate) mod tests;
 
 pub use device::adapters::Backend;
-pub(crate) use device::adapters::{adapters, device_type, first_gpu};
+pub(crate) use device::adapters::{adapters, device_type, first_gpu, info_of};
 pub(crate) use device::context::{Gpu, Pipeline};
 pub(crate) use device::slot::Destination;
 pub(crate) use device::stopwatch::Stopwatch;

@@ -295,6 +295,7 @@ impl Shader {
         let mut source = String::new();
         let mut templates = minijinja::Environment::new();
         templates.set_undefined_behavior(minijinja::UndefinedBehavior::Strict);
+        templates.add_function("range", |count: u32| Vec::from_iter(0..count));
         for &(name, value) in &self.constants {
             source += &format!("const {name}: u32 = {value}u;\n");
             templates.add_global(name, value);

@@ -1,4 +1,4 @@
-"""Starts `noisebake preview` from the PATH, and works its page in Chromium."""
+"""Works the preview's page in Chromium, and starts `noisebake preview` from the PATH to serve it."""
 
 import atexit
 import base64
@@ -14,7 +14,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import Browser, expect, sync_playwright
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+FLAGS = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
 expect.set_options(timeout=30_000)
 
 RECIPE = """# My hills
@@ -30,9 +30,11 @@ cells = 9
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=[*FLAGS, *(flags or ["--disable-gpu"])]
+        )
 
 
 def passes_through(element, *patterns: str):
@@ -50,13 +52,11 @@ def passes_through(element, *patterns: str):
     assert missed == []
 
 
-class Preview:
-    def __init__(self, browser, folder: Path, *words: str, size=(1366, 768), **context):
-        self.folder = folder
-        command = ["noisebake", "preview", "--no-open", "--quiet", "--device", "cpu", *words]
-        self.server = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
-        atexit.register(self.server.kill)
-        self.address = self.server.stdout.readline().strip()
+class Editor:
+    """The page at an address, whichever back end it has."""
+
+    def __init__(self, browser, folder: Path, address: str, size=(1366, 768), **context):
+        self.folder, self.address = folder, address
         permissions = ["clipboard-read", "clipboard-write"]
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]}, permissions=permissions, **context)
         self.faults = []
@@ -67,8 +67,6 @@ class Preview:
 
     def close(self):
         self.page.context.close()
-        self.server.send_signal(signal.SIGINT)
-        assert self.server.wait(timeout=20) == 0
         assert self.faults == []
 
     def click(self, name: str):
@@ -127,3 +125,16 @@ class Preview:
                 return
             self.page.wait_for_timeout(100)
         np.testing.assert_array_equal(self.pixels(), expected)
+
+
+class Preview(Editor):
+    def __init__(self, browser, folder: Path, *words: str, **context):
+        command = ["noisebake", "preview", "--no-open", "--quiet", "--device", "cpu", *words]
+        self.server = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
+        atexit.register(self.server.kill)
+        super().__init__(browser, folder, self.server.stdout.readline().strip(), **context)
+
+    def close(self):
+        super().close()
+        self.server.send_signal(signal.SIGINT)
+        assert self.server.wait(timeout=20) == 0

@@ -2,6 +2,7 @@
 // and the buttons that copy the equivalent command.
 
 import * as api from "../api.js";
+import { fetchDownload } from "../backend.js";
 import { button, find, inTurn, offer, part, pause, showMistake, toast } from "../dom.js";
 import { extentOf, fileNameOf, nameOf } from "../outline.js";
 import { copy, obstacleIn, omissionsOf } from "./export.js";
@@ -90,11 +91,11 @@ async function copyCommand(store) {
  */
 async function bakeFile(order, signal, report) {
   const [{ file }, ticket] = [await api.describeExport(order), await api.orderDownload(order)];
-  offer(`download/${ticket}`, file);
+  const offered = fetchDownload(ticket).then((source) => source && offer(source, file));
   for (;;) {
     await pause(PACE);
     const progress = await api.progress(ticket, signal.aborted);
-    if (progress.stage !== "ordered" && progress.stage !== "baking") return progress;
+    if (progress.stage !== "ordered" && progress.stage !== "baking") return offered.then(() => progress);
     report(progress.share ?? null);
   }
 }

@@ -142,6 +142,12 @@ impl Recipe {
         self.mapping.channels(self.graph.outputs.len())
     }
 
+    /// The x, y and z of the first texel in the endless field.
+    pub fn origin(&self) -> [i64; 3] {
+        let [x, y, z, _] = self.window.origin;
+        [x, y, z]
+    }
+
     /// The number of texels in a bake, over all slices, faces and frames.
     pub fn texels(&self) -> u64 {
         let size = self.size();

@@ -19,7 +19,7 @@ files! {
     "text/html": "index.html";
     "text/css": "style.css";
     "image/svg+xml": "icon.svg";
-    "text/javascript": "main.js" "api.js" "dom.js" "history.js" "outline.js" "store.js"
+    "text/javascript": "main.js" "api.js" "backend.js" "dom.js" "history.js" "outline.js" "store.js"
         "panels/control.js" "panels/download.js" "panels/export.js" "panels/file.js" "panels/images.js"
         "panels/layers.js" "panels/open.js" "panels/parameters.js" "panels/picker.js" "panels/presets.js"
         "panels/ramp.js" "panels/settings.js" "panels/shader.js" "panels/text.js"

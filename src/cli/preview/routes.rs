@@ -1,9 +1,10 @@
 //! Routes the page's requests to the methods of `Studio`, and converts their arguments and replies from and
-//! to JSON.
+//! to JSON. The page that has no server includes this file too, from `js/src/engine/`.
 
-use noisebake::editor::{Cancellation, Studio};
+use noisebake::editor::{Cancellation, Mistake, Studio};
 use noisebake::{Error, limits};
 use serde::Serialize;
+use serde_json::json;
 
 /// The size limit of a JSON request: that of a recipe's text, with room for JSON's escapes.
 const TEXT_BYTES: usize = 2 * limits::TEXT_BYTES;
@@ -13,8 +14,26 @@ const DROPPED_BYTES: usize = 256 << 20;
 pub(super) enum Reply {
     Json(String),
     Bytes(Vec<u8>),
-    Refused(Error),
-    NotUnderstood(serde_json::Error),
+    /// An HTTP status, and a `Mistake` as JSON.
+    Refusal(u16, String),
+}
+
+impl Reply {
+    pub(super) fn refusal(status: u16, message: &str) -> Self {
+        Self::Refusal(status, json!({ "message": message }).to_string())
+    }
+
+    pub(super) fn refused(error: Error) -> Self {
+        if error.is_bad_input() {
+            Self::Refusal(422, json!(Mistake::from(error)).to_string())
+        } else {
+            Self::refusal(500, &error.to_string())
+        }
+    }
+
+    fn not_understood(error: serde_json::Error) -> Self {
+        Self::refusal(400, &error.to_string())
+    }
 }
 
 /// The class of a request. Each class has its own limit on how many requests run at once.
@@ -33,7 +52,7 @@ pub(super) struct Route {
 }
 
 fn json(reply: impl Serialize) -> Reply {
-    serde_json::to_string(&reply).map_or_else(Reply::NotUnderstood, Reply::Json)
+    serde_json::to_string(&reply).map_or_else(Reply::not_understood, Reply::Json)
 }
 
 /// The route for a method of [`Studio`] that takes its arguments from JSON.
@@ -45,8 +64,8 @@ macro_rules! route {
             weight: Weight::$weight,
             answer: |studio, body, _cancellation| {
                 $(let $cancellation = _cancellation;)?
-                serde_json::from_slice(&body).map_or_else(Reply::NotUnderstood, |request| {
-                    studio.$method(request $(, $cancellation)?).map_or_else(Reply::Refused, $reply)
+                serde_json::from_slice(&body).map_or_else(Reply::not_understood, |request| {
+                    studio.$method(request $(, $cancellation)?).map_or_else(Reply::refused, $reply)
                 })
             },
         }
@@ -59,8 +78,8 @@ fn open(studio: &Studio, body: Vec<u8>) -> Reply {
     let upload = serde_json::from_slice(parts.next().unwrap_or_default());
     let bytes = parts.next().unwrap_or_default().into();
     drop(body);
-    upload.map_or_else(Reply::NotUnderstood, |upload| {
-        studio.open(upload, bytes).map_or_else(Reply::Refused, json)
+    upload.map_or_else(Reply::not_understood, |upload| {
+        studio.open(upload, bytes).map_or_else(Reply::refused, json)
     })
 }
 
@@ -90,5 +109,13 @@ const ROUTES: &[Route] = &[
 impl Route {
     pub(super) fn find(name: &str) -> Option<&'static Self> {
         ROUTES.iter().find(|route| route.name == name)
+    }
+
+    /// The reply to a body of more than `most_bytes`.
+    pub(super) fn too_large(&self) -> Reply {
+        Reply::refusal(
+            413,
+            &format!("it is larger than the limit of {} MiB", self.most_bytes >> 20),
+        )
     }
 }

@@ -15,8 +15,7 @@ use hyper::service::service_fn;
 use hyper::{Method, Request, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use noisebake::Error;
-use noisebake::editor::{Cancellation, Mistake, Studio};
-use serde_json::json;
+use noisebake::editor::{Cancellation, Studio};
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
@@ -129,10 +128,7 @@ impl Server {
     }
 
     async fn call(self, route: &'static Route, body: Incoming) -> Result<Response, Box<Response>> {
-        let too_large = || {
-            let reason = format!("it is larger than the limit of {} MiB", route.most_bytes >> 20);
-            refusal(StatusCode::PAYLOAD_TOO_LARGE, &reason)
-        };
+        let too_large = || Response::from(route.too_large());
         if body.size_hint().lower() > route.most_bytes as u64 {
             return Err(too_large().into());
         }
@@ -152,17 +148,7 @@ impl Server {
             let _permit = permit;
             (route.answer)(&self.site.1, body.into(), &cancellation)
         });
-        Ok(match reply.await.map_err(fault)? {
-            Reply::Json(text) => whole(StatusCode::OK, JSON, text),
-            Reply::Bytes(bytes) => whole(StatusCode::OK, BYTES, bytes),
-            Reply::Refused(error) if error.is_bad_input() => whole(
-                StatusCode::UNPROCESSABLE_ENTITY,
-                JSON,
-                json!(Mistake::from(error)).to_string(),
-            ),
-            Reply::Refused(error) => refusal(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string()),
-            Reply::NotUnderstood(error) => refusal(StatusCode::BAD_REQUEST, &error.to_string()),
-        })
+        Ok(reply.await.map_err(fault)?.into())
     }
 
     /// Answers with the download that has this `ticket`, which is streamed while it is baked.
@@ -183,8 +169,22 @@ impl Server {
     }
 }
 
+impl From<Reply> for Response {
+    fn from(reply: Reply) -> Self {
+        match reply {
+            Reply::Json(text) => whole(StatusCode::OK, JSON, text),
+            Reply::Bytes(bytes) => whole(StatusCode::OK, BYTES, bytes),
+            Reply::Refusal(status, mistake) => whole(
+                StatusCode::from_u16(status).unwrap_or(StatusCode::BAD_REQUEST),
+                JSON,
+                mistake,
+            ),
+        }
+    }
+}
+
 fn refusal(status: StatusCode, message: &str) -> Response {
-    whole(status, JSON, json!({ "message": message }).to_string())
+    Reply::refusal(status.as_u16(), message).into()
 }
 
 fn whole(status: StatusCode, kind: &'static str, bytes: impl Into<Bytes>) -> Response {

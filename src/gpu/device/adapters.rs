@@ -4,6 +4,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::error::{Error, Result, quoted};
 use crate::internals::*;
+use crate::platform;
 use crate::recipe::named;
 use crate::wgsl::Tuning;
 
@@ -18,12 +19,19 @@ named! {
         Dx12 = "dx12",
         /// OpenGL or OpenGL ES.
         Gl = "gl",
+    } further {
+        /// WebGPU, in a browser.
+        WebGpu = "webgpu",
     }
 }
 
 impl Backend {
     pub(crate) fn of(info: &wgpu::AdapterInfo) -> Option<Self> {
-        Self::ALL.iter().copied().find(|backend| backend.wgpu() == info.backend)
+        Self::every().find(|backend| backend.wgpu() == info.backend)
+    }
+
+    fn every() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().chain(Self::FURTHER).copied()
     }
 
     fn wgpu(self) -> wgpu::Backend {
@@ -32,8 +40,14 @@ impl Backend {
             Self::Metal => wgpu::Backend::Metal,
             Self::Dx12 => wgpu::Backend::Dx12,
             Self::Gl => wgpu::Backend::Gl,
+            Self::WebGpu => wgpu::Backend::BrowserWebGpu,
         }
     }
+}
+
+/// The description of an adapter.
+pub(crate) fn info_of(adapter: &wgpu::Adapter) -> wgpu::AdapterInfo {
+    platform::completed(adapter.get_info())
 }
 
 /// What kind of device an adapter is. wgpu's GL back end knows only three software drivers by name,
@@ -76,22 +90,21 @@ pub(crate) fn adapters() -> Result<Vec<wgpu::Adapter>> {
 /// Direct3D 12 opens a device to describe each adapter.
 pub(crate) fn first_gpu() -> Result<Option<wgpu::Adapter>> {
     let is_hardware =
-        |adapter: &wgpu::Adapter| device_type(&adapter.get_info()) != wgpu::DeviceType::Cpu;
+        |adapter: &wgpu::Adapter| device_type(&info_of(adapter)) != wgpu::DeviceType::Cpu;
     Ok(search(is_hardware)?.into_iter().find(is_hardware))
 }
 
 /// Lists the adapters of one back end after another, until one `is_enough`. The environment variables are read here
 /// because wgpu's own helpers panic on a name that matches nothing.
 fn search(is_enough: impl Fn(&wgpu::Adapter) -> bool) -> Result<Vec<wgpu::Adapter>> {
-    static FOUND: [OnceLock<Vec<wgpu::Adapter>>; Backend::ALL.len()] =
+    static FOUND: [OnceLock<Vec<wgpu::Adapter>>; Backend::ALL.len() + Backend::FURTHER.len()] =
         [const { OnceLock::new() }; _];
     let (allowed, name) = (backends()?, variable("WGPU_ADAPTER_NAME"));
     let is_named = |adapter: &&wgpu::Adapter| {
-        name.iter().all(|name| adapter.get_info().name.to_lowercase().contains(name))
+        name.iter().all(|name| info_of(adapter).name.to_lowercase().contains(name))
     };
     let mut adapters: Vec<wgpu::Adapter> = Vec::new();
-    for (backend, found) in
-        Backend::ALL.iter().map(|own| wgpu::Backends::from(own.wgpu())).zip(&FOUND)
+    for (backend, found) in Backend::every().map(|own| wgpu::Backends::from(own.wgpu())).zip(&FOUND)
     {
         if allowed.contains(backend) && !adapters.iter().any(&is_enough) {
             adapters
@@ -103,7 +116,7 @@ fn search(is_enough: impl Fn(&wgpu::Adapter) -> bool) -> Result<Vec<wgpu::Adapte
             format!("WGPU_ADAPTER_NAME is {}, which names no adapter; unset it", quoted(&name));
         return Err(Error::invalid("device", reason));
     }
-    adapters.sort_by_cached_key(|adapter| rank(&adapter.get_info()));
+    adapters.sort_by_cached_key(|adapter| rank(&info_of(adapter)));
     Ok(adapters)
 }
 
@@ -128,12 +141,7 @@ fn backends() -> Result<wgpu::Backends> {
 
 fn enumerate(backends: wgpu::Backends) -> Vec<wgpu::Adapter> {
     let _driver = lock(&DRIVER);
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
-        backends,
-        flags: wgpu::InstanceFlags::empty().with_env(),
-        ..wgpu::InstanceDescriptor::new_without_display_handle()
-    });
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(backends));
+    let mut adapters = platform::adapters(backends);
     adapters.retain(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
     });

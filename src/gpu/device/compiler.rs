@@ -25,12 +25,15 @@ impl Gpu {
             shaders.iter().filter(|&own| !self.has_pipeline(own) && seen.insert(own)),
         );
         let mut compiled: HashMap<&Shader, Pipeline> = HashMap::new();
-        if missing.len() > 1 {
+        if missing.len().min(self.compiler_threads) > 1 {
             compiled = self.compile_all(missing, poll)?;
         }
         // A large job can push its own pipelines out of the cache.
         let of = |shader: &Shader| {
-            compiled.get(shader).cloned().map_or_else(|| self.pipeline(shader), Ok)
+            compiled
+                .get(shader)
+                .cloned()
+                .map_or_else(|| poll().and_then(|()| self.pipeline(shader)), Ok)
         };
         shaders.iter().map(of).collect()
     }

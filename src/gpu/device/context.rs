@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use wgpu::BufferUsages as Usage;
 
-use super::adapters::{DRIVER, default_tuning, device_type, lock};
+use super::adapters::{DRIVER, default_tuning, device_type, info_of, lock};
 use super::recent::RecentlyUsed;
 use super::slot::Slot;
 use super::textures::Textures;
 use crate::error::{Error, Result};
+use crate::platform::{block_on, completed};
 use crate::wgsl::shader::{Binding, Shader};
 use crate::wgsl::tuning::Tuning;
 
@@ -58,7 +59,7 @@ impl Gpu {
         tuning: Option<Tuning>,
         threads: usize,
     ) -> Result<Self> {
-        let info = adapter.get_info();
+        let info = info_of(adapter);
         let tuning = tuning.unwrap_or(default_tuning(&info));
         // Mapping the output saves a copy where the GPU shares the CPU's memory, but is slow across a bus.
         let shares_memory = match device_type(&info) {
@@ -76,7 +77,7 @@ impl Gpu {
         };
         let opened = {
             let _driver = lock(&DRIVER);
-            pollster::block_on(adapter.request_device(&descriptor))
+            block_on(adapter.request_device(&descriptor))
         };
         let (device, queue) =
             opened.map_err(|error| fault(&info, format!("cannot be opened: {error}")))?;
@@ -98,7 +99,7 @@ impl Gpu {
         tuning: Option<Tuning>,
         compiler_threads: usize,
     ) -> Result<Self> {
-        let info = device.adapter_info();
+        let info = completed(device.adapter_info());
         let limits = device.limits();
         if limits.max_uniform_buffer_binding_size < UNIFORM_BYTES
             || limits.max_storage_buffers_per_shader_stage < 4
@@ -133,8 +134,9 @@ impl Gpu {
         let scopes =
             [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
         let outcome = work();
-        let errors: Vec<wgpu::Error> =
-            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        // In a browser each answer takes a round trip, so all are asked for at once.
+        let answers = Vec::from_iter(scopes.into_iter().rev().map(wgpu::ErrorScopeGuard::pop));
+        let errors: Vec<wgpu::Error> = answers.into_iter().filter_map(block_on).collect();
         if !errors.is_empty() {
             // A lost device first shows up as invalid buffers. The loss itself is reported only by a poll.
             let _ = catch_unwind(AssertUnwindSafe(|| self.device.poll(wgpu::PollType::Poll)));

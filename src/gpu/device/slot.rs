@@ -10,6 +10,7 @@ use super::context::Gpu;
 use super::stopwatch::Stopwatch;
 use crate::error::Result;
 use crate::plan::Clamped;
+use crate::platform::{NEEDS_POLLS, receive, wake};
 use crate::wgsl::uniforms::Status;
 
 /// How long to wait for a band. It is far beyond any watchdog's limit, so only a hung driver reaches it.
@@ -76,20 +77,24 @@ impl Readback {
         for &(buffer, end) in buffers {
             let sender = sender.clone();
             // Sending fails harmlessly if the bake has ended early and dropped the receiver.
-            buffer.map_async(wgpu::MapMode::Read, ..end, move |outcome| drop(sender.send(outcome)));
+            buffer.map_async(wgpu::MapMode::Read, ..end, move |outcome| {
+                drop(sender.send(outcome));
+                wake();
+            });
         }
         Self { submission, buffers: buffers.len(), mapped }
     }
 
     pub(super) fn wait(&self, gpu: &Gpu) -> Result<()> {
-        let submission = self.submission.clone();
-        gpu.wait(
-            submission.ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
-            BAND_TIMEOUT,
-        )?;
+        if NEEDS_POLLS {
+            let submission = self.submission.clone();
+            gpu.wait(
+                submission.ok_or_else(|| gpu.fault("took no work, and was probably lost"))?,
+                BAND_TIMEOUT,
+            )?;
+        }
         // The `map_async` callbacks may run in another thread's poll, so they may not have arrived yet.
-        if !(0..self.buffers).all(|_| matches!(self.mapped.recv_timeout(BAND_TIMEOUT), Ok(Ok(()))))
-        {
+        if !(0..self.buffers).all(|_| matches!(receive(&self.mapped, BAND_TIMEOUT), Some(Ok(())))) {
             return Err(gpu.fault("gave no result, and was probably lost"));
         }
         Ok(())

@@ -1,7 +1,9 @@
 //! Submits work band by band, and reads each band back while the next one runs.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::adapters::lock;
 use super::context::Gpu;

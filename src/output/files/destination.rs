@@ -146,7 +146,7 @@ pub(crate) fn write_stream(
     if !seeks {
         return buffered(Forward(stream), write);
     }
-    let mut spool = tempfile::tempfile()?;
+    let mut spool = crate::platform::spool()?;
     buffered(&mut spool, write)?;
     spool.rewind()?;
     io::copy(&mut spool, stream)?;

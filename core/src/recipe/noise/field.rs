@@ -164,7 +164,7 @@ impl Field {
     }
 
     /// The dimensions along which the field varies in space and time. Stripes have a direction as their third.
-    pub fn dims_in_space(&self) -> usize {
+    pub(crate) fn dims_in_space(&self) -> usize {
         if self.basis == Basis::Stripes { 2 } else { self.dims }
     }
 

@@ -58,5 +58,6 @@ try {
   offerExtras(store);
   void followImages(store);
 } catch (error) {
+  part("timing").replaceChildren();
   showMistake(part("trouble"), api.mistakeOf(error).message);
 }

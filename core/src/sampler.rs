@@ -229,6 +229,19 @@ impl Sampler {
         Ok(())
     }
 
+    /// The values of the next band of the recipe's own bake, or `None` after the last. A band is short enough to cancel
+    /// after. `bands` must have started at the recipe's whole region.
+    pub(crate) fn next_band(&self, bands: &mut Bands) -> Option<Vec<f32>> {
+        const BAND_LOOKUPS: u64 = 1 << 21;
+        let texels = BAND_LOOKUPS / self.shared.chunks.plan.cost();
+        let band = bands.next(Budget::texels(texels))?;
+        let mut values: Vec<f32> = vec![0.0; band.texels() as usize * self.shared.channels];
+        self.with_worker(Request::Chunk, |worker, ReadyPlan { plan, prepared }| {
+            _ = worker.region(plan, prepared, &band, [0; 4], bytemuck::cast_slice_mut(&mut values))
+        });
+        Some(values)
+    }
+
     /// Evaluates the recipe's channels at each point. Points are in texels from the recipe's origin, so
     /// `[3.0, 5.0]` gives that texel of a bake, to within the tolerance. Axes that are left out are zero.
     /// `values` must hold exactly `points.len() * channels()` numbers.

@@ -1,10 +1,11 @@
 // `bake`, which picks a device and bakes a whole recipe.
 
+import { loadCore } from "./core.js";
 import { findAdapter, loadEngine } from "./engine.js";
 import { NoisebakeError, expect } from "./error.js";
+import { letEventsIn } from "./host.js";
 import { once } from "./load.js";
 import { allocate, build, checkArguments, shapeOf, watch } from "./options.js";
-import { Sampler } from "./sampler.js";
 
 /** @import { BakeOptions, Options, Shape } from "./options.js" */
 
@@ -27,27 +28,41 @@ const labelled = (values, shape, device) =>
 async function bakeOnGpu(recipe, options) {
   const [{ rust, run }, baker] = [await loadEngine(), await openGpu()];
   const { goesOn, reasonFor } = watch(options);
-  const whole = build(new rust.Builder(recipe), options);
-  try {
-    const chosen = whole.output(options.output);
-    const shape = shapeOf(chosen);
-    const values = allocate(shape.length);
-    await run(() => baker.bake(chosen, new Uint8Array(values.buffer), goesOn));
-    return labelled(values, shape, baker.device());
-  } catch (error) {
-    throw reasonFor(error);
-  } finally {
-    whole.free();
-  }
+  const built = build(new rust.Builder(recipe), options);
+  const shape = shapeOf(built);
+  const values = allocate(shape.length);
+  await run(() => baker.bake(built, new Uint8Array(values.buffer), goesOn)).catch((error) =>
+    Promise.reject(reasonFor(error)),
+  );
+  return labelled(values, shape, baker.device());
 }
 
 /** @type {(recipe: string, options: Options) => Promise<Texels>} */
 async function bakeOnCpu(recipe, options) {
-  const sampler = await Sampler.create(recipe, options);
-  const values = sampler.fill(sampler.origin);
-  sampler.dispose();
-  options.onProgress?.(1);
-  return labelled(values, sampler.shape, "cpu");
+  const rust = await loadCore(options);
+  const built = build(new rust.Builder(recipe), options);
+  const shape = shapeOf(built);
+  const values = allocate(shape.length);
+  const { goesOn, reasonFor } = watch(options);
+  /** The share of the progress that levels and rasters have taken, if the recipe has any. */
+  let surveyed = 0;
+  /** @type {import("./wasm/sampler.js").BandedBake | undefined} */
+  let bands;
+  try {
+    bands = new rust.BandedBake(built.into_sampler((/** @type {number} */ share) => goesOn((surveyed = share / 2))));
+    for (let filled = 0, band; (band = bands.next_band());) {
+      values.set(band, filled);
+      filled += band.length;
+      await letEventsIn();
+      options.onProgress?.(1 - (1 - surveyed) * (1 - filled / values.length));
+      options.signal?.throwIfAborted();
+    }
+  } catch (error) {
+    throw reasonFor(error);
+  } finally {
+    bands?.free();
+  }
+  return labelled(values, shape, "cpu");
 }
 
 /**

@@ -1,4 +1,5 @@
-// What the engine's Rust imports in order to wait: `Host` in `src/platform/browser.rs` says what each function does.
+// Returns to the event loop in the middle of long work. The engine's Rust imports `sleep`, `wake` and `giveWay`, which `Host`
+// in `src/platform/browser.rs` describes.
 
 /** The longest that the engine works before it lets the event loop run, in milliseconds. */
 const LONGEST_WORK = 20;
@@ -28,13 +29,17 @@ export function nextTurn() {
   });
 }
 
-let endSleep = () => {};
 let lastTurn = 0;
 
-export const sleep = suspending(() => new Promise((resolve) => (endSleep = () => resolve(null))));
-export const wake = () => endSleep();
-export const giveWay = suspending(async () => {
+/** Like `nextTurn`, but only if the event loop has had none from here for some time. */
+export async function letEventsIn() {
   if (performance.now() - lastTurn < LONGEST_WORK) return;
   await nextTurn();
   lastTurn = performance.now();
-});
+}
+
+let endSleep = () => {};
+
+export const sleep = suspending(() => new Promise((resolve) => (endSleep = () => resolve(null))));
+export const wake = () => endSleep();
+export const giveWay = suspending(letEventsIn);

@@ -12,7 +12,7 @@ import { expect, explained } from "./error.js";
 
 /**
  * @typedef {object} Options
- * @property {string} [output] The output to evaluate, in place of the recipe's own result.
+ * @property {string} [output] The output to evaluate, in place of the recipe's own result. `settings` then go to it.
  * @property {Record<string, string | number | boolean | readonly number[] | undefined>} [settings] Settings that replace
  *   the recipe's, such as `{ size: [64, 64], "peaks.octaves": 5 }`.
  * @property {Record<string, number | string | undefined>} [parameters] Numbers, and colours such as "#803020".
@@ -50,6 +50,10 @@ const MOST_VALUES = 2 ** 29;
  */
 export function checkArguments(recipe, options, moreNames = []) {
   expect(typeof recipe === "string", "the recipe must be its text, as a string");
+  expect(
+    !/^[\w./-]+$/.test(recipe),
+    `'${recipe}' is a name, and not a recipe's text; read the file, or call 'await preset(name)'`,
+  );
   expect(typeof options === "object" && options !== null, "the options must be an object");
   const names = [...NAMES, ...moreNames];
   for (const name of Object.keys(options))
@@ -57,8 +61,14 @@ export function checkArguments(recipe, options, moreNames = []) {
       names.includes(name),
       `there is no option '${name}'; use ${names.join(", ")}. The recipe's own settings go in 'settings'`,
     );
-  expect(options.output === undefined || typeof options.output === "string", "output: give its name");
-  options.signal?.throwIfAborted();
+  const { output = "", exact = true, onProgress = () => {}, signal } = options;
+  expect(typeof output === "string", "output: give its name");
+  expect(typeof exact === "boolean", "exact: give true or false");
+  expect(typeof onProgress === "function", "onProgress: give a function");
+  expect(
+    signal === undefined || typeof signal?.throwIfAborted === "function",
+    "signal: give the signal of an AbortController",
+  );
 }
 
 /**
@@ -80,7 +90,7 @@ export function entriesOf(name, values = {}) {
  * The `Builder` of `js/src/recipe.rs`, of which each module has its own.
  * @template Built
  * @typedef {{ set(name: string, value: string): Builder<Built>, set_parameter(name: string, value: string): Builder<Built>,
- *   images(): string[], build(): Built,
+ *   images(): string[], build(output?: string): Built,
  *   supply_u8(layer: string, width: number, height: number, samples: Uint8Array): Builder<Built>,
  *   supply_u16(layer: string, width: number, height: number, samples: Uint16Array): Builder<Built>,
  *   supply_f32(layer: string, width: number, height: number, samples: Float32Array): Builder<Built> }} Builder
@@ -92,7 +102,8 @@ export function entriesOf(name, values = {}) {
  * @param {Builder<Built>} builder
  * @param {Options} options
  */
-export function build(builder, { settings, parameters, images }) {
+export function build(builder, { output, settings, parameters, images, signal }) {
+  signal?.throwIfAborted();
   for (const [name, value] of entriesOf("settings", settings)) builder = builder.set(name, String(value));
   for (const [name, value] of entriesOf("parameters", parameters)) builder = builder.set_parameter(name, String(value));
   const supplied = entriesOf("images", images);
@@ -115,7 +126,7 @@ export function build(builder, { settings, parameters, images }) {
       `the layer '${layer}' reads an image; give its samples in images: { ${layer}: { width, height, data } }`,
     );
   }
-  return builder.build();
+  return builder.build(output);
 }
 
 /**

@@ -1,48 +1,31 @@
-// The `Sampler`, which evaluates chunks and points on the calling thread, and the small module that it runs in.
-// This file's exports are public too, as "noisebake/sampler".
+// The `Sampler`, which evaluates chunks and points on the calling thread.
 
+import { loadCore } from "./core.js";
 import { expect } from "./error.js";
-import { canFuse, compile, once } from "./load.js";
 import { allocate, build, checkArguments, entriesOf, shapeOf, watch } from "./options.js";
 
-export { NoisebakeError } from "./error.js";
-
 /** @import { Options, Shape } from "./options.js" */
-/** @import { BuiltRecipe, ReadySampler } from "./wasm/sampler.js" */
+/** @import { ReadySampler } from "./wasm/sampler.js" */
 
 /**
  * A number with its limits, which are infinite if it has none, or a colour such as "#803020".
- * @typedef {{ value: number, min: number, max: number } | { value: string }} Parameter
+ * @typedef {{ kind: "number", value: number, min: number, max: number } | { kind: "color", value: string }} Parameter
  */
 
-/**
- * @param {Promise<typeof import("./wasm/sampler.js")>} bindings
- * @param {URL} url
- */
-async function instantiate(bindings, url) {
-  const [rust, module] = await Promise.all([bindings, compile(url)]);
-  await rust.default({ module_or_path: module });
-  return rust;
-}
+/** @type {(value: unknown, min?: number, max?: number) => Readonly<Parameter>} */
+const describe = (value, min, max) =>
+  Object.freeze(
+    min === undefined || max === undefined
+      ? { kind: "color", value: String(value) }
+      : { kind: "number", value: Number(value), min, max },
+  );
 
-const loadExact = once(() => {
-  const url = canFuse()
-    ? new URL("./wasm/sampler-fused.wasm", import.meta.url)
-    : new URL("./wasm/sampler-emulated.wasm", import.meta.url);
-  return instantiate(import("./wasm/sampler.js"), url);
-});
-
-const loadInexact = once(() => {
-  if (canFuse()) return loadExact();
-  return instantiate(import("./wasm/inexact-sampler.js"), new URL("./wasm/sampler-unfused.wasm", import.meta.url));
-});
-
-/**
- * The text of each preset's recipe, by the preset's name.
- * @returns {Promise<Record<string, string>>}
- */
-export async function presets() {
-  return Object.fromEntries((await loadExact()).presets());
+/** @param {ArrayLike<unknown>} values */
+function areNumbers(values) {
+  if (values instanceof Float64Array) return true;
+  let are = typeof values?.length === "number";
+  for (let index = 0; are && index < values.length; index += 1) are = typeof values[index] === "number";
+  return are;
 }
 
 /**
@@ -85,7 +68,7 @@ export class Sampler {
     this.shape = description.shape;
     /** The recipe's own origin: x, y and z. @readonly @type {readonly number[]} */
     this.origin = description.origin;
-    /** The names of the recipe's outputs. @readonly @type {readonly string[]} */
+    /** The names of the recipe's outputs. A sampler of an output has none. @readonly @type {readonly string[]} */
     this.outputs = description.outputs;
     /** The parameters, by their names. @readonly @type {Readonly<Record<string, Readonly<Parameter>>>} */
     this.parameters = description.parameters;
@@ -99,30 +82,19 @@ export class Sampler {
    */
   static async create(recipe, options = {}) {
     checkArguments(recipe, options);
-    const rust = await (options.exact === false ? loadInexact() : loadExact());
-    options.signal?.throwIfAborted();
+    const built = build(new (await loadCore(options)).Builder(recipe), options);
     const { goesOn, reasonFor } = watch(options);
-    /** @type {(BuiltRecipe | undefined)[]} */
-    let [whole, chosen] = [];
     try {
-      whole = build(new rust.Builder(recipe), options);
-      chosen = whole.output(options.output);
-      const parameters = chosen
-        .parameters()
-        .map(([name, value, min, max]) => [name, Object.freeze(min === undefined ? { value } : { value, min, max })]);
-      return new Sampler(chosen.sampler(goesOn), {
-        shape: shapeOf(chosen),
-        origin: Object.freeze([...chosen.origin()]),
-        outputs: Object.freeze(whole.outputs()),
+      const parameters = built.parameters().map(([name, value, min, max]) => [name, describe(value, min, max)]);
+      const description = {
+        shape: shapeOf(built),
+        origin: Object.freeze([...built.origin()]),
+        outputs: Object.freeze(built.outputs()),
         parameters: Object.freeze(Object.fromEntries(parameters)),
-      });
+      };
+      return new Sampler(built.into_sampler(goesOn), description);
     } catch (error) {
-      // After a trap, the recipe counts as borrowed for good, and cannot be freed.
-      if (error instanceof WebAssembly.RuntimeError) whole = chosen = undefined;
       throw reasonFor(error);
-    } finally {
-      whole?.free();
-      chosen?.free();
     }
   }
 
@@ -149,9 +121,8 @@ export class Sampler {
    * @returns {Values}
    */
   sample(coordinates, axes = 2, values = undefined) {
-    expect([1, 2, 3, 4].includes(axes), "axes: a point has 1 to 4 coordinates");
-    const isFlat = coordinates?.length === 0 || typeof coordinates?.[0] === "number";
-    expect(isFlat, "coordinates: give one flat array of numbers, such as [x0, y0, x1, y1]");
+    expect([1, 2, 3, 4].includes(axes), "axes: the second argument says how many coordinates a point has, from 1 to 4");
+    expect(areNumbers(coordinates), "coordinates: give one flat array of numbers, such as [x0, y0, x1, y1]");
     expect(
       coordinates.length % axes === 0,
       `coordinates: ${coordinates.length} numbers are no points with ${axes} axes`,
@@ -167,7 +138,10 @@ export class Sampler {
    * @returns {number}
    */
   at(point) {
-    expect(point?.length >= 1 && point.length <= 4, "point: give an array of 1 to 4 numbers, such as [12.5, -3]");
+    expect(
+      areNumbers(point) && point.length >= 1 && point.length <= 4,
+      "point: give an array of 1 to 4 numbers, such as [12.5, -3]",
+    );
     const along = (/** @type {number} */ axis) => (axis < point.length ? point[axis] : 0);
     const value = this.#rust.at(point[0], along(1), along(2), along(3));
     // NaN means that the point was refused, and `sample` says why.
@@ -200,9 +174,7 @@ export class Sampler {
     );
     for (const [name, value] of changes) {
       const own = described[name.toLowerCase()];
-      described[name.toLowerCase()] = Object.freeze(
-        own && "min" in own ? { ...own, value: Number(value) } : { value: String(value) },
-      );
+      described[name.toLowerCase()] = own?.kind === "number" ? describe(value, own.min, own.max) : describe(value);
     }
     return new Sampler(ready, { ...this, parameters: Object.freeze(described) });
   }

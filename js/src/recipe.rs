@@ -44,8 +44,12 @@ impl Builder {
         self.supply(layer, Image::from_f32([width, height], samples)?)
     }
 
-    pub fn build(self) -> Result<BuiltRecipe> {
-        Ok(BuiltRecipe(self.0.build()?))
+    /// The recipe, or its `output`. The changed settings go to that output, as flags do with `--only`.
+    pub fn build(self, output: Option<String>) -> Result<BuiltRecipe> {
+        Ok(BuiltRecipe(match output {
+            Some(name) => self.0.only(&[&name]).build()?.output(&name)?,
+            None => self.0.build()?,
+        }))
     }
 
     fn supply(self, layer: &str, image: Image) -> Result<Self> {
@@ -58,11 +62,6 @@ pub struct BuiltRecipe(pub(crate) Recipe);
 
 #[wasm_bindgen]
 impl BuiltRecipe {
-    /// The recipe of the output with this name, or else this recipe itself.
-    pub fn output(&self, name: Option<String>) -> Result<Self> {
-        Ok(Self(name.map_or_else(|| Ok(self.0.clone()), |name| self.0.output(&name))?))
-    }
-
     /// The width, the height, the slices or faces, the frames and the channels.
     pub fn shape(&self) -> Vec<u32> {
         let (recipe, size) = (&self.0, self.0.size());

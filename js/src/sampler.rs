@@ -1,9 +1,10 @@
-//! The core's `Sampler`, and what can be listed of a recipe.
+//! The core's `Sampler`, a bake on it, and what can be listed of a recipe.
 
 use std::cell::RefCell;
 
 use js_sys::{Array, Float32Array, Function};
-use noisebake_core::internal::internals::PresetInternals;
+use noisebake_core::internal::internals::{PresetInternals, SamplerInternals};
+use noisebake_core::internal::plan::{Bands, Region};
 use noisebake_core::{Parameter, Preset, Sampler, SamplerCache, Spacing};
 use wasm_bindgen::prelude::*;
 
@@ -36,10 +37,14 @@ fn fill_array(
     Ok(outcome?)
 }
 
-/// The name and the text of each preset.
 #[wasm_bindgen]
-pub fn presets() -> Vec<Array> {
-    Vec::from_iter(Preset::ALL.iter().map(|own| Array::of2(&own.name().into(), &own.text().into())))
+pub fn preset_names() -> Vec<String> {
+    Preset::NAMES.iter().map(|&name| name.into()).collect()
+}
+
+#[wasm_bindgen]
+pub fn preset(name: &str) -> Result<String> {
+    Ok(name.parse::<Preset>()?.text().into())
 }
 
 #[wasm_bindgen]
@@ -65,7 +70,7 @@ impl BuiltRecipe {
         self.0.origin().map(|along| along as f64).into()
     }
 
-    pub fn sampler(&self, goes_on: &Function) -> Result<ReadySampler> {
+    pub fn into_sampler(self, goes_on: &Function) -> Result<ReadySampler> {
         Ok(ReadySampler(CACHE.with(|cache| cache.sampler(&self.0, &observer(goes_on)))?))
     }
 }
@@ -103,5 +108,24 @@ impl ReadySampler {
     pub fn scatter(&self, x: f64, y: f64, spacing: f64, variant: f64) -> Result<Vec<f64>> {
         let spacing = Spacing::texels(spacing).variant(variant as u64);
         Ok(self.0.scatter([x as i64, y as i64], spacing)?.into_flattened())
+    }
+}
+
+/// A bake of a sampler's whole recipe, in bands between which JavaScript can run.
+#[wasm_bindgen]
+pub struct BandedBake {
+    sampler: Sampler,
+    bands: Bands,
+}
+
+#[wasm_bindgen]
+impl BandedBake {
+    #[wasm_bindgen(constructor)]
+    pub fn new(ready: ReadySampler) -> Self {
+        Self { bands: Bands::new(&Region::of(ready.0.recipe())), sampler: ready.0 }
+    }
+
+    pub fn next_band(&mut self) -> Option<Vec<f32>> {
+        self.sampler.next_band(&mut self.bands)
     }
 }

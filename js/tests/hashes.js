@@ -4,15 +4,18 @@ const picture = { width: 23, height: 14, data: Uint8Array.from({ length: 23 * 14
 const points = Array.from({ length: 37 }, (_, n) => [n * 7.3 - 100, n * n * 0.37]).flat();
 
 /** The hash, the recipe and the options of each stored line. */
-export function casesIn(stored, presets) {
+export async function casesIn(stored, { preset }) {
   const lines = stored.split("\n").filter((line) => line && !line.startsWith("#"));
-  return lines.map((line) => {
+  const cases = lines.map(async (line) => {
     const [hash, ...pairs] = line.split(" ");
-    const { preset, ...settings } = Object.fromEntries(pairs.map((pair) => pair.split(/=(.*)/, 2)));
+    const { preset: name, ...settings } = Object.fromEntries(pairs.map((pair) => pair.split(/=(.*)/, 2)));
     const hasPicture = line.includes("picture");
-    const recipe = presets[preset] ?? `version = 1\n${hasPicture ? "[layer.picture]\nimage = 'picture.png'" : ""}`;
+    const recipe = name
+      ? await preset(name)
+      : `version = 1\n${hasPicture ? "[layer.picture]\nimage = 'picture.png'" : ""}`;
     return { line, hash, recipe, options: { settings, images: hasPicture ? { picture } : {} } };
   });
+  return Promise.all(cases);
 }
 
 export function hashOf(sampler) {
@@ -23,9 +26,9 @@ export function hashOf(sampler) {
 }
 
 /** How many lines there are, and those whose hash differs. */
-export async function check({ Sampler, presets }, stored) {
-  const [cases, wrong] = [casesIn(stored, await presets()), []];
+export async function check(noisebake, stored) {
+  const [cases, wrong] = [await casesIn(stored, noisebake), []];
   for (const { line, hash, recipe, options } of cases)
-    if (hashOf(await Sampler.create(recipe, options)) !== hash) wrong.push(line);
+    if (hashOf(await noisebake.Sampler.create(recipe, options)) !== hash) wrong.push(line);
   return { count: cases.length, wrong };
 }

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { NoisebakeError, Sampler, bake, presets } from "noisebake";
+import { NoisebakeError, Sampler, bake, preset, presetNames } from "noisebake";
 
 const HILLS = "version = 1\nsize = [16, 8]\nscale = 40\n";
 const FLOOD = `${HILLS}formula = "max(noise, sea)"\n[param]\nsea = { value = -0.1, min = -1, max = 3 }\n`;
@@ -33,7 +33,7 @@ test("points match texels, and one point has the bits of many", async () => {
 
 test("parameters are listed, and change without a new recipe", async () => {
   const world = await Sampler.create(FLOOD, { parameters: { sea: 0.25 } });
-  assert.deepEqual(world.parameters, { sea: { value: 0.25, min: -1, max: 3 } });
+  assert.deepEqual(world.parameters, { sea: { kind: "number", value: 0.25, min: -1, max: 3 } });
   const flooded = world.with({ sea: 2 });
   world.dispose();
   assert.deepEqual([flooded.at([5, 7]), flooded.parameters.sea.value], [2, 2]);
@@ -44,7 +44,7 @@ test("parameters are listed, and change without a new recipe", async () => {
 
 test("a colour is a parameter too", async () => {
   const paint = await Sampler.create("version = 1\nsize = 1\nformula = 'tint'\n[param]\ntint = '#ff0000'");
-  assert.deepEqual(paint.parameters, { tint: { value: "#ff0000" } });
+  assert.deepEqual(paint.parameters, { tint: { kind: "color", value: "#ff0000" } });
   assert.deepEqual([...paint.with({ tint: "#00ff00" }).fill([0])].map(Math.round), [0, 1, 0]);
 });
 
@@ -67,7 +67,7 @@ test("images come from memory, in any of their types", async () => {
 });
 
 test("the outputs of a level share their rivers, and the work can be watched and cancelled", async () => {
-  const [recipe, settings] = [(await presets()).archipelago, { size: 65, "land.resolution": 97, raster: 65 }];
+  const [recipe, settings] = [await preset("archipelago"), { size: 65, "land.resolution": 97, raster: 65 }];
   const stop = new AbortController();
   const cancelled = Sampler.create(recipe, { settings, signal: stop.signal, onProgress: () => stop.abort("enough") });
   await assert.rejects(cancelled, (reason) => reason === "enough");
@@ -76,9 +76,32 @@ test("the outputs of a level share their rivers, and the work can be watched and
   const create = (output, seen) =>
     Sampler.create(recipe, { settings, output, onProgress: (share) => seen.push(share) });
   const [height, water] = [await create("height", shares[0]), await create("water", shares[1])];
-  assert.ok(height.outputs.includes("water"));
   assert.ok(height.at([0, 0]) < 0 && water.at([0, 0]) === 1);
   assert.ok(shares[0].every((share) => 0 <= share && share <= 1) && shares[1].length < shares[0].length / 2);
+});
+
+test("presets and their outputs are listed, and settings go to the chosen output", async () => {
+  assert.ok((await presetNames()).includes("bricks"));
+  await assert.rejects(preset("briks"), about(/bricks/));
+  const bricks = await preset("bricks");
+  assert.ok((await Sampler.create(bricks, { settings: { raster: 16 } })).outputs.includes("normal"));
+  const normals = (settings) => bake(bricks, { output: "normal", settings: { size: 32, ...settings } });
+  assert.deepEqual(await normals({ relief: 0.2 }), await normals({ "normal.relief": 0.2 }));
+  assert.notDeepEqual(await normals({ relief: 0.2 }), await normals({}));
+});
+
+test("a bake on the CPU shows its progress, and lets other code cancel it", async () => {
+  const shares = [];
+  await bake(HILLS, { settings: { size: 1024 }, onProgress: (share) => shares.push(share) });
+  assert.ok(shares.length > 2 && shares.at(-1) === 1);
+  assert.deepEqual(
+    shares,
+    shares.toSorted((a, b) => a - b),
+  );
+  const stop = new AbortController();
+  const onProgress = () => setTimeout(() => stop.abort("enough"));
+  const cancelled = bake(HILLS, { settings: { size: 8192, warp: 1 }, signal: stop.signal, onProgress });
+  await assert.rejects(cancelled, (reason) => reason === "enough");
 });
 
 test("scattered points keep their distance across chunks", async () => {
@@ -99,11 +122,14 @@ test("bad input gets an error that names its cause, and the sampler goes on work
     [{ size: 64 }, /no option 'size'/],
     [{ settings: { octavs: 3 } }, /octaves/],
     [{ settings: new Map([["octaves", 3]]) }, /give an object/],
+    [{ exact: "false" }, /true or false/],
+    [{ signal: new AbortController() }, /signal/],
     [{ output: "nothing" }, /nothing/],
     [{ device: "vulkan" }, /auto, gpu and cpu/],
     [{ settings: { size: 65536 } }, /2 GiB/],
   ])
     await assert.rejects(bake(HILLS, options), about(pattern));
+  await assert.rejects(bake("island"), about(/preset/));
   await assert.rejects(bake(Buffer.from(HILLS)), about(/string/));
   await assert.rejects(bake(HILLS, { device: "gpu" }), { kind: "device", message: /no WebGPU/ });
 
@@ -115,7 +141,7 @@ test("bad input gets an error that names its cause, and the sampler goes on work
   assert.throws(() => world.fill([0], new Float64Array(128)), about(/Float32Array/));
   assert.throws(() => world.sample([1, 2, 3]), about(/3 numbers/));
   assert.throws(() => world.sample([[1, 2]]), about(/flat/));
-  assert.throws(() => world.at([Infinity, 0]), about(/point/));
+  for (const point of [[Infinity, 0], [1, null], "12"]) assert.throws(() => world.at(point), about(/point/));
   assert.throws(() => world.scatter([0, 0], 0), about(/spacing/));
   assert.throws(() => new Sampler(HILLS), about(/create/));
   assert.deepEqual(world.fill([3, 4]), before);

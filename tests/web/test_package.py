@@ -31,7 +31,7 @@ def test_every_recipe_gives_the_bits_that_rust_has_stored(run):
 
 def test_bakes_on_webgpu_match_the_cpu_and_take_turns(run):
     results = run("""
-        const cases = hashes.casesIn(stored, await noisebake.presets());
+        const cases = await hashes.casesIn(stored, noisebake);
         const chosen = [cases[0], ...["picture", "archipelago"].map((word) => cases.find(({ line }) => line.includes(word)))];
         chosen.push({ recipe: "version = 1\\nsize = [1500, 1400]\\nmap = 'normal'" });
         return Promise.all(chosen.map(async ({ recipe, options }) => {

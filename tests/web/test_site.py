@@ -87,12 +87,33 @@ def test_a_dropped_image_becomes_a_layer_and_is_exported_with_a_shader(visit, tm
     Image.linear_gradient("L").save(tmp_path / "slope.png")
     editor = visit(link('version = 1\nsize = 64\nformula = "blur(slope, 0.1)"\n[layer.slope]\nimage = "slope.png"\n'))
     expect(editor.page.locator("#text-mistake")).to_contain_text("drop that file")
+    expect(editor.page.locator("#picture")).to_be_hidden()
     editor.drop(tmp_path / "slope.png")
     expect(editor.page.locator("#text-mistake")).to_be_empty()
+    expect(editor.page.locator("#picture")).to_be_visible()
     editor.click("Shader")
     with editor.page.expect_download() as started:
         editor.click("Download with textures")
     assert {name.split(".")[-1] for name in zipfile.ZipFile(started.value.path()).namelist()} == {"wgsl", "exr"}
+
+
+def test_a_new_worker_takes_over_after_a_trap_and_has_the_dropped_images(visit, tmp_path):
+    Image.linear_gradient("L").save(tmp_path / "slope.png")
+    text = 'version = 1\nsize = 64\nformula = "slope"\n[layer.slope]\nimage = "slope.png"\n'
+    editor = visit(link(text))
+    editor.drop(tmp_path / "slope.png")
+    expect(editor.page.locator("#text-mistake")).to_be_empty()
+    with editor.page.expect_worker():
+        # The page's next poll meets this trap.
+        editor.page.workers[0].evaluate("""() => {
+            TextEncoder.prototype.encode = () => { throw new WebAssembly.RuntimeError("unreachable"); };
+        }""")
+    edited = text.replace('"slope"', '"-slope"')
+    (tmp_path / "a.toml").write_text(edited)
+    editor.click("Recipe text")
+    editor.text.fill(edited)
+    editor.click("1:1")
+    editor.shows(editor.baked("a.toml"))
 
 
 def test_a_shared_link_opens_the_same_text(visit):
@@ -109,6 +130,7 @@ def test_a_shared_link_opens_the_same_text(visit):
     expect(editor.page).to_have_url(editor.address)
     editor.page.goto(shared)
     expect(editor.text).to_have_value(text)
+    assert editor.page.evaluate("location.href") == shared
     editor.click("Undo")
     expect(editor.text).to_have_value(RECIPE)
 

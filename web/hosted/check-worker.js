@@ -7,7 +7,7 @@ const tell = (news) => postMessage(news);
 
 try {
   const adapter = await findAdapter();
-  if (typeof adapter === "string") throw new Error(adapter);
+  if (typeof adapter === "string") throw new Error(`${adapter}. Try another browser, or run 'noisebake report'`);
   const { rust, run } = await loadEngine();
   const size = new URLSearchParams(self.name).get("size");
   const show = (/** @type {string} */ status) => tell({ status: JSON.parse(status) });

@@ -1,6 +1,6 @@
 // Puts a recipe in a link, and reads it from one. The text is in the link's fragment, which a browser sends to no server.
 
-import { button, toast } from "../dom.js";
+import { button, part, toast } from "../dom.js";
 import { copy, obstacleIn, omissionsOf } from "../panels/export.js";
 
 /** @import { Store } from "../store.js" */
@@ -53,6 +53,13 @@ export async function linkedRecipe() {
   }
 }
 
+/** If a link's recipe cannot be built, the last good picture is of another recipe. @param {Store} store */
+function hideOtherPicture(store) {
+  if (!store.mistake) return;
+  part("stage").classList.add("unrelated");
+  toast(`The recipe in this link cannot be shown yet: ${store.mistake.message.split("\n")[0]}`);
+}
+
 /** @param {Store} store */
 export function offerLink(store) {
   /** The text that the address holds. */
@@ -74,11 +81,15 @@ export function offerLink(store) {
   store.watch(
     () => store.text !== linked && location.hash && history.replaceState(null, "", location.pathname + location.search),
   );
+  hideOtherPicture(store);
+  store.watch(() => store.mistake || part("stage").classList.remove("unrelated"));
   addEventListener("hashchange", async () => {
     const recipe = await linkedRecipe();
     if (!recipe) return;
     linked = recipe.text;
+    const replaced = store.replace(recipe.text, { origin: "the recipe of a link", name: recipe.name });
     store.select("");
-    await store.replace(recipe.text, { origin: "the recipe of a link", name: recipe.name });
+    await replaced;
+    hideOtherPicture(store);
   });
 }

@@ -2,7 +2,7 @@
 //
 // Heavy requests take turns. While one waits for the GPU or gives way, the light ones are answered and cancellations arrive.
 
-import { loadEngine } from "../lib/engine.js";
+import { findAdapter, loadEngine } from "../lib/engine.js";
 import { explained } from "../lib/error.js";
 import { nextTurn } from "../lib/host.js";
 
@@ -18,6 +18,10 @@ const UNHURRIED = ["thumbnail", "histogram"];
 
 const opening = loadEngine().then(async ({ rust, run }) => {
   const device = new URLSearchParams(self.name).get("device") ?? "auto";
+  const adapter = await findAdapter();
+  if (!["auto", "gpu", "cpu"].includes(device)) throw new Error("the address's ?device= must be auto, gpu or cpu");
+  if (device === "gpu" && typeof adapter === "string")
+    throw new Error(`${adapter}; take ?device=gpu out of the address`);
   /** @type {import("../lib/wasm/engine.js").Page} */
   const page = await run(() => rust.Page.open(device));
   return { rust, run, page };

@@ -15,6 +15,7 @@ use crate::batches::Batches;
 use crate::files::format::Abilities;
 #[cfg(feature = "files")]
 use crate::files::readers::reader::In;
+use crate::plan::Bands;
 #[cfg(feature = "files")]
 use crate::recipe::Format;
 #[cfg(feature = "files")]
@@ -31,8 +32,8 @@ use crate::recipe::{
 use crate::reference::{Purpose, Refit, Rounding};
 use crate::{
     Axes, Bits, Crop, Error, Formula, Fractal, Image, Key, Message, Noise, Parameter, PerAxis,
-    Permutation, Points, Preset, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Seeds,
-    Shape, SimdLevel, Size, Units, Warning,
+    Permutation, Points, Preset, Ramp, Range, Recipe, RecipeBuilder, Reference, Result, Sampler,
+    Seeds, Shape, SimdLevel, Size, Units, Warning,
 };
 
 /// Declares a trait with these methods, and implements it for one type.
@@ -148,6 +149,10 @@ internals! {
 
     impl PresetInternals for Preset {
         fn text(self) -> &'static str { self.text() }
+    }
+
+    impl SamplerInternals for Sampler {
+        fn next_band(&self, bands: &mut Bands) -> Option<Vec<f32>> { self.next_band(bands) }
     }
 
     impl RampInternals for Ramp {

@@ -25,6 +25,7 @@ pub struct Host {
     pub adapter: Option<String>,
 }
 
+pub(crate) const HAS_THREADS: bool = false;
 pub(crate) const NEEDS_POLLS: bool = false;
 
 static HOST: OnceLock<Host> = OnceLock::new();

@@ -9,6 +9,8 @@ use std::time::Duration;
 pub(crate) use pollster::block_on;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
+/// Whether threads can be started.
+pub(crate) const HAS_THREADS: bool = true;
 /// Whether wgpu's callbacks run only in a poll of the device.
 pub(crate) const NEEDS_POLLS: bool = true;
 

@@ -3,7 +3,10 @@
 use std::cell::Cell;
 use std::ops::ControlFlow;
 
-use noisebake::{Error, Language, Progress, Recipe, SaveOptions, ShaderExport, Verifier};
+use noisebake::{
+    Baker, BakerOptions, Bits, Device, Error, Language, Progress, Recipe, SaveOptions,
+    ShaderExport, Verifier,
+};
 
 use crate::CPU;
 use crate::common::recipe;
@@ -153,4 +156,21 @@ mod on_unix {
         folder.succeed(resume);
         assert_eq!(folder.names(), kept);
     }
+}
+
+#[test]
+fn streamed_rows_show_their_progress_and_can_be_cancelled() {
+    let recipe = Recipe::builder().size(2048).origin([3, -4]).build().unwrap();
+    assert_eq!(recipe.origin(), [3, -4, 0]);
+    let (mut bytes, bits) = (0, Bits::U8);
+    let until_half = |progress: Progress| {
+        if progress.share() < 0.5 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    let baker = Baker::with_options(Device::Cpu, BakerOptions::default().threads(1));
+    let outcome = baker.unwrap().bake_rows_with_progress(&recipe, bits, &until_half, |rows| {
+        bytes += rows.len() as u64;
+        Ok(())
+    });
+    assert!(matches!(outcome, Err(Error::Cancelled)));
+    assert!((recipe.texels() / 2..recipe.texels()).contains(&bytes));
 }

@@ -148,7 +148,8 @@ def test_what_arrives_in_a_link_stays_text_and_within_the_limits(visit):
 
 
 def test_the_check_of_the_gpu_saves_a_file_that_bench_compares(visit, tmp_path):
-    editor = visit("?size=128")
+    # These are the kernels that a visitor with a GPU gets. The other tests run those for software adapters.
+    editor = visit("?size=128&tuning=hardware")
     editor.click("Check this GPU")
     expect(editor.page.locator("#check-status")).to_contain_text("Checking case")
     editor.click("Stop")

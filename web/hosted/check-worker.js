@@ -9,9 +9,9 @@ try {
   const adapter = await findAdapter();
   if (typeof adapter === "string") throw new Error(`${adapter}. Try another browser, or run 'noisebake report'`);
   const { rust, run } = await loadEngine();
-  const size = new URLSearchParams(self.name).get("size");
+  const query = new URLSearchParams(self.name);
   const show = (/** @type {string} */ status) => tell({ status: JSON.parse(status) });
-  tell({ results: await run(() => rust.check_gpu(size, show)) });
+  tell({ results: await run(() => rust.check_gpu(query.get("size"), query.get("tuning"), show)) });
 } catch (error) {
   tell({ failure: error instanceof Error ? error.message : String(error) });
 }

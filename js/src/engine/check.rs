@@ -2,7 +2,8 @@
 
 use js_sys::Function;
 use noisebake::{
-    Baker, Benchmark, Case, Comparison, Device, Measurement, Size, Standings, Verdict, Workload,
+    Baker, BakerOptions, Benchmark, Case, Comparison, Device, Measurement, Size, Standings,
+    Verdict, Workload,
 };
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -37,14 +38,18 @@ fn fault_of(result: &noisebake::Result<Comparison>) -> Option<String> {
 }
 
 /// A task that gives the text of a file like that of `bench --json`, with the suite's results beside. It calls `show` with a
-/// `Status` in JSON after each step. `size` is as `bench --size` takes it.
+/// `Status` in JSON after each step. `size` and `tuning` are as the flags of `bench` take them.
 #[wasm_bindgen]
-pub fn check_gpu(size: Option<String>, show: Function) -> Task {
+pub fn check_gpu(size: Option<String>, tuning: Option<String>, show: Function) -> Task {
     Task::new(move || {
         let size: Option<Size> = size.map(|size| size.parse()).transpose()?;
         let benchmarks = Workload::ALL.iter().map(|&own| Ok((own, Benchmark::new(own, size)?)));
         let benchmarks = benchmarks.collect::<noisebake::Result<Vec<_>>>()?;
-        let (baker, cases) = (Baker::new(Device::Gpu)?, Case::all()?);
+        let options = match tuning {
+            Some(tuning) => BakerOptions::default().tuning(tuning.parse()?),
+            None => BakerOptions::default(),
+        };
+        let (baker, cases) = (Baker::with_options(Device::Gpu, options)?, Case::all()?);
         let mut status = Status {
             device: baker.device().to_string(),
             cases: [0, 0, cases.len()],

@@ -7,6 +7,7 @@ use std::sync::mpsc::channel;
 use super::adapters::lock;
 use super::context::{Gpu, Pipeline};
 use crate::error::{Error, Result};
+use crate::platform::HAS_THREADS;
 use crate::wgsl::Shader;
 
 /// The stack of a thread that runs a driver's compiler. It is that of a main thread on Linux.
@@ -25,7 +26,7 @@ impl Gpu {
             shaders.iter().filter(|&own| !self.has_pipeline(own) && seen.insert(own)),
         );
         let mut compiled: HashMap<&Shader, Pipeline> = HashMap::new();
-        if missing.len().min(self.compiler_threads) > 1 {
+        if HAS_THREADS && missing.len() > 1 {
             compiled = self.compile_all(missing, poll)?;
         }
         // A large job can push its own pipelines out of the cache.

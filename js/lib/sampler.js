@@ -35,7 +35,7 @@ function areNumbers(values) {
 function checkOrigin(origin, mostAxes) {
   let isGood = origin?.length >= 1 && origin.length <= mostAxes;
   for (let axis = 0; isGood && axis < origin.length; axis += 1) isGood = Number.isInteger(origin[axis]);
-  if (!isGood) expect(false, `origin: give an array of 1 to ${mostAxes} whole numbers, such as [64, -32]`);
+  expect(isGood, `origin: give an array of 1 to ${mostAxes} whole numbers, such as [64, -32]`);
 }
 
 /**
@@ -45,8 +45,8 @@ function checkOrigin(origin, mostAxes) {
  */
 function arrayFor(values, length) {
   if (values === undefined) return allocate(length);
-  if (!(values instanceof Float32Array && values.length === length))
-    expect(false, `values: give a Float32Array of the length ${length}, or leave it out`);
+  const fits = values instanceof Float32Array && values.length === length;
+  expect(fits, `values: give a Float32Array of the length ${length}, or leave it out`);
   return values;
 }
 

@@ -43,7 +43,7 @@ async function bakeOnCpu(recipe, options) {
   const built = build(new rust.Builder(recipe), options);
   const shape = shapeOf(built);
   const values = allocate(shape.length);
-  const { goesOn, reasonFor } = watch(options);
+  const { report, goesOn, reasonFor } = watch(options);
   /** The share of the progress that levels and rasters have taken, if the recipe has any. */
   let surveyed = 0;
   /** @type {import("./wasm/sampler.js").BandedBake | undefined} */
@@ -54,8 +54,7 @@ async function bakeOnCpu(recipe, options) {
       values.set(band, filled);
       filled += band.length;
       await letEventsIn();
-      options.onProgress?.(1 - (1 - surveyed) * (1 - filled / values.length));
-      options.signal?.throwIfAborted();
+      report(1 - (1 - surveyed) * (1 - filled / values.length));
     }
   } catch (error) {
     throw reasonFor(error);

@@ -148,19 +148,24 @@ export function allocate(length) {
 }
 
 /**
- * Connects the options' `onProgress` and `signal` to Rust, which calls `goesOn`. If that has cancelled the work,
- * `reasonFor` gives the error that the caller should see in place of Rust's.
+ * Connects the options' `onProgress` and `signal` to the work. JavaScript calls `report`, which throws to cancel. Rust calls
+ * `goesOn`, and if that has cancelled the work, `reasonFor` gives the error that the caller should see in place of Rust's.
  * @param {Options} options
  */
 export function watch({ onProgress, signal }) {
   /** @type {unknown[]} */
   const reasons = [];
+  /** @param {number} share */
+  function report(share) {
+    onProgress?.(share);
+    signal?.throwIfAborted();
+  }
   return {
+    report,
     /** @param {number} share */
     goesOn(share) {
       try {
-        onProgress?.(share);
-        signal?.throwIfAborted();
+        report(share);
       } catch (error) {
         reasons.push(error);
       }

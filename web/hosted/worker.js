@@ -53,8 +53,12 @@ function fail(id, thrown) {
   else refuse(id, message);
 }
 
-async function answerHeavyRequests() {
-  const { run, page } = await opening;
+/**
+ * Runs for as long as `waiting` is not empty. It takes its first request before it awaits anything, so that no cancellation
+ * can empty the list and let a second run start beside it.
+ * @param {Awaited<typeof opening>} opened
+ */
+async function answerHeavyRequests({ run, page }) {
   while (waiting.length > 0) {
     const request = (running = waiting.find(({ route }) => !UNHURRIED.includes(route)) ?? waiting[0]);
     const { id, route, body } = request;
@@ -81,10 +85,10 @@ async function cancel(id) {
 
 /** @param {Request} request */
 async function answer(request) {
-  const { rust, page } = await opening;
+  const { rust, run, page } = await opening;
   const { id, route, body } = request;
   if (rust.Page.is_light(route)) return reply(id, page.answer(route, await bytesOf(body)).run());
-  if (waiting.push(request) === 1) await answerHeavyRequests();
+  if (waiting.push(request) === 1) await answerHeavyRequests({ rust, run, page });
 }
 
 onmessage = (/** @type {MessageEvent<Question>} */ { data }) =>
